@@ -26,7 +26,7 @@ const char *bl_chip_board(struct bl_store *store, const struct bl_bridge_request
         return NULL;
     }
     fprintf(to, "{bitlane: %d, allow: [%s], parts: {%s: {type: %s, %s}, rtl: {type: rtl",
-            BL_BOARD_FORMAT, request->allow, request->chip, request->chip, request->settings);
+            BL_OLDEST_FORMAT, request->allow, request->chip, request->chip, request->settings);
     print_pins(to, "outputs", BL_HDL_INPUT, ports);
     print_pins(to, "inputs", BL_HDL_OUTPUT, ports);
     print_pins(to, "inouts", BL_HDL_INOUT, ports);

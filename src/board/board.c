@@ -26,17 +26,17 @@ static bool read_format(struct bl_reader *reader, const struct bl_tree *root, bo
     const struct bl_tree *written = bl_tree_get(root, "bitlane");
     if (!written)
         return !is_board || bl_refuse(reader, root, "a board file needs the line 'bitlane: %d'",
-                                      BL_BOARD_FORMAT);
+                                      BL_NEWEST_FORMAT);
     int64_t format;
-    if (!bl_parse_integer(written->text, &format, reader->error) || format < 1)
+    if (!bl_parse_integer(written->text, &format, reader->error) || format < BL_OLDEST_FORMAT)
         return bl_refuse(reader, written, "'%s' is not a board format; write 'bitlane: %d'",
-                         written->text, BL_BOARD_FORMAT);
-    if (format > BL_BOARD_FORMAT)
+                         written->text, BL_NEWEST_FORMAT);
+    if (format > BL_NEWEST_FORMAT)
         return bl_refuse(reader, written,
                          "board format %s needs a newer Bitlane; this one reads up to format %d",
-                         written->text, BL_BOARD_FORMAT);
+                         written->text, BL_NEWEST_FORMAT);
     if (is_board)
-        reader->board->format = (uint32_t)format;
+        bl_sim_set_format(reader->board->sim, bl_format((uint32_t)format));
     return true;
 }
 

@@ -7,9 +7,6 @@
 #include "board/tree.h"
 #include "sim/sim.h"
 
-/* The newest `bitlane:` version. */
-enum { BL_BOARD_FORMAT = 1 };
-
 struct bl_allowance {
     struct bl_finding_match match;
     uint64_t most;
@@ -31,7 +28,6 @@ struct bl_board_wire {
 
 struct bl_board {
     const char *path;
-    uint32_t format;
     struct bl_sim *sim;
     BL_ARRAY(struct bl_part *) parts; /* the user's, in the order written */
     BL_ARRAY(struct bl_named_pin) pins;

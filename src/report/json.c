@@ -4,6 +4,9 @@
 #include "report/markup.h"
 #include "report/report.h"
 
+/* Of the report's own layout, whatever the board's format is. */
+enum { REPORT_VERSION = 1 };
+
 static json_t *counters_of(struct bl_part *part)
 {
     const struct bl_counter_def *defs = part->type->counters;
@@ -100,7 +103,7 @@ static json_t *transactions_of(const struct bl_report *report)
 json_t *bl_report_as_json(const struct bl_report *report)
 {
     json_t *result =
-        json_pack("{si sb sf sf so so so so}", "bitlane", BL_BOARD_FORMAT, "ok", report->ok,
+        json_pack("{si sb sf sf so so so so}", "bitlane", REPORT_VERSION, "ok", report->ok,
                   "simulated_s", bl_seconds(report->simulated), "wall_s", report->wall_s, "parts",
                   parts_of(report->board), "findings", findings_of(report), "expectations",
                   expectations_of(report), "notes", notes_of(report));

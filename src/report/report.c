@@ -5,11 +5,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-bool bl_finding_is_error(const struct bl_finding_kind *kind, uint32_t format)
-{
-    return kind->severity == BL_RANK_ERROR && kind->since <= format;
-}
-
 static bool matches(const struct bl_finding_match *match, const struct bl_tally *tally)
 {
     return match->id == tally->rule->id && (!match->part || match->part == tally->part);
@@ -21,6 +16,19 @@ static uint64_t count_matches(const struct bl_finding_match *match, const struct
     uint64_t total = 0;
     for (size_t i = 0; i < count; i++)
         total += matches(match, &tallies[i]) && tallies[i].time <= by ? tallies[i].count : 0;
+    return total;
+}
+
+/* Checks that are newer than the board do not use up its allowance, or its verdict could change. */
+static uint64_t count_against(const struct bl_allowance *allowance, const struct bl_tally *tallies,
+                              size_t count)
+{
+    uint64_t total = 0;
+    for (size_t i = 0; i < count; i++) {
+        if (matches(&allowance->match, &tallies[i]) &&
+            !bl_rule_is_newer(tallies[i].rule, tallies[i].part->format->number))
+            total += tallies[i].count;
+    }
     return total;
 }
 
@@ -40,12 +48,12 @@ static bool list_findings(struct bl_report *report, const struct bl_tally *talli
             .basis = bl_basis_name(rule->basis),
             .time_ps = tallies[i].time,
             .count = tallies[i].count,
-            .is_error = bl_finding_is_error(kind, report->board->format),
+            .is_error = bl_rule_is_error(rule, tallies[i].part->format->number),
         };
     }
     for (size_t a = 0; a < report->board->allowances.count; a++) {
         const struct bl_allowance *allowance = &report->board->allowances.items[a];
-        if (count_matches(&allowance->match, tallies, count, BL_NEVER) > allowance->most)
+        if (count_against(allowance, tallies, count) > allowance->most)
             continue;
         for (size_t i = 0; i < count; i++)
             report->findings.items[i].is_allowed |= matches(&allowance->match, &tallies[i]);

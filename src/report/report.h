@@ -41,9 +41,6 @@ struct bl_report {
 bool bl_report_judge(struct bl_report *report, struct bl_error *error);
 void bl_report_free(struct bl_report *report);
 
-/* A finding that is newer than the board's format is only a warning. */
-bool bl_finding_is_error(const struct bl_finding_kind *kind, uint32_t format);
-
 static inline bool bl_finding_fails(const struct bl_finding *finding)
 {
     return finding->is_error && !finding->is_allowed;

@@ -34,6 +34,21 @@ bool bl_too_short(const struct bl_node *node, bl_time seen, bl_time least)
     return seen + bl_const_task_of(node)->resolution < least;
 }
 
+static uint64_t margin_hertz(const struct bl_part *part, uint64_t hertz)
+{
+    return hertz * part->format->clock_margin_ppm / 1000000;
+}
+
+bool bl_too_fast(const struct bl_part *part, const struct bl_clock *clock, uint64_t most_hertz)
+{
+    return bl_clock_compare(clock, most_hertz + margin_hertz(part, most_hertz)) > 0;
+}
+
+bool bl_too_slow(const struct bl_part *part, const struct bl_clock *clock, uint64_t least_hertz)
+{
+    return bl_clock_compare(clock, least_hertz - margin_hertz(part, least_hertz)) < 0;
+}
+
 bool bl_is_replayed(const struct bl_node *node)
 {
     return bl_const_task_of(node)->resolution > 0;

@@ -27,6 +27,13 @@ void bl_check_driven(struct bl_node *node, size_t rule, struct bl_episode *episo
 /* seen < least, beyond doubt: use it for every timing rule, as a recording's times are coarse. */
 bool bl_too_short(const struct bl_node *node, bl_time seen, bl_time least);
 
+/*
+ * Whether a clock is faster or slower than a datasheet's limit. A real oscillator at the limit is
+ * a little off, so the board's format may allow it a margin.
+ */
+bool bl_too_fast(const struct bl_part *part, const struct bl_clock *clock, uint64_t most_hertz);
+bool bl_too_slow(const struct bl_part *part, const struct bl_clock *clock, uint64_t least_hertz);
+
 /* Whether a recording drives one of the node's inputs. */
 bool bl_is_replayed(const struct bl_node *node);
 

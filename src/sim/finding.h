@@ -23,6 +23,7 @@
     X(INPUT_POWERED_DOWN, "input-powered-down", WARNING, 1)           \
     X(INPUT_TERMINATION, "input-termination", WARNING, 1)             \
     X(JTAG_TIMING, "jtag-timing", ERROR, 1)                           \
+    X(LINK_DOWN, "link-down", ERROR, 2)                               \
     X(MATRIX_NOT_INITIALISED, "matrix-not-initialised", ERROR, 1)     \
     X(NOT_CONFIGURED, "not-configured", WARNING, 1)                   \
     X(NOT_READY, "not-ready", ERROR, 1)                               \
@@ -50,6 +51,7 @@
     X(TRACE_MISMATCH, "trace-mismatch", WARNING, 1)                   \
     X(TRANSITION_DENSITY, "transition-density", WARNING, 1)           \
     X(UNKNOWN_REGISTER, "unknown-register", WARNING, 1)               \
+    X(VIDEO_RATE, "video-rate", ERROR, 2)                             \
     X(WRONG_COUPLING, "wrong-coupling", ERROR, 1)                     \
     X(WRONG_STRAP, "wrong-strap", ERROR, 1)
 
@@ -61,7 +63,7 @@ enum bl_rank { BL_RANK_WARNING, BL_RANK_ERROR };
 struct bl_finding_kind {
     const char *id;
     enum bl_rank severity;
-    uint32_t since; /* for a board of an earlier format it is only a warning */
+    uint32_t since;
 };
 
 extern const struct bl_finding_kind bl_finding_kinds[BL_FINDING_COUNT];
@@ -76,9 +78,17 @@ struct bl_rule {
     enum bl_basis basis;
     const char *text;
     const char *reference; /* "CYV15G0403TB, Table 1" */
+    uint32_t since;        /* the board format that added this check, if its id is older */
 };
 
-/* All that one part raised under one id: the earliest case, and how many there were. */
+/* A check that came after the board's format only warns, so that the board keeps its verdict. */
+bool bl_rule_is_newer(const struct bl_rule *rule, uint32_t format);
+bool bl_rule_is_error(const struct bl_rule *rule, uint32_t format);
+
+/*
+ * All that one part raised under one id: the earliest case, and how many there were. Checks that
+ * are newer than the board's format have a tally of their own.
+ */
 struct bl_tally {
     const struct bl_part *part;
     const struct bl_rule *rule;

@@ -9,6 +9,7 @@
 
 #include "bl_bus.h"
 #include "sim/finding.h"
+#include "sim/format.h"
 #include "sim/option.h"
 
 struct bl_sim;
@@ -166,10 +167,11 @@ struct bl_part {
     const char *name;
     const char *place; /* "FILE:LINE" */
     struct bl_values options;
-    const double *supplies; /* volts, in the order of the type's list */
-    uint64_t random_key;    /* from the run's seed and the name */
-    bool keeps_still;       /* set before `build`, when a report will want a picture */
-    struct bl_node *tap;    /* the registers of its JTAG port, if that is in use */
+    const double *supplies;         /* volts, in the order of the type's list */
+    uint64_t random_key;            /* from the run's seed and the name */
+    bool keeps_still;               /* set before `build`, when a report will want a picture */
+    struct bl_node *tap;            /* the registers of its JTAG port, if that is in use */
+    const struct bl_format *format; /* the board's */
     struct bl_sim *sim;
     void *data;
 };

@@ -24,6 +24,10 @@ void bl_sim_free(struct bl_sim *sim);
 
 /* Describing the board. What these are given must outlast the simulation. */
 
+/* Before any part is added. Until then it is the oldest. */
+void bl_sim_set_format(struct bl_sim *sim, const struct bl_format *format);
+const struct bl_format *bl_sim_format(const struct bl_sim *sim);
+
 /* Runs the type's `declare`. `supplies` may be NULL for the defaults. */
 struct bl_part *bl_sim_add_part(struct bl_sim *sim, const struct bl_part_type *type,
                                 const char *name, const char *place, struct bl_values options,

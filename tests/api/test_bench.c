@@ -184,9 +184,13 @@ static void the_page_outlasts_the_options(void **state)
 
 static void a_finding_newer_than_the_board_is_a_warning(void **state)
 {
-    const struct bl_finding_kind kind = {"added-later", BL_RANK_ERROR, 2};
-    assert_false(bl_finding_is_error(&kind, 1));
-    assert_true(bl_finding_is_error(&kind, 2));
+    const struct bl_rule new_id = {BL_LINK_DOWN}, old_id = {BL_HOST_TIMING},
+                         new_check = {BL_HOST_TIMING, .since = 2};
+    assert_false(bl_rule_is_error(&new_id, 1));
+    assert_true(bl_rule_is_error(&new_id, 2));
+    assert_true(bl_rule_is_error(&old_id, 1));
+    assert_false(bl_rule_is_error(&new_check, 1));
+    assert_true(bl_rule_is_error(&new_check, 2));
 }
 
 int main(void)

@@ -64,7 +64,7 @@ class Refusals(harness.Case):
         self.check(f"```yaml\n{LINK}```", 1, "remove the lines")
         self.check("- 1\n", 1, "must be a map")
         self.edits(LINK,
-                   ("bitlane: 1", "bitlane: 2", 1, "newer Bitlane"),
+                   ("bitlane: 1", "bitlane: 3", 1, "newer Bitlane"),
                    ("  sink", "\tsink", 4, "not tabs"),
                    ("1Gb/s", "${rate}", 3, r"\$\(name\)"),
                    ("1Gb/s", "*rate", 3, "no anchor"),

@@ -59,8 +59,14 @@ struct bl_part *bl_sim_add_part(struct bl_sim *sim, const struct bl_part_type *t
                                 const char *name, const char *place, struct bl_values options,
                                 const double *supplies, struct bl_error *error)
 {
-    struct bl_part draft = {
-        type, name, place, options, supplies, bl_random_key(sim->options.seed, name), .sim = sim};
+    struct bl_part draft = {type,
+                            name,
+                            place,
+                            options,
+                            supplies,
+                            bl_random_key(sim->options.seed, name),
+                            .format = sim->format,
+                            .sim = sim};
     bl_sim_guard(sim, add_member, &draft);
     return bl_sim_is_sound(sim, error) ? &sim->members.items[sim->members.count - 1]->part : NULL;
 }

@@ -6,10 +6,17 @@
 
 enum { LONGEST_TEXT = 640, MOST_NOTES = 20 };
 
-static struct bl_node_tally *tally_of(const struct bl_task *task, enum bl_finding_id id)
+static bool share_a_tally(const struct bl_part *part, const struct bl_rule *a,
+                          const struct bl_rule *b)
+{
+    const uint32_t format = part->format->number;
+    return a == b || (a->id == b->id && bl_rule_is_newer(a, format) == bl_rule_is_newer(b, format));
+}
+
+static struct bl_node_tally *tally_of(const struct bl_task *task, const struct bl_rule *rule)
 {
     for (size_t i = 0; i < task->tallies.count; i++) {
-        if (task->tallies.items[i].tally.rule->id == id)
+        if (share_a_tally(task->node.part, task->tallies.items[i].tally.rule, rule))
             return &task->tallies.items[i];
     }
     return NULL;
@@ -33,7 +40,7 @@ static char *copy_text(const struct bl_task *task, const char *text)
 static void record_finding(const struct bl_pending *entry)
 {
     struct bl_task *task = entry->task;
-    struct bl_node_tally *kept = tally_of(task, entry->rule->id);
+    struct bl_node_tally *kept = tally_of(task, entry->rule);
     if (!kept) {
         BL_MUST_PUSH(task->group->trap, task->tallies,
                      (struct bl_node_tally){{task->node.part, entry->rule, BL_NEVER, 0, ""}});
@@ -75,7 +82,7 @@ static BL_PRINTF(2, 0) void submit(struct bl_pending entry, const char *format, 
     struct bl_task *task = entry.task;
     char text[LONGEST_TEXT];
     entry.text = "";
-    if (!entry.rule || comes_first(tally_of(task, entry.rule->id), entry.rule, entry.time)) {
+    if (!entry.rule || comes_first(tally_of(task, entry.rule), entry.rule, entry.time)) {
         vsnprintf(text, sizeof text, format, arguments);
         entry.text = text;
     }
@@ -147,7 +154,8 @@ static void gather(struct bl_sim *sim, const struct bl_task *task, size_t first_
     for (size_t i = 0; i < task->tallies.count; i++) {
         struct bl_tally tally = task->tallies.items[i].tally;
         size_t at = first_of_part;
-        while (at < sim->findings.count && sim->findings.items[at].rule->id != tally.rule->id)
+        while (at < sim->findings.count &&
+               !share_a_tally(tally.part, sim->findings.items[at].rule, tally.rule))
             at++;
         if (at == sim->findings.count) {
             BL_MUST_PUSH(&sim->trap, sim->findings, tally);
@@ -171,8 +179,11 @@ static int compare_findings(const void *left, const void *right)
     const struct bl_tally *a = left;
     const struct bl_tally *b = right;
     const int order = compare_places(a->time, a->part, b->time, b->part);
-    return order ? order
-                 : strcmp(bl_finding_kinds[a->rule->id].id, bl_finding_kinds[b->rule->id].id);
+    if (order)
+        return order;
+    if (a->rule->id == b->rule->id)
+        return (a->rule->since > b->rule->since) - (a->rule->since < b->rule->since);
+    return strcmp(bl_finding_kinds[a->rule->id].id, bl_finding_kinds[b->rule->id].id);
 }
 
 static int compare_events(const void *left, const void *right)

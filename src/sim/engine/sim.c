@@ -19,11 +19,22 @@ struct bl_sim *bl_sim_new(const struct bl_sim_options *options, struct bl_error 
         return NULL;
     }
     sim->options = *options;
+    sim->format = bl_format(BL_OLDEST_FORMAT);
     pthread_mutex_init(&sim->eye_lock, NULL);
     sim->limit = BL_TIME_LIMIT;
     sim->common.trap = &sim->trap;
     sim->common.slice = options->slice > 0 ? BL_MIN(options->slice, LONGEST_SLICE) : USUAL_SLICE;
     return sim;
+}
+
+void bl_sim_set_format(struct bl_sim *sim, const struct bl_format *format)
+{
+    sim->format = format;
+}
+
+const struct bl_format *bl_sim_format(const struct bl_sim *sim)
+{
+    return sim->format;
 }
 
 bool bl_sim_guard(struct bl_sim *sim, void (*work)(void *), void *context)

@@ -247,6 +247,7 @@ struct bl_member {
 
 struct bl_sim {
     struct bl_sim_options options;
+    const struct bl_format *format;
     struct bl_trap trap;
     struct bl_arena memory;
     BL_ARRAY(struct bl_member *) members;
