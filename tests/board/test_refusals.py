@@ -59,7 +59,7 @@ class Refusals(harness.Case):
                    .replace("sink.in", "sink.out"), 6, "two outputs")
 
     def test_the_file_as_a_whole(self):
-        self.check("", 1, "bitlane: 1")
+        self.check("", 1, "bitlane: 2")
         self.check("bitlane: 1\n", 1, "no parts")
         self.check(f"```yaml\n{LINK}```", 1, "remove the lines")
         self.check("- 1\n", 1, "must be a map")
