@@ -9,6 +9,7 @@
 #ifndef BL_SIM_NODE_H
 #define BL_SIM_NODE_H
 
+#include "base/copier.h"
 #include "sim/input.h"
 #include "sim/part.h"
 
@@ -19,13 +20,18 @@ struct bl_node_type {
     /* Before the first run, and when power returns. Outputs are then undriven. */
     void (*power_up)(struct bl_node *node);
     size_t wiring_size;
-    size_t state_size;
+    size_t state_size; /* the state is zeroed before each power-up */
     /*
-     * `run` changes nothing but `state`, `counts` and outputs, and `state` owns no memory. The
-     * engine may then copy it, to run a feedback loop ahead and take that back. It is zeroed
-     * before each power-up. Every chip's nodes are like this.
+     * The engine saves a node and takes it back: when a feedback loop has run too far ahead, and
+     * for a snapshot. Counts, outputs, findings and events are seen to. So is `state`, byte for
+     * byte, and a snapshot also holds the part's `data` byte for byte. Most nodes need no more.
+     *
+     * A node whose `run` changes anything else has this hook, which then replaces the copy of
+     * `state`. It calls bl_copy() for each piece that `run` may change, in a fixed order, and is
+     * called both to save and to restore. For a file, copy the position and seek in the next run.
      */
-    bool copyable;
+    void (*copy_state)(struct bl_node *node, struct bl_copier *copier);
+    bool copyable; /* being removed: it will hold for every node */
 };
 
 struct bl_node {
@@ -35,7 +41,7 @@ struct bl_node {
     int64_t *counts;    /* by the index of the type's counter */
     bl_time powered_at; /* so from == powered_at in the first run */
     bool powered;
-    /* Not copyable: the least time from any input to any output. A loop steps by it. */
+    /* Being removed with `copyable`. */
     bl_time latency;
 };
 

@@ -13,60 +13,46 @@
 
 enum { MOST_FLICKERS = 1000, FEWEST_MISSES_OF_A_SLOW_LOOP = 1000 };
 
-/* One walk serves for both directions, so that saving and restoring cannot disagree. */
-struct copier {
-    struct bl_loop *loop;
-    struct bl_trap *trap;
-    size_t at;
-    bool saving;
-};
-
-static void copy(struct copier *copier, void *data, size_t size)
-{
-    struct bl_loop *loop = copier->loop;
-    if (copier->saving) {
-        if (!BL_RESERVE(loop->saved, copier->at + size + 1))
-            bl_trap_out_of_memory(copier->trap);
-        memcpy(loop->saved.items + copier->at, data, size);
-    } else {
-        memcpy(data, loop->saved.items + copier->at, size);
-    }
-    copier->at += size;
-}
-
-static void copy_signal(struct copier *copier, struct bl_signal *signal)
+static void copy_signal(struct bl_copier *copier, struct bl_signal *signal)
 {
     struct bl_track *track = &signal->track;
     size_t settled = track->spans.count;
-    while (copier->saving && track->spans.items[settled - 1].start > copier->loop->done)
+    while (copier->saving && track->spans.items[settled - 1].start > signal->driver->loop->done)
         settled--;
-    copy(copier, &settled, sizeof settled);
-    copy(copier, &track->spans.count, sizeof track->spans.count);
-    copy(copier, track->spans.items + settled,
+    bl_copy(copier, &settled, sizeof settled);
+    bl_copy(copier, &track->spans.count, sizeof track->spans.count);
+    bl_copy(copier, track->spans.items + settled,
          (track->spans.count - settled) * sizeof(struct bl_span));
-    copy(copier, &signal->flickers, sizeof signal->flickers);
+    bl_copy(copier, &signal->flickers, sizeof signal->flickers);
     signal->assumed_until = BL_LONG_AGO;
     signal->edition += !copier->saving;
 }
 
 static void copy_loop(struct bl_loop *loop, bool saving)
 {
-    struct copier copier = {loop, loop->tasks.items[0]->group->trap, 0, saving};
+    struct bl_trap *trap = loop->tasks.items[0]->group->trap;
+    struct bl_copier copier =
+        (saving ? bl_copier_to_save : bl_copier_to_restore)(&loop->saved, false, &trap->error);
     for (size_t i = 0; i < loop->tasks.count; i++) {
         struct bl_task *task = loop->tasks.items[i];
         if (!task->type->copyable)
             continue;
-        copy(&copier, task->node.state, task->type->state_size);
-        copy(&copier, task->node.counts,
+        if (task->type->copy_state)
+            task->type->copy_state(&task->node, &copier);
+        else
+            bl_copy(&copier, task->node.state, task->type->state_size);
+        bl_copy(&copier, task->node.counts,
              bl_member_of(task->node.part)->counter_count * sizeof *task->node.counts);
         for (struct bl_input *in = task->lossy_inputs; in; in = in->next_lossy_input)
-            copy(&copier, &in->seen, sizeof in->seen);
+            bl_copy(&copier, &in->seen, sizeof in->seen);
         for (size_t o = 0; o < task->outputs.count; o++)
             copy_signal(&copier, task->outputs.items[o]);
         task->done = loop->done;
         task->running = false;
     }
     loop->pending.count = 0;
+    if (copier.failed)
+        bl_trap_spring(trap);
 }
 
 static void run_tasks(const struct bl_loop *loop, bool copyable, bl_time until)

@@ -158,11 +158,11 @@ static void free_input(const struct bl_input *in)
     free(in->resolved.spans.items);
 }
 
-static void free_loop(const struct bl_loop *loop)
+static void free_loop(struct bl_loop *loop)
 {
     free(loop->tasks.items);
     free(loop->pending.items);
-    free(loop->saved.items);
+    bl_saved_state_free(&loop->saved);
 }
 
 #define FREE_ALL(array, free_item)                    \

@@ -197,7 +197,7 @@ struct bl_pending {
 struct bl_loop {
     BL_ARRAY(struct bl_task *) tasks;
     BL_ARRAY(struct bl_pending) pending;
-    BL_ARRAY(uint8_t) saved;
+    struct bl_saved_state saved;
     bl_time done;
     bl_time step;
     bl_time missed_at;
