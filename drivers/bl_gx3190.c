@@ -117,17 +117,29 @@ static void prepare_ends(const struct bl_gx3190 *chip, const struct bl_gx3190_ro
     bl_gx3190_set_swing(chip, route->output, route->swing_mv ? route->swing_mv : 800);
 }
 
+enum { DYNAMIC_FIELDS = 4 };
+
+/*
+ * The strobe comes first in the list. Where a map spreads the fields over several registers, the
+ * output so leaves its old strobe before that could take the new route.
+ */
+static void list_dynamic(const struct bl_gx3190_route *route, uint32_t strobe,
+                         struct setting settings[DYNAMIC_FIELDS])
+{
+    settings[0] = (struct setting){BL_GX3190_UPDATE_SELECT, strobe};
+    settings[1] = (struct setting){BL_GX3190_DYNAMIC_INPUT_SELECT, route->off ? 0 : route->input};
+    settings[2] = (struct setting){BL_GX3190_DYNAMIC_SIGNAL_INVERT, route->invert};
+    settings[3] = (struct setting){BL_GX3190_DYNAMIC_POWER_DOWN, route->off};
+}
+
 /* A strobe of BL_GX3190_STROBES leaves the output on the one that it has. */
 static void set_dynamic(const struct bl_gx3190 *chip, const struct bl_gx3190_route *route,
                         uint32_t strobe)
 {
-    const struct setting settings[] = {
-        {BL_GX3190_DYNAMIC_INPUT_SELECT, route->off ? 0 : route->input},
-        {BL_GX3190_DYNAMIC_SIGNAL_INVERT, route->invert},
-        {BL_GX3190_DYNAMIC_POWER_DOWN, route->off},
-        {BL_GX3190_UPDATE_SELECT, strobe},
-    };
-    set_together(chip, route->output, settings, strobe < BL_GX3190_STROBES ? 4 : 3);
+    struct setting settings[DYNAMIC_FIELDS];
+    list_dynamic(route, strobe, settings);
+    const size_t skipped = strobe < BL_GX3190_STROBES ? 0 : 1;
+    set_together(chip, route->output, settings + skipped, DYNAMIC_FIELDS - skipped);
 }
 
 enum bl_result bl_gx3190_route(const struct bl_gx3190 *chip, const struct bl_gx3190_route *route)
@@ -147,20 +159,100 @@ enum bl_result bl_gx3190_route(const struct bl_gx3190 *chip, const struct bl_gx3
     return BL_DONE;
 }
 
-enum bl_result bl_gx3190_stage(const struct bl_gx3190 *chip, const struct bl_gx3190_route *routes,
-                               size_t count, uint32_t strobe)
+static bool is_legal_salvo(const struct bl_gx3190 *chip, const struct bl_gx3190_route *routes,
+                           size_t count, uint32_t strobe)
 {
-    if (strobe >= BL_GX3190_STROBES)
-        return BL_ILLEGAL;
     for (size_t i = 0; i < count; i++)
         if (!is_legal(chip, &routes[i]) || routes[i].output >= BL_GX3190_PINS)
-            return BL_ILLEGAL;
-    const uint16_t by_software = ignore_strobe_pins(chip);
+            return false;
+    return strobe < BL_GX3190_STROBES;
+}
+
+enum bl_result bl_gx3190_stage_between_pulses(const struct bl_gx3190 *chip,
+                                              const struct bl_gx3190_route *routes, size_t count,
+                                              uint32_t strobe)
+{
+    if (!is_legal_salvo(chip, routes, count, strobe))
+        return BL_ILLEGAL;
     for (size_t i = 0; i < count; i++) {
         prepare_ends(chip, &routes[i]);
         set_dynamic(chip, &routes[i], strobe);
     }
-    return bl_gx3190_set(chip, BL_GX3190_SOFTWARE_UPDATE_ENABLE, 0, by_software);
+    return BL_DONE;
+}
+
+static uint16_t dynamic_address(const struct bl_gx3190 *chip, uint32_t output)
+{
+    return bl_gx3190_address(&chip->map->fields[BL_GX3190_UPDATE_SELECT], output);
+}
+
+/* As in the default map. */
+static bool route_is_one_word(const struct bl_gx3190 *chip)
+{
+    const struct bl_gx3190_place *fields = chip->map->fields;
+    const uint16_t address = fields[BL_GX3190_UPDATE_SELECT].address;
+    return fields[BL_GX3190_DYNAMIC_INPUT_SELECT].address == address &&
+           fields[BL_GX3190_DYNAMIC_SIGNAL_INVERT].address == address &&
+           fields[BL_GX3190_DYNAMIC_POWER_DOWN].address == address;
+}
+
+/* What the output's DYNAMIC register is to hold, with its spare bits as they are. */
+static uint16_t dynamic_word(const struct bl_gx3190 *chip, const struct bl_gx3190_route *route,
+                             uint32_t strobe)
+{
+    struct setting settings[DYNAMIC_FIELDS];
+    list_dynamic(route, strobe, settings);
+    uint16_t word = 0;
+    bl_gx3190_read(chip, dynamic_address(chip, route->output), &word, 1);
+    for (size_t i = 0; i < DYNAMIC_FIELDS; i++)
+        word = bl_gx3190_insert(&chip->map->fields[settings[i].field], word, settings[i].value);
+    return word;
+}
+
+/* `words` is indexed by output. On GSPI, outputs in a row go as a burst, in half the time. */
+static void write_dynamic_words(const struct bl_gx3190 *chip, const struct bl_gx3190_route *routes,
+                                size_t count, const uint16_t *words)
+{
+    for (size_t i = 0, run; i < count; i += run) {
+        const uint32_t first = routes[i].output;
+        run = 1;
+        while (chip->port == BL_GX3190_GSPI && i + run < count &&
+               routes[i + run].output == first + run)
+            run++;
+        bl_gx3190_write(chip, dynamic_address(chip, first), &words[first], run);
+    }
+}
+
+enum bl_result bl_gx3190_stage(const struct bl_gx3190 *chip, const struct bl_gx3190_route *routes,
+                               size_t count, uint32_t strobe)
+{
+    const bool one_word = route_is_one_word(chip);
+    /* No pulse can take half of a single write. */
+    if (count == 0 || (count == 1 && one_word))
+        return bl_gx3190_stage_between_pulses(chip, routes, count, strobe);
+    if (!is_legal_salvo(chip, routes, count, strobe))
+        return BL_ILLEGAL;
+
+    /* Every strobe is deaf while the pins are shut out, so all that can come first does. */
+    uint16_t words[BL_GX3190_PINS];
+    for (size_t i = 0; i < count; i++) {
+        prepare_ends(chip, &routes[i]);
+        if (one_word)
+            words[routes[i].output] = dynamic_word(chip, &routes[i], strobe);
+    }
+    const struct bl_gx3190_place *source = &chip->map->fields[BL_GX3190_SOFTWARE_UPDATE_ENABLE];
+    uint16_t control = 0;
+    bl_gx3190_read(chip, source->address, &control, 1);
+    const uint16_t without_pins = bl_gx3190_insert(source, control, 1);
+
+    bl_gx3190_write(chip, source->address, &without_pins, 1);
+    if (one_word)
+        write_dynamic_words(chip, routes, count, words);
+    else
+        for (size_t i = 0; i < count; i++)
+            set_dynamic(chip, &routes[i], strobe);
+    bl_gx3190_write(chip, source->address, &control, 1);
+    return BL_DONE;
 }
 
 enum bl_result bl_gx3190_set_input_trace(const struct bl_gx3190 *chip, uint32_t input,

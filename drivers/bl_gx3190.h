@@ -81,13 +81,28 @@ struct bl_gx3190_route {
 enum bl_result bl_gx3190_route(const struct bl_gx3190 *chip, const struct bl_gx3190_route *route);
 
 /*
- * Stages a salvo, which the strobe's next rising edge takes as one. Inputs power up and swings
- * change at once. The UPDATE_EN pins are ignored meanwhile. MON0 and MON1 cannot be staged.
+ * Stages a salvo, which the strobe's next rising edge takes as one, whenever that comes. Inputs
+ * power up and swings change at once. MON0 and MON1 cannot be staged. It needs 576 bytes of stack.
+ *
+ * The chip can shut its UPDATE_EN pins out only all together, and nothing else keeps a pulse from
+ * taking half a salvo. So a salvo of several outputs is worked out first, and the pins are shut out
+ * only while it is written: 0.7 us for each output in a row on GSPI, and 0.07 us on APPI.
  */
 enum bl_result bl_gx3190_stage(const struct bl_gx3190 *chip, const struct bl_gx3190_route *routes,
                                size_t count, uint32_t strobe);
 
-/* Pulses a strobe by software, and waits until the outputs have switched. */
+/*
+ * The same for a strobe that cannot rise during the call, because the caller pulses it or knows
+ * that it has just pulsed. No pin is shut out, so no other strobe can lose a pulse.
+ */
+enum bl_result bl_gx3190_stage_between_pulses(const struct bl_gx3190 *chip,
+                                              const struct bl_gx3190_route *routes, size_t count,
+                                              uint32_t strobe);
+
+/*
+ * Pulses a strobe by software, and waits until the outputs have switched. The chip ignores all its
+ * UPDATE_EN pins while it takes software strobes: here for 8 us on GSPI, and 0.65 us on APPI.
+ */
 enum bl_result bl_gx3190_strobe(const struct bl_gx3190 *chip, uint32_t strobe);
 
 /* Signal conditioning. A trace is FR4, and at most 47 inches long before an input, 48 after. */

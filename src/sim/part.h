@@ -89,6 +89,7 @@ struct bl_supply {
         double least;
         double most;
     } ranges[3];
+    bool may_be_open; /* 0 V is legal too: the board does without what this supply feeds */
 };
 
 struct bl_fidelity {
@@ -221,6 +222,9 @@ bool bl_port_is_wired(const struct bl_port *port);
 /* Whether the board straps or wires the pin, so that the built-in host leaves it alone. */
 bool bl_port_is_taken(const struct bl_port *port);
 uint32_t bl_port_taken_bits(const struct bl_port *port);
+
+/* For verbs: the port's bits with a fault that has not ended yet. */
+uint32_t bl_port_faulty_bits(const struct bl_port *port);
 
 /* The port's bits whose nets hold a pin of another part that has this direction. */
 uint32_t bl_port_bits_facing(const struct bl_port *port, enum bl_direction direction);

@@ -68,12 +68,15 @@ static void the_driver_refuses_before_it_writes(void **state)
         const struct bl_gx3190_route salvo[] = {{.input = 1, .output = 1}, illegal[i]};
         assert_int_equal(bl_gx3190_route(&chip, &illegal[i]), BL_ILLEGAL);
         assert_int_equal(bl_gx3190_stage(&chip, salvo, 2, 0), BL_ILLEGAL);
+        assert_int_equal(bl_gx3190_stage_between_pulses(&chip, salvo, 2, 0), BL_ILLEGAL);
     }
     struct bl_gx3190_verdict verdict;
     int32_t millidegrees;
     const enum bl_result results[] = {
         bl_gx3190_stage(&chip, &(struct bl_gx3190_route){.output = 288}, 1, 0),
         bl_gx3190_stage(&chip, &(struct bl_gx3190_route){0}, 1, 8),
+        bl_gx3190_stage(&chip, (struct bl_gx3190_route[]){{.output = 1}, {.output = 288}}, 2, 0),
+        bl_gx3190_stage(&chip, (struct bl_gx3190_route[]){{.output = 1}, {.output = 2}}, 2, 8),
         bl_gx3190_strobe(&chip, 8),
         bl_gx3190_set(&chip, BL_GX3190_EQ_BOOST, 290, 0),
         bl_gx3190_set(&chip, BL_GX3190_EQ_BOOST, 0, 4),

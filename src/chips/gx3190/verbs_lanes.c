@@ -102,11 +102,25 @@ bool bl_gx_run_route(struct bl_call *call, struct bl_error *error)
     return true;
 }
 
+/* Without a driver on the board or a fault, only other steps move a strobe, and they come later. */
+static bool may_pulse_meanwhile(const struct bl_part *part, uint32_t strobe)
+{
+    const struct bl_port *pins = bl_port(part, "UPDATE_EN", 0);
+    const uint32_t restless =
+        bl_port_taken_bits(pins) | bl_port_bits_facing(pins, BL_INOUT) | bl_port_faulty_bits(pins);
+    return (restless >> strobe) & 1;
+}
+
 bool bl_gx_run_stage(struct bl_call *call, struct bl_error *error)
 {
     (void)error;
     struct bl_gx3190_route routes[BL_GX3190_PORTS];
-    bl_gx3190_stage(bl_gx_driver(call), routes, list_routes(call, routes), number(call, "strobe"));
+    const size_t count = list_routes(call, routes);
+    const uint32_t strobe = number(call, "strobe");
+    if (may_pulse_meanwhile(call->part, strobe))
+        bl_gx3190_stage(bl_gx_driver(call), routes, count, strobe);
+    else
+        bl_gx3190_stage_between_pulses(bl_gx_driver(call), routes, count, strobe);
     return true;
 }
 

@@ -53,6 +53,15 @@ static void forget_old_faults(struct bl_port *port, bl_time before)
     port->faults.count = kept;
 }
 
+uint32_t bl_port_faulty_bits(const struct bl_port *port)
+{
+    uint32_t faulty = 0;
+    for (size_t i = 0; i < port->faults.count; i++)
+        if (bl_injected_ends(&port->faults.items[i]) >= port->part->sim->now)
+            faulty |= port->faults.items[i].mask;
+    return faulty;
+}
+
 static bool is_fed_by_logic(const struct bl_port *port)
 {
     return port->sources.count == 1 && !bl_is_lane(port->sources.items[0].signal->port);
