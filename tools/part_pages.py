@@ -73,8 +73,9 @@ def option_table(heading: str, options: list[Row]) -> str:
 
 def supply_rows(supplies: list[Row]) -> Iterator[list[str]]:
     def levels(supply: Row) -> list[str]:
-        legal = " or ".join(f"{least:g} to {most:g}" for least, most in supply["ranges_v"])
-        return [f"{supply['default_v']:g} V", f"{legal} V"]
+        legal = " or ".join(f"{least:g} to {most:g}" for least, most in supply["ranges_v"] if most)
+        if_open = ", or 0 V if left open" if [0, 0] in supply["ranges_v"] else ""
+        return [f"{supply['default_v']:g} V", f"{legal} V{if_open}"]
 
     for shared, members in itertools.groupby(supplies, levels):
         yield [", ".join(code(supply["name"]) for supply in members), *shared]

@@ -82,6 +82,8 @@ static json_t *describe_supplies(const struct bl_supply *supplies)
         for (size_t i = 0; i < BL_COUNT(supply->ranges) && supply->ranges[i].most != 0; i++)
             ranges = bl_json_append(
                 ranges, json_pack("[ff]", supply->ranges[i].least, supply->ranges[i].most));
+        if (supply->may_be_open)
+            ranges = bl_json_append(ranges, json_pack("[ff]", 0.0, 0.0));
         list = bl_json_append(list, json_pack("{ss sf so}", "name", supply->name, "default_v",
                                               supply->fallback, "ranges_v", ranges));
     }

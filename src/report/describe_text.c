@@ -98,9 +98,12 @@ static void print_supplies(FILE *to, const json_t *supplies)
         say(&text, "default %g V", json_number_value(json_object_get(supply, "default_v")));
         for (size_t j = 0; j < json_array_size(ranges); j++) {
             const json_t *range = json_array_get(ranges, j);
-            say(&text, "%s %g to %g V", j ? " or" : "; legal from",
-                json_number_value(json_array_get(range, 0)),
-                json_number_value(json_array_get(range, 1)));
+            const double most = json_number_value(json_array_get(range, 1));
+            if (most == 0)
+                say(&text, ", or 0 V if left open");
+            else
+                say(&text, "%s %g to %g V", j ? " or" : "; legal from",
+                    json_number_value(json_array_get(range, 0)), most);
         }
         print_row(to, 2, field(supply, "name"), text.text);
     }

@@ -1,9 +1,9 @@
 """The GX3190's pattern generators and checkers."""
 
 from boards import clock, expect, wait, wire
-from crosspoint import (START, CrosspointCase, board, link, read, route, set_field, sink, source,
-                        write)
-from harness import main
+from crosspoint import (START, CrosspointCase, board, link, pins, read, route, set_field, sink,
+                        source, write)
+from harness import finding_ids, main
 
 LOCKED, PASSED, FAILED = 1, 2, 4
 WATCH = [START, route(5, 288)]
@@ -70,6 +70,29 @@ class Generators(CrosspointCase):
                         board(START, generate(), xtal=clock("27MHz", ppm=100.1 * sign)))
         self.clean(board(START, xtal=clock("27MHz", ppm=500)))
 
+    def test_format_2_widens_a_range_but_not_the_accuracy(self):
+        def external(ppm):
+            return board(START, generate(generator=1, divide=2), prbs(289, divide=2),
+                         parts={"ext": clock("6GHz", ppm=ppm)}, bitlane=2,
+                         wires=[wire("ext.out", ["xpt.EXT_CLK2", "xpt.EXT_CLK0"])])
+        self.clean(external(100))
+        self.assertEqual(finding_ids(self.run_board(external(101), status=1)),
+                         ["prbs-setup", "refclk-out-of-range"])
+        self.raises("refclk-accuracy",
+                    board(START, generate(), xtal=clock("27MHz", ppm=100.1), bitlane=2))
+
+    def test_a_change_of_clock_cuts_no_bit_short(self):
+        # Bits last 3.7 or 4 ns. `held` looks 3.6 ns after each rise.
+        whole = {"always": {"cond": "held.q == 1", "for": "20.3ns"}}
+        changes = [[pins(DIGITAL_CL_SEL=n % 2), whole] for n in range(40)]
+        self.alike(board(
+            START, generate(pattern="square", rate="270Mb/s"), route(288, 0), wait("100ns"),
+            changes,
+            parts={"ext": clock("5.5GHz"), "late": {"type": "gate", "op": "and", "delay": "3.6ns"},
+                   "held": {"type": "flip-flop"}},
+            wires=[wire("ext.out", "xpt.EXT_CLK_DIGITAL"), wire("xpt.SDO0", ["late.a", "held.d"]),
+                   wire("late.out", "held.clk")]))
+
 
 class Checkers(CrosspointCase):
     def test_a_path_out_of_the_chip_and_back(self):
@@ -128,6 +151,33 @@ class Checkers(CrosspointCase):
                         set_field("RX0_PRBS_LOL_TIME", 60000), set_field("RX0_PRBS_LOL_THRESH", 20),
                         write(0x81D, 1), flip(20), wait("1us"), read(0x81E, [LOCKED, 20]),
                         flip(9), wait("1us"), read(0x81E, [LOCKED | FAILED, 21])))
+
+    def test_a_gap_is_errors_and_they_stay(self):
+        # 127 bits of PRBS7 hold 64 ones, wherever they begin, and a cut line reads as zeros.
+        for unit, status in [(0, 0x81E), (1, 0x820)]:
+            self.alike(link(
+                START, route(5, 288 + unit), write(0x81D, 1 << unit), wait("1us"),
+                {"fault": {"at": "xpt.SDI5", "cut": True, "for": "470.37ns"}}, wait("5us"),
+                read(status, [LOCKED | FAILED, 64]), write(0x81D, 0), wait("5us"),
+                read(status, [LOCKED | FAILED, 64]), sent=source(rate="270Mb/s")))
+
+    def test_a_line_that_freezes_loses_lock(self):
+        self.alike(link(WATCH, set_field("RX0_PRBS_BER_THRESH", 1000), write(0x81D, 1), wait("1us"),
+                        {"fault": {"at": "xpt.SDI5", "stop": True, "for": "1us"}}, wait("5us"),
+                        read(0x81E, LOCKED | FAILED)))
+
+    def test_one_checker_leaves_the_other_its_verdict(self):
+        self.clean(link(START, route(5, [288, 289]), write(0x81D, 1), flip(2), wait("1us"),
+                        write(0x81D, 3), write(0x817, 1), write(0x811, 0),
+                        read(0x81E, [LOCKED | FAILED, 2, LOCKED | PASSED, 0])))
+
+    def test_samplers_that_agree_on_a_stopped_line_mislead(self):
+        for kind in ["cut", "stop"]:
+            report = self.alike(link(
+                WATCH, write(0x804, 2), write(0x81D, 1), wait("1us"),
+                {"fault": {"at": "xpt.SDI5", kind: True}}, wait("5us"),
+                read(0x81E, [LOCKED, 0])), ["prbs-misleading"])
+            self.assertEqual(report["findings"][0]["count"], 1)
 
     def test_wrong_polarity_never_locks(self):
         self.clean(link(START, route(5, 288, invert=True), write(0x81D, 1), wait("2us"),

@@ -71,6 +71,18 @@ class Serial(CrosspointCase):
     def test_select_may_not_rise_before_the_last_fall(self):
         self.raises("host-timing", board(gspi([0x0401, 0x11], lag=-3)), "t7")
 
+    def test_select_may_not_fall_after_the_first_rise(self):
+        self.judge(self.run_board(board(gspi([0x0401, 0x11], lead=-1)), status=1),
+                   ["host-protocol", "host-timing"], "31 clocks")
+
+    def test_format_2_allows_the_clock_100_ppm(self):
+        for high, low, beyond in [(20, 19.996, 19.995), (15.998, 23.998, 23.997),
+                                  (5000, 5001.001, 5001.002)]:
+            self.clean(board(gspi([0x0401, 0x11], high=high, low=low), bitlane=2))
+            self.raises("host-timing", board(gspi([0x0401, 0x11], high=high, low=low)))
+            self.raises("host-timing", board(gspi([0x0401, 0x11], high=high, low=beyond),
+                                             bitlane=2), "t1")
+
     def test_pins_may_be_set_up_in_any_order(self):
         self.clean(board(pins(SCLK=0), wait("20ns"), pins(SCLK=1), wait("20ns"),
                          gspi([0x0401, 0x11]), expect("xpt.writes == 1")))
@@ -192,6 +204,58 @@ class Parallel(CrosspointCase):
                 self.raises("host-timing", board(self.INCREMENT, appi(
                     read_cycle, {**BURST_READ, name: BURST_READ[name] - 0.001},
                     (0x401, [None] * 2), (0x402, [None])), straps=PARALLEL), name.rstrip("2"))
+
+    def test_select_may_not_rise_before_the_strobe(self):
+        for cycle, limits, words, before, kind in [
+                (write_cycle, WRITE, [0x11], [], "write"), (read_cycle, READ, [None], [], "read"),
+                (write_cycle, BURST_WRITE, [0x11, 0x12], self.INCREMENT, "write"),
+                (read_cycle, BURST_READ, [None] * 2, self.INCREMENT, "read")]:
+            with self.subTest(limits):
+                early = appi(cycle, {**limits, "tHCS": -1}, (0x401, words))
+                report = self.alike(board(before, early, straps=PARALLEL), ["host-timing"])
+                self.assertFalse(report["ok"])
+                self.assertRegex(report["findings"][0]["message"], f"{kind} was lost.*tHCS")
+
+    def test_pins_that_start_low_may_rise_in_any_order(self):
+        rises = [pins(P_CS=1), wait("20ns"), pins(P_ADS=1), wait("20ns")]
+        low = pins(S_CS=0, P_ADS=0, P_RW=0, P_ADD=0, P_DAT=0)
+        self.clean(board(low, pins(P_CS=0), wait("60us"), rises, straps=PARALLEL))
+        self.clean(board(wait("60us"), low, wait("20ns"), rises, straps=PARALLEL))
+
+    def test_letting_the_data_go_ends_its_hold(self):
+        def released(after):
+            return board(pins(S_CS=0, P_CS=1, P_ADS=1, P_ADD=0x401, P_RW=0, P_DAT=0), wait("50us"),
+                         play([(0, "P_CS", 0), (5, "P_ADS", 0), (10, "P_ADS", 1),
+                               (10 + after, "P_DAT", "z"), (30, "P_CS", 1)]), straps=PARALLEL)
+        self.clean(released(5))
+        self.raises("host-timing", released(4.999), "tHD")
+
+    def test_single_reads_in_auto_increment_mode(self):
+        def reads(period, **more):
+            # 70 ns of strobe and 5 of hold come before P_CS's time high.
+            limits = {**BURST_READ, "tSCS": 0, "tCSH": period - 75}
+            return board(self.INCREMENT, appi(read_cycle, limits, *[(0x401, [0x10])] * 3),
+                         straps=PARALLEL, **more)
+        self.clean(reads(117.096))
+        self.assertTrue(self.raises("host-timing", reads(117.095), "8.54 MHz")["ok"])
+        self.clean(reads(117.084, bitlane=2))
+        report = self.alike(reads(117.083, bitlane=2), ["host-timing"])
+        self.assertEqual((report["ok"], report["findings"][0]["count"]), (False, 2))
+
+    def burst_read(self, *events):
+        return board(wait("50us"), write(0x401, [0x11, 0x12]), self.INCREMENT,
+                     pins(P_RW=1, P_ADD=0x401), wait("200ns"), play(events), straps=PARALLEL)
+
+    def test_the_first_word_of_a_burst_is_timed_from_the_strobe(self):
+        self.clean(self.burst_read((0, "P_ADS", 0), (65, "P_CS", 0), (70, "xpt.P_DAT == 0x11"),
+                                   (70, "P_ADS", 1), (75, "P_CS", 1)))
+
+    def test_a_burst_lets_the_bus_go_45_ns_after_the_strobe(self):
+        first = [(0, "P_CS", 0), (5, "P_ADS", 0), (75, "P_ADS", 1), (77.999, "xpt.P_DAT == 0x11"),
+                 (88, "xpt.P_DAT == 0x12"), (119.999, "xpt.P_DAT == 0x12"), (120, "xpt.P_DAT == z")]
+        self.clean(self.burst_read(*first, (80, "P_CS", 1)))
+        self.alike(self.burst_read(*first, (200, "P_ADS", 0), (208.9, "xpt.P_DAT == 0x12"),
+                                   (208.9, "P_ADS", 1), (300, "P_CS", 1)))
 
     def test_a_host_that_samples_early_misreads(self):
         self.raises("host-timing", board(appi(read_cycle, {**READ, "tPW": 60}, (0x401, [0xFFEF])),

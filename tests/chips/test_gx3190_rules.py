@@ -72,6 +72,12 @@ class StartUp(CrosspointCase):
             self.clean(board(START, xtal=clock(inside)))
             self.raises("refclk-out-of-range", board(START, xtal=clock(outside)))
 
+    def test_format_2_allows_the_reference_100_ppm_beyond_its_range(self):
+        for rate, sign in [("26.73MHz", -1), ("27.27MHz", 1)]:
+            self.clean(board(START, xtal=clock(rate, ppm=100 * sign), bitlane=2))
+            self.raises("refclk-out-of-range",
+                        board(START, xtal=clock(rate, ppm=101 * sign), bitlane=2))
+
     def test_not_configured(self):
         self.raises("not-configured", link(START, wait("10us"), expect("x.bits == 0")), "SDI5")
         self.clean(link(PASSING, {"power": {"xpt": "off"}}, wait("1us"), {"power": {"xpt": "on"}},
@@ -187,6 +193,38 @@ class Lanes(CrosspointCase):
         self.clean(fed("3.3V", "ac"))
         self.raises("wrong-coupling", fed("2.101V", "dc"), "2.1 V")
 
+    def unused(self, pin, sent, *steps, **more):
+        return board(START, route(288, 0), *steps, wait("1us"), parts={"a": sent},
+                     wires=[wire("a.out", f"xpt.{pin}", coupling="dc")], **more)
+
+    def test_the_damage_rating_holds_for_an_input_that_is_off(self):
+        for pin, most in [("SDI4", 1.5), ("SDI5", 2.8), ("EXT_PG0", 1.5), ("EXT_PG1", 2.8)]:
+            def fed(volts):
+                return self.unused(pin, source(supply=f"{volts:.3f}V"),
+                                   supplies={"VCC_IN1": "1.2V"})
+            self.clean(fed(most))
+            report = self.alike(fed(most + 0.001), ["wrong-coupling"], slices=("3us",))
+            self.assertEqual((report["ok"], report["findings"][0]["count"]), (False, 1))
+
+    def test_the_damage_rating_holds_for_a_source_that_comes_late(self):
+        looped = board(START, write(0x802, 1), wait("5us"), route(288, 1), wait("1us"),
+                       wires=[wire("xpt.SDO1", "xpt.SDI2", coupling="dc")],
+                       supplies={"VCC_IN1": "1.8V"})
+        self.raises("wrong-coupling", looped, "SDI2 is DC-coupled and reaches 2.5 V")
+
+    def test_the_damage_rating_holds_for_a_steady_level(self):
+        self.raises("wrong-coupling", board(
+            START, pins(SDI5=1), {"xpt.input": {"input": 2}}, route(5, 1), wait("1us"),
+            wires=[wire("xpt.SDO1", "xpt.SDI2", coupling="dc"),
+                   {"net": ["xpt.SDI5"], "pull": "down"}], supplies={"VCC_IN1": "1.8V"}), "SDI2")
+
+    def test_the_damage_rating_below_ground(self):
+        def fed(swing, **more):
+            return self.unused("SDI5", source(supply="0.5V", swing=swing), **more)
+        self.clean(fed("1600mV"))
+        self.assertTrue(self.raises("wrong-coupling", fed("1602mV"), "-301 mV")["ok"])
+        self.assertFalse(self.raises("wrong-coupling", fed("1602mV", bitlane=2))["ok"])
+
     def test_termination(self):
         strong = source(supply="1.2V", swing="1200mV")
         self.raises("input-termination", link(PASSING, sent=strong), "EQ_TERMINATION[5]")
@@ -205,7 +243,12 @@ class Lanes(CrosspointCase):
         report = self.alike(link(PASSING, sent=source(rate="3.500001Gb/s")), ["rate-out-of-range"])
         self.assertEqual(report["findings"][0]["count"], 1)
 
-    def test_an_input_that_is_off_breaks_no_rule(self):
+    def test_format_2_allows_the_rate_100_ppm(self):
+        self.clean(link(PASSING, sent=source(rate="3.5Gb/s", ppm=100), bitlane=2))
+        self.raises("rate-out-of-range",
+                    link(PASSING, sent=source(rate="3.5Gb/s", ppm=101), bitlane=2))
+
+    def test_an_input_that_is_off_breaks_no_other_rule(self):
         self.clean(board(START, route(288, 0), parts={"a": source(rate="5Gb/s"), "x": sink()},
                          wires=[wire("a.out", "xpt.SDI5"), wire("xpt.SDO0", "x.in")]))
 

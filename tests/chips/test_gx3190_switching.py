@@ -4,14 +4,10 @@ import random
 
 from boards import expect, wait, wire
 from crosspoint import (START, CrosspointCase, board, field_is, link, pins, read, route, set_field,
-                        sink, source, write)
+                        sink, source, stage, write)
 from harness import main
 
 SETTLE = wait("1us")
-
-
-def stage(source_number, output, strobe, **more):
-    return {"xpt.stage": {"input": source_number, "output": output, "strobe": strobe, **more}}
 
 
 def two_by_two(*script, **more):

@@ -12,6 +12,10 @@ def route(source, output, **more):
     return {"xpt.route": {"input": source, "output": output, **more}}
 
 
+def stage(source, output, strobe, **more):
+    return {"xpt.stage": {"input": source, "output": output, "strobe": strobe, **more}}
+
+
 def write(address, value):
     return {"xpt.write": {"addr": address, "value": value}}
 
@@ -40,7 +44,7 @@ def sink(pattern="prbs7"):
     return {"type": "bit-sink", "pattern": pattern}
 
 
-def board(*script, parts=None, wires=(), straps=None, xtal=clock("27MHz"), **options):
+def board(*script, parts=None, wires=(), straps=None, xtal=clock("27MHz"), bitlane=1, **options):
     """Text with one step a line. `xtal=None` leaves REF_CLK_IN open."""
     straps = {"HOST_SP": "high"} if straps is None else straps
     parts = {"xpt": {"type": "gx3190", "pins": straps, **options}, **(parts or {})}
@@ -48,7 +52,7 @@ def board(*script, parts=None, wires=(), straps=None, xtal=clock("27MHz"), **opt
         parts["xtal"] = xtal
         wires = [wire("xtal.out", "xpt.REF_CLK_IN"), *wires]
     steps = "".join(f"  - {json.dumps(step)}\n" for step in flatten(script))
-    return (f"bitlane: 1\nparts: {json.dumps(parts)}\nwires: {json.dumps(wires)}\n"
+    return (f"bitlane: {bitlane}\nparts: {json.dumps(parts)}\nwires: {json.dumps(wires)}\n"
             f"script:\n{steps}")
 
 

@@ -18,6 +18,30 @@ void bl_gx_broken(const struct bl_gx_call *call, enum bl_gx_rule rule, const cha
     call->hooks->broken(call->context, call->time, rule, message);
 }
 
+void bl_gx_note(const struct bl_gx_call *call, const char *format, ...)
+{
+    char message[200];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(message, sizeof message, format, arguments);
+    va_end(arguments);
+    call->hooks->note(call->context, call->time, message);
+}
+
+static bool generator_runs(const struct bl_gx_core *core, const struct bl_gx_config *config,
+                           uint32_t unit)
+{
+    return bl_gx_field(core, config, BL_GX3190_TX(unit, PRBS_GEN_ENABLE), 0) &&
+           !config->vco_is_open[bl_gx_generator_vco(unit)];
+}
+
+static bool checker_runs(const struct bl_gx_core *core, const struct bl_gx_config *config,
+                         uint32_t unit)
+{
+    return bl_gx_field(core, config, BL_GX3190_RX(unit, PRBS_ENABLE), 0) &&
+           !config->vco_is_open[bl_gx_checker_vco(unit)];
+}
+
 static void refresh_outputs(struct bl_gx_core *core, const struct bl_gx_call *call)
 {
     for (uint32_t output = 0; output < BL_GX3190_PORTS; output++)
@@ -59,7 +83,7 @@ static void refresh_checker(const struct bl_gx_core *core, const struct bl_gx_ca
     struct bl_gx_test test = {0};
     test.setup.serial = core->test_serial[unit];
     test.setup.phase = (uint8_t)((RX(PHASE_INTERPOLATOR_PHASE_SEL_D2A) << 8) >> phase_width);
-    test.setup.on = RX(PRBS_ENABLE);
+    test.setup.on = checker_runs(core, call->config, unit);
     test.setup.invert = RX(INVERT_PRBS_IN);
     test.setup.external = RX(EXTERNAL_CLOCK);
     test.setup.keyed =
@@ -80,10 +104,11 @@ static void start_conversion(struct bl_gx_core *core, const struct bl_gx_call *c
                              uint32_t sensor)
 {
     const bool fast = bl_gx_field(core, call->config, BL_GX3190_ADC_CTRL_CLK_SEL, sensor);
+    const bool stopped = bl_gx_field(core, call->config, BL_GX3190_COUNT_PD, sensor) ||
+                         call->config->vco_is_open[bl_gx_sensor_vco(sensor)];
     core->conversion_due[sensor] =
-        bl_gx_field(core, call->config, BL_GX3190_COUNT_PD, sensor)
-            ? BL_NEVER
-            : call->time + core->reference_period * (fast ? FAST_CONVERSION : SLOW_CONVERSION);
+        stopped ? BL_NEVER
+                : call->time + core->reference_period * (fast ? FAST_CONVERSION : SLOW_CONVERSION);
 }
 
 void bl_gx_core_reset(struct bl_gx_core *core, const struct bl_gx_call *call)
@@ -99,8 +124,7 @@ void bl_gx_core_reset(struct bl_gx_core *core, const struct bl_gx_call *call)
     for (uint32_t sensor = 0; sensor < BL_GX3190_SENSORS; sensor++)
         core->conversion_due[sensor] = BL_NEVER;
     for (uint32_t unit = 0; unit < 2; unit++) {
-        core->generating[unit] =
-            bl_gx_field(core, call->config, BL_GX3190_TX(unit, PRBS_GEN_ENABLE), 0);
+        core->generating[unit] = generator_runs(core, call->config, unit);
         core->test_serial[unit]++;
         refresh_generator(core, call, unit);
         refresh_checker(core, call, unit);
@@ -184,12 +208,22 @@ static void check_value(const struct bl_gx_core *core, const struct bl_gx_call *
     }
 }
 
+static void note_if_unsupplied(const struct bl_gx_call *call, const char *block, uint32_t unit,
+                               uint32_t vco)
+{
+    if (call->config->vco_is_open[vco])
+        bl_gx_note(call, "%s %u is enabled but does nothing, because VCC_25_VCO%u is open", block,
+                   unit, vco);
+}
+
 /* Section 4.6.1, note 2: disabling does not stop the signal until the polynomial is rewritten. */
 static void change_generator(struct bl_gx_core *core, const struct bl_gx_call *call,
                              const struct change *change)
 {
     const uint32_t unit = change->field >= BL_GX3190_TX1_PRBS_POLYNOMIAL;
-    const bool enabled = bl_gx_field(core, call->config, BL_GX3190_TX(unit, PRBS_GEN_ENABLE), 0);
+    if (change->field == BL_GX3190_TX(unit, PRBS_GEN_ENABLE) && change->value > change->before)
+        note_if_unsupplied(call, "generator", unit, bl_gx_generator_vco(unit));
+    const bool enabled = generator_runs(core, call->config, unit);
     if (enabled || change->field == BL_GX3190_TX(unit, PRBS_POLYNOMIAL))
         core->generating[unit] = enabled;
     refresh_generator(core, call, unit);
@@ -199,7 +233,10 @@ static void change_checker(struct bl_gx_core *core, const struct bl_gx_call *cal
                            const struct change *change)
 {
     const uint32_t unit = change->field >= BL_GX3190_RX1_PRBS_POLYNOMIAL;
-    if (change->field != BL_GX3190_RX(unit, PRBS_ENABLE) || change->value > change->before)
+    const bool is_enable = change->field == BL_GX3190_RX(unit, PRBS_ENABLE);
+    if (is_enable && change->value > change->before)
+        note_if_unsupplied(call, "checker", unit, bl_gx_checker_vco(unit));
+    if (!is_enable || change->value > change->before)
         core->test_serial[unit]++;
     refresh_checker(core, call, unit);
 }
@@ -337,7 +374,9 @@ uint16_t bl_gx_core_read(struct bl_gx_core *core, const struct bl_gx_call *call,
 void bl_gx_core_strobe_pins(struct bl_gx_core *core, const struct bl_gx_call *call, uint32_t before,
                             uint32_t now)
 {
-    if (!bl_gx_field(core, call->config, BL_GX3190_SOFTWARE_UPDATE_ENABLE, 0))
+    if (bl_gx_field(core, call->config, BL_GX3190_SOFTWARE_UPDATE_ENABLE, 0))
+        bl_gx_matrix_note_missed(core, call, now & ~before);
+    else
         bl_gx_matrix_strobes(core, call, before, now);
 }
 
@@ -367,8 +406,7 @@ void bl_gx_core_audit(const struct bl_gx_core *core, const struct bl_gx_call *ca
 {
     bl_gx_matrix_audit(core, call);
     for (uint32_t unit = 0; unit < 2; unit++)
-        if (core->generating[unit] &&
-            !bl_gx_field(core, call->config, BL_GX3190_TX(unit, PRBS_GEN_ENABLE), 0))
+        if (core->generating[unit] && !generator_runs(core, call->config, unit))
             bl_gx_broken(call, BL_GX_PRBS_MISLEADING,
                          "Generator %u is disabled but still sends its pattern. Write "
                          "TX%u_PRBS_POLYNOMIAL again to end it.",
@@ -379,7 +417,6 @@ uint32_t bl_gx_core_test_blocks(const struct bl_gx_core *core, const struct bl_g
 {
     uint32_t blocks = 0;
     for (uint32_t unit = 0; unit < 2; unit++)
-        blocks += core->generating[unit] +
-                  (uint32_t)(bl_gx_field(core, config, BL_GX3190_RX(unit, PRBS_ENABLE), 0) != 0);
+        blocks += (uint32_t)core->generating[unit] + checker_runs(core, config, unit);
     return blocks;
 }

@@ -10,10 +10,31 @@
 #include "chips/gx3190/rules.h"
 #include "chips/gx3190/settings.h"
 
+/* VCC_25_VCO0 to VCC_25_VCO2, and VCC_VCO_DIGITAL, which must always be connected. */
+enum { BL_GX_VCO_DIGITAL = 3, BL_GX_VCOS };
+
+/* Figure 3-3, notes 5 to 8: the VCO that clocks each block. */
+static inline uint32_t bl_gx_checker_vco(uint32_t unit)
+{
+    return unit;
+}
+
+static inline uint32_t bl_gx_generator_vco(uint32_t unit)
+{
+    return unit == 0 ? BL_GX_VCO_DIGITAL : 2;
+}
+
+static inline uint32_t bl_gx_sensor_vco(uint32_t sensor)
+{
+    static const uint8_t vcos[BL_GX3190_SENSORS] = {0, BL_GX_VCO_DIGITAL, 1, 2};
+    return vcos[sensor];
+}
+
 /* What the board fixes. */
 struct bl_gx_config {
     struct bl_gx_layout layout;
-    double output_volts[3]; /* VCC_OUT1, VCC_OUT2, and VCC_25_A for the monitors */
+    double output_volts[3];       /* VCC_OUT1, VCC_OUT2, and VCC_25_A for the monitors */
+    bool vco_is_open[BL_GX_VCOS]; /* its supply is, so the blocks that it clocks do nothing */
     double case_celsius;
     double sensor_error;
     bl_time switch_time;
@@ -38,6 +59,7 @@ struct bl_gx_core_hooks {
     void (*checker)(void *context, bl_time time, uint32_t unit, const struct bl_gx_test *test);
     union bl_gx_status (*status)(void *context, bl_time time, uint32_t unit);
     void (*broken)(void *context, bl_time time, enum bl_gx_rule rule, const char *message);
+    void (*note)(void *context, bl_time time, const char *message);
 };
 
 struct bl_gx_call {
@@ -46,6 +68,9 @@ struct bl_gx_call {
     void *context;
     bl_time time;
 };
+
+/* Table 2-4: from an input to an output. */
+#define BL_GX_PROPAGATION_DELAY (6 * BL_NS)
 
 /* Room for every output, and for as many writes as fit in one switching time. */
 enum { BL_GX_QUEUE = 512 };

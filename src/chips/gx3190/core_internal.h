@@ -14,11 +14,15 @@ static inline void bl_gx_store(struct bl_gx_core *core, const struct bl_gx_confi
 
 void bl_gx_broken(const struct bl_gx_call *call, enum bl_gx_rule rule, const char *format, ...)
     BL_PRINTF(3, 4);
+void bl_gx_note(const struct bl_gx_call *call, const char *format, ...) BL_PRINTF(2, 3);
 
 /* Works the output's setting out from the registers, and passes on a change. */
 void bl_gx_matrix_refresh(struct bl_gx_core *core, const struct bl_gx_call *call, uint32_t output);
 void bl_gx_matrix_strobes(struct bl_gx_core *core, const struct bl_gx_call *call, uint32_t before,
                           uint32_t now);
+/* For UPDATE_EN pins that rose while they were shut out: tells of each salvo that stays behind. */
+void bl_gx_matrix_note_missed(const struct bl_gx_core *core, const struct bl_gx_call *call,
+                              uint32_t rose);
 void bl_gx_matrix_act(struct bl_gx_core *core, const struct bl_gx_call *call);
 void bl_gx_matrix_audit(const struct bl_gx_core *core, const struct bl_gx_call *call);
 

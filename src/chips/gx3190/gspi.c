@@ -4,6 +4,8 @@
 #include "bl_gx3190_map.h"
 #include "chips/gx3190/port.h"
 
+enum { FASTEST_HERTZ = 25000000, SLOWEST_HERTZ = 100000 };
+
 /* Table 4-18, in picoseconds. */
 enum {
     SELECT_LEAD = 7000,
@@ -46,6 +48,13 @@ static uint32_t word_address(const struct bl_gx_gspi *port)
     return (uint32_t)((port->command + port->bits / WORD - 1) % BL_GX3190_ADDRESSES);
 }
 
+/* Next to a rest there is no period to take 40% of, so the shortest period stands in for it. */
+static void check_phase(const struct bl_gx_port_call *call, bl_time since, const char *what)
+{
+    if (call->time - since < SHORTEST_PHASE)
+        bl_gx_at_least(call, since, bl_gx_shortest_period(call, FASTEST_HERTZ) * 2 / 5, what);
+}
+
 static void check_clock(const struct bl_gx_gspi *port, const struct bl_gx_port_call *call)
 {
     if (port->bits == 0) {
@@ -53,7 +62,9 @@ static void check_clock(const struct bl_gx_gspi *port, const struct bl_gx_port_c
         return;
     }
     const bl_time period = call->time - port->rose;
-    bl_gx_at_least(call, port->rose, SHORTEST_PERIOD, "the SCLK period (t1)");
+    if (period < SHORTEST_PERIOD && period < bl_gx_shortest_period(call, FASTEST_HERTZ))
+        call->hooks->mistimed(call->context, call->time, "the SCLK period (t1)", period,
+                              SHORTEST_PERIOD);
     if (port->bits % WORD == 0) {
         if (is_replying(port))
             bl_gx_at_least(call, port->fell, bl_gx_scaled(call, READ_GAP),
@@ -62,8 +73,8 @@ static void check_clock(const struct bl_gx_gspi *port, const struct bl_gx_port_c
             bl_gx_at_least(call, port->fell, WRITE_GAP, "the gap before a written word (t4)");
     } else if (port->bits % BYTE == 0) {
         /* Most SPI controllers rest between bytes, which is no cycle of the clock. */
-        bl_gx_at_least(call, port->fell, SHORTEST_PHASE, "SCLK low (t2)");
-    } else if (period > LONGEST_PERIOD) {
+        check_phase(call, port->fell, "SCLK low (t2)");
+    } else if (period > LONGEST_PERIOD && period > bl_gx_longest_period(call, SLOWEST_HERTZ)) {
         call->hooks->mistimed(call->context, call->time, "the SCLK period (t1)", period,
                               LONGEST_PERIOD);
     } else {
@@ -107,7 +118,7 @@ static void clock_falls(struct bl_gx_gspi *port, const struct bl_gx_port_call *c
 {
     port->fell = call->time;
     if (port->bits > 0 && port->bits % BYTE == 0)
-        bl_gx_at_least(call, port->rose, SHORTEST_PHASE, "SCLK high (t2)");
+        check_phase(call, port->rose, "SCLK high (t2)");
     if (!is_replying(port) || !is_expected(port))
         return;
     const uint32_t sent = port->bits % WORD;

@@ -20,7 +20,15 @@ enum bl_gx_counter {
     BL_GX_DIODE_0
 };
 
-enum bl_gx_supply { BL_GX_VCC_IN1, BL_GX_VCC_IN2, BL_GX_VCC_OUT1, BL_GX_VCC_OUT2, BL_GX_VCC_25_A };
+enum bl_gx_supply {
+    BL_GX_VCC_IN1,
+    BL_GX_VCC_IN2,
+    BL_GX_VCC_OUT1,
+    BL_GX_VCC_OUT2,
+    BL_GX_VCC_25_A,
+    BL_GX_VCC_25_REF_CLK,
+    BL_GX_VCC_25_VCO0
+};
 
 /* On the built-in host's bus, after the driver's own pins. */
 enum { BL_GX_BUS_HOST_SP = BL_GX3190_PIN_COUNT };

@@ -9,9 +9,17 @@ enum { REFERENCE_HZ = 27000000 };
 /* After this long without a port edge, the host has finished setting things up. */
 #define PAUSE (50 * BL_US)
 
-static bool is_within(const struct bl_wave *wave, uint64_t ppm)
+static bool is_in_range(const struct bl_part *part, const struct bl_wave *wave)
 {
-    const uint64_t margin = REFERENCE_HZ / 1000000 * ppm;
+    const uint64_t one_percent = REFERENCE_HZ / 100;
+    return !bl_too_slow(part, &wave->rises, REFERENCE_HZ - one_percent) &&
+           !bl_too_fast(part, &wave->rises, REFERENCE_HZ + one_percent);
+}
+
+/* The 100 ppm is itself the allowance for a real crystal, so no board format adds to it. */
+static bool is_accurate(const struct bl_wave *wave)
+{
+    const uint64_t margin = REFERENCE_HZ / 10000;
     return bl_clock_compare(&wave->rises, REFERENCE_HZ - margin) >= 0 &&
            bl_clock_compare(&wave->rises, REFERENCE_HZ + margin) <= 0;
 }
@@ -28,12 +36,12 @@ static void check_reference(struct bl_node *node, bl_time time)
     if (!wave)
         return;
     const double hertz = bl_clock_hertz(&wave->rises);
-    if (bl_gx_begins(&state->faults.off_frequency, state->ready && !is_within(wave, 10000)))
+    if (bl_gx_begins(&state->faults.off_frequency, state->ready && !is_in_range(node->part, wave)))
         bl_raise(node, BL_GX_REFERENCE_RANGE, time, 1,
                  "REF_CLK_IN is %s, but must be within 1%% of 27 MHz. Use a 27 MHz clock.",
                  bl_show(hertz, "Hz").text);
     if (bl_gx_begins(&state->faults.inaccurate,
-                     bl_gx_core_test_blocks(&state->core, &chip->config) && !is_within(wave, 100)))
+                     bl_gx_core_test_blocks(&state->core, &chip->config) && !is_accurate(wave)))
         bl_raise(node, BL_GX_REFERENCE_ACCURACY, time, 1,
                  "REF_CLK_IN is %+.1f ppm from 27 MHz, but the generators and checkers need it "
                  "within 100 ppm. Use a better clock.",

@@ -74,10 +74,15 @@ static void raise_rule(void *context, bl_time time, enum bl_gx_rule rule, const 
     bl_raise(context, rule, time, 1, "%s", message);
 }
 
+static void note(void *context, bl_time time, const char *message)
+{
+    bl_log(context, BL_EVENT_NOTE, time, "%s", message);
+}
+
 struct bl_gx_call bl_gx_host_call(struct bl_node *node, bl_time time)
 {
-    static const struct bl_gx_core_hooks hooks = {set_output,  set_input,  set_generator,
-                                                  set_checker, get_status, raise_rule};
+    static const struct bl_gx_core_hooks hooks = {
+        set_output, set_input, set_generator, set_checker, get_status, raise_rule, note};
     return (struct bl_gx_call){config_of(node), &hooks, node, time};
 }
 
@@ -166,15 +171,34 @@ static void end_reply(void *context, bl_time time)
     bl_release(reply_pins(context), time);
 }
 
+static enum bl_gx_rule timing_rule(const struct bl_node *node)
+{
+    return is_serial(node) ? BL_GX_GSPI_TIMING : BL_GX_APPI_TIMING;
+}
+
 static void mistimed(void *context, bl_time time, const char *what, bl_time seen, bl_time limit)
 {
     struct bl_node *node = context;
     const bool is_short = seen < limit;
     if (bl_too_short(node, BL_MIN(seen, limit), BL_MAX(seen, limit)))
-        bl_raise(node, is_serial(node) ? BL_GX_GSPI_TIMING : BL_GX_APPI_TIMING, time, 1,
+        bl_raise(node, timing_rule(node), time, 1,
                  "The host gave %s for %s, where the %s is %s. Make it %s.",
                  bl_show_time(seen).text, what, is_short ? "minimum" : "maximum",
                  bl_show_time(limit).text, is_short ? "longer" : "shorter");
+}
+
+static void misordered(void *context, bl_time time, const char *message)
+{
+    raise_rule(context, time, timing_rule(context), message);
+}
+
+static void read_too_soon(void *context, bl_time time, bl_time seen, bl_time least)
+{
+    if (bl_too_short(context, seen, least))
+        bl_raise(context, BL_GX_APPI_READ_RATE, time, 1,
+                 "Two reads began %s apart, but with APPI_AUTO_INCREMENT set they need %s (8.54 "
+                 "MHz). Space them out, or read the words as one burst.",
+                 bl_show_time(seen).text, bl_show_time(least).text);
 }
 
 static void misused(void *context, bl_time time, const char *message)
@@ -183,4 +207,5 @@ static void misused(void *context, bl_time time, const char *message)
 }
 
 const struct bl_gx_port_hooks bl_gx_host_port_hooks = {
-    begin, write_word, fetch_word, word_taken, drive_reply, end_reply, mistimed, misused};
+    begin,     write_word, fetch_word, word_taken,    drive_reply,
+    end_reply, mistimed,   misordered, read_too_soon, misused};

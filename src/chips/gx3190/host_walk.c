@@ -1,14 +1,20 @@
 /* Steps the host port through the changes of its pins. This runs for every edge. */
 #include "chips/gx3190/host.h"
 
+/* Until then the host may be setting its pins up, which it can do in any order. */
+static bool is_listening(const struct bl_gx_host_state *state, size_t select)
+{
+    return !state->pins[select].floating && state->ready &&
+           state->reset_owed != BL_GX_OWED_FOR_PORT;
+}
+
 /* With its clock open, a selected port would otherwise stay silent for no stated reason. */
 static void check_selection(const struct bl_gx_port_call *call, size_t select, size_t clock)
 {
     struct bl_node *node = call->context;
     const struct bl_gx_host_wiring *wiring = node->wiring;
     const struct bl_gx_host_state *state = node->state;
-    if (state->pins[clock].floating && !state->pins[select].floating && state->ready &&
-        state->reset_owed != BL_GX_OWED_FOR_PORT)
+    if (state->pins[clock].floating && is_listening(state, select))
         bl_raise(node, BL_GX_FLOATING, call->time, 1,
                  "%s floats while its port is selected. Drive it.",
                  bl_input_name(wiring->pins[clock]));
@@ -17,10 +23,14 @@ static void check_selection(const struct bl_gx_port_call *call, size_t select, s
 static void step_appi(struct bl_gx_host_state *state, const struct bl_gx_port_call *call)
 {
     const struct bl_reading *pins = state->pins;
-    const struct bl_gx_appi_pins now = {!pins[BL_GX_P_CS].value,
-                                        !pins[BL_GX_P_ADS].value && !pins[BL_GX_P_ADS].floating,
-                                        pins[BL_GX_P_RW].value, (uint16_t)pins[BL_GX_P_ADD].value,
-                                        (uint16_t)pins[BL_GX_P_DAT].value};
+    const struct bl_gx_appi_pins now = {.selected = !pins[BL_GX_P_CS].value,
+                                        .strobed =
+                                            !pins[BL_GX_P_ADS].value && !pins[BL_GX_P_ADS].floating,
+                                        .read = pins[BL_GX_P_RW].value,
+                                        .address = (uint16_t)pins[BL_GX_P_ADD].value,
+                                        .data = (uint16_t)pins[BL_GX_P_DAT].value,
+                                        .data_floating = (uint16_t)pins[BL_GX_P_DAT].floating,
+                                        .listening = is_listening(state, BL_GX_P_CS)};
     if (now.selected && !state->appi.pins.selected)
         check_selection(call, BL_GX_P_CS, BL_GX_P_ADS);
     if (now.strobed != state->appi.pins.strobed && (now.selected || state->appi.pins.selected))
@@ -85,7 +95,8 @@ static inline __attribute__((always_inline)) void walk_port(struct bl_node *node
 {
     const struct bl_gx_host_wiring *wiring = node->wiring;
     struct bl_gx_host_state *state = node->state;
-    struct bl_gx_port_call call = {&bl_gx_host_port_hooks, node, from, state->core.cycle_scale};
+    struct bl_gx_port_call call = {&bl_gx_host_port_hooks, node, from, state->core.cycle_scale,
+                                   node->part->format->clock_margin_ppm};
     const size_t strap = first == BL_GX_SCLK ? BL_GX_P_CS : BL_GX_S_CS;
     struct feed feeds[BL_GX_HOST_PINS];
     for (size_t pin = first; pin < end; pin++) {

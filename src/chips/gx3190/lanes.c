@@ -7,10 +7,12 @@
 #include "sim/sim.h"
 
 /* Table 2-4. */
-#define PROPAGATION_DELAY (6 * BL_NS)
 #define HIGHEST_RATE UINT64_C(3500000000)
 #define LEAST_SWING 0.1F
 #define MOST_SWING 1.2F
+
+/* Table 2-1: how far an input may go beyond its supplies or below ground. */
+#define OVERSHOOT_VOLTS 0.3
 
 /* Table 4-1 is taken to hold from this rate up, once the host has had time to set an input up. */
 #define LOWEST_TRACE_RATE 2.5e9
@@ -93,7 +95,7 @@ static void change_output(struct bl_node *node, union bl_gx_output setting, bl_t
                  "Make it so, or use 400 mV or a higher VCC_OUT.",
                  bl_gx_output_name(output->number).text, bl_port_name(output->unfit_load));
     if (!state->source)
-        bl_release(output->out, time + PROPAGATION_DELAY);
+        bl_release(output->out, time + BL_GX_PROPAGATION_DELAY);
 }
 
 static void run_output(struct bl_node *node, bl_time from, bl_time until)
@@ -116,7 +118,7 @@ static void run_output(struct bl_node *node, bl_time from, bl_time until)
         }
         state->drive.ber = line.electrical.ber;
         state->drive.ppm = line.electrical.ppm;
-        bl_forward_line(output->out, &line, PROPAGATION_DELAY, setting.invert, &state->drive);
+        bl_forward_line(output->out, &line, BL_GX_PROPAGATION_DELAY, setting.invert, &state->drive);
     }
 }
 
@@ -187,9 +189,14 @@ struct input {
     bool direct;          /* DC-coupled */
 };
 
+struct overstress {
+    bool too_high, too_low;
+};
+
 struct input_state {
     bool saw_traffic;
-    bool too_fast, wrong_swing, too_high, unterminated;
+    struct overstress overstress;
+    bool too_fast, wrong_swing, unterminated;
     struct bl_episode mismatch;
     uint8_t boost;
     bool boost_was_measured; /* it was set while a checker measured an eye */
@@ -284,17 +291,38 @@ static void check_trace(struct bl_node *node, const struct bl_line *line)
         raise_mismatch(node, seen, episode->since);
 }
 
+/* A damage rating: it holds whether or not the input is on, and for a level as for bits. */
+static void check_voltage(struct bl_node *node, const struct bl_line *line)
+{
+    const struct input *input = node->wiring;
+    struct overstress *overstress = &((struct input_state *)node->state)->overstress;
+    const struct bl_electrical *drive = &line->electrical;
+    const bool known = line->state != BL_LINE_SILENT && drive->common_mode_v != 0;
+    /* A long run reaches the driver's full swing, whatever the channel takes from short ones. */
+    const double full_swing = line->reception ? line->reception->link.driver.swing : drive->swing_v;
+    const double peak = (double)drive->common_mode_v + full_swing / 4;
+    const double trough = (double)drive->common_mode_v - full_swing / 4;
+    if (bl_gx_begins(&overstress->too_high, known && peak > input->highest_volts + 1e-6))
+        bl_raise(node, BL_GX_INPUT_COUPLING, line->from, 1,
+                 "%s is DC-coupled and reaches %s, but must stay under %s, even while it is off. "
+                 "AC-couple the wire.",
+                 bl_gx_input_name(input->number).text, bl_show((float)peak, "V").text,
+                 bl_show(input->highest_volts, "V").text);
+    if (bl_gx_begins(&overstress->too_low, known && trough < -OVERSHOOT_VOLTS - 1e-6))
+        bl_raise(node, BL_GX_INPUT_UNDERSHOOT, line->from, 1,
+                 "%s is DC-coupled and falls to %s, but must stay above -300 mV, even while it is "
+                 "off. AC-couple the wire.",
+                 bl_gx_input_name(input->number).text, bl_show((float)trough, "V").text);
+}
+
 static void check_line(struct bl_node *node, const struct bl_line *line, union bl_gx_input setting)
 {
     const struct input *input = node->wiring;
     struct input_state *state = node->state;
     const struct bl_electrical *drive = &line->electrical;
     const bool live = setting.on && line->state == BL_LINE_BITS;
-    /* A long run reaches the driver's full swing, whatever the channel takes from short ones. */
-    const double full_swing = line->reception ? line->reception->link.driver.swing : drive->swing_v;
-    const double peak = (double)drive->common_mode_v + full_swing / 4;
     if (bl_gx_begins(&state->too_fast,
-                     live && bl_clock_compare(&line->edges.clock, HIGHEST_RATE) > 0))
+                     live && bl_too_fast(node->part, &line->edges.clock, HIGHEST_RATE)))
         bl_raise(node, BL_GX_RATE, line->from, 1,
                  "%s carries %s, but the limit is 3.5 Gb/s. Lower the rate.",
                  bl_gx_input_name(input->number).text,
@@ -306,11 +334,6 @@ static void check_line(struct bl_node *node, const struct bl_line *line, union b
                  "%s swings %s, but must swing 100 to 1200 mVppd. Change the source's swing%s.",
                  bl_gx_input_name(input->number).text, bl_show(drive->swing_v, "Vppd").text,
                  input->tests[0] ? ", or the channel" : "");
-    if (bl_gx_begins(&state->too_high, live && input->direct && peak > input->highest_volts + 1e-6))
-        bl_raise(node, BL_GX_INPUT_COUPLING, line->from, 1,
-                 "%s is DC-coupled and reaches %s, but must stay under %s. AC-couple the wire.",
-                 bl_gx_input_name(input->number).text, bl_show((float)peak, "V").text,
-                 bl_show(input->highest_volts, "V").text);
     if (bl_gx_begins(&state->unterminated,
                      live && !setting.terminated && drive->swing_v >= MOST_SWING &&
                          drive->supply_v > 0 && bl_gx_supply_class(drive->supply_v) == 12))
@@ -327,8 +350,9 @@ static void run_input(struct bl_node *node, bl_time from, bl_time until)
     struct input_state *state = node->state;
     const union bl_gx_input setting = {bl_level(input->setting)};
     if (!setting.on && state->saw_traffic) {
-        *state = (struct input_state){.saw_traffic = true};
-        return;
+        *state = (struct input_state){.saw_traffic = true, .overstress = state->overstress};
+        if (!input->direct)
+            return;
     }
     if (input->tests[0] && setting.boost != state->boost) {
         state->boost = setting.boost;
@@ -341,6 +365,8 @@ static void run_input(struct bl_node *node, bl_time from, bl_time until)
     struct bl_line line;
     for (bl_time at = from; bl_next_line(input->line, &at, until, &line);) {
         state->saw_traffic |= line.state == BL_LINE_BITS;
+        if (input->direct)
+            check_voltage(node, &line);
         check_line(node, &line, setting);
         if (input->tests[0])
             check_trace(node, &line);
@@ -372,8 +398,8 @@ void bl_gx_build_inputs(struct bl_part *part)
         for (uint32_t unit = 0; unit < 2 && bl_port_channel(port); unit++)
             input->tests[unit] = bl_node_reads(node, bl_gx_test_link(part, unit, 0), BL_CONTROL);
         input->number = number;
-        input->highest_volts =
-            0.3 + fmin(part->supplies[BL_GX_VCC_IN1 + number % 2], part->supplies[BL_GX_VCC_25_A]);
+        input->highest_volts = OVERSHOOT_VOLTS + fmin(part->supplies[BL_GX_VCC_IN1 + number % 2],
+                                                      part->supplies[BL_GX_VCC_25_A]);
         input->direct = bl_port_coupling(port) == BL_COUPLING_DC;
     }
 }

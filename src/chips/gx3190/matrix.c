@@ -102,21 +102,42 @@ static void switch_oldest(struct bl_gx_core *core, const struct bl_gx_call *call
     bl_gx_matrix_refresh(core, call, output);
 }
 
+static uint32_t strobe_of(const struct bl_gx_core *core, const struct bl_gx_config *config,
+                          uint32_t output)
+{
+    return bl_gx_field(core, config, BL_GX3190_UPDATE_SELECT, output) % BL_GX3190_STROBES;
+}
+
+/* Whether one of the strobes would change the output. */
+static bool awaits(const struct bl_gx_core *core, const struct bl_gx_config *config,
+                   uint32_t output, uint32_t strobes)
+{
+    const uint32_t newest = core->queue.newest[output];
+    return ((strobes >> strobe_of(core, config, output)) & 1) &&
+           route_in(core, config, BL_GX3190_DYNAMIC_INPUT_SELECT, output) !=
+               (newest ? core->queue.route[newest - 1]
+                       : route_in(core, config, BL_GX3190_ACTIVE_INPUT_SELECT, output));
+}
+
+/*
+ * Table 2-4, note 2: the switching time ends at the output pin. So the matrix changes sooner, by
+ * the signal's way through the chip and the picosecond that a setting takes to reach its lane.
+ */
+static bl_time time_to_switch(const struct bl_gx_core *core, const struct bl_gx_config *config)
+{
+    const bl_time at_pin = (bl_time)((double)config->switch_time * core->cycle_scale);
+    return BL_MAX(at_pin - BL_GX_PROPAGATION_DELAY - 1, 1);
+}
+
 static void take_route(struct bl_gx_core *core, const struct bl_gx_call *call, uint32_t output)
 {
-    const uint16_t route = route_in(core, call->config, BL_GX3190_DYNAMIC_INPUT_SELECT, output);
-    const uint32_t newest = core->queue.newest[output];
-    if (route == (newest ? core->queue.route[newest - 1]
-                         : route_in(core, call->config, BL_GX3190_ACTIVE_INPUT_SELECT, output)))
-        return;
     /* Only a host that breaks the port's timing can fill the queue. */
     if (core->queue.count == BL_GX_QUEUE)
         switch_oldest(core, call);
     const uint32_t entry = (core->queue.first + core->queue.count++) % BL_GX_QUEUE;
-    core->queue.due[entry] =
-        call->time + (bl_time)((double)call->config->switch_time * core->cycle_scale);
+    core->queue.due[entry] = call->time + time_to_switch(core, call->config);
     core->queue.output[entry] = (uint16_t)output;
-    core->queue.route[entry] = route;
+    core->queue.route[entry] = route_in(core, call->config, BL_GX3190_DYNAMIC_INPUT_SELECT, output);
     core->queue.newest[output] = (uint16_t)(entry + 1);
 }
 
@@ -127,8 +148,23 @@ void bl_gx_matrix_strobes(struct bl_gx_core *core, const struct bl_gx_call *call
     core->initialised |= (core->armed & before & ~now) != 0;
     core->armed |= (uint8_t)rose;
     for (uint32_t output = 0; rose && output < BL_GX3190_PINS; output++)
-        if ((rose >> (bl_gx_field(core, call->config, BL_GX3190_UPDATE_SELECT, output) % 8)) & 1)
+        if (awaits(core, call->config, output, rose))
             take_route(core, call, output);
+}
+
+void bl_gx_matrix_note_missed(const struct bl_gx_core *core, const struct bl_gx_call *call,
+                              uint32_t rose)
+{
+    for (uint32_t output = 0; rose && output < BL_GX3190_PINS; output++) {
+        if (!awaits(core, call->config, output, rose))
+            continue;
+        const uint32_t strobe = strobe_of(core, call->config, output);
+        bl_gx_note(call,
+                   "UPDATE_EN%u rose while SOFTWARE_UPDATE_ENABLE was 1, so the salvo with %s "
+                   "waits for another pulse",
+                   strobe, bl_gx_output_name(output).text);
+        rose &= ~(1U << strobe);
+    }
 }
 
 void bl_gx_matrix_act(struct bl_gx_core *core, const struct bl_gx_call *call)

@@ -48,8 +48,8 @@ static const struct bl_option options[] = {
     {"case", BL_OPTION_TEMPERATURE, "25C", "Case temperature"},
     {"sensor_error", BL_OPTION_REAL, "0", "Degrees that the uncalibrated ADCs read high by",
      .least = -27, .most = 27},
-    {"switch_time", BL_OPTION_TIME, "1.8us", "From a strobe to the switch", .least = 900 * BL_NS,
-     .most = 1800 * BL_NS},
+    {"switch_time", BL_OPTION_TIME, "1.8us", "From a strobe to the switch at the output pin",
+     .least = 900 * BL_NS, .most = 1800 * BL_NS},
     {"host_slowdown", BL_OPTION_INTEGER, "1",
      "How many times slower than the limits the verbs drive the host port", .least = 1,
      .most = 250},
@@ -57,7 +57,7 @@ static const struct bl_option options[] = {
     {NULL},
 };
 
-/* Table 2-2. */
+/* Table 2-2, and Figure 3-3 for those that may be open. */
 /* clang-format off */
 #define V12 {1.14, 1.26}
 #define V18 {1.71, 1.89}
@@ -70,10 +70,10 @@ static const struct bl_supply supplies[] = {
     [BL_GX_VCC_OUT1] = {"VCC_OUT1", 2.5, {V12, V18, V25}},
     [BL_GX_VCC_OUT2] = {"VCC_OUT2", 2.5, {V12, V18, V25}},
     [BL_GX_VCC_25_A] = {"VCC_25_A", 2.5, {V25}},
-    {"VCC_25_REF_CLK", 2.5, {V25}},
-    {"VCC_25_VCO0", 2.5, {V25}},
-    {"VCC_25_VCO1", 2.5, {V25}},
-    {"VCC_25_VCO2", 2.5, {V25}},
+    [BL_GX_VCC_25_REF_CLK] = {"VCC_25_REF_CLK", 2.5, {V25}},
+    [BL_GX_VCC_25_VCO0] = {"VCC_25_VCO0", 2.5, {V25}, .may_be_open = true},
+    {"VCC_25_VCO1", 2.5, {V25}, .may_be_open = true},
+    {"VCC_25_VCO2", 2.5, {V25}, .may_be_open = true},
     {"VCC_VCO_DIGITAL", 2.5, {V25}},
     {"VDD_18", 1.8, {V18}},
     {"VDD_25", 2.5, {V25}},
@@ -125,6 +125,8 @@ static bool declare(struct bl_part *part, struct bl_error *error)
     }
     for (size_t bank = 0; bank < BL_COUNT(config->output_volts); bank++)
         config->output_volts[bank] = part->supplies[BL_GX_VCC_OUT1 + bank];
+    for (size_t vco = 0; vco < BL_GX_VCO_DIGITAL; vco++)
+        config->vco_is_open[vco] = part->supplies[BL_GX_VCC_25_VCO0 + vco] == 0;
     config->case_celsius = bl_option(part, "case")->real;
     config->sensor_error = bl_option(part, "sensor_error")->real;
     config->switch_time = bl_option(part, "switch_time")->integer;

@@ -6,6 +6,7 @@
 #include "sim/channel.h"
 
 #define HIGHEST_EXTERNAL_CLOCK UINT64_C(6000000000)
+#define HIGHEST_CHECKED_RATE UINT64_C(3000000000)
 
 void bl_gx_check_external_clock(struct bl_node *node, struct bl_gx_external_faults *faults,
                                 const struct bl_input *clock, bool selected, bl_time time)
@@ -16,7 +17,7 @@ void bl_gx_check_external_clock(struct bl_node *node, struct bl_gx_external_faul
                  "%s is selected but has no clock. Drive it, or select the internal clock.",
                  bl_input_name(clock));
     const bool fast =
-        selected && wave && bl_clock_compare(&wave->rises, HIGHEST_EXTERNAL_CLOCK) > 0;
+        selected && wave && bl_too_fast(node->part, &wave->rises, HIGHEST_EXTERNAL_CLOCK);
     if (bl_gx_begins(&faults->fast, fast) && wave)
         bl_raise(node, BL_GX_EXTERNAL_RANGE, time, 1, "%s is %s, but the limit is 6 GHz. Lower it.",
                  bl_input_name(clock), bl_show(bl_clock_hertz(&wave->rises), "Hz").text);
@@ -33,6 +34,7 @@ struct generator_state {
     union bl_gx_generator setting;
     struct bl_clock source; /* what the bit clock was derived from */
     struct bl_clock clock;
+    bl_time resumes; /* after a change of clock, when the last bit on the old one is whole */
     struct bl_prbs prbs;
     struct bl_gx_external_faults faults;
 };
@@ -50,6 +52,8 @@ static void restart_generator(struct bl_node *node, union bl_gx_generator settin
                      "2.97 Gb/s. Give it an external clock.",
                      generator->unit);
     }
+    if (state->setting.on && state->resumes < time)
+        state->resumes = bl_clock_edge_from(&state->clock, time);
     state->setting = setting;
     state->source = *source;
     state->clock =
@@ -77,7 +81,10 @@ static void run_generator(struct bl_node *node, bl_time from, bl_time until)
     if (setting.word != state->setting.word || !bl_clock_same(&wave->rises, &state->source))
         restart_generator(node, setting, &wave->rises, from);
 
-    const struct bl_edges edges = bl_clock_between(&state->clock, from, until);
+    if (state->resumes >= until)
+        return;
+    const struct bl_edges edges =
+        bl_clock_between(&state->clock, BL_MAX(from, state->resumes), until);
     if (edges.count == 0)
         return;
     const size_t size = bl_bytes_for_bits(edges.count);
@@ -128,6 +135,7 @@ struct checker_state {
     struct bl_gx_checker core;
     struct bl_clock clock; /* the last that it recovered, which runs on through silence */
     bool refused;
+    bool warned; /* that this test's result means nothing */
     struct bl_gx_external_faults faults;
 };
 
@@ -140,9 +148,11 @@ static bool is_near(double rate, double nominal)
 }
 
 /* NULL if the checker can take this rate, or else what it needs. */
-static const char *setup_fault(const struct checker *checker, const struct bl_gx_test *test,
-                               double rate)
+static const char *setup_fault(const struct bl_node *node, const struct bl_clock *clock)
 {
+    const struct checker *checker = node->wiring;
+    const struct bl_gx_test *test = &((const struct checker_state *)node->state)->core.test;
+    const double rate = bl_clock_hertz(clock);
     if (test->setup.external) {
         const struct bl_wave *wave = bl_wave(checker->external);
         if (test->setup.mode != 1)
@@ -151,7 +161,9 @@ static const char *setup_fault(const struct checker *checker, const struct bl_gx
                           1) > 1e-10)
             return "its external clock, divided by 2, 4 or 22 as selected, must be exactly that "
                    "rate. Take clock and data from one source";
-        return rate > 3e9 ? "the limit is 3 Gb/s. Lower the rate" : NULL;
+        return bl_too_fast(node->part, clock, HIGHEST_CHECKED_RATE)
+                   ? "the limit is 3 Gb/s. Lower the rate"
+                   : NULL;
     }
     if (is_near(rate, 2970e6) || is_near(rate, 1485e6))
         return NULL;
@@ -163,7 +175,8 @@ static const char *setup_fault(const struct checker *checker, const struct bl_gx
 static void report_status(struct bl_node *node, union bl_gx_status before, bl_time time)
 {
     const struct checker *checker = node->wiring;
-    const struct bl_gx_checker *core = &((struct checker_state *)node->state)->core;
+    struct checker_state *state = node->state;
+    const struct bl_gx_checker *core = &state->core;
     bl_drive(checker->status, time + 1, core->status.word);
     if (core->status.failed && !core->status.locked && core->saw_complement)
         bl_log(
@@ -173,7 +186,7 @@ static void report_status(struct bl_node *node, union bl_gx_status before, bl_ti
     if (!core->status.locked || before.locked)
         return;
     bl_log(node, BL_EVENT_LOCK, time, "checker %u locked", checker->unit);
-    if (core->expected.history == 0)
+    if (bl_gx_begins(&state->warned, core->expected.history == 0))
         bl_raise(node, BL_GX_PRBS_MISLEADING, time, 1,
                  "Checker %u is fed constant zeros, in which it counts no errors. %s",
                  checker->unit,
@@ -182,16 +195,33 @@ static void report_status(struct bl_node *node, union bl_gx_status before, bl_ti
                      : "Set its CHECK_KEY_D2A to 288, to connect it to its MON output.");
 }
 
+/* Two samplers always agree on a line that has stopped, so it looks like a perfect eye. */
+static void warn_of_stuck_line(struct bl_node *node, bl_time time)
+{
+    const struct checker *checker = node->wiring;
+    struct checker_state *state = node->state;
+    if (bl_gx_checker_compares_samplers(&state->core) && bl_gx_begins(&state->warned, true))
+        bl_raise(node, BL_GX_PRBS_MISLEADING, time, 1,
+                 "Checker %u compares its two samplers on a line that has stopped, in which it "
+                 "counts no errors. Keep the input live until the test ends.",
+                 checker->unit);
+}
+
+enum feed { CLOCKED_BITS, UNCLOCKED_BITS, STUCK_LINE };
+
 /* It locks to the first of `samples`, and then checks the second. */
 static void check_bits(struct bl_node *node, const struct bl_edges *edges,
-                       const struct bl_bits samples[2], bool invert, bool clocked)
+                       const struct bl_bits samples[2], bool invert, enum feed feed)
 {
     struct bl_gx_checker *core = &((struct checker_state *)node->state)->core;
     for (size_t done = 0; done < edges->count && core->running;) {
         const union bl_gx_status before = core->status;
         const struct bl_bits bits = samples[before.locked];
+        if (feed == STUCK_LINE && before.locked)
+            warn_of_stuck_line(node, bl_edges_time(edges, done));
         core->test.setup.invert ^= invert;
-        done += bl_gx_checker_take(core, bl_bits_slice(bits, done, bits.count - done), clocked);
+        done += bl_gx_checker_take(core, bl_bits_slice(bits, done, bits.count - done),
+                                   feed != UNCLOCKED_BITS);
         core->test.setup.invert ^= invert;
         if (core->status.word != before.word)
             report_status(node, before, bl_edges_time(edges, done - 1));
@@ -207,7 +237,7 @@ static void check_stuck_line(struct bl_node *node, bl_time from, bl_time until, 
         const struct bl_edges edges =
             bl_edges_slice(&all, done, BL_MIN(all.count - done, 8 * STUCK_BYTES));
         const struct bl_bits bits = {zeros + BL_SLACK, 0, edges.count};
-        check_bits(node, &edges, (struct bl_bits[]){bits, bits}, high, true);
+        check_bits(node, &edges, (struct bl_bits[]){bits, bits}, high, STUCK_LINE);
     }
 }
 
@@ -237,16 +267,15 @@ static void check_line(struct bl_node *node, struct bl_input *source, const stru
         return;
     }
     state->clock = line->edges.clock;
-    const double rate = bl_clock_hertz(&state->clock);
-    const char *fault = setup_fault(checker, &state->core.test, rate);
+    const char *fault = setup_fault(node, &state->clock);
     if (bl_gx_begins(&state->refused, fault != NULL) && fault)
         bl_raise(node, BL_GX_PRBS_SETUP, line->from, 1, "Checker %u is given %s, but %s.",
-                 checker->unit, bl_show(rate, "b/s").text, fault);
+                 checker->unit, bl_show(bl_clock_hertz(&state->clock), "b/s").text, fault);
     const struct bl_bits checked =
         state->core.test.setup.mode && !fault ? offset_samples(node, source, line) : line->bits;
     const bool comparing = bl_gx_checker_compares_samplers(&state->core);
     check_bits(node, &line->edges, (struct bl_bits[]){comparing ? line->bits : checked, checked},
-               invert, !fault);
+               invert, fault ? UNCLOCKED_BITS : CLOCKED_BITS);
 }
 
 static void run_checker(struct bl_node *node, bl_time from, bl_time until)
@@ -258,7 +287,7 @@ static void run_checker(struct bl_node *node, bl_time from, bl_time until)
     if (test.setup.serial != state->core.test.setup.serial) {
         bl_gx_checker_start(&state->core, &test);
         state->clock = bl_clock_at_rate(from, (struct bl_ratio){2970000000, 1});
-        state->refused = false;
+        state->refused = state->warned = false;
         bl_drive(checker->status, from + 1, 0);
     }
     state->core.running &= test.setup.on;

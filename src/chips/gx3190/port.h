@@ -17,6 +17,10 @@ struct bl_gx_port_hooks {
     void (*release)(void *context, bl_time time);
     /* `what` lasted for `seen`, which is on the wrong side of `limit`. */
     void (*mistimed)(void *context, bl_time time, const char *what, bl_time seen, bl_time limit);
+    /* An edge came on the wrong side of another, so there is no length to measure. */
+    void (*misordered)(void *context, bl_time time, const char *message);
+    /* Two reads in auto-increment mode began only `seen` apart. */
+    void (*read_too_soon)(void *context, bl_time time, bl_time seen, bl_time least);
     void (*misused)(void *context, bl_time time, const char *message);
 };
 
@@ -24,7 +28,8 @@ struct bl_gx_port_call {
     const struct bl_gx_port_hooks *hooks;
     void *context;
     bl_time time;
-    double cycle_scale; /* the digital core's period over its usual 1/135 MHz */
+    double cycle_scale;  /* the digital core's period over its usual 1/135 MHz */
+    uint32_t margin_ppm; /* how far a clock may be beyond the end of its range */
 };
 
 static inline void bl_gx_at_least(const struct bl_gx_port_call *call, bl_time since, bl_time least,
@@ -38,6 +43,20 @@ static inline void bl_gx_at_least(const struct bl_gx_port_call *call, bl_time si
 static inline bl_time bl_gx_scaled(const struct bl_gx_port_call *call, bl_time limit)
 {
     return (bl_time)((double)limit * call->cycle_scale + 0.5);
+}
+
+/*
+ * The periods that a limit on a rate allows. A port's clock is measured from edge to edge, in whole
+ * picoseconds, so they are rounded in the host's favour.
+ */
+static inline bl_time bl_gx_shortest_period(const struct bl_gx_port_call *call, int64_t most_hertz)
+{
+    return BL_SECOND * 1000000 / (most_hertz * (1000000 + call->margin_ppm));
+}
+
+static inline bl_time bl_gx_longest_period(const struct bl_gx_port_call *call, int64_t least_hertz)
+{
+    return (BL_SECOND * 1000000 - 1) / (least_hertz * (1000000 - call->margin_ppm)) + 1;
 }
 
 struct bl_gx_gspi {
@@ -62,17 +81,21 @@ struct bl_gx_appi_pins {
     bool read;
     uint16_t address;
     uint16_t data;
+    uint16_t data_floating;
+    bool listening; /* the chip is ready, and the host drives P_CS */
 };
 
 struct bl_gx_appi {
     struct bl_gx_appi_pins pins;
     bl_time select_changed, rose, fell, read_changed, address_changed, data_changed;
     bl_time latched, address_latched; /* the last P_ADS rise that moved a word, or an address */
-    uint32_t words;                   /* moved in this transaction */
+    bl_time burst_read_began;
+    uint32_t words; /* moved in this transaction */
     uint32_t address;
     uint16_t reply;
     uint8_t cycle; /* which of the four timing tables applies */
     bool stepped, begun, ignored, driving;
+    bool pulse_heard; /* the chip was listening when P_CS and P_ADS were first both low */
 };
 
 void bl_gx_appi_init(struct bl_gx_appi *port);

@@ -43,6 +43,9 @@ const struct bl_rule bl_gx_rules[] = {
         {BL_HOST_TIMING, BL_DOCUMENTED,
          "The host meets every setup time, hold time and pulse width of the parallel port",
          "GX3190, Tables 4-13 to 4-16"},
+    [BL_GX_APPI_READ_RATE] = {BL_HOST_TIMING, BL_DOCUMENTED,
+                              "With APPI_AUTO_INCREMENT set, reads begin at no more than 8.54 MHz",
+                              "GX3190, Table 4-16", .since = 2},
     [BL_GX_PROTOCOL] =
         {BL_HOST_PROTOCOL, BL_DOCUMENTED,
          "The host sends whole words, and only one to a command without auto-increment",
@@ -74,9 +77,13 @@ const struct bl_rule bl_gx_rules[] = {
         {BL_WRONG_COUPLING, BL_DOCUMENTED,
          "An output that swings 800 mV from 1.2 V is DC-coupled to a 1.2 V load",
          "GX3190, Table 4-2"},
-    [BL_GX_INPUT_COUPLING] = {BL_WRONG_COUPLING, BL_DOCUMENTED,
-                              "A DC-coupled input stays under min(VCC_IN, VCC_25_A) + 0.3 V",
-                              "GX3190, Table 2-1"},
+    [BL_GX_INPUT_COUPLING] =
+        {BL_WRONG_COUPLING, BL_DOCUMENTED,
+         "A DC-coupled input, on or off, stays under min(VCC_IN, VCC_25_A) + 0.3 V",
+         "GX3190, Table 2-1"},
+    [BL_GX_INPUT_UNDERSHOOT] = {BL_WRONG_COUPLING, BL_DOCUMENTED,
+                                "A DC-coupled input, on or off, stays above -0.3 V",
+                                "GX3190, Table 2-1", .since = 2},
     [BL_GX_TERMINATION] = {BL_INPUT_TERMINATION, BL_DOCUMENTED,
                            "A 1200 mV input from a 1.2 V source has EQ_TERMINATION=1",
                            "GX3190, section 4.1"},
@@ -94,12 +101,15 @@ const struct bl_rule bl_gx_rules[] = {
          "A checker's input runs at 270, 1485 or 2970 Mb/s, or in mode 01 at up to 3 Gb/s with a "
          "synchronous clock of 2, 4 or 22 times the rate. Measuring an eye needs 1485 or 2970 Mb/s",
          "GX3190, sections 4.6.2 and 4.7"},
-    [BL_GX_PRBS_MISLEADING] = {BL_PRBS_MISLEADING, BL_DOCUMENTED,
-                               "No checker is fed constant zeros, and a disabled generator's "
-                               "polynomial is rewritten",
-                               "GX3190, section 4.6"},
+    [BL_GX_PRBS_MISLEADING] =
+        {BL_PRBS_MISLEADING, BL_DOCUMENTED,
+         "No checker is fed constant zeros or compares its samplers on a "
+         "line that has stopped, and a disabled generator's polynomial is rewritten",
+         "GX3190, section 4.6"},
     [BL_GX_SUPPLY] = {BL_SUPPLY_OUT_OF_RANGE, BL_DOCUMENTED,
-                      "Each supply is within 5% of a voltage that it allows", "GX3190, Table 2-2"},
+                      "Each supply is within 5% of a voltage that it allows. VCC_25_VCO0 to "
+                      "VCC_25_VCO2 may be open",
+                      "GX3190, Table 2-2 and Figure 3-3"},
     [BL_GX_TEMPERATURE] = {BL_TEMPERATURE_OUT_OF_RANGE, BL_DOCUMENTED, "The case is at 0 to 85 °C",
                            "GX3190, Table 2-2"},
 };
@@ -109,8 +119,8 @@ const struct bl_fidelity bl_gx_fidelity[] = {
      "Any input to any outputs, by ACTIVE at once or by DYNAMIC and eight strobes; polarity and "
      "power for each output; MON0 and MON1 by ACTIVE only"},
     {"Delays", BL_DOCUMENTED,
-     "Each is the datasheet's maximum: 6 ns on every path, so no skew, and 1.8 us from a strobe "
-     "(option `switch_time`)"},
+     "Each is the datasheet's maximum: 6 ns on every path, so no skew, and 1.8 us from a strobe to "
+     "the output pin (option `switch_time`)"},
     {"Port numbers", BL_INFERRED,
      "Inputs 288 and 289 are the generators or EXT_PG, and outputs 288 and 289 are MON and the "
      "checkers, as in the GX3290"},
@@ -118,6 +128,12 @@ const struct bl_fidelity bl_gx_fidelity[] = {
     {"JTAG", BL_ASSUMED, "IDCODE 03190001; only the digital pins are scanned; TCK has no limit"},
     BL_TAP_FIDELITY,
     {"Supply banks", BL_ASSUMED, "Even outputs use VCC_OUT1 and odd ones VCC_OUT2"},
+    {"Open supplies", BL_DOCUMENTED,
+     "0 V stands for open. Without VCC_25_VCO0, checker 0 and ADC 0 do nothing; without "
+     "VCC_25_VCO1, checker 1 and ADC 2; without VCC_25_VCO2, generator 1 and ADC 3"},
+    {"Blocks without a supply", BL_ASSUMED,
+     "Their settings read back, their results stay 0, and they draw no power. Any other supply "
+     "that is out of range is reported, and the chip works on"},
     {"Register map", BL_ASSUMED,
      "Whatever the register file marks as guessed (option `registers`). Spare bits read back; an "
      "unknown address reads 0. RX1's mode and polynomial are where the datasheet prints them"},
@@ -127,7 +143,13 @@ const struct bl_fidelity bl_gx_fidelity[] = {
     {"SDOUT", BL_ASSUMED, "High impedance except while it sends a word"},
     {"APPI timing", BL_INFERRED,
      "Tables 4-13 to 4-16 overrule the text's 100 and 50 MHz. Until read data is valid, P_DAT "
-     "shows its complement"},
+     "shows its complement. The 16.17, 10.29 and 56.25 MHz are rounded sums of the tables' minimum "
+     "times, so a host that meets those times passes. The 8.54 MHz is not, and is measured between "
+     "the "
+     "moments when P_CS and P_ADS are first both low"},
+    {"APPI strobe and select", BL_ASSUMED,
+     "A word is lost if P_CS rises before P_ADS. In a burst read, P_DAT is let go once P_ADS has "
+     "been high for 45 ns, and is driven again as soon as P_ADS falls"},
     {"External core clock", BL_INFERRED,
      "With DIGITAL_CL_SEL low, the switching time, read access times and limits that are given in "
      "cycles scale by 5.94 GHz over EXT_CLK_DIGITAL"},
@@ -137,7 +159,9 @@ const struct bl_fidelity bl_gx_fidelity[] = {
     {"Ignored accesses", BL_ASSUMED,
      "One before the chip is ready or without a core clock, and a write to ACTIVE before the "
      "matrix is initialised"},
-    {"Strobe source", BL_ASSUMED, "Changing SOFTWARE_UPDATE_ENABLE is not itself an edge"},
+    {"Strobe source", BL_ASSUMED,
+     "Changing SOFTWARE_UPDATE_ENABLE is not itself an edge, and a pin's pulse that comes while it "
+     "is 1 is lost"},
     {"States that are left", BL_ASSUMED,
      "An input that is off, or a generator that still runs, is reported once the host port has "
      "rested for 50 us, or at the end of the run"},
@@ -165,13 +189,16 @@ const struct bl_fidelity bl_gx_fidelity[] = {
      "of O.150's"},
     {"Generators", BL_ASSUMED,
      "2.97 Gb/s after reset, with no lock time. A disabled one sends its full pattern until its "
-     "polynomial is rewritten"},
+     "polynomial is rewritten. On a change of clock, the bit in progress is finished first"},
     {"Checker input", BL_ASSUMED,
      "Its MON output, once CHECK_KEY_D2A is 288 (or 289 for RX1); otherwise zeros. Its CDR finds "
      "any of the three rates at once, within 2000 ppm"},
     {"Checker lock", BL_ASSUMED,
      "64 bits that fit give lock; an attempt lasts 16 words, and 0 attempts means no limit. It "
      "then runs free, so a wrong bit is one error. PRBS_LOL_TIME is in words"},
+    {"A gap in a checked line", BL_ASSUMED,
+     "The checker's clock runs on. Once locked, it counts each bit of the gap that differs from "
+     "the pattern; modes 10 and 11 count none"},
     {"Checker verdict", BL_ASSUMED,
      "Given after the last word. An endless test fails at PRBS_BER_THRESH and goes on counting"},
     {"Offset sampling", BL_ASSUMED,
@@ -184,5 +211,31 @@ const struct bl_fidelity bl_gx_fidelity[] = {
      "Table 2-3's typical totals, shared evenly among the inputs, outputs and test blocks that "
      "are on"},
     {"Junction temperature", BL_INFERRED, "The case's, plus 0.31 C/W, at once"},
+    {"Logic levels", BL_ASSUMED,
+     "Not modelled: Table 2-3's thresholds and output levels, and SDOUT's edge times. Digital pins "
+     "are ideal at any VDDIO_D"},
+    {"Terminations and common mode", BL_ASSUMED,
+     "Not modelled: section 3's equivalent circuits and Table 2-3's common-mode ranges and input "
+     "currents. Every lane is an ideal 100 ohms, and EXT_CLK inputs take any amplitude"},
+    {"Duty-cycle distortion", BL_ASSUMED,
+     "Not modelled: Table 2-4 allows 50 ps, and the model has none"},
+    {"Slowest parallel rate", BL_ASSUMED,
+     "Not modelled: Table 2-4's 0.1 Mop/s. The port is asynchronous, so a host may rest for any "
+     "time"},
+    {"Crystal oscillator and PLL filters", BL_ASSUMED,
+     "Not modelled: the crystal and its load (Figure 3-5), the LF and LDO pins (Figure 3-3), and "
+     "the PLLs' bandwidth. REF_CLK_IN takes a clock, and a VCO that has its supply is taken to "
+     "have its filters"},
+    {"Supply ramps", BL_ASSUMED,
+     "Not modelled: section 4.10's notes on rising supplies and the filter on VCC_VCO_DIGITAL. All "
+     "supplies come at once"},
+    {"Supply currents", BL_ASSUMED,
+     "Not modelled: the current of each supply, Table 2-3's maxima, and section 5's filtering and "
+     "load steps. There is only the typical total power"},
+    {"Thermal diode pins", BL_ASSUMED,
+     "Not modelled: DTHERMA, DTHERMK and their test current. The diodes' voltages are counters"},
+    {"Handling and package", BL_ASSUMED,
+     "Not modelled: the ball-out and reserved balls, ESD, storage, start-up and reflow "
+     "temperatures, and section 6's package, heat sink and path to the board"},
     {NULL},
 };

@@ -4,6 +4,23 @@
 #include "chips/gx3190/verbs.h"
 #include "sim/sim.h"
 
+/* Why a block gave no result, if that is the reason. */
+static bool has_supply(const struct bl_call *call, const char *block, uint32_t unit, uint32_t vco,
+                       struct bl_error *error)
+{
+    const bool open = chip_of(call)->config.vco_is_open[vco];
+    if (open)
+        bl_error_set(error, BL_FAILED, "%s %u does not operate, because VCC_25_VCO%u is open",
+                     block, unit, vco);
+    return !open;
+}
+
+static bool checker_has_supply(const struct bl_call *call, struct bl_error *error)
+{
+    const uint32_t unit = number(call, "checker");
+    return has_supply(call, "checker", unit, bl_gx_checker_vco(unit), error);
+}
+
 bool bl_gx_check_generate(const struct bl_call *call, struct bl_error *error)
 {
     const struct bl_value *rate = argument(call, "rate");
@@ -46,6 +63,8 @@ bool bl_gx_run_prbs(struct bl_call *call, struct bl_error *error)
                                         .divider = number(call, "divide")};
     struct bl_gx3190_verdict verdict = {0};
     const bool ended = bl_gx3190_test_path(bl_gx_driver(call), &test, &verdict) == BL_DONE;
+    if (!ended && !checker_has_supply(call, error))
+        return false;
     if (ended && !verdict.locked) {
         bl_error_set(error, BL_FAILED, "checker %u found no PRBS%u on input %u, in either polarity",
                      test.checker, bl_gx_prbs_order(test.pattern), test.input);
@@ -74,8 +93,9 @@ static bool judge_width(struct bl_call *call, enum bl_result result, uint16_t wi
                         struct bl_error *error)
 {
     if (result != BL_DONE) {
-        bl_error_set(error, BL_FAILED, "%s carries no data at 1.485 or 2.97 Gb/s to measure",
-                     bl_gx_input_name(number(call, "input")).text);
+        if (checker_has_supply(call, error))
+            bl_error_set(error, BL_FAILED, "%s carries no data at 1.485 or 2.97 Gb/s to measure",
+                         bl_gx_input_name(number(call, "input")).text);
         return false;
     }
     call->tested = true;
@@ -117,10 +137,11 @@ bool bl_gx_run_tune(struct bl_call *call, struct bl_error *error)
 
 bool bl_gx_run_temperature(struct bl_call *call, struct bl_error *error)
 {
-    (void)error;
+    const uint32_t sensor = number(call, "sensor");
     int32_t millidegrees = 0;
-    const bool read =
-        bl_gx3190_temperature(bl_gx_driver(call), number(call, "sensor"), &millidegrees) == BL_DONE;
+    const bool read = bl_gx3190_temperature(bl_gx_driver(call), sensor, &millidegrees) == BL_DONE;
+    if (!read && !has_supply(call, "ADC", sensor, bl_gx_sensor_vco(sensor), error))
+        return false;
     call->tested = true;
     call->actual = read ? millidegrees / 1e3 : (double)NAN;
     call->held =

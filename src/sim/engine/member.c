@@ -74,6 +74,8 @@ struct bl_part *bl_sim_add_part(struct bl_sim *sim, const struct bl_part_type *t
 static void check_supply(struct bl_member *member, const struct bl_supply *supply, double volts)
 {
     const double rounding = 1e-9;
+    if (supply->may_be_open && volts == 0)
+        return;
     char ranges[160] = "";
     for (size_t i = 0; i < BL_COUNT(supply->ranges) && supply->ranges[i].most > 0; i++) {
         const double least = supply->ranges[i].least;
@@ -82,6 +84,8 @@ static void check_supply(struct bl_member *member, const struct bl_supply *suppl
             return;
         bl_append(ranges, sizeof ranges, "%s%g to %g V", i ? ", or " : "", least, most);
     }
+    if (supply->may_be_open)
+        bl_append(ranges, sizeof ranges, ", or 0 V if it is left open");
     bl_task_raise(&member->own, bl_rule_for(&member->part, &general_supply_rule), 0, 1,
                   "%s is %g V, but must be %s. Change it under `supplies`.", supply->name, volts,
                   ranges);
