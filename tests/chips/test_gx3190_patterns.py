@@ -83,8 +83,9 @@ class Generators(CrosspointCase):
 
     def test_a_change_of_clock_cuts_no_bit_short(self):
         # Bits last 3.7 or 4 ns. `held` looks 3.6 ns after each rise.
-        whole = {"always": {"cond": "held.q == 1", "for": "20.3ns"}}
-        changes = [[pins(DIGITAL_CL_SEL=n % 2), whole] for n in range(40)]
+        changes = [[pins(DIGITAL_CL_SEL=n % 2),
+                    {"always": {"cond": "held.q == 1", "for": f"{15000 + 370 * n}ps"}}]
+                   for n in range(40)]
         self.alike(board(
             START, generate(pattern="square", rate="270Mb/s"), route(288, 0), wait("100ns"),
             changes,
