@@ -1,5 +1,7 @@
 #include "base/copier.h"
 
+#include <stdarg.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -30,11 +32,44 @@ void bl_copy(struct bl_copier *copier, void *data, size_t size)
         memcpy(saved->bytes.items + copier->at, data, size);
         saved->bytes.count = copier->at + size;
     } else if (copier->saving) {
-        copier->failed = !bl_out_of_memory(copier->error);
+        bl_copier_out_of_memory(copier);
     } else if (size <= saved->bytes.count - copier->at) {
         memcpy(data, saved->bytes.items + copier->at, size);
     } else {
-        copier->failed = !bl_bad_input(copier->error, "it restores more state than it saved");
+        bl_copier_refuse(copier, "it restores more state than it saved");
     }
     copier->at += size;
+}
+
+void bl_copy_items(struct bl_copier *copier, void *items, size_t *count, size_t *room,
+                   size_t item_size)
+{
+    size_t wanted = *count;
+    BL_COPY(copier, wanted);
+    if (wanted > *room && !bl_array_grow(items, room, wanted, item_size)) {
+        bl_copier_out_of_memory(copier);
+        return;
+    }
+    *count = wanted;
+    void *first;
+    memcpy(&first, items, sizeof first);
+    bl_copy(copier, first, wanted * item_size);
+}
+
+void bl_copier_refuse(struct bl_copier *copier, const char *format, ...)
+{
+    if (copier->failed)
+        return;
+    copier->failed = true;
+    copier->error->status = BL_BAD_INPUT;
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(copier->error->message, sizeof copier->error->message, format, arguments);
+    va_end(arguments);
+}
+
+void bl_copier_out_of_memory(struct bl_copier *copier)
+{
+    copier->failed = true;
+    bl_out_of_memory(copier->error);
 }

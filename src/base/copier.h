@@ -44,4 +44,18 @@ void bl_copy(struct bl_copier *copier, void *data, size_t size);
 
 #define BL_COPY(copier, object) bl_copy(copier, &(object), sizeof(object))
 
+/* The fields of a struct that come before this one. */
+#define BL_COPY_UP_TO(copier, pointer, field) \
+    bl_copy(copier, pointer, (size_t)((char *)&(pointer)->field - (char *)(pointer)))
+
+/* The count and items of a BL_ARRAY, which grows if it must. */
+#define BL_COPY_ITEMS(copier, array) \
+    bl_copy_items(copier, &(array).items, &(array).count, &(array).room, sizeof *(array).items)
+void bl_copy_items(struct bl_copier *copier, void *items, size_t *count, size_t *room,
+                   size_t item_size);
+
+/* Fails the copy, for state that cannot go back. The message says why. */
+void bl_copier_refuse(struct bl_copier *copier, const char *format, ...) BL_PRINTF(2, 3);
+void bl_copier_out_of_memory(struct bl_copier *copier);
+
 #endif

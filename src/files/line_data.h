@@ -7,7 +7,7 @@
 #define BL_FILES_LINE_DATA_H
 
 #include "base/bits.h"
-#include "base/error.h"
+#include "base/copier.h"
 
 enum bl_line_format { BL_FILE_BITS, BL_FILE_U16, BL_FILE_HEX };
 
@@ -52,6 +52,13 @@ bool bl_line_read_bits(struct bl_line_reader *reader, struct bl_bits *bits, stru
 bool bl_line_read_words(struct bl_line_reader *reader, const void **words, size_t *count,
                         struct bl_error *error);
 
+/*
+ * The rest of the file as a tape (files/tape.h) of those blocks, each labelled with its count of
+ * bits or words. The reader must outlast it.
+ */
+struct bl_tape *bl_line_reader_tape(struct bl_line_reader *reader, bool as_bits,
+                                    struct bl_error *error);
+
 struct bl_line_writer;
 
 /* The suffix gives the format. The file appears, whole, at commit. */
@@ -62,6 +69,9 @@ struct bl_line_writer *bl_line_writer_open(const char *path, uint32_t width,
 bool bl_line_write_bits(struct bl_line_writer *writer, struct bl_bits bits, struct bl_error *error);
 bool bl_line_write_words(struct bl_line_writer *writer, const void *words, size_t count,
                          struct bl_error *error);
+
+/* For a snapshot. It takes NULL too. */
+void bl_line_writer_copy_state(struct bl_line_writer *writer, struct bl_copier *copier);
 
 /* Each frees the writer. Discard takes NULL. */
 bool bl_line_writer_commit(struct bl_line_writer *writer, struct bl_error *error);

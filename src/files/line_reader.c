@@ -5,6 +5,7 @@
 #include "files/hex_words.h"
 #include "files/line_words.h"
 #include "files/path.h"
+#include "files/tape.h"
 
 struct bl_line_reader {
     char *path;
@@ -231,4 +232,38 @@ bool bl_line_read_bits(struct bl_line_reader *reader, struct bl_bits *bits, stru
     line_words_pack(reader->packed, 0, words, reader->width, count);
     *bits = (struct bl_bits){reader->packed, 0, count * reader->width};
     return true;
+}
+
+static bool record_of_bits(void *reader, struct bl_record *record, struct bl_error *error)
+{
+    struct bl_bits bits = {0};
+    const bool read = bl_line_read_bits(reader, &bits, error);
+    *record = (struct bl_record){bits.data, bl_bytes_for_bits(bits.count), (int64_t)bits.count,
+                                 bits.count == 0};
+    return read;
+}
+
+static bool record_of_words(void *context, struct bl_record *record, struct bl_error *error)
+{
+    struct bl_line_reader *reader = context;
+    const void *words;
+    size_t count;
+    const bool read = bl_line_read_words(reader, &words, &count, error);
+    *record =
+        (struct bl_record){words, count * bl_word_size(reader->width), (int64_t)count, count == 0};
+    return read;
+}
+
+static bool rewind_tape(void *reader, uint64_t *index, struct bl_error *error)
+{
+    *index = 0;
+    return bl_line_reader_rewind(reader, error);
+}
+
+struct bl_tape *bl_line_reader_tape(struct bl_line_reader *reader, bool as_bits,
+                                    struct bl_error *error)
+{
+    return bl_tape_new((struct bl_tape_reader){as_bits ? record_of_bits : record_of_words,
+                                               rewind_tape, reader, reader->path},
+                       error);
 }

@@ -116,6 +116,15 @@ bool bl_line_write_words(struct bl_line_writer *writer, const void *words, size_
     return true;
 }
 
+void bl_line_writer_copy_state(struct bl_line_writer *writer, struct bl_copier *copier)
+{
+    if (!writer)
+        return;
+    bl_output_copy_state(&writer->output, copier);
+    BL_COPY(copier, writer->held);
+    bl_copy(copier, writer->packed, bl_bytes_for_bits(writer->held));
+}
+
 bool bl_line_writer_commit(struct bl_line_writer *writer, struct bl_error *error)
 {
     const bool done = flush(writer, error) && bl_output_commit(&writer->output, error);

@@ -11,6 +11,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "files/output_history.h"
 #include "files/path.h"
 
 enum { MOST_LINKS = 40 };
@@ -27,7 +28,7 @@ static int create_temporary(struct bl_output *output)
     for (uint32_t attempt = 0; path; attempt++) {
         snprintf(path, size, "%.*s" TEMPORARY_PREFIX "%ld-%u%s", (int)(name - output->target),
                  output->target, (long)getpid(), attempt, suffix ? suffix : "");
-        const int file = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+        const int file = open(path, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
         if (file >= 0) {
             output->temporary = path;
             return file;
@@ -74,9 +75,9 @@ static int open_descriptor(struct bl_output *output)
 
 bool bl_output_open(struct bl_output *output, const char *path, struct bl_error *error)
 {
-    *output = (struct bl_output){.path = strdup(path)};
-    const int file = output->path ? open_descriptor(output) : -1;
-    output->stream = file >= 0 ? fdopen(file, "wb") : NULL;
+    *output = (struct bl_output){.path = strdup(path), .history = bl_output_history_new()};
+    const int file = output->path && output->history ? open_descriptor(output) : -1;
+    output->stream = file >= 0 ? fdopen(file, output->temporary ? "w+b" : "wb") : NULL;
     if (output->stream)
         return true;
     bl_error_from_errno(error, "write", path);
@@ -94,6 +95,25 @@ bool bl_output_write(struct bl_output *output, const void *data, size_t size,
     return bl_file_error(error, "write", output->path);
 }
 
+void bl_output_copy_state(struct bl_output *output, struct bl_copier *copier)
+{
+    if (output->stream && !output->temporary) {
+        bl_copier_refuse(copier,
+                         "%s is a pipe or device, so what is written cannot be taken back; use a "
+                         "file",
+                         output->path);
+    } else if (!bl_output_history_copy(output->history, output->stream, copier)) {
+        copier->failed = !bl_file_error(copier->error, "write", output->path);
+    }
+}
+
+bool bl_output_read_back(struct bl_output *output, struct bl_error *error)
+{
+    return (bl_output_history_settle(output->history, output->stream) &&
+            fseeko(output->stream, 0, SEEK_SET) == 0) ||
+           bl_file_error(error, "write", output->path);
+}
+
 static bool close_stream(struct bl_output *output)
 {
     FILE *stream = output->stream;
@@ -108,7 +128,8 @@ static bool close_stream(struct bl_output *output)
 
 bool bl_output_commit(struct bl_output *output, struct bl_error *error)
 {
-    const bool done = close_stream(output) &&
+    const bool done = bl_output_history_settle(output->history, output->stream) &&
+                      close_stream(output) &&
                       (!output->temporary || rename(output->temporary, output->target) == 0);
     if (done) {
         free(output->temporary);
@@ -127,6 +148,7 @@ void bl_output_discard(struct bl_output *output)
     if (output->temporary)
         unlink(output->temporary);
     free(output->temporary);
+    bl_output_history_free(output->history);
     free(output->target);
     free(output->path);
     *output = (struct bl_output){0};

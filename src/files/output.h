@@ -7,7 +7,7 @@
 
 #include <stdio.h>
 
-#include "base/error.h"
+#include "base/copier.h"
 
 /* A zeroed one is closed. */
 struct bl_output {
@@ -15,11 +15,21 @@ struct bl_output {
     char *path;      /* as the user wrote it */
     char *target;    /* with links followed */
     char *temporary; /* NULL for a device or pipe; it keeps the suffix, for a child to write to */
+    struct bl_output_history *history; /* which bytes of the temporary file a restore has left */
 };
 
 bool bl_output_open(struct bl_output *output, const char *path, struct bl_error *error);
 bool bl_output_write(struct bl_output *output, const void *data, size_t size,
                      struct bl_error *error);
+
+/*
+ * For a snapshot; a pipe or device is refused. What is written after the save is taken back by a
+ * restore. An output that was closed at the save is restored to empty.
+ */
+void bl_output_copy_state(struct bl_output *output, struct bl_copier *copier);
+
+/* Leaves the stream at the start of all that has been written, to be read. Then discard it. */
+bool bl_output_read_back(struct bl_output *output, struct bl_error *error);
 
 /* Closes the output whether or not it succeeds. */
 bool bl_output_commit(struct bl_output *output, struct bl_error *error);

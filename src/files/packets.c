@@ -16,6 +16,41 @@ void bl_packet_reader_close(struct bl_packet_reader *reader)
         reader->close(reader);
 }
 
+static bool read_record(void *context, struct bl_record *record, struct bl_error *error)
+{
+    struct bl_packet_reader *reader = ((struct bl_packet_tape *)context)->reader;
+    struct bl_packet packet;
+    if (reader->next(reader, &packet, error))
+        *record = (struct bl_record){packet.data, packet.size, packet.time_ns};
+    else if (error->status == BL_OK)
+        *record = (struct bl_record){reader->remark, sizeof reader->remark, .is_end = true};
+    else
+        return false;
+    return true;
+}
+
+static bool open_again(void *context, uint64_t *index, struct bl_error *error)
+{
+    struct bl_packet_tape *file = context;
+    *index = 0;
+    bl_packet_reader_close(file->reader);
+    file->reader = bl_packet_reader_open(file->path, file->protocol, error);
+    return file->reader != NULL;
+}
+
+bool bl_packet_tape_open(struct bl_packet_tape *file, struct bl_error *error)
+{
+    file->tape =
+        bl_tape_new((struct bl_tape_reader){read_record, open_again, file, file->path}, error);
+    return file->tape && open_again(file, &(uint64_t){0}, error);
+}
+
+void bl_packet_tape_close(struct bl_packet_tape *file)
+{
+    bl_tape_free(file->tape);
+    bl_packet_reader_close(file->reader);
+}
+
 /* libpcap's writer would own and close the stream, so these two headers are written here. */
 bool bl_packet_output_open(struct bl_output *output, const char *path,
                            const struct bl_protocol *protocol, struct bl_error *error)

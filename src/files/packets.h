@@ -4,6 +4,7 @@
 #define BL_FILES_PACKETS_H
 
 #include "files/output.h"
+#include "files/tape.h"
 #include "protocols/traffic.h"
 
 enum { BL_REMARK_SIZE = 400 };
@@ -24,6 +25,20 @@ struct bl_packet_reader *bl_packet_reader_open(const char *path, const struct bl
 
 /* Takes NULL too. */
 void bl_packet_reader_close(struct bl_packet_reader *reader);
+
+/*
+ * The file as a tape (files/tape.h) of packets, each labelled with its time. The end's data is the
+ * remark. Set the first two fields, and zero the rest.
+ */
+struct bl_packet_tape {
+    const char *path;
+    const struct bl_protocol *protocol;
+    struct bl_packet_reader *reader;
+    struct bl_tape *tape;
+};
+
+bool bl_packet_tape_open(struct bl_packet_tape *file, struct bl_error *error);
+void bl_packet_tape_close(struct bl_packet_tape *file);
 
 /* End it with bl_output_commit() or bl_output_discard(). */
 bool bl_packet_output_open(struct bl_output *output, const char *path,

@@ -87,6 +87,24 @@ bool bl_sdi_recorder_write(struct bl_sdi_recorder *recorder, const struct bl_sdi
     return bl_video_write(recorder->writer, &recorder->picture, error);
 }
 
+void bl_sdi_recorder_copy_state(struct bl_sdi_recorder *recorder, struct bl_copier *copier)
+{
+    struct bl_picture *picture = &recorder->picture;
+    bl_video_writer_copy_state(recorder->writer, copier);
+    BL_COPY(copier, recorder->frames);
+    BL_COPY(copier, recorder->skipped);
+    const size_t size_before = bl_picture_bytes(&picture->shape);
+    BL_COPY(copier, picture->shape);
+    const size_t size = bl_picture_bytes(&picture->shape);
+    if (size > size_before) {
+        free(picture->data);
+        picture->data = malloc(size);
+        if (!picture->data)
+            bl_copier_out_of_memory(copier);
+    }
+    bl_copy(copier, picture->data, size);
+}
+
 bool bl_sdi_recorder_commit(struct bl_sdi_recorder *recorder, struct bl_error *error)
 {
     struct bl_video_writer *writer = recorder->writer;

@@ -30,6 +30,9 @@ struct bl_picture *bl_sdi_recorder_picture(struct bl_sdi_recorder *recorder,
 bool bl_sdi_recorder_write(struct bl_sdi_recorder *recorder, const struct bl_sdi_format *format,
                            struct bl_error *error);
 
+/* For a snapshot. */
+void bl_sdi_recorder_copy_state(struct bl_sdi_recorder *recorder, struct bl_copier *copier);
+
 /* Both do nothing with no writer. */
 bool bl_sdi_recorder_commit(struct bl_sdi_recorder *recorder, struct bl_error *error);
 void bl_sdi_recorder_free(struct bl_sdi_recorder *recorder);

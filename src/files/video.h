@@ -5,7 +5,7 @@
 #ifndef BL_FILES_VIDEO_H
 #define BL_FILES_VIDEO_H
 
-#include "base/error.h"
+#include "base/copier.h"
 #include "protocols/picture.h"
 
 enum { BL_VIDEO_LONGEST_SIDE = 8192 };
@@ -33,6 +33,10 @@ bool bl_video_read(struct bl_video_reader *reader, bool *ended, struct bl_error 
 /* The same, but the first frame follows the last. */
 bool bl_video_read_looping(struct bl_video_reader *reader, struct bl_error *error);
 
+/* Takes NULL too. After a restore, call bl_video_reader_resume() before using the picture. */
+void bl_video_reader_copy_state(struct bl_video_reader *reader, struct bl_copier *copier);
+bool bl_video_reader_resume(struct bl_video_reader *reader, struct bl_error *error);
+
 /* Notes that the frame last read is sent from `time` on. False when memory runs out. */
 bool bl_video_mark(struct bl_video_reader *reader, int64_t time);
 
@@ -50,6 +54,12 @@ struct bl_video_writer *bl_video_writer_open(const char *path, struct bl_error *
 /* The first picture sets the shape, and all must have its size. A still keeps only the first. */
 bool bl_video_write(struct bl_video_writer *writer, const struct bl_picture *picture,
                     struct bl_error *error);
+
+/*
+ * For a snapshot. It takes NULL too. ffmpeg cannot go back, so from the first save on its frames
+ * wait in a temporary file until the commit.
+ */
+void bl_video_writer_copy_state(struct bl_video_writer *writer, struct bl_copier *copier);
 
 /* Each frees the writer. With no frames, commit leaves no file. Discard takes NULL. */
 bool bl_video_writer_commit(struct bl_video_writer *writer, struct bl_error *error);

@@ -4,33 +4,38 @@
 
 #include "base/array.h"
 #include "files/ffmpeg.h"
+#include "files/tape.h"
 #include "files/video.h"
 #include "files/y4m.h"
 
 /* Left alone, ffmpeg repeats and drops the frames of a film whose rate varies. */
 #define EACH_FRAME_ONCE "-vsync", "passthrough"
 
-enum { MOST_MARKS = 1 << 16, MOST_FRAMES_DECODED_AGAIN = 100 };
+enum { MOST_MARKS = 1 << 16, MOST_OFFSETS = 1 << 16, MOST_FRAMES_DECODED_AGAIN = 100 };
 
 struct mark {
     int64_t time;
     uint64_t frame;
-    off_t offset;
+    uint64_t position; /* on the tape */
 };
 
 struct bl_video_reader {
     char *path;
-    struct bl_picture picture;
-    FILE *file;              /* a .y4m that is read here */
-    struct bl_ffmpeg ffmpeg; /* or else its output: y4m for 4:2:2, and PPM pictures for RGB */
+    struct bl_picture picture; /* the frame last decoded */
+    FILE *file;                /* a .y4m that is read here */
+    struct bl_ffmpeg ffmpeg;   /* or else its output: y4m for 4:2:2, and PPM pictures for RGB */
     struct bl_y4m y4m;
     uint32_t scaled_width, scaled_height; /* 0 for the file's own */
     uint32_t own_height;                  /* 0 until it is known */
     bool is_regular;
-    bool has_ppm_header; /* that of the next frame has been read */
-    bool ended;
-    uint64_t frames; /* read since the start */
-    off_t offset;    /* of the last of them, in `file` */
+    bool has_ppm_header;     /* that of the next frame has been read */
+    uint64_t frames;         /* decoded since the start */
+    BL_ARRAY(off_t) offsets; /* of the first frames in `file` */
+
+    /* A record of the tape is a frame, labelled with its number. The end repeats the last one. */
+    struct bl_tape *tape;
+    struct bl_record record;
+    struct bl_picture shown; /* that record */
     BL_ARRAY(struct mark) marks;
 };
 
@@ -166,7 +171,6 @@ static bool start_stream(struct bl_video_reader *reader, struct bl_video_shape *
 static bool start(struct bl_video_reader *reader, struct bl_error *error)
 {
     stop(reader);
-    reader->ended = false;
     reader->frames = 0;
     struct bl_video_shape shape;
     if (!start_stream(reader, &shape, error))
@@ -182,7 +186,62 @@ static bool start(struct bl_video_reader *reader, struct bl_error *error)
         reader->own_height = shape.height;
     if (!reader->picture.data)
         reader->picture.data = calloc(1, bl_picture_bytes(&shape));
+    reader->shown = reader->picture;
     return reader->picture.data || bl_out_of_memory(error);
+}
+
+static bool read_rgb(struct bl_video_reader *reader, bool *ended, struct bl_error *error)
+{
+    const struct bl_video_shape *shape = &reader->picture.shape;
+    FILE *stream = reader->ffmpeg.stream;
+    uint32_t width = shape->width, height = shape->height;
+    *ended = !reader->has_ppm_header && !read_ppm_header(stream, &width, &height);
+    reader->has_ppm_header = false;
+    if (*ended || (width == shape->width && height == shape->height &&
+                   fread(reader->picture.data, bl_picture_bytes(shape), 1, stream) == 1))
+        return true;
+    return bl_host_error(error, "%s: ffmpeg gave only part of a frame", reader->path);
+}
+
+static bool decode_frame(void *context, struct bl_record *record, struct bl_error *error)
+{
+    struct bl_video_reader *reader = context;
+    const off_t offset = reader->file ? ftello(reader->file) : -1;
+    bool ended = false;
+    if (!(reader->picture.shape.pixels == BL_PIXELS_RGB24
+              ? read_rgb(reader, &ended, error)
+              : bl_y4m_read(&reader->y4m, &reader->picture, &ended, error)))
+        return explain_failure(reader, error);
+    const bool is_new = reader->frames == reader->offsets.count && reader->frames < MOST_OFFSETS;
+    if (!ended && is_new && offset >= 0 && !BL_PUSH(reader->offsets, offset))
+        return bl_out_of_memory(error);
+    reader->frames += !ended;
+    *record = (struct bl_record){reader->picture.data, bl_picture_bytes(&reader->picture.shape),
+                                 (int64_t)reader->frames, ended};
+    return !ended || reader->file || bl_ffmpeg_finish(&reader->ffmpeg, error);
+}
+
+static bool rewind_film(void *context, uint64_t *index, struct bl_error *error)
+{
+    struct bl_video_reader *reader = context;
+    if (!reader->is_regular)
+        return bl_bad_input(error, "%s: a pipe cannot be repeated; use a file", reader->path);
+    if (!reader->offsets.count) {
+        *index = 0;
+        return start(reader, error);
+    }
+    reader->frames = reader->y4m.frames = *index = BL_MIN(*index, reader->offsets.count - 1);
+    return fseeko(reader->file, reader->offsets.items[*index], SEEK_SET) == 0 ||
+           bl_file_error(error, "read", reader->path);
+}
+
+static bool begin_tape(struct bl_video_reader *reader, struct bl_error *error)
+{
+    bl_tape_free(reader->tape);
+    reader->record = (struct bl_record){0};
+    reader->tape = bl_tape_new(
+        (struct bl_tape_reader){decode_frame, rewind_film, reader, reader->path}, error);
+    return reader->tape != NULL;
 }
 
 struct bl_video_reader *bl_video_reader_open(const char *path, enum bl_pixels pixels,
@@ -196,7 +255,7 @@ struct bl_video_reader *bl_video_reader_open(const char *path, enum bl_pixels pi
     if (ok && bl_video_reader_can_scale(reader) && pixels == BL_PIXELS_YUV422P10 &&
         !bl_is_standard_definition(reader->picture.shape.height))
         ok = start(reader, error);
-    if (ok)
+    if (ok && begin_tape(reader, error))
         return reader;
     bl_video_reader_close(reader);
     return NULL;
@@ -208,6 +267,8 @@ void bl_video_reader_close(struct bl_video_reader *reader)
         return;
     stop(reader);
     free(reader->picture.data);
+    bl_tape_free(reader->tape);
+    free(reader->offsets.items);
     free(reader->marks.items);
     free(reader->path);
     free(reader);
@@ -215,7 +276,7 @@ void bl_video_reader_close(struct bl_video_reader *reader)
 
 const struct bl_picture *bl_video_reader_picture(const struct bl_video_reader *reader)
 {
-    return &reader->picture;
+    return &reader->shown;
 }
 
 bool bl_video_reader_can_scale(const struct bl_video_reader *reader)
@@ -230,40 +291,31 @@ bool bl_video_reader_scale(struct bl_video_reader *reader, uint32_t width, uint3
     reader->scaled_height = height;
     free(reader->picture.data);
     reader->picture.data = NULL;
-    return start(reader, error);
+    return start(reader, error) && begin_tape(reader, error);
 }
 
-static bool read_rgb(struct bl_video_reader *reader, struct bl_error *error)
+bool bl_video_reader_resume(struct bl_video_reader *reader, struct bl_error *error)
 {
-    const struct bl_video_shape *shape = &reader->picture.shape;
-    FILE *stream = reader->ffmpeg.stream;
-    uint32_t width = shape->width, height = shape->height;
-    reader->ended = !reader->has_ppm_header && !read_ppm_header(stream, &width, &height);
-    reader->has_ppm_header = false;
-    if (reader->ended || (width == shape->width && height == shape->height &&
-                          fread(reader->picture.data, bl_picture_bytes(shape), 1, stream) == 1))
-        return true;
-    return bl_host_error(error, "%s: ffmpeg gave only part of a frame", reader->path);
+    const bool read = bl_tape_current(reader->tape, &reader->record, error);
+    /* A picture's pixels are not const, but nobody writes to a reader's. */
+    if (read && reader->record.data)
+        memcpy(&reader->shown.data, &reader->record.data, sizeof reader->shown.data);
+    else
+        reader->shown = reader->picture;
+    return read;
+}
+
+static bool take_next(struct bl_video_reader *reader, struct bl_error *error)
+{
+    return bl_tape_next(reader->tape, &reader->record, error) &&
+           bl_video_reader_resume(reader, error);
 }
 
 bool bl_video_read(struct bl_video_reader *reader, bool *ended, struct bl_error *error)
 {
-    *ended = true;
-    if (reader->ended)
-        return true;
-    const off_t offset = reader->file ? ftello(reader->file) : 0;
-    const bool read = reader->picture.shape.pixels == BL_PIXELS_RGB24
-                          ? read_rgb(reader, error)
-                          : bl_y4m_read(&reader->y4m, &reader->picture, &reader->ended, error);
-    if (!read) {
-        reader->ended = true;
-        return explain_failure(reader, error);
-    }
-    *ended = reader->ended;
-    reader->frames += !*ended;
-    if (!*ended)
-        reader->offset = offset;
-    return !*ended || reader->file || bl_ffmpeg_finish(&reader->ffmpeg, error);
+    const bool read = reader->record.is_end || take_next(reader, error);
+    *ended = !read || reader->record.is_end;
+    return read;
 }
 
 bool bl_video_read_looping(struct bl_video_reader *reader, struct bl_error *error)
@@ -271,29 +323,25 @@ bool bl_video_read_looping(struct bl_video_reader *reader, struct bl_error *erro
     bool ended;
     if (!bl_video_read(reader, &ended, error))
         return false;
-    if (!ended || reader->frames == 1)
-        return true;
-    if (!reader->is_regular)
-        return bl_bad_input(error, "%s: a pipe cannot be repeated; use a file", reader->path);
-    return start(reader, error) && bl_video_read(reader, &ended, error);
+    return !ended || reader->record.label == 1 || take_next(reader, error);
+}
+
+void bl_video_reader_copy_state(struct bl_video_reader *reader, struct bl_copier *copier)
+{
+    if (!reader)
+        return;
+    bl_tape_copy_state(reader->tape, copier);
+    /* A loop's step only adds marks. */
+    if (copier->for_snapshot)
+        BL_COPY_ITEMS(copier, reader->marks);
+    else
+        BL_COPY(copier, reader->marks.count);
 }
 
 bool bl_video_mark(struct bl_video_reader *reader, int64_t time)
 {
-    return reader->marks.count == MOST_MARKS ||
-           BL_PUSH(reader->marks, (struct mark){time, reader->frames, reader->offset});
-}
-
-static bool rewind_for(struct bl_video_reader *reader, const struct mark *mark)
-{
-    struct bl_error ignored;
-    if (!reader->file)
-        return mark->frame <= MOST_FRAMES_DECODED_AGAIN && start(reader, &ignored);
-    if (fseeko(reader->file, mark->offset, SEEK_SET) != 0)
-        return false;
-    reader->frames = mark->frame - 1;
-    reader->ended = false;
-    return true;
+    const struct mark mark = {time, (uint64_t)reader->record.label, bl_tape_position(reader->tape)};
+    return reader->marks.count == MOST_MARKS || BL_PUSH(reader->marks, mark);
 }
 
 uint64_t bl_video_recall(struct bl_video_reader *reader, int64_t time)
@@ -301,12 +349,13 @@ uint64_t bl_video_recall(struct bl_video_reader *reader, int64_t time)
     size_t count = reader->marks.count;
     while (count > 1 && reader->marks.items[count - 1].time > time)
         count--;
-    if (!count || count == MOST_MARKS)
-        return reader->frames;
-    const struct mark *mark = &reader->marks.items[count - 1];
-    bool ended = mark->frame == reader->frames || !rewind_for(reader, mark);
     struct bl_error ignored;
-    while (!ended && reader->frames < mark->frame)
-        bl_video_read(reader, &ended, &ignored);
-    return reader->frames;
+    bl_video_reader_resume(reader, &ignored);
+    const struct mark *mark = count && count < MOST_MARKS ? &reader->marks.items[count - 1] : NULL;
+    if (mark && mark->frame != (uint64_t)reader->record.label && reader->is_regular &&
+        (reader->file || mark->frame <= MOST_FRAMES_DECODED_AGAIN)) {
+        bl_tape_set_position(reader->tape, mark->position);
+        bl_video_reader_resume(reader, &ignored);
+    }
+    return (uint64_t)reader->record.label;
 }

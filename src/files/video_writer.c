@@ -14,6 +14,9 @@ struct bl_video_writer {
     struct bl_video_shape shape;
     bool uses_ffmpeg;
     uint64_t frames;
+    bool holds_back;       /* a snapshot has been saved */
+    struct bl_output held; /* what ffmpeg has yet to be sent; it is never committed */
+    bool has_started_ffmpeg;
 };
 
 struct command {
@@ -35,6 +38,7 @@ void bl_video_writer_discard(struct bl_video_writer *writer)
     if (!writer)
         return;
     bl_ffmpeg_stop(&writer->ffmpeg);
+    bl_output_discard(&writer->held);
     bl_output_discard(&writer->output);
     free(writer);
 }
@@ -98,11 +102,39 @@ static bool start_ffmpeg(struct bl_video_writer *writer, struct bl_error *error)
                            error);
 }
 
+static bool send_to_ffmpeg(struct bl_video_writer *writer, const void *data, size_t size,
+                           struct bl_error *error)
+{
+    if (!writer->has_started_ffmpeg && !start_ffmpeg(writer, error))
+        return false;
+    writer->has_started_ffmpeg = true;
+    return writer->ffmpeg.process
+               ? bl_ffmpeg_send(&writer->ffmpeg, data, size, error)
+               : bl_host_error(error, "%s: ffmpeg has stopped", writer->output.path);
+}
+
 static bool put(struct bl_video_writer *writer, const void *data, size_t size,
                 struct bl_error *error)
 {
-    return writer->uses_ffmpeg ? bl_ffmpeg_send(&writer->ffmpeg, data, size, error)
-                               : bl_output_write(&writer->output, data, size, error);
+    if (!writer->uses_ffmpeg)
+        return bl_output_write(&writer->output, data, size, error);
+    if (!writer->holds_back)
+        return send_to_ffmpeg(writer, data, size, error);
+    return (writer->held.stream || bl_output_open(&writer->held, writer->output.path, error)) &&
+           bl_output_write(&writer->held, data, size, error);
+}
+
+static bool send_held(struct bl_video_writer *writer, struct bl_error *error)
+{
+    FILE *stream = writer->held.stream;
+    if (!stream || !bl_output_read_back(&writer->held, error))
+        return !stream;
+    char bytes[1 << 16];
+    for (size_t size; (size = fread(bytes, 1, sizeof bytes, stream)) > 0;) {
+        if (!send_to_ffmpeg(writer, bytes, size, error))
+            return false;
+    }
+    return !ferror(stream) || bl_file_error(error, "write", writer->output.path);
 }
 
 static bool start(struct bl_video_writer *writer, const struct bl_video_shape *shape,
@@ -110,8 +142,6 @@ static bool start(struct bl_video_writer *writer, const struct bl_video_shape *s
 {
     writer->shape = *shape;
     writer->uses_ffmpeg = shape->pixels == BL_PIXELS_RGB24 || !names_y4m(writer->output.path);
-    if (writer->uses_ffmpeg && !start_ffmpeg(writer, error))
-        return false;
     char header[160];
     bl_y4m_header(header, sizeof header, shape);
     return shape->pixels == BL_PIXELS_RGB24 || put(writer, header, strlen(header), error);
@@ -130,20 +160,34 @@ bool bl_video_write(struct bl_video_writer *writer, const struct bl_picture *pic
                             "%s: the picture changed from %ux%u to %ux%u; a file holds one size",
                             writer->output.path, writer->shape.width, writer->shape.height,
                             shape->width, shape->height);
-    if (writer->uses_ffmpeg && !writer->ffmpeg.process)
-        return bl_host_error(error, "%s: ffmpeg has stopped", writer->output.path);
     return (shape->pixels == BL_PIXELS_RGB24 ||
             put(writer, BL_Y4M_FRAME, strlen(BL_Y4M_FRAME), error)) &&
            put(writer, picture->data, bl_picture_bytes(shape), error);
 }
 
+void bl_video_writer_copy_state(struct bl_video_writer *writer, struct bl_copier *copier)
+{
+    if (!writer)
+        return;
+    bl_output_copy_state(&writer->output, copier);
+    bl_output_copy_state(&writer->held, copier);
+    BL_COPY(copier, writer->shape);
+    BL_COPY(copier, writer->frames);
+    writer->holds_back |= !copier->failed;
+}
+
+static bool finish_ffmpeg(struct bl_video_writer *writer, struct bl_error *error)
+{
+    if (!send_held(writer, error))
+        return false;
+    return writer->ffmpeg.process
+               ? bl_ffmpeg_finish(&writer->ffmpeg, error)
+               : bl_host_error(error, "%s: ffmpeg has stopped", writer->output.path);
+}
+
 bool bl_video_writer_commit(struct bl_video_writer *writer, struct bl_error *error)
 {
-    bool done = true;
-    if (writer->frames && writer->uses_ffmpeg)
-        done = writer->ffmpeg.process
-                   ? bl_ffmpeg_finish(&writer->ffmpeg, error)
-                   : bl_host_error(error, "%s: ffmpeg has stopped", writer->output.path);
+    bool done = !writer->frames || !writer->uses_ffmpeg || finish_ffmpeg(writer, error);
     if (writer->frames && done)
         done = bl_output_commit(&writer->output, error);
     bl_video_writer_discard(writer);

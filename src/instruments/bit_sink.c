@@ -50,8 +50,10 @@ static void interrupt(struct bl_sink *sink, bl_time time)
     bl_prbs_checker_unlock(&((struct bit_sink *)sink)->checker);
 }
 
-static const struct bl_sink_type pattern_sink = {.take_bits = take_bits, .interrupt = interrupt};
-static const struct bl_sink_type plain_sink = {.take_bits = take_bits, .locks_by_comparing = true};
+static const struct bl_sink_type pattern_sink = {
+    .take_bits = take_bits, .interrupt = interrupt, .copy_state = bl_line_sink_copy_state};
+static const struct bl_sink_type plain_sink = {
+    .take_bits = take_bits, .locks_by_comparing = true, .copy_state = bl_line_sink_copy_state};
 
 static bool build(struct bl_part *part, struct bl_error *error)
 {

@@ -1,6 +1,7 @@
 #include "codes/pack.h"
 #include "codes/prbs.h"
 #include "files/line_data.h"
+#include "files/tape.h"
 #include "instruments/bit_patterns.h"
 #include "instruments/instruments.h"
 #include "instruments/source.h"
@@ -11,35 +12,31 @@ struct bit_source {
     struct bl_source source;
     struct bl_prbs prbs;
     struct bl_line_reader *reader;
-    struct bl_bits block; /* what is left of the reader's */
+    struct bl_tape *tape; /* over that reader */
+    size_t sent;          /* bits of the tape's record */
     bool repeat;
     bool idle_is_high;
 };
 
-static bool next_block(struct bit_source *self, struct bl_error *error)
-{
-    if (!bl_line_read_bits(self->reader, &self->block, error))
-        return false;
-    return self->block.count || !self->repeat ||
-           (bl_line_reader_rewind(self->reader, error) &&
-            bl_line_read_bits(self->reader, &self->block, error));
-}
-
 static size_t read_file(struct bit_source *self, uint8_t *bits, size_t count)
 {
     memset(bits, 0, bl_bytes_for_bits(count));
+    struct bl_error error;
+    struct bl_record block;
+    bool read = bl_tape_current(self->tape, &block, &error);
     size_t done = 0;
-    while (done < count) {
-        struct bl_error error;
-        if (!self->block.count && !next_block(self, &error))
-            bl_node_fail(self->source.node, &error);
-        const size_t taken = BL_MIN(count - done, self->block.count);
-        if (!taken)
-            break;
-        bl_bits_copy(bits, done, bl_bits_slice(self->block, 0, taken));
-        self->block = bl_bits_slice(self->block, taken, self->block.count - taken);
+    while (read && done < count && !block.is_end) {
+        const size_t taken = BL_MIN(count - done, (size_t)block.label - self->sent);
+        bl_bits_copy(bits, done, (struct bl_bits){block.data, self->sent, taken});
+        self->sent += taken;
         done += taken;
+        if (done < count) {
+            self->sent = 0;
+            read = bl_tape_next_repeating(self->tape, self->repeat, &block, &error);
+        }
     }
+    if (!read)
+        bl_node_fail(self->source.node, &error);
     return done;
 }
 
@@ -61,16 +58,25 @@ static void fill(struct bl_source *source, const struct bl_source_block *block)
     source->node->counts[BITS] += (int64_t)count;
 }
 
-static const struct bl_source_type source_type = {.serial = true, .fill = fill};
+static void copy_state(struct bl_source *source, struct bl_copier *copier)
+{
+    struct bit_source *self = (struct bit_source *)source;
+    BL_COPY(copier, *self);
+    bl_tape_copy_state(self->tape, copier);
+}
+
+static const struct bl_source_type source_type = {
+    .serial = true, .fill = fill, .copy_state = copy_state};
 
 static bool open_file(struct bit_source *self, const struct bl_value *file, struct bl_error *error)
 {
     self->reader =
         bl_line_reader_open(file->text, bl_line_format_guess(file->text), BL_WORD_BITS, error);
-    if (!self->reader || !bl_line_read_bits(self->reader, &self->block, error))
+    self->tape = self->reader ? bl_line_reader_tape(self->reader, true, error) : NULL;
+    struct bl_record first;
+    if (!self->tape || !bl_tape_next(self->tape, &first, error))
         return false;
-    return self->block.count ||
-           bl_value_refuse(file, error, "%s holds no bits to send", file->text);
+    return !first.is_end || bl_value_refuse(file, error, "%s holds no bits to send", file->text);
 }
 
 static bool declare(struct bl_part *part, struct bl_error *error)
@@ -92,6 +98,7 @@ static bool declare(struct bl_part *part, struct bl_error *error)
 static void destroy(struct bl_part *part)
 {
     const struct bit_source *self = part->data;
+    bl_tape_free(self->tape);
     bl_line_reader_close(self->reader);
 }
 

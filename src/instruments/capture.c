@@ -20,7 +20,9 @@ static bool declare(struct bl_part *part, struct bl_error *error)
     else if (resolution->integer)
         capture->sample_rate = bl_ratio_of(BL_SECOND, (uint64_t)resolution->integer);
 
-    struct bl_recording *recording = &capture->playing.recording;
+    capture->playing = bl_part_allocate(part, sizeof *capture->playing);
+    capture->checking = bl_part_allocate(part, sizeof *capture->checking);
+    struct bl_recording *recording = &capture->playing->recording;
     if (!bl_recording_open(recording, path, capture->sample_rate, error))
         return false;
     if (!recording->names.count)
@@ -90,15 +92,13 @@ static bool build(struct bl_part *part, struct bl_error *error)
         compared |= capture->traces[i].compared;
     }
     note_limits(capture, played);
-    capture->playing.ended = !played;
     bl_capture_build_player(capture);
     if (!capture->paused)
         bl_capture_tell_end(capture);
     if (compared)
         bl_capture_build_checker(capture);
-    return (!played || bl_capture_pass_open(&capture->playing, capture, BL_PASS_PLAYED, error)) &&
-           (!compared ||
-            bl_capture_pass_open(&capture->checking, capture, BL_PASS_COMPARED, error));
+    return (!played || bl_capture_pass_open(capture->playing, capture, BL_PASS_PLAYED, error)) &&
+           (!compared || bl_capture_pass_open(capture->checking, capture, BL_PASS_COMPARED, error));
 }
 
 static double gauge(const struct bl_part *part, size_t counter, bl_time now)
@@ -141,8 +141,8 @@ static bool finish(struct bl_part *part, bl_time now, struct bl_error *error)
 static void destroy(struct bl_part *part)
 {
     struct bl_capture *capture = part->data;
-    bl_recording_close(&capture->playing.recording);
-    bl_recording_close(&capture->checking.recording);
+    bl_capture_pass_close(capture->playing);
+    bl_capture_pass_close(capture->checking);
     for (size_t i = 0; i < capture->trace_count; i++)
         free(capture->traces[i].stretches.items);
     free(capture->pins.items);

@@ -3,6 +3,7 @@
 #define BL_INSTRUMENTS_CAPTURE_H
 
 #include "files/recording.h"
+#include "files/tape.h"
 #include "instruments/regular_edges.h"
 #include "sim/checks.h"
 
@@ -50,13 +51,18 @@ struct bl_trace {
     } check;
 };
 
+enum bl_pass_kind { BL_PASS_ALL, BL_PASS_PLAYED, BL_PASS_COMPARED };
+
 /* One pass through the file, for the traces that it concerns. */
 struct bl_capture_pass {
+    const struct bl_capture *capture;
+    enum bl_pass_kind kind;
     struct bl_recording recording;
     struct bl_recorded_change changes[256];
-    bool ended;
-    size_t next;
-    size_t count;
+    struct bl_tape *tape; /* of such batches; NULL if the pass concerns nothing */
+    struct bl_record batch;
+    size_t next; /* in the batch */
+    bool restored;
 };
 
 struct bl_capture_pin {
@@ -82,16 +88,16 @@ struct bl_capture {
 
     bool paused;
     bl_time shift; /* from the recording's times to the run's */
-    struct bl_capture_pass playing;
-    struct bl_capture_pass checking;
+    struct bl_capture_pass *playing;
+    struct bl_capture_pass *checking;
 };
 
 /* capture_pass.c */
 
-enum bl_pass_kind { BL_PASS_ALL, BL_PASS_PLAYED, BL_PASS_COMPARED };
-
 bool bl_capture_pass_open(struct bl_capture_pass *pass, const struct bl_capture *capture,
                           enum bl_pass_kind kind, struct bl_error *error);
+void bl_capture_pass_close(struct bl_capture_pass *pass);
+void bl_capture_pass_copy_state(struct bl_capture_pass *pass, struct bl_copier *copier);
 
 /* The next change if it comes before `until`, in the recording's time; else NULL. */
 const struct bl_recorded_change *bl_capture_pass_next(struct bl_capture_pass *pass,

@@ -76,7 +76,7 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
         return;
     const bl_time shift = capture->shift;
     for (const struct bl_recorded_change *change;
-         (change = bl_capture_pass_next(&capture->checking, node, until - shift));) {
+         (change = bl_capture_pass_next(capture->checking, node, until - shift));) {
         for (struct bl_trace *trace = capture->by_signal[change->signal]; trace;
              trace = trace->next) {
             if (!trace->compared)
@@ -91,12 +91,20 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
             check_until(node, &capture->traces[i], from, BL_MIN(until, capture->last_time + shift));
 }
 
-static const struct bl_node_type checker_node = {.run = run, .wiring_size = sizeof(struct wiring)};
+static void copy_state(struct bl_node *node, struct bl_copier *copier)
+{
+    const struct bl_capture *capture = node->part->data;
+    bl_capture_pass_copy_state(capture->checking, copier);
+    for (size_t i = 0; i < capture->trace_count; i++)
+        BL_COPY(copier, capture->traces[i].check);
+}
+
+static const struct bl_node_type checker_node = {
+    .run = run, .wiring_size = sizeof(struct wiring), .copy_state = copy_state};
 
 void bl_capture_build_checker(struct bl_capture *capture)
 {
     struct bl_node *node = bl_node_new(capture->part, &checker_node);
-    node->latency = 1;
     ((struct wiring *)node->wiring)->capture = capture;
     for (struct bl_trace *trace = capture->traces; trace < capture->traces + capture->trace_count;
          trace++) {

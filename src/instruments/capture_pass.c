@@ -10,38 +10,86 @@ static bool concerns(const struct bl_trace *trace, enum bl_pass_kind kind)
     return false;
 }
 
-bool bl_capture_pass_open(struct bl_capture_pass *pass, const struct bl_capture *capture,
-                          enum bl_pass_kind kind, struct bl_error *error)
+static bool open_recording(struct bl_capture_pass *pass, struct bl_error *error)
 {
+    const struct bl_capture *capture = pass->capture;
     const char *path = bl_option(capture->part, "file")->text;
     struct bl_recording *recording = &pass->recording;
+    bl_recording_close(recording);
     if (!bl_recording_open(recording, path, capture->sample_rate, error))
         return false;
     if (recording->signals.count != capture->signal_count)
         return bl_bad_input(error, "%s: the file changed while it was being read", path);
     for (size_t i = 0; i < recording->signals.count; i++)
-        recording->signals.items[i].skipped = !concerns(capture->by_signal[i], kind);
+        recording->signals.items[i].skipped = !concerns(capture->by_signal[i], pass->kind);
     return true;
 }
 
-static bool refill(struct bl_capture_pass *pass, struct bl_error *error)
+/* It is labelled with its count of changes. */
+static bool read_batch(void *context, struct bl_record *batch, struct bl_error *error)
 {
+    struct bl_capture_pass *pass = context;
+    size_t count = BL_COUNT(pass->changes);
+    const bool read = bl_recording_read(&pass->recording, pass->changes, &count, error);
+    *batch = (struct bl_record){pass->changes, count * sizeof *pass->changes, (int64_t)count,
+                                count == 0};
+    return read;
+}
+
+static bool open_again(void *pass, uint64_t *index, struct bl_error *error)
+{
+    *index = 0;
+    return open_recording(pass, error);
+}
+
+bool bl_capture_pass_open(struct bl_capture_pass *pass, const struct bl_capture *capture,
+                          enum bl_pass_kind kind, struct bl_error *error)
+{
+    const char *path = bl_option(capture->part, "file")->text;
+    *pass = (struct bl_capture_pass){capture, kind};
+    pass->tape = bl_tape_new((struct bl_tape_reader){read_batch, open_again, pass, path}, error);
+    return pass->tape && open_recording(pass, error);
+}
+
+void bl_capture_pass_close(struct bl_capture_pass *pass)
+{
+    if (!pass)
+        return;
+    bl_tape_free(pass->tape);
+    pass->tape = NULL;
+    bl_recording_close(&pass->recording);
+}
+
+void bl_capture_pass_copy_state(struct bl_capture_pass *pass, struct bl_copier *copier)
+{
+    bl_tape_copy_state(pass->tape, copier);
+    BL_COPY(copier, pass->next);
+    pass->restored |= !copier->saving;
+}
+
+static bool fill_batch(struct bl_capture_pass *pass, struct bl_error *error)
+{
+    if (pass->restored && !bl_tape_current(pass->tape, &pass->batch, error))
+        return false;
+    pass->restored = false;
+    if (pass->batch.is_end || pass->next < (size_t)pass->batch.label)
+        return true;
     pass->next = 0;
-    pass->count = BL_COUNT(pass->changes);
-    return bl_recording_read(&pass->recording, pass->changes, &pass->count, error);
+    return bl_tape_next(pass->tape, &pass->batch, error);
 }
 
 const struct bl_recorded_change *bl_capture_pass_next(struct bl_capture_pass *pass,
                                                       struct bl_node *node, bl_time until)
 {
+    if (!pass->tape)
+        return NULL;
     struct bl_error error;
-    if (pass->next == pass->count && !pass->ended) {
-        if (!refill(pass, &error))
-            bl_node_fail(node, &error);
-        pass->ended = !pass->count;
+    if (!fill_batch(pass, &error)) {
+        bl_node_fail(node, &error);
+        return NULL;
     }
-    return !pass->ended && pass->changes[pass->next].time < until ? &pass->changes[pass->next++]
-                                                                  : NULL;
+    const struct bl_recorded_change *changes = pass->batch.data;
+    return !pass->batch.is_end && changes[pass->next].time < until ? &changes[pass->next++] : NULL;
 }
 
 /* For a one-bit trace that is played. */
@@ -73,10 +121,10 @@ static bool survey_changes(struct bl_capture *capture, struct bl_capture_pass *p
                            struct watch *watches, struct bl_error *error)
 {
     do {
-        if (!refill(pass, error))
+        if (!bl_tape_next(pass->tape, &pass->batch, error))
             return false;
         for (const struct bl_recorded_change *change = pass->changes;
-             change < pass->changes + pass->count; change++) {
+             change < pass->changes + pass->batch.label; change++) {
             for (struct bl_trace *trace = capture->by_signal[change->signal]; trace;
                  trace = trace->next) {
                 if (change->time == pass->recording.first_time)
@@ -85,7 +133,7 @@ static bool survey_changes(struct bl_capture *capture, struct bl_capture_pass *p
                     return bl_out_of_memory(error);
             }
         }
-    } while (pass->count);
+    } while (!pass->batch.is_end);
     for (size_t i = 0; i < capture->trace_count; i++)
         if (!survey_change(&capture->traces[i], &watches[i],
                            &(struct bl_recorded_change){.unknown = 1}))
@@ -111,7 +159,7 @@ static bool learn_bit_times(struct bl_capture *capture, const struct watch *watc
 
 static bool survey_file(struct bl_capture *capture, struct watch *watches, struct bl_error *error)
 {
-    struct bl_capture_pass *pass = &capture->playing;
+    struct bl_capture_pass *pass = capture->playing;
     for (size_t i = 0; i < capture->trace_count; i++) {
         capture->traces[i].stretches.count = 0;
         capture->traces[i].opening = (struct bl_recorded_change){.unknown = UINT32_MAX};
@@ -123,7 +171,7 @@ static bool survey_file(struct bl_capture *capture, struct watch *watches, struc
     capture->last_time = pass->recording.last_time;
     capture->truncated_at = pass->recording.truncated_at;
     const bool has_begun = pass->recording.has_begun;
-    bl_recording_close(&pass->recording);
+    bl_capture_pass_close(pass);
     return has_begun ||
            bl_bad_input(error, "%s: the file ends after its header, with nothing to play",
                         bl_option(capture->part, "file")->text);

@@ -155,7 +155,7 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
     const bl_time horizon = until + 1 - capture->shift;
     const bl_time ahead = horizon + bl_edge_tolerance(capture->resolution) + 1;
     for (const struct bl_recorded_change *change;
-         (change = bl_capture_pass_next(&capture->playing, node, ahead));)
+         (change = bl_capture_pass_next(capture->playing, node, ahead));)
         for (struct bl_trace *trace = capture->by_signal[change->signal]; trace;
              trace = trace->next)
             if (trace->played)
@@ -165,13 +165,21 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
             drive_bits(wiring, &capture->traces[i], horizon);
 }
 
-static const struct bl_node_type player_node = {.run = run, .wiring_size = sizeof(struct wiring)};
+static void copy_state(struct bl_node *node, struct bl_copier *copier)
+{
+    const struct bl_capture *capture = node->part->data;
+    bl_capture_pass_copy_state(capture->playing, copier);
+    for (size_t i = 0; i < capture->trace_count; i++)
+        BL_COPY(copier, capture->traces[i].play);
+}
+
+static const struct bl_node_type player_node = {
+    .run = run, .wiring_size = sizeof(struct wiring), .copy_state = copy_state};
 
 void bl_capture_build_player(struct bl_capture *capture)
 {
     struct bl_node *node = bl_node_new(capture->part, &player_node);
     struct wiring *wiring = node->wiring;
-    node->latency = 1;
     wiring->capture = capture;
     wiring->done = bl_node_shows(node, BL_CAPTURE_DONE);
     for (size_t high = 0; high < 2; high++) {

@@ -41,6 +41,13 @@ int64_t bl_comparer_oldest_needed(const struct bl_comparer *comparer)
     return comparer->log.end - 2 * comparer->reach - 2;
 }
 
+void bl_comparer_copy_state(struct bl_comparer *comparer, struct bl_copier *copier)
+{
+    BL_COPY_UP_TO(copier, comparer, log);
+    bl_copy(copier, comparer->candidates, comparer->candidate_count * sizeof *comparer->candidates);
+    bl_sent_log_copy_state(&comparer->log, bl_comparer_oldest_needed(comparer), copier);
+}
+
 static bool is_fill(const struct bl_comparer *comparer, uint32_t item)
 {
     return comparer->elastic && item == BL_K28_5;

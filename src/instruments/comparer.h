@@ -26,7 +26,6 @@ struct bl_comparer {
     int64_t compared;
     int64_t mismatches;
 
-    struct bl_sent_log log;
     bool constant;
     bool elastic;       /* K28.5 may come and go */
     int64_t reach;      /* the longest delay, in items */
@@ -50,11 +49,14 @@ struct bl_comparer {
     int64_t rest; /* items to let pass before another attempt */
     uint32_t previous;
     bool has_previous;
+
+    struct bl_sent_log log; /* last, as it is not copied byte for byte */
 };
 
 /* False when memory runs out. A zeroed comparer may be freed too. */
 bool bl_comparer_init(struct bl_comparer *comparer, const struct bl_stream *sent);
 void bl_comparer_free(struct bl_comparer *comparer);
+void bl_comparer_copy_state(struct bl_comparer *comparer, struct bl_copier *copier);
 
 /* The items that its log may forget, while nothing has been added for later than now. */
 int64_t bl_comparer_oldest_needed(const struct bl_comparer *comparer);

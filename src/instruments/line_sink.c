@@ -10,6 +10,11 @@ bool bl_line_sink_open(struct bl_part *part, uint32_t width, struct bl_error *er
     return self->writer || bl_value_blame(file, error);
 }
 
+void bl_line_sink_copy_state(struct bl_sink *sink, struct bl_copier *copier)
+{
+    bl_line_writer_copy_state(((struct bl_line_sink *)sink)->writer, copier);
+}
+
 bool bl_line_sink_finish(struct bl_part *part, bl_time now, struct bl_error *error)
 {
     (void)now;

@@ -11,6 +11,7 @@ struct bl_line_sink {
 };
 
 bool bl_line_sink_open(struct bl_part *part, uint32_t width, struct bl_error *error);
+void bl_line_sink_copy_state(struct bl_sink *sink, struct bl_copier *copier);
 bool bl_line_sink_finish(struct bl_part *part, bl_time now, struct bl_error *error);
 void bl_line_sink_destroy(struct bl_part *part);
 

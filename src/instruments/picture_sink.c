@@ -21,9 +21,14 @@ struct frame {
     bool differed;       /* from the source */
 };
 
+/* A snapshot copies part->data byte for byte, so what may move in memory stands outside it. */
+struct pixels {
+    BL_ARRAY(uint8_t) arriving;
+    BL_ARRAY(uint8_t) shown;
+};
+
 /* For a report: the first damaged frame, or else the last whole one. */
 struct shown {
-    BL_ARRAY(uint8_t) pixels;
     struct bl_video_shape shape;
     bl_time from;
     const char *damage; /* or NULL */
@@ -38,7 +43,7 @@ struct picture_sink {
     struct frame frame;
     struct bl_video_shape shape; /* of the last whole frame */
     bl_time frame_time;
-    BL_ARRAY(uint8_t) pixels;
+    struct pixels *pixels;
     struct shown shown;
     struct bl_video_writer *writer;
     struct bl_video_shape recorded; /* zero until a frame is written */
@@ -59,12 +64,12 @@ static _Noreturn void run_out_of_memory(const struct picture_sink *self)
 static void show_frame(struct picture_sink *self, const char *damage)
 {
     struct shown *shown = &self->shown;
-    if (!self->sink.node->part->keeps_still || shown->damage || !self->pixels.count)
+    if (!self->sink.node->part->keeps_still || shown->damage || !self->pixels->arriving.count)
         return;
-    if (!BL_RESERVE(shown->pixels, self->pixels.count))
+    if (!BL_RESERVE(self->pixels->shown, self->pixels->arriving.count))
         run_out_of_memory(self);
-    memcpy(shown->pixels.items, self->pixels.items, self->pixels.count);
-    shown->pixels.count = self->pixels.count;
+    memcpy(self->pixels->shown.items, self->pixels->arriving.items, self->pixels->arriving.count);
+    self->pixels->shown.count = self->pixels->arriving.count;
     shown->shape = self->shape;
     shown->from = self->frame.from;
     shown->damage = damage;
@@ -103,8 +108,8 @@ static void record(struct picture_sink *self)
         self->recorded = self->shape;
     struct bl_error error;
     if (same_size(&self->shape, &self->recorded) &&
-        !bl_video_write(self->writer, &(struct bl_picture){self->recorded, self->pixels.items},
-                        &error))
+        !bl_video_write(self->writer,
+                        &(struct bl_picture){self->recorded, self->pixels->arriving.items}, &error))
         bl_node_fail(self->sink.node, &error);
 }
 
@@ -150,11 +155,11 @@ static void take_pixels(struct picture_sink *self, const void *words, size_t cou
     frame->row_pixels += (uint32_t)count;
     if (!frame->kept)
         return;
-    if (!BL_RESERVE(self->pixels, self->pixels.count + 3 * count))
+    if (!BL_RESERVE(self->pixels->arriving, self->pixels->arriving.count + 3 * count))
         run_out_of_memory(self);
     bl_pixels_unpack(&self->bus, (const char *)words + at * bl_word_size(self->bus.width),
-                     self->pixels.items + self->pixels.count, count);
-    self->pixels.count += 3 * count;
+                     self->pixels->arriving.items + self->pixels->arriving.count, count);
+    self->pixels->arriving.count += 3 * count;
 }
 
 /* Words `at` to `at + count`, over which the syncs have these levels. */
@@ -170,7 +175,7 @@ static void take_stretch(struct picture_sink *self, const bool *levels, const vo
         const bool recorded = self->writer && !self->sink.paused;
         const bool kept = recorded || self->sink.node->part->keeps_still;
         self->frame = (struct frame){true, recorded, kept, time};
-        self->pixels.count = 0;
+        self->pixels->arriving.count = 0;
     }
     memcpy(self->levels, levels, sizeof self->levels);
     if (self->frame.open && levels[BL_DE] && !levels[BL_HSYNC] && !levels[BL_VSYNC])
@@ -247,12 +252,22 @@ static void interrupt(struct bl_sink *sink, bl_time time)
     ((struct picture_sink *)sink)->frame.open = false;
 }
 
-static const struct bl_sink_type sink_type = {.take_words = take_words, .interrupt = interrupt};
+static void copy_state(struct bl_sink *sink, struct bl_copier *copier)
+{
+    const struct picture_sink *self = (struct picture_sink *)sink;
+    BL_COPY_ITEMS(copier, self->pixels->arriving);
+    BL_COPY_ITEMS(copier, self->pixels->shown);
+    bl_video_writer_copy_state(self->writer, copier);
+}
+
+static const struct bl_sink_type sink_type = {
+    .take_words = take_words, .interrupt = interrupt, .copy_state = copy_state};
 
 static bool build(struct bl_part *part, struct bl_error *error)
 {
     static const char *const names[] = {[BL_HSYNC] = "hsync", [BL_VSYNC] = "vsync", [BL_DE] = "de"};
     struct picture_sink *self = part->data;
+    self->pixels = bl_part_allocate(part, sizeof *self->pixels);
     bl_pixel_bus_init(&self->bus, part);
     if (!bl_sink_build(part, &sink_type, (struct bl_stream){BL_STREAM_WORDS, self->bus.width},
                        error))
@@ -290,7 +305,7 @@ static void clear(struct bl_part *part, bl_time now)
 {
     struct picture_sink *self = part->data;
     if (self->shown.damage)
-        self->shown.pixels.count = 0;
+        self->pixels->shown.count = 0;
     self->shown.damage = NULL;
     self->frame.differed = false;
     bl_sink_clear(part, now);
@@ -298,13 +313,14 @@ static void clear(struct bl_part *part, bl_time now)
 
 static bool still(const struct bl_part *part, struct bl_still *frame)
 {
-    const struct shown *shown = &((const struct picture_sink *)part->data)->shown;
-    if (!shown->pixels.count)
+    const struct picture_sink *self = part->data;
+    const struct shown *shown = &self->shown;
+    if (!self->pixels->shown.count)
         return true;
     if (!bl_still_allocate(frame, shown->shape.width, shown->shape.height))
         return false;
-    memcpy(frame->rgb, shown->pixels.items,
-           BL_MIN(shown->pixels.count, bl_picture_bytes(&shown->shape)));
+    memcpy(frame->rgb, self->pixels->shown.items,
+           BL_MIN(self->pixels->shown.count, bl_picture_bytes(&shown->shape)));
     frame->time = shown->from;
     frame->is_damaged = shown->damage != NULL;
     snprintf(frame->caption, sizeof frame->caption, "%u\u00D7%u. The %s frame, at %s%s%s.",
@@ -318,8 +334,10 @@ static void destroy(struct bl_part *part)
 {
     const struct picture_sink *self = part->data;
     bl_video_writer_discard(self->writer);
-    free(self->pixels.items);
-    free(self->shown.pixels.items);
+    if (self->pixels) {
+        free(self->pixels->arriving.items);
+        free(self->pixels->shown.items);
+    }
     bl_sink_destroy(part);
 }
 

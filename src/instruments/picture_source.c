@@ -20,12 +20,15 @@ struct picture_source {
     struct bl_source source;
     struct bl_pixel_bus bus;
     struct bl_video_reader *reader;
-    struct bl_picture picture;
-    bool has_picture;
+    struct bl_picture test_card;
+    const struct bl_picture *picture; /* that, or the reader's */
     bool repeat;
-    bool playing; /* this frame is not the black of a pause */
-    uint32_t line;
-    uint32_t clock;
+    struct {
+        bool has_picture;
+        bool playing; /* this frame is not the black of a pause */
+        uint32_t line;
+        uint32_t clock;
+    } scan;
 };
 
 /* Colour bars over a grey ramp, with a diagonal so that no two rows are alike. */
@@ -50,23 +53,22 @@ static bool read_frame(struct picture_source *self, bool *ended, struct bl_error
     if (!(self->repeat ? bl_video_read_looping(self->reader, error)
                        : bl_video_read(self->reader, ended, error)))
         return false;
-    self->picture = *bl_video_reader_picture(self->reader);
-    self->has_picture = true;
+    self->scan.has_picture = true;
     return true;
 }
 
 static void begin_frame(struct picture_source *self, const struct bl_source_block *block, size_t at)
 {
     struct bl_source *source = &self->source;
-    source->node->counts[FRAMES] += self->playing;
-    self->playing = !source->paused;
+    source->node->counts[FRAMES] += self->scan.playing;
+    self->scan.playing = !source->paused;
     bool ended = false;
     struct bl_error error;
-    if (self->playing && self->reader && !source->done && !read_frame(self, &ended, &error))
+    if (self->scan.playing && self->reader && !source->done && !read_frame(self, &ended, &error))
         bl_node_fail(source->node, &error);
     if (ended)
         bl_source_end(source, block, at);
-    if (self->playing && self->reader)
+    if (self->scan.playing && self->reader)
         bl_source_mark_frame(source, self->reader, bl_edges_time(&block->edges, at));
 }
 
@@ -80,44 +82,55 @@ static void set_flags(uint16_t *flags, size_t count, bool level)
 static size_t make_stretch(struct picture_source *self, const struct bl_source_block *block,
                            size_t at)
 {
-    const struct bl_video_shape *shape = &self->picture.shape;
-    const uint32_t x = self->clock - LEFT_CLOCKS, y = self->line - TOP_LINES;
+    const struct bl_video_shape *shape = &self->picture->shape;
+    const uint32_t x = self->scan.clock - LEFT_CLOCKS, y = self->scan.line - TOP_LINES;
     const uint32_t ends[] = {HSYNC_CLOCKS, LEFT_CLOCKS, LEFT_CLOCKS + shape->width,
                              LEFT_CLOCKS + shape->width + RIGHT_CLOCKS};
     size_t region = 0;
-    while (region + 1 < BL_COUNT(ends) && self->clock >= ends[region])
+    while (region + 1 < BL_COUNT(ends) && self->scan.clock >= ends[region])
         region++;
-    const size_t count = BL_MIN(ends[region] - self->clock, block->edges.count - at);
+    const size_t count = BL_MIN(ends[region] - self->scan.clock, block->edges.count - at);
     const bool active = x < shape->width && y < shape->height;
     const size_t size = bl_word_size(self->bus.width);
     void *words = (char *)block->words + at * size;
-    if (active && self->playing)
+    if (active && self->scan.playing)
         bl_pixels_pack(&self->bus,
-                       (uint8_t *)self->picture.data + 3 * ((size_t)y * shape->width + x), words,
+                       (uint8_t *)self->picture->data + 3 * ((size_t)y * shape->width + x), words,
                        count);
     else
         memset(words, 0, count * size);
-    set_flags(block->flags[BL_HSYNC] + at, count, self->clock < HSYNC_CLOCKS);
-    set_flags(block->flags[BL_VSYNC] + at, count, self->line < VSYNC_LINES);
+    set_flags(block->flags[BL_HSYNC] + at, count, self->scan.clock < HSYNC_CLOCKS);
+    set_flags(block->flags[BL_VSYNC] + at, count, self->scan.line < VSYNC_LINES);
     set_flags(block->flags[BL_DE] + at, count, active);
 
-    self->clock = (self->clock + (uint32_t)count) % ends[BL_COUNT(ends) - 1];
-    if (!self->clock)
-        self->line = (self->line + 1) % (TOP_LINES + shape->height + BOTTOM_LINES);
+    self->scan.clock = (self->scan.clock + (uint32_t)count) % ends[BL_COUNT(ends) - 1];
+    if (!self->scan.clock)
+        self->scan.line = (self->scan.line + 1) % (TOP_LINES + shape->height + BOTTOM_LINES);
     return count;
 }
 
 static void fill(struct bl_source *source, const struct bl_source_block *block)
 {
     struct picture_source *self = (struct picture_source *)source;
+    struct bl_error error;
+    if (self->reader && !bl_video_reader_resume(self->reader, &error))
+        bl_node_fail(source->node, &error);
     for (size_t at = 0; at < block->edges.count; at += make_stretch(self, block, at))
-        if (!self->line && !self->clock)
+        if (!self->scan.line && !self->scan.clock)
             begin_frame(self, block, at);
+}
+
+static void copy_state(struct bl_source *source, struct bl_copier *copier)
+{
+    struct picture_source *self = (struct picture_source *)source;
+    BL_COPY(copier, self->scan);
+    bl_video_reader_copy_state(self->reader, copier);
 }
 
 static const struct bl_source_type source_type = {
     .parallel = true,
     .fill = fill,
+    .copy_state = copy_state,
     .flag_pins = {[BL_HSYNC] = "hsync", [BL_VSYNC] = "vsync", [BL_DE] = "de"},
 };
 
@@ -130,8 +143,8 @@ static bool open_file(struct bl_part *part, const struct bl_value *file, struct 
     self->reader = bl_video_reader_open(file->text, BL_PIXELS_RGB24, error);
     if (!self->reader)
         return false;
-    self->picture = *bl_video_reader_picture(self->reader);
-    const struct bl_video_shape *shape = &self->picture.shape;
+    self->picture = bl_video_reader_picture(self->reader);
+    const struct bl_video_shape *shape = &self->picture->shape;
     return shape->width * shape->height >= BL_FEWEST_PIXELS ||
            bl_value_refuse(file, error, "%s is %ux%u, and a picture needs at least %d pixels",
                            file->text, shape->width, shape->height, BL_FEWEST_PIXELS);
@@ -144,12 +157,13 @@ static bool declare(struct bl_part *part, struct bl_error *error)
     if (file->given && !open_file(part, file, error))
         return false;
     if (!file->given) {
-        self->picture.shape =
+        self->picture = &self->test_card;
+        self->test_card.shape =
             (struct bl_video_shape){BL_PIXELS_RGB24, (uint32_t)bl_option(part, "columns")->integer,
                                     (uint32_t)bl_option(part, "rows")->integer};
-        self->picture.data = bl_part_allocate(part, bl_picture_bytes(&self->picture.shape));
-        draw_test_card(&self->picture);
-        self->has_picture = true;
+        self->test_card.data = bl_part_allocate(part, bl_picture_bytes(&self->test_card.shape));
+        draw_test_card(&self->test_card);
+        self->scan.has_picture = true;
     }
     self->repeat = bl_option(part, "repeat")->integer;
     bl_pixel_bus_init(&self->bus, part);
@@ -161,8 +175,8 @@ static bool declare(struct bl_part *part, struct bl_error *error)
 static bool still(const struct bl_part *part, struct bl_still *frame)
 {
     const struct picture_source *self = part->data;
-    const struct bl_video_shape *shape = &self->picture.shape;
-    if (!self->has_picture)
+    const struct bl_video_shape *shape = &self->picture->shape;
+    if (!self->scan.has_picture)
         return true;
     if (!bl_still_allocate(frame, shape->width, shape->height))
         return false;
@@ -170,7 +184,7 @@ static bool still(const struct bl_part *part, struct bl_still *frame)
     if (self->reader)
         snprintf(what, sizeof what, "Frame %ju of the film",
                  (uintmax_t)bl_video_recall(self->reader, frame->time));
-    memcpy(frame->rgb, self->picture.data, bl_picture_bytes(shape));
+    memcpy(frame->rgb, self->picture->data, bl_picture_bytes(shape));
     snprintf(frame->caption, sizeof frame->caption, "%u\u00D7%u. %s, sent as %u bits%s.",
              shape->width, shape->height, what, self->bus.width, self->bus.grey ? " of grey" : "");
     return true;

@@ -87,9 +87,16 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
     bl_node_fail(node, &error);
 }
 
+/* The node has no inputs, so only a snapshot asks for this. */
+static void copy_state(struct bl_node *node, struct bl_copier *copier)
+{
+    (void)node;
+    bl_copier_refuse(copier, "it stands for RTL, and an HDL simulator cannot go back");
+}
+
 static bool build(struct bl_part *part, struct bl_error *error)
 {
-    static const struct bl_node_type type = {run};
+    static const struct bl_node_type type = {run, .copy_state = copy_state};
     (void)error;
     struct bl_rtl *rtl = part->data;
     rtl->node = bl_node_new(part, &type);

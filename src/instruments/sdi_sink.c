@@ -13,7 +13,7 @@ enum { UNPACKED_WORDS = 2048 };
 struct sdi_sink {
     struct bl_sink sink;
     struct bl_sdi_receiver *receiver;
-    struct bl_sdi_recorder recorder;
+    struct bl_sdi_recorder *recorder;
     struct bl_sdi_album *album; /* NULL unless a report wants a picture */
     int64_t records_from;       /* the word of the stream at `play` */
 
@@ -66,13 +66,13 @@ static struct bl_picture *on_picture_begin(struct bl_sdi_receiver *receiver, int
     struct sdi_sink *self = receiver->context;
     if (self->album)
         bl_sdi_album_begin(self->album, receiver, time_now(self));
-    if (!self->recorder.writer || self->sink.paused || start < self->records_from)
+    if (!self->recorder->writer || self->sink.paused || start < self->records_from)
         return NULL;
     struct bl_error error = {BL_OK};
-    struct bl_picture *picture = bl_sdi_recorder_picture(&self->recorder, receiver->format, &error);
+    struct bl_picture *picture = bl_sdi_recorder_picture(self->recorder, receiver->format, &error);
     if (error.status != BL_OK)
         bl_node_fail(self->sink.node, &error);
-    if (!picture && self->recorder.skipped == 1)
+    if (!picture && self->recorder->skipped == 1)
         bl_log(self->sink.node, BL_EVENT_NOTE, time_now(self),
                "%s is not recorded: a file holds pictures of one size", receiver->format->name);
     return picture;
@@ -82,7 +82,7 @@ static void on_picture_end(struct bl_sdi_receiver *receiver)
 {
     struct sdi_sink *self = receiver->context;
     struct bl_error error;
-    if (!bl_sdi_recorder_write(&self->recorder, receiver->format, &error))
+    if (!bl_sdi_recorder_write(self->recorder, receiver->format, &error))
         bl_node_fail(self->sink.node, &error);
 }
 
@@ -150,14 +150,26 @@ static void interrupt(struct bl_sink *sink, bl_time time)
     collect_counts(self);
 }
 
-static const struct bl_sink_type sink_type = {
-    .take_words = take_words, .take_bits = take_bits, .interrupt = interrupt};
+static void copy_state(struct bl_sink *sink, struct bl_copier *copier)
+{
+    const struct sdi_sink *self = (struct sdi_sink *)sink;
+    bl_sdi_receiver_copy_state(self->receiver, copier);
+    bl_sdi_recorder_copy_state(self->recorder, copier);
+    if (self->album)
+        bl_sdi_album_copy_state(self->album, copier);
+}
+
+static const struct bl_sink_type sink_type = {.take_words = take_words,
+                                              .take_bits = take_bits,
+                                              .interrupt = interrupt,
+                                              .copy_state = copy_state};
 
 static bool build(struct bl_part *part, struct bl_error *error)
 {
     struct sdi_sink *self = part->data;
     const struct bl_value *format = bl_option(part, "format"), *file = bl_option(part, "file");
     self->records_from = INT64_MIN;
+    self->recorder = bl_part_allocate(part, sizeof *self->recorder);
     self->receiver = bl_sdi_receiver_new(&listener, self);
     self->unpacked = bl_buffer_new(UNPACKED_WORDS * sizeof *self->unpacked);
     self->album = part->keeps_still ? bl_sdi_album_new() : NULL;
@@ -165,7 +177,7 @@ static bool build(struct bl_part *part, struct bl_error *error)
         return bl_out_of_memory(error);
     if (!bl_sdi_format_or_auto(format->text, &self->receiver->only, error))
         return bl_value_blame(format, error);
-    if (file->given && !(self->recorder.writer = bl_video_writer_open(file->text, error)))
+    if (file->given && !(self->recorder->writer = bl_video_writer_open(file->text, error)))
         return bl_value_blame(file, error);
     return bl_sink_build(part, &sink_type, (struct bl_stream){BL_STREAM_SDI, BL_WORD_BITS}, error);
 }
@@ -192,10 +204,10 @@ static void clear(struct bl_part *part, bl_time now)
 static bool finish(struct bl_part *part, bl_time now, struct bl_error *error)
 {
     struct sdi_sink *self = part->data;
-    if (self->recorder.writer && !self->recorder.frames)
+    if (self->recorder->writer && !self->recorder->frames)
         bl_part_note(part, now, "no whole frame was recorded, so %s is not written",
                      bl_option(part, "file")->text);
-    return bl_sdi_recorder_commit(&self->recorder, error);
+    return bl_sdi_recorder_commit(self->recorder, error);
 }
 
 static bool still(const struct bl_part *part, struct bl_still *frame)
@@ -207,7 +219,8 @@ static bool still(const struct bl_part *part, struct bl_still *frame)
 static void destroy(struct bl_part *part)
 {
     struct sdi_sink *self = part->data;
-    bl_sdi_recorder_free(&self->recorder);
+    if (self->recorder)
+        bl_sdi_recorder_free(self->recorder);
     bl_sdi_receiver_free(self->receiver);
     bl_buffer_free(self->unpacked);
     free(self->album);

@@ -109,6 +109,9 @@ static size_t fill_line(struct sdi_source *self, const struct bl_source_block *b
 static void fill(struct bl_source *source, const struct bl_source_block *block)
 {
     struct sdi_source *self = (struct sdi_source *)source;
+    struct bl_error error;
+    if (self->film && !bl_video_reader_resume(self->film, &error))
+        bl_node_fail(source->node, &error);
     if (self->switch_driven_since != source->node->powered_at) {
         self->switch_driven_since = source->node->powered_at;
         bl_drive(self->switch_pin, bl_edges_time(&block->edges, 0), 0);
@@ -117,7 +120,16 @@ static void fill(struct bl_source *source, const struct bl_source_block *block)
         done += fill_line(self, block, done);
 }
 
-static const struct bl_source_type source_type = {.parallel = true, .serial = true, .fill = fill};
+static void copy_state(struct bl_source *source, struct bl_copier *copier)
+{
+    struct sdi_source *self = (struct sdi_source *)source;
+    BL_COPY(copier, *self);
+    bl_sdi_sender_copy_state(self->sender, copier);
+    bl_video_reader_copy_state(self->film, copier);
+}
+
+static const struct bl_source_type source_type = {
+    .parallel = true, .serial = true, .fill = fill, .copy_state = copy_state};
 
 /* Opens the film too, since it may choose the format. */
 static const struct bl_sdi_format *choose_format(struct bl_part *part, struct bl_error *error)

@@ -109,6 +109,18 @@ void bl_sdi_album_forget(struct bl_sdi_album *album)
     }
 }
 
+void bl_sdi_album_copy_state(struct bl_sdi_album *album, struct bl_copier *copier)
+{
+    BL_COPY(copier, album->arriving);
+    for (struct frame *frame = album->frames; frame < album->frames + 2; frame++) {
+        BL_COPY_UP_TO(copier, frame, rows);
+        for (size_t row = 0; row < MOST_ROWS; row++) {
+            if (frame->states[row] != ROW_MISSING)
+                BL_COPY(copier, frame->rows[row]);
+        }
+    }
+}
+
 static uint8_t clamp_colour(int32_t in_256ths)
 {
     return (uint8_t)BL_MIN(BL_MAX(in_256ths + 128, 0) >> 8, 255);

@@ -24,6 +24,7 @@ void bl_sdi_album_add_fault(struct bl_sdi_album *album, const struct bl_sdi_rece
                             const struct bl_sdi_fault *fault);
 
 void bl_sdi_album_forget(struct bl_sdi_album *album);
+void bl_sdi_album_copy_state(struct bl_sdi_album *album, struct bl_copier *copier);
 
 /* The first damaged frame, or else the last whole one. False when memory runs out. */
 bool bl_sdi_album_still(const struct bl_sdi_album *album, const struct bl_sdi_receiver *receiver,

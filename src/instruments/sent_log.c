@@ -42,6 +42,17 @@ static bool make_room(struct bl_sent_log *log, size_t bits, int64_t keep_from)
     return true;
 }
 
+void bl_sent_log_copy_state(struct bl_sent_log *log, int64_t keep_from, struct bl_copier *copier)
+{
+    if (copier->saving)
+        forget(log, keep_from);
+    BL_COPY(copier, log->start);
+    BL_COPY(copier, log->end);
+    /* What was saved fits, since the room never shrinks. */
+    bl_copy(copier, log->data, bl_bytes_for_bits(bl_sent_log_place(log, log->end)));
+    BL_COPY_ITEMS(copier, log->blocks);
+}
+
 static bool continues(const struct bl_edges *earlier, const struct bl_edges *later)
 {
     return !bl_clock_is_lone(&earlier->clock) &&

@@ -4,6 +4,7 @@
 
 #include "base/array.h"
 #include "base/bits.h"
+#include "base/copier.h"
 #include "sim/clock.h"
 
 struct bl_sent_block {
@@ -26,6 +27,9 @@ void bl_sent_log_free(struct bl_sent_log *log);
 /* False when memory runs out. Items before number `keep_from` may be forgotten. */
 bool bl_sent_log_append(struct bl_sent_log *log, const struct bl_edges *edges, struct bl_bits items,
                         int64_t keep_from);
+
+/* Items before number `keep_from` are forgotten rather than saved. */
+void bl_sent_log_copy_state(struct bl_sent_log *log, int64_t keep_from, struct bl_copier *copier);
 
 /* The block that holds an item. */
 const struct bl_sent_block *bl_sent_log_block(const struct bl_sent_log *log, int64_t item);

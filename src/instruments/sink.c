@@ -27,13 +27,6 @@ struct wiring {
     struct bl_signal *locked;
 };
 
-struct state {
-    bool alive;
-    bool seen_edge;
-    bl_time last_edge;
-    bl_time stops_at; /* unless another edge comes */
-};
-
 static void account(struct bl_sink *sink, size_t up_to)
 {
     if (sink->locked && up_to > sink->accounted)
@@ -83,7 +76,7 @@ void bl_sink_compare_bits(struct bl_sink *sink, struct bl_bits bits)
 
 static void interrupt(struct bl_sink *sink, bl_time time)
 {
-    struct state *state = sink->node->state;
+    struct bl_sink_activity *state = &sink->activity;
     if (!state->alive)
         return;
     state->alive = false;
@@ -96,7 +89,7 @@ static void interrupt(struct bl_sink *sink, bl_time time)
 
 static void begin_block(struct bl_sink *sink, const struct bl_edges *edges)
 {
-    struct state *state = sink->node->state;
+    struct bl_sink_activity *state = &sink->activity;
     sink->edges = *edges;
     sink->accounted = 0;
     if (sink->comparer && sink->type->locks_by_comparing) {
@@ -127,7 +120,7 @@ static bool is_only_waking(const struct wiring *wiring, const struct bl_word_run
 static void take_parallel(struct bl_sink *sink, bl_time from, bl_time until)
 {
     const struct wiring *wiring = sink->node->wiring;
-    struct state *state = sink->node->state;
+    struct bl_sink_activity *state = &sink->activity;
     const uint32_t all = (uint32_t)bl_low_mask(sink->bus_width);
     struct bl_word_run run;
     for (bl_time at = from;
@@ -222,10 +215,18 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
     }
 }
 
+static void copy_state(struct bl_node *node, struct bl_copier *copier)
+{
+    struct bl_sink *sink = node->part->data;
+    if (sink->comparer)
+        bl_comparer_copy_state(sink->comparer, copier);
+    sink->type->copy_state(sink, copier);
+}
+
 static const struct bl_node_type sink_node = {
     .run = run,
     .wiring_size = sizeof(struct wiring),
-    .state_size = sizeof(struct state),
+    .copy_state = copy_state,
 };
 
 static bool build_comparer(struct bl_part *part, const struct bl_value *option,
@@ -269,7 +270,6 @@ bool bl_sink_build(struct bl_part *part, const struct bl_sink_type *type, struct
     sink->type = type;
     sink->paused = bl_option(part, "paused")->integer;
     struct bl_node *node = sink->node = bl_node_new(part, &sink_node);
-    node->latency = 1;
     struct bl_port *in = bl_port(part, sink->serial ? "in" : "data", 0);
     sink->bus_width = bl_port_width(in);
     *(struct wiring *)node->wiring = (struct wiring){

@@ -61,6 +61,11 @@ struct bl_sink_type {
     void (*interrupt)(struct bl_sink *sink, bl_time time);
     /* It has no framing of its own: with `compare`, lock means that the delay has been found. */
     bool locks_by_comparing;
+    /*
+     * Copies what it keeps outside part->data. A sink drives no pin and so is in no loop: this is
+     * only for snapshots.
+     */
+    void (*copy_state)(struct bl_sink *sink, struct bl_copier *copier);
 };
 
 struct bl_sink {
@@ -78,6 +83,13 @@ struct bl_sink {
     uint32_t bus_width;
     bl_time first_lock;
     size_t accounted; /* how much of the block `checked` has dealt with */
+    /* These outlast a loss of power, so that its return interrupts the stream. */
+    struct bl_sink_activity {
+        bool alive;
+        bool seen_edge;
+        bl_time last_edge;
+        bl_time stops_at; /* unless another edge comes */
+    } activity;
 };
 
 /* From `build`. The side that the board wires is the one used. */

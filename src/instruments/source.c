@@ -164,7 +164,6 @@ static void run_parallel(struct bl_node *node, bl_time from, bl_time until)
     const struct wiring *wiring = node->wiring;
     struct parallel_state *state = node->state;
     if (from == node->powered_at) {
-        *state = (struct parallel_state){0};
         show_done_at_power_up(node, from);
         send_one(node, from + 1);
     } else if (bl_changed(wiring->enable)) {
@@ -268,16 +267,28 @@ static void run_serial(struct bl_node *node, bl_time from, bl_time until)
     }
 }
 
+static void copy_state(struct bl_node *node, struct bl_copier *copier)
+{
+    struct bl_source *source = node->part->data;
+    bl_copy(copier, node->state,
+            source->serial ? sizeof(struct serial_state) : sizeof(struct parallel_state));
+    BL_COPY(copier, source->done);
+    BL_COPY(copier, source->done_at);
+    source->type->copy_state(source, copier);
+}
+
 static const struct bl_node_type parallel_node = {
     .run = run_parallel,
     .wiring_size = sizeof(struct wiring),
     .state_size = sizeof(struct parallel_state),
+    .copy_state = copy_state,
 };
 
 static const struct bl_node_type serial_node = {
     .run = run_serial,
     .wiring_size = sizeof(struct wiring),
     .state_size = sizeof(struct serial_state),
+    .copy_state = copy_state,
 };
 
 bool bl_source_build(struct bl_part *part, struct bl_error *error)
@@ -288,7 +299,6 @@ bool bl_source_build(struct bl_part *part, struct bl_error *error)
         return false;
     struct bl_node *node = bl_node_new(part, source->serial ? &serial_node : &parallel_node);
     source->node = node;
-    node->latency = ENABLE_DELAY;
     struct wiring *wiring = node->wiring;
     const double swing = bl_option(part, "swing")->real;
     const double supply = bl_option(part, "supply")->real;
@@ -311,8 +321,6 @@ bool bl_source_build(struct bl_part *part, struct bl_error *error)
             bl_node_drives(node, bl_port(part, source->type->flag_pins[i], 0));
     wiring->clock = bl_node_reads(node, bl_port(part, "clk", 0), BL_DATA);
     wiring->enable = bl_node_reads(node, bl_port(part, "oe", 0), BL_CONTROL);
-    if (wiring->delay->given)
-        node->latency = BL_MIN(node->latency, BL_MAX(wiring->delay->integer, 1));
     return true;
 }
 

@@ -67,6 +67,8 @@ struct bl_source_type {
     void (*fill)(struct bl_source *source, const struct bl_source_block *block);
     /* One-bit outputs that go with `data`, and that `oe` releases with it. */
     const char *flag_pins[BL_SOURCE_MOST_FLAGS];
+    /* Copies all that `fill` may change. A loop does this at each step, so it should be little. */
+    void (*copy_state)(struct bl_source *source, struct bl_copier *copier);
 };
 
 struct bl_source {

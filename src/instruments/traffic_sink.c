@@ -113,7 +113,13 @@ static void interrupt(struct bl_sink *sink, bl_time time)
     memset(&self->aligner, 0, sizeof self->aligner);
 }
 
-static const struct bl_sink_type sides = {take_words, take_bits, interrupt};
+static void copy_state(struct bl_sink *sink, struct bl_copier *copier)
+{
+    bl_output_copy_state(&((struct traffic_sink *)sink)->output, copier);
+}
+
+static const struct bl_sink_type sides = {take_words, take_bits, interrupt,
+                                          .copy_state = copy_state};
 
 static bool build(struct bl_part *part, struct bl_error *error)
 {

@@ -17,10 +17,9 @@ enum { STRETCH = 4096 };
 
 struct traffic_source {
     struct bl_source source;
-    const char *path; /* NULL for random packets */
+    struct bl_packet_tape *file; /* NULL for random packets */
     bool repeat;
     bool remarked;
-    struct bl_packet_reader *reader;
     struct bl_random random;
     size_t random_size;
     uint64_t loaded;
@@ -30,37 +29,33 @@ struct traffic_source {
     uint8_t random_bytes[BL_PACKET_ROOM];
 };
 
-static bool open_file(struct traffic_source *self, struct bl_error *error)
-{
-    bl_packet_reader_close(self->reader);
-    self->reader = bl_packet_reader_open(self->path, self->sender.protocol, error);
-    return self->reader != NULL;
-}
-
-static bool read_packet(struct traffic_source *self, struct bl_packet *packet,
+static bool read_packet(struct traffic_source *self, struct bl_record *record,
                         struct bl_error *error)
 {
     const struct bl_ratio bitrate = self->sender.pacing.bitrate;
-    return self->reader->next(self->reader, packet, error) &&
-           (!bitrate.num || bl_asi_check_bitrate(bitrate, packet->size, error));
+    return bl_tape_next(self->file->tape, record, error) &&
+           (record->is_end || !bitrate.num || bl_asi_check_bitrate(bitrate, record->size, error));
 }
 
 static bool next_from_file(struct traffic_source *self, struct bl_packet *packet, bl_time now)
 {
     struct bl_error error;
-    while (!read_packet(self, packet, &error)) {
-        if (error.status != BL_OK)
-            bl_node_fail(self->source.node, &error);
-        if (*self->reader->remark && !self->remarked)
-            bl_log(self->source.node, BL_EVENT_NOTE, now, "%s", self->reader->remark);
+    struct bl_record record;
+    while (read_packet(self, &record, &error)) {
+        if (!record.is_end) {
+            *packet = (struct bl_packet){record.data, record.size, record.label};
+            return true;
+        }
+        const char *remark = record.data;
+        if (*remark && !self->remarked)
+            bl_log(self->source.node, BL_EVENT_NOTE, now, "%s", remark);
         self->remarked = true;
         if (!self->repeat)
             return false;
-        if (!open_file(self, &error))
-            bl_node_fail(self->source.node, &error);
         bl_sender_restart_times(&self->sender);
     }
-    return true;
+    bl_node_fail(self->source.node, &error);
+    return false;
 }
 
 /* Word `at` of the block is the next to be made. */
@@ -68,12 +63,12 @@ static void load_next(struct traffic_source *self, const struct bl_source_block 
 {
     struct bl_packet packet = {self->random_bytes, 0, 0};
     if (self->loaded == self->most ||
-        (self->path &&
+        (self->file &&
          !next_from_file(self, &packet, self->remarked ? 0 : bl_edges_time(&block->edges, at)))) {
         bl_source_end(&self->source, block, at);
         return;
     }
-    if (!self->path)
+    if (!self->file)
         packet.size = self->sender.protocol->invent(&self->random, self->loaded, self->random_size,
                                                     self->random_bytes);
     self->loaded++;
@@ -130,37 +125,54 @@ static void fill(struct bl_source *source, const struct bl_source_block *block)
     }
 }
 
-static const struct bl_source_type sides = {.parallel = true, .serial = true, .fill = fill};
+static void copy_state(struct bl_source *source, struct bl_copier *copier)
+{
+    struct traffic_source *self = (struct traffic_source *)source;
+    struct bl_sender *sender = &self->sender;
+    BL_COPY_UP_TO(copier, self, sender.characters);
+    bl_copy(copier, sender->characters + sender->sent,
+            (sender->framed.count - sender->sent) * sizeof *sender->characters);
+    if (self->file)
+        bl_tape_copy_state(self->file->tape, copier);
+}
 
+static const struct bl_source_type sides = {
+    .parallel = true, .serial = true, .fill = fill, .copy_state = copy_state};
+
+/* Leaves the tape at its start. */
 static bool check_file(struct bl_part *part, struct bl_error *error)
 {
     struct traffic_source *self = part->data;
-    if (bl_is_pipe_or_device(self->path))
-        return !self->repeat ||
-               bl_bad_input(error, "%s: a pipe or device cannot be repeated; use a file",
-                            self->path);
-    if (!open_file(self, error))
-        return false;
-    struct bl_packet packet;
-    for (size_t checked = 0; read_packet(self, &packet, error);)
-        if ((checked += packet.size) > CHECKED_BYTES)
-            return true;
-    if (error->status != BL_OK)
-        return false;
-    if (*self->reader->remark)
-        bl_part_note(part, 0, "%s", self->reader->remark);
-    self->remarked = true;
+    struct bl_record record = {0};
+    for (size_t checked = 0; checked <= CHECKED_BYTES && !record.is_end; checked += record.size) {
+        if (!read_packet(self, &record, error))
+            return false;
+    }
+    self->remarked = record.is_end;
+    if (record.is_end && *(const char *)record.data)
+        bl_part_note(part, 0, "%s", (const char *)record.data);
+    bl_tape_set_position(self->file->tape, 0);
     return true;
+}
+
+static bool open_file(struct bl_part *part, const char *path, struct bl_error *error)
+{
+    struct traffic_source *self = part->data;
+    const bool is_pipe = bl_is_pipe_or_device(path);
+    if (is_pipe && self->repeat)
+        return bl_bad_input(error, "%s: a pipe or device cannot be repeated; use a file", path);
+    self->file = bl_part_allocate(part, sizeof *self->file);
+    *self->file = (struct bl_packet_tape){path, self->sender.protocol};
+    return bl_packet_tape_open(self->file, error) && (is_pipe || check_file(part, error));
 }
 
 static bool declare_file(struct bl_part *part, struct bl_error *error)
 {
-    const struct bl_value *size = bl_option(part, "size");
+    const struct bl_value *size = bl_option(part, "size"), *file = bl_option(part, "file");
     if (size->given)
         return bl_value_refuse(size, error,
                                "`size` is for random packets; leave out `size` or `file`");
-    return (check_file(part, error) && open_file(part->data, error)) ||
-           bl_value_blame(bl_option(part, "file"), error);
+    return open_file(part, file->text, error) || bl_value_blame(file, error);
 }
 
 static bool declare_random(struct bl_part *part, struct bl_error *error)
@@ -196,19 +208,19 @@ static bool declare(struct bl_part *part, struct bl_error *error)
                     (struct bl_pacing){.capture_times = bl_option(part, "capture_times")->integer,
                                        .bitrate = bl_option(part, "bitrate")->rate,
                                        .spread = bl_option(part, "spread")->integer});
-    self->path = file->given ? file->text : NULL;
     self->repeat = bl_option(part, "repeat")->integer;
     self->most = count->given ? (uint64_t)count->integer : UINT64_MAX;
     self->source.stream = (struct bl_stream){.kind = BL_STREAM_CHARACTERS, .width = 10};
     self->source.rate = bl_option(part, "rate")->rate;
     bl_source_declare(part, &sides);
-    return self->path ? declare_file(part, error) : declare_random(part, error);
+    return file->given ? declare_file(part, error) : declare_random(part, error);
 }
 
 static void destroy(struct bl_part *part)
 {
     const struct traffic_source *self = part->data;
-    bl_packet_reader_close(self->reader);
+    if (self->file)
+        bl_packet_tape_close(self->file);
 }
 
 /* clang-format off */

@@ -115,20 +115,27 @@ bool bl_word_feed_open(struct bl_word_feed *feed, const struct bl_part *part,
     feed->stream.constant = !survey.varies;
     feed->stream.length =
         feed->repeat || survey.payload > LIST_LIMIT ? 0 : (uint32_t)survey.payload;
-    if (feed->reader)
-        return true;
+    if (feed->reader) {
+        feed->tape = bl_line_reader_tape(feed->reader, false, error);
+        return feed->tape != NULL;
+    }
     feed->list_count = survey.words;
     if (feed->repeat)
         lengthen_list(feed);
-    feed->block = feed->list;
-    feed->block_count = feed->list_count;
     return true;
 }
 
 void bl_word_feed_close(struct bl_word_feed *feed)
 {
+    bl_tape_free(feed->tape);
     bl_line_reader_close(feed->reader);
     bl_buffer_free(feed->list);
+}
+
+void bl_word_feed_copy_state(struct bl_word_feed *feed, struct bl_copier *copier)
+{
+    BL_COPY(copier, feed->position);
+    bl_tape_copy_state(feed->tape, copier);
 }
 
 /* Each random number makes two or four words. */
@@ -160,18 +167,16 @@ static void make_pattern(struct bl_word_feed *feed, void *words, size_t count)
     feed->position += count;
 }
 
-static bool next_block(struct bl_word_feed *feed, struct bl_error *error)
+static bool next_block(struct bl_word_feed *feed, struct bl_record *block, struct bl_error *error)
 {
-    if (!feed->reader) {
-        feed->block = feed->list;
-        feed->block_count = feed->repeat ? feed->list_count : 0;
-        return true;
+    if (feed->tape) {
+        feed->position = 0;
+        return bl_tape_next_repeating(feed->tape, feed->repeat, block, error);
     }
-    if (!bl_line_read_words(feed->reader, &feed->block, &feed->block_count, error))
-        return false;
-    return feed->block_count || !feed->repeat ||
-           (bl_line_reader_rewind(feed->reader, error) &&
-            bl_line_read_words(feed->reader, &feed->block, &feed->block_count, error));
+    block->is_end = !feed->repeat;
+    if (feed->repeat)
+        feed->position = 0;
+    return true;
 }
 
 bool bl_word_feed_read(struct bl_word_feed *feed, void *words, size_t *count,
@@ -182,17 +187,20 @@ bool bl_word_feed_read(struct bl_word_feed *feed, void *words, size_t *count,
         return true;
     }
     const size_t size = bl_word_size(feed->stream.width);
+    struct bl_record block = {feed->list, feed->list_count * size, (int64_t)feed->list_count};
+    if (feed->tape && !bl_tape_current(feed->tape, &block, error))
+        return false;
     for (size_t done = 0; done < *count;) {
-        if (!feed->block_count && !next_block(feed, error))
+        if (feed->position == (uint64_t)block.label && !next_block(feed, &block, error))
             return false;
-        if (!feed->block_count) {
+        if (block.is_end) {
             *count = done;
             break;
         }
-        const size_t taken = BL_MIN(*count - done, feed->block_count);
-        memcpy((char *)words + done * size, feed->block, taken * size);
-        feed->block = (const char *)feed->block + taken * size;
-        feed->block_count -= taken;
+        const size_t taken = BL_MIN(*count - done, (size_t)block.label - feed->position);
+        memcpy((char *)words + done * size, (const char *)block.data + feed->position * size,
+               taken * size);
+        feed->position += taken;
         done += taken;
     }
     return true;

@@ -36,7 +36,15 @@ static void fill(struct bl_source *source, const struct bl_source_block *block)
         bl_hotlink_to_txwords(words, block->words, block->edges.count, (uint8_t)BL_K28_5);
 }
 
-static const struct bl_source_type source_type = {.parallel = true, .fill = fill};
+static void copy_state(struct bl_source *source, struct bl_copier *copier)
+{
+    struct word_source *self = (struct word_source *)source;
+    BL_COPY(copier, self->last);
+    bl_word_feed_copy_state(&self->feed, copier);
+}
+
+static const struct bl_source_type source_type = {
+    .parallel = true, .fill = fill, .copy_state = copy_state};
 
 static bool declare(struct bl_part *part, struct bl_error *error)
 {

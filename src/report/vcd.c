@@ -181,9 +181,17 @@ static void write_header(struct dump *dump)
     fputs("$enddefinitions $end\n", to);
 }
 
+static void copy_state(struct bl_node *node, struct bl_copier *copier)
+{
+    struct dump *dump = node->part->data;
+    bl_output_copy_state(&dump->output, copier);
+    for (size_t i = 0; i < dump->traces.count; i++)
+        BL_COPY(copier, dump->traces.items[i].bits);
+}
+
 static bool build(struct bl_part *part, struct bl_error *error)
 {
-    static const struct bl_node_type node_type = {.run = run};
+    static const struct bl_node_type node_type = {.run = run, .copy_state = copy_state};
     struct dump *dump = part->data;
     struct bl_node *node = bl_node_new(part, &node_type);
     dump->heap = bl_part_allocate(part, dump->traces.count * sizeof *dump->heap);

@@ -31,7 +31,7 @@ struct bl_node_type {
      * called both to save and to restore. For a file, copy the position and seek in the next run.
      */
     void (*copy_state)(struct bl_node *node, struct bl_copier *copier);
-    bool copyable; /* being removed: it will hold for every node */
+    bool copyable; /* no longer read, and being removed */
 };
 
 struct bl_node {
@@ -41,8 +41,6 @@ struct bl_node {
     int64_t *counts;    /* by the index of the type's counter */
     bl_time powered_at; /* so from == powered_at in the first run */
     bool powered;
-    /* Being removed with `copyable`. */
-    bl_time latency;
 };
 
 enum bl_role {

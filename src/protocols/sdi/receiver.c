@@ -7,11 +7,12 @@
 #include "codes/pack.h"
 #include "protocols/sdi/checks.h"
 
+enum { MOST_WORDS = BL_SDI_LONGEST_LINE + 2 * BL_SDI_HD_HEADER_WORDS };
+
 struct bl_sdi_receiver *bl_sdi_receiver_new(const struct bl_sdi_listener *listener, void *context)
 {
     struct bl_sdi_receiver *receiver = malloc(sizeof *receiver);
-    uint16_t *words =
-        bl_buffer_new((BL_SDI_LONGEST_LINE + 2 * BL_SDI_HD_HEADER_WORDS) * sizeof *words);
+    uint16_t *words = bl_buffer_new(MOST_WORDS * sizeof *words);
     if (!receiver || !words) {
         free(receiver);
         bl_buffer_free(words);
@@ -27,6 +28,12 @@ void bl_sdi_receiver_free(struct bl_sdi_receiver *receiver)
     if (receiver)
         bl_buffer_free(receiver->words);
     free(receiver);
+}
+
+void bl_sdi_receiver_copy_state(struct bl_sdi_receiver *receiver, struct bl_copier *copier)
+{
+    BL_COPY(copier, *receiver);
+    bl_copy(copier, receiver->words, MOST_WORDS * sizeof *receiver->words);
 }
 
 void bl_sdi_receiver_interrupt(struct bl_sdi_receiver *receiver)

@@ -6,6 +6,7 @@
 #ifndef BL_PROTOCOLS_SDI_RECEIVER_H
 #define BL_PROTOCOLS_SDI_RECEIVER_H
 
+#include "base/copier.h"
 #include "protocols/sdi/edh.h"
 #include "protocols/sdi/hunter.h"
 
@@ -85,6 +86,7 @@ struct bl_sdi_receiver {
 /* NULL when memory runs out. */
 struct bl_sdi_receiver *bl_sdi_receiver_new(const struct bl_sdi_listener *listener, void *context);
 void bl_sdi_receiver_free(struct bl_sdi_receiver *receiver);
+void bl_sdi_receiver_copy_state(struct bl_sdi_receiver *receiver, struct bl_copier *copier);
 
 /* Scrambled ten-bit words, framed anyhow, with slack. */
 void bl_sdi_receive(struct bl_sdi_receiver *receiver, const uint16_t *wire, size_t count);

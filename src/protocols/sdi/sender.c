@@ -40,6 +40,15 @@ void bl_sdi_sender_free(struct bl_sdi_sender *sender)
     free(sender);
 }
 
+void bl_sdi_sender_copy_state(struct bl_sdi_sender *sender, struct bl_copier *copier)
+{
+    BL_COPY(copier, *sender);
+    /* Each line is made whole when it begins, so only the rest of this one matters. */
+    if (sender->at)
+        bl_copy(copier, sender->words + sender->at,
+                (sender->format->words - sender->at) * sizeof *sender->words);
+}
+
 static void put_blanking(struct bl_sdi_sender *sender)
 {
     const struct bl_sdi_format *format = sender->format;

@@ -2,6 +2,7 @@
 #ifndef BL_PROTOCOLS_SDI_SENDER_H
 #define BL_PROTOCOLS_SDI_SENDER_H
 
+#include "base/copier.h"
 #include "codes/scramble.h"
 #include "protocols/sdi/edh.h"
 #include "protocols/sdi/patterns.h"
@@ -29,6 +30,7 @@ struct bl_sdi_sender {
 /* It starts with black and a payload identifier. NULL when memory runs out. */
 struct bl_sdi_sender *bl_sdi_sender_new(const struct bl_sdi_format *format);
 void bl_sdi_sender_free(struct bl_sdi_sender *sender);
+void bl_sdi_sender_copy_state(struct bl_sdi_sender *sender, struct bl_copier *copier);
 
 static inline bool bl_sdi_sender_between_frames(const struct bl_sdi_sender *sender)
 {

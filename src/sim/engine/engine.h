@@ -94,8 +94,15 @@ void bl_task_pull(struct bl_task *task, bl_time until);
 void bl_signal_need(struct bl_signal *signal, bl_time until);
 
 /* loop.c */
-void bl_loop_run(struct bl_loop *loop, bl_time until);
+void bl_loop_step(struct bl_loop *loop, bl_time limit);
+/* While the loop of the signal's driver takes a step. */
+void bl_loop_need(struct bl_signal *signal, bl_time until);
+/* Around each write to an output of a loop's node. */
+bool bl_loop_admits_write(struct bl_signal *signal);
 void bl_loop_notice_write(struct bl_signal *signal, bl_time changed_at, bl_time since_last);
+
+/* snapshot.c: what a node's own runs change, apart from its outputs and findings. */
+void bl_task_copy_state(struct bl_task *task, struct bl_copier *copier);
 
 /* graph.c */
 void bl_graph_build(struct bl_sim *sim);
@@ -120,6 +127,8 @@ static inline bool bl_override_is_idle(const struct bl_signal *override, bl_time
 void *bl_group_take(struct bl_group *group, size_t size);
 void bl_group_pull(struct bl_group *group, bl_time until);
 void bl_group_run(struct bl_group *group, bl_time until);
+/* Runs only the loops. It gives an earlier time than `until` if the slice has to end there. */
+bl_time bl_group_run_loops(struct bl_group *group, bl_time until);
 void bl_group_end_slice(struct bl_group *group, bl_time until);
 void bl_group_advance(struct bl_group *group, bl_time until, bool adapt);
 bl_time bl_group_next_edge(const struct bl_group *group, bl_time from);

@@ -13,18 +13,6 @@ struct search {
     size_t visits;
 };
 
-static void note_slow_loop(const struct bl_loop *loop)
-{
-    for (size_t i = 0; i < loop->tasks.count; i++) {
-        const struct bl_task *task = loop->tasks.items[i];
-        if (!task->type->copyable)
-            bl_part_note(task->node.part, 0,
-                         "its output feeds back to its input, so that loop runs in steps of %s: "
-                         "exact, but slow",
-                         bl_show_time(task->node.latency).text);
-    }
-}
-
 static void finish_component(struct search *search, const struct bl_task *head, bool reads_itself)
 {
     struct bl_sim *sim = search->sim;
@@ -32,7 +20,9 @@ static void finish_component(struct search *search, const struct bl_task *head, 
     if (reads_itself || search->stack[search->stacked - 1] != head) {
         loop = bl_sim_allocate(sim, sizeof *loop);
         loop->step = BL_NS;
+        loop->done = sim->now;
         BL_MUST_PUSH(&sim->trap, sim->loops, loop);
+        BL_MUST_PUSH(&sim->trap, bl_member_of(head->node.part)->group->loops, loop);
     }
     struct bl_task *task;
     do {
@@ -43,8 +33,6 @@ static void finish_component(struct search *search, const struct bl_task *head, 
         if (loop)
             BL_MUST_PUSH(&sim->trap, loop->tasks, task);
     } while (task != head);
-    if (loop)
-        note_slow_loop(loop);
 }
 
 static void visit(struct search *search, struct bl_task *task)
@@ -81,7 +69,7 @@ static bool is_common(const struct bl_member *member)
     if (member->tasks.count != 1)
         return false;
     const struct bl_task *task = member->tasks.items[0];
-    if (task->inputs.count || !task->type->copyable || task->outputs.count != 1)
+    if (task->inputs.count || task->type->copy_state || task->outputs.count != 1)
         return false;
     const struct bl_port *out = task->outputs.items[0]->port;
     return out->width == 1 && !bl_is_lane(out) && out->sources.count == 1;

@@ -11,6 +11,9 @@
  */
 enum { MOST_SLICE_BYTES = 6 << 20, LEAST_BYTES_A_NODE = 10 << 10 };
 
+/* Each step of a loop leaves spans and scratch behind, so a slice ends after this many. */
+enum { MOST_ATTEMPTS_IN_A_SLICE = 512 };
+
 void *bl_group_take(struct bl_group *group, size_t size)
 {
     void *block = bl_arena_take(&group->scratch, size + BL_SLACK);
@@ -31,6 +34,25 @@ void bl_group_run(struct bl_group *group, bl_time until)
 {
     bl_overrides_run(group, until);
     bl_group_pull(group, until);
+}
+
+bl_time bl_group_run_loops(struct bl_group *group, bl_time until)
+{
+    if (!group->loops.count)
+        return until;
+    bl_overrides_run(group, until);
+    struct bl_task *const *next = group->tasks.items;
+    const bool deep = (*next)->node.part->sim->deep;
+    for (size_t i = 0; i < group->loops.count; i++) {
+        struct bl_loop *loop = group->loops.items[i];
+        for (; deep && (*next)->loop != loop; next++)
+            bl_task_pull(*next, until);
+        while (loop->done < until &&
+               loop->attempts - loop->attempts_before_slice < MOST_ATTEMPTS_IN_A_SLICE)
+            bl_loop_step(loop, until);
+        until = BL_MIN(until, loop->done);
+    }
+    return until;
 }
 
 /* Drops what ended before `time`, and moves the data that is left out of the slice's memory. */
@@ -61,6 +83,8 @@ void bl_group_end_slice(struct bl_group *group, bl_time until)
     for (size_t i = 0; i < group->held_ports.count; i++)
         bl_hold_remember(group->held_ports.items[i], group, until);
     group->done = until;
+    for (size_t i = 0; i < group->loops.count; i++)
+        group->loops.items[i]->attempts_before_slice = group->loops.items[i]->attempts;
     group->turn ^= 1;
     bl_arena_reset(&group->kept[group->turn]);
     for (size_t i = 0; i < group->signals.count; i++) {
@@ -79,8 +103,9 @@ void bl_group_advance(struct bl_group *group, bl_time until, bool adapt)
         furthest = BL_MAX(furthest, group->tasks.items[i]->done);
 
     while (group->done < until) {
-        const bl_time end = BL_MIN(until, BL_MAX(furthest, group->done + group->slice));
         const size_t used_before = group->scratch.used;
+        const bl_time end =
+            bl_group_run_loops(group, BL_MIN(until, BL_MAX(furthest, group->done + group->slice)));
         bl_group_run(group, end);
         const size_t most = BL_MAX(MOST_SLICE_BYTES, LEAST_BYTES_A_NODE * group->tasks.count);
         if (adapt && group->scratch.used - used_before > most && group->slice > SHORTEST_SLICE)
@@ -113,6 +138,7 @@ bl_time bl_group_next_edge(const struct bl_group *group, bl_time from)
 void bl_group_free(struct bl_group *group)
 {
     free(group->tasks.items);
+    free(group->loops.items);
     free(group->signals.items);
     free(group->shared_ports.items);
     free(group->held_ports.items);

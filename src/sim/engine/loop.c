@@ -1,7 +1,10 @@
 /*
  * Runs nodes that feed each other. A step assumes that each fed-back signal does nothing more than
- * is already written. If one does, the step is taken back and run again as far as that change,
- * which cannot itself have depended on the wrong assumption.
+ * is already written. If one does, that is a miss: the step is taken back and run again as far as
+ * that change, which cannot itself have depended on the wrong assumption.
+ *
+ * After a miss, the nodes that are running are left to return by themselves. Their writes are
+ * ignored, and no other node of the loop is started.
  */
 #include <stdio.h>
 
@@ -13,105 +16,106 @@
 
 enum { MOST_FLICKERS = 1000, FEWEST_MISSES_OF_A_SLOW_LOOP = 1000 };
 
-static void copy_signal(struct bl_copier *copier, struct bl_signal *signal)
+static struct bl_trap *trap_of(const struct bl_loop *loop)
 {
-    struct bl_track *track = &signal->track;
-    size_t settled = track->spans.count;
-    while (copier->saving && track->spans.items[settled - 1].start > signal->driver->loop->done)
-        settled--;
-    bl_copy(copier, &settled, sizeof settled);
-    bl_copy(copier, &track->spans.count, sizeof track->spans.count);
-    bl_copy(copier, track->spans.items + settled,
-         (track->spans.count - settled) * sizeof(struct bl_span));
-    bl_copy(copier, &signal->flickers, sizeof signal->flickers);
-    signal->assumed_until = BL_LONG_AGO;
-    signal->edition += !copier->saving;
+    return loop->tasks.items[0]->group->trap;
 }
 
-static void copy_loop(struct bl_loop *loop, bool saving)
+static void copy_nodes(struct bl_loop *loop, bool saving)
 {
-    struct bl_trap *trap = loop->tasks.items[0]->group->trap;
+    struct bl_trap *trap = trap_of(loop);
     struct bl_copier copier =
         (saving ? bl_copier_to_save : bl_copier_to_restore)(&loop->saved, false, &trap->error);
     for (size_t i = 0; i < loop->tasks.count; i++) {
         struct bl_task *task = loop->tasks.items[i];
-        if (!task->type->copyable)
-            continue;
-        if (task->type->copy_state)
-            task->type->copy_state(&task->node, &copier);
-        else
-            bl_copy(&copier, task->node.state, task->type->state_size);
-        bl_copy(&copier, task->node.counts,
-             bl_member_of(task->node.part)->counter_count * sizeof *task->node.counts);
-        for (struct bl_input *in = task->lossy_inputs; in; in = in->next_lossy_input)
-            bl_copy(&copier, &in->seen, sizeof in->seen);
-        for (size_t o = 0; o < task->outputs.count; o++)
-            copy_signal(&copier, task->outputs.items[o]);
+        bl_task_copy_state(task, &copier);
         task->done = loop->done;
-        task->running = false;
-    }
-    loop->pending.count = 0;
-    if (copier.failed)
-        bl_trap_spring(trap);
-}
-
-static void run_tasks(const struct bl_loop *loop, bool copyable, bl_time until)
-{
-    for (size_t i = 0; i < loop->tasks.count; i++) {
-        if (loop->tasks.items[i]->type->copyable == copyable)
-            bl_task_run(loop->tasks.items[i], until);
+        if (copier.failed) {
+            bl_error_prefix(&trap->error, "%s: %s is in a feedback loop, but cannot go back: ",
+                            task->node.part->place, task->node.part->name);
+            bl_trap_spring(trap);
+        }
     }
 }
 
-static bool assumptions_hold(struct bl_loop *loop, bl_time until)
+/* Most outputs do nothing in most steps, so each is saved only when it is first written. */
+static void save_signal(struct bl_loop *loop, struct bl_signal *signal)
 {
-    jmp_buf retry;
-    if (setjmp(retry)) {
-        loop->retry = NULL;
-        return false;
-    }
-    loop->retry = &retry;
-    run_tasks(loop, true, until);
-    loop->retry = NULL;
-    return true;
+    const struct bl_track *track = &signal->track;
+    size_t settled = track->spans.count;
+    while (track->spans.items[settled - 1].start > loop->done)
+        settled--;
+    BL_MUST_PUSH(trap_of(loop), loop->written,
+                 (struct bl_written){signal, settled, track->spans.count, signal->flickers});
+    for (size_t i = settled; i < track->spans.count; i++)
+        BL_MUST_PUSH(trap_of(loop), loop->written_spans, track->spans.items[i]);
+    signal->saved_in = loop->attempts;
 }
 
-/* Nodes that cannot be taken back run last, and their outputs are known only this far ahead. */
-static bl_time longest_step(const struct bl_loop *loop)
+static void restore_signals(const struct bl_loop *loop)
 {
-    bl_time step = loop->step;
-    for (size_t i = 0; i < loop->tasks.count; i++) {
-        const struct bl_task *task = loop->tasks.items[i];
-        if (!task->type->copyable && task->node.powered)
-            step = BL_MIN(step, task->node.latency);
+    size_t next = 0;
+    for (size_t i = 0; i < loop->written.count; i++) {
+        const struct bl_written *saved = &loop->written.items[i];
+        struct bl_signal *signal = saved->signal;
+        for (size_t at = saved->settled; at < saved->count; at++)
+            signal->track.spans.items[at] = loop->written_spans.items[next++];
+        signal->track.spans.count = saved->count;
+        signal->flickers = saved->flickers;
+        signal->edition++;
     }
-    return BL_MAX(step, 1);
 }
 
-static void take_step(struct bl_loop *loop, bl_time limit)
+/* False after a miss, with loop->missed_at set. */
+static bool attempt(struct bl_loop *loop, bl_time until)
 {
-    const bl_time step = longest_step(loop);
-    bl_time until = BL_MIN(limit, loop->done + step);
-    copy_loop(loop, true);
-    loop->step = BL_MIN(2 * BL_MAX(step, SHORTEST_STEP), BL_SECOND);
-    while (!assumptions_hold(loop, until)) {
-        copy_loop(loop, false);
+    loop->attempts++;
+    loop->written.count = loop->written_spans.count = loop->pending.count = 0;
+    loop->missed = false;
+    for (size_t i = 0; i < loop->tasks.count && !loop->missed; i++)
+        bl_task_run(loop->tasks.items[i], until);
+    return !loop->missed;
+}
+
+void bl_loop_step(struct bl_loop *loop, bl_time limit)
+{
+    bl_time until = BL_MIN(limit, loop->done + loop->step);
+    copy_nodes(loop, true);
+    loop->step = BL_MIN(2 * loop->step, BL_SECOND);
+    loop->active = true;
+    while (!attempt(loop, until)) {
+        copy_nodes(loop, false);
+        restore_signals(loop);
         until = loop->missed_at;
         loop->misses++;
         loop->step = BL_MIN(2 * (until - loop->done) + SHORTEST_STEP, LONGEST_STEP_AFTER_A_MISS);
     }
+    loop->active = false;
     for (size_t i = 0; i < loop->pending.count; i++)
         bl_task_record(&loop->pending.items[i]);
-    run_tasks(loop, false, until);
     loop->done = until;
 }
 
-void bl_loop_run(struct bl_loop *loop, bl_time until)
+void bl_loop_need(struct bl_signal *signal, bl_time until)
 {
-    loop->active = true;
-    while (loop->done < until)
-        take_step(loop, until);
-    loop->active = false;
+    struct bl_task *driver = signal->driver;
+    const struct bl_loop *loop = driver->loop;
+    if (loop->missed)
+        return;
+    if (!driver->running && !signal->port->def->status) {
+        bl_task_run(driver, until);
+    } else if (signal->assumed_in != loop->attempts || signal->assumed_until < until) {
+        signal->assumed_in = loop->attempts;
+        signal->assumed_until = until;
+    }
+}
+
+bool bl_loop_admits_write(struct bl_signal *signal)
+{
+    struct bl_loop *loop = signal->driver->loop;
+    if (loop->active && !loop->missed && signal->saved_in != loop->attempts)
+        save_signal(loop, signal);
+    return !loop->missed;
 }
 
 static void list_parts(const struct bl_loop *loop, char *names, size_t size)
@@ -157,9 +161,11 @@ static _Noreturn void refuse_oscillation(const struct bl_signal *signal, bl_time
 void bl_loop_notice_write(struct bl_signal *signal, bl_time changed_at, bl_time since_last)
 {
     struct bl_loop *loop = signal->driver->loop;
-    if (loop->retry && changed_at > loop->done && changed_at < signal->assumed_until) {
+    if (loop->active && signal->assumed_in == loop->attempts && changed_at > loop->done &&
+        changed_at < signal->assumed_until) {
+        loop->missed = true;
         loop->missed_at = changed_at;
-        longjmp(*loop->retry, 1);
+        return;
     }
     const bool flicker = since_last <= 2 * (bl_time)loop->tasks.count;
     signal->flickers = flicker ? signal->flickers + 1 : 0;

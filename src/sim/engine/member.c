@@ -114,8 +114,7 @@ static void switch_task(struct bl_task *task, bool on, bl_time now)
     if (!on)
         return;
     task->node.powered_at = now;
-    if (task->type->copyable)
-        memset(task->node.state, 0, task->type->state_size);
+    memset(task->node.state, 0, task->type->state_size);
     if (task->type->power_up)
         task->type->power_up(&task->node);
 }

@@ -11,8 +11,7 @@ struct bl_node *bl_node_new(struct bl_part *part, const struct bl_node_type *typ
                          .wiring = bl_sim_allocate(sim, type->wiring_size),
                          .state = bl_sim_allocate(sim, type->state_size),
                          .counts = bl_sim_allocate(sim, member->counter_count * sizeof(int64_t)),
-                         .powered = true,
-                         .latency = 1};
+                         .powered = true};
     task->type = type;
     task->group = &sim->common;
     BL_MUST_PUSH(&sim->trap, sim->tasks, task);

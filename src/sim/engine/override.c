@@ -15,7 +15,7 @@ static void rest(struct bl_node *node, bl_time from, bl_time until)
 
 struct bl_signal *bl_node_overrides(struct bl_node *writer, struct bl_port *port)
 {
-    static const struct bl_node_type resting = {rest, .copyable = true};
+    static const struct bl_node_type resting = {rest};
     struct bl_member *member = bl_member_of(port->part);
     /* A net hears only ports that have a driver. */
     if (!port->signal.driver) {

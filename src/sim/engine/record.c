@@ -86,7 +86,7 @@ static BL_PRINTF(2, 0) void submit(struct bl_pending entry, const char *format, 
         vsnprintf(text, sizeof text, format, arguments);
         entry.text = text;
     }
-    if (!task->loop || !task->loop->retry) {
+    if (!task->loop || !task->loop->active) {
         bl_task_record(&entry);
         return;
     }

@@ -21,7 +21,7 @@ static void run_stretches(struct bl_task *task, bl_time goal)
         }
         task->type->run(&task->node, task->done, until);
         task->done = until;
-        if (until == goal)
+        if (until == goal || (task->loop && task->loop->missed))
             return;
         until = goal;
         for (size_t i = 0; i < count; i++) {
@@ -47,10 +47,10 @@ void bl_task_run(struct bl_task *task, bl_time until)
 
 void bl_task_pull(struct bl_task *task, bl_time until)
 {
-    if (task->loop)
-        bl_loop_run(task->loop, until);
-    else
+    if (!task->loop)
         bl_task_run(task, until);
+    while (task->loop && task->loop->done < until)
+        bl_loop_step(task->loop, until);
 }
 
 void bl_signal_need(struct bl_signal *signal, bl_time until)
@@ -58,10 +58,8 @@ void bl_signal_need(struct bl_signal *signal, bl_time until)
     struct bl_task *driver = signal->driver;
     if (!driver || driver->done >= until)
         return;
-    if (!driver->loop || !driver->loop->active)
-        bl_task_pull(driver, until);
-    else if (driver->running || signal->port->def->status || !driver->type->copyable)
-        signal->assumed_until = BL_MAX(signal->assumed_until, until);
+    if (driver->loop && driver->loop->active)
+        bl_loop_need(signal, until);
     else
-        bl_task_run(driver, until);
+        bl_task_pull(driver, until);
 }

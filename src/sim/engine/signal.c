@@ -3,15 +3,16 @@
 void bl_signal_init(struct bl_signal *signal, struct bl_port *port)
 {
     struct bl_sim *sim = port->part->sim;
-    *signal = (struct bl_signal){.port = port,
-                                 .group = &sim->common,
-                                 .mask = (uint32_t)bl_low_mask(port->width),
-                                 .assumed_until = BL_LONG_AGO};
+    *signal = (struct bl_signal){
+        .port = port, .group = &sim->common, .mask = (uint32_t)bl_low_mask(port->width)};
     BL_MUST_PUSH(&sim->trap, signal->track.spans, (struct bl_span){.start = BL_LONG_AGO});
 }
 
 void bl_signal_write(struct bl_signal *signal, const struct bl_span *span)
 {
+    const bool is_in_loop = signal->driver && signal->driver->loop;
+    if (is_in_loop && !bl_loop_admits_write(signal))
+        return;
     struct bl_span *spans = signal->track.spans.items;
     const size_t count = signal->track.spans.count;
     size_t kept = count;
@@ -35,7 +36,7 @@ void bl_signal_write(struct bl_signal *signal, const struct bl_span *span)
         BL_MUST_PUSH(signal->group->trap, signal->track.spans, *span);
     }
     signal->edition++;
-    if (signal->driver && signal->driver->loop)
+    if (is_in_loop)
         bl_loop_notice_write(signal, changed_at, span->start - last_start);
 }
 

@@ -163,6 +163,8 @@ static void free_loop(struct bl_loop *loop)
     free(loop->tasks.items);
     free(loop->pending.items);
     bl_saved_state_free(&loop->saved);
+    free(loop->written.items);
+    free(loop->written_spans.items);
 }
 
 #define FREE_ALL(array, free_item)                    \

@@ -25,7 +25,9 @@ struct bl_signal {
     struct bl_group *group; /* that trims it */
     uint32_t mask;
     bool heard;
-    bl_time assumed_until; /* a loop has read it this far ahead of its driver */
+    bl_time assumed_until; /* a loop has read it this far ahead of its driver, */
+    uint64_t assumed_in;   /* in this attempt at a step */
+    uint64_t saved_in;     /* the last attempt that wrote it */
     uint32_t flickers;     /* changes in a row that took next to no time */
     bl_time resolution;
 };
@@ -194,22 +196,37 @@ struct bl_pending {
     const char *text;
 };
 
+/* How a signal stood before a loop's step wrote it. The step cannot touch the settled spans. */
+struct bl_written {
+    struct bl_signal *signal;
+    size_t settled;
+    size_t count;
+    uint32_t flickers;
+};
+
 struct bl_loop {
     BL_ARRAY(struct bl_task *) tasks;
+    bl_time done;
+    bl_time step; /* how far the next one will try to go */
+    uint64_t attempts;
+    uint64_t attempts_before_slice;
+    uint64_t misses;
+
+    /* The step under way, and what is needed to take it back. */
+    bool active;
+    bool missed;
+    bl_time missed_at;
     BL_ARRAY(struct bl_pending) pending;
     struct bl_saved_state saved;
-    bl_time done;
-    bl_time step;
-    bl_time missed_at;
-    uint64_t misses;
-    jmp_buf *retry; /* while it runs ahead */
-    bool active;
+    BL_ARRAY(struct bl_written) written;
+    BL_ARRAY(struct bl_span) written_spans;
 };
 
 /* Parts that share nothing with any others but clocks and host pins. */
 struct bl_group {
     struct bl_trap *trap;
     BL_ARRAY(struct bl_task *) tasks;
+    BL_ARRAY(struct bl_loop *) loops; /* each after those that feed it */
     BL_ARRAY(struct bl_signal *) signals;
     BL_ARRAY(struct bl_port *) shared_ports;
     BL_ARRAY(struct bl_port *) held_ports;
