@@ -44,9 +44,9 @@ static bl_time time_of(const struct traffic_sink *self, size_t at, size_t earlie
 {
     const struct bl_edges *edges = &self->sink.edges;
     const int64_t stride = self->sink.serial ? BL_WORD_BITS : 1;
-    if (edges->count == 0)
-        return self->broken_at;
     const int64_t back = bl_clock_is_lone(&edges->clock) ? 0 : (int64_t)earlier;
+    if (edges->count == 0)
+        return self->broken_at - (back ? back * stride * bl_clock_period(&edges->clock) : 0);
     return bl_clock_edge(&edges->clock,
                          edges->first + (int64_t)self->first + ((int64_t)at - back) * stride);
 }
@@ -172,7 +172,8 @@ static const struct bl_pin_def pins[] = {
     {"code_errors", BL_COUNTER_SUM, "Ten-bit codes that are no character", "checked"}, \
     {"disparity_errors", BL_COUNTER_SUM, "Characters of the wrong running disparity", "checked"}
 #define FRAME_COUNTERS \
-    COUNTERS("frames", "Good frames", "Frames with a wrong CRC, a bad character or a missing end")
+    COUNTERS("frames", "Good frames", \
+             "Frames that are too short, or have a wrong CRC, a bad character or a bad end")
 
 static const struct bl_counter_def asi_counters[] = {
     COUNTERS("packets", "Transport packets", "Packets that hold a bad character or break off"),

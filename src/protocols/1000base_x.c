@@ -62,9 +62,10 @@ static size_t invent(struct bl_random *random, uint64_t number, size_t size, uin
     return size;
 }
 
-enum state { IN_GAP, AFTER_COMMA, CONFIG_LOW, CONFIG_HIGH, IN_FRAME };
+enum state { IN_GAP, AFTER_COMMA, CONFIG_LOW, CONFIG_HIGH, IN_FRAME, AFTER_T, AFTER_T_R };
 
-static void end_frame(struct bl_receiver *receiver, size_t at)
+/* Word `at` comes `since_end` characters after the frame's /T/. */
+static void end_frame(struct bl_receiver *receiver, size_t at, size_t since_end)
 {
     const struct bl_parser *parser = &receiver->parser;
     size_t skip = 0;
@@ -76,6 +77,8 @@ static void end_frame(struct bl_receiver *receiver, size_t at)
         why = "the frame holds a bad character or /V/, or never ends";
     else if (skip == parser->size || data[-1] != DELIMITER)
         why = "the frame has no start delimiter (D5)";
+    else if (parser->size - skip - 1 < LEAST_FRAME + BL_CRC32_SIZE)
+        why = "the frame is a runt: it has under 64 bytes with its FCS";
     else if (!bl_crc32_holds(data, parser->size - skip - 1))
         why = "the frame's FCS is wrong";
     if (why) {
@@ -83,13 +86,39 @@ static void end_frame(struct bl_receiver *receiver, size_t at)
         return;
     }
     const size_t size = parser->size - skip - 1;
-    bl_receiver_deliver(receiver, at, data, size - BL_CRC32_SIZE, size + PREAMBLE_SIZE);
+    bl_receiver_deliver(receiver, at, data, size - BL_CRC32_SIZE, size + PREAMBLE_SIZE + since_end);
 }
 
 static void interrupt(struct bl_receiver *receiver, size_t at, bool fault)
 {
-    if (fault && receiver->parser.state == IN_FRAME)
-        bl_receiver_report(receiver, BL_TRAFFIC_DAMAGED, at, "the frame breaks off before /T/");
+    const uint32_t state = receiver->parser.state;
+    if (state == AFTER_T_R)
+        end_frame(receiver, at, 2);
+    else if (state == AFTER_T && !fault)
+        end_frame(receiver, at, 1);
+    else if (state >= IN_FRAME && fault)
+        bl_receiver_report(receiver, BL_TRAFFIC_DAMAGED, at, "the frame breaks off before /T/R/");
+}
+
+/*
+ * Figure 36-7b: a frame ends /T/R/R/, or /T/R/K28.5/ if that puts the K28.5 at an even place, as
+ * /S/ is. An elasticity buffer may have dropped that K28.5, which leaves the rest of its idle.
+ */
+static enum state step_after_frame(struct bl_receiver *receiver, uint16_t word, size_t at)
+{
+    const struct bl_parser *parser = &receiver->parser;
+    if (parser->state == AFTER_T && word == EXTEND)
+        return AFTER_T_R;
+    const bool idle = word == BL_K28_5 || word == IDLE_1 || word == IDLE_2;
+    const bool even = parser->size % 2; /* /T/ comes after /S/ and so many bytes */
+    if (parser->state == AFTER_T_R && (word == EXTEND || (idle && even)))
+        end_frame(receiver, at, 2);
+    else
+        bl_receiver_report(receiver, BL_TRAFFIC_DAMAGED, at,
+                           parser->state == AFTER_T_R && idle
+                               ? "the frame's /T/ is at an odd place, but has no second /R/"
+                               : "the frame does not end /T/R/K28.5/ or /T/R/R/");
+    return IN_GAP;
 }
 
 /* Stray data is passed over: an elasticity buffer may add or drop the K28.5 of an idle. */
@@ -129,10 +158,8 @@ static enum state step_between_frames(struct bl_receiver *receiver, uint16_t wor
 /* `word` is not a data character. */
 static enum state step_in_frame(struct bl_receiver *receiver, uint16_t word, size_t at)
 {
-    if (word == TERMINATE) {
-        end_frame(receiver, at);
-        return IN_GAP;
-    }
+    if (word == TERMINATE)
+        return AFTER_T;
     if ((word & BL_8B10B_CHARACTER) == BL_K28_5) {
         interrupt(receiver, at, true);
         return AFTER_COMMA;
@@ -162,6 +189,12 @@ static void parse(struct bl_receiver *receiver, const uint16_t *words, size_t at
             if (at < end)
                 parser->state = step_in_frame(receiver, words[at], at);
             continue;
+        }
+        if (parser->state >= AFTER_T) {
+            parser->repeats = parser->state == AFTER_T_R; /* the /R/ so far */
+            parser->state = step_after_frame(receiver, words[at], at);
+            if (parser->state == AFTER_T_R)
+                continue;
         }
         if (parser->state == IN_GAP && words[at] == BL_K28_5)
             at = skip_idles(receiver, words, at, end);

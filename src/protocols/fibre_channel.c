@@ -16,10 +16,10 @@ static const struct bl_fc_set sets[] = {
     {{COMMA, 0xB5, 0x55, 0x55}, BL_FC_SOF, 0x2D}, /* SOFi2 */
     {{COMMA, 0xB5, 0x35, 0x35}, BL_FC_SOF, 0x35}, /* SOFn2 */
     {{COMMA, 0xB5, 0x58, 0x58}, BL_FC_SOF, 0x28}, /* SOFf */
-    {{COMMA, 0x95, 0xF5, 0xF5}, BL_FC_EOF, 0x50}, /* EOFa */
-    {{COMMA, 0x8A, 0xD5, 0xD5}, BL_FC_EOF, 0x49}, /* EOFni */
+    {{COMMA, 0x95, 0xF5, 0xF5}, BL_FC_EOF, 0x50, .spoils = "the frame is aborted by EOFa"},
+    {{COMMA, 0x8A, 0xD5, 0xD5}, BL_FC_EOF, 0x49, .spoils = "EOFni marks the frame invalid"},
     {{COMMA, 0x95, 0x95, 0x95}, BL_FC_EOF, 0x46}, /* EOFdt */
-    {{COMMA, 0x8A, 0x95, 0x95}, BL_FC_EOF, 0x4E}, /* EOFdti */
+    {{COMMA, 0x8A, 0x95, 0x95}, BL_FC_EOF, 0x4E, .spoils = "EOFdti marks the frame invalid"},
     {{COMMA, 0x95, 0x4A, 0x4A}, BL_FC_SIGNAL, 0, BL_TRAFFIC_R_RDY},
     {{COMMA, 0x55, 0xBF, 0x45}, BL_FC_SEQUENCE, 0, BL_TRAFFIC_NOS},
     {{COMMA, 0x35, 0x8A, 0x55}, BL_FC_SEQUENCE, 0, BL_TRAFFIC_OLS},
@@ -125,7 +125,9 @@ static void interrupt(struct bl_receiver *receiver, size_t at, bool fault)
     receiver->parser.size = 0;
 }
 
-static void end_frame(struct bl_receiver *receiver, const uint8_t *eof, size_t at)
+/* `eof` is the set as it came, in either of its forms. */
+static void end_frame(struct bl_receiver *receiver, const struct bl_fc_set *set, const uint8_t *eof,
+                      size_t at)
 {
     const size_t size = receiver->parser.size + BL_FC_WORD;
     uint8_t *frame = receiver->bytes;
@@ -134,6 +136,8 @@ static void end_frame(struct bl_receiver *receiver, const uint8_t *eof, size_t a
         why = "a frame ends that had no SOF";
     else if (receiver->parser.damaged)
         why = "the frame holds a bad character, or never ends";
+    else if (set->spoils)
+        why = set->spoils;
     else if (size % BL_FC_WORD || size < BL_FC_OVERHEAD ||
              size > BL_FC_OVERHEAD + BL_FC_MOST_PAYLOAD)
         why = "the frame is not a header, 0 to 2112 bytes in whole words and a CRC";
@@ -165,7 +169,7 @@ static void take_set(struct bl_receiver *receiver, size_t at)
     receiver->recognised |= set != NULL;
     if (set && set->role == BL_FC_EOF) {
         if (parser->size || seen_gap)
-            end_frame(receiver, bytes, at);
+            end_frame(receiver, set, bytes, at);
         return;
     }
     interrupt(receiver, at, true);

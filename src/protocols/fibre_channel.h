@@ -18,6 +18,7 @@ struct bl_fc_set {
     enum bl_fc_role role;
     uint8_t fcoe_code;           /* for a delimiter */
     enum bl_traffic_event event; /* for a signal or a sequence */
+    const char *spoils;          /* for an EOF that marks its frame as bad: why */
 };
 
 /* Each gives NULL if there is no such set. An EOF is found in either form. */

@@ -179,6 +179,36 @@ class Ethernet(Codes):
             counters = self.receive(good, bad, good, status=1)
             self.assertEqual((counters["frames"], counters["fcs_errors"]), (2, 1))
 
+    def test_a_frame_has_64_bytes_or_more(self):
+        for size, good in [(0, 0), (13, 0), (16, 0), (59, 0), (60, 1), (9000, 1)]:
+            counters = self.receive(self.on_line(bytes(size)), [R] * (size % 2), status=1 - good)
+            self.assertEqual((counters["frames"], counters["fcs_errors"]), (good, 1 - good), size)
+            self.assertEqual(["runt" in error["message"] for error in self.report["errors"]],
+                             [True] * (1 - good))
+
+    def test_a_frame_ends_as_figure_36_7b_says(self):
+        even, odd = (self.on_line(bytes(size))[:-2] for size in (60, 61))
+        for ending, good in [(even + [T, R], 1), (even + [T, R, R, R], 1), (odd + [T, R, R], 1),
+                             (even + [T, R, 0x50], 1),  # an elasticity buffer took the K28.5
+                             (odd + [T, R], 0), (odd + [T], 0), (even + [T], 0),
+                             (even + [T, 0x11], 0), (even + [T, V], 0), (even + [T, T], 0),
+                             (even + [T, R, 0x11, R], 0), (even + [T, R, V, R], 0),
+                             (even + [R, R, R, R], 0)]:
+            counters = self.receive(ending, status=1 - good)
+            self.assertEqual((counters["frames"], counters["fcs_errors"]), (good, 1 - good),
+                             ending[70:])
+
+    def test_a_frame_that_follows_a_bad_end_at_once_is_good(self):
+        counters = self.receive(self.on_line(bytes(60)), self.on_line(bytes(62)), status=1)
+        self.assertEqual((counters["fcs_errors"], frames_of(self.dir / "back")), (1, [bytes(62)]))
+
+    def test_a_capture_that_ends_in_the_end_delimiter_keeps_its_frame(self):
+        for cut in (0, 1):
+            characters = IDLE * 12 + self.on_line(bytes(60))
+            self.decode("1000base-x", Coder(self).encode(characters[:len(characters) - cut]),
+                        "-o", "back")
+            self.assertEqual(records(self.dir / "back"), [(24 * 8, bytes(60))])
+
     def test_a_capture_may_start_and_end_in_a_frame(self):
         line = Coder(self).encode((self.on_line(self.frame) + [R] + IDLE * 4) * 4)
         self.assertEqual(self.decode("1000base-x", line[203:-300])["frames"], 2)
@@ -251,6 +281,24 @@ class FibreChannel(Codes):
         self.assertEqual([counters[name] for name in ("frames", "fcs_errors", "disparity_errors")],
                          [2, 1, 1])
 
+    def test_only_a_whole_frame_with_a_valid_eof_is_good(self):
+        coder = Coder(self)
+        for size, eof, saying in [(24, "95D5D5", None), (24, "957575", None), (24, "959595", None),
+                                  (24, "95F5F5", "EOFa"), (8, "95F5F5", "EOFa"),
+                                  (24, "8AD5D5", "EOFni"), (24, "8A9595", "EOFdti"),
+                                  (24, "8A9999", "before its EOF"),  # EOFrti, of class 4
+                                  (0, "957575", "not a header"), (20, "957575", "not a header")]:
+            for fill in (0, 3):  # for both forms of the EOF
+                start = FC_IDLE * 6 + [K28_5, *self.sof[1:], *with_crc(bytes([fill] * size))]
+                plus = coder.decode(coder.encode(start + [K28_5]))[1][-1]
+                second, *rest = bytes.fromhex(eof)
+                line = coder.encode(start + [K28_5, second | 0x20 * plus, *rest] + FC_IDLE * 6)
+                bad = int(saying is not None)
+                counters = self.decode("fc", line, status=bad)
+                self.assertEqual((counters["frames"], counters["fcs_errors"]), (1 - bad, bad), eof)
+                for error in self.report["errors"]:
+                    self.assertIn(saying, error["message"])
+
     def test_files_that_cannot_be_carried(self):
         for payload, saying in [(pcap([bytes(60)]), "no frame is FCoE"),
                                 (pcap([bytes(26)], 224), "whole words"),
@@ -312,6 +360,13 @@ class Asi(Codes):
         self.assertEqual((counters["packets"], counters["code_errors"]), (12, 1))
         self.assertEqual(self.report["errors"][0]["bit"], at)
         self.assertEqual((self.dir / "back").read_bytes()[1::188], b"\1" * 8 + b"\x81" + b"\1" * 3)
+
+    def test_a_packet_of_the_wrong_length_is_a_sync_error(self):
+        packets = transport_stream(16)
+        for wrong in (packets[8][:16], packets[8][:-1], packets[8] + b"\0"):
+            stream = [*packets[:8], wrong, *packets[9:]]
+            line = Coder(self).encode([K28_5] * 20 + sum(([K28_5, K28_5, *p] for p in stream), []))
+            self.assertEqual(self.decode("asi", line, status=1)["sync_errors"], 1)
 
     def test_an_inverted_line_is_not_found(self):
         line = self.encode("asi", b"".join(transport_stream(12))).read_bytes()

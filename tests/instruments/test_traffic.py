@@ -1,9 +1,10 @@
 """The ASI, Ethernet and Fibre Channel instruments, against each other and outside files."""
 
 import struct
+import zlib
 
 from harness import Case, main
-from line_code import K28_5, Coder, frames_of, pcap, records, unpack
+from line_code import K28_5, Coder, frames_of, pack, pcap, records, unpack
 
 KINDS = {"asi": "packets", "ethernet": "frames", "fc": "frames"}
 ERRORS = ("fcs_errors", "code_errors", "disparity_errors", "mismatches", "lock_losses")
@@ -96,6 +97,39 @@ class Traffic(Case):
         report = self.same_every_way(board, outputs=["out"], slices=("edge",))
         self.assertEqual(report["parts"]["sink"]["frames"], 5)
 
+    def test_runts_and_bad_ends_are_counted_and_left_out(self):
+        def frame(size, *end):
+            fcs = struct.pack("<I", zlib.crc32(bytes(size)))
+            return [K28_5, 0x50] * 12 + [0x1FB, *[0x55] * 6, 0xD5, *bytes(size), *fcs, 0x1FD, *end]
+
+        extend = 0x1F7
+        line = Coder(self).encode(frame(60, extend) + frame(0, extend) + frame(16, extend) +
+                                  frame(60, 0x11) + frame(61, extend, extend) + frame(62, extend))
+        self.write("line.bits", pack(line + "0101010101"[:-len(line) % 8]))
+        sink = self.same_every_way("""
+            bitlane: 1
+            parts:
+              source: {type: bit-source, rate: 1.25Gb/s, file: line.bits}
+              sink: {type: ethernet-sink, file: out.pcap}
+            wires: [{from: source.out, to: sink.in}]
+            script: [wait: 5us]
+            """, outputs=["out.pcap"])["parts"]["sink"]
+        self.assertEqual((sink["frames"], sink["fcs_errors"]), (3, 3))
+        # The line dies just after the last frame. Each is stamped with its /S/, 8 ns a character.
+        for (time, data), (start, size) in zip(records(self.dir / "out.pcap"),
+                                               [(24, 60), (312, 61), (412, 62)]):
+            self.assertAlmostEqual(time, 8 * start + 4, delta=8)
+            self.assertEqual(len(data), size)
+
+    def test_aborted_and_invalid_frames_are_sent_but_not_counted_as_good(self):
+        body = bytes(24) + bytes.fromhex("20CAC1A3")
+        self.write("in.pcap", pcap([bytes.fromhex("BCB55656") + body + bytes.fromhex(eof) for eof
+                                    in ("BC95F5F5", "BC957575", "BC8AD5D5", "BC8A9595")], 225))
+        parts = self.run_board(link("fc", "file: in.pcap", "file: out.pcap", "wait: 9us"))["parts"]
+        self.assertEqual((parts["source"]["frames"], parts["sink"]["frames"],
+                          parts["sink"]["fcs_errors"]), (4, 1, 3))
+        self.assertEqual([frame[-2:] for frame in frames_of(self.dir / "out.pcap")], [b"\x75\x75"])
+
     def test_an_idle_link_has_no_clean_frames(self):
         self.run_board(link("ethernet", "count: 0", "", "wait: 9us, expect: sink.fcs_errors == 0"),
                        status=1)
@@ -128,7 +162,7 @@ class Traffic(Case):
         self.assertEqual(Coder(self).decode(unpack(sent[:750]))[0][-2:], [K28_5, 0x50])
 
     def test_the_parallel_sides_use_the_chips_codes(self):
-        frame = [0x109] + [0x55] * 6 + [0xD5] + [0] * 24 + [0x20, 0xCA, 0xC1, 0xA3, 0x10A, 0x108]
+        frame = [0x109, *[0x55] * 6, 0xD5, *bytes(60), 0x08, 0x89, 0x12, 0x04, 0x10A, 0x108]
         sink = self.run_board(f"""
             bitlane: 1
             parts:
