@@ -77,12 +77,15 @@ void bl_chip_give_references(const char *chip, struct bl_drivers *drivers)
     static const struct {
         const char *chip, *line, *reference;
         uint32_t bits_per_cycle;
-    } rows[] = {{"as1161", "RI", "REFCLK", 12}, {"fin24a", "DS", "CKSI", 1}};
+        struct bl_framed_edges frames;
+    } rows[] = {{"as1161", "RI", "REFCLK", 12, {.frame_bits = 12, .fastest_hertz = 66e6 * 1.05}},
+                {"fin24a", "DS", "CKSI", 1}};
     for (size_t i = 0; i < BL_COUNT(rows); i++) {
         struct bl_pin_driver *line = driver_named(drivers, rows[i].line);
         if (!line || strcmp(chip, rows[i].chip) != 0)
             continue;
         line->reference = driver_named(drivers, rows[i].reference);
         line->bits_per_cycle = rows[i].bits_per_cycle;
+        line->frames = rows[i].frames;
     }
 }

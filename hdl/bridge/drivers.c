@@ -21,11 +21,6 @@ bool bl_driver_queue(struct bl_pin_driver *driver, bl_time now, struct bl_level 
            BL_PUSH(driver->queue, (struct bl_queued){time, level});
 }
 
-static bool is_clean(struct bl_level level)
-{
-    return level.driven && !level.mid;
-}
-
 bool bl_driver_keeps_step(struct bl_pin_driver *driver, const struct bl_queued *change)
 {
     struct bl_edge_finder *finder = &driver->finder;
@@ -34,7 +29,7 @@ bool bl_driver_keeps_step(struct bl_pin_driver *driver, const struct bl_queued *
     finder->tolerance = 1;
     finder->serial = driver->is_serial;
     finder->fewest = driver->is_serial ? 0 : FEWEST_CLOCK_EDGES;
-    if (is_clean(driver->level) && is_clean(change->level))
+    if (bl_level_is_clean(driver->level) && bl_level_is_clean(change->level))
         bl_edge_finder_add(finder, change->time, change->level.value, &ended);
     else
         finder->edges = 0;

@@ -5,6 +5,7 @@
 #ifndef BL_HDL_BRIDGE_DRIVERS_H
 #define BL_HDL_BRIDGE_DRIVERS_H
 
+#include "instruments/framed_edges.h"
 #include "instruments/regular_edges.h"
 #include "instruments/rtl.h"
 #include "sim/pace.h"
@@ -32,6 +33,8 @@ struct bl_pin_driver {
     /* A serial pin. */
     const struct bl_pin_driver *reference; /* a clock that tells its rate, or NULL */
     uint32_t bits_per_cycle;
+    struct bl_framed_edges frames; /* for a line that has frames: they overrule the reference */
+    double framed_bit_time;
     bl_time shortest_gap[2]; /* among the latest changes, and those before them */
     uint32_t gaps;
     int64_t next_bit;
@@ -45,6 +48,12 @@ struct bl_drivers {
     BL_ARRAY(const struct bl_wave *) clocks; /* on which the RTL may launch words */
     struct bl_ratio line_rate;               /* that a serial pin was last found to have */
 };
+
+/* Of a pin that is one bit wide: neither X nor Z. */
+static inline bool bl_level_is_clean(struct bl_level level)
+{
+    return level.driven && !level.mid;
+}
 
 /* False when memory runs out. A later change at the same instant replaces an earlier one. */
 bool bl_driver_queue(struct bl_pin_driver *driver, bl_time now, struct bl_level level);

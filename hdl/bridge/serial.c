@@ -1,4 +1,5 @@
 /* A serial pin is a steady level until its changes show a bit clock, and bits from then on. */
+#include <math.h>
 #include <string.h>
 
 #include "drivers.h"
@@ -53,12 +54,38 @@ void bl_play_serial_until(struct bl_drivers *drivers, struct bl_pin_driver *driv
     }
 }
 
+static double reference_bit_time(const struct bl_pin_driver *driver)
+{
+    if (!driver->reference || !driver->reference->is_regular)
+        return 0;
+    return 1e12 / bl_clock_hertz(&driver->reference->wave.rises) / driver->bits_per_cycle;
+}
+
+/* A wrong guess can fit SYNC patterns for ever, so the finder starts again when frames belie it. */
+static void follow_frames(struct bl_pin_driver *driver, const struct bl_queued *change)
+{
+    struct bl_edge_finder *finder = &driver->finder;
+    if (!bl_level_is_clean(driver->level) || !bl_level_is_clean(change->level)) {
+        driver->frames.count = 0;
+        return;
+    }
+    const double bit_time = bl_framed_edges_add(&driver->frames, change->time, change->level.value,
+                                                reference_bit_time(driver));
+    if (!bit_time)
+        return;
+    driver->framed_bit_time = bit_time;
+    if (finder->edges > 1 && fabs(finder->shortest / bit_time - 1) > 0.01)
+        finder->edges = 0;
+}
+
 static double likely_bit_time(struct bl_pin_driver *driver, bl_time gap)
 {
     if (driver->pin->rate.num)
         return 1e12 / bl_ratio_value(driver->pin->rate);
-    if (driver->reference && driver->reference->is_regular)
-        return 1e12 / bl_clock_hertz(&driver->reference->wave.rises) / driver->bits_per_cycle;
+    if (driver->framed_bit_time)
+        return driver->framed_bit_time;
+    if (reference_bit_time(driver))
+        return reference_bit_time(driver);
     bl_time *shortest = driver->shortest_gap;
     if (driver->gaps++ % GAPS_REMEMBERED == 0) {
         shortest[1] = shortest[0] ? shortest[0] : gap;
@@ -88,6 +115,10 @@ static bool fit_clock(struct bl_drivers *drivers, struct bl_pin_driver *driver)
 void bl_play_serial_change(struct bl_drivers *drivers, struct bl_pin_driver *driver,
                            const struct bl_queued *change)
 {
+    if (driver->is_regular)
+        driver->frames.count = 0;
+    else if (driver->frames.frame_bits)
+        follow_frames(driver, change);
     if (!driver->is_regular)
         driver->finder.bit_time = likely_bit_time(driver, change->time - driver->changed_at);
     const bool in_step = bl_driver_keeps_step(driver, change);
