@@ -1,9 +1,12 @@
 #include "bl_as116x.h"
 
-/* Tables 5, 6 and 9. */
-#define SLOWEST_HZ UINT32_C(20000000)
-#define FASTEST_HZ UINT32_C(66000000)
-#define SLOWEST_CYCLE_NS UINT32_C(50)
+/* Table 5's 20 to 66 MHz, and the 100 ppm by which a real oscillator may be off. */
+#define SLOWEST_HZ UINT32_C(19998000)
+#define FASTEST_HZ UINT32_C(66006600)
+#define SLOWEST_CYCLE_NS UINT32_C(51)
+#define SLOW_SECOND_NS UINT32_C(1000100011)
+
+/* Tables 6 and 9. */
 #define POWER_DOWN_NS UINT32_C(50000) /* tPWDL */
 #define PLL_CYCLES UINT32_C(400)      /* tPLD */
 #define SYNC_CYCLES UINT32_C(5)       /* tSPW */
@@ -36,7 +39,7 @@ enum bl_result bl_as1160_start(struct bl_as1160 *chip, uint32_t tclk_hz, enum bl
 {
     if (tclk_hz < SLOWEST_HZ || tclk_hz > FASTEST_HZ)
         return BL_ILLEGAL;
-    chip->cycle_ns = bl_divide(1000000000, tclk_hz) + 1;
+    chip->cycle_ns = bl_divide(SLOW_SECOND_NS, tclk_hz) + 1;
     set_and_wait(chip->bus, BL_AS1160_PWDNN, 0, POWER_DOWN_NS);
     set(chip->bus, BL_AS1160_TCKRFN, edge == BL_AS116X_RISING);
     set(chip->bus, BL_AS1160_DEN, 1);

@@ -32,7 +32,10 @@ struct bl_as1160 {
 /* Drives every pin, and leaves the chip powered down. */
 void bl_as1160_init(struct bl_as1160 *chip, const struct bl_bus *bus);
 
-/* Holds PWDNN low for 50 us, raises it and waits for the PLL. TCLK is 20 to 66 MHz. */
+/*
+ * Holds PWDNN low for 50 us, raises it and waits for the PLL. TCLK is 20 to 66 MHz, give or take
+ * 100 ppm.
+ */
 enum bl_result bl_as1160_start(struct bl_as1160 *chip, uint32_t tclk_hz, enum bl_as116x_edge edge);
 void bl_as1160_stop(struct bl_as1160 *chip);
 

@@ -6,6 +6,10 @@
 #define POWER_DOWN_NS UINT32_C(20) /* tTPLLD1 */
 #define TURN_NS UINT32_C(30)       /* DIRI to DIRO, then the slave's outputs */
 
+/* 2 to 30 MHz, and the 100 ppm by which a real oscillator may be off. */
+#define SLOWEST_HZ UINT32_C(1999800)
+#define FASTEST_HZ UINT32_C(30003000)
+
 static void set_mode(const struct bl_bus *bus, uint32_t mode)
 {
     bus->write(bus->context, BL_FIN24A_S1, mode & 1);
@@ -22,7 +26,7 @@ void bl_fin24a_init(struct bl_fin24a *chip, const struct bl_bus *bus)
 enum bl_result bl_fin24a_start(struct bl_fin24a *chip, uint32_t ckref_hz,
                                enum bl_fin24a_direction direction)
 {
-    if (ckref_hz && (ckref_hz < 2 * MHZ || ckref_hz > 30 * MHZ))
+    if (ckref_hz && (ckref_hz < SLOWEST_HZ || ckref_hz > FASTEST_HZ))
         return BL_ILLEGAL;
     const struct bl_bus *bus = chip->bus;
     bl_fin24a_stop(chip);

@@ -24,8 +24,8 @@ struct bl_fin24a {
 void bl_fin24a_init(struct bl_fin24a *chip, const struct bl_bus *bus);
 
 /*
- * Resets the chip, picks the mode for a CKREF of 2 to 30 MHz and waits for the PLL.
- * `ckref_hz` is 0 for a chip whose CKREF is grounded.
+ * Resets the chip, picks the mode for a CKREF of 2 to 30 MHz, give or take 100 ppm, and waits for
+ * the PLL. `ckref_hz` is 0 for a chip whose CKREF is grounded.
  */
 enum bl_result bl_fin24a_start(struct bl_fin24a *chip, uint32_t ckref_hz,
                                enum bl_fin24a_direction direction);

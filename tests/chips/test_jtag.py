@@ -310,6 +310,13 @@ class Link(Scan):
             with self.subTest(fault):
                 self.finds(script=[*self.UP, {"fault": {"at": "rx.RI", **fault}}, self.runbist(1)])
 
+    def test_runbist_keeps_its_failure_when_the_pll_stops_and_returns(self):
+        # PWDNN is low from 1000 to 1010 us, which leaves time for a whole second test.
+        self.finds(gaps={"type": "clock", "rate": "1kHz", "duty": "99%"},
+                   rx={"pins": {"PWDNN": None}},
+                   wires={"gaps.out": "rx.PWDNN", "rx.LOCKN": {"to": "tx.SYNC1", "pull": "down"}},
+                   script=[*self.UP, {"wait": "730us"}, self.runbist(1, cycles=20000)])
+
     def test_a_capacitor_blocks_the_dc_test(self):
         svf = (self.chain.instruct(tx="EXTEST", rx="EXTEST") + self.chain.scan({"tx": {"DO": 1}}) +
                self.chain.scan(expect={"rx": {"RI": 1}}))

@@ -55,14 +55,12 @@ static void as1160_frames_and_sync_patterns(void **state)
     struct buffers *b = *state;
     uint16_t *words = b->words;
     struct bl_as1160_core core = {0};
-    words[400] = 0x001;
-    words[401] = 0x2A0;
-    struct bl_as1160_sent sent = bl_as1160_serialize(&core, false, words, 402, b->line);
-    assert_int_equal(sent.silent, 400);
+    words[0] = 0x001;
+    words[1] = 0x2A0;
+    assert_int_equal(bl_as1160_serialize(&core, false, words, 2, b->line), 2);
     assert_wire_bits(b->line, 0, "110000000000100000101010");
 
-    sent = bl_as1160_serialize(&core, true, words, 7, b->line);
-    assert_int_equal(sent.data, 4);
+    assert_int_equal(bl_as1160_serialize(&core, true, words, 7, b->line), 4);
     assert_wire_bits(b->line, 36, "100000000000111111000000111111000000111111000000");
 }
 
@@ -79,13 +77,11 @@ static void as1160_gives_the_same_in_any_blocks(void **state)
             const bool sync = bl_random_below(&random, 2);
             for (size_t i = 0; i < count; i++)
                 words[i] = (uint16_t)bl_random_below(&random, 1024);
-            const size_t silent = bl_as1160_serialize(&whole, sync, words, count, b->line).silent;
+            const size_t data = bl_as1160_serialize(&whole, sync, words, count, b->line);
             for (size_t i = 0; i < count; i++) {
-                assert_int_equal(bl_as1160_serialize(&single, sync, words + i, 1, b->spare).silent,
-                                 i < silent);
-                if (i >= silent)
-                    assert_int_equal(bl_bits_get(b->line, 12 * (i - silent), 12),
-                                     bl_bits_get(b->spare, 0, 12));
+                assert_int_equal(bl_as1160_serialize(&single, sync, words + i, 1, b->spare),
+                                 i < data);
+                assert_int_equal(bl_bits_get(b->line, 12 * i, 12), bl_bits_get(b->spare, 0, 12));
             }
         }
     }

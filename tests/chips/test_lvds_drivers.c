@@ -42,11 +42,40 @@ static void clocks_out_of_range_are_refused_with_nothing_written(void **state)
     bl_as1160_init(&as1160, &bus);
     bl_fin24a_init(&fin24a, &bus);
     pins.writes = 0;
-    assert_int_equal(bl_as1160_start(&as1160, 19999999, BL_AS116X_RISING), BL_ILLEGAL);
-    assert_int_equal(bl_as1160_start(&as1160, 66000001, BL_AS116X_RISING), BL_ILLEGAL);
-    assert_int_equal(bl_fin24a_start(&fin24a, 1999999, BL_FIN24A_SERIALIZER), BL_ILLEGAL);
-    assert_int_equal(bl_fin24a_start(&fin24a, 30000001, BL_FIN24A_SERIALIZER), BL_ILLEGAL);
+    assert_int_equal(bl_as1160_start(&as1160, 19997999, BL_AS116X_RISING), BL_ILLEGAL);
+    assert_int_equal(bl_as1160_start(&as1160, 66006601, BL_AS116X_RISING), BL_ILLEGAL);
+    assert_int_equal(bl_fin24a_start(&fin24a, 1999799, BL_FIN24A_SERIALIZER), BL_ILLEGAL);
+    assert_int_equal(bl_fin24a_start(&fin24a, 30003001, BL_FIN24A_SERIALIZER), BL_ILLEGAL);
     assert_int_equal(pins.writes, 0);
+}
+
+static void clocks_100_ppm_beyond_their_range_get_their_full_waits(void **state)
+{
+    (void)state;
+    static const uint32_t tclks[] = {19998000, 25000001, 66006600}, ckrefs[] = {1999800, 30003000};
+    struct pins pins = {0};
+    const struct bl_bus bus = bus_to(&pins);
+    struct bl_as1160 as1160;
+    struct bl_fin24a fin24a;
+    bl_as1160_init(&as1160, &bus);
+    bl_as1160_sync(&as1160, 0);
+    assert_true((double)pins.now_ns >= 5e9 / 19998000);
+    for (size_t i = 0; i < BL_COUNT(tclks); i++) {
+        const double slowest_cycle_ns = 1e9 / (tclks[i] * 0.9999);
+        pins.now_ns = 0;
+        assert_int_equal(bl_as1160_start(&as1160, tclks[i], BL_AS116X_RISING), BL_DONE);
+        assert_true((double)pins.now_ns >= 50000 + 400 * slowest_cycle_ns);
+        pins.now_ns = 0;
+        bl_as1160_sync(&as1160, 0);
+        assert_true((double)pins.now_ns >= 5 * slowest_cycle_ns);
+    }
+    for (size_t i = 0; i < BL_COUNT(ckrefs); i++) {
+        bl_fin24a_init(&fin24a, &bus);
+        pins.now_ns = 0;
+        assert_int_equal(bl_fin24a_start(&fin24a, ckrefs[i], BL_FIN24A_SERIALIZER), BL_DONE);
+        assert_true((double)pins.now_ns >= 1000e9 / ckrefs[i]);
+        assert_int_equal(2 * pins.levels[BL_FIN24A_S2] + pins.levels[BL_FIN24A_S1], i ? 3 : 1);
+    }
 }
 
 static void the_fin24a_gets_a_mode_that_suits_ckref_and_1000_cycles(void **state)
@@ -87,6 +116,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(clocks_out_of_range_are_refused_with_nothing_written),
+        cmocka_unit_test(clocks_100_ppm_beyond_their_range_get_their_full_waits),
         cmocka_unit_test(the_fin24a_gets_a_mode_that_suits_ckref_and_1000_cycles),
         cmocka_unit_test(synchronizing_a_dead_link_gives_up_and_lowers_sync),
     };

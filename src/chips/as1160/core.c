@@ -14,28 +14,17 @@ static void put_sync_patterns(uint8_t *line, size_t first, size_t count)
         bl_store64(line + frame * BL_AS116X_FRAME_BITS / 8, SYNC_PATTERNS);
 }
 
-/* Counts up to `limit`, and gives how many of the cycles that took. */
-static size_t count_up(uint32_t *counter, uint32_t limit, size_t cycles)
+size_t bl_as1160_serialize(struct bl_as1160_core *core, bool sync, const uint16_t *words,
+                           size_t count, uint8_t *line)
 {
-    const size_t taken = BL_MIN(cycles, limit - *counter);
-    *counter += (uint32_t)taken;
-    return taken;
-}
-
-struct bl_as1160_sent bl_as1160_serialize(struct bl_as1160_core *core, bool sync,
-                                          const uint16_t *words, size_t count, uint8_t *line)
-{
-    size_t sync_from = count;
-    if (sync)
-        sync_from = count_up(&core->sync_cycles, BL_AS1160_SYNC_CYCLES - 1, count);
-    else if (count)
+    size_t data = count;
+    if (sync) {
+        data = BL_MIN(count, BL_AS1160_SYNC_CYCLES - 1 - core->sync_cycles);
+        core->sync_cycles += (uint32_t)data;
+    } else if (count) {
         core->sync_cycles = 0;
-
-    struct bl_as1160_sent sent = {count_up(&core->pll_cycles, BL_AS1160_LOCK_CYCLES, count)};
-    sync_from = BL_MAX(sync_from, sent.silent);
-    sent.data = sync_from - sent.silent;
-    sent.sync = count - sync_from;
-    bl_as116x_pack(words + sent.silent, sent.data, line);
-    put_sync_patterns(line, sent.data, sent.sync);
-    return sent;
+    }
+    bl_as116x_pack(words, data, line);
+    put_sync_patterns(line, data, count - data);
+    return data;
 }

@@ -4,24 +4,19 @@
 
 #include "chips/lvds/frames.h"
 
-/* Table 6: tPLD and tSPW, in TCLK cycles. */
-enum { BL_AS1160_LOCK_CYCLES = 400, BL_AS1160_SYNC_CYCLES = 5 };
+/* Table 6: tSPW, in TCLK cycles. */
+enum { BL_AS1160_SYNC_CYCLES = 5 };
 
 /* Zeroed, it has just left power-down. */
 struct bl_as1160_core {
-    uint32_t pll_cycles;
     uint32_t sync_cycles;
 };
 
-/* What a block of cycles sent, in this order. */
-struct bl_as1160_sent {
-    size_t silent; /* while the PLL locked */
-    size_t data;
-    size_t sync;
-};
-
-/* `sync` is SYNC1 OR SYNC2. `line` gets a frame for each cycle that is not silent. */
-struct bl_as1160_sent bl_as1160_serialize(struct bl_as1160_core *core, bool sync,
-                                          const uint16_t *words, size_t count, uint8_t *line);
+/*
+ * `sync` is SYNC1 OR SYNC2. `line` gets a frame for each of `count` cycles. Gives how many of them
+ * carry words; those after them are SYNC patterns.
+ */
+size_t bl_as1160_serialize(struct bl_as1160_core *core, bool sync, const uint16_t *words,
+                           size_t count, uint8_t *line);
 
 #endif

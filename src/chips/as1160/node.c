@@ -12,6 +12,9 @@
 #define TCLK_JITTER_S 150e-12        /* tJIT */
 #define JITTER_PASSED_ON 0.1
 
+enum { LOCK_CYCLES = 400 }; /* tPLD */
+enum { FRAME = BL_AS116X_FRAME_BITS };
+
 enum control { PWDNN, DEN, TCKRFN, SYNC1, SYNC2, CONTROL_COUNT };
 
 struct wiring {
@@ -24,12 +27,20 @@ struct wiring {
     struct bl_signal *locked;
 };
 
+struct sent_frame {
+    struct bl_edges edges; /* of its bits at DO; none until there has been a frame */
+    uint32_t bits;
+};
+
 struct state {
     struct bl_as1160_core core;
     bool awake;
     bool clocked;
     bool locked;
+    bl_time locks_at;
     struct bl_clock tclk;
+    /* The last two frames, oldest first: they may still be on their way when DEN rises. */
+    struct sent_frame in_flight[2];
     bool sync;
     bool ever_sync;
     bl_time sync_since;
@@ -73,7 +84,8 @@ static void check_inputs(struct bl_node *node, bl_time from, bl_time until)
     for (size_t i = 0; i < CONTROL_COUNT; i++)
         bl_check_driven(node, BL_AS116X_FLOATING, &state->floating[i], wiring->controls[i],
                         i == PWDNN || state->awake, from, until);
-    bl_as116x_check_clock(node, &state->clock_checks, wiring->tclk, state->awake, 0.4, from, until);
+    bl_as116x_check_clock(node, &state->clock_checks, wiring->tclk, state->awake, state->locked,
+                          0.4, from, until);
 
     const struct bl_wave *wave = bl_wave(wiring->tclk);
     const double jitter_s = wave && state->awake ? wave->jitter_s : 0;
@@ -105,15 +117,17 @@ static void follow_sync(struct bl_node *node, bl_time now)
     }
 }
 
-static void set_locked(struct bl_node *node, bl_time time, bool locked)
+static void stop_pll(struct bl_node *node, bl_time now)
 {
     const struct wiring *wiring = node->wiring;
     struct state *state = node->state;
-    if (locked == state->locked)
-        return;
-    state->locked = locked;
-    bl_drive(wiring->locked, time + 1, locked);
-    bl_log(node, BL_EVENT_LOCK, time, locked ? "PLL locked to TCLK" : "PLL stopped");
+    if (state->locked)
+        bl_log(node, BL_EVENT_LOCK, now, "PLL stopped");
+    state->locked = state->clocked = false;
+    state->core = (struct bl_as1160_core){0};
+    memset(state->in_flight, 0, sizeof state->in_flight);
+    bl_drive(wiring->locked, now + 1, 0);
+    bl_release(wiring->out, now + OUTPUT_DELAY);
 }
 
 static void follow_tclk(struct bl_node *node, bl_time now)
@@ -121,14 +135,17 @@ static void follow_tclk(struct bl_node *node, bl_time now)
     const struct wiring *wiring = node->wiring;
     struct state *state = node->state;
     const struct bl_wave *wave = state->awake ? bl_wave(wiring->tclk) : NULL;
-    if (state->clocked && (!wave || !bl_lvds_pll_tracks(&state->tclk, &wave->rises))) {
-        state->core = (struct bl_as1160_core){0};
-        set_locked(node, now, false);
-        bl_release(wiring->out, now + OUTPUT_DELAY);
+    if (state->clocked && (!wave || !bl_lvds_pll_tracks(&state->tclk, &wave->rises)))
+        stop_pll(node, now);
+    if (!wave)
+        return;
+    if (!state->clocked) {
+        /* tPLD ends when DO is driven, so it includes the output's delay. */
+        const struct bl_clock locking = bl_clock_derive(&wave->rises, 0, 1, LOCK_CYCLES);
+        state->locks_at = now + BL_MAX(bl_clock_period(&locking) - OUTPUT_DELAY, 0);
     }
-    state->clocked = wave != NULL;
-    if (wave)
-        state->tclk = wave->rises;
+    state->clocked = true;
+    state->tclk = wave->rises;
 }
 
 /* The typical figures of Tables 4 and 6. */
@@ -146,11 +163,43 @@ static struct bl_electrical output_state(const struct bl_wave *tclk)
     };
 }
 
-static void check_din(struct bl_node *node, const struct bl_word_run *run, size_t first)
+/* DO takes up the stream wherever that has got to, even in the middle of a bit. */
+static void enable_output(struct bl_node *node, bl_time time)
+{
+    const struct wiring *wiring = node->wiring;
+    const struct state *state = node->state;
+    const struct bl_electrical electrical = output_state(bl_wave(wiring->tclk));
+    bl_drive_steady(wiring->out, time, false, &electrical);
+    for (size_t i = 0; i < BL_COUNT(state->in_flight); i++) {
+        const struct sent_frame *frame = &state->in_flight[i];
+        if (!frame->edges.count)
+            continue;
+        const size_t begun = bl_edges_before(&frame->edges, time);
+        if (begun)
+            bl_drive_steady(wiring->out, time, frame->bits >> (begun - 1) & 1, &electrical);
+        uint8_t *line = bl_scratch(node, sizeof(uint64_t));
+        bl_store64(line, frame->bits);
+        const struct bl_edges rest = bl_edges_slice(&frame->edges, begun, FRAME - begun);
+        bl_drive_bits(wiring->out, &rest, line, begun, &electrical);
+    }
+}
+
+static void gain_lock(struct bl_node *node)
+{
+    const struct wiring *wiring = node->wiring;
+    struct state *state = node->state;
+    state->locked = true;
+    bl_drive(wiring->locked, state->locks_at + OUTPUT_DELAY, 1);
+    bl_log(node, BL_EVENT_LOCK, state->locks_at, "PLL locked to TCLK");
+    if (bl_level(wiring->controls[DEN]))
+        enable_output(node, state->locks_at + OUTPUT_DELAY);
+}
+
+static void check_din(struct bl_node *node, const struct bl_word_run *run)
 {
     struct state *state = node->state;
     if (run->floating && !state->din_floating)
-        bl_raise(node, BL_AS116X_FLOATING, bl_edges_time(&run->edges, first), 1,
+        bl_raise(node, BL_AS116X_FLOATING, bl_edges_time(&run->edges, 0), 1,
                  "Bits 0x%03X of DIN have no driver or pull. Wire them, or strap unused bits low.",
                  run->floating);
     state->din_floating = run->floating != 0;
@@ -164,34 +213,52 @@ static const uint16_t *bist_words(struct bl_node *node, size_t count)
     return words;
 }
 
+static void note_in_flight(struct state *state, const struct bl_edges *edges, const uint8_t *line)
+{
+    const size_t kept = BL_MIN(edges->count, BL_COUNT(state->in_flight) * FRAME);
+    for (size_t at = edges->count - kept; at < edges->count; at += FRAME) {
+        state->in_flight[0] = state->in_flight[1];
+        state->in_flight[1] = (struct sent_frame){bl_edges_slice(edges, at, FRAME),
+                                                  (uint32_t)bl_bits_get(line, at, FRAME)};
+    }
+}
+
 static void send(struct bl_node *node, const struct bl_word_run *run, bool sync)
 {
     const struct wiring *wiring = node->wiring;
     struct state *state = node->state;
     const size_t count = run->edges.count;
-    uint8_t *line = bl_scratch(node, bl_bytes_for_bits(count * BL_AS116X_FRAME_BITS));
+    uint8_t *line = bl_scratch(node, bl_bytes_for_bits(count * FRAME));
     const bool testing = bl_level(wiring->runbist);
-    const struct bl_as1160_sent sent =
+    const size_t words =
         bl_as1160_serialize(&state->core, sync && !testing,
                             testing ? bist_words(node, count) : run->words, count, line);
-    if (sent.silent == count)
-        return;
     if (!state->locked)
-        set_locked(node, bl_edges_time(&run->edges, sent.silent), true);
-    if (!bl_level(wiring->controls[DEN]))
         return;
-    if (sent.data && !testing)
-        check_din(node, run, sent.silent);
-    node->counts[BL_AS1160_WORDS] += (int64_t)sent.data;
-    node->counts[BL_AS1160_SYNC_PATTERNS] += (int64_t)sent.sync;
 
     const struct bl_clock *tclk = &run->edges.clock;
-    const struct bl_clock bits =
-        bl_clock_derive(tclk, run->edges.first + (int64_t)sent.silent, BL_AS116X_FRAME_BITS, 1);
+    const struct bl_clock bits = bl_clock_derive(tclk, run->edges.first, FRAME, 1);
     const struct bl_edges edges = {bl_clock_delay(&bits, bl_clock_period(tclk) / 2 + OUTPUT_DELAY),
-                                   0, (count - sent.silent) * BL_AS116X_FRAME_BITS};
+                                   0, count * FRAME};
+    note_in_flight(state, &edges, line);
+    if (!bl_level(wiring->controls[DEN]))
+        return;
+    if (words && !testing)
+        check_din(node, run);
+    node->counts[BL_AS1160_WORDS] += (int64_t)words;
+    node->counts[BL_AS1160_SYNC_PATTERNS] += (int64_t)(count - words);
     const struct bl_electrical electrical = output_state(bl_wave(wiring->tclk));
     bl_drive_bits(wiring->out, &edges, line, 0, &electrical);
+}
+
+static void take_words(struct bl_node *node, enum bl_edge edge, bool sync, bl_time from,
+                       bl_time until)
+{
+    const struct wiring *wiring = node->wiring;
+    struct bl_word_run run;
+    while (bl_next_words(wiring->tclk, edge, wiring->din, &from, until, &run))
+        if (!bl_clock_is_lone(&run.edges.clock))
+            send(node, &run, sync);
 }
 
 static void serialize(struct bl_node *node, bool sync_before, bl_time from, bl_time until)
@@ -203,16 +270,17 @@ static void serialize(struct bl_node *node, bool sync_before, bl_time from, bl_t
         BL_AS116X_DATA_TIMING, wiring->tclk, edge, wiring->din, 0, HOLD_TIME};
     bl_check_timing(node, &timing, &state->timing, from, until);
 
-    struct bl_word_run run;
-    bl_time at = from;
     /* An edge at the moment that SYNC changes still sees its old level. */
-    if (sync_before != state->sync &&
-        bl_next_words(wiring->tclk, edge, wiring->din, &at, from + 1, &run) &&
-        !bl_clock_is_lone(&run.edges.clock))
-        send(node, &run, sync_before);
-    while (bl_next_words(wiring->tclk, edge, wiring->din, &at, until, &run))
-        if (!bl_clock_is_lone(&run.edges.clock))
-            send(node, &run, state->sync);
+    if (sync_before != state->sync) {
+        take_words(node, edge, sync_before, from, from + 1);
+        from++;
+    }
+    if (!state->locked && state->locks_at < until) {
+        take_words(node, edge, state->sync, from, state->locks_at);
+        gain_lock(node);
+        from = BL_MAX(from, state->locks_at);
+    }
+    take_words(node, edge, state->sync, from, until);
 }
 
 static void watch_for_traffic(struct bl_node *node, bl_time from, bl_time until)
@@ -240,6 +308,8 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
     watch_for_traffic(node, from, until);
     if (bl_fell(wiring->controls[DEN]))
         bl_release(wiring->out, from + OUTPUT_DELAY);
+    if (bl_rose(wiring->controls[DEN]) && state->locked)
+        enable_output(node, from + OUTPUT_DELAY);
     if (state->clocked)
         serialize(node, sync_before, from, until);
 }

@@ -44,6 +44,9 @@ static const struct bl_rule rules[BL_AS116X_RULE_COUNT] = {
                                BL_AS116X_SHEET("Table 5")},
     [BL_AS116X_CLOCK_MISSING] = {BL_CLOCK_MISSING, BL_DOCUMENTED, "TCLK runs while PWDNN is high",
                                  BL_AS116X_SHEET("Initialization")},
+    [BL_AS116X_CLOCK_GAP] = {BL_CLOCK_MISSING, BL_INFERRED,
+                             "TCLK has no gap, however short, once the PLL is locked",
+                             BL_AS116X_SHEET("Initialization"), .since = 2},
     [BL_AS116X_CLOCK_DUTY] = {BL_CLOCK_DUTY, BL_DOCUMENTED, "TCLK's duty cycle is 40 to 60%",
                               BL_AS116X_SHEET("Table 5")},
     [BL_AS116X_RESET_SHORT] = {BL_RESET_TOO_SHORT, BL_DOCUMENTED,
@@ -69,13 +72,16 @@ static const struct bl_fidelity fidelity[] = {
     {"Start of SYNC", BL_INFERRED,
      "Patterns begin at the fifth active edge that sees SYNC high, and end at the first that does "
      "not"},
-    {"PLL lock", BL_DOCUMENTED, "DO is released for 400 TCLK cycles, the maximum"},
+    {"PLL lock", BL_DOCUMENTED,
+     "DO is driven 400 TCLK periods after PWDNN rises or TCLK starts, the maximum"},
+    {"Before the first frame", BL_ASSUMED,
+     "DO is low from lock until the first word that is latched after it comes out"},
     {"PLL tracking", BL_ASSUMED,
      "It follows steps of phase, and of rate up to 1%. A larger step or a stopped TCLK restarts "
      "it"},
     {"Delay", BL_DOCUMENTED, "Half a period and 5 ns from TCLK to the start bit, the maximum"},
-    {"DEN", BL_ASSUMED,
-     "DO is released after the documented 5 ns, but returns with the next whole frame"},
+    {"DEN", BL_DOCUMENTED,
+     "DO is released or driven after 5 ns, the maximum, wherever the frame has got to"},
     {"Output", BL_DOCUMENTED, "Typical figures: 720 mVppd about 1.2 V, 250 ps edges, and jitter"},
     {"Jitter transfer", BL_ASSUMED, "A tenth of TCLK's jitter reaches the receiver as line jitter"},
     {"JTAG", BL_ASSUMED, "IDCODE 01160001; the serial pin has a cell, for a DC test of the pair"},
@@ -85,6 +91,10 @@ static const struct bl_fidelity fidelity[] = {
      "be running"},
     {"Power", BL_INFERRED,
      "The typical currents with the worst-case pattern, linear in rate through 20 and 66 MHz"},
+    {"Bus loading", BL_ASSUMED,
+     "Not modelled: the swing is that into 28 ohms, whatever the terminations, stubs and number of "
+     "receivers. Nor is a short circuit of DO"},
+    BL_AS116X_UNMODELLED,
     {NULL},
 };
 
@@ -102,6 +112,11 @@ struct bl_as1160 *bl_as1160_driver(struct bl_part *part)
 {
     bl_part_bus(part);
     return driver_of(part);
+}
+
+static bool check_start(const struct bl_call *call, struct bl_error *error)
+{
+    return bl_lvds_check_rate_argument(call, "tclk", bl_as116x_clock_range, error);
 }
 
 static bool start(struct bl_call *call, struct bl_error *error)
@@ -136,8 +151,8 @@ static bool send_sync(struct bl_call *call, struct bl_error *error)
 }
 
 static const struct bl_option start_arguments[] = {
-    {"tclk", BL_OPTION_RATE, "20MHz", "TCLK's rate, which sets the wait; the default suits any",
-     .least = 20e6, .most = 66e6},
+    {"tclk", BL_OPTION_RATE, "20MHz",
+     "TCLK's rate, 20 to 66 MHz, which sets the wait; the default suits any"},
     BL_AS116X_EDGE_ARGUMENT,
     {NULL},
 };
@@ -150,7 +165,7 @@ static const struct bl_option sync_arguments[] = {
 
 static const struct bl_verb verbs[] = {
     {"start", "Holds PWDNN low for 50 us, enables the chip and waits for its PLL", start_arguments,
-     NULL, start},
+     check_start, start},
     {"stop", "Powers the chip down", NULL, NULL, stop},
     {"output", "Sets DEN", bl_as116x_output_arguments, NULL, output},
     {"sync", "Pulses SYNC1", sync_arguments, NULL, send_sync},

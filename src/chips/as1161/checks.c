@@ -55,7 +55,8 @@ bool bl_as1161_check_line(struct bl_node *node, struct bl_as1161_line_checks *ch
     const double reference = bl_clock_hertz(refclk);
     const double hertz = has_bits ? bl_line_hertz(line) / BL_AS116X_FRAME_BITS : reference;
     const double ratio = hertz / reference;
-    const bool mismatch = ratio < 0.95 - 1e-12 || ratio > 1.05 + 1e-12;
+    const double margin = bl_lvds_ratio_margin(node->part);
+    const bool mismatch = ratio * margin < 0.95 - 1e-12 || ratio > 1.05 * margin + 1e-12;
     if (bl_lasts(&checks->rate, mismatch, 0, line->from, line->until))
         bl_raise(node, BL_AS116X_RATE_MISMATCH, checks->rate.since, 1,
                  "Frames arrive at %s, so REFCLK's period at %s is %.4f of theirs, but must be "

@@ -56,6 +56,14 @@ static enum bl_as1161_event search(struct bl_as1161_core *core, uint32_t bits)
     return BL_AS1161_LOCKED;
 }
 
+bool bl_as1161_miss_frame(struct bl_as1161_core *core)
+{
+    if (++core->bad_in_a_row < BAD_FRAMES_TO_LOSE)
+        return false;
+    *core = (struct bl_as1161_core){.lock_frames = core->lock_frames};
+    return true;
+}
+
 static void follow(struct bl_as1161_core *core, uint32_t frame, uint16_t *words,
                    struct bl_as1161_received *got)
 {
@@ -63,8 +71,7 @@ static void follow(struct bl_as1161_core *core, uint32_t frame, uint16_t *words,
         core->bad_in_a_row = 0;
     } else {
         got->bad_frames++;
-        if (++core->bad_in_a_row == BAD_FRAMES_TO_LOSE) {
-            *core = (struct bl_as1161_core){.lock_frames = core->lock_frames};
+        if (bl_as1161_miss_frame(core)) {
             got->event = BL_AS1161_LOST;
             return;
         }

@@ -36,4 +36,7 @@ struct bl_as1161_received {
 struct bl_as1161_received bl_as1161_deserialize(struct bl_as1161_core *core, struct bl_bits line,
                                                 uint16_t *words);
 
+/* While locked: a frame had a wrong start or stop bit, or never came. True if that ends lock. */
+bool bl_as1161_miss_frame(struct bl_as1161_core *core);
+
 #endif

@@ -1,13 +1,16 @@
 /* The AS1161's pins and timing around its core. */
+#include <math.h>
+
 #include "base/random.h"
 #include "chips/as1161/as1161.h"
 #include "chips/as1161/core.h"
+#include "chips/as1161/rclk.h"
 #include "chips/lvds/bist.h"
 
 /* Table 9. */
 #define ENABLE_DELAY (6 * BL_NS) /* to and from high impedance */
 #define LOCKN_DELAY (12 * BL_NS) /* tZHLK */
-#define FIXED_DELAY (7 * BL_NS)  /* of tDD */
+#define FIXED_DELAY (6 * BL_NS)  /* of tDD */
 
 enum { FRAME = BL_AS116X_FRAME_BITS };
 
@@ -38,7 +41,9 @@ struct state {
     bool clocked;
     struct bl_clock refclk;
     struct bl_clock recovered; /* while locked: the line's bit clock, on which the PLL coasts */
+    int64_t next_bit;          /* the edge of that clock at which a bit is due */
     struct bl_clock outputs;   /* while locked: when ROUT changes */
+    struct bl_as1161_rclk rclk;
     bl_time locked_at;
     /* The newest word may still be on its way when REN rises. */
     uint16_t newest;
@@ -55,19 +60,35 @@ struct state {
 static struct bl_clock output_clock(const struct bl_clock *bits, int64_t start)
 {
     const struct bl_clock frames = bl_clock_derive(bits, start, 1, FRAME);
-    return bl_clock_delay(&frames, bl_clock_period(&frames) * 5 / 4 + FIXED_DELAY);
+    const double periods_to_strobe =
+        bl_as116x_time_at(bl_clock_hertz(&frames), 1.6, 1.75); /* tDD */
+    const bl_time delay = llround((periods_to_strobe - 0.5) * (double)bl_clock_period(&frames));
+    return bl_clock_delay(&frames, delay + FIXED_DELAY);
+}
+
+static struct bl_wave rclk_wave(const struct bl_node *node)
+{
+    const struct wiring *wiring = node->wiring;
+    const struct state *state = node->state;
+    const struct bl_clock strobes = bl_clock_shift(&state->outputs, 1, 2);
+    const struct bl_wave rising = bl_wave_square(&strobes);
+    return bl_level(wiring->controls[RCKRFN]) ? rising : bl_wave_invert(&rising);
 }
 
 static void drive_rclk(struct bl_node *node, bl_time time)
 {
     const struct wiring *wiring = node->wiring;
     const struct state *state = node->state;
-    const struct bl_clock strobes = bl_clock_shift(&state->outputs, 1, 2);
-    const struct bl_wave rising = bl_wave_square(&strobes);
-    const struct bl_wave wave =
-        bl_level(wiring->controls[RCKRFN]) ? rising : bl_wave_invert(&rising);
     if (bl_level(wiring->controls[REN]))
-        bl_drive_wave(wiring->rclk, time, &wave);
+        bl_as1161_rclk_drive(&state->rclk, wiring->rclk, time);
+}
+
+static void change_rclk(struct bl_node *node, bl_time time)
+{
+    struct state *state = node->state;
+    const struct bl_wave wave = rclk_wave(node);
+    bl_as1161_rclk_change(&state->rclk, &wave, time);
+    drive_rclk(node, time);
 }
 
 static void release_outputs(struct bl_node *node, bl_time time)
@@ -86,6 +107,8 @@ static void gain_lock(struct bl_node *node, const struct bl_clock *bits, int64_t
     state->newest_at = BL_NEVER;
     bl_drive(wiring->lockn, state->locked_at, 0);
     bl_drive(wiring->locked, state->locked_at, 1);
+    const struct bl_wave wave = rclk_wave(node);
+    bl_as1161_rclk_start(&state->rclk, &wave, state->locked_at);
     drive_rclk(node, state->locked_at);
     bl_log(node, BL_EVENT_LOCK, bl_clock_edge(bits, next_bit - 1), "Locked to frames at %s",
            bl_show(bl_clock_hertz(&state->outputs), "Hz").text);
@@ -111,7 +134,7 @@ static void present(struct bl_node *node, const struct bl_edges *edges, const ui
     state->newest_at = bl_edges_time(edges, last);
     if (!bl_clock_same(&edges->clock, &state->outputs)) {
         state->outputs = edges->clock;
-        drive_rclk(node, bl_edges_time(edges, 0));
+        change_rclk(node, bl_edges_time(edges, 0));
     }
     if (bl_level(wiring->controls[REN]))
         bl_drive_words(wiring->rout, edges, words);
@@ -121,6 +144,7 @@ static void receive(struct bl_node *node, struct bl_edges edges, struct bl_bits 
 {
     struct state *state = node->state;
     state->recovered = edges.clock;
+    state->next_bit = edges.first + (int64_t)bits.count;
     uint16_t *words = bl_scratch(node, (bits.count / FRAME + 1) * sizeof *words);
     while (bits.count) {
         const int64_t start = edges.first - state->core.fill;
@@ -177,6 +201,22 @@ static void sample_blindly(struct bl_node *node, const struct bl_line *line,
     receive(node, edges, (struct bl_bits){data, ordinal % 64, edges.count});
 }
 
+/* A line may skip bits, as after a slip. Each frame's worth of them counts as a bad frame. */
+static void miss_frames(struct bl_node *node, bl_time until)
+{
+    struct state *state = node->state;
+    for (; state->core.locked; state->next_bit += FRAME) {
+        const bl_time due = bl_clock_edge(&state->recovered, state->next_bit + FRAME - 1);
+        if (due >= until)
+            return;
+        node->counts[BL_AS1161_FRAME_ERRORS]++;
+        bl_as116x_bist_check(&state->bist, NULL, 0, false);
+        if (bl_as1161_miss_frame(&state->core))
+            lose_lock(node, due, bl_clock_edge_from(&state->outputs, due + ENABLE_DELAY),
+                      "four bad frames in a row");
+    }
+}
+
 static void take_line(struct bl_node *node, const struct bl_line *line)
 {
     const struct wiring *wiring = node->wiring;
@@ -188,6 +228,7 @@ static void take_line(struct bl_node *node, const struct bl_line *line)
     const double lock_frames = bl_as116x_time_at(hertz, 7.5e-6, 3e-6) * hertz; /* tDSR */
     state->core.lock_frames = (uint32_t)BL_MAX(lock_frames, FEWEST_LOCK_FRAMES) - LOCK_OVERHEAD;
     if (usable) {
+        miss_frames(node, line->bits.count ? bl_edges_time(&line->edges, 0) : line->until);
         if (line->bits.count)
             receive(node, line->edges, line->bits);
         return;
@@ -215,8 +256,10 @@ static void follow_power(struct bl_node *node, bl_time now)
 
     if (awake && !state->awake)
         bl_drive(wiring->lockn, now + LOCKN_DELAY, 1);
-    if (!awake && state->awake)
+    if (!awake && state->awake) {
         bl_release(wiring->lockn, now + ENABLE_DELAY);
+        release_outputs(node, now + ENABLE_DELAY);
+    }
     state->awake = awake;
 }
 
@@ -229,8 +272,10 @@ static void follow_output_controls(struct bl_node *node, bl_time now)
         release_outputs(node, time);
     if (!state->core.locked)
         return;
-    if (bl_rose(wiring->controls[REN]) || bl_changed(wiring->controls[RCKRFN]))
-        drive_rclk(node, BL_MAX(time, state->locked_at));
+    if (bl_changed(wiring->controls[RCKRFN]))
+        change_rclk(node, time);
+    else if (bl_rose(wiring->controls[REN]))
+        drive_rclk(node, time);
     if (bl_rose(wiring->controls[REN]) && state->newest_at != BL_NEVER) {
         if (state->locked_at < time)
             bl_drive(wiring->rout, time, state->older);
@@ -238,12 +283,14 @@ static void follow_output_controls(struct bl_node *node, bl_time now)
     }
 }
 
+/* A test starts once there is a clock. Nothing but a new instruction then clears its result. */
 static void follow_runbist(struct bl_node *node, bl_time now)
 {
     const struct wiring *wiring = node->wiring;
     struct state *state = node->state;
-    const bool testing = bl_level(wiring->runbist) && state->clocked;
-    if (testing == (state->bist.phase != BL_RUNBIST_OFF))
+    const bool begun = state->bist.phase != BL_RUNBIST_OFF;
+    const bool testing = bl_level(wiring->runbist) && (begun || state->clocked);
+    if (testing == begun)
         return;
     if (testing)
         bl_as116x_bist_start(&state->bist, &state->refclk, now);
@@ -260,8 +307,10 @@ static void take_lines(struct bl_node *node, bl_time from, bl_time until)
         const bl_time deadline = bl_as116x_bist_deadline(&state->bist);
         const bl_time end = BL_MIN(deadline, until);
         struct bl_line line;
-        for (bl_time at = from; bl_next_line(wiring->ri, &at, end, &line);)
+        for (bl_time at = from; state->clocked && bl_next_line(wiring->ri, &at, end, &line);)
             take_line(node, &line);
+        if (!state->clocked && from < end)
+            bl_as116x_bist_check(&state->bist, NULL, 0, false);
         if (deadline < until)
             bl_drive(wiring->bist_result, deadline + 1, bl_as116x_bist_advance(&state->bist));
         from = end;
@@ -272,22 +321,22 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
 {
     const struct wiring *wiring = node->wiring;
     struct state *state = node->state;
+    const bool was_locked = state->core.locked;
     follow_power(node, from);
     follow_output_controls(node, from);
     follow_runbist(node, from);
     for (size_t i = 0; i < CONTROL_COUNT; i++)
         bl_check_driven(node, BL_AS116X_FLOATING, &state->floating[i], wiring->controls[i],
                         i == PWDNN || state->awake, from, until);
-    bl_as116x_check_clock(node, &state->clock_checks, wiring->refclk, state->awake, 0.3, from,
-                          until);
+    bl_as116x_check_clock(node, &state->clock_checks, wiring->refclk, state->awake, was_locked, 0.3,
+                          from, until);
 
     state->use.enabled |= state->awake && bl_level(wiring->controls[REN]);
     bl_lvds_watch_line(&state->use, wiring->ri, from, until);
-    if (!state->clocked) {
+    if (state->clocked)
+        bl_as1161_state_receiver(wiring->ri, &state->refclk);
+    else
         state->line_checks = (struct bl_as1161_line_checks){0};
-        return;
-    }
-    bl_as1161_state_receiver(wiring->ri, &state->refclk);
     take_lines(node, from, until);
 }
 

@@ -32,8 +32,9 @@ static const struct bl_option options[] = {
 
 static const struct bl_counter_def counters[] = {
     [BL_AS1161_WORDS] = {"words", BL_COUNTER_SUM, "Words received while locked"},
-    [BL_AS1161_FRAME_ERRORS] = {"frame_errors", BL_COUNTER_SUM,
-                                "Frames with a wrong start or stop bit, while locked", "words"},
+    [BL_AS1161_FRAME_ERRORS] =
+        {"frame_errors", BL_COUNTER_SUM,
+         "Frames that were missing or had a wrong start or stop bit, while locked", "words"},
     [BL_AS1161_IS_LOCKED] = {"locked", BL_COUNTER_STATE, "1 while locked"},
     [BL_AS1161_LOCK_LOSSES] = {"lock_losses", BL_COUNTER_SUM, "Times that lock ended", "words"},
     [BL_AS1161_POWER] = BL_LVDS_POWER_COUNTER,
@@ -54,6 +55,9 @@ static const struct bl_rule rules[BL_AS116X_RULE_COUNT] = {
                                BL_AS116X_SHEET("Table 8")},
     [BL_AS116X_CLOCK_MISSING] = {BL_CLOCK_MISSING, BL_DOCUMENTED, "REFCLK runs while PWDNN is high",
                                  BL_AS116X_SHEET("Initialization")},
+    [BL_AS116X_CLOCK_GAP] = {BL_CLOCK_MISSING, BL_INFERRED,
+                             "REFCLK has no gap, however short, once the chip is locked",
+                             BL_AS116X_SHEET("Powering up the Deserializer"), .since = 2},
     [BL_AS116X_RATE_MISMATCH] = {BL_RATE_MISMATCH, BL_INFERRED,
                                  "REFCLK's period is 0.95 to 1.05 of TCLK's",
                                  BL_AS116X_SHEET("Table 8")},
@@ -86,11 +90,21 @@ static const struct bl_fidelity fidelity[] = {
     {"Repetition while locked", BL_ASSUMED, "It does not break a lock"},
     {"Loss of lock", BL_DOCUMENTED,
      "Four bad frames in a row end lock; the first three still reach ROUT"},
+    {"Gap in the line", BL_INFERRED,
+     "RCLK runs on, and each frame's time with no bits is a bad frame"},
     {"LOCKN", BL_INFERRED, "Low means locked, although one cell of Table 11 says otherwise"},
     {"RCLK before lock", BL_INFERRED,
      "It is released, as in Table 11, without Table 9's 32 cycles of low"},
+    {"RCLK at a change", BL_ASSUMED,
+     "At a step in the line's phase or a change of RCKRFN, a pulse is stretched, and never cut "
+     "below the 45% of Table 9. A word may then miss its strobe"},
+    {"Enable times", BL_INFERRED,
+     "Outputs are released or driven 6 ns after REN or PWDNN, the largest figure given, even in "
+     "mid-pulse. LOCKN is driven 12 ns after PWDNN rises, the maximum"},
     {"Power-down", BL_INFERRED, "PWDNN alone powers the chip down"},
-    {"Delay", BL_INFERRED, "1.75 periods and 7 ns, the maximum, from the start bit to RCLK's edge"},
+    {"Delay", BL_INFERRED,
+     "From the start bit to RCLK's edge: 6 ns and 1.6 periods at 20 MHz, or 1.75 at 66 MHz, the "
+     "maxima at room temperature and 3.3 V"},
     {"Undriven input", BL_ASSUMED, "It reads high with `failsafe`, and seeded noise without"},
     {"Reference", BL_ASSUMED,
      "A line more than 5% from REFCLK reads as noise, and a stopped REFCLK ends lock at once"},
@@ -100,14 +114,18 @@ static const struct bl_fidelity fidelity[] = {
      "It needs three quarters of what the jitter margin leaves of a bit, with a slicer up to 53 mV "
      "off and 1.5 mV RMS of noise"},
     {"Hot insertion", BL_ASSUMED,
-     "It is power-up into a running stream, and disturbs no other chip"},
+     "It is power-up into a running stream, and disturbs no other chip. The order in which pins "
+     "make contact is not modelled"},
     {"JTAG", BL_ASSUMED, "IDCODE 01161001; the serial pin has a cell, for a DC test of the pair"},
     BL_TAP_FIDELITY,
     {"RUNBIST", BL_ASSUMED,
      "It takes 32768 REFCLK cycles and checks all words after the first 2048. Bit 0 of its "
-     "register means done and bit 1 passed"},
+     "register means done and bit 1 passed. Power-down or a stopped REFCLK fails it"},
     {"Power", BL_INFERRED,
      "The typical currents with the worst-case pattern, linear in rate through 20 and 66 MHz"},
+    {"Common mode", BL_ASSUMED,
+     "Not modelled: RI's range of 0 to 2.4 V, offsets between grounds, terminations and stubs"},
+    BL_AS116X_UNMODELLED,
     {NULL},
 };
 

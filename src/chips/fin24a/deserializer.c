@@ -5,6 +5,7 @@
 
 enum { SETUP_AND_HOLD_PS = 500 };                 /* tS_DS and tH_DS */
 enum { CKP_FALLS_AT = 6, CKP_RISES_AT = 6 + 13 }; /* bits after the data changes */
+enum { CKP_TOLERANCE_PS = 3000 };                 /* of tRCOH */
 enum { OUTPUTS = BL_FIN24A_TWO_WAY | BL_FIN24A_DEDICATED };
 
 /* CKP becomes a wave once words have kept one spacing this often, up to this many bits. */
@@ -29,7 +30,8 @@ struct state {
     uint64_t spacing;
     uint32_t repeats;
     bool ckp_runs;
-    bl_time ckp_due; /* while it runs: when the next word must come */
+    bl_time ckp_rise; /* the end of the last word's pulse, or 0 */
+    bl_time ckp_due;  /* while it runs: when the next word must come */
     struct bl_clock ckp_source;
     bool timed; /* the two clocks below have been checked against each other */
     struct bl_clock timed_ds;
@@ -48,7 +50,7 @@ static void stop_ckp(struct bl_node *node, bl_time time)
 {
     const struct wiring *wiring = node->wiring;
     struct state *state = node->state;
-    bl_drive(wiring->ckp, time + DELAY, 1);
+    bl_drive(wiring->ckp, BL_MAX(time + DELAY, state->ckp_rise), 1);
     state->ckp_runs = false;
 }
 
@@ -60,9 +62,15 @@ static void pulse_ckp(struct bl_node *node, const struct bl_clock *bits, int64_t
     const uint64_t spacing = state->spacing;
     if (state->repeats < STEADY_WORDS || spacing < BL_FIN24A_FRAME_BITS ||
         spacing > WIDEST_STEADY_SPACING) {
-        bl_drive(wiring->ckp, bl_clock_edge(bits, at + CKP_FALLS_AT), 0);
-        bl_drive(wiring->ckp, bl_clock_edge(bits, at + CKP_RISES_AT), 1);
+        const bl_time fall = bl_clock_edge(bits, at + CKP_FALLS_AT);
+        const bl_time rise = bl_clock_edge(bits, at + CKP_RISES_AT);
         state->repeats++;
+        /* A broken line may close a word before CKP has been high for its 13 bits. */
+        if (state->ckp_rise && fall - state->ckp_rise < rise - fall - CKP_TOLERANCE_PS)
+            return;
+        bl_drive(wiring->ckp, fall, 0);
+        bl_drive(wiring->ckp, rise, 1);
+        state->ckp_rise = rise;
         return;
     }
     const struct bl_wave wave = {
@@ -96,8 +104,11 @@ static void present(struct bl_node *node, const struct bl_clock *cksi, const str
     state->spacing = batch->spacing;
     for (size_t i = 0; i < batch->count && !state->ckp_runs; i++)
         pulse_ckp(node, &bits, batch->first + (int64_t)i * spacing);
-    if (state->ckp_runs)
-        state->ckp_due = bl_clock_edge(cksi, batch->first + (int64_t)batch->count * spacing);
+    if (state->ckp_runs) {
+        const int64_t next = batch->first + (int64_t)batch->count * spacing;
+        state->ckp_rise = bl_clock_edge(&bits, next - spacing + CKP_RISES_AT);
+        state->ckp_due = bl_clock_edge(cksi, next);
+    }
 
     state->last_word = batch->words[batch->count - 1];
     node->counts[BL_FIN24A_RX_WORDS] += (int64_t)batch->count;
@@ -275,8 +286,9 @@ static void follow_direction(struct bl_node *node, bl_time now)
     state->use.enabled |= awake;
     const uint32_t driven = receiving ? OUTPUTS : awake ? BL_FIN24A_DEDICATED : 0;
     bl_drive_level(wiring->dp, now + DELAY, (struct bl_level){state->last_word & driven, driven});
+    /* At a turn, CKP ends its pulse while DP still holds the word that it strobes. */
     if (awake)
-        bl_drive(wiring->ckp, now + DELAY, 1);
+        bl_drive(wiring->ckp, now + (bl_fell(wiring->receiving) ? 1 : DELAY), 1);
     else
         bl_release(wiring->ckp, now + DELAY);
 }

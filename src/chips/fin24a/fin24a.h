@@ -19,6 +19,7 @@ enum bl_fin24a_rule {
     BL_FIN24A_BIT_CLOCK_SLOW,
     BL_FIN24A_RATE,
     BL_FIN24A_STROBE_WIDTH,
+    BL_FIN24A_STROBE_CUT,
     BL_FIN24A_DATA_TIMING,
     BL_FIN24A_AMPLITUDE,
     BL_FIN24A_SUPPLY,
@@ -39,7 +40,8 @@ enum {
 #define BL_FIN24A_LEAST_SWING_V 0.200F
 
 enum bl_fin24a_pll {
-    BL_FIN24A_NO_CKREF, /* since the last reset, so the serializer takes its clock from CKSI */
+    BL_FIN24A_NO_CKREF,   /* since the last reset, so the serializer takes its clock from CKSI */
+    BL_FIN24A_CKREF_HIGH, /* which ends that, although CKREF has not run */
     BL_FIN24A_PLL_LOCKING,
     BL_FIN24A_PLL_LOCKED,
     BL_FIN24A_PLL_COASTING, /* CKREF has just stopped */
@@ -88,6 +90,10 @@ struct bl_fin24a_strobe_checks {
     struct bl_episode fast;
     bl_time last_change;
     bl_time last_rise;
+    bool on_wave;
+    struct bl_wave wave;
+    bl_time first_edge;   /* of the wave, which ends a pulse that began before it */
+    bool changed_on_wave; /* last_change was a wave's edge */
 };
 
 /* STROBE's pulse widths and rate, while sending. `strobe` is a BL_REFERENCE input. */

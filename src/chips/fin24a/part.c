@@ -70,8 +70,8 @@ static const struct bl_rule rules[] = {
                                "1, 2 and 3",
                                "FIN24A, Table 1"},
     [BL_FIN24A_CLOCK_MISSING] = {BL_CLOCK_MISSING, BL_DOCUMENTED,
-                                 "A strobed serializer has CKREF, or CKSI if CKREF never ran; bits "
-                                 "on DS come with CKSI",
+                                 "A strobed serializer has CKREF, or CKSI if CKREF has stayed low; "
+                                 "bits on DS come with CKSI",
                                  "FIN24A, Serializer Operation"},
     [BL_FIN24A_STROBE_FAST] = {BL_STROBE_TOO_FAST, BL_DOCUMENTED,
                                "CKREF equals STROBE or is at least 1.1 times it", AC_TABLE},
@@ -82,6 +82,10 @@ static const struct bl_rule rules[] = {
                         AC_TABLE},
     [BL_FIN24A_STROBE_WIDTH] = {BL_CLOCK_DUTY, BL_DOCUMENTED,
                                 "STROBE is high for 5 ns and low for 5 ns", AC_TABLE},
+    [BL_FIN24A_STROBE_CUT] = {BL_CLOCK_DUTY, BL_DOCUMENTED,
+                              "A STROBE that is gated or switched keeps those 5 ns in its first "
+                              "and last pulses",
+                              AC_TABLE, .since = 2},
     [BL_FIN24A_DATA_TIMING] = {BL_DATA_TIMING, BL_DOCUMENTED,
                                "DP is set up 2.5 ns before STROBE; DS has 500 ps of setup and hold "
                                "at CKSI",
@@ -114,14 +118,27 @@ static const struct bl_fidelity fidelity[] = {
     {"External bit clock", BL_ASSUMED,
      "The serializer takes CKSI's rate and phase, but not its levels. Mode 0 restores this "
      "clocking"},
+    {"CKREF held high", BL_INFERRED,
+     "Any high level on CKREF outside mode 0 ends clocking from CKSI. If no clock follows, DS and "
+     "CKSO are released after 10 us"},
+    {"Change of bit clock", BL_ASSUMED,
+     "The bit that is going out is finished, so no pulse of CKSO is cut short, except by a "
+     "release"},
     {"CKP", BL_DOCUMENTED, "It falls 6 bits after the data changes, and rises 13 later"},
+    {"CKP on a broken line", BL_ASSUMED,
+     "A word that would leave CKP high for less than the AC table allows gets no pulse"},
+    {"CKP at a turn", BL_ASSUMED,
+     "It goes high 1 ns before DP is released, even in mid-pulse, so that it never strobes a "
+     "released bus"},
     {"Data delay", BL_ASSUMED, "1 ns from a bit's edge to a pin; the datasheet leaves it open"},
     {"PLL", BL_DOCUMENTED,
-     "It locks in 1000 cycles and runs on for 10 us without CKREF, the maxima"},
+     "CKSO runs within the 1000th cycle, and until 10 us after CKREF's last edge, the maxima"},
     {"PLL tracking", BL_ASSUMED,
      "It follows steps of phase, and of rate up to 1%, and locks again in `relock_cycles`. Until "
      "lock, CKSO is high and DS low"},
     {"Turn-around", BL_DOCUMENTED, "DIRO follows in 7 ns; DP is released in 7 and driven in 10"},
+    {"Mode changes", BL_DOCUMENTED,
+     "DP, DS and CKSO are released 7 ns after S1 and S2 go low, and driven 10 ns after one rises"},
     {"Turning DS", BL_ASSUMED,
      "Released in 7 ns and driven in 20, so a slave lets go in time. An undriven DIRI selects "
      "neither direction"},
@@ -131,6 +148,22 @@ static const struct bl_fidelity fidelity[] = {
     {"Output", BL_DOCUMENTED, "Typical figures: 450 mVppd about 0.925 V, with 600 ps edges"},
     {"Power", BL_ASSUMED,
      "Only 5 uA in mode 0 is given. Otherwise `current_ma` from VDDS, by default the FIN24AC's"},
+    {"Logic pins", BL_ASSUMED,
+     "Not modelled: thresholds and levels that follow VDDP, drive and hold currents, capacitance "
+     "and transition times. A pin is low, high or released, and changes in no time"},
+    {"Common mode", BL_ASSUMED,
+     "Not modelled: the inputs' range of 0.3 to 1.55 V, the internal terminations and short "
+     "circuits"},
+    {"Quality of CKREF", BL_ASSUMED,
+     "Not modelled: spread spectrum, jitter and duty cycle, for which the datasheet gives no "
+     "limits"},
+    {"Spread of delays", BL_ASSUMED,
+     "Not modelled: a delay has one value, whatever the supply and the temperature"},
+    {"Supplies", BL_ASSUMED,
+     "Not modelled: ramps, the 100 mV limit on VDDA's noise, and each rail's share of the current. "
+     "A supply that is out of range is only a finding"},
+    {"Damage and heat", BL_ASSUMED,
+     "Not modelled: the absolute maximum ratings for pin voltages, ESD and junction temperature"},
     {NULL},
 };
 
@@ -193,6 +226,11 @@ static enum bl_fin24a_direction direction_of(const struct bl_call *call)
     return (enum bl_fin24a_direction)bl_value(call->arguments, "as")->integer;
 }
 
+static bool check_start(const struct bl_call *call, struct bl_error *error)
+{
+    return bl_lvds_check_rate_argument(call, "ckref", (struct bl_lvds_range){2, 30}, error);
+}
+
 static bool start(struct bl_call *call, struct bl_error *error)
 {
     const struct bl_value *ckref = bl_value(call->arguments, "ckref");
@@ -221,7 +259,7 @@ static const char *const directions[] = {
 
 static const struct bl_option start_arguments[] = {
     {"ckref", BL_OPTION_RATE, NULL,
-     "CKREF's rate, which picks the mode; leave out if it is grounded", .least = 2e6, .most = 30e6},
+     "CKREF's rate, 2 to 30 MHz, which picks the mode; leave out if it is grounded"},
     {"as", BL_OPTION_CHOICE, "serializer", "The direction, unless the board wires DIRI",
      .choices = directions},
     {NULL},
@@ -233,7 +271,8 @@ static const struct bl_option turn_arguments[] = {
 };
 
 static const struct bl_verb verbs[] = {
-    {"start", "Resets the chip, sets its mode and waits for its PLL", start_arguments, NULL, start},
+    {"start", "Resets the chip, sets its mode and waits for its PLL", start_arguments, check_start,
+     start},
     {"stop", "Enters mode 0", NULL, NULL, stop},
     {"turn", "Sets DIRI, and waits until both ends have turned", turn_arguments, NULL, turn},
     {NULL},

@@ -1,15 +1,13 @@
 /* The PLL: lock, loss of CKREF and the range of each mode. */
 #include "chips/fin24a/fin24a.h"
 
-#define COASTING_TIME (10 * BL_US) /* tTPLLD0 */
+/* tTPLLD0 runs from CKREF's last edge to the pins, which follow the PLL's link. */
+#define COASTING_TIME (10 * BL_US - BL_FIN24A_OUTPUT_DELAY - 1)
 
 enum { LOCK_CYCLES = 1000 }; /* tTPLLS0 */
 
 /* Table 1. */
-static const struct {
-    uint32_t least_mhz;
-    uint32_t most_mhz;
-} ranges[] = {[1] = {2, 5}, [2] = {5, 15}, [3] = {10, 30}};
+static const struct bl_lvds_range ranges[] = {[1] = {2, 5}, [2] = {5, 15}, [3] = {10, 30}};
 
 struct wiring {
     struct bl_input *mode;
@@ -25,7 +23,7 @@ struct state {
     enum bl_fin24a_pll status;
     bool has_locked;
     struct bl_wave ckref;
-    bl_time deadline; /* of locking or coasting */
+    bl_time deadline; /* of locking, or of waiting for a CKREF that has stopped */
     struct bl_episode range;
 };
 
@@ -46,6 +44,27 @@ static void enter(struct bl_node *node, bl_time time, enum bl_fin24a_pll status)
         bl_drive(wiring->clock, time + 1, 0);
 }
 
+static void lose_ckref(struct bl_node *node, bl_time now)
+{
+    struct state *state = node->state;
+    const bl_time rise = bl_lvds_edge_before(&state->ckref.rises, now);
+    const bl_time fall = bl_lvds_edge_before(&state->ckref.falls, now);
+    state->deadline = BL_MAX(BL_MAX(rise, fall) + COASTING_TIME, now);
+    enter(node, now,
+          state->status == BL_FIN24A_PLL_LOCKED ? BL_FIN24A_PLL_COASTING : BL_FIN24A_PLL_STOPPED);
+}
+
+/*
+ * The limit runs from S1 or S2 to CKSO. Counting from half a cycle ago leaves time for the delays
+ * on both sides of the PLL, whatever CKREF's phase.
+ */
+static bl_time lock_time(const struct bl_clock *rises, int64_t cycles, bl_time now)
+{
+    const int64_t first = bl_clock_first_from(rises, now - bl_clock_period(rises) / 2);
+    const bl_time last = bl_clock_edge(rises, first + cycles - 1);
+    return BL_MAX(last, now);
+}
+
 static void follow_ckref(struct bl_node *node, const struct bl_wave *wave, bl_time now)
 {
     const struct wiring *wiring = node->wiring;
@@ -53,12 +72,8 @@ static void follow_ckref(struct bl_node *node, const struct bl_wave *wave, bl_ti
     const bool fed =
         state->status == BL_FIN24A_PLL_LOCKING || state->status == BL_FIN24A_PLL_LOCKED;
     if (!wave) {
-        if (fed) {
-            state->deadline = now + COASTING_TIME;
-            enter(node, now,
-                  state->status == BL_FIN24A_PLL_LOCKED ? BL_FIN24A_PLL_COASTING
-                                                        : BL_FIN24A_PLL_STOPPED);
-        }
+        if (fed)
+            lose_ckref(node, now);
         return;
     }
     if (fed && bl_wave_same(wave, &state->ckref))
@@ -68,8 +83,7 @@ static void follow_ckref(struct bl_node *node, const struct bl_wave *wave, bl_ti
     state->ckref = *wave;
     if (!tracks) {
         const int64_t cycles = state->has_locked ? wiring->relock_cycles : LOCK_CYCLES;
-        state->deadline =
-            bl_clock_edge(&wave->rises, bl_clock_first_from(&wave->rises, now) + cycles - 1);
+        state->deadline = lock_time(&wave->rises, cycles, now);
         enter(node, now, BL_FIN24A_PLL_LOCKING);
     } else if (state->status != BL_FIN24A_PLL_LOCKING) {
         enter(node, now, BL_FIN24A_PLL_LOCKED);
@@ -82,16 +96,14 @@ static void check_range(struct bl_node *node, const struct bl_wave *wave, bl_tim
     const struct wiring *wiring = node->wiring;
     struct state *state = node->state;
     const uint32_t mode = bl_level(wiring->mode);
-    const uint32_t least = ranges[mode].least_mhz;
-    const uint32_t most = ranges[mode].most_mhz;
     const bool wrong = wave && bl_level(wiring->sending) &&
-                       (bl_clock_compare(&wave->rises, least * UINT64_C(1000000)) < 0 ||
-                        bl_clock_compare(&wave->rises, most * UINT64_C(1000000)) > 0);
+                       !bl_lvds_is_in_range(node->part, &wave->rises, ranges[mode]);
     if (bl_lasts(&state->range, wrong, 0, from, until) && wave)
         bl_raise(node, BL_FIN24A_CKREF_RANGE, state->range.since, 1,
                  "CKREF is %s, but mode %u needs %u to %u MHz. Raise S1 alone for 2 to 5 MHz, S2 "
                  "alone for 5 to 15, or both for 10 to 30.",
-                 bl_show(bl_clock_hertz(&wave->rises), "Hz").text, mode, least, most);
+                 bl_show(bl_clock_hertz(&wave->rises), "Hz").text, mode, ranges[mode].least_mhz,
+                 ranges[mode].most_mhz);
 }
 
 static void run(struct bl_node *node, bl_time from, bl_time until)
@@ -105,10 +117,16 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
         state->has_locked = false;
     }
     follow_ckref(node, wave, from);
+    /* CKSI is the clock only while CKREF has stayed at "logic 0" since mode 0. */
+    if (awake && state->status == BL_FIN24A_NO_CKREF && bl_level(wiring->ckref)) {
+        state->deadline = from + COASTING_TIME;
+        enter(node, from, BL_FIN24A_CKREF_HIGH);
+    }
     check_range(node, wave, from, until);
     if (state->status == BL_FIN24A_PLL_LOCKING && state->deadline < until)
         enter(node, state->deadline, BL_FIN24A_PLL_LOCKED);
-    if (state->status == BL_FIN24A_PLL_COASTING && state->deadline < until)
+    if ((state->status == BL_FIN24A_PLL_COASTING || state->status == BL_FIN24A_CKREF_HIGH) &&
+        state->deadline < until)
         enter(node, state->deadline, BL_FIN24A_PLL_STOPPED);
 }
 

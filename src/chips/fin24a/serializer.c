@@ -10,6 +10,9 @@
 /* A partner holds CKSO high while its PLL locks: 1000 cycles of the slowest CKREF, and a few. */
 #define PARTNER_LOCK_TIME (505 * BL_US)
 
+/* A CKREF that has begun to move is known for a clock within three of its slowest cycles. */
+#define CKREF_START_TIME (1500 * BL_NS)
+
 enum { FRAME = BL_FIN24A_FRAME_BITS };
 
 /* The DC and AC tables, typical. */
@@ -40,9 +43,11 @@ struct state {
     struct bl_clock ckso_edges;
     enum drive ds;
     enum drive ckso;
+    bl_time rested_at; /* a clock that follows one which stopped may begin from then */
 
     bool cksi_has_run;
     bl_time awake_since;
+    bl_time ckref_due; /* while CKREF is high: when it should have shown itself to be a clock */
     bool unclocked_strobe;
     struct bl_lvds_use use;
     struct bl_timing timing;
@@ -69,10 +74,21 @@ static void settle_outputs(struct bl_node *node, bl_time now)
     const uint32_t pll = bl_level(wiring->pll);
     const bool sending = bl_level(wiring->sending);
     const bool on = bl_level(wiring->mode) && pll != BL_FIN24A_PLL_STOPPED &&
-                    (sending || pll != BL_FIN24A_NO_CKREF);
+                    (sending || (pll != BL_FIN24A_NO_CKREF && pll != BL_FIN24A_CKREF_HIGH));
     const enum drive drive = !on ? RELEASED : state->clocked ? RUNNING : RESTING;
-    settle_output(wiring->ckso, &state->ckso, drive, true, now + DELAY);
-    settle_output(wiring->ds, &state->ds, sending ? drive : RELEASED, false, now + DELAY);
+    bl_time ds_time = now + DELAY;
+    bl_time ckso_time = now + DELAY;
+    if (state->ckso == RUNNING && drive == RESTING) {
+        /* The bit that is going out is finished first, so that no pulse is cut short. */
+        const int64_t first = bl_clock_first_from(&state->bits, now);
+        const int64_t next = BL_MAX(first, 0);
+        ckso_time = bl_clock_edge(&state->ckso_edges, next);
+        if (sending && state->ds == RUNNING)
+            ds_time = bl_clock_edge(&state->ds_edges, next);
+        state->rested_at = bl_clock_edge(&state->bits, next + 1);
+    }
+    settle_output(wiring->ckso, &state->ckso, drive, true, ckso_time);
+    settle_output(wiring->ds, &state->ds, sending ? drive : RELEASED, false, ds_time);
 }
 
 /* Writes the bits from `first` to the sender's next. */
@@ -162,8 +178,8 @@ static void check_clocked(struct bl_node *node, const struct bl_edges *strobes,
                  bl_level(wiring->pll) == BL_FIN24A_NO_CKREF
                      ? "STROBE runs, but neither CKREF nor CKSI has a clock. Give the serializer "
                        "one of them."
-                     : "STROBE runs, but CKREF has stopped. Restart it, or pass through mode 0 to "
-                       "take the clock from CKSI.");
+                     : "STROBE runs, but CKREF has stopped or is held high. Give it a clock, or to "
+                       "take the clock from CKSI, hold it low and pass through mode 0.");
     state->unclocked_strobe = starved;
 }
 
@@ -206,7 +222,8 @@ static void adopt(struct state *state, const struct bl_clock *source, uint32_t m
                   bl_time now)
 {
     const struct bl_clock bits = bl_clock_derive(source, 0, multiply, 1);
-    const bl_time start = state->clocked ? bl_clock_edge(&state->bits, state->sender.next) : now;
+    const bl_time start = state->clocked ? bl_clock_edge(&state->bits, state->sender.next)
+                                         : BL_MAX(now, state->rested_at);
     state->clocked = true;
     state->source = *source;
     state->sender.next = 0;
@@ -232,7 +249,8 @@ static void run_from_pll(struct bl_node *node, bl_time from, bl_time until)
     else if (is_new(state, &wave->rises))
         adopt(state, &wave->rises, FRAME, from);
     const bool stopped = pll == BL_FIN24A_PLL_COASTING || pll == BL_FIN24A_PLL_STOPPED;
-    serialize(node, stopped ? from : BL_NEVER, from, until);
+    const bl_time starved_from = pll == BL_FIN24A_CKREF_HIGH ? state->ckref_due : BL_NEVER;
+    serialize(node, stopped ? from : starved_from, from, until);
 }
 
 static void run_from_cksi(struct bl_node *node, bl_time from, bl_time until)
@@ -272,6 +290,9 @@ static void follow_mode(struct bl_node *node, bl_time from, bl_time until)
         state->cksi_has_run = false;
         state->use.enabled = true;
     }
+    if (bl_changed(wiring->pll) && bl_level(wiring->pll) == BL_FIN24A_CKREF_HIGH)
+        state->ckref_due =
+            from + (from > state->awake_since + 1 ? CKREF_START_TIME : BL_SETTLING_TIME);
     if (bl_changed(wiring->sending)) {
         state->strobe_checks = (struct bl_fin24a_strobe_checks){0};
         state->timing = (struct bl_timing){0};

@@ -11,6 +11,8 @@ const struct bl_supply bl_as116x_supplies[] = {
     {NULL},
 };
 
+const struct bl_lvds_range bl_as116x_clock_range = {SLOWEST_HZ / 1000000, FASTEST_HZ / 1000000};
+
 const char *const bl_as116x_edges[] = {
     [BL_AS116X_FALLING] = "falling", [BL_AS116X_RISING] = "rising", NULL};
 
@@ -44,19 +46,34 @@ void bl_as116x_check_conditions(struct bl_part *part)
     bl_check_temperature(part, BL_AS116X_TEMPERATURE, "ambient", -40, 85);
 }
 
+/* A clock may start late, and is given time to. But any gap in it costs a locked PLL its lock. */
+static void check_gap(struct bl_node *node, struct bl_as116x_clock_checks *checks,
+                      const struct bl_input *clock, bool locked, bl_time now)
+{
+    const struct bl_episode *gap = &checks->missing;
+    if (!gap->active)
+        checks->ended_lock = locked;
+    else if (bl_wave(clock) && checks->ended_lock && !gap->reported)
+        bl_raise(node, BL_AS116X_CLOCK_GAP, gap->since, 1,
+                 "%s stopped for %s, so the PLL lost lock and the link must start again. Keep the "
+                 "clock running while PWDNN is high.",
+                 bl_input_name(clock), bl_show_time(now - gap->since).text);
+}
+
 void bl_as116x_check_clock(struct bl_node *node, struct bl_as116x_clock_checks *checks,
-                           const struct bl_input *clock, bool in_use, double least_duty,
-                           bl_time from, bl_time until)
+                           const struct bl_input *clock, bool in_use, bool locked,
+                           double least_duty, bl_time from, bl_time until)
 {
     const struct bl_wave *wave = in_use ? bl_wave(clock) : NULL;
+    check_gap(node, checks, clock, locked, from);
     if (bl_lasts(&checks->missing, in_use && !wave, BL_SETTLING_TIME, from, until))
         bl_raise(node, BL_AS116X_CLOCK_MISSING, checks->missing.since, 1,
                  "%s has no steady clock while PWDNN is high. Give it 20 to 66 MHz, or take PWDNN "
                  "low first.",
                  bl_input_name(clock));
 
-    const bool out_of_range = wave && (bl_clock_compare(&wave->rises, SLOWEST_HZ) < 0 ||
-                                       bl_clock_compare(&wave->rises, FASTEST_HZ) > 0);
+    const bool out_of_range =
+        wave && !bl_lvds_is_in_range(node->part, &wave->rises, bl_as116x_clock_range);
     if (bl_lasts(&checks->range, out_of_range, 0, from, until) && wave)
         bl_raise(node, BL_AS116X_CLOCK_RANGE, checks->range.since, 1,
                  "%s is %s, but must be 20 to 66 MHz. Choose a clock that stays in that range, "

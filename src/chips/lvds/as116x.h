@@ -13,6 +13,7 @@ enum bl_as116x_rule {
     BL_AS116X_NOT_CONFIGURED,
     BL_AS116X_CLOCK_RANGE,
     BL_AS116X_CLOCK_MISSING,
+    BL_AS116X_CLOCK_GAP,
     BL_AS116X_RATE_MISMATCH,
     BL_AS116X_CLOCK_DUTY,
     BL_AS116X_RESET_SHORT,
@@ -59,12 +60,25 @@ enum bl_as116x_rule {
     .limits = {.period = 40 * BL_NS, .high_or_low = 10 * BL_NS, .setup = 2 * BL_NS,             \
                .hold = 3 * BL_NS, .reset_low = 2500, .recovery = 2 * BL_NS}
 
+#define BL_AS116X_UNMODELLED                                                                      \
+    {"Logic pins", BL_ASSUMED,                                                                    \
+     "Not modelled: thresholds, output levels, leakage, loads and transition times. A pin is "    \
+     "low, high or released, and changes in no time"},                                            \
+    {"Spread of delays", BL_ASSUMED,                                                              \
+     "Not modelled: a delay has one value, whatever the supply and the temperature"},             \
+    {"Supplies", BL_ASSUMED,                                                                      \
+     "Not modelled: ramps, noise and decoupling. Power is on or off, and a supply that is out "   \
+     "of range is only a finding"},                                                               \
+    {"Damage and heat", BL_ASSUMED,                                                               \
+     "Not modelled: Table 3's limits on pin voltages, ESD, dissipation and junction temperature"}
+
 #define BL_AS116X_EDGE_ARGUMENT                                                           \
     {"edge", BL_OPTION_CHOICE, "rising", "The clock edge that strobes the data",          \
      .choices = bl_as116x_edges}
 /* clang-format on */
 
 extern const struct bl_supply bl_as116x_supplies[];
+extern const struct bl_lvds_range bl_as116x_clock_range;
 extern const char *const bl_as116x_edges[];
 extern const struct bl_option bl_as116x_output_arguments[];
 
@@ -79,14 +93,18 @@ void bl_as116x_check_conditions(struct bl_part *part);
 
 struct bl_as116x_clock_checks {
     struct bl_episode missing;
+    bool ended_lock; /* the PLL was locked when the clock went missing */
     struct bl_episode range;
     struct bl_episode duty;
 };
 
-/* The duty cycle may be from `least_duty` to 1 - `least_duty`. */
+/*
+ * `locked` is the PLL's state just before `from`. The duty cycle may be from `least_duty` to
+ * 1 - `least_duty`.
+ */
 void bl_as116x_check_clock(struct bl_node *node, struct bl_as116x_clock_checks *checks,
-                           const struct bl_input *clock, bool in_use, double least_duty,
-                           bl_time from, bl_time until);
+                           const struct bl_input *clock, bool in_use, bool locked,
+                           double least_duty, bl_time from, bl_time until);
 
 /* An AS1160's driver, attached if it was not. */
 struct bl_as1160 *bl_as1160_driver(struct bl_part *part);

@@ -14,6 +14,26 @@ struct bl_signal *bl_lvds_drives(struct bl_node *node, const char *pin)
     return bl_node_drives(node, bl_port(node->part, pin, 0));
 }
 
+bool bl_lvds_is_in_range(const struct bl_part *part, const struct bl_clock *clock,
+                         struct bl_lvds_range range)
+{
+    return !bl_too_slow(part, clock, range.least_mhz * UINT64_C(1000000)) &&
+           !bl_too_fast(part, clock, range.most_mhz * UINT64_C(1000000));
+}
+
+bool bl_lvds_check_rate_argument(const struct bl_call *call, const char *name,
+                                 struct bl_lvds_range range, struct bl_error *error)
+{
+    const struct bl_value *value = bl_value(call->arguments, name);
+    if (!value->given)
+        return true;
+    const struct bl_clock clock = bl_clock_at_rate(0, value->rate);
+    return bl_lvds_is_in_range(call->part, &clock, range) ||
+           bl_value_refuse(value, error, "`%s` is %s, but must be %u MHz to %u MHz", name,
+                           bl_show(bl_ratio_value(value->rate), "Hz").text, range.least_mhz,
+                           range.most_mhz);
+}
+
 bool bl_lvds_pll_tracks(const struct bl_clock *before, const struct bl_clock *after)
 {
     return fabs(bl_clock_hertz(after) / bl_clock_hertz(before) - 1) <= 0.01;

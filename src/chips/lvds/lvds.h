@@ -17,6 +17,31 @@ extern const struct bl_part_type bl_fin24a_type;
 struct bl_input *bl_lvds_reads(struct bl_node *node, const char *pin, enum bl_role role);
 struct bl_signal *bl_lvds_drives(struct bl_node *node, const char *pin);
 
+/* The rates that a datasheet allows a clock. */
+struct bl_lvds_range {
+    uint32_t least_mhz;
+    uint32_t most_mhz;
+};
+
+/* With the margin that the board's format allows. */
+bool bl_lvds_is_in_range(const struct bl_part *part, const struct bl_clock *clock,
+                         struct bl_lvds_range range);
+
+/* Refuses a verb's argument that gives a rate which is not in range. */
+bool bl_lvds_check_rate_argument(const struct bl_call *call, const char *name,
+                                 struct bl_lvds_range range, struct bl_error *error);
+
+/* The same margin as a factor of 1 or just over, for a limit on the ratio of two clocks. */
+static inline double bl_lvds_ratio_margin(const struct bl_part *part)
+{
+    return 1 + part->format->clock_margin_ppm / 1e6;
+}
+
+static inline bl_time bl_lvds_edge_before(const struct bl_clock *clock, bl_time time)
+{
+    return bl_clock_edge(clock, bl_clock_first_from(clock, time) - 1);
+}
+
 /* Whether a PLL follows its reference from one rate to the other without losing lock. */
 bool bl_lvds_pll_tracks(const struct bl_clock *before, const struct bl_clock *after);
 
