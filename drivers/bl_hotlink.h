@@ -125,7 +125,7 @@ enum bl_result bl_hotlink_set_reframing(struct bl_hotlink *device, enum bl_hotli
                                         bool enabled);
 enum bl_result bl_hotlink_align_phase(struct bl_hotlink *device, enum bl_hotlink_channel channel);
 
-/* Polls LFI until it is high. From a cold start that takes up to 2 ms and 376,000 bits. */
+/* Polls LFI until it is high: up to 2 ms after a start, or 4,096 characters after an outage. */
 enum bl_result bl_hotlink_wait_link(struct bl_hotlink *device, enum bl_hotlink_channel channel,
                                     uint32_t timeout_us);
 

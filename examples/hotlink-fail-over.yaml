@@ -30,7 +30,7 @@ script:
   - expect: far.INSELA == 1
 
   - fault: {at: far.INA1, cut: true, for: 2ms}
-  - wait: 400us                      # the receiver needs 376,000 bits, or 354 us, to lock
+  - wait: 400us                      # the receiver needs 4,096 characters, or 39 us, to lock
   - expect: far.INSELA == 0
   - clear: sink
   - always: {cond: far.LFIA == 1, for: 2ms}   # it stays there when the primary cable is mended

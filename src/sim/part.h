@@ -79,6 +79,7 @@ struct bl_counter_def {
     enum bl_counter_kind kind;
     const char *help;
     const char *evidence; /* for errors: a check on them fails while this counter is zero */
+    bool is_detail;       /* the summary leaves it out while it is zero */
 };
 
 /* The engine raises the part's supply-out-of-range rule for a voltage in none of the ranges. */

@@ -1,13 +1,14 @@
 """The two HOTLink II parts' features, through their pins."""
 
+import itertools
 import re
 
-from boards import expect
+from boards import expect, failures
 from harness import ROOT, finding_ids, main
 from hotlink_boards import (IDLE_AND_DATA, ON_REFCLK, PABRST, RAW, RECEIVE, RECOVERED, RFEN, RXBIST,
-                            RXRATE, TRANSMIT, TX_CODED, TX_RAW, TXBIST, TXCKSEL, TXRATE,
-                            HotlinkCase, bus_link, chip, fault, link, on_txclk, pins,
-                            receiver, serializer, wait, write)
+                            RXCKSEL, RXRATE, TRANSMIT, TX_CODED, TX_RAW, TXBIST, TXCKSEL, TXRATE,
+                            HotlinkCase, always, at_rate, bus_link, chip, fault, link, on_txclk,
+                            pins, receiver, serializer, wait, write)
 from line_code import unpack
 
 CLEAN = wait("4us") + [{"clear": "sink"}] + wait("2us") + expect(
@@ -15,8 +16,8 @@ CLEAN = wait("4us") + [{"clear": "sink"}] + wait("2us") + expect(
 BIST_TX, BIST_RX = TRANSMIT & ~TXBIST, RECEIVE & ~RXBIST
 
 
-def always(condition, time):
-    return [{"always": {"cond": condition, "for": time}}]
+def until(condition):
+    return [{"until": {"cond": condition, "timeout": "50us", "every": "1ns"}}]
 
 
 class Transmitting(HotlinkCase):
@@ -68,7 +69,44 @@ class Transmitting(HotlinkCase):
             fault("ref.out", stop=True, **{"for": "0.5us"}), wait("0.1us"),
             always("tx.TXERRA == 1", "200us"), wait("1us"), expect("tx.TXERRA == 0"),
             write("tx", 0x13, first=2), expect("tx.TXERRA == 1"))
-        self.assertEqual(finding_ids(self.run_board(board.text())), [])
+        self.assertEqual(finding_ids(self.run_board(board.text())), ["clock-missing"])
+
+    def test_the_transmitter_runs_within_its_printed_times(self):
+        for rate, level in [("19.5MHz", "low"), ("150MHz", "high")]:
+            running = expect("tx.TXERRA == 0", "line.bits > 0")
+            board = serializer(rate).part("tx", lock_scale=None).strap("tx", SPDSELA=level)
+            # WREN fell 20 ns before the last write returned.
+            board.then(wait("249.98us"), running, fault("ref.out", stop=True, **{"for": "2us"}),
+                       wait("2us"), [{"clear": "line"}], wait("200us"), running)
+            self.check(board, ["clock-missing"], slices=("33us",))
+
+    def test_only_pabrst_and_reset_clear_a_phase_align_error(self):
+        for kind, static, on in [("cyv15g0403tb", (0x01, 0x01), 0x17),
+                                 ("cyv15g0404dxb", (RAW, TX_RAW & ~TXCKSEL), TRANSMIT)]:
+            def dynamic(*values):
+                return [step for value in values
+                        for step in write("tx", value, first=2) + wait("0.4us")]
+
+            detours = {
+                "BIST": dynamic(on & ~TXBIST, on),
+                "outputs off": dynamic(on & ~0x04, on),
+                "TXCKSEL": write("tx", static[1] | TXCKSEL, first=1) + wait("0.1us")
+                + write("tx", static[1], first=1),
+                "REFCLK": fault("tx.REFCLKA", stop=True, **{"for": "0.1us"}) + wait("0.5us")}
+            if kind == "cyv15g0404dxb":
+                detours["reclocking"] = (pins(tx_RCLKENA="high") + always("tx.TXERRA == 1", "0.1us")
+                                         + pins(tx_RCLKENA="low"))
+            cures = [dynamic(on & ~PABRST),
+                     [{"tx.reset": {}}] + write("tx", *static) + dynamic(on)]
+            for (name, detour), cure in itertools.product(detours.items(), cures):
+                with self.subTest(kind=kind, detour=name):
+                    board = serializer(latches=(*static, on)).part("tx", type=kind)
+                    board.wire("tx.TXDA", None).wire("tx.TXCLKA", "ref.out")
+                    board.strap("tx", **{"TXDA" if on == 0x17 else "TXWORDA": 0x155}).then(
+                        wait("0.4us"), dynamic(on & ~PABRST), expect("tx.TXERRA == 0"),
+                        fault("tx.TXCLKA", stop=True, **{"for": "40ns"}), wait("0.1us"), detour,
+                        always("tx.TXERRA == 1", "0.5us"), cure, always("tx.TXERRA == 0", "0.5us"))
+                    self.assertEqual(failures(self.run_board(board.text(), status=1)), [])
 
     def test_wren_held_low_at_address_14_makes_data_live(self):
         board = serializer(latches=()).part("second", type="bit-sink").wire("second.in", "tx.OUTA2")
@@ -145,6 +183,20 @@ class Receiving(HotlinkCase):
             board.then(wait("2.6us"), write("rx", dynamic, first=2))
             self.assertEqual({word >> 10 for word in self.recorded(board)}, {comdet})
 
+    def test_comdet_is_kept_on_the_rising_edge_on_refclk_too(self):
+        fill, d10_2 = 0x100, 0x4A
+        for rfmode, txrate, late in itertools.product((0x80, 0x40, 0), (0, TXRATE), (0, 1)):
+            with self.subTest(rfmode=rfmode, txrate=txrate, late=late):
+                # The alternate framer needs four in a row, and puts the fourth on the rise.
+                cycle, rising = (([fill] * 4 + [d10_2, fill, d10_2, d10_2], [1, 1, 1, 0])
+                                 if rfmode == 0x40 else ([fill, d10_2], [1]))
+                latch = RAW & 0x3F | rfmode | RXCKSEL | (0 if txrate else RXRATE)
+                board = bus_link(cycle[late:] + cycle[:late],
+                                 rx=(latch, TX_CODED | txrate, RECEIVE))
+                board.part("rxref", rate="62.5MHz" if txrate else "125MHz")
+                board.then(wait("3us"), fault("rx.INA1", slip=3 if rfmode == 0x40 else 10))
+                self.assert_repeats([word >> 10 for word in self.recorded(board)], rising)
+
     def test_rxclk_on_refclk_follows_table_9(self):
         for rate, txrate, rxrate, words in [("125MHz", 0, 0, 250), ("125MHz", 0, RXRATE, 125),
                                             ("62.5MHz", TXRATE, 0, 125)]:
@@ -166,13 +218,54 @@ class Receiving(HotlinkCase):
         words = self.recorded(board, ["elasticity-error"], "36us")
         self.assertEqual([word >> 8 for word in words if word != 0xB5], [2])
 
+    def test_an_underrun_shows_no_character_twice(self):
+        board = bus_link([0x100] * 400 + list(range(200)) * 25, rx=(ON_REFCLK, TX_CODED, RECEIVE),
+                         ppm=-1500)
+        words = self.recorded(board, ["elasticity-error"], "36us")
+        self.assertIn(0x2E0, words)
+        self.assert_repeats([word for word in words if word != 0x2E0], list(range(200)))
+
+    def test_a_short_gap_reads_as_code_violations_and_keeps_the_boundary(self):
+        counting = [0x100, 0x100, *range(14)]
+        for megahertz, latch, kind in itertools.product((125, 25), (RECOVERED, ON_REFCLK),
+                                                        ("stop", "cut")):
+            with self.subTest(megahertz=megahertz, latch=latch, kind=kind):
+                board = at_rate(bus_link(counting, rx=(latch, TX_CODED, RECEIVE)), megahertz)
+                board.then(wait("5us"), [{"play": ["sink"]}], wait("1us"),
+                           fault("rx.INA1", **{kind: True, "for": f"{4000 // megahertz}ns"}),
+                           always("rx.LFIA == 1", "2us"),
+                           expect("rx.decode_errors >= 3", "rx.lock_losses == 0",
+                                  "rx.reframes == 0"))
+                self.check(board, outputs=["out.hex"], edge=megahertz == 25)
+                words = [int(word, 16) for word in (self.dir / "out.hex").read_text().split()]
+                gap = words.index(0x4E0)
+                self.assertEqual(words[gap:gap + 3], [0x4E0] * 3)
+                self.assertEqual(words[gap + 16:gap + 32].count(0x305), 2)
+                self.assertEqual(words[gap - 10:gap - 2], words[gap + 22:gap + 30])
+
+    def test_a_gap_is_one_run_with_the_bits_before_it(self):
+        for zeros, findings in [(2, []), (4, ["transition-density"])]:
+            board = bus_link([0x155] * 8 + [0] * zeros, tx=(RAW, TX_RAW, TRANSMIT),
+                             rx=(RAW, TX_RAW, RECEIVE & ~RFEN))
+            # The stop begins in the run's last character, and holds it for another 25 bits.
+            board.then(wait("3us"), until("tx.TXWORDA != 0"), until("tx.TXWORDA == 0"),
+                       wait(f"{8 * zeros + 20}ns"), fault("rx.INA1", stop=True, **{"for": "22ns"}),
+                       wait("0.1us"), expect(f"rx.lock_losses == {len(findings)}"))
+            self.check(board, findings)
+
+    def test_with_ldtden_low_a_stopped_line_lasts_until_the_range_control_looks(self):
+        board = link().strap("rx", LDTDEN="low").then(
+            CLEAN, fault("rx.INA1", stop=True), wait("0.1us"), expect("rx.LFIA == 0"),
+            always("rx.RXSTA == 4", "32.6us"), wait("0.1us"), expect("rx.RXSTA == 5"))
+        self.check(board, ["transition-density"])
+
     def test_each_cause_lowers_lfi_and_the_link_comes_back(self):
         brief = {"for": "0.9us"}
         causes = {
             "cut": (fault("rx.INA1", cut=True, **brief), [], []),
             "rate": (fault("ref.out", ppm=3000, **brief), [], ["rate-mismatch"]),
             "density": (fault("rx.INA1", stop=True, **brief), [], ["transition-density"]),
-            "refclk": (fault("rxref.out", stop=True, **brief), [], []),
+            "refclk": (fault("rxref.out", stop=True, **brief), [], ["clock-missing"]),
             "ulc": (pins(rx_ULCA="low"), pins(rx_ULCA="high"), []),
             "disabled": (write("rx", RECEIVE & ~0x40, first=2), write("rx", RECEIVE, first=2), [])}
         for name, (start, end, findings) in causes.items():
@@ -197,11 +290,25 @@ class Receiving(HotlinkCase):
             self.check(board, ["transition-density"])
 
     def test_lock_takes_the_datasheets_times(self):
-        board = receiver().part("rx", lock_scale=None).then(
-            always("rx.LFIA == 0", "1999us"), wait("2us"), expect("rx.LFIA == 1"),
-            fault("rx.INA1", cut=True, **{"for": "1us"}), wait("36ns"), expect("rx.LFIA == 1"),
-            wait("2ns"), always("rx.LFIA == 0", "301.7us"), wait("0.2us"), expect("rx.LFIA == 1"))
-        self.assertEqual(finding_ids(self.run_board(board.text())), [])
+        for megahertz, level in [(125, "high"), (20, "low")]:
+            def bits(count, megahertz=megahertz):
+                return f"{round(count * 1e5 / megahertz)}ps"
+
+            def rises_just_within(count):
+                return always("rx.LFIA == 0", bits(count - 200)) + wait(bits(200)) + expect(
+                    "rx.LFIA == 1")
+
+            board = receiver(rate=f"{megahertz * 10}Mb/s").part("rx", lock_scale=None)
+            board.part("rxref", rate=f"{megahertz}MHz").strap("rx", SPDSELA=level).then(
+                always("rx.LFIA == 0", "1999us"), wait("0.98us"), expect("rx.LFIA == 1"),
+                # tRXUNLOCK, and then the range control's 4,096 characters.
+                fault("rx.INA1", cut=True, **{"for": bits(1000)}), always("rx.LFIA == 1", bits(45)),
+                wait(bits(1)), always("rx.LFIA == 0", bits(954)), rises_just_within(40960),
+                pins(rx_ULCA="low"), wait("1us"), pins(rx_ULCA="high"), rises_just_within(40960),
+                # tRXLOCK, from a cold PLL.
+                fault("rxref.out", stop=True, **{"for": "2us"}), wait("2us"),
+                rises_just_within(376000))
+            self.check(board, ["clock-missing"], slices=("33us",))
 
     def test_insel_picks_the_input_and_a_switch_costs_the_lock(self):
         board = link().strap("rx", INSELA=None).wire("rx.INA1", None).wire("rx.INA2", "tx.OUTA1")
@@ -260,6 +367,14 @@ class SelfTest(HotlinkCase):
                          ppm=ppm).then(wait("60us"))
             self.check(board.then(expect("rx.bist_passes >= 12", "rx.bist_errors == 0")))
 
+    def test_a_failed_elasticity_buffer_shows_bist_start_for_nine_characters(self):
+        for ppm in (1500, -1500):
+            board = bus_link([0], tx=(RECOVERED, TX_CODED, BIST_TX),
+                             rx=(ON_REFCLK, TX_CODED, BIST_RX), ppm=ppm)
+            words = self.recorded(board, ["bist-setup", "elasticity-error"], "36us")
+            statuses = "".join(str(word >> 8) for word in words)
+            self.assertEqual(re.findall("5+", statuses), ["5" * 9])
+
     def test_each_channel_has_its_own_result(self):
         board = link(tx=(RECOVERED, TX_CODED, BIST_TX), rx=(RECOVERED, TX_CODED, BIST_RX))
         board.wire("rx.REFCLKC", "rxref.out").wire("rx.INC1", "tx.OUTA1")
@@ -287,6 +402,43 @@ class SelfTest(HotlinkCase):
                               (["000", "001"], "2: .*511 words, not 2")]:
             self.write("bist.hex", "\n".join(words))
             self.refused("check", self.write("board.yaml", board().text()), saying="hex:" + saying)
+
+
+class Counters(HotlinkCase):
+    def test_each_sum_is_kept_for_each_channel(self):
+        board = link(rx=(ON_REFCLK, TX_CODED, RECEIVE), ppm=1000)
+        for letter, ppm in [("B", 0), ("D", 2000)]:
+            board.part(f"ref{letter}", type="clock", rate="125MHz", ppm=ppm)
+            board.wire(f"rx.REFCLK{letter}", f"ref{letter}.out").wire(f"rx.IN{letter}1", "tx.OUTA1")
+            board.strap("rx", **{f"SPDSEL{letter}": "high", f"INSEL{letter}": "high"})
+        board.then(write("rx", RECOVERED, TX_CODED, RECEIVE & ~RXBIST, first=3),
+                   write("rx", ON_REFCLK, TX_CODED, RECEIVE, first=9), wait("20us"),
+                   fault("rx.INA1", slip=3), fault("rx.INB1", cut=True, **{"for": "1us"}),
+                   wait("1us"), fault("rx.INA1", stop=True, **{"for": "24ns"}),
+                   wait("2us"), expect("rx.decode_errors_d == 0", "rx.lock_losses_a == 0"))
+        parts = self.check(board)["parts"]
+        for part, name, channels in [
+                ("tx", "tx_characters", "a"), ("rx", "rx_characters", "abd"),
+                ("rx", "decode_errors", "a"), ("rx", "lock_losses", "b"), ("rx", "reframes", "a"),
+                ("rx", "inserted", "d"), ("rx", "deleted", "a"), ("rx", "bist_characters", "b"),
+                ("rx", "bist_errors", "b")]:
+            each = {letter: parts[part][f"{name}_{letter}"] for letter in "abcd"}
+            self.assertEqual("".join(letter for letter in each if each[letter]), channels, name)
+            self.assertEqual(sum(each.values()), parts[part][name])
+
+        summary = self.bitlane("run", "board.yaml").stdout
+        self.assertIn("lock_losses_b 1", summary)
+        self.assertNotIn("rx_characters_c", summary)
+        # A channel that received nothing is not a clean one.
+        self.run_board(board.then(expect("rx.decode_errors_c == 0")).text(), status=1)
+
+    def test_the_serializer_counts_by_channel_too(self):
+        board = serializer().wire("tx.REFCLKC", "ref.out").strap("tx", SPDSELC="high", TXDC=0x155)
+        board.then(wait("1us"), write("tx", 0x01, 0x05, 0x17, first=6), wait("1us"),
+                   [{"clear": "tx"}], wait("1us"),
+                   expect("tx.tx_characters_a == 125", "tx.tx_characters_b == 0",
+                          "tx.tx_characters_c == 125", "tx.tx_characters == 250"))
+        self.check(board)
 
 
 class Verbs(HotlinkCase):

@@ -1,5 +1,6 @@
 """Each HOTLink II rule: a board that just breaks it, and one that just does not."""
 
+from boards import expect, failures
 from harness import finding_ids, main
 from hotlink_boards import (ON_REFCLK, PABRST, RAW, RECEIVE, RECOVERED, RFEN, RXBIST, TRANSMIT,
                             TX_CODED, TX_RAW, TXBIST, TXCKSEL, HotlinkCase, bus_link, fault, link,
@@ -51,6 +52,68 @@ class Rules(HotlinkCase):
                                      ["refclk-out-of-range"] if ppm else [])
         self.rule("refclk-out-of-range", serializer("74.25MHz"), serializer("80MHz"),
                   r"74.25 MHz.*80 to 150 MHz.*1.485 Gb/s.*TXRATE=1")
+
+    def test_format_2_lets_refclk_pass_the_end_of_its_range_by_100_ppm(self):
+        for level, txrate, megahertz, sign in [
+                ("low", 0, 19.5, -1), ("low", 0, 40, 1), ("mid", 0, 40, -1), ("mid", 0, 80, 1),
+                ("high", 0, 80, -1), ("high", 0, 150, 1), ("mid", 1, 20, -1), ("mid", 1, 40, 1),
+                ("high", 1, 40, -1), ("high", 1, 75, 1)]:
+            for ppm in (100, 101):
+                with self.subTest(level=level, txrate=txrate, megahertz=megahertz, ppm=ppm):
+                    latch = TX_CODED | txrate << 1
+                    board = link(tx=(RECOVERED, latch & ~TXCKSEL, TRANSMIT),
+                                 rx=(RECOVERED, latch, RECEIVE))
+                    board.part("ref", rate=f"{megahertz}MHz", ppm=sign * ppm)
+                    if megahertz == 75:  # high for 5.9 ns, but for the 100 ppm
+                        board.part("ref", duty="44.25%")
+                    board.wire("rx.REFCLKA", "ref.out")
+                    on_txclk(board).strap("tx", SPDSELA=level).strap("rx", SPDSELA=level).then(
+                        write("tx", TRANSMIT & ~PABRST, first=2), wait("15us"),
+                        expect("sink.compared > 100", "sink.mismatches == 0"))
+                    report = self.run_board(board.text(2), status=int(ppm > 100))
+                    self.assertEqual(failures(report), [])
+                    self.assertEqual(finding_ids(report), ["refclk-out-of-range"] * 2 * (ppm > 100))
+
+    def test_format_2_lets_tclk_run_100_ppm_fast(self):
+        for version, ppm, findings in [(1, 100, ["jtag-timing"]), (2, 100, []),
+                                       (2, 130, ["jtag-timing"])]:
+            board = serializer().part("tck", type="clock", rate="20MHz", ppm=ppm)
+            board.wire("tx.TCLK", "tck.out").then(wait("20us"))
+            report = self.run_board(board.text(version), status=len(findings))
+            self.assertEqual(finding_ids(report), findings)
+
+    def test_start_takes_the_rates_that_the_format_allows(self):
+        for rates in [{"rate": "1.50015Gb/s"}, {"rate": "1.5Gb/s", "refclk": "75.0075MHz"},
+                      {"rate": "194.9805Mb/s"}, {"rate": "399.96Mb/s", "txrate": 1}]:
+            board = serializer(latches=()).then([{"tx.start": {"channel": "A", **rates}}])
+            self.bitlane("check", self.write("board.yaml", board.text(2)))
+            self.refused("check", self.write("board.yaml", board.text()), saying="cannot give")
+
+    def test_checks_that_came_with_format_2(self):
+        def gap(dynamic):
+            return serializer().then(wait("1us"), write("tx", dynamic, first=2),
+                                     fault("tx.REFCLKA", slip=1), wait("50ns"),
+                                     write("tx", 0x17, first=2))
+
+        def wren_after_reset(time):
+            return serializer().then(pins(tx_RESET="low", tx_WREN="low", tx_ADDR=15), wait("50ns"),
+                                     pins(tx_RESET="high"), wait(time), pins(tx_WREN="high"))
+
+        def unused_input(pin, supply, coupling="dc"):  # its high level is the driver's supply
+            board = receiver().part("pecl", type="bit-source", rate="270Mb/s", supply=supply)
+            return board.wire(pin, "pecl.out", coupling=coupling)
+
+        for finding, broken, kept, saying in [
+                ("clock-missing", gap(0x17), gap(0x13), "REFCLKA stopped for 8 ns"),
+                ("host-timing", wren_after_reset("9.9ns"), wren_after_reset("10ns"), "after RESET"),
+                ("wrong-coupling", unused_input("rx.INA2", "3.801V"),
+                 unused_input("rx.INA2", "3.8V"), "INA2.*3.801 V.*3.8 V"),
+                ("wrong-coupling", unused_input("rx.IND1", "5V"),
+                 unused_input("rx.IND1", "5V", "ac"), "IND1.*5 V")]:
+            with self.subTest(saying):
+                self.rule(finding, broken, kept, saying, "1us")
+                self.run_board(broken.text(1), status=0)
+                self.run_board(broken.text(2), status=1)
 
     def test_clock_missing(self):
         self.rule("clock-missing", serializer().wire("tx.REFCLKA", None), serializer(), "REFCLKA")

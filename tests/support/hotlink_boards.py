@@ -14,7 +14,7 @@ ON_REFCLK = 0b10111101
 RAW = 0b10110001
 TX_CODED = 0b10101101
 TX_RAW = 0b10100101
-TXCKSEL = 0b100
+TXCKSEL = RXCKSEL = 0b100
 TXRATE = RXRATE = PABRST = 0b10
 TRANSMIT = 0b10110111
 RECEIVE = 0b11110011
@@ -27,6 +27,10 @@ def write(part, *values, first=0):
 
 def wait(time):
     return [{"wait": time}]
+
+
+def always(condition, time):
+    return [{"always": {"cond": condition, "for": time}}]
 
 
 def pins(**levels):
@@ -61,8 +65,8 @@ class Board:
         self.script = self.script + [step for group in steps for step in group]
         return self
 
-    def text(self):
-        return json.dumps({"bitlane": 1, "parts": self.parts, "wires": self.wires,
+    def text(self, version=1):
+        return json.dumps({"bitlane": version, "parts": self.parts, "wires": self.wires,
                            "script": self.script}, indent=1)
 
 
@@ -103,6 +107,14 @@ def link(words=IDLE_AND_DATA, tx=(RECOVERED, TX_CODED, TRANSMIT), rx=(RECOVERED,
         [{"tx.reset": {}}, {"rx.reset": {}}, *write("tx", *tx), *write("rx", *rx)])
 
 
+def at_rate(board, megahertz):
+    """A link whose two ends have another REFCLK, and the SPDSEL for it."""
+    level = "high" if megahertz >= 80 else "mid" if megahertz >= 40 else "low"
+    for clock, part in (("ref", "tx"), ("rxref", "rx")):
+        board.part(clock, rate=f"{megahertz}MHz").strap(part, SPDSELA=level)
+    return board
+
+
 def bus_link(txwords, **settings):
     """The same, but the words are those on the pins, and the sink records them."""
     return link(txwords, **settings).part("source", coding=None).part(
@@ -119,9 +131,9 @@ def receiver(rx=(RAW, TX_RAW, RECEIVE & ~RFEN), **source):
 
 
 class HotlinkCase(Case):
-    def check(self, board, findings=(), edge=False, outputs=()):
+    def check(self, board, findings=(), edge=False, outputs=(), slices=("137ns",)):
         """Runs it every way. Its expectations must hold, and these must be all its findings."""
-        slices = ("edge", "37ns") if edge else ("137ns",)
+        slices = ("edge", "37ns") if edge else slices
         report = self.same_every_way(board.text(), outputs=outputs, slices=slices)
         self.assertEqual(failures(report), [])
         self.assertEqual(finding_ids(report), sorted(findings), report["findings"])

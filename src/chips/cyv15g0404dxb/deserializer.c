@@ -1,34 +1,48 @@
-/* Recovered bits to the output register: framer, decoder, BIST, elasticity buffer and RXCLK. */
+/* Recovered bits to the output register: framer, decoder, BIST and elasticity buffer. */
 #include "chips/cyv15g0404dxb/decoder.h"
 #include "chips/cyv15g0404dxb/elasticity.h"
 #include "chips/cyv15g0404dxb/framer.h"
+#include "chips/cyv15g0404dxb/output_register.h"
 #include "chips/cyv15g0404dxb/receiver.h"
 
-/* tRREFDA. It serves on the recovered clock too, where the sheet gives no latency. */
-enum { OUTPUT_DELAY = 9700 };
+/* BIST Status State Machine: how long BIST_START shows after the elasticity buffer has failed. */
+enum { RECENTRING_CHARACTERS = 9 };
 
 struct wiring {
     char letter;
     struct bl_input *settings, *refclk, *recovered;
-    struct bl_signal *rxword, *rxraw, *rxclk;
+    struct bl_output_pins pins;
 };
 
 struct state {
     bool enabled, in_bist, wrong_sender_reported;
     struct bl_episode low_latency_bist;
+    struct bl_output_register output;
     struct receiving {
         struct bl_framer framer;
         struct bl_hotlink_decoder decoder;
         struct bl_alias_watch aliases;
         struct bl_bist_checker bist;
         struct bl_elasticity buffer;
+        size_t recentring; /* characters that have still to show BIST_START */
     } locked;
 };
 
-/* Whether the words on their way out are bare codes; otherwise they are {RXST, RXD}. */
-static bool carries_codes(const struct bl_hotlink_settings *settings)
+static char letter_of(const struct bl_node *node)
 {
-    return !settings->decode && !settings->rx_bist;
+    return ((const struct wiring *)node->wiring)->letter;
+}
+
+static struct bl_output output_of(const struct bl_hotlink_run *run)
+{
+    return (struct bl_output){run, &((struct wiring *)run->node->wiring)->pins,
+                              &((struct state *)run->node->state)->output};
+}
+
+/* Output Bus: with the decoder bypassed, the framer keeps COMDET on a half-rate clock's rise. */
+static bool keeps_comdet_rising(const struct bl_hotlink_settings *settings)
+{
+    return settings->reframe && bl_carries_codes(settings) && bl_rxclk_is_half_rate(settings);
 }
 
 static struct bl_hotlink_decoding decoding_of(const struct bl_hotlink_settings *settings)
@@ -36,25 +50,21 @@ static struct bl_hotlink_decoding decoding_of(const struct bl_hotlink_settings *
     return (struct bl_hotlink_decoding){settings->cypress_codes, settings->comma == BL_COMMA_K28_5};
 }
 
-static void present(const struct bl_hotlink_run *run, const struct bl_edges *clock,
+/* Shows words that are read from the elasticity buffer. */
+static void present(const struct bl_hotlink_run *run, const struct bl_edges *reads,
                     const uint16_t *words)
 {
-    const struct wiring *wiring = run->node->wiring;
-    const struct bl_edges edges = bl_edges_delay(clock, OUTPUT_DELAY);
-    const bool codes = carries_codes(&run->settings);
-    struct bl_signal *direct = codes ? wiring->rxraw : wiring->rxword;
-    struct bl_signal *shuffled = codes ? wiring->rxword : wiring->rxraw;
-    if (bl_is_heard(direct))
-        bl_drive_words(direct, &edges, words);
-    if (!bl_is_heard(shuffled))
-        return;
-    uint16_t *other = bl_scratch(run->node, edges.count * sizeof *other);
-    if (codes)
-        bl_hotlink_raw_to_pins(words, other, edges.count, run->settings.comma);
-    else
-        for (size_t i = 0; i < edges.count; i++)
-            other[i] = bl_hotlink_pins_to_raw(words[i]);
-    bl_drive_words(shuffled, &edges, other);
+    const struct bl_output output = output_of(run);
+    size_t *recentring = &((struct state *)run->node->state)->locked.recentring;
+    const size_t forced = BL_MIN(*recentring, reads->count);
+    if (forced) {
+        uint16_t *copy = bl_scratch(run->node, reads->count * sizeof *copy);
+        for (size_t i = 0; i < reads->count; i++)
+            copy[i] = i < forced ? BL_BIST_START | (words[i] & 0xFF) : words[i];
+        words = copy;
+        *recentring -= forced;
+    }
+    bl_output_present(&output, reads, words);
 }
 
 static void present_copies(const struct bl_hotlink_run *run, const struct bl_edges *clock,
@@ -66,28 +76,6 @@ static void present_copies(const struct bl_hotlink_run *run, const struct bl_edg
     present(run, clock, words);
 }
 
-/* RXCLK for words that change at these edges; a half-rate one rises within word `even`. */
-static struct bl_wave output_clock(const struct bl_clock *characters, bool half_rate, int64_t even)
-{
-    const struct bl_clock changes = bl_clock_delay(characters, OUTPUT_DELAY);
-    const struct bl_clock middles = bl_clock_shift(&changes, 1, 2);
-    const struct bl_clock rises = half_rate ? bl_clock_derive(&middles, even, 1, 2) : middles;
-    return bl_wave_square(&rises);
-}
-
-static void clock_from_reference(const struct bl_hotlink_run *run,
-                                 const struct bl_clock *characters, bl_time from)
-{
-    const struct bl_hotlink_settings *settings = &run->settings;
-    const bool follows_refclk = settings->rx_on_refclk && settings->half_rate_refclk;
-    const struct bl_wave wave =
-        output_clock(characters, follows_refclk || settings->half_rate_rxclk,
-                     settings->half_rate_refclk ? 0 : bl_clock_ordinal(characters, 0) & 1);
-    /* On a falling edge, so that no pulse is cut short. */
-    const bl_time fall = bl_clock_edge_from(&wave.falls, from + OUTPUT_DELAY);
-    bl_drive_wave(((struct wiring *)run->node->wiring)->rxclk, fall, &wave);
-}
-
 /* What the elasticity buffer may add and drop, and how it shows a failure. */
 struct elastic_words {
     struct bl_word_pattern framing;
@@ -96,7 +84,7 @@ struct elastic_words {
 
 static struct elastic_words elastic_words(const struct bl_hotlink_settings *settings)
 {
-    if (carries_codes(settings))
+    if (bl_carries_codes(settings))
         return (struct elastic_words){bl_comma_pattern(settings->comma), BL_K28_5_MINUS, 0};
     const uint16_t k28_5 = settings->cypress_codes ? 5 : BL_K28_5 & 0xFF;
     if (!settings->rx_bist)
@@ -112,7 +100,7 @@ static struct elastic_words elastic_words(const struct bl_hotlink_settings *sett
 static void raise_elasticity(const struct bl_hotlink_run *run, const struct bl_edges *writes,
                              const struct bl_elastic_step *step)
 {
-    const char letter = ((struct wiring *)run->node->wiring)->letter;
+    const char letter = letter_of(run->node);
     const double ratio = bl_clock_hertz(&writes->clock) / bl_clock_hertz(&step->reads.clock);
     bl_raise(run->node, BL_HL_ELASTICITY, bl_edges_time(writes, 0), 1,
              "Receiver %c's 10-character elasticity buffer %s: the line is %+.0f ppm from "
@@ -126,7 +114,9 @@ static void present_on_refclk(const struct bl_hotlink_run *run, struct bl_edges 
                               const uint16_t *words)
 {
     struct bl_node *node = run->node;
-    struct bl_elasticity *buffer = &((struct state *)node->state)->locked.buffer;
+    struct receiving *locked = &((struct state *)node->state)->locked;
+    struct bl_elasticity *buffer = &locked->buffer;
+    buffer->in_pairs = keeps_comdet_rising(&run->settings);
     const struct elastic_words special = elastic_words(&run->settings);
     while (writes.count) {
         const struct bl_elastic_step step =
@@ -134,12 +124,13 @@ static void present_on_refclk(const struct bl_hotlink_run *run, struct bl_edges 
         if (step.action == BL_ELASTIC_PASS) {
             present(run, &step.reads, words);
         } else if (step.action == BL_ELASTIC_DELETE) {
-            node->counts[BL_HL_DELETED]++;
+            bl_hotlink_count(node, BL_HL_DELETED, letter_of(node), 1);
         } else if (step.action == BL_ELASTIC_INSERT) {
-            node->counts[BL_HL_INSERTED]++;
+            bl_hotlink_count(node, BL_HL_INSERTED, letter_of(node), 1);
             present_copies(run, &step.reads, special.fill);
         } else {
             raise_elasticity(run, &writes, &step);
+            locked->recentring = run->settings.rx_bist ? RECENTRING_CHARACTERS : 0;
             present_copies(run, &step.reads, special.error);
         }
         words += step.taken;
@@ -149,7 +140,7 @@ static void present_on_refclk(const struct bl_hotlink_run *run, struct bl_edges 
 
 static void check_aliases(struct bl_node *node, const struct bl_edges *ticks, const uint16_t *codes)
 {
-    const char letter = ((struct wiring *)node->wiring)->letter;
+    const char letter = letter_of(node);
     struct state *state = node->state;
     for (size_t at = 0; at < ticks->count; at++) {
         enum bl_alias alias;
@@ -173,18 +164,16 @@ static void check_bist(const struct bl_hotlink_run *run, const struct bl_edges *
     struct bl_node *node = run->node;
     struct state *state = node->state;
     const struct bl_hotlink_part *chip = node->part->data;
-    const char letter = ((struct wiring *)node->wiring)->letter;
+    const char letter = letter_of(node);
     const bool word_sync = run->settings.rx_on_refclk;
     for (size_t at = 0; at < ticks->count;) {
         const struct bl_bist_result result =
             bl_bist_check(&state->locked.bist, &chip->bist, word_sync, codes + at, rxwords + at,
                           ticks->count - at);
         at += result.checked;
-        node->counts[BL_HL_BIST_CHARACTERS] += (int64_t)result.compared;
-        node->counts[BL_HL_BIST_ERRORS] += (int64_t)result.errors;
-        node->counts[BL_HL_BIST_PASSES] += (int64_t)result.passes;
-        node->counts[BL_HL_CHANNEL_ERRORS + letter - 'A'] += (int64_t)result.errors;
-        node->counts[BL_HL_CHANNEL_PASSES + letter - 'A'] += (int64_t)result.passes;
+        bl_hotlink_count(node, BL_HL_BIST_CHARACTERS, letter, result.compared);
+        bl_hotlink_count(node, BL_HL_BIST_ERRORS, letter, result.errors);
+        bl_hotlink_count(node, BL_HL_BIST_PASSES, letter, result.passes);
         if (result.wrong_sender && !state->wrong_sender_reported)
             bl_raise(node, BL_HL_BIST_SETUP, bl_edges_time(ticks, at - 1), 1,
                      "Receiver %c has RXCKSEL=%d, but its BIST passes come %s Word Sync, as from a "
@@ -210,7 +199,7 @@ static const uint16_t *decode(const struct bl_hotlink_run *run, const struct bl_
     if (settings->rx_bist)
         check_bist(run, ticks, codes, rxwords);
     else
-        run->node->counts[BL_HL_CODE_ERRORS] += (int64_t)errors;
+        bl_hotlink_count(run->node, BL_HL_CODE_ERRORS, letter_of(run->node), errors);
     return rxwords;
 }
 
@@ -218,22 +207,21 @@ static void deliver(const struct bl_hotlink_run *run, const struct bl_line *line
                     const struct bl_framed *framed, const uint16_t *codes, bool was_framed)
 {
     const struct bl_hotlink_settings *settings = &run->settings;
-    const int64_t first = line->edges.first + (int64_t)(at + framed->first_tick);
-    const struct bl_edges ticks = {bl_clock_derive(&line->edges.clock, first, 1, BL_WORD_BITS), 0,
+    /* Ticks are numbered so that the even ones are a half-rate clock's rises. */
+    const int64_t odd = framed->first_odd;
+    const int64_t even =
+        line->edges.first + (int64_t)(at + framed->first_tick) - odd * BL_WORD_BITS;
+    const struct bl_edges ticks = {bl_clock_derive(&line->edges.clock, even, 1, BL_WORD_BITS), odd,
                                    framed->count};
-    run->node->counts[BL_HL_RX_CHARACTERS] += (int64_t)ticks.count;
+    bl_hotlink_count(run->node, BL_HL_RX_CHARACTERS, letter_of(run->node), ticks.count);
     if (was_framed && settings->reframe && !settings->rx_bist)
         check_aliases(run->node, &ticks, codes);
-    const uint16_t *words = carries_codes(settings) ? codes : decode(run, &ticks, codes);
-    if (settings->rx_on_refclk) {
+    const uint16_t *words = bl_carries_codes(settings) ? codes : decode(run, &ticks, codes);
+    const struct bl_output output = output_of(run);
+    if (settings->rx_on_refclk)
         present_on_refclk(run, ticks, words);
-        return;
-    }
-    const struct bl_wave wave =
-        output_clock(&ticks.clock, settings->half_rate_rxclk, framed->first_odd);
-    bl_drive_wave(((struct wiring *)run->node->wiring)->rxclk,
-                  bl_edges_time(&ticks, 0) + OUTPUT_DELAY, &wave);
-    present(run, &ticks, words);
+    else
+        bl_output_present_recovered(&output, ticks, words);
 }
 
 static void note_reframing(const struct bl_hotlink_run *run, bl_time time, bool was_framed)
@@ -242,9 +230,9 @@ static void note_reframing(const struct bl_hotlink_run *run, bl_time time, bool 
     locked->decoder.in_step = false;
     if (!run->settings.decode)
         bl_alias_start_trial(&locked->aliases);
-    run->node->counts[BL_HL_REFRAMES] += was_framed;
-    bl_log(run->node, BL_EVENT_LOCK, time, "receiver %c %s",
-           ((struct wiring *)run->node->wiring)->letter, was_framed ? "reframed" : "framed");
+    bl_hotlink_count(run->node, BL_HL_REFRAMES, letter_of(run->node), was_framed);
+    bl_log(run->node, BL_EVENT_LOCK, time, "receiver %c %s", letter_of(run->node),
+           was_framed ? "reframed" : "framed");
 }
 
 static void deserialize(const struct bl_hotlink_run *run, const struct bl_line *line)
@@ -254,12 +242,16 @@ static void deserialize(const struct bl_hotlink_run *run, const struct bl_line *
                                                 [BL_RFMODE_CYPRESS] = BL_FRAMER_CYPRESS,
                                                 [BL_RFMODE_TEST] = BL_FRAMER_OFF};
     const struct bl_hotlink_settings *settings = &run->settings;
-    const bool half_rate = settings->half_rate_rxclk && !settings->rx_on_refclk;
+    const bool keeps_parity = keeps_comdet_rising(settings);
+    const bool half_rate = keeps_parity || (settings->half_rate_rxclk && !settings->rx_on_refclk);
     const struct bl_framer_mode mode = {settings->reframe ? kinds[settings->rfmode] : BL_FRAMER_OFF,
-                                        settings->comma, half_rate,
-                                        half_rate && carries_codes(settings)};
+                                        settings->comma, half_rate, keeps_parity};
     struct bl_framer *framer = &((struct state *)run->node->state)->locked.framer;
     const size_t count = line->edges.count;
+    if (count && !framer->position && !settings->rx_on_refclk) {
+        const struct bl_output output = output_of(run);
+        bl_output_start_framer(&output, framer, &line->edges);
+    }
     uint16_t *codes = bl_scratch(run->node, (count / BL_WORD_BITS + 1) * sizeof *codes);
     for (size_t at = 0; at < count;) {
         const bool was_framed = framer->framed;
@@ -274,21 +266,17 @@ static void deserialize(const struct bl_hotlink_run *run, const struct bl_line *
     }
 }
 
-static void lose_sync(const struct bl_hotlink_run *run, bl_time time)
+static void lose_sync(const struct bl_output *output, bl_time time)
 {
-    const struct wiring *wiring = run->node->wiring;
-    struct state *state = run->node->state;
+    struct state *state = output->run->node->state;
     state->locked = (struct receiving){.buffer.slots = state->locked.buffer.slots};
-    const uint16_t rxword =
-        carries_codes(&run->settings) ? 0 : BL_RXST_LOSS_OF_SYNC | BL_HOTLINK_VIOLATION;
-    bl_drive(wiring->rxword, time + OUTPUT_DELAY, rxword);
-    bl_drive(wiring->rxraw, time + OUTPUT_DELAY, bl_hotlink_pins_to_raw(rxword));
+    bl_output_lose_sync(output, time);
 }
 
 static void check_bist_setup(const struct bl_hotlink_run *run)
 {
     const struct bl_hotlink_settings *settings = &run->settings;
-    const char letter = ((struct wiring *)run->node->wiring)->letter;
+    const char letter = letter_of(run->node);
     struct state *state = run->node->state;
     const bool in_bist = settings->receive && settings->rx_bist;
     const bool misled = in_bist && settings->reframe && settings->rfmode == BL_RFMODE_LOW_LATENCY;
@@ -302,6 +290,7 @@ static void check_bist_setup(const struct bl_hotlink_run *run)
     state->in_bist = in_bist;
     state->wrong_sender_reported = false;
     state->locked.bist = (struct bl_bist_checker){0};
+    state->locked.recentring = 0;
     if (in_bist && settings->rfmode == BL_RFMODE_ALTERNATE && !settings->rx_on_refclk &&
         !state->locked.framer.framed)
         bl_raise(run->node, BL_HL_FRAMER_NOT_READY, run->from, 1,
@@ -322,17 +311,19 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
     state->enabled = this.settings.receive;
     check_bist_setup(&this);
 
+    const struct bl_output output = output_of(&this);
     struct bl_clock characters;
     if (!state->enabled ||
         !bl_hotlink_character_clock(bl_wave(wiring->refclk), this.settings.half_rate_refclk,
                                     &characters)) {
-        lose_sync(&this, from);
-        bl_drive(wiring->rxclk, from + OUTPUT_DELAY, 0);
+        lose_sync(&output, from);
+        bl_output_stop_clock(&output);
         return;
     }
     if (this.settings.rx_on_refclk) {
-        bl_slots_follow(&state->locked.buffer.slots, &characters);
-        clock_from_reference(&this, &characters, from);
+        bl_output_follow_refclk(&output, &characters);
+        bl_slots_follow(&state->locked.buffer.slots, &state->output.loads);
+        bl_slots_renumber(&state->locked.buffer.slots, &state->output.loads);
     } else {
         state->locked.buffer.centred = false;
     }
@@ -340,20 +331,17 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
     for (bl_time at = from; bl_next_line(wiring->recovered, &at, until, &line);) {
         if (line.state == BL_LINE_BITS) {
             deserialize(&this, &line);
-        } else if (line.state == BL_LINE_SILENT) {
-            lose_sync(&this, line.from);
-            clock_from_reference(&this, &characters, line.from);
+            continue;
         }
+        lose_sync(&output, line.from);
+        if (!this.settings.rx_on_refclk)
+            bl_output_run_free(&output, &characters, line.from);
     }
 }
 
 static void power_up(struct bl_node *node)
 {
-    const struct wiring *wiring = node->wiring;
-    const uint16_t rxword = BL_RXST_LOSS_OF_SYNC | BL_HOTLINK_VIOLATION;
-    bl_drive(wiring->rxword, node->powered_at + 1, rxword);
-    bl_drive(wiring->rxraw, node->powered_at + 1, bl_hotlink_pins_to_raw(rxword));
-    bl_drive(wiring->rxclk, node->powered_at + 1, 0);
+    bl_output_power_up(&((struct wiring *)node->wiring)->pins, node->powered_at + 1);
 }
 
 void bl_hotlink_add_deserializer(struct bl_part *part, struct bl_hotlink_path *path)
@@ -366,7 +354,7 @@ void bl_hotlink_add_deserializer(struct bl_part *part, struct bl_hotlink_path *p
     wiring->settings = bl_node_reads(node, path->settings, BL_CONTROL);
     wiring->refclk = bl_hotlink_reads(node, path, "REFCLK#", BL_REFERENCE);
     wiring->recovered = bl_node_reads(node, path->recovered, BL_DATA);
-    wiring->rxword = bl_hotlink_drives(node, path, "RXWORD#");
-    wiring->rxraw = bl_hotlink_drives(node, path, "RXRAW#");
-    wiring->rxclk = bl_hotlink_drives(node, path, "RXCLK#");
+    wiring->pins.rxword = bl_hotlink_drives(node, path, "RXWORD#");
+    wiring->pins.rxraw = bl_hotlink_drives(node, path, "RXRAW#");
+    wiring->pins.rxclk = bl_hotlink_drives(node, path, "RXCLK#");
 }

@@ -47,6 +47,14 @@ struct bl_framed {
     bool reframed; /* by the next bit, which is not yet taken */
 };
 
+/* Before the first bit: the same characters come out up to nine bits later, the first on `odd`. */
+static inline void bl_framer_delay_ticks(struct bl_framer *framer, uint32_t bits, bool odd)
+{
+    framer->phase = -(int32_t)bits;
+    framer->offset = bits;
+    framer->odd = odd;
+}
+
 /* Stops early at a reframing or a stretched tick. `codes` has room for bits.count / 10 + 1. */
 struct bl_framed bl_framer_run(struct bl_framer *framer, struct bl_framer_mode mode,
                                struct bl_bits bits, uint16_t *codes);

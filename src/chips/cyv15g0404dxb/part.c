@@ -40,33 +40,29 @@ static const struct bl_option options[] = {
     {"grade", BL_OPTION_CHOICE, "commercial", "Temperature grade", .choices = grades},
     {NULL}};
 
-/* clang-format off */
-#define CHANNEL_BIST_COUNTERS(index, suffix, letter) \
-    [BL_HL_CHANNEL_PASSES + (index)] = {"bist_passes_" suffix, BL_COUNTER_SUM, \
-        "BIST passes on channel " letter}, \
-    [BL_HL_CHANNEL_ERRORS + (index)] = {"bist_errors_" suffix, BL_COUNTER_SUM, \
-        "BIST errors on channel " letter, "bist_passes_" suffix}
-/* clang-format on */
+/* The chip's BIST errors need a compared character as evidence, and a channel's a whole pass. */
+#define IF_BIST_RAN(suffix) (sizeof(suffix) > 1 ? "bist_passes" suffix : "bist_characters")
 
 static const struct bl_counter_def counters[] = {
     BL_HL_COUNTERS,
-    [BL_HL_RX_CHARACTERS] = {"rx_characters", BL_COUNTER_SUM, "Characters received while locked"},
-    [BL_HL_CODE_ERRORS] = {"decode_errors", BL_COUNTER_SUM,
-                           "Code violations and disparity errors, once framed and outside BIST",
-                           "rx_characters"},
-    [BL_HL_LOCK_LOSSES] = {"lock_losses", BL_COUNTER_SUM, "Times that a receiver lost lock",
-                           "rx_characters"},
-    [BL_HL_REFRAMES] = {"reframes", BL_COUNTER_SUM, "Moves of a character boundary once found"},
-    [BL_HL_INSERTED] = {"inserted", BL_COUNTER_SUM, "K28.5 added by the elasticity buffers"},
-    [BL_HL_DELETED] = {"deleted", BL_COUNTER_SUM, "Framing characters that the buffers dropped"},
-    [BL_HL_BIST_CHARACTERS] = {"bist_characters", BL_COUNTER_SUM, "Characters that BIST compared"},
-    [BL_HL_BIST_PASSES] = {"bist_passes", BL_COUNTER_SUM, "BIST passes followed to their end"},
-    [BL_HL_BIST_ERRORS] = {"bist_errors", BL_COUNTER_SUM, "Characters that BIST found wrong",
-                           "bist_characters"},
-    CHANNEL_BIST_COUNTERS(0, "a", "A"),
-    CHANNEL_BIST_COUNTERS(1, "b", "B"),
-    CHANNEL_BIST_COUNTERS(2, "c", "C"),
-    CHANNEL_BIST_COUNTERS(3, "d", "D"),
+    BL_HL_SUMS(BL_HL_RX_CHARACTERS, "rx_characters", "Characters received while locked",
+               BL_HL_NO_EVIDENCE),
+    BL_HL_SUMS(BL_HL_CODE_ERRORS, "decode_errors",
+               "Code violations and disparity errors, once framed and outside BIST",
+               BL_HL_IF_RECEIVED),
+    BL_HL_SUMS(BL_HL_LOCK_LOSSES, "lock_losses", "Times that a receiver lost lock",
+               BL_HL_IF_RECEIVED),
+    BL_HL_SUMS(BL_HL_REFRAMES, "reframes", "Moves of a character boundary once found",
+               BL_HL_NO_EVIDENCE),
+    BL_HL_SUMS(BL_HL_INSERTED, "inserted", "K28.5 added by the elasticity buffers",
+               BL_HL_NO_EVIDENCE),
+    BL_HL_SUMS(BL_HL_DELETED, "deleted", "Framing characters that the buffers dropped",
+               BL_HL_NO_EVIDENCE),
+    BL_HL_SUMS(BL_HL_BIST_CHARACTERS, "bist_characters", "Characters that BIST compared",
+               BL_HL_NO_EVIDENCE),
+    BL_HL_SUMS(BL_HL_BIST_PASSES, "bist_passes", "BIST passes followed to their end",
+               BL_HL_NO_EVIDENCE),
+    BL_HL_SUMS(BL_HL_BIST_ERRORS, "bist_errors", "Characters that BIST found wrong", IF_BIST_RAN),
     {NULL}};
 
 static const char *const receive_clocks[] = {"recovered", "refclk", NULL};
@@ -172,7 +168,11 @@ static const struct bl_rule rules[] = {
                       SHEET ", AC Electrical Characteristics"},
     [BL_HL_COUPLING] = {BL_WRONG_COUPLING, BL_DOCUMENTED,
                         "A DC-coupled input's common mode is 1.25 to 3.1 V",
-                        SHEET ", DC Electrical Characteristics"}};
+                        SHEET ", DC Electrical Characteristics"},
+    [BL_HL_INPUT_RATING] = {
+        BL_WRONG_COUPLING, BL_DOCUMENTED,
+        "A DC-coupled input stays between -0.5 V and VCC + 0.5 V, in use or not",
+        SHEET ", Maximum Ratings", .since = 2}};
 
 static const struct bl_fidelity fidelity[] = {
     BL_HL_FIDELITY,
@@ -193,31 +193,66 @@ static const struct bl_fidelity fidelity[] = {
      "The recovered clock passes on none of the input's jitter; bits that were sampled wrongly "
      "stay wrong"},
     {"Receive lock", BL_INFERRED,
-     "376,000 bits after a good signal, and no sooner than 2 ms after RXPLLPD=1; `lock_scale` "
-     "shortens both. Lock is lost after 46 bits of silence or of a wrong rate"},
-    {"Phase steps", BL_ASSUMED, "A step, or a gap of under 46 bits, does not unlock the receiver"},
+     "Range Controls promises LFI within 4,096 characters of a good signal, and tRXLOCK gives "
+     "376,000 bits. Both are maxima, so the shorter holds while the PLL runs on REFCLK, and "
+     "tRXLOCK counts from when REFCLK starts or jumps by 1%. After RXPLLPD=1, LFI stays low for "
+     "the 2 ms in which the datasheet leaves it undefined. Lock comes 16 characters within each "
+     "limit. `lock_scale` shortens the 2 ms and tRXLOCK, which holds after any signal once it is "
+     "the shorter"},
+    {"Loss of lock", BL_INFERRED,
+     "Just within tRXUNLOCK, 46 bits, of silence, a wrong rate or a weak signal; or at the 61st "
+     "bit with no transition. Until then the receiver reads the line's last level, which decodes "
+     "as code violations"},
+    {"Phase steps", BL_ASSUMED,
+     "A step does not unlock the receiver; RXCLK makes it up by 1/16 of a bit a character. Bits "
+     "that a `slip` fault takes are not replaced, and RXCLK stretches"},
     {"LFI and LDTDEN", BL_INFERRED,
      "LFI has six causes. With LDTDEN low, a weak signal or a long run lowers it but data still "
-     "flows; a line with no bits at all unlocks the receiver either way"},
+     "flows. The range control then unlocks the receiver after 4,096 characters of a stopped "
+     "line, and an undriven one unlocks it either way"},
+    {"LFI's timing", BL_INFERRED,
+     "Asynchronous, as Pin Definitions says, though Signal Detect/Link Fault ties it to RXCLK"},
     {"Outputs while unlocked", BL_ASSUMED,
-     "RXCLK follows REFCLK; the bus shows status 101 with C0.7, or zeros when raw; the reclocker "
-     "is silent. A powered-down receiver's RXCLK stops"},
+     "RXCLK has REFCLK's rate; the bus shows status 101 with C0.7, or zeros when raw; the "
+     "reclocker is silent. RXCLK stops without REFCLK, and in a powered-down receiver"},
+    {"RXCLK on the recovered clock", BL_INFERRED,
+     "Its edge is in the middle of the word, and it keeps its phase as lock comes and goes. It "
+     "starts and stops with whole pulses, and a change of RXCKSEL or RXRATE stretches one"},
+    {"RXCLK on REFCLK", BL_INFERRED,
+     "The bus changes 9.7 ns after REFCLK and at most 5 ns after RXCLK, which meets tRREFDA and "
+     "tREFxDV. The duty is 50%, whatever REFCLK's is"},
     {"Framers", BL_DOCUMENTED,
      "All three, with both framing characters; the low-latency one stretches RXCLK by up to two "
      "bits a cycle"},
     {"Half-rate RXCLK", BL_ASSUMED,
      "On the recovered clock, the character that moves the boundary comes out on the rising edge. "
      "With the decoder bypassed, so does any later framing character that does not follow "
-     "another: a character is dropped or repeated to put it there"},
+     "another, on either clock: a character is dropped or repeated to put it there"},
     {"Disparity after framing", BL_ASSUMED, "The first framing character sets it"},
     {"Elasticity buffer", BL_ASSUMED,
      "It starts half full, and adds or drops one character at a time when it is 0.6 of one off "
-     "centre. An overflow or underflow shows status 010 and centres it"},
+     "centre. While COMDET is kept on the rising edge, it waits for 1.1 and corrects by two. An "
+     "overflow or underflow shows status 010 and centres it"},
     {"Receive latency", BL_ASSUMED,
      "9.7 ns from a character's last bit, plus the framer's offset and the elasticity buffer"},
     {"BIST checker", BL_INFERRED,
      "A pass is 511 characters, after Word Sync when RXCKSEL=1. The checker waits for D0.0 "
      "between passes, and aborts when errors lead matches by more than 16"},
+    {"BIST state machine", BL_INFERRED,
+     "It follows the text, as we lack Figure 2. An overflow or underflow of the elasticity buffer "
+     "shows BIST_START for nine characters, and the comparison goes on behind it"},
+    {"Range control", BL_ASSUMED,
+     "Not modelled: its periodic sampling, and RXCLK's brief excursions with no signal. The rate "
+     "is judged all the time, against exactly 1500 ppm in every board format"},
+    {"Receiver's SPDSEL", BL_ASSUMED,
+     "Not modelled: the wrong range is a finding, but the receiver still locks"},
+    {"Serial inputs", BL_ASSUMED,
+     "Not modelled: input currents, DC restoration and baseline wander, noise on an open input, "
+     "and the 100 mV more that the amplitude detector needs of a 0101 pattern"},
+    {"RXCLK's complement", BL_ASSUMED, "Not modelled as a pin: wire RXCLK with `invert: true`"},
+    {"Changing from raw to decoded data", BL_ASSUMED,
+     "Not modelled: how the channel fails without the RESET that this needs. It is a finding, at "
+     "either RXRATE, and the channel works"},
     {NULL}};
 
 static const char *const bus_pins[] = {BL_HL_BUS_PINS, "LFIA", "LFIB", "LFIC", "LFID", NULL};
@@ -226,6 +261,8 @@ static void add_receiver(struct bl_part *part, struct bl_hotlink_path *path)
 {
     bl_hotlink_add_recovery(part, path);
     bl_hotlink_add_deserializer(part, path);
+    bl_hotlink_watch_input_rating(part, bl_port(part, "IN#1", path->index));
+    bl_hotlink_watch_input_rating(part, bl_port(part, "IN#2", path->index));
 }
 
 static const char *const scanned[] = {"TXD#",   "TXCT#",       "RXD#",  "RXST#",   "RXCLK#",

@@ -1,6 +1,6 @@
 /*
- * Input selection, signal detection, clock recovery and LFI. The recovered lane carries the input's
- * bits while the PLL is locked, is steady through a gap too short to unlock it, and else is silent.
+ * Input selection, signal detection, clock recovery and LFI. The recovered lane carries bits while
+ * the PLL is locked, even through a gap in the input, and else is silent.
  */
 #include <math.h>
 
@@ -11,8 +11,13 @@
 #define WAKE_TIME (2 * BL_MS)
 #define RANGE_PPM 1500.001 /* the limit itself passes */
 #define OWN_JITTER_UI 0.15
+#define UNLOCK_UI 45.9 /* tRXUNLOCK is 46 bits, of a line that may be 1500 ppm fast */
 
-enum { LOCK_UI = 376000, UNLOCK_UI = 46, RANGE_SAMPLE_UI = 40960 };
+enum {
+    LOCK_UI = 376000,        /* tRXLOCK */
+    RANGE_SAMPLE_UI = 40960, /* Range Controls: 4,096 characters */
+    LOCK_LEAD_UI = 160       /* lock comes this long before a limit, for data to reach the pins */
+};
 enum { PRIMARY, SECONDARY, LOOPBACK, INPUTS };
 
 struct wiring {
@@ -23,8 +28,11 @@ struct wiring {
 
 struct state {
     bool enabled, locked, acquiring, dropping, lfi, saw_bits;
+    bool loud; /* the amplitude detector's verdict on the last bits */
     uint32_t input;
-    bl_time awake_at, lock_at, drop_at, first_bits;
+    bl_time enabled_at, referenced_at, lock_at, drop_at, first_bits;
+    double reference_hertz; /* 0 while the PLL has no reference */
+    struct bl_edges passed; /* the last bits that were passed on */
     struct bl_density density;
     struct bl_episode insel_floating, off_rate, amplitude, jitter, coupling;
 };
@@ -42,7 +50,7 @@ static void unlock(struct bl_node *node, bl_time time, const char *cause)
     const struct wiring *wiring = node->wiring;
     struct state *state = node->state;
     if (state->locked) {
-        node->counts[BL_HL_LOCK_LOSSES]++;
+        bl_hotlink_count(node, BL_HL_LOCK_LOSSES, wiring->letter, 1);
         bl_log(node, BL_EVENT_LOCK, time, "receiver %c lost lock: %s", wiring->letter, cause);
         bl_release(wiring->recovered, time + 1);
         show_link(node, time, false);
@@ -61,6 +69,21 @@ static void raise_density(struct bl_node *node, bl_time time)
              wiring->letter);
 }
 
+/*
+ * When the PLL locks to a good signal that begins at `time`. It has to wake and to lock to REFCLK.
+ * Once it runs on that, the range control tries the input within one sampling period.
+ */
+static bl_time next_lock(const struct bl_node *node, bl_time time, const struct bl_clock *bits)
+{
+    const struct state *state = node->state;
+    const double hertz = bl_clock_hertz(bits);
+    const bl_time lead = (bl_time)(LOCK_LEAD_UI * 1e12 / hertz);
+    const bl_time cold = bl_hotlink_lock_within(node->part, LOCK_UI * 1e12 / hertz, lead);
+    const bl_time warm = BL_MIN(cold, (bl_time)(RANGE_SAMPLE_UI * 1e12 / hertz) - lead);
+    const bl_time awake = state->enabled_at + bl_hotlink_lock_within(node->part, WAKE_TIME, lead);
+    return BL_MAX(time + warm, BL_MAX(awake, state->referenced_at + cold));
+}
+
 /* Passes on bits over which the detectors' verdict, `good`, does not change. */
 static void track(struct bl_node *node, const struct bl_line *line, size_t from, size_t until,
                   bool good)
@@ -74,13 +97,9 @@ static void track(struct bl_node *node, const struct bl_line *line, size_t from,
         return;
     }
     if (!state->locked) {
-        if (!state->acquiring) {
-            const double longest = LOCK_UI * 1e12 / bl_clock_hertz(&line->edges.clock);
-            state->lock_at =
-                bl_edges_time(&line->edges, from) + bl_hotlink_lock_time(node->part, longest);
-            state->lock_at = BL_MAX(state->lock_at, state->awake_at);
-            state->acquiring = true;
-        }
+        if (!state->acquiring)
+            state->lock_at = next_lock(node, bl_edges_time(&line->edges, from), &line->edges.clock);
+        state->acquiring = true;
         from = BL_MAX(from, bl_edges_before(&line->edges, state->lock_at));
         if (from >= until)
             return;
@@ -91,22 +110,22 @@ static void track(struct bl_node *node, const struct bl_line *line, size_t from,
     struct bl_edges edges = bl_edges_slice(&line->edges, from, until - from);
     if (good != state->lfi)
         show_link(node, bl_edges_time(&edges, 0), good);
+    state->passed = edges;
     edges = bl_edges_delay(&edges, 1);
     bl_drive_bits(wiring->recovered, &edges, line->bits.data, line->bits.offset + from,
                   &(struct bl_electrical){0});
 }
 
-static void take_bits(struct bl_node *node, const struct bl_line *line, bool loud)
+static void take_bits(struct bl_node *node, const struct bl_line *line)
 {
     struct state *state = node->state;
     const size_t count = line->edges.count;
-    state->dropping = false;
     for (size_t from = 0, scanned = 0;;) {
         const bool starved = bl_density_starved(&state->density);
         const size_t change =
             scanned +
             bl_density_scan(&state->density, bl_bits_slice(line->bits, scanned, count - scanned));
-        track(node, line, from, change, loud && !starved);
+        track(node, line, from, change, state->loud && !starved);
         if (change == count)
             return;
         if (!starved)
@@ -116,27 +135,48 @@ static void take_bits(struct bl_node *node, const struct bl_line *line, bool lou
     }
 }
 
-/* A stretch with nothing to lock to. */
+/* What a locked receiver samples in [from, until) of a line that stays at one level. */
+static struct bl_line held_bits(struct bl_node *node, bl_time from, bl_time until, bool high)
+{
+    struct state *state = node->state;
+    struct bl_clock *clock = &state->passed.clock;
+    /* If the line stepped to a later phase as it went, the bit that is overdue comes now. */
+    const bl_time overdue = from - bl_edges_time(&state->passed, state->passed.count);
+    if (overdue > 0 && overdue < bl_clock_period(clock))
+        *clock = bl_clock_delay(clock, overdue);
+    const struct bl_edges edges = bl_clock_between(clock, from, until);
+    const size_t size = bl_bytes_for_bits(edges.count);
+    const uint8_t *data = memset(bl_scratch(node, size), high ? 0xFF : 0, size);
+    return (struct bl_line){BL_LINE_BITS, from, until, .edges = edges,
+                            .bits = {data, 0, edges.count}};
+}
+
+/*
+ * A stretch with nothing to lock to, through which a locked PLL runs on for a while. A line that
+ * has stopped is one long run: the density detector ends it, or with LDTDEN low the range control.
+ */
 static void coast(struct bl_node *node, const struct bl_line *line, double bit_ps,
                   const char *cause)
 {
     struct state *state = node->state;
-    const bool steady = line->state == BL_LINE_STEADY;
-    state->acquiring = false;
-    state->density = (struct bl_density){0};
-    if (!state->locked)
-        return;
-    if (!state->dropping) {
+    const bool stopped = line->state == BL_LINE_STEADY;
+    if (state->locked) {
+        const bl_time limit =
+            line->from + (bl_time)(bit_ps * (stopped ? RANGE_SAMPLE_UI : UNLOCK_UI));
+        state->drop_at = state->dropping ? BL_MIN(state->drop_at, limit) : limit;
         state->dropping = true;
-        state->drop_at = line->from + (bl_time)(bit_ps * (steady ? BL_LONGEST_RUN : UNLOCK_UI));
-        bl_drive_steady(((struct wiring *)node->wiring)->recovered, line->from + 1, false,
-                        &(struct bl_electrical){0});
+        const struct bl_line held = held_bits(node, line->from, BL_MIN(line->until, state->drop_at),
+                                              stopped ? line->high : state->density.level);
+        if (stopped)
+            take_bits(node, &held);
+        else
+            track(node, &held, 0, held.edges.count, state->lfi);
+        if (state->drop_at < line->until)
+            unlock(node, state->drop_at, cause);
     }
-    if (state->drop_at < line->until) {
-        if (steady)
-            raise_density(node, state->drop_at);
-        unlock(node, state->drop_at, cause);
-    }
+    state->acquiring = false;
+    if (!stopped || !state->locked)
+        state->density.run = 0;
 }
 
 /* Gives the signal detector's verdict. A driver that states no swing is taken as ideal. */
@@ -214,7 +254,8 @@ static void recover(const struct bl_hotlink_run *run, const struct bl_clock *cha
 {
     struct bl_node *node = run->node;
     const struct wiring *wiring = node->wiring;
-    const uint32_t input = ((struct state *)node->state)->input;
+    struct state *state = node->state;
+    const uint32_t input = state->input;
     const double bit_ps = 1e11 / bl_clock_hertz(characters);
     /* The sheet tolerates 0.75 UI of jitter, so the receiver's own leaves a little more. */
     bl_input_receives(wiring->inputs[input],
@@ -227,14 +268,17 @@ static void recover(const struct bl_hotlink_run *run, const struct bl_clock *cha
         const bool loud = input == LOOPBACK || check_amplitude(run, &line);
         if (input != LOOPBACK)
             check_signal(node, &line, bit_ps);
-        if (line.state != BL_LINE_BITS)
-            coast(node, &line, bit_ps, "no signal");
-        else if (!in_range)
-            coast(node, &line, bit_ps, "rate out of range");
-        else if (!loud && bl_level(wiring->ldtden))
-            coast(node, &line, bit_ps, "amplitude too low");
-        else
-            take_bits(node, &line, loud);
+        const char *trouble = line.state != BL_LINE_BITS          ? "no signal"
+                              : !in_range                         ? "rate out of range"
+                              : !loud && bl_level(wiring->ldtden) ? "amplitude too low"
+                                                                  : NULL;
+        if (trouble) {
+            coast(node, &line, bit_ps, trouble);
+            continue;
+        }
+        state->dropping = false;
+        state->loud = loud;
+        take_bits(node, &line);
     }
 }
 
@@ -292,7 +336,7 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
         return;
     select_input(node, from);
     if (!state->enabled)
-        state->awake_at = from + bl_hotlink_lock_time(node->part, WAKE_TIME);
+        state->enabled_at = from;
     state->enabled = enabled;
     bl_check_driven(node, BL_HL_INPUT_FLOATING, &state->insel_floating, wiring->insel,
                     enabled && state->input != LOOPBACK, from, until);
@@ -300,6 +344,10 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
     struct bl_clock characters;
     const bool referenced = bl_hotlink_character_clock(bl_wave(wiring->refclk),
                                                        this.settings.half_rate_refclk, &characters);
+    const double hertz = enabled && referenced ? bl_clock_hertz(&characters) : 0;
+    if (!bl_hotlink_pll_follows(state->reference_hertz, hertz))
+        state->referenced_at = from;
+    state->reference_hertz = hertz;
     if (enabled && referenced && bl_level(wiring->ulc)) {
         recover(&this, &characters);
         return;

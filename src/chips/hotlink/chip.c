@@ -14,7 +14,6 @@ struct bl_hotlink_settings bl_hotlink_settings(uint32_t link)
         .txclk = !(tx & BL_HOTLINK_TXCKSEL),
         .encode = tx & BL_HOTLINK_ENCBYP,
         .tx_bist = !(dynamic & BL_HOTLINK_TXBIST),
-        .phase_resets = link >> BL_HL_PABRST_SHIFT,
         .receive = dynamic & BL_HOTLINK_RXPLLPD,
         .decode = rx & BL_HOTLINK_DECBYP,
         .cypress_codes = rx & BL_HOTLINK_DECMODE,

@@ -9,6 +9,8 @@
 #ifndef BL_CHIPS_HOTLINK_CHIP_H
 #define BL_CHIPS_HOTLINK_CHIP_H
 
+#include <math.h>
+
 #include "bl_hotlink.h"
 #include "chips/hotlink/bist.h"
 #include "sim/checks.h"
@@ -29,6 +31,8 @@ enum bl_hotlink_rule {
     BL_HL_JTAG_TIMING,
     BL_HL_SUPPLY,
     BL_HL_TEMPERATURE,
+    BL_HL_CLOCK_GAP,
+    BL_HL_WRITE_IN_RESET,
     BL_HL_STATIC_LATCH,
     BL_HL_RESERVED_DECODER,
     BL_HL_RATE_MISMATCH,
@@ -42,28 +46,41 @@ enum bl_hotlink_rule {
     BL_HL_AMPLITUDE,
     BL_HL_JITTER,
     BL_HL_COUPLING,
+    BL_HL_INPUT_RATING,
     BL_HL_RULES
 };
+
+/* Each sum over the whole chip is followed by its four channels' own. */
+enum { BL_HL_SUM_ROWS = 1 + BL_HOTLINK_CHANNELS };
 
 enum bl_hotlink_counter {
     BL_HL_POWER,
     BL_HL_TX_CHARACTERS,
-    BL_HL_RX_CHARACTERS,
-    BL_HL_CODE_ERRORS,
-    BL_HL_LOCK_LOSSES,
-    BL_HL_REFRAMES,
-    BL_HL_INSERTED,
-    BL_HL_DELETED,
-    BL_HL_BIST_CHARACTERS,
-    BL_HL_BIST_PASSES,
-    BL_HL_BIST_ERRORS,
-    BL_HL_CHANNEL_PASSES, /* plus the channel */
-    BL_HL_CHANNEL_ERRORS = BL_HL_CHANNEL_PASSES + BL_HOTLINK_CHANNELS
+    BL_HL_RX_CHARACTERS = BL_HL_TX_CHARACTERS + BL_HL_SUM_ROWS,
+    BL_HL_CODE_ERRORS = BL_HL_RX_CHARACTERS + BL_HL_SUM_ROWS,
+    BL_HL_LOCK_LOSSES = BL_HL_CODE_ERRORS + BL_HL_SUM_ROWS,
+    BL_HL_REFRAMES = BL_HL_LOCK_LOSSES + BL_HL_SUM_ROWS,
+    BL_HL_INSERTED = BL_HL_REFRAMES + BL_HL_SUM_ROWS,
+    BL_HL_DELETED = BL_HL_INSERTED + BL_HL_SUM_ROWS,
+    BL_HL_BIST_CHARACTERS = BL_HL_DELETED + BL_HL_SUM_ROWS,
+    BL_HL_BIST_PASSES = BL_HL_BIST_CHARACTERS + BL_HL_SUM_ROWS,
+    BL_HL_BIST_ERRORS = BL_HL_BIST_PASSES + BL_HL_SUM_ROWS
 };
+
+/* Adds to the chip's sum and to that of the channel with this letter. */
+static inline void bl_hotlink_count(struct bl_node *node, enum bl_hotlink_counter sum, char letter,
+                                    size_t count)
+{
+    node->counts[sum] += (int64_t)count;
+    node->counts[sum + 1 + (size_t)(letter - 'A')] += (int64_t)count;
+}
 
 enum bl_rfmode { BL_RFMODE_LOW_LATENCY, BL_RFMODE_ALTERNATE, BL_RFMODE_CYPRESS, BL_RFMODE_TEST };
 
-/* A channel's latches, as they act. On a link they are three bytes, and then these. */
+/*
+ * A channel's latches, as they act. On a link they are three bytes, then a bit for whether any
+ * channel was ever enabled, and a count of the PABRST writes and RESET pulses.
+ */
 enum { BL_HL_EVER_ENABLED_SHIFT = 24, BL_HL_PABRST_SHIFT = 25, BL_HL_SETTINGS_WIDTH = 29 };
 
 struct bl_hotlink_settings {
@@ -73,7 +90,6 @@ struct bl_hotlink_settings {
     bool txclk;
     bool encode;
     bool tx_bist;
-    uint32_t phase_resets; /* changes at each PABRST */
 
     bool receive;
     bool decode;
@@ -141,6 +157,19 @@ static inline bool bl_hotlink_is_transceiver(const struct bl_part *part)
 static inline bl_time bl_hotlink_lock_time(const struct bl_part *part, double longest_ps)
 {
     return (bl_time)(longest_ps * ((const struct bl_hotlink_part *)part->data)->lock_scale);
+}
+
+/* The same, but at least `lead` short of it, so that the pins show the lock in time. */
+static inline bl_time bl_hotlink_lock_within(const struct bl_part *part, double longest_ps,
+                                             bl_time lead)
+{
+    return BL_MIN(bl_hotlink_lock_time(part, longest_ps), (bl_time)longest_ps - lead);
+}
+
+/* Whether a PLL that is locked to one rate follows a change to another, as it does up to 1%. */
+static inline bool bl_hotlink_pll_follows(double old_hertz, double new_hertz)
+{
+    return fabs(new_hertz - old_hertz) <= 0.01 * old_hertz;
 }
 
 /* The character clock that the PLLs make of a reference. False if they cannot follow it at all. */

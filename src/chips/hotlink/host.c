@@ -28,7 +28,7 @@ struct state {
     struct channel channels[BL_HOTLINK_CHANNELS];
     bool in_reset, writing, reset_settled, awaits_reset, ever_enabled;
     uint32_t address, data;
-    bl_time reset_fell, wren_fell, bus_changed;
+    bl_time reset_fell, reset_rose, wren_fell, bus_changed;
     struct bl_episode test_pins[2];
 };
 
@@ -129,6 +129,11 @@ static void track_transmitter(struct bl_node *node, uint32_t index, bl_time time
     channel->aligning_since = time;
 }
 
+static void reset_phase_buffer(struct channel *channel)
+{
+    channel->phase_resets = (channel->phase_resets + 1) % 16;
+}
+
 static void reset_latches(struct bl_node *node, bl_time time)
 {
     struct state *state = node->state;
@@ -137,6 +142,7 @@ static void reset_latches(struct bl_node *node, bl_time time)
         track_transmitter(node, i, time);
         state->channels[i].unwritten = chip_of(node) == BL_CYV15G0403TB ? 3 : 0;
         state->channels[i].was_raw = false;
+        reset_phase_buffer(&state->channels[i]);
     }
     publish(node, time);
 }
@@ -233,7 +239,7 @@ static void write_latch(struct bl_node *node, bl_time time)
         if (guarded)
             channel->unwritten &= (uint8_t) ~(1U << bank);
         if (pulse) {
-            channel->phase_resets = (channel->phase_resets + 1) % 16;
+            reset_phase_buffer(channel);
             channel->unaligned = false;
         }
         if (bank == BL_HOTLINK_RX_STATIC && chip_of(node) == BL_CYV15G0404DXB)
@@ -259,6 +265,8 @@ static void follow_reset(struct bl_node *node, bool low, bl_time time)
         bl_raise(node, BL_HL_RESET_SHORT, time, 1,
                  "RESET was low for %s, but needs 30 ns. Lengthen the pulse.",
                  bl_show_time(time - state->reset_fell).text);
+    if (!low && state->in_reset)
+        state->reset_rose = time;
     state->in_reset = low;
 }
 
@@ -275,6 +283,11 @@ static void check_write_timing(struct bl_node *node, bl_time time)
                  "ADDR or DATA changed %s before WREN rose, but setup is 10 ns. Set both before "
                  "WREN falls.",
                  bl_show_time(time - state->bus_changed).text);
+    else if (bl_too_short(node, time - state->reset_rose, WREN_WIDTH))
+        bl_raise(node, BL_HL_WRITE_IN_RESET, time, 1,
+                 "WREN rose %s after RESET did, which left latch %u open for less than the 10 ns "
+                 "that a write needs. Raise WREN before RESET.",
+                 bl_show_time(time - state->reset_rose).text, state->address);
 }
 
 static void run(struct bl_node *node, bl_time from, bl_time until)

@@ -3,14 +3,15 @@
 #include <stdio.h>
 
 #include "chips/hotlink/chip.h"
+#include "chips/hotlink/clock_pin.h"
 
 #define KHZ UINT64_C(1000)
 #define MHZ UINT64_C(1000000)
 #define LOCK_TIME (200 * BL_US)
 #define WAKE_TIME (250 * BL_US)
 
-/* The PLL follows a change of rate as small as this share without losing lock. */
-#define TRACKING_RANGE 0.01
+/* From lock to the first bit on the line takes under this many characters. */
+enum { START_CHARACTERS = 4 };
 
 struct wiring {
     char letter;
@@ -21,10 +22,12 @@ struct wiring {
 
 struct state {
     bool enabled, tracking, clocked;
+    bool had_reference; /* since the channel was enabled */
     double hertz;
     enum bl_three_level speed;
-    bl_time awake_at, locked_at, first_clocked;
+    bl_time enabled_at, locked_at, first_clocked;
     bool announced;
+    struct bl_clock_pin txclko;
     struct bl_episode missing, reserved, range, duty, pulses;
 };
 
@@ -39,9 +42,10 @@ static const struct hz_range {
 
 static const char *const level_names[] = {"low", "mid", "high"};
 
-static bool in_range(const struct bl_clock *clock, struct hz_range range)
+static bool in_range(const struct bl_part *part, const struct bl_clock *clock,
+                     struct hz_range range)
 {
-    return bl_clock_compare(clock, range.least) >= 0 && bl_clock_compare(clock, range.most) <= 0;
+    return !bl_too_slow(part, clock, range.least) && !bl_too_fast(part, clock, range.most);
 }
 
 bool bl_hotlink_character_clock(const struct bl_wave *refclk, bool half_rate,
@@ -50,7 +54,7 @@ bool bl_hotlink_character_clock(const struct bl_wave *refclk, bool half_rate,
     if (!refclk)
         return false;
     *clock = half_rate ? bl_clock_derive(&refclk->rises, 0, 2, 1) : refclk->rises;
-    return in_range(clock, (struct hz_range){9750 * KHZ, 300 * MHZ});
+    return bl_clock_compare(clock, 9750 * KHZ) >= 0 && bl_clock_compare(clock, 300 * MHZ) <= 0;
 }
 
 void bl_hotlink_check_pulses(const struct bl_hotlink_run *run, struct bl_episode *episode,
@@ -59,7 +63,9 @@ void bl_hotlink_check_pulses(const struct bl_hotlink_run *run, struct bl_episode
     const struct bl_wave *wave = in_use ? bl_wave(clock) : NULL;
     const double duty = wave ? bl_wave_duty(wave) : 0;
     const bl_time pulse = wave ? bl_wave_shortest_pulse(wave) : least;
-    if (bl_lasts(episode, bl_too_short(run->node, pulse, least), 0, run->from, run->until))
+    /* A clock that the board's format lets run a little fast has pulses as much shorter. */
+    const bl_time margin = (least * run->node->part->format->clock_margin_ppm + 500000) / 1000000;
+    if (bl_lasts(episode, bl_too_short(run->node, pulse + margin, least), 0, run->from, run->until))
         bl_raise(run->node, BL_HL_CLOCK_DUTY, episode->since, 1,
                  "%s is %s for %s, but needs %s. Bring its duty cycle nearer to 50%%.",
                  bl_input_name(clock), duty < 0.5 ? "high" : "low", bl_show_time(pulse).text,
@@ -77,7 +83,7 @@ static void raise_out_of_range(const struct bl_hotlink_run *run, const struct bl
     for (size_t other = 3; other-- > 0;) {
         const size_t level = (speed + other) % 3;
         for (size_t txrate = 0; txrate < 2; txrate++)
-            if (in_range(refclk, refclk_range[level][txrate]))
+            if (in_range(run->node->part, refclk, refclk_range[level][txrate]))
                 snprintf(fix, sizeof fix, "For %s, use SPDSEL%c=%s with TXRATE=%zu.",
                          bl_show(bl_clock_hertz(refclk) * (txrate ? 20 : 10), "b/s").text, letter,
                          level_names[level], txrate);
@@ -86,6 +92,23 @@ static void raise_out_of_range(const struct bl_hotlink_run *run, const struct bl
              "REFCLK%c is %s, but SPDSEL%c=%s with TXRATE=%d needs %g to %g MHz. %s", letter,
              bl_show(bl_clock_hertz(refclk), "Hz").text, letter, level_names[speed], half,
              (double)range.least / 1e6, (double)range.most / 1e6, fix);
+}
+
+static void check_presence(const struct bl_hotlink_run *run, bool in_use, bool present)
+{
+    const char letter = ((const struct wiring *)run->node->wiring)->letter;
+    struct state *state = run->node->state;
+    if (present && state->had_reference && state->missing.active && !state->missing.reported)
+        bl_raise(run->node, BL_HL_CLOCK_GAP, state->missing.since, 1,
+                 "REFCLK%c stopped for %s, so channel %c's PLLs had to lock again. Keep it running "
+                 "without a break while the channel is enabled.",
+                 letter, bl_show_time(run->from - state->missing.since).text, letter);
+    state->had_reference = in_use && (present || state->had_reference);
+    if (bl_lasts(&state->missing, in_use && !present, BL_HL_CLOCK_GRACE, run->from, run->until))
+        bl_raise(run->node, BL_HL_CLOCK_MISSING, state->missing.since, 1,
+                 "Channel %c is enabled, but REFCLK%c has no steady clock. Give it one, or power "
+                 "the channel down.",
+                 letter, letter);
 }
 
 static void check_reference(const struct bl_hotlink_run *run)
@@ -99,17 +122,14 @@ static void check_reference(const struct bl_hotlink_run *run)
     const enum bl_three_level speed = bl_three_level(wiring->spdsel);
     const bool reserved = in_use && half && speed == BL_LOW;
 
-    if (bl_lasts(&state->missing, in_use && !wave, BL_HL_CLOCK_GRACE, run->from, run->until))
-        bl_raise(node, BL_HL_CLOCK_MISSING, state->missing.since, 1,
-                 "Channel %c is enabled, but REFCLK%c has no steady clock. Give it one, or power "
-                 "the channel down.",
-                 wiring->letter, wiring->letter);
+    check_presence(run, in_use, wave);
     if (bl_lasts(&state->reserved, reserved, 0, run->from, run->until))
         bl_raise(node, BL_HL_RESERVED_SETTING, state->reserved.since, 1,
                  "TXRATE%c=1 with SPDSEL%c low is reserved. Below 400 Mb/s, use a full-rate REFCLK "
                  "and TXRATE=0.",
                  wiring->letter, wiring->letter);
-    const bool outside = wave && !reserved && !in_range(&wave->rises, refclk_range[speed][half]);
+    const bool outside =
+        wave && !reserved && !in_range(node->part, &wave->rises, refclk_range[speed][half]);
     if (bl_lasts(&state->range, outside, 0, run->from, run->until) && wave)
         raise_out_of_range(run, &wave->rises, speed, state->range.since);
 
@@ -124,15 +144,30 @@ static void check_reference(const struct bl_hotlink_run *run)
                             half ? 5900 : 2900);
 }
 
-static void drive_clocks(const struct wiring *wiring, bl_time time, const struct bl_wave *wave)
+static void stop_clocks(struct bl_node *node, bl_time time)
 {
-    struct bl_signal *const outputs[] = {wiring->txclko, wiring->character_clock};
-    for (size_t i = 0; i < BL_COUNT(outputs); i++) {
-        if (wave)
-            bl_drive_wave(outputs[i], time, wave);
-        else
-            bl_drive(outputs[i], time, 0);
-    }
+    const struct wiring *wiring = node->wiring;
+    bl_drive(wiring->character_clock, time, 0);
+    bl_clock_pin_stop(&((struct state *)node->state)->txclko, wiring->txclko, time);
+}
+
+/* tTXCLKOD: high for 60% of the period, less up to 1 ns (DXB) or 1.9 ns (TB). We take half. */
+static struct bl_wave doubled_clock(const struct bl_part *part, const struct bl_clock *characters)
+{
+    const struct bl_clock latest_falls = bl_clock_shift(characters, 6, 10);
+    const bl_time sooner = bl_hotlink_is_transceiver(part) ? 500 : 950;
+    return (struct bl_wave){*characters, bl_clock_delay(&latest_falls, -sooner), 0};
+}
+
+/* On a falling edge, so that the first pulse is whole. */
+static bl_time next_lock(const struct bl_hotlink_run *run, const struct bl_wave *wave)
+{
+    const struct bl_part *part = run->node->part;
+    const bl_time enabled_at = ((const struct state *)run->node->state)->enabled_at;
+    const bl_time lead = START_CHARACTERS * bl_clock_period(&wave->rises);
+    const bl_time awake = enabled_at + bl_hotlink_lock_within(part, WAKE_TIME, lead);
+    const bl_time locked = run->from + 1 + bl_hotlink_lock_within(part, LOCK_TIME, lead);
+    return bl_clock_edge_from(&wave->falls, BL_MAX(awake, locked));
 }
 
 static void multiply(const struct bl_hotlink_run *run)
@@ -143,37 +178,35 @@ static void multiply(const struct bl_hotlink_run *run)
     const bool half = run->settings.half_rate_refclk;
     const struct bl_wave *refclk = bl_wave(wiring->refclk);
     if (run->settings.transmit && !state->enabled)
-        state->awake_at = run->from + bl_hotlink_lock_time(node->part, WAKE_TIME);
+        state->enabled_at = run->from;
     state->enabled = run->settings.transmit;
 
     struct bl_clock clock;
     if (!state->enabled || !bl_hotlink_character_clock(refclk, half, &clock)) {
         if (state->tracking)
-            drive_clocks(wiring, run->from + 1, NULL);
+            stop_clocks(node, run->from + 1);
         if (state->announced)
             bl_log(node, BL_EVENT_LOCK, run->from, "transmit PLL %c stopped", wiring->letter);
         state->tracking = state->announced = false;
         return;
     }
-    struct bl_wave wave = half ? bl_wave_square(&clock) : *refclk;
+    struct bl_wave wave = half ? doubled_clock(node->part, &clock) : *refclk;
     wave = (struct bl_wave){bl_clock_delay(&wave.rises, 1), bl_clock_delay(&wave.falls, 1),
                             refclk->jitter_s};
 
     const double hertz = bl_clock_hertz(&clock);
     const enum bl_three_level speed = bl_three_level(wiring->spdsel);
-    if (!state->tracking || speed != state->speed ||
-        fabs(hertz / state->hertz - 1) > TRACKING_RANGE) {
-        const bl_time ready =
-            BL_MAX(state->awake_at, run->from + 1 + bl_hotlink_lock_time(node->part, LOCK_TIME));
-        /* On a falling edge, so that the first pulse is whole. */
-        state->locked_at = bl_clock_edge_from(&wave.falls, ready);
+    if (!state->tracking || speed != state->speed || !bl_hotlink_pll_follows(state->hertz, hertz)) {
+        state->locked_at = next_lock(run, &wave);
         state->announced = false;
-        drive_clocks(wiring, run->from + 1, NULL);
+        stop_clocks(node, run->from + 1);
     }
     state->tracking = true;
     state->hertz = hertz;
     state->speed = speed;
-    drive_clocks(wiring, BL_MAX(state->locked_at, run->from + 1), &wave);
+    const bl_time running_from = BL_MAX(state->locked_at, run->from + 1);
+    bl_drive_wave(wiring->character_clock, running_from, &wave);
+    bl_clock_pin_follow(&state->txclko, wiring->txclko, running_from, &wave);
     if (!state->announced && state->locked_at < run->until) {
         bl_log(node, BL_EVENT_LOCK, state->locked_at, "transmit PLL %c locked at %s",
                wiring->letter, bl_show(hertz * 10, "b/s").text);

@@ -18,6 +18,8 @@ struct wiring {
 };
 
 enum source { STOPPED, RECLOCKER, BIST, ON_REFCLK, ON_TXCLK };
+/* A buffer that has failed stays so until PABRST, Word Sync or RESET, whatever is sent meanwhile.
+ */
 enum buffer { AWAITING_EDGE, ALIGNED, FAILED };
 
 struct state {
@@ -45,17 +47,24 @@ static void show_error(struct bl_node *node, bl_time time, bool error)
     state->txerr = error;
 }
 
+/* What the phase-align buffer does shows on TXERR at the character clock's next edge. */
+static void show_buffer_error(struct bl_node *node, bl_time time, bool error)
+{
+    const struct state *state = node->state;
+    show_error(node, bl_clock_edge_from(&state->slots.clock, time), error);
+}
+
 static void shift_out(struct bl_node *node, const uint16_t *codes, size_t count)
 {
+    const struct wiring *wiring = node->wiring;
     struct state *state = node->state;
     const struct bl_edges edges = {state->bit_clock, state->slots.next * BL_WORD_BITS,
                                    count * BL_WORD_BITS};
     uint8_t *bits = bl_scratch(node, bl_bytes_for_bits(edges.count));
     bl_pack10(bits, 0, codes, count);
-    bl_drive_bits(((struct wiring *)node->wiring)->serial, &edges, bits, 0,
-                  &(struct bl_electrical){0});
+    bl_drive_bits(wiring->serial, &edges, bits, 0, &(struct bl_electrical){0});
     state->slots.next += (int64_t)count;
-    node->counts[BL_HL_TX_CHARACTERS] += (int64_t)count;
+    bl_hotlink_count(node, BL_HL_TX_CHARACTERS, wiring->letter, count);
 }
 
 /* Fills the slots before `end` with the error character, or else with K28.5. */
@@ -200,7 +209,7 @@ static bl_time await_centring(const struct bl_hotlink_run *run, bl_time from)
     }
     state->buffer = ALIGNED;
     state->lead = bl_slots_next_time(&state->slots) - time;
-    show_error(run->node, time, false);
+    show_buffer_error(run->node, time, false);
     return time;
 }
 
@@ -217,7 +226,7 @@ static bl_time lose_alignment(struct bl_node *node, bl_time time, bool early)
              early ? "overflowed" : "ran empty");
     state->buffer = FAILED;
     state->encoder = (struct bl_hotlink_encoder){.disparity = state->encoder.disparity};
-    show_error(node, time, true);
+    show_buffer_error(node, time, true);
     return time;
 }
 
@@ -270,9 +279,7 @@ static void check_txclk_runs(const struct bl_hotlink_run *run)
 
 static void send_on_txclk(const struct bl_hotlink_run *run)
 {
-    struct state *state = run->node->state;
-    if (run->settings.phase_resets != state->phase_resets)
-        state->buffer = AWAITING_EDGE;
+    const struct state *state = run->node->state;
     for (bl_time at = run->from; at < run->until;)
         at = state->buffer == ALIGNED ? send_aligned(run, at) : await_centring(run, at);
     check_txclk_runs(run);
@@ -290,12 +297,14 @@ static void change_source(const struct bl_hotlink_run *run, enum source source)
     state->encoder = (struct bl_hotlink_encoder){.disparity = was_sending ? state->encoder.disparity
                                                                           : BL_RD_MINUS};
     state->bist = (struct bl_bist_generator){0};
-    state->buffer = AWAITING_EDGE;
+    if (state->buffer == ALIGNED)
+        state->buffer = AWAITING_EDGE;
     state->floating_words = 0;
     state->timing = (struct bl_timing){0};
     state->txclk_seen = run->from;
     state->txclk_missed = false;
-    show_error(run->node, run->from, source == STOPPED || source == ON_TXCLK);
+    if (source != RECLOCKER)
+        show_error(run->node, run->from, source == STOPPED || source == ON_TXCLK);
 }
 
 static enum source choose_source(const struct bl_hotlink_run *run)
@@ -312,6 +321,10 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
 {
     const struct wiring *wiring = node->wiring;
     struct state *state = node->state;
+    const uint32_t phase_resets = bl_level(wiring->settings) >> BL_HL_PABRST_SHIFT;
+    if (phase_resets != state->phase_resets)
+        state->buffer = AWAITING_EDGE;
+    state->phase_resets = phase_resets;
     if (!bl_hotlink_acts(wiring->settings))
         return;
     const struct bl_hotlink_run this = {node, bl_hotlink_settings(bl_level(wiring->settings)), from,
@@ -326,7 +339,9 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
     /* Setup and hold are from the CYV15G0403TB's AC table. */
     struct bl_timing_rule timing = {BL_HL_DATA_TIMING, wiring->txclk, BL_RISING,
                                     wiring->data,      .setup = 2200, .hold = 1000};
-    if (source == BIST) {
+    if (source == RECLOCKER) {
+        show_error(node, from, this.settings.txclk && state->buffer == FAILED);
+    } else if (source == BIST) {
         send_bist(&this);
     } else if (source == ON_TXCLK) {
         send_on_txclk(&this);
@@ -341,7 +356,6 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
     if (source >= ON_REFCLK)
         bl_check_timing(node, &timing, &state->timing, from, until);
     bl_hotlink_check_pulses(&this, &state->txclk_pulses, wiring->txclk, source == ON_TXCLK, 2200);
-    state->phase_resets = this.settings.phase_resets;
 }
 
 static void power_up(struct bl_node *node)

@@ -14,6 +14,14 @@ bool bl_slots_follow(struct bl_slots *slots, const struct bl_clock *clock)
     return true;
 }
 
+void bl_slots_renumber(struct bl_slots *slots, const struct bl_clock *clock)
+{
+    if (clock->origin == slots->clock.origin)
+        return;
+    slots->next = bl_clock_first_from(clock, bl_slots_next_time(slots));
+    slots->clock = *clock;
+}
+
 static double exact_period(const struct bl_clock *clock)
 {
     return (double)clock->num / (double)clock->den;

@@ -16,6 +16,9 @@ struct bl_slots {
 /* Keeps `next` at its place in time when the clock has changed. True if it has. */
 bool bl_slots_follow(struct bl_slots *slots, const struct bl_clock *clock);
 
+/* For a clock with the same edges: gives the slots its numbers. */
+void bl_slots_renumber(struct bl_slots *slots, const struct bl_clock *clock);
+
 static inline int64_t bl_slots_nearest(const struct bl_slots *slots, bl_time time)
 {
     return bl_clock_first_from(&slots->clock, time - slots->period / 2);

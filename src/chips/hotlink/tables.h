@@ -70,9 +70,20 @@ extern const struct bl_option bl_hotlink_write_arguments[];
     {"bist_file", BL_OPTION_INPUT_FILE, NULL, \
      "The BIST sequence as 511 hexadecimal words, D0.0 first; bit 8 marks a special code"}
 
+/* A sum over the chip, then name_a to name_d. `evidence` is a macro: see the two below. */
+#define BL_HL_CHANNEL_SUM(name, suffix, letter, evidence) \
+    {name suffix, BL_COUNTER_SUM, "The same on channel " letter, evidence(suffix), .is_detail = true}
+#define BL_HL_SUMS(index, name, help, evidence) \
+    [index] = {name, BL_COUNTER_SUM, help, evidence("")}, \
+    BL_HL_CHANNEL_SUM(name, "_a", "A", evidence), BL_HL_CHANNEL_SUM(name, "_b", "B", evidence), \
+    BL_HL_CHANNEL_SUM(name, "_c", "C", evidence), BL_HL_CHANNEL_SUM(name, "_d", "D", evidence)
+#define BL_HL_NO_EVIDENCE(suffix) NULL
+#define BL_HL_IF_RECEIVED(suffix) "rx_characters" suffix
+
 #define BL_HL_COUNTERS \
     [BL_HL_POWER] = {"power_w", BL_COUNTER_GAUGE, "Typical power drawn now"}, \
-    [BL_HL_TX_CHARACTERS] = {"tx_characters", BL_COUNTER_SUM, "Characters sent, on all channels"}
+    BL_HL_SUMS(BL_HL_TX_CHARACTERS, "tx_characters", "Characters sent, on all channels", \
+               BL_HL_NO_EVIDENCE)
 
 #define BL_HL_CHANNEL_ARGUMENT \
     {"channel", BL_OPTION_CHOICE, NULL, "The channel", true, .choices = bl_hotlink_channel_names}
@@ -113,6 +124,9 @@ extern const struct bl_option bl_hotlink_write_arguments[];
         "MHz for mid and 40-75 MHz for high", sheet ", " speed_table}, \
     [BL_HL_CLOCK_MISSING] = {BL_CLOCK_MISSING, BL_DOCUMENTED, \
         "An enabled channel has REFCLK, and TXCLK if TXCKSEL=0", sheet ", Pin Definitions"}, \
+    [BL_HL_CLOCK_GAP] = {BL_CLOCK_MISSING, BL_INFERRED, \
+        "REFCLK does not pause while its channel is enabled, however briefly", \
+        sheet ", AC Electrical Characteristics", .since = 2}, \
     [BL_HL_CLOCK_DUTY] = {BL_CLOCK_DUTY, BL_DOCUMENTED, \
         "REFCLK's duty is 30-70%, with 2.9 ns high and low (5.9 ns at half rate); TXCLK is high " \
         "and low for 2.2 ns", sheet ", AC Electrical Characteristics"}, \
@@ -121,6 +135,9 @@ extern const struct bl_option bl_hotlink_write_arguments[];
     [BL_HL_HOST_TIMING] = {BL_HOST_TIMING, BL_DOCUMENTED, \
         "WREN is low for 10 ns, and ADDR and DATA are steady for 10 ns before it rises", \
         sheet ", AC Electrical Characteristics"}, \
+    [BL_HL_WRITE_IN_RESET] = {BL_HOST_TIMING, BL_INFERRED, \
+        "A WREN that is low when RESET ends stays low for another 10 ns", \
+        sheet ", AC Electrical Characteristics", .since = 2}, \
     [BL_HL_DATA_TIMING] = {BL_DATA_TIMING, BL_DOCUMENTED, \
         "Setup and hold are 2.2 and 1.0 ns to TXCLK; 2.4 and 1.0 ns to REFCLK, or 2.3 and 1.6 ns " \
         "at half rate", "CYV15G0403TB, AC Electrical Characteristics"}, \
@@ -141,12 +158,23 @@ extern const struct bl_option bl_hotlink_write_arguments[];
     {"Mask", BL_INFERRED, "It applies to every write to latches 0 to 14"}, \
     {"Write timing", BL_INFERRED, "Setup is measured to the rise of WREN, which closes the latch"}, \
     {"Power-up state", BL_ASSUMED, "The same as after a reset"}, \
-    {"Transmit lock", BL_INFERRED, "TXCLKO and the outputs start 250 us after the channel is " \
-     "enabled, or 200 us after REFCLK returns or jumps by 1%; `lock_scale` shortens both"}, \
+    {"Transmit lock", BL_INFERRED, "TXCLKO and the outputs start just within 250 us of the " \
+     "channel being enabled, and 200 us of REFCLK returning or jumping by 1%; `lock_scale` " \
+     "shortens both"}, \
+    {"Gap in REFCLK", BL_ASSUMED, "One missing pulse is enough to unlock the channel's PLLs"}, \
+    {"TXCLKO's duty", BL_INFERRED, "With TXRATE=1 it is high for 60% of the period, less half of " \
+     "tTXCLKOD's range. With TXRATE=0 it has REFCLK's duty, as the TXRATE latch's description " \
+     "says, though a note to the waveforms says otherwise"}, \
+    {"TXCLKO's phase", BL_ASSUMED, "It rises with REFCLK; silicon has no fixed phase. It starts " \
+     "and stops with whole pulses, and follows a jump in REFCLK's phase by stretching one"}, \
     {"REFCLK out of range", BL_ASSUMED, "The PLL still follows it, from 97.5 to 3000 MBd"}, \
     {"Phase-align buffer", BL_INFERRED, "In use whenever TXCKSEL=0, at either TXRATE; it fails " \
      "at a drift of 180 degrees"}, \
-    {"Phase-align buffer without PABRST", BL_ASSUMED, "It centres on the first TXCLK edge"}, \
+    {"Phase-align buffer without PABRST", BL_ASSUMED, "Unless it has failed, it centres on the " \
+     "first TXCLK edge after lock, BIST, reclocking or TXCKSEL=0"}, \
+    {"TXERR", BL_INFERRED, "A phase-align error lasts until PABRST, Word Sync or RESET. BIST and " \
+     "TXCKSEL=1 hide it, and it shows again after them and after a loss of lock or a power-down " \
+     "of the channel"}, \
     {"Transmit latency", BL_ASSUMED, "Two characters on REFCLK; two to three on TXCLK"}, \
     {"BIST sequence", BL_ASSUMED, "A stand-in of 511 characters with every data, special and " \
      "violation code and an aliased K28.5. It does not match silicon; `bist_file` replaces it"}, \
@@ -156,7 +184,22 @@ extern const struct bl_option bl_hotlink_write_arguments[];
      "pins; SPDSEL scans as 00, 10 or 11"}, \
     BL_TAP_FIDELITY, \
     {"Power", BL_ASSUMED, "The typical totals are documented; their split among channels and " \
-     "drivers is not, and rate is ignored"}
+     "drivers is not, and rate is ignored"}, \
+    {"Logic levels", BL_ASSUMED, "Not modelled: the DC table's thresholds, currents and " \
+     "capacitances of the LVTTL, three-level and REFCLK pins. A pin is low, mid or high"}, \
+    {"Differential clocks", BL_ASSUMED, "Not modelled: a pair is one logic pin, so REFCLK's " \
+     "swing, common mode and single-ended use are not checked"}, \
+    {"Edge rates", BL_ASSUMED, "Not modelled: logic edges take no time, so the rise and fall " \
+     "limits of the clocks are not checked"}, \
+    {"Output load", BL_ASSUMED, "Not modelled: the serial outputs always see 100 ohms, not 150"}, \
+    {"PLL dynamics", BL_ASSUMED, "Not modelled: bandwidth, phase noise and what the pins do " \
+     "while a PLL settles. It is either stopped or locked"}, \
+    {"Maximum ratings", BL_ASSUMED, "Not modelled: the logic pins' voltages and currents, " \
+     "storage temperature, static discharge, latch-up, and the rule that no pin exceeds VCC " \
+     "during power-up"}, \
+    {"Factory test modes", BL_ASSUMED, "Not modelled: SCANEN2 or TMEN3 high is a finding, and " \
+     "changes nothing"}, \
+    {"Package", BL_ASSUMED, "Not modelled: ball positions, separate supply balls and heat"}
 /* clang-format on */
 
 #endif

@@ -100,9 +100,16 @@ static enum bl_hotlink_framer framer(const struct bl_call *call)
     return (enum bl_hotlink_framer)number(call, "framer");
 }
 
-static uint32_t whole_hertz(double hertz)
+/* The driver plans with nominal rates, so one that passes as the end of a range becomes that. */
+static uint32_t nominal_hertz(const struct bl_part *part, double hertz)
 {
-    return (uint32_t)fmin(round(hertz), UINT32_MAX);
+    static const uint32_t ends[] = {19500000, 20000000, 75000000, 150000000, 195000000, 1500000000};
+    const uint32_t whole = (uint32_t)fmin(fmax(round(hertz), 1), UINT32_MAX);
+    const struct bl_clock clock = bl_clock_at_rate(0, (struct bl_ratio){whole, 1});
+    for (size_t i = 0; i < BL_COUNT(ends); i++)
+        if (!bl_too_slow(part, &clock, ends[i]) && !bl_too_fast(part, &clock, ends[i]))
+            return ends[i];
+    return whole;
 }
 
 /* For a call with `rate`. */
@@ -113,7 +120,8 @@ static bool plan(const struct bl_call *call, enum bl_hotlink_speed *speed, bool 
     const double baud = bl_ratio_value(rate->rate);
     const double hertz =
         refclk->given ? bl_ratio_value(refclk->rate) : baud / (number(call, "txrate") ? 20 : 10);
-    if (bl_hotlink_plan(whole_hertz(baud), whole_hertz(hertz), speed, half_rate) != BL_DONE)
+    if (bl_hotlink_plan(nominal_hertz(call->part, baud), nominal_hertz(call->part, hertz), speed,
+                        half_rate) != BL_DONE)
         return bl_value_refuse(rate, error,
                                "a REFCLK of %s cannot give %s; the line runs at 195 to 1500 Mb/s, "
                                "at 10 times REFCLK or, from 400 Mb/s up, at 20 times",

@@ -21,11 +21,19 @@ static void check_pulse(const struct checker *checker, const char *pin, const ch
                  bl_show_time(time - since).text, bl_show_time(least).text);
 }
 
+/* The board's format may let the clock run a little fast. Rounded down, as edges are. */
+static bl_time least_period(const struct checker *checker)
+{
+    const bl_time million = 1000000;
+    return checker->def->limits.period * million /
+           (million + checker->node->part->format->clock_margin_ppm);
+}
+
 static void see_rise(const struct checker *checker, bl_time time)
 {
     const struct bl_tap_def *def = checker->def;
     struct bl_tap_timing *timing = checker->timing;
-    if (is_short(checker, timing->rose, time, def->limits.period))
+    if (is_short(checker, timing->rose, time, least_period(checker)))
         bl_raise(checker->node, def->timing_rule, time, 1,
                  "%s has a period of %s, but needs %s. Clock the chain at %s or less.", def->clock,
                  bl_show_time(time - timing->rose).text, bl_show_time(def->limits.period).text,
@@ -47,12 +55,13 @@ static void see_fall(const struct checker *checker, bl_time time)
 }
 
 /* Rounding moves a width by at most 1 ps. */
-static bool is_safe(const struct bl_tap_limits *limits, const struct bl_tck_edges *edges)
+static bool is_safe(const struct checker *checker, const struct bl_tck_edges *edges)
 {
     const bl_time period = bl_clock_period(&edges->rises.clock);
     const bl_time apart = bl_edges_time(&edges->rises, 0) - bl_edges_time(&edges->falls, 0);
     const bl_time width = BL_MAX(apart, -apart);
-    return period >= limits->period && BL_MIN(width, period - width) - 1 >= limits->high_or_low;
+    return period >= least_period(checker) &&
+           BL_MIN(width, period - width) - 1 >= checker->def->limits.high_or_low;
 }
 
 static void check_wave(const struct checker *checker, const struct bl_tck_edges *edges)
@@ -60,7 +69,7 @@ static void check_wave(const struct checker *checker, const struct bl_tck_edges 
     const size_t rises = edges->rises.count;
     const size_t falls = edges->falls.count;
     /* In a safe wave only the first cycle can be too near to what came before. */
-    const bool skips = rises > 1 && falls > 1 && is_safe(&checker->def->limits, edges);
+    const bool skips = rises > 1 && falls > 1 && is_safe(checker, edges);
     for (size_t i = 0; i < (skips ? 1 : BL_MAX(rises, falls)); i++) {
         if (edges->starts_high && i < falls)
             see_fall(checker, bl_edges_time(&edges->falls, i));
