@@ -270,6 +270,26 @@ static void run_host(struct bl_node *node, bl_time from, bl_time until)
     bl_gx_host_walk(node, from, until);
 }
 
+static void power_up(struct bl_node *node)
+{
+    ((struct bl_gx_host_wiring *)node->wiring)->core_differs = true;
+}
+
+static void copy_state(struct bl_node *node, struct bl_copier *copier)
+{
+    struct bl_gx_host_wiring *wiring = node->wiring;
+    struct bl_gx_host_state *state = node->state;
+    _Static_assert(offsetof(struct bl_gx_host_state, core) == 0, "the rest follows the core");
+    bl_copy(copier, &state->core + 1, sizeof *state - sizeof state->core);
+    if (copier->for_snapshot)
+        BL_COPY(copier, state->core);
+    else if (wiring->core_differs && copier->saving)
+        wiring->saved_core = state->core;
+    else if (wiring->core_differs)
+        state->core = wiring->saved_core;
+    wiring->core_differs = copier->for_snapshot;
+}
+
 static struct bl_signal *drive_link(struct bl_node *node, struct bl_port *link)
 {
     return link ? bl_node_drives(node, link) : NULL;
@@ -280,9 +300,10 @@ void bl_gx_build_host(struct bl_part *part)
     static const char *const port_pins[BL_GX_HOST_PINS] = {"SCLK",  "SDIN", "S_CS",  "P_CS",
                                                            "P_ADS", "P_RW", "P_ADD", "P_DAT"};
     static const struct bl_node_type type = {.run = run_host,
+                                             .power_up = power_up,
                                              .wiring_size = sizeof(struct bl_gx_host_wiring),
                                              .state_size = sizeof(struct bl_gx_host_state),
-                                             .copyable = true};
+                                             .copy_state = copy_state};
     struct bl_gx_chip *chip = part->data;
     struct bl_node *node = chip->host = bl_node_new(part, &type);
     struct bl_gx_host_wiring *wiring = node->wiring;

@@ -29,6 +29,10 @@ struct bl_gx_host_wiring {
     struct bl_signal *outputs[BL_GX3190_PORTS];
     struct bl_signal *generators[2];
     struct bl_signal *tests[2][BL_GX_TEST_LINKS];
+
+    /* The core is large and seldom changes, so a loop's steps share one saved copy of it. */
+    struct bl_gx_core saved_core;
+    bool core_differs; /* it may have changed since that copy */
 };
 
 enum bl_gx_reset_debt { BL_GX_NO_RESET_OWED, BL_GX_OWED_FOR_POWER, BL_GX_OWED_FOR_PORT };
@@ -51,6 +55,7 @@ struct bl_gx_host_state {
 
 extern const struct bl_gx_port_hooks bl_gx_host_port_hooks;
 
+/* Whatever changes the core needs one of these. */
 struct bl_gx_call bl_gx_host_call(struct bl_node *node, bl_time time);
 
 /* After anything that may have changed the core or the time at which it next acts. */

@@ -83,6 +83,7 @@ struct bl_gx_call bl_gx_host_call(struct bl_node *node, bl_time time)
 {
     static const struct bl_gx_core_hooks hooks = {
         set_output, set_input, set_generator, set_checker, get_status, raise_rule, note};
+    ((struct bl_gx_host_wiring *)node->wiring)->core_differs = true;
     return (struct bl_gx_call){config_of(node), &hooks, node, time};
 }
 

@@ -41,9 +41,8 @@ static void delay(void *context, uint32_t nanoseconds)
     bl_sim_wait(host->sim, nanoseconds * BL_NS);
 }
 
-static void attach(void *context)
+static struct bl_bus *new_bus(const struct bl_part *part)
 {
-    struct bl_part *part = context;
     struct bl_sim *sim = part->sim;
     uint32_t count = 0;
     while (part->type->bus_pins[count])
@@ -60,14 +59,23 @@ static void attach(void *context)
             (struct bus_pin){bl_sim_handle(sim, pin),
                              (bl_pin_mask(pin) & ~bl_port_taken_bits(pin.port)) >> pin.shift};
     }
-    bl_member_of(part)->bus = &host->bus;
+    return &host->bus;
+}
+
+static void attach(void *context)
+{
+    struct bl_part *part = context;
+    struct bl_member *member = bl_member_of(part);
+    if (!member->bus)
+        member->bus = new_bus(part);
+    member->is_attached = true;
     if (part->type->attach)
-        part->type->attach(part, &host->bus);
+        part->type->attach(part, member->bus);
 }
 
 const struct bl_bus *bl_part_bus(struct bl_part *part)
 {
-    if (!bl_member_of(part)->bus && part->type->bus_pins)
+    if (!bl_member_of(part)->is_attached && part->type->bus_pins)
         bl_sim_guard(part->sim, attach, part);
     return bl_member_of(part)->bus;
 }

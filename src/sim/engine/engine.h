@@ -15,6 +15,8 @@ void bl_member_build(struct bl_member *member);
 void bl_handle_drive_bits(struct bl_handle *handle, struct bl_level level, uint32_t mask);
 void bl_handles_scan(const struct bl_sim *sim);
 struct bl_reading bl_handle_peek(struct bl_handle *handle);
+/* Drops what the port's handles have worked out, since time has gone back. */
+void bl_handles_restored(struct bl_port *port);
 
 /* port.c */
 void bl_member_add_ports(struct bl_member *member);
@@ -97,8 +99,10 @@ void bl_signal_need(struct bl_signal *signal, bl_time until);
 void bl_loop_step(struct bl_loop *loop, bl_time limit);
 /* While the loop of the signal's driver takes a step. */
 void bl_loop_need(struct bl_signal *signal, bl_time until);
-/* Around each write to an output of a loop's node. */
+/* Before, during and after each write to an output of a loop's node. */
 bool bl_loop_admits_write(struct bl_signal *signal);
+bool bl_loop_joins_bits(const struct bl_signal *signal, struct bl_span *last,
+                        const struct bl_span *next);
 void bl_loop_notice_write(struct bl_signal *signal, bl_time changed_at, bl_time since_last);
 
 /* snapshot.c: what a node's own runs change, apart from its outputs and findings. */
@@ -124,11 +128,18 @@ static inline bool bl_override_is_idle(const struct bl_signal *override, bl_time
 }
 
 /* group.c */
+
+/* At power-up, glitches run down a long chain of gates, so its slices begin this short and grow. */
+#define BL_FIRST_DEEP_SLICE (16 * BL_NS)
+
 void *bl_group_take(struct bl_group *group, size_t size);
 void bl_group_pull(struct bl_group *group, bl_time until);
 void bl_group_run(struct bl_group *group, bl_time until);
-/* Runs only the loops. It gives an earlier time than `until` if the slice has to end there. */
-bl_time bl_group_run_loops(struct bl_group *group, bl_time until);
+/* `until`, or an earlier time at which the slice must end to keep memory flat. It runs the loops.
+ */
+bl_time bl_group_fit_slice(struct bl_group *group, bl_time until);
+/* For the host, before it pulls a node: whether the slice must end before `now`. */
+bool bl_group_is_full(struct bl_group *group, bl_time now);
 void bl_group_end_slice(struct bl_group *group, bl_time until);
 void bl_group_advance(struct bl_group *group, bl_time until, bool adapt);
 bl_time bl_group_next_edge(const struct bl_group *group, bl_time from);

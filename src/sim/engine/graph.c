@@ -159,6 +159,9 @@ void bl_graph_build(struct bl_sim *sim)
             BL_MUST_PUSH(&sim->trap, bl_member_of(port->part)->group->held_ports, port);
     }
     bl_graph_extend(sim, 0);
+    sim->common.longest_slice = BL_TIME_LIMIT;
+    for (size_t i = 0; i < sim->groups.count; i++)
+        sim->groups.items[i]->longest_slice = sim->deep ? BL_FIRST_DEEP_SLICE : BL_TIME_LIMIT;
 }
 
 void bl_graph_extend(struct bl_sim *sim, size_t first_task)

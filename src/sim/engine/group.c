@@ -14,6 +14,12 @@ enum { MOST_SLICE_BYTES = 6 << 20, LEAST_BYTES_A_NODE = 10 << 10 };
 /* Each step of a loop leaves spans and scratch behind, so a slice ends after this many. */
 enum { MOST_ATTEMPTS_IN_A_SLICE = 512 };
 
+/* A host that polls need not ask a loop how far it can go, for so little time. */
+#define SHORT_PULL (4 * BL_US)
+
+/* Slices also shrink while signals change so often that their spans are what fills the cache. */
+enum { MOST_SPANS = 1 << 16, LEAST_SPANS_A_SIGNAL = 32 };
+
 void *bl_group_take(struct bl_group *group, size_t size)
 {
     void *block = bl_arena_take(&group->scratch, size + BL_SLACK);
@@ -36,8 +42,14 @@ void bl_group_run(struct bl_group *group, bl_time until)
     bl_group_pull(group, until);
 }
 
-bl_time bl_group_run_loops(struct bl_group *group, bl_time until)
+static bool has_attempts_left(const struct bl_loop *loop)
 {
+    return loop->attempts - loop->attempts_before_slice < MOST_ATTEMPTS_IN_A_SLICE;
+}
+
+bl_time bl_group_fit_slice(struct bl_group *group, bl_time until)
+{
+    until = BL_MIN(until, group->done + group->longest_slice);
     if (!group->loops.count)
         return until;
     bl_overrides_run(group, until);
@@ -47,12 +59,35 @@ bl_time bl_group_run_loops(struct bl_group *group, bl_time until)
         struct bl_loop *loop = group->loops.items[i];
         for (; deep && (*next)->loop != loop; next++)
             bl_task_pull(*next, until);
-        while (loop->done < until &&
-               loop->attempts - loop->attempts_before_slice < MOST_ATTEMPTS_IN_A_SLICE)
+        while (loop->done < until && has_attempts_left(loop))
             bl_loop_step(loop, until);
         until = BL_MIN(until, loop->done);
     }
     return until;
+}
+
+bool bl_group_is_full(struct bl_group *group, bl_time now)
+{
+    if (now - group->done > group->longest_slice)
+        return true;
+    for (size_t i = 0; i < group->loops.count; i++) {
+        const struct bl_loop *loop = group->loops.items[i];
+        if (now - loop->done > SHORT_PULL || !has_attempts_left(loop))
+            return bl_group_fit_slice(group, now) < now;
+    }
+    return false;
+}
+
+static void adapt_to_spans(struct bl_group *group, bl_time length)
+{
+    size_t spans = 0;
+    for (size_t i = 0; i < group->signals.count; i++)
+        spans += group->signals.items[i]->track.spans.count;
+    const size_t most = BL_MAX(MOST_SPANS, LEAST_SPANS_A_SIGNAL * group->signals.count);
+    if (spans > most)
+        group->longest_slice = BL_MAX(length / 2, BL_FIRST_DEEP_SLICE);
+    else if (spans < most / 4)
+        group->longest_slice = BL_MIN(2 * group->longest_slice, BL_TIME_LIMIT);
 }
 
 /* Drops what ended before `time`, and moves the data that is left out of the slice's memory. */
@@ -104,12 +139,14 @@ void bl_group_advance(struct bl_group *group, bl_time until, bool adapt)
 
     while (group->done < until) {
         const size_t used_before = group->scratch.used;
-        const bl_time end =
-            bl_group_run_loops(group, BL_MIN(until, BL_MAX(furthest, group->done + group->slice)));
+        const bl_time wanted = BL_MIN(until, group->done + group->slice);
+        const bl_time end = BL_MAX(BL_MIN(furthest, until), bl_group_fit_slice(group, wanted));
         bl_group_run(group, end);
         const size_t most = BL_MAX(MOST_SLICE_BYTES, LEAST_BYTES_A_NODE * group->tasks.count);
         if (adapt && group->scratch.used - used_before > most && group->slice > SHORTEST_SLICE)
             group->slice /= 2;
+        if (end - group->done >= BL_FIRST_DEEP_SLICE)
+            adapt_to_spans(group, end - group->done);
         bl_group_end_slice(group, end);
     }
 }

@@ -42,10 +42,11 @@ static void find_handle(void *context)
     struct bl_handle *handle = pin.port->handles;
     while (handle && (handle->pin.shift != pin.shift || handle->pin.width != pin.width))
         handle = handle->next;
+    /* A port that nobody read may be idle, and must wake at this moment for any slice. */
+    if (sim->started && pin.port->signal.driver && !bl_is_heard(&pin.port->signal))
+        bl_sim_catch_up(sim);
+    pin.port->signal.heard = true;
     if (!handle) {
-        /* A port that nobody read may be idle, and must wake at this moment for any slice. */
-        if (sim->started && pin.port->signal.driver && !bl_is_heard(&pin.port->signal))
-            bl_sim_catch_up(sim);
         handle = bl_sim_allocate(sim, sizeof *handle);
         *handle = (struct bl_handle){sim, pin, bl_input_new(pin.port, NULL, BL_DATA),
                                      .next = pin.port->handles};
@@ -58,6 +59,19 @@ struct bl_handle *bl_sim_handle(struct bl_sim *sim, struct bl_pin pin)
 {
     struct request request = {.pin = pin};
     return bl_sim_guard(sim, find_handle, &request) ? request.handle : NULL;
+}
+
+void bl_handles_restored(struct bl_port *port)
+{
+    for (struct bl_handle *handle = port->handles; handle; handle = handle->next)
+        handle->meets_replay = true;
+}
+
+/* A handle outlasts a restore to before it was made, when its port may have been idle. */
+static void wake_port(const struct bl_handle *handle)
+{
+    if (!handle->pin.port->signal.heard)
+        bl_sim_handle(handle->sim, handle->pin);
 }
 
 static struct bl_signal *host_signal(struct bl_sim *sim, struct bl_port *port)
@@ -197,6 +211,9 @@ static void read_now(void *context)
 {
     struct request *request = context;
     const bl_time now = request->handle->sim->now;
+    wake_port(request->handle);
+    if (bl_group_is_full(bl_member_of(request->handle->pin.port->part)->group, now))
+        bl_sim_catch_up(request->handle->sim);
     /* Outputs follow their causes, so parts that have run up to now have also fixed this instant.
      */
     open_until(request->handle, now, now + 1);

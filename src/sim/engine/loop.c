@@ -14,7 +14,10 @@
 #define SHORTEST_STEP BL_NS
 #define LONGEST_STEP_AFTER_A_MISS BL_US
 
-enum { MOST_FLICKERS = 1000, FEWEST_MISSES_OF_A_SLOW_LOOP = 1000 };
+enum { MOST_FLICKERS = 1000, FEWEST_MISSES_OF_A_SLOW_LOOP = 1000, MOST_JOINED_BITS = 256 };
+
+/* A round is so many misses, and one round in so many tries another node to begin with. */
+enum { MISSES_IN_A_ROUND = 16, ROUNDS_TO_A_TRIAL = 8 };
 
 static struct bl_trap *trap_of(const struct bl_loop *loop)
 {
@@ -42,8 +45,8 @@ static void copy_nodes(struct bl_loop *loop, bool saving)
 static void save_signal(struct bl_loop *loop, struct bl_signal *signal)
 {
     const struct bl_track *track = &signal->track;
-    size_t settled = track->spans.count;
-    while (track->spans.items[settled - 1].start > loop->done)
+    size_t settled = track->spans.count - 1;
+    while (track->spans.items[settled].start > loop->done)
         settled--;
     BL_MUST_PUSH(trap_of(loop), loop->written,
                  (struct bl_written){signal, settled, track->spans.count, signal->flickers});
@@ -66,12 +69,39 @@ static void restore_signals(const struct bl_loop *loop)
     }
 }
 
+static bool is_trial(uint64_t misses)
+{
+    return misses / MISSES_IN_A_ROUND % ROUNDS_TO_A_TRIAL == ROUNDS_TO_A_TRIAL - 1;
+}
+
+/*
+ * A loop with no status pin in it is cut at the outputs of the node that its steps begin with. The
+ * best node is the one whose outputs change least or come latest, and trials find it.
+ */
+static void count_miss(struct bl_loop *loop)
+{
+    struct bl_loop_start *start = &loop->start;
+    const bool was_trial = is_trial(loop->misses++);
+    if (loop->misses % MISSES_IN_A_ROUND)
+        return;
+    const bl_time progress = loop->done - start->round_began;
+    start->round_began = loop->done;
+    if (was_trial && progress > start->best_progress)
+        start->best = start->on_trial;
+    if (was_trial)
+        start->on_trial = (start->on_trial + 1) % loop->tasks.count;
+    else
+        start->best_progress = progress;
+}
+
 /* False after a miss, with loop->missed_at set. */
 static bool attempt(struct bl_loop *loop, bl_time until)
 {
     loop->attempts++;
     loop->written.count = loop->written_spans.count = loop->pending.count = 0;
     loop->missed = false;
+    const size_t first = is_trial(loop->misses) ? loop->start.on_trial : loop->start.best;
+    bl_task_run(loop->tasks.items[first], until);
     for (size_t i = 0; i < loop->tasks.count && !loop->missed; i++)
         bl_task_run(loop->tasks.items[i], until);
     return !loop->missed;
@@ -87,7 +117,7 @@ void bl_loop_step(struct bl_loop *loop, bl_time limit)
         copy_nodes(loop, false);
         restore_signals(loop);
         until = loop->missed_at;
-        loop->misses++;
+        count_miss(loop);
         loop->step = BL_MIN(2 * (until - loop->done) + SHORTEST_STEP, LONGEST_STEP_AFTER_A_MISS);
     }
     loop->active = false;
@@ -116,6 +146,34 @@ bool bl_loop_admits_write(struct bl_signal *signal)
     if (loop->active && !loop->missed && signal->saved_in != loop->attempts)
         save_signal(loop, signal);
     return !loop->missed;
+}
+
+/*
+ * Each step cuts the bits that are passing. Bits that go round and round a ring would soon be a
+ * span each, so short runs are joined again. True if `last` now holds `next` too.
+ */
+bool bl_loop_joins_bits(const struct bl_signal *signal, struct bl_span *last,
+                        const struct bl_span *next)
+{
+    if (last->kind != BL_SPAN_BITS || next->kind != BL_SPAN_BITS)
+        return false;
+    const size_t before = last->edges.count, count = before + next->edges.count;
+    if (count > MOST_JOINED_BITS || last->inverted != next->inverted ||
+        last->edges.first + (int64_t)before != next->edges.first ||
+        bl_clock_is_lone(&last->edges.clock) ||
+        bl_edges_time(&last->edges, before) != next->start ||
+        !bl_clock_same(&last->edges.clock, &next->edges.clock) ||
+        !bl_electricals_equal(&last->electrical, &next->electrical))
+        return false;
+    if (last->data != next->data || last->offset + before != next->offset) {
+        uint8_t *bits = bl_group_take(signal->group, MOST_JOINED_BITS / 8);
+        bl_bits_copy(bits, 0, (struct bl_bits){last->data, last->offset, before});
+        bl_bits_copy(bits, before, (struct bl_bits){next->data, next->offset, next->edges.count});
+        last->data = bits;
+        last->offset = 0;
+    }
+    last->edges.count = count;
+    return true;
 }
 
 static void list_parts(const struct bl_loop *loop, char *names, size_t size)

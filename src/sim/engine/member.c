@@ -126,8 +126,9 @@ static void switch_power(void *context)
     struct bl_sim *sim = member->part.sim;
     bl_sim_catch_up(sim);
     for (size_t i = 0; i < member->tasks.count; i++) {
-        if (member->tasks.items[i]->node.powered != request->on)
-            switch_task(member->tasks.items[i], request->on, sim->now);
+        struct bl_task *task = member->tasks.items[i];
+        if (task->node.powered != request->on && !task->dormant)
+            switch_task(task, request->on, sim->now);
     }
     bl_log(&member->own.node, BL_EVENT_FAULT, sim->now, "power %s", request->on ? "on" : "off");
 }

@@ -1,4 +1,4 @@
-/* The engine's own structures. */
+/* The engine's own structures. Whatever changes in them as a run goes on is saved by snapshot.c. */
 #ifndef BL_SIM_ENGINE_STRUCTURES_H
 #define BL_SIM_ENGINE_STRUCTURES_H
 
@@ -167,6 +167,7 @@ struct bl_task {
     uint64_t epoch;
     bool running;
     bool has_readers;
+    bool dormant; /* a late node, after a restore to before it was needed */
     bl_time resolution;
     BL_ARRAY(struct bl_input *) inputs;
     BL_ARRAY(struct bl_input *) controls;
@@ -211,6 +212,12 @@ struct bl_loop {
     uint64_t attempts;
     uint64_t attempts_before_slice;
     uint64_t misses;
+    struct bl_loop_start {
+        size_t best;           /* the node that steps begin with */
+        size_t on_trial;       /* the one that is tried in its place now and then */
+        bl_time best_progress; /* over its last round of misses */
+        bl_time round_began;
+    } start;
 
     /* The step under way, and what is needed to take it back. */
     bool active;
@@ -238,6 +245,7 @@ struct bl_group {
     uint32_t turn;
     bl_time done;
     bl_time slice;
+    bl_time longest_slice; /* shorter than that while its signals change very often */
     bool failed;
     struct bl_error error;
 };
@@ -256,6 +264,7 @@ struct bl_member {
     struct bl_task own; /* never runs: it holds what hooks raise */
     struct bl_port **shown;
     struct bl_bus *bus;
+    bool is_attached; /* its `attach` hook has run */
     struct bl_late_build late;
     struct bl_node *stand_in; /* the driver of overridden ports that have no other */
     struct bl_group *group;

@@ -25,7 +25,7 @@ void bl_sim_catch_up(struct bl_sim *sim)
 void bl_member_catch_up(struct bl_member *member)
 {
     struct bl_sim *sim = member->part.sim;
-    if (sim->deep)
+    if (sim->deep || bl_group_is_full(member->group, sim->now))
         bl_sim_catch_up(sim);
     bl_overrides_run(member->group, sim->now);
     for (size_t i = 0; i < member->tasks.count; i++)
@@ -50,6 +50,14 @@ static void report_progress(struct bl_sim *sim, bl_time batch)
         sim->stopped = true;
 }
 
+/* A watched pin is read before the slice ends, so the slice must be cut to size first. */
+static bl_time fit_slices(const struct bl_sim *sim, bl_time until)
+{
+    for (size_t i = 0; i < sim->groups.count; i++)
+        until = bl_group_fit_slice(sim->groups.items[i], until);
+    return BL_MAX(until, sim->now);
+}
+
 static void pass(struct bl_sim *sim, bl_time wanted, struct bl_passing watch)
 {
     const bl_time end = BL_MIN(wanted, sim->limit);
@@ -60,11 +68,12 @@ static void pass(struct bl_sim *sim, bl_time wanted, struct bl_passing watch)
         const bl_time stop = by_edge
                                  ? after_next_edge(sim)
                                  : sim->common.done + slice * (watch.each ? 1 : SLICES_IN_A_BATCH);
-        sim->now = BL_MIN(end, stop);
+        const bl_time next = BL_MIN(end, stop);
+        sim->now = watch.each || sim->watched ? fit_slices(sim, next) : next;
         if (watch.each)
             watch.each(watch.context, from, sim->now);
         const bl_time batch = sim->now - sim->common.done;
-        if (batch >= slice || by_edge) {
+        if (batch >= slice || by_edge || sim->now < next) {
             bl_sim_catch_up(sim);
             report_progress(sim, batch);
         }

@@ -68,7 +68,7 @@ void bl_span_move(struct bl_span *span, void *to)
     span->offset = bits ? span->offset % 8 : 0;
 }
 
-static bool same_electrical(const struct bl_electrical *a, const struct bl_electrical *b)
+bool bl_electricals_equal(const struct bl_electrical *a, const struct bl_electrical *b)
 {
     return a->swing_v == b->swing_v && a->common_mode_v == b->common_mode_v &&
            a->supply_v == b->supply_v && a->deemphasis_db == b->deemphasis_db &&
@@ -83,5 +83,5 @@ bool bl_span_repeats(const struct bl_span *span, const struct bl_span *next)
     if (span->kind == BL_SPAN_WAVE)
         return bl_wave_same(&span->wave, &next->wave);
     return bl_levels_equal(span->level, next->level) &&
-           same_electrical(&span->electrical, &next->electrical);
+           bl_electricals_equal(&span->electrical, &next->electrical);
 }

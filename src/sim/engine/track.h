@@ -89,6 +89,8 @@ void bl_span_narrow(struct bl_span *span, bl_time from, bl_time until);
 size_t bl_span_bytes(const struct bl_span *span);
 void bl_span_move(struct bl_span *span, void *to);
 
+bool bl_electricals_equal(const struct bl_electrical *a, const struct bl_electrical *b);
+
 /* Whether `next` only says again what `span` does. */
 bool bl_span_repeats(const struct bl_span *span, const struct bl_span *next);
 

@@ -1,0 +1,114 @@
+"""Feedback loops give one result and take flat memory. SEEDS=100..200 tries other boards."""
+
+import json
+import os
+import struct
+import subprocess
+
+from feedback_board import FeedbackBoard
+from harness import BITLANE, Case, main
+from test_one_result import seeds
+
+# The two paths cancel at the gate, so the source's data changes nothing by coming back to it. But
+# the engine cannot know that, and takes the source back again and again.
+ECHOED = """
+    bitlane: 2
+    parts:
+      clock: {{type: clock, rate: 100MHz}}
+      src: {{type: {source}}}
+      same: {{type: gate, op: xnor}}
+      sink: {{type: word-sink, width: 10, file: out.u16}}
+    wires:
+      - {{from: clock.out, to: [src.clk, sink.clk]}}
+      - {{from: src.data, to: sink.data}}
+      - {{from: {echo}, to: [same.a, same.b]}}
+      - {{from: same.out, to: src.oe}}
+    script: [wait: {time}]
+"""
+
+RINGS = """
+    bitlane: 2
+    parts:
+      ring: {type: gate, op: not, delay: 1ns}
+      count: {type: flip-flop}
+      src: {type: word-source}
+      sink: {type: word-sink}
+    wires:
+      - {from: ring.out, to: [ring.a, count.clk]}
+      - {from: count.qn, to: count.d}
+      - {from: count.q, to: [src.clk, sink.clk]}
+      - {from: src.data, to: sink.data}
+"""
+
+
+class Loops(Case):
+    def peak_mb(self, board, *flags):
+        """Of a run, which may pass or fail."""
+        # A sanitizer would otherwise keep freed memory back.
+        environment = dict(os.environ, ASAN_OPTIONS="quarantine_size_mb=0")
+        command = [BITLANE, "run", self.write("board.yaml", board), *map(str, flags)]
+        with subprocess.Popen(command, cwd=self.dir, env=environment,
+                              stdout=subprocess.DEVNULL) as child:
+            _, status, usage = os.wait4(child.pid, 0)
+        self.assertIn(os.waitstatus_to_exitcode(status), (0, 1))
+        return usage.ru_maxrss / 1024
+
+    def assert_small(self, board, *flags):
+        idle = self.peak_mb(board, *flags, "--for", "1ns")
+        self.assertLess(self.peak_mb(board, *flags), idle + 30)
+
+    def test_random_loops_against_the_reference_mode(self):
+        for seed in seeds("0..10"):
+            with self.subTest(seed=seed):
+                board = FeedbackBoard(seed, links=1, steps=6, longest_wait_ns=1500)
+                self.same_every_way(board.text(), "--seed", seed, outputs=board.files,
+                                    slices=("edge", "333ns"))
+
+    def test_random_loops_take_flat_memory(self):
+        for seed in seeds("10..15"):
+            with self.subTest(seed=seed):
+                board = FeedbackBoard(seed, links=2, steps=4)
+                board.script.append({"wait": "300us"})
+                self.assert_small(board.text(), "--seed", seed)
+
+    def test_an_oscillator_takes_flat_memory_however_it_is_watched(self):
+        for script in ("wait: 400us", "wait: 400us, expect: count.q <= 1",
+                       "wait: 400us, expect: sink.words == 100000",
+                       "always: {cond: count.q <= 1, for: 400us}",
+                       "until: {cond: sink.words > 99000, timeout: 1ms, every: 1us}"):
+            with self.subTest(script):
+                self.assert_small(RINGS + f"    script: [{script}]\n")
+
+    def test_a_long_chain_of_gates_takes_little_memory(self):
+        def chain(gates):
+            return json.dumps({
+                "bitlane": 2,
+                "parts": {"g0": {"type": "clock", "rate": "1MHz"},
+                          "g$(i)": {"each": {"i": f"1..{gates}"}, "type": "gate", "op": "not",
+                                    "delay": "1ns"}},
+                "wires": [{"each": {"i": f"1..{gates}"}, "from": "g$(i-1).out", "to": "g$(i).a"}],
+                "script": [{"wait": "10us"}, {"expect": f"g{gates}.out <= 1"}]})
+        self.assert_small(chain(1500))
+
+    def sent(self, **settings):
+        self.run_board(ECHOED.format(**settings), status=None)
+        return (self.dir / "out.u16").read_bytes()
+
+    def test_a_source_that_is_taken_back_sends_its_file_unchanged(self):
+        words = [(i * i // 7) % 1024 for i in range(70001)]
+        self.write("long.u16", struct.pack(f"<{len(words)}H", *words))
+        self.write("packets.ts", b"".join(b"\x47" + bytes([i] * 187) for i in range(7)))
+        frames = [bytes((x * (n + 3)) % 256 for x in range(3 * 16)) for n in range(3)]
+        self.write("film.y4m", b"YUV4MPEG2 W4 H4 F25:1 C444\n"
+                   + b"".join(b"FRAME\n" + frame for frame in frames))
+        for source, time in (("word-source, file: long.u16, repeat: true", "750us"),
+                             ("asi-source, file: packets.ts, repeat: true", "50us"),
+                             ("picture-source, width: 10, file: film.y4m, repeat: true", "25us")):
+            with self.subTest(source):
+                expected = self.sent(source=source, time=time, echo="clock.out")
+                self.assertGreater(len(set(expected)), 8)
+                self.assertEqual(self.sent(source=source, time=time, echo="src.data0"), expected)
+
+
+if __name__ == "__main__":
+    main()
