@@ -1,7 +1,7 @@
 # DVB-ASI from an encoder, through a reclocker, to a receiver: three CYV15G0404DXBs, each with
 # its own crystal. To send your own multiplex, add `file: mux.ts` to the source; to keep what
 # arrives, add `file: out.ts` to the sink.
-bitlane: 1
+bitlane: 2
 params: {bitrate: 80Mb/s, spread: false}
 parts:
   source:    {type: asi-source, bitrate: $bitrate, spread: $spread, paused: true}

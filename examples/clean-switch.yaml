@@ -1,6 +1,6 @@
 # Two cameras in step. The first one's pulse, on the switching line, strobes a salvo that cuts to
 # the second: no picture is damaged. torn-switch.yaml makes the same cut in mid-picture.
-bitlane: 1
+bitlane: 2
 include: [rigs/two-cameras.yaml]
 script:
   - xpt.start: {}

@@ -2,7 +2,7 @@
 # Each board reads frames on its own clock, so its elasticity buffer must add or drop a K28.5
 # every 5000 characters, and can do so only between frames. To send your own traffic, give a
 # source `file: traffic.pcap`; to keep what arrives, give a sink `file: out.pcap`.
-bitlane: 1
+bitlane: 2
 params: {fast_ppm: 100, slow_ppm: -100}
 parts:
   fast_clock:  {type: clock, rate: 125MHz, ppm: $fast_ppm}

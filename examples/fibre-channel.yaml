@@ -1,7 +1,7 @@
 # Fibre Channel at 1.0625 GBd between two CYV15G0404DXBs, first clean and then with one bit flipped.
 # To send your own frames, give the source `file: frames.pcap`; to keep what arrives, give the sink
 # `file: out.pcap`.
-bitlane: 1
+bitlane: 2
 params: {length: 5ms}
 parts:
   tx_clock: {type: clock, rate: 106.25MHz, ppm: 50}   # a tenth of the baud rate

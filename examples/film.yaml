@@ -4,7 +4,7 @@
 #
 # A 10-bit 4:2:2 .y4m comes out sample for sample. With no `format`, the film chooses one; the
 # link runs at 1.485 Gb/s whichever it is. With no film, three frames of colour bars go instead.
-bitlane: 1
+bitlane: 2
 params: {film: "", output: "", format: auto}
 parts:
   ref:     {type: clock, rate: 74.25MHz}
@@ -23,6 +23,7 @@ wires:
   - {from: xpt.SDO200, to: des.INA1}
   - {from: des.RXRAWA, to: monitor.data}
   - {from: des.RXCLKA, to: monitor.clk}
+allow: [video-rate]   # only some formats have this link's rate, but all of them cross it whole
 script:
   - ser.reset: {}
   - des.reset: {}

@@ -1,5 +1,5 @@
 # A GX3190 with everything live: 144 sources into 288 sinks, and both generators into the monitors.
-bitlane: 1
+bitlane: 2
 params: {rate: 2.97Gb/s, length: 1ms}
 parts:
   xtal: {type: clock, rate: 27MHz}

@@ -1,6 +1,6 @@
 # The built-in self-test from a serializer to a transceiver, first over a clean lane and then over
 # one that loses a bit in a million. Try: bitlane run hotlink-bist.yaml --set ber=1e-4
-bitlane: 1
+bitlane: 2
 params: {ber: 1e-6}
 parts:
   near_ref: {type: clock, rate: 148.5MHz, ppm: 50}

@@ -1,7 +1,7 @@
 # One channel sends down two cables. When the cable in use fails, LFI falls and toggles INSEL
 # through a flip-flop. A direct wire would not do: LFI is low until the receiver has locked again,
 # and its rise would switch straight back to the dead cable.
-bitlane: 1
+bitlane: 2
 parts:
   ref:    {type: clock, rate: 106.25MHz}
   source: {type: word-source, coding: k8, repeat: true, words: [0x1BC, 0x1BC, 0x10, 0x32, 0x54, 0x76]}

@@ -3,7 +3,7 @@
 #   B  622.08 MBd  8B/10B data from a half-rate reference
 #   C  1062.5 MBd  Fibre Channel idles
 #   D  1250 MBd    1000BASE-X idles
-bitlane: 1
+bitlane: 2
 parts:
   refA: {type: clock, rate: 20MHz}
   refB: {type: clock, rate: 31.104MHz}

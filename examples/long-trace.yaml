@@ -4,7 +4,7 @@
 #   bitlane sweep examples/long-trace.yaml --param trace=4in..48in:4in --param eq=0,1,2,3
 #
 # With no `film`, the camera sends colour bars.
-bitlane: 1
+bitlane: 2
 params: {trace: 40in, eq: 3, film: "", output: "", length: 40ms}
 parts:
   xtal:    {type: clock, rate: 27MHz}

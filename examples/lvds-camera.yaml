@@ -3,7 +3,7 @@
 #   bitlane run examples/lvds-camera.yaml --set picture=photo.jpg --set output=arrived.png
 #
 # With no picture, the camera sends a test card. Ten bits carry eight of grey, de and vsync.
-bitlane: 1
+bitlane: 2
 params: {picture: "", output: ""}
 parts:
   pixel_clock: {type: clock, rate: 66MHz}

@@ -1,6 +1,6 @@
 # A bit error ratio test through the GX3190: one input goes to two outputs, and three bits are
 # then flipped on the way to one checker. Try `--set rate=270Mb/s`.
-bitlane: 1
+bitlane: 2
 params: {rate: 2.97Gb/s, pattern: prbs23, length: 1ms}
 parts:
   xtal:   {type: clock, rate: 27MHz}

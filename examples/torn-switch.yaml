@@ -1,5 +1,5 @@
 # The cut of clean-switch.yaml, but strobed by software in mid-picture. One frame is torn.
-bitlane: 1
+bitlane: 2
 include: [rigs/two-cameras.yaml]
 script:
   - xpt.start: {}

@@ -2,7 +2,7 @@
 # measures the eye at each setting, with the chip's own checker, and keeps the widest.
 #
 #   bitlane run examples/tune-equaliser.yaml --set output=before-and-after.y4m
-bitlane: 1
+bitlane: 2
 include: long-trace.yaml
 script:
   - xpt.start: {}

@@ -1,6 +1,6 @@
 # Two GX3190s as one 144 x 576 matrix. Each source feeds both, and they share one SPI bus.
 # Both take their salvo from one strobe, so outputs on different chips switch together.
-bitlane: 1
+bitlane: 2
 parts:
   xtal: {type: clock, rate: 27MHz}
   low:  {type: gx3190, pins: {HOST_SP: high, P_CS: low}}   # outputs 0 to 287

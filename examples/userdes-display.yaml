@@ -4,7 +4,7 @@
 #   bitlane run examples/userdes-display.yaml --set picture=photo.jpg --set output=arrived.png
 #
 # With no picture, the controller sends a test card. The bus carries RGB666 and three syncs.
-bitlane: 1
+bitlane: 2
 params: {picture: "", output: ""}
 parts:
   pixel_clock: {type: clock, rate: 30MHz}

@@ -6,8 +6,8 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 LAYERS = ["drivers", "include", "src/base", "src/codes", "src/protocols", "src/files", "src/si",
-          "src/sim", "src/chips", "src/instruments", "src/board", "src/report", "src/api", "hdl",
-          "cli"]
+          "src/sim", "src/chips", "src/instruments", "src/rules",
+          "src/board", "src/report", "src/api", "hdl", "cli"]
 SEARCH_PATH = ["include", "drivers", "src"]
 FREESTANDING = {"stdbool.h", "stddef.h", "stdint.h"}
 INCLUDE = re.compile(r'\s*#\s*include\s*["<]([^">]+)[">]')

@@ -120,14 +120,18 @@ static bool goes_on(void *context, int64_t now_ps, int64_t end_ps)
     return !run->is_interrupted;
 }
 
-/* A finding comes first, since it tends to explain the expectations. */
+/* A broken rule comes first, since it tends to explain a dead link, and that the expectations. */
 static json_t *reason_of(const struct bl_report *report)
 {
+    const struct bl_finding *reason = NULL;
     for (size_t i = 0; i < report->findings.count; i++) {
         const struct bl_finding *finding = &report->findings.items[i];
-        if (bl_finding_fails(finding))
-            return json_sprintf("%s on %s", finding->id, finding->part);
+        if (bl_finding_fails(finding) && (!reason || (strcmp(reason->id, "link-down") == 0 &&
+                                                      strcmp(finding->id, "link-down") != 0)))
+            reason = finding;
     }
+    if (reason)
+        return json_sprintf("%s on %s", reason->id, reason->part);
     for (size_t i = 0; i < report->expectations.count; i++) {
         const struct bl_step *step = report->expectations.items[i];
         if (step->outcome.held)

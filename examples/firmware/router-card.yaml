@@ -1,6 +1,6 @@
 # A router card: two video feeds, a crosspoint, and a receiver that watches the programme output.
 # It has no script. The programs in this folder drive it; see docs/firmware.md.
-bitlane: 1
+bitlane: 2
 parts:
   ref:     {type: clock, rate: 74.25MHz}
   xtal:    {type: clock, rate: 27MHz}

@@ -1,5 +1,5 @@
 # An FPGA configures a CYV15G0404DXB, and sends back every Ethernet frame that it receives.
-bitlane: 1
+bitlane: 2
 parts:
   ref:     {type: clock, rate: 125MHz}
   sender:  {type: ethernet-source, paused: true}

@@ -1,5 +1,5 @@
 # An FPGA takes HD video from a camera, configures a CYV15G0403TB and sends the video through it.
-bitlane: 1
+bitlane: 2
 params: {length: 2ms}
 parts:
   ref:     {type: clock, rate: 148.5MHz}

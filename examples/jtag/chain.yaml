@@ -6,7 +6,7 @@
 #   bitlane run examples/jtag/chain.yaml --set ber=1e-4      fails the LVDS pair's self-test
 #
 # To let OpenOCD play the same files, see openocd.cfg.
-bitlane: 1
+bitlane: 2
 params: {rate: 1MHz, cut: false, short: TXDA4, ber: 0}
 parts:
   jtag: {type: jtag-port, rate: $rate}

@@ -1,6 +1,6 @@
 # Two cameras and two monitors on a GX3190, for clean-switch.yaml and torn-switch.yaml.
 # To see the result, add `--set record=cut.y4m`.
-bitlane: 1
+bitlane: 2
 params: {record: ""}
 parts:
   xtal:      {type: clock, rate: 27MHz}

@@ -217,6 +217,8 @@ static enum bl_status end(struct bl_bench *bench, bool commit, struct bl_error *
     struct bl_sim *sim = bench->board.sim;
     struct bl_error cause = {BL_OK};
     if (!bench->has_ended && bench->failure.status == BL_OK) {
+        if (commit && bl_sim_now(sim) > 0)
+            bl_links_finish(&bench->board.links);
         if (!((!bl_firmware_overran(bench) || add_overrun(bench, &cause)) &&
               (!commit || bl_sim_finish(sim, &cause)) && bl_report_judge(&bench->report, &cause)))
             bench->failure = cause;

@@ -200,7 +200,8 @@ static bool check_verbs(const struct bl_board *board, size_t first, struct bl_er
 bool bl_board_start(struct bl_board *board, struct bl_error *error)
 {
     board->script_length = board->steps.count;
-    return bl_sim_start(board->sim, error) && check_verbs(board, 0, error);
+    return bl_sim_start(board->sim, error) && bl_links_start(&board->links, board->sim, error) &&
+           check_verbs(board, 0, error);
 }
 
 bool bl_board_add_step(struct bl_board *board, const char *text, struct bl_error *error)
@@ -225,6 +226,7 @@ void bl_board_free(struct bl_board *board)
         bl_sim_free(board->sim);
     for (size_t i = 0; i < board->channels.count; i++)
         bl_channel_free(board->channels.items[i]);
+    bl_links_free(&board->links);
     free(board->channels.items);
     free(board->parts.items);
     free(board->pins.items);

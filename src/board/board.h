@@ -5,6 +5,7 @@
 #include "base/array.h"
 #include "board/script.h"
 #include "board/tree.h"
+#include "rules/links.h"
 #include "sim/sim.h"
 
 struct bl_allowance {
@@ -29,6 +30,7 @@ struct bl_board_wire {
 struct bl_board {
     const char *path;
     struct bl_sim *sim;
+    struct bl_links links;
     BL_ARRAY(struct bl_part *) parts; /* the user's, in the order written */
     BL_ARRAY(struct bl_named_pin) pins;
     BL_ARRAY(struct bl_step) steps;

@@ -252,3 +252,21 @@ const char *bl_condition_missing_evidence(const struct bl_condition *condition)
         return NULL;
     return evidence.counter->name;
 }
+
+bool bl_condition_needs_live_link(const struct bl_condition *condition)
+{
+    static const char outages[] = "lock_losses";
+    const struct bl_counter_def *counter = condition->subject.counter;
+    const enum bl_comparison comparison = condition->comparison;
+    const bool is_upper_bound =
+        comparison == BL_EQUAL || comparison == BL_AT_MOST || comparison == BL_BELOW;
+    if (!counter)
+        return false;
+    if (condition->subject.pin.port)
+        return is_upper_bound || counter != &bl_figures[BL_FIGURE_BER];
+    /* A bound that admits a loss of lock has said that an outage is expected. */
+    if (strncmp(counter->name, outages, strlen(outages)) == 0 &&
+        (condition->number > 1 || compare(condition, 1)))
+        return false;
+    return is_upper_bound && counter->evidence;
+}

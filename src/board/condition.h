@@ -54,6 +54,12 @@ struct bl_observation bl_condition_observe(const struct bl_condition *condition)
 /* For a count of errors: the counter that shows that nothing has been checked, or NULL. */
 const char *bl_condition_missing_evidence(const struct bl_condition *condition);
 
+/*
+ * Whether it says that a link was clean, which a dead link would also be: an upper bound on errors,
+ * or a check on a wire's figures other than a lower bound on its errors.
+ */
+bool bl_condition_needs_live_link(const struct bl_condition *condition);
+
 /* "low", "mid", "high", "z" or a number that fits the pin. */
 bool bl_parse_level(const char *text, struct bl_pin pin, struct bl_level *level,
                     struct bl_error *error);

@@ -31,13 +31,27 @@ static bool fail(const struct runner *runner, const char *cause, const char *det
     return outcome->reason != NULL;
 }
 
+/* False, with a `link-down` finding, if the step's condition needs a link that has been down. */
+static bool link_was_up(const struct runner *runner)
+{
+    const struct bl_condition *condition = &runner->step->condition;
+    const struct bl_subject *subject = &condition->subject;
+    struct bl_links *links = &runner->board->links;
+    if (!bl_condition_needs_live_link(condition))
+        return true;
+    return subject->pin.port ? bl_links_check_wire(links, subject->pin.port)
+                             : bl_links_check_counter(links, subject->part, subject->counter->name);
+}
+
 /* A dead link is not a clean one. */
 static bool demand_evidence(const struct runner *runner)
 {
     const struct bl_condition *condition = &runner->step->condition;
+    const bool was_up = link_was_up(runner);
     const char *counter = bl_condition_missing_evidence(condition);
     if (!counter)
-        return true;
+        return was_up || !bl_sim_format(runner->sim)->outage_fails_bounds ||
+               fail(runner, "the link was down, so this shows nothing (see link-down)", "");
     const char *name = condition->subject.part->name;
     const char *cause = bl_store_print(
         &runner->board->store, runner->error,
@@ -75,7 +89,7 @@ static enum progress run_until(const struct runner *runner)
     do {
         record(runner, bl_condition_observe(&step->condition), bl_sim_now(runner->sim));
         if (step->outcome.held && !bl_condition_missing_evidence(&step->condition))
-            return GO_ON;
+            return demand_evidence(runner) ? GO_ON : BROKEN;
     } while (wait_for_next_look(runner, end));
     if (!demand_evidence(runner))
         return BROKEN;
@@ -150,6 +164,17 @@ static enum progress run_verb(const struct runner *runner)
     return fail(runner, error.message, "") ? GIVE_UP : BROKEN;
 }
 
+/* The search for why a link is down needs to know. */
+static enum progress note_deed(const struct runner *runner, enum bl_deed_kind kind)
+{
+    const struct bl_step *step = runner->step;
+    struct bl_deed deed = {kind, bl_sim_now(runner->sim), step->part, step->pin};
+    if (kind == BL_DEED_FAULT)
+        deed.fault = step->fault;
+    return bl_links_note(&runner->board->links, deed) || bl_out_of_memory(runner->error) ? GO_ON
+                                                                                         : BROKEN;
+}
+
 static enum progress run_step(struct runner *runner)
 {
     struct bl_step *step = runner->step;
@@ -174,17 +199,18 @@ static enum progress run_step(struct runner *runner)
         break;
     case BL_STEP_CLEAR:
         bl_part_clear(step->part);
+        bl_links_clear(&runner->board->links, step->part);
         break;
     case BL_STEP_PLAY:
         bl_part_play(step->part);
-        break;
+        return note_deed(runner, BL_DEED_PLAY);
     case BL_STEP_FAULT:
         bl_sim_inject(runner->sim, step->pin, &step->fault);
         step->outcome = (struct bl_outcome){.reached = true, .time = bl_sim_now(runner->sim)};
-        break;
+        return note_deed(runner, BL_DEED_FAULT);
     case BL_STEP_POWER:
         bl_part_set_power(step->part, step->power);
-        break;
+        return note_deed(runner, step->power ? BL_DEED_POWER_ON : BL_DEED_POWER_OFF);
     }
     return GO_ON;
 }

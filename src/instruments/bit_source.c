@@ -133,6 +133,7 @@ const struct bl_part_type bl_bit_source_type = {
     .data_size = sizeof(struct bit_source),
     .declare = declare,
     .build = bl_source_build,
+    .explain = bl_source_explain,
     .play = bl_source_play,
     .destroy = destroy,
 };

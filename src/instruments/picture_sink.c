@@ -330,6 +330,16 @@ static bool still(const struct bl_part *part, struct bl_still *frame)
     return true;
 }
 
+static void explain(const struct bl_part *part, const struct bl_port *output, struct bl_why *why)
+{
+    bl_sink_explain(part, output, why);
+    bl_needs(why, (struct bl_need){BL_NEED_DATA, bl_port(part, "vsync", 0)});
+    if (bl_is_connected(part, "de"))
+        bl_needs(why, (struct bl_need){BL_NEED_DATA, bl_port(part, "de", 0)});
+    if (bl_is_connected(part, "hsync"))
+        bl_needs(why, (struct bl_need){BL_NEED_DATA, bl_port(part, "hsync", 0)});
+}
+
 static void destroy(struct bl_part *part)
 {
     const struct picture_sink *self = part->data;
@@ -372,8 +382,10 @@ const struct bl_part_type bl_picture_sink_type = {
     .pins = pins,
     .options = options,
     .counters = counters,
+    .lock = "locked",
     .data_size = sizeof(struct picture_sink),
     .build = build,
+    .explain = explain,
     .gauge = gauge,
     .clear = clear,
     .play = bl_sink_play,

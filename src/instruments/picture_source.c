@@ -190,6 +190,17 @@ static bool still(const struct bl_part *part, struct bl_still *frame)
     return true;
 }
 
+/* A display locks to a whole frame, and may have just missed the start of one. */
+static void explain(const struct bl_part *part, const struct bl_port *output, struct bl_why *why)
+{
+    const struct bl_video_shape *shape =
+        &((const struct picture_source *)part->data)->picture->shape;
+    const double frame = (double)(LEFT_CLOCKS + shape->width + RIGHT_CLOCKS) *
+                         (TOP_LINES + shape->height + BOTTOM_LINES);
+    bl_source_explain(part, output, why);
+    bl_needs_words(part, false, 3 * frame, why);
+}
+
 static void destroy(struct bl_part *part)
 {
     const struct picture_source *self = part->data;
@@ -233,6 +244,7 @@ const struct bl_part_type bl_picture_source_type = {
     .data_size = sizeof(struct picture_source),
     .declare = declare,
     .build = bl_source_build,
+    .explain = explain,
     .play = bl_source_play,
     .still = still,
     .destroy = destroy,

@@ -4,11 +4,13 @@
 #include "instruments/sdi.h"
 #include "instruments/sdi_still.h"
 #include "instruments/sink.h"
+#include "instruments/video_rate.h"
 #include "protocols/sdi/receiver.h"
 
 /* The receiver's counts, in its order. */
 enum { FIRST_COUNT = BL_SINK_COUNTER_COUNT };
 enum { UNPACKED_WORDS = 2048 };
+enum { VIDEO_RATE };
 
 struct sdi_sink {
     struct bl_sink sink;
@@ -16,6 +18,7 @@ struct sdi_sink {
     struct bl_sdi_recorder *recorder;
     struct bl_sdi_album *album; /* NULL unless a report wants a picture */
     int64_t records_from;       /* the word of the stream at `play` */
+    struct bl_video_rate rate;
 
     /* The receiver's word `first_word` ends at place `first_end` of the block being taken. */
     uint64_t first_word;
@@ -42,6 +45,7 @@ static bl_time time_now(const struct sdi_sink *self)
 static void on_lock(struct bl_sdi_receiver *receiver)
 {
     struct sdi_sink *self = receiver->context;
+    self->rate = (struct bl_video_rate){0};
     bl_sink_set_lock(&self->sink, receiver->locked, time_now(self));
 }
 
@@ -57,6 +61,7 @@ static void on_line(struct bl_sdi_receiver *receiver, const uint16_t *words)
 {
     struct sdi_sink *self = receiver->context;
     bl_sink_compare(&self->sink, words, receiver->format->words, place_now(self), 0);
+    bl_video_rate_check(&self->rate, self->sink.node, VIDEO_RATE, receiver, time_now(self));
     if (self->album)
         bl_sdi_album_add_line(self->album, receiver);
 }
@@ -216,6 +221,17 @@ static bool still(const struct bl_part *part, struct bl_still *frame)
     return bl_sdi_album_still(self->album, self->receiver, frame);
 }
 
+/* Lock takes two timing references a line apart, after one that may have been misread. */
+static void explain(const struct bl_part *part, const struct bl_port *output, struct bl_why *why)
+{
+    const struct sdi_sink *self = part->data;
+    if (self->receiver->only)
+        bl_blame(why, BL_CAUSE_HINT, NULL, "%s takes only %s. Check its `format`.", part->name,
+                 self->receiver->only->name);
+    bl_sink_explain(part, output, why);
+    bl_needs_words(part, self->sink.serial, 3 * BL_SDI_LONGEST_LINE, why);
+}
+
 static void destroy(struct bl_part *part)
 {
     struct sdi_sink *self = part->data;
@@ -253,14 +269,23 @@ static const struct bl_counter_def counters[] = {
     {0},
 };
 
+static const struct bl_rule rules[] = {
+    [VIDEO_RATE] = {BL_VIDEO_RATE, BL_INFERRED, "SDI arrives within 500 ppm of its format's rate",
+                    "SMPTE ST 259, 292 and 424"},
+};
+
 const struct bl_part_type bl_sdi_sink_type = {
     .name = "sdi-sink",
     .summary = "Locks to SD-, HD- or 3G-SDI by itself, checks every CRC and records the pictures",
     .pins = pins,
     .options = options,
     .counters = counters,
+    .rules = rules,
+    .rule_count = BL_COUNT(rules),
+    .lock = "locked",
     .data_size = sizeof(struct sdi_sink),
     .build = build,
+    .explain = explain,
     .gauge = bl_sink_gauge,
     .clear = clear,
     .play = play,

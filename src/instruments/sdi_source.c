@@ -245,6 +245,7 @@ const struct bl_part_type bl_sdi_source_type = {
     .data_size = sizeof(struct sdi_source),
     .declare = declare,
     .build = build,
+    .explain = bl_source_explain,
     .play = bl_source_play,
     .still = still,
     .destroy = destroy,

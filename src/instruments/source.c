@@ -291,12 +291,29 @@ static const struct bl_node_type serial_node = {
     .copy_state = copy_state,
 };
 
+/* Whether only a timing output such as `switch` is in use, so that it must keep its own time. */
+static bool is_only_a_reference(const struct bl_part *part)
+{
+    if (!((const struct bl_source *)part->data)->type->parallel || bl_is_connected(part, "data") ||
+        bl_is_connected(part, "clk"))
+        return false;
+    const bool script_may_clock = bl_port_is_wired(bl_port(part, "clk", 0));
+    for (const struct bl_pin_def *def = part->type->pins; def->name; def++) {
+        if (def->direction == BL_OUT &&
+            (bl_is_connected(part, def->name) ||
+             (!script_may_clock && bl_port_is_wired(bl_port(part, def->name, 0)))))
+            return true;
+    }
+    return false;
+}
+
 bool bl_source_build(struct bl_part *part, struct bl_error *error)
 {
     struct bl_source *source = part->data;
     if (!bl_choose_side(part, source->type->parallel, source->type->serial ? "out" : NULL,
                         &source->serial, error))
         return false;
+    source->serial |= source->type->serial && is_only_a_reference(part);
     struct bl_node *node = bl_node_new(part, source->serial ? &serial_node : &parallel_node);
     source->node = node;
     struct wiring *wiring = node->wiring;

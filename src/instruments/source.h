@@ -8,6 +8,7 @@
 #ifndef BL_INSTRUMENTS_SOURCE_H
 #define BL_INSTRUMENTS_SOURCE_H
 
+#include "instruments/explain.h"
 #include "instruments/stream.h"
 #include "sim/node.h"
 

@@ -202,7 +202,8 @@ static const struct bl_counter_def fc_counters[] = {
     {.name = (type_name), .summary = "Checks and records " what ", from a line or HOTLink RXWORDs", \
      .pins = pins, .options = options, .counters = (own_counters), \
      .data_size = sizeof(struct traffic_sink), .build = build, .gauge = gauge, \
-     .clear = bl_sink_clear, .play = bl_sink_play, .finish = finish, .destroy = destroy}
+     .clear = bl_sink_clear, .play = bl_sink_play, .finish = finish, .destroy = destroy, \
+     .lock = "locked", .explain = bl_sink_explain}
 /* clang-format on */
 
 const struct bl_part_type bl_asi_sink_type = SINK("asi-sink", "DVB-ASI", asi_counters);

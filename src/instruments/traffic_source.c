@@ -266,7 +266,7 @@ static const struct bl_counter_def frame_counters[] = {
     {.name = (type_name), .summary = "Sends " what ", as a line or as HOTLink TXWORDs", \
      .pins = pins, .options = (own_options), .counters = (own_counters), \
      .data_size = sizeof(struct traffic_source), .declare = declare, .build = bl_source_build, \
-     .play = bl_source_play, .destroy = destroy}
+     .play = bl_source_play, .explain = bl_source_explain, .destroy = destroy}
 /* clang-format on */
 
 const struct bl_part_type bl_asi_source_type =

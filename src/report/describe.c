@@ -1,5 +1,7 @@
 #include "report/describe.h"
 
+#include "rules/links.h"
+
 #include "board/types.h"
 #include "report/markup.h"
 
@@ -109,20 +111,23 @@ static json_t *describe_counters(const struct bl_counter_def *defs)
     return list;
 }
 
+static json_t *describe_rule(const struct bl_rule *rule)
+{
+    const struct bl_finding_kind *kind = &bl_finding_kinds[rule->id];
+    return json_pack("{ss ss ss ss ss}", "id", kind->id, "severity",
+                     kind->severity == BL_RANK_ERROR ? "error" : "warning", "basis",
+                     bl_basis_name(rule->basis), "text", rule->text, "reference",
+                     or_blank(rule->reference));
+}
+
 static json_t *describe_findings(const struct bl_part_type *type)
 {
     json_t *list = json_array();
     for (size_t i = 0; i < type->rule_count; i++) {
-        const struct bl_rule *rule = &type->rules[i];
-        const struct bl_finding_kind *kind = &bl_finding_kinds[rule->id];
-        if (rule->text)
-            list = bl_json_append(list,
-                                  json_pack("{ss ss ss ss ss}", "id", kind->id, "severity",
-                                            kind->severity == BL_RANK_ERROR ? "error" : "warning",
-                                            "basis", bl_basis_name(rule->basis), "text", rule->text,
-                                            "reference", or_blank(rule->reference)));
+        if (type->rules[i].text)
+            list = bl_json_append(list, describe_rule(&type->rules[i]));
     }
-    return list;
+    return type->lock ? bl_json_append(list, describe_rule(&bl_link_down_rule)) : list;
 }
 
 static json_t *describe_fidelity(const struct bl_fidelity *rows)

@@ -16,6 +16,7 @@ struct bl_sim;
 struct bl_port;
 struct bl_node;
 struct bl_still;
+struct bl_why;
 
 enum bl_direction {
     BL_IN,
@@ -141,7 +142,9 @@ struct bl_part_type {
     const struct bl_fidelity *fidelity;
     const struct bl_part_file *files;
     const char *const *bus_pins; /* pin names in the order of the driver's list; ends with NULL */
-    size_t data_size;            /* of part->data, which starts zeroed */
+    /* A receiver's state counter, or its row of pins, that is 1 while it has lock. */
+    const char *lock;
+    size_t data_size; /* of part->data, which starts zeroed */
 
     /* Before wiring: reads files, adds pins. An error with no place of its own gets the part's. */
     bool (*declare)(struct bl_part *part, struct bl_error *error);
@@ -160,6 +163,8 @@ struct bl_part_type {
     bool (*finish)(struct bl_part *part, bl_time now, struct bl_error *error);
     /* After the run, if `keeps_still` is set: fills in a blank still. False is out of memory. */
     bool (*still)(const struct bl_part *part, struct bl_still *still);
+    /* For `link-down`: says what an output, or the part's lock, depends on. See explain.h. */
+    void (*explain)(const struct bl_part *part, const struct bl_port *output, struct bl_why *why);
     /* Always called, even after a failed `declare` or `build`. */
     void (*destroy)(struct bl_part *part);
 };

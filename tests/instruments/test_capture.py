@@ -269,6 +269,7 @@ class Chips(Recorded):
 
 
 class HostPort(Recorded):
+    breaks_links = True
     BOARD = """
         bitlane: 1
         parts:

@@ -51,6 +51,7 @@ def pulse(pin, width, level="high", rest="low"):
 class BoardCase(Case):
     """A subclass gives PARTS, WIRES and SCRIPT. WIRES maps a pin to those it drives."""
 
+    breaks_links = True
     PARTS, WIRES, SCRIPT = {}, {}, []
 
     def board(self, script=None, wires=None, nets=(), **parts):

@@ -64,6 +64,8 @@ def link(*script, sent=source(), coupling="ac", **more):
 
 
 class CrosspointCase(Case):
+    breaks_links = True
+
     def judge(self, report, findings=(), saying=""):
         """Every expectation held, and exactly these findings were raised."""
         self.assertEqual(failures(report), [])

@@ -21,6 +21,7 @@ def finding_ids(report):
 class Case(unittest.TestCase):
     maxDiff = None
     environment = {}  # what tool() adds to this process's
+    breaks_links = False  # on purpose, to test other rules; run_board() then leaves link-down out
 
     def setUp(self):
         folder = tempfile.TemporaryDirectory(prefix="bitlane-test-")
@@ -70,8 +71,11 @@ class Case(unittest.TestCase):
     def run_board(self, board, *flags, status=0, env=None):
         """The JSON report of a board, given as a Path or as text."""
         path = board if isinstance(board, Path) else self.write("board.yaml", board)
-        return json.loads(self.bitlane("run", path, "--json", *flags, status=status,
-                                       env=env).stdout)
+        report = json.loads(self.bitlane("run", path, "--json", *flags, status=status,
+                                         env=env).stdout)
+        if self.breaks_links:
+            report["findings"] = [row for row in report["findings"] if row["id"] != "link-down"]
+        return report
 
     def same_every_way(self, board, *flags, outputs=(), slices=("edge", "37ns", "3us")):
         """Checks that slice, threads and instruction set change nothing; gives the report."""

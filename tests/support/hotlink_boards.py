@@ -131,6 +131,8 @@ def receiver(rx=(RAW, TX_RAW, RECEIVE & ~RFEN), **source):
 
 
 class HotlinkCase(Case):
+    breaks_links = True
+
     def check(self, board, findings=(), edge=False, outputs=(), slices=("137ns",)):
         """Runs it every way. Its expectations must hold, and these must be all its findings."""
         slices = ("edge", "37ns") if edge else slices

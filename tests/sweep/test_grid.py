@@ -170,7 +170,7 @@ class Views(SweepCase):
         self.assertEqual([(row[4], float(row[5]) < 1e-12, row[6]) for row in rows],
                          [("pass", True, "0"), ("pass", True, "3"),
                           ("fail", False, "0"), ("pass", True, "3")])
-        self.assertRegex(rows[2][7], r"^monitor.crc_errors == 0: \w")
+        self.assertRegex(rows[2][7], "^link-down on monitor")
 
     def test_heat_map_of_any_shape(self):
         for grid in (("--seed", 1), ("--seed", "1..200", "--show", "sink.errors")):

@@ -207,6 +207,7 @@ const struct bl_part_type bl_as1160_type = {
     .bus_pins = bus_pins,
     .data_size = sizeof(struct bl_as1160_data),
     .build = build,
+    .explain = bl_as1160_explain,
     .attach = attach,
     .gauge = bl_as1160_gauge,
     .finish = bl_as1160_finish,

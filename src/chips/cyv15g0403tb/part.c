@@ -75,6 +75,7 @@ const struct bl_part_type bl_cyv15g0403tb_type = {
     .bus_pins = bus_pins,
     .data_size = sizeof(struct bl_hotlink_part),
     .build = build,
+    .explain = bl_hotlink_explain,
     .attach = bl_hotlink_attach,
     .gauge = bl_hotlink_gauge,
     .finish = bl_hotlink_finish};

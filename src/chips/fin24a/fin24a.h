@@ -65,6 +65,9 @@ void bl_fin24a_add_pll(struct bl_part *part);
 void bl_fin24a_add_serializer(struct bl_part *part);
 void bl_fin24a_add_deserializer(struct bl_part *part);
 
+void bl_fin24a_explain(const struct bl_part *part, const struct bl_port *output,
+                       struct bl_why *why);
+
 bool bl_fin24a_is_awake(const struct bl_node *control);
 const struct bl_lvds_use *bl_fin24a_serializer_use(const struct bl_node *node);
 const struct bl_lvds_use *bl_fin24a_deserializer_use(const struct bl_node *node);

@@ -293,6 +293,7 @@ const struct bl_part_type bl_fin24a_type = {
     .bus_pins = bus_pins,
     .data_size = sizeof(struct bl_fin24a_data),
     .build = build,
+    .explain = bl_fin24a_explain,
     .attach = attach,
     .gauge = gauge,
     .finish = finish,

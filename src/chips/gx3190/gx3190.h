@@ -73,6 +73,8 @@ struct bl_input *bl_gx_column_source(const struct bl_gx_column *column, union bl
 /* The link that carries word `index` of a checker's test. */
 struct bl_port *bl_gx_test_link(struct bl_part *part, uint32_t unit, size_t index);
 
+void bl_gx_explain(const struct bl_part *part, const struct bl_port *output, struct bl_why *why);
+
 bool bl_gx_input_saw_traffic(const struct bl_node *input);
 
 double bl_gx_host_watts(const struct bl_node *host);

@@ -61,7 +61,8 @@ void bl_gx_matrix_refresh(struct bl_gx_core *core, const struct bl_gx_call *call
         const uint32_t wanted = wanted_swing(core, config, output);
         const uint32_t highest = highest_swing(core, config, output);
         setting.on = true;
-        setting.source = (uint16_t)source_of(core, config, input);
+        setting.source = source_of(core, config, input) & 0x1FF;
+        setting.selected = BL_MIN(input, 0x1FFU) & 0x1FF;
         if (setting.source < BL_GX3190_PORTS)
             setting.boost = bl_gx_field(core, config, BL_GX3190_EQ_BOOST, input) & 3;
         setting.invert = bl_gx_field(core, config, BL_GX3190_ACTIVE_SIGNAL_INVERT, output);

@@ -205,6 +205,7 @@ const struct bl_part_type bl_gx3190_type = {
     .declare = declare,
     .has_pin = has_pin,
     .build = build,
+    .explain = bl_gx_explain,
     .attach = bl_gx_attach,
     .gauge = gauge,
     .finish = finish,

@@ -17,7 +17,8 @@ enum {
 union bl_gx_output {
     uint32_t word;
     struct {
-        uint16_t source;
+        unsigned source : 9;
+        unsigned selected : 9; /* the input that the registers name, even if it is off */
         bool on : 1;
         bool invert : 1;
         bool overdriven : 1;     /* the registers ask for more swing than Table 4-2 allows */

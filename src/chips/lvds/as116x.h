@@ -112,4 +112,9 @@ struct bl_as1160 *bl_as1160_driver(struct bl_part *part);
 /* Whether a SYNC pin that no LOCKN drives has been high since this AS1160 last got power. */
 bool bl_as1160_was_asked_to_sync(const struct bl_part *part);
 
+void bl_as1160_explain(const struct bl_part *part, const struct bl_port *output,
+                       struct bl_why *why);
+void bl_as1161_explain(const struct bl_part *part, const struct bl_port *output,
+                       struct bl_why *why);
+
 #endif

@@ -21,11 +21,8 @@ void bl_handles_restored(struct bl_port *port);
 /* port.c */
 void bl_member_add_ports(struct bl_member *member);
 
-/* pin_name.c */
-struct bl_shown_pin {
-    char text[160];
-};
-struct bl_shown_pin bl_show_pin(struct bl_pin pin);
+/* watch.c: at the end of a slice, before its tracks are trimmed. */
+void bl_watches_scan(struct bl_group *group, bl_time from, bl_time until);
 
 /* signal.c */
 void bl_signal_init(struct bl_signal *signal, struct bl_port *port);

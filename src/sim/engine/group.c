@@ -115,6 +115,7 @@ void bl_group_end_slice(struct bl_group *group, bl_time until)
 {
     for (size_t i = 0; i < group->shared_ports.count; i++)
         bl_check_contention(group->shared_ports.items[i], group, group->done, until);
+    bl_watches_scan(group, group->done, until);
     for (size_t i = 0; i < group->held_ports.count; i++)
         bl_hold_remember(group->held_ports.items[i], group, until);
     group->done = until;

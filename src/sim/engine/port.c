@@ -63,8 +63,10 @@ void bl_member_add_ports(struct bl_member *member)
     }
     member->shown = bl_part_allocate(part, member->counter_count * sizeof(struct bl_port *));
     for (size_t i = 0; i < member->counter_count; i++) {
-        if (type->counters[i].kind == BL_COUNTER_STATE)
-            member->shown[i] = new_port(part, &link_def, type->counters[i].name, 32);
+        if (type->counters[i].kind != BL_COUNTER_STATE)
+            continue;
+        member->shown[i] = new_port(part, &link_def, type->counters[i].name, 32);
+        member->shown[i]->is_counter = true;
     }
 }
 

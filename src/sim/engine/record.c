@@ -123,6 +123,12 @@ void bl_part_raise(struct bl_part *part, size_t rule, bl_time time, const char *
     SUBMIT(&bl_member_of(part)->own, &part->type->rules[rule], .time = time, .count = 1);
 }
 
+void bl_part_raise_rule(struct bl_part *part, const struct bl_rule *rule, bl_time time,
+                        const char *message)
+{
+    bl_task_raise(&bl_member_of(part)->own, rule, time, 1, "%s", message);
+}
+
 bool bl_logging(const struct bl_node *node, enum bl_event_kind kind)
 {
     const size_t most = kind == BL_EVENT_NOTE ? MOST_NOTES : node->part->sim->options.timeline;

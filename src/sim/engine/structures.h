@@ -9,6 +9,7 @@
 #include "sim/engine/arena.h"
 #include "sim/engine/track.h"
 #include "sim/engine/trap.h"
+#include "sim/inspect.h"
 #include "sim/override.h"
 #include "sim/pace.h"
 
@@ -77,6 +78,7 @@ struct bl_port {
     struct bl_handle *handles;
     bool wired;
     bool polled;
+    bool is_counter; /* it stands for a BL_COUNTER_STATE counter */
     bool builds_late;
     bl_time replay_ends;        /* for a pin that replays; 0 while that is unknown */
     bl_time yields_at;          /* when the host first drove it after that, or 0 */
@@ -237,6 +239,7 @@ struct bl_group {
     BL_ARRAY(struct bl_signal *) signals;
     BL_ARRAY(struct bl_port *) shared_ports;
     BL_ARRAY(struct bl_port *) held_ports;
+    struct bl_watch *watches; /* a list */
     BL_ARRAY(struct bl_task *) overriders;
     bl_time overridden_to; /* overrides are written up to and at this time */
     bool moments_unknown;  /* they depend on overrides, so they cannot be asked for ahead */

@@ -1,0 +1,345 @@
+#include "rules/links.h"
+
+#include <ctype.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/append.h"
+#include "rules/search.h"
+
+const struct bl_rule bl_link_down_rule = {
+    BL_LINK_DOWN, BL_INFERRED,
+    "With something sending toward it, it has lock at the end of the run, and kept it for each "
+    "check on its errors",
+    "Dead links"};
+
+/* A receiver may lock for a moment on its way out of a fault, and then drop again. */
+#define SHORTEST_SOUND_LOCK (20 * BL_US)
+
+enum excuse {
+    NO_EXCUSE,
+    RESTING, /* its source had finished or was paused */
+    LOCKING, /* it was cleared while it had time left to lock */
+    UNUSED   /* the receiver was turned off */
+};
+
+/* A time with no lock. The cause is found when it begins, as it may be gone by the end. */
+struct gap {
+    bl_time from;
+    bl_time until; /* BL_NEVER while it lasts */
+    enum excuse excuse;
+    bl_time lock_due;              /* for LOCKING */
+    char cause[BL_LINK_TEXT_SIZE]; /* blank if it was not looked for */
+};
+
+struct bl_watched_link {
+    struct bl_links *links;
+    struct bl_port *port;
+    struct bl_watch *watch;
+    char letter; /* of a chip's channel, or 0 */
+    bool is_wire;
+
+    bool has_locked;
+    bl_time locked_at; /* the last time */
+    bl_time sound_at;  /* when its last lock that lasted began; older faults are no cause */
+    struct gap gap;    /* the last */
+    bool has_outage;
+    struct gap outage;  /* the first gap since the clear that is over and had no excuse */
+    bl_time raised_for; /* the start of the gap that the last finding told of, or -1 */
+    bool fails_check;
+};
+
+static struct bl_diagnosis diagnose(const struct bl_watched_link *link, struct bl_moment *moment)
+{
+    return bl_diagnose(moment, &link->links->deeds, link->port, link->sound_at);
+}
+
+static void write_cause(const struct bl_diagnosis *diagnosis, char *text, size_t size)
+{
+    *text = 0;
+    if (diagnosis->lead.strength > BL_LEAD_HINT) {
+        bl_lead_write(&diagnosis->lead, text, size);
+        return;
+    }
+    if (diagnosis->sender)
+        bl_append(text, size, "what %s sends reaches it, but is not what it can lock to",
+                  bl_port_name(diagnosis->sender));
+    else
+        bl_append(text, size, "nothing that it can lock to reaches it");
+    if (diagnosis->lead.strength) {
+        bl_append(text, size, ", perhaps because ");
+        bl_lead_write(&diagnosis->lead, text, size);
+    } else {
+        bl_append(text, size, ". Check that both ends have one coding, width and bit order.");
+    }
+}
+
+static bl_time lock_due(const struct bl_diagnosis *diagnosis)
+{
+    if (diagnosis->lead.strength == BL_LEAD_CERTAIN)
+        return BL_LONG_AGO;
+    return diagnosis->changed_at + diagnosis->lock_time;
+}
+
+static bool is_excused(const struct bl_watched_link *link, const struct bl_diagnosis *diagnosis,
+                       bl_time time)
+{
+    switch (link->gap.excuse) {
+    case RESTING:
+        return diagnosis->flow == BL_FLOW_RESTING ||
+               time <= diagnosis->played_at + diagnosis->lock_time;
+    case LOCKING:
+        return time <= link->gap.lock_due;
+    case UNUSED:
+        return diagnosis->is_off || time <= diagnosis->changed_at + diagnosis->lock_time;
+    case NO_EXCUSE:
+        break;
+    }
+    return false;
+}
+
+static void begin_gap(struct bl_watched_link *link, const struct bl_diagnosis *diagnosis,
+                      enum excuse excuse)
+{
+    const bool has_power = bl_part_is_powered(bl_port_part(link->port));
+    link->gap.excuse = diagnosis->flow == BL_FLOW_RESTING                   ? RESTING
+                       : diagnosis->is_off && has_power                     ? UNUSED
+                       : diagnosis->flow == BL_FLOW_TURNED && link->is_wire ? UNUSED
+                                                                            : excuse;
+    link->gap.lock_due = lock_due(diagnosis);
+    write_cause(diagnosis, link->gap.cause, sizeof link->gap.cause);
+}
+
+static void end_gap(struct bl_watched_link *link, struct bl_moment *moment)
+{
+    link->gap.until = bl_moment_time(moment);
+    if (link->gap.excuse != NO_EXCUSE) {
+        const struct bl_diagnosis diagnosis = diagnose(link, moment);
+        if (is_excused(link, &diagnosis, link->gap.until))
+            return;
+    }
+    link->has_outage = true;
+    link->outage = link->gap;
+}
+
+/* One outage fails a check as well as many, so a link that keeps dropping costs no searches. */
+static void changed(void *context, struct bl_moment *moment, bool is_up)
+{
+    struct bl_watched_link *link = context;
+    if (is_up) {
+        if (link->has_locked && !link->has_outage)
+            end_gap(link, moment);
+        link->has_locked = true;
+        link->locked_at = bl_moment_time(moment);
+        return;
+    }
+    link->gap.from = bl_moment_time(moment);
+    if (!link->sound_at || link->gap.from - link->locked_at > SHORTEST_SOUND_LOCK)
+        link->sound_at = link->locked_at;
+    link->gap.until = BL_NEVER;
+    link->gap.excuse = NO_EXCUSE;
+    link->gap.cause[0] = 0;
+    if (!link->has_outage) {
+        const struct bl_diagnosis diagnosis = diagnose(link, moment);
+        begin_gap(link, &diagnosis, NO_EXCUSE);
+    }
+}
+
+static void tell(struct bl_watched_link *link, const struct gap *gap, const char *cause)
+{
+    if (link->raised_for >= gap->from)
+        return;
+    link->raised_for = gap->from;
+    struct bl_part *part = bl_port_part(link->port);
+    char text[BL_LINK_TEXT_SIZE] = "";
+    const size_t size = sizeof text;
+    const char *what = link->is_wire ? "bits" : "lock";
+    if (link->letter)
+        bl_append(text, size, "Receiver %c of ", link->letter);
+    bl_append(text, size, "%s ", link->is_wire ? bl_port_name(link->port) : part->name);
+    if (!link->has_locked)
+        bl_append(text, size, "has never had %s", what);
+    else if (gap->until == BL_NEVER)
+        bl_append(text, size, "has had no %s since %s", what, bl_show_time(gap->from).text);
+    else
+        bl_append(text, size, "had no %s for %s from %s", what,
+                  bl_show_time(gap->until - gap->from).text, bl_show_time(gap->from).text);
+    bl_append(text, size, ": %s", cause);
+    bl_part_raise_rule(part, &bl_link_down_rule, gap->from, text);
+}
+
+/* What keeps the link down is told, unless only what brought it down is known. */
+static void tell_of_present(struct bl_watched_link *link, const struct bl_diagnosis *diagnosis)
+{
+    char cause[BL_LINK_TEXT_SIZE];
+    write_cause(diagnosis, cause, sizeof cause);
+    const bool is_stale = diagnosis->flow == BL_FLOW_RESTING && link->gap.cause[0];
+    tell(link, &link->gap, is_stale ? link->gap.cause : cause);
+}
+
+static bool should_have_lock(const struct bl_watched_link *link,
+                             const struct bl_diagnosis *diagnosis, bl_time now)
+{
+    const struct bl_part *part = bl_port_part(link->port);
+    if (part->type->is_chip && (diagnosis->is_off || !bl_part_is_powered(part)))
+        return false;
+    if (now <= lock_due(diagnosis))
+        return false;
+    switch (diagnosis->flow) {
+    case BL_FLOW_SENDING:
+        return true;
+    case BL_FLOW_RESTING:
+        /* A source that finishes does not mend what died while it was sending. */
+        return link->has_locked && link->gap.excuse == NO_EXCUSE && link->gap.cause[0];
+    case BL_FLOW_NONE:
+        /* Something was sending. Only a chip may outlast a transmitter that was turned off. */
+        return link->has_locked && !(part->type->is_chip && diagnosis->is_switched_off);
+    case BL_FLOW_TURNED:
+        break;
+    }
+    return false;
+}
+
+static void judge_for_check(void *context, struct bl_moment *moment, bool is_up)
+{
+    struct bl_watched_link *link = context;
+    link->fails_check = link->has_outage;
+    if (link->has_outage) {
+        tell(link, &link->outage, link->outage.cause);
+    } else if (!is_up) {
+        const bl_time now = bl_moment_time(moment);
+        const struct bl_diagnosis diagnosis = diagnose(link, moment);
+        link->fails_check = link->has_locked ? !is_excused(link, &diagnosis, now)
+                                             : should_have_lock(link, &diagnosis, now);
+        if (link->fails_check)
+            tell_of_present(link, &diagnosis);
+    }
+}
+
+static void judge_at_end(void *context, struct bl_moment *moment, bool is_up)
+{
+    struct bl_watched_link *link = context;
+    if (is_up)
+        return;
+    const struct bl_diagnosis diagnosis = diagnose(link, moment);
+    if (should_have_lock(link, &diagnosis, bl_moment_time(moment)))
+        tell_of_present(link, &diagnosis);
+}
+
+/* A link that is down but healing may finish locking, as when a script clears just after a fault.
+ */
+static void forget_outages(void *context, struct bl_moment *moment, bool is_up)
+{
+    struct bl_watched_link *link = context;
+    link->has_outage = false;
+    if (is_up || !link->has_locked)
+        return;
+    const struct bl_diagnosis diagnosis = diagnose(link, moment);
+    begin_gap(link, &diagnosis, LOCKING);
+    link->gap.lock_due = BL_MAX(link->gap.lock_due, bl_moment_time(moment));
+}
+
+/* Counts the receivers of a part, and describes them if `into` is not NULL. */
+static size_t list_receivers(const struct bl_part *part, struct bl_watched_link *into)
+{
+    const struct bl_part_type *type = part->type;
+    for (size_t i = 0; type->lock && type->counters && type->counters[i].name; i++) {
+        if (strcmp(type->counters[i].name, type->lock) != 0)
+            continue;
+        if (into)
+            into->port = bl_part_counter_pin(part, i).port;
+        return 1;
+    }
+    uint32_t count = 0;
+    for (struct bl_port *port; type->lock && (port = bl_port(part, type->lock, count)); count++) {
+        const char *letters = bl_port_def(port)->letters;
+        if (into)
+            into[count] =
+                (struct bl_watched_link){.port = port, .letter = letters ? letters[count] : 0};
+    }
+    return count;
+}
+
+bool bl_links_start(struct bl_links *links, struct bl_sim *sim, struct bl_error *error)
+{
+    size_t wire_count = 0, count = 0;
+    struct bl_port *const *wires = bl_sim_lossy_ports(sim, &wire_count);
+    for (size_t i = 0; i < bl_sim_part_count(sim); i++)
+        count += list_receivers(bl_sim_part_at(sim, i), NULL);
+    if (!(links->items = calloc(count + wire_count + 1, sizeof *links->items)))
+        return bl_out_of_memory(error);
+    for (size_t i = 0; i < bl_sim_part_count(sim); i++)
+        links->count += list_receivers(bl_sim_part_at(sim, i), links->items + links->count);
+    for (size_t i = 0; i < wire_count; i++)
+        links->items[links->count++] = (struct bl_watched_link){.port = wires[i], .is_wire = true};
+    for (struct bl_watched_link *link = links->items; link < links->items + links->count; link++) {
+        link->links = links;
+        link->gap.until = BL_NEVER;
+        link->raised_for = -1;
+        link->watch = bl_sim_watch(link->port, changed, link);
+    }
+    return bl_sim_is_sound(sim, error);
+}
+
+void bl_links_free(struct bl_links *links)
+{
+    free(links->items);
+    free(links->deeds.list.items);
+}
+
+bool bl_links_note(struct bl_links *links, struct bl_deed deed)
+{
+    return BL_PUSH(links->deeds.list, deed);
+}
+
+void bl_links_clear(struct bl_links *links, const struct bl_part *part)
+{
+    for (size_t i = 0; i < links->count; i++) {
+        if (bl_port_part(links->items[i].port) == part)
+            bl_watch_now(links->items[i].watch, forget_outages);
+    }
+}
+
+static bool check(struct bl_watched_link *link)
+{
+    link->fails_check = false;
+    bl_watch_now(link->watch, judge_for_check);
+    return !link->fails_check;
+}
+
+/* A chip's counter is for all its channels, unless its name ends with one: "bist_errors_a". */
+static bool counts_for(const struct bl_watched_link *link, const char *counter)
+{
+    const char *suffix = strrchr(counter, '_');
+    return !link->letter || !suffix || strlen(suffix) != 2 ||
+           toupper((unsigned char)suffix[1]) == link->letter;
+}
+
+bool bl_links_check_counter(struct bl_links *links, const struct bl_part *part, const char *counter)
+{
+    bool was_up = true;
+    for (size_t i = 0; i < links->count; i++) {
+        struct bl_watched_link *link = &links->items[i];
+        if (!link->is_wire && bl_port_part(link->port) == part && counts_for(link, counter))
+            was_up &= check(link);
+    }
+    return was_up;
+}
+
+bool bl_links_check_wire(struct bl_links *links, const struct bl_port *port)
+{
+    for (size_t i = 0; i < links->count; i++) {
+        if (links->items[i].port == port)
+            return check(&links->items[i]);
+    }
+    return true;
+}
+
+void bl_links_finish(struct bl_links *links)
+{
+    for (size_t i = 0; i < links->count; i++) {
+        if (!links->items[i].is_wire)
+            bl_watch_now(links->items[i].watch, judge_at_end);
+    }
+}
