@@ -4,6 +4,7 @@
 #include <math.h>
 
 #include "chips/lvds/as116x.h"
+#include "chips/lvds/frames.h"
 
 /* Twice tPLD, and a few times tDSR, as lock is sought anew after a false start. */
 enum { TRANSMIT_LOCK_CYCLES = 800, RECEIVE_LOCK_CYCLES = 600 };
