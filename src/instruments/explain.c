@@ -16,7 +16,10 @@ enum { LOCK_WORDS = 1024 };
 
 void bl_needs_words(const struct bl_part *part, bool is_serial, double words, struct bl_why *why)
 {
-    const double hertz = bl_look(why, bl_port(part, is_serial ? "in" : "clk", 0)).hertz;
+    const struct bl_sight clock = bl_look(why, bl_port(part, is_serial ? "in" : "clk", 0));
+    if (!clock.is_moving && !clock.is_toggled)
+        return;
+    const double hertz = clock.hertz;
     const double seconds =
         words * (is_serial ? BL_WORD_BITS : 1) / (hertz > 0 ? hertz : USUAL_HERTZ);
     bl_needs(why,

@@ -9,9 +9,6 @@
 
 #define BECAUSE ", because "
 
-/* A clock that is toggled edge by edge counts as running for this long after an edge. */
-#define SLOWEST_HALF_CYCLE (2 * BL_US)
-
 enum { DEEPEST_SEARCH = 128 };
 
 /* What the search learnt upstream of one place. */
@@ -132,8 +129,7 @@ static const char *symptom_of(const struct search *search, const struct bl_need 
         return NULL;
     if (bl_is_lane(need->port) && !sight.reading.driven)
         return "is silent";
-    if (search->time - bl_moment_last_change(search->moment, need->port) < SLOWEST_HALF_CYCLE &&
-        sight.reading.driven)
+    if (sight.is_toggled)
         return NULL;
     if (need->kind == BL_NEED_CLOCK)
         return "has no clock";
@@ -364,7 +360,7 @@ static struct bl_lead follow_blame(struct search *search, const struct bl_stated
                                     : (struct bl_feed){0};
     struct bl_lead lead;
     if (fault.strength >= BL_LEAD_LIKELY ||
-        (!deeper.feeds_back && !deeper.lead.open_pin && deeper.lead.strength >= BL_LEAD_LIKELY)) {
+        (!deeper.lead.open_pin && deeper.lead.strength >= BL_LEAD_LIKELY)) {
         lead = bl_lead_after(moment, level, BECAUSE,
                              fault.strength >= BL_LEAD_LIKELY ? fault : deeper.lead);
         *switched_off = false;
@@ -451,8 +447,8 @@ static void weigh_setting(const struct search *search, const struct bl_port *out
 static void guess_what_blocks(struct search *search, const struct bl_port *output,
                               const struct bl_account *account, struct result *result)
 {
-    if (bl_moment_look(search->moment, output).is_moving ||
-        search->time - bl_moment_last_change(search->moment, output) < SLOWEST_HALF_CYCLE)
+    const struct bl_sight sight = bl_moment_look(search->moment, output);
+    if (sight.is_moving || sight.is_toggled)
         return;
     const struct bl_port *steady = NULL;
     bool is_fed = false;

@@ -28,6 +28,7 @@ struct bl_link_receiver;
 struct bl_sight {
     struct bl_reading reading;
     bool is_moving;  /* it carries a clock, words or bits */
+    bool is_toggled; /* or a level that has just changed, as a clock made edge by edge is */
     bool is_present; /* the moment is now, so the part may also look at its nodes' state */
     double hertz;    /* of those cycles, words or bits; 0 if they have no steady rate */
     double swing_v;  /* of a line, after its channel; 0 if that is not known */

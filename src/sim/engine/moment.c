@@ -3,6 +3,9 @@
 
 #include "sim/engine/watch.h"
 
+/* A clock that is toggled edge by edge counts as running for this long after an edge. */
+#define SLOWEST_HALF_CYCLE (2 * BL_US)
+
 enum { LONGEST_TEXT = 400 };
 
 bl_time bl_moment_time(const struct bl_moment *moment)
@@ -84,9 +87,13 @@ struct bl_sight bl_moment_look(struct bl_moment *moment, const struct bl_port *p
 {
     const struct bl_span *span = focus(moment, port);
     struct bl_sight sight = {bl_pulled(port, bl_span_level_at(span, shown_time(moment))),
-                             span->kind != BL_SPAN_LEVEL && span->level.driven, moment->is_present};
-    if (!sight.is_moving)
+                             span->kind != BL_SPAN_LEVEL && span->level.driven,
+                             .is_present = moment->is_present};
+    if (!sight.is_moving) {
+        sight.is_toggled = sight.reading.driven &&
+                           moment->time - bl_moment_last_change(moment, port) < SLOWEST_HALF_CYCLE;
         return sight;
+    }
     const struct bl_clock *clock =
         span->kind == BL_SPAN_WAVE ? &span->wave.rises : &span->edges.clock;
     if (bl_clock_is_lone(clock))
