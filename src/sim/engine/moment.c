@@ -23,7 +23,7 @@ static BL_PRINTF(2, 0) const
 {
     char text[LONGEST_TEXT];
     vsnprintf(text, sizeof text, format, arguments);
-    return memcpy(bl_moment_allocate(moment, strlen(text) + 1), text, strlen(text));
+    return memcpy(bl_moment_allocate(moment, strlen(text) + 1), text, strlen(text) + 1);
 }
 
 const char *bl_moment_print(struct bl_moment *moment, const char *format, ...)
