@@ -26,7 +26,7 @@ static void set_and_wait(const struct bl_bus *bus, uint32_t pin, uint32_t level,
 
 void bl_as1160_init(struct bl_as1160 *chip, const struct bl_bus *bus)
 {
-    chip->bus = bus;
+    chip->bus = bus = BL_CHECKED_BUS(bus, "as1160");
     chip->cycle_ns = SLOWEST_CYCLE_NS;
     set(bus, BL_AS1160_PWDNN, 0);
     set(bus, BL_AS1160_DEN, 0);
@@ -66,7 +66,7 @@ void bl_as1160_sync(struct bl_as1160 *chip, uint32_t nanoseconds)
 
 void bl_as1161_init(struct bl_as1161 *chip, const struct bl_bus *bus)
 {
-    chip->bus = bus;
+    chip->bus = bus = BL_CHECKED_BUS(bus, "as1161");
     set(bus, BL_AS1161_PWDNN, 0);
     set(bus, BL_AS1161_REN, 0);
     set(bus, BL_AS1161_RCKRFN, BL_AS116X_RISING);

@@ -28,6 +28,19 @@ enum bl_result {
     BL_TIMEOUT = -2  /* the chip did not reach the state in the datasheet's time */
 };
 
+/*
+ * For the drivers: the bus to use for a chip of this type, which on real hardware is just `bus`.
+ * In a program that links libbitlane, a bus that is NULL or another chip's fails the bench; see
+ * bitlane/firmware.h. The reference is weak, so no program needs that library.
+ */
+#if __STDC_HOSTED__ && defined(__GNUC__) && defined(__linux__) && !defined(__cplusplus)
+__attribute__((weak, visibility("default"))) const struct bl_bus *
+bl_bench_check_bus(const struct bl_bus *bus, const char *chip);
+#define BL_CHECKED_BUS(bus, chip) (bl_bench_check_bus ? bl_bench_check_bus(bus, chip) : (bus))
+#else
+#define BL_CHECKED_BUS(bus, chip) (bus)
+#endif
+
 /* For the drivers: a small processor has no divide instruction, and they use no library. */
 static inline uint32_t bl_divide(uint32_t dividend, uint32_t divisor)
 {

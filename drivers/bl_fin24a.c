@@ -18,7 +18,7 @@ static void set_mode(const struct bl_bus *bus, uint32_t mode)
 
 void bl_fin24a_init(struct bl_fin24a *chip, const struct bl_bus *bus)
 {
-    chip->bus = bus;
+    chip->bus = bus = BL_CHECKED_BUS(bus, "fin24a");
     set_mode(bus, 0);
     bus->write(bus->context, BL_FIN24A_DIRI, BL_FIN24A_SERIALIZER);
 }

@@ -30,6 +30,7 @@ static void hold(const struct bl_gx3190 *chip, uint32_t nanoseconds)
 void bl_gx3190_init(struct bl_gx3190 *chip, const struct bl_bus *bus, enum bl_gx3190_port port,
                     const struct bl_gx3190_map *map)
 {
+    bus = BL_CHECKED_BUS(bus, "gx3190");
     *chip = (struct bl_gx3190){bus, map ? map : &bl_gx3190_default_map, port, 1};
     put(chip, BL_GX3190_S_CS, port == BL_GX3190_GSPI);
     put(chip, BL_GX3190_P_CS, port == BL_GX3190_APPI);

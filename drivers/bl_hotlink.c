@@ -37,7 +37,7 @@ static uint8_t data_pins(const struct bl_hotlink *device)
 
 void bl_hotlink_init(struct bl_hotlink *device, const struct bl_bus *bus, enum bl_hotlink_chip chip)
 {
-    device->bus = bus;
+    device->bus = BL_CHECKED_BUS(bus, chip == BL_CYV15G0404DXB ? "cyv15g0404dxb" : "cyv15g0403tb");
     device->chip = chip;
     device->were_raw = 0;
     bl_hotlink_latches_reset(&device->shadow, chip);

@@ -3,6 +3,9 @@
  *
  * Benches share nothing, so a process may have many, each used by one thread at a time. A function
  * that takes an error fills it in when it fails; the error may not be NULL. Times are picoseconds.
+ *
+ * A NULL that the library gave in place of a bench or a handle may be passed to any function. That
+ * call does nothing, and bl_bench_close() gives the error that first caused a NULL.
  */
 #ifndef BITLANE_BITLANE_H
 #define BITLANE_BITLANE_H
@@ -117,7 +120,8 @@ BL_API const struct bl_finding *bl_bench_finding(struct bl_bench *bench, size_t 
 
 /*
  * Writes the reports, frees the bench, and gives what bl_bench_run() gives. A bench that never ran
- * leaves the board's output files alone, and its expectations fail as unreached.
+ * leaves the board's output files alone, and its expectations fail as unreached. Called from an
+ * edge handler, it does all but free the bench, which a later call outside the handler does.
  */
 BL_API enum bl_status bl_bench_close(struct bl_bench *bench, struct bl_error *error);
 

@@ -40,8 +40,9 @@ BL_API uint32_t bl_gpio_read(struct bl_gpio *gpio);
 
 /*
  * Calls `handler` within the bench's `interrupt_ps` of one of the `edges` on any bit, from inside
- * whichever call is then passing time. Edges that come before it can run give one call, and
- * handlers do not interrupt each other. No edges, or a NULL handler, turns it off.
+ * whichever call is then passing time, bl_bench_step() and bl_bench_run() included. Edges that come
+ * before it can run give one call, and handlers do not interrupt each other. Each handle on a pin
+ * has its own handler and edges. No edges, or a NULL handler, turns it off.
  */
 BL_API void bl_gpio_on_edge(struct bl_gpio *gpio, uint32_t edges, void (*handler)(void *context),
                             void *context);
@@ -63,8 +64,16 @@ BL_API const struct bl_bus *bl_bench_bus(struct bl_bench *bench, const char *par
                                          struct bl_error *error);
 
 /*
+ * The shipped drivers call this on their bus. If that is NULL, or is a bench's but not that of a
+ * `chip` such as "gx3190", the bench fails and this gives a bus with no pins. Otherwise it gives
+ * `bus`.
+ */
+BL_API const struct bl_bus *bl_bench_check_bus(const struct bl_bus *bus, const char *chip);
+
+/*
  * Runs one script step now, such as "fault: {at: des.INA1, flip: 1}" or
  * "expect: monitor.crc_errors == 0". A check joins the report, and gives BL_FAILED if it fails.
+ * From board format 2, a step that gives an error also makes the close give it.
  */
 BL_API enum bl_status bl_bench_step(struct bl_bench *bench, const char *step,
                                     struct bl_error *error);

@@ -138,6 +138,7 @@ static bool set_up(struct bl_bench *bench, const struct bl_bench_origin *origin,
     };
     bench->opened_s = bl_wall_seconds();
     bench->judged_at = -1;
+    bl_nulls_start(&bench->nulls);
     bench->report = (struct bl_report){.board = &bench->board,
                                        .check_only = options->check_only,
                                        .lists_transactions = options->transactions};
@@ -158,6 +159,7 @@ void bl_bench_free(struct bl_bench *bench)
 {
     bl_output_discard(&bench->junit);
     bl_output_discard(&bench->html);
+    bl_firmware_free(bench);
     bl_report_free(&bench->report);
     bl_board_free(&bench->board);
     free(bench);
@@ -183,16 +185,25 @@ struct bl_bench *bl_bench_open_from(const struct bl_bench_origin *origin,
 struct bl_bench *bl_bench_open(const char *path, const struct bl_bench_options *options,
                                struct bl_error *error)
 {
-    return bl_bench_open_from(&(struct bl_bench_origin){path}, options, error);
+    struct bl_bench *bench = bl_bench_open_from(&(struct bl_bench_origin){path}, options, error);
+    if (!bench)
+        bl_null_given(NULL, error);
+    return bench;
 }
 
-/* Gives the verdict, or the first failure. */
-static enum bl_status status_of(const struct bl_bench *bench, struct bl_error *error)
+bool bl_bench_is_sound(struct bl_bench *bench, struct bl_error *error)
 {
-    if (bench->failure.status == BL_OK)
-        return bench->report.ok ? BL_OK : BL_FAILED;
-    *error = bench->failure;
-    return error->status;
+    bl_nulls_check(bench);
+    if (bench->failure.status != BL_OK)
+        *error = bench->failure;
+    return bench->failure.status == BL_OK;
+}
+
+void bl_bench_fail(struct bl_bench *bench, const struct bl_error *cause)
+{
+    struct bl_error earlier;
+    if (bl_bench_is_sound(bench, &earlier))
+        bench->failure = *cause;
 }
 
 static bool add_overrun(struct bl_bench *bench, struct bl_error *error)
@@ -212,11 +223,15 @@ static bool add_overrun(struct bl_bench *bench, struct bl_error *error)
     return step.text && (BL_PUSH(bench->board.steps, step) || bl_out_of_memory(error));
 }
 
+/* Gives the verdict, or the first failure. */
 static enum bl_status end(struct bl_bench *bench, bool commit, struct bl_error *error)
 {
     struct bl_sim *sim = bench->board.sim;
     struct bl_error cause = {BL_OK};
-    if (!bench->has_ended && bench->failure.status == BL_OK) {
+    if (!bench->has_ended && bench->firmware.interrupts.in_handler &&
+        !bl_interrupts_abandon(bench, &cause))
+        bl_bench_fail(bench, &cause);
+    if (!bench->has_ended && bl_bench_is_sound(bench, error)) {
         if (commit && bl_sim_now(sim) > 0)
             bl_links_finish(&bench->board.links);
         if (!((!bl_firmware_overran(bench) || add_overrun(bench, &cause)) &&
@@ -225,25 +240,42 @@ static enum bl_status end(struct bl_bench *bench, bool commit, struct bl_error *
         bench->report.wall_s = bl_wall_seconds() - bench->opened_s;
     }
     bench->has_ended = true;
-    return status_of(bench, error);
+    if (!bl_bench_is_sound(bench, error))
+        return error->status;
+    return bench->report.ok ? BL_OK : BL_FAILED;
+}
+
+enum bl_status bl_bench_end(struct bl_bench *bench, struct bl_error *error)
+{
+    return end(bench, bl_sim_now(bench->board.sim) > 0, error);
+}
+
+static bool run_script(struct bl_bench *bench, bl_time until)
+{
+    struct bl_error cause = {BL_OK};
+    bench->report.first_step = 0;
+    if (bench->firmware.interrupts.in_steps)
+        bl_bad_input(&cause, "a handler called bl_bench_run() while a script step was running; "
+                             "set a flag in the handler, and run the script from outside it");
+    else if (bl_interrupts_run_steps(bench, 0, bench->board.script_length, until, &cause))
+        return true;
+    bl_bench_fail(bench, &cause);
+    return false;
 }
 
 bool bl_bench_run_script(struct bl_bench *bench)
 {
-    struct bl_error cause = {BL_OK};
-    bench->report.first_step = 0;
-    if (bl_script_run(&bench->board, 0, bench->board.script_length, &cause))
-        return true;
-    bench->failure = cause;
-    return false;
+    return run_script(bench, 0);
 }
 
 enum bl_status bl_bench_run(struct bl_bench *bench, struct bl_error *error)
 {
-    struct bl_sim *sim = bench->board.sim;
-    const bool runs = !bench->has_ended && !bench->options.check_only;
-    if (runs && bl_bench_run_script(bench) && bench->options.duration_ps)
-        bl_sim_wait(sim, bench->options.duration_ps - bl_sim_now(sim));
+    if (!bench)
+        return bl_null_bench_used(error);
+    const bool runs =
+        !bench->has_ended && !bench->options.check_only && bl_bench_is_sound(bench, error);
+    if (runs)
+        run_script(bench, bench->options.duration_ps);
     return end(bench, runs, error);
 }
 
@@ -265,9 +297,16 @@ static bool write_reports(struct bl_bench *bench, struct bl_error *error)
 
 enum bl_status bl_bench_close(struct bl_bench *bench, struct bl_error *error)
 {
-    enum bl_status status = end(bench, bl_sim_now(bench->board.sim) > 0, error);
-    if (bench->failure.status == BL_OK && !write_reports(bench, error))
+    if (!bench)
+        return bl_null_bench_used(error);
+    enum bl_status status = bl_bench_end(bench, error);
+    if (status <= BL_FAILED && !bench->has_reported && !write_reports(bench, error)) {
+        bench->failure = *error;
         status = error->status;
-    bl_bench_free(bench);
+    }
+    bench->has_reported = true;
+    /* The call that a handler has interrupted still needs the bench. */
+    if (!bench->firmware.interrupts.in_handler)
+        bl_bench_free(bench);
     return status;
 }

@@ -3,6 +3,7 @@
 #define BL_API_BENCH_H
 
 #include "api/firmware.h"
+#include "api/nulls.h"
 #include "files/output.h"
 #include "report/report.h"
 
@@ -11,6 +12,7 @@ struct bl_bench {
     struct bl_board board;
     struct bl_report report;
     struct bl_firmware firmware;
+    struct bl_nulls nulls;
     struct bl_output junit;
     struct bl_output html;
     struct bl_error failure; /* the first, which every later call gives again */
@@ -18,7 +20,17 @@ struct bl_bench {
     bl_time expected_end;
     bl_time judged_at; /* the time that the report's lists stand for, or -1 */
     bool has_ended;
+    bool has_reported; /* a handler has closed it, which could not free it */
 };
+
+/* Makes this the error that the close gives, unless there is an earlier one. */
+void bl_bench_fail(struct bl_bench *bench, const struct bl_error *cause);
+
+/* True while the close has no error to give; otherwise it hands that error on. */
+bool bl_bench_is_sound(struct bl_bench *bench, struct bl_error *error);
+
+/* The first half of bl_bench_close(): ends the run and gives the verdict, but writes no report. */
+enum bl_status bl_bench_end(struct bl_bench *bench, struct bl_error *error);
 
 /* Runs the script and leaves the simulation going. False after an error, which the close gives. */
 bool bl_bench_run_script(struct bl_bench *bench);

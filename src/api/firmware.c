@@ -1,12 +1,20 @@
-/* Firmware's time: delays, interrupts, and the limit that ends an endless loop. */
+/* Firmware's time: delays, steps, and the limit that ends an endless loop. */
+#include <stdlib.h>
+
 #include "api/bench.h"
 
 #define USUAL_CALL (20 * BL_NS)
 #define USUAL_INTERRUPT BL_US
 #define USUAL_LIMIT (2 * BL_SECOND)
 
+static _Thread_local struct bl_bench *executing;
+
 bool bl_firmware_take_charge(struct bl_bench *bench, struct bl_error *error)
 {
+    if (!bench) {
+        bl_null_bench_used(error);
+        return false;
+    }
     const struct bl_bench_options *options = &bench->options;
     struct bl_firmware *firmware = &bench->firmware;
     if (bench->has_ended || options->check_only)
@@ -15,7 +23,7 @@ bool bl_firmware_take_charge(struct bl_bench *bench, struct bl_error *error)
         return true;
     firmware->in_charge = true;
     firmware->call = options->call_ps ? options->call_ps : USUAL_CALL;
-    firmware->interrupt = options->interrupt_ps ? options->interrupt_ps : USUAL_INTERRUPT;
+    firmware->interrupts.period = options->interrupt_ps ? options->interrupt_ps : USUAL_INTERRUPT;
     const bl_time limit = options->limit_ps ? options->limit_ps : USUAL_LIMIT;
     if (!options->duration_ps || (options->limit_ps && limit < options->duration_ps)) {
         firmware->limit = bench->expected_end = limit;
@@ -25,36 +33,37 @@ bool bl_firmware_take_charge(struct bl_bench *bench, struct bl_error *error)
     return true;
 }
 
-static void run_handlers(struct bl_firmware *firmware)
+void bl_firmware_free(struct bl_bench *bench)
 {
-    firmware->in_handler = true;
-    for (struct bl_gpio *gpio = firmware->listed; gpio; gpio = gpio->next_listed) {
-        if (!gpio->edges)
-            continue;
-        const struct bl_edges_seen seen = bl_handle_take_edges(gpio->handle);
-        if (((seen.rose ? BL_EDGE_RISING : 0) | (seen.fell ? BL_EDGE_FALLING : 0)) & gpio->edges)
-            gpio->handler(gpio->context);
-    }
-    firmware->in_handler = false;
+    /* Firmware may leave by a jump or an exception of its own. */
+    if (executing == bench)
+        executing = NULL;
+    free(bench->firmware.interrupts.aside.items);
 }
 
 void bl_firmware_wait(struct bl_bench *bench, bl_time duration)
 {
-    struct bl_firmware *firmware = &bench->firmware;
+    const struct bl_firmware *firmware = &bench->firmware;
     struct bl_sim *sim = bench->board.sim;
     if (bench->has_ended)
         return;
-    const bl_time end = bl_sim_now(sim) + BL_MIN(duration, BL_TIME_LIMIT);
-    /* Handlers run on a fixed grid, so their times do not depend on how the firmware waits. */
-    while (firmware->listed && !firmware->in_handler && firmware->due <= end &&
-           !bl_sim_stopped(sim)) {
-        bl_sim_wait(sim, firmware->due - bl_sim_now(sim));
-        run_handlers(firmware);
-        firmware->due = (bl_sim_now(sim) / firmware->interrupt + 1) * firmware->interrupt;
-    }
-    bl_sim_wait(sim, end - bl_sim_now(sim));
+    if (firmware->interrupts.on)
+        bl_interrupts_wait(bench, duration);
+    else
+        bl_sim_wait(sim, BL_MIN(duration, BL_TIME_LIMIT));
     if (firmware->exit && bl_sim_stopped(sim))
         longjmp(*firmware->exit, 1);
+}
+
+struct bl_bench *bl_executing_bench(void)
+{
+    return executing;
+}
+
+void bl_executing_bench_wait(bl_time duration)
+{
+    if (executing)
+        bl_firmware_wait(executing, BL_MAX(duration, executing->firmware.call));
 }
 
 bool bl_bench_delay(struct bl_bench *bench, int64_t picoseconds)
@@ -69,7 +78,7 @@ bool bl_bench_delay(struct bl_bench *bench, int64_t picoseconds)
 int64_t bl_bench_time(struct bl_bench *bench)
 {
     bl_bench_delay(bench, 0);
-    return bl_sim_now(bench->board.sim);
+    return bench ? bl_sim_now(bench->board.sim) : 0;
 }
 
 bool bl_firmware_overran(const struct bl_bench *bench)
@@ -85,34 +94,52 @@ enum bl_status bl_bench_execute(struct bl_bench *bench, void (*firmware)(void *c
         return error->status;
     jmp_buf exit;
     jmp_buf *const outer = bench->firmware.exit;
+    struct bl_bench *const outer_bench = executing;
     if (!setjmp(exit)) {
         bench->firmware.exit = &exit;
+        executing = bench;
         firmware(context);
     }
     bench->firmware.exit = outer;
-    bench->firmware.in_handler = false;
-    if (!bl_sim_is_sound(bench->board.sim, error))
+    executing = outer_bench;
+    if (!bl_bench_is_sound(bench, error) || !bl_sim_is_sound(bench->board.sim, error))
         return error->status;
     return bl_firmware_overran(bench) ? BL_FAILED : BL_OK;
 }
 
-enum bl_status bl_bench_step(struct bl_bench *bench, const char *step, struct bl_error *error)
+static enum bl_status judge_steps(struct bl_bench *bench, size_t first, size_t end,
+                                  struct bl_error *error)
 {
-    struct bl_board *board = &bench->board;
-    const size_t first = board->steps.count;
-    if (!bl_firmware_take_charge(bench, error) || !bl_board_add_step(board, step, error))
-        return error->status;
-    const size_t end = board->steps.count;
-    if (!bl_script_run(board, first, end, error))
-        return error->status;
-    bl_firmware_wait(bench, bench->firmware.call);
-
     bool held = true;
     for (size_t i = first; i < end; i++) {
-        const struct bl_step *added = &board->steps.items[i];
-        if (added->kind == BL_STEP_EXPECT_FINDING && !bl_report_judge(&bench->report, error))
+        const struct bl_step *step = &bench->board.steps.items[i];
+        if (step->kind == BL_STEP_EXPECT_FINDING && !bl_report_judge(&bench->report, error))
             return error->status;
-        held &= !added->is_expectation || added->outcome.held;
+        held &= !step->is_expectation || step->outcome.held;
     }
     return held ? BL_OK : BL_FAILED;
+}
+
+enum bl_status bl_bench_step(struct bl_bench *bench, const char *step, struct bl_error *error)
+{
+    if (!bl_firmware_take_charge(bench, error))
+        return error->status;
+    struct bl_board *board = &bench->board;
+    bl_interrupts_swap_steps(bench);
+    const size_t first = board->steps.count;
+    const bool added = bl_board_add_step(board, step, error);
+    const size_t end = board->steps.count;
+    const bool ran = added && bl_interrupts_run_steps(bench, first, end, 0, error);
+    bl_interrupts_swap_steps(bench);
+    if (!ran) {
+        if (bl_sim_format(board->sim)->refused_step_fails_run)
+            bl_bench_fail(bench, error);
+        return error->status;
+    }
+    bl_firmware_wait(bench, bench->firmware.call);
+
+    bl_interrupts_swap_steps(bench);
+    const enum bl_status status = judge_steps(bench, first, end, error);
+    bl_interrupts_swap_steps(bench);
+    return status;
 }

@@ -4,28 +4,14 @@
 
 #include <setjmp.h>
 
-#include "bitlane/firmware.h"
-#include "board/board.h"
-
-struct bl_gpio {
-    struct bl_bench *bench;
-    struct bl_handle *handle;
-    uint32_t edges;
-    void (*handler)(void *context);
-    void *context;
-    bool is_listed;
-    struct bl_gpio *next_listed;
-};
+#include "api/interrupts.h"
 
 struct bl_firmware {
     bool in_charge;
-    bool in_handler;
     bl_time call;
-    bl_time interrupt;
-    bl_time due;            /* when handlers may next run */
-    bl_time limit;          /* 0 when `duration_ps` ends the run first */
-    struct bl_gpio *listed; /* all that have had a handler, in that order */
-    jmp_buf *exit;          /* inside bl_bench_execute() */
+    bl_time limit; /* 0 when `duration_ps` ends the run first */
+    jmp_buf *exit; /* where a call goes once time has stopped, or NULL if it just returns */
+    struct bl_interrupts interrupts;
 };
 
 /* False, with the reason, for a bench that can no longer run. */
@@ -36,5 +22,13 @@ bool bl_firmware_overran(const struct bl_bench *bench);
 
 /* Passes time, running handlers on the way. When time stops it may not return. */
 void bl_firmware_wait(struct bl_bench *bench, bl_time duration);
+
+/* The bench whose bl_bench_execute() this thread is inside, or NULL. */
+struct bl_bench *bl_executing_bench(void);
+
+/* For a call that leads to no bench: passes at least a call's time on that one, if there is one. */
+void bl_executing_bench_wait(bl_time duration);
+
+void bl_firmware_free(struct bl_bench *bench);
 
 #endif

@@ -1,7 +1,7 @@
-/* Firmware's pins: single ones, an SPI master, and the shipped drivers' bus. */
+/* Firmware's pins: single ones, and an SPI master. */
 #include "api/bench.h"
 
-struct bl_gpio *bl_bench_gpio(struct bl_bench *bench, const char *name, struct bl_error *error)
+static struct bl_gpio *make_gpio(struct bl_bench *bench, const char *name, struct bl_error *error)
 {
     const char *pin_name;
     struct bl_pin pin;
@@ -12,6 +12,18 @@ struct bl_gpio *bl_bench_gpio(struct bl_bench *bench, const char *name, struct b
     struct bl_gpio *gpio = bl_store_take(&bench->board.store, 1, sizeof *gpio, error);
     if (gpio)
         *gpio = (struct bl_gpio){.bench = bench, .handle = bl_sim_handle(bench->board.sim, pin)};
+    return gpio;
+}
+
+struct bl_gpio *bl_bench_gpio(struct bl_bench *bench, const char *name, struct bl_error *error)
+{
+    if (!bench) {
+        bl_null_bench_used(error);
+        return NULL;
+    }
+    struct bl_gpio *gpio = make_gpio(bench, name, error);
+    if (!gpio)
+        bl_null_given(bench, error);
     return gpio;
 }
 
@@ -26,20 +38,36 @@ static void finish_call(struct bl_bench *bench)
     bl_firmware_wait(bench, bench->firmware.call);
 }
 
+/* A call with a NULL handle takes its time too, so that the watchdog ends a loop that polls it. */
+static bool is_null(const void *handle)
+{
+    if (!handle) {
+        bl_null_handle_used();
+        bl_executing_bench_wait(0);
+    }
+    return !handle;
+}
+
 void bl_gpio_write(struct bl_gpio *gpio, uint32_t value)
 {
+    if (is_null(gpio))
+        return;
     drive(gpio, value, UINT32_MAX);
     finish_call(gpio->bench);
 }
 
 void bl_gpio_release(struct bl_gpio *gpio)
 {
+    if (is_null(gpio))
+        return;
     drive(gpio, 0, 0);
     finish_call(gpio->bench);
 }
 
 uint32_t bl_gpio_read(struct bl_gpio *gpio)
 {
+    if (is_null(gpio))
+        return 0;
     const uint32_t value = bl_handle_read(gpio->handle).value;
     finish_call(gpio->bench);
     return value;
@@ -48,17 +76,11 @@ uint32_t bl_gpio_read(struct bl_gpio *gpio)
 void bl_gpio_on_edge(struct bl_gpio *gpio, uint32_t edges, void (*handler)(void *context),
                      void *context)
 {
-    gpio->edges = handler ? edges : 0;
+    if (is_null(gpio))
+        return;
     gpio->handler = handler;
     gpio->context = context;
-    if (!gpio->is_listed) {
-        struct bl_gpio **last = &gpio->bench->firmware.listed;
-        while (*last)
-            last = &(*last)->next_listed;
-        *last = gpio;
-        gpio->is_listed = true;
-    }
-    bl_handle_take_edges(gpio->handle);
+    bl_interrupts_set(gpio, handler ? edges : 0);
     finish_call(gpio->bench);
 }
 
@@ -74,11 +96,12 @@ struct bl_spi {
 static bool find_optional(struct bl_bench *bench, const char *name, struct bl_gpio **gpio,
                           struct bl_error *error)
 {
-    return !name || (*gpio = bl_bench_gpio(bench, name, error)) != NULL;
+    return !name || (*gpio = make_gpio(bench, name, error)) != NULL;
 }
 
-struct bl_spi *bl_bench_spi(struct bl_bench *bench, const char *sclk, const char *mosi,
-                            const char *miso, uint32_t hertz, uint32_t mode, struct bl_error *error)
+static struct bl_spi *make_spi(struct bl_bench *bench, const char *sclk, const char *mosi,
+                               const char *miso, uint32_t hertz, uint32_t mode,
+                               struct bl_error *error)
 {
     if (hertz == 0 || mode > 3) {
         bl_bad_input(error,
@@ -87,7 +110,7 @@ struct bl_spi *bl_bench_spi(struct bl_bench *bench, const char *sclk, const char
         return NULL;
     }
     /* The period is rounded up, so that the rate is never above the one asked for. */
-    struct bl_spi wanted = {.sclk = bl_bench_gpio(bench, sclk, error),
+    struct bl_spi wanted = {.sclk = make_gpio(bench, sclk, error),
                             .period = (BL_SECOND + hertz - 1) / hertz,
                             .idle = mode >> 1,
                             .samples_late = mode & 1};
@@ -103,8 +126,23 @@ struct bl_spi *bl_bench_spi(struct bl_bench *bench, const char *sclk, const char
     return spi;
 }
 
+struct bl_spi *bl_bench_spi(struct bl_bench *bench, const char *sclk, const char *mosi,
+                            const char *miso, uint32_t hertz, uint32_t mode, struct bl_error *error)
+{
+    if (!bench) {
+        bl_null_bench_used(error);
+        return NULL;
+    }
+    struct bl_spi *spi = make_spi(bench, sclk, mosi, miso, hertz, mode, error);
+    if (!spi)
+        bl_null_given(bench, error);
+    return spi;
+}
+
 uint32_t bl_spi_transfer(struct bl_spi *spi, uint32_t word, uint32_t bits)
 {
+    if (is_null(spi))
+        return 0;
     struct bl_bench *bench = spi->sclk->bench;
     struct bl_sim *sim = bench->board.sim;
     const bl_time first_half = spi->period / 2;
@@ -121,62 +159,4 @@ uint32_t bl_spi_transfer(struct bl_spi *spi, uint32_t word, uint32_t bits)
     drive(spi->sclk, spi->idle, UINT32_MAX);
     finish_call(bench);
     return received;
-}
-
-/* The built-in host's bus, with firmware's time. */
-struct timed_bus {
-    struct bl_bus bus;
-    const struct bl_bus *pins;
-    struct bl_bench *bench;
-};
-
-/* A driver counts its own nanoseconds, so a slow call would bend its waveforms. */
-static void finish_bus_call(const struct timed_bus *timed)
-{
-    bl_firmware_wait(timed->bench, BL_MIN(timed->bench->firmware.call, BL_NS));
-}
-
-static void bus_write(void *context, uint32_t pin, uint32_t value)
-{
-    const struct timed_bus *timed = context;
-    timed->pins->write(timed->pins->context, pin, value);
-    finish_bus_call(timed);
-}
-
-static void bus_release(void *context, uint32_t pin)
-{
-    const struct timed_bus *timed = context;
-    timed->pins->release(timed->pins->context, pin);
-    finish_bus_call(timed);
-}
-
-static uint32_t bus_read(void *context, uint32_t pin)
-{
-    const struct timed_bus *timed = context;
-    const uint32_t value = timed->pins->read(timed->pins->context, pin);
-    finish_bus_call(timed);
-    return value;
-}
-
-static void bus_delay(void *context, uint32_t nanoseconds)
-{
-    const struct timed_bus *timed = context;
-    bl_firmware_wait(timed->bench, BL_MAX(nanoseconds, 1) * BL_NS);
-}
-
-const struct bl_bus *bl_bench_bus(struct bl_bench *bench, const char *part, struct bl_error *error)
-{
-    struct bl_part *chip = bl_board_find_part(&bench->board, part, error);
-    if (!chip || !bl_firmware_take_charge(bench, error))
-        return NULL;
-    const struct bl_bus *pins = bl_part_bus(chip);
-    if (!pins) {
-        bl_bad_input(error, "%s (%s) has no host pins for a driver", part, chip->type->name);
-        return NULL;
-    }
-    struct timed_bus *timed = bl_store_take(&bench->board.store, 1, sizeof *timed, error);
-    if (!timed)
-        return NULL;
-    *timed = (struct timed_bus){{timed, bus_write, bus_release, bus_read, bus_delay}, pins, bench};
-    return &timed->bus;
 }

@@ -11,9 +11,10 @@
 enum { BL_OLDEST_FORMAT = 1, BL_NEWEST_FORMAT = 2 };
 
 struct bl_format {
-    uint32_t number;           /* checks that came with a later format are only warnings */
-    bool outage_fails_bounds;  /* an upper bound on errors fails if the link was down */
-    uint32_t clock_margin_ppm; /* a clock may be this far beyond the end of its range */
+    uint32_t number;             /* checks that came with a later format are only warnings */
+    bool outage_fails_bounds;    /* an upper bound on errors fails if the link was down */
+    uint32_t clock_margin_ppm;   /* a clock may be this far beyond the end of its range */
+    bool refused_step_fails_run; /* an error of bl_bench_step() is also the close's */
 };
 
 /* `number` is from BL_OLDEST_FORMAT to BL_NEWEST_FORMAT. */

@@ -74,6 +74,22 @@ void bl_sim_set_limit(struct bl_sim *sim, bl_time limit);
 void bl_sim_on_progress(struct bl_sim *sim, bool (*progress)(void *context, bl_time now),
                         void *context);
 
+/*
+ * A wait that reaches `due` calls `serve`, which moves `due` on. It may do all that the host may,
+ * and its own waits are not interrupted. The time that it takes counts towards the outer wait.
+ */
+struct bl_interrupter {
+    bl_time due;
+    void (*serve)(void *context);
+    void *context;
+};
+
+/* It must last until it is replaced by NULL. */
+void bl_sim_set_interrupter(struct bl_sim *sim, const struct bl_interrupter *interrupter);
+
+/* Ends any wait, and time passes no more. */
+void bl_sim_stop(struct bl_sim *sim);
+
 /* By the limit, the progress call or an error. Pins and counters can still be read. */
 bool bl_sim_stopped(const struct bl_sim *sim);
 
@@ -108,8 +124,19 @@ struct bl_edges_seen {
     bool fell;
 };
 
-/* What any bit has done since the last call. The first call starts the watch. */
-struct bl_edges_seen bl_handle_take_edges(struct bl_handle *handle);
+/* Gathers a pin's edges for one reader. It must stay in place from its start until its stop. */
+struct bl_edge_watch {
+    struct bl_handle *handle;
+    bl_time scanned;
+    struct bl_edges_seen seen;
+    struct bl_edge_watch *next;
+};
+
+void bl_edge_watch_start(struct bl_edge_watch *watch, struct bl_handle *handle);
+void bl_edge_watch_stop(struct bl_edge_watch *watch);
+
+/* What any bit has done since the last call, or the start. */
+struct bl_edges_seen bl_edge_watch_take(struct bl_edge_watch *watch);
 
 /* The built-in host's way to a chip's pins; NULL if it has none. The first call runs `attach`. */
 const struct bl_bus *bl_part_bus(struct bl_part *part);

@@ -18,12 +18,6 @@ struct bl_handle {
     uint32_t reach_count;
     bool meets_replay;      /* or may: a recording can still override it */
     struct bl_handle *next; /* on the same port */
-
-    /* While its edges are wanted. */
-    bool is_watched;
-    bl_time scanned;
-    struct bl_edges_seen seen;
-    struct bl_handle *next_watched;
 };
 
 struct request {
@@ -278,41 +272,56 @@ void bl_handle_watch(struct bl_handle *handle, bl_time duration,
 
 static void scan(void *context)
 {
-    struct bl_handle *handle = context;
+    struct bl_edge_watch *watch = context;
+    const struct bl_handle *handle = watch->handle;
     const bl_time now = handle->sim->now;
-    bl_time time = handle->scanned;
+    bl_time time = watch->scanned;
     if (time >= now)
         return;
     open_until(handle, time, now);
-    while (!(handle->seen.rose && handle->seen.fell) &&
+    while (!(watch->seen.rose && watch->seen.fell) &&
            (time = bl_next_change(handle->input, time, now)) < now) {
         const uint32_t before = reading_at(handle, time - 1).value;
         const uint32_t after = reading_at(handle, time++).value;
-        handle->seen.rose |= (after & ~before) != 0;
-        handle->seen.fell |= (before & ~after) != 0;
+        watch->seen.rose |= (after & ~before) != 0;
+        watch->seen.fell |= (before & ~after) != 0;
     }
-    handle->scanned = now;
+    watch->scanned = now;
 }
 
 void bl_handles_scan(const struct bl_sim *sim)
 {
-    for (struct bl_handle *handle = sim->watched; handle; handle = handle->next_watched)
-        scan(handle);
+    for (struct bl_edge_watch *watch = sim->edge_watches; watch; watch = watch->next)
+        scan(watch);
 }
 
-struct bl_edges_seen bl_handle_take_edges(struct bl_handle *handle)
+void bl_edge_watch_start(struct bl_edge_watch *watch, struct bl_handle *handle)
 {
+    *watch = (struct bl_edge_watch){handle};
     if (!handle)
-        return (struct bl_edges_seen){0};
-    struct bl_sim *sim = handle->sim;
-    if (!handle->is_watched) {
-        handle->is_watched = handle->pin.port->polled = true;
-        handle->scanned = sim->now + 1;
-        handle->next_watched = sim->watched;
-        sim->watched = handle;
-    }
-    bl_sim_guard(sim, scan, handle);
-    const struct bl_edges_seen seen = handle->seen;
-    handle->seen = (struct bl_edges_seen){0};
+        return;
+    handle->pin.port->polled = true;
+    watch->scanned = handle->sim->now + 1;
+    watch->next = handle->sim->edge_watches;
+    handle->sim->edge_watches = watch;
+}
+
+void bl_edge_watch_stop(struct bl_edge_watch *watch)
+{
+    if (!watch->handle)
+        return;
+    struct bl_edge_watch **link = &watch->handle->sim->edge_watches;
+    while (*link != watch)
+        link = &(*link)->next;
+    *link = watch->next;
+    *watch = (struct bl_edge_watch){0};
+}
+
+struct bl_edges_seen bl_edge_watch_take(struct bl_edge_watch *watch)
+{
+    if (watch->handle)
+        bl_sim_guard(watch->handle->sim, scan, watch);
+    const struct bl_edges_seen seen = watch->seen;
+    watch->seen = (struct bl_edges_seen){0};
     return seen;
 }

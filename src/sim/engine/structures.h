@@ -289,7 +289,7 @@ struct bl_sim {
     struct bl_group common; /* clocks and host pins, which all groups read */
     struct bl_signal undriven;
     struct bl_workers *workers;
-    struct bl_handle *watched; /* a list of those whose edges are wanted */
+    struct bl_edge_watch *edge_watches; /* a list */
     BL_ARRAY(struct bl_tally) findings;
     BL_ARRAY(struct bl_event) events;
     BL_ARRAY(struct bl_port *) lossy_ports;
@@ -305,6 +305,12 @@ struct bl_sim {
         void (*each)(void *context, bl_time from, bl_time until);
         void *context;
     } asleep; /* what the wait that the pacer holds is watching */
+    const struct bl_interrupter *interrupter;
+    struct bl_interrupted_wait {
+        struct bl_passing watch;
+        bl_time watched_until;
+        bl_time end;
+    } interrupted;
     size_t searches;
     uint32_t short_batches;
     bool started;

@@ -6,11 +6,24 @@
 
 enum { SLICES_IN_A_BATCH = 16, SHORT_BATCHES_BETWEEN_REPORTS = 256 };
 
+/* A wait that watches a pin must also see what the pin did while the wait was interrupted. */
+static void watch_missed_time(struct bl_sim *sim)
+{
+    struct bl_interrupted_wait *wait = &sim->interrupted;
+    const bl_time from = wait->watched_until;
+    const bl_time until = BL_MIN(sim->now, wait->end);
+    if (!wait->watch.each || from >= until || sim->failed)
+        return;
+    wait->watched_until = until;
+    wait->watch.each(wait->watch.context, from, until);
+}
+
 void bl_sim_catch_up(struct bl_sim *sim)
 {
     if (sim->common.done >= sim->now)
         return;
     bl_handles_scan(sim);
+    watch_missed_time(sim);
     if (sim->pacer)
         sim->pacer->before_forgetting(sim->pacer->context);
     bl_group_run(&sim->common, sim->now);
@@ -69,7 +82,8 @@ static void pass(struct bl_sim *sim, bl_time wanted, struct bl_passing watch)
                                  ? after_next_edge(sim)
                                  : sim->common.done + slice * (watch.each ? 1 : SLICES_IN_A_BATCH);
         const bl_time next = BL_MIN(end, stop);
-        sim->now = watch.each || sim->watched ? fit_slices(sim, next) : next;
+        const bool is_watched = watch.each || sim->edge_watches || sim->interrupted.watch.each;
+        sim->now = is_watched ? fit_slices(sim, next) : next;
         if (watch.each)
             watch.each(watch.context, from, sim->now);
         const bl_time batch = sim->now - sim->common.done;
@@ -81,18 +95,36 @@ static void pass(struct bl_sim *sim, bl_time wanted, struct bl_passing watch)
     sim->stopped |= wanted > end;
 }
 
+static void pass_with_interrupts(struct bl_sim *sim, bl_time wanted, struct bl_passing watch)
+{
+    const struct bl_interrupter *interrupter = sim->interrupter;
+    sim->interrupter = NULL;
+    while (interrupter->due <= wanted && !sim->stopped) {
+        pass(sim, interrupter->due, watch);
+        sim->interrupted = (struct bl_interrupted_wait){watch, sim->now, wanted};
+        interrupter->serve(interrupter->context);
+        watch_missed_time(sim);
+        sim->interrupted = (struct bl_interrupted_wait){0};
+    }
+    sim->interrupter = interrupter;
+    pass(sim, wanted, watch);
+}
+
 /* `each` may read any stretch that it is given: none has been trimmed yet. */
 void bl_sim_pass(struct bl_sim *sim, bl_time duration,
                  void (*each)(void *context, bl_time from, bl_time until), void *context)
 {
     const bl_time wanted = sim->now + BL_MIN(duration, BL_TIME_LIMIT + 1);
-    if (!sim->pacer) {
-        pass(sim, wanted, (struct bl_passing){each, context});
-        return;
+    const struct bl_passing watch = {each, context};
+    if (sim->pacer) {
+        sim->asleep = watch;
+        sim->pacer->sleep(sim->pacer->context, wanted);
+        sim->asleep = (struct bl_passing){0};
+    } else if (sim->interrupter) {
+        pass_with_interrupts(sim, wanted, watch);
+    } else {
+        pass(sim, wanted, watch);
     }
-    sim->asleep = (struct bl_passing){each, context};
-    sim->pacer->sleep(sim->pacer->context, wanted);
-    sim->asleep = (struct bl_passing){0};
 }
 
 struct wait {
@@ -112,10 +144,15 @@ void bl_sim_wait(struct bl_sim *sim, bl_time duration)
         return;
     /* Firmware makes millions of short waits, and most end within the slice. */
     const bl_time room = BL_MIN(sim->common.done + sim->common.slice - 1, sim->limit) - sim->now;
-    if (duration <= room && !sim->options.edge_by_edge && !sim->pacer)
+    if (duration <= room && !sim->options.edge_by_edge && !sim->pacer && !sim->interrupter)
         sim->now += duration;
     else
         bl_sim_guard(sim, pass_quietly, &(struct wait){sim, duration});
+}
+
+void bl_sim_set_interrupter(struct bl_sim *sim, const struct bl_interrupter *interrupter)
+{
+    sim->interrupter = interrupter;
 }
 
 void bl_sim_set_pacer(struct bl_sim *sim, const struct bl_pacer *pacer)
@@ -150,6 +187,12 @@ void bl_sim_on_progress(struct bl_sim *sim, bool (*progress)(void *context, bl_t
 {
     sim->progress = progress;
     sim->progress_context = context;
+}
+
+void bl_sim_stop(struct bl_sim *sim)
+{
+    sim->stopped = true;
+    sim->interrupted = (struct bl_interrupted_wait){0};
 }
 
 bool bl_sim_stopped(const struct bl_sim *sim)
