@@ -7,6 +7,7 @@ BL_API int bl_dpi_open(const char *instance, const char *chip, const char *board
                        const char *report, const char *ports, int two_state);
 BL_API int bl_dpi_drive(int bridge, long long now, int pin, const struct bl_logic *logic);
 BL_API int bl_dpi_next(int bridge, long long now, int *pin, uint32_t *value, uint32_t *unknown);
+BL_API int bl_dpi_errors(int bridge, long long now);
 BL_API void bl_dpi_close(int bridge, long long now);
 
 int bl_dpi_open(const char *instance, const char *chip, const char *board, const char *settings,
@@ -31,6 +32,11 @@ int bl_dpi_next(int bridge, long long now, int *pin, uint32_t *value, uint32_t *
     *value = event.logic.value;
     *unknown = event.logic.unknown;
     return event.pause;
+}
+
+int bl_dpi_errors(int bridge, long long now)
+{
+    return bl_bridge_errors(bridge, now);
 }
 
 void bl_dpi_close(int bridge, long long now)

@@ -109,6 +109,11 @@ static int32_t next(const struct call *call)
     return event.pause;
 }
 
+static int32_t errors(const struct call *call)
+{
+    return bl_bridge_errors(get_integer(call->arguments[BRIDGE]), time_now(call->ticks_per_ps));
+}
+
 static struct function {
     const char *name;
     size_t argument_count;
@@ -117,6 +122,7 @@ static struct function {
     {"$bl_open", MOST_ARGUMENTS, open_bridge},
     {"$bl_drive", VALUE + 1, drive},
     {"$bl_next", UNKNOWN + 1, next},
+    {"$bl_errors", NOW + 1, errors},
 };
 
 /* The simulator keeps each call until it exits. */

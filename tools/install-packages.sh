@@ -1,5 +1,6 @@
 #!/bin/sh
 # Installs the Debian packages of the named groups that are missing. With --list, only names them.
+# Debian has no cocotb, so the test group takes that from conda-forge if micromamba is at hand.
 set -eu
 
 packages_of() {
@@ -28,6 +29,19 @@ packages_of() {
     esac
 }
 
+# Only one test needs it, and that one skips without it.
+install_cocotb() {
+    prefix=$(cd "$(dirname "$0")/.." && pwd)/build/cocotb
+    if [ -x "$prefix/bin/cocotb-config" ] || ! command -v micromamba >/dev/null; then
+        return 0
+    fi
+    echo "Installing: cocotb, in build/cocotb" >&2
+    if ! micromamba create -q -y -p "$prefix" --override-channels -c conda-forge 'cocotb=2' >&2; then
+        rm -rf "$prefix"
+        echo "cocotb could not be installed, so its test will be skipped." >&2
+    fi
+}
+
 action=install
 if [ "${1-}" = --list ]; then
     action=list
@@ -42,6 +56,9 @@ if [ $action = list ]; then
     echo "$wanted"
     exit 0
 fi
+case " $* " in
+*" test "*) install_cocotb ;;
+esac
 if ! command -v dpkg-query >/dev/null; then
     echo "This is not a Debian system. Install the equivalents of: $wanted" >&2
     exit 0

@@ -1,5 +1,6 @@
 # Each target builds and runs one example against an installed Bitlane, in $(OUT)/TARGET.
-# Simulators' exit codes are unreliable, so each is judged by its JSON reports.
+# `icarus` sets its modules' FATAL, so the simulator's exit status is the verdict. The others run to
+# their end whatever happens, and are judged by their JSON reports.
 OUT ?= build
 HERE := $(CURDIR)
 BITLANE := $(shell pkg-config --variable=bindir bitlane)/bitlane
@@ -22,8 +23,6 @@ icarus:
 	$(START)
 	$(ICARUS) $(HERE)/lvds_link.sv $(MODULES)/as1160.sv $(MODULES)/as1161.sv
 	vvp -n simulation
-	$(PASSED) lvds_link.serializer.json
-	$(PASSED) lvds_link.deserializer.json
 
 # Word level: HD video through the RTL and a CYV15G0403TB.
 verilator:

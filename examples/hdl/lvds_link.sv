@@ -28,13 +28,13 @@ module lvds_link;
   wire line, recovered_clock;
   wire [9:0] received;
 
-  as1160 serializer (
+  as1160 #(.FORMAT(2), .FATAL(1)) serializer (
       .TCLK(clock), .TCKRFN(1'b1), .DIN(sent), .SYNC1(sync), .SYNC2(1'b0), .DEN(1'b1),
       .PWDNN(awake), .DO(line),
       .TCK(1'b0), .TMS(1'b1), .TDI(1'b1), .TRSTN(1'b0)
   );
 
-  as1161 #(.OPTIONS("failsafe: true")) deserializer (
+  as1161 #(.OPTIONS("failsafe: true"), .FORMAT(2), .FATAL(1)) deserializer (
       .RI(line), .REFCLK(clock), .RCKRFN(1'b1), .REN(1'b1), .PWDNN(awake),
       .ROUT(received), .RCLK(recovered_clock), .LOCKN(lock_n),
       .TCK(1'b0), .TMS(1'b1), .TDI(1'b1), .TRSTN(1'b0)

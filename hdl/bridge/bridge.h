@@ -22,9 +22,11 @@ struct bl_bridge_request {
     const char *allow;
     const char *latency;
     const char *report;
+    /* Words such as "FORMAT=2" may come first, so that new parameters need no new calls. */
     const char *ports;
     bool two_state; /* the simulator shows Z as 0 */
     void (*log)(const char *text);
+    bl_time (*clock)(void); /* tells the time once the simulator has exited; it may be NULL */
 };
 
 /* Pauses that end the simulation. */
@@ -47,7 +49,19 @@ bool bl_bridge_drive(int32_t number, bl_time now, int32_t pin, struct bl_logic l
 
 struct bl_bridge_event bl_bridge_next(int32_t number, bl_time now);
 
-/* Writes the reports. A bridge that is still open when the process exits is closed then. */
+/*
+ * Brings the board up to `now`, and counts the error findings that are not allowed and the
+ * expectations that have failed. After the close it gives the final count.
+ */
+int32_t bl_bridge_errors(int32_t number, bl_time now);
+
+/* The bridge of an instance, by its path in any simulator's spelling; 0 if there is none. */
+int32_t bl_bridge_find(const char *instance);
+
+/*
+ * Writes the reports. A bridge that is still open when the process exits is closed then. If one
+ * with FATAL set has an error, the process exits with status 1.
+ */
 void bl_bridge_close(int32_t number, bl_time now);
 
 void bl_bridge_log_to_stdout(const char *text);

@@ -16,7 +16,7 @@ static void print_pins(FILE *to, const char *list, enum bl_hdl_direction directi
 }
 
 const char *bl_chip_board(struct bl_store *store, const struct bl_bridge_request *request,
-                          const struct bl_hdl_ports *ports, struct bl_error *error)
+                          uint32_t format, const struct bl_hdl_ports *ports, struct bl_error *error)
 {
     char *text = NULL;
     size_t size;
@@ -25,8 +25,8 @@ const char *bl_chip_board(struct bl_store *store, const struct bl_bridge_request
         bl_out_of_memory(error);
         return NULL;
     }
-    fprintf(to, "{bitlane: %d, allow: [%s], parts: {%s: {type: %s, %s}, rtl: {type: rtl",
-            BL_OLDEST_FORMAT, request->allow, request->chip, request->chip, request->settings);
+    fprintf(to, "{bitlane: %u, allow: [%s], parts: {%s: {type: %s, %s}, rtl: {type: rtl", format,
+            request->allow, request->chip, request->chip, request->settings);
     print_pins(to, "outputs", BL_HDL_INPUT, ports);
     print_pins(to, "inputs", BL_HDL_OUTPUT, ports);
     print_pins(to, "inouts", BL_HDL_INOUT, ports);

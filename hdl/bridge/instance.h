@@ -23,6 +23,8 @@ struct bl_logged_finding {
 struct bl_instance {
     const char *name;
     void (*log)(const char *text);
+    bl_time (*clock)(void);
+    bool errors_are_fatal;
     struct bl_store store;
     struct bl_bench *bench;
     struct bl_output json;
@@ -45,12 +47,18 @@ void bl_instance_free(struct bl_instance *instance);
 
 /* chip.c: a chip's module is a board of that chip, with each pin wired to the RTL. */
 const char *bl_chip_board(struct bl_store *store, const struct bl_bridge_request *request,
-                          const struct bl_hdl_ports *ports, struct bl_error *error);
+                          uint32_t format, const struct bl_hdl_ports *ports,
+                          struct bl_error *error);
 bool bl_chip_wire(struct bl_board *board, struct bl_error *error);
 void bl_chip_give_references(const char *chip, struct bl_drivers *drivers);
 
+/* verdict.c. It goes by the bench's report, as that was last judged. */
+int32_t bl_instance_count_errors(const struct bl_instance *instance);
+
 /* log.c */
 void bl_instance_log_error(const struct bl_instance *instance, const struct bl_error *error);
+
+/* Judges the bench as it stands, and logs the findings that are new. */
 void bl_instance_log_findings(struct bl_instance *instance);
 
 /* Closes the bench. False, with the cause logged, if the run itself broke. */

@@ -29,6 +29,8 @@ static bool was_logged(const struct bl_instance *instance, const struct bl_findi
 void bl_instance_log_findings(struct bl_instance *instance)
 {
     const struct bl_finding *finding;
+    /* The bridge raises findings of its own, even while the board's time stands still. */
+    instance->bench->judged_at = -1;
     for (size_t i = 0; (finding = bl_bench_finding(instance->bench, i)); i++) {
         if (was_logged(instance, finding) ||
             !BL_PUSH(instance->logged, (struct bl_logged_finding){finding->id, finding->part}))

@@ -10,6 +10,7 @@
 struct opening {
     struct bl_instance *instance;
     const struct bl_bridge_request *request;
+    uint32_t format;
     struct bl_hdl_ports ports;
     struct bl_part *part;
     const char *json;
@@ -161,6 +162,34 @@ static bool name_reports(struct opening *opening, struct bl_error *error)
     return opening->json && opening->junit;
 }
 
+/* Takes "NAME=VALUE " off the front of the text. False if it is not there. */
+static bool take_number(const char **text, const char *name, long *value)
+{
+    const size_t length = strlen(name);
+    if (strncmp(*text, name, length) != 0 || (*text)[length] != '=')
+        return false;
+    char *rest;
+    *value = strtol(*text + length + 1, &rest, 10);
+    *text = rest + strspn(rest, " ");
+    return true;
+}
+
+/* A module of release 1.0 gives only its ports. */
+static bool read_ports_and_numbers(struct opening *opening, struct bl_error *error)
+{
+    const char *text = opening->request->ports;
+    long format = BL_OLDEST_FORMAT;
+    long fatal = 0;
+    while (take_number(&text, "FORMAT", &format) || take_number(&text, "FATAL", &fatal))
+        continue;
+    if (format < BL_OLDEST_FORMAT || format > BL_NEWEST_FORMAT)
+        return bl_bad_input(error, "FORMAT is %ld, but must be a number from %d to %d", format,
+                            BL_OLDEST_FORMAT, BL_NEWEST_FORMAT);
+    opening->format = (uint32_t)format;
+    opening->instance->errors_are_fatal = fatal != 0;
+    return bl_hdl_parse_ports(text, &opening->ports, error);
+}
+
 static bool open_bench(struct opening *opening, struct bl_error *error)
 {
     struct bl_instance *instance = opening->instance;
@@ -170,7 +199,8 @@ static bool open_bench(struct opening *opening, struct bl_error *error)
     options.junit = opening->junit;
     if (*request->chip) {
         origin.path = instance->name;
-        origin.text = bl_chip_board(&instance->store, request, &opening->ports, error);
+        origin.text =
+            bl_chip_board(&instance->store, request, opening->format, &opening->ports, error);
     } else {
         options.params = split_settings(&instance->store, request->settings, error);
     }
@@ -240,8 +270,7 @@ bool bl_instance_open(struct bl_instance *instance, const struct bl_bridge_reque
                       struct bl_error *error)
 {
     struct opening opening = {instance, request};
-    const bool opened = name_reports(&opening, error) &&
-                        bl_hdl_parse_ports(request->ports, &opening.ports, error) &&
+    const bool opened = name_reports(&opening, error) && read_ports_and_numbers(&opening, error) &&
                         open_bench(&opening, error) && add_pins(&opening, error);
     free(opening.ports.list.items);
     if (!opened)

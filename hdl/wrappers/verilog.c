@@ -6,11 +6,13 @@ static const char imports[] =
     "`define BL_OPEN $bl_open\n"
     "`define BL_DRIVE $bl_drive\n"
     "`define BL_NEXT $bl_next\n"
+    "`define BL_ERRORS $bl_errors\n"
     "`define BL_NOW 0\n"
     "`else\n"
     "`define BL_OPEN bl_dpi_open\n"
     "`define BL_DRIVE bl_dpi_drive\n"
     "`define BL_NEXT bl_dpi_next\n"
+    "`define BL_ERRORS bl_dpi_errors\n"
     "`define BL_NOW $time\n"
     "  import \"DPI-C\" function int bl_dpi_open(string path, string chip, string board,\n"
     "    string settings, string allow, string latency, string reports, string ports,\n"
@@ -19,6 +21,7 @@ static const char imports[] =
     "    logic [31:0] value);\n"
     "  import \"DPI-C\" function int bl_dpi_next(int bridge, longint now, output int pin,\n"
     "    output int value, output int unknown);\n"
+    "  import \"DPI-C\" function int bl_dpi_errors(int bridge, longint now);\n"
     "  import \"DPI-C\" function void bl_dpi_close(int bridge, longint now);\n"
     "  final bl_dpi_close(bl_bridge, $time);\n"
     "`endif\n"
@@ -35,6 +38,17 @@ static const char imports[] =
     "  endfunction\n"
     "`endif\n\n";
 
+static const char error_count[] =
+    "  // For the testbench: error findings that are not allowed, and failed expectations, by "
+    "now.\n"
+    "  function int bl_errors();\n"
+    "    bl_errors = `BL_ERRORS(bl_bridge, `BL_NOW);\n"
+    "  endfunction\n\n"
+    "  // For one that cannot call a function, as in cocotb: invert bl_ask, then read bl_answer.\n"
+    "  reg bl_ask = 0;\n"
+    "  int bl_answer = -1;\n"
+    "  always @(posedge bl_ask or negedge bl_ask) bl_answer <= bl_errors();\n\n";
+
 static const char main_loop[] =
     "    forever begin\n"
     "      bl_serve;\n"
@@ -48,7 +62,8 @@ static const char main_loop[] =
     "    bl_serve;\n"
     "    while ($time + bl_pause < bl_wakes) #(bl_pause) bl_serve;\n"
     "  end\n"
-    "`undef BL_OPEN\n`undef BL_DRIVE\n`undef BL_NEXT\n`undef BL_NOW\n`undef BL_LOGIC\n"
+    "`undef BL_OPEN\n`undef BL_DRIVE\n`undef BL_NEXT\n`undef BL_ERRORS\n"
+    "`undef BL_NOW\n`undef BL_LOGIC\n"
     "endmodule\n"
     "// verilator lint_restore\n";
 
@@ -81,7 +96,11 @@ static void print_interface(const struct bl_wrapper *wrapper, FILE *to)
     fprintf(to, "module %s #(\n", wrapper->name);
     for (size_t i = 0; i < count; i++) {
         fprintf(to, "  parameter %s = ", parameters[i].name);
-        print_string(parameters[i].fallback, to);
+        if (parameters[i].kind == BL_PARAMETER_TEXT)
+            print_string(parameters[i].default_value, to);
+        else
+            fputs(parameters[i].kind == BL_PARAMETER_NUMBER ? parameters[i].default_value : "0",
+                  to);
         fprintf(to, "%s // %s\n", i + 1 < count ? "," : "", parameters[i].help);
     }
     fputs(") (\n", to);
@@ -177,10 +196,12 @@ void bl_wrapper_print_verilog(const struct bl_wrapper *wrapper, FILE *to)
     bl_wrapper_print_heading(wrapper, "//", to);
     fputs("// verilator lint_save\n// verilator lint_off WIDTH\n// verilator lint_off MULTIDRIVEN\n"
           "// verilator lint_off INITIALDLY\n// verilator lint_off COMBDLY\n"
-          "// verilator lint_off LATCH\n// verilator lint_off UNOPTFLAT\n",
+          "// verilator lint_off LATCH\n// verilator lint_off UNOPTFLAT\n"
+          "// verilator lint_off UNUSED\n",
           to);
     print_interface(wrapper, to);
     fputs(imports, to);
+    fputs(error_count, to);
     bl_wrapper_print_each(wrapper, print_connection, to);
     fputs("\n  task bl_serve;\n    do begin\n"
           "      bl_pause = `BL_NEXT(bl_bridge, `BL_NOW, bl_pin, bl_value, bl_unknown);\n",
@@ -192,11 +213,13 @@ void bl_wrapper_print_verilog(const struct bl_wrapper *wrapper, FILE *to)
             "    else if (bl_pause < 0) $finish;\n"
             "    if (bl_pause < 0) bl_pause = 1;\n  endtask\n\n"
             "  initial begin\n    bl_bridge = `BL_OPEN($sformatf(\"%%m\"), \"%s\", %s, REPORTS,\n"
-            "      \"",
+            "      $sformatf(\"%sFATAL=%%0d ",
             wrapper->chip ? wrapper->chip : "",
-            wrapper->chip ? "\"\", OPTIONS, ALLOW, LATENCY" : "BOARD, SET, \"\", \"\"");
+            wrapper->chip ? "\"\", OPTIONS, ALLOW, LATENCY" : "BOARD, SET, \"\", \"\"",
+            wrapper->chip ? "FORMAT=%0d " : "");
     bl_hdl_print_ports(&wrapper->ports, to);
-    fputs("\", bl_two_state);\n", to);
+    fprintf(to, "\",\n        %s%s != 0), bl_two_state);\n", wrapper->chip ? "FORMAT, " : "",
+            bl_wrapper_fatal_name(wrapper));
     bl_wrapper_print_each(wrapper, print_first_level, to);
     fputs(main_loop, to);
 }

@@ -19,12 +19,17 @@ static const char declarations[] =
     "  procedure bl_next(bridge : integer; moment : time; event : out bl_pair; word : out "
     "bl_word)\n"
     "  is begin end;\n"
-    "begin\n"
-    "  process\n"
-    "    variable bl_bridge : integer;\n"
-    "    variable bl_event : bl_pair; -- the pause, and the pin\n"
-    "    variable bl_value : bl_word;\n"
-    "    variable bl_first : boolean := true;\n";
+    "\n  -- For a testbench that cannot call a function, as in cocotb: invert bl_ask, then read\n"
+    "  -- bl_answer.\n"
+    "  signal bl_ask : std_logic := '0';\n"
+    "  signal bl_answer : integer := -1;\n"
+    "begin\n";
+
+static const char variables[] = "  process\n"
+                                "    variable bl_bridge : integer;\n"
+                                "    variable bl_event : bl_pair; -- the pause, and the pin\n"
+                                "    variable bl_value : bl_word;\n"
+                                "    variable bl_first : boolean := true;\n";
 
 static void print_string(const char *text, FILE *to)
 {
@@ -50,6 +55,43 @@ static void print_port(const struct bl_hdl_port *port, uint32_t pin, FILE *to)
         fputs(" := 'Z'", to);
 }
 
+/* A testbench cannot reach into an instance, so it calls this package with the instance's path. */
+static void print_package(const struct bl_wrapper *wrapper, FILE *to)
+{
+    fprintf(to,
+            "package bl_%s is\n"
+            "  -- Error findings that are not allowed, and failed expectations, by now.\n"
+            "  impure function bl_errors(instance : string) return natural;\nend package;\n\n"
+            "package body bl_%s is\n",
+            wrapper->name, wrapper->name);
+    fputs("  impure function bl_count(instance : string; moment : time) return integer;\n"
+          "  attribute foreign of bl_count : function is \"VHPIDIRECT libbitlane_hdl.so "
+          "bl_vhpi_errors\";\n"
+          "  impure function bl_count(instance : string; moment : time) return integer is\n"
+          "  begin return 0; end;\n\n"
+          "  impure function bl_errors(instance : string) return natural is\n"
+          "    constant count : integer := bl_count(instance & NUL, now);\n"
+          "  begin\n"
+          "    assert count >= 0\n"
+          "      report \"Bitlane has no instance '\" & instance & \"'; give its path, as in "
+          "tb.board\"\n      severity failure;\n"
+          "    return count;\n  end;\nend package body;\n\n",
+          to);
+}
+
+static void print_generic(const struct bl_wrapper_parameter *parameter, FILE *to)
+{
+    fprintf(to, "    %s : ", parameter->name);
+    if (parameter->kind == BL_PARAMETER_TEXT) {
+        fputs("string := ", to);
+        print_string(parameter->default_value, to);
+    } else if (parameter->kind == BL_PARAMETER_NUMBER) {
+        fprintf(to, "integer := %s", parameter->default_value);
+    } else {
+        fputs("boolean := false", to);
+    }
+}
+
 static void print_entity(const struct bl_wrapper *wrapper, FILE *to)
 {
     struct bl_wrapper_parameter parameters[BL_WRAPPER_MOST_PARAMETERS];
@@ -57,8 +99,7 @@ static void print_entity(const struct bl_wrapper *wrapper, FILE *to)
     fprintf(to, "library ieee;\nuse ieee.std_logic_1164.all;\n\nentity %s is\n  generic (\n",
             wrapper->name);
     for (size_t i = 0; i < count; i++) {
-        fprintf(to, "    %s : string := ", parameters[i].name);
-        print_string(parameters[i].fallback, to);
+        print_generic(&parameters[i], to);
         fprintf(to, "%s -- %s\n", i + 1 < count ? ";" : "", parameters[i].help);
     }
     fputs("  );\n  port (\n", to);
@@ -123,15 +164,24 @@ static void print_wait(const struct bl_wrapper *wrapper, FILE *to)
 void bl_wrapper_print_vhdl(const struct bl_wrapper *wrapper, FILE *to)
 {
     bl_wrapper_print_heading(wrapper, "--", to);
+    print_package(wrapper, to);
     print_entity(wrapper, to);
     fprintf(to, "architecture bitlane of %s is\n%s", wrapper->name, declarations);
+    fprintf(to,
+            "  process begin\n    wait on bl_ask;\n"
+            "    bl_answer <= work.bl_%s.bl_errors(%s'path_name);\n  end process;\n\n%s",
+            wrapper->name, wrapper->name, variables);
     bl_wrapper_print_each(wrapper, print_memory, to);
     fprintf(to,
             "  begin\n    bl_bridge := bl_open(%s'path_name & NUL & \"%s\" & NUL &\n"
-            "      %s & NUL & REPORTS & NUL &\n      \"",
+            "      %s & NUL & REPORTS & NUL &\n      ",
             wrapper->name, wrapper->chip ? wrapper->chip : "",
             wrapper->chip ? "NUL & OPTIONS & NUL & ALLOW & NUL & LATENCY"
                           : "BOARD & NUL & SET & NUL & NUL");
+    if (wrapper->chip)
+        fputs("\"FORMAT=\" & integer'image(FORMAT) & \" \" & ", to);
+    fprintf(to, "\"FATAL=\" & integer'image(boolean'pos(%s)) & \" \" &\n      \"",
+            bl_wrapper_fatal_name(wrapper));
     bl_hdl_print_ports(&wrapper->ports, to);
     fputs("\" & NUL);\n    loop\n", to);
     bl_wrapper_print_each(wrapper, print_watch, to);

@@ -1,5 +1,16 @@
 #include "wrappers.h"
 
+#include <strings.h>
+
+/* VHDL ignores case. No port's name may begin with "bl_". */
+const char *bl_wrapper_fatal_name(const struct bl_wrapper *wrapper)
+{
+    bool is_taken = strcasecmp(wrapper->name, "FATAL") == 0;
+    for (size_t i = 0; i < wrapper->ports.list.count; i++)
+        is_taken |= strcasecmp(wrapper->ports.list.items[i].name, "FATAL") == 0;
+    return is_taken ? "BL_FATAL" : "FATAL";
+}
+
 size_t bl_wrapper_parameters(const struct bl_wrapper *wrapper,
                              struct bl_wrapper_parameter parameters[BL_WRAPPER_MOST_PARAMETERS])
 {
@@ -16,6 +27,13 @@ size_t bl_wrapper_parameters(const struct bl_wrapper *wrapper,
     }
     *next++ = (struct bl_wrapper_parameter){"REPORTS", "",
                                             "gains .json and .xml; by default the instance's name"};
+    /* A testbench may give parameters by position, so new ones go last. */
+    *next++ = (struct bl_wrapper_parameter){bl_wrapper_fatal_name(wrapper), NULL,
+                                            "an error ends the simulation, and fails it",
+                                            BL_PARAMETER_SWITCH};
+    if (wrapper->chip)
+        *next++ = (struct bl_wrapper_parameter){
+            "FORMAT", "1", "the board format, whose checks apply", BL_PARAMETER_NUMBER};
     return (size_t)(next - parameters);
 }
 

@@ -13,17 +13,23 @@ struct bl_wrapper {
     struct bl_hdl_ports ports;
 };
 
+enum bl_parameter_kind { BL_PARAMETER_TEXT, BL_PARAMETER_NUMBER, BL_PARAMETER_SWITCH };
+
 struct bl_wrapper_parameter {
     const char *name;
-    const char *fallback;
+    const char *default_value; /* a switch is off by default, and has none */
     const char *help;
+    enum bl_parameter_kind kind;
 };
 
-enum { BL_WRAPPER_MOST_PARAMETERS = 4 };
+enum { BL_WRAPPER_MOST_PARAMETERS = 6 };
 
 /* Gives how many the module has. */
 size_t bl_wrapper_parameters(const struct bl_wrapper *wrapper,
                              struct bl_wrapper_parameter parameters[BL_WRAPPER_MOST_PARAMETERS]);
+
+/* "FATAL", unless the board already has a use for that name. */
+const char *bl_wrapper_fatal_name(const struct bl_wrapper *wrapper);
 
 /* Its opening comment, with each line after `mark`. */
 void bl_wrapper_print_heading(const struct bl_wrapper *wrapper, const char *mark, FILE *to);

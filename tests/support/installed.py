@@ -34,10 +34,13 @@ class InstalledCase(Case):
                   *self.sources(text, ".sv", modules))
         return self.tool("vvp", "-n", "a.out", succeeds=succeeds)
 
-    def verilator(self, text, *modules):
+    def build_with_verilator(self, text, *modules):
         self.tool("verilator", "--binary", "--top", "tb", "-Wno-lint", "--output-split", "0",
                   "-MAKEFLAGS", "OPT_FAST=-O0 OPT_GLOBAL=-O0", "-LDFLAGS",
                   f"-L{self.lib / 'bitlane'} -lbitlane_hdl", *self.sources(text, ".sv", modules))
+
+    def verilator(self, text, *modules):
+        self.build_with_verilator(text, *modules)
         return self.tool("obj_dir/Vtb")
 
     def ghdl(self, text, *modules, succeeds=True):
