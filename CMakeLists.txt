@@ -66,8 +66,10 @@ embed_files(library_sources bl_schema_outline ${PROJECT_SOURCE_DIR}/src/report/s
 add_library(bitlane_static STATIC ${library_sources})
 set_target_properties(bitlane_static PROPERTIES OUTPUT_NAME bitlane)
 target_include_directories(bitlane_static PUBLIC include drivers src)
+target_compile_definitions(bitlane_static PUBLIC BL_BUILT_IN)
 target_compile_options(bitlane_static PRIVATE ${BITLANE_WARNINGS})
-target_link_libraries(bitlane_static PUBLIC PkgConfig::BITLANE_LIBS Threads::Threads m)
+target_link_libraries(bitlane_static PUBLIC PkgConfig::BITLANE_LIBS Threads::Threads m
+                      ${CMAKE_DL_LIBS})
 
 # What an enclosing project links: the library, with only its public headers in sight.
 add_library(bitlane_public INTERFACE)

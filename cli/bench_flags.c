@@ -72,13 +72,19 @@ static bool read_lists(const struct arguments *arguments, struct bench_flags *fl
         if (!BL_PUSH(flags->params, text))
             return false;
     }
+    for (size_t i = 0; (text = flag_value_at(arguments, "--plugin", i)); i++) {
+        if (!BL_PUSH(flags->plugins, text))
+            return false;
+    }
     for (size_t i = 0; (text = flag_value_at(arguments, "--vcd-signals", i)); i++) {
         if (!add_signals(flags, text))
             return false;
     }
-    if (!BL_PUSH(flags->params, NULL) || !BL_PUSH(flags->signals, NULL))
+    if (!BL_PUSH(flags->params, NULL) || !BL_PUSH(flags->plugins, NULL) ||
+        !BL_PUSH(flags->signals, NULL))
         return false;
     flags->options.params = flags->params.items;
+    flags->options.plugins = flags->plugins.items;
     flags->options.vcd_signals = (const char *const *)flags->signals.items;
     return true;
 }
@@ -118,4 +124,5 @@ void free_bench_flags(struct bench_flags *flags)
         free(flags->signals.items[i]);
     free(flags->signals.items);
     free(flags->params.items);
+    free(flags->plugins.items);
 }

@@ -14,6 +14,10 @@
     {                                                                                 \
         "--script", "FILE", "take the script from this file, in place of the board's" \
     }
+#define PLUGIN_FLAG                                                                  \
+    {                                                                                \
+        "--plugin", "FILE", "load your own part types from this shared object", true \
+    }
 #define JSON_FLAG                                  \
     {                                              \
         "--json", NULL, "print the result as JSON" \
@@ -24,6 +28,7 @@ struct bench_flags {
     bool leaves_seed; /* to a command that takes several */
     struct bl_bench_options options;
     BL_ARRAY(const char *) params;
+    BL_ARRAY(const char *) plugins;
     BL_ARRAY(char *) signals;
 };
 

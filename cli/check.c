@@ -12,7 +12,7 @@ static enum bl_status check(const struct arguments *arguments, struct bl_error *
     return bench ? bl_bench_close(bench, error) : error->status;
 }
 
-static const struct flag flags[] = {SET_FLAG, SCRIPT_FLAG, JSON_FLAG, {NULL}};
+static const struct flag flags[] = {SET_FLAG, PLUGIN_FLAG, SCRIPT_FLAG, JSON_FLAG, {NULL}};
 
 const struct command check_command = {
     "check", "BOARD", 1, 1, "Load a board, and report what is wrong without running it",

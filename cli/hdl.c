@@ -13,6 +13,7 @@ enum { MOST_NAME_BYTES = 63 };
 
 struct job {
     struct bl_wrapper wrapper;
+    struct bl_catalog catalog;
     struct bl_board board;
     struct bench_flags flags;
     char name[MOST_NAME_BYTES + 1];
@@ -73,15 +74,18 @@ static bool join_settings(struct job *job, struct bl_error *error)
 static bool describe(struct job *job, const char *subject, const char *output,
                      struct bl_error *error)
 {
-    for (const struct bl_part_type *const *type = bl_catalog; *type; type++) {
-        if (!(*type)->is_chip || strcasecmp((*type)->name, subject) != 0)
-            continue;
-        job->wrapper.chip = job->wrapper.place = (*type)->name;
-        if (job->flags.options.params && *job->flags.options.params)
+    const struct bl_bench_options *options = &job->flags.options;
+    if (!bl_catalog_open(&job->catalog, options->plugins, error))
+        return false;
+    const struct bl_part_type *type = bl_catalog_find(&job->catalog, subject);
+    if (type && (type->is_chip || bl_catalog_plugin_of(&job->catalog, type))) {
+        job->wrapper.chip = job->wrapper.place = type->name;
+        if (*options->params)
             return bl_bad_input(error, "--set is for a board; a chip's module takes OPTIONS");
-        return bl_hdl_chip_ports(*type, &job->wrapper.ports, error);
+        return bl_hdl_chip_ports(type, &job->wrapper.ports, error);
     }
-    const struct bl_board_request request = {subject, .settings = job->flags.options.params};
+    const struct bl_board_request request = {subject, .settings = options->params,
+                                             .plugins = options->plugins};
     job->wrapper.board = subject;
     const struct bl_part *rtl =
         bl_board_load(&job->board, &request, error) ? bl_hdl_find_rtl(&job->board, error) : NULL;
@@ -116,12 +120,14 @@ static enum bl_status hdl(const struct arguments *arguments, struct bl_error *er
     free(job.wrapper.ports.list.items);
     free_bench_flags(&job.flags);
     bl_board_free(&job.board);
+    bl_catalog_close(&job.catalog);
     return written ? BL_OK : error->status;
 }
 
 static const struct flag flags[] = {
     {"-o", "FILE", "the module's file and name: NAME.sv for SystemVerilog, NAME.vhd for VHDL"},
     SET_FLAG,
+    PLUGIN_FLAG,
     {NULL},
 };
 

@@ -86,6 +86,15 @@ static void print_example(FILE *to, const struct bl_embedded *file)
     }
 }
 
+static bool print_schema(FILE *to, struct bl_error *error)
+{
+    struct bl_catalog catalog = {0};
+    const bool printed = bl_catalog_open(&catalog, NULL, error) &&
+                         bl_json_print(bl_board_schema(&catalog), to, error);
+    bl_catalog_close(&catalog);
+    return printed;
+}
+
 /* NULL stands for the schema. The open fails if anything has the name, even a broken link. */
 static bool write_file(const char *path, const struct bl_embedded *file, struct bl_error *error)
 {
@@ -98,7 +107,7 @@ static bool write_file(const char *path, const struct bl_embedded *file, struct 
                    : bl_file_error(error, "write", path);
     if (file)
         print_example(to, file);
-    const bool printed = file || bl_json_print(bl_board_schema(), to, error);
+    const bool printed = file || print_schema(to, error);
     const bool failed = ferror(to);
     const bool written =
         ((fclose(to) == 0 && !failed) || bl_file_error(error, "write", path)) && printed;

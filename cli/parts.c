@@ -1,13 +1,14 @@
 #include <string.h>
 
+#include "bench_flags.h"
 #include "board/types.h"
-#include "command.h"
 #include "report/describe.h"
 #include "report/markup.h"
 #include "report/schema.h"
 
-/* Each flag after the first two prints the part's file of that name. */
+/* Each flag after the first three prints the part's file of that name. */
 static const struct flag flags[] = {
+    PLUGIN_FLAG,
     {"--json", NULL, "print the description as JSON"},
     {"--schema", NULL, "print a JSON Schema of board files, for editors"},
     {"--registers", NULL, "print only the part's register map, as a file to edit"},
@@ -15,21 +16,35 @@ static const struct flag flags[] = {
     {NULL},
 };
 
-static bool list_as_json(struct bl_error *error)
+static bool list_as_json(const struct bl_catalog *catalog, struct bl_error *error)
 {
     json_t *list = json_array();
-    for (const struct bl_part_type *const *type = bl_catalog; *type; type++)
-        list = bl_json_append(list, bl_describe_type(*type));
+    for (size_t i = 0; i < catalog->types.count; i++)
+        list = bl_json_append(list, bl_describe_type(catalog->types.items[i]));
     return bl_json_print(list, stdout, error);
 }
 
-static void list_as_text(const char *heading, bool chips)
+static void print_summary(const struct bl_part_type *type)
+{
+    bl_print_wrapped(stdout, type->summary, (size_t)printf("  %-17s ", type->name), 20);
+}
+
+static void list_built_in(const char *heading, bool chips)
 {
     puts(heading);
-    for (const struct bl_part_type *const *type = bl_catalog; *type; type++) {
+    for (const struct bl_part_type *const *type = bl_built_in_types; *type; type++) {
         if ((*type)->is_chip == chips)
-            bl_print_wrapped(stdout, (*type)->summary, (size_t)printf("  %-17s ", (*type)->name),
-                             20);
+            print_summary(*type);
+    }
+    putchar('\n');
+}
+
+static void list_plugin(const struct bl_catalog *catalog, const char *path)
+{
+    printf("From %s\n", path);
+    for (size_t i = 0; i < catalog->types.count; i++) {
+        if (bl_catalog_plugin_of(catalog, catalog->types.items[i]) == path)
+            print_summary(catalog->types.items[i]);
     }
     putchar('\n');
 }
@@ -61,39 +76,64 @@ static bool describe(const struct bl_part_type *type, bool as_json, struct bl_er
     return true;
 }
 
-static bool show(const struct arguments *arguments, struct bl_error *error)
+/* Those other than --plugin. `last` is set to the last one's name. */
+static size_t count_flags(const struct arguments *arguments, const char **last)
 {
+    size_t count = 0;
+    for (size_t i = 0; i < arguments->flag_count; i++) {
+        if (strcmp(arguments->flags[i].flag->name, "--plugin") != 0) {
+            *last = arguments->flags[i].flag->name;
+            count++;
+        }
+    }
+    return count;
+}
+
+static bool show(const struct bl_catalog *catalog, const struct arguments *arguments,
+                 struct bl_error *error)
+{
+    const char *flag = "";
+    const size_t flag_count = count_flags(arguments, &flag);
     if (flag_given(arguments, "--schema"))
-        return arguments->flag_count + arguments->operand_count == 1
-                   ? bl_json_print(bl_board_schema(), stdout, error)
+        return flag_count + arguments->operand_count == 1
+                   ? bl_json_print(bl_board_schema(catalog), stdout, error)
                    : bl_bad_input(error,
                                   "bitlane parts: --schema covers every type, and stands alone");
     const bool as_json = flag_given(arguments, "--json");
-    const bool wants_file = arguments->flag_count > as_json;
-    if (wants_file && (arguments->flag_count > 1 || arguments->operand_count == 0))
+    const bool wants_file = flag_count > as_json;
+    if (wants_file && (flag_count > 1 || arguments->operand_count == 0))
         return bl_bad_input(error,
                             "bitlane parts: a part's file needs its TYPE, and no other flag");
     if (arguments->operand_count > 0) {
-        const struct bl_part_type *type = bl_find_part_type(arguments->operands[0], error);
-        return type && (wants_file ? print_file(type, arguments->flags->flag->name, error)
-                                   : describe(type, as_json, error));
+        const struct bl_part_type *type = bl_find_part_type(catalog, arguments->operands[0], error);
+        return type &&
+               (wants_file ? print_file(type, flag, error) : describe(type, as_json, error));
     }
     if (as_json)
-        return list_as_json(error);
-    list_as_text("Chips", true);
-    list_as_text("Instruments", false);
+        return list_as_json(catalog, error);
+    list_built_in("Chips", true);
+    list_built_in("Instruments", false);
+    for (size_t i = 0; i < catalog->plugins.count; i++)
+        list_plugin(catalog, catalog->plugins.items[i].path);
     puts("'bitlane parts TYPE' gives one type's pins, options, verbs, counters and findings.");
     return true;
 }
 
 static enum bl_status parts(const struct arguments *arguments, struct bl_error *error)
 {
-    return show(arguments, error) ? BL_OK : error->status;
+    struct bench_flags given = {0};
+    struct bl_catalog catalog = {0};
+    const bool shown = read_bench_flags(arguments, &given, error) &&
+                       bl_catalog_open(&catalog, given.options.plugins, error) &&
+                       show(&catalog, arguments, error);
+    bl_catalog_close(&catalog);
+    free_bench_flags(&given);
+    return shown ? BL_OK : error->status;
 }
 
 static const char *type_name(size_t index)
 {
-    return bl_catalog[index] ? bl_catalog[index]->name : NULL;
+    return bl_built_in_types[index] ? bl_built_in_types[index]->name : NULL;
 }
 
 const struct command parts_command = {

@@ -25,6 +25,7 @@ static enum bl_status run(const struct arguments *arguments, struct bl_error *er
 
 static const struct flag flags[] = {
     SET_FLAG,
+    PLUGIN_FLAG,
     SCRIPT_FLAG,
     {"--for", "TIME", "end the run at this time, before or after the script's end"},
     {"--seed", "N", "choose other random data and bit errors (default 0)"},

@@ -68,6 +68,7 @@ static enum bl_status serve(const struct arguments *arguments, struct bl_error *
 static const struct flag flags[] = {
     {"--jtag", "[HOST:]PORT", "listen here for remote_bitbang, by default on 127.0.0.1"},
     SET_FLAG,
+    PLUGIN_FLAG,
     SCRIPT_FLAG,
     JSON_FLAG,
     {"--vcd", "FILE", "write waveforms of the pins that the board uses"},

@@ -156,6 +156,7 @@ static const struct flag flags[] = {
     {"--param", "NAME=VALUES", "vary one of the board's params: A,B,C or FROM..TO:STEP", true},
     {"--seed", "VALUES", "run every combination with each of these seeds, such as 1..10"},
     SET_FLAG,
+    PLUGIN_FLAG,
     SCRIPT_FLAG,
     {"--for", "TIME", "end each run at this time, before or after the script's end"},
     {"--out", "FOLDER", "keep results and files here, to resume or merge later"},

@@ -14,7 +14,7 @@ set_target_properties(bitlane_shared PROPERTIES OUTPUT_NAME bitlane EXPORT_NAME 
                       VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
 target_include_directories(bitlane_shared INTERFACE $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(bitlane_shared PRIVATE PkgConfig::BITLANE_LIBS Threads::Threads m
-                      INTERFACE bitlane_drivers)
+                      ${CMAKE_DL_LIBS} INTERFACE bitlane_drivers)
 add_dependencies(bitlane_shared bitlane_static)
 
 add_custom_target(installable)

@@ -81,7 +81,15 @@ static bool add_row(const struct bl_pin_def *def, struct bl_hdl_ports *ports)
 bool bl_hdl_chip_ports(const struct bl_part_type *type, struct bl_hdl_ports *ports,
                        struct bl_error *error)
 {
+    if (!type->pins)
+        return bl_bad_input(error, "the %s has no table of pins, so put it on a board", type->name);
     for (const struct bl_pin_def *def = type->pins; def->name; def++) {
+        if (def->width_option || (def->count && (def->width > 1 || def->first)))
+            return bl_bad_input(
+                error,
+                "the pin %s of the %s is not one that a chip's module can have; put "
+                "the part on a board beside a part of type rtl",
+                def->name, type->name);
         if (is_on_the_package(type, def) && !add_row(def, ports))
             return bl_out_of_memory(error);
     }

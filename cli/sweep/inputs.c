@@ -121,6 +121,7 @@ static bool try_point(struct survey *survey, size_t point)
     const struct bl_board_request request = {.path = sweep->board,
                                              .script = sweep->options.script,
                                              .settings = settings,
+                                             .plugins = sweep->options.plugins,
                                              .files = {note_file, survey}};
     struct bl_board board = {0};
     struct bl_error fault = {BL_OK};

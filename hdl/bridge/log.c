@@ -20,7 +20,7 @@ static bool was_logged(const struct bl_instance *instance, const struct bl_findi
 {
     for (size_t i = 0; i < instance->logged.count; i++) {
         const struct bl_logged_finding *logged = &instance->logged.items[i];
-        if (logged->id == finding->id && logged->part == finding->part)
+        if (logged->part == finding->part && strcmp(logged->id, finding->id) == 0)
             return true;
     }
     return false;

@@ -72,6 +72,9 @@ struct bl_bench_options {
     int64_t limit_ps;     /* at which it has hung: 2 s, or none with `duration_ps` */
 
     const char *html; /* a report as one web page, written by bl_bench_close() */
+
+    /* Files of part types (bitlane/part.h), ending with NULL. BITLANE_PLUGINS names more. */
+    const char *const *plugins;
 };
 
 static inline struct bl_bench_options bl_bench_defaults(void)

@@ -87,6 +87,11 @@ static bool keep_settings(struct bl_bench *bench, struct bl_error *error)
         if (!keep_setting(bench, bl_store_print(store, error, "--set %s", *param), error))
             return false;
     }
+    for (size_t i = 0; i < bench->board.catalog.plugins.count; i++) {
+        const char *path = bench->board.catalog.plugins.items[i].path;
+        if (!keep_setting(bench, bl_store_print(store, error, "--plugin %s", path), error))
+            return false;
+    }
     if (options->script &&
         !keep_setting(bench, bl_store_print(store, error, "--script %s", options->script), error))
         return false;
@@ -127,6 +132,7 @@ static bool set_up(struct bl_bench *bench, const struct bl_bench_origin *origin,
         .text = origin->text,
         .script = options->script,
         .settings = options->params,
+        .plugins = options->plugins,
         .files = origin->files,
         .sim = {.seed = options->seed,
                 .slice = BL_MAX(options->slice_ps, 0),

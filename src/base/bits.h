@@ -12,16 +12,9 @@
 #include <stdint.h>
 #include <string.h>
 
+#include "bitlane/values.h"
+
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "Bitlane needs a little-endian CPU");
-
-enum { BL_SLACK = 128 };
-
-/* A view of `count` bits that begin `offset` bits into `data`. */
-struct bl_bits {
-    const uint8_t *data;
-    size_t offset;
-    size_t count;
-};
 
 /* Zeroed, 64-byte aligned and with slack; NULL when memory runs out. */
 void *bl_buffer_new(size_t bytes);

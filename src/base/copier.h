@@ -18,19 +18,6 @@ struct bl_saved_state {
     BL_ARRAY(uint8_t) bytes;
 };
 
-struct bl_copier {
-    struct bl_saved_state *saved;
-    bool saving;
-    /*
-     * A snapshot may be restored at any time. A loop only ever goes back to its latest save, so
-     * what came before that is final.
-     */
-    bool for_snapshot;
-    struct bl_error *error;
-    bool failed; /* `error` says why, and later calls do nothing */
-    size_t at;
-};
-
 /* Saving replaces what `saved` held. */
 struct bl_copier bl_copier_to_save(struct bl_saved_state *saved, bool for_snapshot,
                                    struct bl_error *error);
@@ -38,9 +25,6 @@ struct bl_copier bl_copier_to_restore(struct bl_saved_state *saved, bool for_sna
                                       struct bl_error *error);
 
 void bl_saved_state_free(struct bl_saved_state *saved);
-
-/* Saves these bytes, or overwrites them with those that the matching call saved. */
-void bl_copy(struct bl_copier *copier, void *data, size_t size);
 
 #define BL_COPY(copier, object) bl_copy(copier, &(object), sizeof(object))
 

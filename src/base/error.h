@@ -8,9 +8,6 @@
 #include "base/macros.h"
 #include "bitlane/error.h"
 
-void bl_error_set(struct bl_error *error, enum bl_status status, const char *format, ...)
-    BL_PRINTF(3, 4);
-
 /* Describes errno after `action` ("read", "write") on a path, blaming the user or the host. */
 void bl_error_from_errno(struct bl_error *error, const char *action, const char *path);
 

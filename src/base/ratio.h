@@ -6,11 +6,6 @@
 
 #include "base/macros.h"
 
-struct bl_ratio {
-    uint64_t num;
-    uint64_t den;
-};
-
 static inline uint64_t bl_common_factor(uint64_t a, uint64_t b)
 {
     while (b) {

@@ -7,16 +7,7 @@
 #include "base/error.h"
 #include "base/ratio.h"
 
-/* Picoseconds. */
-typedef int64_t bl_time;
-
-#define BL_NS INT64_C(1000)
-#define BL_US INT64_C(1000000)
-#define BL_MS INT64_C(1000000000)
-#define BL_SECOND INT64_C(1000000000000)
-
-/* Past the end and before the start of every run, with room to add a delay or take a difference. */
-#define BL_NEVER (INT64_C(1) << 61)
+/* Before the start of every run, with room to take a difference. */
 #define BL_LONG_AGO (-BL_NEVER)
 
 /* The longest time that a user may write or simulate: a day. */
@@ -52,13 +43,6 @@ const char *bl_unit_name(enum bl_quantity quantity, size_t index);
 /* strtod that reads a decimal point whatever locale the host program has set. */
 double bl_strtod(const char *text, char **end);
 
-/* Returned by value, so that `bl_show_time(t).text` can be a printf argument. */
-struct bl_shown {
-    char text[32];
-};
-
-/* With an SI prefix: bl_show(74.25e6, "Hz") is "74.25 MHz". */
-struct bl_shown bl_show(double value, const char *unit);
 struct bl_shown bl_show_time(bl_time time);
 
 static inline double bl_seconds(bl_time time)

@@ -3,6 +3,7 @@
 #define BL_BOARD_BOARD_H
 
 #include "base/array.h"
+#include "board/catalog.h"
 #include "board/script.h"
 #include "board/tree.h"
 #include "rules/links.h"
@@ -29,6 +30,7 @@ struct bl_board_wire {
 
 struct bl_board {
     const char *path;
+    struct bl_catalog catalog;
     struct bl_sim *sim;
     struct bl_links links;
     BL_ARRAY(struct bl_part *) parts; /* the user's, in the order written */
@@ -54,6 +56,7 @@ struct bl_board_request {
     const char *text;            /* the board itself, which `path` then only names; or NULL */
     const char *script;          /* a file whose script replaces the board's, or NULL */
     const char *const *settings; /* "NAME=VALUE", ending with NULL; or NULL */
+    const char *const *plugins;  /* files, likewise */
     struct bl_sim_options sim;
     struct bl_file_hook files; /* may be zeroed */
 };

@@ -3,15 +3,17 @@
 
 #include "board/reader.h"
 
-static bool read_id(struct bl_reader *reader, const struct bl_tree *tree, enum bl_finding_id *id)
+static bool read_id(struct bl_reader *reader, const struct bl_tree *tree, const char **id)
 {
+    const struct bl_catalog *catalog = &reader->board->catalog;
     struct bl_nearest nearest = {.written = tree->text};
-    for (*id = 0; *id < BL_FINDING_COUNT; ++*id) {
-        if (strcasecmp(bl_finding_kinds[*id].id, tree->text) == 0)
+    for (size_t i = 0; i < catalog->finding_ids.count; i++) {
+        *id = catalog->finding_ids.items[i];
+        if (strcasecmp(*id, tree->text) == 0)
             return true;
     }
-    for (size_t i = 0; i < BL_FINDING_COUNT; i++)
-        bl_nearest_offer(&nearest, bl_finding_kinds[i].id);
+    for (size_t i = 0; i < catalog->finding_ids.count; i++)
+        bl_nearest_offer(&nearest, catalog->finding_ids.items[i]);
     return bl_refuse(reader, tree, "unknown finding '%s'; did you mean '%s'?", tree->text,
                      nearest.best);
 }

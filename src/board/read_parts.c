@@ -33,7 +33,7 @@ static bool read_supplies(struct bl_reader *reader, const struct bl_part_type *t
     if (!*volts || !bl_tree_must_be(map, BL_TREE_MAP, "'supplies'", reader->error))
         return false;
     for (size_t i = 0; i < count; i++)
-        (*volts)[i] = type->supplies[i].fallback;
+        (*volts)[i] = type->supplies[i].default_value;
     for (size_t i = 0; i < map->count; i += 2) {
         if (!read_supply(reader, type, &map->items[i], *volts))
             return false;
@@ -62,10 +62,14 @@ static const struct bl_part_type *read_type(struct bl_reader *reader, const stru
 {
     const struct bl_tree *written = bl_tree_get(body, "type");
     if (written) {
-        const struct bl_part_type *type = bl_find_part_type(written->text, reader->error);
-        if (!type)
-            bl_tree_blame(written, reader->error);
-        return type;
+        const struct bl_catalog *catalog = &reader->board->catalog;
+        const struct bl_part_type *type = bl_find_part_type(catalog, written->text, reader->error);
+        /* A plug-in decides the results as much as any input file, so a sweep must know of it. */
+        const char *plugin = type ? bl_catalog_plugin_of(catalog, type) : NULL;
+        if (type && (!plugin || bl_place_file(reader, plugin, false)))
+            return type;
+        bl_tree_blame(written, reader->error);
+        return NULL;
     }
     for (size_t i = 0; body->kind == BL_TREE_MAP && i < body->count; i += 2) {
         struct bl_nearest nearest = {.written = body->items[i].text};

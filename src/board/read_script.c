@@ -92,9 +92,8 @@ static bool read_expect(struct bl_reader *reader, const struct bl_tree *key)
     if (!bl_read_allowance(reader, key + 1, &step.finding))
         return false;
     const struct bl_part *part = step.finding.part;
-    step.text = bl_store_print(reader->store, reader->error, "finding %s%s%s",
-                               bl_finding_kinds[step.finding.id].id, part ? " on " : "",
-                               part ? part->name : "");
+    step.text = bl_store_print(reader->store, reader->error, "finding %s%s%s", step.finding.id,
+                               part ? " on " : "", part ? part->name : "");
     return step.text && add(reader, key, step);
 }
 
@@ -225,6 +224,7 @@ static bool read_verb(struct bl_reader *reader, const struct bl_tree *key)
     bl_tree_show(key + 1, arguments, sizeof arguments);
     step.text = bl_store_print(reader->store, reader->error, "%s %s", key->text, arguments);
     step.is_expectation = bl_value(&step.call.arguments, "expect")->given;
+    bl_values_belong_to(&step.call.arguments, step.part);
     return step.text && add(reader, key, step) &&
            bl_names_put(&reader->hosted, reader->store, step.part->name, step.part, reader->error);
 }

@@ -20,7 +20,7 @@ enum bl_step_kind {
 };
 
 struct bl_finding_match {
-    enum bl_finding_id id;
+    const char *id;
     const struct bl_part *part; /* NULL for any */
 };
 

@@ -1,20 +1,21 @@
 #include "board/types.h"
 
 #include <stdio.h>
-#include <strings.h>
 
 #include "base/nearest.h"
 
-const struct bl_part_type *bl_find_part_type(const char *name, struct bl_error *error)
+const struct bl_part_type *bl_find_part_type(const struct bl_catalog *catalog, const char *name,
+                                             struct bl_error *error)
 {
+    const struct bl_part_type *type = bl_catalog_find(catalog, name);
+    if (type)
+        return type;
     struct bl_nearest nearest = {.written = name};
-    for (const struct bl_part_type *const *type = bl_catalog; *type; type++) {
-        if (strcasecmp((*type)->name, name) == 0)
-            return *type;
-    }
-    for (const struct bl_part_type *const *type = bl_catalog; *type; type++)
-        bl_nearest_offer(&nearest, (*type)->name);
-    bl_bad_input(error, "unknown part type '%s'; did you mean '%s'? 'bitlane parts' lists them",
+    for (size_t i = 0; i < catalog->types.count; i++)
+        bl_nearest_offer(&nearest, catalog->types.items[i]->name);
+    bl_bad_input(error,
+                 "unknown part type '%s'; did you mean '%s'? 'bitlane parts' lists them, "
+                 "and --plugin FILE adds your own",
                  name, nearest.best);
     return NULL;
 }

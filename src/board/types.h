@@ -5,7 +5,8 @@
 #include "board/catalog.h"
 
 /* In any letter case. The error has no place. */
-const struct bl_part_type *bl_find_part_type(const char *name, struct bl_error *error);
+const struct bl_part_type *bl_find_part_type(const struct bl_catalog *catalog, const char *name,
+                                             struct bl_error *error);
 
 /* One end of an option's range, with its unit. */
 struct bl_shown bl_show_option_number(const struct bl_option *option, double number);

@@ -230,10 +230,10 @@ static bool read_option(struct bl_reader *reader, const struct bl_tree *map, con
         return bl_read_value(reader, given, option, value);
     if (option->required)
         return bl_refuse(reader, map, "%s needs '%s' (%s)", owner, option->name, option->help);
-    if (!option->fallback)
+    if (!option->default_value)
         return true;
     const struct bl_tree fallback = {
-        .line = map->line, .file = map->file, .folder = "", .text = option->fallback};
+        .line = map->line, .file = map->file, .folder = "", .text = option->default_value};
     return read_by_kind(reader, &fallback, option, value) || bl_tree_blame(map, reader->error);
 }
 

@@ -54,7 +54,7 @@ static bool same_size(const struct bl_video_shape *a, const struct bl_video_shap
     return a->width == b->width && a->height == b->height;
 }
 
-static _Noreturn void run_out_of_memory(const struct picture_sink *self)
+static void run_out_of_memory(const struct picture_sink *self)
 {
     struct bl_error error;
     bl_out_of_memory(&error);

@@ -276,7 +276,7 @@ bool bl_sink_build(struct bl_part *part, const struct bl_sink_type *type, struct
         .sink = sink,
         .in = bl_node_reads(node, in, BL_DATA),
         .clock = sink->serial ? NULL : bl_node_reads(node, bl_port(part, "clk", 0), BL_DATA),
-        .edge = bl_option(part, "edge")->integer ? BL_FALLING : BL_RISING,
+        .edge = bl_option_if_any(part, "edge")->integer ? BL_FALLING : BL_RISING,
         .locked = bl_node_shows(node, BL_SINK_LOCKED),
     };
     const struct bl_value *compared = bl_option(part, "compare");

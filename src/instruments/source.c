@@ -317,16 +317,16 @@ bool bl_source_build(struct bl_part *part, struct bl_error *error)
     struct bl_node *node = bl_node_new(part, source->serial ? &serial_node : &parallel_node);
     source->node = node;
     struct wiring *wiring = node->wiring;
-    const double swing = bl_option(part, "swing")->real;
-    const double supply = bl_option(part, "supply")->real;
+    const double swing = bl_option_if_any(part, "swing")->real;
+    const double supply = bl_option_if_any(part, "supply")->real;
     *wiring = (struct wiring){
         .source = source,
         .out = bl_node_drives(node, bl_port(part, source->serial ? "out" : "data", 0)),
         .sent = bl_node_drives(node, source->sent_port),
         .sent_clock = bl_node_drives(node, source->sent_clock_port),
         .done = bl_node_shows(node, BL_SOURCE_DONE),
-        .delay = bl_option(part, "delay"),
-        .ppm = bl_option(part, "ppm")->real,
+        .delay = bl_option_if_any(part, "delay"),
+        .ppm = bl_option_if_any(part, "ppm")->real,
         .electrical = {.swing_v = (float)swing,
                        .common_mode_v = supply > 0 ? (float)(supply - swing / 4) : 0,
                        .supply_v = (float)supply},

@@ -179,11 +179,12 @@ static bool declare_random(struct bl_part *part, struct bl_error *error)
 {
     struct traffic_source *self = part->data;
     const struct bl_sender *sender = &self->sender;
-    const struct bl_value *size = bl_option(part, "size"), *bitrate = bl_option(part, "bitrate");
+    const struct bl_value *size = bl_option(part, "size"),
+                          *bitrate = bl_option_if_any(part, "bitrate");
     self->random.key = part->random_key;
     self->random_size = (size_t)size->integer;
     if (sender->pacing.capture_times)
-        return bl_value_refuse(bl_option(part, "capture_times"), error,
+        return bl_value_refuse(bl_option_if_any(part, "capture_times"), error,
                                "`capture_times` needs a capture; add `file`");
     if (sender->protocol == &bl_fibre_channel && size->integer % BL_FC_WORD)
         return bl_value_refuse(size, error, "a frame is whole words; make `size` a multiple of 4");
@@ -204,10 +205,11 @@ static bool declare(struct bl_part *part, struct bl_error *error)
                                          : part->type == &bl_fc_source_type ? &bl_fibre_channel
                                                                             : &bl_1000base_x;
     const struct bl_value *file = bl_option(part, "file"), *count = bl_option(part, "count");
-    bl_sender_start(&self->sender, protocol,
-                    (struct bl_pacing){.capture_times = bl_option(part, "capture_times")->integer,
-                                       .bitrate = bl_option(part, "bitrate")->rate,
-                                       .spread = bl_option(part, "spread")->integer});
+    bl_sender_start(
+        &self->sender, protocol,
+        (struct bl_pacing){.capture_times = bl_option_if_any(part, "capture_times")->integer,
+                           .bitrate = bl_option_if_any(part, "bitrate")->rate,
+                           .spread = bl_option_if_any(part, "spread")->integer});
     self->repeat = bl_option(part, "repeat")->integer;
     self->most = count->given ? (uint64_t)count->integer : UINT64_MAX;
     self->source.stream = (struct bl_stream){.kind = BL_STREAM_CHARACTERS, .width = 10};

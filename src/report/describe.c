@@ -53,7 +53,7 @@ static json_t *describe_option(const struct bl_option *option)
                                         [BL_OPTION_INTEGERS] = "integers",
                                         [BL_OPTION_RECORDS] = "records"};
     json_t *row = json_pack("{ss ss sb ss? ss}", "name", option->name, "kind", kinds[option->kind],
-                            "required", option->required, "default", option->fallback, "help",
+                            "required", option->required, "default", option->default_value, "help",
                             or_blank(option->help));
     if (option->least != 0 || option->most != 0)
         row = bl_json_set(row, "range",
@@ -87,7 +87,7 @@ static json_t *describe_supplies(const struct bl_supply *supplies)
         if (supply->may_be_open)
             ranges = bl_json_append(ranges, json_pack("[ff]", 0.0, 0.0));
         list = bl_json_append(list, json_pack("{ss sf so}", "name", supply->name, "default_v",
-                                              supply->fallback, "ranges_v", ranges));
+                                              supply->default_value, "ranges_v", ranges));
     }
     return list;
 }
@@ -113,9 +113,8 @@ static json_t *describe_counters(const struct bl_counter_def *defs)
 
 static json_t *describe_rule(const struct bl_rule *rule)
 {
-    const struct bl_finding_kind *kind = &bl_finding_kinds[rule->id];
-    return json_pack("{ss ss ss ss ss}", "id", kind->id, "severity",
-                     kind->severity == BL_RANK_ERROR ? "error" : "warning", "basis",
+    return json_pack("{ss ss ss ss ss}", "id", rule->id, "severity",
+                     bl_rule_kind(rule).severity == BL_RANK_ERROR ? "error" : "warning", "basis",
                      bl_basis_name(rule->basis), "text", rule->text, "reference",
                      or_blank(rule->reference));
 }

@@ -124,8 +124,8 @@ static void print_findings(FILE *to, const json_t *findings)
     for (size_t i = 0; i < json_array_size(findings); i++) {
         const json_t *row = json_array_get(findings, i);
         struct sentence text = {""};
-        say(&text, "%s: %s (%s; %s)", field(row, "severity"), field(row, "text"),
-            field(row, "reference"), field(row, "basis"));
+        say(&text, "%s: %s (%s%s%s)", field(row, "severity"), field(row, "text"),
+            field(row, "reference"), *field(row, "reference") ? "; " : "", field(row, "basis"));
         print_row(to, 2, field(row, "id"), text.text);
     }
 }

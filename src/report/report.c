@@ -7,7 +7,7 @@
 
 static bool matches(const struct bl_finding_match *match, const struct bl_tally *tally)
 {
-    return match->id == tally->rule->id && (!match->part || match->part == tally->part);
+    return (!match->part || match->part == tally->part) && strcmp(match->id, tally->rule->id) == 0;
 }
 
 static uint64_t count_matches(const struct bl_finding_match *match, const struct bl_tally *tallies,
@@ -39,9 +39,8 @@ static bool list_findings(struct bl_report *report, const struct bl_tally *talli
     report->findings.count = count;
     for (size_t i = 0; i < count; i++) {
         const struct bl_rule *rule = tallies[i].rule;
-        const struct bl_finding_kind *kind = &bl_finding_kinds[rule->id];
         report->findings.items[i] = (struct bl_finding){
-            .id = kind->id,
+            .id = rule->id,
             .part = tallies[i].part->name,
             .message = tallies[i].message,
             .reference = rule->reference ? rule->reference : "",

@@ -155,8 +155,8 @@ static json_t *with_options(json_t *map, const struct bl_option *options)
         json_t *value = value_of(option);
         if (option->help)
             value = bl_json_set(value, "description", json_string(option->help));
-        if (option->fallback)
-            value = bl_json_set(value, "default", json_string(option->fallback));
+        if (option->default_value)
+            value = bl_json_set(value, "default", json_string(option->default_value));
         if (option->required)
             required = bl_json_append(required, json_string(option->name));
         map = set_within(map, "properties", option->name, value);
@@ -236,15 +236,16 @@ static bool add_verbs(json_t *patterns, const struct bl_part_type *type)
     return true;
 }
 
-static bool add_types(json_t *definitions)
+static bool add_types(json_t *definitions, const struct bl_catalog *catalog)
 {
     json_t *part = json_object_get(definitions, "part"), *names = json_array();
     json_t *verbs = json_object_get(json_object_get(definitions, "step"), "patternProperties");
     bool added = true;
-    for (const struct bl_part_type *const *type = bl_catalog; *type && added; type++) {
-        names = bl_json_append(names, json_string((*type)->name));
-        added = json_array_append_new(json_object_get(part, "allOf"), case_of(*type)) == 0 &&
-                add_verbs(verbs, *type);
+    for (size_t i = 0; i < catalog->types.count && added; i++) {
+        const struct bl_part_type *type = catalog->types.items[i];
+        names = bl_json_append(names, json_string(type->name));
+        added = json_array_append_new(json_object_get(part, "allOf"), case_of(type)) == 0 &&
+                add_verbs(verbs, type);
     }
     return json_object_set_new(json_object_get(part, "properties"), "type", choice_of(names)) ==
                0 &&
@@ -257,7 +258,7 @@ static bool add_table(json_t *definitions, const char *name, const struct bl_opt
     return json_object_set_new(definitions, name, map) == 0;
 }
 
-json_t *bl_board_schema(void)
+json_t *bl_board_schema(const struct bl_catalog *catalog)
 {
     static const char *const quantities[] = {[BL_QUANTITY_TIME] = "time",
                                              [BL_QUANTITY_RATE] = "rate",
@@ -265,13 +266,14 @@ json_t *bl_board_schema(void)
                                              [BL_QUANTITY_VOLTAGE] = "voltage",
                                              [BL_QUANTITY_TEMPERATURE] = "temperature"};
     json_t *schema = json_loads(bl_schema_outline->text, 0, NULL), *ids = json_array();
-    for (size_t i = 0; i < BL_FINDING_COUNT; i++)
-        ids = bl_json_append(ids, json_string(bl_finding_kinds[i].id));
+    for (size_t i = 0; i < catalog->finding_ids.count; i++)
+        ids = bl_json_append(ids, json_string(catalog->finding_ids.items[i]));
     schema = set_within(schema, "definitions", "finding", choice_of(ids));
     for (size_t i = 0; i < BL_COUNT(quantities); i++)
         schema = set_within(schema, "definitions", quantities[i], quantity((enum bl_quantity)i));
     json_t *definitions = json_object_get(schema, "definitions");
-    if (schema && add_types(definitions) && add_table(definitions, "wire", bl_wire_options) &&
+    if (schema && add_types(definitions, catalog) &&
+        add_table(definitions, "wire", bl_wire_options) &&
         add_table(definitions, "segment", bl_segment_options) &&
         add_table(definitions, "fault", bl_fault_options))
         return schema;

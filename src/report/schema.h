@@ -4,7 +4,9 @@
 
 #include <jansson.h>
 
+#include "board/catalog.h"
+
 /* NULL when memory runs out. */
-json_t *bl_board_schema(void);
+json_t *bl_board_schema(const struct bl_catalog *catalog);
 
 #endif

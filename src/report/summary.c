@@ -111,8 +111,8 @@ static void print_parts(const struct page *page)
         if (has_counters(board->parts.items[i]))
             print_counters(page, i, 1, (int)BL_MIN(width, NAME_WIDTH));
     }
-    for (size_t i = 0; rows > MOST_ROWS && bl_catalog[i]; i++)
-        print_type(page, bl_catalog[i]);
+    for (size_t i = 0; rows > MOST_ROWS && i < board->catalog.types.count; i++)
+        print_type(page, board->catalog.types.items[i]);
     fputc('\n', page->to);
 }
 
@@ -215,7 +215,7 @@ static void print_finding(const struct page *page, const struct bl_finding *find
 
 static bool alike(const struct bl_finding *a, const struct bl_finding *b)
 {
-    return a->id == b->id && a->is_allowed == b->is_allowed;
+    return a->is_allowed == b->is_allowed && strcmp(a->id, b->id) == 0;
 }
 
 /* Findings of one id stand together, where the earliest of them belongs. */
@@ -223,15 +223,12 @@ static void print_findings(const struct page *page)
 {
     const struct bl_finding *findings = page->report->findings.items;
     const size_t count = page->report->findings.count;
-    const struct bl_finding *kinds[2 * BL_FINDING_COUNT];
-    size_t kind_count = 0;
     for (size_t first = 0; first < count; first++) {
-        size_t kind = 0;
-        while (kind < kind_count && !alike(kinds[kind], &findings[first]))
-            kind++;
-        if (kind < kind_count)
+        size_t earlier = first;
+        while (earlier > 0 && !alike(&findings[earlier - 1], &findings[first]))
+            earlier--;
+        if (earlier > 0)
             continue;
-        kinds[kind_count++] = &findings[first];
         size_t seen = 0;
         for (size_t i = first; i < count; i++) {
             if (alike(&findings[i], &findings[first]) && seen++ < MOST_OF_A_KIND)

@@ -252,7 +252,8 @@ static size_t list_receivers(const struct bl_part *part, struct bl_watched_link 
         return 1;
     }
     uint32_t count = 0;
-    for (struct bl_port *port; type->lock && (port = bl_port(part, type->lock, count)); count++) {
+    for (struct bl_port *port; type->lock && (port = bl_port_if_any(part, type->lock, count));
+         count++) {
         const char *letters = bl_port_def(port)->letters;
         if (into)
             into[count] =

@@ -476,7 +476,7 @@ static const char *rest_of(const struct search *search, const struct bl_part *pa
         strcmp(counters[0].name, "done") != 0)
         return NULL;
     const struct bl_deed *played = last_deed(search, part, BL_DEED_PLAY);
-    if (bl_option(part, "paused")->integer && !played)
+    if (bl_option_if_any(part, "paused")->integer && !played)
         return "is paused";
     if (played) {
         search->diagnosis->played_at = BL_MAX(search->diagnosis->played_at, played->time);

@@ -4,12 +4,6 @@
 
 #include "si/channel.h"
 
-/* Dual-Dirac, in seconds: deterministic peak to peak, and random RMS. */
-struct bl_jitter {
-    double dj;
-    double rj;
-};
-
 /* Along a path DJ adds, and RJ adds in quadrature. */
 struct bl_jitter bl_jitter_add(struct bl_jitter a, struct bl_jitter b);
 
@@ -24,15 +18,6 @@ struct bl_link_driver {
     double deemphasis_db;    /* how far repeated bits fall below that */
     double rise_time;        /* seconds from 20% to 80% */
     struct bl_jitter jitter; /* its own, added to all that came down the path */
-};
-
-/* Zeroed, it is a perfect receiver. */
-struct bl_link_receiver {
-    uint32_t eq;        /* the GX3190's EQ_BOOST, 0 to 3; 0 is flat, so also "no equaliser" */
-    double termination; /* differential ohms against the line's 100; 0 is matched */
-    double sensitivity; /* the sheet's smallest input, in volts peak to peak */
-    double noise;       /* volts RMS at the input */
-    struct bl_jitter jitter;
 };
 
 struct bl_link {

@@ -8,9 +8,6 @@
 #include "si/eye.h"
 #include "sim/part.h"
 
-struct bl_input;
-struct bl_line;
-
 /* One setting of a wire, and its eye at BL_USUAL_BER. It lasts as long as the simulation. */
 struct bl_reception {
     struct bl_link link;
@@ -19,22 +16,8 @@ struct bl_reception {
     struct bl_jitter at_pins; /* as a perfect receiver would measure it; zero behind an equaliser */
 };
 
-/*
- * The receiver behind an input from now on; until this is called it is an instrument's. NULL is one
- * that is off, and sees the line as it was sent. A loop that is taken back does not undo the call,
- * so a receiver that changes is stated in every run, before the line is read.
- */
-void bl_input_receives(struct bl_input *in, const struct bl_link_receiver *receiver);
-
 /* What a datasheet's jitter tolerance is set against: the receiver's own faults are left out. */
 struct bl_jitter bl_line_jitter_at_pins(const struct bl_line *line);
-
-/* The eye of a stretch of bits, even on an ideal wire; NULL for bits that have no clock. */
-const struct bl_eye *bl_line_eye(struct bl_input *in, const struct bl_line *line);
-
-/* The stretch's bits as a second sampler takes them, with errors of its own at `ratio`. */
-struct bl_bits bl_line_resample(const struct bl_input *in, const struct bl_line *line,
-                                double ratio);
 
 /* NULL for an ideal wire. */
 const struct bl_channel *bl_port_channel(const struct bl_port *port);

@@ -31,7 +31,7 @@ void bl_check_driven(struct bl_node *node, size_t rule, struct bl_episode *episo
 
 bool bl_too_short(const struct bl_node *node, bl_time seen, bl_time least)
 {
-    return seen + bl_const_task_of(node)->resolution < least;
+    return seen + node->resolution < least;
 }
 
 static uint64_t margin_hertz(const struct bl_part *part, uint64_t hertz)
@@ -51,7 +51,7 @@ bool bl_too_slow(const struct bl_part *part, const struct bl_clock *clock, uint6
 
 bool bl_is_replayed(const struct bl_node *node)
 {
-    return bl_const_task_of(node)->resolution > 0;
+    return node->resolution > 0;
 }
 
 void bl_check_temperature(struct bl_part *part, size_t rule, const char *option, double least,

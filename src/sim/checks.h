@@ -37,29 +37,6 @@ bool bl_too_slow(const struct bl_part *part, const struct bl_clock *clock, uint6
 /* Whether a recording drives one of the node's inputs. */
 bool bl_is_replayed(const struct bl_node *node);
 
-struct bl_timing_rule {
-    size_t rule;
-    struct bl_input *clock;
-    enum bl_edge edge;
-    struct bl_input *data;
-    bl_time setup;
-    bl_time hold;
-    bool bus_hold; /* the pins keep their level when a driver lets go, so that is no change */
-    bool once;     /* stop at the first breach, until the state is zeroed */
-};
-
-struct bl_timing {
-    bl_time last_edge;
-    bl_time last_change;
-    bool seen_edge;
-    bool seen_change;
-    bool breached;
-};
-
-/* Setup and hold over [from, until). A bus that keeps a safe phase costs nothing per word. */
-void bl_check_timing(struct bl_node *node, const struct bl_timing_rule *rule,
-                     struct bl_timing *timing, bl_time from, bl_time until);
-
 /* clang-format off */
 #define BL_AMBIENT_OPTION \
     {"ambient", BL_OPTION_TEMPERATURE, "25C", "The temperature of the air around the chip"}

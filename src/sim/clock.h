@@ -1,4 +1,4 @@
-/* Exact clocks. Edges never drift, however a clock is derived and wherever it is restarted. */
+/* Arithmetic on exact clocks, beyond that in bitlane/values.h. */
 #ifndef BL_SIM_CLOCK_H
 #define BL_SIM_CLOCK_H
 
@@ -7,42 +7,11 @@
 
 #include "base/units.h"
 
-/* Edge n, for any signed n, is at origin + floor((n * num + rem) / den) picoseconds. */
-struct bl_clock {
-    bl_time origin;
-    uint64_t num;
-    uint64_t den;
-    uint64_t rem;
-};
-
-/* `count` consecutive edges of a clock: the times of a block of words or bits. */
-struct bl_edges {
-    struct bl_clock clock;
-    int64_t first;
-    size_t count;
-};
-
-/* A square wave. Fall n comes between rises n and n + 1. */
-struct bl_wave {
-    struct bl_clock rises;
-    struct bl_clock falls;
-    double jitter_s; /* RMS. It is carried for the rules and eyes; edges do not move. */
-};
-
-enum bl_edge { BL_RISING, BL_FALLING, BL_BOTH_EDGES };
-
-struct bl_clock bl_clock_at_rate(bl_time origin, struct bl_ratio hertz);
-
 /* The clock of one edge that belongs to no wave, such as a pin toggled by hand. */
 struct bl_clock bl_clock_lone(bl_time time);
 bool bl_clock_is_lone(const struct bl_clock *clock);
 
-bl_time bl_clock_edge(const struct bl_clock *clock, int64_t n);
-
-/* The number of the first edge at or after `time`. */
-int64_t bl_clock_first_from(const struct bl_clock *clock, bl_time time);
-
-/* The time of that edge. */
+/* The time of the first edge at or after `time`. */
 static inline bl_time bl_clock_edge_from(const struct bl_clock *clock, bl_time time)
 {
     return bl_clock_edge(clock, bl_clock_first_from(clock, time));
@@ -50,13 +19,6 @@ static inline bl_time bl_clock_edge_from(const struct bl_clock *clock, bl_time t
 
 /* The edges at or after `from` and before `until`. */
 struct bl_edges bl_clock_between(const struct bl_clock *clock, bl_time from, bl_time until);
-
-/* A clock at multiply / divide times the rate, whose edge 0 is this one's edge n. */
-struct bl_clock bl_clock_derive(const struct bl_clock *clock, int64_t n, uint32_t multiply,
-                                uint32_t divide);
-
-/* Later by parts / whole of a period. Edges keep their numbers. */
-struct bl_clock bl_clock_shift(const struct bl_clock *clock, uint32_t parts, uint32_t whole);
 
 /* Edge n's time before rounding, in units of 1 / den picoseconds. */
 bl_i128 bl_clock_position(const struct bl_clock *clock, int64_t n);
@@ -77,11 +39,6 @@ static inline struct bl_clock bl_clock_delay(const struct bl_clock *clock, bl_ti
     return (struct bl_clock){clock->origin + delay, clock->num, clock->den, clock->rem};
 }
 
-static inline double bl_clock_hertz(const struct bl_clock *clock)
-{
-    return (double)clock->den * 1e12 / (double)clock->num;
-}
-
 /* Exact, so that a rate at a limit passes: below, at or above zero as the rate is to `hertz`. */
 int32_t bl_clock_compare(const struct bl_clock *clock, uint64_t hertz);
 
@@ -89,11 +46,6 @@ int32_t bl_clock_compare(const struct bl_clock *clock, uint64_t hertz);
 static inline bl_time bl_clock_period(const struct bl_clock *clock)
 {
     return (bl_time)(clock->num / clock->den);
-}
-
-static inline bl_time bl_edges_time(const struct bl_edges *edges, size_t index)
-{
-    return bl_clock_edge(&edges->clock, edges->first + (int64_t)index);
 }
 
 static inline struct bl_edges bl_edges_slice(const struct bl_edges *edges, size_t skip,

@@ -3,6 +3,7 @@
 #define BL_SIM_FINDING_H
 
 #include "base/units.h"
+#include "bitlane/part.h"
 
 /* Constant, id, severity, and the board format in which it first existed. */
 #define BL_FINDINGS(X)                                                \
@@ -55,8 +56,8 @@
     X(WRONG_COUPLING, "wrong-coupling", ERROR, 1)                     \
     X(WRONG_STRAP, "wrong-strap", ERROR, 1)
 
-#define BL_FINDING_CONSTANT(constant, id, severity, since) BL_##constant,
-enum bl_finding_id { BL_FINDINGS(BL_FINDING_CONSTANT) BL_FINDING_COUNT };
+#define BL_FINDING_CONSTANT(constant, id, severity, since) extern const char BL_##constant[];
+BL_FINDINGS(BL_FINDING_CONSTANT)
 
 enum bl_rank { BL_RANK_WARNING, BL_RANK_ERROR };
 
@@ -66,20 +67,13 @@ struct bl_finding_kind {
     uint32_t since;
 };
 
-extern const struct bl_finding_kind bl_finding_kinds[BL_FINDING_COUNT];
+/* The built-in ids. It ends with a NULL one. */
+extern const struct bl_finding_kind bl_finding_kinds[];
 
-enum bl_basis { BL_DOCUMENTED, BL_INFERRED, BL_ASSUMED };
+/* The row of the rule's id, or for a plug-in's own id what the rule says of it. */
+struct bl_finding_kind bl_rule_kind(const struct bl_rule *rule);
 
 const char *bl_basis_name(enum bl_basis basis);
-
-/* A row of a part's table. Several may share an id; one with no text is not this part's. */
-struct bl_rule {
-    enum bl_finding_id id;
-    enum bl_basis basis;
-    const char *text;
-    const char *reference; /* "CYV15G0403TB, Table 1" */
-    uint32_t since;        /* the board format that added this check, if its id is older */
-};
 
 /* A check that came after the board's format only warns, so that the board keeps its verdict. */
 bool bl_rule_is_newer(const struct bl_rule *rule, uint32_t format);
@@ -97,14 +91,7 @@ struct bl_tally {
     const char *message;
 };
 
-enum bl_event_kind {
-    BL_EVENT_NOTE,   /* for the summary: where a sink saw an error, what a source had to clip */
-    BL_EVENT_HOST,   /* a host-port transaction, with the fields that it changed */
-    BL_EVENT_LOCK,   /* gained or lost */
-    BL_EVENT_SWITCH, /* a route, input or direction changed */
-    BL_EVENT_FAULT,  /* a fault or a change of power */
-    BL_EVENT_KINDS
-};
+enum { BL_EVENT_KINDS = BL_EVENT_FAULT + 1 };
 
 struct bl_event {
     const struct bl_part *part;

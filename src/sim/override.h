@@ -1,41 +1,14 @@
-/*
- * Boundary scan's hook: a node takes over outputs that other nodes drive.
- *
- * An override is no edge of the node graph, so a node may read the very pins that it overrides and
- * close no loop. In return, a second node announces each moment at which overrides may change,
- * from inputs that seldom depend on them. No node runs past a moment before the writer reaches it.
- */
+/* Shorthand for boundary scan's overrides. */
 #ifndef BL_SIM_OVERRIDE_H
 #define BL_SIM_OVERRIDE_H
 
 #include "sim/node.h"
 
-/* The least time from a cause to the change of an override. */
-#define BL_OVERRIDE_DELAY (10 * BL_NS)
-
-/* During `build`. `announcer` changes this output wherever `writer` may change an override. */
-struct bl_signal *bl_node_announces(struct bl_node *announcer, struct bl_node *writer);
-
-/* During `build`, once the part's other nodes are made. The port need not have a driver. */
-struct bl_signal *bl_node_overrides(struct bl_node *writer, struct bl_port *port);
-
 /* From `time` on the bits of `mask` show `level`, and the others what their driver gives. */
-void bl_override(struct bl_signal *override, bl_time time, uint32_t mask, struct bl_level level);
-
-/*
- * During `build`: a data input on one of the part's own ports, whose driver may skip the work of
- * making it until bl_input_listen(). A writer calls that when it handles an announced moment.
- */
-struct bl_input *bl_node_may_read(struct bl_node *writer, struct bl_port *port);
-void bl_input_listen(struct bl_input *in);
-
-/* More nodes for a part, which cost nothing unless they are needed. No wire may lead from them. */
-struct bl_late_build {
-    void (*build)(struct bl_part *part, void *context);
-    void *context;
-};
-
-/* During `build`: the part's one late build runs when the host first drives any such port. */
-void bl_port_builds_late(struct bl_port *port, struct bl_late_build late);
+static inline void bl_override(struct bl_signal *override, bl_time time, uint32_t mask,
+                               struct bl_level level)
+{
+    bl_drive_level(override, time, (struct bl_level){level.value, mask, ~level.driven});
+}
 
 #endif

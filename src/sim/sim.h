@@ -33,6 +33,12 @@ struct bl_part *bl_sim_add_part(struct bl_sim *sim, const struct bl_part_type *t
                                 const char *name, const char *place, struct bl_values options,
                                 const double *supplies, struct bl_error *error);
 
+/* From now on it is that part's mistake to ask these for a name that they lack. */
+void bl_values_belong_to(struct bl_values *values, const struct bl_part *part);
+
+/* As bl_port(), but NULL for a pin that the part lacks. */
+struct bl_port *bl_port_if_any(const struct bl_part *part, const char *row, uint32_t member);
+
 size_t bl_sim_part_count(const struct bl_sim *sim);
 struct bl_part *bl_sim_part_at(const struct bl_sim *sim, size_t index);
 
@@ -177,7 +183,6 @@ void bl_part_play(struct bl_part *part);
 
 /* Results. */
 
-double bl_part_counter(struct bl_part *part, size_t counter);
 void bl_part_clear(struct bl_part *part);
 
 /* Runs the part's nodes up to now, so that the host may look at their state. */

@@ -5,16 +5,7 @@
 #include <stdlib.h>
 
 #include "base/units.h"
-
-struct bl_still {
-    uint32_t width;
-    uint32_t height;
-    uint8_t *rgb;        /* NULL if there is no frame to show; the receiver frees it */
-    uint8_t *wrong_rows; /* NULL, or a flag for each row; it lies within `rgb` */
-    bl_time time;        /* a sink gives its frame's start, and a source is asked for that frame */
-    bool is_damaged;
-    char caption[160];
-};
+#include "bitlane/part.h"
 
 /* Sets the size, and makes room for black pixels. False when memory runs out. */
 static inline bool bl_still_allocate(struct bl_still *still, uint32_t width, uint32_t height)

@@ -5,7 +5,9 @@ import subprocess
 
 from harness import ROOT
 
-LIBRARY_HEADERS = sorted((ROOT / "include/bitlane").glob("*.h")) + [ROOT / "drivers/bl_bus.h"]
+CONTRACT_HEADERS = [ROOT / "include/bitlane" / name for name in ("values.h", "part.h", "plugin.h")]
+LIBRARY_HEADERS = sorted({*(ROOT / "include/bitlane").glob("*.h")} - {*CONTRACT_HEADERS}) + [
+    ROOT / "drivers/bl_bus.h"]
 HEADERS = sorted({*LIBRARY_HEADERS, *(ROOT / "drivers").glob("*.h")})
 GROWING = {"bl_bench_options", "bl_finding"}
 # The drivers' own state and helpers, which their headers cannot hide.

@@ -316,7 +316,7 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
 
 static bool is_lockn(const struct bl_port *port)
 {
-    return port == bl_port(bl_port_part(port), "LOCKN", 0);
+    return strcmp(bl_port_def(port)->name, "LOCKN") == 0;
 }
 
 bool bl_as1160_build(struct bl_part *part, struct bl_error *error)

@@ -351,7 +351,8 @@ bool bl_gx_host_enabled_an_output(const struct bl_node *host)
 
 static void raise_at_end(void *context, bl_time time, enum bl_gx_rule rule, const char *message)
 {
-    bl_part_raise(context, rule, time, "%s", message);
+    struct bl_part *part = context;
+    bl_part_raise(part, rule, time, "%s", message);
 }
 
 void bl_gx_host_finish(struct bl_node *host, bl_time now)

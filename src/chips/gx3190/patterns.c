@@ -246,14 +246,8 @@ static struct bl_bits offset_samples(struct bl_node *node, struct bl_input *sour
                                      const struct bl_line *line)
 {
     const struct bl_gx_checker *core = &((struct checker_state *)node->state)->core;
-    const struct bl_eye *eye = bl_line_eye(source, line);
-    const double ratio = eye ? bl_eye_ber_at(eye, core->test.setup.phase / 256.0 - 0.5) : 0;
-    if (!bl_gx_checker_compares_samplers(core))
-        return bl_line_resample(source, line, eye ? ratio - eye->ber : 0);
-    const size_t size = bl_bytes_for_bits(line->bits.count);
-    struct bl_line agreeing = *line;
-    agreeing.bits = (struct bl_bits){memset(bl_scratch(node, size), 0, size), 0, line->bits.count};
-    return bl_line_resample(source, &agreeing, ratio);
+    return bl_line_sample_at(source, line, core->test.setup.phase / 256.0 - 0.5,
+                             bl_gx_checker_compares_samplers(core));
 }
 
 static void check_line(struct bl_node *node, struct bl_input *source, const struct bl_line *line,

@@ -12,7 +12,7 @@ bool bl_gx_check_input(const struct bl_call *call, const struct bl_value *value,
                                "%s has no input %lld; its inputs are %s, and 288 and 289 for the "
                                "generators",
                                call->part->name, (long long)input, bl_gx_input_list(map).text);
-    return input >= BL_GX3190_PINS || !argument(call, "external")->integer ||
+    return input >= BL_GX3190_PINS || !bl_value_if_any(call->arguments, "external")->integer ||
            bl_value_refuse(value, error, "only inputs 288 and 289 can be external");
 }
 

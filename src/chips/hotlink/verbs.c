@@ -26,9 +26,10 @@ static struct bl_hotlink *driver(const struct bl_call *call)
     return &((struct bl_hotlink_part *)call->part->data)->driver;
 }
 
+/* The transmitter shares these verbs, but lacks the receiver's arguments. */
 static const struct bl_value *argument(const struct bl_call *call, const char *name)
 {
-    return bl_value(call->arguments, name);
+    return bl_value_if_any(call->arguments, name);
 }
 
 static int64_t number(const struct bl_call *call, const char *name)

@@ -72,7 +72,7 @@ const struct bl_boundary *bl_boundary_new(struct bl_node *node, const struct bl_
         boundary->places[i] = places_of(boundary, &def->twins, &map->cells[i]);
         struct pad *pad = &boundary->pads[boundary->places[i].read.pad];
         if (!pad->in)
-            pad->in = bl_node_may_read(node, pad->port);
+            pad->in = bl_node_reads(node, pad->port, BL_DATA_LATER);
     }
     return boundary;
 }

@@ -18,7 +18,7 @@ struct caption {
 static struct caption caption_of(const struct bl_block *block)
 {
     struct caption caption;
-    const struct bl_value *rate = bl_option(block->parts.items[0], "rate");
+    const struct bl_value *rate = bl_option_if_any(block->parts.items[0], "rate");
     if (block->parts.count > 1)
         snprintf(caption.text, sizeof caption.text, "%zu \u00D7 %s", block->parts.count,
                  block->type->name);

@@ -1,6 +1,8 @@
 /* Findings, expectations and counters. Long lists fold away, and have a bound. */
 #include <math.h>
 
+#include <string.h>
+
 #include "report/html/page.h"
 
 enum {
@@ -30,7 +32,7 @@ static void write_finding(const struct bl_page *page, const struct bl_finding *f
 
 static bool is_like(const struct bl_finding *finding, const char *id, bool fails)
 {
-    return finding->id == id && bl_finding_fails(finding) == fails;
+    return bl_finding_fails(finding) == fails && strcmp(finding->id, id) == 0;
 }
 
 static void write_findings_like(const struct bl_page *page, size_t first)
@@ -56,17 +58,15 @@ static void write_findings_like(const struct bl_page *page, size_t first)
 
 static void write_findings(const struct bl_page *page, bool failing)
 {
-    const char *written[BL_FINDING_COUNT];
-    size_t count = 0;
+    const struct bl_finding *findings = page->report->findings.items;
     for (size_t i = 0; i < page->report->findings.count; i++) {
-        const struct bl_finding *finding = &page->report->findings.items[i];
-        size_t at = 0;
-        while (at < count && written[at] != finding->id)
-            at++;
-        if (at == count && bl_finding_fails(finding) == failing) {
-            written[count++] = finding->id;
+        if (bl_finding_fails(&findings[i]) != failing)
+            continue;
+        size_t earlier = i;
+        while (earlier > 0 && !is_like(&findings[earlier - 1], findings[i].id, failing))
+            earlier--;
+        if (earlier == 0)
             write_findings_like(page, i);
-        }
     }
 }
 

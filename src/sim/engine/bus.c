@@ -90,7 +90,16 @@ struct verb_call {
 static void run_verb(void *context)
 {
     struct verb_call *verb = context;
+    const struct bl_values *arguments = verb->call->arguments;
+    /* A verb may call the driver of a part that it is given. */
+    for (size_t i = 0; arguments->options && arguments->options[i].name; i++) {
+        if (arguments->values[i].part)
+            bl_part_bus(arguments->values[i].part);
+    }
+    verb->error->status = BL_OK;
     verb->done = verb->verb->run(verb->call, verb->error);
+    if (!verb->done && verb->error->status == BL_OK)
+        bl_hook_failed(verb->call->part, verb->verb->name, verb->error);
 }
 
 bool bl_sim_call(const struct bl_verb *verb, struct bl_call *call, struct bl_error *error)
@@ -100,4 +109,21 @@ bool bl_sim_call(const struct bl_verb *verb, struct bl_call *call, struct bl_err
     call->bus = bl_part_bus(call->part);
     bl_sim_guard(sim, run_verb, &context);
     return bl_sim_is_sound(sim, error) && context.done;
+}
+
+bl_time bl_part_now(const struct bl_part *part)
+{
+    return part->sim->now;
+}
+
+bool bl_part_wait(struct bl_part *part, bl_time duration)
+{
+    bl_sim_wait(part->sim, duration);
+    bl_part_catch_up(part);
+    return !part->sim->stopped;
+}
+
+struct bl_reading bl_port_read(struct bl_port *port)
+{
+    return bl_handle_read(bl_sim_handle(port->part->sim, (struct bl_pin){port, 0, port->width}));
 }

@@ -1,7 +1,7 @@
 /* Finds each time that two outputs begin to drive a net at once. */
 #include "sim/engine/engine.h"
 
-static const struct bl_rule general_rule = {BL_BUS_CONTENTION, BL_DOCUMENTED,
+static const struct bl_rule general_rule = {"bus-contention", BL_DOCUMENTED,
                                             "Only one output drives a net at a time", "Pin tables"};
 
 struct clash {
@@ -13,6 +13,21 @@ struct clash {
 static const char *driver_name(const struct bl_source *source)
 {
     return source->signal->driver ? source->signal->port->name : "the host";
+}
+
+static bool is_open_drain(const struct bl_source *source)
+{
+    return source->signal->driver && source->signal->port->def->open_drain;
+}
+
+/* The bits that a driver may be holding high, as only those fight an open drain. */
+static uint32_t high_bits(const struct bl_source *source, const struct bl_track *track,
+                          bl_time time)
+{
+    const struct bl_span *span = &track->spans.items[bl_track_search(track, time)];
+    if (span->kind != BL_SPAN_LEVEL)
+        return UINT32_MAX;
+    return bl_source_map(source, span->level.value) ^ source->inverts;
 }
 
 /* Also lowers *until to when any driver next does something else. */
@@ -28,8 +43,12 @@ static struct clash clash_at(const struct bl_port *port, const struct bl_track *
             bl_source_map(source, tracks[s]->spans.items[index].level.driven) & port->watches;
         if (bl_source_replays(source))
             driven[s] = 0;
-        for (size_t other = 0; other < s && driven[s] && !clash.bits; other++)
+        for (size_t other = 0; other < s && driven[s] && !clash.bits; other++) {
             clash = (struct clash){driven[s] & driven[other], &port->sources.items[other], source};
+            if (clash.bits && (is_open_drain(source) || is_open_drain(clash.first)))
+                clash.bits &= high_bits(source, tracks[s], time) |
+                              high_bits(clash.first, tracks[other], time);
+        }
     }
     return clash;
 }

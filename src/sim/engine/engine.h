@@ -8,6 +8,14 @@
 void *bl_sim_allocate(struct bl_sim *sim, size_t size);
 const char *bl_sim_print(struct bl_sim *sim, const char *format, ...) BL_PRINTF(2, 3);
 
+/* misuse.c: each notes a mistake in a part's own code, which ends the run, and then returns. */
+struct bl_nearest;
+__attribute__((cold)) void bl_misuse(const struct bl_part *part, const char *format, ...)
+    BL_PRINTF(2, 3);
+void bl_misuse_name(const struct bl_part *part, const char *what, const struct bl_nearest *nearest);
+void bl_hook_failed(const struct bl_part *part, const char *hook, const struct bl_error *error);
+bool bl_must_be_building(const struct bl_part *part, const char *call);
+
 /* member.c */
 void bl_member_build(struct bl_member *member);
 
@@ -26,6 +34,7 @@ void bl_watches_scan(struct bl_group *group, bl_time from, bl_time until);
 
 /* signal.c */
 void bl_signal_init(struct bl_signal *signal, struct bl_port *port);
+void bl_signal_refuse_the_past(const struct bl_signal *signal, bl_time time);
 void bl_signal_write(struct bl_signal *signal, const struct bl_span *span);
 
 /* nets.c */
@@ -83,6 +92,9 @@ const struct bl_span *bl_input_span(struct bl_input *in, bl_time time, bl_time *
 struct bl_reading bl_pulled(const struct bl_port *port, struct bl_level level);
 void bl_control_begin(struct bl_input *in, bl_time from, bl_time until);
 void bl_control_advance(struct bl_input *in, bl_time until);
+
+/* moment.c */
+const struct bl_part *bl_why_part(const struct bl_why *why);
 
 /* pace.c */
 void bl_input_look(struct bl_input *in, bl_time from, bl_time until, struct bl_outlook *outlook);
@@ -155,7 +167,11 @@ void bl_member_catch_up(struct bl_member *member);
 /* record.c */
 void bl_task_raise(struct bl_task *task, const struct bl_rule *rule, bl_time time, uint64_t count,
                    const char *format, ...) BL_PRINTF(5, 6);
+void bl_raise_from_list(struct bl_node *node, size_t rule, bl_time time, uint64_t count,
+                        const char *format, va_list arguments) BL_PRINTF(5, 0);
+void bl_log_from_list(struct bl_node *node, enum bl_event_kind kind, bl_time time,
+                      const char *format, va_list arguments) BL_PRINTF(4, 0);
 void bl_task_record(const struct bl_pending *entry);
-const struct bl_rule *bl_rule_for(const struct bl_part *part, const struct bl_rule *fallback);
+const struct bl_rule *bl_rule_for(const struct bl_part *part, const struct bl_rule *general);
 
 #endif

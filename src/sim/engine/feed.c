@@ -94,12 +94,12 @@ static void compile(struct bl_port *port)
         port->direct && port->direct->driver ? port->direct->port->override : NULL;
 }
 
-/* Contention is reported once a net, on a chip where there is one, and on a pin that can let go. */
+/* Contention is reported once a net, on a pin that can let go and a part that has supplies. */
 static int32_t fitness_to_watch(const struct bl_port *port)
 {
     if (port->def->no_echo)
         return -1;
-    return 2 * (port->def->direction != BL_OUT) + port->part->type->is_chip;
+    return 2 * (port->def->direction != BL_OUT) + (port->part->type->supplies != NULL);
 }
 
 void bl_feeds_compile(struct bl_sim *sim)

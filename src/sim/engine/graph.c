@@ -55,7 +55,7 @@ static void visit(struct search *search, struct bl_task *task)
             reads_itself |= driver == task;
             driver->has_readers = true;
             task->depth = BL_MAX(task->depth, driver->depth + 1);
-            task->resolution = BL_MAX(task->resolution, signal->resolution);
+            task->node.resolution = BL_MAX(task->node.resolution, signal->resolution);
         }
     }
     search->sim->deep |= task->depth > DEEPEST_RECURSION;

@@ -113,6 +113,8 @@ static void trim(struct bl_group *group, struct bl_track *track, bl_time time)
 
 void bl_group_end_slice(struct bl_group *group, bl_time until)
 {
+    if (group->trap->failed)
+        bl_trap_spring(group->trap);
     for (size_t i = 0; i < group->shared_ports.count; i++)
         bl_check_contention(group->shared_ports.items[i], group, group->done, until);
     bl_watches_scan(group, group->done, until);

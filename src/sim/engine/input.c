@@ -156,19 +156,41 @@ void bl_control_advance(struct bl_input *in, bl_time until)
     settle(in, in->next_cut, until);
 }
 
+static void check_is_control(const struct bl_input *in)
+{
+    if (in->role == BL_DATA)
+        bl_misuse(in->task->node.part,
+                  "asks for the steady level of %s, which it reads as BL_DATA; read it as "
+                  "BL_CONTROL, or use bl_read_at()",
+                  in->port->name);
+}
+
 const struct bl_reading *bl_reading(const struct bl_input *in)
 {
+    check_is_control(in);
     return &in->reading;
 }
 
 const struct bl_reading *bl_reading_before(const struct bl_input *in)
 {
+    check_is_control(in);
     return &in->before;
 }
 
 const struct bl_wave *bl_wave(const struct bl_input *in)
 {
-    return in->has_wave ? &in->wave : NULL;
+    if (in->has_wave)
+        return &in->wave;
+    if (in->role != BL_REFERENCE)
+        bl_misuse(in->task->node.part,
+                  "asks for the wave on %s, which it does not read as BL_REFERENCE",
+                  in->port->name);
+    return NULL;
+}
+
+const struct bl_port *bl_input_port(const struct bl_input *in)
+{
+    return in->port;
 }
 
 static bool is_wanted_edge(struct bl_input *in, enum bl_edge edge, bl_time time)

@@ -11,7 +11,11 @@ static void add_dormant_nodes(struct bl_member *member, struct bl_late_build lat
 {
     struct bl_sim *sim = member->part.sim;
     const size_t first = sim->tasks.count;
+    member->stage = BL_BUILDING;
     late.build(&member->part, late.context);
+    member->stage = BL_SETTLED;
+    if (sim->trap.failed)
+        bl_trap_spring(&sim->trap);
     bl_feeds_compile(sim);
     bl_graph_extend(sim, first);
     for (size_t i = first; i < sim->tasks.count; i++)

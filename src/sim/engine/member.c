@@ -3,26 +3,32 @@
 #include <stdio.h>
 
 #include "base/append.h"
+#include "base/random.h"
+#include "sim/easy/easy.h"
 #include "sim/engine/engine.h"
 
-#include "base/random.h"
-
 static const struct bl_rule general_supply_rule = {
-    BL_SUPPLY_OUT_OF_RANGE, BL_DOCUMENTED, "Each supply is within its range", "Operating range"};
+    "supply-out-of-range", BL_DOCUMENTED, "Each supply is within its range", "Operating range"};
 
 void *bl_part_allocate(struct bl_part *part, size_t size)
 {
     return bl_sim_allocate(part->sim, size);
 }
 
-static void run_hook(struct bl_part *part, bool (*hook)(struct bl_part *, struct bl_error *))
+static void run_hook(struct bl_member *member, enum bl_stage stage,
+                     bool (*hook)(struct bl_part *, struct bl_error *))
 {
-    struct bl_trap *trap = &part->sim->trap;
-    if (!hook || hook(part, &trap->error))
-        return;
-    if (!bl_error_has_place(&trap->error))
-        bl_error_prefix(&trap->error, "%s: ", part->place);
-    bl_trap_spring(trap);
+    struct bl_part *part = &member->part;
+    struct bl_error error = {BL_OK};
+    member->stage = stage;
+    if (hook && !hook(part, &error)) {
+        if (error.status != BL_OK && !bl_error_has_place(&error))
+            bl_error_prefix(&error, "%s: ", part->place);
+        bl_hook_failed(part, stage == BL_DECLARING ? "declare" : "build", &error);
+    }
+    member->stage = BL_SETTLED;
+    if (part->sim->trap.failed)
+        bl_trap_spring(&part->sim->trap);
 }
 
 static const double *default_supplies(struct bl_part *part)
@@ -32,7 +38,7 @@ static const double *default_supplies(struct bl_part *part)
         count++;
     double *volts = bl_part_allocate(part, count * sizeof *volts);
     for (size_t i = 0; i < count; i++)
-        volts[i] = part->type->supplies[i].fallback;
+        volts[i] = part->type->supplies[i].default_value;
     return volts;
 }
 
@@ -46,13 +52,15 @@ static void add_member(void *context)
                                  .own = {.node.part = part, .group = &sim->common},
                                  .group = &sim->common,
                                  .leader = member};
+    part->hooks = &member->own.node;
+    bl_values_belong_to(&part->options, part);
     part->data = bl_sim_allocate(sim, part->type->data_size);
     part->supplies = part->supplies ? part->supplies : default_supplies(part);
     BL_MUST_PUSH(&sim->trap, sim->members, member);
     while (part->type->counters && part->type->counters[member->counter_count].name)
         member->counter_count++;
     bl_member_add_ports(member);
-    run_hook(part, part->type->declare);
+    run_hook(member, BL_DECLARING, part->type->declare);
 }
 
 struct bl_part *bl_sim_add_part(struct bl_sim *sim, const struct bl_part_type *type,
@@ -96,7 +104,9 @@ void bl_member_build(struct bl_member *member)
     struct bl_part *part = &member->part;
     for (size_t i = 0; part->type->supplies && part->type->supplies[i].name; i++)
         check_supply(member, &part->type->supplies[i], part->supplies[i]);
-    run_hook(part, part->type->build);
+    run_hook(member, BL_BUILDING, part->type->build);
+    if (part->type->easy)
+        run_hook(member, BL_BUILDING, bl_easy_build);
 }
 
 struct request {
@@ -169,6 +179,10 @@ static void read_counter(void *context)
 
 double bl_part_counter(struct bl_part *part, size_t counter)
 {
+    if (counter >= bl_member_of(part)->counter_count) {
+        bl_misuse(part, "reads counter %zu, which is not in its table", counter);
+        return NAN;
+    }
     if (part->type->counters[counter].kind == BL_COUNTER_STATE)
         return bl_handle_peek(bl_sim_handle(part->sim, bl_part_counter_pin(part, counter))).value;
     struct request request = {bl_member_of(part), counter, NAN, false};

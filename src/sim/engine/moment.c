@@ -162,6 +162,7 @@ struct bl_why {
     struct bl_account account;
     struct bl_stated_need **next_need;
     struct bl_stated_blame **next_blame;
+    const struct bl_part *part; /* that is being asked */
 };
 
 /*
@@ -178,6 +179,11 @@ static bool is_a_setting(const struct bl_port *port)
             return false;
     }
     return !bl_is_lane(port);
+}
+
+const struct bl_part *bl_why_part(const struct bl_why *why)
+{
+    return why->part;
 }
 
 struct bl_sight bl_look(struct bl_why *why, const struct bl_port *port)
@@ -228,7 +234,8 @@ static void guess_needs(struct bl_why *why, const struct bl_task *driver)
 
 struct bl_account bl_moment_ask(struct bl_moment *moment, const struct bl_port *output)
 {
-    struct bl_why why = {moment, {.set_at = BL_LONG_AGO}, &why.account.needs, &why.account.blames};
+    struct bl_why why = {
+        moment, {.set_at = BL_LONG_AGO}, &why.account.needs, &why.account.blames, output->part};
     if (output->part->type->explain)
         output->part->type->explain(output->part, output, &why);
     if (!why.account.needs && !why.account.blames && output->signal.driver)

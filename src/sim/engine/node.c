@@ -22,9 +22,12 @@ struct bl_node *bl_node_new(struct bl_part *part, const struct bl_node_type *typ
 struct bl_input *bl_node_reads(struct bl_node *node, struct bl_port *port, enum bl_role role)
 {
     struct bl_task *task = bl_task_of(node);
-    struct bl_input *in = bl_input_new(port, task, role);
+    const bool was_heard = port->signal.heard;
+    struct bl_input *in = bl_input_new(port, task, role == BL_DATA_LATER ? BL_DATA : role);
+    if (role == BL_DATA_LATER)
+        port->signal.heard = was_heard;
     BL_MUST_PUSH(task->group->trap, task->inputs, in);
-    if (role != BL_DATA)
+    if (in->role != BL_DATA)
         BL_MUST_PUSH(task->group->trap, task->controls, in);
     return in;
 }
@@ -32,6 +35,12 @@ struct bl_input *bl_node_reads(struct bl_node *node, struct bl_port *port, enum 
 struct bl_signal *bl_node_drives(struct bl_node *node, struct bl_port *port)
 {
     struct bl_task *task = bl_task_of(node);
+    if (port->part != node->part)
+        bl_misuse(node->part, "drives %s, which is another part's", port->name);
+    else if (port->def->direction == BL_IN && port->def->kind != BL_PIN_INTERNAL)
+        bl_misuse(node->part, "drives %s, which its table says is an input", port->name);
+    else if (port->signal.driver)
+        bl_misuse(node->part, "drives %s twice; only one node may", port->name);
     port->signal.driver = task;
     BL_MUST_PUSH(task->group->trap, task->outputs, &port->signal);
     return &port->signal;
@@ -39,7 +48,12 @@ struct bl_signal *bl_node_drives(struct bl_node *node, struct bl_port *port)
 
 struct bl_signal *bl_node_shows(struct bl_node *node, size_t counter)
 {
-    return bl_node_drives(node, bl_member_of(node->part)->shown[counter]);
+    const struct bl_member *member = bl_member_of(node->part);
+    if (counter < member->counter_count && member->shown[counter])
+        return bl_node_drives(node, member->shown[counter]);
+    bl_misuse(node->part, "shows counter %zu, which is not a BL_COUNTER_STATE in its table",
+              counter);
+    return bl_node_drives(node, bl_part_add_link(node->part, 32));
 }
 
 void *bl_scratch(struct bl_node *node, size_t size)
@@ -50,6 +64,6 @@ void *bl_scratch(struct bl_node *node, size_t size)
 void bl_node_fail(struct bl_node *node, const struct bl_error *error)
 {
     struct bl_trap *trap = bl_task_of(node)->group->trap;
-    trap->error = *error;
+    bl_trap_note(trap, error);
     bl_trap_spring(trap);
 }

@@ -27,19 +27,6 @@ struct bl_signal *bl_node_overrides(struct bl_node *writer, struct bl_port *port
     return port->override;
 }
 
-void bl_override(struct bl_signal *override, bl_time time, uint32_t mask, struct bl_level level)
-{
-    bl_drive_level(override, time, (struct bl_level){level.value, mask, ~level.driven});
-}
-
-struct bl_input *bl_node_may_read(struct bl_node *writer, struct bl_port *port)
-{
-    const bool heard = port->signal.heard;
-    struct bl_input *in = bl_node_reads(writer, port, BL_DATA);
-    port->signal.heard = heard;
-    return in;
-}
-
 void bl_input_listen(struct bl_input *in)
 {
     in->port->signal.heard = true;

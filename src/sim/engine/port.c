@@ -1,11 +1,10 @@
 /* Makes a part's ports from its table. */
 #include <stdio.h>
 
+#include "base/nearest.h"
 #include "sim/engine/engine.h"
 
 static const struct bl_pin_def link_def = {"link", 32, BL_OUT, BL_PIN_INTERNAL};
-static const struct bl_pin_def status_link_def = {"link", 32, BL_OUT, BL_PIN_INTERNAL,
-                                                  .status = true};
 
 static struct bl_port *new_port(struct bl_part *part, const struct bl_pin_def *def,
                                 const char *name, uint32_t width)
@@ -72,23 +71,42 @@ void bl_member_add_ports(struct bl_member *member)
 
 struct bl_port *bl_part_add_pin(struct bl_part *part, const struct bl_pin_def *def)
 {
+    if (def->kind == BL_PIN_INTERNAL)
+        return new_port(part, def, def->name, def->width);
+    if (bl_member_of(part)->stage != BL_DECLARING)
+        bl_misuse(part, "adds the pin '%s' after its `declare` hook, too late for wires",
+                  def->name);
     return add_row(part, def)[0];
 }
 
-struct bl_port *bl_part_add_link(struct bl_part *part, uint32_t width)
+static void refuse_row(const struct bl_part *part, const char *name)
 {
-    return new_port(part, &link_def, link_def.name, width);
+    const struct bl_member *member = bl_const_member_of(part);
+    struct bl_nearest nearest = {.written = name};
+    for (size_t i = 0; i < member->rows.count; i++)
+        bl_nearest_offer(&nearest, member->rows.items[i].def->name);
+    bl_misuse_name(part, "pin", &nearest);
 }
 
-struct bl_port *bl_part_add_status_link(struct bl_part *part, uint32_t width)
+struct bl_port *bl_port_if_any(const struct bl_part *part, const char *row, uint32_t member)
 {
-    return new_port(part, &status_link_def, link_def.name, width);
+    const struct bl_row *found = row_named(part, row);
+    return found && member < bl_pin_def_members(found->def) ? found->ports[member] : NULL;
 }
 
 struct bl_port *bl_port(const struct bl_part *part, const char *row, uint32_t member)
 {
     const struct bl_row *found = row_named(part, row);
-    return found && member < bl_pin_def_members(found->def) ? found->ports[member] : NULL;
+    if (found && member < bl_pin_def_members(found->def))
+        return found->ports[member];
+    if (found)
+        bl_misuse(part, "asks for member %u of the pin '%s', whose members are 0 to %u", member,
+                  row, bl_pin_def_members(found->def) - 1);
+    else
+        refuse_row(part, row);
+    /* Nothing will run now, so any port will do. */
+    const struct bl_sim *sim = part->sim;
+    return sim->ports.count ? sim->ports.items[0] : bl_part_add_link(part->hooks->part, 1);
 }
 
 struct bl_pin bl_part_counter_pin(const struct bl_part *part, size_t counter)

@@ -122,7 +122,8 @@ struct bl_jitter bl_line_jitter_at_pins(const struct bl_line *line)
     return reception->link.channel ? reception->at_pins : reception->link.driver.jitter;
 }
 
-const struct bl_eye *bl_line_eye(struct bl_input *in, const struct bl_line *line)
+/* Even on an ideal wire; NULL for bits that have no clock. */
+static const struct bl_eye *eye_of(struct bl_input *in, const struct bl_line *line)
 {
     if (line->reception)
         return &line->reception->eye;
@@ -132,7 +133,16 @@ const struct bl_eye *bl_line_eye(struct bl_input *in, const struct bl_line *line
     return &bl_reception_of(in, &link, earlier_ber(line))->eye;
 }
 
-struct bl_bits bl_line_resample(const struct bl_input *in, const struct bl_line *line, double ratio)
+struct bl_bits bl_line_sample_at(struct bl_input *in, const struct bl_line *line, double offset,
+                                 bool only_errors)
 {
-    return with_errors(in, line, 1, ratio);
+    const struct bl_eye *eye = eye_of(in, line);
+    const double ratio = eye ? bl_eye_ber_at(eye, offset) : 0;
+    if (!only_errors)
+        return with_errors(in, line, 1, eye ? ratio - eye->ber : 0);
+    const size_t size = bl_bytes_for_bits(line->bits.count);
+    struct bl_line zeros = *line;
+    zeros.bits =
+        (struct bl_bits){memset(bl_group_take(in->group, size), 0, size), 0, line->bits.count};
+    return with_errors(in, &zeros, 1, ratio);
 }

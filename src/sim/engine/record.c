@@ -10,7 +10,7 @@ static bool share_a_tally(const struct bl_part *part, const struct bl_rule *a,
                           const struct bl_rule *b)
 {
     const uint32_t format = part->format->number;
-    return a == b || (a->id == b->id && bl_rule_is_newer(a, format) == bl_rule_is_newer(b, format));
+    return a == b || ((a->since > format) == (b->since > format) && strcmp(a->id, b->id) == 0);
 }
 
 static struct bl_node_tally *tally_of(const struct bl_task *task, const struct bl_rule *rule)
@@ -97,30 +97,39 @@ static BL_PRINTF(2, 0) void submit(struct bl_pending entry, const char *format, 
     BL_MUST_PUSH(task->group->trap, task->loop->pending, entry);
 }
 
-#define SUBMIT(...)                                                  \
-    do {                                                             \
-        va_list arguments;                                           \
-        va_start(arguments, format);                                 \
-        submit((struct bl_pending){__VA_ARGS__}, format, arguments); \
-        va_end(arguments);                                           \
+/* Makes the call with the list `arguments`, which holds those after `format`. */
+#define WITH_ARGUMENTS(call)         \
+    do {                             \
+        va_list arguments;           \
+        va_start(arguments, format); \
+        call;                        \
+        va_end(arguments);           \
     } while (0)
 
 void bl_task_raise(struct bl_task *task, const struct bl_rule *rule, bl_time time, uint64_t count,
                    const char *format, ...)
 {
-    SUBMIT(task, rule, .time = time, .count = count);
+    const struct bl_pending entry = {task, rule, .time = time, .count = count};
+    WITH_ARGUMENTS(submit(entry, format, arguments));
+}
+
+void bl_raise_from_list(struct bl_node *node, size_t rule, bl_time time, uint64_t count,
+                        const char *format, va_list arguments)
+{
+    const struct bl_part_type *type = node->part->type;
+    if (rule >= type->rule_count || !type->rules[rule].id)
+        bl_misuse(node->part, "raises rule %zu, which is not in its table; check `rule_count`",
+                  rule);
+    else if (count)
+        submit(
+            (struct bl_pending){bl_task_of(node), &type->rules[rule], .time = time, .count = count},
+            format, arguments);
 }
 
 void bl_raise(struct bl_node *node, size_t rule, bl_time time, uint64_t count, const char *format,
               ...)
 {
-    if (count)
-        SUBMIT(bl_task_of(node), &node->part->type->rules[rule], .time = time, .count = count);
-}
-
-void bl_part_raise(struct bl_part *part, size_t rule, bl_time time, const char *format, ...)
-{
-    SUBMIT(&bl_member_of(part)->own, &part->type->rules[rule], .time = time, .count = 1);
+    WITH_ARGUMENTS(bl_raise_from_list(node, rule, time, count, format, arguments));
 }
 
 void bl_part_raise_rule(struct bl_part *part, const struct bl_rule *rule, bl_time time,
@@ -131,28 +140,32 @@ void bl_part_raise_rule(struct bl_part *part, const struct bl_rule *rule, bl_tim
 
 bool bl_logging(const struct bl_node *node, enum bl_event_kind kind)
 {
+    if ((size_t)kind >= BL_EVENT_KINDS)
+        return false;
     const size_t most = kind == BL_EVENT_NOTE ? MOST_NOTES : node->part->sim->options.timeline;
     return bl_const_task_of(node)->logged[kind] < most;
 }
 
-void bl_log(struct bl_node *node, enum bl_event_kind kind, bl_time time, const char *format, ...)
+void bl_log_from_list(struct bl_node *node, enum bl_event_kind kind, bl_time time,
+                      const char *format, va_list arguments)
 {
     if (bl_logging(node, kind))
-        SUBMIT(bl_task_of(node), .kind = kind, .time = time);
+        submit((struct bl_pending){bl_task_of(node), .kind = kind, .time = time}, format,
+               arguments);
 }
 
-void bl_part_note(struct bl_part *part, bl_time time, const char *format, ...)
+void bl_log(struct bl_node *node, enum bl_event_kind kind, bl_time time, const char *format, ...)
 {
-    SUBMIT(&bl_member_of(part)->own, .kind = BL_EVENT_NOTE, .time = time);
+    WITH_ARGUMENTS(bl_log_from_list(node, kind, time, format, arguments));
 }
 
-const struct bl_rule *bl_rule_for(const struct bl_part *part, const struct bl_rule *fallback)
+const struct bl_rule *bl_rule_for(const struct bl_part *part, const struct bl_rule *general)
 {
     for (size_t i = 0; i < part->type->rule_count; i++) {
-        if (part->type->rules[i].text && part->type->rules[i].id == fallback->id)
+        if (part->type->rules[i].text && strcmp(part->type->rules[i].id, general->id) == 0)
             return &part->type->rules[i];
     }
-    return fallback;
+    return general;
 }
 
 static void gather(struct bl_sim *sim, const struct bl_task *task, size_t first_of_part)
@@ -187,9 +200,8 @@ static int compare_findings(const void *left, const void *right)
     const int order = compare_places(a->time, a->part, b->time, b->part);
     if (order)
         return order;
-    if (a->rule->id == b->rule->id)
-        return (a->rule->since > b->rule->since) - (a->rule->since < b->rule->since);
-    return strcmp(bl_finding_kinds[a->rule->id].id, bl_finding_kinds[b->rule->id].id);
+    const int by_id = strcmp(a->rule->id, b->rule->id);
+    return by_id ? by_id : (a->rule->since > b->rule->since) - (a->rule->since < b->rule->since);
 }
 
 static int compare_events(const void *left, const void *right)

@@ -21,7 +21,7 @@ static void run_stretches(struct bl_task *task, bl_time goal)
         }
         task->type->run(&task->node, task->done, until);
         task->done = until;
-        if (until == goal || (task->loop && task->loop->missed))
+        if (until == goal || (task->loop && task->loop->missed) || task->group->trap->failed)
             return;
         until = goal;
         for (size_t i = 0; i < count; i++) {
@@ -39,7 +39,7 @@ void bl_task_run(struct bl_task *task, bl_time until)
     if (task->done >= until)
         return;
     task->running = true;
-    if (task->node.powered)
+    if (task->node.powered && !task->group->trap->failed)
         run_stretches(task, until);
     task->done = until;
     task->running = false;

@@ -8,6 +8,16 @@ void bl_signal_init(struct bl_signal *signal, struct bl_port *port)
     BL_MUST_PUSH(&sim->trap, signal->track.spans, (struct bl_span){.start = BL_LONG_AGO});
 }
 
+/* Readers may already have seen what the output did before its driver's present run. */
+void bl_signal_refuse_the_past(const struct bl_signal *signal, bl_time time)
+{
+    bl_misuse(
+        signal->port->part,
+        "drives %s for %s, which is %s in the past; a run may drive nothing before its `from`",
+        signal->port->name, bl_show_time(time).text,
+        bl_show_time(signal->driver->done - time).text);
+}
+
 void bl_signal_write(struct bl_signal *signal, const struct bl_span *span)
 {
     const bool is_in_loop = signal->driver && signal->driver->loop;
@@ -38,6 +48,8 @@ void bl_signal_write(struct bl_signal *signal, const struct bl_span *span)
         BL_MUST_PUSH(signal->group->trap, signal->track.spans, *span);
     }
     signal->edition++;
+    if (signal->driver && changed_at < signal->driver->done && signal->driver->running)
+        bl_signal_refuse_the_past(signal, changed_at);
     if (is_in_loop)
         bl_loop_notice_write(signal, changed_at, span->start - last_start);
 }
@@ -74,16 +86,6 @@ void bl_drive_level(struct bl_signal *out, bl_time time, struct bl_level level)
     out->edition++;
 }
 
-void bl_drive(struct bl_signal *out, bl_time time, uint32_t value)
-{
-    bl_drive_level(out, time, (struct bl_level){value, UINT32_MAX, 0});
-}
-
-void bl_release(struct bl_signal *out, bl_time time)
-{
-    bl_drive_level(out, time, (struct bl_level){0});
-}
-
 void bl_drive_wave(struct bl_signal *out, bl_time time, const struct bl_wave *wave)
 {
     bl_signal_write(
@@ -102,11 +104,6 @@ void bl_drive_some_bits_of_words(struct bl_signal *out, const struct bl_edges *e
                                            .edges = *edges,
                                            .data = words,
                                            .wide = out->port->width > 16});
-}
-
-void bl_drive_words(struct bl_signal *out, const struct bl_edges *edges, const void *words)
-{
-    bl_drive_some_bits_of_words(out, edges, words, UINT32_MAX);
 }
 
 static void write_bits(struct bl_signal *out, const struct bl_edges *edges, struct bl_bits bits,

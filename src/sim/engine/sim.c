@@ -87,6 +87,7 @@ struct bl_part *bl_sim_part_at(const struct bl_sim *sim, size_t index)
 static void start(void *context)
 {
     struct bl_sim *sim = context;
+    sim->is_wired = true;
     for (size_t i = 0; i < sim->members.count; i++)
         bl_member_build(sim->members.items[i]);
     bl_feeds_compile(sim);
@@ -113,8 +114,11 @@ static void finish(void *context)
     bl_channels_finish(sim);
     for (size_t i = 0; i < sim->members.count; i++) {
         struct bl_part *part = &sim->members.items[i]->part;
-        if (part->type->finish && !part->type->finish(part, sim->now, &sim->trap.error))
-            bl_trap_spring(&sim->trap);
+        struct bl_error error = {BL_OK};
+        if (part->type->finish && !part->type->finish(part, sim->now, &error))
+            bl_hook_failed(part, "finish", &error);
+        if (sim->trap.failed)
+            return;
     }
 }
 

@@ -63,6 +63,12 @@ struct bl_hold {
     struct bl_level last; /* just before the group's slice; `driven` says which bits had one */
 };
 
+struct bl_label {
+    const char *topic;
+    void *label;
+    struct bl_label *next;
+};
+
 struct bl_port {
     struct bl_part *part;
     const struct bl_pin_def *def;
@@ -92,6 +98,10 @@ struct bl_port {
     struct bl_hold hold;
     uint32_t watches; /* bits with several drivers, whose contention this port reports */
     bool shared;      /* its group checks those bits */
+
+    struct bl_label *labels;
+    struct bl_port_info info; /* worked out on demand */
+    uint32_t info_stage;      /* how far the simulation had come by then, or 0 */
 };
 
 /* A bit of a port, as a member of its net. Fields after `next` are kept in the net's root. */
@@ -170,7 +180,6 @@ struct bl_task {
     bool running;
     bool has_readers;
     bool dormant; /* a late node, after a restore to before it was needed */
-    bl_time resolution;
     BL_ARRAY(struct bl_input *) inputs;
     BL_ARRAY(struct bl_input *) controls;
     struct bl_input *lossy_inputs; /* a list of those that have a channel */
@@ -258,9 +267,12 @@ struct bl_row {
     struct bl_port **ports; /* of its members, or of the row that it is a view of */
 };
 
+enum bl_stage { BL_SETTLED, BL_DECLARING, BL_BUILDING };
+
 /* A part with what the engine keeps for it. */
 struct bl_member {
     struct bl_part part; /* first, as in struct bl_task */
+    enum bl_stage stage; /* whether one of those two hooks is running */
     size_t counter_count;
     BL_ARRAY(struct bl_row) rows;
     BL_ARRAY(struct bl_task *) tasks;
@@ -313,6 +325,7 @@ struct bl_sim {
     } interrupted;
     size_t searches;
     uint32_t short_batches;
+    bool is_wired; /* no more wires or straps will come */
     bool started;
     bool stopped;
     bool failed;

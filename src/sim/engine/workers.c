@@ -38,6 +38,7 @@ static void advance_apart(struct bl_sim *sim, struct bl_group *group, bl_time un
     struct bl_trap trap;
     group->trap = &trap;
     trap.landing = NULL;
+    trap.failed = false;
     group->failed = !bl_trap_run(&trap, run_job, &(struct job){group, until, !sim->options.slice});
     if (group->failed)
         group->error = trap.error;
@@ -114,7 +115,7 @@ void bl_workers_advance(struct bl_sim *sim, bl_time until)
 
     for (size_t i = 0; i < sim->groups.count; i++) {
         if (sim->groups.items[i]->failed) {
-            sim->trap.error = sim->groups.items[i]->error;
+            bl_trap_note(&sim->trap, &sim->groups.items[i]->error);
             bl_trap_spring(&sim->trap);
         }
     }

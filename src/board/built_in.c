@@ -1,0 +1,54 @@
+/* The part types that come with Bitlane. */
+#include "board/catalog.h"
+
+#include "chips/gx3190/gx3190.h"
+#include "chips/hotlink/parts.h"
+#include "chips/lvds/lvds.h"
+#include "instruments/instruments.h"
+#include "instruments/jtag_port.h"
+#include "instruments/sdi.h"
+#include "instruments/traffic.h"
+
+const struct bl_part_type *const bl_built_in_types[] = {
+    /* HOTLink II */
+    &bl_cyv15g0403tb_type,
+    &bl_cyv15g0404dxb_type,
+
+    /* Crosspoint */
+    &bl_gx3190_type,
+
+    /* LVDS serializers */
+    &bl_as1160_type,
+    &bl_as1161_type,
+    &bl_fin24a_type,
+
+    /* Clocks, words, bits and glue */
+    &bl_clock_type,
+    &bl_word_source_type,
+    &bl_word_sink_type,
+    &bl_bit_source_type,
+    &bl_bit_sink_type,
+    &bl_gate_type,
+    &bl_flip_flop_type,
+    &bl_jtag_port_type,
+    &bl_picture_source_type,
+    &bl_picture_sink_type,
+    &bl_capture_type,
+
+    /* The user's design */
+    &bl_rtl_type,
+
+    /* Video */
+    &bl_sdi_source_type,
+    &bl_sdi_sink_type,
+
+    /* 8B/10B traffic */
+    &bl_asi_source_type,
+    &bl_asi_sink_type,
+    &bl_ethernet_source_type,
+    &bl_ethernet_sink_type,
+    &bl_fc_source_type,
+    &bl_fc_sink_type,
+
+    NULL,
+};
