@@ -8,6 +8,9 @@ target_include_directories(test_support PUBLIC .)
 target_compile_definitions(test_support PUBLIC SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 target_link_libraries(test_support PUBLIC bitlane_static PkgConfig::CMOCKA)
 
+add_executable(play_steps api/play_steps.c)
+target_link_libraries(play_steps PRIVATE bitlane_static)
+
 # Those that tests/release/test_other_cpus.py also runs on aarch64.
 add_custom_target(kernel_tests)
 

@@ -29,6 +29,7 @@ extern "C" {
 #endif
 
 struct bl_bench;
+struct bl_snapshot;
 
 /* For `slice_ps`: the slow reference mode, which takes one edge at a time. */
 #define BL_SLICE_EDGE (-1)
@@ -120,6 +121,22 @@ BL_API enum bl_status bl_bench_counter(struct bl_bench *bench, const char *name,
  * moves or the bench closes.
  */
 BL_API const struct bl_finding *bl_bench_finding(struct bl_bench *bench, size_t index);
+
+/*
+ * Saves the whole bench in memory, and takes no simulated time. Gives NULL if something on the
+ * board cannot go back, such as a pipe; the error names it, and the bench goes on unharmed.
+ */
+BL_API struct bl_snapshot *bl_bench_save(struct bl_bench *bench, struct bl_error *error);
+
+/*
+ * Takes the bench, and its output files, to where they were at the save. Its snapshots may be
+ * restored any number of times and in any order, until it has ended.
+ */
+BL_API enum bl_status bl_bench_restore(struct bl_bench *bench, struct bl_snapshot *snapshot,
+                                       struct bl_error *error);
+
+/* Before or after the bench's close. It takes NULL too. */
+BL_API void bl_snapshot_free(struct bl_snapshot *snapshot);
 
 /*
  * Writes the reports, frees the bench, and gives what bl_bench_run() gives. A bench that never ran

@@ -47,6 +47,9 @@ void bl_firmware_wait(struct bl_bench *bench, bl_time duration)
     struct bl_sim *sim = bench->board.sim;
     if (bench->has_ended)
         return;
+    /* A pin outlasts a restore to before the firmware's first call. */
+    if (!firmware->in_charge)
+        bl_firmware_take_charge(bench, &bench->failure);
     if (firmware->interrupts.on)
         bl_interrupts_wait(bench, duration);
     else

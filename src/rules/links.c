@@ -289,6 +289,12 @@ void bl_links_free(struct bl_links *links)
     free(links->deeds.list.items);
 }
 
+void bl_links_copy_state(struct bl_links *links, struct bl_copier *copier)
+{
+    bl_copy(copier, links->items, links->count * sizeof *links->items);
+    BL_COPY_ITEMS(copier, links->deeds.list);
+}
+
 bool bl_links_note(struct bl_links *links, struct bl_deed deed)
 {
     return BL_PUSH(links->deeds.list, deed);

@@ -2,6 +2,7 @@
 #ifndef BL_RULES_LINKS_H
 #define BL_RULES_LINKS_H
 
+#include "base/copier.h"
 #include "rules/deeds.h"
 
 enum { BL_LINK_TEXT_SIZE = 600 };
@@ -20,6 +21,7 @@ struct bl_links {
 /* Once the simulation has started. */
 bool bl_links_start(struct bl_links *links, struct bl_sim *sim, struct bl_error *error);
 void bl_links_free(struct bl_links *links);
+void bl_links_copy_state(struct bl_links *links, struct bl_copier *copier);
 
 /* The host tells of each deed as it does it. False when memory runs out. */
 bool bl_links_note(struct bl_links *links, struct bl_deed deed);

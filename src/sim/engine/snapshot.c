@@ -73,6 +73,7 @@ static void copy_signal(struct walk *walk, struct bl_signal *signal)
         }
     }
     BL_COPY(copier, signal->flickers);
+    BL_COPY(copier, signal->assumed_until);
     signal->edition++;
 }
 

@@ -1,0 +1,41 @@
+"""Links whose status is fed back to their source, against the same links without that wire."""
+
+import tempfile
+
+from bench_lvds import Board, as116x, save
+from measure import best_run, show
+
+
+def ethernet() -> Board:
+    start = {"channel": "A"}
+    pins = {"SPDSELA": "high", "INSELA": "high"}
+    return {
+        "parts": {"ref": {"type": "clock", "rate": "125MHz"},
+                  "source": {"type": "ethernet-source"}, "sink": {"type": "ethernet-sink"},
+                  "ser": {"type": "cyv15g0404dxb", "pins": pins},
+                  "des": {"type": "cyv15g0404dxb", "pins": pins}},
+        "wires": [{"from": "ref.out", "to": ["ser.REFCLKA", "des.REFCLKA", "source.clk"]},
+                  {"from": "source.data", "to": "ser.TXWORDA", "pull": "down"},
+                  {"from": "ser.OUTA1", "to": "des.INA1"},
+                  {"from": "des.RXWORDA", "to": "sink.data"},
+                  {"from": "des.RXCLKA", "to": "sink.clk"}],
+        "script": [{"ser.reset": {}}, {"des.reset": {}}, {"ser.start": start}, {"des.start": start},
+                   {"wait": "$time"}, {"expect": "sink.frames > 0"}]}
+
+
+def compare(name: str, plain: Board, feedback: Board, time: str) -> None:
+    looped = {**plain, "wires": [*plain["wires"], feedback]}
+    with tempfile.TemporaryDirectory() as folder:
+        cost = [best_run(save(folder, board, time)).cpu_s for board in (plain, looped)]
+    show(name, cost[1] / cost[0], "x the CPU", at_most=2)
+
+
+def main() -> None:
+    compare("Ethernet, LFI wired to the source's oe", ethernet(),
+            {"from": "des.LFIA", "to": "source.oe"}, "1s")
+    compare("AS116x, LOCKN wired to the source's oe", as116x(1),
+            {"from": "rx1.LOCKN", "to": "source1.oe", "invert": True}, "4s")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,243 @@
+"""A run that is saved, led astray and restored leaves all that an uninterrupted one does.
+
+SEEDS=100..200 tries other boards.
+"""
+
+import json
+import os
+import random
+import re
+import shutil
+import struct
+import subprocess
+import sys
+import unittest
+from pathlib import Path
+
+from harness import BITLANE, ROOT, Case, main
+
+sys.path.insert(0, str(ROOT / "tests" / "sim"))
+from feedback_board import FeedbackBoard  # noqa: E402
+from random_board import RandomBoard  # noqa: E402
+from test_one_result import seeds  # noqa: E402
+
+PLAYER = Path(BITLANE).parent / "tests" / "play_steps"
+needs_ffmpeg = unittest.skipUnless(shutil.which("ffmpeg"), "ffmpeg is absent")
+
+
+def with_detours(steps, astray, chance):
+    """The same steps, among others that restores take back. `astray` gives one of those."""
+    def some():
+        return [astray() for _ in range(chance.randint(1, 4))]
+
+    lines = ["save 0"]
+    stops = set(chance.sample(range(len(steps)), min(5, len(steps))))
+    saved = 1
+    for index, step in enumerate(steps):
+        if index in stops:
+            # Forward from here, then from an earlier snapshot, and only then back to this one.
+            lines += [f"save {saved}", *steps[index:index + 3], *some(),
+                      f"restore {chance.randrange(saved + 1)}", *some(), "save 63", *some(),
+                      "restore 63", f"restore {saved}"]
+            saved += 1
+        lines.append(step)
+    return lines
+
+
+class Snapshots(Case):
+    def play(self, lines, *, threads=1, traced=True):
+        text = "".join(f"{line if isinstance(line, str) else json.dumps(line)}\n" for line in lines)
+        self.write("steps.txt", text.encode())
+        traces = ["trace.vcd", "page.html"] if traced else []
+        return subprocess.run([PLAYER, "board.yaml", "steps.txt", str(threads), *traces],
+                              cwd=self.dir, capture_output=True, text=True, timeout=240)
+
+    def outcome(self, lines, files, **options):
+        done = self.play(lines, **options)
+        self.assertEqual(done.returncode, 0, done.stderr)
+        report = json.loads(done.stdout)
+        del report["wall_s"]
+        written = {name: (self.dir / name).read_bytes() for name in files}
+        if options.get("traced", True):
+            written["vcd"] = (self.dir / "trace.vcd").read_bytes()
+            page = (self.dir / "page.html").read_text()
+            written["pictures"] = re.findall(r"data:image/png[^\"']*", page)
+        self.assertEqual(list(self.dir.glob(".bitlane-*")), [])
+        return report, written
+
+    def check(self, board, steps, astray, files=(), seed=0, **options):
+        """`astray` is a function or a list of steps. Gives the report."""
+        self.write("board.yaml", board)
+        chance = random.Random(seed)
+        choose = astray if callable(astray) else lambda: chance.choice(astray)
+        report, written = self.outcome(steps, files, **options)
+        again, rewritten = self.outcome(with_detours(steps, choose, chance), files, **options)
+        self.assertEqual(again, report)
+        for name, content in written.items():
+            self.assertTrue(rewritten[name] == content, f"{name} differs")
+        return report
+
+    def check_random(self, board, seed, **options):
+        steps, board.script = board.script, []
+
+        def astray():
+            return board.pick(board.mishap(), {"wait": f"{board.random.randint(1, 9000)}ns"})
+
+        with self.subTest(seed=seed):
+            self.check(board.text(), steps, astray, board.files, seed, **options)
+
+    def test_random_boards_of_every_chip(self):
+        for seed in seeds("0..8"):
+            self.check_random(RandomBoard(seed, links=2, steps=8), seed, threads=1 + seed % 2,
+                              traced=seed % 4 == 0)
+
+    def test_random_loops(self):
+        for seed in seeds("0..5"):
+            self.check_random(FeedbackBoard(seed, links=1, steps=6), seed, traced=False)
+
+    def test_sources_go_back_in_their_files_and_sinks_in_theirs(self):
+        noise = random.Random(1)
+        self.write("long.u16", struct.pack("<70000H", *(noise.randrange(1024)
+                                                        for _ in range(70000))))
+        self.write("in.bits", noise.randbytes(30000))
+        self.write("in.ts", b"".join(b"\x47" + noise.randbytes(187) for _ in range(9)))
+        board = """
+            bitlane: 2
+            parts:
+              clock: {type: clock, rate: 200MHz}
+              words: {type: word-source, file: long.u16, repeat: true}
+              word_sink: {type: word-sink, compare: words, file: out.u16}
+              bits: {type: bit-source, rate: 1Gb/s, file: in.bits, repeat: true}
+              bit_sink: {type: bit-sink, compare: bits, file: out.bits, paused: true}
+              asi: {type: asi-source, file: in.ts, repeat: true, paused: true}
+              asi_sink: {type: asi-sink, compare: asi, file: out.ts}
+              eth: {type: ethernet-source}
+              eth_sink: {type: ethernet-sink, file: eth.pcap}
+              fc: {type: fc-source}
+              fc_sink: {type: fc-sink, file: fc.pcap}
+            wires:
+              - {from: clock.out, to: [words.clk, word_sink.clk]}
+              - {from: words.data, to: word_sink.data}
+              - {from: bits.out, to: bit_sink.in, channel: {fr4: 10in}}
+              - {from: asi.out, to: asi_sink.in}
+              - {from: eth.out, to: eth_sink.in}
+              - {from: fc.out, to: fc_sink.in}
+        """
+        steps = ["wait: 130us", "play: [asi, bit_sink]", "wait: 170us",
+                 "fault: {at: bit_sink.in, ber: 1e-3, for: 100us}", "wait: 70us",
+                 "expect: bit_sink.mismatches > 0", "wait: 200us"]
+        astray = ["wait: 410us", "wait: 3us", "play: [asi, bit_sink]", "clear: bit_sink",
+                  "fault: {at: eth.out, cut: true}", "expect: asi_sink.packets < 0"]
+        report = self.check(board, steps, astray, traced=False,
+                            files=["out.u16", "out.bits", "out.ts", "eth.pcap", "fc.pcap"])
+        self.assertEqual(len(report["expectations"]), 1)
+
+    def film(self, width, height, frames, layout="C444", planes=3):
+        size = width * height * planes
+        self.write("in.y4m", f"YUV4MPEG2 W{width} H{height} F25:1 {layout}\n".encode() + b"".join(
+            b"FRAME\n" + bytes(range(20 + 9 * n, 120 + 9 * n)) * (size // 100) + b"d" * (size % 100)
+            for n in range(frames)))
+
+    @needs_ffmpeg
+    def test_films_through_ffmpeg(self):
+        self.film(16, 8, 5)
+        board = """
+            bitlane: 2
+            parts:
+              clock: {type: clock, rate: 50MHz}
+              camera: {type: picture-source, file: in.y4m, repeat: true}
+              display: {type: picture-sink, compare: camera, file: out.y4m}
+            wires:
+              - {from: clock.out, to: [camera.clk, display.clk]}
+              - {each: {pin: [data, hsync, vsync, de]}, from: camera.$(pin), to: display.$(pin)}
+        """
+        steps = ["wait: 33us", "wait: 20us", "fault: {at: display.data, flip: 3}", "wait: 27us"]
+        report = self.check(board, steps, ["wait: 17us", "fault: {at: display.data, invert: true}"],
+                            files=["out.y4m"])
+        self.assertEqual(report["parts"]["display"]["frames"], 6)
+
+    def test_an_sdi_film_and_its_recording(self):
+        self.film(720, 576, 3, "It C422", planes=2)
+        board = """
+            bitlane: 2
+            parts:
+              camera: {type: sdi-source, file: in.y4m, repeat: true}
+              monitor: {type: sdi-sink, compare: camera, file: out.y4m}
+            wires: [{from: camera.out, to: monitor.in}]
+        """
+        self.write("board.yaml", board)
+        cut = "fault: {at: monitor.in, cut: true, for: 3ms}"
+        straight = ["wait: 50ms", cut, "wait: 45ms", "wait: 70ms"]
+        # The long wait goes further than the frames that are kept in memory.
+        devious = ["save 0", "wait: 50ms", "save 1", cut, "wait: 45ms", "save 2", "restore 1",
+                   "power: {monitor: off}", "wait: 900ms", "restore 0", "wait: 81ms", "restore 2",
+                   "wait: 70ms"]
+        first, second = (self.outcome(lines, ["out.y4m"], traced=False)
+                         for lines in (straight, devious))
+        self.assertGreaterEqual(first[0]["parts"]["monitor"]["frames"], 3)
+        self.assertTrue(first == second)
+
+    def test_a_capture_plays_and_compares(self):
+        changes = "".join(f"#{50 * i + i % 7}\n{i % 2}a\n{(i + (i % 97 == 0)) % 2}b\n"
+                          for i in range(2000))
+        self.write("in.vcd", "$timescale 1ns $end\n$var wire 1 a a $end\n$var wire 1 b b $end\n"
+                             f"$enddefinitions $end\n{changes}")
+        board = """
+            bitlane: 2
+            parts:
+              tape: {type: capture, file: in.vcd, paused: true}
+              gate: {type: gate, op: or}
+            wires: [{from: tape.a, to: gate.a}, {from: gate.out, to: tape.b}]
+        """
+        steps = ["wait: 1us", "play: [tape]", "wait: 30us", "wait: 41us", "wait: 40us",
+                 "set: {gate.a: high}", "wait: 1us"]
+        report = self.check(board, steps, ["wait: 120us", "play: [tape]", "clear: tape",
+                                           "set: {gate.a: low}", "wait: 7us"])
+        self.assertGreater(report["parts"]["tape"]["mismatches"], 10)
+
+    def test_a_jtag_chain_and_the_drivers(self):
+        shutil.copytree(ROOT / "examples" / "jtag", self.dir, dirs_exist_ok=True)
+        board = (self.dir / "chain.yaml").read_text().partition("script:")[0]
+        steps = ["jtag.svf: {file: interconnect.svf}", "rx.start: {}", "tx.start: {}",
+                 "des.reset: {}", "des.start: {channel: C}", "des.start: {channel: D}"]
+        astray = [*steps, "fault: {at: tx.DIN3, cut: true}", "tx.stop: {}",
+                  "des.start: {channel: A, raw: true}", "power: {ser: off}"]
+        self.assertTrue(self.check(board, steps, astray, traced=False)["expectations"][0]["ok"])
+
+    def test_a_jtag_port_that_the_host_first_uses_after_the_save(self):
+        board = """
+            bitlane: 2
+            parts:
+              rx: {type: as1161}
+        """
+
+        def clock(*levels):
+            return [line for tms in levels for line in (
+                f"set: {{rx.TMS: {tms}}}", "wait: 100ns", "set: {rx.TCK: 1}", "wait: 100ns",
+                "set: {rx.TCK: 0}", "wait: 100ns")]
+
+        to_shift_ir = ["set: {rx.TRSTN: 1, rx.TDI: 0, rx.TCK: 0}", *clock(0, 1, 1, 0, 0)]
+        self.write("board.yaml", board)
+        straight = ["wait: 1us", "expect: rx.TDO == z", *to_shift_ir, "expect: rx.TDO == 1"]
+        devious = ["save 0", *to_shift_ir, "save 1", "restore 0", "power: {rx: off}",
+                   "power: {rx: on}", "restore 1", "restore 0", *straight]
+        first, second = (self.outcome(lines, [], traced=False) for lines in (straight, devious))
+        self.assertEqual([check["ok"] for check in first[0]["expectations"]], [True, True])
+        self.assertEqual(second, first)
+
+    def test_what_cannot_go_back_is_refused_by_name(self):
+        os.mkfifo(self.dir / "pipe.bits")
+        both_ends = os.open(self.dir / "pipe.bits", os.O_RDWR)
+        self.addCleanup(os.close, both_ends)
+        os.write(both_ends, bytes(30000))
+        pipe = "pipe.bits is a pipe"
+        for part, why in (("{type: bit-source, rate: 1Gb/s, file: pipe.bits}", pipe),
+                          ("{type: bit-sink, file: pipe.bits}", pipe),
+                          ("{type: rtl, outputs: [{name: d}]}", "HDL simulator cannot go back")):
+            self.write("board.yaml", f"bitlane: 2\nparts:\n  one: {part}\n")
+            self.assertRegex(self.play(["save 0"], traced=False).stderr,
+                             f"^board.yaml:3: one cannot be saved: .*{why}")
+
+
+if __name__ == "__main__":
+    main()
