@@ -41,11 +41,14 @@ static bool add_pin(struct bl_part *part, const struct bl_values *record,
     *pin = (struct bl_rtl_pin){
         .def = {name->text, (uint32_t)bl_value(record, "width")->integer, direction,
                 .no_echo = direction == BL_INOUT},
-        .delay = bl_value(record, "delay")->integer,
-        .latency = bl_value(record, "latency")->integer,
-        .has_latency = bl_value(record, "latency")->given,
-        .rate = bl_value(record, "rate")->rate,
     };
+    if (direction == BL_IN) {
+        pin->latency = bl_value(record, "latency")->integer;
+        pin->has_latency = bl_value(record, "latency")->given;
+    } else {
+        pin->delay = bl_value(record, "delay")->integer;
+        pin->rate = bl_value(record, "rate")->rate;
+    }
     pin->port = bl_part_add_pin(part, &pin->def);
     return true;
 }
