@@ -6,7 +6,7 @@ import struct
 import subprocess
 
 from feedback_board import FeedbackBoard
-from harness import BITLANE, Case, main
+from harness import BITLANE, ROOT, Case, main
 from test_one_result import seeds
 
 # The two paths cancel at the gate, so the source's data changes nothing by coming back to it. But
@@ -38,6 +38,49 @@ RINGS = """
       - {from: count.qn, to: count.d}
       - {from: count.q, to: [src.clk, sink.clk]}
       - {from: src.data, to: sink.data}
+"""
+
+# It inverts its input, and gives up if that stands still or when its time is over. It also
+# counts its runs in memory of its own, and would notice if one were left by a jump.
+WATCHDOG = """
+    #include <bitlane/part.h>
+
+    struct wiring { struct bl_input *in; struct bl_signal *out; bool inside; bl_time changed_at; };
+
+    static void run(struct bl_node *node, bl_time from, bl_time until)
+    {
+        struct wiring *own = node->wiring;
+        if (own->inside)
+            __builtin_trap();
+        own->inside = true;
+        if (bl_reading(own->in)->value != bl_reading_before(own->in)->value)
+            own->changed_at = from;
+        if (until - own->changed_at > 101 * BL_NS)
+            bl_node_fail(node, &(struct bl_error){BL_BAD_INPUT, "the input stands still"});
+        else if (until > 5 * BL_US)
+            bl_node_fail(node, &(struct bl_error){BL_BAD_INPUT, "time is over"});
+        bl_drive(own->out, from + 100 * BL_NS, !bl_reading(own->in)->value);
+        own->inside = false;
+    }
+
+    static void copy_state(struct bl_node *node, struct bl_copier *copier)
+    {
+        bl_copy(copier, &((struct wiring *)node->wiring)->changed_at, sizeof(bl_time));
+    }
+
+    static bool build(struct bl_part *part, struct bl_error *error)
+    {
+        static const struct bl_node_type type = {run, NULL, sizeof(struct wiring), 0, copy_state};
+        struct bl_node *node = bl_node_new(part, &type);
+        struct wiring *own = node->wiring;
+        own->in = bl_node_reads(node, bl_port(part, "in", 0), BL_CONTROL);
+        own->out = bl_node_drives(node, bl_port(part, "out", 0));
+        return true;
+    }
+
+    static const struct bl_pin_def pins[] = {{"in", 1, BL_IN}, {"out", 1, BL_OUT}, {0}};
+    static const struct bl_part_type watchdog = {"watchdog", "For a test", pins, .build = build};
+    BL_PLUGIN(&watchdog);
 """
 
 
@@ -89,6 +132,20 @@ class Loops(Case):
                 "wires": [{"each": {"i": f"1..{gates}"}, "from": "g$(i-1).out", "to": "g$(i).a"}],
                 "script": [{"wait": "10us"}, {"expect": f"g{gates}.out <= 1"}]})
         self.assert_small(chain(1500))
+
+    def test_a_users_part_fails_only_on_what_really_happens(self):
+        self.tool("cc", "-shared", "-fPIC", "-I", ROOT / "include", "-I", ROOT / "drivers",
+                  self.write("watchdog.c", WATCHDOG), "-o", "watchdog.so")
+        self.write("board.yaml", """
+            bitlane: 2
+            params: {time: 5us}
+            parts: {dog: {type: watchdog}}
+            wires: [{from: dog.out, to: dog.in}]
+            script: [wait: $time]
+        """)
+        command = ["run", "board.yaml", "--plugin", "./watchdog.so"]
+        self.bitlane(*command)
+        self.refused(*command, "--set", "time=1ms", saying="time is over")
 
     def sent(self, **settings):
         self.run_board(ECHOED.format(**settings), status=None)

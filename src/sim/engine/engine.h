@@ -108,6 +108,9 @@ void bl_signal_need(struct bl_signal *signal, bl_time until);
 void bl_loop_step(struct bl_loop *loop, bl_time limit);
 /* While the loop of the signal's driver takes a step. */
 void bl_loop_need(struct bl_signal *signal, bl_time until);
+/* A node may fail only because of a wrong assumption. If so, this has the step run again, shorter.
+ */
+bool bl_loop_doubts_failure(const struct bl_task *task);
 /* Before, during and after each write to an output of a loop's node. */
 bool bl_loop_admits_write(struct bl_signal *signal);
 bool bl_loop_joins_bits(const struct bl_signal *signal, struct bl_span *last,

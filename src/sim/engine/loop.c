@@ -99,6 +99,7 @@ static bool attempt(struct bl_loop *loop, bl_time until)
 {
     loop->attempts++;
     loop->written.count = loop->written_spans.count = loop->pending.count = 0;
+    loop->until = until;
     loop->missed = false;
     const size_t first = is_trial(loop->misses) ? loop->start.on_trial : loop->start.best;
     bl_task_run(loop->tasks.items[first], until);
@@ -138,6 +139,18 @@ void bl_loop_need(struct bl_signal *signal, bl_time until)
         signal->assumed_in = loop->attempts;
         signal->assumed_until = until;
     }
+}
+
+/* Nothing has to be assumed for a step of 1 ps, so a failure that is real comes back in one. */
+bool bl_loop_doubts_failure(const struct bl_task *task)
+{
+    struct bl_loop *loop = task->loop;
+    if (!loop || !loop->active || loop->until - loop->done == 1)
+        return false;
+    if (!loop->missed)
+        loop->missed_at = loop->done + (loop->until - loop->done) / 2;
+    loop->missed = true;
+    return true;
 }
 
 bool bl_loop_admits_write(struct bl_signal *signal)

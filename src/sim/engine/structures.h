@@ -232,6 +232,7 @@ struct bl_loop {
 
     /* The step under way, and what is needed to take it back. */
     bool active;
+    bl_time until;
     bool missed;
     bl_time missed_at;
     BL_ARRAY(struct bl_pending) pending;
