@@ -459,7 +459,6 @@ struct bl_node_type {
      * called both to save and to restore. For a file, copy the position and seek in the next run.
      */
     void (*copy_state)(struct bl_node *node, struct bl_copier *copier);
-    bool copyable; /* no longer read, and being removed */
 };
 
 enum bl_role {

@@ -29,7 +29,6 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
 static const struct bl_node_type clock_node = {
     .run = run,
     .wiring_size = sizeof(struct wiring),
-    .copyable = true,
 };
 
 /* No share reaches 1, so from there on a bare number is a percentage too. */

@@ -117,7 +117,6 @@ static const struct bl_node_type flip_flop_node = {
     .run = run,
     .wiring_size = sizeof(struct wiring),
     .state_size = sizeof(struct state),
-    .copyable = true,
 };
 
 static bool build(struct bl_part *part, struct bl_error *error)

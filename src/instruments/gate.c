@@ -75,7 +75,6 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
 static const struct bl_node_type gate_node = {
     .run = run,
     .wiring_size = sizeof(struct wiring),
-    .copyable = true,
 };
 
 static bool build(struct bl_part *part, struct bl_error *error)

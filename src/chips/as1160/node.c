@@ -321,8 +321,8 @@ static bool is_lockn(const struct bl_port *port)
 
 bool bl_as1160_build(struct bl_part *part, struct bl_error *error)
 {
-    static const struct bl_node_type type = {run, NULL, sizeof(struct wiring), sizeof(struct state),
-                                             .copyable = true};
+    static const struct bl_node_type type = {run, NULL, sizeof(struct wiring),
+                                             sizeof(struct state)};
     (void)error;
     struct bl_as1160_data *data = part->data;
     struct bl_node *node = data->node = bl_node_new(part, &type);

@@ -342,8 +342,8 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
 
 bool bl_as1161_build(struct bl_part *part, struct bl_error *error)
 {
-    static const struct bl_node_type type = {run, NULL, sizeof(struct wiring), sizeof(struct state),
-                                             .copyable = true};
+    static const struct bl_node_type type = {run, NULL, sizeof(struct wiring),
+                                             sizeof(struct state)};
     (void)error;
     struct bl_as1161_data *data = part->data;
     struct bl_node *node = data->node = bl_node_new(part, &type);

@@ -347,7 +347,7 @@ static void power_up(struct bl_node *node)
 void bl_hotlink_add_deserializer(struct bl_part *part, struct bl_hotlink_path *path)
 {
     static const struct bl_node_type type = {run, power_up, sizeof(struct wiring),
-                                             sizeof(struct state), .copyable = true};
+                                             sizeof(struct state)};
     struct bl_node *node = bl_node_new(part, &type);
     struct wiring *wiring = node->wiring;
     wiring->letter = path->letter;

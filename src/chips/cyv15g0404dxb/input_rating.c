@@ -43,8 +43,8 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
 
 void bl_hotlink_watch_input_rating(struct bl_part *part, struct bl_port *input)
 {
-    static const struct bl_node_type type = {run, NULL, sizeof(struct wiring), sizeof(struct state),
-                                             .copyable = true};
+    static const struct bl_node_type type = {run, NULL, sizeof(struct wiring),
+                                             sizeof(struct state)};
     if (bl_port_coupling(input) != BL_COUPLING_DC)
         return;
     struct bl_node *node = bl_node_new(part, &type);

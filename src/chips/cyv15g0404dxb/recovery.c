@@ -370,7 +370,7 @@ static bl_time first_bits(const struct bl_node *recovery)
 void bl_hotlink_add_recovery(struct bl_part *part, struct bl_hotlink_path *path)
 {
     static const struct bl_node_type type = {run, power_up, sizeof(struct wiring),
-                                             sizeof(struct state), .copyable = true};
+                                             sizeof(struct state)};
     struct bl_node *node = path->recovery = bl_node_new(part, &type);
     struct wiring *wiring = node->wiring;
     wiring->letter = path->letter;

@@ -306,8 +306,8 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
 
 void bl_fin24a_add_deserializer(struct bl_part *part)
 {
-    static const struct bl_node_type type = {run, NULL, sizeof(struct wiring), sizeof(struct state),
-                                             .copyable = true};
+    static const struct bl_node_type type = {run, NULL, sizeof(struct wiring),
+                                             sizeof(struct state)};
     struct bl_fin24a_data *data = part->data;
     struct bl_node *node = data->deserializer = bl_node_new(part, &type);
     struct wiring *wiring = node->wiring;

@@ -162,8 +162,7 @@ void bl_gx_build_outputs(struct bl_part *part)
 {
     static const struct bl_node_type type = {.run = run_output,
                                              .wiring_size = sizeof(struct output),
-                                             .state_size = sizeof(struct output_state),
-                                             .copyable = true};
+                                             .state_size = sizeof(struct output_state)};
     const struct bl_gx_chip *chip = part->data;
     for (uint32_t number = 0; number < BL_GX3190_PORTS; number++) {
         struct bl_port *port = numbered_port(part, "SDO#", "MON#", number);
@@ -382,8 +381,7 @@ void bl_gx_build_inputs(struct bl_part *part)
 {
     static const struct bl_node_type type = {.run = run_input,
                                              .wiring_size = sizeof(struct input),
-                                             .state_size = sizeof(struct input_state),
-                                             .copyable = true};
+                                             .state_size = sizeof(struct input_state)};
     struct bl_gx_chip *chip = part->data;
     for (uint32_t number = 0; number < BL_GX3190_PORTS; number++) {
         struct bl_port *port = numbered_port(part, "SDI#", "EXT_PG#", number);

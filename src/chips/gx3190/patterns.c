@@ -102,8 +102,7 @@ void bl_gx_build_generators(struct bl_part *part)
 {
     static const struct bl_node_type type = {.run = run_generator,
                                              .wiring_size = sizeof(struct generator),
-                                             .state_size = sizeof(struct generator_state),
-                                             .copyable = true};
+                                             .state_size = sizeof(struct generator_state)};
     struct bl_gx_chip *chip = part->data;
     for (uint32_t unit = 0; unit < 2; unit++) {
         struct bl_node *node = bl_node_new(part, &type);
@@ -311,8 +310,7 @@ void bl_gx_build_checkers(struct bl_part *part)
 {
     static const struct bl_node_type type = {.run = run_checker,
                                              .wiring_size = sizeof(struct checker),
-                                             .state_size = sizeof(struct checker_state),
-                                             .copyable = true};
+                                             .state_size = sizeof(struct checker_state)};
     struct bl_gx_chip *chip = part->data;
     for (uint32_t unit = 0; unit < 2; unit++) {
         struct bl_node *node = bl_node_new(part, &type);

@@ -328,7 +328,7 @@ static void power_up(struct bl_node *node)
 void bl_hotlink_add_host(struct bl_part *part)
 {
     static const struct bl_node_type type = {run, power_up, sizeof(struct wiring),
-                                             sizeof(struct state), .copyable = true};
+                                             sizeof(struct state)};
     struct bl_hotlink_part *chip = part->data;
     struct bl_node *node = chip->host = bl_node_new(part, &type);
     struct wiring *wiring = node->wiring;

@@ -60,7 +60,7 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
 
 void bl_hotlink_add_line_drivers(struct bl_part *part, struct bl_hotlink_path *path)
 {
-    static const struct bl_node_type type = {run, NULL, sizeof(struct wiring), .copyable = true};
+    static const struct bl_node_type type = {run, NULL, sizeof(struct wiring)};
     struct bl_node *node = bl_node_new(part, &type);
     struct wiring *wiring = node->wiring;
     wiring->swing_v = (float)bl_option(part, "swing")->real;

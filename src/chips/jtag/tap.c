@@ -184,11 +184,10 @@ static void power_up(struct bl_node *node)
 
 static void add_nodes(struct bl_part *part, void *context)
 {
-    static const struct bl_node_type registers_type = {
-        run_registers, power_up, sizeof(struct wiring), sizeof(struct state), .copyable = true};
+    static const struct bl_node_type registers_type = {run_registers, power_up,
+                                                       sizeof(struct wiring), sizeof(struct state)};
     static const struct bl_node_type announcer_type = {
-        run_announcer, NULL, sizeof(struct announcer_wiring), sizeof(struct announcer_state),
-        .copyable = true};
+        run_announcer, NULL, sizeof(struct announcer_wiring), sizeof(struct announcer_state)};
     struct plan *plan = context;
     if (!plan->map) {
         plan->map = bl_part_allocate(part, sizeof *plan->map);
