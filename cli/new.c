@@ -16,14 +16,17 @@
 
 #define SCHEMA "bitlane.schema.json"
 #define EXAMPLES "examples/"
+#define HEADERS "include/bitlane"
 
 extern const struct bl_embedded example_files[];
+extern const struct bl_embedded contract_headers[];
 
 static const struct starter {
     const char *name;
     const char *board; /* under examples/; one in a folder brings the whole folder */
     const char *summary;
     const char *next; /* what to do with it, unless that is to run the board */
+    bool is_a_part;   /* it comes with the headers that it is built against */
 } templates[] = {
     {"sdi", "sdi-router.yaml", "HD video through a serializer, a crosspoint and a receiver"},
     {"asi", "asi-reclocker.yaml", "DVB-ASI through a reclocker"},
@@ -42,6 +45,13 @@ static const struct starter {
      "A card's C firmware, built against the simulated board",
      "Build it in that folder against an installed Bitlane, and run it:\n"
      "  cmake -S . -B build && cmake --build build && build/router_card"},
+    {"part", "part/board.yaml", "A part of your own, as a plug-in, and a board that tests it",
+     "Build it in that folder, and run it:\n"
+     "  cmake -S . -B build && cmake --build build\n"
+     "  bitlane run board.yaml --plugin build/expander.so\n"
+     "To have your editor know the part too:\n"
+     "  bitlane parts --schema --plugin build/expander.so > " SCHEMA,
+     .is_a_part = true},
     {NULL},
 };
 
@@ -54,7 +64,7 @@ static struct path path_in(const char *folder, const char *file)
     struct path path;
     const bool is_here = strcmp(folder, ".") == 0;
     snprintf(path.text, sizeof path.text, "%s%s%s", is_here ? "" : folder,
-             is_here || !*bl_file_name(folder) ? "" : "/", bl_file_name(file));
+             is_here || !*bl_file_name(folder) ? "" : "/", file);
     return path;
 }
 
@@ -76,10 +86,11 @@ static bool make_folders(const char *folder, struct bl_error *error)
 static void print_example(FILE *to, const struct bl_embedded *file)
 {
     const size_t folder = (size_t)(bl_file_name(file->path) - file->path);
+    const bool is_example = strstr(file->path, EXAMPLES) == file->path;
     if (strstr(file->path, ".yaml"))
         fputs("# yaml-language-server: $schema=" SCHEMA "\n", to);
     for (const char *text = file->text; *text;) {
-        if (strncmp(text, file->path, folder) == 0)
+        if (is_example && strncmp(text, file->path, folder) == 0)
             text += folder;
         else
             fputc(*text++, to);
@@ -116,24 +127,52 @@ static bool write_file(const char *path, const struct bl_embedded *file, struct 
     return written;
 }
 
+/* The template's file number `index` and where it goes, or NULL past the last. */
+static const struct bl_embedded *file_at(const struct starter *starter, const char *folder,
+                                         size_t index, struct path *path)
+{
+    for (const struct bl_embedded *file = example_files; file->path; file++) {
+        if (belongs(file, starter) && index-- == 0) {
+            *path = path_in(folder, bl_file_name(file->path));
+            return file;
+        }
+    }
+    for (const struct bl_embedded *file = contract_headers; starter->is_a_part && file->path;
+         file++) {
+        if (index-- > 0)
+            continue;
+        const bool is_public = strstr(file->path, HEADERS) == file->path;
+        *path = path_in(path_in(folder, is_public ? HEADERS : "include").text,
+                        bl_file_name(file->path));
+        return file;
+    }
+    return NULL;
+}
+
 static bool write_template(const struct starter *starter, const char *folder,
                            struct bl_error *error)
 {
-    const struct bl_embedded *file = example_files;
-    while (file->path &&
-           (!belongs(file, starter) || write_file(path_in(folder, file->path).text, file, error)))
-        file++;
+    if (starter->is_a_part && !bl_make_folders(path_in(folder, HEADERS).text, error))
+        return false;
+    struct path path;
+    const struct bl_embedded *file;
+    size_t count = 0;
+    while ((file = file_at(starter, folder, count, &path)) && write_file(path.text, file, error))
+        count++;
     const struct path schema = path_in(folder, SCHEMA);
     const bool has_schema = access(schema.text, F_OK) == 0;
-    const bool written = !file->path && (has_schema || write_file(schema.text, NULL, error));
-    for (const struct bl_embedded *done = example_files; done < file; done++) {
-        if (belongs(done, starter) && written)
-            printf("Wrote %s\n", path_in(folder, done->path).text);
-        else if (belongs(done, starter))
-            unlink(path_in(folder, done->path).text);
+    const bool written = !file && (has_schema || write_file(schema.text, NULL, error));
+    for (size_t i = 0; i < count && file_at(starter, folder, i, &path); i++) {
+        if (written)
+            printf("Wrote %s\n", path.text);
+        else
+            unlink(path.text);
     }
     if (written)
         printf("%s %s, for editors\n\n", has_schema ? "Kept" : "Wrote", schema.text);
+    /* A folder that holds anything stays. */
+    if (!written && starter->is_a_part && rmdir(path_in(folder, HEADERS).text) == 0)
+        rmdir(path_in(folder, "include").text);
     return written;
 }
 
@@ -163,7 +202,7 @@ static enum bl_status start_board(const struct arguments *arguments, struct bl_e
     const char *folder = arguments->operand_count > 1 ? arguments->operands[1] : ".";
     if (!starter || !make_folders(folder, error) || !write_template(starter, folder, error))
         return error->status;
-    const struct path board = path_in(folder, starter->board);
+    const struct path board = path_in(folder, bl_file_name(starter->board));
     const char *quote = strchr(board.text, ' ') ? "\"" : "";
     if (starter->next)
         puts(starter->next);

@@ -58,6 +58,7 @@ static void print_man(FILE *to)
           "interrupted.\n.TP\n2\nBad input.\n"
           ".TP\n3\nThe host failed: disk, memory or a helper program.\n"
           ".SH ENVIRONMENT\n.TP\n.B BITLANE_CPU\nCaps the instruction set: scalar or avx2.\n"
+          ".TP\n.B BITLANE_PLUGINS\nPlug-ins to load, as by --plugin, with colons between.\n"
           ".TP\n.B NO_COLOR\nTurns colour off.\n"
           ".SH EXAMPLE\n.EX\nbitlane new sdi\n"
           "bitlane run sdi\\-router.yaml \\-\\-html report.html\n.EE\n"

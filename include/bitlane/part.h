@@ -27,9 +27,6 @@
 #ifdef __cplusplus
 extern "C" {
 #endif
-#ifndef BL_BUILT_IN
-#pragma GCC visibility push(hidden)
-#endif
 
 struct bl_part;
 struct bl_node;
@@ -836,9 +833,6 @@ struct bl_late_build {
 /* During `build`: the part's one late build runs when the host first drives any such port. */
 extern void BL_CALL(bl_port_builds_late)(struct bl_port *port, struct bl_late_build late);
 
-#ifndef BL_BUILT_IN
-#pragma GCC visibility pop
-#endif
 #ifdef __cplusplus
 }
 #endif

@@ -49,7 +49,8 @@ struct bl_plugin {
 #else
 #define BL_PLUGIN_LINKAGE extern
 #endif
-#define BL_PLUGIN_POINTER(name) __typeof__(name)(name);
+/* NOLINTNEXTLINE(bugprone-macro-parentheses): it declares the name. */
+#define BL_PLUGIN_POINTER(name) __attribute__((visibility("hidden"))) __typeof__(name) name;
 #define BL_PLUGIN_CALL(name) {#name, &(name)},
 #define BL_PLUGIN_SIZE(name) sizeof(struct name),
 

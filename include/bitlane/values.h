@@ -21,7 +21,6 @@ extern "C" {
 #define BL_CALL(name) name
 #else
 #define BL_CALL(name) (*name)
-#pragma GCC visibility push(hidden)
 #endif
 
 #define BL_PRINTF(format_at, first_at) __attribute__((format(printf, format_at, first_at)))
@@ -150,10 +149,6 @@ struct bl_copier {
 
 /* Saves these bytes, or overwrites them with those that the matching call saved. */
 extern void BL_CALL(bl_copy)(struct bl_copier *copier, void *data, size_t size);
-
-#ifndef BL_BUILT_IN
-#pragma GCC visibility pop
-#endif
 
 #ifdef __cplusplus
 }

@@ -13,6 +13,7 @@ class New(Case):
         names = re.findall(r"^  (\S+)", self.bitlane("new").stdout, re.M)
         self.assertLessEqual({"sdi", "asi", "ethernet", "fc", "prbs", "as116x", "fin24a",
                               "channel", "jtag", "firmware"}, set(names))
+        names.remove("part")  # it must be built first, as in plugins/test_hosts.py
         for name in names:
             with self.subTest(name):
                 self.bitlane("new", name, f"my boards/{name}")

@@ -3,6 +3,7 @@
 import re
 
 from harness import ROOT, Case, main
+from plugins import built
 
 EXAMPLES = ROOT / "examples"
 OPTIMISED = ROOT / "build" / "bitlane"
@@ -16,7 +17,11 @@ class EveryBoard(Case):
         for board in boards:
             text = board.read_text()
             with self.subTest(board=board.name):
-                if re.search(r"^script:", text, re.M) and "type: rtl" not in text:
+                if "--plugin" in text:
+                    source, = board.parent.glob("*.c")
+                    report = self.bitlane("run", board, "--plugin", built(source)).stdout
+                    self.assertRegex(report, r"PASS .*: [1-9]\d* expectations held, no findings")
+                elif re.search(r"^script:", text, re.M) and "type: rtl" not in text:
                     report = self.bitlane("run", board, executable=OPTIMISED).stdout
                     self.assertRegex(report, r"PASS .*: [1-9][\d,]* expectations? held")
                 else:

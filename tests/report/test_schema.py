@@ -6,6 +6,7 @@ import sys
 
 from harness import ROOT, Case, main
 from manual import PAGES, blocks_of
+from plugins import example_flags
 
 try:
     import jsonschema
@@ -110,11 +111,13 @@ class Schema(Case):
         self.assertEqual(offered, types)
 
     def test_every_example(self):
+        self.schema = json.loads(self.bitlane("parts", "--schema", *example_flags()).stdout)
         self.assert_valid([*ROOT.glob("examples/**/*.yaml"), *ROOT.glob("bench/*.yaml")])
 
     def test_the_manuals_pieces_of_boards(self):
         pieces = [(page.name, block) for page in PAGES for block in blocks_of(page.read_text())
-                  if block.language == "yaml" and not block.remark]
+                  if block.language == "yaml" and not block.remark
+                  and "BL_PLUGIN(" not in page.read_text()]  # such a page makes its own types
         self.assertTrue(pieces)
         for name, block in pieces:
             piece = yaml.load(block.text, EditorLoader) or {}

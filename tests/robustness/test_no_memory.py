@@ -6,6 +6,7 @@ from pathlib import Path
 
 import text_samples as text
 from harness import BITLANE, ROOT, Case, main
+from plugins import EXPANDER, MISTAKES, REPEATER, built
 from writers import lay_out
 
 STARVE = Path(BITLANE).parent / "tests" / "fuzz" / "starve"
@@ -91,6 +92,19 @@ class NoMemory(Case):
         self.starve(f"run {ROOT}/examples/jtag/chain.yaml --for 200us")
         self.starve(f"run {ROOT}/examples/userdes-display.yaml --for 20us")
         self.starve(f"run {ROOT}/examples/sdi-router.yaml --for 1us")
+
+    def test_plugins(self):
+        """The part in C++ aborts if a longjmp has passed through it."""
+        self.write("clumsy.yaml", """
+            bitlane: 2
+            parts: {a: {type: bit-source, rate: 1Gb/s}, b: {type: clumsy}, c: {type: bit-sink}}
+            wires: [{from: a.out, to: b.in, invert: true}, {from: b.out, to: c.in}]
+            script: [wait: 1us]
+        """)
+        self.starve(f"run clumsy.yaml --plugin {built(MISTAKES)}")
+        self.starve(f"run {ROOT}/examples/part/board.yaml --plugin {built(EXPANDER)}")
+        self.starve(f"run {ROOT}/examples/repeater/board.yaml --plugin {built(REPEATER)} "
+                    "--set length=1us")
 
     def test_other_commands(self):
         lay_out(self)
