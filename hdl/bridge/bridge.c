@@ -126,7 +126,7 @@ static void queue_net(const struct bl_instance *instance, const struct bl_bridge
     const uint32_t boards = pin->listener ? pin->listener->shown.driven : 0;
     const uint32_t clashes = pin->listener ? unknown & ~pin->listener->shown.mid : unknown;
     const struct bl_level level = {net.value, (~net.unknown & ~boards) | clashes, clashes};
-    if (!bl_driver_queue(pin->driver, instance->now, level))
+    if (!bl_driver_queue(pin->driver, instance->now, level, clashes & boards))
         bl_sim_guard(instance->listeners.sim, lack_memory, instance->listeners.sim);
 }
 

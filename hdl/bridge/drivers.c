@@ -8,7 +8,8 @@
 /* An edge of a clock whose period is no whole number of picoseconds may come this late. */
 enum { ROUNDING = 2, FEWEST_CLOCK_EDGES = 5 };
 
-bool bl_driver_queue(struct bl_pin_driver *driver, bl_time now, struct bl_level level)
+bool bl_driver_queue(struct bl_pin_driver *driver, bl_time now, struct bl_level level,
+                     bool is_clash)
 {
     const bl_time time = now + driver->pin->delay;
     level.driven &= (uint32_t)bl_low_mask(driver->pin->def.width);
@@ -18,7 +19,7 @@ bool bl_driver_queue(struct bl_pin_driver *driver, bl_time now, struct bl_level 
     if (count && driver->queue.items[count - 1].time == time)
         count = --driver->queue.count;
     return bl_levels_equal(level, count ? driver->queue.items[count - 1].level : driver->level) ||
-           BL_PUSH(driver->queue, (struct bl_queued){time, level});
+           BL_PUSH(driver->queue, (struct bl_queued){time, level, is_clash});
 }
 
 bool bl_driver_keeps_step(struct bl_pin_driver *driver, const struct bl_queued *change)

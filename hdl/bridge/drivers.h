@@ -14,6 +14,7 @@
 struct bl_queued {
     bl_time time;
     struct bl_level level;
+    bool is_clash; /* an X on an inout that the board drives too */
 };
 
 struct bl_pin_driver {
@@ -56,7 +57,8 @@ static inline bool bl_level_is_clean(struct bl_level level)
 }
 
 /* False when memory runs out. A later change at the same instant replaces an earlier one. */
-bool bl_driver_queue(struct bl_pin_driver *driver, bl_time now, struct bl_level level);
+bool bl_driver_queue(struct bl_pin_driver *driver, bl_time now, struct bl_level level,
+                     bool is_clash);
 
 /* The rest run inside bl_sim_guard(). */
 

@@ -37,8 +37,7 @@ static void write_bits(const struct bl_drivers *drivers, struct bl_pin_driver *d
 
 static void drive_level(const struct bl_pin_driver *driver, bl_time time, struct bl_level level)
 {
-    bl_drive_level(driver->pin->out, time + LINE_DELAY,
-                   (struct bl_level){level.value, level.driven & ~level.mid});
+    bl_drive_level(driver->pin->out, time + LINE_DELAY, level);
 }
 
 void bl_play_serial_until(struct bl_drivers *drivers, struct bl_pin_driver *driver, bl_time now)
@@ -132,5 +131,6 @@ void bl_play_serial_change(struct bl_drivers *drivers, struct bl_pin_driver *dri
     if (driver->is_regular)
         bl_play_serial_until(drivers, driver, change->time);
     driver->is_regular = false;
-    drive_level(driver, change->time, change->level);
+    /* The board's own bits reach the net late, so a clash with them may be none on a real wire. */
+    drive_level(driver, change->time, change->is_clash ? (struct bl_level){0} : change->level);
 }

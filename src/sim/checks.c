@@ -29,6 +29,43 @@ void bl_check_driven(struct bl_node *node, size_t rule, struct bl_episode *episo
         in->port->name);
 }
 
+void bl_raise_unknown(struct bl_node *node, size_t rule, const struct bl_input *in, uint32_t bits,
+                      bl_time time, uint64_t count)
+{
+    if (in->port->width == 1)
+        bl_raise(node, rule, time, count,
+                 "%s is X when the chip takes it, but must be low or high. " BL_UNKNOWN_ADVICE,
+                 in->port->name);
+    else
+        bl_raise(node, rule, time, count,
+                 "%s is X in bits 0x%X when the chip takes them, but they must be low or "
+                 "high. " BL_UNKNOWN_ADVICE,
+                 in->port->name, bits);
+}
+
+/* Two streams that fight also leave a line neither low nor high, but that is bus-contention. */
+static bool is_sent_unknown(const struct bl_port *port, bl_time time)
+{
+    for (size_t i = 0; i < port->sources.count; i++) {
+        const struct bl_source *source = &port->sources.items[i];
+        const struct bl_track *track = &source->signal->track;
+        const struct bl_level level = track->spans.items[bl_track_search(track, time)].level;
+        if (bl_source_map(source, level.mid & level.driven))
+            return true;
+    }
+    return false;
+}
+
+void bl_check_line_known(struct bl_node *node, size_t rule, struct bl_episode *episode,
+                         struct bl_input *in, const struct bl_line *line)
+{
+    const bl_time from = BL_MAX(line->from, node->powered_at + BL_SETTLING_TIME);
+    const bool unknown = line->state == BL_LINE_STEADY && from < line->until &&
+                         bl_read_at(in, from).mid && is_sent_unknown(in->port, from);
+    if (bl_lasts(episode, unknown, 0, from, line->until))
+        bl_raise_unknown(node, rule, in, 1, from, 1);
+}
+
 bool bl_too_short(const struct bl_node *node, bl_time seen, bl_time least)
 {
     return seen + node->resolution < least;

@@ -4,6 +4,9 @@
 
 #include "sim/node.h"
 
+#define BL_UNKNOWN_ADVICE \
+    "In RTL, reset the register that drives it, or give that an initial value."
+
 /* Long enough for other parts' outputs to settle after power-up or a turn-around. */
 #define BL_SETTLING_TIME (100 * BL_NS)
 
@@ -23,6 +26,30 @@ bool bl_lasts(struct bl_episode *episode, bool condition, bl_time grace, bl_time
 /* Raises `rule` when a BL_CONTROL input floats, while in use, for longer than settling takes. */
 void bl_check_driven(struct bl_node *node, size_t rule, struct bl_episode *episode,
                      const struct bl_input *in, bool in_use, bl_time from, bl_time until);
+
+/* Raises `rule` for `count` words, the first at `time`, in which these bits of the input were X. */
+void bl_raise_unknown(struct bl_node *node, size_t rule, const struct bl_input *in, uint32_t bits,
+                      bl_time time, uint64_t count);
+
+/* The bits that are driven, but neither low nor high: an X from RTL or from a recording. */
+static inline uint32_t bl_unknown_bits(const struct bl_word_run *run)
+{
+    return run->floating & run->driven;
+}
+
+/* Raises `rule` if any of the bits in `taken` is X in these words. */
+static inline void bl_check_words_known(struct bl_node *node, size_t rule,
+                                        const struct bl_input *in, const struct bl_word_run *run,
+                                        uint32_t taken)
+{
+    if (bl_unknown_bits(run) & taken)
+        bl_raise_unknown(node, rule, in, bl_unknown_bits(run) & taken,
+                         bl_edges_time(&run->edges, 0), run->edges.count);
+}
+
+/* For each stretch of a serial input that is in use: raises `rule` once for each spell of X. */
+void bl_check_line_known(struct bl_node *node, size_t rule, struct bl_episode *episode,
+                         struct bl_input *in, const struct bl_line *line);
 
 /* seen < least, beyond doubt: use it for every timing rule, as a recording's times are coarse. */
 bool bl_too_short(const struct bl_node *node, bl_time seen, bl_time least);

@@ -197,8 +197,12 @@ static void gain_lock(struct bl_node *node)
 
 static void check_din(struct bl_node *node, const struct bl_word_run *run)
 {
+    const struct wiring *wiring = node->wiring;
     struct state *state = node->state;
-    if (run->floating && !state->din_floating)
+    if (bl_unknown_bits(run) && !state->din_floating)
+        bl_raise_unknown(node, BL_AS116X_FLOATING, wiring->din, bl_unknown_bits(run),
+                         bl_edges_time(&run->edges, 0), 1);
+    else if (run->floating && !state->din_floating)
         bl_raise(node, BL_AS116X_FLOATING, bl_edges_time(&run->edges, 0), 1,
                  "Bits 0x%03X of DIN have no driver or pull. Wire them, or strap unused bits low.",
                  run->floating);

@@ -31,9 +31,10 @@ static const struct bl_counter_def counters[] = {
 };
 
 static const struct bl_rule rules[BL_AS116X_RULE_COUNT] = {
-    [BL_AS116X_FLOATING] = {BL_INPUT_FLOATING, BL_DOCUMENTED,
-                            "DIN and every control pin are driven; none has a pull",
-                            BL_AS116X_SHEET("Tables 1 and 4")},
+    [BL_AS116X_FLOATING] =
+        {BL_INPUT_FLOATING, BL_DOCUMENTED,
+         "DIN and every control pin are driven, as none has a pull; no input in use is X",
+         BL_AS116X_SHEET("Tables 1 and 4")},
     [BL_AS116X_CONTENTION] = {BL_BUS_CONTENTION, BL_DOCUMENTED,
                               "One serializer drives a line at a time",
                               BL_AS116X_SHEET("Tri-State")},

@@ -54,6 +54,7 @@ struct state {
     struct bl_as116x_clock_checks clock_checks;
     struct bl_as1161_line_checks line_checks;
     struct bl_episode floating[CONTROL_COUNT];
+    struct bl_episode unknown;
 };
 
 /* When words appear, for frames that begin at bit `start`. RCLK strobes half a period later. */
@@ -307,8 +308,10 @@ static void take_lines(struct bl_node *node, bl_time from, bl_time until)
         const bl_time deadline = bl_as116x_bist_deadline(&state->bist);
         const bl_time end = BL_MIN(deadline, until);
         struct bl_line line;
-        for (bl_time at = from; state->clocked && bl_next_line(wiring->ri, &at, end, &line);)
+        for (bl_time at = from; state->clocked && bl_next_line(wiring->ri, &at, end, &line);) {
+            bl_check_line_known(node, BL_AS116X_FLOATING, &state->unknown, wiring->ri, &line);
             take_line(node, &line);
+        }
         if (!state->clocked && from < end)
             bl_as116x_bist_check(&state->bist, NULL, 0, false);
         if (deadline < until)

@@ -42,9 +42,10 @@ static const struct bl_counter_def counters[] = {
 };
 
 static const struct bl_rule rules[BL_AS116X_RULE_COUNT] = {
-    [BL_AS116X_FLOATING] = {BL_INPUT_FLOATING, BL_DOCUMENTED,
-                            "PWDNN, REN and RCKRFN are driven; none has a pull",
-                            BL_AS116X_SHEET("Tables 2 and 7")},
+    [BL_AS116X_FLOATING] =
+        {BL_INPUT_FLOATING, BL_DOCUMENTED,
+         "PWDNN, REN and RCKRFN are driven, as none has a pull; no input in use is X",
+         BL_AS116X_SHEET("Tables 2 and 7")},
     [BL_AS116X_CONTENTION] = {BL_BUS_CONTENTION, BL_DOCUMENTED,
                               "Nothing else drives ROUT, RCLK or LOCKN while the chip does",
                               BL_AS116X_SHEET("Table 11")},

@@ -34,7 +34,7 @@ struct state {
     double reference_hertz; /* 0 while the PLL has no reference */
     struct bl_edges passed; /* the last bits that were passed on */
     struct bl_density density;
-    struct bl_episode insel_floating, off_rate, amplitude, jitter, coupling;
+    struct bl_episode insel_floating, unknown, off_rate, amplitude, jitter, coupling;
 };
 
 static void show_link(struct bl_node *node, bl_time time, bool good)
@@ -264,6 +264,8 @@ static void recover(const struct bl_hotlink_run *run, const struct bl_clock *cha
                                                  .jitter.dj = OWN_JITTER_UI * bit_ps / 1e12});
     struct bl_line line;
     for (bl_time at = run->from; bl_next_line(wiring->inputs[input], &at, run->until, &line);) {
+        bl_check_line_known(node, BL_HL_INPUT_FLOATING, &state->unknown, wiring->inputs[input],
+                            &line);
         const bool in_range = check_rate(node, &line, bit_ps);
         const bool loud = input == LOOPBACK || check_amplitude(run, &line);
         if (input != LOOPBACK)

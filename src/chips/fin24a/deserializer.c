@@ -41,6 +41,7 @@ struct state {
     struct bl_lvds_use use;
     struct bl_episode unclocked;
     struct bl_episode rate;
+    struct bl_episode ds_unknown, cksi_unknown;
     struct bl_episode ds_swing;
     struct bl_episode cksi_swing;
 };
@@ -262,9 +263,13 @@ static void receive(struct bl_node *node, bl_time from, bl_time until)
     for (bl_time ds_at = from; bl_next_line(wiring->ds, &ds_at, until, &ds);) {
         bl_lvds_check_swing(node, BL_FIN24A_AMPLITUDE, &state->ds_swing, wiring->ds, &ds,
                             BL_FIN24A_LEAST_SWING_V);
+        bl_check_line_known(node, BL_FIN24A_FLOATING, &state->ds_unknown, wiring->ds, &ds);
         struct bl_line cksi;
-        for (bl_time at = ds.from; bl_next_line(wiring->cksi, &at, ds.until, &cksi);)
+        for (bl_time at = ds.from; bl_next_line(wiring->cksi, &at, ds.until, &cksi);) {
+            bl_check_line_known(node, BL_FIN24A_FLOATING, &state->cksi_unknown, wiring->cksi,
+                                &cksi);
             take_clock(node, &ds, &cksi);
+        }
         state->ds_level = ds_after(state, &ds, ds.state == BL_LINE_BITS ? ds.bits.count : 0);
     }
     if (state->ckp_runs && state->ckp_due < until)

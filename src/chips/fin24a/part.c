@@ -57,7 +57,8 @@ static const struct bl_counter_def counters[] = {
 #define CONDITIONS "FIN24A, Recommended Operating Conditions"
 
 static const struct bl_rule rules[] = {
-    [BL_FIN24A_FLOATING] = {BL_INPUT_FLOATING, BL_DOCUMENTED, "S1, S2 and DIRI are driven",
+    [BL_FIN24A_FLOATING] = {BL_INPUT_FLOATING, BL_DOCUMENTED,
+                            "S1, S2 and DIRI are driven, and no input in use is X",
                             "FIN24A, Control Logic Circuitry"},
     [BL_FIN24A_CONTENTION] = {BL_BUS_CONTENTION, BL_DOCUMENTED,
                               "Nothing else drives DP while DIRI is low, and one end drives DS",

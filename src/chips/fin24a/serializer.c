@@ -13,7 +13,7 @@
 /* A CKREF that has begun to move is known for a clock within three of its slowest cycles. */
 #define CKREF_START_TIME (1500 * BL_NS)
 
-enum { FRAME = BL_FIN24A_FRAME_BITS };
+enum { FRAME = BL_FIN24A_FRAME_BITS, SENT_PINS = 0x3FFFFF /* DP23 and DP24 are only outputs */ };
 
 /* The DC and AC tables, typical. */
 static const struct bl_electrical electrical = {
@@ -54,6 +54,7 @@ struct state {
     struct bl_fin24a_strobe_checks strobe_checks;
     struct bl_episode rate;
     struct bl_episode swing;
+    struct bl_episode unknown;
 };
 
 static void settle_output(struct bl_signal *out, enum drive *drive, enum drive wanted, bool high,
@@ -195,6 +196,8 @@ static void take_strobes(struct bl_node *node, bl_time starved_from, bl_time fro
     for (bl_time at = from;
          bl_next_words(wiring->strobe, BL_RISING, wiring->dp, &at, until, &run);) {
         check_clocked(node, &run.edges, starved_from);
+        if (state->clocked)
+            bl_check_words_known(node, BL_FIN24A_FLOATING, wiring->dp, &run, SENT_PINS);
         if (state->clocked && !send_back_to_back(node, &run.edges, run.words))
             send_one_by_one(node, &run.edges, run.words);
     }
@@ -262,6 +265,7 @@ static void run_from_cksi(struct bl_node *node, bl_time from, bl_time until)
     for (bl_time at = from; bl_next_line(wiring->cksi, &at, until, &line);) {
         bl_lvds_check_swing(node, BL_FIN24A_AMPLITUDE, &state->swing, wiring->cksi, &line,
                             BL_FIN24A_LEAST_SWING_V);
+        bl_check_line_known(node, BL_FIN24A_FLOATING, &state->unknown, wiring->cksi, &line);
         if (!bl_fin24a_is_clock(&line)) {
             const bool partner_locking = line.state == BL_LINE_STEADY && !state->cksi_has_run;
             state->clocked = false;

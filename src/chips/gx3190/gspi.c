@@ -85,6 +85,14 @@ static void check_clock(const struct bl_gx_gspi *port, const struct bl_gx_port_c
     }
 }
 
+static void take_unclear_bit(struct bl_gx_gspi *port, const struct bl_gx_port_call *call)
+{
+    bool *taken = port->data_unknown ? &port->unknown_taken : &port->floating_taken;
+    if (!*taken && is_expected(port))
+        call->hooks->unclear(call->context, call->time);
+    *taken = true;
+}
+
 static void clock_rises(struct bl_gx_gspi *port, const struct bl_gx_port_call *call)
 {
     if (port->bits == 0 && !call->hooks->begin(call->context, call->time)) {
@@ -96,6 +104,8 @@ static void clock_rises(struct bl_gx_gspi *port, const struct bl_gx_port_call *c
     if (!is_replying(port)) {
         bl_gx_at_least(call, port->data_changed, DATA_SETUP, "SDIN setup (t3)");
         port->sampled = call->time;
+        if (port->data_unknown | port->data_floating)
+            take_unclear_bit(port, call);
     }
     port->shifter = (uint16_t)(port->shifter << 1 | port->data);
     if (port->bits % WORD == WORD - 1) {
@@ -167,7 +177,7 @@ void bl_gx_gspi_step(struct bl_gx_gspi *port, bool selected, bool clock, bool da
                        "S_CS high (t9)");
         port->select_changed = call->time;
         port->bits = 0;
-        port->ignored = false;
+        port->ignored = port->unknown_taken = port->floating_taken = false;
         port->idles_high = port->clock;
         port->selected = true;
     }

@@ -1,4 +1,6 @@
 /* The host-port node: reset, clocks, straps and strobes. */
+#include <stdio.h>
+
 #include "chips/gx3190/host.h"
 
 /* Sections 4.9 to 4.11. */
@@ -72,6 +74,9 @@ void bl_gx_host_review(struct bl_node *node, bl_time time)
     state->deadline = BL_MIN(bl_gx_core_deadline(&state->core), state->ready_at);
     if (state->audit_due)
         state->deadline = BL_MIN(state->deadline, state->last_activity + PAUSE);
+    const uint32_t unknown = bl_reading(wiring->strobes)->mid;
+    if (bl_gx_begins(&state->faults.strobe_unknown, state->ready && unknown))
+        bl_raise_unknown(node, BL_GX_FLOATING, wiring->strobes, unknown, time, 1);
     if (bl_gx_begins(&state->faults.port_floating,
                      state->ready && bl_reading(wiring->host_sp)->floating))
         bl_raise(node, BL_GX_FLOATING, time, 1,
@@ -120,13 +125,19 @@ bool bl_gx_host_admits(struct bl_node *node, bl_time time)
     const struct bl_gx_call call = bl_gx_host_call(node, time);
     report_missing_reset(node, time, &call);
     const size_t end = state->serial ? BL_GX_P_ADS : BL_GX_P_DAT;
-    for (size_t pin = state->serial ? BL_GX_SCLK : BL_GX_S_CS; pin < end; pin++)
-        if (state->pins[pin].floating | state->pins[pin].mid)
+    for (size_t pin = state->serial ? BL_GX_SCLK : BL_GX_S_CS; pin < end; pin++) {
+        const struct bl_reading *level = &state->pins[pin];
+        char bits[32] = "";
+        if (level->floating && pin == BL_GX_P_ADD)
+            snprintf(bits, sizeof bits, ", in bits 0x%X", level->floating);
+        if (level->floating)
             bl_raise(node, BL_GX_FLOATING, time, 1,
-                     "%s %s while the host port is in use. Drive it, or tie it low if it "
+                     "%s floats while the host port is in use%s. Drive it, or tie it low if it "
                      "belongs to the other port.",
-                     bl_input_name(wiring->pins[pin]),
-                     state->pins[pin].floating ? "floats" : "is neither low nor high");
+                     bl_input_name(wiring->pins[pin]), bits);
+        else if (level->mid)
+            bl_raise_unknown(node, BL_GX_FLOATING, wiring->pins[pin], level->mid, time, 1);
+    }
     return state->clocked;
 }
 

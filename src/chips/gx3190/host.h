@@ -48,7 +48,8 @@ struct bl_gx_host_state {
     enum bl_gx_reset_debt reset_owed;
     bool serial, in_reset, ready, clocked, audit_due, reset_reported, enabled_an_output;
     struct {
-        bool strobe_early, strap, port_floating, no_reference, off_frequency, inaccurate;
+        bool strobe_early, strobe_unknown, strap, port_floating, no_reference, off_frequency,
+            inaccurate;
         struct bl_gx_external_faults external;
     } faults;
 };

@@ -120,9 +120,12 @@ static void write_word(void *context, bl_time time, uint32_t address, uint16_t w
     struct bl_gx_host_state *state = node->state;
 
     const struct bl_reading *data = &state->pins[BL_GX_P_DAT];
-    if (!state->serial && (data->floating | data->mid))
-        bl_raise(node, BL_GX_FLOATING, time, 1, "P_DAT %s during a write. Drive all 16 bits.",
-                 data->floating ? "floats" : "is neither low nor high");
+    const struct bl_gx_host_wiring *wiring = node->wiring;
+    if (!state->serial && data->floating)
+        bl_raise(node, BL_GX_FLOATING, time, 1,
+                 "P_DAT floats during a write, in bits 0x%X. Drive all 16 bits.", data->floating);
+    else if (!state->serial && data->mid)
+        bl_raise_unknown(node, BL_GX_FLOATING, wiring->pins[BL_GX_P_DAT], data->mid, time, 1);
     const uint16_t before = state->core.words[address];
     const struct bl_gx_call call = bl_gx_host_call(node, time);
     bl_gx_core_write(&state->core, &call, address, word);
@@ -207,6 +210,23 @@ static void misused(void *context, bl_time time, const char *message)
     raise_rule(context, time, BL_GX_PROTOCOL, message);
 }
 
+static void unclear(void *context, bl_time time)
+{
+    struct bl_node *node = context;
+    const struct bl_gx_host_wiring *wiring = node->wiring;
+    const struct bl_gx_host_state *state = node->state;
+    const struct bl_reading *sdin = &state->pins[BL_GX_SDIN];
+    /* bl_gx_host_admits() has judged the first bit. */
+    if (state->gspi.bits == 0 && (sdin->floating | sdin->mid))
+        return;
+    if (state->gspi.data_unknown)
+        bl_raise_unknown(node, BL_GX_FLOATING, wiring->pins[BL_GX_SDIN], 1, time, 1);
+    else
+        bl_raise(node, BL_GX_SDIN_FLOATING, time, 1,
+                 "SDIN floats when SCLK takes it, and has no internal pull. Drive it for the whole "
+                 "command, and for every word that is written.");
+}
+
 const struct bl_gx_port_hooks bl_gx_host_port_hooks = {
-    begin,     write_word, fetch_word, word_taken,    drive_reply,
-    end_reply, mistimed,   misordered, read_too_soon, misused};
+    begin,    write_word, fetch_word,    word_taken, drive_reply, end_reply,
+    mistimed, misordered, read_too_soon, misused,    unclear};

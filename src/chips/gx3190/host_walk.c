@@ -54,6 +54,8 @@ static inline void step_port(struct bl_gx_host_state *state, const struct bl_gx_
         state->last_activity = call->time;
     bl_gx_gspi_step(&state->gspi, selected, state->pins[BL_GX_SCLK].value,
                     state->pins[BL_GX_SDIN].value, call);
+    state->gspi.data_unknown = state->pins[BL_GX_SDIN].mid;
+    state->gspi.data_floating = state->pins[BL_GX_SDIN].floating;
 }
 
 enum { BATCH = 64 };

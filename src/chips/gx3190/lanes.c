@@ -193,6 +193,7 @@ struct overstress {
 };
 
 struct input_state {
+    struct bl_episode unknown;
     bool saw_traffic;
     struct overstress overstress;
     bool too_fast, wrong_swing, unterminated;
@@ -366,6 +367,8 @@ static void run_input(struct bl_node *node, bl_time from, bl_time until)
         state->saw_traffic |= line.state == BL_LINE_BITS;
         if (input->direct)
             check_voltage(node, &line);
+        if (setting.on)
+            bl_check_line_known(node, BL_GX_FLOATING, &state->unknown, input->line, &line);
         check_line(node, &line, setting);
         if (input->tests[0])
             check_trace(node, &line);

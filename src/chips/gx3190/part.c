@@ -105,6 +105,7 @@ static const struct bl_tap_def tap = {
     .clock = "TCK",
     .rows = scanned,
     .idcode = 0x03190001,
+    .unknown_rule = BL_GX_FLOATING,
 };
 
 static const struct bl_part_file files[] = {

@@ -22,6 +22,8 @@ struct bl_gx_port_hooks {
     /* Two reads in auto-increment mode began only `seen` apart. */
     void (*read_too_soon)(void *context, bl_time time, bl_time seen, bl_time least);
     void (*misused)(void *context, bl_time time, const char *message);
+    /* SCLK took an X from SDIN, or a floating bit, and the first such in this transaction. */
+    void (*unclear)(void *context, bl_time time);
 };
 
 struct bl_gx_port_call {
@@ -61,6 +63,8 @@ static inline bl_time bl_gx_longest_period(const struct bl_gx_port_call *call, i
 
 struct bl_gx_gspi {
     bool selected, clock, data;
+    bool data_unknown, data_floating; /* the owner sets these after each step */
+    bool unknown_taken, floating_taken;
     bl_time select_changed, rose, fell, data_changed, sampled;
     uint64_t bits; /* clocked in this transaction */
     uint16_t shifter, command, reply;

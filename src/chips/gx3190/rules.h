@@ -4,6 +4,7 @@
 
 enum bl_gx_rule {
     BL_GX_FLOATING,
+    BL_GX_SDIN_FLOATING,
     BL_GX_CONTENTION,
     BL_GX_NOT_CONFIGURED,
     BL_GX_CLOCK_MISSING,

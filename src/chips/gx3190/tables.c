@@ -3,9 +3,13 @@
 #include "chips/jtag/tap.h"
 
 const struct bl_rule bl_gx_rules[] = {
-    [BL_GX_FLOATING] = {BL_INPUT_FLOATING, BL_DOCUMENTED,
-                        "HOST_SP, and the host inputs in use, are driven or strapped",
-                        "GX3190, Table 1-1"},
+    [BL_GX_FLOATING] =
+        {BL_INPUT_FLOATING, BL_DOCUMENTED,
+         "HOST_SP, and the host inputs in use, are driven or strapped; no input in use is X",
+         "GX3190, Table 1-1"},
+    [BL_GX_SDIN_FLOATING] = {BL_INPUT_FLOATING, BL_DOCUMENTED,
+                             "SDIN is driven for every bit of a command or a written word",
+                             "GX3190, Table 1-1", .since = 2},
     [BL_GX_CONTENTION] = {BL_BUS_CONTENTION, BL_DOCUMENTED,
                           "Nothing else drives P_DAT until 45 ns after a read",
                           "GX3190, Table 4-15"},

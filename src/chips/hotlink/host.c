@@ -28,6 +28,7 @@ struct state {
     struct channel channels[BL_HOTLINK_CHANNELS];
     bool in_reset, writing, reset_settled, awaits_reset, ever_enabled;
     uint32_t address, data;
+    uint32_t unknown; /* the X bits of both, which read as zeros */
     bl_time reset_fell, reset_rose, wren_fell, bus_changed;
     struct bl_episode test_pins[2];
 };
@@ -310,8 +311,12 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
         state->bus_changed = from;
     state->address = bl_level(wiring->address);
     state->data = bl_level(wiring->data);
+    const uint32_t unknown = bl_reading(wiring->address)->mid << 8 | bl_reading(wiring->data)->mid;
     if (writing && !state->in_reset && (bus_changed || !was_open))
         write_latch(node, from);
+    else if (writing && !state->in_reset && unknown != state->unknown)
+        check_write_levels(node, from);
+    state->unknown = unknown;
 
     for (size_t i = 0; i < BL_COUNT(wiring->test_pins); i++)
         if (bl_lasts(&state->test_pins[i], bl_level(wiring->test_pins[i]), 0, from, until))

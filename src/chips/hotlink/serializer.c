@@ -1,4 +1,7 @@
 /* A channel's transmit path: input register, phase-align buffer, encoder, BIST and shifter. */
+#include <stdio.h>
+#include <string.h>
+
 #include "chips/hotlink/chip.h"
 #include "chips/hotlink/scan.h"
 #include "chips/hotlink/slots.h"
@@ -32,7 +35,9 @@ struct state {
     bl_time lead; /* of TXCLK over its slots, when the buffer was centred */
     uint32_t phase_resets;
     bool txerr;
-    uint32_t floating_words;
+    uint64_t floating_words; /* sent since the bus was last wholly driven */
+    size_t opening_words;    /* how many of those that a source may take to start are over */
+    bool floating_reported, unknown_reported;
     struct bl_timing timing;
     bl_time txclk_seen;
     bool txclk_missed;
@@ -90,24 +95,77 @@ static int64_t slot_due(const struct state *state, bl_time time)
     return bl_clock_first_from(&state->slots.clock, time) + LATENCY;
 }
 
-static void check_floating(const struct bl_hotlink_run *run, const struct bl_word_run *words)
+static void raise_unknown(struct bl_node *node, uint32_t bits, bl_time time)
 {
-    const struct wiring *wiring = run->node->wiring;
-    struct state *state = run->node->state;
-    if (!words->floating) {
-        state->floating_words = 0;
+    const struct wiring *wiring = node->wiring;
+    const bool has_txct = bl_hotlink_is_transceiver(node->part);
+    const uint32_t txd = has_txct ? bits & ~(uint32_t)BL_TXCT : bits;
+    char pins[64] = "";
+    if (txd != bits)
+        snprintf(pins, sizeof pins, "0x%X of TXCT%c%s", bits >> 8, wiring->letter,
+                 txd ? " and " : "");
+    if (txd)
+        snprintf(pins + strlen(pins), sizeof pins - strlen(pins), "0x%X of TXD%c", txd,
+                 wiring->letter);
+    bl_raise(node, BL_HL_INPUT_FLOATING, time, 1,
+             "The transmit bus is X in bits %s when the chip takes them, but they must be low or "
+             "high. " BL_UNKNOWN_ADVICE,
+             pins);
+}
+
+/* For a word that is sent although some of its bits are X or float. */
+static void take_unclear_word(struct bl_node *node, const struct bl_word_run *words, size_t index)
+{
+    const struct wiring *wiring = node->wiring;
+    struct state *state = node->state;
+    const uint32_t unknown = bl_unknown_bits(words);
+    const bl_time time = bl_edges_time(&words->edges, index);
+    if (unknown) {
+        if (!state->unknown_reported)
+            raise_unknown(node, unknown, time);
+        state->unknown_reported = true;
         return;
     }
-    const bool txct_decides = run->settings.encode && !(words->floating & BL_TXCT);
-    const uint16_t *txwords = words->words;
-    for (size_t i = 0; i < words->edges.count && state->floating_words <= FLOATING_WORDS; i++) {
-        const bool txd_ignored = txct_decides && (txwords[i] & BL_TXCT_FILL);
-        if (!txd_ignored && ++state->floating_words > FLOATING_WORDS)
-            bl_raise(run->node, BL_HL_INPUT_FLOATING, bl_edges_time(&words->edges, i), 1,
-                     "Bits 0x%03X of %s float while channel %c transmits them, and they have no "
-                     "internal pull. Wire or strap them, or turn the channel's outputs off.",
-                     words->floating, bl_input_name(wiring->data), wiring->letter);
+    const bool is_long = ++state->floating_words == FLOATING_WORDS + 1;
+    const bool is_first =
+        !state->floating_reported && state->opening_words + index >= FLOATING_WORDS;
+    if (is_long || is_first)
+        bl_raise(node, is_long ? BL_HL_INPUT_FLOATING : BL_HL_WORD_FLOATING, time, 1,
+                 "Bits 0x%03X of %s float while channel %c transmits them, and they have no "
+                 "internal pull. Wire or strap them, or turn the channel's outputs off.",
+                 words->floating, bl_input_name(wiring->data), wiring->letter);
+    state->floating_reported |= is_long || is_first;
+}
+
+static void forget_floating(struct state *state, size_t opening_words)
+{
+    state->floating_words = 0;
+    state->floating_reported = state->unknown_reported = false;
+    state->opening_words = opening_words;
+}
+
+/* The encoder ignores TXD under TXCT=x1, and the whole bus for the rest of a Word Sync. */
+static void check_floating(const struct bl_hotlink_run *run, const struct bl_word_run *words)
+{
+    struct state *state = run->node->state;
+    if (!words->floating) {
+        forget_floating(state, FLOATING_WORDS);
+        return;
     }
+    const bool is_news =
+        bl_unknown_bits(words) ? !state->unknown_reported : state->floating_words <= FLOATING_WORDS;
+    const bool encoding = run->settings.encode;
+    const bool txct_decides = encoding && !(words->floating & BL_TXCT);
+    const uint16_t *txwords = words->words;
+    uint32_t sync_sent = state->encoder.sync_sent;
+    for (size_t i = 0; is_news && i < words->edges.count; i++) {
+        if (encoding && (sync_sent || (txwords[i] & BL_TXCT) == BL_TXCT_WORD_SYNC))
+            sync_sent = (sync_sent + 1) % BL_WORD_SYNC_LENGTH;
+        else if (!txct_decides || !(txwords[i] & BL_TXCT_FILL))
+            take_unclear_word(run->node, words, i);
+    }
+    state->opening_words =
+        BL_MIN(state->opening_words + words->edges.count, (size_t)FLOATING_WORDS);
 }
 
 static const uint16_t *encode(struct bl_node *node, const struct bl_word_run *words)
@@ -299,7 +357,7 @@ static void change_source(const struct bl_hotlink_run *run, enum source source)
     state->bist = (struct bl_bist_generator){0};
     if (state->buffer == ALIGNED)
         state->buffer = AWAITING_EDGE;
-    state->floating_words = 0;
+    forget_floating(state, 0);
     state->timing = (struct bl_timing){0};
     state->txclk_seen = run->from;
     state->txclk_missed = false;

@@ -57,6 +57,7 @@ extern const struct bl_option bl_hotlink_write_arguments[];
 
 #define BL_HL_TAP \
     .clock = "TCLK", .reset = "TRST", .idcode_is_documented = true, \
+    .unknown_rule = BL_HL_INPUT_FLOATING, \
     .timing_rule = BL_HL_JTAG_TIMING, .limits.period = 50 * BL_NS
 
 #define BL_HL_OPTIONS \
@@ -115,7 +116,11 @@ extern const struct bl_option bl_hotlink_write_arguments[];
 
 #define BL_HL_RULE_ROWS(sheet, speed_table) \
     [BL_HL_INPUT_FLOATING] = {BL_INPUT_FLOATING, BL_DOCUMENTED, \
-        "An input in use with no internal pull is driven or strapped", sheet ", Pin Definitions"}, \
+        "An input in use is not X, and is driven or strapped if it has no internal pull", \
+        sheet ", Pin Definitions"}, \
+    [BL_HL_WORD_FLOATING] = {BL_INPUT_FLOATING, BL_INFERRED, \
+        "Not even one word that is sent floats, once its source has had eight words to start", \
+        sheet ", Pin Definitions", .since = 2}, \
     [BL_HL_NOT_CONFIGURED] = {BL_NOT_CONFIGURED, BL_DOCUMENTED, \
         "A part that is given data has a channel enabled at some time", \
         sheet ", Device Configuration Strategy"}, \

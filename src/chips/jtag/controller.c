@@ -78,6 +78,8 @@ static void take_rises(const struct walk *walk, struct bl_edges rises, struct bl
     while (rises.count) {
         struct bl_word_run run;
         bl_sample(walk->tms, &rises, &run);
+        if (walk->hooks->take_tms)
+            walk->hooks->take_tms(walk->node, &run);
         rises = drop(&rises, run.edges.count);
         for (const uint16_t *tms = run.words; run.edges.count;) {
             const size_t taken = take_cycles(walk, tms, run.edges, falls);

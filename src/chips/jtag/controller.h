@@ -26,6 +26,8 @@ struct bl_tap_hooks {
     void (*shift)(struct bl_node *node, struct bl_edges rises, struct bl_edges falls);
     /* Any other fall that may matter; or, with BL_TAP_RESET, TRST's. */
     void (*fall)(struct bl_node *node, enum bl_tap_state state, bl_time time);
+    /* TCK rose at these edges, and took these levels of TMS. */
+    void (*take_tms)(struct bl_node *node, const struct bl_word_run *run);
 };
 
 /* The edges of TCK in a run: a lone one at its start, and then those of a wave. */

@@ -104,6 +104,7 @@ static void shift(struct bl_node *node, struct bl_edges rises, struct bl_edges f
         const struct bl_edges left = bl_edges_slice(&rises, done, rises.count - done);
         struct bl_word_run run;
         bl_sample(wiring->tdi, &left, &run);
+        bl_check_words_known(node, wiring->def->unknown_rule, wiring->tdi, &run, 1);
         const uint16_t *in = run.words;
         for (size_t i = 0; i < run.edges.count; i++) {
             state->ring[head] = (uint8_t)in[i];
@@ -162,9 +163,15 @@ static void fall(struct bl_node *node, enum bl_tap_state tap_state, bl_time time
     }
 }
 
+static void take_tms(struct bl_node *node, const struct bl_word_run *run)
+{
+    const struct wiring *wiring = node->wiring;
+    bl_check_words_known(node, wiring->def->unknown_rule, wiring->controls.tms, run, 1);
+}
+
 static void run_registers(struct bl_node *node, bl_time from, bl_time until)
 {
-    static const struct bl_tap_hooks hooks = {capture, shift, fall};
+    static const struct bl_tap_hooks hooks = {capture, shift, fall, take_tms};
     const struct wiring *wiring = node->wiring;
     struct state *state = node->state;
     if (wiring->def->limits.period)

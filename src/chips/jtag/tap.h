@@ -31,7 +31,8 @@ struct bl_tap_def {
     uint32_t idcode;
     bool idcode_is_documented;
     bool has_runbist;
-    size_t timing_rule; /* the chip's jtag-timing row, if it has limits */
+    size_t unknown_rule; /* the chip's input-floating row */
+    size_t timing_rule;  /* the chip's jtag-timing row, if it has limits */
     struct bl_tap_limits limits;
 };
 

@@ -57,6 +57,7 @@ enum bl_as116x_rule {
 
 #define BL_AS116X_TAP                                                                           \
     .clock = "TCK", .reset = "TRSTN", .has_runbist = true, .timing_rule = BL_AS116X_JTAG_TIMING, \
+    .unknown_rule = BL_AS116X_FLOATING,                                                         \
     .limits = {.period = 40 * BL_NS, .high_or_low = 10 * BL_NS, .setup = 2 * BL_NS,             \
                .hold = 3 * BL_NS, .reset_low = 2500, .recovery = 2 * BL_NS}
 
