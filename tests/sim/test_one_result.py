@@ -3,15 +3,8 @@
 SEEDS=100..200 tries other boards.
 """
 
-import os
-
-from harness import Case, main
+from harness import Case, main, seeds
 from random_board import RandomBoard
-
-
-def seeds(usual):
-    first, _, end = os.environ.get("SEEDS", usual).partition("..")
-    return range(int(first), int(end))
 
 
 class OneResult(Case):

@@ -18,6 +18,12 @@ def finding_ids(report):
     return sorted(finding["id"] for finding in report["findings"])
 
 
+def seeds(usual):
+    """The range that SEEDS=100..200 gives, or else the usual one."""
+    first, _, end = os.environ.get("SEEDS", usual).partition("..")
+    return range(int(first), int(end))
+
+
 class Case(unittest.TestCase):
     maxDiff = None
     environment = {}  # what tool() adds to this process's
