@@ -144,6 +144,21 @@ BOARD = """
     script: [ser.reset: {}, ser.start: {channel: A, outputs: both}, wait: 30us]
     """
 
+CROSSPOINT = """
+    bitlane: 1
+    parts:
+      xtal: {type: clock, rate: 27MHz}
+      fpga: {type: rtl, outputs: [{name: unused}, {name: routed}]}
+      xpt:  {type: gx3190, pins: {HOST_SP: high, P_CS: low}}
+      sink: {type: bit-sink, file: out.bits}
+    wires:
+      - {from: xtal.out, to: xpt.REF_CLK_IN}
+      - {from: fpga.unused, to: xpt.SDI4}
+      - {from: fpga.routed, to: xpt.SDI5}
+      - {from: xpt.SDO200, to: sink.in}
+    script: [xpt.start: {}, xpt.route: {input: 5, output: 200}, wait: 20ms]
+    """
+
 OPEN_WIRE = """
     bitlane: %d
     parts:
@@ -389,6 +404,18 @@ class Unknown(InstalledCase):
                                  [("error", 1)])
                 self.assertIn("0xF of TXDA", self.found("b")[0]["message"])
                 (self.dir / "tb.b.json").unlink()
+
+    def test_a_crosspoint_input_that_is_on(self):
+        self.write("board.yaml", CROSSPOINT)
+        self.bitlane("hdl", "board.yaml", "-o", "bench.sv")
+        self.icarus("""
+            module tb;
+              reg line = 0;
+              bench b (.unused(line), .routed(line));
+              initial begin #15000000 line = 1'bx; #1 line = 0; #100 $finish; end
+            endmodule""", "bench")
+        self.assert_found("b", 15000000, "SDI5 is X")
+        self.assertEqual(self.found("b")[0]["count"], 1)
 
     def test_a_brief_float_fails_only_format_2(self):
         self.write("words.hex", "155\n2AA\n")
