@@ -50,7 +50,7 @@ bool bl_chip_wire(struct bl_board *board, struct bl_error *error)
         struct bl_error absent;
         if (!bl_part_find_pin(chip, pin->def.name, &own, &absent))
             continue;
-        const uint32_t strapped = bl_port_taken_bits(own.port) >> own.shift;
+        const uint32_t strapped = bl_port_wiring(own.port)->taken_bits >> own.shift;
         for (uint32_t bit = 0; bit < BL_MIN(own.width, pin->def.width); bit++) {
             if (!(strapped >> bit & 1) &&
                 !bl_sim_connect(board->sim, (struct bl_pin){pin->port, bit, 1},

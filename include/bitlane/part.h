@@ -248,7 +248,6 @@ struct bl_part {
     const double *supplies;         /* volts, in the order of the type's list */
     uint64_t random_key;            /* from the run's seed and the name */
     bool keeps_still;               /* set before `build`, when a report will want a picture */
-    struct bl_node *tap;            /* the registers of its JTAG port, if that is in use */
     const struct bl_format *format; /* Bitlane's own */
     struct bl_sim *sim;             /* likewise */
     void *data;
@@ -277,11 +276,16 @@ extern struct bl_port *BL_CALL(bl_part_add_pin)(struct bl_part *part, const stru
 
 enum bl_coupling { BL_COUPLING_DEFAULT, BL_COUPLING_AC, BL_COUPLING_DC };
 
-/* All but the first three are known from `build` on. */
 struct bl_port_info {
     const char *name; /* "ser.TXDA" */
     const struct bl_pin_def *def;
     uint32_t width;
+};
+
+extern const struct bl_port_info *BL_CALL(bl_port_info)(const struct bl_port *port);
+
+/* Known from `build` on. */
+struct bl_port_wiring {
     bool is_wired;        /* a wire or a probe reaches it; if not, driving it serves nobody */
     uint32_t taken_bits;  /* that are strapped or wired to an output, so that verbs leave them be */
     uint32_t facing[4];   /* by enum bl_direction: the bits wired to such a pin of another part */
@@ -289,14 +293,15 @@ struct bl_port_info {
     enum bl_coupling coupling; /* AC or DC. During `build` only a wire's own choice is certain. */
     bool has_channel;          /* its wire is not an ideal one */
     /* Of the other pins on the net of its bit 0: */
-    bool faces_any;       /* there is one */
-    bool faces_lane;      /* one is a differential pair */
-    bool faces_supplied;  /* one belongs to a part that has supplies */
-    bool faces_bus_pin;   /* for a pin that `replays`, on any bit: one is in its `bus_pins` */
-    bl_time their_leeway; /* the greatest */
+    bool faces_any;        /* there is one */
+    bool faces_own_output; /* one is an output of this same part */
+    bool faces_lane;       /* one is a differential pair */
+    bool faces_supplied;   /* one belongs to a part that has supplies */
+    bool faces_bus_pin;    /* for a pin that `replays`, on any bit: one is in its `bus_pins` */
+    bl_time their_leeway;  /* the greatest */
 };
 
-extern const struct bl_port_info *BL_CALL(bl_port_info)(const struct bl_port *port);
+extern const struct bl_port_wiring *BL_CALL(bl_port_wiring)(const struct bl_port *port);
 
 /*
  * Parts do not look at each other. One that others must know something about leaves a label on
@@ -566,7 +571,8 @@ struct bl_line {
     enum bl_line_state state;
     bl_time from;
     bl_time until;
-    bool high;             /* when steady */
+    bool high;       /* when steady */
+    bool is_unknown; /* steady, and sent as neither low nor high: an X from RTL or a recording */
     struct bl_edges edges; /* of the bits that begin in the stretch; the clock is always set */
     struct bl_bits bits;
     struct bl_electrical electrical;      /* as it arrives, after the channel and any equaliser */

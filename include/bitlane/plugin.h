@@ -10,9 +10,9 @@
 
 /* clang-format off */
 #define BL_CONTRACT_CALLS(X) \
-    X(bl_show) X(bl_error_set) X(bl_clock_at_rate) X(bl_clock_derive) \
-    X(bl_clock_shift) X(bl_clock_edge) X(bl_clock_first_from) X(bl_copy) X(bl_value) \
-    X(bl_part_allocate) X(bl_port) X(bl_part_add_pin) X(bl_port_info) X(bl_port_label) \
+    X(bl_show) X(bl_error_set) X(bl_clock_at_rate) X(bl_clock_derive) X(bl_clock_shift) \
+    X(bl_clock_edge) X(bl_clock_first_from) X(bl_copy) X(bl_value) X(bl_part_allocate) \
+    X(bl_port) X(bl_part_add_pin) X(bl_port_info) X(bl_port_wiring) X(bl_port_label) \
     X(bl_port_find_label) X(bl_raise) X(bl_log) X(bl_logging) X(bl_node_fail) X(bl_get_level) \
     X(bl_set_level) X(bl_after) X(bl_node_new) X(bl_node_reads) X(bl_node_drives) \
     X(bl_node_shows) X(bl_scratch) X(bl_input_port) X(bl_reading) X(bl_reading_before) \

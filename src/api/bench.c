@@ -9,6 +9,7 @@
 #include "base/wall.h"
 #include "report/html/html.h"
 #include "report/vcd.h"
+#include "rules/sync_feedback.h"
 
 enum { MOST_TRANSACTIONS = 1000000 };
 
@@ -240,6 +241,8 @@ static enum bl_status end(struct bl_bench *bench, bool commit, struct bl_error *
     if (!bench->has_ended && bl_bench_is_sound(bench, error)) {
         if (commit && bl_sim_now(sim) > 0)
             bl_links_finish(&bench->board.links);
+        if (commit)
+            bl_check_sync_feedback(sim);
         if (!((!bl_firmware_overran(bench) || add_overrun(bench, &cause)) &&
               (!commit || bl_sim_finish(sim, &cause)) && bl_report_judge(&bench->report, &cause)))
             bench->failure = cause;

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "board/reader.h"
+#include "rules/loads.h"
 #include "si/channel.h"
 
 struct document {
@@ -210,6 +211,7 @@ static bool check_verbs(const struct bl_board *board, size_t first, struct bl_er
 bool bl_board_start(struct bl_board *board, struct bl_error *error)
 {
     board->script_length = board->steps.count;
+    bl_label_unfit_loads(board->sim);
     return bl_sim_start(board->sim, error) && bl_links_start(&board->links, board->sim, error) &&
            check_verbs(board, 0, error);
 }

@@ -1,7 +1,7 @@
 /* Requests set pins one change at a time. They are gathered into cycles, which run as a block. */
 #include "instruments/bitbang.h"
 
-#include "sim/sim.h"
+#include "parts/kit/kit.h"
 
 enum { TCK = 4, MOST_CYCLES = 1024 };
 
@@ -46,7 +46,7 @@ static void take_other(struct batch *batch, char request)
         session->has_quit = true;
     } else if (request == 'Z' || request == 'z') {
         flush(batch);
-        bl_sim_wait(session->port->sim, request == 'Z' ? BL_MS : BL_US);
+        bl_part_wait(session->port, request == 'Z' ? BL_MS : BL_US);
     } else if (request >= 'r' && request <= 'u' && in_reset != session->in_reset) {
         flush(batch);
         session->in_reset = in_reset;

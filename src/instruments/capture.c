@@ -56,12 +56,13 @@ static void find_traces(struct bl_capture *capture)
             .next = capture->by_signal[pin->signal],
             .played = (uint32_t)bl_low_mask(pin->def.width) & ~outputs,
             .compared = outputs | bl_port_bits_facing(pin->port, BL_INOUT),
-            .leeway =
-                bl_option(capture->part, "tolerance")->given ? 0 : bl_port_leeway_facing(pin->port),
+            .leeway = bl_option(capture->part, "tolerance")->given
+                          ? 0
+                          : bl_port_wiring(pin->port)->their_leeway,
         };
         pin->def.no_echo = trace->played & trace->compared;
         trace->serial =
-            trace->played && pin->def.width == 1 && bl_port_faces(pin->port, bl_is_lane);
+            trace->played && pin->def.width == 1 && bl_port_wiring(pin->port)->faces_lane;
         capture->by_signal[pin->signal] = trace;
     }
 }

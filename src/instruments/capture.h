@@ -5,7 +5,7 @@
 #include "files/recording.h"
 #include "files/tape.h"
 #include "instruments/regular_edges.h"
-#include "sim/checks.h"
+#include "parts/kit/checks.h"
 
 enum { BL_CAPTURE_DONE, BL_CAPTURE_COMPARED, BL_CAPTURE_MISMATCHES, BL_CAPTURE_FIRST_MISMATCH };
 

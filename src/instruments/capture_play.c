@@ -1,6 +1,6 @@
 /* Drives recorded signals: regular stretches as clocks or serial bits, and the rest as levels. */
 #include "instruments/capture.h"
-#include "sim/sim.h"
+#include "parts/kit/kit.h"
 
 enum { STEADY_BYTES = 1024 };
 
@@ -90,11 +90,6 @@ static const struct bl_wave *opening_clock(const struct bl_capture *capture,
     return &stretch->wave;
 }
 
-static bool is_of_a_chip(const struct bl_port *port)
-{
-    return bl_port_part(port)->type->is_chip;
-}
-
 /* The end of a recording is not the end of the board's clock, and must raise no finding. */
 static bool closes_on_a_chip_clock(const struct bl_capture *capture, const struct bl_trace *trace)
 {
@@ -102,22 +97,7 @@ static bool closes_on_a_chip_clock(const struct bl_capture *capture, const struc
         return false;
     const struct bl_regular_stretch *last = &trace->stretches.items[trace->stretches.count - 1];
     return capture->last_time - last->last < bl_clock_period(&last->wave.rises) &&
-           bl_port_faces(trace->port, is_of_a_chip);
-}
-
-static bool reaches_a_host_port(const struct bl_trace *trace, struct bl_sim *sim)
-{
-    for (size_t i = 0; i < bl_sim_part_count(sim); i++) {
-        const struct bl_part *part = bl_sim_part_at(sim, i);
-        for (const char *const *name = part->type->bus_pins; name && *name; name++) {
-            struct bl_pin pin;
-            struct bl_error ignored;
-            if (bl_part_find_pin(part, *name, &pin, &ignored) &&
-                bl_ports_are_joined(trace->port, pin.port))
-                return true;
-        }
-    }
-    return false;
+           bl_port_wiring(trace->port)->faces_supplied;
 }
 
 /* Clocks run and levels stand as at the opening, and host ports are left to the script. */
@@ -191,7 +171,7 @@ void bl_capture_build_player(struct bl_capture *capture)
         if (!trace->played)
             continue;
         trace->play.out = bl_node_drives(node, trace->port);
-        trace->play.hosted = reaches_a_host_port(trace, capture->part->sim);
+        trace->play.hosted = bl_port_wiring(trace->port)->faces_bus_pin;
         trace->play.runs_on = !trace->play.hosted && closes_on_a_chip_clock(capture, trace);
         bl_signal_set_resolution(trace->play.out, capture->resolution);
     }

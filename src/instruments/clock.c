@@ -1,7 +1,7 @@
 #include <math.h>
 
 #include "instruments/instruments.h"
-#include "sim/node.h"
+#include "parts/kit/kit.h"
 
 enum { DUTY_STEPS = 1000000 };
 

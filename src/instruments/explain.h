@@ -2,7 +2,7 @@
 #ifndef BL_INSTRUMENTS_EXPLAIN_H
 #define BL_INSTRUMENTS_EXPLAIN_H
 
-#include "sim/explain.h"
+#include "parts/kit/kit.h"
 
 void bl_source_explain(const struct bl_part *part, const struct bl_port *output,
                        struct bl_why *why);

@@ -1,5 +1,5 @@
 #include "instruments/instruments.h"
-#include "sim/node.h"
+#include "parts/kit/kit.h"
 
 struct wiring {
     struct bl_input *d;
@@ -135,7 +135,7 @@ static bool build(struct bl_part *part, struct bl_error *error)
         .qn = bl_node_drives(node, qn),
         .delay = BL_MAX(bl_option(part, "delay")->integer, 1),
         .initial = bl_option(part, "initial")->integer,
-        .fed_back = bl_ports_are_joined(d, q) || bl_ports_are_joined(d, qn),
+        .fed_back = bl_port_wiring(d)->faces_own_output,
     };
     return true;
 }

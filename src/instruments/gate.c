@@ -1,5 +1,5 @@
 #include "instruments/instruments.h"
-#include "sim/node.h"
+#include "parts/kit/kit.h"
 
 enum { INPUTS = 4 };
 enum op { AND, OR, XOR, NOT, NAND, NOR, XNOR };

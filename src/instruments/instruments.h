@@ -2,7 +2,7 @@
 #ifndef BL_INSTRUMENTS_INSTRUMENTS_H
 #define BL_INSTRUMENTS_INSTRUMENTS_H
 
-#include "sim/part.h"
+#include "parts/kit/kit.h"
 
 extern const struct bl_part_type bl_clock_type;
 extern const struct bl_part_type bl_word_source_type;

@@ -1,9 +1,8 @@
 #include "instruments/jtag_port.h"
 
 #include "instruments/svf.h"
+#include "parts/kit/kit.h"
 #include "protocols/jtag.h"
-#include "sim/node.h"
-#include "sim/sim.h"
 
 enum { BLOCK = 4096 };
 enum { CYCLES };
@@ -94,7 +93,7 @@ static bool build(struct bl_part *part, struct bl_error *error)
 
 static struct port *caught_up(struct bl_part *part)
 {
-    bl_part_catch_up(part);
+    bl_part_wait(part, 0);
     return part->data;
 }
 
@@ -108,14 +107,14 @@ void bl_jtag_port_clock(struct bl_part *part, const uint8_t *cycles, size_t coun
 {
     struct port *port = caught_up(part);
     for (size_t done = 0; done < count; done += BLOCK) {
-        const bl_time now = bl_sim_now(part->sim);
+        const bl_time now = bl_part_now(part);
         const size_t size = BL_MIN(count - done, BLOCK);
         port->block =
             (struct bl_edges){bl_clock_at_rate(now + 1, bl_option(part, "rate")->rate), 0, size};
         memcpy(port->cycles, cycles + done, size);
         memset(port->answers, 1, size);
-        bl_sim_wait(part->sim, bl_edges_time(&port->block, size) - now);
-        caught_up(part)->block.count = 0;
+        bl_part_wait(part, bl_edges_time(&port->block, size) - now);
+        port->block.count = 0;
         if (tdo)
             memcpy(tdo + done, port->answers, size);
     }
@@ -124,7 +123,7 @@ void bl_jtag_port_clock(struct bl_part *part, const uint8_t *cycles, size_t coun
 void bl_jtag_port_set_reset(struct bl_part *part, bool asserted)
 {
     caught_up(part)->in_reset = asserted;
-    bl_sim_wait(part->sim, bl_jtag_port_period(part));
+    bl_part_wait(part, bl_jtag_port_period(part));
 }
 
 void bl_jtag_port_reset_chain(struct bl_part *part)
@@ -138,9 +137,8 @@ void bl_jtag_port_reset_chain(struct bl_part *part)
 
 bool bl_jtag_port_read(struct bl_part *part)
 {
-    bl_sim_wait(part->sim, bl_jtag_port_period(part) / 2);
-    return bl_handle_read(bl_sim_handle(part->sim, (struct bl_pin){bl_port(part, "TDO", 0), 0, 1}))
-        .value;
+    bl_part_wait(part, bl_jtag_port_period(part) / 2);
+    return bl_port_read(bl_port(part, "TDO", 0)).value;
 }
 
 static bool check_svf(const struct bl_call *call, struct bl_error *error)

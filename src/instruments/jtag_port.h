@@ -2,7 +2,7 @@
 #ifndef BL_INSTRUMENTS_JTAG_PORT_H
 #define BL_INSTRUMENTS_JTAG_PORT_H
 
-#include "sim/part.h"
+#include "parts/kit/kit.h"
 
 extern const struct bl_part_type bl_jtag_port_type;
 

@@ -3,7 +3,7 @@
 #define BL_INSTRUMENTS_PIXEL_BUS_H
 
 #include "instruments/stream.h"
-#include "sim/still.h"
+#include "parts/kit/still.h"
 
 /* clang-format off */
 #define BL_PIXEL_BUS_OPTIONS \

@@ -2,7 +2,7 @@
 #ifndef BL_INSTRUMENTS_RTL_H
 #define BL_INSTRUMENTS_RTL_H
 
-#include "sim/node.h"
+#include "parts/kit/kit.h"
 
 enum { BL_RTL_UNKNOWN, BL_RTL_RULE_COUNT };
 
@@ -18,7 +18,7 @@ struct bl_rtl_pin {
 
 static inline bool bl_rtl_pin_is_serial(const struct bl_rtl_pin *pin)
 {
-    return pin->def.width == 1 && bl_port_faces(pin->port, bl_is_lane);
+    return pin->def.width == 1 && bl_port_wiring(pin->port)->faces_lane;
 }
 
 /* The part's data. */

@@ -7,9 +7,9 @@
 #define BL_INSTRUMENTS_SDI_STILL_H
 
 #include "files/video.h"
+#include "parts/kit/still.h"
 #include "protocols/sdi/receiver.h"
 #include "protocols/sdi/sender.h"
-#include "sim/still.h"
 
 struct bl_sdi_album;
 

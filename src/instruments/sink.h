@@ -10,7 +10,7 @@
 
 #include "instruments/explain.h"
 #include "instruments/stream.h"
-#include "sim/node.h"
+#include "parts/kit/kit.h"
 
 extern const char *const bl_sink_edge_names[];
 

@@ -10,7 +10,7 @@
 
 #include "instruments/explain.h"
 #include "instruments/stream.h"
-#include "sim/node.h"
+#include "parts/kit/kit.h"
 
 /* clang-format off */
 #define BL_SOURCE_OPTIONS \

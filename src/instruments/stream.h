@@ -2,8 +2,7 @@
 #ifndef BL_INSTRUMENTS_STREAM_H
 #define BL_INSTRUMENTS_STREAM_H
 
-#include "sim/part.h"
-#include "sim/signal.h"
+#include "parts/kit/kit.h"
 
 enum bl_stream_kind {
     BL_STREAM_WORDS,      /* as they are on the bus */

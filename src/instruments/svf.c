@@ -4,9 +4,9 @@
 #include "chips/jtag/tap.h"
 #include "files/svf.h"
 #include "instruments/jtag_port.h"
-#include "sim/sim.h"
+#include "parts/kit/kit.h"
 
-enum { BATCH = 4096, NAMED_BITS = 8 };
+enum { BATCH = 4096, NAMED_BITS = 8, LONGEST_CHAIN = 20000 };
 
 struct player {
     struct bl_part *port;
@@ -62,31 +62,19 @@ static void note_mismatch(struct mismatches *wrong, size_t bit, bool seen)
     wrong->count++;
 }
 
-/* The chip whose TDO is wired to the port, or NULL. */
-static struct bl_part *chip_before(const struct bl_port *port)
-{
-    const struct bl_sim *sim = bl_port_part(port)->sim;
-    for (size_t i = 0; i < bl_sim_part_count(sim); i++) {
-        struct bl_part *part = bl_sim_part_at(sim, i);
-        if (part->tap && bl_ports_are_joined(bl_port(part, "TDO", 0), port))
-            return part;
-    }
-    return NULL;
-}
-
 /* False if the bit did not start in a chip of the adapter's chain. */
 static bool name_bit(const struct bl_part *adapter, size_t bit, char *name, size_t size)
 {
-    struct bl_part *chip = chip_before(bl_port(adapter, "TDO", 0));
+    const struct bl_tap *chip = bl_tap_driving(bl_port(adapter, "TDO", 0));
     /* The count ends the walk round a chain that is wired as a ring. */
-    for (size_t left = bl_sim_part_count(adapter->sim); chip && left; left--) {
+    for (size_t left = LONGEST_CHAIN; chip && left; left--) {
         const size_t length = bl_tap_scan_length(chip);
         if (bit < length) {
             bl_tap_name_bit(chip, bit, name, size);
             return true;
         }
         bit -= length;
-        chip = length ? chip_before(bl_port(chip, "TDI", 0)) : NULL;
+        chip = length ? bl_tap_before(chip) : NULL;
     }
     return false;
 }
@@ -152,14 +140,13 @@ static bool scan(struct player *player, const struct bl_svf_step *step, const ch
 
 static void run_test(struct player *player, const struct bl_svf_step *step)
 {
-    struct bl_sim *sim = player->port->sim;
     settle_in(player, step->during);
-    const bl_time end = bl_sim_now(sim) + step->least_time;
+    const bl_time end = bl_part_now(player->port) + step->least_time;
     uint8_t cycles[BATCH];
     memset(cycles, step->during == BL_TAP_RESET ? BL_JTAG_TMS : 0, sizeof cycles);
-    for (uint64_t done = 0; done < step->cycles && !bl_sim_stopped(sim); done += BATCH)
+    for (uint64_t done = 0; done < step->cycles && bl_part_wait(player->port, 0); done += BATCH)
         bl_jtag_port_clock(player->port, cycles, BL_MIN(step->cycles - done, BATCH), NULL);
-    bl_sim_wait(sim, end - bl_sim_now(sim));
+    bl_part_wait(player->port, end - bl_part_now(player->port));
     go_to(player, step->end);
 }
 
@@ -196,10 +183,10 @@ bool bl_svf_play(const char *path, struct bl_part *port, struct bl_error *error)
     struct bl_svf_step step;
     bool going = true;
     while (going && bl_svf_next(svf, &step, error))
-        going = !port || (play(&player, &step, path, error) && !bl_sim_stopped(port->sim));
+        going = !port || (play(&player, &step, path, error) && bl_part_wait(port, 0));
     /* So that the next step sees what the last Update did. */
     if (port)
-        bl_sim_wait(port->sim, bl_jtag_port_period(port));
+        bl_part_wait(port, bl_jtag_port_period(port));
     bl_svf_close(svf);
     return error->status == BL_OK;
 }

@@ -2,7 +2,7 @@
 #ifndef BL_INSTRUMENTS_SVF_H
 #define BL_INSTRUMENTS_SVF_H
 
-#include "sim/part.h"
+#include "parts/kit/kit.h"
 
 /* With no port it only checks the file. A wrong TDO is an error of status BL_FAILED. */
 bool bl_svf_play(const char *path, struct bl_part *port, struct bl_error *error);

@@ -2,7 +2,7 @@
 #ifndef BL_INSTRUMENTS_TRAFFIC_H
 #define BL_INSTRUMENTS_TRAFFIC_H
 
-#include "sim/part.h"
+#include "parts/kit/kit.h"
 
 extern const struct bl_part_type bl_asi_source_type, bl_asi_sink_type;
 extern const struct bl_part_type bl_ethernet_source_type, bl_ethernet_sink_type;

@@ -2,8 +2,8 @@
 #ifndef BL_INSTRUMENTS_VIDEO_RATE_H
 #define BL_INSTRUMENTS_VIDEO_RATE_H
 
+#include "parts/kit/kit.h"
 #include "protocols/sdi/receiver.h"
-#include "sim/node.h"
 
 /* It starts zeroed, and is zeroed again when lock changes. */
 struct bl_video_rate {

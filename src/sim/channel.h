@@ -5,19 +5,8 @@
 #ifndef BL_SIM_CHANNEL_H
 #define BL_SIM_CHANNEL_H
 
-#include "si/eye.h"
+#include "parts/kit/reception.h"
 #include "sim/part.h"
-
-/* One setting of a wire, and its eye at BL_USUAL_BER. It lasts as long as the simulation. */
-struct bl_reception {
-    struct bl_link link;
-    double earlier_ber; /* from wires before this one, and so the least that the eye's can be */
-    struct bl_eye eye;
-    struct bl_jitter at_pins; /* as a perfect receiver would measure it; zero behind an equaliser */
-};
-
-/* What a datasheet's jitter tolerance is set against: the receiver's own faults are left out. */
-struct bl_jitter bl_line_jitter_at_pins(const struct bl_line *line);
 
 /* NULL for an ideal wire. */
 const struct bl_channel *bl_port_channel(const struct bl_port *port);

@@ -1,8 +1,2 @@
-/* What an `explain` hook usually needs. */
-#ifndef BL_SIM_EXPLAIN_H
-#define BL_SIM_EXPLAIN_H
-
-#include "sim/input.h"
-#include "sim/part.h"
-
-#endif
+/* Being removed: include this directly. */
+#include "parts/kit/kit.h"

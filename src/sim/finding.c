@@ -26,9 +26,3 @@ bool bl_rule_is_error(const struct bl_rule *rule, uint32_t format)
 {
     return bl_rule_kind(rule).severity == BL_RANK_ERROR && !bl_rule_is_newer(rule, format);
 }
-
-const char *bl_basis_name(enum bl_basis basis)
-{
-    static const char *const names[] = {"documented", "inferred", "assumed"};
-    return names[basis];
-}

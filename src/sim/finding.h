@@ -73,8 +73,6 @@ extern const struct bl_finding_kind bl_finding_kinds[];
 /* The row of the rule's id, or for a plug-in's own id what the rule says of it. */
 struct bl_finding_kind bl_rule_kind(const struct bl_rule *rule);
 
-const char *bl_basis_name(enum bl_basis basis);
-
 /* A check that came after the board's format only warns, so that the board keeps its verdict. */
 bool bl_rule_is_newer(const struct bl_rule *rule, uint32_t format);
 bool bl_rule_is_error(const struct bl_rule *rule, uint32_t format);

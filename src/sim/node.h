@@ -1,9 +1,2 @@
-/* All that a node's code usually needs. */
-#ifndef BL_SIM_NODE_H
-#define BL_SIM_NODE_H
-
-#include "base/copier.h"
-#include "sim/input.h"
-#include "sim/part.h"
-
-#endif
+/* Being removed: include this directly. */
+#include "parts/kit/kit.h"

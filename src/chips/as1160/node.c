@@ -318,11 +318,6 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
         serialize(node, sync_before, from, until);
 }
 
-static bool is_lockn(const struct bl_port *port)
-{
-    return strcmp(bl_port_def(port)->name, "LOCKN") == 0;
-}
-
 bool bl_as1160_build(struct bl_part *part, struct bl_error *error)
 {
     static const struct bl_node_type type = {run, NULL, sizeof(struct wiring),
@@ -336,8 +331,8 @@ bool bl_as1160_build(struct bl_part *part, struct bl_error *error)
     wiring->controls[TCKRFN] = bl_lvds_reads(node, "TCKRFN", BL_CONTROL);
     wiring->controls[SYNC1] = bl_lvds_reads(node, "SYNC1", BL_CONTROL);
     wiring->controls[SYNC2] = bl_lvds_reads(node, "SYNC2", BL_CONTROL);
-    wiring->from_lockn[SYNC1] = bl_port_faces(bl_port(part, "SYNC1", 0), is_lockn);
-    wiring->from_lockn[SYNC2] = bl_port_faces(bl_port(part, "SYNC2", 0), is_lockn);
+    wiring->from_lockn[SYNC1] = bl_port_find_label(bl_port(part, "SYNC1", 0), BL_AS116X_LOCKN);
+    wiring->from_lockn[SYNC2] = bl_port_find_label(bl_port(part, "SYNC2", 0), BL_AS116X_LOCKN);
     wiring->tclk = bl_lvds_reads(node, "TCLK", BL_REFERENCE);
     wiring->din = bl_lvds_reads(node, "DIN", BL_DATA);
     data->bist.running = bl_part_add_link(part, 1);

@@ -1,6 +1,6 @@
 /* The AS1160's table and verbs. */
 #include "chips/as1160/as1160.h"
-#include "sim/sim.h"
+#include "parts/kit/kit.h"
 
 static const struct bl_pin_def pins[] = {
     {"DIN", 10, BL_IN, .help = "Parallel data"},
@@ -111,7 +111,6 @@ static void attach(struct bl_part *part, const struct bl_bus *bus)
 
 struct bl_as1160 *bl_as1160_driver(struct bl_part *part)
 {
-    bl_part_bus(part);
     return driver_of(part);
 }
 

@@ -34,9 +34,6 @@ bool bl_as1161_check_line(struct bl_node *node, struct bl_as1161_line_checks *ch
                           const struct bl_input *ri, const struct bl_line *line,
                           const struct bl_clock *refclk, bool failsafe);
 
-/* At the end of a run in which the chip was used. */
-void bl_as1161_check_feedback(struct bl_part *part);
-
 void bl_as1161_state_receiver(struct bl_input *ri, const struct bl_clock *refclk);
 
 #endif

@@ -382,13 +382,17 @@ double bl_as1161_gauge(const struct bl_part *part, size_t counter, bl_time now)
                         : bl_as116x_power(part, 0, 750e-6, 750e-6);
 }
 
+bool bl_as1161_was_enabled(const struct bl_part *part)
+{
+    const struct bl_as1161_data *data = part->data;
+    return ((const struct state *)data->node->state)->use.enabled;
+}
+
 bool bl_as1161_finish(struct bl_part *part, bl_time now, struct bl_error *error)
 {
     (void)now, (void)error;
     const struct bl_as1161_data *data = part->data;
     const struct state *state = data->node->state;
-    if (state->use.enabled)
-        bl_as1161_check_feedback(part);
     if (bl_lvds_was_never_enabled(data->node, &state->use))
         bl_part_raise(part, BL_AS116X_NOT_CONFIGURED, state->use.offered_at,
                       "Bits reached RI, but PWDNN and REN were never both high. Raise them, or use "

@@ -1,6 +1,6 @@
 /* The AS1161's table and verbs. */
 #include "chips/as1161/as1161.h"
-#include "sim/sim.h"
+#include "parts/kit/kit.h"
 
 static const struct bl_pin_def pins[] = {
     {"RI", 1, BL_IN, BL_PIN_LVDS, .help = "Serial input"},
@@ -216,6 +216,13 @@ static const struct bl_tap_def tap = {
 
 static const struct bl_part_file files[] = {BL_TAP_FILE(&tap), {NULL}};
 
+static bool declare(struct bl_part *part, struct bl_error *error)
+{
+    (void)error;
+    bl_port_label(bl_port(part, "LOCKN", 0), BL_AS116X_LOCKN, part);
+    return true;
+}
+
 static bool build(struct bl_part *part, struct bl_error *error)
 {
     const struct bl_as1161_data *data = part->data;
@@ -238,6 +245,7 @@ const struct bl_part_type bl_as1161_type = {
     .bus_pins = bus_pins,
     .lock = "locked",
     .data_size = sizeof(struct bl_as1161_data),
+    .declare = declare,
     .build = build,
     .explain = bl_as1161_explain,
     .attach = attach,

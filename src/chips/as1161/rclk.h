@@ -5,7 +5,7 @@
 #ifndef BL_CHIPS_AS1161_RCLK_H
 #define BL_CHIPS_AS1161_RCLK_H
 
-#include "sim/signal.h"
+#include "parts/kit/kit.h"
 
 /* From `changed_at` the pin is `held`, and from `joins_at` it follows the wave. */
 struct bl_as1161_rclk {

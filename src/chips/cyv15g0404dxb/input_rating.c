@@ -2,7 +2,7 @@
 #include <math.h>
 
 #include "chips/cyv15g0404dxb/receiver.h"
-#include "sim/channel.h"
+#include "parts/kit/reception.h"
 
 /* Maximum Ratings: the DC input voltage may be this far below ground or above VCC. */
 #define BEYOND_THE_RAILS_V 0.5
@@ -45,7 +45,7 @@ void bl_hotlink_watch_input_rating(struct bl_part *part, struct bl_port *input)
 {
     static const struct bl_node_type type = {run, NULL, sizeof(struct wiring),
                                              sizeof(struct state)};
-    if (bl_port_coupling(input) != BL_COUPLING_DC)
+    if (bl_port_wiring(input)->coupling != BL_COUPLING_DC)
         return;
     struct bl_node *node = bl_node_new(part, &type);
     struct wiring *wiring = node->wiring;

@@ -6,7 +6,7 @@
 
 #include "chips/cyv15g0404dxb/density.h"
 #include "chips/cyv15g0404dxb/receiver.h"
-#include "sim/channel.h"
+#include "parts/kit/reception.h"
 
 #define WAKE_TIME (2 * BL_MS)
 #define RANGE_PPM 1500.001 /* the limit itself passes */

@@ -1,5 +1,5 @@
 /* What the FIN24A's outputs depend on, for `link-down`. */
-#include "sim/explain.h"
+#include "parts/kit/kit.h"
 
 #include "chips/fin24a/fin24a.h"
 

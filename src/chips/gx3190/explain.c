@@ -1,7 +1,7 @@
 /* What an output of the crosspoint depends on, for `link-down`. */
-#include "sim/explain.h"
 #include "chips/gx3190/gx3190.h"
-#include "sim/channel.h"
+#include "parts/kit/kit.h"
+#include "parts/kit/reception.h"
 
 /* A strobe's switch, and the path through the matrix, take far less. */
 #define SWITCH_TIME BL_US

@@ -4,9 +4,12 @@
 
 #include "bl_gx3190.h"
 #include "chips/gx3190/core.h"
-#include "sim/checks.h"
+#include "parts/kit/checks.h"
 
 extern const struct bl_part_type bl_gx3190_type;
+
+/* The topic of a label on a serial input that cannot take 800 mV from 1.2 V. It holds that port. */
+#define BL_GX_UNFIT_LOAD "unfit load for a 1.2 V output"
 extern const struct bl_rule bl_gx_rules[BL_GX_RULE_COUNT];
 extern const struct bl_fidelity bl_gx_fidelity[];
 extern const struct bl_verb bl_gx_verbs[];

@@ -3,8 +3,8 @@
 #include <stdio.h>
 
 #include "chips/gx3190/gx3190.h"
-#include "sim/channel.h"
-#include "sim/sim.h"
+#include "parts/kit/kit.h"
+#include "parts/kit/reception.h"
 
 /* Table 2-4. */
 #define HIGHEST_RATE UINT64_C(3500000000)
@@ -122,36 +122,6 @@ static void run_output(struct bl_node *node, bl_time from, bl_time until)
     }
 }
 
-/* An instrument's termination is ideal; of the chips, only a GX3190 can terminate to 1.2 V. */
-static bool suits_low_supply(const struct bl_port *load, uint32_t member)
-{
-    const struct bl_part *part = bl_port_part(load);
-    if (bl_port_coupling(load) != BL_COUPLING_DC)
-        return false;
-    if (part->type == &bl_gx3190_type)
-        return bl_gx_supply_class(part->supplies[BL_GX_VCC_IN1 + member % 2]) == 12;
-    return !part->type->is_chip;
-}
-
-static const struct bl_port *find_unfit_load(const struct bl_port *out)
-{
-    const struct bl_sim *sim = bl_port_part(out)->sim;
-    for (size_t i = 0; i < bl_sim_part_count(sim); i++) {
-        const struct bl_part *part = bl_sim_part_at(sim, i);
-        for (const struct bl_pin_def *def = part->type->pins; def && def->name; def++) {
-            if (def->direction != BL_IN || def->within ||
-                (def->kind != BL_PIN_SERIAL && def->kind != BL_PIN_LVDS))
-                continue;
-            for (uint32_t member = 0; member < bl_pin_def_members(def); member++) {
-                const struct bl_port *load = bl_port(part, def->name, member);
-                if (bl_ports_are_joined(out, load) && !suits_low_supply(load, member))
-                    return load;
-            }
-        }
-    }
-    return NULL;
-}
-
 static struct bl_port *numbered_port(const struct bl_part *part, const char *plain,
                                      const char *test, uint32_t number)
 {
@@ -175,7 +145,7 @@ void bl_gx_build_outputs(struct bl_part *part)
         output->number = number;
         output->volts = bl_gx_output_volts(&chip->config, number);
         if (bl_gx_supply_class(output->volts) == 12)
-            output->unfit_load = find_unfit_load(port);
+            output->unfit_load = bl_port_find_label(port, BL_GX_UNFIT_LOAD);
     }
 }
 
@@ -396,11 +366,11 @@ void bl_gx_build_inputs(struct bl_part *part)
         struct input *input = node->wiring;
         input->setting = bl_node_reads(node, chip->input_links[number], BL_CONTROL);
         input->line = bl_node_reads(node, port, BL_DATA);
-        for (uint32_t unit = 0; unit < 2 && bl_port_channel(port); unit++)
+        for (uint32_t unit = 0; unit < 2 && bl_port_wiring(port)->has_channel; unit++)
             input->tests[unit] = bl_node_reads(node, bl_gx_test_link(part, unit, 0), BL_CONTROL);
         input->number = number;
         input->highest_volts = OVERSHOOT_VOLTS + fmin(part->supplies[BL_GX_VCC_IN1 + number % 2],
                                                       part->supplies[BL_GX_VCC_25_A]);
-        input->direct = bl_port_coupling(port) == BL_COUPLING_DC;
+        input->direct = bl_port_wiring(port)->coupling == BL_COUPLING_DC;
     }
 }

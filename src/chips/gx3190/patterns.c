@@ -3,7 +3,7 @@
 
 #include "chips/gx3190/checker.h"
 #include "chips/gx3190/gx3190.h"
-#include "sim/channel.h"
+#include "parts/kit/reception.h"
 
 #define HIGHEST_EXTERNAL_CLOCK UINT64_C(6000000000)
 #define HIGHEST_CHECKED_RATE UINT64_C(3000000000)

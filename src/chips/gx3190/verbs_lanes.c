@@ -105,9 +105,8 @@ bool bl_gx_run_route(struct bl_call *call, struct bl_error *error)
 /* Without a driver on the board or a fault, only other steps move a strobe, and they come later. */
 static bool may_pulse_meanwhile(const struct bl_part *part, uint32_t strobe)
 {
-    const struct bl_port *pins = bl_port(part, "UPDATE_EN", 0);
-    const uint32_t restless =
-        bl_port_taken_bits(pins) | bl_port_bits_facing(pins, BL_INOUT) | bl_port_faulty_bits(pins);
+    const struct bl_port_wiring *pins = bl_port_wiring(bl_port(part, "UPDATE_EN", 0));
+    const uint32_t restless = pins->taken_bits | pins->facing[BL_INOUT] | pins->faulty_bits;
     return (restless >> strobe) & 1;
 }
 

@@ -1,6 +1,6 @@
 /* Verbs that write and read registers and fields. */
 #include "chips/gx3190/verbs.h"
-#include "sim/sim.h"
+#include "parts/kit/kit.h"
 
 /* For a verb with `addr`, or `field` and `index`. `field` is left alone for an address. */
 static bool find_target(const struct bl_call *call, enum bl_gx3190_field *field,
@@ -84,7 +84,6 @@ bool bl_gx_run_read(struct bl_call *call, struct bl_error *error)
         call->held = words[i] == expect->integers[i];
     }
     if (!expect->given)
-        bl_part_note(call->part, bl_sim_now(call->part->sim), "read 0x%04X (%u)", words[0],
-                     words[0]);
+        bl_part_note(call->part, bl_part_now(call->part), "read 0x%04X (%u)", words[0], words[0]);
     return true;
 }

@@ -2,7 +2,7 @@
 #include <math.h>
 
 #include "chips/gx3190/verbs.h"
-#include "sim/sim.h"
+#include "parts/kit/kit.h"
 
 /* Why a block gave no result, if that is the reason. */
 static bool has_supply(const struct bl_call *call, const char *block, uint32_t unit, uint32_t vco,
@@ -128,7 +128,7 @@ bool bl_gx_run_tune(struct bl_call *call, struct bl_error *error)
     const uint16_t *widths = tuning.widths;
     if (result == BL_DONE)
         bl_part_note(
-            call->part, bl_sim_now(call->part->sim),
+            call->part, bl_part_now(call->part),
             "tuned %s to EQ_BOOST=%u; settings 0 to 3 measured %.2f, %.2f, %.2f and %.2f UI",
             bl_gx_input_name(probe.input).text, tuning.boost, widths[0] / 1e3, widths[1] / 1e3,
             widths[2] / 1e3, widths[3] / 1e3);

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "sim/sim.h"
+#include "parts/kit/kit.h"
 
 struct bl_hotlink_settings bl_hotlink_settings(uint32_t link)
 {

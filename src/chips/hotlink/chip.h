@@ -13,7 +13,7 @@
 
 #include "bl_hotlink.h"
 #include "chips/hotlink/bist.h"
-#include "sim/checks.h"
+#include "parts/kit/checks.h"
 
 enum bl_hotlink_rule {
     BL_HL_INPUT_FLOATING,

@@ -6,7 +6,7 @@
 #ifndef BL_CHIPS_HOTLINK_CLOCK_PIN_H
 #define BL_CHIPS_HOTLINK_CLOCK_PIN_H
 
-#include "sim/signal.h"
+#include "parts/kit/kit.h"
 
 /* A step of phase this small passes at once. It is half of what tRXCLKD allows a pulse. */
 enum { BL_CLOCK_PIN_SLACK = 500 };

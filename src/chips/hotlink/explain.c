@@ -4,7 +4,7 @@
 
 #include "chips/hotlink/chip.h"
 #include "codes/pack.h"
-#include "sim/explain.h"
+#include "parts/kit/kit.h"
 
 /* The longest lock times of the AC tables, with the time to wake up. */
 #define TRANSMIT_LOCK_TIME (250 * BL_US)

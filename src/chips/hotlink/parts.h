@@ -2,7 +2,7 @@
 #ifndef BL_CHIPS_HOTLINK_PARTS_H
 #define BL_CHIPS_HOTLINK_PARTS_H
 
-#include "sim/part.h"
+#include "parts/kit/kit.h"
 
 extern const struct bl_part_type bl_cyv15g0403tb_type, bl_cyv15g0404dxb_type;
 

@@ -2,7 +2,7 @@
 #include <math.h>
 
 #include "chips/hotlink/tables.h"
-#include "sim/sim.h"
+#include "parts/kit/kit.h"
 
 const char *const bl_hotlink_channel_names[] = {"A", "B", "C", "D", "all", NULL};
 const char *const bl_hotlink_clock_names[] = {"refclk", "txclk", NULL};
@@ -42,26 +42,18 @@ static enum bl_hotlink_channel channel(const struct bl_call *call)
     return (enum bl_hotlink_channel)number(call, "channel");
 }
 
-static bool any_pin(const struct bl_port *port)
-{
-    (void)port;
-    return true;
-}
-
 /* Whether the board wires or straps this pin of a channel. */
 static bool uses(const struct bl_call *call, const char *row, uint32_t index)
 {
     const struct bl_port *port = bl_port(call->part, row, index);
-    return bl_port_is_taken(port) || bl_port_faces(port, any_pin) ||
-           bl_port_bits_facing(port, BL_IN) || bl_port_bits_facing(port, BL_INOUT);
+    return bl_port_is_taken(port) || bl_port_wiring(port)->faces_any;
 }
 
 /* LPEN is high, or other logic drives it. A strap to ground says nothing of the channel's use. */
 static bool may_loop_back(const struct bl_call *call, uint32_t index)
 {
     struct bl_port *lpen = bl_port(call->part, "LPEN#", index);
-    return bl_port_bits_facing(lpen, BL_OUT) ||
-           bl_handle_read(bl_sim_handle(call->part->sim, (struct bl_pin){lpen, 0, 1})).value;
+    return bl_port_bits_facing(lpen, BL_OUT) || bl_port_read(lpen).value;
 }
 
 /* Unless told otherwise, starts the directions and outputs that the board makes use of. */

@@ -3,7 +3,7 @@
 #define BL_CHIPS_JTAG_BOUNDARY_H
 
 #include "chips/jtag/map.h"
-#include "sim/override.h"
+#include "parts/kit/kit.h"
 
 struct bl_boundary;
 

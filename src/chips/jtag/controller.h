@@ -3,8 +3,8 @@
 #define BL_CHIPS_JTAG_CONTROLLER_H
 
 #include "chips/jtag/tap.h"
+#include "parts/kit/checks.h"
 #include "protocols/jtag.h"
-#include "sim/checks.h"
 
 struct bl_tap_controls {
     struct bl_input *tck;

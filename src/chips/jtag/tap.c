@@ -4,9 +4,14 @@
  */
 #include "chips/jtag/boundary.h"
 #include "chips/jtag/controller.h"
-#include "sim/sim.h"
+#include "parts/kit/kit.h"
 
-struct plan {
+/* Its TDO has this as a label, so that an adapter can follow the chain back from its own. */
+#define TAP_TOPIC "JTAG TAP"
+
+struct bl_tap {
+    struct bl_part *part;
+    const struct bl_node *registers; /* NULL while the port is not in use */
     const struct bl_tap_def *def;
     struct bl_tap_bist bist;
     struct bl_tap_map *map; /* NULL until the assumed one is needed */
@@ -195,58 +200,70 @@ static void add_nodes(struct bl_part *part, void *context)
                                                        sizeof(struct wiring), sizeof(struct state)};
     static const struct bl_node_type announcer_type = {
         run_announcer, NULL, sizeof(struct announcer_wiring), sizeof(struct announcer_state)};
-    struct plan *plan = context;
-    if (!plan->map) {
-        plan->map = bl_part_allocate(part, sizeof *plan->map);
-        bl_tap_map_assume(plan->map, plan->def);
+    struct bl_tap *tap = context;
+    if (!tap->map) {
+        tap->map = bl_part_allocate(part, sizeof *tap->map);
+        bl_tap_map_assume(tap->map, tap->def);
     }
 
     struct bl_node *registers = bl_node_new(part, &registers_type);
     struct wiring *wiring = registers->wiring;
-    part->tap = registers;
-    wiring->def = plan->def;
-    wiring->map = plan->map;
-    wiring->controls = bl_tap_controls_read(registers, plan->def);
+    tap->registers = registers;
+    wiring->def = tap->def;
+    wiring->map = tap->map;
+    wiring->controls = bl_tap_controls_read(registers, tap->def);
     wiring->tdi = bl_node_reads(registers, bl_port(part, "TDI", 0), BL_DATA);
     wiring->tdo = bl_node_drives(registers, bl_port(part, "TDO", 0));
-    wiring->boundary = bl_boundary_new(registers, plan->def, plan->map);
-    if (plan->bist.running)
-        wiring->bist_running = bl_node_overrides(registers, plan->bist.running);
-    if (plan->bist.result)
-        wiring->bist_result = bl_node_reads(registers, plan->bist.result, BL_DATA);
+    wiring->boundary = bl_boundary_new(registers, tap->def, tap->map);
+    if (tap->bist.running)
+        wiring->bist_running = bl_node_overrides(registers, tap->bist.running);
+    if (tap->bist.result)
+        wiring->bist_result = bl_node_reads(registers, tap->bist.result, BL_DATA);
 
     struct bl_node *announcer = bl_node_new(part, &announcer_type);
     struct announcer_wiring *announcer_wiring = announcer->wiring;
-    announcer_wiring->controls = bl_tap_controls_read(announcer, plan->def);
+    announcer_wiring->controls = bl_tap_controls_read(announcer, tap->def);
     announcer_wiring->moments = bl_node_announces(announcer, registers);
 }
 
 bool bl_tap_build(struct bl_part *part, const struct bl_tap_def *def, struct bl_tap_bist bist,
                   struct bl_error *error)
 {
-    struct plan *plan = bl_part_allocate(part, sizeof *plan);
-    *plan = (struct plan){def, bist};
+    struct bl_tap *tap = bl_part_allocate(part, sizeof *tap);
+    *tap = (struct bl_tap){part, NULL, def, bist};
+    bl_port_label(bl_port(part, "TDO", 0), TAP_TOPIC, tap);
     const struct bl_value *bsdl = bl_option(part, "bsdl");
     if (bsdl->given) {
-        plan->map = bl_part_allocate(part, sizeof *plan->map);
-        if (!bl_tap_map_read(plan->map, def, bsdl->text, error))
+        tap->map = bl_part_allocate(part, sizeof *tap->map);
+        if (!bl_tap_map_read(tap->map, def, bsdl->text, error))
             return false;
     }
     if (bl_port_is_wired(bl_port(part, def->clock, 0)) ||
         bl_port_is_wired(bl_port(part, "TDO", 0))) {
-        add_nodes(part, plan);
+        add_nodes(part, tap);
         return true;
     }
     const char *const inputs[] = {def->clock, "TMS", "TDI", def->reset};
     for (size_t i = 0; i < BL_COUNT(inputs) && inputs[i]; i++)
-        bl_port_builds_late(bl_port(part, inputs[i], 0), (struct bl_late_build){add_nodes, plan});
+        bl_port_builds_late(bl_port(part, inputs[i], 0), (struct bl_late_build){add_nodes, tap});
     return true;
 }
 
-size_t bl_tap_scan_length(struct bl_part *part)
+const struct bl_tap *bl_tap_driving(const struct bl_port *port)
 {
-    bl_part_catch_up(part);
-    return ((const struct state *)part->tap->state)->length;
+    const struct bl_tap *tap = bl_port_find_label(port, TAP_TOPIC);
+    return tap && tap->registers ? tap : NULL;
+}
+
+const struct bl_tap *bl_tap_before(const struct bl_tap *tap)
+{
+    return bl_tap_driving(bl_port(tap->part, "TDI", 0));
+}
+
+size_t bl_tap_scan_length(const struct bl_tap *tap)
+{
+    bl_part_wait(tap->part, 0);
+    return ((const struct state *)tap->registers->state)->length;
 }
 
 static void name_cell(const struct bl_part *part, const struct bl_cell *cell, char *name,
@@ -261,10 +278,11 @@ static void name_cell(const struct bl_part *part, const struct bl_cell *cell, ch
         snprintf(name, size, "%s.%s", part->name, pin);
 }
 
-void bl_tap_name_bit(const struct bl_part *part, size_t bit, char *name, size_t size)
+void bl_tap_name_bit(const struct bl_tap *tap, size_t bit, char *name, size_t size)
 {
-    const struct bl_tap_map *map = ((const struct wiring *)part->tap->wiring)->map;
-    const struct state *state = part->tap->state;
+    const struct bl_part *part = tap->part;
+    const struct bl_tap_map *map = ((const struct wiring *)tap->registers->wiring)->map;
+    const struct state *state = tap->registers->state;
     const enum bl_tap_action action = state->instruction.action;
     if (state->holds_instruction)
         snprintf(name, size, "%s's instruction bit %zu", part->name, bit);

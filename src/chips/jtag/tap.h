@@ -2,7 +2,7 @@
 #ifndef BL_CHIPS_JTAG_TAP_H
 #define BL_CHIPS_JTAG_TAP_H
 
-#include "sim/part.h"
+#include "parts/kit/kit.h"
 
 /* Minima. Zero is no limit. */
 struct bl_tap_limits {
@@ -48,11 +48,15 @@ enum { BL_TAP_BIST_DONE = 1, BL_TAP_BIST_PASSED = 2, BL_TAP_BIST_BITS = 2 };
 bool bl_tap_build(struct bl_part *part, const struct bl_tap_def *def, struct bl_tap_bist bist,
                   struct bl_error *error);
 
-/* These two are for a part that has a `tap`, and of the register that it last captured. */
-size_t bl_tap_scan_length(struct bl_part *part);
+/* The TAP in use whose TDO is wired to the port, or to this one's TDI; or NULL. */
+const struct bl_tap *bl_tap_driving(const struct bl_port *port);
+const struct bl_tap *bl_tap_before(const struct bl_tap *tap);
+
+/* Of the register that it last captured. */
+size_t bl_tap_scan_length(const struct bl_tap *tap);
 
 /* What a bit of it stands for, counted from TDO: "ser.TXDA4", or "ser's IDCODE bit 3". */
-void bl_tap_name_bit(const struct bl_part *part, size_t bit, char *name, size_t size);
+void bl_tap_name_bit(const struct bl_tap *tap, size_t bit, char *name, size_t size);
 
 void bl_tap_print_bsdl(const void *tap_def, FILE *to);
 

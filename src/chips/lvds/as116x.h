@@ -112,6 +112,10 @@ struct bl_as1160 *bl_as1160_driver(struct bl_part *part);
 
 /* Whether a SYNC pin that no LOCKN drives has been high since this AS1160 last got power. */
 bool bl_as1160_was_asked_to_sync(const struct bl_part *part);
+bool bl_as1161_was_enabled(const struct bl_part *part);
+
+/* The topic of the label on an AS1161's LOCKN. */
+#define BL_AS116X_LOCKN "AS1161 LOCKN"
 
 void bl_as1160_explain(const struct bl_part *part, const struct bl_port *output,
                        struct bl_why *why);

@@ -1,5 +1,5 @@
 /* What the outputs of the AS1160 and AS1161 depend on, for `link-down`. */
-#include "sim/explain.h"
+#include "parts/kit/kit.h"
 
 #include <math.h>
 

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "sim/channel.h"
+#include "parts/kit/reception.h"
 
 struct bl_input *bl_lvds_reads(struct bl_node *node, const char *pin, enum bl_role role)
 {

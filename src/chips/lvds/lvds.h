@@ -2,7 +2,7 @@
 #ifndef BL_CHIPS_LVDS_LVDS_H
 #define BL_CHIPS_LVDS_LVDS_H
 
-#include "sim/checks.h"
+#include "parts/kit/checks.h"
 
 #define BL_LVDS_POWER_COUNTER                                            \
     {                                                                    \

@@ -55,9 +55,9 @@ static struct bl_bus *new_bus(const struct bl_part *part)
         struct bl_pin pin;
         if (!bl_part_find_pin(part, part->type->bus_pins[i], &pin, &sim->trap.error))
             bl_trap_spring(&sim->trap);
-        host->pins[i] =
-            (struct bus_pin){bl_sim_handle(sim, pin),
-                             (bl_pin_mask(pin) & ~bl_port_taken_bits(pin.port)) >> pin.shift};
+        host->pins[i] = (struct bus_pin){
+            bl_sim_handle(sim, pin),
+            (bl_pin_mask(pin) & ~bl_port_wiring(pin.port)->taken_bits) >> pin.shift};
     }
     return &host->bus;
 }

@@ -18,6 +18,10 @@ bool bl_must_be_building(const struct bl_part *part, const char *call);
 
 /* member.c */
 void bl_member_build(struct bl_member *member);
+bool bl_member_is_running(const struct bl_member *member); /* any of its nodes */
+
+/* inject.c: the bits with a fault that has not ended yet. */
+uint32_t bl_port_faulty_bits(const struct bl_port *port);
 
 /* handle.c */
 void bl_handle_drive_bits(struct bl_handle *handle, struct bl_level level, uint32_t mask);

@@ -245,23 +245,3 @@ bool bl_next_edges(struct bl_input *clock, enum bl_edge edge, bl_time *cursor, b
     }
     return false;
 }
-
-enum bl_coupling bl_coupling(const struct bl_input *in)
-{
-    return bl_port_coupling(in->port);
-}
-
-enum bl_coupling bl_port_coupling(const struct bl_port *port)
-{
-    if (port->coupling != BL_COUPLING_DEFAULT)
-        return port->coupling;
-    bool all_lvds = port->def->kind == BL_PIN_LVDS;
-    for (size_t i = 0; i < port->sources.count; i++)
-        all_lvds &= port->sources.items[i].signal->port->def->kind == BL_PIN_LVDS;
-    return all_lvds ? BL_COUPLING_DC : BL_COUPLING_AC;
-}
-
-const char *bl_input_name(const struct bl_input *in)
-{
-    return in->port->name;
-}

@@ -44,6 +44,19 @@ static void take_items(struct bl_group *group, const struct bl_span *span, struc
         line->bits = inverse_of(group, line->bits);
 }
 
+/* Two streams that fight also leave a line neither low nor high, but that is bus-contention. */
+static bool is_sent_unknown(const struct bl_port *port, bl_time time)
+{
+    for (size_t i = 0; i < port->sources.count; i++) {
+        const struct bl_source *source = &port->sources.items[i];
+        const struct bl_track *track = &source->signal->track;
+        const struct bl_level level = track->spans.items[bl_track_search(track, time)].level;
+        if (bl_source_map(source, level.mid & level.driven))
+            return true;
+    }
+    return false;
+}
+
 bool bl_next_line(struct bl_input *in, bl_time *cursor, bl_time until, struct bl_line *line)
 {
     if (*cursor >= until)
@@ -59,6 +72,8 @@ bool bl_next_line(struct bl_input *in, bl_time *cursor, bl_time until, struct bl
     if (span->kind == BL_SPAN_LEVEL || !span->level.driven) {
         line->state = span->level.driven ? BL_LINE_STEADY : BL_LINE_SILENT;
         line->high = span->level.value & 1;
+        line->is_unknown =
+            span->level.mid & span->level.driven && is_sent_unknown(in->port, line->from);
         line->edges.clock = bl_clock_lone(line->from);
     } else if (span->kind == BL_SPAN_WAVE) {
         const struct bl_clock doubled = bl_clock_derive(&span->wave.rises, 0, 2, 1);

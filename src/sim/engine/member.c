@@ -109,6 +109,15 @@ void bl_member_build(struct bl_member *member)
         run_hook(member, BL_BUILDING, bl_easy_build);
 }
 
+bool bl_member_is_running(const struct bl_member *member)
+{
+    for (size_t i = 0; i < member->tasks.count; i++) {
+        if (member->tasks.items[i]->running)
+            return true;
+    }
+    return false;
+}
+
 struct request {
     struct bl_member *member;
     size_t counter;

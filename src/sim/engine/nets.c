@@ -196,74 +196,9 @@ void bl_sim_observe(struct bl_pin pin)
     pin.port->wired = true;
 }
 
-bool bl_port_is_wired(const struct bl_port *port)
-{
-    return port->wired;
-}
-
-static bool has_other_output(const struct bl_sim *sim, size_t start)
-{
-    for (size_t bit = sim->bits.items[start].next; bit != start; bit = sim->bits.items[bit].next) {
-        const enum bl_direction direction = sim->bits.items[bit].port->def->direction;
-        if (direction == BL_OUT || direction == BL_TRISTATE)
-            return true;
-    }
-    return false;
-}
-
-uint32_t bl_port_taken_bits(const struct bl_port *port)
-{
-    const struct bl_sim *sim = port->part->sim;
-    uint32_t taken = 0;
-    for (uint32_t i = 0; i < port->width; i++) {
-        const size_t bit = port->first_bit + i;
-        if (sim->bits.items[bl_net_root(sim, bit, NULL)].strapped || has_other_output(sim, bit))
-            taken |= UINT32_C(1) << i;
-    }
-    return taken;
-}
-
-bool bl_port_is_taken(const struct bl_port *port)
-{
-    return bl_port_taken_bits(port) != 0;
-}
-
-uint32_t bl_port_bits_facing(const struct bl_port *port, enum bl_direction direction)
-{
-    const struct bl_net_bit *bits = port->part->sim->bits.items;
-    uint32_t facing = 0;
-    for (uint32_t i = 0; i < port->width; i++) {
-        const size_t start = port->first_bit + i;
-        for (size_t bit = bits[start].next; bit != start; bit = bits[bit].next) {
-            if (bits[bit].port->part != port->part && bits[bit].port->def->direction == direction)
-                facing |= UINT32_C(1) << i;
-        }
-    }
-    return facing;
-}
-
-bl_time bl_port_leeway_facing(const struct bl_port *port)
-{
-    const struct bl_net_bit *bits = port->part->sim->bits.items;
-    bl_time leeway = 0;
-    for (size_t bit = bits[port->first_bit].next; bit != port->first_bit; bit = bits[bit].next)
-        leeway = BL_MAX(leeway, bits[bit].port->def->leeway);
-    return leeway;
-}
-
 void bl_port_replay_ends(struct bl_port *port, bl_time time)
 {
     port->replay_ends = BL_MAX(time, 1);
-}
-
-bool bl_port_faces(const struct bl_port *port, bool (*test)(const struct bl_port *other))
-{
-    const struct bl_net_bit *bits = port->part->sim->bits.items;
-    for (size_t bit = bits[port->first_bit].next; bit != port->first_bit; bit = bits[bit].next) {
-        if (test(bits[bit].port))
-            return true;
-    }
-    return false;
 }
 
 bool bl_ports_are_joined(const struct bl_port *a, const struct bl_port *b)

@@ -6,29 +6,6 @@
 #include "base/nearest.h"
 #include "sim/engine/engine.h"
 
-uint32_t bl_pin_def_members(const struct bl_pin_def *def)
-{
-    return def->letters ? (uint32_t)strlen(def->letters) : BL_MAX(def->count, 1);
-}
-
-static const char *family_mark(const struct bl_pin_def *def)
-{
-    return def->letters || def->count ? strchr(def->name, '#') : NULL;
-}
-
-void bl_pin_def_name(const struct bl_pin_def *def, uint32_t member, char *name, size_t size)
-{
-    const char *mark = family_mark(def);
-    if (!mark)
-        snprintf(name, size, "%s", def->name);
-    else if (def->letters)
-        snprintf(name, size, "%.*s%c%s", (int)(mark - def->name), def->name, def->letters[member],
-                 mark + 1);
-    else
-        snprintf(name, size, "%.*s%u%s", (int)(mark - def->name), def->name, def->first + member,
-                 mark + 1);
-}
-
 struct bl_shown_pin bl_show_pin(struct bl_pin pin)
 {
     struct bl_shown_pin shown;
@@ -61,7 +38,7 @@ static const char *skip_number(const char *text, uint32_t *number)
 /* A numbered member may be out of range, so that the message can give the range. */
 static const char *skip_name(const char *text, const struct bl_pin_def *def, uint32_t *member)
 {
-    const char *mark = family_mark(def);
+    const char *mark = bl_pin_def_family_mark(def);
     *member = 0;
     text = skip_text(text, def->name, mark ? (size_t)(mark - def->name) : strlen(def->name));
     if (!mark || !text)

@@ -39,14 +39,10 @@ static const struct bl_plugin_type *plugin_type_of(const struct bl_part *part)
 
 static bool must_not_be_running(const struct bl_part *part, const char *call)
 {
-    const struct bl_member *member = bl_const_member_of(part);
-    for (size_t i = 0; i < member->tasks.count; i++) {
-        if (member->tasks.items[i]->running) {
-            bl_misuse(part, "calls %s() from a running node", call);
-            return false;
-        }
-    }
-    return true;
+    const bool is_running = bl_member_is_running(bl_const_member_of(part));
+    if (is_running)
+        bl_misuse(part, "calls %s() from a running node", call);
+    return !is_running;
 }
 
 /* Building. Once memory has run out, a hook that goes on passes NULL for what it did not get. */

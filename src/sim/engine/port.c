@@ -15,6 +15,7 @@ static struct bl_port *new_port(struct bl_part *part, const struct bl_pin_def *d
                              .def = def,
                              .name = bl_sim_print(sim, "%s.%s", part->name, name),
                              .width = width};
+    port->info = (struct bl_port_info){port->name, def, width};
     BL_MUST_PUSH(&sim->trap, sim->ports, port);
     bl_signal_init(&port->signal, port);
     bl_nets_add_port(sim, port);
@@ -114,19 +115,9 @@ struct bl_pin bl_part_counter_pin(const struct bl_part *part, size_t counter)
     return (struct bl_pin){bl_const_member_of(part)->shown[counter], 0, 32};
 }
 
-uint32_t bl_port_width(const struct bl_port *port)
+const struct bl_port_info *bl_port_info(const struct bl_port *port)
 {
-    return port->width;
-}
-
-const char *bl_port_name(const struct bl_port *port)
-{
-    return port->name;
-}
-
-const struct bl_pin_def *bl_port_def(const struct bl_port *port)
-{
-    return port->def;
+    return &port->info;
 }
 
 struct bl_part *bl_port_part(const struct bl_port *port)

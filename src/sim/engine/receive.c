@@ -114,14 +114,6 @@ bool bl_line_receive(struct bl_input *in, struct bl_line *line)
     return reception->eye.inverted;
 }
 
-struct bl_jitter bl_line_jitter_at_pins(const struct bl_line *line)
-{
-    const struct bl_reception *reception = line->reception;
-    if (!reception)
-        return (struct bl_jitter){line->electrical.dj_s, line->electrical.rj_s};
-    return reception->link.channel ? reception->at_pins : reception->link.driver.jitter;
-}
-
 /* Even on an ideal wire; NULL for bits that have no clock. */
 static const struct bl_eye *eye_of(struct bl_input *in, const struct bl_line *line)
 {

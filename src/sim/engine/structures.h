@@ -100,8 +100,9 @@ struct bl_port {
     bool shared;      /* its group checks those bits */
 
     struct bl_label *labels;
-    struct bl_port_info info; /* worked out on demand */
-    uint32_t info_stage;      /* how far the simulation had come by then, or 0 */
+    struct bl_port_info info;
+    struct bl_port_wiring wiring; /* worked out on demand */
+    uint32_t wiring_stage;        /* how far the simulation had come by then, or 0 */
 };
 
 /* A bit of a port, as a member of its net. Fields after `next` are kept in the net's root. */

@@ -1,6 +1,4 @@
-#include "sim/checks.h"
-
-#include "sim/engine/engine.h"
+#include "parts/kit/checks.h"
 
 bool bl_lasts(struct bl_episode *episode, bool condition, bl_time grace, bl_time from,
               bl_time until)
@@ -17,51 +15,39 @@ bool bl_lasts(struct bl_episode *episode, bool condition, bl_time grace, bl_time
 void bl_check_driven(struct bl_node *node, size_t rule, struct bl_episode *episode,
                      const struct bl_input *in, bool in_use, bl_time from, bl_time until)
 {
-    const bool three_level = in->port->def->kind == BL_PIN_THREE_LEVEL;
-    const uint32_t unclear = in->reading.floating | (three_level ? 0 : in->reading.mid);
-    if (!bl_lasts(episode, in_use && unclear, BL_SETTLING_TIME, from, until))
+    const struct bl_reading *reading = bl_reading(in);
+    const bool is_unclear =
+        reading->floating ||
+        (reading->mid && bl_port_def(bl_input_port(in))->kind != BL_PIN_THREE_LEVEL);
+    if (!bl_lasts(episode, in_use && is_unclear, BL_SETTLING_TIME, from, until))
         return;
     bl_raise(
         node, rule, episode->since, 1,
-        in->reading.floating
+        reading->floating
             ? "%s is in use, but has no driver, strap or pull. Wire it, or strap it under `pins`."
             : "%s is in use, but is neither low nor high. Drive it to one of them.",
-        in->port->name);
+        bl_input_name(in));
 }
 
 void bl_raise_unknown(struct bl_node *node, size_t rule, const struct bl_input *in, uint32_t bits,
                       bl_time time, uint64_t count)
 {
-    if (in->port->width == 1)
+    if (bl_port_width(bl_input_port(in)) == 1)
         bl_raise(node, rule, time, count,
                  "%s is X when the chip takes it, but must be low or high. " BL_UNKNOWN_ADVICE,
-                 in->port->name);
+                 bl_input_name(in));
     else
         bl_raise(node, rule, time, count,
                  "%s is X in bits 0x%X when the chip takes them, but they must be low or "
                  "high. " BL_UNKNOWN_ADVICE,
-                 in->port->name, bits);
-}
-
-/* Two streams that fight also leave a line neither low nor high, but that is bus-contention. */
-static bool is_sent_unknown(const struct bl_port *port, bl_time time)
-{
-    for (size_t i = 0; i < port->sources.count; i++) {
-        const struct bl_source *source = &port->sources.items[i];
-        const struct bl_track *track = &source->signal->track;
-        const struct bl_level level = track->spans.items[bl_track_search(track, time)].level;
-        if (bl_source_map(source, level.mid & level.driven))
-            return true;
-    }
-    return false;
+                 bl_input_name(in), bits);
 }
 
 void bl_check_line_known(struct bl_node *node, size_t rule, struct bl_episode *episode,
                          struct bl_input *in, const struct bl_line *line)
 {
     const bl_time from = BL_MAX(line->from, node->powered_at + BL_SETTLING_TIME);
-    const bool unknown = line->state == BL_LINE_STEADY && from < line->until &&
-                         bl_read_at(in, from).mid && is_sent_unknown(in->port, from);
+    const bool unknown = line->is_unknown && from < line->until;
     if (bl_lasts(episode, unknown, 0, from, line->until))
         bl_raise_unknown(node, rule, in, 1, from, 1);
 }
