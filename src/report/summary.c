@@ -8,6 +8,7 @@
 #include "board/catalog.h"
 #include "report/markup.h"
 #include "report/report.h"
+#include "report/slowness.h"
 
 enum { MOST_ROWS = 12, MOST_OF_A_KIND = 3, NAME_WIDTH = 21, TEXT_WIDTH = 48 };
 enum colour { BOLD = 1, FAINT = 2, RED = 31, GREEN = 32, YELLOW = 33 };
@@ -331,11 +332,12 @@ static void print_verdict(const struct page *page)
     print_finding_totals(page);
     if (!report->check_only)
         print_speed(page);
-    char parts[200];
-    const bl_time step = bl_sim_slow_loop(board->sim, parts, sizeof parts);
-    if (step)
-        fprintf(page->to, "      The loop through %s ran in steps of about %s: exact, but slow.\n",
-                parts, bl_show_time(step).text);
+    char why[600];
+    bl_explain_slowness(report, why, sizeof why);
+    if (!*why)
+        return;
+    fputs("      ", page->to);
+    bl_print_wrapped(page->to, why, 6, 6);
 }
 
 void bl_report_summary(const struct bl_report *report, FILE *to)

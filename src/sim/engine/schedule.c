@@ -1,5 +1,5 @@
 /* Runs a node on demand, in stretches between the changes of its control inputs. */
-#include "sim/engine/engine.h"
+#include "sim/engine/meter.h"
 
 static void run_stretches(struct bl_task *task, bl_time goal)
 {
@@ -34,13 +34,23 @@ static void run_stretches(struct bl_task *task, bl_time goal)
     }
 }
 
+static void run_metered(struct bl_task *task, bl_time until)
+{
+    const bl_time from = task->done;
+    struct bl_task *const reader = bl_meter_switch(task->group, task);
+    run_stretches(task, until);
+    bl_meter_switch(task->group, reader);
+    if (task->meter.unexamined_ns)
+        bl_meter_examine(task, from, task->done);
+}
+
 void bl_task_run(struct bl_task *task, bl_time until)
 {
     if (task->done >= until)
         return;
     task->running = true;
     if (task->node.powered && !task->group->trap->failed)
-        run_stretches(task, until);
+        run_metered(task, until);
     task->done = until;
     task->running = false;
 }

@@ -169,6 +169,16 @@ struct bl_node_event {
     char *text;
 };
 
+/* See meter.h. */
+struct bl_meter {
+    int64_t total_ns;
+    int64_t unexamined_ns;
+    const struct bl_input *busiest;
+    int64_t lead_ns; /* of that input over all others */
+    bl_time piece;
+    bl_time stretch;
+};
+
 /* A node with what the engine keeps for it. */
 struct bl_task {
     struct bl_node node; /* first, so that either pointer gives the other */
@@ -189,6 +199,7 @@ struct bl_task {
     BL_ARRAY(struct bl_node_event) events;
     size_t logged[BL_EVENT_KINDS];
     const struct bl_signal *moments; /* at which its overrides may change */
+    struct bl_meter meter;
 
     /* For the search for loops. */
     size_t visit;
@@ -250,6 +261,8 @@ struct bl_group {
     BL_ARRAY(struct bl_signal *) signals;
     BL_ARRAY(struct bl_port *) shared_ports;
     BL_ARRAY(struct bl_port *) held_ports;
+    struct bl_task *metered; /* the node that is running, and since when */
+    int64_t metered_since_ns;
     struct bl_watch *watches; /* a list */
     BL_ARRAY(struct bl_task *) overriders;
     bl_time overridden_to; /* overrides are written up to and at this time */
