@@ -4,6 +4,7 @@
 #include <strings.h>
 
 #include "instruments/instruments.h"
+#include "sim/explain.h"
 
 enum { MOST_PINS = 2048, MOST_NAME_BYTES = 63 };
 
@@ -110,6 +111,18 @@ static bool build(struct bl_part *part, struct bl_error *error)
     return true;
 }
 
+/* A chip's module has every pin wired to the RTL, so only a pin that moves is sending. */
+static void explain(const struct bl_part *part, const struct bl_port *output, struct bl_why *why)
+{
+    (void)part;
+    const struct bl_sight sight = bl_look(why, output);
+    if (sight.is_moving || sight.is_toggled)
+        bl_needs(why, (struct bl_need){BL_NEED_NOTHING});
+    else
+        bl_blame(why, BL_CAUSE_HINT, NULL, "the RTL leaves %s %s", bl_port_name(output),
+                 sight.reading.driven ? "still" : "undriven");
+}
+
 /* clang-format off */
 #define NAME_AND_WIDTH                                                          \
     {"name", BL_OPTION_TEXT, NULL, "The port's name", .required = true},        \
@@ -148,4 +161,5 @@ const struct bl_part_type bl_rtl_type = {
     .data_size = sizeof(struct bl_rtl),
     .declare = declare,
     .build = build,
+    .explain = explain,
 };

@@ -37,7 +37,8 @@ class Rate(InstalledCase):
             with self.subTest(case):
                 report = self.report(f"tb.rx{n}")
                 findings = {row["id"]: row["message"] for row in report["findings"]}
-                self.assertEqual(list(findings), ["rate-mismatch"] * (case in WRONG) +
+                self.assertEqual(sorted(findings), ["link-down"] * (case not in RIGHT) +
+                                 ["rate-mismatch"] * (case in WRONG) +
                                  ["repetitive-pattern"] * (case == REPEATING))
                 self.assertEqual(report["parts"]["as1161"]["locked"], case in RIGHT)
                 if case in WRONG:
