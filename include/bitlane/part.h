@@ -320,6 +320,7 @@ struct bl_node {
     int64_t *counts;    /* by the index of the type's counter */
     bl_time powered_at; /* so from == powered_at in the first run */
     bool powered;
+    bool has_failed;    /* by bl_node_fail(): what is left of this run counts for nothing */
     bl_time resolution; /* how far off its inputs' times may be, when a recording drives one */
     bl_time now;        /* in a callback of the easy level */
 };

@@ -40,7 +40,8 @@ static void take_bits(struct bl_sink *sink, struct bl_bits bits)
         bl_sink_set_lock(sink, true, bl_sink_time(sink, 0));
     bl_sink_compare_bits(sink, bits);
     struct bl_error error;
-    if (bl_line_sink_records(&self->line) && !bl_line_write_bits(self->line.writer, bits, &error))
+    if (bl_line_sink_records(&self->line) && !sink->node->has_failed &&
+        !bl_line_write_bits(self->line.writer, bits, &error))
         bl_node_fail(sink->node, &error);
 }
 

@@ -81,7 +81,7 @@ static bool fill_batch(struct bl_capture_pass *pass, struct bl_error *error)
 const struct bl_recorded_change *bl_capture_pass_next(struct bl_capture_pass *pass,
                                                       struct bl_node *node, bl_time until)
 {
-    if (!pass->tape)
+    if (!pass->tape || node->has_failed)
         return NULL;
     struct bl_error error;
     if (!fill_batch(pass, &error)) {

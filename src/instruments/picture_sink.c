@@ -64,10 +64,13 @@ static void run_out_of_memory(const struct picture_sink *self)
 static void show_frame(struct picture_sink *self, const char *damage)
 {
     struct shown *shown = &self->shown;
-    if (!self->sink.node->part->keeps_still || shown->damage || !self->pixels->arriving.count)
+    if (!self->sink.node->part->keeps_still || self->sink.node->has_failed || shown->damage ||
+        !self->pixels->arriving.count)
         return;
-    if (!BL_RESERVE(self->pixels->shown, self->pixels->arriving.count))
+    if (!BL_RESERVE(self->pixels->shown, self->pixels->arriving.count)) {
         run_out_of_memory(self);
+        return;
+    }
     memcpy(self->pixels->shown.items, self->pixels->arriving.items, self->pixels->arriving.count);
     self->pixels->shown.count = self->pixels->arriving.count;
     shown->shape = self->shape;
@@ -107,7 +110,7 @@ static void record(struct picture_sink *self)
     if (!self->recorded.width)
         self->recorded = self->shape;
     struct bl_error error;
-    if (same_size(&self->shape, &self->recorded) &&
+    if (same_size(&self->shape, &self->recorded) && !self->sink.node->has_failed &&
         !bl_video_write(self->writer,
                         &(struct bl_picture){self->recorded, self->pixels->arriving.items}, &error))
         bl_node_fail(self->sink.node, &error);
@@ -155,8 +158,10 @@ static void take_pixels(struct picture_sink *self, const void *words, size_t cou
     frame->row_pixels += (uint32_t)count;
     if (!frame->kept)
         return;
-    if (!BL_RESERVE(self->pixels->arriving, self->pixels->arriving.count + 3 * count))
+    if (!BL_RESERVE(self->pixels->arriving, self->pixels->arriving.count + 3 * count)) {
         run_out_of_memory(self);
+        return;
+    }
     bl_pixels_unpack(&self->bus, (const char *)words + at * bl_word_size(self->bus.width),
                      self->pixels->arriving.items + self->pixels->arriving.count, count);
     self->pixels->arriving.count += 3 * count;

@@ -64,8 +64,11 @@ static void begin_frame(struct picture_source *self, const struct bl_source_bloc
     self->scan.playing = !source->paused;
     bool ended = false;
     struct bl_error error;
-    if (self->scan.playing && self->reader && !source->done && !read_frame(self, &ended, &error))
+    if (self->scan.playing && self->reader && !source->done && !read_frame(self, &ended, &error)) {
         bl_node_fail(source->node, &error);
+        self->scan.playing = false;
+        ended = true;
+    }
     if (ended)
         bl_source_end(source, block, at);
     if (self->scan.playing && self->reader)
@@ -113,8 +116,10 @@ static void fill(struct bl_source *source, const struct bl_source_block *block)
 {
     struct picture_source *self = (struct picture_source *)source;
     struct bl_error error;
-    if (self->reader && !bl_video_reader_resume(self->reader, &error))
+    if (self->reader && !bl_video_reader_resume(self->reader, &error)) {
         bl_node_fail(source->node, &error);
+        return;
+    }
     for (size_t at = 0; at < block->edges.count; at += make_stretch(self, block, at))
         if (!self->scan.line && !self->scan.clock)
             begin_frame(self, block, at);

@@ -71,12 +71,15 @@ static struct bl_picture *on_picture_begin(struct bl_sdi_receiver *receiver, int
     struct sdi_sink *self = receiver->context;
     if (self->album)
         bl_sdi_album_begin(self->album, receiver, time_now(self));
-    if (!self->recorder->writer || self->sink.paused || start < self->records_from)
+    if (!self->recorder->writer || self->sink.paused || start < self->records_from ||
+        self->sink.node->has_failed)
         return NULL;
     struct bl_error error = {BL_OK};
     struct bl_picture *picture = bl_sdi_recorder_picture(self->recorder, receiver->format, &error);
-    if (error.status != BL_OK)
+    if (error.status != BL_OK) {
         bl_node_fail(self->sink.node, &error);
+        return NULL;
+    }
     if (!picture && self->recorder->skipped == 1)
         bl_log(self->sink.node, BL_EVENT_NOTE, time_now(self),
                "%s is not recorded: a file holds pictures of one size", receiver->format->name);
@@ -87,7 +90,8 @@ static void on_picture_end(struct bl_sdi_receiver *receiver)
 {
     struct sdi_sink *self = receiver->context;
     struct bl_error error;
-    if (!bl_sdi_recorder_write(self->recorder, receiver->format, &error))
+    if (!self->sink.node->has_failed &&
+        !bl_sdi_recorder_write(self->recorder, receiver->format, &error))
         bl_node_fail(self->sink.node, &error);
 }
 

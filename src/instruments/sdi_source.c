@@ -32,7 +32,7 @@ static bool next_picture(struct sdi_source *self)
     if (!(self->repeat ? bl_video_read_looping(self->film, &error)
                        : bl_video_read(self->film, &ended, &error)))
         bl_node_fail(self->source.node, &error);
-    return !ended;
+    return !ended && !self->source.node->has_failed;
 }
 
 static void begin_frame(struct sdi_source *self, const struct bl_source_block *block, size_t index)
@@ -110,8 +110,10 @@ static void fill(struct bl_source *source, const struct bl_source_block *block)
 {
     struct sdi_source *self = (struct sdi_source *)source;
     struct bl_error error;
-    if (self->film && !bl_video_reader_resume(self->film, &error))
+    if (self->film && !bl_video_reader_resume(self->film, &error)) {
         bl_node_fail(source->node, &error);
+        return;
+    }
     if (self->switch_driven_since != source->node->powered_at) {
         self->switch_driven_since = source->node->powered_at;
         bl_drive(self->switch_pin, bl_edges_time(&block->edges, 0), 0);

@@ -167,7 +167,8 @@ static void log_sent(struct bl_sink *sink, const struct bl_edges *edges, struct 
                      int64_t keep_from)
 {
     struct bl_error error;
-    if (!bl_sent_log_append(&sink->comparer->log, edges, items, keep_from)) {
+    if (!sink->node->has_failed &&
+        !bl_sent_log_append(&sink->comparer->log, edges, items, keep_from)) {
         bl_out_of_memory(&error);
         bl_node_fail(sink->node, &error);
     }
@@ -203,6 +204,8 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
     }
     if (comparer)
         read_sent(sink, from, until);
+    if (node->has_failed)
+        return;
     if (sink->serial)
         take_serial(sink, from, until);
     else

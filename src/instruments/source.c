@@ -93,6 +93,17 @@ static void record_words(const struct wiring *wiring, const struct bl_edges *edg
     bl_drive(wiring->sent_clock, bl_edges_time(&rises, rises.count - 1) + 1, 0);
 }
 
+/* The run is lost, but the node that asked for these words will still read them. */
+static void blank(const struct wiring *wiring, const struct bl_source_block *block)
+{
+    const size_t size = block->edges.count * bl_word_size(wiring->source->stream.width);
+    memset(block->words, 0, size);
+    if (block->sent)
+        memset(block->sent, 0, size);
+    for (size_t i = 0; i < wiring->flag_count; i++)
+        memset(block->flags[i], 0, block->edges.count * sizeof *block->flags[i]);
+}
+
 static struct bl_source_block make_words(struct bl_node *node, const struct bl_edges *edges)
 {
     const struct wiring *wiring = node->wiring;
@@ -104,7 +115,10 @@ static struct bl_source_block make_words(struct bl_node *node, const struct bl_e
         block.sent = bl_scratch(node, size);
     for (size_t i = 0; i < wiring->flag_count; i++)
         block.flags[i] = bl_scratch(node, edges->count * sizeof *block.flags[i]);
-    source->type->fill(source, &block);
+    if (!node->has_failed)
+        source->type->fill(source, &block);
+    if (node->has_failed)
+        blank(wiring, &block);
     if (heard)
         record_words(wiring, edges, block.sent ? block.sent : block.words);
     return block;
@@ -201,7 +215,7 @@ static void send_bits(struct bl_node *node, bl_time until)
     struct serial_state *state = node->state;
     struct bl_source *source = wiring->source;
     const int64_t end = bl_clock_first_from(&state->bits, until);
-    if (end <= state->next_bit || source->done)
+    if (end <= state->next_bit || source->done || node->has_failed)
         return;
     const struct bl_edges causes = {state->bits, state->next_bit, (size_t)(end - state->next_bit)};
     state->next_bit = end;

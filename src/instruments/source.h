@@ -63,7 +63,7 @@ struct bl_source_type {
     bool serial;
     /*
      * Makes exactly block->edges.count words, with idle while source->paused and after the end.
-     * It counts in source->node->counts, and fails through bl_node_fail().
+     * It counts in source->node->counts, and may return at once after bl_node_fail().
      */
     void (*fill)(struct bl_source *source, const struct bl_source_block *block);
     /* One-bit outputs that go with `data`, and that `oe` releases with it. */

@@ -56,7 +56,8 @@ static void record(struct traffic_sink *self, const struct bl_arrival *arrival)
     const struct bl_packet packet = {arrival->data, arrival->size,
                                      time_of(self, arrival->at, arrival->span) / BL_NS};
     struct bl_error error;
-    if (!bl_packet_output_write(&self->output, self->receiver.protocol, &packet, &error))
+    if (!self->sink.node->has_failed &&
+        !bl_packet_output_write(&self->output, self->receiver.protocol, &packet, &error))
         bl_node_fail(self->sink.node, &error);
 }
 

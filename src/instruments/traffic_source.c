@@ -41,6 +41,8 @@ static bool next_from_file(struct traffic_source *self, struct bl_packet *packet
 {
     struct bl_error error;
     struct bl_record record;
+    if (self->source.node->has_failed)
+        return false;
     while (read_packet(self, &record, &error)) {
         if (!record.is_end) {
             *packet = (struct bl_packet){record.data, record.size, record.label};

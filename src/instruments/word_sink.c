@@ -42,7 +42,7 @@ static void take_words(struct bl_sink *sink, const void *words, size_t count)
     if (characters)
         count = keep_recorded(self, characters, count);
     struct bl_error error;
-    if (!bl_line_write_words(self->line.writer, words, count, &error))
+    if (!sink->node->has_failed && !bl_line_write_words(self->line.writer, words, count, &error))
         bl_node_fail(sink->node, &error);
 }
 

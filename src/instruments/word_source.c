@@ -22,8 +22,10 @@ static void fill(struct bl_source *source, const struct bl_source_block *block)
     if (!source->paused && !source->done) {
         count = block->edges.count;
         struct bl_error error;
-        if (!bl_word_feed_read(&self->feed, words, &count, &error))
+        if (!bl_word_feed_read(&self->feed, words, &count, &error)) {
             bl_node_fail(source->node, &error);
+            return;
+        }
         if (count)
             self->last = bl_word_at(words, width, count - 1);
         if (count < block->edges.count)

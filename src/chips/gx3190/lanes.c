@@ -233,8 +233,10 @@ static void raise_slow_mismatch(struct bl_node *node, const struct bl_reception 
     link.receiver = bl_gx3190_receiver(better);
     struct bl_eye eye;
     struct bl_error error;
-    if (!bl_eye_compute(&link, BL_USUAL_BER, &eye, &error))
+    if (!bl_eye_compute(&link, BL_USUAL_BER, &eye, &error)) {
         bl_node_fail(node, &error);
+        return;
+    }
     if (eye.ber > BL_USUAL_BER || seen->earlier_ber > BL_USUAL_BER)
         return;
     bl_raise(node, BL_GX_TRACE, since, 1,

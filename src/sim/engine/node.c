@@ -63,7 +63,6 @@ void *bl_scratch(struct bl_node *node, size_t size)
 
 void bl_node_fail(struct bl_node *node, const struct bl_error *error)
 {
-    struct bl_trap *trap = bl_task_of(node)->group->trap;
-    bl_trap_note(trap, error);
-    bl_trap_spring(trap);
+    node->has_failed = true;
+    bl_trap_note(bl_task_of(node)->group->trap, error);
 }

@@ -149,7 +149,7 @@ static void *scratch(struct bl_node *node, size_t size)
 static void node_fail(struct bl_node *node, const struct bl_error *error)
 {
     if (!bl_loop_doubts_failure(bl_task_of(node)))
-        CONTAINED(node->part, bl_node_fail(node, error));
+        bl_node_fail(node, error);
 }
 
 static void raise_finding(struct bl_node *node, size_t rule, bl_time time, uint64_t count,
