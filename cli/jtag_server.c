@@ -7,8 +7,8 @@
 #include <stdlib.h>
 #include <uv.h>
 
-#include "instruments/bitbang.h"
-#include "sim/sim.h"
+#include "engine/sim.h"
+#include "parts/instruments/jtag/bitbang.h"
 
 enum { MOST_CLIENTS = 64, PATIENCE_MS = 2000 };
 

@@ -1,7 +1,7 @@
 #include "api/bench.h"
 #include "bench_flags.h"
-#include "instruments/jtag_port.h"
 #include "jtag_server.h"
+#include "parts/instruments/jtag/jtag_port.h"
 #include "progress.h"
 
 static struct bl_part *find_port(const struct bl_board *board, struct bl_error *error)

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "instruments/instruments.h"
+#include "parts/instruments/instruments.h"
 
 enum { WIDEST_FAMILY = 1024 };
 

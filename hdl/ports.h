@@ -3,7 +3,7 @@
 #define BL_HDL_PORTS_H
 
 #include "board/board.h"
-#include "instruments/rtl.h"
+#include "parts/instruments/rtl/rtl.h"
 
 /* As the module sees it. */
 enum bl_hdl_direction { BL_HDL_INPUT = 'i', BL_HDL_OUTPUT = 'o', BL_HDL_INOUT = 'b' };

@@ -6,12 +6,9 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 LAYERS = ["drivers", "include", "src/base", "src/codes", "src/protocols", "src/files", "src/si",
-          "src/parts/kit", "src/sim", "src/chips", "src/instruments", "src/rules", "src/board",
-          "src/report", "src/api", "hdl", "cli"]
-ENGINE = "src/sim"
-PARTS = ["src/chips", "src/instruments"]
-# These lie beside the engine, but know nothing of it.
-SHARED = ["sim/clock.h", "sim/finding.h", "sim/format.h", "sim/stepper.h"]
+          "src/kit", "src/engine", "src/parts/chips", "src/parts/instruments", "src/rules",
+          "src/board", "src/report", "src/api", "hdl", "cli"]
+ENGINE = "src/engine"
 SEARCH_PATH = ["include", "drivers", "src"]
 FREESTANDING = {"stdbool.h", "stddef.h", "stdint.h"}
 INCLUDE = re.compile(r'\s*#\s*include\s*["<]([^">]+)[">]')
@@ -26,13 +23,14 @@ def layer_of(path: Path) -> int:
 
 def fault_in(source: Path, header: str) -> str | None:
     own = layer_of(source)
-    if header in SHARED and own >= LAYERS.index("src/parts/kit"):
-        return None
     for folder in [source.parent, *(ROOT / name for name in SEARCH_PATH)]:
         if (folder / header).is_file():
-            used = layer_of((folder / header).resolve())
-            if LAYERS[own] in PARTS and LAYERS[used] == ENGINE:
+            path = (folder / header).resolve()
+            used = layer_of(path)
+            if LAYERS[used] == ENGINE and LAYERS[own].startswith("src/parts/"):
                 return f"a part reaches the engine only through bitlane/part.h, not {header}"
+            if LAYERS[used] == ENGINE and own != used and path.parent != ROOT / ENGINE:
+                return f"{header} is the engine's own; use one at the top of {ENGINE}/"
             return f"{LAYERS[own]} may not use {LAYERS[used]}" if used > own else None
     if LAYERS[own] == "drivers" and header not in FREESTANDING:
         return f"drivers are freestanding and may not include {header}"

@@ -6,9 +6,9 @@
 #include "base/random.h"
 #include "board/board.h"
 #include "codes/crc32.h"
+#include "engine/channel.h"
 #include "files/path.h"
 #include "report/markup.h"
-#include "sim/channel.h"
 #include "sweep.h"
 
 /* Both are part of the results format. */

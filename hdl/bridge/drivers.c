@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-#include "sim/checks.h"
+#include "kit/checks.h"
 
 /* An edge of a clock whose period is no whole number of picoseconds may come this late. */
 enum { ROUNDING = 2, FEWEST_CLOCK_EDGES = 5 };

@@ -5,11 +5,11 @@
 #ifndef BL_HDL_BRIDGE_DRIVERS_H
 #define BL_HDL_BRIDGE_DRIVERS_H
 
-#include "instruments/framed_edges.h"
-#include "instruments/regular_edges.h"
-#include "instruments/rtl.h"
-#include "sim/pace.h"
-#include "sim/stepper.h"
+#include "base/stepper.h"
+#include "engine/pace.h"
+#include "parts/instruments/capture/framed_edges.h"
+#include "parts/instruments/capture/regular_edges.h"
+#include "parts/instruments/rtl/rtl.h"
 
 struct bl_queued {
     bl_time time;

@@ -35,8 +35,8 @@ static bool is_shown(const struct bl_listener *listener, const struct bl_reading
 
 static inline void find_next(struct bl_listeners *listeners, struct bl_listener *listener)
 {
-    const struct bl_new_level *levels = listener->outlook.levels.items;
-    const size_t count = listener->outlook.levels.count;
+    const struct bl_new_level *levels = listener->trace.levels.items;
+    const size_t count = listener->trace.levels.count;
     while (listener->next < count && is_shown(listener, &levels[listener->next].reading))
         listener->next++;
     listeners->next_times[listener - listeners->items] =
@@ -47,14 +47,14 @@ static void look_until(struct bl_listeners *listeners, struct bl_listener *liste
 {
     if (until <= listener->looked_until)
         return;
-    struct bl_outlook *outlook = &listener->outlook;
-    if (listener->next > outlook->levels.count / 2) {
-        outlook->levels.count -= listener->next;
-        memmove(outlook->levels.items, outlook->levels.items + listener->next,
-                outlook->levels.count * sizeof *outlook->levels.items);
+    struct bl_level_trace *trace = &listener->trace;
+    if (listener->next > trace->levels.count / 2) {
+        trace->levels.count -= listener->next;
+        memmove(trace->levels.items, trace->levels.items + listener->next,
+                trace->levels.count * sizeof *trace->levels.items);
         listener->next = 0;
     }
-    bl_handle_look(listener->handle, listener->looked_until, until, until, outlook);
+    bl_handle_look(listener->handle, listener->looked_until, until, until, trace);
     listener->looked_until = until;
     find_next(listeners, listener);
 }
@@ -70,21 +70,20 @@ void bl_listeners_keep_the_past(struct bl_listeners *listeners)
 static bool may_doze(const struct bl_listeners *listeners, const struct bl_listener *listener,
                      bl_time now)
 {
-    const struct bl_outlook *outlook = &listener->outlook;
+    const struct bl_level_trace *trace = &listener->trace;
     return now - listeners->active_at > DOZE_AFTER && !listener->shown.driven &&
-           (listener->next == outlook->levels.count ||
-            !outlook->levels.items[outlook->levels.count - 1].reading.driven);
+           (listener->next == trace->levels.count ||
+            !trace->levels.items[trace->levels.count - 1].reading.driven);
 }
 
 /* Gives how soon the pin needs another look. A clock will most likely go on as it is. */
 static bl_time look_promptly(struct bl_listeners *listeners, struct bl_listener *listener,
                              bl_time now, bl_time step)
 {
-    listener->outlook.levels.count = listener->next = 0;
-    bl_handle_look(listener->handle, now, bl_sim_now(listeners->sim), now + step,
-                   &listener->outlook);
+    listener->trace.levels.count = listener->next = 0;
+    bl_handle_look(listener->handle, now, bl_sim_now(listeners->sim), now + step, &listener->trace);
     find_next(listeners, listener);
-    if (listener->outlook.has_wave)
+    if (listener->trace.has_wave)
         return DOZING_STEP;
     return may_doze(listeners, listener, now) ? DOZING_STEP : PROMPT_STEP;
 }
@@ -105,7 +104,7 @@ static void look_at_prompt_pins(struct bl_listeners *listeners, bl_time now)
             continue;
         if (step > PROMPT_STEP) {
             look_promptly(listeners, listener, now, step);
-            listeners->doze |= !listener->outlook.has_wave;
+            listeners->doze |= !listener->trace.has_wave;
         }
         listener->due = now + step;
     }
@@ -157,7 +156,7 @@ const struct bl_listener *bl_listeners_take(struct bl_listeners *listeners, bl_t
     for (size_t i = 0; i < listeners->count; i++) {
         if (!taken && listeners->next_times[i] <= now) {
             taken = &listeners->items[i];
-            taken->shown = taken->outlook.levels.items[taken->next++].reading;
+            taken->shown = taken->trace.levels.items[taken->next++].reading;
             taken->has_shown = true;
             find_next(listeners, taken);
         }

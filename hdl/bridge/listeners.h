@@ -2,8 +2,8 @@
 #ifndef BL_HDL_BRIDGE_LISTENERS_H
 #define BL_HDL_BRIDGE_LISTENERS_H
 
-#include "instruments/rtl.h"
-#include "sim/pace.h"
+#include "engine/pace.h"
+#include "parts/instruments/rtl/rtl.h"
 
 /* The longest that the simulator goes on without running the board. */
 #define BL_LONGEST_STRIDE (20 * BL_US)
@@ -21,8 +21,8 @@ struct bl_listener {
     bl_time latency;
     bl_time looked_until; /* in the board's time */
     bl_time due;
-    struct bl_outlook outlook;
-    size_t next; /* in the outlook */
+    struct bl_level_trace trace;
+    size_t next; /* in the trace */
     struct bl_reading shown;
     bool has_shown;
 };

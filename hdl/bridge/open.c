@@ -233,7 +233,7 @@ static bool add_pin(struct bl_instance *instance, int32_t number, struct bl_erro
     pin->listener = &instance->listeners.items[instance->listeners.count];
     if (!bl_listeners_add(&instance->listeners, rtl, number))
         return bl_out_of_memory(error);
-    return add_clock(instance, rtl, &pin->listener->outlook.wave, error);
+    return add_clock(instance, rtl, &pin->listener->trace.wave, error);
 }
 
 static bool add_pins(const struct opening *opening, struct bl_error *error)
@@ -290,7 +290,7 @@ void bl_instance_free(struct bl_instance *instance)
         free(instance->drivers.items[i].bits.items);
     }
     for (size_t i = 0; i < instance->listeners.count; i++)
-        free(instance->listeners.items[i].outlook.levels.items);
+        free(instance->listeners.items[i].trace.levels.items);
     free(instance->drivers.clocks.items);
     free(instance->logged.items);
     bl_store_free(&instance->store);

@@ -2,7 +2,7 @@
 
 #include <errno.h>
 
-#include "sim/pace.h"
+#include "engine/pace.h"
 
 static void await(sem_t *turn)
 {

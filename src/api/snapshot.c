@@ -1,5 +1,5 @@
 /* Saves a bench and takes it back: its simulation, the steps that it has run, and its firmware. */
-#include "sim/snapshot.h"
+#include "engine/snapshot.h"
 
 #include <stdlib.h>
 

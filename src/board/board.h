@@ -6,8 +6,8 @@
 #include "board/catalog.h"
 #include "board/script.h"
 #include "board/tree.h"
+#include "engine/sim.h"
 #include "rules/links.h"
-#include "sim/sim.h"
 
 struct bl_allowance {
     struct bl_finding_match match;

@@ -1,13 +1,13 @@
 /* The part types that come with Bitlane. */
 #include "board/catalog.h"
 
-#include "chips/gx3190/gx3190.h"
-#include "chips/hotlink/parts.h"
-#include "chips/lvds/lvds.h"
-#include "instruments/instruments.h"
-#include "instruments/jtag_port.h"
-#include "instruments/sdi.h"
-#include "instruments/traffic.h"
+#include "parts/chips/gx3190/gx3190.h"
+#include "parts/chips/hotlink/parts.h"
+#include "parts/chips/lvds/lvds.h"
+#include "parts/instruments/instruments.h"
+#include "parts/instruments/jtag/jtag_port.h"
+#include "parts/instruments/sdi/sdi.h"
+#include "parts/instruments/traffic/traffic.h"
 
 const struct bl_part_type *const bl_built_in_types[] = {
     /* HOTLink II */

@@ -4,7 +4,7 @@
 
 #include "base/array.h"
 #include "board/store.h"
-#include "sim/part.h"
+#include "engine/pins.h"
 
 /* Ends with NULL. */
 extern const struct bl_part_type *const bl_built_in_types[];

@@ -4,7 +4,7 @@
 
 #include "base/utf8.h"
 #include "board/plugin.h"
-#include "sim/part.h"
+#include "engine/pins.h"
 
 enum { LONGEST_NAME = 48, LARGEST_FAMILY = 1024 };
 

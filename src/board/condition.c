@@ -9,7 +9,7 @@
 
 #include "base/nearest.h"
 #include "board/board.h"
-#include "sim/channel.h"
+#include "engine/channel.h"
 
 static const struct bl_counter_def *find_counter(const struct bl_part_type *type, const char *name)
 {

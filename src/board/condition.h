@@ -2,7 +2,7 @@
 #ifndef BL_BOARD_CONDITION_H
 #define BL_BOARD_CONDITION_H
 
-#include "sim/sim.h"
+#include "engine/sim.h"
 
 struct bl_board;
 

@@ -2,7 +2,7 @@
 #ifndef BL_BOARD_KEYS_H
 #define BL_BOARD_KEYS_H
 
-#include "sim/option.h"
+#include "kit/kit.h"
 
 extern const struct bl_option bl_wire_options[];
 extern const struct bl_option bl_segment_options[];

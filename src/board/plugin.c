@@ -5,7 +5,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "sim/plugin_calls.h"
+#include "engine/plugin_calls.h"
 
 #define TABLE_CONSTANT(name) TABLE_##name,
 enum table { BL_CONTRACT_TABLES(TABLE_CONSTANT) TABLE_COUNT };

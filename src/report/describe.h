@@ -5,7 +5,7 @@
 #include <jansson.h>
 #include <stdio.h>
 
-#include "sim/part.h"
+#include "engine/pins.h"
 
 /* NULL when memory runs out. */
 json_t *bl_describe_type(const struct bl_part_type *type);

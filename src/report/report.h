@@ -6,7 +6,7 @@
 
 #include "bitlane/bitlane.h"
 #include "board/board.h"
-#include "sim/channel.h"
+#include "engine/channel.h"
 
 /* An input whose wire has a channel. */
 struct bl_lossy_wire {

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "base/append.h"
-#include "sim/cost.h"
+#include "engine/cost.h"
 
 /* The meter ticks every few milliseconds, so a shorter run has too few samples. */
 #define SHORTEST_RUN_S 0.1

@@ -6,7 +6,7 @@
 #include <string.h>
 
 #include "files/output.h"
-#include "sim/node.h"
+#include "kit/kit.h"
 
 /* Without an end to the window, a few seconds of video would fill the disk. */
 enum { MOST_UNBOUNDED_CHANGES = 10000000 };

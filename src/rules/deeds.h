@@ -3,7 +3,7 @@
 #define BL_RULES_DEEDS_H
 
 #include "base/array.h"
-#include "sim/sim.h"
+#include "engine/sim.h"
 
 enum bl_deed_kind { BL_DEED_FAULT, BL_DEED_POWER_OFF, BL_DEED_POWER_ON, BL_DEED_PLAY };
 

@@ -2,8 +2,8 @@
 #ifndef BL_RULES_LEAD_H
 #define BL_RULES_LEAD_H
 
+#include "engine/inspect.h"
 #include "rules/deeds.h"
-#include "sim/inspect.h"
 
 /* Of two leads, the one that comes later here is told. */
 enum bl_strength {

@@ -1,7 +1,7 @@
 #include "rules/loads.h"
 
-#include "chips/gx3190/gx3190.h"
-#include "sim/pace.h"
+#include "engine/pace.h"
+#include "parts/chips/gx3190/gx3190.h"
 
 /* An instrument's termination is ideal; of the chips, only a GX3190 can terminate to 1.2 V. */
 static bool suits_low_supply(const struct bl_port *load, uint32_t member)

@@ -2,7 +2,7 @@
 #ifndef BL_RULES_LOADS_H
 #define BL_RULES_LOADS_H
 
-#include "sim/sim.h"
+#include "engine/sim.h"
 
 /* After the wiring and before the start: labels those that do not. A failure is the simulation's.
  */

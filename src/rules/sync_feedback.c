@@ -1,7 +1,7 @@
 #include "rules/sync_feedback.h"
 
-#include "chips/lvds/as116x.h"
-#include "sim/pace.h"
+#include "engine/pace.h"
+#include "parts/chips/lvds/as116x.h"
 
 enum { DEEPEST_GLUE = 4 };
 

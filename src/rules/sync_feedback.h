@@ -2,7 +2,7 @@
 #ifndef BL_RULES_SYNC_FEEDBACK_H
 #define BL_RULES_SYNC_FEEDBACK_H
 
-#include "sim/sim.h"
+#include "engine/sim.h"
 
 /* At the end of a run: raises `sync-feedback-missing` on those that cannot. */
 void bl_check_sync_feedback(struct bl_sim *sim);

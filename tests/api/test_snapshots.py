@@ -16,7 +16,7 @@ from pathlib import Path
 
 from harness import BITLANE, ROOT, Case, main
 
-sys.path.insert(0, str(ROOT / "tests" / "sim"))
+sys.path.insert(0, str(ROOT / "tests" / "engine"))
 from feedback_board import FeedbackBoard  # noqa: E402
 from random_board import RandomBoard  # noqa: E402
 from test_one_result import seeds  # noqa: E402

@@ -2,8 +2,8 @@
 
 #include "base/macros.h"
 #include "bl_gx3190.h"
-#include "chips/gx3190/checker.h"
-#include "chips/gx3190/core.h"
+#include "parts/chips/gx3190/checker.h"
+#include "parts/chips/gx3190/core.h"
 
 static void temperature_codes_match_table_4_11(void **state)
 {

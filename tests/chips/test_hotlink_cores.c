@@ -1,10 +1,10 @@
 #include "support/support.h"
 
-#include "chips/cyv15g0404dxb/decoder.h"
-#include "chips/cyv15g0404dxb/density.h"
-#include "chips/cyv15g0404dxb/elasticity.h"
-#include "chips/cyv15g0404dxb/framer.h"
-#include "chips/hotlink/bist.h"
+#include "parts/chips/cyv15g0404dxb/decoder.h"
+#include "parts/chips/cyv15g0404dxb/density.h"
+#include "parts/chips/cyv15g0404dxb/elasticity.h"
+#include "parts/chips/cyv15g0404dxb/framer.h"
+#include "parts/chips/hotlink/bist.h"
 #include "support/cpu_levels.h"
 
 #define MINUS "0011111010"

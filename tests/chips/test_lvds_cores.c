@@ -1,8 +1,8 @@
 #include "support/support.h"
 
-#include "chips/as1160/core.h"
-#include "chips/as1161/core.h"
-#include "chips/fin24a/core.h"
+#include "parts/chips/as1160/core.h"
+#include "parts/chips/as1161/core.h"
+#include "parts/chips/fin24a/core.h"
 #include "support/cpu_levels.h"
 
 enum { WORDS = 1500, ROOM = WORDS * 16, LOCK_FRAMES = 100 };

@@ -6,7 +6,7 @@
 #include "api/bench.h"
 #include "files/video.h"
 #include "fuzz.h"
-#include "instruments/bitbang.h"
+#include "parts/instruments/jtag/bitbang.h"
 
 #define USES(...) ((const struct use[]){__VA_ARGS__, {NULL}})
 #define RUN "run board.yaml --for 3us"

@@ -1,7 +1,7 @@
 /* The comparer behind a link with a delay, fed in blocks of every size. */
 #include "support/support.h"
 
-#include "instruments/comparer.h"
+#include "parts/instruments/common/comparer.h"
 
 enum { WORDS = 6000, PERIOD = 1000, COMMA = 0x1BC };
 

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "instruments/regular_edges.h"
+#include "parts/instruments/capture/regular_edges.h"
 
 /* When an analyser that samples every `step` picoseconds sees an edge. */
 static bl_time seen(double picoseconds, bl_time step)

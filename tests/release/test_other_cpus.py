@@ -57,7 +57,7 @@ class OtherCpus(Case):
 
     def test_aarch64_passes_the_kernel_tests(self):
         self.needs_cross_build()
-        for folder in ("base", "codes", "sim"):
+        for folder in ("base", "codes", "engine"):
             for source in sorted((ROOT / "tests" / folder).glob("test_*.c")):
                 name = f"{folder}_{source.stem.removeprefix('test_')}_c"
                 with self.subTest(name):
@@ -73,7 +73,7 @@ class OtherCpus(Case):
         self.environment = {"BITLANE": str(wrapper), "EMULATED": str(CROSS / "bitlane"),
                             "QEMU_LD_PREFIX": str(AARCH64[-1]), "SEEDS": "8..10"}
         for module in ("test_wires.py", "test_one_result.py"):
-            self.assertIn("\nOK", self.tool("python3", "-B", ROOT / "tests/sim" / module))
+            self.assertIn("\nOK", self.tool("python3", "-B", ROOT / "tests/engine" / module))
 
 
 if __name__ == "__main__":

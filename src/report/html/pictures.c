@@ -1,10 +1,10 @@
 /* A frame from each video and picture instrument, as embedded PNGs that share a budget of bytes. */
 #include <png.h>
 
+#include "kit/still.h"
 #include "report/html/html.h"
 #include "report/html/page.h"
 #include "report/markup.h"
-#include "sim/still.h"
 
 /* Sinks cost time and memory during the run, and every picture costs bytes. */
 enum { MOST_SOURCES = 4, MOST_SINKS = 8, ALL_BYTES = 1800000, MOST_BYTES = 800000 };

@@ -1,0 +1,13 @@
+#include "base/format.h"
+
+const struct bl_format *bl_format(uint32_t number)
+{
+    static const struct bl_format formats[] = {
+        {.number = 1, .outage_fails_bounds = false, .clock_margin_ppm = 0},
+        {.number = 2,
+         .outage_fails_bounds = true,
+         .clock_margin_ppm = 100,
+         .refused_step_fails_run = true},
+    };
+    return &formats[number - BL_OLDEST_FORMAT];
+}

@@ -1,0 +1,23 @@
+/*
+ * What a board's `bitlane:` number chooses. There is one loader and one set of models: a format
+ * only picks defaults and severities, and every such choice is a field here.
+ */
+#ifndef BL_BASE_FORMAT_H
+#define BL_BASE_FORMAT_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+enum { BL_OLDEST_FORMAT = 1, BL_NEWEST_FORMAT = 2 };
+
+struct bl_format {
+    uint32_t number;             /* checks that came with a later format are only warnings */
+    bool outage_fails_bounds;    /* an upper bound on errors fails if the link was down */
+    uint32_t clock_margin_ppm;   /* a clock may be this far beyond the end of its range */
+    bool refused_step_fails_run; /* an error of bl_bench_step() is also the close's */
+};
+
+/* `number` is from BL_OLDEST_FORMAT to BL_NEWEST_FORMAT. */
+const struct bl_format *bl_format(uint32_t number);
+
+#endif

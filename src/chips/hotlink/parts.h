@@ -1,9 +1,0 @@
-/* The HOTLink II part types. */
-#ifndef BL_CHIPS_HOTLINK_PARTS_H
-#define BL_CHIPS_HOTLINK_PARTS_H
-
-#include "parts/kit/kit.h"
-
-extern const struct bl_part_type bl_cyv15g0403tb_type, bl_cyv15g0404dxb_type;
-
-#endif

@@ -1,0 +1,247 @@
+/* Opening inputs, and reading their levels and edges. */
+#include "engine/core/engine.h"
+
+struct bl_input *bl_input_new(struct bl_port *port, struct bl_engine_node *node, enum bl_role role)
+{
+    struct bl_sim *sim = port->part->sim;
+    struct bl_input *in = bl_sim_allocate(sim, sizeof *in);
+    *in = (struct bl_input){.port = port, .node = node, .role = role, .group = &sim->common};
+    BL_MUST_PUSH(&sim->trap, sim->inputs, in);
+    port->signal.heard = true;
+    bl_input_join_wire(in);
+    return in;
+}
+
+/* Runs the drivers to `needed`, and makes [from - 1, until) readable. */
+void bl_input_open(struct bl_input *in, bl_time from, bl_time needed, bl_time until)
+{
+    const struct bl_port *port = in->port;
+    if (port->direct && bl_override_is_idle(port->direct_override, from - 1)) {
+        bl_signal_need(port->direct, needed);
+        in->track = &port->direct->track;
+        return;
+    }
+    for (size_t i = 0; i < port->sources.count; i++)
+        bl_signal_need(port->sources.items[i].signal, needed);
+    bl_resolve(port, in->group, from - 1, until, &in->resolved);
+    in->track = &in->resolved;
+    in->hint = 0;
+}
+
+const struct bl_span *bl_input_span(struct bl_input *in, bl_time time, bl_time *end)
+{
+    const struct bl_engine_node *node = in->node;
+    if (in->role == BL_DATA && node && in->run_number != node->run_number) {
+        in->run_number = node->run_number;
+        bl_input_open(in, node->done, node->horizon, node->horizon);
+    }
+    in->hint = bl_track_find(in->track, in->hint, time);
+    *end = bl_track_end(in->track, in->hint);
+    return &in->track->spans.items[in->hint];
+}
+
+struct bl_reading bl_pulled(const struct bl_port *port, struct bl_level level)
+{
+    const uint32_t loose = ~level.driven;
+    return (struct bl_reading){.value = level.value | (port->pull.value & loose),
+                               .driven = level.driven,
+                               .floating =
+                                   port->signal.mask & loose & ~port->pull.driven & ~level.mid,
+                               .mid = (level.mid & level.driven) | (port->pull.mid & loose)};
+}
+
+struct bl_reading bl_read_at(struct bl_input *in, bl_time time)
+{
+    bl_time end;
+    const struct bl_span *span = bl_input_span(in, time, &end);
+    return bl_pulled(in->port,
+                     span->kind == BL_SPAN_LEVEL ? span->level : bl_span_level_at(span, time));
+}
+
+/* The first change after `time` that the span makes by itself, or a time past `end`. */
+static bl_time change_within(const struct bl_span *span, bl_time time, bl_time end)
+{
+    if (!bl_span_has_items(span))
+        return span->kind == BL_SPAN_LEVEL ? BL_NEVER : bl_span_next_edge(span, time + 1);
+    size_t index = bl_span_item_at(span, time);
+    const uint32_t value = bl_span_item(span, index);
+    const size_t count = bl_edges_before(&span->edges, end);
+    while (++index < count) {
+        if (bl_span_item(span, index) != value)
+            return bl_edges_time(&span->edges, index);
+    }
+    return BL_NEVER;
+}
+
+bl_time bl_next_change(struct bl_input *in, bl_time from, bl_time until)
+{
+    for (bl_time time = from - 1; time + 1 < until;) {
+        bl_time end;
+        const struct bl_span *span = bl_input_span(in, time, &end);
+        const bl_time change = change_within(span, time, BL_MIN(end, until));
+        if (change < end || end >= until)
+            return BL_MIN(change, until);
+        if (!bl_levels_equal(bl_span_level_at(span, end - 1), bl_span_level_at(span + 1, end)))
+            return end;
+        time = end;
+    }
+    return until;
+}
+
+size_t bl_next_changes(struct bl_input *in, bl_time *cursor, bl_time until,
+                       struct bl_new_level *changes, size_t room)
+{
+    size_t count = 0;
+    while (count < room && (*cursor = bl_next_change(in, *cursor, until)) < until) {
+        changes[count++] = (struct bl_new_level){*cursor, bl_read_at(in, *cursor)};
+        /* A pin that is toggled by hand is one level after another. */
+        const struct bl_span *span = &in->track->spans.items[in->hint];
+        const struct bl_span *last = &in->track->spans.items[in->track->spans.count - 1];
+        for (; count < room && span < last && span[0].kind == BL_SPAN_LEVEL &&
+               span[1].kind == BL_SPAN_LEVEL && span[1].start < until &&
+               !bl_levels_equal(span[0].level, span[1].level);
+             span++)
+            changes[count++] =
+                (struct bl_new_level){span[1].start, bl_pulled(in->port, span[1].level)};
+        in->hint = (size_t)(span - in->track->spans.items);
+        *cursor = changes[count - 1].time + 1;
+    }
+    return count;
+}
+
+/* Takes the input's state at `time`, and finds the next moment at which a run must be cut. */
+static void settle(struct bl_input *in, bl_time time, bl_time until)
+{
+    bl_time end;
+    const struct bl_span *span = bl_input_span(in, time, &end);
+    in->steady = end == BL_NEVER && !in->port->direct_override ? in->port->direct : NULL;
+    in->steady_version = in->steady ? in->steady->version : 0;
+    in->steady_since = span->start;
+    in->has_wave = in->role == BL_REFERENCE && span->kind == BL_SPAN_WAVE;
+    if (in->has_wave) {
+        in->wave = span->wave;
+        in->reading = (struct bl_reading){.driven = 1};
+        in->next_cut = end;
+    } else if (span->kind == BL_SPAN_LEVEL) {
+        in->reading = bl_pulled(in->port, span->level);
+        in->next_cut = end;
+    } else {
+        in->reading = bl_pulled(in->port, bl_span_level_at(span, time));
+        const bl_time change = change_within(span, time, BL_MIN(end, until));
+        in->next_cut = BL_MIN(change, end);
+        in->steady = NULL;
+    }
+}
+
+void bl_control_begin(struct bl_input *in, bl_time from, bl_time until)
+{
+    /* Most controls are straps and settings, which do nothing from one run to the next. */
+    if (in->steady && in->steady->version == in->steady_version && in->steady_since < from) {
+        if (in->steady->driver)
+            bl_signal_need(in->steady, until);
+        in->before = in->reading;
+        if (in->steady->version == in->steady_version)
+            return;
+    }
+    bl_input_open(in, from, until, until);
+    const bool first_run = from == in->node->base.powered_at;
+    settle(in, first_run ? from : from - 1, until);
+    in->before = in->reading;
+    if (in->next_cut == from || bl_span_has_items(&in->track->spans.items[in->hint]))
+        settle(in, from, until);
+}
+
+void bl_control_advance(struct bl_input *in, bl_time until)
+{
+    settle(in, in->next_cut, until);
+}
+
+static void check_is_control(const struct bl_input *in)
+{
+    if (in->role == BL_DATA)
+        bl_misuse(in->node->base.part,
+                  "asks for the steady level of %s, which it reads as BL_DATA; read it as "
+                  "BL_CONTROL, or use bl_read_at()",
+                  in->port->name);
+}
+
+const struct bl_reading *bl_reading(const struct bl_input *in)
+{
+    check_is_control(in);
+    return &in->reading;
+}
+
+const struct bl_reading *bl_reading_before(const struct bl_input *in)
+{
+    check_is_control(in);
+    return &in->before;
+}
+
+const struct bl_wave *bl_wave(const struct bl_input *in)
+{
+    if (in->has_wave)
+        return &in->wave;
+    if (in->role != BL_REFERENCE)
+        bl_misuse(in->node->base.part,
+                  "asks for the wave on %s, which it does not read as BL_REFERENCE",
+                  in->port->name);
+    return NULL;
+}
+
+const struct bl_port *bl_input_port(const struct bl_input *in)
+{
+    return in->port;
+}
+
+static bool is_wanted_edge(struct bl_input *in, enum bl_edge edge, bl_time time)
+{
+    /* Power-up into a high level is not an edge. */
+    if (in->node && time == in->node->base.powered_at)
+        return false;
+    const uint32_t before = bl_read_at(in, time - 1).value & 1;
+    const uint32_t after = bl_read_at(in, time).value & 1;
+    return before != after && (edge == BL_BOTH_EDGES || after == (edge == BL_RISING));
+}
+
+static bool give_lone_edge(bl_time time, bl_time *cursor, struct bl_edges *edges)
+{
+    *edges = (struct bl_edges){bl_clock_lone(time), 0, 1};
+    *cursor = time + 1;
+    return true;
+}
+
+bool bl_next_edges(struct bl_input *clock, enum bl_edge edge, bl_time *cursor, bl_time until,
+                   struct bl_edges *edges)
+{
+    while (*cursor < until) {
+        const bl_time time = *cursor;
+        bl_time end;
+        const struct bl_span *span = bl_input_span(clock, time, &end);
+        end = BL_MIN(end, until);
+        struct bl_clock even;
+        const bool in_blocks =
+            span->kind == BL_SPAN_WAVE && bl_wave_edges(&span->wave, edge, &even);
+
+        /* Where a span begins, the levels on its two sides decide whether there is an edge. */
+        bl_time from = time;
+        if (span->start == time) {
+            const bool on_clock = in_blocks && bl_clock_between(&even, time, time + 1).count;
+            if (!is_wanted_edge(clock, edge, time))
+                from++;
+            else if (!on_clock)
+                return give_lone_edge(time, cursor, edges);
+        }
+        if (in_blocks) {
+            *edges = bl_clock_between(&even, from, end);
+            *cursor = end;
+            if (edges->count)
+                return true;
+            continue;
+        }
+        const bl_time change = bl_next_change(clock, from, end);
+        if (change < end && is_wanted_edge(clock, edge, change))
+            return give_lone_edge(change, cursor, edges);
+        *cursor = change < end ? change + 1 : end;
+    }
+    return false;
+}

@@ -1,0 +1,92 @@
+/* Reading a lane. */
+#include "engine/core/engine.h"
+
+static struct bl_bits bits_of_wave(struct bl_group *group, const struct bl_edges *edges)
+{
+    const size_t bytes = bl_bytes_for_bits(edges->count + 1);
+    uint8_t *data = memset(bl_group_take(group, bytes), 0x55, bytes);
+    return (struct bl_bits){data, (size_t)(edges->first & 1), edges->count};
+}
+
+static struct bl_bits bits_of_words(struct bl_group *group, const struct bl_span *span,
+                                    size_t first, size_t count)
+{
+    const size_t bytes = bl_bytes_for_bits(count);
+    uint8_t *data = memset(bl_group_take(group, bytes), 0, bytes);
+    for (size_t i = 0; i < count; i++)
+        data[i / 8] |= (uint8_t)((bl_span_item(span, first + i) & 1) << (i % 8));
+    return (struct bl_bits){data, 0, count};
+}
+
+static struct bl_bits inverse_of(struct bl_group *group, struct bl_bits bits)
+{
+    const size_t bytes = bl_bytes_for_bits(bits.offset % 8 + bits.count);
+    const uint8_t *restrict from = bits.data + bits.offset / 8;
+    uint8_t *restrict to = bl_group_take(group, bytes);
+    for (size_t block = 0; block < bytes; block += 64) {
+        for (size_t i = 0; i < 64; i++)
+            to[block + i] = (uint8_t)~from[block + i];
+    }
+    return (struct bl_bits){to, bits.offset % 8, bits.count};
+}
+
+static void take_items(struct bl_group *group, const struct bl_span *span, struct bl_line *line)
+{
+    const size_t first = bl_edges_before(&span->edges, line->from);
+    const size_t count = bl_edges_before(&span->edges, line->until) - first;
+    line->edges = bl_edges_slice(&span->edges, first, count);
+    if (span->kind == BL_SPAN_WORDS) {
+        line->bits = bits_of_words(group, span, first, count);
+        return;
+    }
+    line->bits = (struct bl_bits){span->data, span->offset + first, count};
+    if (span->inverted)
+        line->bits = inverse_of(group, line->bits);
+}
+
+/* Two streams that fight also leave a line neither low nor high, but that is bus-contention. */
+static bool is_sent_unknown(const struct bl_port *port, bl_time time)
+{
+    for (size_t i = 0; i < port->sources.count; i++) {
+        const struct bl_source *source = &port->sources.items[i];
+        const struct bl_track *track = &source->signal->track;
+        const struct bl_level level = track->spans.items[bl_track_search(track, time)].level;
+        if (bl_source_map(source, level.mid & level.driven))
+            return true;
+    }
+    return false;
+}
+
+bool bl_next_line(struct bl_input *in, bl_time *cursor, bl_time until, struct bl_line *line)
+{
+    if (*cursor >= until)
+        return false;
+    bl_time end;
+    const struct bl_span *span = bl_input_span(in, *cursor, &end);
+    *line = (struct bl_line){.state = BL_LINE_BITS,
+                             .from = *cursor,
+                             .until = BL_MIN(end, until),
+                             .electrical = span->electrical};
+    *cursor = line->until;
+
+    if (span->kind == BL_SPAN_LEVEL || !span->level.driven) {
+        line->state = span->level.driven ? BL_LINE_STEADY : BL_LINE_SILENT;
+        line->high = span->level.value & 1;
+        line->is_unknown =
+            span->level.mid & span->level.driven && is_sent_unknown(in->port, line->from);
+        line->edges.clock = bl_clock_lone(line->from);
+    } else if (span->kind == BL_SPAN_WAVE) {
+        const struct bl_clock doubled = bl_clock_derive(&span->wave.rises, 0, 2, 1);
+        line->edges = bl_clock_between(&doubled, line->from, line->until);
+        line->bits = bits_of_wave(in->group, &line->edges);
+        line->electrical.rj_s = (float)span->wave.jitter_s;
+    } else {
+        take_items(in->group, span, line);
+    }
+    if (in->receives && bl_line_receive(in, line)) {
+        line->high = line->state == BL_LINE_STEADY && !line->high;
+        if (line->bits.count)
+            line->bits = inverse_of(in->group, line->bits);
+    }
+    return true;
+}

@@ -1,0 +1,24 @@
+/* Memory that is handed out in order and taken back all at once, so that it stays in cache. */
+#ifndef BL_ENGINE_CORE_ARENA_H
+#define BL_ENGINE_CORE_ARENA_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+struct bl_chunk;
+
+/* A zeroed one is empty. */
+struct bl_arena {
+    struct bl_chunk *chunks;
+    uint8_t *next;
+    size_t left;
+    size_t used;
+};
+
+/* Aligned to 64 bytes, with BL_SLACK readable on both sides. NULL when memory runs out. */
+void *bl_arena_take(struct bl_arena *arena, size_t size);
+
+void bl_arena_reset(struct bl_arena *arena);
+void bl_arena_free(struct bl_arena *arena);
+
+#endif

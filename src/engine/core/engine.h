@@ -1,0 +1,184 @@
+/* What the engine's files offer each other. Nothing outside src/engine/ includes this. */
+#ifndef BL_ENGINE_CORE_ENGINE_H
+#define BL_ENGINE_CORE_ENGINE_H
+
+#include "engine/core/structures.h"
+
+/* sim.c */
+void *bl_sim_allocate(struct bl_sim *sim, size_t size);
+const char *bl_sim_print(struct bl_sim *sim, const char *format, ...) BL_PRINTF(2, 3);
+
+/* misuse.c: each notes a mistake in a part's own code, which ends the run, and then returns. */
+struct bl_nearest;
+__attribute__((cold)) void bl_misuse(const struct bl_part *part, const char *format, ...)
+    BL_PRINTF(2, 3);
+void bl_misuse_name(const struct bl_part *part, const char *what, const struct bl_nearest *nearest);
+void bl_hook_failed(const struct bl_part *part, const char *hook, const struct bl_error *error);
+bool bl_must_be_building(const struct bl_part *part, const char *call);
+
+/* member.c */
+void bl_part_build(struct bl_engine_part *part);
+bool bl_part_is_running(const struct bl_engine_part *part); /* any of its nodes */
+
+/* inject.c: the bits with a fault that has not ended yet. */
+uint32_t bl_port_faulty_bits(const struct bl_port *port);
+
+/* handle.c */
+void bl_handle_drive_bits(struct bl_handle *handle, struct bl_level level, uint32_t mask);
+void bl_handles_scan(const struct bl_sim *sim);
+struct bl_reading bl_handle_peek(struct bl_handle *handle);
+/* Drops what the port's handles have worked out, since time has gone back. */
+void bl_handles_restored(struct bl_port *port);
+
+/* port.c */
+void bl_part_add_ports(struct bl_engine_part *part);
+
+/* watch.c: at the end of a slice, before its tracks are trimmed. */
+void bl_watches_scan(struct bl_group *group, bl_time from, bl_time until);
+
+/* signal.c */
+void bl_signal_init(struct bl_signal *signal, struct bl_port *port);
+void bl_signal_refuse_the_past(const struct bl_signal *signal, bl_time time);
+void bl_signal_write(struct bl_signal *signal, const struct bl_span *span);
+
+/* nets.c */
+void bl_nets_add_port(struct bl_sim *sim, struct bl_port *port);
+size_t bl_net_root(const struct bl_sim *sim, size_t bit, bool *inverted);
+enum bl_pull bl_net_pull(const struct bl_port *port, uint32_t bit);
+
+/* feed.c */
+void bl_feeds_compile(struct bl_sim *sim);
+void bl_feeds_recompile(struct bl_pin pin);
+void bl_port_watch_if_shared(struct bl_port *port);
+uint32_t bl_source_map(const struct bl_source *source, uint32_t bits);
+
+/* resolve.c: tracks for [from, until), whose memory is the group's scratch unless it is `into`. */
+void bl_resolve(const struct bl_port *port, struct bl_group *group, bl_time from, bl_time until,
+                struct bl_track *into);
+/* At the end of a slice, before its tracks are trimmed. */
+void bl_hold_remember(struct bl_port *port, struct bl_group *group, bl_time until);
+const struct bl_track *bl_source_track(const struct bl_source *source, struct bl_group *group,
+                                       bl_time from, bl_time until);
+
+/* fault.c: `track` itself when no fault of the port's touches [from, until). */
+const struct bl_track *bl_apply_faults(const struct bl_port *port, const struct bl_track *track,
+                                       struct bl_group *group, bl_time from, bl_time until);
+const struct bl_track *bl_apply_override(const struct bl_port *port, struct bl_group *group,
+                                         bl_time from, bl_time until);
+bl_time bl_injected_ends(const struct bl_injected *injected);
+
+/* bit_errors.c */
+void bl_span_add_errors(struct bl_span *span, struct bl_group *group, uint32_t mask, uint64_t key,
+                        double ratio, bl_time from);
+void bl_span_flip(struct bl_span *span, struct bl_group *group, uint32_t mask, size_t first,
+                  size_t end);
+
+/* receive.c */
+void bl_input_join_wire(struct bl_input *in);
+/* True if the channel swaps the pair, which is left to the caller. */
+bool bl_line_receive(struct bl_input *in, struct bl_line *line);
+
+/* reception.c */
+const struct bl_reception *bl_reception_of(struct bl_input *in, const struct bl_link *link,
+                                           double earlier_ber);
+void bl_channels_start(struct bl_sim *sim);
+void bl_channels_finish(struct bl_sim *sim);
+void bl_channels_free(struct bl_sim *sim);
+
+/* contention.c */
+void bl_check_contention(const struct bl_port *port, struct bl_group *group, bl_time from,
+                         bl_time until);
+
+/* input.c */
+struct bl_input *bl_input_new(struct bl_port *port, struct bl_engine_node *node, enum bl_role role);
+void bl_input_open(struct bl_input *in, bl_time from, bl_time needed, bl_time until);
+const struct bl_span *bl_input_span(struct bl_input *in, bl_time time, bl_time *end);
+struct bl_reading bl_pulled(const struct bl_port *port, struct bl_level level);
+void bl_control_begin(struct bl_input *in, bl_time from, bl_time until);
+void bl_control_advance(struct bl_input *in, bl_time until);
+
+/* moment.c */
+const struct bl_part *bl_why_part(const struct bl_why *why);
+
+/* pace.c */
+void bl_input_look(struct bl_input *in, bl_time from, bl_time until, struct bl_level_trace *trace);
+
+/* schedule.c */
+void bl_node_run(struct bl_engine_node *node, bl_time until);
+void bl_node_pull(struct bl_engine_node *node, bl_time until);
+void bl_signal_need(struct bl_signal *signal, bl_time until);
+
+/* loop.c */
+void bl_loop_step(struct bl_loop *loop, bl_time limit);
+/* While the loop of the signal's driver takes a step. */
+void bl_loop_need(struct bl_signal *signal, bl_time until);
+/* A node may fail only because of a wrong assumption. If so, this has the step run again, shorter.
+ */
+bool bl_loop_doubts_failure(const struct bl_engine_node *node);
+/* Before, during and after each write to an output of a loop's node. */
+bool bl_loop_admits_write(struct bl_signal *signal);
+bool bl_loop_joins_bits(const struct bl_signal *signal, struct bl_span *last,
+                        const struct bl_span *next);
+void bl_loop_notice_write(struct bl_signal *signal, bl_time changed_at, bl_time since_last);
+
+/* snapshot.c: what a node's own runs change, apart from its outputs and findings. */
+void bl_node_copy_state(struct bl_engine_node *node, struct bl_copier *copier);
+
+/* graph.c */
+void bl_graph_build(struct bl_sim *sim);
+void bl_graph_extend(struct bl_sim *sim, size_t first_node);
+
+/* late.c */
+void bl_port_build_late(void *port);
+
+/* override.c: bl_overrides_run() comes before the host or a slice pulls any node to `until`. */
+void bl_overrides_plan(struct bl_sim *sim);
+void bl_overrides_run(struct bl_group *group, bl_time until);
+
+static inline bool bl_override_is_idle(const struct bl_signal *override, bl_time from)
+{
+    if (!override)
+        return true;
+    const struct bl_span *last = &override->track.spans.items[override->track.spans.count - 1];
+    return !last->level.driven && last->start <= from;
+}
+
+/* group.c */
+
+/* At power-up, glitches run down a long chain of gates, so its slices begin this short and grow. */
+#define BL_FIRST_DEEP_SLICE (16 * BL_NS)
+
+void *bl_group_take(struct bl_group *group, size_t size);
+void bl_group_pull(struct bl_group *group, bl_time until);
+void bl_group_run(struct bl_group *group, bl_time until);
+/* `until`, or an earlier time at which the slice must end to keep memory flat. It runs the loops.
+ */
+bl_time bl_group_fit_slice(struct bl_group *group, bl_time until);
+/* For the host, before it pulls a node: whether the slice must end before `now`. */
+bool bl_group_is_full(struct bl_group *group, bl_time now);
+void bl_group_end_slice(struct bl_group *group, bl_time until);
+void bl_group_advance(struct bl_group *group, bl_time until, bool adapt);
+bl_time bl_group_next_edge(const struct bl_group *group, bl_time from);
+void bl_group_free(struct bl_group *group);
+
+/* workers.c */
+void bl_workers_advance(struct bl_sim *sim, bl_time until);
+void bl_workers_stop(struct bl_workers *workers);
+
+/* time.c */
+void bl_sim_catch_up(struct bl_sim *sim);
+void bl_sim_pass(struct bl_sim *sim, bl_time duration,
+                 void (*each)(void *context, bl_time from, bl_time until), void *context);
+void bl_engine_part_catch_up(struct bl_engine_part *part);
+
+/* record.c */
+void bl_node_raise(struct bl_engine_node *node, const struct bl_rule *rule, bl_time time,
+                   uint64_t count, const char *format, ...) BL_PRINTF(5, 6);
+void bl_raise_from_list(struct bl_node *node, size_t rule, bl_time time, uint64_t count,
+                        const char *format, va_list arguments) BL_PRINTF(5, 0);
+void bl_log_from_list(struct bl_node *node, enum bl_event_kind kind, bl_time time,
+                      const char *format, va_list arguments) BL_PRINTF(4, 0);
+void bl_record_entry(const struct bl_pending *entry);
+const struct bl_rule *bl_rule_for(const struct bl_part *part, const struct bl_rule *general);
+
+#endif

@@ -1,0 +1,385 @@
+/* The engine's own structures. Whatever changes in them as a run goes on is saved by snapshot.c. */
+#ifndef BL_ENGINE_CORE_STRUCTURES_H
+#define BL_ENGINE_CORE_STRUCTURES_H
+
+#include <pthread.h>
+#include <stdarg.h>
+
+#include "engine/channel.h"
+#include "engine/core/arena.h"
+#include "engine/core/track.h"
+#include "engine/core/trap.h"
+#include "engine/inspect.h"
+#include "engine/pace.h"
+#include "kit/kit.h"
+
+struct bl_engine_node;
+struct bl_group;
+struct bl_loop;
+struct bl_workers;
+
+struct bl_signal {
+    struct bl_track track;
+    struct bl_engine_node *driver; /* NULL when it is the host's, or nobody's */
+    uint64_t version;              /* moves on whenever a reader must look again */
+    struct bl_port *port;
+    struct bl_group *group; /* that trims it */
+    uint32_t mask;
+    bool heard;
+    bl_time assumed_until; /* a loop has read it this far ahead of its driver, */
+    uint64_t assumed_in;   /* in this attempt at a step */
+    uint64_t saved_in;     /* the last attempt that wrote it */
+    uint32_t flickers;     /* changes in a row that took next to no time */
+    bl_time resolution;
+};
+
+/* One driver's way into a port: each step moves some of its bits by the same distance. */
+struct bl_source {
+    struct bl_signal *signal;
+    uint32_t covers;
+    uint32_t inverts;
+    uint32_t step_count;
+    struct {
+        int32_t shift; /* to the left */
+        uint32_t mask; /* after the shift */
+    } steps[32];
+};
+
+struct bl_injected {
+    struct bl_fault fault;
+    bl_time from;
+    bl_time until;
+    uint32_t mask;
+    uint64_t key;
+    struct bl_level held;
+    bool carried; /* a ppm fault on bits that cannot be moved */
+};
+
+/* Bus hold: undriven bits keep their last level. */
+struct bl_hold {
+    struct bl_signal *enable;
+    uint32_t bits;        /* whose nets have it */
+    uint32_t own;         /* those that have it in this port */
+    struct bl_level last; /* just before the group's slice; `driven` says which bits had one */
+};
+
+struct bl_label {
+    const char *topic;
+    void *label;
+    struct bl_label *next;
+};
+
+struct bl_port {
+    struct bl_part *part;
+    const struct bl_pin_def *def;
+    const char *name;
+    uint32_t width;
+    size_t first_bit; /* in sim->bits */
+    struct bl_signal signal;
+    struct bl_signal *host; /* the host's drive of the nets that this port's bits stand for */
+    BL_ARRAY(struct bl_injected) faults;
+    enum bl_coupling coupling;
+    const struct bl_channel *channel;
+    struct bl_input *lossy_readers; /* a list, when it has a channel */
+    struct bl_handle *handles;
+    bool wired;
+    bool polled;
+    bool is_counter; /* it stands for a BL_COUNTER_STATE counter */
+    bool builds_late;
+    bl_time replay_ends;        /* for a pin that replays; 0 while that is unknown */
+    bl_time yields_at;          /* when the host first drove it after that, or 0 */
+    struct bl_signal *override; /* its driven bits are taken over, and its mid bits let go */
+
+    /* What reading the port sees. */
+    BL_ARRAY(struct bl_source) sources;
+    struct bl_signal *direct;                /* when no resolving is needed */
+    const struct bl_signal *direct_override; /* which must be idle for that */
+    struct bl_level pull;
+    struct bl_hold hold;
+    uint32_t watches; /* bits with several drivers, whose contention this port reports */
+    bool shared;      /* its group checks those bits */
+
+    struct bl_label *labels;
+    struct bl_port_info info;
+    struct bl_port_wiring wiring; /* worked out on demand */
+    uint32_t wiring_stage;        /* how far the simulation had come by then, or 0 */
+};
+
+/* A bit of a port, as a member of its net. Fields after `next` are kept in the net's root. */
+struct bl_net_bit {
+    struct bl_port *port;
+    size_t parent;
+    bool inverted; /* against its parent */
+    size_t next;   /* around the net */
+    size_t next_driver;
+    size_t size;
+    size_t plain_output; /* a bit's index, or BL_NO_BIT */
+    size_t first_driver;
+    size_t watcher;
+    enum bl_pull wire_pull;
+    enum bl_pull pin_pull;
+    bool hosted;
+    bool strapped;
+};
+
+#define BL_NO_BIT SIZE_MAX
+
+struct bl_last_reception {
+    const struct bl_reception *reception;
+    bl_time until;
+};
+
+/* A reader's place in a port. */
+struct bl_input {
+    struct bl_port *port;
+    struct bl_engine_node *node; /* NULL for the host */
+    struct bl_group *group;
+    enum bl_role role;
+    uint64_t run_number; /* the node's, when it was opened */
+    const struct bl_track *track;
+    size_t hint;
+    struct bl_track resolved;
+
+    /* For control and reference inputs. */
+    struct bl_signal *steady; /* when it has settled on this signal's last span */
+    uint64_t steady_version;
+    bl_time steady_since;
+    bl_time next_cut;
+    struct bl_reading reading;
+    struct bl_reading before;
+    bool has_wave;
+    struct bl_wave wave;
+
+    /* For lanes. */
+    bool receives;
+    struct bl_link_receiver receiver;
+    const struct bl_reception *recent; /* only saves a search */
+    struct bl_last_reception seen;     /* through a channel; a loop takes it back with the state */
+    struct bl_input *next_lossy_reader;
+    struct bl_input *next_lossy_input;
+};
+
+struct bl_node_tally {
+    struct bl_tally tally;
+    char *message;
+};
+
+struct bl_node_event {
+    struct bl_event event;
+    char *text;
+};
+
+/* See meter.h. */
+struct bl_meter {
+    int64_t total_ns;
+    int64_t unexamined_ns;
+    const struct bl_input *busiest;
+    int64_t lead_ns; /* of that input over all others */
+    bl_time piece;
+    bl_time stretch;
+};
+
+/* A node with what the engine keeps for it. */
+struct bl_engine_node {
+    struct bl_node base; /* first, so that either pointer gives the other */
+    const struct bl_node_type *type;
+    struct bl_group *group;
+    struct bl_loop *loop;
+    bl_time done;
+    bl_time horizon; /* how far data inputs are opened */
+    uint64_t run_number;
+    bool running;
+    bool has_readers;
+    bool dormant; /* a late node, after a restore to before it was needed */
+    BL_ARRAY(struct bl_input *) inputs;
+    BL_ARRAY(struct bl_input *) controls;
+    struct bl_input *lossy_inputs; /* a list of those that have a channel */
+    BL_ARRAY(struct bl_signal *) outputs;
+    BL_ARRAY(struct bl_node_tally) tallies;
+    BL_ARRAY(struct bl_node_event) events;
+    size_t logged[BL_EVENT_KINDS];
+    const struct bl_signal *moments; /* at which its overrides may change */
+    struct bl_meter meter;
+
+    /* For the search for loops. */
+    size_t visit;
+    size_t lowest_visit;
+    size_t depth;
+    bool on_stack;
+    bool searched; /* for overrides among its causes */
+    size_t traced; /* by this call of bl_port_depends_on() */
+};
+
+/* A finding or event of a loop's node, which waits until its step is known to stand. */
+struct bl_pending {
+    struct bl_engine_node *node;
+    const struct bl_rule *rule; /* NULL for an event */
+    enum bl_event_kind kind;
+    bl_time time;
+    uint64_t count;
+    const char *text;
+};
+
+/* How a signal stood before a loop's step wrote it. The step cannot touch the settled spans. */
+struct bl_written {
+    struct bl_signal *signal;
+    size_t settled;
+    size_t count;
+    uint32_t flickers;
+};
+
+struct bl_loop {
+    BL_ARRAY(struct bl_engine_node *) nodes;
+    bl_time done;
+    bl_time step; /* how far the next one will try to go */
+    uint64_t attempts;
+    uint64_t attempts_before_slice;
+    uint64_t misses;
+    struct bl_loop_start {
+        size_t best;           /* the node that steps begin with */
+        size_t on_trial;       /* the one that is tried in its place now and then */
+        bl_time best_progress; /* over its last round of misses */
+        bl_time round_began;
+    } start;
+
+    /* The step under way, and what is needed to take it back. */
+    bool active;
+    bl_time until;
+    bool missed;
+    bl_time missed_at;
+    BL_ARRAY(struct bl_pending) pending;
+    struct bl_saved_state saved;
+    BL_ARRAY(struct bl_written) written;
+    BL_ARRAY(struct bl_span) written_spans;
+};
+
+/* Parts that share nothing with any others but clocks and host pins. */
+struct bl_group {
+    struct bl_trap *trap;
+    BL_ARRAY(struct bl_engine_node *) nodes;
+    BL_ARRAY(struct bl_loop *) loops; /* each after those that feed it */
+    BL_ARRAY(struct bl_signal *) signals;
+    BL_ARRAY(struct bl_port *) shared_ports;
+    BL_ARRAY(struct bl_port *) held_ports;
+    struct bl_engine_node *metered; /* the node that is running, and since when */
+    int64_t metered_since_ns;
+    struct bl_watch *watches; /* a list */
+    BL_ARRAY(struct bl_engine_node *) overriders;
+    bl_time overridden_to; /* overrides are written up to and at this time */
+    bool moments_unknown;  /* they depend on overrides, so they cannot be asked for ahead */
+    struct bl_arena scratch;
+    struct bl_arena kept[2]; /* data that outlives a slice, in turn */
+    uint32_t turn;
+    bl_time done;
+    bl_time slice;
+    bl_time longest_slice; /* shorter than that while its signals change very often */
+    bool failed;
+    struct bl_error error;
+};
+
+struct bl_row {
+    const struct bl_pin_def *def;
+    struct bl_port **ports; /* of its members, or of the row that it is a view of */
+};
+
+enum bl_stage { BL_SETTLED, BL_DECLARING, BL_BUILDING };
+
+/* A part with what the engine keeps for it. */
+struct bl_engine_part {
+    struct bl_part base; /* first, as in struct bl_engine_node */
+    enum bl_stage stage; /* whether one of those two hooks is running */
+    size_t counter_count;
+    BL_ARRAY(struct bl_row) rows;
+    BL_ARRAY(struct bl_engine_node *) nodes;
+    struct bl_engine_node own; /* never runs: it holds what hooks raise */
+    struct bl_port **shown;
+    struct bl_bus *bus;
+    bool is_attached; /* its `attach` hook has run */
+    struct bl_late_build late;
+    struct bl_node *stand_in; /* the driver of overridden ports that have no other */
+    struct bl_group *group;
+    struct bl_engine_part *leader; /* towards the member that stands for its group */
+};
+
+struct bl_sim {
+    struct bl_sim_options options;
+    const struct bl_format *format;
+    struct bl_trap trap;
+    struct bl_arena memory;
+    BL_ARRAY(struct bl_engine_part *) parts;
+    BL_ARRAY(struct bl_port *) ports;
+    BL_ARRAY(struct bl_net_bit) bits;
+    BL_ARRAY(struct bl_engine_node *) nodes;
+    BL_ARRAY(struct bl_input *) inputs;
+    BL_ARRAY(struct bl_loop *) loops;
+    BL_ARRAY(struct bl_group *) groups;
+    struct bl_group common; /* clocks and host pins, which all groups read */
+    struct bl_signal undriven;
+    struct bl_workers *workers;
+    struct bl_edge_watch *edge_watches; /* a list */
+    BL_ARRAY(struct bl_tally) findings;
+    BL_ARRAY(struct bl_event) events;
+    BL_ARRAY(struct bl_port *) lossy_ports;
+    struct bl_known_eye *eyes; /* a list that all threads share */
+    pthread_mutex_t eye_lock;
+
+    bl_time now;
+    bl_time limit;
+    bool (*progress)(void *context, bl_time now);
+    void *progress_context;
+    const struct bl_pacer *pacer;
+    struct bl_passing {
+        void (*each)(void *context, bl_time from, bl_time until);
+        void *context;
+    } asleep; /* what the wait that the pacer holds is watching */
+    const struct bl_interrupter *interrupter;
+    struct bl_interrupted_wait {
+        struct bl_passing watch;
+        bl_time watched_until;
+        bl_time end;
+    } interrupted;
+    size_t searches;
+    uint32_t short_batches;
+    bool is_wired; /* no more wires or straps will come */
+    bool started;
+    bool stopped;
+    bool failed;
+    bool deep; /* a chain of nodes is too long to run by recursion */
+};
+
+static inline struct bl_engine_node *bl_engine_node_of(struct bl_node *node)
+{
+    return (struct bl_engine_node *)node;
+}
+
+static inline const struct bl_engine_node *bl_const_engine_node_of(const struct bl_node *node)
+{
+    return (const struct bl_engine_node *)node;
+}
+
+static inline struct bl_engine_part *bl_engine_part_of(struct bl_part *part)
+{
+    return (struct bl_engine_part *)part;
+}
+
+static inline const struct bl_engine_part *bl_const_engine_part_of(const struct bl_part *part)
+{
+    return (const struct bl_engine_part *)part;
+}
+
+static inline uint32_t bl_pin_mask(struct bl_pin pin)
+{
+    return (uint32_t)(bl_low_mask(pin.width) << pin.shift);
+}
+
+static inline bool bl_is_lane_input(const struct bl_port *port)
+{
+    return bl_is_lane(port) && (port->def->direction == BL_IN || port->def->direction == BL_INOUT);
+}
+
+static inline bool bl_source_replays(const struct bl_source *source)
+{
+    return source->signal->driver && source->signal->port->def->replays;
+}
+
+#endif

@@ -1,0 +1,21 @@
+/* Where a run's own time went. Like its speed, this varies from run to run. */
+#ifndef BL_ENGINE_COST_H
+#define BL_ENGINE_COST_H
+
+#include "engine/pins.h"
+
+struct bl_cost {
+    double seconds; /* in the part's nodes, and in resolving their inputs */
+    /* The input that came in the smallest pieces for most of that time, or NULL if none was small.
+     */
+    const struct bl_port *busiest;
+    bl_time piece;                /* how long those were */
+    bool is_setting;              /* the part stops at each change of that input */
+    size_t driver_count;          /* of that input */
+    const struct bl_port *driver; /* its first, or NULL for the host */
+    bl_time stretch;              /* how far the part was usually run at a time */
+};
+
+struct bl_cost bl_part_cost(const struct bl_part *part);
+
+#endif

@@ -1,0 +1,201 @@
+/* Moves the host's time on, and brings the parts after it. */
+#include "engine/core/engine.h"
+
+/* The reference mode's step when no signal says when its next edge will be. */
+#define LONGEST_BLIND_STEP (100 * BL_NS)
+
+enum { SLICES_IN_A_BATCH = 16, SHORT_BATCHES_BETWEEN_REPORTS = 256 };
+
+/* A wait that watches a pin must also see what the pin did while the wait was interrupted. */
+static void watch_missed_time(struct bl_sim *sim)
+{
+    struct bl_interrupted_wait *wait = &sim->interrupted;
+    const bl_time from = wait->watched_until;
+    const bl_time until = BL_MIN(sim->now, wait->end);
+    if (!wait->watch.each || from >= until || sim->failed)
+        return;
+    wait->watched_until = until;
+    wait->watch.each(wait->watch.context, from, until);
+}
+
+void bl_sim_catch_up(struct bl_sim *sim)
+{
+    if (sim->common.done >= sim->now)
+        return;
+    bl_handles_scan(sim);
+    watch_missed_time(sim);
+    if (sim->pacer)
+        sim->pacer->before_forgetting(sim->pacer->context);
+    bl_group_run(&sim->common, sim->now);
+    bl_workers_advance(sim, sim->now);
+    bl_group_end_slice(&sim->common, sim->now);
+
+    /* Where a group's data crowds the cache, the host's pins must not run further ahead either. */
+    for (size_t i = 0; i < sim->groups.count; i++)
+        sim->common.slice = BL_MIN(sim->common.slice, sim->groups.items[i]->slice);
+}
+
+void bl_engine_part_catch_up(struct bl_engine_part *part)
+{
+    struct bl_sim *sim = part->base.sim;
+    if (sim->deep || bl_group_is_full(part->group, sim->now))
+        bl_sim_catch_up(sim);
+    bl_overrides_run(part->group, sim->now);
+    for (size_t i = 0; i < part->nodes.count; i++)
+        bl_node_pull(part->nodes.items[i], sim->now);
+}
+
+static bl_time after_next_edge(const struct bl_sim *sim)
+{
+    bl_time edge = bl_group_next_edge(&sim->common, sim->now);
+    for (size_t i = 0; i < sim->groups.count; i++) {
+        const bl_time own = bl_group_next_edge(sim->groups.items[i], sim->now);
+        edge = BL_MIN(edge, own);
+    }
+    return BL_MIN(edge + 1, sim->now + LONGEST_BLIND_STEP);
+}
+
+static void report_progress(struct bl_sim *sim, bl_time batch)
+{
+    if (!sim->progress || (batch < BL_US && ++sim->short_batches % SHORT_BATCHES_BETWEEN_REPORTS))
+        return;
+    if (!sim->progress(sim->progress_context, sim->now))
+        sim->stopped = true;
+}
+
+/* A watched pin is read before the slice ends, so the slice must be cut to size first. */
+static bl_time fit_slices(const struct bl_sim *sim, bl_time until)
+{
+    for (size_t i = 0; i < sim->groups.count; i++)
+        until = bl_group_fit_slice(sim->groups.items[i], until);
+    return BL_MAX(until, sim->now);
+}
+
+static void pass(struct bl_sim *sim, bl_time wanted, struct bl_passing watch)
+{
+    const bl_time end = BL_MIN(wanted, sim->limit);
+    const bl_time slice = sim->common.slice;
+    const bool by_edge = sim->options.edge_by_edge;
+    while (sim->now < end && !sim->stopped) {
+        const bl_time from = sim->now;
+        const bl_time stop = by_edge
+                                 ? after_next_edge(sim)
+                                 : sim->common.done + slice * (watch.each ? 1 : SLICES_IN_A_BATCH);
+        const bl_time next = BL_MIN(end, stop);
+        const bool is_watched = watch.each || sim->edge_watches || sim->interrupted.watch.each;
+        sim->now = is_watched ? fit_slices(sim, next) : next;
+        if (watch.each)
+            watch.each(watch.context, from, sim->now);
+        const bl_time batch = sim->now - sim->common.done;
+        if (batch >= slice || by_edge || sim->now < next) {
+            bl_sim_catch_up(sim);
+            report_progress(sim, batch);
+        }
+    }
+    sim->stopped |= wanted > end;
+}
+
+static void pass_with_interrupts(struct bl_sim *sim, bl_time wanted, struct bl_passing watch)
+{
+    const struct bl_interrupter *interrupter = sim->interrupter;
+    sim->interrupter = NULL;
+    while (interrupter->due <= wanted && !sim->stopped) {
+        pass(sim, interrupter->due, watch);
+        sim->interrupted = (struct bl_interrupted_wait){watch, sim->now, wanted};
+        interrupter->serve(interrupter->context);
+        watch_missed_time(sim);
+        sim->interrupted = (struct bl_interrupted_wait){0};
+    }
+    sim->interrupter = interrupter;
+    pass(sim, wanted, watch);
+}
+
+/* `each` may read any stretch that it is given: none has been trimmed yet. */
+void bl_sim_pass(struct bl_sim *sim, bl_time duration,
+                 void (*each)(void *context, bl_time from, bl_time until), void *context)
+{
+    const bl_time wanted = sim->now + BL_MIN(duration, BL_TIME_LIMIT + 1);
+    const struct bl_passing watch = {each, context};
+    if (sim->pacer) {
+        sim->asleep = watch;
+        sim->pacer->sleep(sim->pacer->context, wanted);
+        sim->asleep = (struct bl_passing){0};
+    } else if (sim->interrupter) {
+        pass_with_interrupts(sim, wanted, watch);
+    } else {
+        pass(sim, wanted, watch);
+    }
+}
+
+struct wait {
+    struct bl_sim *sim;
+    bl_time duration;
+};
+
+static void pass_quietly(void *context)
+{
+    const struct wait *wait = context;
+    bl_sim_pass(wait->sim, wait->duration, NULL, NULL);
+}
+
+void bl_sim_wait(struct bl_sim *sim, bl_time duration)
+{
+    if (sim->stopped || duration <= 0)
+        return;
+    /* Firmware makes millions of short waits, and most end within the slice. */
+    const bl_time room = BL_MIN(sim->common.done + sim->common.slice - 1, sim->limit) - sim->now;
+    if (duration <= room && !sim->options.edge_by_edge && !sim->pacer && !sim->interrupter)
+        sim->now += duration;
+    else
+        bl_sim_guard(sim, pass_quietly, &(struct wait){sim, duration});
+}
+
+void bl_sim_set_interrupter(struct bl_sim *sim, const struct bl_interrupter *interrupter)
+{
+    sim->interrupter = interrupter;
+}
+
+void bl_sim_set_pacer(struct bl_sim *sim, const struct bl_pacer *pacer)
+{
+    sim->pacer = pacer;
+}
+
+static void pass_for_pacer(void *context)
+{
+    const struct wait *wait = context;
+    pass(wait->sim, wait->sim->now + wait->duration, wait->sim->asleep);
+}
+
+void bl_sim_advance(struct bl_sim *sim, bl_time until)
+{
+    if (until > sim->now)
+        bl_sim_guard(sim, pass_for_pacer, &(struct wait){sim, until - sim->now});
+}
+
+bl_time bl_sim_now(const struct bl_sim *sim)
+{
+    return sim->now;
+}
+
+void bl_sim_set_limit(struct bl_sim *sim, bl_time limit)
+{
+    sim->limit = BL_MAX(BL_MIN(limit, BL_TIME_LIMIT), sim->now);
+}
+
+void bl_sim_on_progress(struct bl_sim *sim, bool (*progress)(void *context, bl_time now),
+                        void *context)
+{
+    sim->progress = progress;
+    sim->progress_context = context;
+}
+
+void bl_sim_stop(struct bl_sim *sim)
+{
+    sim->stopped = true;
+    sim->interrupted = (struct bl_interrupted_wait){0};
+}
+
+bool bl_sim_stopped(const struct bl_sim *sim)
+{
+    return sim->stopped;
+}

@@ -1,0 +1,80 @@
+/* Tells a watcher when its pin goes up or down. It costs one look at the pin for each slice. */
+#include "engine/host/watch.h"
+
+struct request {
+    struct bl_watch *watch;
+    bl_watch_callback *look;
+};
+
+static struct bl_group *group_of(const struct bl_watch *watch)
+{
+    return bl_engine_part_of(watch->port->part)->group;
+}
+
+static void add_watch(void *context)
+{
+    struct request *request = context;
+    struct bl_port *port = request->watch->port;
+    struct bl_watch *watch = bl_sim_allocate(port->part->sim, sizeof *watch);
+    *watch = *request->watch;
+    struct bl_group *group = group_of(watch);
+    watch->lens = bl_input_new(port, NULL, BL_DATA);
+    watch->lens->group = group;
+    if (bl_is_lane_input(port)) {
+        watch->line = bl_input_new(port, NULL, BL_DATA);
+        watch->line->group = group;
+    }
+    watch->next = group->watches;
+    request->watch = group->watches = watch;
+}
+
+struct bl_watch *bl_sim_watch(struct bl_port *port, bl_watch_callback *changed, void *context)
+{
+    struct request request = {&(struct bl_watch){port, changed, context}};
+    return bl_sim_guard(port->part->sim, add_watch, &request) ? request.watch : NULL;
+}
+
+/* An output is taken as its part drives it, so that a fault on a status pin is no loss of lock. */
+static const struct bl_track *track_of(const struct bl_watch *watch, bl_time from, bl_time until)
+{
+    if (!watch->line)
+        return &watch->port->signal.track;
+    bl_input_open(watch->line, from, BL_LONG_AGO, until);
+    return watch->line->track;
+}
+
+static bool is_up(const struct bl_watch *watch, const struct bl_span *span)
+{
+    return watch->line ? span->kind != BL_SPAN_LEVEL && span->level.driven : span->level.value != 0;
+}
+
+void bl_watches_scan(struct bl_group *group, bl_time from, bl_time until)
+{
+    for (const struct bl_watch *watch = group->watches; watch; watch = watch->next) {
+        const struct bl_track *track = track_of(watch, from, until);
+        const struct bl_span *spans = track->spans.items;
+        for (size_t i = bl_track_find(track, 0, from - 1) + 1;
+             i < track->spans.count && spans[i].start < until; i++) {
+            if (is_up(watch, &spans[i]) != is_up(watch, &spans[i - 1]))
+                watch->changed(watch->context,
+                               &(struct bl_moment){spans[i].start, false, group, watch->lens},
+                               is_up(watch, &spans[i]));
+        }
+    }
+}
+
+static void look_now(void *context)
+{
+    const struct request *request = context;
+    const struct bl_watch *watch = request->watch;
+    struct bl_sim *sim = watch->port->part->sim;
+    bl_sim_catch_up(sim);
+    const struct bl_track *track = track_of(watch, sim->now, sim->now);
+    request->look(watch->context, &(struct bl_moment){sim->now, true, group_of(watch), watch->lens},
+                  is_up(watch, &track->spans.items[bl_track_find(track, 0, sim->now - 1)]));
+}
+
+void bl_watch_now(struct bl_watch *watch, bl_watch_callback *look)
+{
+    bl_sim_guard(watch->port->part->sim, look_now, &(struct request){watch, look});
+}

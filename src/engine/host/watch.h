@@ -1,0 +1,23 @@
+/* The engine's side of sim/inspect.h. */
+#ifndef BL_ENGINE_HOST_WATCH_H
+#define BL_ENGINE_HOST_WATCH_H
+
+#include "engine/core/engine.h"
+
+struct bl_watch {
+    struct bl_port *port;
+    bl_watch_callback *changed;
+    void *context;
+    struct bl_input *line; /* reads the port, if that is an input */
+    struct bl_input *lens; /* is pointed at whichever port a moment looks at */
+    struct bl_watch *next; /* in its group */
+};
+
+struct bl_moment {
+    bl_time time;
+    bool is_present;
+    struct bl_group *group;
+    struct bl_input *lens;
+};
+
+#endif

@@ -1,0 +1,189 @@
+/* Runs a group slice by slice, and reuses each slice's memory for the next. */
+#include <stdlib.h>
+
+#include "engine/core/engine.h"
+
+#define SHORTEST_SLICE (20 * BL_US)
+
+/*
+ * Slices shrink to keep a board's data within a last-level cache, but not so far that visiting
+ * its nodes costs more than their work.
+ */
+enum { MOST_SLICE_BYTES = 6 << 20, LEAST_BYTES_A_NODE = 10 << 10 };
+
+/* Each step of a loop leaves spans and scratch behind, so a slice ends after this many. */
+enum { MOST_ATTEMPTS_IN_A_SLICE = 512 };
+
+/* A host that polls need not ask a loop how far it can go, for so little time. */
+#define SHORT_PULL (4 * BL_US)
+
+/* Slices also shrink while signals change so often that their spans are what fills the cache. */
+enum { MOST_SPANS = 1 << 16, LEAST_SPANS_A_SIGNAL = 32 };
+
+void *bl_group_take(struct bl_group *group, size_t size)
+{
+    void *block = bl_arena_take(&group->scratch, size + BL_SLACK);
+    if (!block)
+        bl_trap_out_of_memory(group->trap);
+    return block;
+}
+
+void bl_group_pull(struct bl_group *group, bl_time until)
+{
+    for (size_t i = 0; i < group->nodes.count; i++) {
+        if (group->nodes.items[i]->done < until)
+            bl_node_pull(group->nodes.items[i], until);
+    }
+}
+
+void bl_group_run(struct bl_group *group, bl_time until)
+{
+    bl_overrides_run(group, until);
+    bl_group_pull(group, until);
+}
+
+static bool has_attempts_left(const struct bl_loop *loop)
+{
+    return loop->attempts - loop->attempts_before_slice < MOST_ATTEMPTS_IN_A_SLICE;
+}
+
+bl_time bl_group_fit_slice(struct bl_group *group, bl_time until)
+{
+    until = BL_MIN(until, group->done + group->longest_slice);
+    if (!group->loops.count)
+        return until;
+    bl_overrides_run(group, until);
+    struct bl_engine_node *const *next = group->nodes.items;
+    const bool deep = (*next)->base.part->sim->deep;
+    for (size_t i = 0; i < group->loops.count; i++) {
+        struct bl_loop *loop = group->loops.items[i];
+        for (; deep && (*next)->loop != loop; next++)
+            bl_node_pull(*next, until);
+        while (loop->done < until && has_attempts_left(loop))
+            bl_loop_step(loop, until);
+        until = BL_MIN(until, loop->done);
+    }
+    return until;
+}
+
+bool bl_group_is_full(struct bl_group *group, bl_time now)
+{
+    if (now - group->done > group->longest_slice)
+        return true;
+    for (size_t i = 0; i < group->loops.count; i++) {
+        const struct bl_loop *loop = group->loops.items[i];
+        if (now - loop->done > SHORT_PULL || !has_attempts_left(loop))
+            return bl_group_fit_slice(group, now) < now;
+    }
+    return false;
+}
+
+static void adapt_to_spans(struct bl_group *group, bl_time length)
+{
+    size_t spans = 0;
+    for (size_t i = 0; i < group->signals.count; i++)
+        spans += group->signals.items[i]->track.spans.count;
+    const size_t most = BL_MAX(MOST_SPANS, LEAST_SPANS_A_SIGNAL * group->signals.count);
+    if (spans > most)
+        group->longest_slice = BL_MAX(length / 2, BL_FIRST_DEEP_SLICE);
+    else if (spans < most / 4)
+        group->longest_slice = BL_MIN(2 * group->longest_slice, BL_TIME_LIMIT);
+}
+
+/* Drops what ended before `time`, and moves the data that is left out of the slice's memory. */
+static void trim(struct bl_group *group, struct bl_track *track, bl_time time)
+{
+    const size_t first = bl_track_find(track, track->spans.count - 1, time);
+    if (first > 0) {
+        track->spans.count -= first;
+        memmove(track->spans.items, track->spans.items + first,
+                track->spans.count * sizeof(struct bl_span));
+    }
+    for (size_t i = 0; i < track->spans.count; i++) {
+        struct bl_span *span = &track->spans.items[i];
+        if (!bl_span_has_items(span))
+            continue;
+        bl_span_narrow(span, BL_MAX(span->start, time), bl_track_end(track, i));
+        void *kept = bl_arena_take(&group->kept[group->turn], bl_span_bytes(span));
+        if (!kept)
+            bl_trap_out_of_memory(group->trap);
+        bl_span_move(span, kept);
+    }
+}
+
+void bl_group_end_slice(struct bl_group *group, bl_time until)
+{
+    if (group->trap->failed)
+        bl_trap_spring(group->trap);
+    for (size_t i = 0; i < group->shared_ports.count; i++)
+        bl_check_contention(group->shared_ports.items[i], group, group->done, until);
+    bl_watches_scan(group, group->done, until);
+    for (size_t i = 0; i < group->held_ports.count; i++)
+        bl_hold_remember(group->held_ports.items[i], group, until);
+    group->done = until;
+    for (size_t i = 0; i < group->loops.count; i++)
+        group->loops.items[i]->attempts_before_slice = group->loops.items[i]->attempts;
+    group->turn ^= 1;
+    bl_arena_reset(&group->kept[group->turn]);
+    for (size_t i = 0; i < group->signals.count; i++) {
+        struct bl_track *track = &group->signals.items[i]->track;
+        if (track->spans.count > 1 || bl_span_has_items(&track->spans.items[0]))
+            trim(group, track, until - 1);
+    }
+    bl_arena_reset(&group->scratch);
+}
+
+void bl_group_advance(struct bl_group *group, bl_time until, bool adapt)
+{
+    /* What the host has already pulled ahead would be moved again by each shorter slice. */
+    bl_time furthest = group->done;
+    for (size_t i = 0; i < group->nodes.count; i++)
+        furthest = BL_MAX(furthest, group->nodes.items[i]->done);
+
+    while (group->done < until) {
+        const size_t used_before = group->scratch.used;
+        const bl_time wanted = BL_MIN(until, group->done + group->slice);
+        const bl_time end = BL_MAX(BL_MIN(furthest, until), bl_group_fit_slice(group, wanted));
+        bl_group_run(group, end);
+        const size_t most = BL_MAX(MOST_SLICE_BYTES, LEAST_BYTES_A_NODE * group->nodes.count);
+        if (adapt && group->scratch.used - used_before > most && group->slice > SHORTEST_SLICE)
+            group->slice /= 2;
+        if (end - group->done >= BL_FIRST_DEEP_SLICE)
+            adapt_to_spans(group, end - group->done);
+        bl_group_end_slice(group, end);
+    }
+}
+
+static bl_time next_edge(const struct bl_track *track, bl_time from)
+{
+    const size_t index = bl_track_find(track, 0, from - 1);
+    struct bl_span span = track->spans.items[index];
+    /* A source that keeps its own time has not yet written its next item. */
+    if (bl_span_has_items(&span))
+        span.edges.count++;
+    const bl_time edge = bl_span_next_edge(&span, from);
+    return BL_MIN(edge, bl_track_end(track, index));
+}
+
+bl_time bl_group_next_edge(const struct bl_group *group, bl_time from)
+{
+    bl_time earliest = BL_NEVER;
+    for (size_t i = 0; i < group->signals.count; i++) {
+        const bl_time edge = next_edge(&group->signals.items[i]->track, from);
+        earliest = BL_MIN(earliest, edge);
+    }
+    return earliest;
+}
+
+void bl_group_free(struct bl_group *group)
+{
+    free(group->nodes.items);
+    free(group->loops.items);
+    free(group->signals.items);
+    free(group->shared_ports.items);
+    free(group->held_ports.items);
+    free(group->overriders.items);
+    bl_arena_free(&group->scratch);
+    bl_arena_free(&group->kept[0]);
+    bl_arena_free(&group->kept[1]);
+}

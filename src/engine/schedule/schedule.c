@@ -1,0 +1,75 @@
+/* Runs a node on demand, in stretches between the changes of its control inputs. */
+#include "engine/schedule/meter.h"
+
+static void run_stretches(struct bl_engine_node *node, bl_time goal)
+{
+    struct bl_input *const *controls = node->controls.items;
+    const size_t count = node->controls.count;
+    bl_time until = goal;
+    for (size_t i = 0; i < count; i++) {
+        bl_control_begin(controls[i], node->done, goal);
+        until = BL_MIN(until, controls[i]->next_cut);
+    }
+    node->horizon = goal;
+    node->run_number++;
+
+    for (;;) {
+        /* In a loop a data input is asked for no more than it must be, as that may be circular. */
+        if (node->loop) {
+            node->horizon = until;
+            node->run_number++;
+        }
+        node->type->run(&node->base, node->done, until);
+        node->done = until;
+        if (until == goal || (node->loop && node->loop->missed) || node->group->trap->failed)
+            return;
+        until = goal;
+        for (size_t i = 0; i < count; i++) {
+            struct bl_input *in = controls[i];
+            in->before = in->reading;
+            if (in->next_cut == node->done)
+                bl_control_advance(in, goal);
+            until = BL_MIN(until, in->next_cut);
+        }
+    }
+}
+
+static void run_metered(struct bl_engine_node *node, bl_time until)
+{
+    const bl_time from = node->done;
+    struct bl_engine_node *const reader = bl_meter_switch(node->group, node);
+    run_stretches(node, until);
+    bl_meter_switch(node->group, reader);
+    if (node->meter.unexamined_ns)
+        bl_meter_examine(node, from, node->done);
+}
+
+void bl_node_run(struct bl_engine_node *node, bl_time until)
+{
+    if (node->done >= until)
+        return;
+    node->running = true;
+    if (node->base.powered && !node->group->trap->failed)
+        run_metered(node, until);
+    node->done = until;
+    node->running = false;
+}
+
+void bl_node_pull(struct bl_engine_node *node, bl_time until)
+{
+    if (!node->loop)
+        bl_node_run(node, until);
+    while (node->loop && node->loop->done < until)
+        bl_loop_step(node->loop, until);
+}
+
+void bl_signal_need(struct bl_signal *signal, bl_time until)
+{
+    struct bl_engine_node *driver = signal->driver;
+    if (!driver || driver->done >= until)
+        return;
+    if (driver->loop && driver->loop->active)
+        bl_loop_need(signal, until);
+    else
+        bl_node_pull(driver, until);
+}

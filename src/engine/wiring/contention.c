@@ -1,0 +1,91 @@
+/* Finds each time that two outputs begin to drive a net at once. */
+#include "engine/core/engine.h"
+
+static const struct bl_rule general_rule = {"bus-contention", BL_DOCUMENTED,
+                                            "Only one output drives a net at a time", "Pin tables"};
+
+struct clash {
+    uint32_t bits;
+    const struct bl_source *first;
+    const struct bl_source *second;
+};
+
+static const char *driver_name(const struct bl_source *source)
+{
+    return source->signal->driver ? source->signal->port->name : "the host";
+}
+
+static bool is_open_drain(const struct bl_source *source)
+{
+    return source->signal->driver && source->signal->port->def->open_drain;
+}
+
+/* The bits that a driver may be holding high, as only those fight an open drain. */
+static uint32_t high_bits(const struct bl_source *source, const struct bl_track *track,
+                          bl_time time)
+{
+    const struct bl_span *span = &track->spans.items[bl_track_search(track, time)];
+    if (span->kind != BL_SPAN_LEVEL)
+        return UINT32_MAX;
+    return bl_source_map(source, span->level.value) ^ source->inverts;
+}
+
+/* Also lowers *until to when any driver next does something else. */
+static struct clash clash_at(const struct bl_port *port, const struct bl_track *const *tracks,
+                             uint32_t *driven, bl_time time, bl_time *until)
+{
+    struct clash clash = {0};
+    for (size_t s = 0; s < port->sources.count; s++) {
+        const struct bl_source *source = &port->sources.items[s];
+        const size_t index = bl_track_search(tracks[s], time);
+        *until = BL_MIN(*until, bl_track_end(tracks[s], index));
+        driven[s] =
+            bl_source_map(source, tracks[s]->spans.items[index].level.driven) & port->watches;
+        if (bl_source_replays(source))
+            driven[s] = 0;
+        for (size_t other = 0; other < s && driven[s] && !clash.bits; other++) {
+            clash = (struct clash){driven[s] & driven[other], &port->sources.items[other], source};
+            if (clash.bits && (is_open_drain(source) || is_open_drain(clash.first)))
+                clash.bits &= high_bits(source, tracks[s], time) |
+                              high_bits(clash.first, tracks[other], time);
+        }
+    }
+    return clash;
+}
+
+static void raise_clash(const struct bl_port *port, const struct clash *clash, bl_time time)
+{
+    const struct bl_pin pin = {port->signal.port, (uint32_t)__builtin_ctz(clash->bits), 1};
+    struct bl_engine_node *node = &bl_engine_part_of(port->part)->own;
+    const struct bl_rule *rule = bl_rule_for(port->part, &general_rule);
+    if (clash->first->signal == clash->second->signal)
+        bl_node_raise(node, rule, time, 1,
+                      "Two bits of %s drive the net of %s, where only one may. Remove the short "
+                      "between them.",
+                      driver_name(clash->first), bl_show_pin(pin).text);
+    else
+        bl_node_raise(node, rule, time, 1,
+                      "%s and %s both drive the net of %s, where only one may. Turn one off "
+                      "before the other starts.",
+                      driver_name(clash->first), driver_name(clash->second), bl_show_pin(pin).text);
+}
+
+void bl_check_contention(const struct bl_port *port, struct bl_group *group, bl_time from,
+                         bl_time until)
+{
+    const size_t count = port->sources.count;
+    const struct bl_track **tracks = bl_group_take(group, count * sizeof *tracks);
+    uint32_t *driven = bl_group_take(group, count * sizeof *driven);
+    for (size_t s = 0; s < count; s++)
+        tracks[s] = bl_source_track(&port->sources.items[s], group, from - 1, until);
+
+    bool clashing = true;
+    for (bl_time time = from - 1; time < until;) {
+        bl_time end = until;
+        const struct clash clash = clash_at(port, tracks, driven, time, &end);
+        if (clash.bits && !clashing)
+            raise_clash(port, &clash, time);
+        clashing = clash.bits != 0;
+        time = end;
+    }
+}

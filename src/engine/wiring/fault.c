@@ -1,0 +1,259 @@
+/* What each kind of fault does to a track. None has memory: all follow from the spans and time. */
+#include <math.h>
+
+#include "engine/core/engine.h"
+
+struct stage {
+    const struct bl_injected *injected;
+    struct bl_group *group;
+    struct bl_track *out;
+};
+
+static void put(const struct stage *stage, struct bl_span span, bl_time from, bl_time until)
+{
+    if (from >= until)
+        return;
+    struct bl_track *out = stage->out;
+    if (out->spans.count == out->spans.room) {
+        out->spans.room = 2 * out->spans.room + 4;
+        struct bl_span *larger = bl_group_take(stage->group, out->spans.room * sizeof span);
+        if (out->spans.count)
+            memcpy(larger, out->spans.items, out->spans.count * sizeof span);
+        out->spans.items = larger;
+    }
+    span.start = from;
+    out->spans.items[out->spans.count++] = span;
+}
+
+/* Gives the fault's bits a fixed level, which may be undriven. */
+static void force(const struct stage *stage, struct bl_span *span, struct bl_level level)
+{
+    const uint32_t mask = stage->injected->mask;
+    const uint32_t others = span->level.driven & ~mask;
+    if (span->kind == BL_SPAN_LEVEL || !others) {
+        const struct bl_level own = span->level;
+        *span = (struct bl_span){.level = {(own.value & ~mask) | level.value, others | level.driven,
+                                           (own.mid & ~mask) | level.mid},
+                                 .electrical = span->electrical};
+        if (!span->level.driven)
+            span->electrical = (struct bl_electrical){0};
+        return;
+    }
+    void *words = bl_group_take(stage->group, bl_span_bytes(span));
+    for (size_t i = 0; i < span->edges.count; i++) {
+        const uint32_t word = (bl_span_item(span, i) & others) | (level.value & level.driven);
+        bl_word_put(words, span->wide ? 32 : 16, i, word);
+    }
+    span->data = words;
+    span->offset = 0;
+    span->level = (struct bl_level){(span->level.value & ~mask) | (level.value & ~level.driven),
+                                    others | level.driven,
+                                    (span->level.mid & ~mask) | (level.mid & ~level.driven)};
+}
+
+static void invert(const struct stage *stage, struct bl_span *span)
+{
+    const uint32_t mask = stage->injected->mask & span->level.driven;
+    if (span->kind == BL_SPAN_LEVEL)
+        span->level.value ^= mask & ~span->level.mid;
+    else if (span->kind == BL_SPAN_WAVE)
+        span->wave = bl_wave_invert(&span->wave);
+    else if (span->kind == BL_SPAN_BITS)
+        span->inverted = !span->inverted;
+    else
+        bl_span_flip(span, stage->group, mask, 0, span->edges.count);
+}
+
+static void flip_next(const struct stage *stage, struct bl_span *span)
+{
+    const struct bl_injected *injected = stage->injected;
+    const int64_t count = (int64_t)span->edges.count;
+    const int64_t first =
+        bl_clock_first_from(&span->edges.clock, injected->from) - span->edges.first;
+    const int64_t end = first + (int64_t)injected->fault.amount;
+    if (end > 0 && first < count)
+        bl_span_flip(span, stage->group, injected->mask & -injected->mask, (size_t)BL_MAX(first, 0),
+                     (size_t)BL_MIN(end, count));
+}
+
+/* Leaves a gap with no edges in place of the next bits or clock cycles. */
+static void slip(const struct stage *stage, struct bl_span span, bl_time from, bl_time until)
+{
+    static const uint8_t zeros[2 * BL_SLACK + 1];
+    const struct bl_clock clock = span.kind == BL_SPAN_WAVE ? span.wave.rises : span.edges.clock;
+    const int64_t first = bl_clock_first_from(&clock, stage->injected->from);
+    const bl_time begins = bl_clock_edge(&clock, first);
+    const bl_time ends = bl_clock_edge(&clock, first + (int64_t)stage->injected->fault.amount);
+
+    struct bl_span gap = {.level.driven = 1};
+    if (span.kind == BL_SPAN_BITS) {
+        gap = span;
+        gap.edges = (struct bl_edges){clock, first - 1, 1};
+        gap.data = zeros + BL_SLACK;
+        gap.offset = 0;
+    }
+    put(stage, span, from, BL_MIN(until, begins));
+    put(stage, gap, BL_MAX(from, begins), BL_MIN(until, ends));
+    put(stage, span, BL_MAX(from, ends), until);
+}
+
+/* The wave at another period from its first rise at or after `time`, with the same duty. */
+static struct bl_wave retimed(const struct bl_wave *wave, bl_time time, struct bl_ratio period)
+{
+    const bl_time origin = bl_clock_edge_from(&wave->rises, time);
+    const struct bl_clock rises = {origin, period.num, period.den, 0};
+    const uint32_t million = 1000000;
+    const uint32_t high = (uint32_t)lround(bl_wave_duty(wave) * million);
+    return (struct bl_wave){rises, bl_clock_shift(&rises, high, million), wave->jitter_s};
+}
+
+/* The phase stays continuous, so the wave is shifted for good once the fault is over. */
+static void detune(const struct stage *stage, struct bl_span span, bl_time from, bl_time until)
+{
+    const struct bl_injected *injected = stage->injected;
+    const struct bl_ratio period = {span.wave.rises.num, span.wave.rises.den};
+    const struct bl_ratio rate = bl_ratio_offset(
+        bl_ratio_of((bl_u128)period.den * BL_SECOND, period.num), injected->fault.amount);
+    const struct bl_clock detuned = bl_clock_at_rate(0, rate);
+    struct bl_span during = span;
+    during.wave = retimed(&span.wave, injected->from, (struct bl_ratio){detuned.num, detuned.den});
+    struct bl_span after = span;
+    bl_time ends = BL_NEVER;
+    if (injected->until != BL_NEVER) {
+        after.wave = retimed(&during.wave, injected->until, period);
+        ends = after.wave.rises.origin;
+    }
+    const bl_time begins = during.wave.rises.origin;
+    put(stage, span, from, BL_MIN(until, begins));
+    put(stage, during, BL_MAX(from, begins), BL_MIN(until, ends));
+    put(stage, after, BL_MAX(from, ends), until);
+}
+
+/* Bits that a chip has timed cannot be had early, so they only carry word of the offset. */
+static void carry_ppm(const struct stage *stage, struct bl_span span, bl_time from, bl_time until)
+{
+    const bl_time ends = stage->injected->until;
+    struct bl_span during = span;
+    during.electrical.ppm += (float)stage->injected->fault.amount;
+    put(stage, during, from, BL_MIN(until, ends));
+    put(stage, span, BL_MAX(from, ends), until);
+}
+
+/* A clock's bits are its half cycles. */
+static void flip_wave(const struct stage *stage, struct bl_span span, bl_time from, bl_time until)
+{
+    const bl_time begins = bl_span_next_edge(&span, stage->injected->from);
+    const int64_t halves = (int64_t)stage->injected->fault.amount;
+    struct bl_span flipped = span;
+    flipped.wave = bl_wave_invert(&span.wave);
+    const struct bl_wave *rising = bl_wave_is_high(&span.wave, begins) ? &span.wave : &flipped.wave;
+    const bl_time ends = bl_clock_edge(halves % 2 ? &rising->falls : &rising->rises,
+                                       bl_clock_first_from(&rising->rises, begins) + halves / 2);
+    put(stage, span, from, BL_MIN(until, begins));
+    put(stage, flipped, BL_MAX(from, begins), BL_MIN(until, ends));
+    put(stage, span, BL_MAX(from, ends), until);
+}
+
+static void damage_throughout(const struct stage *stage, struct bl_span span, bl_time from,
+                              bl_time until)
+{
+    const struct bl_injected *injected = stage->injected;
+    const enum bl_fault_kind kind = injected->fault.kind;
+    const bool items = bl_span_has_items(&span);
+
+    if (kind == BL_FAULT_CUT || kind == BL_FAULT_STOP)
+        force(stage, &span, injected->held);
+    else if (kind == BL_FAULT_INVERT)
+        invert(stage, &span);
+    else if (kind == BL_FAULT_FLIP && items)
+        flip_next(stage, &span);
+    else if (kind == BL_FAULT_BER && items)
+        bl_span_add_errors(&span, stage->group, injected->mask, injected->key,
+                           injected->fault.amount, injected->from);
+    put(stage, span, from, until);
+}
+
+static void damage(const struct stage *stage, struct bl_span span, bl_time from, bl_time until)
+{
+    const enum bl_fault_kind kind = stage->injected->fault.kind;
+    const bool wave = span.kind == BL_SPAN_WAVE;
+    const bool bits = span.kind == BL_SPAN_BITS && !bl_clock_is_lone(&span.edges.clock);
+    if (bl_span_has_items(&span))
+        bl_span_narrow(&span, from, until);
+    if (kind == BL_FAULT_SLIP && (wave || bits))
+        slip(stage, span, from, until);
+    else if (kind == BL_FAULT_PPM && wave)
+        detune(stage, span, from, until);
+    else if (stage->injected->carried && bits)
+        carry_ppm(stage, span, from, until);
+    else if (kind == BL_FAULT_FLIP && wave)
+        flip_wave(stage, span, from, until);
+    else
+        damage_throughout(stage, span, from, until);
+}
+
+bl_time bl_injected_ends(const struct bl_injected *injected)
+{
+    return injected->fault.kind == BL_FAULT_PPM ? BL_NEVER : injected->until;
+}
+
+static struct bl_track *new_track(struct bl_group *group)
+{
+    struct bl_track *track = bl_group_take(group, sizeof *track);
+    *track = (struct bl_track){0};
+    return track;
+}
+
+/* Appends to `out`, and gives it. */
+static const struct bl_track *apply(const struct bl_injected *injected,
+                                    const struct bl_track *track, struct bl_group *group,
+                                    bl_time from, bl_time until, struct bl_track *out)
+{
+    const struct stage stage = {injected, group, out};
+    for (size_t i = bl_track_search(track, from); from < until; i++) {
+        const struct bl_span span = track->spans.items[i];
+        const bl_time end = BL_MIN(bl_track_end(track, i), until);
+        const bl_time begins = BL_MIN(BL_MAX(injected->from, from), end);
+        const bl_time ends = BL_MAX(BL_MIN(bl_injected_ends(injected), end), begins);
+        put(&stage, span, from, begins);
+        if (begins < ends)
+            damage(&stage, span, begins, ends);
+        put(&stage, span, ends, end);
+        from = end;
+    }
+    return stage.out;
+}
+
+const struct bl_track *bl_apply_faults(const struct bl_port *port, const struct bl_track *track,
+                                       struct bl_group *group, bl_time from, bl_time until)
+{
+    for (size_t i = 0; i < port->faults.count; i++) {
+        const struct bl_injected *injected = &port->faults.items[i];
+        if (injected->from < until && bl_injected_ends(injected) > from)
+            track = apply(injected, track, group, from, until, new_track(group));
+    }
+    return track;
+}
+
+/* Each of the override's levels acts as a `stop` fault that holds it. */
+const struct bl_track *bl_apply_override(const struct bl_port *port, struct bl_group *group,
+                                         bl_time from, bl_time until)
+{
+    if (bl_override_is_idle(port->override, from))
+        return &port->signal.track;
+    const struct bl_track *levels = &port->override->track;
+    struct bl_track *out = new_track(group);
+    for (size_t i = bl_track_search(levels, from); from < until; i++) {
+        const struct bl_level level = levels->spans.items[i].level;
+        const bl_time end = BL_MIN(bl_track_end(levels, i), until);
+        const struct bl_injected hold = {
+            .fault.kind = BL_FAULT_STOP,
+            .from = from,
+            .until = level.driven ? end : from,
+            .mask = level.driven,
+            .held = {level.value & ~level.mid, level.driven & ~level.mid, 0}};
+        apply(&hold, &port->signal.track, group, from, end, out);
+        from = end;
+    }
+    return out;
+}

@@ -1,0 +1,153 @@
+/* Pins by the names that users write. */
+#include <ctype.h>
+#include <stdio.h>
+#include <strings.h>
+
+#include "base/nearest.h"
+#include "engine/core/engine.h"
+
+struct bl_shown_pin bl_show_pin(struct bl_pin pin)
+{
+    struct bl_shown_pin shown;
+    const uint32_t low = pin.shift + pin.port->def->lowest_bit;
+    if (pin.width == pin.port->width)
+        snprintf(shown.text, sizeof shown.text, "%s", pin.port->name);
+    else if (pin.width == 1)
+        snprintf(shown.text, sizeof shown.text, "%s%u", pin.port->name, low);
+    else
+        snprintf(shown.text, sizeof shown.text, "%s%u..%u", pin.port->name, low + pin.width - 1,
+                 low);
+    return shown;
+}
+
+/* Each skip_ function gives the text after what it matched, or NULL, and passes a NULL on. */
+static const char *skip_text(const char *text, const char *wanted, size_t length)
+{
+    return text && strncasecmp(text, wanted, length) == 0 ? text + length : NULL;
+}
+
+static const char *skip_number(const char *text, uint32_t *number)
+{
+    if (!text || !isdigit((unsigned char)*text))
+        return NULL;
+    for (*number = 0; isdigit((unsigned char)*text); text++)
+        *number = BL_MIN(*number * 10 + ((uint8_t)*text & 0xFU), 100000000);
+    return text;
+}
+
+/* A numbered member may be out of range, so that the message can give the range. */
+static const char *skip_name(const char *text, const struct bl_pin_def *def, uint32_t *member)
+{
+    const char *mark = bl_pin_def_family_mark(def);
+    *member = 0;
+    text = skip_text(text, def->name, mark ? (size_t)(mark - def->name) : strlen(def->name));
+    if (!mark || !text)
+        return text;
+    if (def->letters) {
+        const char *letter = *text ? strchr(def->letters, toupper((unsigned char)*text)) : NULL;
+        *member = letter ? (uint32_t)(letter - def->letters) : 0;
+        text = letter ? text + 1 : NULL;
+    } else {
+        text = skip_number(text, member);
+        *member -= def->first;
+    }
+    return skip_text(text, mark + 1, strlen(mark + 1));
+}
+
+/* "3", "7..0", "[3]" or "[7:0]", and nothing after it. */
+static bool parse_bits(const char *text, uint32_t *high, uint32_t *low)
+{
+    const bool bracketed = *text == '[';
+    text = skip_number(text + bracketed, high);
+    *low = *high;
+    const char *second = skip_text(text, "..", 2);
+    second = second ? second : skip_text(text, ":", 1);
+    if (second)
+        text = skip_number(second, low);
+    text = bracketed ? skip_text(text, "]", 1) : text;
+    return text && !*text;
+}
+
+static bool take_member(const struct bl_part *part, const struct bl_row *row, uint32_t member,
+                        const char *name, struct bl_pin *pin, struct bl_error *error)
+{
+    const struct bl_pin_def *def = row->def;
+    if (part->type->has_pin && member < (1U << 30) &&
+        !part->type->has_pin(part, def, member, error))
+        return false;
+    if (member >= bl_pin_def_members(def)) {
+        char first[64];
+        char last[64];
+        bl_pin_def_name(def, 0, first, sizeof first);
+        bl_pin_def_name(def, bl_pin_def_members(def) - 1, last, sizeof last);
+        return bl_bad_input(error, "%s has no pin '%s'; those pins run from %s to %s", part->name,
+                            name, first, last);
+    }
+    struct bl_port *port = row->ports[member];
+    *pin = def->within ? (struct bl_pin){port, def->shift, def->width}
+                       : (struct bl_pin){port, 0, port->width};
+    return true;
+}
+
+static bool take_bits(const struct bl_pin_def *def, uint32_t high, uint32_t low, const char *name,
+                      struct bl_pin *pin, struct bl_error *error)
+{
+    const char *part = pin->port->part->name;
+    if (high < low)
+        return bl_bad_input(error, "%s.%s has its low bit first; write the slice as %u..%u", part,
+                            name, low, high);
+    if (low < def->lowest_bit || high >= def->lowest_bit + pin->width)
+        return bl_bad_input(error, "%s has no pin '%s'; the bits of that bus are %u..%u", part,
+                            name, def->lowest_bit + pin->width - 1, def->lowest_bit);
+    pin->shift += low - def->lowest_bit;
+    pin->width = high - low + 1;
+    return true;
+}
+
+static bool refuse_name(const struct bl_engine_part *part, const char *name, struct bl_error *error)
+{
+    struct bl_nearest nearest = {.written = name};
+    for (size_t i = 0; i < part->rows.count; i++) {
+        const struct bl_pin_def *def = part->rows.items[i].def;
+        for (uint32_t m = 0; def->kind != BL_PIN_INTERNAL && m < bl_pin_def_members(def); m++) {
+            char right[BL_NEAREST_LENGTH];
+            bl_pin_def_name(def, m, right, sizeof right);
+            bl_nearest_offer(&nearest, right);
+        }
+    }
+    return bl_bad_input(error, "%s (%s) has no pin '%s'; did you mean '%s'?", part->base.name,
+                        part->base.type->name, name, nearest.best);
+}
+
+bool bl_part_find_pin(const struct bl_part *part, const char *name, struct bl_pin *pin,
+                      struct bl_error *error)
+{
+    const struct bl_engine_part *owner = bl_const_engine_part_of(part);
+    const struct bl_row *best = NULL;
+    const char *best_rest = NULL;
+    uint32_t best_member = 0;
+    uint32_t high = 0;
+    uint32_t low = 0;
+    for (size_t i = 0; i < owner->rows.count; i++) {
+        const struct bl_row *row = &owner->rows.items[i];
+        uint32_t member;
+        const char *rest = skip_name(name, row->def, &member);
+        if (!rest || row->def->kind == BL_PIN_INTERNAL)
+            continue;
+        /* The longest name wins; between two that differ only in case, the one as written. */
+        if (best && rest <= best_rest && strcmp(name, row->def->name) != 0)
+            continue;
+        const bool is_bus = row->ports[0]->width > 1 || row->def->width_option;
+        if (*rest && !(is_bus && parse_bits(rest, &high, &low)))
+            continue;
+        best = row;
+        best_rest = rest;
+        best_member = member;
+    }
+    if (!best)
+        return refuse_name(owner, name, error);
+    if (!take_member(part, best, best_member, name, pin, error))
+        return false;
+    return !*best_rest || (parse_bits(best_rest, &high, &low) &&
+                           take_bits(best->def, high, low, name, pin, error));
+}

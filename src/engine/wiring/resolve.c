@@ -1,0 +1,292 @@
+/* Makes one track of all that drives a port. Where two drivers disagree, low wins. */
+#include "engine/core/engine.h"
+#include "engine/wiring/mix.h"
+
+/* A source's state in the piece of time being resolved. */
+struct contributor {
+    const struct bl_source *source;
+    const struct bl_track *track;
+    size_t index;
+    const struct bl_span *span;
+    uint32_t driven; /* in the port's bits */
+    bool moving;
+};
+
+struct resolver {
+    const struct bl_port *port;
+    struct bl_group *group;
+    struct contributor *contributors;
+    size_t count;
+};
+
+static void mix_level(struct bl_level *sum, const struct contributor *contributor, bl_time time)
+{
+    const struct bl_level own = bl_span_level_at(contributor->span, time);
+    const uint32_t mid = bl_source_map(contributor->source, own.mid);
+    const uint32_t value =
+        (bl_source_map(contributor->source, own.value) ^ contributor->source->inverts);
+    const uint32_t driven = sum->driven | contributor->driven;
+    sum->value = (sum->value | ~sum->driven) & ((value & ~mid) | ~contributor->driven) & driven;
+    sum->mid |= mid & contributor->driven;
+    sum->driven = driven;
+}
+
+static bool passes_unchanged(const struct resolver *resolver, const struct contributor *contributor)
+{
+    const struct bl_source *source = contributor->source;
+    return source->step_count == 1 && source->steps[0].shift == 0 && !source->inverts &&
+           source->covers == source->signal->mask &&
+           contributor->span->wide == (resolver->port->width > 16);
+}
+
+/* For moving contributors that are all words on one clock. */
+static struct bl_span join_words(const struct resolver *resolver, const struct contributor *lead,
+                                 size_t moving, struct bl_level steady, bl_time from, bl_time until)
+{
+    struct bl_span joined = *lead->span;
+    bl_span_narrow(&joined, from, until);
+    if (moving == 1 && !steady.driven && passes_unchanged(resolver, lead))
+        return joined;
+
+    joined.level = (struct bl_level){.driven = steady.driven};
+    for (size_t s = 0; s < resolver->count; s++)
+        joined.level.driven |= resolver->contributors[s].driven;
+    joined.wide = resolver->port->width > 16;
+    joined.offset = 0;
+    void *words = bl_group_take(resolver->group, bl_span_bytes(&joined));
+    joined.data = words;
+
+    struct bl_mix mix = {.to = words,
+                         .to_wide = joined.wide,
+                         .count = joined.edges.count,
+                         .fresh = true,
+                         .start = (steady.value | ~steady.driven) & joined.level.driven};
+    for (size_t s = 0; s < resolver->count; s++) {
+        const struct contributor *contributor = &resolver->contributors[s];
+        if (!contributor->moving)
+            continue;
+        const struct bl_span *span = contributor->span;
+        const size_t first = span->offset + bl_span_item_at(span, from);
+        mix.from = (const uint8_t *)span->data + first * bl_span_word_size(span);
+        mix.from_wide = span->wide;
+        mix.driven = contributor->driven;
+        bl_mix_words(&mix, contributor->source);
+        mix.fresh = false;
+    }
+    return joined;
+}
+
+/* For a wave or bits that have a one-bit port to themselves. */
+static struct bl_span pass_on(const struct contributor *contributor, bl_time from)
+{
+    struct bl_span span = *contributor->span;
+    span.start = from;
+    if (contributor->source->inverts && span.kind == BL_SPAN_WAVE)
+        span.wave = bl_wave_invert(&span.wave);
+    else if (contributor->source->inverts)
+        span.inverted = !span.inverted;
+    return span;
+}
+
+/* Finds the contributor's span at `time`, and lowers *until to the end of what that says. */
+static void follow(struct contributor *contributor, bl_time time, bl_time *until)
+{
+    contributor->index = bl_track_find(contributor->track, contributor->index, time);
+    const struct bl_span *span = contributor->span =
+        &contributor->track->spans.items[contributor->index];
+    *until = BL_MIN(*until, bl_track_end(contributor->track, contributor->index));
+    contributor->driven = bl_source_map(contributor->source, span->level.driven);
+    contributor->moving = contributor->driven && span->kind != BL_SPAN_LEVEL;
+    if (contributor->moving && span->kind == BL_SPAN_WORDS) {
+        const bl_time spent = bl_edges_time(&span->edges, span->edges.count);
+        contributor->moving = time < spent;
+        if (contributor->moving)
+            *until = BL_MIN(*until, spent);
+    }
+}
+
+static void settle_precedence(const struct resolver *resolver, bl_time from, bl_time *until)
+{
+    uint32_t modelled = 0;
+    uint32_t hosted = 0;
+    uint32_t replayed = 0;
+    for (size_t s = 0; s < resolver->count; s++) {
+        const struct contributor *contributor = &resolver->contributors[s];
+        if (bl_source_replays(contributor->source))
+            replayed |= contributor->driven;
+        else if (contributor->source->signal->driver)
+            modelled |= contributor->driven;
+        else
+            hosted |= contributor->driven;
+    }
+    if (!replayed)
+        return;
+    uint32_t playing = 0;
+    for (size_t s = 0; s < resolver->count; s++) {
+        struct contributor *contributor = &resolver->contributors[s];
+        if (!bl_source_replays(contributor->source))
+            continue;
+        const bl_time yields_at = contributor->source->signal->port->yields_at;
+        if (yields_at > from)
+            *until = BL_MIN(*until, yields_at);
+        else if (yields_at)
+            contributor->driven &= ~hosted;
+        playing |= contributor->driven;
+        contributor->driven &= ~modelled;
+    }
+    for (size_t s = 0; s < resolver->count; s++) {
+        struct contributor *contributor = &resolver->contributors[s];
+        if (!contributor->source->signal->driver)
+            contributor->driven &= ~playing;
+        contributor->moving &= contributor->driven != 0;
+    }
+}
+
+static struct bl_span resolve_piece(const struct resolver *resolver, bl_time from, bl_time *until)
+{
+    struct bl_span level = {.start = from};
+    const struct contributor *lead = NULL;
+    size_t moving = 0;
+    bool all_words = true;
+    bool one_clock = true;
+    for (size_t s = 0; s < resolver->count; s++)
+        follow(&resolver->contributors[s], from, until);
+    settle_precedence(resolver, from, until);
+    for (size_t s = 0; s < resolver->count; s++) {
+        const struct contributor *contributor = &resolver->contributors[s];
+        if (contributor->moving) {
+            lead = lead ? lead : contributor;
+            moving++;
+            all_words &= contributor->span->kind == BL_SPAN_WORDS;
+            one_clock &= all_words &&
+                         (lead == contributor ||
+                          bl_clock_same(&lead->span->edges.clock, &contributor->span->edges.clock));
+        } else if (contributor->driven) {
+            mix_level(&level.level, contributor, from);
+            level.electrical = contributor->span->electrical;
+        }
+    }
+    if (!lead)
+        return level;
+    if (one_clock && !level.level.mid)
+        return join_words(resolver, lead, moving, level.level, from, *until);
+    if (resolver->port->width == 1 && !all_words) {
+        /* Clocks and bit streams do not survive a fight. */
+        const bool alone = moving == 1 && !level.level.driven;
+        return alone ? pass_on(lead, from) : (struct bl_span){.start = from, .level = {0, 1, 1}};
+    }
+    for (size_t s = 0; s < resolver->count; s++) {
+        const struct contributor *contributor = &resolver->contributors[s];
+        if (!contributor->moving)
+            continue;
+        mix_level(&level.level, contributor, from);
+        const bl_time edge = bl_span_next_edge(contributor->span, from + 1);
+        *until = BL_MIN(*until, edge);
+    }
+    return level;
+}
+
+static void append(struct bl_track *track, struct bl_group *group, const struct bl_span *span)
+{
+    const size_t count = track->spans.count;
+    if (count == 0 || !bl_span_repeats(&track->spans.items[count - 1], span))
+        BL_MUST_PUSH(group->trap, track->spans, *span);
+}
+
+/* Gives the span's undriven bits the levels in *last, and leaves there those of its end. */
+static void hold(const struct resolver *resolver, struct bl_span *span, bl_time end,
+                 struct bl_level *last)
+{
+    const struct bl_port *port = resolver->port;
+    /* The last source is the link that enables the hold. */
+    const bool enabled = resolver->contributors[resolver->count - 1].span->level.value;
+    const uint32_t bits = enabled ? port->hold.bits & ~port->pull.driven : 0;
+    const uint32_t driven = span->level.driven;
+    const uint32_t kept = last->driven & bits & ~driven;
+    span->level.value = (span->level.value & driven) | (last->value & kept);
+    span->level.mid = (span->level.mid & driven) | kept;
+    *last = (struct bl_level){bl_span_level_at(span, end - 1).value, kept | (driven & bits), 0};
+}
+
+/* Before the port's own faults. `into` may be NULL. Gives the last levels, for a bus hold. */
+static struct bl_level resolve_net(const struct bl_port *port, struct bl_group *group, bl_time from,
+                                   bl_time until, struct bl_track *into)
+{
+    struct contributor few[4];
+    const size_t count = port->sources.count;
+    const struct resolver resolver = {
+        port, group, count <= BL_COUNT(few) ? few : bl_group_take(group, count * sizeof *few),
+        count};
+    for (size_t s = 0; s < count; s++) {
+        const struct bl_source *source = &port->sources.items[s];
+        const struct bl_track *track = bl_source_track(source, group, from, until);
+        resolver.contributors[s] =
+            (struct contributor){source, track, bl_track_search(track, from)};
+    }
+    struct bl_level last = port->hold.last;
+    for (bl_time time = from; time < until;) {
+        bl_time end = until;
+        struct bl_span span = resolve_piece(&resolver, time, &end);
+        if (count && port->hold.bits)
+            hold(&resolver, &span, end, &last);
+        if (into)
+            append(into, group, &span);
+        time = end;
+    }
+    return last;
+}
+
+/* Where resolving must begin to be right from `time` on: in the past, if a hold has work to do. */
+static bl_time start_of_history(const struct bl_port *port, struct bl_group *group, bl_time time)
+{
+    const bl_time oldest = bl_engine_part_of(port->part)->group->done - 1;
+    if (!port->hold.bits || time <= oldest)
+        return time;
+    uint32_t ever = port->hold.last.driven;
+    uint32_t now = 0;
+    for (size_t s = 0; s < port->sources.count; s++) {
+        const struct bl_source *source = &port->sources.items[s];
+        const struct bl_track *track = bl_source_track(source, group, time, time + 1);
+        now |= bl_source_map(source, track->spans.items[bl_track_search(track, time)].level.driven);
+    }
+    for (size_t s = 0; s < port->sources.count && (port->hold.bits & ~now); s++) {
+        const struct bl_source *source = &port->sources.items[s];
+        const struct bl_track *track = bl_source_track(source, group, oldest, time);
+        uint32_t driven = 0;
+        for (size_t i = 0; i < track->spans.count; i++)
+            driven |= track->spans.items[i].level.driven;
+        ever |= bl_source_map(source, driven);
+    }
+    return port->hold.bits & ever & ~now ? oldest : time;
+}
+
+void bl_hold_remember(struct bl_port *port, struct bl_group *group, bl_time until)
+{
+    port->hold.last =
+        resolve_net(port, group, start_of_history(port, group, until - 1), until, NULL);
+}
+
+void bl_resolve(const struct bl_port *port, struct bl_group *group, bl_time from, bl_time until,
+                struct bl_track *into)
+{
+    into->spans.count = 0;
+    resolve_net(port, group, start_of_history(port, group, from), until, into);
+    if (port->def->direction != BL_IN && port->def->direction != BL_INOUT)
+        return;
+    const struct bl_track *faulty = bl_apply_faults(port, into, group, from, until);
+    if (faulty == into)
+        return;
+    into->spans.count = 0;
+    for (size_t i = 0; i < faulty->spans.count; i++)
+        append(into, group, &faulty->spans.items[i]);
+}
+
+const struct bl_track *bl_source_track(const struct bl_source *source, struct bl_group *group,
+                                       bl_time from, bl_time until)
+{
+    const struct bl_signal *signal = source->signal;
+    if (!signal->driver)
+        return &signal->track;
+    const struct bl_track *track = bl_apply_override(signal->port, group, from, until);
+    return bl_apply_faults(signal->port, track, group, from, until);
+}

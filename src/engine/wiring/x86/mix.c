@@ -1,0 +1,52 @@
+#include "engine/wiring/mix.h"
+
+#include "codes/x86/vector.h"
+
+/* A batch runs into the buffers' slack. */
+enum { VECTORS = 4, LANES = 8 };
+_Static_assert(sizeof(__m256i[VECTORS]) <= BL_SLACK, "a batch must fit in the slack");
+
+static inline __m256i load_words(const void *words, bool wide, size_t at)
+{
+    if (wide)
+        return load((const uint32_t *)words + at);
+    return _mm256_cvtepu16_epi32(_mm_loadu_si128((const void *)((const uint16_t *)words + at)));
+}
+
+static inline void store_words(void *words, bool wide, size_t at, __m256i value)
+{
+    if (wide) {
+        store((uint32_t *)words + at, value);
+        return;
+    }
+    const __m128i narrow =
+        _mm_packus_epi32(_mm256_castsi256_si128(value), _mm256_extracti128_si256(value, 1));
+    _mm_storeu_si128((void *)((uint16_t *)words + at), narrow);
+}
+
+void bl_mix_words_avx2(const struct bl_mix *mix, const struct bl_source *source)
+{
+    const struct bl_mix own = *mix;
+    const __m256i start = _mm256_set1_epi32((int32_t)own.start);
+    const __m256i inverts = _mm256_set1_epi32((int32_t)source->inverts);
+    const __m256i loose = _mm256_set1_epi32((int32_t)~own.driven);
+    for (size_t at = 0; at < own.count; at += VECTORS * LANES) {
+        __m256i words[VECTORS];
+        __m256i mapped[VECTORS] = {0};
+        for (size_t v = 0; v < VECTORS; v++)
+            words[v] = load_words(own.from, own.from_wide, at + v * LANES);
+        for (uint32_t s = 0; s < source->step_count; s++) {
+            const int32_t shift = source->steps[s].shift;
+            const __m256i distance = _mm256_set1_epi32(shift < 0 ? -shift : shift);
+            const __m256i mask = _mm256_set1_epi32((int32_t)source->steps[s].mask);
+            for (size_t v = 0; v < VECTORS; v++)
+                mapped[v] |= mask & (shift < 0 ? _mm256_srlv_epi32(words[v], distance)
+                                               : _mm256_sllv_epi32(words[v], distance));
+        }
+        for (size_t v = 0; v < VECTORS; v++) {
+            const size_t place = at + v * LANES;
+            const __m256i before = own.fresh ? start : load_words(own.to, own.to_wide, place);
+            store_words(own.to, own.to_wide, place, before & ((mapped[v] ^ inverts) | loose));
+        }
+    }
+}

@@ -1,0 +1,25 @@
+/* What lies behind a line's `reception`, for the models whose rules are about the eye. */
+#ifndef BL_KIT_RECEPTION_H
+#define BL_KIT_RECEPTION_H
+
+#include "kit/kit.h"
+#include "si/eye.h"
+
+/* One setting of a wire, and its eye at BL_USUAL_BER. It lasts as long as the simulation. */
+struct bl_reception {
+    struct bl_link link;
+    double earlier_ber; /* from wires before this one, and so the least that the eye's can be */
+    struct bl_eye eye;
+    struct bl_jitter at_pins; /* as a perfect receiver would measure it; zero behind an equaliser */
+};
+
+/* What a datasheet's jitter tolerance is set against: the receiver's own faults are left out. */
+static inline struct bl_jitter bl_line_jitter_at_pins(const struct bl_line *line)
+{
+    const struct bl_reception *reception = line->reception;
+    if (!reception)
+        return (struct bl_jitter){line->electrical.dj_s, line->electrical.rj_s};
+    return reception->link.channel ? reception->at_pins : reception->link.driver.jitter;
+}
+
+#endif

@@ -1,0 +1,39 @@
+/* What the AS1161's table, node and checks share. */
+#ifndef BL_PARTS_CHIPS_AS1161_AS1161_H
+#define BL_PARTS_CHIPS_AS1161_AS1161_H
+
+#include "parts/chips/lvds/as116x.h"
+
+enum {
+    BL_AS1161_WORDS,
+    BL_AS1161_FRAME_ERRORS,
+    BL_AS1161_IS_LOCKED,
+    BL_AS1161_LOCK_LOSSES,
+    BL_AS1161_POWER
+};
+
+struct bl_as1161_data {
+    struct bl_node *node;
+    struct bl_tap_bist bist;
+    struct bl_as1161 driver;
+};
+
+bool bl_as1161_build(struct bl_part *part, struct bl_error *error);
+double bl_as1161_gauge(const struct bl_part *part, size_t counter, bl_time now);
+bool bl_as1161_finish(struct bl_part *part, bl_time now, struct bl_error *error);
+
+struct bl_as1161_line_checks {
+    struct bl_episode undriven;
+    struct bl_episode rate;
+    struct bl_episode swing;
+    struct bl_episode jitter;
+};
+
+/* Raises what is wrong with a stretch of RI. True if it holds bits that the PLL can follow. */
+bool bl_as1161_check_line(struct bl_node *node, struct bl_as1161_line_checks *checks,
+                          const struct bl_input *ri, const struct bl_line *line,
+                          const struct bl_clock *refclk, bool failsafe);
+
+void bl_as1161_state_receiver(struct bl_input *ri, const struct bl_clock *refclk);
+
+#endif

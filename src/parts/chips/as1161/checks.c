@@ -1,0 +1,65 @@
+/* The AS1161's rules about its line. */
+#include "kit/kit.h"
+#include "kit/reception.h"
+#include "parts/chips/as1161/as1161.h"
+#include "parts/chips/lvds/frames.h"
+
+/* Random jitter passes this many deviations on one side once in 10^12 edges. */
+#define DEVIATIONS 7.03
+
+#define LEAST_SWING_V 0.150F
+
+/* Table 9's tRNM, on each side of an edge. */
+static double margin_at(double hertz)
+{
+    return bl_as116x_time_at(hertz, 800e-12, 200e-12);
+}
+
+/* The margin is a minimum: a typical part is taken to need three quarters of the rest of a bit. */
+void bl_as1161_state_receiver(struct bl_input *ri, const struct bl_clock *refclk)
+{
+    const double hertz = bl_clock_hertz(refclk);
+    const double window_s = 1 / (hertz * BL_AS116X_FRAME_BITS) - 2 * margin_at(hertz);
+    bl_lvds_receives(ri, LEAST_SWING_V, window_s > 0 ? 0.75 * window_s : 0);
+}
+
+static void check_jitter(struct bl_node *node, struct bl_episode *episode,
+                         const struct bl_line *line, double hertz)
+{
+    const struct bl_jitter jitter = bl_line_jitter_at_pins(line);
+    const double wander_s = jitter.dj / 2 + DEVIATIONS * jitter.rj;
+    const double margin_s = margin_at(hertz);
+    if (bl_lasts(episode, line->state == BL_LINE_BITS && wander_s > margin_s * (1 + 1e-6), 0,
+                 line->from, line->until))
+        bl_raise(node, BL_AS116X_JITTER, episode->since, 1,
+                 "Edges on RI move by up to %s, but the margin at %s is %s. Shorten the line, or "
+                 "use a slower or cleaner clock.",
+                 bl_show(wander_s, "s").text, bl_show(hertz, "Hz").text,
+                 bl_show(margin_s, "s").text);
+}
+
+bool bl_as1161_check_line(struct bl_node *node, struct bl_as1161_line_checks *checks,
+                          const struct bl_input *ri, const struct bl_line *line,
+                          const struct bl_clock *refclk, bool failsafe)
+{
+    if (bl_lasts(&checks->undriven, line->state == BL_LINE_SILENT && !failsafe, BL_SETTLING_TIME,
+                 line->from, line->until))
+        bl_raise(node, BL_AS116X_FAILSAFE, checks->undriven.since, 1,
+                 "Nothing drives RI and it has no bias, so it picks up noise. Fit failsafe "
+                 "resistors, and say so with failsafe: true.");
+    bl_lvds_check_swing(node, BL_AS116X_AMPLITUDE, &checks->swing, ri, line, LEAST_SWING_V);
+
+    const bool has_bits = line->state == BL_LINE_BITS;
+    const double reference = bl_clock_hertz(refclk);
+    const double hertz = has_bits ? bl_line_hertz(line) / BL_AS116X_FRAME_BITS : reference;
+    const double ratio = hertz / reference;
+    const double margin = bl_lvds_ratio_margin(node->part);
+    const bool mismatch = ratio * margin < 0.95 - 1e-12 || ratio > 1.05 * margin + 1e-12;
+    if (bl_lasts(&checks->rate, mismatch, 0, line->from, line->until))
+        bl_raise(node, BL_AS116X_RATE_MISMATCH, checks->rate.since, 1,
+                 "Frames arrive at %s, so REFCLK's period at %s is %.4f of theirs, but must be "
+                 "0.95 to 1.05. Give REFCLK the rate of the serializer's TCLK.",
+                 bl_show(hertz, "Hz").text, bl_show(reference, "Hz").text, ratio);
+    check_jitter(node, &checks->jitter, line, hertz);
+    return has_bits && !mismatch;
+}

@@ -1,0 +1,101 @@
+#include "parts/chips/as1161/core.h"
+
+#include "base/macros.h"
+
+enum {
+    FRAME = BL_AS116X_FRAME_BITS,
+    EVERY_PLACE = 0xFFF,
+    BAD_FRAMES_TO_LOSE = 4, /* Lock Loss Recovery */
+    BEYOND_CHANCE = 16      /* frames: random data repeats an edge this often once in 4^16 */
+};
+
+/* Gathers the next twelve bits; false if the line ends first. */
+static bool take_frame(struct bl_as1161_core *core, struct bl_bits line, size_t *at,
+                       uint32_t *frame)
+{
+    const uint32_t width = (uint32_t)BL_MIN(FRAME - core->fill, line.count - *at);
+    core->partial |= (uint32_t)bl_bits_get(line.data, line.offset + *at, width) << core->fill;
+    core->fill += width;
+    *at += width;
+    if (core->fill < FRAME)
+        return false;
+    *frame = core->partial;
+    core->partial = core->fill = 0;
+    return true;
+}
+
+/* Takes any twelve bits: the step from a stop bit to a start bit is somewhere in them. */
+static enum bl_as1161_event search(struct bl_as1161_core *core, uint32_t bits)
+{
+    const uint32_t rises = bits & ~(bits << 1 | core->last_bit);
+    const uint32_t left = core->candidates & rises;
+    core->last_bit = bits >> (FRAME - 1);
+
+    /* What is left when a lasting edge fails may be its rival, so the search starts again. */
+    if (!left || (left != core->candidates && core->watched >= BEYOND_CHANCE)) {
+        core->candidates = rises ? EVERY_PLACE : 0;
+        core->watched = 0;
+        return BL_AS1161_NOTHING;
+    }
+    core->candidates = left;
+    if (core->watched < core->lock_frames) {
+        core->watched++;
+        return BL_AS1161_NOTHING;
+    }
+    if (left & (left - 1)) {
+        const bool known = core->withheld;
+        core->withheld = true;
+        return known ? BL_AS1161_NOTHING : BL_AS1161_REPETITIVE;
+    }
+    const uint32_t start = (uint32_t)__builtin_ctz(left);
+    *core = (struct bl_as1161_core){.lock_frames = core->lock_frames, .locked = true};
+    if (start) {
+        core->partial = bits >> start;
+        core->fill = FRAME - start;
+    }
+    return BL_AS1161_LOCKED;
+}
+
+bool bl_as1161_miss_frame(struct bl_as1161_core *core)
+{
+    if (++core->bad_in_a_row < BAD_FRAMES_TO_LOSE)
+        return false;
+    *core = (struct bl_as1161_core){.lock_frames = core->lock_frames};
+    return true;
+}
+
+static void follow(struct bl_as1161_core *core, uint32_t frame, uint16_t *words,
+                   struct bl_as1161_received *got)
+{
+    if (bl_as116x_is_framed(frame)) {
+        core->bad_in_a_row = 0;
+    } else {
+        got->bad_frames++;
+        if (bl_as1161_miss_frame(core)) {
+            got->event = BL_AS1161_LOST;
+            return;
+        }
+    }
+    words[got->words++] = bl_as116x_word(frame);
+}
+
+struct bl_as1161_received bl_as1161_deserialize(struct bl_as1161_core *core, struct bl_bits line,
+                                                uint16_t *words)
+{
+    struct bl_as1161_received got = {0};
+    uint32_t frame;
+    while (!got.event && take_frame(core, line, &got.bits, &frame)) {
+        if (!core->locked) {
+            got.event = search(core, frame);
+            continue;
+        }
+        follow(core, frame, words, &got);
+        if (core->locked && !core->bad_in_a_row) {
+            const size_t good = bl_as116x_unpack(
+                bl_bits_slice(line, got.bits, line.count - got.bits), words + got.words);
+            got.words += good;
+            got.bits += good * FRAME;
+        }
+    }
+    return got;
+}

@@ -1,0 +1,401 @@
+/* The AS1161's pins and timing around its core. */
+#include <math.h>
+
+#include "base/random.h"
+#include "parts/chips/as1161/as1161.h"
+#include "parts/chips/as1161/core.h"
+#include "parts/chips/as1161/rclk.h"
+#include "parts/chips/lvds/bist.h"
+
+/* Table 9. */
+#define ENABLE_DELAY (6 * BL_NS) /* to and from high impedance */
+#define LOCKN_DELAY (12 * BL_NS) /* tZHLK */
+#define FIXED_DELAY (6 * BL_NS)  /* of tDD */
+
+enum { FRAME = BL_AS116X_FRAME_BITS };
+
+/* Frames of the lock time that go on noticing the first edge and on the output delay. */
+enum { LOCK_OVERHEAD = 6 };
+
+/* So that a clock far below its range does not lock by chance. */
+enum { FEWEST_LOCK_FRAMES = 64 };
+
+enum control { PWDNN, REN, RCKRFN, CONTROL_COUNT };
+
+struct wiring {
+    struct bl_input *controls[CONTROL_COUNT];
+    struct bl_input *refclk;
+    struct bl_input *ri;
+    struct bl_input *runbist;
+    struct bl_signal *bist_result;
+    struct bl_signal *rout;
+    struct bl_signal *rclk;
+    struct bl_signal *lockn;
+    struct bl_signal *locked;
+    bool failsafe;
+};
+
+struct state {
+    struct bl_as1161_core core;
+    bool awake;
+    bool clocked;
+    struct bl_clock refclk;
+    struct bl_clock recovered; /* while locked: the line's bit clock, on which the PLL coasts */
+    int64_t next_bit;          /* the edge of that clock at which a bit is due */
+    struct bl_clock outputs;   /* while locked: when ROUT changes */
+    struct bl_as1161_rclk rclk;
+    bl_time locked_at;
+    /* The newest word may still be on its way when REN rises. */
+    uint16_t newest;
+    uint16_t older;
+    bl_time newest_at;
+    struct bl_as116x_bist bist;
+    struct bl_lvds_use use;
+    struct bl_as116x_clock_checks clock_checks;
+    struct bl_as1161_line_checks line_checks;
+    struct bl_episode floating[CONTROL_COUNT];
+    struct bl_episode unknown;
+};
+
+/* When words appear, for frames that begin at bit `start`. RCLK strobes half a period later. */
+static struct bl_clock output_clock(const struct bl_clock *bits, int64_t start)
+{
+    const struct bl_clock frames = bl_clock_derive(bits, start, 1, FRAME);
+    const double periods_to_strobe =
+        bl_as116x_time_at(bl_clock_hertz(&frames), 1.6, 1.75); /* tDD */
+    const bl_time delay = llround((periods_to_strobe - 0.5) * (double)bl_clock_period(&frames));
+    return bl_clock_delay(&frames, delay + FIXED_DELAY);
+}
+
+static struct bl_wave rclk_wave(const struct bl_node *node)
+{
+    const struct wiring *wiring = node->wiring;
+    const struct state *state = node->state;
+    const struct bl_clock strobes = bl_clock_shift(&state->outputs, 1, 2);
+    const struct bl_wave rising = bl_wave_square(&strobes);
+    return bl_level(wiring->controls[RCKRFN]) ? rising : bl_wave_invert(&rising);
+}
+
+static void drive_rclk(struct bl_node *node, bl_time time)
+{
+    const struct wiring *wiring = node->wiring;
+    const struct state *state = node->state;
+    if (bl_level(wiring->controls[REN]))
+        bl_as1161_rclk_drive(&state->rclk, wiring->rclk, time);
+}
+
+static void change_rclk(struct bl_node *node, bl_time time)
+{
+    struct state *state = node->state;
+    const struct bl_wave wave = rclk_wave(node);
+    bl_as1161_rclk_change(&state->rclk, &wave, time);
+    drive_rclk(node, time);
+}
+
+static void release_outputs(struct bl_node *node, bl_time time)
+{
+    const struct wiring *wiring = node->wiring;
+    bl_release(wiring->rout, time);
+    bl_release(wiring->rclk, time);
+}
+
+static void gain_lock(struct bl_node *node, const struct bl_clock *bits, int64_t next_bit)
+{
+    const struct wiring *wiring = node->wiring;
+    struct state *state = node->state;
+    state->outputs = output_clock(bits, next_bit - state->core.fill);
+    state->locked_at = bl_clock_edge(&state->outputs, 0);
+    state->newest_at = BL_NEVER;
+    bl_drive(wiring->lockn, state->locked_at, 0);
+    bl_drive(wiring->locked, state->locked_at, 1);
+    const struct bl_wave wave = rclk_wave(node);
+    bl_as1161_rclk_start(&state->rclk, &wave, state->locked_at);
+    drive_rclk(node, state->locked_at);
+    bl_log(node, BL_EVENT_LOCK, bl_clock_edge(bits, next_bit - 1), "Locked to frames at %s",
+           bl_show(bl_clock_hertz(&state->outputs), "Hz").text);
+}
+
+static void lose_lock(struct bl_node *node, bl_time cause, bl_time effect, const char *why)
+{
+    const struct wiring *wiring = node->wiring;
+    bl_drive(wiring->lockn, effect, 1);
+    bl_drive(wiring->locked, effect, 0);
+    release_outputs(node, effect);
+    node->counts[BL_AS1161_LOCK_LOSSES]++;
+    bl_log(node, BL_EVENT_LOCK, cause, "Lost lock: %s", why);
+}
+
+static void present(struct bl_node *node, const struct bl_edges *edges, const uint16_t *words)
+{
+    const struct wiring *wiring = node->wiring;
+    struct state *state = node->state;
+    const size_t last = edges->count - 1;
+    state->older = last ? words[last - 1] : state->newest;
+    state->newest = words[last];
+    state->newest_at = bl_edges_time(edges, last);
+    if (!bl_clock_same(&edges->clock, &state->outputs)) {
+        state->outputs = edges->clock;
+        change_rclk(node, bl_edges_time(edges, 0));
+    }
+    if (bl_level(wiring->controls[REN]))
+        bl_drive_words(wiring->rout, edges, words);
+}
+
+static void receive(struct bl_node *node, struct bl_edges edges, struct bl_bits bits)
+{
+    struct state *state = node->state;
+    state->recovered = edges.clock;
+    state->next_bit = edges.first + (int64_t)bits.count;
+    uint16_t *words = bl_scratch(node, (bits.count / FRAME + 1) * sizeof *words);
+    while (bits.count) {
+        const int64_t start = edges.first - state->core.fill;
+        const struct bl_as1161_received got = bl_as1161_deserialize(&state->core, bits, words);
+        edges.first += (int64_t)got.bits;
+        bits = bl_bits_slice(bits, got.bits, bits.count - got.bits);
+        node->counts[BL_AS1161_WORDS] += (int64_t)got.words;
+        node->counts[BL_AS1161_FRAME_ERRORS] += (int64_t)got.bad_frames;
+        if (got.words)
+            present(node, &(struct bl_edges){output_clock(&edges.clock, start), 0, got.words},
+                    words);
+        bl_as116x_bist_check(&state->bist, words, got.words,
+                             !got.bad_frames && got.event != BL_AS1161_LOST);
+        words += got.words;
+
+        if (got.event == BL_AS1161_LOCKED) {
+            gain_lock(node, &edges.clock, edges.first);
+        } else if (got.event == BL_AS1161_LOST) {
+            const struct bl_clock last = output_clock(&edges.clock, edges.first - FRAME);
+            lose_lock(node, bl_clock_edge(&edges.clock, edges.first - 1), bl_clock_edge(&last, 0),
+                      "four bad frames in a row");
+        } else if (got.event == BL_AS1161_REPETITIVE) {
+            bl_raise(node, BL_AS116X_REPETITIVE, bl_clock_edge(&edges.clock, edges.first - 1), 1,
+                     "%d rising edges repeat in every frame, so the start bit cannot be told from "
+                     "the data and lock is withheld. Send SYNC patterns, or data that varies.",
+                     __builtin_popcount(state->core.candidates));
+        }
+    }
+}
+
+/* What the sampler makes of a line that it cannot follow, on the PLL's own clock. */
+static void sample_blindly(struct bl_node *node, const struct bl_line *line,
+                           const struct bl_clock *clock, bl_time *cursor)
+{
+    const struct wiring *wiring = node->wiring;
+    struct state *state = node->state;
+    struct bl_edges edges = bl_clock_between(clock, *cursor, line->until);
+    *cursor = line->until;
+    /* The clock changes where lock ends, so go a frame at a time until it does. */
+    const size_t to_frame_end = FRAME - state->core.fill;
+    if (state->core.locked && edges.count >= to_frame_end) {
+        edges.count = to_frame_end;
+        *cursor = bl_edges_time(&edges, to_frame_end - 1) + 1;
+    }
+
+    const uint64_t ordinal = (uint64_t)bl_clock_ordinal(clock, edges.first);
+    const size_t cells = (ordinal % 64 + edges.count + 63) / 64;
+    uint8_t *data = bl_scratch(node, cells * 8 + 8);
+    if (line->state == BL_LINE_STEADY || (line->state == BL_LINE_SILENT && wiring->failsafe))
+        memset(data, line->state == BL_LINE_SILENT || line->high ? 0xFF : 0, cells * 8);
+    else
+        for (size_t i = 0; i < cells; i++)
+            bl_store64(data + 8 * i, bl_random_at(node->part->random_key, ordinal / 64 + i));
+    receive(node, edges, (struct bl_bits){data, ordinal % 64, edges.count});
+}
+
+/* A line may skip bits, as after a slip. Each frame's worth of them counts as a bad frame. */
+static void miss_frames(struct bl_node *node, bl_time until)
+{
+    struct state *state = node->state;
+    for (; state->core.locked; state->next_bit += FRAME) {
+        const bl_time due = bl_clock_edge(&state->recovered, state->next_bit + FRAME - 1);
+        if (due >= until)
+            return;
+        node->counts[BL_AS1161_FRAME_ERRORS]++;
+        bl_as116x_bist_check(&state->bist, NULL, 0, false);
+        if (bl_as1161_miss_frame(&state->core))
+            lose_lock(node, due, bl_clock_edge_from(&state->outputs, due + ENABLE_DELAY),
+                      "four bad frames in a row");
+    }
+}
+
+static void take_line(struct bl_node *node, const struct bl_line *line)
+{
+    const struct wiring *wiring = node->wiring;
+    struct state *state = node->state;
+    const bool usable = bl_as1161_check_line(node, &state->line_checks, wiring->ri, line,
+                                             &state->refclk, wiring->failsafe);
+    const double hertz =
+        usable ? bl_clock_hertz(&line->edges.clock) / FRAME : bl_clock_hertz(&state->refclk);
+    const double lock_frames = bl_as116x_time_at(hertz, 7.5e-6, 3e-6) * hertz; /* tDSR */
+    state->core.lock_frames = (uint32_t)BL_MAX(lock_frames, FEWEST_LOCK_FRAMES) - LOCK_OVERHEAD;
+    if (usable) {
+        miss_frames(node, line->bits.count ? bl_edges_time(&line->edges, 0) : line->until);
+        if (line->bits.count)
+            receive(node, line->edges, line->bits);
+        return;
+    }
+    for (bl_time at = line->from; at < line->until;) {
+        const struct bl_clock clock =
+            state->core.locked ? state->recovered : bl_clock_derive(&state->refclk, 0, FRAME, 1);
+        sample_blindly(node, line, &clock, &at);
+    }
+}
+
+static void follow_power(struct bl_node *node, bl_time now)
+{
+    const struct wiring *wiring = node->wiring;
+    struct state *state = node->state;
+    const bool awake = bl_level(wiring->controls[PWDNN]);
+    const struct bl_wave *wave = awake ? bl_wave(wiring->refclk) : NULL;
+    if (!wave && state->core.locked)
+        lose_lock(node, now, now + ENABLE_DELAY, awake ? "REFCLK stopped" : "powered down");
+    if (wave)
+        state->refclk = wave->rises;
+    else
+        state->core = (struct bl_as1161_core){0};
+    state->clocked = wave != NULL;
+
+    if (awake && !state->awake)
+        bl_drive(wiring->lockn, now + LOCKN_DELAY, 1);
+    if (!awake && state->awake) {
+        bl_release(wiring->lockn, now + ENABLE_DELAY);
+        release_outputs(node, now + ENABLE_DELAY);
+    }
+    state->awake = awake;
+}
+
+static void follow_output_controls(struct bl_node *node, bl_time now)
+{
+    const struct wiring *wiring = node->wiring;
+    const struct state *state = node->state;
+    const bl_time time = now + ENABLE_DELAY;
+    if (bl_fell(wiring->controls[REN]))
+        release_outputs(node, time);
+    if (!state->core.locked)
+        return;
+    if (bl_changed(wiring->controls[RCKRFN]))
+        change_rclk(node, time);
+    else if (bl_rose(wiring->controls[REN]))
+        drive_rclk(node, time);
+    if (bl_rose(wiring->controls[REN]) && state->newest_at != BL_NEVER) {
+        if (state->locked_at < time)
+            bl_drive(wiring->rout, time, state->older);
+        bl_drive(wiring->rout, BL_MAX(time, state->newest_at), state->newest);
+    }
+}
+
+/* A test starts once there is a clock. Nothing but a new instruction then clears its result. */
+static void follow_runbist(struct bl_node *node, bl_time now)
+{
+    const struct wiring *wiring = node->wiring;
+    struct state *state = node->state;
+    const bool begun = state->bist.phase != BL_RUNBIST_OFF;
+    const bool testing = bl_level(wiring->runbist) && (begun || state->clocked);
+    if (testing == begun)
+        return;
+    if (testing)
+        bl_as116x_bist_start(&state->bist, &state->refclk, now);
+    else
+        state->bist.phase = BL_RUNBIST_OFF;
+    bl_drive(wiring->bist_result, now + 1, 0);
+}
+
+static void take_lines(struct bl_node *node, bl_time from, bl_time until)
+{
+    const struct wiring *wiring = node->wiring;
+    struct state *state = node->state;
+    while (from < until) {
+        const bl_time deadline = bl_as116x_bist_deadline(&state->bist);
+        const bl_time end = BL_MIN(deadline, until);
+        struct bl_line line;
+        for (bl_time at = from; state->clocked && bl_next_line(wiring->ri, &at, end, &line);) {
+            bl_check_line_known(node, BL_AS116X_FLOATING, &state->unknown, wiring->ri, &line);
+            take_line(node, &line);
+        }
+        if (!state->clocked && from < end)
+            bl_as116x_bist_check(&state->bist, NULL, 0, false);
+        if (deadline < until)
+            bl_drive(wiring->bist_result, deadline + 1, bl_as116x_bist_advance(&state->bist));
+        from = end;
+    }
+}
+
+static void run(struct bl_node *node, bl_time from, bl_time until)
+{
+    const struct wiring *wiring = node->wiring;
+    struct state *state = node->state;
+    const bool was_locked = state->core.locked;
+    follow_power(node, from);
+    follow_output_controls(node, from);
+    follow_runbist(node, from);
+    for (size_t i = 0; i < CONTROL_COUNT; i++)
+        bl_check_driven(node, BL_AS116X_FLOATING, &state->floating[i], wiring->controls[i],
+                        i == PWDNN || state->awake, from, until);
+    bl_as116x_check_clock(node, &state->clock_checks, wiring->refclk, state->awake, was_locked, 0.3,
+                          from, until);
+
+    state->use.enabled |= state->awake && bl_level(wiring->controls[REN]);
+    bl_lvds_watch_line(&state->use, wiring->ri, from, until);
+    if (state->clocked)
+        bl_as1161_state_receiver(wiring->ri, &state->refclk);
+    else
+        state->line_checks = (struct bl_as1161_line_checks){0};
+    take_lines(node, from, until);
+}
+
+bool bl_as1161_build(struct bl_part *part, struct bl_error *error)
+{
+    static const struct bl_node_type type = {run, NULL, sizeof(struct wiring),
+                                             sizeof(struct state)};
+    (void)error;
+    struct bl_as1161_data *data = part->data;
+    struct bl_node *node = data->node = bl_node_new(part, &type);
+    struct wiring *wiring = node->wiring;
+    wiring->failsafe = bl_option(part, "failsafe")->integer;
+    wiring->controls[PWDNN] = bl_lvds_reads(node, "PWDNN", BL_CONTROL);
+    wiring->controls[REN] = bl_lvds_reads(node, "REN", BL_CONTROL);
+    wiring->controls[RCKRFN] = bl_lvds_reads(node, "RCKRFN", BL_CONTROL);
+    wiring->refclk = bl_lvds_reads(node, "REFCLK", BL_REFERENCE);
+    wiring->ri = bl_lvds_reads(node, "RI", BL_DATA);
+    data->bist =
+        (struct bl_tap_bist){bl_part_add_link(part, 1), bl_part_add_link(part, BL_TAP_BIST_BITS)};
+    wiring->runbist = bl_node_reads(node, data->bist.running, BL_CONTROL);
+    wiring->bist_result = bl_node_drives(node, data->bist.result);
+    wiring->rout = bl_lvds_drives(node, "ROUT");
+    wiring->rclk = bl_lvds_drives(node, "RCLK");
+    wiring->lockn = bl_lvds_drives(node, "LOCKN");
+    wiring->locked = bl_node_shows(node, BL_AS1161_IS_LOCKED);
+    bl_as116x_check_conditions(part);
+    return true;
+}
+
+/* Table 7, typical. */
+double bl_as1161_gauge(const struct bl_part *part, size_t counter, bl_time now)
+{
+    (void)counter, (void)now;
+    const struct bl_as1161_data *data = part->data;
+    const struct state *state = data->node->state;
+    const double hertz = state->clocked ? bl_clock_hertz(&state->refclk) : 0;
+    if (!data->node->powered)
+        return 0;
+    return state->awake ? bl_as116x_power(part, hertz, 45e-3, 100e-3)
+                        : bl_as116x_power(part, 0, 750e-6, 750e-6);
+}
+
+bool bl_as1161_was_enabled(const struct bl_part *part)
+{
+    const struct bl_as1161_data *data = part->data;
+    return ((const struct state *)data->node->state)->use.enabled;
+}
+
+bool bl_as1161_finish(struct bl_part *part, bl_time now, struct bl_error *error)
+{
+    (void)now, (void)error;
+    const struct bl_as1161_data *data = part->data;
+    const struct state *state = data->node->state;
+    if (bl_lvds_was_never_enabled(data->node, &state->use))
+        bl_part_raise(part, BL_AS116X_NOT_CONFIGURED, state->use.offered_at,
+                      "Bits reached RI, but PWDNN and REN were never both high. Raise them, or use "
+                      "the start verb.");
+    return true;
+}

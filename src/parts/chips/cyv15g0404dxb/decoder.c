@@ -1,0 +1,70 @@
+#include "parts/chips/cyv15g0404dxb/decoder.h"
+
+#include "parts/chips/hotlink/scan.h"
+
+/* A trial ignores its first characters, which a stretched clock may still be cutting wrongly. */
+enum { TRIAL_IGNORED = 12, TRIAL_LENGTH = 32, TRIAL_VIOLATIONS = 6 };
+
+/* At negative disparity, or as the first six bits. */
+enum { K28_7 = 0x07C, C0_7 = 0x079, D11 = 0x0B, D20 = 0x34 };
+
+size_t bl_hotlink_decode(struct bl_hotlink_decoder *decoder, struct bl_hotlink_decoding decoding,
+                         const uint16_t *codes, uint16_t *rxwords, size_t count)
+{
+    size_t at = 0;
+    if (!decoder->in_step) {
+        const enum bl_comma comma = decoding.k28_5_only ? BL_COMMA_K28_5 : BL_COMMA_WIDE;
+        at = bl_hotlink_find_word(codes, count, bl_comma_pattern(comma));
+        bl_8b10b_decode(codes, rxwords, at, &decoder->disparity);
+        decoder->in_step = at < count;
+        if (decoder->in_step)
+            decoder->disparity = bl_8b10b_comma_disparity(codes[at]);
+    }
+    const size_t errors =
+        bl_8b10b_decode(codes + at, rxwords + at, count - at, &decoder->disparity);
+    bl_hotlink_to_rxwords(rxwords, rxwords, count, decoding);
+    return errors;
+}
+
+void bl_alias_start_trial(struct bl_alias_watch *watch)
+{
+    if (!watch->trial)
+        *watch = (struct bl_alias_watch){.after_alias_code = watch->after_alias_code,
+                                         .trial = TRIAL_IGNORED + TRIAL_LENGTH};
+}
+
+static bool shows_foreign(struct bl_alias_watch *watch, uint16_t code)
+{
+    enum bl_disparity any = BL_RD_MINUS;
+    if (--watch->trial < TRIAL_LENGTH && (bl_8b10b_decode_one(code, &any) & BL_8B10B_CODE_ERROR) &&
+        ++watch->violations == TRIAL_VIOLATIONS) {
+        *watch = (struct bl_alias_watch){.foreign = true};
+        return true;
+    }
+    return false;
+}
+
+static enum bl_alias follow_code(struct bl_alias_watch *watch, uint16_t code)
+{
+    const bool aliased = watch->after_alias_code && ((code & 0x3F) == D11 || (code & 0x3F) == D20);
+    const uint16_t minus = code & 0x200 ? code ^ 0x3FF : code;
+    watch->after_alias_code = minus == K28_7 || minus == C0_7;
+    return aliased ? BL_ALIAS_SEQUENCE : BL_ALIAS_NONE;
+}
+
+size_t bl_alias_find(struct bl_alias_watch *watch, const uint16_t *codes, size_t count,
+                     enum bl_alias *alias)
+{
+    static const struct bl_word_pattern shared_ending = {0x3F8, {K28_7 & 0x3F8, ~K28_7 & 0x3F8}};
+    *alias = BL_ALIAS_NONE;
+    for (size_t at = 0; at < count && !watch->foreign; at++) {
+        if (!watch->trial && !watch->after_alias_code)
+            at += bl_hotlink_find_word(codes + at, count - at - 1, shared_ending);
+        *alias = follow_code(watch, codes[at]);
+        if (watch->trial && shows_foreign(watch, codes[at]))
+            *alias = BL_ALIAS_FOREIGN;
+        if (*alias != BL_ALIAS_NONE)
+            return at;
+    }
+    return count;
+}

@@ -1,0 +1,360 @@
+/* Recovered bits to the output register: framer, decoder, BIST and elasticity buffer. */
+#include "parts/chips/cyv15g0404dxb/decoder.h"
+#include "parts/chips/cyv15g0404dxb/elasticity.h"
+#include "parts/chips/cyv15g0404dxb/framer.h"
+#include "parts/chips/cyv15g0404dxb/output_register.h"
+#include "parts/chips/cyv15g0404dxb/receiver.h"
+
+/* BIST Status State Machine: how long BIST_START shows after the elasticity buffer has failed. */
+enum { RECENTRING_CHARACTERS = 9 };
+
+struct wiring {
+    char letter;
+    struct bl_input *settings, *refclk, *recovered;
+    struct bl_output_pins pins;
+};
+
+struct state {
+    bool enabled, in_bist, wrong_sender_reported;
+    struct bl_episode low_latency_bist;
+    struct bl_output_register output;
+    struct receiving {
+        struct bl_framer framer;
+        struct bl_hotlink_decoder decoder;
+        struct bl_alias_watch aliases;
+        struct bl_bist_checker bist;
+        struct bl_elasticity buffer;
+        size_t recentring; /* characters that have still to show BIST_START */
+    } locked;
+};
+
+static char letter_of(const struct bl_node *node)
+{
+    return ((const struct wiring *)node->wiring)->letter;
+}
+
+static struct bl_output output_of(const struct bl_hotlink_run *run)
+{
+    return (struct bl_output){run, &((struct wiring *)run->node->wiring)->pins,
+                              &((struct state *)run->node->state)->output};
+}
+
+/* Output Bus: with the decoder bypassed, the framer keeps COMDET on a half-rate clock's rise. */
+static bool keeps_comdet_rising(const struct bl_hotlink_settings *settings)
+{
+    return settings->reframe && bl_carries_codes(settings) && bl_rxclk_is_half_rate(settings);
+}
+
+static struct bl_hotlink_decoding decoding_of(const struct bl_hotlink_settings *settings)
+{
+    return (struct bl_hotlink_decoding){settings->cypress_codes, settings->comma == BL_COMMA_K28_5};
+}
+
+/* Shows words that are read from the elasticity buffer. */
+static void present(const struct bl_hotlink_run *run, const struct bl_edges *reads,
+                    const uint16_t *words)
+{
+    const struct bl_output output = output_of(run);
+    size_t *recentring = &((struct state *)run->node->state)->locked.recentring;
+    const size_t forced = BL_MIN(*recentring, reads->count);
+    if (forced) {
+        uint16_t *copy = bl_scratch(run->node, reads->count * sizeof *copy);
+        for (size_t i = 0; i < reads->count; i++)
+            copy[i] = i < forced ? BL_BIST_START | (words[i] & 0xFF) : words[i];
+        words = copy;
+        *recentring -= forced;
+    }
+    bl_output_present(&output, reads, words);
+}
+
+static void present_copies(const struct bl_hotlink_run *run, const struct bl_edges *clock,
+                           uint16_t word)
+{
+    uint16_t *words = bl_scratch(run->node, clock->count * sizeof *words);
+    for (size_t i = 0; i < clock->count; i++)
+        words[i] = word;
+    present(run, clock, words);
+}
+
+/* What the elasticity buffer may add and drop, and how it shows a failure. */
+struct elastic_words {
+    struct bl_word_pattern framing;
+    uint16_t fill, error;
+};
+
+static struct elastic_words elastic_words(const struct bl_hotlink_settings *settings)
+{
+    if (bl_carries_codes(settings))
+        return (struct elastic_words){bl_comma_pattern(settings->comma), BL_K28_5_MINUS, 0};
+    const uint16_t k28_5 = settings->cypress_codes ? 5 : BL_K28_5 & 0xFF;
+    if (!settings->rx_bist)
+        return (struct elastic_words){{BL_RXST, {BL_RXST_FRAMING, BL_RXST_FRAMING}},
+                                      BL_RXST_FRAMING | k28_5,
+                                      BL_RXST_BUFFER_ERROR | BL_HOTLINK_VIOLATION};
+    /* Word Sync arrives while the checker waits for the next pass. */
+    const uint16_t minus = BL_BIST_WAIT | (settings->decode ? k28_5 : BL_K28_5_MINUS >> 2);
+    const uint16_t plus = BL_BIST_WAIT | (settings->decode ? k28_5 : BL_K28_5_PLUS >> 2);
+    return (struct elastic_words){{0x7FF, {minus, plus}}, minus, BL_BIST_START};
+}
+
+static void raise_elasticity(const struct bl_hotlink_run *run, const struct bl_edges *writes,
+                             const struct bl_elastic_step *step)
+{
+    const char letter = letter_of(run->node);
+    const double ratio = bl_clock_hertz(&writes->clock) / bl_clock_hertz(&step->reads.clock);
+    bl_raise(run->node, BL_HL_ELASTICITY, bl_edges_time(writes, 0), 1,
+             "Receiver %c's 10-character elasticity buffer %s: the line is %+.0f ppm from "
+             "REFCLK%c, and no framing character came in time. Send one for each character of "
+             "drift, or use the recovered clock (RXCKSEL=0).",
+             letter, step->action == BL_ELASTIC_OVERFLOW ? "overflowed" : "ran empty",
+             (ratio - 1) * 1e6, letter);
+}
+
+static void present_on_refclk(const struct bl_hotlink_run *run, struct bl_edges writes,
+                              const uint16_t *words)
+{
+    struct bl_node *node = run->node;
+    struct receiving *locked = &((struct state *)node->state)->locked;
+    struct bl_elasticity *buffer = &locked->buffer;
+    buffer->in_pairs = keeps_comdet_rising(&run->settings);
+    const struct elastic_words special = elastic_words(&run->settings);
+    while (writes.count) {
+        const struct bl_elastic_step step =
+            bl_elasticity_step(buffer, &writes, words, special.framing);
+        if (step.action == BL_ELASTIC_PASS) {
+            present(run, &step.reads, words);
+        } else if (step.action == BL_ELASTIC_DELETE) {
+            bl_hotlink_count(node, BL_HL_DELETED, letter_of(node), 1);
+        } else if (step.action == BL_ELASTIC_INSERT) {
+            bl_hotlink_count(node, BL_HL_INSERTED, letter_of(node), 1);
+            present_copies(run, &step.reads, special.fill);
+        } else {
+            raise_elasticity(run, &writes, &step);
+            locked->recentring = run->settings.rx_bist ? RECENTRING_CHARACTERS : 0;
+            present_copies(run, &step.reads, special.error);
+        }
+        words += step.taken;
+        writes = bl_edges_slice(&writes, step.taken, writes.count - step.taken);
+    }
+}
+
+static void check_aliases(struct bl_node *node, const struct bl_edges *ticks, const uint16_t *codes)
+{
+    const char letter = letter_of(node);
+    struct state *state = node->state;
+    for (size_t at = 0; at < ticks->count; at++) {
+        enum bl_alias alias;
+        at += bl_alias_find(&state->locked.aliases, codes + at, ticks->count - at, &alias);
+        if (alias == BL_ALIAS_SEQUENCE)
+            bl_raise(node, BL_HL_ALIAS, bl_edges_time(ticks, at), 1,
+                     "Receiver %c got K28.7 or C0.7 before D11.x or D20.x, which can make a false "
+                     "K28.5 across the two. Avoid the sequence, or set RFEN%c=0 once framed.",
+                     letter, letter);
+        if (alias == BL_ALIAS_FOREIGN)
+            bl_raise(node, BL_HL_RAW_REFRAMED, bl_edges_time(ticks, at), 1,
+                     "Receiver %c reframed on raw data that is not 8B/10B, which drops or repeats "
+                     "bits. For video or other scrambled data, set RFEN%c=0.",
+                     letter, letter);
+    }
+}
+
+static void check_bist(const struct bl_hotlink_run *run, const struct bl_edges *ticks,
+                       const uint16_t *codes, uint16_t *rxwords)
+{
+    struct bl_node *node = run->node;
+    struct state *state = node->state;
+    const struct bl_hotlink_part *chip = node->part->data;
+    const char letter = letter_of(node);
+    const bool word_sync = run->settings.rx_on_refclk;
+    for (size_t at = 0; at < ticks->count;) {
+        const struct bl_bist_result result =
+            bl_bist_check(&state->locked.bist, &chip->bist, word_sync, codes + at, rxwords + at,
+                          ticks->count - at);
+        at += result.checked;
+        bl_hotlink_count(node, BL_HL_BIST_CHARACTERS, letter, result.compared);
+        bl_hotlink_count(node, BL_HL_BIST_ERRORS, letter, result.errors);
+        bl_hotlink_count(node, BL_HL_BIST_PASSES, letter, result.passes);
+        if (result.wrong_sender && !state->wrong_sender_reported)
+            bl_raise(node, BL_HL_BIST_SETUP, bl_edges_time(ticks, at - 1), 1,
+                     "Receiver %c has RXCKSEL=%d, but its BIST passes come %s Word Sync, as from a "
+                     "sender with RXCKSEL=%d. Give both ends the same RXCKSEL; a CYV15G0403TB "
+                     "sends as if it were 0.",
+                     letter, word_sync, word_sync ? "without" : "with", !word_sync);
+        state->wrong_sender_reported |= result.wrong_sender;
+    }
+}
+
+static const uint16_t *decode(const struct bl_hotlink_run *run, const struct bl_edges *ticks,
+                              const uint16_t *codes)
+{
+    const struct bl_hotlink_settings *settings = &run->settings;
+    struct state *state = run->node->state;
+    uint16_t *rxwords = bl_scratch(run->node, ticks->count * sizeof *rxwords);
+    size_t errors = 0;
+    if (settings->decode)
+        errors = bl_hotlink_decode(&state->locked.decoder, decoding_of(settings), codes, rxwords,
+                                   ticks->count);
+    else
+        bl_hotlink_raw_to_pins(codes, rxwords, ticks->count, settings->comma);
+    if (settings->rx_bist)
+        check_bist(run, ticks, codes, rxwords);
+    else
+        bl_hotlink_count(run->node, BL_HL_CODE_ERRORS, letter_of(run->node), errors);
+    return rxwords;
+}
+
+static void deliver(const struct bl_hotlink_run *run, const struct bl_line *line, size_t at,
+                    const struct bl_framed *framed, const uint16_t *codes, bool was_framed)
+{
+    const struct bl_hotlink_settings *settings = &run->settings;
+    /* Ticks are numbered so that the even ones are a half-rate clock's rises. */
+    const int64_t odd = framed->first_odd;
+    const int64_t even =
+        line->edges.first + (int64_t)(at + framed->first_tick) - odd * BL_WORD_BITS;
+    const struct bl_edges ticks = {bl_clock_derive(&line->edges.clock, even, 1, BL_WORD_BITS), odd,
+                                   framed->count};
+    bl_hotlink_count(run->node, BL_HL_RX_CHARACTERS, letter_of(run->node), ticks.count);
+    if (was_framed && settings->reframe && !settings->rx_bist)
+        check_aliases(run->node, &ticks, codes);
+    const uint16_t *words = bl_carries_codes(settings) ? codes : decode(run, &ticks, codes);
+    const struct bl_output output = output_of(run);
+    if (settings->rx_on_refclk)
+        present_on_refclk(run, ticks, words);
+    else
+        bl_output_present_recovered(&output, ticks, words);
+}
+
+static void note_reframing(const struct bl_hotlink_run *run, bl_time time, bool was_framed)
+{
+    struct receiving *locked = &((struct state *)run->node->state)->locked;
+    locked->decoder.in_step = false;
+    if (!run->settings.decode)
+        bl_alias_start_trial(&locked->aliases);
+    bl_hotlink_count(run->node, BL_HL_REFRAMES, letter_of(run->node), was_framed);
+    bl_log(run->node, BL_EVENT_LOCK, time, "receiver %c %s", letter_of(run->node),
+           was_framed ? "reframed" : "framed");
+}
+
+static void deserialize(const struct bl_hotlink_run *run, const struct bl_line *line)
+{
+    static const enum bl_framer_kind kinds[] = {[BL_RFMODE_LOW_LATENCY] = BL_FRAMER_LOW_LATENCY,
+                                                [BL_RFMODE_ALTERNATE] = BL_FRAMER_ALTERNATE,
+                                                [BL_RFMODE_CYPRESS] = BL_FRAMER_CYPRESS,
+                                                [BL_RFMODE_TEST] = BL_FRAMER_OFF};
+    const struct bl_hotlink_settings *settings = &run->settings;
+    const bool keeps_parity = keeps_comdet_rising(settings);
+    const bool half_rate = keeps_parity || (settings->half_rate_rxclk && !settings->rx_on_refclk);
+    const struct bl_framer_mode mode = {settings->reframe ? kinds[settings->rfmode] : BL_FRAMER_OFF,
+                                        settings->comma, half_rate, keeps_parity};
+    struct bl_framer *framer = &((struct state *)run->node->state)->locked.framer;
+    const size_t count = line->edges.count;
+    if (count && !framer->position && !settings->rx_on_refclk) {
+        const struct bl_output output = output_of(run);
+        bl_output_start_framer(&output, framer, &line->edges);
+    }
+    uint16_t *codes = bl_scratch(run->node, (count / BL_WORD_BITS + 1) * sizeof *codes);
+    for (size_t at = 0; at < count;) {
+        const bool was_framed = framer->framed;
+        const struct bl_framed framed =
+            bl_framer_run(framer, mode, bl_bits_slice(line->bits, at, count - at), codes);
+        if (framed.count)
+            deliver(run, line, at, &framed, codes, was_framed);
+        codes += framed.count;
+        at += framed.bits;
+        if (framed.reframed)
+            note_reframing(run, bl_edges_time(&line->edges, at), was_framed);
+    }
+}
+
+static void lose_sync(const struct bl_output *output, bl_time time)
+{
+    struct state *state = output->run->node->state;
+    state->locked = (struct receiving){.buffer.slots = state->locked.buffer.slots};
+    bl_output_lose_sync(output, time);
+}
+
+static void check_bist_setup(const struct bl_hotlink_run *run)
+{
+    const struct bl_hotlink_settings *settings = &run->settings;
+    const char letter = letter_of(run->node);
+    struct state *state = run->node->state;
+    const bool in_bist = settings->receive && settings->rx_bist;
+    const bool misled = in_bist && settings->reframe && settings->rfmode == BL_RFMODE_LOW_LATENCY;
+    if (bl_lasts(&state->low_latency_bist, misled, 0, run->from, run->until))
+        bl_raise(run->node, BL_HL_BIST_SETUP, state->low_latency_bist.since, 1,
+                 "Receiver %c runs BIST with the low-latency framer, which the sequence's aliased "
+                 "K28.5 misleads. Use RFMODE=10.",
+                 letter);
+    if (in_bist == state->in_bist)
+        return;
+    state->in_bist = in_bist;
+    state->wrong_sender_reported = false;
+    state->locked.bist = (struct bl_bist_checker){0};
+    state->locked.recentring = 0;
+    if (in_bist && settings->rfmode == BL_RFMODE_ALTERNATE && !settings->rx_on_refclk &&
+        !state->locked.framer.framed)
+        bl_raise(run->node, BL_HL_FRAMER_NOT_READY, run->from, 1,
+                 "Receiver %c began BIST unframed, and with RFMODE=01 it needs four framing "
+                 "characters in a row, which the sequence lacks. Send idles and wait for LFI "
+                 "first, or use RFMODE=10.",
+                 letter);
+}
+
+static void run(struct bl_node *node, bl_time from, bl_time until)
+{
+    const struct wiring *wiring = node->wiring;
+    struct state *state = node->state;
+    const struct bl_hotlink_run this = {node, bl_hotlink_settings(bl_level(wiring->settings)), from,
+                                        until};
+    if (!this.settings.receive && !state->enabled)
+        return;
+    state->enabled = this.settings.receive;
+    check_bist_setup(&this);
+
+    const struct bl_output output = output_of(&this);
+    struct bl_clock characters;
+    if (!state->enabled ||
+        !bl_hotlink_character_clock(bl_wave(wiring->refclk), this.settings.half_rate_refclk,
+                                    &characters)) {
+        lose_sync(&output, from);
+        bl_output_stop_clock(&output);
+        return;
+    }
+    if (this.settings.rx_on_refclk) {
+        bl_output_follow_refclk(&output, &characters);
+        bl_slots_follow(&state->locked.buffer.slots, &state->output.loads);
+        bl_slots_renumber(&state->locked.buffer.slots, &state->output.loads);
+    } else {
+        state->locked.buffer.centred = false;
+    }
+    struct bl_line line;
+    for (bl_time at = from; bl_next_line(wiring->recovered, &at, until, &line);) {
+        if (line.state == BL_LINE_BITS) {
+            deserialize(&this, &line);
+            continue;
+        }
+        lose_sync(&output, line.from);
+        if (!this.settings.rx_on_refclk)
+            bl_output_run_free(&output, &characters, line.from);
+    }
+}
+
+static void power_up(struct bl_node *node)
+{
+    bl_output_power_up(&((struct wiring *)node->wiring)->pins, node->powered_at + 1);
+}
+
+void bl_hotlink_add_deserializer(struct bl_part *part, struct bl_hotlink_path *path)
+{
+    static const struct bl_node_type type = {run, power_up, sizeof(struct wiring),
+                                             sizeof(struct state)};
+    struct bl_node *node = bl_node_new(part, &type);
+    struct wiring *wiring = node->wiring;
+    wiring->letter = path->letter;
+    wiring->settings = bl_node_reads(node, path->settings, BL_CONTROL);
+    wiring->refclk = bl_hotlink_reads(node, path, "REFCLK#", BL_REFERENCE);
+    wiring->recovered = bl_node_reads(node, path->recovered, BL_DATA);
+    wiring->pins.rxword = bl_hotlink_drives(node, path, "RXWORD#");
+    wiring->pins.rxraw = bl_hotlink_drives(node, path, "RXRAW#");
+    wiring->pins.rxclk = bl_hotlink_drives(node, path, "RXCLK#");
+}

@@ -1,0 +1,62 @@
+/*
+ * The shifter and its three framers. It starts zeroed.
+ *
+ * The character clock *ticks* every ten bits and takes a character out. The multi-byte framers
+ * move the character under the tick; the low-latency one stretches the clock to the character.
+ */
+#ifndef BL_PARTS_CHIPS_CYV15G0404DXB_FRAMER_H
+#define BL_PARTS_CHIPS_CYV15G0404DXB_FRAMER_H
+
+#include "codes/8b10b.h"
+#include "codes/pack.h"
+
+enum bl_framer_kind {
+    BL_FRAMER_OFF,
+    BL_FRAMER_LOW_LATENCY,
+    BL_FRAMER_ALTERNATE,
+    BL_FRAMER_CYPRESS
+};
+
+struct bl_framer_mode {
+    enum bl_framer_kind kind;
+    enum bl_comma comma;
+    bool half_rate;    /* the character that moves the boundary comes out on an even tick */
+    bool keeps_parity; /* and so must each later one that does not follow another */
+};
+
+struct bl_framer {
+    uint64_t history;  /* the newest bit is the highest */
+    uint64_t position; /* bits taken */
+    int32_t phase;     /* bits since the last tick, less any stretch */
+    uint32_t offset;   /* bits between a character's end and its tick */
+    uint32_t stretch;  /* bits that the clock has still to lose */
+    bool odd;          /* the next tick is a falling edge of a half-rate clock */
+    bool framed;
+    struct {
+        uint64_t position;
+        uint32_t streak;
+    } seen[BL_WORD_BITS]; /* framing characters at each of the ten boundaries */
+};
+
+/* Characters whose ticks are ten bits apart. */
+struct bl_framed {
+    size_t bits; /* taken */
+    size_t count;
+    size_t first_tick; /* the index of its bit */
+    bool first_odd;
+    bool reframed; /* by the next bit, which is not yet taken */
+};
+
+/* Before the first bit: the same characters come out up to nine bits later, the first on `odd`. */
+static inline void bl_framer_delay_ticks(struct bl_framer *framer, uint32_t bits, bool odd)
+{
+    framer->phase = -(int32_t)bits;
+    framer->offset = bits;
+    framer->odd = odd;
+}
+
+/* Stops early at a reframing or a stretched tick. `codes` has room for bits.count / 10 + 1. */
+struct bl_framed bl_framer_run(struct bl_framer *framer, struct bl_framer_mode mode,
+                               struct bl_bits bits, uint16_t *codes);
+
+#endif

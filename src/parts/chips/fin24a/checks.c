@@ -1,0 +1,116 @@
+/* The FIN24A's rules about its clocks, from the AC table. */
+#include <math.h>
+
+#include "parts/chips/fin24a/fin24a.h"
+
+#define STROBE_WIDTH (5 * BL_NS) /* tSPWH and tSPWL */
+
+enum { FASTEST_BITS = 780000000 };
+
+void bl_fin24a_check_rate(struct bl_node *node, struct bl_episode *episode,
+                          const struct bl_clock *bits, bl_time from, bl_time until)
+{
+    if (bl_lasts(episode, bits && bl_too_fast(node->part, bits, FASTEST_BITS), 0, from, until) &&
+        bits)
+        bl_raise(node, BL_FIN24A_RATE, episode->since, 1,
+                 "The line runs at %s, but the limit is 780 Mb/s. Keep CKREF to 30 MHz, or CKSI to "
+                 "390 MHz.",
+                 bl_show(bl_clock_hertz(bits), "b/s").text);
+}
+
+static void raise_narrow(struct bl_node *node, enum bl_fin24a_rule rule, bl_time time,
+                         bl_time width)
+{
+    bl_raise(node, rule, time, 1,
+             "STROBE stays at one level for only %s, but needs 5 ns high and 5 ns low. Widen the "
+             "pulse.",
+             bl_show_time(width).text);
+}
+
+static void raise_fast(struct bl_node *node, bl_time time, double hertz,
+                       struct bl_fin24a_clocking clocking)
+{
+    const double word_hertz = bl_clock_hertz(clocking.words);
+    if (clocking.external)
+        bl_raise(node, BL_FIN24A_BIT_CLOCK_SLOW, time, 1,
+                 "STROBE runs at %s and CKSI at %s, but a word takes 13 cycles of CKSI. Slow "
+                 "STROBE, or speed up CKSI.",
+                 bl_show(hertz, "Hz").text, bl_show(13 * word_hertz, "Hz").text);
+    else
+        bl_raise(node, BL_FIN24A_STROBE_FAST, time, 1,
+                 "STROBE runs at %s and CKREF at %s, but CKREF must equal STROBE or be at least "
+                 "1.1 times it. Use one clock for both, or speed up CKREF.",
+                 bl_show(hertz, "Hz").text, bl_show(word_hertz, "Hz").text);
+}
+
+/* Measures the pulse that an edge ends. A wave's own pulses are all alike, and are judged apart. */
+static void check_pulse(struct bl_node *node, struct bl_fin24a_strobe_checks *checks, bool on_wave,
+                        bl_time now)
+{
+    const bl_time width = now - checks->last_change;
+    if (checks->last_change && bl_too_short(node, width, STROBE_WIDTH))
+        raise_narrow(node,
+                     on_wave || checks->changed_on_wave ? BL_FIN24A_STROBE_CUT
+                                                        : BL_FIN24A_STROBE_WIDTH,
+                     now, width);
+    checks->last_change = now;
+    checks->changed_on_wave = on_wave;
+}
+
+static void check_lone_rise(struct bl_node *node, struct bl_fin24a_strobe_checks *checks,
+                            struct bl_fin24a_clocking clocking, bl_time now)
+{
+    if (checks->last_rise && clocking.words &&
+        bl_too_short(node, now - checks->last_rise, bl_clock_period(clocking.words)))
+        raise_fast(node, now, 1 / bl_seconds(now - checks->last_rise), clocking);
+    checks->last_rise = now;
+}
+
+/* STROBE may leave one wave, level or both at `now`, as when a gate opens or shuts in mid-pulse. */
+static void follow_change(struct bl_node *node, struct bl_fin24a_strobe_checks *checks,
+                          struct bl_input *strobe, struct bl_fin24a_clocking clocking, bl_time now)
+{
+    const struct bl_wave *wave = bl_wave(strobe);
+    const bool was_high = bl_read_at(strobe, now - 1).value;
+    const bool high = bl_read_at(strobe, now).value;
+    if (checks->on_wave && checks->first_edge < now) {
+        checks->last_change =
+            bl_lvds_edge_before(was_high ? &checks->wave.rises : &checks->wave.falls, now);
+        checks->changed_on_wave = true;
+    }
+    if (high != was_high)
+        check_pulse(node, checks, wave != NULL, now);
+    if (high && !was_high && !wave)
+        check_lone_rise(node, checks, clocking, now);
+    checks->on_wave = wave != NULL;
+    if (wave) {
+        checks->wave = *wave;
+        checks->first_edge = bl_clock_edge_from(high ? &wave->falls : &wave->rises, now + 1);
+    }
+}
+
+void bl_fin24a_check_strobe(struct bl_node *node, struct bl_fin24a_strobe_checks *checks,
+                            struct bl_input *strobe, struct bl_fin24a_clocking clocking,
+                            bl_time from, bl_time until)
+{
+    const struct bl_wave *wave = bl_wave(strobe);
+    const double hertz = wave ? bl_clock_hertz(&wave->rises) : 0;
+    bl_time width = STROBE_WIDTH;
+    bool fast = false;
+    if (!wave || !checks->on_wave || !bl_wave_same(wave, &checks->wave))
+        follow_change(node, checks, strobe, clocking, from);
+    if (wave) {
+        if (checks->first_edge >= from && checks->first_edge < until)
+            check_pulse(node, checks, true, checks->first_edge);
+        width = bl_wave_shortest_pulse(wave);
+        /* CKSI's limit has no margin, as words are lost just beyond it. */
+        const double least = clocking.external ? 1 : 1.1 / bl_lvds_ratio_margin(node->part);
+        fast = clocking.words && !bl_clock_same_rate(clocking.words, &wave->rises) &&
+               bl_clock_hertz(clocking.words) / hertz < least - 1e-12;
+    }
+    if (bl_lasts(&checks->narrow, bl_too_short(node, width, STROBE_WIDTH), 0, from, until))
+        raise_narrow(node, BL_FIN24A_STROBE_WIDTH, checks->narrow.since, width);
+    /* The PLL follows a change of a shared clock a moment after STROBE does. */
+    if (bl_lasts(&checks->fast, fast, BL_SETTLING_TIME, from, until))
+        raise_fast(node, checks->fast.since, hertz, clocking);
+}

@@ -1,0 +1,330 @@
+/* From DS and CKSI to DP and CKP. */
+#include "parts/chips/fin24a/fin24a.h"
+
+#define DELAY BL_FIN24A_OUTPUT_DELAY
+
+enum { SETUP_AND_HOLD_PS = 500 };                 /* tS_DS and tH_DS */
+enum { CKP_FALLS_AT = 6, CKP_RISES_AT = 6 + 13 }; /* bits after the data changes */
+enum { CKP_TOLERANCE_PS = 3000 };                 /* of tRCOH */
+enum { OUTPUTS = BL_FIN24A_TWO_WAY | BL_FIN24A_DEDICATED };
+
+/* CKP becomes a wave once words have kept one spacing this often, up to this many bits. */
+enum { STEADY_WORDS = 8, WIDEST_STEADY_SPACING = 1 << 20 };
+
+/* A rise, two toggles and a fall: a broken line may make a word of no more. */
+enum { SHORTEST_WORD = 4 };
+
+struct wiring {
+    struct bl_input *mode;
+    struct bl_input *receiving;
+    struct bl_input *ds;
+    struct bl_input *cksi;
+    struct bl_signal *dp;
+    struct bl_signal *ckp;
+};
+
+struct state {
+    struct bl_fin24a_receiver core;
+    bool ds_level;
+    uint32_t last_word;
+    uint64_t spacing;
+    uint32_t repeats;
+    bool ckp_runs;
+    bl_time ckp_rise; /* the end of the last word's pulse, or 0 */
+    bl_time ckp_due;  /* while it runs: when the next word must come */
+    struct bl_clock ckp_source;
+    bool timed; /* the two clocks below have been checked against each other */
+    struct bl_clock timed_ds;
+    struct bl_clock timed_cksi;
+    bool may_clash;
+    struct bl_timing timing;
+    struct bl_lvds_use use;
+    struct bl_episode unclocked;
+    struct bl_episode rate;
+    struct bl_episode ds_unknown, cksi_unknown;
+    struct bl_episode ds_swing;
+    struct bl_episode cksi_swing;
+};
+
+/* CKP's wave runs ahead of the words, and is stopped before it falls for one that never came. */
+static void stop_ckp(struct bl_node *node, bl_time time)
+{
+    const struct wiring *wiring = node->wiring;
+    struct state *state = node->state;
+    bl_drive(wiring->ckp, BL_MAX(time + DELAY, state->ckp_rise), 1);
+    state->ckp_runs = false;
+}
+
+/* `bits` has the output delay, and its edge `at` closes a word. */
+static void pulse_ckp(struct bl_node *node, const struct bl_clock *bits, int64_t at)
+{
+    const struct wiring *wiring = node->wiring;
+    struct state *state = node->state;
+    const uint64_t spacing = state->spacing;
+    if (state->repeats < STEADY_WORDS || spacing < BL_FIN24A_FRAME_BITS ||
+        spacing > WIDEST_STEADY_SPACING) {
+        const bl_time fall = bl_clock_edge(bits, at + CKP_FALLS_AT);
+        const bl_time rise = bl_clock_edge(bits, at + CKP_RISES_AT);
+        state->repeats++;
+        /* A broken line may close a word before CKP has been high for its 13 bits. */
+        if (state->ckp_rise && fall - state->ckp_rise < rise - fall - CKP_TOLERANCE_PS)
+            return;
+        bl_drive(wiring->ckp, fall, 0);
+        bl_drive(wiring->ckp, rise, 1);
+        state->ckp_rise = rise;
+        return;
+    }
+    const struct bl_wave wave = {
+        bl_clock_derive(bits, at + CKP_RISES_AT, 1, (uint32_t)spacing),
+        bl_clock_derive(bits, at + (int64_t)spacing + CKP_FALLS_AT, 1, (uint32_t)spacing)};
+    bl_drive_wave(wiring->ckp, bl_clock_edge(bits, at + CKP_FALLS_AT), &wave);
+    state->ckp_runs = true;
+    state->ckp_source = *bits;
+}
+
+/* Words that keep one spacing, the first of which edge `first` of CKSI closed. */
+struct batch {
+    const uint32_t *words;
+    size_t count;
+    int64_t first;
+    uint64_t spacing;
+};
+
+static void present(struct bl_node *node, const struct bl_clock *cksi, const struct batch *batch)
+{
+    const struct wiring *wiring = node->wiring;
+    struct state *state = node->state;
+    const struct bl_clock bits = bl_clock_delay(cksi, DELAY);
+    const int64_t spacing = (int64_t)batch->spacing;
+    const bl_time closed = bl_clock_edge(cksi, batch->first);
+    if (state->ckp_runs && (closed != state->ckp_due || batch->spacing != state->spacing ||
+                            !bl_clock_same(&bits, &state->ckp_source)))
+        stop_ckp(node, BL_MIN(closed, state->ckp_due));
+    if (batch->spacing != state->spacing)
+        state->repeats = 0;
+    state->spacing = batch->spacing;
+    for (size_t i = 0; i < batch->count && !state->ckp_runs; i++)
+        pulse_ckp(node, &bits, batch->first + (int64_t)i * spacing);
+    if (state->ckp_runs) {
+        const int64_t next = batch->first + (int64_t)batch->count * spacing;
+        state->ckp_rise = bl_clock_edge(&bits, next - spacing + CKP_RISES_AT);
+        state->ckp_due = bl_clock_edge(cksi, next);
+    }
+
+    state->last_word = batch->words[batch->count - 1];
+    node->counts[BL_FIN24A_RX_WORDS] += (int64_t)batch->count;
+    /* Only a word on its own can follow a gap that is too long to count. */
+    const uint32_t period = (uint32_t)BL_MIN(batch->spacing, UINT32_MAX);
+    const struct bl_edges edges = {bl_clock_derive(&bits, batch->first, 1, period), 0,
+                                   batch->count};
+    bl_drive_some_bits_of_words(wiring->dp, &edges, batch->words, OUTPUTS);
+}
+
+/* `data` is DS as each of CKSI's bits finds it. */
+static void deserialize(struct bl_node *node, const struct bl_edges *edges, struct bl_bits data,
+                        struct bl_bits clock)
+{
+    struct state *state = node->state;
+    uint32_t *words = bl_scratch(node, (clock.count / SHORTEST_WORD + 1) * sizeof *words);
+    for (size_t at = 0; at < clock.count;) {
+        const size_t left = clock.count - at;
+        const struct bl_fin24a_received got = bl_fin24a_deserialize(
+            &state->core, bl_bits_slice(data, at, left), bl_bits_slice(clock, at, left), words);
+        at += got.bits;
+        if (!got.words)
+            break;
+        const size_t closed_by = at - 1 - (got.words - 1) * got.spacing;
+        present(node, &edges->clock,
+                &(struct batch){words, got.words, edges->first + (int64_t)closed_by, got.spacing});
+        words += got.words;
+    }
+}
+
+/* From DS's last change of bit to CKSI's first edge, or -1 if the two drift. */
+static bl_time phase_of(const struct bl_line *ds, const struct bl_line *cksi)
+{
+    if (!bl_clock_same_rate(&ds->edges.clock, &cksi->edges.clock))
+        return -1;
+    const bl_time edge = bl_edges_time(&cksi->edges, 0);
+    return edge - bl_clock_edge(&ds->edges.clock, bl_clock_first_from(&ds->edges.clock, edge) - 1);
+}
+
+/* Called when CKSI has bits. Clocks that keep their distance need no more checking. */
+static void judge_clocks(struct state *state, const struct bl_line *ds, const struct bl_line *cksi)
+{
+    if (state->timed && bl_clock_same(&ds->edges.clock, &state->timed_ds) &&
+        bl_clock_same(&cksi->edges.clock, &state->timed_cksi))
+        return;
+    state->timed = true;
+    state->timed_ds = ds->edges.clock;
+    state->timed_cksi = cksi->edges.clock;
+    const bl_time setup = phase_of(ds, cksi);
+    const bl_time hold = bl_clock_period(&ds->edges.clock) - setup;
+    state->may_clash = BL_MIN(setup, hold) < SETUP_AND_HOLD_PS;
+    state->timing = (struct bl_timing){0};
+}
+
+/* Bits that begin together need not change together, as in an oversampled recording. */
+static void check_changes(struct bl_node *node, bl_time from, bl_time until)
+{
+    const struct wiring *wiring = node->wiring;
+    struct state *state = node->state;
+    const struct bl_timing_rule rule = {
+        BL_FIN24A_DATA_TIMING, wiring->cksi,      BL_BOTH_EDGES, wiring->ds,
+        SETUP_AND_HOLD_PS,     SETUP_AND_HOLD_PS, .once = true};
+    if (state->may_clash && from < until)
+        bl_check_timing(node, &rule, &state->timing, from, until);
+}
+
+static void check_timing(struct bl_node *node, const struct bl_line *ds, const struct bl_line *cksi)
+{
+    const bl_time first = cksi->bits.count ? bl_edges_time(&cksi->edges, 0) : cksi->until;
+    check_changes(node, cksi->from, first);
+    if (cksi->bits.count)
+        judge_clocks(node->state, ds, cksi);
+    check_changes(node, first, cksi->until);
+}
+
+/* The level that DS has once `begun` of its stretch's bits have begun. */
+static bool ds_after(const struct state *state, const struct bl_line *ds, size_t begun)
+{
+    if (ds->state == BL_LINE_STEADY)
+        return ds->high;
+    return begun ? bl_bit_get(ds->bits.data, ds->bits.offset + begun - 1) : state->ds_level;
+}
+
+static void sample_one_by_one(struct bl_node *node, const struct bl_line *ds,
+                              const struct bl_edges *edges, struct bl_bits clock)
+{
+    const struct state *state = node->state;
+    const size_t bytes = bl_bytes_for_bits(clock.count);
+    uint8_t *data = bl_scratch(node, bytes);
+    memset(data, ds->state != BL_LINE_BITS && ds_after(state, ds, 0) ? 0xFF : 0, bytes);
+    for (size_t i = 0; ds->state == BL_LINE_BITS && i < clock.count; i++)
+        if (ds_after(state, ds, bl_edges_before(&ds->edges, bl_edges_time(edges, i))))
+            bl_bit_flip(data, i);
+    deserialize(node, edges, (struct bl_bits){data, 0, clock.count}, clock);
+}
+
+static void sample(struct bl_node *node, const struct bl_line *ds, const struct bl_line *cksi)
+{
+    struct bl_edges edges = cksi->edges;
+    struct bl_bits clock = cksi->bits;
+    const bl_time phase = ds->state == BL_LINE_BITS ? phase_of(ds, cksi) : -1;
+    if (phase < 2 || phase > bl_clock_period(&edges.clock) - 2) {
+        sample_one_by_one(node, ds, &edges, clock);
+        return;
+    }
+    /* The two lanes take turns, so DS's bits serve as they are, but for one from before. */
+    size_t begun = bl_edges_before(&ds->edges, bl_edges_time(&edges, 0));
+    while (clock.count && !begun) {
+        sample_one_by_one(node, ds, &edges, bl_bits_slice(clock, 0, 1));
+        edges = bl_edges_slice(&edges, 1, edges.count - 1);
+        clock = bl_bits_slice(clock, 1, clock.count - 1);
+        begun = bl_edges_before(&ds->edges, bl_edges_time(&edges, 0));
+    }
+    if (clock.count)
+        deserialize(node, &edges, bl_bits_slice(ds->bits, begun - 1, clock.count), clock);
+}
+
+static void take_clock(struct bl_node *node, const struct bl_line *ds, const struct bl_line *cksi)
+{
+    const struct wiring *wiring = node->wiring;
+    struct state *state = node->state;
+    const bool clocked = bl_fin24a_is_clock(cksi);
+    bl_lvds_check_swing(node, BL_FIN24A_AMPLITUDE, &state->cksi_swing, wiring->cksi, cksi,
+                        BL_FIN24A_LEAST_SWING_V);
+    bl_fin24a_check_rate(node, &state->rate, clocked ? &cksi->edges.clock : NULL, cksi->from,
+                         cksi->until);
+    /* The first edge comes half a bit after the first bit, however slow that is. */
+    const bl_time grace = BL_SETTLING_TIME + bl_clock_period(&ds->edges.clock);
+    if (bl_lasts(&state->unclocked, ds->state == BL_LINE_BITS && !clocked, grace, cksi->from,
+                 cksi->until))
+        bl_raise(node, BL_FIN24A_CLOCK_MISSING, state->unclocked.since, 1,
+                 "Bits arrive on DS, but CKSI has no clock. Wire the serializer's CKSO to it.");
+    if (clocked && ds->state == BL_LINE_BITS)
+        check_timing(node, ds, cksi);
+    if (!clocked) {
+        state->core.toggles = 0;
+        if (cksi->state == BL_LINE_STEADY)
+            state->core.clock = cksi->high;
+    } else if (cksi->bits.count) {
+        sample(node, ds, cksi);
+    }
+}
+
+static void receive(struct bl_node *node, bl_time from, bl_time until)
+{
+    const struct wiring *wiring = node->wiring;
+    struct state *state = node->state;
+    bl_lvds_receives(wiring->ds, BL_FIN24A_LEAST_SWING_V, 0);
+    bl_lvds_receives(wiring->cksi, BL_FIN24A_LEAST_SWING_V, 0);
+    struct bl_line ds;
+    for (bl_time ds_at = from; bl_next_line(wiring->ds, &ds_at, until, &ds);) {
+        bl_lvds_check_swing(node, BL_FIN24A_AMPLITUDE, &state->ds_swing, wiring->ds, &ds,
+                            BL_FIN24A_LEAST_SWING_V);
+        bl_check_line_known(node, BL_FIN24A_FLOATING, &state->ds_unknown, wiring->ds, &ds);
+        struct bl_line cksi;
+        for (bl_time at = ds.from; bl_next_line(wiring->cksi, &at, ds.until, &cksi);) {
+            bl_check_line_known(node, BL_FIN24A_FLOATING, &state->cksi_unknown, wiring->cksi,
+                                &cksi);
+            take_clock(node, &ds, &cksi);
+        }
+        state->ds_level = ds_after(state, &ds, ds.state == BL_LINE_BITS ? ds.bits.count : 0);
+    }
+    if (state->ckp_runs && state->ckp_due < until)
+        stop_ckp(node, state->ckp_due);
+}
+
+static void follow_direction(struct bl_node *node, bl_time now)
+{
+    const struct wiring *wiring = node->wiring;
+    struct state *state = node->state;
+    const bool awake = bl_level(wiring->mode) != 0;
+    const bool receiving = bl_level(wiring->receiving);
+    if (awake == (bl_level_before(wiring->mode) != 0) && !bl_changed(wiring->receiving))
+        return;
+    *state = (struct state){
+        .last_word = awake ? state->last_word : 0,
+        .use = state->use,
+    };
+    state->use.enabled |= awake;
+    const uint32_t driven = receiving ? OUTPUTS : awake ? BL_FIN24A_DEDICATED : 0;
+    bl_drive_level(wiring->dp, now + DELAY, (struct bl_level){state->last_word & driven, driven});
+    /* At a turn, CKP ends its pulse while DP still holds the word that it strobes. */
+    if (awake)
+        bl_drive(wiring->ckp, now + (bl_fell(wiring->receiving) ? 1 : DELAY), 1);
+    else
+        bl_release(wiring->ckp, now + DELAY);
+}
+
+static void run(struct bl_node *node, bl_time from, bl_time until)
+{
+    const struct wiring *wiring = node->wiring;
+    struct state *state = node->state;
+    follow_direction(node, from);
+    if (bl_level(wiring->receiving))
+        receive(node, from, until);
+    else
+        bl_lvds_watch_line(&state->use, wiring->ds, BL_MAX(from, BL_SETTLING_TIME), until);
+}
+
+void bl_fin24a_add_deserializer(struct bl_part *part)
+{
+    static const struct bl_node_type type = {run, NULL, sizeof(struct wiring),
+                                             sizeof(struct state)};
+    struct bl_fin24a_data *data = part->data;
+    struct bl_node *node = data->deserializer = bl_node_new(part, &type);
+    struct wiring *wiring = node->wiring;
+    wiring->mode = bl_node_reads(node, data->mode, BL_CONTROL);
+    wiring->receiving = bl_node_reads(node, data->receiving, BL_CONTROL);
+    wiring->ds = bl_lvds_reads(node, "DS", BL_DATA);
+    wiring->cksi = bl_lvds_reads(node, "CKSI", BL_DATA);
+    wiring->dp = bl_lvds_drives(node, "DP");
+    wiring->ckp = bl_lvds_drives(node, "CKP");
+}
+
+const struct bl_lvds_use *bl_fin24a_deserializer_use(const struct bl_node *node)
+{
+    return &((const struct state *)node->state)->use;
+}

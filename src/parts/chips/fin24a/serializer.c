@@ -1,0 +1,355 @@
+/*
+ * From DP and STROBE to DS and CKSO. A word is written whole when it is strobed, at the bits that
+ * it will take, and idle bits only as far as time has come.
+ */
+#include "parts/chips/fin24a/fin24a.h"
+
+#define DELAY BL_FIN24A_OUTPUT_DELAY
+#define SETUP_TIME (5 * BL_NS / 2) /* tSTC */
+
+/* A partner holds CKSO high while its PLL locks: 1000 cycles of the slowest CKREF, and a few. */
+#define PARTNER_LOCK_TIME (505 * BL_US)
+
+/* A CKREF that has begun to move is known for a clock within three of its slowest cycles. */
+#define CKREF_START_TIME (1500 * BL_NS)
+
+enum { FRAME = BL_FIN24A_FRAME_BITS, SENT_PINS = 0x3FFFFF /* DP23 and DP24 are only outputs */ };
+
+/* The DC and AC tables, typical. */
+static const struct bl_electrical electrical = {
+    .swing_v = 0.45F, .common_mode_v = 0.925F, .rise_s = 0.6e-9F};
+
+enum drive { RELEASED, RESTING, RUNNING };
+
+struct wiring {
+    struct bl_input *mode;
+    struct bl_input *sending;
+    struct bl_input *pll;
+    struct bl_input *pll_clock;
+    struct bl_input *strobe;
+    struct bl_input *dp;
+    struct bl_input *cksi;
+    struct bl_signal *ds;
+    struct bl_signal *ckso;
+};
+
+struct state {
+    struct bl_fin24a_sender sender;
+    bool clocked;
+    struct bl_clock source; /* the PLL's wave or CKSI's bits, as last adopted */
+    struct bl_clock bits;   /* by the sender's numbers */
+    struct bl_clock words;
+    struct bl_clock ds_edges;
+    struct bl_clock ckso_edges;
+    enum drive ds;
+    enum drive ckso;
+    bl_time rested_at; /* a clock that follows one which stopped may begin from then */
+
+    bool cksi_has_run;
+    bl_time awake_since;
+    bl_time ckref_due; /* while CKREF is high: when it should have shown itself to be a clock */
+    bool unclocked_strobe;
+    struct bl_lvds_use use;
+    struct bl_timing timing;
+    struct bl_fin24a_strobe_checks strobe_checks;
+    struct bl_episode rate;
+    struct bl_episode swing;
+    struct bl_episode unknown;
+};
+
+static void settle_output(struct bl_signal *out, enum drive *drive, enum drive wanted, bool high,
+                          bl_time time)
+{
+    if (wanted == RELEASED && *drive != RELEASED)
+        bl_release(out, time);
+    else if (wanted != *drive && *drive != RESTING)
+        bl_drive_steady(out, time, high, &electrical);
+    *drive = wanted;
+}
+
+/* Puts DS and CKSO in the state that the mode, direction and clock give them. */
+static void settle_outputs(struct bl_node *node, bl_time now)
+{
+    const struct wiring *wiring = node->wiring;
+    struct state *state = node->state;
+    const uint32_t pll = bl_level(wiring->pll);
+    const bool sending = bl_level(wiring->sending);
+    const bool on = bl_level(wiring->mode) && pll != BL_FIN24A_PLL_STOPPED &&
+                    (sending || (pll != BL_FIN24A_NO_CKREF && pll != BL_FIN24A_CKREF_HIGH));
+    const enum drive drive = !on ? RELEASED : state->clocked ? RUNNING : RESTING;
+    bl_time ds_time = now + DELAY;
+    bl_time ckso_time = now + DELAY;
+    if (state->ckso == RUNNING && drive == RESTING) {
+        /* The bit that is going out is finished first, so that no pulse is cut short. */
+        const int64_t first = bl_clock_first_from(&state->bits, now);
+        const int64_t next = BL_MAX(first, 0);
+        ckso_time = bl_clock_edge(&state->ckso_edges, next);
+        if (sending && state->ds == RUNNING)
+            ds_time = bl_clock_edge(&state->ds_edges, next);
+        state->rested_at = bl_clock_edge(&state->bits, next + 1);
+    }
+    settle_output(wiring->ckso, &state->ckso, drive, true, ckso_time);
+    settle_output(wiring->ds, &state->ds, sending ? drive : RELEASED, false, ds_time);
+}
+
+/* Writes the bits from `first` to the sender's next. */
+static void emit(struct bl_node *node, int64_t first, const uint8_t *data, const uint8_t *clock)
+{
+    const struct wiring *wiring = node->wiring;
+    const struct state *state = node->state;
+    const size_t count = (size_t)(state->sender.next - first);
+    if (state->ds == RUNNING)
+        bl_drive_bits(wiring->ds, &(struct bl_edges){state->ds_edges, first, count}, data, 0,
+                      &electrical);
+    bl_drive_bits(wiring->ckso, &(struct bl_edges){state->ckso_edges, first, count}, clock, 0,
+                  &electrical);
+}
+
+static void idle_until(struct bl_node *node, int64_t bit)
+{
+    struct state *state = node->state;
+    const int64_t first = state->sender.next;
+    bl_fin24a_idle(&state->sender, bit);
+    const size_t count = (size_t)(state->sender.next - first);
+    if (!count)
+        return;
+    uint8_t *data = bl_scratch(node, bl_bytes_for_bits(count));
+    uint8_t *clock = bl_scratch(node, bl_bytes_for_bits(count));
+    bl_fin24a_fill(data, clock, count);
+    emit(node, first, data, clock);
+}
+
+/* True if strobes come once a word and clear of the bits' edges, so that no word ever waits more.
+ */
+static bool send_back_to_back(struct bl_node *node, const struct bl_edges *strobes,
+                              const uint32_t *words)
+{
+    struct state *state = node->state;
+    if (!bl_clock_same_rate(&strobes->clock, &state->words))
+        return false;
+    const bl_time strobe = bl_edges_time(strobes, 0);
+    idle_until(node, bl_clock_first_from(&state->bits, strobe + 1));
+    const int64_t first = state->sender.next;
+    const bl_time wait = bl_clock_edge(&state->bits, first) - strobe;
+    if (wait < 2 || wait > bl_clock_period(&state->words) - 2)
+        return false;
+
+    uint8_t *data = bl_scratch(node, bl_bytes_for_bits(strobes->count * FRAME));
+    uint8_t *clock = bl_scratch(node, bl_bytes_for_bits(strobes->count * FRAME));
+    bl_fin24a_pack(words, strobes->count, data, clock);
+    state->sender.next += (int64_t)(strobes->count * FRAME);
+    node->counts[BL_FIN24A_TX_WORDS] += (int64_t)strobes->count;
+    emit(node, first, data, clock);
+    return true;
+}
+
+static void send_one_by_one(struct bl_node *node, const struct bl_edges *strobes,
+                            const uint32_t *words)
+{
+    struct state *state = node->state;
+    const int64_t first = state->sender.next;
+    const int64_t last =
+        bl_clock_first_from(&state->bits, bl_edges_time(strobes, strobes->count - 1) + 1);
+    const size_t room = (size_t)(BL_MAX(last - first, 0) + 2 * FRAME + 2);
+    uint8_t *data = bl_scratch(node, bl_bytes_for_bits(room));
+    uint8_t *clock = bl_scratch(node, bl_bytes_for_bits(room));
+    bl_fin24a_fill(data, clock, room);
+    for (size_t i = 0; i < strobes->count; i++) {
+        const int64_t earliest = bl_clock_first_from(&state->bits, bl_edges_time(strobes, i) + 1);
+        int64_t at;
+        const bool placed = bl_fin24a_place(&state->sender, earliest, &at);
+        if (placed)
+            bl_fin24a_put(data, clock, (size_t)(at - first), words[i]);
+        node->counts[placed ? BL_FIN24A_TX_WORDS : BL_FIN24A_LOST_WORDS]++;
+    }
+    if (state->sender.next > first)
+        emit(node, first, data, clock);
+}
+
+/* `starved_from` is when a strobe starts to count as having no clock. */
+static void check_clocked(struct bl_node *node, const struct bl_edges *strobes,
+                          bl_time starved_from)
+{
+    const struct wiring *wiring = node->wiring;
+    struct state *state = node->state;
+    const size_t excused = bl_edges_before(strobes, starved_from);
+    const bool starved = excused < strobes->count;
+    if (starved && !state->unclocked_strobe)
+        bl_raise(node, BL_FIN24A_CLOCK_MISSING, bl_edges_time(strobes, excused), 1,
+                 bl_level(wiring->pll) == BL_FIN24A_NO_CKREF
+                     ? "STROBE runs, but neither CKREF nor CKSI has a clock. Give the serializer "
+                       "one of them."
+                     : "STROBE runs, but CKREF has stopped or is held high. Give it a clock, or to "
+                       "take the clock from CKSI, hold it low and pass through mode 0.");
+    state->unclocked_strobe = starved;
+}
+
+static void take_strobes(struct bl_node *node, bl_time starved_from, bl_time from, bl_time until)
+{
+    const struct wiring *wiring = node->wiring;
+    struct state *state = node->state;
+    const struct bl_fin24a_clocking clocking = {state->clocked ? &state->words : NULL,
+                                                bl_level(wiring->pll) == BL_FIN24A_NO_CKREF};
+    bl_fin24a_check_strobe(node, &state->strobe_checks, wiring->strobe, clocking, from, until);
+
+    struct bl_word_run run;
+    for (bl_time at = from;
+         bl_next_words(wiring->strobe, BL_RISING, wiring->dp, &at, until, &run);) {
+        check_clocked(node, &run.edges, starved_from);
+        if (state->clocked)
+            bl_check_words_known(node, BL_FIN24A_FLOATING, wiring->dp, &run, SENT_PINS);
+        if (state->clocked && !send_back_to_back(node, &run.edges, run.words))
+            send_one_by_one(node, &run.edges, run.words);
+    }
+}
+
+/* A stretch with one bit clock, or none. */
+static void serialize(struct bl_node *node, bl_time starved_from, bl_time from, bl_time until)
+{
+    const struct wiring *wiring = node->wiring;
+    struct state *state = node->state;
+    if (from == until)
+        return;
+    const bool sending = bl_level(wiring->sending);
+    settle_outputs(node, from);
+    bl_fin24a_check_rate(node, &state->rate, sending && state->clocked ? &state->bits : NULL, from,
+                         until);
+    if (sending)
+        take_strobes(node, starved_from, from, until);
+    if (state->clocked)
+        idle_until(node, bl_clock_first_from(&state->bits, until));
+}
+
+/* The new clock takes over after the bits that are already on their way. */
+static void adopt(struct state *state, const struct bl_clock *source, uint32_t multiply,
+                  bl_time now)
+{
+    const struct bl_clock bits = bl_clock_derive(source, 0, multiply, 1);
+    const bl_time start = state->clocked ? bl_clock_edge(&state->bits, state->sender.next)
+                                         : BL_MAX(now, state->rested_at);
+    state->clocked = true;
+    state->source = *source;
+    state->sender.next = 0;
+    state->bits = bl_clock_derive(&bits, bl_clock_first_from(&bits, start), 1, 1);
+    state->words = bl_clock_derive(&state->bits, 0, 1, FRAME);
+    state->ds_edges = bl_clock_delay(&state->bits, DELAY);
+    state->ckso_edges = bl_clock_shift(&state->ds_edges, 1, 2);
+}
+
+static bool is_new(const struct state *state, const struct bl_clock *source)
+{
+    return !state->clocked || !bl_clock_same(source, &state->source);
+}
+
+static void run_from_pll(struct bl_node *node, bl_time from, bl_time until)
+{
+    const struct wiring *wiring = node->wiring;
+    struct state *state = node->state;
+    const struct bl_wave *wave = bl_level(wiring->mode) ? bl_wave(wiring->pll_clock) : NULL;
+    const uint32_t pll = bl_level(wiring->pll);
+    if (!wave)
+        state->clocked = false;
+    else if (is_new(state, &wave->rises))
+        adopt(state, &wave->rises, FRAME, from);
+    const bool stopped = pll == BL_FIN24A_PLL_COASTING || pll == BL_FIN24A_PLL_STOPPED;
+    const bl_time starved_from = pll == BL_FIN24A_CKREF_HIGH ? state->ckref_due : BL_NEVER;
+    serialize(node, stopped ? from : starved_from, from, until);
+}
+
+static void run_from_cksi(struct bl_node *node, bl_time from, bl_time until)
+{
+    const struct wiring *wiring = node->wiring;
+    struct state *state = node->state;
+    struct bl_line line;
+    bl_lvds_receives(wiring->cksi, BL_FIN24A_LEAST_SWING_V, 0);
+    for (bl_time at = from; bl_next_line(wiring->cksi, &at, until, &line);) {
+        bl_lvds_check_swing(node, BL_FIN24A_AMPLITUDE, &state->swing, wiring->cksi, &line,
+                            BL_FIN24A_LEAST_SWING_V);
+        bl_check_line_known(node, BL_FIN24A_FLOATING, &state->unknown, wiring->cksi, &line);
+        if (!bl_fin24a_is_clock(&line)) {
+            const bool partner_locking = line.state == BL_LINE_STEADY && !state->cksi_has_run;
+            state->clocked = false;
+            serialize(node,
+                      state->awake_since + (partner_locking ? PARTNER_LOCK_TIME : BL_SETTLING_TIME),
+                      line.from, line.until);
+            continue;
+        }
+        bl_time start = line.from;
+        if (line.edges.count && is_new(state, &line.edges.clock)) {
+            start = bl_edges_time(&line.edges, 0);
+            serialize(node, BL_NEVER, line.from, start);
+            adopt(state, &line.edges.clock, 1, start);
+            state->cksi_has_run = true;
+        }
+        serialize(node, BL_NEVER, start, line.until);
+    }
+}
+
+static void follow_mode(struct bl_node *node, bl_time from, bl_time until)
+{
+    const struct wiring *wiring = node->wiring;
+    struct state *state = node->state;
+    if (bl_rose(wiring->mode)) {
+        state->awake_since = from;
+        state->cksi_has_run = false;
+        state->use.enabled = true;
+    }
+    if (bl_changed(wiring->pll) && bl_level(wiring->pll) == BL_FIN24A_CKREF_HIGH)
+        state->ckref_due =
+            from + (from > state->awake_since + 1 ? CKREF_START_TIME : BL_SETTLING_TIME);
+    if (bl_changed(wiring->sending)) {
+        state->strobe_checks = (struct bl_fin24a_strobe_checks){0};
+        state->timing = (struct bl_timing){0};
+    }
+    struct bl_edges strobes;
+    if (bl_lvds_is_waiting_for_traffic(&state->use) &&
+        bl_next_edges(wiring->strobe, BL_RISING, &from, until, &strobes) &&
+        bl_edges_time(&strobes, 0) > node->powered_at)
+        bl_lvds_offer(&state->use, bl_edges_time(&strobes, 0));
+}
+
+static void run(struct bl_node *node, bl_time from, bl_time until)
+{
+    const struct wiring *wiring = node->wiring;
+    struct state *state = node->state;
+    follow_mode(node, from, until);
+    const bool sending = bl_level(wiring->sending);
+    if (sending) {
+        const struct bl_timing_rule timing = {
+            BL_FIN24A_DATA_TIMING, wiring->strobe, BL_RISING, wiring->dp, SETUP_TIME,
+            .bus_hold = true};
+        bl_check_timing(node, &timing, &state->timing, from, until);
+    }
+    /* The PLL's word of a CKREF comes a picosecond after the mode. */
+    if (sending && bl_level(wiring->pll) == BL_FIN24A_NO_CKREF) {
+        const bl_time decided = BL_MIN(BL_MAX(from, state->awake_since + 1), until);
+        if (from < decided)
+            run_from_pll(node, from, decided);
+        run_from_cksi(node, decided, until);
+    } else {
+        run_from_pll(node, from, until);
+    }
+}
+
+void bl_fin24a_add_serializer(struct bl_part *part)
+{
+    static const struct bl_node_type type = {run, NULL, sizeof(struct wiring),
+                                             sizeof(struct state)};
+    struct bl_fin24a_data *data = part->data;
+    struct bl_node *node = data->serializer = bl_node_new(part, &type);
+    struct wiring *wiring = node->wiring;
+    wiring->mode = bl_node_reads(node, data->mode, BL_CONTROL);
+    wiring->sending = bl_node_reads(node, data->sending, BL_CONTROL);
+    wiring->pll = bl_node_reads(node, data->pll, BL_CONTROL);
+    wiring->pll_clock = bl_node_reads(node, data->pll_clock, BL_REFERENCE);
+    wiring->strobe = bl_lvds_reads(node, "STROBE", BL_REFERENCE);
+    wiring->dp = bl_lvds_reads(node, "DP", BL_DATA);
+    wiring->cksi = bl_lvds_reads(node, "CKSI", BL_DATA);
+    wiring->ds = bl_lvds_drives(node, "DS");
+    wiring->ckso = bl_lvds_drives(node, "CKSO");
+}
+
+const struct bl_lvds_use *bl_fin24a_serializer_use(const struct bl_node *node)
+{
+    return &((const struct state *)node->state)->use;
+}

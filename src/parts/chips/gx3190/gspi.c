@@ -1,0 +1,195 @@
+/* The serial host port: section 4.12.2. */
+#include <stdio.h>
+
+#include "bl_gx3190_map.h"
+#include "parts/chips/gx3190/port.h"
+
+enum { FASTEST_HERTZ = 25000000, SLOWEST_HERTZ = 100000 };
+
+/* Table 4-18, in picoseconds. */
+enum {
+    SELECT_LEAD = 7000,
+    SHORTEST_PERIOD = 40000,
+    SHORTEST_PHASE = 16000, /* 40% of that */
+    LONGEST_PERIOD = 10000000,
+    DATA_SETUP = 7000,
+    WRITE_GAP = 40000,
+    READ_GAP = 70000,
+    OUTPUT_DELAY = 16000,
+    SELECT_LAG = 9000,
+    DATA_HOLD = 5000,
+    SELECT_HIGH = 18500
+};
+
+enum { BYTE = 8, WORD = 16, COMMAND_READ = 0x8000, COMMAND_INCREMENT = 0x1000 };
+
+void bl_gx_gspi_init(struct bl_gx_gspi *port)
+{
+    *port = (struct bl_gx_gspi){.select_changed = BL_LONG_AGO,
+                                .rose = BL_LONG_AGO,
+                                .fell = BL_LONG_AGO,
+                                .data_changed = BL_LONG_AGO,
+                                .sampled = BL_LONG_AGO};
+}
+
+static bool is_replying(const struct bl_gx_gspi *port)
+{
+    return port->bits >= WORD && (port->command & COMMAND_READ);
+}
+
+/* Whether the word that the next bit belongs to is one that the command asked for. */
+static bool is_expected(const struct bl_gx_gspi *port)
+{
+    return port->bits < 2 * WORD || (port->command & COMMAND_INCREMENT);
+}
+
+static uint32_t word_address(const struct bl_gx_gspi *port)
+{
+    return (uint32_t)((port->command + port->bits / WORD - 1) % BL_GX3190_ADDRESSES);
+}
+
+/* Next to a rest there is no period to take 40% of, so the shortest period stands in for it. */
+static void check_phase(const struct bl_gx_port_call *call, bl_time since, const char *what)
+{
+    if (call->time - since < SHORTEST_PHASE)
+        bl_gx_at_least(call, since, bl_gx_shortest_period(call, FASTEST_HERTZ) * 2 / 5, what);
+}
+
+static void check_clock(const struct bl_gx_gspi *port, const struct bl_gx_port_call *call)
+{
+    if (port->bits == 0) {
+        bl_gx_at_least(call, port->select_changed, SELECT_LEAD, "S_CS low before SCLK rises (t0)");
+        return;
+    }
+    const bl_time period = call->time - port->rose;
+    if (period < SHORTEST_PERIOD && period < bl_gx_shortest_period(call, FASTEST_HERTZ))
+        call->hooks->mistimed(call->context, call->time, "the SCLK period (t1)", period,
+                              SHORTEST_PERIOD);
+    if (port->bits % WORD == 0) {
+        if (is_replying(port))
+            bl_gx_at_least(call, port->fell, bl_gx_scaled(call, READ_GAP),
+                           "the gap before a word that is read (t5)");
+        else
+            bl_gx_at_least(call, port->fell, WRITE_GAP, "the gap before a written word (t4)");
+    } else if (port->bits % BYTE == 0) {
+        /* Most SPI controllers rest between bytes, which is no cycle of the clock. */
+        check_phase(call, port->fell, "SCLK low (t2)");
+    } else if (period > LONGEST_PERIOD && period > bl_gx_longest_period(call, SLOWEST_HERTZ)) {
+        call->hooks->mistimed(call->context, call->time, "the SCLK period (t1)", period,
+                              LONGEST_PERIOD);
+    } else {
+        const bl_time high = port->fell - port->rose;
+        bl_gx_at_least(call, port->fell, period * 2 / 5, "SCLK low at a duty of 40 to 60% (t2)");
+        bl_gx_at_least(call, call->time - high, period * 2 / 5,
+                       "SCLK high at a duty of 40 to 60% (t2)");
+    }
+}
+
+static void take_unclear_bit(struct bl_gx_gspi *port, const struct bl_gx_port_call *call)
+{
+    bool *taken = port->data_unknown ? &port->unknown_taken : &port->floating_taken;
+    if (!*taken && is_expected(port))
+        call->hooks->unclear(call->context, call->time);
+    *taken = true;
+}
+
+static void clock_rises(struct bl_gx_gspi *port, const struct bl_gx_port_call *call)
+{
+    if (port->bits == 0 && !call->hooks->begin(call->context, call->time)) {
+        port->ignored = true;
+        return;
+    }
+    check_clock(port, call);
+    port->rose = call->time;
+    if (!is_replying(port)) {
+        bl_gx_at_least(call, port->data_changed, DATA_SETUP, "SDIN setup (t3)");
+        port->sampled = call->time;
+        if (port->data_unknown | port->data_floating)
+            take_unclear_bit(port, call);
+    }
+    port->shifter = (uint16_t)(port->shifter << 1 | port->data);
+    if (port->bits % WORD == WORD - 1) {
+        if (port->bits < WORD)
+            port->command = port->shifter;
+        else if (!is_expected(port))
+            call->hooks->misused(call->context, call->time,
+                                 "A second data word followed a command without auto-increment, "
+                                 "and was ignored. Set bit 12 of the command, or raise S_CS and "
+                                 "send a new one.");
+        else if (is_replying(port))
+            call->hooks->taken(call->context, call->time, word_address(port), port->reply);
+        else
+            call->hooks->write(call->context, call->time, word_address(port), port->shifter);
+    }
+    port->bits++;
+}
+
+static void clock_falls(struct bl_gx_gspi *port, const struct bl_gx_port_call *call)
+{
+    port->fell = call->time;
+    if (port->bits > 0 && port->bits % BYTE == 0)
+        check_phase(call, port->rose, "SCLK high (t2)");
+    if (!is_replying(port) || !is_expected(port))
+        return;
+    const uint32_t sent = port->bits % WORD;
+    if (sent == 0)
+        port->reply = call->hooks->fetch(call->context, call->time, word_address(port));
+    call->hooks->drive(call->context, call->time + OUTPUT_DELAY,
+                       ((uint32_t)port->reply >> (WORD - 1 - sent)) & 1);
+}
+
+static __attribute__((noinline)) void end_transaction(struct bl_gx_gspi *port,
+                                                      const struct bl_gx_port_call *call)
+{
+    if (port->bits == 0)
+        return;
+    const bool fall_is_owed = port->clock && !port->idles_high;
+    bl_gx_at_least(call, fall_is_owed ? call->time : port->fell, bl_gx_scaled(call, SELECT_LAG),
+                   "S_CS low after SCLK's last fall (t7)");
+    if (port->bits % WORD != 0 || port->bits == WORD) {
+        char message[160];
+        snprintf(message, sizeof message,
+                 "S_CS rose after %llu clocks. Send a 16-bit command, then whole 16-bit data "
+                 "words.",
+                 (unsigned long long)port->bits);
+        call->hooks->misused(call->context, call->time, message);
+    }
+    if (is_replying(port))
+        call->hooks->release(call->context, call->time + OUTPUT_DELAY);
+}
+
+void bl_gx_gspi_clock(struct bl_gx_gspi *port, bool clock, const struct bl_gx_port_call *call)
+{
+    if (clock != port->clock && port->selected && !port->ignored) {
+        if (clock)
+            clock_rises(port, call);
+        else
+            clock_falls(port, call);
+    }
+    port->clock = clock;
+}
+
+void bl_gx_gspi_step(struct bl_gx_gspi *port, bool selected, bool clock, bool data,
+                     const struct bl_gx_port_call *call)
+{
+    if (selected && !port->selected) {
+        bl_gx_at_least(call, port->select_changed, bl_gx_scaled(call, SELECT_HIGH),
+                       "S_CS high (t9)");
+        port->select_changed = call->time;
+        port->bits = 0;
+        port->ignored = port->unknown_taken = port->floating_taken = false;
+        port->idles_high = port->clock;
+        port->selected = true;
+    }
+    bl_gx_gspi_clock(port, clock, call);
+    if (data != port->data) {
+        bl_gx_at_least(call, port->sampled, DATA_HOLD, "SDIN hold (t8)");
+        port->data_changed = call->time;
+    }
+    if (!selected && port->selected) {
+        end_transaction(port, call);
+        port->select_changed = call->time;
+    }
+    port->selected = selected;
+    port->data = data;
+}

@@ -1,0 +1,28 @@
+/* The CYV15G0404DXB's encoder: {TXCT, TXD} words to ten-bit codes. It starts zeroed. */
+#ifndef BL_PARTS_CHIPS_HOTLINK_ENCODER_H
+#define BL_PARTS_CHIPS_HOTLINK_ENCODER_H
+
+#include "codes/hotlink_words.h"
+
+enum { BL_WORD_SYNC_LENGTH = 16 };
+
+struct bl_hotlink_encoder {
+    enum bl_disparity disparity;
+    uint32_t sync_sent; /* of a Word Sync Sequence that has begun */
+    bool ending_frame;  /* the last word was C2.1 */
+};
+
+/*
+ * Encodes words up to and including the first reserved special code, which is sent as C0.7.
+ * Gives the index of that one, or `count`. The two buffers are apart.
+ */
+size_t bl_hotlink_encode(struct bl_hotlink_encoder *encoder, const uint16_t *txwords,
+                         uint16_t *codes, size_t count);
+
+/* Whether Table 16 leaves a special code out. */
+bool bl_hotlink_is_reserved(uint8_t special);
+
+/* Character `index` of a Word Sync Sequence. */
+uint16_t bl_hotlink_word_sync(uint32_t index, enum bl_disparity *disparity);
+
+#endif

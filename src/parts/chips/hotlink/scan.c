@@ -1,0 +1,35 @@
+#include "parts/chips/hotlink/scan.h"
+
+#include "base/cpu.h"
+
+size_t bl_hotlink_find_word(const uint16_t *words, size_t count, struct bl_word_pattern pattern)
+{
+    size_t i = BL_IF_AVX2(bl_hotlink_skip_words_avx2(words, count, pattern));
+    while (i < count && !bl_word_matches(words[i], pattern))
+        i++;
+    return i;
+}
+
+size_t bl_hotlink_find_flat(const uint8_t *bytes, size_t size)
+{
+    for (size_t i = BL_IF_AVX2(bl_hotlink_skip_busy_bytes_avx2(bytes, size)); i + 4 <= size;
+         i += 2) {
+        uint32_t four;
+        memcpy(&four, bytes + i, sizeof four);
+        if (four == 0 || four == UINT32_MAX)
+            return i;
+    }
+    return size;
+}
+
+void bl_hotlink_raw_to_pins(const uint16_t *codes, uint16_t *rxwords, size_t count,
+                            enum bl_comma comma)
+{
+    const struct bl_word_pattern pattern = bl_comma_pattern(comma);
+    for (size_t i = BL_IF_AVX2(bl_hotlink_raw_to_pins_avx2(codes, rxwords, count, pattern));
+         i < count; i++) {
+        const uint16_t code = codes[i];
+        rxwords[i] = (uint16_t)(code >> 2 | (code & 2) << 7 | (code & 1) << 9 |
+                                bl_word_matches(code, pattern) << 10);
+    }
+}

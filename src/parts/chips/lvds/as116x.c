@@ -1,0 +1,88 @@
+#include "parts/chips/lvds/as116x.h"
+
+#include <math.h>
+
+enum { AVDD, DVDD };
+enum { SLOWEST_HZ = 20000000, FASTEST_HZ = 66000000 }; /* Tables 5 and 8 */
+
+const struct bl_supply bl_as116x_supplies[] = {
+    [AVDD] = {"AVDD", 3.3, {{3.0, 3.6}}},
+    [DVDD] = {"DVDD", 3.3, {{3.0, 3.6}}},
+    {NULL},
+};
+
+const struct bl_lvds_range bl_as116x_clock_range = {SLOWEST_HZ / 1000000, FASTEST_HZ / 1000000};
+
+const char *const bl_as116x_edges[] = {
+    [BL_AS116X_FALLING] = "falling", [BL_AS116X_RISING] = "rising", NULL};
+
+const struct bl_option bl_as116x_output_arguments[] = {
+    {"enable", BL_OPTION_BOOL, NULL, "True to drive, false to release", .required = true},
+    {NULL},
+};
+
+double bl_as116x_time_at(double hertz, double at_20mhz, double at_66mhz)
+{
+    const double share = (1 / hertz - 1.0 / FASTEST_HZ) / (1.0 / SLOWEST_HZ - 1.0 / FASTEST_HZ);
+    return at_66mhz + fmin(fmax(share, 0), 1) * (at_20mhz - at_66mhz);
+}
+
+double bl_as116x_power(const struct bl_part *part, double hertz, double at_20mhz, double at_66mhz)
+{
+    const double share = (hertz - SLOWEST_HZ) / (FASTEST_HZ - SLOWEST_HZ);
+    const double volts = (part->supplies[AVDD] + part->supplies[DVDD]) / 2;
+    return volts * (at_20mhz + share * (at_66mhz - at_20mhz));
+}
+
+void bl_as116x_check_conditions(struct bl_part *part)
+{
+    const double avdd = part->supplies[AVDD];
+    const double dvdd = part->supplies[DVDD];
+    if (fabs(avdd - dvdd) > 0.3 + 1e-9)
+        bl_part_raise(part, BL_AS116X_SUPPLY, 0,
+                      "AVDD is %s and DVDD is %s, but they may differ by at most 0.3 V. Feed both "
+                      "from one rail.",
+                      bl_show(avdd, "V").text, bl_show(dvdd, "V").text);
+    bl_check_temperature(part, BL_AS116X_TEMPERATURE, "ambient", -40, 85);
+}
+
+/* A clock may start late, and is given time to. But any gap in it costs a locked PLL its lock. */
+static void check_gap(struct bl_node *node, struct bl_as116x_clock_checks *checks,
+                      const struct bl_input *clock, bool locked, bl_time now)
+{
+    const struct bl_episode *gap = &checks->missing;
+    if (!gap->active)
+        checks->ended_lock = locked;
+    else if (bl_wave(clock) && checks->ended_lock && !gap->reported)
+        bl_raise(node, BL_AS116X_CLOCK_GAP, gap->since, 1,
+                 "%s stopped for %s, so the PLL lost lock and the link must start again. Keep the "
+                 "clock running while PWDNN is high.",
+                 bl_input_name(clock), bl_show_time(now - gap->since).text);
+}
+
+void bl_as116x_check_clock(struct bl_node *node, struct bl_as116x_clock_checks *checks,
+                           const struct bl_input *clock, bool in_use, bool locked,
+                           double least_duty, bl_time from, bl_time until)
+{
+    const struct bl_wave *wave = in_use ? bl_wave(clock) : NULL;
+    check_gap(node, checks, clock, locked, from);
+    if (bl_lasts(&checks->missing, in_use && !wave, BL_SETTLING_TIME, from, until))
+        bl_raise(node, BL_AS116X_CLOCK_MISSING, checks->missing.since, 1,
+                 "%s has no steady clock while PWDNN is high. Give it 20 to 66 MHz, or take PWDNN "
+                 "low first.",
+                 bl_input_name(clock));
+
+    const bool out_of_range =
+        wave && !bl_lvds_is_in_range(node->part, &wave->rises, bl_as116x_clock_range);
+    if (bl_lasts(&checks->range, out_of_range, 0, from, until) && wave)
+        bl_raise(node, BL_AS116X_CLOCK_RANGE, checks->range.since, 1,
+                 "%s is %s, but must be 20 to 66 MHz. Choose a clock that stays in that range, "
+                 "with its tolerance.",
+                 bl_input_name(clock), bl_show(bl_clock_hertz(&wave->rises), "Hz").text);
+
+    const double duty = wave ? bl_wave_duty(wave) : 0.5;
+    if (bl_lasts(&checks->duty, fmin(duty, 1 - duty) < least_duty - 1e-9, 0, from, until))
+        bl_raise(node, BL_AS116X_CLOCK_DUTY, checks->duty.since, 1,
+                 "%s is high for %g%% of its period, but needs %g to %g%%. Use a squarer clock.",
+                 bl_input_name(clock), 100 * duty, 100 * least_duty, 100 * (1 - least_duty));
+}

@@ -1,0 +1,194 @@
+#include <stdlib.h>
+
+#include "parts/instruments/capture/capture.h"
+
+static bool concerns(const struct bl_trace *trace, enum bl_pass_kind kind)
+{
+    for (; trace; trace = trace->next)
+        if (kind == BL_PASS_ALL || (kind == BL_PASS_PLAYED ? trace->played : trace->compared))
+            return true;
+    return false;
+}
+
+static bool open_recording(struct bl_capture_pass *pass, struct bl_error *error)
+{
+    const struct bl_capture *capture = pass->capture;
+    const char *path = bl_option(capture->part, "file")->text;
+    struct bl_recording *recording = &pass->recording;
+    bl_recording_close(recording);
+    if (!bl_recording_open(recording, path, capture->sample_rate, error))
+        return false;
+    if (recording->signals.count != capture->signal_count)
+        return bl_bad_input(error, "%s: the file changed while it was being read", path);
+    for (size_t i = 0; i < recording->signals.count; i++)
+        recording->signals.items[i].skipped = !concerns(capture->by_signal[i], pass->kind);
+    return true;
+}
+
+/* It is labelled with its count of changes. */
+static bool read_batch(void *context, struct bl_record *batch, struct bl_error *error)
+{
+    struct bl_capture_pass *pass = context;
+    size_t count = BL_COUNT(pass->changes);
+    const bool read = bl_recording_read(&pass->recording, pass->changes, &count, error);
+    *batch = (struct bl_record){pass->changes, count * sizeof *pass->changes, (int64_t)count,
+                                count == 0};
+    return read;
+}
+
+static bool open_again(void *pass, uint64_t *index, struct bl_error *error)
+{
+    *index = 0;
+    return open_recording(pass, error);
+}
+
+bool bl_capture_pass_open(struct bl_capture_pass *pass, const struct bl_capture *capture,
+                          enum bl_pass_kind kind, struct bl_error *error)
+{
+    const char *path = bl_option(capture->part, "file")->text;
+    *pass = (struct bl_capture_pass){capture, kind};
+    pass->tape = bl_tape_new((struct bl_tape_reader){read_batch, open_again, pass, path}, error);
+    return pass->tape && open_recording(pass, error);
+}
+
+void bl_capture_pass_close(struct bl_capture_pass *pass)
+{
+    if (!pass)
+        return;
+    bl_tape_free(pass->tape);
+    pass->tape = NULL;
+    bl_recording_close(&pass->recording);
+}
+
+void bl_capture_pass_copy_state(struct bl_capture_pass *pass, struct bl_copier *copier)
+{
+    bl_tape_copy_state(pass->tape, copier);
+    BL_COPY(copier, pass->next);
+    pass->restored |= !copier->saving;
+}
+
+static bool fill_batch(struct bl_capture_pass *pass, struct bl_error *error)
+{
+    if (pass->restored && !bl_tape_current(pass->tape, &pass->batch, error))
+        return false;
+    pass->restored = false;
+    if (pass->batch.is_end || pass->next < (size_t)pass->batch.label)
+        return true;
+    pass->next = 0;
+    return bl_tape_next(pass->tape, &pass->batch, error);
+}
+
+const struct bl_recorded_change *bl_capture_pass_next(struct bl_capture_pass *pass,
+                                                      struct bl_node *node, bl_time until)
+{
+    if (!pass->tape || node->has_failed)
+        return NULL;
+    struct bl_error error;
+    if (!fill_batch(pass, &error)) {
+        bl_node_fail(node, &error);
+        return NULL;
+    }
+    const struct bl_recorded_change *changes = pass->batch.data;
+    return !pass->batch.is_end && changes[pass->next].time < until ? &changes[pass->next++] : NULL;
+}
+
+/* For a one-bit trace that is played. */
+struct watch {
+    struct bl_edge_finder *finder;
+    bool known;
+    bool high;
+};
+
+static bool survey_change(struct bl_trace *trace, struct watch *watch,
+                          const struct bl_recorded_change *change)
+{
+    trace->shows_z |= change->released != 0;
+    if (!watch->finder)
+        return true;
+    const bool known = !(change->unknown | change->released);
+    struct bl_regular_stretch stretch;
+    bool found = false;
+    if (!known)
+        found = bl_edge_finder_end(watch->finder, &stretch);
+    else if (watch->known && watch->high != change->value)
+        found = bl_edge_finder_add(watch->finder, change->time, change->value, &stretch);
+    watch->known = known;
+    watch->high = change->value;
+    return !found || BL_PUSH(trace->stretches, stretch);
+}
+
+static bool survey_changes(struct bl_capture *capture, struct bl_capture_pass *pass,
+                           struct watch *watches, struct bl_error *error)
+{
+    do {
+        if (!bl_tape_next(pass->tape, &pass->batch, error))
+            return false;
+        for (const struct bl_recorded_change *change = pass->changes;
+             change < pass->changes + pass->batch.label; change++) {
+            for (struct bl_trace *trace = capture->by_signal[change->signal]; trace;
+                 trace = trace->next) {
+                if (change->time == pass->recording.first_time)
+                    trace->opening = *change;
+                if (!survey_change(trace, &watches[trace - capture->traces], change))
+                    return bl_out_of_memory(error);
+            }
+        }
+    } while (!pass->batch.is_end);
+    for (size_t i = 0; i < capture->trace_count; i++)
+        if (!survey_change(&capture->traces[i], &watches[i],
+                           &(struct bl_recorded_change){.unknown = 1}))
+            return bl_out_of_memory(error);
+    return true;
+}
+
+/* A line that opens with long runs, as a sync pattern does, only shows its true rate later. */
+static bool learn_bit_times(struct bl_capture *capture, const struct watch *watches)
+{
+    bool learnt = false;
+    for (size_t i = 0; i < capture->trace_count; i++) {
+        const struct bl_trace *trace = &capture->traces[i];
+        for (size_t s = 0; trace->serial && s < trace->stretches.count; s++) {
+            const double bit_time = 1e12 / bl_clock_hertz(&trace->stretches.items[s].wave.rises);
+            double *known = &watches[i].finder->bit_time;
+            *known = *known ? BL_MIN(*known, bit_time) : bit_time;
+            learnt = true;
+        }
+    }
+    return learnt;
+}
+
+static bool survey_file(struct bl_capture *capture, struct watch *watches, struct bl_error *error)
+{
+    struct bl_capture_pass *pass = capture->playing;
+    for (size_t i = 0; i < capture->trace_count; i++) {
+        capture->traces[i].stretches.count = 0;
+        capture->traces[i].opening = (struct bl_recorded_change){.unknown = UINT32_MAX};
+    }
+    if (!bl_capture_pass_open(pass, capture, BL_PASS_ALL, error) ||
+        !survey_changes(capture, pass, watches, error))
+        return false;
+    capture->first_time = pass->recording.first_time;
+    capture->last_time = pass->recording.last_time;
+    capture->truncated_at = pass->recording.truncated_at;
+    const bool has_begun = pass->recording.has_begun;
+    bl_capture_pass_close(pass);
+    return has_begun ||
+           bl_bad_input(error, "%s: the file ends after its header, with nothing to play",
+                        bl_option(capture->part, "file")->text);
+}
+
+bool bl_capture_survey(struct bl_capture *capture, struct bl_error *error)
+{
+    struct watch *watches =
+        bl_part_allocate(capture->part, (capture->trace_count + 1) * sizeof *watches);
+    for (size_t i = 0; i < capture->trace_count; i++) {
+        const struct bl_trace *trace = &capture->traces[i];
+        if (!trace->played || bl_port_width(trace->port) != 1)
+            continue;
+        watches[i].finder = bl_part_allocate(capture->part, sizeof *watches[i].finder);
+        watches[i].finder->tolerance = bl_edge_tolerance(capture->resolution);
+        watches[i].finder->serial = trace->serial;
+    }
+    return survey_file(capture, watches, error) &&
+           (!learn_bit_times(capture, watches) || survey_file(capture, watches, error));
+}

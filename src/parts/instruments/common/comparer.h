@@ -1,0 +1,77 @@
+/*
+ * Compares what a sink receives with what a source sent, at a delay that it finds.
+ *
+ * It hunts by following every delay that fits, and locks when one has lasted. From its first lock,
+ * every item is either matched or counted as a mismatch, those met while hunting again included.
+ * Those are not mismatches if they fit the delay that was given up, as after a burst of errors.
+ * An item that has not arrived after `longest_delay` later ones is lost, and a mismatch too.
+ */
+#ifndef BL_PARTS_INSTRUMENTS_COMMON_COMPARER_H
+#define BL_PARTS_INSTRUMENTS_COMMON_COMPARER_H
+
+#include "parts/instruments/common/sent_log.h"
+#include "parts/instruments/common/stream.h"
+
+/* Item i arrived at edge i * stride. */
+struct bl_arrivals {
+    struct bl_edges edges;
+    size_t stride;
+    struct bl_bits items;
+};
+
+struct bl_comparer {
+    /* The owner sets these, and may take from the two counts. */
+    void (*on_lock)(void *context, bool locked, bl_time time);
+    void *context;
+    int64_t compared;
+    int64_t mismatches;
+
+    bool constant;
+    bool elastic;          /* K28.5 may come and go */
+    int64_t longest_delay; /* the longest delay, in items */
+    int64_t lock_items;    /* so many in a row give lock */
+    int64_t loss_doubt;
+
+    bool has_locked;
+    bool locked;
+    int64_t next;    /* the item that should arrive next */
+    int64_t matched; /* items in a row that fitted */
+    int64_t doubt;   /* rises with each mismatch and ebbs with each match */
+    bool settled;    /* a mismatch has been counted, so no other delay is tried in silence */
+    bool stumbled;   /* on the last item */
+
+    int64_t *candidates; /* values of `next` that still fit, the shortest delay first */
+    size_t candidate_count;
+    int64_t attempt_items;
+    int64_t lapsed;  /* `next` at the delay that errors made it give up, or 0 */
+    int64_t excused; /* items not yet counted that were right at that delay */
+    int64_t failures;
+    int64_t rest; /* items to let pass before another attempt */
+    uint32_t previous;
+    bool has_previous;
+
+    struct bl_sent_log log; /* last, as it is not copied byte for byte */
+};
+
+/* False when memory runs out. A zeroed comparer may be freed too. */
+bool bl_comparer_init(struct bl_comparer *comparer, const struct bl_stream *sent);
+void bl_comparer_free(struct bl_comparer *comparer);
+void bl_comparer_copy_state(struct bl_comparer *comparer, struct bl_copier *copier);
+
+/* The items that its log may forget, while nothing has been added for later than now. */
+int64_t bl_comparer_oldest_needed(const struct bl_comparer *comparer);
+
+/* The log must hold all that was sent up to these times, and times never go back. */
+void bl_comparer_take(struct bl_comparer *comparer, const struct bl_arrivals *arrivals);
+void bl_comparer_wait(struct bl_comparer *comparer, bl_time time);
+
+/* The stream has stopped for now. Its delay is kept, but is in doubt until items confirm it. */
+void bl_comparer_pause(struct bl_comparer *comparer, bl_time time);
+
+/*
+ * Forgets past errors. A delay that is in doubt is sought again, as if for the first time,
+ * with no call of on_lock.
+ */
+void bl_comparer_clear(struct bl_comparer *comparer);
+
+#endif

@@ -1,0 +1,140 @@
+#include "parts/instruments/common/sent_log.h"
+
+#include <stdlib.h>
+
+void bl_sent_log_free(struct bl_sent_log *log)
+{
+    bl_buffer_free(log->data);
+    free(log->blocks.items);
+}
+
+static void forget(struct bl_sent_log *log, int64_t keep_from)
+{
+    keep_from &= ~INT64_C(7); /* so that bits move by whole bytes */
+    if (keep_from <= log->start)
+        return;
+    const size_t dropped = bl_sent_log_place(log, keep_from) / 8;
+    memmove(log->data, log->data + dropped,
+            bl_bytes_for_bits(bl_sent_log_place(log, log->end)) - dropped);
+    log->start = keep_from;
+    const struct bl_sent_block *first = bl_sent_log_block(log, keep_from);
+    log->blocks.count -= (size_t)(first - log->blocks.items);
+    memmove(log->blocks.items, first, log->blocks.count * sizeof *first);
+}
+
+static bool make_room(struct bl_sent_log *log, size_t bits, int64_t keep_from)
+{
+    if (bl_bytes_for_bits(bl_sent_log_place(log, log->end) + bits) <= log->room)
+        return true;
+    forget(log, keep_from);
+    const size_t used = bl_bytes_for_bits(bl_sent_log_place(log, log->end));
+    const size_t wanted = 2 * used + bl_bytes_for_bits(bits);
+    if (wanted <= log->room)
+        return true;
+    uint8_t *larger = bl_buffer_new(2 * wanted);
+    if (!larger)
+        return false;
+    if (used)
+        memcpy(larger, log->data, used);
+    bl_buffer_free(log->data);
+    log->data = larger;
+    log->room = 2 * wanted;
+    return true;
+}
+
+void bl_sent_log_copy_state(struct bl_sent_log *log, int64_t keep_from, struct bl_copier *copier)
+{
+    if (copier->saving)
+        forget(log, keep_from);
+    BL_COPY(copier, log->start);
+    BL_COPY(copier, log->end);
+    /* What was saved fits, since the room never shrinks. */
+    bl_copy(copier, log->data, bl_bytes_for_bits(bl_sent_log_place(log, log->end)));
+    BL_COPY_ITEMS(copier, log->blocks);
+}
+
+static bool continues(const struct bl_edges *earlier, const struct bl_edges *later)
+{
+    return !bl_clock_is_lone(&earlier->clock) &&
+           bl_edges_time(earlier, earlier->count) == bl_edges_time(later, 0) &&
+           (later->count == 1 || bl_clock_same(&earlier->clock, &later->clock));
+}
+
+bool bl_sent_log_append(struct bl_sent_log *log, const struct bl_edges *edges, struct bl_bits items,
+                        int64_t keep_from)
+{
+    if (!make_room(log, items.count, keep_from))
+        return false;
+    const size_t blocks = log->blocks.count;
+    if (blocks && continues(&log->blocks.items[blocks - 1].edges, edges))
+        log->blocks.items[blocks - 1].edges.count += edges->count;
+    else if (!BL_PUSH(log->blocks, (struct bl_sent_block){log->end, *edges}))
+        return false;
+    const size_t place = bl_sent_log_place(log, log->end);
+    if (log->item_bits == 1)
+        bl_bits_copy(log->data, place, items);
+    else
+        memcpy(log->data + place / 8, items.data, items.count / 8);
+    log->end += (int64_t)edges->count;
+    return true;
+}
+
+const struct bl_sent_block *bl_sent_log_block(const struct bl_sent_log *log, int64_t item)
+{
+    size_t low = 0;
+    for (size_t high = log->blocks.count; high - low > 1;) {
+        const size_t middle = (low + high) / 2;
+        if (log->blocks.items[middle].start <= item)
+            low = middle;
+        else
+            high = middle;
+    }
+    return &log->blocks.items[low];
+}
+
+bl_time bl_sent_log_time(const struct bl_sent_log *log, int64_t item)
+{
+    const struct bl_sent_block *block = bl_sent_log_block(log, item);
+    return bl_edges_time(&block->edges, (size_t)(item - block->start));
+}
+
+int64_t bl_sent_log_count_by(const struct bl_sent_log *log, bl_time time)
+{
+    size_t begun = 0;
+    for (size_t high = log->blocks.count; begun < high;) {
+        const size_t middle = (begun + high) / 2;
+        if (bl_edges_time(&log->blocks.items[middle].edges, 0) <= time)
+            begun = middle + 1;
+        else
+            high = middle;
+    }
+    if (!begun)
+        return log->start;
+    const struct bl_sent_block *block = &log->blocks.items[begun - 1];
+    return block->start + (int64_t)bl_edges_before(&block->edges, time + 1);
+}
+
+size_t bl_sent_log_agreement(const struct bl_sent_log *log, int64_t item, struct bl_bits items)
+{
+    enum { PAGE_BITS = 8 * 2048, STEP_BITS = 56 };
+    const size_t place = bl_sent_log_place(log, item);
+    size_t done = 0;
+    if (place % 8 == 0 && items.offset % 8 == 0) {
+        while (items.count - done >= 8) {
+            const size_t bytes = BL_MIN(items.count - done, PAGE_BITS) / 8;
+            if (memcmp(log->data + (place + done) / 8, items.data + (items.offset + done) / 8,
+                       bytes) != 0)
+                break;
+            done += 8 * bytes;
+        }
+    }
+    while (done < items.count) {
+        const uint32_t width = (uint32_t)BL_MIN(items.count - done, STEP_BITS);
+        const uint64_t wrong = bl_bits_get(log->data, place + done, width) ^
+                               bl_bits_get(items.data, items.offset + done, width);
+        if (wrong)
+            return (done + (size_t)__builtin_ctzll(wrong)) / log->item_bits;
+        done += width;
+    }
+    return done / log->item_bits;
+}

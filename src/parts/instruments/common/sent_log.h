@@ -1,0 +1,55 @@
+/* The recent words or bits that a source sent, numbered from its first, and when it sent them. */
+#ifndef BL_PARTS_INSTRUMENTS_COMMON_SENT_LOG_H
+#define BL_PARTS_INSTRUMENTS_COMMON_SENT_LOG_H
+
+#include "base/array.h"
+#include "base/bits.h"
+#include "base/clock.h"
+#include "base/copier.h"
+
+struct bl_sent_block {
+    int64_t start;
+    struct bl_edges edges;
+};
+
+/* Zero it and set `item_bits`. */
+struct bl_sent_log {
+    uint32_t item_bits; /* 1, 16 or 32 */
+    uint8_t *data;
+    size_t room;   /* in bytes */
+    int64_t start; /* the number of the oldest item kept */
+    int64_t end;
+    BL_ARRAY(struct bl_sent_block) blocks;
+};
+
+void bl_sent_log_free(struct bl_sent_log *log);
+
+/* False when memory runs out. Items before number `keep_from` may be forgotten. */
+bool bl_sent_log_append(struct bl_sent_log *log, const struct bl_edges *edges, struct bl_bits items,
+                        int64_t keep_from);
+
+/* Items before number `keep_from` are forgotten rather than saved. */
+void bl_sent_log_copy_state(struct bl_sent_log *log, int64_t keep_from, struct bl_copier *copier);
+
+/* The block that holds an item. */
+const struct bl_sent_block *bl_sent_log_block(const struct bl_sent_log *log, int64_t item);
+
+bl_time bl_sent_log_time(const struct bl_sent_log *log, int64_t item);
+
+/* How many items had been sent at or before `time`. */
+int64_t bl_sent_log_count_by(const struct bl_sent_log *log, bl_time time);
+
+static inline size_t bl_sent_log_place(const struct bl_sent_log *log, int64_t item)
+{
+    return (size_t)(item - log->start) * log->item_bits;
+}
+
+static inline uint32_t bl_sent_log_item(const struct bl_sent_log *log, int64_t item)
+{
+    return (uint32_t)bl_bits_get(log->data, bl_sent_log_place(log, item), log->item_bits);
+}
+
+/* How many of `items`, from the first, equal the log's from number `item` on. */
+size_t bl_sent_log_agreement(const struct bl_sent_log *log, int64_t item, struct bl_bits items);
+
+#endif

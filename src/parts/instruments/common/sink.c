@@ -1,0 +1,317 @@
+#include "parts/instruments/common/sink.h"
+
+#include <math.h>
+
+#include "parts/instruments/common/comparer.h"
+#include "parts/instruments/common/source.h"
+
+/* A clock has stopped when it has missed this many cycles. */
+enum { MISSED_CYCLES = 64 };
+
+const char *const bl_sink_edge_names[] = {"rising", "falling", NULL};
+
+static const char *const stream_names[] = {
+    [BL_STREAM_WORDS] = "plain words",
+    [BL_STREAM_BITS] = "bits",
+    [BL_STREAM_CHARACTERS] = "8B/10B characters",
+    [BL_STREAM_SDI] = "SDI",
+};
+
+struct wiring {
+    struct bl_sink *sink;
+    struct bl_input *in;
+    struct bl_input *clock;
+    enum bl_edge edge;
+    struct bl_input *sent;
+    struct bl_input *sent_clock; /* NULL for bits */
+    struct bl_signal *locked;
+};
+
+static void account(struct bl_sink *sink, size_t up_to)
+{
+    if (sink->locked && up_to > sink->accounted)
+        sink->node->counts[BL_SINK_CHECKED] += (int64_t)(up_to - sink->accounted);
+    sink->accounted = BL_MAX(sink->accounted, up_to);
+}
+
+void bl_sink_set_lock(struct bl_sink *sink, bool locked, bl_time time)
+{
+    if (locked == sink->locked)
+        return;
+    struct bl_node *node = sink->node;
+    const struct wiring *wiring = node->wiring;
+    if (sink->edges.count)
+        account(sink, bl_edges_before(&sink->edges, time));
+    sink->locked = locked;
+    if (!sink->has_locked)
+        sink->first_lock = time;
+    sink->has_locked = true;
+    node->counts[BL_SINK_LOCK_LOSSES] += !locked;
+    bl_drive(wiring->locked, time + 1, locked);
+    bl_log(node, BL_EVENT_LOCK, time, locked ? "locked" : "lost lock");
+}
+
+static void follow_comparer(void *context, bool locked, bl_time time)
+{
+    struct bl_sink *sink = context;
+    if (sink->type->locks_by_comparing)
+        bl_sink_set_lock(sink, locked, time);
+}
+
+void bl_sink_compare(struct bl_sink *sink, const void *words, size_t count, size_t first,
+                     size_t stride)
+{
+    if (sink->comparer)
+        bl_comparer_take(sink->comparer,
+                         &(struct bl_arrivals){bl_edges_slice(&sink->edges, first, count),
+                                               stride,
+                                               {words, 0, count * sink->comparer->log.item_bits}});
+}
+
+void bl_sink_compare_bits(struct bl_sink *sink, struct bl_bits bits)
+{
+    if (sink->comparer)
+        bl_comparer_take(sink->comparer, &(struct bl_arrivals){sink->edges, 1, bits});
+}
+
+static void interrupt(struct bl_sink *sink, bl_time time)
+{
+    struct bl_sink_activity *state = &sink->activity;
+    if (!state->alive)
+        return;
+    state->alive = false;
+    if (sink->comparer)
+        bl_comparer_pause(sink->comparer, time);
+    bl_sink_set_lock(sink, false, time);
+    if (sink->type->interrupt)
+        sink->type->interrupt(sink, time);
+}
+
+static void begin_block(struct bl_sink *sink, const struct bl_edges *edges)
+{
+    struct bl_sink_activity *state = &sink->activity;
+    sink->edges = *edges;
+    sink->accounted = 0;
+    if (sink->comparer && sink->type->locks_by_comparing) {
+        /* A stream that only paused keeps its delay. */
+        const bl_time time = bl_sink_time(sink, 0);
+        bl_comparer_wait(sink->comparer, time);
+        bl_sink_set_lock(sink, sink->comparer->locked, time);
+    }
+    state->alive = true;
+}
+
+static void end_block(struct bl_sink *sink)
+{
+    /* So that a loss of lock falls into the block that it concerns. */
+    if (sink->comparer)
+        bl_comparer_wait(sink->comparer, bl_sink_time(sink, sink->edges.count - 1));
+    account(sink, sink->edges.count);
+    sink->edges.count = 0;
+}
+
+/* A chip that starts to drive its clock high and its bus at once has sent no word. */
+static bool is_only_waking(const struct wiring *wiring, const struct bl_word_run *run)
+{
+    return !run->driven && bl_clock_is_lone(&run->edges.clock) &&
+           bl_read_at(wiring->clock, bl_edges_time(&run->edges, 0) - 1).floating;
+}
+
+static void take_parallel(struct bl_sink *sink, bl_time from, bl_time until)
+{
+    const struct wiring *wiring = sink->node->wiring;
+    struct bl_sink_activity *state = &sink->activity;
+    const uint32_t all = (uint32_t)bl_low_mask(sink->bus_width);
+    struct bl_word_run run;
+    for (bl_time at = from;
+         bl_next_words(wiring->clock, wiring->edge, wiring->in, &at, until, &run);) {
+        if (is_only_waking(wiring, &run))
+            continue;
+        if (state->stops_at < bl_edges_time(&run.edges, 0))
+            interrupt(sink, state->stops_at);
+        sink->floating = run.floating == all;
+        begin_block(sink, &run.edges);
+        sink->type->take_words(sink, run.words, run.edges.count);
+        end_block(sink);
+
+        const bl_time last = bl_edges_time(&run.edges, run.edges.count - 1);
+        if (!bl_clock_is_lone(&run.edges.clock))
+            state->stops_at = last + MISSED_CYCLES * bl_clock_period(&run.edges.clock);
+        else if (state->seen_edge)
+            state->stops_at = last + MISSED_CYCLES * BL_MIN(last - state->last_edge, BL_SECOND);
+        else
+            state->stops_at = BL_NEVER;
+        state->last_edge = last;
+        state->seen_edge = true;
+    }
+    if (state->stops_at < until)
+        interrupt(sink, state->stops_at);
+}
+
+static void take_serial(struct bl_sink *sink, bl_time from, bl_time until)
+{
+    const struct wiring *wiring = sink->node->wiring;
+    struct bl_line line;
+    for (bl_time at = from; bl_next_line(wiring->in, &at, until, &line);) {
+        if (line.state != BL_LINE_BITS) {
+            interrupt(sink, line.from);
+        } else if (line.bits.count) {
+            begin_block(sink, &line.edges);
+            sink->type->take_bits(sink, line.bits);
+            end_block(sink);
+        }
+    }
+}
+
+static void log_sent(struct bl_sink *sink, const struct bl_edges *edges, struct bl_bits items,
+                     int64_t keep_from)
+{
+    struct bl_error error;
+    if (!sink->node->has_failed &&
+        !bl_sent_log_append(&sink->comparer->log, edges, items, keep_from)) {
+        bl_out_of_memory(&error);
+        bl_node_fail(sink->node, &error);
+    }
+}
+
+static void read_sent(struct bl_sink *sink, bl_time from, bl_time until)
+{
+    const struct wiring *wiring = sink->node->wiring;
+    const int64_t keep_from = bl_comparer_oldest_needed(sink->comparer);
+    bl_time at = from;
+    if (wiring->sent_clock) {
+        const size_t item_bits = sink->comparer->log.item_bits;
+        struct bl_word_run run;
+        while (bl_next_words(wiring->sent_clock, BL_RISING, wiring->sent, &at, until, &run))
+            log_sent(sink, &run.edges, (struct bl_bits){run.words, 0, run.edges.count * item_bits},
+                     keep_from);
+        return;
+    }
+    struct bl_line line;
+    while (bl_next_line(wiring->sent, &at, until, &line))
+        if (line.state == BL_LINE_BITS && line.bits.count)
+            log_sent(sink, &line.edges, line.bits, keep_from);
+}
+
+static void run(struct bl_node *node, bl_time from, bl_time until)
+{
+    const struct wiring *wiring = node->wiring;
+    struct bl_sink *sink = wiring->sink;
+    struct bl_comparer *comparer = sink->comparer;
+    if (from == node->powered_at) {
+        interrupt(sink, from);
+        bl_drive(wiring->locked, from + 1, 0);
+    }
+    if (comparer)
+        read_sent(sink, from, until);
+    if (node->has_failed)
+        return;
+    if (sink->serial)
+        take_serial(sink, from, until);
+    else
+        take_parallel(sink, from, until);
+    if (comparer) {
+        bl_comparer_wait(comparer, until - 1);
+        node->counts[BL_SINK_COMPARED] += comparer->compared;
+        node->counts[BL_SINK_MISMATCHES] += comparer->mismatches;
+        comparer->compared = comparer->mismatches = 0;
+    }
+}
+
+static void copy_state(struct bl_node *node, struct bl_copier *copier)
+{
+    struct bl_sink *sink = node->part->data;
+    if (sink->comparer)
+        bl_comparer_copy_state(sink->comparer, copier);
+    sink->type->copy_state(sink, copier);
+}
+
+static const struct bl_node_type sink_node = {
+    .run = run,
+    .wiring_size = sizeof(struct wiring),
+    .copy_state = copy_state,
+};
+
+static bool build_comparer(struct bl_part *part, const struct bl_value *option,
+                           struct bl_stream stream, struct bl_error *error)
+{
+    struct bl_sink *sink = part->data;
+    const struct bl_source *source = bl_source_of(option->part);
+    const char *name = option->part->name;
+    if (!source)
+        return bl_value_refuse(option, error, "`compare` needs a source, and %s is a %s", name,
+                               option->part->type->name);
+    if (source->stream.kind != stream.kind)
+        return bl_value_refuse(option, error,
+                               "%s takes %s, which cannot be compared with the %s that %s sends; "
+                               "use a source and sink of one kind and `coding`",
+                               part->name, stream_names[stream.kind],
+                               stream_names[source->stream.kind], name);
+    if (bl_word_size(source->stream.width) != bl_word_size(stream.width))
+        return bl_value_refuse(
+            option, error, "%s takes %u-bit words and %s sends %u-bit words; give both one `width`",
+            part->name, stream.width, name, source->stream.width);
+    sink->comparer = bl_part_allocate(part, sizeof *sink->comparer);
+    if (!bl_comparer_init(sink->comparer, &source->stream))
+        return bl_out_of_memory(error);
+    sink->comparer->on_lock = follow_comparer;
+    sink->comparer->context = sink;
+    struct wiring *wiring = sink->node->wiring;
+    wiring->sent = bl_node_reads(sink->node, source->sent_port, BL_DATA);
+    if (stream.kind != BL_STREAM_BITS)
+        wiring->sent_clock = bl_node_reads(sink->node, source->sent_clock_port, BL_DATA);
+    return true;
+}
+
+bool bl_sink_build(struct bl_part *part, const struct bl_sink_type *type, struct bl_stream stream,
+                   struct bl_error *error)
+{
+    struct bl_sink *sink = part->data;
+    if (!bl_choose_side(part, type->take_words != NULL, type->take_bits ? "in" : NULL,
+                        &sink->serial, error))
+        return false;
+    sink->type = type;
+    sink->paused = bl_option(part, "paused")->integer;
+    struct bl_node *node = sink->node = bl_node_new(part, &sink_node);
+    struct bl_port *in = bl_port(part, sink->serial ? "in" : "data", 0);
+    sink->bus_width = bl_port_width(in);
+    *(struct wiring *)node->wiring = (struct wiring){
+        .sink = sink,
+        .in = bl_node_reads(node, in, BL_DATA),
+        .clock = sink->serial ? NULL : bl_node_reads(node, bl_port(part, "clk", 0), BL_DATA),
+        .edge = bl_option_if_any(part, "edge")->integer ? BL_FALLING : BL_RISING,
+        .locked = bl_node_shows(node, BL_SINK_LOCKED),
+    };
+    const struct bl_value *compared = bl_option(part, "compare");
+    return !compared->given || build_comparer(part, compared, stream, error);
+}
+
+void bl_sink_destroy(struct bl_part *part)
+{
+    const struct bl_sink *sink = part->data;
+    if (sink->comparer)
+        bl_comparer_free(sink->comparer);
+}
+
+double bl_sink_gauge(const struct bl_part *part, size_t counter, bl_time now)
+{
+    (void)counter;
+    (void)now;
+    const struct bl_sink *sink = part->data;
+    return sink->has_locked ? bl_seconds(sink->first_lock) : NAN;
+}
+
+void bl_sink_clear(struct bl_part *part, bl_time now)
+{
+    (void)now;
+    const struct bl_sink *sink = part->data;
+    if (sink->comparer)
+        bl_comparer_clear(sink->comparer);
+}
+
+void bl_sink_play(struct bl_part *part, bl_time now)
+{
+    (void)now;
+    struct bl_sink *sink = part->data;
+    sink->paused = false;
+}

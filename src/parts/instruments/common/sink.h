@@ -1,0 +1,132 @@
+/*
+ * What every sink shares: its parallel and serial sides, lock, pausing and `compare`. An instrument
+ * only takes words or bits, and says when it has lock.
+ *
+ * Its part->data begins with a struct bl_sink, and its counters with BL_SINK_COUNTERS. Its `gauge`,
+ * `clear`, `play` and `destroy` hooks are those below, or call them.
+ */
+#ifndef BL_PARTS_INSTRUMENTS_COMMON_SINK_H
+#define BL_PARTS_INSTRUMENTS_COMMON_SINK_H
+
+#include "kit/kit.h"
+#include "parts/instruments/common/explain.h"
+#include "parts/instruments/common/stream.h"
+
+extern const char *const bl_sink_edge_names[];
+
+/* clang-format off */
+#define BL_SINK_OPTIONS \
+    {"paused", BL_OPTION_BOOL, "false", "Checks, but records nothing until a `play` step"}, \
+    {"compare", BL_OPTION_PART, NULL, "A source: counts mismatches against what it sent"}
+#define BL_SINK_PARALLEL_OPTIONS \
+    {"edge", BL_OPTION_CHOICE, "rising", "The edge of clk that samples data", \
+     .choices = bl_sink_edge_names}
+
+/* The argument sets the width: `.width = 10` or `.width_option = "width"`. */
+#define BL_SINK_PARALLEL_PINS(...) \
+    {"data", __VA_ARGS__, .direction = BL_IN, .help = "One word for each cycle of clk"}, \
+    {"clk", 1, BL_IN, .help = "Word clock"}
+#define BL_SINK_SERIAL_PINS \
+    {"in", 1, BL_IN, BL_PIN_SERIAL, .help = "The line, at any rate"}
+
+/* An instrument's error counters name "checked" as their evidence, or something stricter. */
+#define BL_SINK_COUNTERS \
+    {"locked", BL_COUNTER_STATE, "1 while it follows the stream"}, \
+    {"lock_losses", BL_COUNTER_SUM, "Times that lock was lost", "checked"}, \
+    {"lock_time_s", BL_COUNTER_GAUGE, "When it first locked"}, \
+    {"checked", BL_COUNTER_SUM, "Words, or bits of the line, taken while locked"}, \
+    {"compared", BL_COUNTER_SUM, "Words or bits compared with the source's"}, \
+    {"mismatches", BL_COUNTER_SUM, "Words or bits that were wrong or never came", "compared"}
+
+/* clang-format on */
+
+enum {
+    BL_SINK_LOCKED,
+    BL_SINK_LOCK_LOSSES,
+    BL_SINK_LOCK_TIME,
+    BL_SINK_CHECKED,
+    BL_SINK_COMPARED,
+    BL_SINK_MISMATCHES,
+    BL_SINK_COUNTER_COUNT
+};
+
+struct bl_sink;
+struct bl_comparer;
+
+struct bl_sink_type {
+    /* A side that it lacks is NULL. Blocks have any size; sink->edges has their times. */
+    void (*take_words)(struct bl_sink *sink, const void *words, size_t count);
+    void (*take_bits)(struct bl_sink *sink, struct bl_bits bits);
+    /* Optional. The line fell silent or the clock stopped: lock is already dropped, so hunt anew.
+     */
+    void (*interrupt)(struct bl_sink *sink, bl_time time);
+    /* It has no framing of its own: with `compare`, lock means that the delay has been found. */
+    bool locks_by_comparing;
+    /*
+     * Copies what it keeps outside part->data. A sink drives no pin and so is in no loop: this is
+     * only for snapshots.
+     */
+    void (*copy_state)(struct bl_sink *sink, struct bl_copier *copier);
+};
+
+struct bl_sink {
+    /* The instrument may read these. */
+    struct bl_node *node;
+    struct bl_edges edges;        /* of the block being taken */
+    struct bl_comparer *comparer; /* NULL without `compare` */
+    bool serial;                  /* the side in use */
+    bool floating;                /* nothing drives or pulls this block of words */
+    bool paused;
+    bool locked;
+    bool has_locked;
+
+    const struct bl_sink_type *type;
+    uint32_t bus_width;
+    bl_time first_lock;
+    size_t accounted; /* how much of the block `checked` has dealt with */
+    /* These outlast a loss of power, so that its return interrupts the stream. */
+    struct bl_sink_activity {
+        bool alive;
+        bool seen_edge;
+        bl_time last_edge;
+        bl_time stops_at; /* unless another edge comes */
+    } activity;
+};
+
+/* From `build`. The side that the board wires is the one used. */
+bool bl_sink_build(struct bl_part *part, const struct bl_sink_type *type, struct bl_stream stream,
+                   struct bl_error *error);
+void bl_sink_destroy(struct bl_part *part);
+
+double bl_sink_gauge(const struct bl_part *part, size_t counter, bl_time now);
+void bl_sink_clear(struct bl_part *part, bl_time now);
+void bl_sink_play(struct bl_part *part, bl_time now);
+
+/* The time of a word or bit of the block being taken. */
+static inline bl_time bl_sink_time(const struct bl_sink *sink, size_t index)
+{
+    return bl_edges_time(&sink->edges, index);
+}
+
+/* `time` is that of the word or bit that decided it. Saying the same again does nothing. */
+void bl_sink_set_lock(struct bl_sink *sink, bool locked, bl_time time);
+
+/* Errors count only from the first lock. */
+static inline void bl_sink_count_errors(struct bl_sink *sink, size_t counter, uint64_t count)
+{
+    if (sink->has_locked)
+        sink->node->counts[counter] += (int64_t)count;
+}
+
+/*
+ * Hands on received words in the stream's form; it does nothing without `compare`. Word i was
+ * complete at place first + i * stride of the block: the stride is 1 for a word a clock, 10 for
+ * characters from a line, and 0 for a whole video line that is released at once.
+ */
+void bl_sink_compare(struct bl_sink *sink, const void *words, size_t count, size_t first,
+                     size_t stride);
+
+/* The same for BL_STREAM_BITS, with the whole block. */
+void bl_sink_compare_bits(struct bl_sink *sink, struct bl_bits bits);
+
+#endif

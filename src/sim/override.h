@@ -1,2 +1,0 @@
-/* Being removed: include this directly. */
-#include "parts/kit/kit.h"
