@@ -232,9 +232,9 @@ static bool read_option(struct bl_reader *reader, const struct bl_tree *map, con
         return bl_refuse(reader, map, "%s needs '%s' (%s)", owner, option->name, option->help);
     if (!option->default_value)
         return true;
-    const struct bl_tree fallback = {
+    const struct bl_tree by_default = {
         .line = map->line, .file = map->file, .folder = "", .text = option->default_value};
-    return read_by_kind(reader, &fallback, option, value) || bl_tree_blame(map, reader->error);
+    return read_by_kind(reader, &by_default, option, value) || bl_tree_blame(map, reader->error);
 }
 
 bool bl_read_values(struct bl_reader *reader, const struct bl_tree *map, const char *owner,

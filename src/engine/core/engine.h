@@ -16,7 +16,7 @@ void bl_misuse_name(const struct bl_part *part, const char *what, const struct b
 void bl_hook_failed(const struct bl_part *part, const char *hook, const struct bl_error *error);
 bool bl_must_be_building(const struct bl_part *part, const char *call);
 
-/* member.c */
+/* part.c */
 void bl_part_build(struct bl_engine_part *part);
 bool bl_part_is_running(const struct bl_engine_part *part); /* any of its nodes */
 

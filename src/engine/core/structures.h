@@ -298,7 +298,7 @@ struct bl_engine_part {
     struct bl_late_build late;
     struct bl_node *stand_in; /* the driver of overridden ports that have no other */
     struct bl_group *group;
-    struct bl_engine_part *leader; /* towards the member that stands for its group */
+    struct bl_engine_part *leader; /* towards the part that stands for its group */
 };
 
 struct bl_sim {

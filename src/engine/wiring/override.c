@@ -60,7 +60,7 @@ void bl_overrides_plan(struct bl_sim *sim)
             continue;
         node->group->moments_unknown = true;
         bl_part_note(node->base.part, sim->now,
-                     "its JTAG controls depend on a pin that boundary scan can drive, so the board "
+                     "its scan controls depend on a pin that a scan can take over, so the board "
                      "runs in steps of %s: exact, but slow",
                      bl_show_time(BL_OVERRIDE_DELAY).text);
     }

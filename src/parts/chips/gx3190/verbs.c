@@ -43,7 +43,7 @@ static bool run_start(struct bl_call *call, struct bl_error *error)
     {"field", BL_OPTION_TEXT, .help = "In place of addr, a field by its name"},                \
     {"index", BL_OPTION_INTEGER, .help = "The field's port or sensor", .most = UINT16_MAX}
 #define OUTPUTS {"output", BL_OPTION_INTEGERS, .help = "A number, list or range", .required = true}
-#define SWING(fallback) {"swing", BL_OPTION_VOLTAGE, fallback, "200mV, 400mV, 800mV or 1200mV"}
+#define SWING(default_value) {"swing", BL_OPTION_VOLTAGE, default_value, "200mV, 400mV, 800mV or 1200mV"}
 #define EXTERNAL {"external", BL_OPTION_BOOL, "false", "Input 288 or 289 is its EXT_PG pin"}
 #define ROUTES                                                                                 \
     {"input", BL_OPTION_INTEGERS, .help = "Their input; a list is dealt out in turn"},         \
