@@ -278,6 +278,19 @@ bool bl_channel_covers_rate(const struct bl_channel *channel, double bit_rate,
     return bl_channel_covers(channel, bit_rate / 10, bit_rate, warning);
 }
 
+double bl_channel_flight_time(const struct bl_channel *channel)
+{
+    double seconds = 0;
+    for (size_t i = 0; channel && i < channel->count; i++) {
+        const struct stage *stage = &channel->stages[i];
+        if (stage->kind == BL_SEGMENT_TOUCHSTONE)
+            seconds += bl_network_delay(&stage->network);
+        else if (!stage->path)
+            seconds += stage->metres * media[stage->kind].index / LIGHT_SPEED;
+    }
+    return fmax(seconds, 0);
+}
+
 size_t bl_channel_aggressors(const struct bl_channel *channel)
 {
     size_t count = 0;

@@ -70,6 +70,12 @@ double bl_channel_loss_db(const struct bl_channel *channel, double hertz);
 /* The length of FR4 that has the same loss at `hertz`, to a thousandth of an inch. */
 double bl_channel_fr4_inches(const struct bl_channel *channel, double hertz);
 
+/*
+ * Seconds from one end to the other, never negative. A trace or cable has its length over its
+ * velocity, and a file the mean slope of its phase. It does not depend on the bit rate.
+ */
+double bl_channel_flight_time(const struct bl_channel *channel);
+
 size_t bl_channel_aggressors(const struct bl_channel *channel);
 
 /*

@@ -116,6 +116,18 @@ double bl_network_peak_gain(const struct bl_network *network, double *hertz)
     return peak;
 }
 
+double bl_network_delay(const struct bl_network *network)
+{
+    double lag = 0, band = 0;
+    for (size_t i = 1 + (network->lowest > 0); i < network->points; i++) {
+        const struct bl_polar a = network->values[i - 1][S21], b = network->values[i][S21];
+        const double power = a.size * b.size;
+        lag += power * (a.phase - b.phase);
+        band += power * 2 * M_PI * (network->hertz[i] - network->hertz[i - 1]);
+    }
+    return band > 0 ? lag / band : 0;
+}
+
 /* The mean over the lowest frequencies, of which one at least is above DC. */
 static double low_transmission(const struct bl_touchstone *file, size_t to, size_t from)
 {

@@ -30,6 +30,12 @@ struct bl_two_port bl_network_at(const struct bl_network *network, double hertz)
 /* The largest voltage gain for a signal into either end, and the frequency that has it. */
 double bl_network_peak_gain(const struct bl_network *network, double *hertz);
 
+/*
+ * The group delay of S21 in seconds, averaged over the file by the power that gets through. That is
+ * the middle of the impulse response's energy, and a stop band's noisy phase does not move it.
+ */
+double bl_network_delay(const struct bl_network *network);
+
 enum bl_pairing {
     BL_PAIRING_FOUND,
     BL_PAIRING_MIXED_MODE, /* a 4-port that seems to hold D1 D2 C1 C2 without saying so */

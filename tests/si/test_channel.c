@@ -64,6 +64,23 @@ static void a_long_line_is_followed_between_points(void **state)
     bl_channel_free(channel);
 }
 
+/* Belden 1694A carries a signal at 82% of the speed of light, and Dk 4.2 makes 173.6 ps an inch. */
+static void flight_times_add_and_leave_out_crosstalk(void **state)
+{
+    const char *line = two_port("line.s2p", 0, 0.9, 12e-9);
+    const struct bl_segment segments[] = {{BL_SEGMENT_COAX, 30},
+                                          {BL_SEGMENT_FR4, 0.254},
+                                          {BL_SEGMENT_TOUCHSTONE, .path = line},
+                                          {BL_SEGMENT_AGGRESSOR, .path = line}};
+    const double nanoseconds[] = {0, 122.08, 123.82, 135.82, 135.82};
+    for (size_t count = 0; count <= BL_COUNT(segments); count++) {
+        struct bl_channel *channel = series(segments, count);
+        assert_near(bl_channel_flight_time(channel) * 1e9, nanoseconds[count], 0.01);
+        bl_channel_free(channel);
+    }
+    assert_near(bl_channel_flight_time(NULL), 0, 0);
+}
+
 static void a_pulse_has_a_tail_and_nothing_before_it(void **state)
 {
     const struct bl_segment lines[] = {
@@ -89,6 +106,7 @@ int main(void)
         cmocka_unit_test(losses_add_in_series),
         cmocka_unit_test(reflections_count_between_segments_and_at_the_load),
         cmocka_unit_test(a_long_line_is_followed_between_points),
+        cmocka_unit_test(flight_times_add_and_leave_out_crosstalk),
         cmocka_unit_test(a_pulse_has_a_tail_and_nothing_before_it),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
