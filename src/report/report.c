@@ -133,6 +133,18 @@ static bool list_wires(struct bl_report *report)
     return true;
 }
 
+/* The first reading of a counter may take memory, and a report must not leave one out for that. */
+static void open_counters(const struct bl_sim *sim)
+{
+    for (size_t i = 0; i < bl_sim_part_count(sim); i++) {
+        struct bl_part *part = bl_sim_part_at(sim, i);
+        for (size_t c = 0; part->type->counters && part->type->counters[c].name; c++) {
+            if (part->type->counters[c].kind == BL_COUNTER_STATE)
+                bl_part_counter(part, c);
+        }
+    }
+}
+
 bool bl_report_judge(struct bl_report *report, struct bl_error *error)
 {
     struct bl_sim *sim = report->board->sim;
@@ -141,6 +153,7 @@ bool bl_report_judge(struct bl_report *report, struct bl_error *error)
     if (!list_findings(report, tallies, count) || !list_expectations(report, tallies, count) ||
         !list_events(report) || !list_wires(report))
         return bl_out_of_memory(error);
+    open_counters(sim);
     report->simulated = bl_sim_now(sim);
     report->ok = !report->failed_findings && !report->failed_expectations && !report->interrupted;
     return bl_sim_is_sound(sim, error);

@@ -27,7 +27,7 @@ static struct {
 } places[MOST_PLACES];
 static size_t place_count, allocations, doomed;
 static enum { IDLE, SURVEYING, FAILING } mode;
-static _Thread_local bool is_starting_thread;
+static _Thread_local bool is_spared;
 
 static void note_place(void)
 {
@@ -47,7 +47,7 @@ static void note_place(void)
 
 static bool fails(void)
 {
-    if (mode == IDLE || is_starting_thread)
+    if (mode == IDLE || is_spared)
         return false;
     allocations++;
     if (mode == SURVEYING) {
@@ -97,10 +97,20 @@ VISIBLE char *strdup(const char *text)
 VISIBLE int pthread_getattr_np(pthread_t thread, pthread_attr_t *attributes)
 {
     int (*next)(pthread_t, pthread_attr_t *) = dlsym(RTLD_NEXT, "pthread_getattr_np");
-    is_starting_thread = true;
+    is_spared = true;
     const int failure = next(thread, attributes);
-    is_starting_thread = false;
+    is_spared = false;
     return failure;
+}
+
+/* The loader reports a lack of memory as a missing file or symbol, which nobody can see through. */
+VISIBLE void *dlopen(const char *path, int flags)
+{
+    void *(*next)(const char *, int) = dlsym(RTLD_NEXT, "dlopen");
+    is_spared = true;
+    void *library = next(path, flags);
+    is_spared = false;
+    return library;
 }
 /* NOLINTEND(bugprone-macro-parentheses,readability-inconsistent-declaration-parameter-name) */
 

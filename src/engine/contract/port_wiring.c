@@ -1,26 +1,43 @@
 /* What a part may know about the wiring of its own pins. */
 #include "engine/core/engine.h"
 
-static bool has_other_output(const struct bl_sim *sim, size_t start)
+/* Whether two other parts' inputs of this very kind are in the list already. */
+static bool is_one_more_like_them(const struct bl_net_bit *bits, size_t list,
+                                  const struct bl_port *port)
 {
-    for (size_t bit = sim->bits.items[start].next; bit != start; bit = sim->bits.items[bit].next) {
-        const enum bl_direction direction = sim->bits.items[bit].port->def->direction;
-        if (direction == BL_OUT || direction == BL_TRISTATE)
+    const struct bl_part *first = NULL;
+    for (size_t bit = list; port->def->direction == BL_IN && bit != BL_NO_BIT;
+         bit = bits[bit].next_example) {
+        const struct bl_port *listed = bits[bit].port;
+        if (listed->def != port->def)
+            continue;
+        if (first && listed->part != first)
             return true;
+        first = listed->part;
     }
     return false;
 }
 
-static uint32_t taken_bits(const struct bl_port *port)
+/*
+ * The first in a list of bits that shows every kind of pin on a net. A clock may feed thousands of
+ * like inputs, and each of them would otherwise look at all the others.
+ */
+static size_t first_example(struct bl_sim *sim, size_t on_net)
 {
-    const struct bl_sim *sim = port->part->sim;
-    uint32_t taken = 0;
-    for (uint32_t i = 0; i < port->width; i++) {
-        const size_t bit = port->first_bit + i;
-        if (sim->bits.items[bl_net_root(sim, bit, NULL)].strapped || has_other_output(sim, bit))
-            taken |= UINT32_C(1) << i;
-    }
-    return taken;
+    struct bl_net_bit *bits = sim->bits.items;
+    const size_t root = bl_net_root(sim, on_net, NULL);
+    if (bits[root].has_examples)
+        return bits[root].first_example;
+    size_t list = BL_NO_BIT, bit = root;
+    do {
+        if (!is_one_more_like_them(bits, list, bits[bit].port)) {
+            bits[bit].next_example = list;
+            list = bit;
+        }
+        bit = bits[bit].next;
+    } while (bit != root);
+    bits[root].has_examples = sim->is_wired;
+    return bits[root].first_example = list;
 }
 
 static enum bl_coupling coupling_of(const struct bl_port *port)
@@ -47,6 +64,8 @@ static bool is_a_bus_pin(const struct bl_port *port)
 static void meet(struct bl_port_wiring *wiring, const struct bl_port *port, uint32_t bit,
                  const struct bl_port *other)
 {
+    if (other->def->direction == BL_OUT || other->def->direction == BL_TRISTATE)
+        wiring->taken_bits |= UINT32_C(1) << bit;
     if (other->part != port->part)
         wiring->facing[other->def->direction] |= UINT32_C(1) << bit;
     /* It takes a search by name, and only matters to a pin that shares its net with the host. */
@@ -64,14 +83,18 @@ static void meet(struct bl_port_wiring *wiring, const struct bl_port *port, uint
 static struct bl_port_wiring survey(const struct bl_port *port)
 {
     struct bl_port_wiring wiring = {.is_wired = port->wired,
-                                    .taken_bits = taken_bits(port),
                                     .coupling = coupling_of(port),
                                     .has_channel = port->channel != NULL};
-    const struct bl_net_bit *bits = port->part->sim->bits.items;
+    struct bl_sim *sim = port->part->sim;
+    const struct bl_net_bit *bits = sim->bits.items;
     for (uint32_t i = 0; i < port->width; i++) {
-        const size_t start = port->first_bit + i;
-        for (size_t bit = bits[start].next; bit != start; bit = bits[bit].next)
-            meet(&wiring, port, i, bits[bit].port);
+        const size_t own = port->first_bit + i;
+        if (bits[bl_net_root(sim, own, NULL)].strapped)
+            wiring.taken_bits |= UINT32_C(1) << i;
+        for (size_t bit = first_example(sim, own); bit != BL_NO_BIT; bit = bits[bit].next_example) {
+            if (bit != own)
+                meet(&wiring, port, i, bits[bit].port);
+        }
     }
     return wiring;
 }

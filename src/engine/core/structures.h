@@ -105,21 +105,24 @@ struct bl_port {
     uint32_t wiring_stage;        /* how far the simulation had come by then, or 0 */
 };
 
-/* A bit of a port, as a member of its net. Fields after `next` are kept in the net's root. */
+/* One bit of a port. Those of a net form a tree, whose root holds the fields from `size` on. */
 struct bl_net_bit {
     struct bl_port *port;
     size_t parent;
     bool inverted; /* against its parent */
     size_t next;   /* around the net */
     size_t next_driver;
+    size_t next_example; /* see port_wiring.c */
     size_t size;
     size_t plain_output; /* a bit's index, or BL_NO_BIT */
     size_t first_driver;
+    size_t first_example;
     size_t watcher;
     enum bl_pull wire_pull;
     enum bl_pull pin_pull;
     bool hosted;
     bool strapped;
+    bool has_examples;
 };
 
 #define BL_NO_BIT SIZE_MAX

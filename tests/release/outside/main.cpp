@@ -42,6 +42,8 @@ int main(int, char **argv)
     bl_gx3190_reset(&crosspoint);
     bl_gx3190_start(&crosspoint);
     bl_bench_step(bench, "expect: xpt.writes > 0", &error);
+    // The rest of the card is never brought up.
+    bl_bench_step(bench, "expect: {finding: link-down}", &error);
     printf("Bitlane %s\n", bl_version());
     return bl_bench_close(bench, &error);
 }
