@@ -29,6 +29,7 @@ extern "C" {
 #endif
 
 struct bl_bench;
+struct bl_plugin;
 struct bl_snapshot;
 
 /* For `slice_ps`: the slow reference mode, which takes one edge at a time. */
@@ -76,6 +77,8 @@ struct bl_bench_options {
 
     /* Files of part types (bitlane/part.h), ending with NULL. BITLANE_PLUGINS names more. */
     const char *const *plugins;
+    /* Types in this program: `&bl_plugin`, from its BL_PLUGIN(). It must last until the close. */
+    const struct bl_plugin *own_parts;
 };
 
 static inline struct bl_bench_options bl_bench_defaults(void)

@@ -14,8 +14,12 @@
  * runs out does a call that makes something give NULL. A hook must not throw.
  *
  * Parts of one type may run at once on several threads, so they share nothing that changes.
- * Later releases only add functions, and fields at the end of the tables and of the structs that
- * Bitlane makes. Zero is the default of every field.
+ *
+ * Zero is the default of every field. Later releases add functions, and fields at the end of the
+ * structs that plugin.h lists as tables and of those that only Bitlane makes. Those that a part may
+ * hold itself, such as struct bl_line, keep their layout.
+ *
+ * Some structs share their name with the function that gives them, so C++ too must write `struct`.
  */
 #ifndef BITLANE_PART_H
 #define BITLANE_PART_H
@@ -33,6 +37,7 @@ struct bl_node;
 struct bl_port;   /* a pin or bus of one part */
 struct bl_input;  /* a node's way to read a port */
 struct bl_signal; /* and to drive one */
+struct bl_file;   /* an output file that a node writes */
 struct bl_why;    /* the search for why a link is down */
 struct bl_bus;    /* in bl_bus.h */
 
@@ -94,7 +99,7 @@ enum bl_option_kind {
     BL_OPTION_RATE,        /* rate */
     BL_OPTION_TEXT,        /* text */
     BL_OPTION_INPUT_FILE,  /* text: a path that can be opened as it is */
-    BL_OPTION_OUTPUT_FILE, /* text: likewise */
+    BL_OPTION_OUTPUT_FILE, /* text: a path for bl_node_writes() */
     BL_OPTION_PART,        /* part: not yet set during `declare` */
     BL_OPTION_INTEGERS,    /* integers and count: one, a list, or ranges such as 0..143 */
     BL_OPTION_RECORDS      /* records and count: a list of maps whose keys are `fields` */
@@ -105,7 +110,7 @@ struct bl_option {
     const char *name;
     enum bl_option_kind kind;
     const char *default_value; /* as a user would write it, or NULL */
-    const char *help;
+    const char *help;          /* a required one must have it */
     bool required;
     double least; /* the range of a number in its field's unit, unless both are 0 */
     double most;
@@ -347,6 +352,16 @@ extern void BL_CALL(bl_log)(struct bl_node *node, enum bl_event_kind kind, bl_ti
 /* Whether one more would be kept, and so is worth preparing. */
 extern bool BL_CALL(bl_logging)(const struct bl_node *node, enum bl_event_kind kind);
 
+/*
+ * During `build`: a file that is written whole at the end of a run, or not at all. Loops and
+ * snapshots take it back with the node. With no path, as from an option that is not given, it gives
+ * NULL, which bl_write() takes too.
+ */
+extern struct bl_file *BL_CALL(bl_node_writes)(struct bl_node *node, const char *path);
+
+/* Appends, from that node or from a hook. A failure ends the run. */
+extern void BL_CALL(bl_write)(struct bl_file *file, const void *data, size_t size);
+
 /* Ends the whole run once the node returns, as for a file that cannot be read or written. */
 extern void BL_CALL(bl_node_fail)(struct bl_node *node, const struct bl_error *error);
 
@@ -369,6 +384,7 @@ struct bl_reading {
  * 3. The easy level. Bitlane makes one node, and calls back at each event, in order of time. All
  * that changes must be in node->state or node->counts, as a callback may be undone and made again.
  * Pins are named as users name them: "CS", or "P3" of the family "P#". Any callback may be NULL.
+ * At one instant, timers come first, then the watches in their order, then SPI and I2C.
  */
 
 struct bl_pin_watch {
@@ -401,6 +417,11 @@ struct bl_i2c_def {
     bool (*receive)(struct bl_node *node, size_t index, uint8_t byte);
     uint8_t (*send)(struct bl_node *node, size_t index);
     void (*stop)(struct bl_node *node); /* only after an address that it acknowledged */
+    /*
+     * Clock stretching, for which `clock` is an open drain too. Asked as the clock falls after each
+     * acknowledged byte, the address included: how long to hold it low, or 0.
+     */
+    bl_time (*stretch)(struct bl_node *node);
 };
 
 struct bl_easy {
@@ -410,14 +431,24 @@ struct bl_easy {
     const struct bl_pin_watch *watches;
     const struct bl_spi_def *spi;
     const struct bl_i2c_def *i2c;
+    /* These two are as in struct bl_node_type. */
+    size_t lasting_size;
+    void (*copy_state)(struct bl_node *node, struct bl_copier *copier);
 };
+
+/*
+ * During `build`, in place of the type's `easy`: for tables that depend on the part's options, or
+ * to fill the node's state or give it a file. The node takes every output that has no driver yet,
+ * and its `wiring` is Bitlane's. The tables must last.
+ */
+extern struct bl_node *BL_CALL(bl_easy_node)(struct bl_part *part, const struct bl_easy *easy);
 
 /* An input's level at node->now. */
 extern struct bl_reading BL_CALL(bl_get_level)(struct bl_node *node, const char *pin);
 
 /*
  * Drives an output, or a BL_COUNTER_STATE counter, from the part's `delay` after node->now. An
- * `open_drain` pin is let go where it would be high.
+ * `open_drain` pin is let go where it would be high. Bits beyond the pin's width are dropped.
  */
 extern void BL_CALL(bl_set_level)(struct bl_node *node, const char *pin, struct bl_level level);
 
@@ -453,15 +484,18 @@ struct bl_node_type {
     size_t wiring_size;
     size_t state_size; /* the state is zeroed before each power-up */
     /*
-     * The engine saves a node and takes it back: when a feedback loop has run too far ahead, and
-     * for a snapshot. Counts, outputs, findings and events are seen to. So is `state`, byte for
-     * byte, and a snapshot also holds the part's `data` byte for byte. Most nodes need no more.
+     * The engine saves a node and takes it back: when it has run too far ahead, as in a loop, and
+     * for a snapshot. Counts, outputs, files, findings and events go back. So does `state`, byte
+     * for byte, and a snapshot also holds the part's `data` byte for byte. Most nodes need no more.
      *
      * A node whose `run` changes anything else has this hook, which then replaces the copy of
      * `state`. It calls bl_copy() for each piece that `run` may change, in a fixed order, and is
-     * called both to save and to restore. For a file, copy the position and seek in the next run.
+     * called both to save and to restore. For an input file, copy the position and seek in the
+     * next run.
      */
     void (*copy_state)(struct bl_node *node, struct bl_copier *copier);
+    /* This many bytes at the start of the state outlast a power cut. `build` may fill them. */
+    size_t lasting_size;
 };
 
 enum bl_role {
@@ -627,7 +661,8 @@ extern void BL_CALL(bl_check_timing)(struct bl_node *node, const struct bl_timin
  * pipeline delay is an addition to a time, and a reset cancels what was in flight. Saying again
  * what an output already does costs little and changes nothing.
  *
- * Words and bits are not copied. They come from bl_scratch() or from an input, or are constant.
+ * Words and bits that come from bl_scratch() or from an input are not copied, so leave them as they
+ * are. A plug-in's others are copied; a built-in part's must be constant, with their spare bits 0.
  * `electrical` may be NULL for an ideal driver.
  */
 

@@ -22,13 +22,17 @@
     X(bl_drive_steady) X(bl_forward_line) X(bl_part_now) X(bl_part_wait) X(bl_part_counter) \
     X(bl_port_read) X(bl_look) X(bl_needs) X(bl_blame) X(bl_port_hold) X(bl_signal_ppm) \
     X(bl_signal_set_resolution) X(bl_port_replay_ends) X(bl_line_sample_at) X(bl_node_announces) \
-    X(bl_node_overrides) X(bl_input_listen) X(bl_port_builds_late)
+    X(bl_node_overrides) X(bl_input_listen) X(bl_port_builds_late) X(bl_easy_node) \
+    X(bl_node_writes) X(bl_write)
 
-/* What a plug-in fills in. Bitlane reads each at the size that the plug-in was compiled with. */
+/*
+ * What a plug-in fills in. Bitlane reads each at the size that the plug-in was compiled with, so a
+ * new field must lie beyond a struct's old size, and not in its padding.
+ */
 #define BL_CONTRACT_TABLES(X) \
     X(bl_part_type) X(bl_pin_def) X(bl_option) X(bl_supply) X(bl_counter_def) X(bl_rule) \
     X(bl_fidelity) X(bl_part_file) X(bl_verb) X(bl_easy) X(bl_pin_watch) X(bl_spi_def) X(bl_i2c_def) \
-    X(bl_node_type)
+    X(bl_node_type) X(bl_link_receiver) X(bl_timing_rule)
 /* clang-format on */
 
 struct bl_plugin_call {
@@ -36,7 +40,10 @@ struct bl_plugin_call {
     void *pointer; /* the address of the plug-in's pointer to that function */
 };
 
-/* The one symbol that a plug-in exports, under the name `bl_plugin`. Its lists end with zero. */
+/*
+ * The one symbol that a plug-in exports, under the name `bl_plugin`. Its lists end with zero. A
+ * binding for another language makes one itself, for a bench's `own_parts`.
+ */
 struct bl_plugin {
     uint32_t contract;
     const struct bl_part_type *const *types;

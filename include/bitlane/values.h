@@ -82,6 +82,7 @@ struct bl_wave {
 
 enum bl_edge { BL_RISING, BL_FALLING, BL_BOTH_EDGES };
 
+/* In a plug-in, a rate or factor of 0 gives a zeroed clock, all of whose edges are at BL_NEVER. */
 extern struct bl_clock BL_CALL(bl_clock_at_rate)(bl_time origin, struct bl_ratio hertz);
 
 /* A clock at multiply / divide times the rate, whose edge 0 is this one's edge n. */
@@ -135,7 +136,7 @@ struct bl_link_receiver {
 
 /* Saves state or puts it back. Only Bitlane makes one. */
 struct bl_copier {
-    struct bl_saved_state *saved;
+    struct bl_saved_state *saved; /* Bitlane's own */
     bool saving;
     /*
      * A snapshot may be restored at any time. A loop only ever goes back to its latest save, so
@@ -143,8 +144,8 @@ struct bl_copier {
      */
     bool for_snapshot;
     struct bl_error *error;
-    bool failed; /* `error` says why, and later calls do nothing */
-    size_t at;
+    bool failed; /* later calls do nothing. A node that cannot go back sets this and `error`. */
+    size_t at;   /* Bitlane's own */
 };
 
 /* Saves these bytes, or overwrites them with those that the matching call saved. */

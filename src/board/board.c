@@ -170,9 +170,12 @@ static bool load(struct loader *loader, const struct bl_board_request *request)
            (!script || bl_read_script(reader, script));
 }
 
-static bool open_catalog(struct bl_board *board, const char *const *plugins, struct bl_error *error)
+static bool open_catalog(struct bl_board *board, const struct bl_board_request *request,
+                         struct bl_error *error)
 {
-    bool opened = bl_catalog_open(&board->catalog, plugins, error);
+    bool opened =
+        bl_catalog_open(&board->catalog, request->plugins, error) &&
+        (!request->own_parts || bl_catalog_add(&board->catalog, request->own_parts, error));
     for (size_t i = 0; opened && i < board->catalog.plugins.count; i++)
         opened = bl_board_claim_file(board, board->catalog.plugins.items[i].path, false, "--plugin",
                                      error);
@@ -187,8 +190,7 @@ bool bl_board_load(struct bl_board *board, const struct bl_board_request *reques
         .text = request->text};
     board->path = bl_store_print(&board->store, error, "%s", request->path);
     board->sim = board->path ? bl_sim_new(&request->sim, error) : NULL;
-    const bool loaded =
-        board->sim && open_catalog(board, request->plugins, error) && load(&loader, request);
+    const bool loaded = board->sim && open_catalog(board, request, error) && load(&loader, request);
     free(loader.documents.items);
     free(loader.reader.references.items);
     free(loader.reader.straps.items);

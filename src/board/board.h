@@ -57,6 +57,7 @@ struct bl_board_request {
     const char *script;          /* a file whose script replaces the board's, or NULL */
     const char *const *settings; /* "NAME=VALUE", ending with NULL; or NULL */
     const char *const *plugins;  /* files, likewise */
+    const struct bl_plugin *own_parts;
     struct bl_sim_options sim;
     struct bl_file_hook files; /* may be zeroed */
 };

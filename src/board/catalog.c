@@ -68,6 +68,15 @@ static bool add_type(struct bl_catalog *catalog, const struct bl_part_type *type
     return BL_PUSH(catalog->types, type) || bl_out_of_memory(error);
 }
 
+bool bl_catalog_add(struct bl_catalog *catalog, const struct bl_plugin *plugin,
+                    struct bl_error *error)
+{
+    bool added = bl_plugin_connect(plugin, error);
+    for (size_t i = 0; added && plugin->types[i]; i++)
+        added = add_type(catalog, bl_plugin_copy_type(plugin, i, &catalog->store, error), error);
+    return added;
+}
+
 static bool is_loaded(const struct bl_catalog *catalog, const void *library)
 {
     for (size_t i = 0; i < catalog->plugins.count; i++) {
@@ -91,10 +100,8 @@ static bool add_plugin(struct bl_catalog *catalog, const char *path, struct bl_e
     }
     catalog->plugins.items[catalog->plugins.count++] =
         (struct bl_loaded_plugin){path, library, catalog->types.count};
-    const struct bl_plugin *plugin = bl_plugin_connect(library, error);
-    bool added = plugin != NULL;
-    for (size_t i = 0; added && plugin->types[i]; i++)
-        added = add_type(catalog, bl_plugin_copy_type(plugin, i, &catalog->store, error), error);
+    const struct bl_plugin *plugin = bl_plugin_in(library, error);
+    const bool added = plugin && bl_catalog_add(catalog, plugin, error);
     if (!added)
         bl_error_prefix(error, "%s: ", path);
     return added;

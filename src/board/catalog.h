@@ -30,6 +30,10 @@ struct bl_catalog {
 bool bl_catalog_open(struct bl_catalog *catalog, const char *const *plugins,
                      struct bl_error *error);
 
+/* Adds the types of a plug-in that is in memory already. */
+bool bl_catalog_add(struct bl_catalog *catalog, const struct bl_plugin *plugin,
+                    struct bl_error *error);
+
 /* Unloads the plug-ins, and with them every text of their tables. */
 void bl_catalog_close(struct bl_catalog *catalog);
 

@@ -7,9 +7,6 @@
 
 #include "engine/plugin_calls.h"
 
-#define TABLE_CONSTANT(name) TABLE_##name,
-enum table { BL_CONTRACT_TABLES(TABLE_CONSTANT) TABLE_COUNT };
-
 /* Records within records go no deeper, so that a table that holds itself is no endless walk. */
 enum { DEEPEST_FIELDS = 8 };
 
@@ -53,26 +50,28 @@ static bool connect_call(const struct bl_plugin_call *call, struct bl_error *err
                                "each its own copy of the file");
 }
 
-const struct bl_plugin *bl_plugin_connect(void *library, struct bl_error *error)
+const struct bl_plugin *bl_plugin_in(void *library, struct bl_error *error)
 {
     const struct bl_plugin *plugin = dlsym(library, "bl_plugin");
-    if (!plugin) {
+    if (!plugin)
         bl_bad_input(error, "this library is not a Bitlane plug-in; its source needs the line "
                             "BL_PLUGIN(&your_type);");
-        return NULL;
-    }
-    if (plugin->contract > BL_CONTRACT) {
-        bl_bad_input(error,
-                     "the plug-in was built for part contract %u, but Bitlane %s has contract %d; "
-                     "build it against this release, or use a newer one",
-                     plugin->contract, BL_VERSION_TEXT, BL_CONTRACT);
-        return NULL;
-    }
+    return plugin;
+}
+
+bool bl_plugin_connect(const struct bl_plugin *plugin, struct bl_error *error)
+{
+    if (plugin->contract > BL_CONTRACT)
+        return bl_bad_input(
+            error,
+            "the plug-in was built for part contract %u, but Bitlane %s has contract %d; "
+            "build it against this release, or use a newer one",
+            plugin->contract, BL_VERSION_TEXT, BL_CONTRACT);
     for (const struct bl_plugin_call *call = plugin->calls; call->name; call++) {
         if (!connect_call(call, error))
-            return NULL;
+            return false;
     }
-    return plugin;
+    return true;
 }
 
 struct copying {
@@ -83,7 +82,7 @@ struct copying {
 };
 
 /* A zeroed row follows the copies. Fields that are newer than the plug-in are left at zero. */
-static void *copy_rows(struct copying *copying, const void *rows, size_t count, enum table table,
+static void *copy_rows(struct copying *copying, const void *rows, size_t count, enum bl_table table,
                        size_t size)
 {
     if (!rows)
@@ -97,7 +96,7 @@ static void *copy_rows(struct copying *copying, const void *rows, size_t count, 
 }
 
 /* The rows of every list begin with a name, which is NULL in the last. */
-static size_t count_rows(const struct copying *copying, const void *rows, enum table table)
+static size_t count_rows(const struct copying *copying, const void *rows, enum bl_table table)
 {
     size_t count = 0;
     for (const char *row = rows; row && *(const char *const *)row; row += copying->sizes[table])
@@ -105,8 +104,9 @@ static size_t count_rows(const struct copying *copying, const void *rows, enum t
     return count;
 }
 
-#define COPY_ROWS(tag, rows, count) copy_rows(copying, rows, count, TABLE_##tag, sizeof(struct tag))
-#define COPY_LIST(tag, rows) COPY_ROWS(tag, rows, count_rows(copying, rows, TABLE_##tag))
+#define COPY_ROWS(tag, rows, count) \
+    copy_rows(copying, rows, count, BL_TABLE_##tag, sizeof(struct tag))
+#define COPY_LIST(tag, rows) COPY_ROWS(tag, rows, count_rows(copying, rows, BL_TABLE_##tag))
 
 static const struct bl_option *copy_options(struct copying *copying, const struct bl_option *given,
                                             uint32_t depth)
@@ -141,14 +141,15 @@ static const struct bl_easy *copy_easy(struct copying *copying, const struct bl_
 const struct bl_part_type *bl_plugin_copy_type(const struct bl_plugin *plugin, size_t index,
                                                struct bl_store *store, struct bl_error *error)
 {
-    struct copying *copying = &(struct copying){plugin->sizes, store, error};
     struct bl_plugin_type *copy = bl_store_take(store, 1, sizeof *copy, error);
     if (!copy)
         return NULL;
+    /* An older plug-in's list is shorter. */
+    for (size_t i = 0; i < BL_TABLES && plugin->sizes[i]; i++)
+        copy->sizes[i] = plugin->sizes[i];
+    struct copying *copying = &(struct copying){copy->sizes, store, error};
     struct bl_part_type *type = memcpy(&copy->type, plugin->types[index],
-                                       BL_MIN(sizeof *type, plugin->sizes[TABLE_bl_part_type]));
-    copy->pin_def_size = plugin->sizes[TABLE_bl_pin_def];
-    copy->node_type_size = plugin->sizes[TABLE_bl_node_type];
+                                       BL_MIN(sizeof *type, plugin->sizes[BL_TABLE_bl_part_type]));
     type->summary = type->summary ? type->summary : "";
     type->pins = COPY_LIST(bl_pin_def, type->pins);
     type->options = copy_options(copying, type->options, 0);

@@ -8,8 +8,11 @@
 /* Gives what dlopen() does. Only this function's errors name the file. */
 void *bl_plugin_open(const char *path, struct bl_error *error);
 
-/* Checks that the library is a plug-in for this release, and hands it the contract's functions. */
-const struct bl_plugin *bl_plugin_connect(void *library, struct bl_error *error);
+/* NULL if the library is no plug-in. */
+const struct bl_plugin *bl_plugin_in(void *library, struct bl_error *error);
+
+/* Checks that the plug-in is for this release, and hands it the contract's functions. */
+bool bl_plugin_connect(const struct bl_plugin *plugin, struct bl_error *error);
 
 /* One of its types with all its tables, laid out as this release expects them. */
 const struct bl_part_type *bl_plugin_copy_type(const struct bl_plugin *plugin, size_t index,

@@ -234,7 +234,10 @@ static bool read_option(struct bl_reader *reader, const struct bl_tree *map, con
         return true;
     const struct bl_tree by_default = {
         .line = map->line, .file = map->file, .folder = "", .text = option->default_value};
-    return read_by_kind(reader, &by_default, option, value) || bl_tree_blame(map, reader->error);
+    if (read_by_kind(reader, &by_default, option, value))
+        return true;
+    bl_error_prefix(reader->error, "the code of %s has a wrong default for ", owner);
+    return bl_tree_blame(map, reader->error);
 }
 
 bool bl_read_values(struct bl_reader *reader, const struct bl_tree *map, const char *owner,

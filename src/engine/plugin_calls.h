@@ -4,11 +4,13 @@
 
 #include "bitlane/part.h"
 
+#define BL_TABLE_CONSTANT(name) BL_TABLE_##name,
+enum bl_table { BL_CONTRACT_TABLES(BL_TABLE_CONSTANT) BL_TABLES };
+
 /* Every type from a plug-in is one of these, as it hands over some structs only while it runs. */
 struct bl_plugin_type {
     struct bl_part_type type; /* first, so that either pointer gives the other */
-    size_t pin_def_size;
-    size_t node_type_size;
+    size_t sizes[BL_TABLES];  /* as the plug-in was compiled */
 };
 
 typedef void (*bl_any_function)(void);

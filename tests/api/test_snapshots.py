@@ -13,8 +13,10 @@ import subprocess
 import sys
 import unittest
 from pathlib import Path
+from unittest import mock
 
 from harness import BITLANE, ROOT, Case, main
+from plugins import STATEFUL, built
 
 sys.path.insert(0, str(ROOT / "tests" / "engine"))
 from feedback_board import FeedbackBoard  # noqa: E402
@@ -224,6 +226,21 @@ class Snapshots(Case):
         first, second = (self.outcome(lines, [], traced=False) for lines in (straight, devious))
         self.assertEqual([check["ok"] for check in first[0]["expectations"]], [True, True])
         self.assertEqual(second, first)
+
+    def test_a_plugin_with_a_file_and_state_on_the_heap(self):
+        board = """
+            bitlane: 2
+            parts: {t: {type: ticker, file: %s}}
+            wires: [{from: t.out, to: t.in}]
+        """
+        with mock.patch.dict(os.environ, BITLANE_PLUGINS=str(built(STATEFUL))):
+            self.check(board % "ticks.txt", ["wait: 5us"] * 8,
+                       ["wait: 7us", "wait: 150ns", "power: {t: off}"], ["ticks.txt"])
+            # One tick in 100 ns, and each step also takes the 20 ns of a call.
+            self.assertEqual((self.dir / "ticks.txt").read_text().split()[-1], "401")
+            self.write("board.yaml", board % "/dev/null")
+            self.assertIn("t cannot be saved: /dev/null is a pipe or device",
+                          self.play(["save 0"]).stderr)
 
     def test_what_cannot_go_back_is_refused_by_name(self):
         os.mkfifo(self.dir / "pipe.bits")

@@ -6,7 +6,11 @@ int main(int count, char **words)
     struct bl_error error = {BL_OK, "usage: host BOARD PLUGIN"};
     struct bl_bench_options options = bl_bench_defaults();
     const char *const plugins[] = {count == 3 ? words[2] : NULL, NULL};
-    options.plugins = plugins;
+#ifdef OWN_PARTS
+    extern const struct bl_plugin bl_plugin;
+    options.own_parts = &bl_plugin;
+#endif
+    options.plugins = options.own_parts ? NULL : plugins;
     struct bl_bench *bench = count == 3 ? bl_bench_open(words[1], &options, &error) : NULL;
     if (!bench) {
         puts(error.message);

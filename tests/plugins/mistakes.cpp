@@ -10,7 +10,7 @@ namespace
 {
 
 struct wiring {
-    bl_input *data, *control;
+    bl_input *data, *control, *bus;
     bl_signal *out;
 };
 
@@ -53,6 +53,21 @@ void make_mistake(bl_node *node, bl_time from, bl_time until)
         bl_part_wait(node->part, BL_US);
     if (makes(part, "easy-call"))
         bl_set(node, "out", 1);
+    if (makes(part, "event"))
+        bl_log(node, static_cast<bl_event_kind>(7), from, "No such kind.");
+    if (makes(part, "no-rate")) {
+        const bl_clock rises = bl_clock_at_rate(0, bl_ratio{});
+        const struct bl_wave wave = {rises, bl_clock_shift(&rises, 1, 2)};
+        bl_drive_wave(own->out, bl_clock_edge(&rises, bl_clock_first_from(&rises, until)), &wave);
+    }
+    bl_edges edges = {bl_clock_at_rate(until, bl_ratio{1000, 1}), 0, 1};
+    if (makes(part, "no-data"))
+        bl_drive_words(own->out, &edges, nullptr);
+    if (makes(part, "bus-as-clock"))
+        bl_next_edges(own->bus, BL_RISING, &from, until, &edges);
+    bl_line line;
+    if (makes(part, "bus-as-line"))
+        bl_next_line(own->bus, &from, until, &line);
     if (makes(part, "huge") && bl_scratch(node, SIZE_MAX / 4))
         std::abort();
     if (makes(part, "fail")) {
@@ -82,6 +97,7 @@ bool build(bl_part *part, bl_error *)
     wiring *own = static_cast<wiring *>(node->wiring);
     own->data = bl_node_reads(node, bl_port(part, makes(part, "pin") ? "inn" : "in", 0), BL_DATA);
     own->control = bl_node_reads(node, bl_port(part, "go", makes(part, "member")), BL_CONTROL);
+    own->bus = bl_node_reads(node, bl_port(part, "bus", 0), BL_DATA);
     own->out = bl_node_drives(node, bl_port(part, makes(part, "drive-input") ? "go" : "out", 0));
     if (makes(part, "drive-twice"))
         bl_node_drives(node, bl_port(part, "out", 0));
@@ -100,7 +116,8 @@ void destroy(bl_part *)
         std::abort();
 }
 
-const bl_pin_def pins[] = {{"in", 1, BL_IN}, {"go", 1, BL_IN}, {"out", 1, BL_OUT}, {}};
+const bl_pin_def pins[] = {
+    {"in", 1, BL_IN}, {"go", 1, BL_IN}, {"bus", 8, BL_IN}, {"out", 1, BL_OUT}, {}};
 const struct bl_option options[] = {{"mistake", BL_OPTION_TEXT, "none"}, {}};
 
 bl_part_type describe()

@@ -32,6 +32,9 @@ class Hosts(InstalledCase):
             self.tool("cc", ROOT / "tests/plugins/host.c", "-o", "host", *flags)
             self.assertRegex(self.tool("./host", "board.yaml", built(EXPANDER)),
                              "^read 69, set 3C\n.*unknown part type 'spi-expander'")
+        self.tool("cc", "-DOWN_PARTS", ROOT / "tests/plugins/host.c", EXPANDER, "-o", "host",
+                  *shared)
+        self.assertRegex(self.tool("./host", "board.yaml", "unused"), "^read 69, set 3C\n")
 
     def test_it_has_a_module_as_a_chip_does(self):
         self.bitlane("hdl", "one-shot", "-o", "one_shot.sv", "--plugin", built(SAMPLES))

@@ -36,6 +36,11 @@ CALLS = {
     "late-node": r"calls bl_node_reads\(\), which is only for its `build` hook",
     "wait": r"calls bl_part_wait\(\) from a running node",
     "easy-call": r"calls bl_set\(\), which is only for a callback of the easy level",
+    "event": "logs an event of kind 7",
+    "no-rate": "times first.out by a clock that has no rate",
+    "no-data": "drives first.out with NULL for its data",
+    "bus-as-clock": "uses the bus first.bus as a clock",
+    "bus-as-line": "uses the bus first.bus as a serial line",
 }
 EASY = {
     ('bl_set(node, "OUT"', 'bl_set(node, "OUY"'): "pin 'OUY'.*did you mean 'OUT'",
@@ -46,6 +51,7 @@ EASY = {
     ('input = "MOSI"', 'input = "MISO"'): "gives MISO as its SPI input, but.*it is an output",
     (".send =", ".mode = 4, .send ="): "gives SPI mode 4",
     ('bl_set(node, "OUT", byte)', "(void)byte, bl_after(node, 0, NULL)"): "a timer of 0",
+    (".spi =", ".lasting_size = 1, .spi ="): "a `lasting_size` that is more than its `state_size`",
 }
 TABLES = {
     ('"spi-expander"', '"GX3190"'): "the type name 'GX3190' is taken by a built-in part",
@@ -105,6 +111,13 @@ class Mistakes(Case):
             with self.subTest(said):
                 self.refused("parts", "--plugin", self.changed_expander(*change),
                              saying="part.so: .*" + said)
+
+    def test_a_wrong_default_is_not_blamed_on_the_board(self):
+        plugin = self.changed_expander(
+            ".easy =",
+            '.options = (struct bl_option[]){{"x", BL_OPTION_TIME, "soon"}, {0}}, .easy =')
+        self.refused("check", ROOT / "examples/part/board.yaml", "--plugin", plugin,
+                     saying="the code of .* has a wrong default for x: 'soon' is not a time")
 
     def test_files_that_cannot_be_loaded(self):
         self.write("text.so", "not a library")

@@ -10,6 +10,7 @@ FOLDER = tempfile.TemporaryDirectory(prefix="bitlane-plugins-")
 EXPANDER = ROOT / "examples/part/expander.c"
 REPEATER = ROOT / "examples/repeater/repeater.c"
 SAMPLES = ROOT / "tests/plugins/samples.c"
+STATEFUL = ROOT / "tests/plugins/stateful.c"
 MISTAKES = ROOT / "tests/plugins/mistakes.cpp"
 
 

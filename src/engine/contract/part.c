@@ -133,7 +133,8 @@ static void switch_node(struct bl_engine_node *node, bool on, bl_time now)
     if (!on)
         return;
     node->base.powered_at = now;
-    memset(node->base.state, 0, node->type->state_size);
+    const size_t lasting = node->type->lasting_size;
+    memset((char *)node->base.state + lasting, 0, node->type->state_size - lasting);
     if (node->type->power_up)
         node->type->power_up(&node->base);
 }

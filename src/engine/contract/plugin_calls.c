@@ -5,6 +5,7 @@
  */
 #include "engine/plugin_calls.h"
 
+#include "engine/contract/plugin_values.h"
 #include "engine/core/engine.h"
 
 /* If memory runs out within the statement, the run fails and the statement is left unfinished. */
@@ -32,11 +33,6 @@ static bool has_failed(const struct bl_part *part)
     return bl_const_engine_part_of(part)->group->trap->failed;
 }
 
-static const struct bl_plugin_type *plugin_type_of(const struct bl_part *part)
-{
-    return (const struct bl_plugin_type *)part->type;
-}
-
 static bool must_not_be_running(const struct bl_part *part, const char *call)
 {
     const bool is_running = bl_part_is_running(bl_const_engine_part_of(part));
@@ -58,14 +54,9 @@ static struct bl_port *port(const struct bl_part *part, const char *row, uint32_
     RETURN_CONTAINED(struct bl_port *, part, true, bl_port(part, row, member));
 }
 
-static void *widened(struct bl_part *part, const void *given, size_t given_size, size_t size)
-{
-    return memcpy(bl_part_allocate(part, size), given, BL_MIN(given_size, size));
-}
-
 static struct bl_port *add_checked_pin(struct bl_part *part, const struct bl_pin_def *given)
 {
-    struct bl_pin_def *def = widened(part, given, plugin_type_of(part)->pin_def_size, sizeof *def);
+    struct bl_pin_def *def = BL_PLUGIN_ROWS(part, bl_pin_def, given, 1);
     const bool is_early = bl_engine_part_of(part)->stage != BL_SETTLED;
     if (!is_early || !def->name || def->width < 1 || def->width > 32 || def->within ||
         def->direction > BL_INOUT || def->kind > BL_PIN_INTERNAL) {
@@ -89,10 +80,11 @@ static void port_label(struct bl_port *labelled, const char *topic, void *label)
 
 static struct bl_node *new_checked_node(struct bl_part *part, const struct bl_node_type *given)
 {
-    const struct bl_node_type *type =
-        widened(part, given, plugin_type_of(part)->node_type_size, sizeof *type);
+    const struct bl_node_type *type = BL_PLUGIN_ROWS(part, bl_node_type, given, 1);
     if (!type->run)
         bl_misuse(part, "makes a node whose type has no `run`");
+    if (type->lasting_size > type->state_size)
+        bl_misuse(part, "gives a `lasting_size` that is more than its `state_size`");
     return bl_node_new(part, type);
 }
 
@@ -100,6 +92,18 @@ static struct bl_node *node_new(struct bl_part *part, const struct bl_node_type 
 {
     bl_must_be_building(part, "bl_node_new");
     RETURN_CONTAINED(struct bl_node *, part, true, new_checked_node(part, type));
+}
+
+static struct bl_node *easy_node(struct bl_part *part, const struct bl_easy *easy)
+{
+    bl_must_be_building(part, "bl_easy_node");
+    RETURN_CONTAINED(struct bl_node *, part, true, bl_easy_node(part, bl_plugin_easy(part, easy)));
+}
+
+static struct bl_file *node_writes(struct bl_node *node, const char *path)
+{
+    RETURN_CONTAINED(struct bl_file *, node->part,
+                     bl_must_be_building(node->part, "bl_node_writes"), bl_node_writes(node, path));
 }
 
 static struct bl_input *node_reads(struct bl_node *node, struct bl_port *read, enum bl_role role)
@@ -159,8 +163,22 @@ static void raise_finding(struct bl_node *node, size_t rule, bl_time time, uint6
 {
     va_list arguments;
     va_start(arguments, format);
-    CONTAINED(node->part, bl_raise_from_list(node, rule, time, count, format, arguments));
+    CONTAINED(node->part,
+              bl_raise_from_list(node, rule, BL_MAX(time, 0), count, format, arguments));
     va_end(arguments);
+}
+
+static bool is_an_event_kind(const struct bl_node *node, enum bl_event_kind kind)
+{
+    const bool is_known = (uint32_t)kind < BL_EVENT_KINDS;
+    if (!is_known)
+        bl_misuse(node->part, "logs an event of kind %u, which is no BL_EVENT_ value", kind);
+    return is_known;
+}
+
+static bool logging(const struct bl_node *node, enum bl_event_kind kind)
+{
+    return is_an_event_kind(node, kind) && bl_logging(node, kind);
 }
 
 static void log_event(struct bl_node *node, enum bl_event_kind kind, bl_time time,
@@ -168,9 +186,11 @@ static void log_event(struct bl_node *node, enum bl_event_kind kind, bl_time tim
 static void log_event(struct bl_node *node, enum bl_event_kind kind, bl_time time,
                       const char *format, ...)
 {
+    if (!is_an_event_kind(node, kind))
+        return;
     va_list arguments;
     va_start(arguments, format);
-    CONTAINED(node->part, bl_log_from_list(node, kind, time, format, arguments));
+    CONTAINED(node->part, bl_log_from_list(node, kind, BL_MAX(time, 0), format, arguments));
     va_end(arguments);
 }
 
@@ -188,6 +208,20 @@ static void set_level(struct bl_node *node, const char *pin, struct bl_level lev
 static const struct bl_part *reader_of(const struct bl_input *in)
 {
     return in->node->base.part;
+}
+
+static bool is_one_bit(const struct bl_port *used, const char *use)
+{
+    if (used->width > 1)
+        bl_misuse(used->part, "uses the bus %s as a %s, which must be one bit", used->name, use);
+    return used->width == 1;
+}
+
+static bool has_a_clock(const struct bl_port *used, const struct bl_clock *clock)
+{
+    if (!bl_clock_has_rate(clock))
+        bl_misuse(used->part, "times %s by a clock that has no rate", used->name);
+    return bl_clock_has_rate(clock);
 }
 
 /* Only the stretch that a node is running, and the picosecond before it, is there to be read. */
@@ -238,7 +272,8 @@ static size_t next_changes(struct bl_input *in, bl_time *cursor, bl_time until,
 static bool next_edges(struct bl_input *clock, enum bl_edge edge, bl_time *cursor, bl_time until,
                        struct bl_edges *edges)
 {
-    RETURN_CONTAINED(bool, reader_of(clock), may_walk(clock, *cursor, until),
+    RETURN_CONTAINED(bool, reader_of(clock),
+                     is_one_bit(clock->port, "clock") && may_walk(clock, *cursor, until),
                      bl_next_edges(clock, edge, cursor, until, edges));
 }
 
@@ -248,7 +283,8 @@ static void sample(struct bl_input *data, const struct bl_edges *edges, struct b
     const struct bl_edges asked = *edges;
     if (asked.count == 0)
         bl_misuse(reader_of(data), "samples %s at no edges", data->port->name);
-    else if (may_read(data, bl_edges_time(&asked, 0) - 1, bl_edges_time(&asked, asked.count - 1)))
+    else if (has_a_clock(data->port, &asked.clock) &&
+             may_read(data, bl_edges_time(&asked, 0) - 1, bl_edges_time(&asked, asked.count - 1)))
         CONTAINED(reader_of(data), bl_sample(data, &asked, run));
     if (has_failed(reader_of(data)))
         *run = (struct bl_word_run){bl_edges_slice(&asked, 0, 1), zero + BL_SLACK / sizeof *zero};
@@ -258,13 +294,15 @@ static bool next_words(struct bl_input *clock, enum bl_edge edge, struct bl_inpu
                        bl_time *cursor, bl_time until, struct bl_word_run *run)
 {
     RETURN_CONTAINED(bool, reader_of(clock),
-                     may_walk(clock, *cursor, until) && may_walk(data, *cursor, until),
+                     is_one_bit(clock->port, "clock") && may_walk(clock, *cursor, until) &&
+                         may_walk(data, *cursor, until),
                      bl_next_words(clock, edge, data, cursor, until, run));
 }
 
 static bool next_line(struct bl_input *in, bl_time *cursor, bl_time until, struct bl_line *line)
 {
-    RETURN_CONTAINED(bool, reader_of(in), may_walk(in, *cursor, until),
+    RETURN_CONTAINED(bool, reader_of(in),
+                     is_one_bit(in->port, "serial line") && may_walk(in, *cursor, until),
                      bl_next_line(in, cursor, until, line));
 }
 
@@ -276,20 +314,33 @@ static struct bl_bits line_sample_at(struct bl_input *in, const struct bl_line *
     return bits;
 }
 
-static void input_receives(struct bl_input *in, const struct bl_link_receiver *receiver)
+static bool take_receiver(const struct bl_part *part, const struct bl_link_receiver *given,
+                          struct bl_link_receiver *receiver)
 {
-    if (in && receiver && receiver->eq >= BL_EQ_SETTINGS)
-        bl_misuse(reader_of(in), "gives %s the equaliser setting %u; they are 0 to %d",
-                  in->port->name, receiver->eq, BL_EQ_SETTINGS - 1);
-    else if (in)
-        bl_input_receives(in, receiver);
+    bl_plugin_widen(part, BL_TABLE_bl_link_receiver, given, receiver, sizeof *receiver);
+    if (receiver->eq >= BL_EQ_SETTINGS)
+        bl_misuse(part, "gives a receiver the equaliser setting %u; they are 0 to %d", receiver->eq,
+                  BL_EQ_SETTINGS - 1);
+    return receiver->eq < BL_EQ_SETTINGS;
 }
 
-static void check_timing(struct bl_node *node, const struct bl_timing_rule *rule,
+static void input_receives(struct bl_input *in, const struct bl_link_receiver *given)
+{
+    struct bl_link_receiver receiver;
+    if (in && (!given || take_receiver(reader_of(in), given, &receiver)))
+        bl_input_receives(in, given ? &receiver : NULL);
+}
+
+static void check_timing(struct bl_node *node, const struct bl_timing_rule *given,
                          struct bl_timing *timing, bl_time from, bl_time until)
 {
-    if (may_walk(rule->clock, from, until) && may_walk(rule->data, from, until))
-        CONTAINED(node->part, bl_check_timing(node, rule, timing, from, until));
+    struct bl_timing_rule rule;
+    bl_plugin_widen(node->part, BL_TABLE_bl_timing_rule, given, &rule, sizeof rule);
+    if (!rule.clock || !rule.data)
+        bl_misuse(node->part, "checks a timing rule that lacks its `clock` or its `data`");
+    else if (is_one_bit(rule.clock->port, "clock") && may_walk(rule.clock, from, until) &&
+             may_walk(rule.data, from, until))
+        CONTAINED(node->part, bl_check_timing(node, &rule, timing, from, until));
 }
 
 /* A hook such as `power_up` or a verb may drive too, from the time that the node has reached. */
@@ -300,17 +351,12 @@ static bool may_drive(const struct bl_signal *out, bl_time time)
     return !has_failed(out->port->part);
 }
 
-static bool has_a_clock(const struct bl_signal *out, const struct bl_clock *clock)
+static bool may_drive_block(const struct bl_signal *out, const struct bl_edges *edges,
+                            const void *data)
 {
-    const bool is_set = clock->num && clock->den;
-    if (!is_set)
-        bl_misuse(out->port->part, "drives %s from a clock that has no rate", out->port->name);
-    return is_set;
-}
-
-static bool may_drive_block(const struct bl_signal *out, const struct bl_edges *edges)
-{
-    return edges->count && has_a_clock(out, &edges->clock) &&
+    if (edges->count && !data)
+        bl_misuse(out->port->part, "drives %s with NULL for its data", out->port->name);
+    return edges->count && has_a_clock(out->port, &edges->clock) &&
            may_drive(out, bl_edges_time(edges, 0));
 }
 
@@ -322,35 +368,41 @@ static void drive_level(struct bl_signal *out, bl_time time, struct bl_level lev
 
 static void drive_wave(struct bl_signal *out, bl_time time, const struct bl_wave *wave)
 {
-    if (has_a_clock(out, &wave->rises) && has_a_clock(out, &wave->falls) && may_drive(out, time))
+    if (is_one_bit(out->port, "clock") && has_a_clock(out->port, &wave->rises) &&
+        has_a_clock(out->port, &wave->falls) && may_drive(out, time))
         CONTAINED(out->port->part, bl_drive_wave(out, time, wave));
 }
 
 static void drive_words(struct bl_signal *out, const struct bl_edges *edges, const void *words,
                         uint32_t driven)
 {
-    if (may_drive_block(out, edges))
-        CONTAINED(out->port->part, bl_drive_some_bits_of_words(out, edges, words, driven));
+    if (may_drive_block(out, edges, words))
+        CONTAINED(out->port->part,
+                  bl_drive_some_bits_of_words(
+                      out, edges, bl_plugin_words(out, words, edges->count, driven), driven));
 }
 
 static void drive_bits(struct bl_signal *out, const struct bl_edges *edges, const uint8_t *data,
                        size_t offset, const struct bl_electrical *electrical)
 {
-    if (may_drive_block(out, edges))
-        CONTAINED(out->port->part, bl_drive_bits(out, edges, data, offset, electrical));
+    if (is_one_bit(out->port, "serial line") && may_drive_block(out, edges, data))
+        CONTAINED(out->port->part,
+                  bl_drive_bits(out, edges,
+                                bl_plugin_bits(out, (struct bl_bits){data, offset, edges->count}),
+                                offset % 8, electrical));
 }
 
 static void drive_steady(struct bl_signal *out, bl_time time, bool high,
                          const struct bl_electrical *electrical)
 {
-    if (may_drive(out, time))
+    if (is_one_bit(out->port, "serial line") && may_drive(out, time))
         CONTAINED(out->port->part, bl_drive_steady(out, time, high, electrical));
 }
 
 static void forward_line(struct bl_signal *out, const struct bl_line *line, bl_time delay,
                          bool invert, const struct bl_electrical *electrical)
 {
-    if (may_drive(out, line->from + delay))
+    if (is_one_bit(out->port, "serial line") && may_drive(out, line->from + delay))
         CONTAINED(out->port->part, bl_forward_line(out, line, delay, invert, electrical));
 }
 
@@ -366,6 +418,9 @@ static void needs(struct bl_why *why, struct bl_need need)
 {
     if (!need.port && need.kind != BL_NEED_TIME && need.kind != BL_NEED_NOTHING)
         bl_misuse(bl_why_part(why), "gives bl_needs() no port");
+    struct bl_link_receiver receiver;
+    if (need.receiver && take_receiver(bl_why_part(why), need.receiver, &receiver))
+        need.receiver = &receiver;
     if (!has_failed(bl_why_part(why)))
         CONTAINED(bl_why_part(why), bl_needs(why, need));
 }
@@ -441,6 +496,12 @@ bl_any_function bl_plugin_function(const char *name)
         THROUGH(bl_forward_line, forward_line), THROUGH(bl_look, look), THROUGH(bl_needs, needs),
         THROUGH(bl_blame, blame), THROUGH(bl_part_wait, part_wait),
         THROUGH(bl_part_counter, part_counter), THROUGH(bl_port_read, port_read),
+        THROUGH(bl_easy_node, easy_node), THROUGH(bl_node_writes, node_writes),
+        THROUGH(bl_logging, logging), THROUGH(bl_clock_at_rate, bl_plugin_clock_at_rate),
+        THROUGH(bl_clock_derive, bl_plugin_clock_derive),
+        THROUGH(bl_clock_shift, bl_plugin_clock_shift),
+        THROUGH(bl_clock_edge, bl_plugin_clock_edge),
+        THROUGH(bl_clock_first_from, bl_plugin_clock_first_from),
 
         /* The first of a name is taken. Those that are left cannot fail. */
         BL_CONTRACT_CALLS(DIRECT)};

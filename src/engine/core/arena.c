@@ -65,3 +65,11 @@ void bl_arena_free(struct bl_arena *arena)
     free_chunks(arena->chunks);
     *arena = (struct bl_arena){0};
 }
+
+bool bl_arena_holds(const struct bl_arena *arena, const void *address)
+{
+    const struct bl_chunk *chunk = arena->chunks;
+    while (chunk && (uintptr_t)address - ((uintptr_t)chunk + BL_SLACK) >= chunk->size)
+        chunk = chunk->older;
+    return chunk != NULL;
+}

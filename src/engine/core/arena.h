@@ -2,6 +2,7 @@
 #ifndef BL_ENGINE_CORE_ARENA_H
 #define BL_ENGINE_CORE_ARENA_H
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -20,5 +21,7 @@ void *bl_arena_take(struct bl_arena *arena, size_t size);
 
 void bl_arena_reset(struct bl_arena *arena);
 void bl_arena_free(struct bl_arena *arena);
+
+bool bl_arena_holds(const struct bl_arena *arena, const void *address);
 
 #endif

@@ -17,7 +17,7 @@ void bl_hook_failed(const struct bl_part *part, const char *hook, const struct b
 bool bl_must_be_building(const struct bl_part *part, const char *call);
 
 /* part.c */
-void bl_part_build(struct bl_engine_part *part);
+void bl_part_build(struct bl_engine_part *inner);
 bool bl_part_is_running(const struct bl_engine_part *part); /* any of its nodes */
 
 /* inject.c: the bits with a fault that has not ended yet. */
@@ -122,7 +122,7 @@ bool bl_loop_joins_bits(const struct bl_signal *signal, struct bl_span *last,
 void bl_loop_notice_write(struct bl_signal *signal, bl_time changed_at, bl_time since_last);
 
 /* snapshot.c: what a node's own runs change, apart from its outputs and findings. */
-void bl_node_copy_state(struct bl_engine_node *node, struct bl_copier *copier);
+void bl_node_copy_state(struct bl_engine_node *inner, struct bl_copier *copier);
 
 /* graph.c */
 void bl_graph_build(struct bl_sim *sim);

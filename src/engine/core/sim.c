@@ -2,6 +2,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "engine/contract/file.h"
 #include "engine/core/engine.h"
 
 /* A slice of an HD link then about fills a second-level cache, and its fixed costs are small. */
@@ -120,6 +121,8 @@ static void finish(void *context)
         if (sim->trap.failed)
             return;
     }
+    for (size_t i = 0; i < sim->nodes.count && !sim->trap.failed; i++)
+        bl_files_commit(sim->nodes.items[i]->files);
 }
 
 bool bl_sim_finish(struct bl_sim *sim, struct bl_error *error)
@@ -134,6 +137,7 @@ static void free_node(const struct bl_engine_node *node)
         free(node->tallies.items[i].message);
     for (size_t i = 0; i < node->events.count; i++)
         free(node->events.items[i].text);
+    bl_files_free(node->files);
     free(node->inputs.items);
     free(node->controls.items);
     free(node->outputs.items);

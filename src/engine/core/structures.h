@@ -198,6 +198,7 @@ struct bl_engine_node {
     BL_ARRAY(struct bl_input *) controls;
     struct bl_input *lossy_inputs; /* a list of those that have a channel */
     BL_ARRAY(struct bl_signal *) outputs;
+    struct bl_file *files; /* a list */
     BL_ARRAY(struct bl_node_tally) tallies;
     BL_ARRAY(struct bl_node_event) events;
     size_t logged[BL_EVENT_KINDS];

@@ -247,21 +247,33 @@ static void finish_slaves(struct bl_node *node, struct wiring *wiring)
     }
     if (i2c)
         wiring->i2c.pull_down = take_pin(node, i2c->data, "its I2C data line", false, true)->out;
+    if (i2c && i2c->stretch)
+        wiring->i2c.hold_clock =
+            take_pin(node, i2c->clock, "the I2C clock that it stretches", false, true)->out;
 }
 
-bool bl_easy_build(struct bl_part *part, struct bl_error *error)
+static void copy_state(struct bl_node *node, struct bl_copier *copier)
 {
-    (void)error;
-    const struct bl_easy *def = part->type->easy;
+    const struct wiring *wiring = node->wiring;
+    bl_copy(copier, own_state_of(node), sizeof(struct own_state));
+    wiring->def->copy_state(node, copier);
+}
+
+struct bl_node *bl_easy_node(struct bl_part *part, const struct bl_easy *easy)
+{
+    if (easy->lasting_size > easy->state_size)
+        bl_misuse(part, "gives a `lasting_size` that is more than its `state_size`");
     const size_t step = alignof(struct own_state);
-    const size_t own_state_at = (def->state_size + step - 1) / step * step;
+    const size_t own_state_at = (easy->state_size + step - 1) / step * step;
     struct bl_node_type *type = bl_part_allocate(part, sizeof *type);
     *type = (struct bl_node_type){.run = run,
                                   .wiring_size = sizeof(struct wiring),
-                                  .state_size = own_state_at + sizeof(struct own_state)};
+                                  .state_size = own_state_at + sizeof(struct own_state),
+                                  .copy_state = easy->copy_state ? copy_state : NULL,
+                                  .lasting_size = easy->lasting_size};
     struct bl_node *node = bl_node_new(part, type);
     struct wiring *wiring = node->wiring;
-    *wiring = (struct wiring){def, def->delay > 0 ? def->delay : BL_NS, own_state_at};
+    *wiring = (struct wiring){easy, easy->delay > 0 ? easy->delay : BL_NS, own_state_at};
     wiring->pin_count = list_pins(bl_engine_part_of(part), NULL);
     wiring->pins = bl_part_allocate(part, wiring->pin_count * sizeof *wiring->pins);
     list_pins(bl_engine_part_of(part), wiring->pins);
@@ -275,5 +287,12 @@ bool bl_easy_build(struct bl_part *part, struct bl_error *error)
             pin->out = bl_node_drives(node, pin->port);
     }
     finish_slaves(node, wiring);
+    return node;
+}
+
+bool bl_easy_build(struct bl_part *part, struct bl_error *error)
+{
+    (void)error;
+    bl_easy_node(part, part->type->easy);
     return true;
 }

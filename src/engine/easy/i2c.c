@@ -53,6 +53,16 @@ static bool on_fall(struct bl_node *node, const struct bl_i2c_def *def, struct b
     return !state->is_acknowledged;
 }
 
+static void stretch(struct bl_node *node, const struct bl_i2c_slave *slave, bl_time effect)
+{
+    const bl_time length = slave->def->stretch(node);
+    if (length <= 0)
+        return;
+    bl_drive(slave->hold_clock, effect, 0);
+    if (length < BL_NEVER)
+        bl_release(slave->hold_clock, effect + length);
+}
+
 void bl_i2c_follow(struct bl_node *node, const struct bl_i2c_slave *slave,
                    struct bl_i2c_state *state, bl_time effect)
 {
@@ -68,6 +78,9 @@ void bl_i2c_follow(struct bl_node *node, const struct bl_i2c_slave *slave,
     } else if (state->phase != BL_I2C_IDLE && clock && !was_clock) {
         on_rise(slave, state);
     } else if (state->phase != BL_I2C_IDLE && !clock && was_clock) {
+        const bool ends_a_byte = state->clocks > DATA_CLOCKS && state->is_acknowledged;
         put(slave, effect, on_fall(node, slave->def, state));
+        if (ends_a_byte && slave->hold_clock)
+            stretch(node, slave, effect);
     }
 }

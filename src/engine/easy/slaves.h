@@ -29,6 +29,7 @@ struct bl_i2c_slave {
     struct bl_input *clock; /* both are controls */
     struct bl_input *data;
     struct bl_signal *pull_down;
+    struct bl_signal *hold_clock; /* NULL unless it stretches the clock */
 };
 
 struct bl_i2c_state {

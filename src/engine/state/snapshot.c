@@ -9,6 +9,7 @@
 
 #include <stdlib.h>
 
+#include "engine/contract/file.h"
 #include "engine/core/engine.h"
 
 struct bl_sim_snapshot {
@@ -33,6 +34,8 @@ void bl_node_copy_state(struct bl_engine_node *inner, struct bl_copier *copier)
             bl_engine_part_of(node->part)->counter_count * sizeof *node->counts);
     for (struct bl_input *in = inner->lossy_inputs; in; in = in->next_lossy_input)
         BL_COPY(copier, in->seen);
+    if (inner->files)
+        bl_files_copy_length(inner->files, copier);
 }
 
 /* How many of a list that only grows were there at the save. */
@@ -168,6 +171,7 @@ static void copy_records(struct walk *walk, struct bl_engine_node *node)
 static void copy_node(struct walk *walk, struct bl_engine_node *node)
 {
     struct bl_copier *copier = &walk->copier;
+    bl_files_copy_for_snapshot(node->files, copier);
     bl_node_copy_state(node, copier);
     copy_records(walk, node);
     BL_COPY(copier, node->done);
