@@ -7,6 +7,7 @@ import subprocess
 
 from feedback_board import FeedbackBoard
 from harness import BITLANE, ROOT, Case, main
+from plugins import SAMPLES, built
 from test_one_result import seeds
 
 # The two paths cancel at the gate, so the source's data changes nothing by coming back to it. But
@@ -121,6 +122,10 @@ class Loops(Case):
                        "until: {cond: sink.words > 99000, timeout: 1ms, every: 1us}"):
             with self.subTest(script):
                 self.assert_small(RINGS + f"    script: [{script}]\n")
+
+    def test_a_timer_that_toggles_a_pin_takes_little_memory(self):
+        self.assert_small("{bitlane: 2, parts: {o: {type: oscillator}}, script: [wait: 2ms]}",
+                          "--plugin", built(SAMPLES))
 
     def test_a_long_chain_of_gates_takes_little_memory(self):
         def chain(gates):

@@ -171,4 +171,18 @@ static const struct bl_part_type one_shot = {
                                 (const struct bl_pin_watch[]){
                                     {"T", BL_RISING, trigger}, {"CLR", BL_FALLING, cancel}, {0}}}};
 
-BL_PLUGIN(&echo0, &echo1, &echo2, &echo3, &echo12, &memory, &one_shot);
+/* An oscillator of 250 MHz, made from a timer. */
+
+static void toggle(struct bl_node *node)
+{
+    bool *is_high = node->state;
+    *is_high = !*is_high;
+    bl_set(node, "out", *is_high);
+    bl_after(node, 2 * BL_NS, toggle);
+}
+
+static const struct bl_part_type oscillator = {
+    "oscillator", .pins = (const struct bl_pin_def[]){{"out", 1, BL_OUT}, {0}},
+    .easy = &(const struct bl_easy){sizeof(bool), .power_up = toggle}};
+
+BL_PLUGIN(&echo0, &echo1, &echo2, &echo3, &echo12, &memory, &oscillator, &one_shot);

@@ -94,6 +94,11 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
     ring_timers(node, until);
 }
 
+bool bl_is_easy(const struct bl_node_type *type)
+{
+    return type->run == run;
+}
+
 static struct named_pin *find_pin(const struct bl_node *node, const char *name)
 {
     const struct wiring *wiring = node->wiring;
@@ -111,7 +116,7 @@ static struct named_pin *find_pin(const struct bl_node *node, const char *name)
 static bool must_be_in_a_callback(struct bl_node *node, const char *call)
 {
     const struct bl_engine_node *inner = bl_engine_node_of(node);
-    const bool is_inside = inner->running && inner->type->run == run;
+    const bool is_inside = inner->running && bl_is_easy(inner->type);
     if (!is_inside)
         bl_misuse(node->part, "calls %s(), which is only for a callback of the easy level", call);
     return is_inside;

@@ -7,4 +7,6 @@
 /* A `build` hook, for a type whose `easy` is set. */
 bool bl_easy_build(struct bl_part *part, struct bl_error *error);
 
+bool bl_is_easy(const struct bl_node_type *type);
+
 #endif

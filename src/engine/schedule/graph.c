@@ -1,5 +1,6 @@
 /* Finds the board's loops and its independent groups. */
 #include "engine/core/engine.h"
+#include "engine/easy/easy.h"
 
 enum { DEEPEST_RECURSION = 200 };
 
@@ -71,6 +72,9 @@ static bool is_common(const struct bl_engine_part *part)
         return false;
     const struct bl_engine_node *node = part->nodes.items[0];
     if (node->inputs.count || node->type->copy_state || node->outputs.count != 1)
+        return false;
+    /* A timer makes its clock edge by edge, and each edge takes memory. */
+    if (bl_is_easy(node->type))
         return false;
     const struct bl_port *out = node->outputs.items[0]->port;
     return out->width == 1 && !bl_is_lane(out) && out->sources.count == 1;
