@@ -715,6 +715,37 @@ extern void BL_CALL(bl_forward_line)(struct bl_signal *out, const struct bl_line
                                      bl_time delay, bool invert,
                                      const struct bl_electrical *electrical);
 
+/*
+ * Glue. These calls pass inputs on to an output `delay` later, which is at least 1 ps. The inputs
+ * may carry levels, clocks, words or serial lines, and the cost does not grow with each edge. Read
+ * them as BL_DATA, so that their changes do not cut the runs. A bit that floats counts as low.
+ */
+
+enum bl_gate_op { BL_GATE_AND, BL_GATE_OR, BL_GATE_XOR, BL_GATE_NAND, BL_GATE_NOR, BL_GATE_XNOR };
+
+/*
+ * A gate, with up to eight inputs. They and the output have one bit each. A clock or a serial line
+ * stays one while the other inputs are steady.
+ */
+extern void BL_CALL(bl_forward_logic)(struct bl_signal *out, enum bl_gate_op logic,
+                                      struct bl_input *const *inputs, size_t count, bl_time from,
+                                      bl_time until, bl_time delay);
+
+/*
+ * A switch: passes on `low` or `high`, as the one bit of `select` says. They are as wide as the
+ * output. While a NULL one is chosen, the output lets go.
+ */
+extern void BL_CALL(bl_forward_choice)(struct bl_signal *out, struct bl_input *select,
+                                       struct bl_input *low, struct bl_input *high, bl_time from,
+                                       bl_time until, bl_time delay);
+
+/*
+ * A flip-flop: passes on what a one-bit input showed just before each of some edges in this run.
+ * A serial line stays one, on the clock of the edges.
+ */
+extern void BL_CALL(bl_forward_samples)(struct bl_signal *out, struct bl_input *in,
+                                        const struct bl_edges *edges, bl_time delay, bool invert);
+
 /* 5. Verbs. `- PART.VERB: {...}` in a script runs one, which acts as the board's host does. */
 
 struct bl_call {

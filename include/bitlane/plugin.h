@@ -23,7 +23,7 @@
     X(bl_port_read) X(bl_look) X(bl_needs) X(bl_blame) X(bl_port_hold) X(bl_signal_ppm) \
     X(bl_signal_set_resolution) X(bl_port_replay_ends) X(bl_line_sample_at) X(bl_node_announces) \
     X(bl_node_overrides) X(bl_input_listen) X(bl_port_builds_late) X(bl_easy_node) \
-    X(bl_node_writes) X(bl_write)
+    X(bl_node_writes) X(bl_write) X(bl_forward_logic) X(bl_forward_choice) X(bl_forward_samples)
 
 /*
  * What a plug-in fills in. Bitlane reads each at the size that the plug-in was compiled with, so a

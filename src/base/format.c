@@ -7,7 +7,8 @@ const struct bl_format *bl_format(uint32_t number)
         {.number = 2,
          .outage_fails_bounds = true,
          .clock_margin_ppm = 100,
-         .refused_step_fails_run = true},
+         .refused_step_fails_run = true,
+         .gates_follow_fastest = true},
     };
     return &formats[number - BL_OLDEST_FORMAT];
 }

@@ -15,6 +15,7 @@ struct bl_format {
     bool outage_fails_bounds;    /* an upper bound on errors fails if the link was down */
     uint32_t clock_margin_ppm;   /* a clock may be this far beyond the end of its range */
     bool refused_step_fails_run; /* an error of bl_bench_step() is also the close's */
+    bool gates_follow_fastest; /* a clock stays one through a gate that a far slower clock opens */
 };
 
 /* `number` is from BL_OLDEST_FORMAT to BL_NEWEST_FORMAT. */

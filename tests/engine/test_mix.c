@@ -41,7 +41,9 @@ static void every_instruction_set_agrees(void **state)
                              .count = bl_random_below(&random, MOST_WORDS),
                              .driven = (uint32_t)bl_random_next(&random),
                              .fresh = round & 4,
-                             .start = (uint32_t)bl_random_next(&random) >> (round & 1 ? 0 : 16)};
+                             .start = (uint32_t)bl_random_next(&random) >> (round & 1 ? 0 : 16),
+                             .exclusive = round & 8,
+                             .spreads = round % 7 == 0};
         FOR_EACH_CPU_LEVEL (level) {
             mix.to = memcpy(results[level != BL_CPU_SCALAR], before, BYTES);
             bl_mix_words(&mix, &source);

@@ -43,6 +43,14 @@ void make_mistake(bl_node *node, bl_time from, bl_time until)
         bl_wave(own->control);
     if (makes(part, "past"))
         bl_drive(own->out, from - BL_NS, 1);
+    if (makes(part, "no-delay"))
+        bl_forward_choice(own->out, own->control, own->data, nullptr, from, until, 0);
+    if (makes(part, "wide-gate"))
+        bl_forward_logic(own->out, BL_GATE_AND, &own->data, 9, from, until, BL_NS);
+    if (makes(part, "late-samples")) {
+        const bl_edges edges = {bl_clock_at_rate(until, {1, 1}), 0, 2};
+        bl_forward_samples(own->out, own->data, &edges, BL_NS, false);
+    }
     if (makes(part, "future"))
         bl_read_at(own->data, until + BL_SECOND);
     if (makes(part, "rule"))

@@ -58,27 +58,12 @@ struct bl_reading bl_read_at(struct bl_input *in, bl_time time)
                      span->kind == BL_SPAN_LEVEL ? span->level : bl_span_level_at(span, time));
 }
 
-/* The first change after `time` that the span makes by itself, or a time past `end`. */
-static bl_time change_within(const struct bl_span *span, bl_time time, bl_time end)
-{
-    if (!bl_span_has_items(span))
-        return span->kind == BL_SPAN_LEVEL ? BL_NEVER : bl_span_next_edge(span, time + 1);
-    size_t index = bl_span_item_at(span, time);
-    const uint32_t value = bl_span_item(span, index);
-    const size_t count = bl_edges_before(&span->edges, end);
-    while (++index < count) {
-        if (bl_span_item(span, index) != value)
-            return bl_edges_time(&span->edges, index);
-    }
-    return BL_NEVER;
-}
-
 bl_time bl_next_change(struct bl_input *in, bl_time from, bl_time until)
 {
     for (bl_time time = from - 1; time + 1 < until;) {
         bl_time end;
         const struct bl_span *span = bl_input_span(in, time, &end);
-        const bl_time change = change_within(span, time, BL_MIN(end, until));
+        const bl_time change = bl_span_next_change(span, time, BL_MIN(end, until));
         if (change < end || end >= until)
             return BL_MIN(change, until);
         if (!bl_levels_equal(bl_span_level_at(span, end - 1), bl_span_level_at(span + 1, end)))
@@ -127,7 +112,7 @@ static void settle(struct bl_input *in, bl_time time, bl_time until)
         in->next_cut = end;
     } else {
         in->reading = bl_pulled(in->port, bl_span_level_at(span, time));
-        const bl_time change = change_within(span, time, BL_MIN(end, until));
+        const bl_time change = bl_span_next_change(span, time, BL_MIN(end, until));
         in->next_cut = BL_MIN(change, end);
         in->steady = NULL;
     }
@@ -147,7 +132,7 @@ void bl_control_begin(struct bl_input *in, bl_time from, bl_time until)
     const bool first_run = from == in->node->base.powered_at;
     settle(in, first_run ? from : from - 1, until);
     in->before = in->reading;
-    if (in->next_cut == from || bl_span_has_items(&in->track->spans.items[in->hint]))
+    if (in->next_cut == from || bl_span_has_data(&in->track->spans.items[in->hint]))
         settle(in, from, until);
 }
 

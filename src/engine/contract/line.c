@@ -63,15 +63,19 @@ bool bl_next_line(struct bl_input *in, bl_time *cursor, bl_time until, struct bl
         return false;
     bl_time end;
     const struct bl_span *span = bl_input_span(in, *cursor, &end);
+    if (span->kind == BL_SPAN_LAYERS) {
+        const bl_time change = bl_span_next_change(span, *cursor, BL_MIN(end, until));
+        end = BL_MIN(end, change);
+    }
     *line = (struct bl_line){.state = BL_LINE_BITS,
                              .from = *cursor,
                              .until = BL_MIN(end, until),
                              .electrical = span->electrical};
     *cursor = line->until;
 
-    if (span->kind == BL_SPAN_LEVEL || !span->level.driven) {
+    if (!bl_span_has_clock(span) || !span->level.driven) {
         line->state = span->level.driven ? BL_LINE_STEADY : BL_LINE_SILENT;
-        line->high = span->level.value & 1;
+        line->high = bl_span_level_at(span, line->from).value & 1;
         line->is_unknown =
             span->level.mid & span->level.driven && is_sent_unknown(in->port, line->from);
         line->edges.clock = bl_clock_lone(line->from);

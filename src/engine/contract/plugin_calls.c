@@ -406,6 +406,64 @@ static void forward_line(struct bl_signal *out, const struct bl_line *line, bl_t
         CONTAINED(out->port->part, bl_forward_line(out, line, delay, invert, electrical));
 }
 
+static bool has_width(const struct bl_port *port, uint32_t width, const char *call)
+{
+    if (port->width != width)
+        bl_misuse(port->part, "gives %s() %s, which has %u bits and not %u", call, port->name,
+                  port->width, width);
+    return port->width == width;
+}
+
+static bool has_a_delay(const struct bl_signal *out, bl_time delay)
+{
+    if (delay < 1)
+        bl_misuse(out->port->part, "forwards to %s with no delay; it must be at least 1 ps",
+                  out->port->name);
+    return delay >= 1;
+}
+
+static void forward_logic(struct bl_signal *out, enum bl_gate_op logic,
+                          struct bl_input *const *inputs, size_t count, bl_time from, bl_time until,
+                          bl_time delay)
+{
+    if (count > BL_MOST_GATE_INPUTS || logic > BL_GATE_XNOR) {
+        bl_misuse(out->port->part, "gives bl_forward_logic() over %d inputs, or an unknown logic",
+                  BL_MOST_GATE_INPUTS);
+        return;
+    }
+    for (size_t i = 0; i < count; i++) {
+        if (!has_width(inputs[i]->port, 1, "bl_forward_logic") || !may_walk(inputs[i], from, until))
+            return;
+    }
+    if (has_width(out->port, 1, "bl_forward_logic") && has_a_delay(out, delay) &&
+        may_drive(out, from + delay))
+        CONTAINED(out->port->part, bl_forward_logic(out, logic, inputs, count, from, until, delay));
+}
+
+static bool may_choose(const struct bl_input *in, uint32_t width, bl_time from, bl_time until)
+{
+    return has_width(in->port, width, "bl_forward_choice") && may_walk(in, from, until);
+}
+
+static void forward_choice(struct bl_signal *out, struct bl_input *select, struct bl_input *low,
+                           struct bl_input *high, bl_time from, bl_time until, bl_time delay)
+{
+    const uint32_t width = out->port->width;
+    if (may_choose(select, 1, from, until) && (!low || may_choose(low, width, from, until)) &&
+        (!high || may_choose(high, width, from, until)) && has_a_delay(out, delay))
+        CONTAINED(out->port->part, bl_forward_choice(out, select, low, high, from, until, delay));
+}
+
+static void forward_samples(struct bl_signal *out, struct bl_input *in,
+                            const struct bl_edges *edges, bl_time delay, bool invert)
+{
+    if (has_width(in->port, 1, "bl_forward_samples") &&
+        has_width(out->port, 1, "bl_forward_samples") && has_a_delay(out, delay) &&
+        may_drive_block(out, edges) &&
+        may_read(in, bl_edges_time(edges, 0) - 1, bl_edges_time(edges, edges->count - 1)))
+        CONTAINED(out->port->part, bl_forward_samples(out, in, edges, delay, invert));
+}
+
 /* Explaining. */
 
 static struct bl_sight look(struct bl_why *why, const struct bl_port *seen)
@@ -502,6 +560,8 @@ bl_any_function bl_plugin_function(const char *name)
         THROUGH(bl_clock_shift, bl_plugin_clock_shift),
         THROUGH(bl_clock_edge, bl_plugin_clock_edge),
         THROUGH(bl_clock_first_from, bl_plugin_clock_first_from),
+        THROUGH(bl_forward_logic, forward_logic), THROUGH(bl_forward_choice, forward_choice),
+        THROUGH(bl_forward_samples, forward_samples),
 
         /* The first of a name is taken. Those that are left cannot fail. */
         BL_CONTRACT_CALLS(DIRECT)};

@@ -1,15 +1,5 @@
 /* Sampling a bus at clock edges. */
-#include "base/stepper.h"
-#include "engine/core/engine.h"
-
-static void fill(void *words, uint32_t width, size_t count, uint32_t value)
-{
-    const uint64_t pattern =
-        value * (width > 16 ? UINT64_C(0x100000001) : UINT64_C(0x1000100010001));
-    const size_t bytes = count * bl_word_size(width);
-    for (size_t at = 0; at < bytes; at += sizeof pattern)
-        bl_store64((uint8_t *)words + at, pattern);
-}
+#include "engine/wiring/mix.h"
 
 /* Whether edge i sees item `index` + i, however the two clocks' times are rounded. */
 static bool is_in_step(const struct bl_span *span, size_t index, const struct bl_edges *edges)
@@ -21,17 +11,17 @@ static bool is_in_step(const struct bl_span *span, size_t index, const struct bl
     return age >= edges->clock.den && age <= edges->clock.num;
 }
 
-static void sample_each(const struct bl_span *span, size_t index, const struct bl_edges *edges,
-                        uint32_t pulled, void *words, uint32_t width)
+static const void *gather_with_pulls(const struct bl_input *data, struct bl_span span,
+                                     const struct bl_edges *edges, uint32_t pulled)
 {
-    struct bl_stepper edge = bl_stepper_at(&edges->clock, edges->first);
-    struct bl_stepper next =
-        bl_stepper_at(&span->edges.clock, span->edges.first + (int64_t)index + 1);
-    for (size_t i = 0; i < edges->count; i++, bl_stepper_step(&edge)) {
-        for (; next.time < edge.time && index + 1 < span->edges.count; bl_stepper_step(&next))
-            index++;
-        bl_word_put(words, width, i, bl_span_item(span, index) | pulled);
-    }
+    const bool wide = data->port->width > 16;
+    span.level.value = pulled;
+    const void *words = bl_gather_words(&span, edges, wide, data->group);
+    if (span.kind != BL_SPAN_WORDS || span.level.driven == data->port->signal.mask)
+        return words;
+    void *filled = bl_group_take(data->group, edges->count * bl_span_word_size(&span));
+    bl_mask_words(filled, words, wide, edges->count, span.level.driven, pulled);
+    return filled;
 }
 
 void bl_sample(struct bl_input *data, const struct bl_edges *edges, struct bl_word_run *run)
@@ -50,21 +40,10 @@ void bl_sample(struct bl_input *data, const struct bl_edges *edges, struct bl_wo
     if (span->kind == BL_SPAN_WORDS && loose.driven == data->port->signal.mask &&
         (run->edges.count == 1 || is_in_step(span, index, edges))) {
         run->edges.count = BL_MIN(run->edges.count, span->edges.count - index);
-        run->words = (const uint8_t *)span->data + (span->offset + index) * bl_span_word_size(span);
+        run->words = bl_span_words(span, index);
         return;
     }
-
-    const uint32_t width = data->port->width;
-    void *words = bl_group_take(data->group, run->edges.count * bl_word_size(width));
-    run->words = words;
-    if (span->kind == BL_SPAN_WAVE) {
-        for (size_t i = 0; i < run->edges.count; i++)
-            bl_word_put(words, width, i, bl_wave_is_high(&span->wave, bl_edges_time(edges, i) - 1));
-    } else if (span->kind == BL_SPAN_LEVEL || index + 1 == span->edges.count) {
-        fill(words, width, run->edges.count, bl_span_level_at(span, first).value | loose.value);
-    } else {
-        sample_each(span, index, &run->edges, loose.value, words, width);
-    }
+    run->words = gather_with_pulls(data, *span, &run->edges, loose.value);
 }
 
 bool bl_next_words(struct bl_input *clock, enum bl_edge edge, struct bl_input *data,

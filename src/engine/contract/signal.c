@@ -31,7 +31,7 @@ void bl_signal_write(struct bl_signal *signal, const struct bl_span *span)
 
     /* The end of a slice moves the start of words and bits, so only a level's age is known. */
     const bl_time last_start =
-        bl_span_has_items(&spans[kept - 1]) ? BL_LONG_AGO : spans[kept - 1].start;
+        bl_span_has_data(&spans[kept - 1]) ? BL_LONG_AGO : spans[kept - 1].start;
     bl_time changed_at = span->start;
     if (bl_span_repeats(&spans[kept - 1], span)) {
         if (kept == count)
@@ -153,7 +153,7 @@ void bl_forward_line(struct bl_signal *out, const struct bl_line *line, bl_time 
 double bl_signal_ppm(const struct bl_signal *out, bl_time time, bl_time *until)
 {
     double ppm = 0;
-    for (size_t i = 0; i < out->port->faults.count; i++) {
+    for (size_t i = 0; (i = bl_unfolded_fault(out->port, i)) < out->port->faults.count; i++) {
         const struct bl_injected *injected = &out->port->faults.items[i];
         if (injected->fault.kind != BL_FAULT_PPM || injected->until <= time)
             continue;

@@ -1,12 +1,18 @@
 /* Setup and hold. */
 #include "kit/checks.h"
 
+#include "engine/contract/near_misses.h"
 #include "engine/core/engine.h"
+
+/* Fewer cycles than this cost less to walk than to work out. */
+enum { FEWEST_CYCLES = 4 };
 
 struct checker {
     struct bl_node *node;
     const struct bl_timing_rule *rule;
     struct bl_timing *timing;
+    bl_time walked;   /* everything before this time has been dealt with */
+    uint64_t repeats; /* breaches after the first, which are only counted */
 };
 
 static bool is_over(const struct bl_timing_rule *rule, const struct bl_timing *timing)
@@ -14,20 +20,23 @@ static bool is_over(const struct bl_timing_rule *rule, const struct bl_timing *t
     return rule->once && timing->breached;
 }
 
-static bool breaches(const struct checker *checker, bl_time seen, bl_time least)
+/* A report gives the first breach and the number of them, so later ones need no message. */
+static bool is_first_breach(struct checker *checker, bl_time seen, bl_time least)
 {
     if (is_over(checker->rule, checker->timing) || !bl_too_short(checker->node, seen, least))
         return false;
+    const bool first = !checker->timing->breached;
     checker->timing->breached = true;
-    return true;
+    checker->repeats += !first;
+    return first;
 }
 
-static void see_edge(const struct checker *checker, bl_time time)
+static void see_edge(struct checker *checker, bl_time time)
 {
     const struct bl_timing_rule *rule = checker->rule;
     struct bl_timing *timing = checker->timing;
     const bl_time setup = time - timing->last_change;
-    if (timing->seen_change && breaches(checker, setup, rule->setup))
+    if (timing->seen_change && is_first_breach(checker, setup, rule->setup))
         bl_raise(checker->node, rule->rule, time, 1,
                  "%s changed %s before the edge of %s, but needs a setup time of %s. Change the "
                  "data earlier.",
@@ -44,14 +53,14 @@ static bool is_only_a_release(struct bl_input *data, bl_time time)
     return !(((before.value ^ after.value) | before.floating) & ~after.floating);
 }
 
-static void see_change(const struct checker *checker, bl_time time)
+static void see_change(struct checker *checker, bl_time time)
 {
     const struct bl_timing_rule *rule = checker->rule;
     if (rule->bus_hold && is_only_a_release(rule->data, time))
         return;
     struct bl_timing *timing = checker->timing;
     const bl_time hold = time - timing->last_edge;
-    if (timing->seen_edge && breaches(checker, hold, rule->hold))
+    if (timing->seen_edge && is_first_breach(checker, hold, rule->hold))
         bl_raise(checker->node, rule->rule, time, 1,
                  "%s changed %s after the edge of %s, but needs a hold time of %s. Change the data "
                  "later.",
@@ -62,8 +71,10 @@ static void see_change(const struct checker *checker, bl_time time)
 }
 
 /* Takes every edge and change in turn. An edge comes before a change at the same instant. */
-static void walk(const struct checker *checker, bl_time from, bl_time until)
+static void walk(struct checker *checker, bl_time until)
 {
+    const bl_time from = checker->walked;
+    checker->walked = until;
     const struct bl_timing_rule *rule = checker->rule;
     bl_time change = bl_next_change(rule->data, from, until);
     struct bl_edges edges;
@@ -79,51 +90,73 @@ static void walk(const struct checker *checker, bl_time from, bl_time until)
         see_change(checker, change);
 }
 
-static bool keeps_its_distance(const struct bl_timing_rule *rule, const struct bl_clock *edges,
-                               const struct bl_clock *items)
+/*
+ * Counts whole cycles of a steady clock in blocks. The walk takes what lies at the two ends, and
+ * the block that holds the first breach, whose message needs its time.
+ */
+static void count_cycles(struct checker *checker, const struct bl_risks *risks, bl_time from,
+                         bl_time until)
 {
-    const bl_i128 period = items->num;
-    const bl_i128 offset = (bl_clock_position(items, 0) - bl_clock_position(edges, 0)) % period;
-    const bl_i128 hold = offset < 0 ? offset + period : offset;
-    return hold >= (bl_i128)rule->hold * items->den &&
-           period - hold >= (bl_i128)BL_MAX(rule->setup, 1) * items->den;
+    const struct bl_edges edges = bl_clock_between(&risks->edges, from, until);
+    for (size_t done = 0; done + FEWEST_CYCLES < edges.count;) {
+        const size_t cycles = BL_MIN(edges.count - 1 - done, BL_MOST_CYCLES);
+        const uint64_t breaches = bl_risks_count(risks, edges.first + (int64_t)done, cycles);
+        const bl_time begins = bl_edges_time(&edges, done);
+        done += cycles;
+        walk(checker, begins);
+        if (is_over(checker->rule, checker->timing))
+            return;
+        if (breaches && !checker->timing->breached)
+            continue;
+        see_edge(checker, begins);
+        checker->repeats += breaches;
+        checker->walked = bl_edges_time(&edges, done);
+    }
 }
 
-/* Whether no edge of one span can come too near a change of the other. */
-static bool is_safe(const struct bl_timing_rule *rule, const struct bl_span *clock,
-                    const struct bl_span *data)
+/* For a piece of time in which the clock and the data are each one span. */
+static void check_piece(struct checker *checker, const struct bl_span *clock,
+                        const struct bl_span *data, bl_time from, bl_time until)
 {
-    if (data->kind == BL_SPAN_LEVEL || clock->kind == BL_SPAN_LEVEL)
-        return true;
-    if (clock->kind != BL_SPAN_WAVE || !bl_span_has_items(data))
-        return false;
-    const struct bl_clock *items = &data->edges.clock;
-    struct bl_clock edges = rule->edge == BL_FALLING ? clock->wave.falls : clock->wave.rises;
-    if (rule->edge == BL_BOTH_EDGES && !bl_wave_edges(&clock->wave, BL_BOTH_EDGES, &edges))
-        return false;
-    return bl_clock_same_rate(&edges, items) && keeps_its_distance(rule, &edges, items);
+    const struct bl_timing_rule *rule = checker->rule;
+    const bl_time margin = BL_MAX(rule->setup, rule->hold) + 1;
+    if (until - from <= 2 * margin)
+        return;
+    struct bl_risks risks; /* its list is long, and is not zeroed */
+    risks.count = 0;
+    if (data->kind != BL_SPAN_LEVEL && clock->kind != BL_SPAN_LEVEL) {
+        if (clock->kind != BL_SPAN_WAVE || !bl_wave_edges(&clock->wave, rule->edge, &risks.edges))
+            return;
+        const bl_time resolution = checker->node->resolution;
+        risks.data = data;
+        risks.setup = BL_MAX(rule->setup - resolution, 0);
+        risks.hold = BL_MAX(rule->hold - resolution, 0);
+        bl_risks_find(&risks, from, until);
+    }
+    if (risks.count == 0) {
+        /* Within a safe piece, only what lies near its ends can meet something outside it. */
+        walk(checker, from + margin);
+        checker->walked = until - margin;
+    } else if (risks.count <= BL_MOST_RISKS && bl_clock_period(&risks.edges) >= margin) {
+        count_cycles(checker, &risks, from + 1, until - margin);
+    }
 }
 
 void bl_check_timing(struct bl_node *node, const struct bl_timing_rule *rule,
                      struct bl_timing *timing, bl_time from, bl_time until)
 {
-    const struct checker checker = {node, rule, timing};
-    const bl_time margin = BL_MAX(rule->setup, rule->hold) + 1;
-    bl_time walked = from;
-    if (is_over(rule, timing))
-        return;
-    while (from < until) {
+    struct checker checker = {node, rule, timing, from, 0};
+    while (from < until && !is_over(rule, timing)) {
         bl_time clock_end;
         bl_time data_end;
         const struct bl_span clock = *bl_input_span(rule->clock, from, &clock_end);
         const struct bl_span *data = bl_input_span(rule->data, from, &data_end);
         const bl_time end = BL_MIN(until, BL_MIN(clock_end, data_end));
-        /* Within a safe piece, only what lies near its ends can meet something outside it. */
-        if (end - from > 2 * margin && is_safe(rule, &clock, data)) {
-            walk(&checker, walked, from + margin);
-            walked = end - margin;
-        }
+        check_piece(&checker, &clock, data, from, end);
         from = end;
     }
-    walk(&checker, walked, until);
+    if (!is_over(rule, timing))
+        walk(&checker, until);
+    bl_raise(node, rule->rule, until - 1, checker.repeats, "%s changed too near the edge of %s.",
+             bl_input_name(rule->data), bl_input_name(rule->clock));
 }

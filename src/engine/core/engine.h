@@ -23,6 +23,12 @@ bool bl_part_is_running(const struct bl_engine_part *part); /* any of its nodes 
 /* inject.c: the bits with a fault that has not ended yet. */
 uint32_t bl_port_faulty_bits(const struct bl_port *port);
 
+/* The first fault at or after `index` that is not among the port's folded ones. */
+static inline size_t bl_unfolded_fault(const struct bl_port *port, size_t index)
+{
+    return index == port->folded.first ? index + port->folded.count : index;
+}
+
 /* handle.c */
 void bl_handle_drive_bits(struct bl_handle *handle, struct bl_level level, uint32_t mask);
 void bl_handles_scan(const struct bl_sim *sim);
@@ -65,6 +71,11 @@ const struct bl_track *bl_apply_faults(const struct bl_port *port, const struct 
                                        struct bl_group *group, bl_time from, bl_time until);
 const struct bl_track *bl_apply_override(const struct bl_port *port, struct bl_group *group,
                                          bl_time from, bl_time until);
+/* Whether a `flip` or `ber` fault, which acts only on words and bits, touches [from, until). */
+bool bl_port_flips_items(const struct bl_port *port, bl_time from, bl_time until);
+void bl_span_invert(struct bl_span *span, struct bl_group *group, uint32_t mask);
+/* The wave that a finished ppm fault leaves behind. It begins at its first rise. */
+struct bl_wave bl_wave_after_ppm(const struct bl_wave *wave, const struct bl_injected *injected);
 bl_time bl_injected_ends(const struct bl_injected *injected);
 
 /* bit_errors.c */
@@ -72,6 +83,28 @@ void bl_span_add_errors(struct bl_span *span, struct bl_group *group, uint32_t m
                         double ratio, bl_time from);
 void bl_span_flip(struct bl_span *span, struct bl_group *group, uint32_t mask, size_t first,
                   size_t end);
+
+/*
+ * gather.c: what a span shows just before each edge. The words are as wide as the span's own, or
+ * for layers as `wide` says. Undriven bits mean nothing, except in layers.
+ */
+const void *bl_gather_words(const struct bl_span *span, const struct bl_edges *edges, bool wide,
+                            struct bl_group *group);
+/* For a span of bits, whose `inverted` is left to the caller. */
+struct bl_bits bl_gather_bits(const struct bl_span *span, const struct bl_edges *edges,
+                              struct bl_group *group);
+
+/* toggles.c: for a gate's output, from span number `first` on, which no reader has seen yet. */
+void bl_fold_toggles(struct bl_signal *out, size_t first);
+
+/* forward_logic.c */
+enum { BL_MOST_GATE_INPUTS = 8 };
+
+/* forward.c: writes [from, until) of the span to the output, `delay` later. */
+void bl_forward_span(struct bl_signal *out, struct bl_span span, bl_time from, bl_time until,
+                     bl_time delay);
+/* An input's span at `time` as logic sees it, with every bit low or high. It lowers *until. */
+struct bl_span bl_input_logic(struct bl_input *in, bl_time time, bl_time *until);
 
 /* receive.c */
 void bl_input_join_wire(struct bl_input *in);

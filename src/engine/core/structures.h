@@ -55,6 +55,17 @@ struct bl_injected {
     bool carried; /* a ppm fault on bits that cannot be moved */
 };
 
+/*
+ * A ppm fault shifts a clock for good, so it cannot be forgotten when it ends. This is the joint
+ * effect of a run of finished ones on one wave, which saves applying each of them again.
+ */
+struct bl_folded_faults {
+    size_t first; /* in the port's list */
+    size_t count;
+    struct bl_wave before;
+    struct bl_wave after;
+};
+
 /* Bus hold: undriven bits keep their last level. */
 struct bl_hold {
     struct bl_signal *enable;
@@ -78,6 +89,7 @@ struct bl_port {
     struct bl_signal signal;
     struct bl_signal *host; /* the host's drive of the nets that this port's bits stand for */
     BL_ARRAY(struct bl_injected) faults;
+    struct bl_folded_faults folded;
     enum bl_coupling coupling;
     const struct bl_channel *channel;
     struct bl_input *lossy_readers; /* a list, when it has a channel */

@@ -1,5 +1,7 @@
 #include "engine/core/track.h"
 
+#include "engine/wiring/layers.h"
+
 size_t bl_track_search(const struct bl_track *track, bl_time time)
 {
     size_t low = 0;
@@ -12,6 +14,24 @@ size_t bl_track_search(const struct bl_track *track, bl_time time)
             high = middle;
     }
     return low;
+}
+
+bl_time bl_track_began(const struct bl_track *track, bl_time time)
+{
+    for (size_t index = bl_track_search(track, time);; index--) {
+        const struct bl_span *span = &track->spans.items[index];
+        const bool layered = span->kind == BL_SPAN_LAYERS;
+        const bl_time change = layered ? bl_layers_last_change(span, time) : span->start;
+        if (change > span->start || bl_span_has_clock(span))
+            return change;
+        if (index == 0)
+            return layered ? span->changed_at : span->start;
+        const struct bl_span *before = span - 1;
+        time = span->start - 1;
+        if (bl_span_has_clock(before) || (!layered && before->kind == BL_SPAN_LEVEL) ||
+            !bl_levels_equal(bl_span_level_at(before, time), bl_span_level_at(span, span->start)))
+            return span->start;
+    }
 }
 
 size_t bl_span_item_at(const struct bl_span *span, bl_time time)
@@ -27,6 +47,8 @@ struct bl_level bl_span_level_at(const struct bl_span *span, bl_time time)
         level.value = bl_wave_is_high(&span->wave, time);
     else if (bl_span_has_items(span))
         level.value |= bl_span_item(span, bl_span_item_at(span, time));
+    else if (span->kind == BL_SPAN_LAYERS)
+        level.value = bl_layers_value_at(span, time);
     return level;
 }
 
@@ -39,21 +61,69 @@ bl_time bl_span_next_edge(const struct bl_span *span, bl_time time)
         const bl_time fall = bl_clock_edge_from(&span->wave.falls, time);
         return BL_MIN(rise, fall);
     }
+    if (span->kind == BL_SPAN_LAYERS)
+        return bl_layers_next_edge(span, time);
     const size_t index = bl_edges_before(&span->edges, time);
     return index < span->edges.count ? bl_edges_time(&span->edges, index) : BL_NEVER;
 }
 
+/* The first item after `index` that differs from it, or `count`. Long runs go 64 bits at a time. */
+static size_t end_of_run(const struct bl_span *span, size_t index, size_t count)
+{
+    const uint32_t value = bl_span_item(span, index++);
+    if (span->kind == BL_SPAN_BITS) {
+        const uint64_t same = value != span->inverted ? bl_low_mask(56) : 0;
+        while (index + 56 <= count && bl_bits_get(span->data, span->offset + index, 56) == same)
+            index += 56;
+    } else {
+        const uint64_t each = bl_in_each_word(span->wide);
+        const size_t stride = span->wide ? 2 : 4;
+        while (index + stride <= count &&
+               (bl_load64(bl_span_words(span, index)) & span->level.driven * each) == value * each)
+            index += stride;
+    }
+    while (index < count && bl_span_item(span, index) == value)
+        index++;
+    return index;
+}
+
+bl_time bl_span_next_change(const struct bl_span *span, bl_time time, bl_time end)
+{
+    if (span->kind == BL_SPAN_LAYERS)
+        return bl_layers_next_change(span, time, end);
+    if (!bl_span_has_items(span))
+        return bl_span_next_edge(span, time + 1);
+    const size_t count = bl_edges_before(&span->edges, end);
+    const size_t index = end_of_run(span, bl_span_item_at(span, time), count);
+    return index < count ? bl_edges_time(&span->edges, index) : BL_NEVER;
+}
+
+bl_time bl_span_period(const struct bl_span *span)
+{
+    if (span->kind == BL_SPAN_LEVEL)
+        return BL_NEVER;
+    if (span->kind == BL_SPAN_LAYERS)
+        return bl_layers_period(span);
+    return bl_clock_period(span->kind == BL_SPAN_WAVE ? &span->wave.rises : &span->edges.clock);
+}
+
 void bl_span_narrow(struct bl_span *span, bl_time from, bl_time until)
 {
+    span->start = BL_MAX(span->start, from);
+    if (span->kind == BL_SPAN_LAYERS) {
+        span->needed_until = until;
+        return;
+    }
     const size_t first = bl_span_item_at(span, from);
     const size_t end = until == BL_NEVER ? span->edges.count : bl_edges_before(&span->edges, until);
     span->edges = bl_edges_slice(&span->edges, first, end > first ? end - first : 1);
     span->offset += first;
-    span->start = BL_MAX(span->start, from);
 }
 
 size_t bl_span_bytes(const struct bl_span *span)
 {
+    if (span->kind == BL_SPAN_LAYERS)
+        return bl_layers_bytes(span);
     if (span->kind == BL_SPAN_BITS)
         return bl_bytes_for_bits(span->offset % 8 + span->edges.count);
     return span->edges.count * bl_span_word_size(span);
@@ -61,6 +131,10 @@ size_t bl_span_bytes(const struct bl_span *span)
 
 void bl_span_move(struct bl_span *span, void *to)
 {
+    if (span->kind == BL_SPAN_LAYERS) {
+        bl_layers_move(span, to);
+        return;
+    }
     const bool bits = span->kind == BL_SPAN_BITS;
     const size_t skipped = bits ? span->offset / 8 : span->offset * bl_span_word_size(span);
     memcpy(to, (const uint8_t *)span->data + skipped, bl_span_bytes(span));
@@ -78,7 +152,7 @@ bool bl_electricals_equal(const struct bl_electrical *a, const struct bl_electri
 
 bool bl_span_repeats(const struct bl_span *span, const struct bl_span *next)
 {
-    if (span->kind != next->kind || bl_span_has_items(span))
+    if (span->kind != next->kind || bl_span_has_data(span))
         return false;
     if (span->kind == BL_SPAN_WAVE)
         return bl_wave_same(&span->wave, &next->wave);

@@ -5,11 +5,15 @@
 #include "base/array.h"
 #include "kit/kit.h"
 
-enum bl_span_kind { BL_SPAN_LEVEL, BL_SPAN_WAVE, BL_SPAN_WORDS, BL_SPAN_BITS };
+enum bl_span_kind { BL_SPAN_LEVEL, BL_SPAN_WAVE, BL_SPAN_LAYERS, BL_SPAN_WORDS, BL_SPAN_BITS };
+
+struct bl_layer;
 
 /*
  * Words and bits are a span's items. It has at least one, the first begins no later than the span,
  * and the last one stays. Items that would begin after the span's end mean nothing.
+ *
+ * Layers stand for a long run of levels that have no one clock (layers.h).
  */
 struct bl_span {
     bl_time start;
@@ -26,6 +30,15 @@ struct bl_span {
             size_t offset; /* in items */
             bool inverted; /* bits only */
             bool wide;     /* words of 32 bits */
+            bool joined;   /* words that the resolver made from several parts' outputs */
+        };
+        struct {
+            const struct bl_layer *layers;
+            size_t layer_count;
+            bl_time needed_until; /* set by bl_span_narrow() */
+            bl_time changed_at;   /* the last change up to `start`, for the first span of a track */
+            uint32_t moving;      /* the bits that the layers give; `level.value` inverts them */
+            bool exclusive;       /* the layers are combined by XOR, not by AND */
         };
     };
 };
@@ -38,6 +51,17 @@ struct bl_track {
 static inline bool bl_span_has_items(const struct bl_span *span)
 {
     return span->kind >= BL_SPAN_WORDS;
+}
+
+static inline bool bl_span_has_clock(const struct bl_span *span)
+{
+    return span->kind == BL_SPAN_WAVE || bl_span_has_items(span);
+}
+
+/* Whether it points to memory, which must be moved if the span is to outlive its slice. */
+static inline bool bl_span_has_data(const struct bl_span *span)
+{
+    return span->kind >= BL_SPAN_LAYERS;
 }
 
 static inline uint32_t bl_span_item(const struct bl_span *span, size_t index)
@@ -53,6 +77,23 @@ static inline uint32_t bl_span_item(const struct bl_span *span, size_t index)
 static inline size_t bl_span_word_size(const struct bl_span *span)
 {
     return span->wide ? sizeof(uint32_t) : sizeof(uint16_t);
+}
+
+/* Times a word, this repeats it throughout 64 bits. */
+static inline uint64_t bl_in_each_word(bool wide)
+{
+    return wide ? UINT64_C(0x100000001) : UINT64_C(0x1000100010001);
+}
+
+static inline const void *bl_span_words(const struct bl_span *span, size_t index)
+{
+    return (const uint8_t *)span->data + (span->offset + index) * bl_span_word_size(span);
+}
+
+/* When the last item would give way to another, if there were one. */
+static inline bl_time bl_span_runs_out(const struct bl_span *span)
+{
+    return bl_edges_time(&span->edges, span->edges.count);
 }
 
 static inline bl_time bl_track_end(const struct bl_track *track, size_t index)
@@ -74,6 +115,12 @@ static inline size_t bl_track_find(const struct bl_track *track, size_t hint, bl
 /* The same by bisection, for a caller with no hint. */
 size_t bl_track_search(const struct bl_track *track, bl_time time);
 
+/*
+ * When the span that holds `time` began. Where there are layers, it is the start that the span
+ * would have had if they had been written as plain levels.
+ */
+bl_time bl_track_began(const struct bl_track *track, bl_time time);
+
 /* The item that shows at `time`. */
 size_t bl_span_item_at(const struct bl_span *span, bl_time time);
 
@@ -81,6 +128,12 @@ struct bl_level bl_span_level_at(const struct bl_span *span, bl_time time);
 
 /* The first edge of the span's wave or items at or after `time`, or BL_NEVER. */
 bl_time bl_span_next_edge(const struct bl_span *span, bl_time time);
+
+/* The first change after `time` that the span makes by itself, or a time at or past `end`. */
+bl_time bl_span_next_change(const struct bl_span *span, bl_time time, bl_time end);
+
+/* The period of its fastest wave or items. That of a level is longer than any run. */
+bl_time bl_span_period(const struct bl_span *span);
 
 /* Drops the items that do not show in [from, until). */
 void bl_span_narrow(struct bl_span *span, bl_time from, bl_time until);

@@ -87,7 +87,7 @@ struct bl_sight bl_moment_look(struct bl_moment *moment, const struct bl_port *p
 {
     const struct bl_span *span = focus(moment, port);
     struct bl_sight sight = {bl_pulled(port, bl_span_level_at(span, shown_time(moment))),
-                             span->kind != BL_SPAN_LEVEL && span->level.driven,
+                             bl_span_has_clock(span) && span->level.driven,
                              .is_present = moment->is_present};
     if (!sight.is_moving) {
         sight.is_toggled = sight.reading.driven &&
@@ -118,9 +118,11 @@ bl_time bl_moment_last_change(const struct bl_moment *moment, const struct bl_po
 {
     bl_time latest = BL_LONG_AGO;
     for (size_t i = 0; i < port->sources.count; i++) {
-        const struct bl_span *span = source_span(moment, &port->sources.items[i]);
-        if (port->sources.items[i].covers && !bl_span_has_items(span))
-            latest = BL_MAX(latest, span->start);
+        const struct bl_source *source = &port->sources.items[i];
+        if (!source->covers || bl_span_has_items(source_span(moment, source)))
+            continue;
+        const bl_time began = bl_track_began(&source->signal->track, shown_time(moment));
+        latest = BL_MAX(latest, began);
     }
     return latest;
 }

@@ -45,7 +45,7 @@ static const struct bl_track *track_of(const struct bl_watch *watch, bl_time fro
 
 static bool is_up(const struct bl_watch *watch, const struct bl_span *span)
 {
-    return watch->line ? span->kind != BL_SPAN_LEVEL && span->level.driven : span->level.value != 0;
+    return watch->line ? bl_span_has_clock(span) && span->level.driven : span->level.value != 0;
 }
 
 void bl_watches_scan(struct bl_group *group, bl_time from, bl_time until)

@@ -94,6 +94,11 @@ static void adapt_to_spans(struct bl_group *group, bl_time length)
 static void trim(struct bl_group *group, struct bl_track *track, bl_time time)
 {
     const size_t first = bl_track_find(track, track->spans.count - 1, time);
+    struct bl_span *oldest = &track->spans.items[first];
+    if (oldest->kind == BL_SPAN_LAYERS)
+        oldest->changed_at = bl_track_began(track, time);
+    else if (oldest->kind == BL_SPAN_LEVEL && first > 0 && oldest[-1].kind == BL_SPAN_LAYERS)
+        oldest->start = bl_track_began(track, time);
     if (first > 0) {
         track->spans.count -= first;
         memmove(track->spans.items, track->spans.items + first,
@@ -101,7 +106,7 @@ static void trim(struct bl_group *group, struct bl_track *track, bl_time time)
     }
     for (size_t i = 0; i < track->spans.count; i++) {
         struct bl_span *span = &track->spans.items[i];
-        if (!bl_span_has_items(span))
+        if (!bl_span_has_data(span))
             continue;
         bl_span_narrow(span, BL_MAX(span->start, time), bl_track_end(track, i));
         void *kept = bl_arena_take(&group->kept[group->turn], bl_span_bytes(span));
@@ -127,7 +132,7 @@ void bl_group_end_slice(struct bl_group *group, bl_time until)
     bl_arena_reset(&group->kept[group->turn]);
     for (size_t i = 0; i < group->signals.count; i++) {
         struct bl_track *track = &group->signals.items[i]->track;
-        if (track->spans.count > 1 || bl_span_has_items(&track->spans.items[0]))
+        if (track->spans.count > 1 || bl_span_has_data(&track->spans.items[0]))
             trim(group, track, until - 1);
     }
     bl_arena_reset(&group->scratch);

@@ -18,6 +18,8 @@ static uint64_t count_pieces(const struct bl_input *in, bl_time from, bl_time un
         pieces += span->start >= from;
         if (in->role != BL_DATA && bl_span_has_items(span))
             pieces += bl_edges_before(&span->edges, end) - bl_edges_before(&span->edges, start);
+        else if (in->role != BL_DATA && span->kind == BL_SPAN_LAYERS)
+            pieces += (uint64_t)((end - start) / bl_span_period(span));
         else if (in->role == BL_CONTROL && span->kind == BL_SPAN_WAVE)
             pieces += 2 * bl_clock_between(&span->wave.rises, start, end).count;
     }

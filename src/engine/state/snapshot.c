@@ -109,6 +109,10 @@ static void copy_port(struct walk *walk, struct bl_port *port)
 
     const bool had_faults = port->faults.count > 0;
     BL_COPY_ITEMS(copier, port->faults);
+    if (port->faults.count)
+        BL_COPY(copier, port->folded);
+    else
+        port->folded = (struct bl_folded_faults){0};
     if (copier->saving)
         return;
     bl_handles_restored(port);

@@ -22,12 +22,14 @@ static bool is_open_drain(const struct bl_source *source)
 
 /* The bits that a driver may be holding high, as only those fight an open drain. */
 static uint32_t high_bits(const struct bl_source *source, const struct bl_track *track,
-                          bl_time time)
+                          bl_time time, bl_time *until)
 {
     const struct bl_span *span = &track->spans.items[bl_track_search(track, time)];
-    if (span->kind != BL_SPAN_LEVEL)
+    if (bl_span_has_clock(span))
         return UINT32_MAX;
-    return bl_source_map(source, span->level.value) ^ source->inverts;
+    const bl_time change = bl_span_next_change(span, time, *until);
+    *until = BL_MIN(*until, change);
+    return bl_source_map(source, bl_span_level_at(span, time).value) ^ source->inverts;
 }
 
 /* Also lowers *until to when any driver next does something else. */
@@ -46,8 +48,8 @@ static struct clash clash_at(const struct bl_port *port, const struct bl_track *
         for (size_t other = 0; other < s && driven[s] && !clash.bits; other++) {
             clash = (struct clash){driven[s] & driven[other], &port->sources.items[other], source};
             if (clash.bits && (is_open_drain(source) || is_open_drain(clash.first)))
-                clash.bits &= high_bits(source, tracks[s], time) |
-                              high_bits(clash.first, tracks[other], time);
+                clash.bits &= high_bits(source, tracks[s], time, until) |
+                              high_bits(clash.first, tracks[other], time, until);
         }
     }
     return clash;

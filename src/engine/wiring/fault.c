@@ -1,7 +1,7 @@
 /* What each kind of fault does to a track. None has memory: all follow from the spans and time. */
 #include <math.h>
 
-#include "engine/core/engine.h"
+#include "engine/wiring/mix.h"
 
 struct stage {
     const struct bl_injected *injected;
@@ -30,20 +30,22 @@ static void force(const struct stage *stage, struct bl_span *span, struct bl_lev
 {
     const uint32_t mask = stage->injected->mask;
     const uint32_t others = span->level.driven & ~mask;
-    if (span->kind == BL_SPAN_LEVEL || !others) {
-        const struct bl_level own = span->level;
-        *span = (struct bl_span){.level = {(own.value & ~mask) | level.value, others | level.driven,
-                                           (own.mid & ~mask) | level.mid},
-                                 .electrical = span->electrical};
+    const struct bl_level forced = {(span->level.value & ~mask) | level.value,
+                                    others | level.driven, (span->level.mid & ~mask) | level.mid};
+    if (span->kind == BL_SPAN_LAYERS && (span->moving & ~mask)) {
+        span->moving &= ~mask;
+        span->level = forced;
+        return;
+    }
+    if (!bl_span_has_items(span) || !others) {
+        *span = (struct bl_span){.level = forced, .electrical = span->electrical};
         if (!span->level.driven)
             span->electrical = (struct bl_electrical){0};
         return;
     }
     void *words = bl_group_take(stage->group, bl_span_bytes(span));
-    for (size_t i = 0; i < span->edges.count; i++) {
-        const uint32_t word = (bl_span_item(span, i) & others) | (level.value & level.driven);
-        bl_word_put(words, span->wide ? 32 : 16, i, word);
-    }
+    bl_mask_words(words, bl_span_words(span, 0), span->wide, span->edges.count, others,
+                  level.value & level.driven);
     span->data = words;
     span->offset = 0;
     span->level = (struct bl_level){(span->level.value & ~mask) | (level.value & ~level.driven),
@@ -51,17 +53,22 @@ static void force(const struct stage *stage, struct bl_span *span, struct bl_lev
                                     (span->level.mid & ~mask) | (level.mid & ~level.driven)};
 }
 
-static void invert(const struct stage *stage, struct bl_span *span)
+void bl_span_invert(struct bl_span *span, struct bl_group *group, uint32_t mask)
 {
-    const uint32_t mask = stage->injected->mask & span->level.driven;
-    if (span->kind == BL_SPAN_LEVEL)
-        span->level.value ^= mask & ~span->level.mid;
-    else if (span->kind == BL_SPAN_WAVE)
+    mask &= span->level.driven;
+    if (span->kind == BL_SPAN_WAVE) {
         span->wave = bl_wave_invert(&span->wave);
-    else if (span->kind == BL_SPAN_BITS)
+    } else if (span->kind == BL_SPAN_BITS) {
         span->inverted = !span->inverted;
-    else
-        bl_span_flip(span, stage->group, mask, 0, span->edges.count);
+    } else if (span->kind == BL_SPAN_WORDS) {
+        void *words = bl_group_take(group, bl_span_bytes(span));
+        bl_mask_words(words, bl_span_words(span, 0), span->wide, span->edges.count, UINT32_MAX,
+                      mask);
+        span->data = words;
+        span->offset = 0;
+    } else {
+        span->level.value ^= mask & ~span->level.mid;
+    }
 }
 
 static void flip_next(const struct stage *stage, struct bl_span *span)
@@ -107,20 +114,31 @@ static struct bl_wave retimed(const struct bl_wave *wave, bl_time time, struct b
     return (struct bl_wave){rises, bl_clock_shift(&rises, high, million), wave->jitter_s};
 }
 
+static struct bl_wave wave_during_ppm(const struct bl_wave *wave,
+                                      const struct bl_injected *injected)
+{
+    const struct bl_ratio rate = bl_ratio_offset(
+        bl_ratio_of((bl_u128)wave->rises.den * BL_SECOND, wave->rises.num), injected->fault.amount);
+    const struct bl_clock detuned = bl_clock_at_rate(0, rate);
+    return retimed(wave, injected->from, (struct bl_ratio){detuned.num, detuned.den});
+}
+
+struct bl_wave bl_wave_after_ppm(const struct bl_wave *wave, const struct bl_injected *injected)
+{
+    const struct bl_wave during = wave_during_ppm(wave, injected);
+    return retimed(&during, injected->until, (struct bl_ratio){wave->rises.num, wave->rises.den});
+}
+
 /* The phase stays continuous, so the wave is shifted for good once the fault is over. */
 static void detune(const struct stage *stage, struct bl_span span, bl_time from, bl_time until)
 {
     const struct bl_injected *injected = stage->injected;
-    const struct bl_ratio period = {span.wave.rises.num, span.wave.rises.den};
-    const struct bl_ratio rate = bl_ratio_offset(
-        bl_ratio_of((bl_u128)period.den * BL_SECOND, period.num), injected->fault.amount);
-    const struct bl_clock detuned = bl_clock_at_rate(0, rate);
     struct bl_span during = span;
-    during.wave = retimed(&span.wave, injected->from, (struct bl_ratio){detuned.num, detuned.den});
+    during.wave = wave_during_ppm(&span.wave, injected);
     struct bl_span after = span;
     bl_time ends = BL_NEVER;
     if (injected->until != BL_NEVER) {
-        after.wave = retimed(&during.wave, injected->until, period);
+        after.wave = bl_wave_after_ppm(&span.wave, injected);
         ends = after.wave.rises.origin;
     }
     const bl_time begins = during.wave.rises.origin;
@@ -164,7 +182,7 @@ static void damage_throughout(const struct stage *stage, struct bl_span span, bl
     if (kind == BL_FAULT_CUT || kind == BL_FAULT_STOP)
         force(stage, &span, injected->held);
     else if (kind == BL_FAULT_INVERT)
-        invert(stage, &span);
+        bl_span_invert(&span, stage->group, injected->mask);
     else if (kind == BL_FAULT_FLIP && items)
         flip_next(stage, &span);
     else if (kind == BL_FAULT_BER && items)
@@ -197,6 +215,17 @@ bl_time bl_injected_ends(const struct bl_injected *injected)
     return injected->fault.kind == BL_FAULT_PPM ? BL_NEVER : injected->until;
 }
 
+bool bl_port_flips_items(const struct bl_port *port, bl_time from, bl_time until)
+{
+    for (size_t i = 0; (i = bl_unfolded_fault(port, i)) < port->faults.count; i++) {
+        const struct bl_injected *injected = &port->faults.items[i];
+        if ((injected->fault.kind == BL_FAULT_FLIP || injected->fault.kind == BL_FAULT_BER) &&
+            injected->from < until && injected->until > from)
+            return true;
+    }
+    return false;
+}
+
 static struct bl_track *new_track(struct bl_group *group)
 {
     struct bl_track *track = bl_group_take(group, sizeof *track);
@@ -224,13 +253,39 @@ static const struct bl_track *apply(const struct bl_injected *injected,
     return stage.out;
 }
 
+/* Gives NULL if the track has a wave other than the one for which the faults were folded. */
+static const struct bl_track *apply_folded(const struct bl_folded_faults *folded,
+                                           const struct bl_track *track, struct bl_group *group,
+                                           bl_time from, bl_time until)
+{
+    const struct stage stage = {NULL, group, new_track(group)};
+    for (size_t i = bl_track_search(track, from); from < until; i++) {
+        struct bl_span span = track->spans.items[i];
+        const bl_time end = BL_MIN(bl_track_end(track, i), until);
+        if (span.kind == BL_SPAN_WAVE && !bl_wave_same(&span.wave, &folded->before))
+            return NULL;
+        if (span.kind == BL_SPAN_WAVE)
+            span.wave = folded->after;
+        put(&stage, span, from, end);
+        from = end;
+    }
+    return stage.out;
+}
+
 const struct bl_track *bl_apply_faults(const struct bl_port *port, const struct bl_track *track,
                                        struct bl_group *group, bl_time from, bl_time until)
 {
     for (size_t i = 0; i < port->faults.count; i++) {
         const struct bl_injected *injected = &port->faults.items[i];
-        if (injected->from < until && bl_injected_ends(injected) > from)
+        const struct bl_track *shifted =
+            bl_unfolded_fault(port, i) > i ? apply_folded(&port->folded, track, group, from, until)
+                                           : NULL;
+        if (shifted) {
+            track = shifted;
+            i += port->folded.count - 1;
+        } else if (injected->from < until && bl_injected_ends(injected) > from) {
             track = apply(injected, track, group, from, until, new_track(group));
+        }
     }
     return track;
 }

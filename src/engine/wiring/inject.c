@@ -1,5 +1,6 @@
 /* The host's side of faults: checking and starting them. */
 #include <math.h>
+#include <stdlib.h>
 
 #include "base/random.h"
 #include "engine/core/engine.h"
@@ -45,12 +46,67 @@ struct injection {
 
 static void forget_old_faults(struct bl_port *port, bl_time before)
 {
-    size_t kept = 0;
-    for (size_t i = 0; i < port->faults.count; i++) {
-        if (bl_injected_ends(&port->faults.items[i]) >= before)
-            port->faults.items[kept++] = port->faults.items[i];
+    struct bl_injected *faults = port->faults.items;
+    for (size_t i = 0; i < port->folded.first; i++) {
+        if (bl_injected_ends(&faults[i]) < before)
+            port->folded = (struct bl_folded_faults){0};
+    }
+    size_t kept = port->folded.first + port->folded.count;
+    for (size_t i = kept; i < port->faults.count; i++) {
+        if (bl_injected_ends(&faults[i]) >= before)
+            faults[kept++] = faults[i];
     }
     port->faults.count = kept;
+}
+
+/* What the port's fault number `index` is given to work on at present. */
+static struct bl_span span_before_fault(const struct bl_port *port, size_t index)
+{
+    struct bl_sim *sim = port->part->sim;
+    struct bl_port earlier = *port;
+    earlier.faults.count = index;
+    if (port->def->direction != BL_IN) {
+        const struct bl_track *track =
+            bl_apply_faults(&earlier, &port->signal.track, &sim->common, sim->now, sim->now + 1);
+        return track->spans.items[bl_track_search(track, sim->now)];
+    }
+    struct bl_track resolved = {0};
+    bl_resolve(&earlier, &sim->common, sim->now, sim->now + 1, &resolved);
+    const struct bl_span span = resolved.spans.items[resolved.spans.count - 1];
+    free(resolved.spans.items);
+    return span;
+}
+
+static bool is_finished_ppm(const struct bl_port *port, size_t index, bl_time before)
+{
+    return index < port->faults.count && port->faults.items[index].fault.kind == BL_FAULT_PPM &&
+           port->faults.items[index].until < before;
+}
+
+static void fold_finished_faults(struct bl_port *port, bl_time before)
+{
+    struct bl_folded_faults *folded = &port->folded;
+    size_t first = 0;
+    while (first < port->faults.count && !is_finished_ppm(port, first, before))
+        first++;
+    if (first == port->faults.count)
+        return;
+    const struct bl_span span = span_before_fault(port, first);
+    const bool is_wave = span.kind == BL_SPAN_WAVE;
+    if (!folded->count || first != folded->first ||
+        (is_wave && !bl_wave_same(&span.wave, &folded->before))) {
+        /* Such faults do nothing to bits or levels, so any wave will do for a pin that has none. */
+        const struct bl_clock any = bl_clock_at_rate(0, (struct bl_ratio){1000000000, 1});
+        const struct bl_wave wave = is_wave ? span.wave : bl_wave_square(&any);
+        *folded = (struct bl_folded_faults){first, 0, wave, wave};
+    }
+    for (; is_finished_ppm(port, first + folded->count, before); folded->count++) {
+        const struct bl_wave after =
+            bl_wave_after_ppm(&folded->after, &port->faults.items[first + folded->count]);
+        if (after.rises.origin > before)
+            return;
+        folded->after = after;
+    }
 }
 
 uint32_t bl_port_faulty_bits(const struct bl_port *port)
@@ -73,6 +129,7 @@ static void add_fault(void *context)
     struct bl_port *port = injection->pin.port;
     struct bl_sim *sim = port->part->sim;
     forget_old_faults(port, sim->common.done - 1);
+    fold_finished_faults(port, sim->common.done - 1);
     BL_MUST_PUSH(&sim->trap, port->faults, injection->injected);
     bl_feeds_recompile((struct bl_pin){port, 0, port->width});
     if (injection->injected.carried && !is_fed_by_logic(port))

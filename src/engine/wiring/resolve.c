@@ -1,5 +1,6 @@
 /* Makes one track of all that drives a port. Where two drivers disagree, low wins. */
 #include "engine/core/engine.h"
+#include "engine/wiring/layers.h"
 #include "engine/wiring/mix.h"
 
 /* A source's state in the piece of time being resolved. */
@@ -17,6 +18,7 @@ struct resolver {
     struct bl_group *group;
     struct contributor *contributors;
     size_t count;
+    bool unpacks; /* it takes a driver's layers one level at a time */
 };
 
 static void mix_level(struct bl_level *sum, const struct contributor *contributor, bl_time time)
@@ -45,6 +47,11 @@ static struct bl_span join_words(const struct resolver *resolver, const struct c
 {
     struct bl_span joined = *lead->span;
     bl_span_narrow(&joined, from, until);
+    size_t parts = 0;
+    for (size_t s = 0; s < resolver->count; s++)
+        parts +=
+            resolver->contributors[s].driven && resolver->contributors[s].source->signal->driver;
+    joined.joined = parts > 1;
     if (moving == 1 && !steady.driven && passes_unchanged(resolver, lead))
         return joined;
 
@@ -66,14 +73,41 @@ static struct bl_span join_words(const struct resolver *resolver, const struct c
         if (!contributor->moving)
             continue;
         const struct bl_span *span = contributor->span;
-        const size_t first = span->offset + bl_span_item_at(span, from);
-        mix.from = (const uint8_t *)span->data + first * bl_span_word_size(span);
+        mix.from = bl_span_words(span, bl_span_item_at(span, from));
         mix.from_wide = span->wide;
         mix.driven = contributor->driven;
         bl_mix_words(&mix, contributor->source);
         mix.fresh = false;
     }
     return joined;
+}
+
+/* For moving contributors that share no clock. */
+static struct bl_span stack_layers(const struct resolver *resolver, struct bl_level steady,
+                                   bl_time from, bl_time until)
+{
+    size_t room = 0;
+    for (size_t s = 0; s < resolver->count; s++)
+        room += resolver->contributors[s].source->step_count;
+    struct bl_stack stack = bl_stack_begin(resolver->group, room, false, from, until);
+    bl_stack_add(&stack, (struct bl_layer){{.level = steady}, .bits = steady.driven});
+    for (size_t s = 0; s < resolver->count; s++) {
+        const struct contributor *contributor = &resolver->contributors[s];
+        const struct bl_source *source = contributor->source;
+        if (!contributor->moving)
+            continue;
+        const uint32_t mid =
+            bl_source_map(source, contributor->span->level.mid) & contributor->driven;
+        bl_stack_add(&stack, (struct bl_layer){.bits = mid});
+        steady.mid |= mid;
+        for (uint32_t i = 0; i < source->step_count; i++)
+            bl_stack_add(&stack, (struct bl_layer){*contributor->span,
+                                                   contributor->driven & source->steps[i].mask,
+                                                   source->steps[i].shift, source->inverts});
+    }
+    struct bl_span span = bl_stack_end(&stack, 0);
+    span.level.mid = steady.mid;
+    return span;
 }
 
 /* For a wave or bits that have a one-bit port to themselves. */
@@ -98,7 +132,7 @@ static void follow(struct contributor *contributor, bl_time time, bl_time *until
     contributor->driven = bl_source_map(contributor->source, span->level.driven);
     contributor->moving = contributor->driven && span->kind != BL_SPAN_LEVEL;
     if (contributor->moving && span->kind == BL_SPAN_WORDS) {
-        const bl_time spent = bl_edges_time(&span->edges, span->edges.count);
+        const bl_time spent = bl_span_runs_out(span);
         contributor->moving = time < spent;
         if (contributor->moving)
             *until = BL_MIN(*until, spent);
@@ -142,6 +176,47 @@ static void settle_precedence(const struct resolver *resolver, bl_time from, bl_
     }
 }
 
+/*
+ * Takes layers as the level that they have at `from`, and lowers *until to match. That is needed
+ * where it matters whether the port carries words: for a fault on them, or in a fight for one bit.
+ */
+static void unpack_layers(const struct resolver *resolver, bl_time from, bl_time *until)
+{
+    size_t driving = 0;
+    for (size_t s = 0; s < resolver->count; s++)
+        driving += resolver->contributors[s].driven != 0;
+    const bool always = resolver->unpacks || (resolver->port->width == 1 && driving > 1);
+    for (size_t s = 0; s < resolver->count; s++) {
+        struct contributor *contributor = &resolver->contributors[s];
+        if (!contributor->moving || contributor->span->kind != BL_SPAN_LAYERS ||
+            (!always && bl_span_is_busy(contributor->span, from, *until)))
+            continue;
+        const bl_time edge = bl_span_next_edge(contributor->span, from + 1);
+        *until = BL_MIN(*until, edge);
+        contributor->moving = false;
+    }
+}
+
+/* For moving contributors that share no clock: layers, or if they have few edges, one level. */
+static struct bl_span merge(const struct resolver *resolver, struct bl_span steady, bl_time from,
+                            bl_time *until)
+{
+    for (size_t s = 0; s < resolver->count; s++) {
+        const struct contributor *contributor = &resolver->contributors[s];
+        if (contributor->moving && bl_span_is_busy(contributor->span, from, *until))
+            return stack_layers(resolver, steady.level, from, *until);
+    }
+    for (size_t s = 0; s < resolver->count; s++) {
+        const struct contributor *contributor = &resolver->contributors[s];
+        if (!contributor->moving)
+            continue;
+        mix_level(&steady.level, contributor, from);
+        const bl_time edge = bl_span_next_edge(contributor->span, from + 1);
+        *until = BL_MIN(*until, edge);
+    }
+    return steady;
+}
+
 static struct bl_span resolve_piece(const struct resolver *resolver, bl_time from, bl_time *until)
 {
     struct bl_span level = {.start = from};
@@ -152,6 +227,7 @@ static struct bl_span resolve_piece(const struct resolver *resolver, bl_time fro
     for (size_t s = 0; s < resolver->count; s++)
         follow(&resolver->contributors[s], from, until);
     settle_precedence(resolver, from, until);
+    unpack_layers(resolver, from, until);
     for (size_t s = 0; s < resolver->count; s++) {
         const struct contributor *contributor = &resolver->contributors[s];
         if (contributor->moving) {
@@ -170,20 +246,12 @@ static struct bl_span resolve_piece(const struct resolver *resolver, bl_time fro
         return level;
     if (one_clock && !level.level.mid)
         return join_words(resolver, lead, moving, level.level, from, *until);
-    if (resolver->port->width == 1 && !all_words) {
+    if (resolver->port->width == 1 && !all_words && lead->span->kind != BL_SPAN_LAYERS) {
         /* Clocks and bit streams do not survive a fight. */
         const bool alone = moving == 1 && !level.level.driven;
         return alone ? pass_on(lead, from) : (struct bl_span){.start = from, .level = {0, 1, 1}};
     }
-    for (size_t s = 0; s < resolver->count; s++) {
-        const struct contributor *contributor = &resolver->contributors[s];
-        if (!contributor->moving)
-            continue;
-        mix_level(&level.level, contributor, from);
-        const bl_time edge = bl_span_next_edge(contributor->span, from + 1);
-        *until = BL_MIN(*until, edge);
-    }
-    return level;
+    return merge(resolver, level, from, until);
 }
 
 static void append(struct bl_track *track, struct bl_group *group, const struct bl_span *span)
@@ -216,7 +284,7 @@ static struct bl_level resolve_net(const struct bl_port *port, struct bl_group *
     const size_t count = port->sources.count;
     const struct resolver resolver = {
         port, group, count <= BL_COUNT(few) ? few : bl_group_take(group, count * sizeof *few),
-        count};
+        count, bl_port_flips_items(port, from, until)};
     for (size_t s = 0; s < count; s++) {
         const struct bl_source *source = &port->sources.items[s];
         const struct bl_track *track = bl_source_track(source, group, from, until);

@@ -24,17 +24,57 @@ static inline void store_words(void *words, bool wide, size_t at, __m256i value)
     _mm_storeu_si128((void *)((uint16_t *)words + at), narrow);
 }
 
+INLINE __m256i combine(bool exclusive, __m256i before, __m256i mapped, __m256i loose)
+{
+    return exclusive ? before ^ (mapped & ~loose) : before & (mapped | loose);
+}
+
+/* Most buses have no more than 16 bits, and twice as many of those fit in a vector. */
+static void mix_narrow_words(const struct bl_mix *mix, const struct bl_source *source)
+{
+    const struct bl_mix own = *mix;
+    const __m256i start = _mm256_set1_epi16((int16_t)own.start);
+    const __m256i inverts = _mm256_set1_epi16((int16_t)source->inverts);
+    const __m256i loose = _mm256_set1_epi16((int16_t)~own.driven);
+    for (size_t at = 0; at < own.count; at += VECTORS * VECTOR_WORDS) {
+        __m256i words[VECTORS];
+        __m256i mapped[VECTORS] = {0};
+        for (size_t v = 0; v < VECTORS; v++)
+            words[v] = load((const uint16_t *)own.from + at + v * VECTOR_WORDS);
+        for (uint32_t s = 0; s < source->step_count; s++) {
+            const int32_t shift = source->steps[s].shift;
+            const __m128i distance = _mm_cvtsi32_si128(shift < 0 ? -shift : shift);
+            const __m256i mask = _mm256_set1_epi16((int16_t)source->steps[s].mask);
+            for (size_t v = 0; v < VECTORS; v++)
+                mapped[v] |= mask & (shift < 0 ? _mm256_srl_epi16(words[v], distance)
+                                               : _mm256_sll_epi16(words[v], distance));
+        }
+        for (size_t v = 0; v < VECTORS; v++) {
+            uint16_t *to = (uint16_t *)own.to + at + v * VECTOR_WORDS;
+            store(to,
+                  combine(own.exclusive, own.fresh ? start : load(to), mapped[v] ^ inverts, loose));
+        }
+    }
+}
+
 void bl_mix_words_avx2(const struct bl_mix *mix, const struct bl_source *source)
 {
+    if (!mix->from_wide && !mix->to_wide && !mix->spreads) {
+        mix_narrow_words(mix, source);
+        return;
+    }
     const struct bl_mix own = *mix;
     const __m256i start = _mm256_set1_epi32((int32_t)own.start);
     const __m256i inverts = _mm256_set1_epi32((int32_t)source->inverts);
-    const __m256i loose = _mm256_set1_epi32((int32_t)~own.driven);
+    const __m256i loose =
+        _mm256_set1_epi32((int32_t) ~(own.to_wide ? own.driven : own.driven & UINT16_MAX));
     for (size_t at = 0; at < own.count; at += VECTORS * LANES) {
         __m256i words[VECTORS];
         __m256i mapped[VECTORS] = {0};
         for (size_t v = 0; v < VECTORS; v++)
             words[v] = load_words(own.from, own.from_wide, at + v * LANES);
+        for (size_t v = 0; v < VECTORS && own.spreads; v++)
+            words[v] = _mm256_srai_epi32(_mm256_slli_epi32(words[v], 31), 31);
         for (uint32_t s = 0; s < source->step_count; s++) {
             const int32_t shift = source->steps[s].shift;
             const __m256i distance = _mm256_set1_epi32(shift < 0 ? -shift : shift);
@@ -46,7 +86,8 @@ void bl_mix_words_avx2(const struct bl_mix *mix, const struct bl_source *source)
         for (size_t v = 0; v < VECTORS; v++) {
             const size_t place = at + v * LANES;
             const __m256i before = own.fresh ? start : load_words(own.to, own.to_wide, place);
-            store_words(own.to, own.to_wide, place, before & ((mapped[v] ^ inverts) | loose));
+            store_words(own.to, own.to_wide, place,
+                        combine(own.exclusive, before, mapped[v] ^ inverts, loose));
         }
     }
 }

@@ -1,0 +1,218 @@
+#include "engine/contract/near_misses.h"
+
+#include "engine/contract/phase.h"
+#include "engine/wiring/layers.h"
+
+enum { SHORTEST_RUN = 32 };
+
+/* What a cycle has seen. Each edge has at most one breach of setup, however many changes came. */
+enum { LATE_CHANGE = 1, EARLY_CHANGE = 2 };
+
+struct block {
+    const struct bl_risks *risks;
+    int64_t first; /* edge */
+    uint64_t breaches;
+    uint8_t marks[BL_MOST_CYCLES];
+};
+
+static bool keeps_its_distance(const struct bl_clock *changes, const struct bl_clock *edges,
+                               bl_time setup, bl_time hold)
+{
+    if (!bl_clock_same_rate(edges, changes))
+        return false;
+    const bl_i128 period = changes->num;
+    const bl_i128 offset = (bl_clock_position(changes, 0) - bl_clock_position(edges, 0)) % period;
+    const bl_i128 after = offset < 0 ? offset + period : offset;
+    return after >= (bl_i128)hold * changes->den &&
+           period - after >= (bl_i128)BL_MAX(setup, 1) * changes->den;
+}
+
+static void add_risk(struct bl_risks *risks, struct bl_risk risk, const struct bl_clock *clock)
+{
+    risk.clock = *clock;
+    if (!keeps_its_distance(clock, &risks->edges, risks->setup, risks->hold) &&
+        risks->count++ < BL_MOST_RISKS)
+        risks->list[risks->count - 1] = risk;
+}
+
+static void add_risks(struct bl_risks *risks, struct bl_risk risk, bl_time from, bl_time until)
+{
+    const struct bl_span *span = risk.span;
+    if (bl_span_has_items(span)) {
+        add_risk(risks, risk, &span->edges.clock);
+    } else if (span->kind == BL_SPAN_WAVE && bl_span_next_edge(span, from) < until) {
+        add_risk(risks, risk, &span->wave.rises);
+        add_risk(risks, risk, &span->wave.falls);
+    }
+    for (size_t i = 0; span->kind == BL_SPAN_LAYERS && i < span->layer_count; i++) {
+        const struct bl_layer *layer = &span->layers[i];
+        const uint32_t bits = layer->bits & span->moving & risk.bits;
+        struct bl_risk own = {&layer->span,
+                              .bits = layer->spreads ? 1 : bl_shift_left(bits, -layer->shift),
+                              .is_direct = risk.is_direct};
+        for (size_t other = 0; other < span->layer_count; other++)
+            own.is_direct &= other == i || !(span->layers[other].bits & bits);
+        if (bits)
+            add_risks(risks, own, from, until);
+    }
+}
+
+void bl_risks_find(struct bl_risks *risks, bl_time from, bl_time until)
+{
+    risks->count = 0;
+    add_risks(risks,
+              (struct bl_risk){risks->data, .bits = risks->data->level.driven, .is_direct = true},
+              from, until);
+}
+
+/* Whether the risk's edge number `n`, at `time`, changes the data. */
+static inline bool changes_data(const struct bl_risks *risks, const struct bl_risk *risk, int64_t n,
+                                bl_time time)
+{
+    if (bl_span_has_items(risk->span)) {
+        const size_t index = (size_t)(n - risk->span->edges.first);
+        if (!((bl_span_item(risk->span, index) ^ bl_span_item(risk->span, index - 1)) & risk->bits))
+            return false;
+    }
+    return risk->is_direct ||
+           bl_layers_value_at(risks->data, time) != bl_layers_value_at(risks->data, time - 1);
+}
+
+/* The risk's edges in [from, until) that bring a new item, or that are a wave's. */
+static struct bl_edges edges_of(const struct bl_risk *risk, bl_time from, bl_time until)
+{
+    if (!bl_span_has_items(risk->span))
+        return bl_clock_between(&risk->clock, from, until);
+    const struct bl_edges *items = &risk->span->edges;
+    const size_t first = bl_edges_before(items, from);
+    return bl_edges_slice(items, first, bl_edges_before(items, until) - first);
+}
+
+/* Changes at one instant count once, for the first risk in the list that makes one. */
+static bool is_counted(const struct bl_risks *risks, const struct bl_risk *risk, bl_time time)
+{
+    for (const struct bl_risk *earlier = risks->list; earlier < risk; earlier++) {
+        const struct bl_edges edges = edges_of(earlier, time, time + 1);
+        if (edges.count && changes_data(risks, earlier, edges.first, time))
+            return true;
+    }
+    return false;
+}
+
+/* False when the risk's edges surely never meet those of an earlier one. */
+static bool may_coincide(const struct bl_risks *risks, const struct bl_risk *risk)
+{
+    for (const struct bl_risk *earlier = risks->list; earlier < risk; earlier++) {
+        if (!keeps_its_distance(&risk->clock, &earlier->clock, 1, 1))
+            return true;
+    }
+    return false;
+}
+
+static void count_one_by_one(struct block *block, const struct bl_risk *risk,
+                             const struct bl_edges *edges)
+{
+    const struct bl_risks *risks = block->risks;
+    const struct bl_clock *grid = &risks->edges;
+    const uint64_t early_below = (uint64_t)risks->hold * grid->den;
+    const uint64_t late_from = grid->num - (uint64_t)BL_MAX(risks->setup - 1, 0) * grid->den;
+    const bool shares_instants = may_coincide(risks, risk);
+    struct bl_phase phase = bl_phase_at(&edges->clock, edges->first, grid);
+    uint64_t breaches = 0;
+    for (size_t i = 0; i < edges->count; i++, bl_phase_step(&phase)) {
+        const bool early = phase.since < early_below;
+        const bool late = phase.since >= late_from;
+        if (!early && !late)
+            continue;
+        const bl_time time = phase.edge.time;
+        const bool changes = changes_data(risks, risk, edges->first + (int64_t)i, time);
+        uint8_t *mark = &block->marks[phase.index - (uint64_t)block->first];
+        const bool counted =
+            shares_instants && early && (*mark & EARLY_CHANGE) && is_counted(risks, risk, time);
+        breaches += (uint64_t)(changes * ((early & !counted) + (late & !(*mark & LATE_CHANGE))));
+        *mark |= (uint8_t)(changes * (early * EARLY_CHANGE + late * LATE_CHANGE));
+    }
+    block->breaches += breaches;
+}
+
+/* How many of `count` words, from `index` on, differ from the one before in any of `bits`. */
+static uint64_t count_new_words(const struct bl_span *span, size_t index, size_t count,
+                                uint32_t bits)
+{
+    const uint32_t width = span->wide ? 32 : 16;
+    const size_t stride = 64 / width;
+    const uint64_t each = bl_in_each_word(span->wide);
+    const uint64_t below_top = each * bl_low_mask(width - 1);
+    const uint8_t *now = bl_span_words(span, index);
+    const uint8_t *before = bl_span_words(span, index - 1);
+    uint64_t sums = 0; /* one in each word's place */
+    for (size_t at = 0; at < count / stride * sizeof sums; at += sizeof sums) {
+        const uint64_t differs = (bl_load64(now + at) ^ bl_load64(before + at)) & bits * each;
+        /* The sum carries into a word's top bit if any bit below it is set. */
+        sums += (((differs & below_top) + below_top) | differs) >> (width - 1) & each;
+    }
+    uint64_t total = sums * each >> (64 - width);
+    for (size_t i = index + count / stride * stride; i < index + count; i++)
+        total += ((bl_span_item(span, i) ^ bl_span_item(span, i - 1)) & bits) != 0;
+    return total;
+}
+
+/*
+ * Near one rate, the words keep their place in the cycle for long runs, and each that changes makes
+ * the same breaches. Gives how many words it has counted.
+ */
+static size_t count_a_run(struct block *block, const struct bl_risk *risk,
+                          const struct bl_edges *words)
+{
+    const struct bl_risks *risks = block->risks;
+    const struct bl_clock *grid = &risks->edges;
+    const bl_time time = bl_edges_time(words, 0);
+    const int64_t next = bl_clock_first_from(grid, time + 1);
+    const bool early = time - bl_clock_edge(grid, next - 1) < risks->hold;
+    const bool late = bl_clock_edge(grid, next) - time < risks->setup;
+    size_t count =
+        bl_clocks_keep_apart(grid, next - 1, &words->clock, words->first, early ? 0 : risks->hold,
+                             early ? risks->hold - 1 : BL_NEVER, words->count);
+    count = bl_clocks_keep_apart(&words->clock, words->first, grid, next,
+                                 late ? 1 : BL_MAX(risks->setup, 1),
+                                 late ? risks->setup - 1 : BL_NEVER, count);
+    if (early || late)
+        block->breaches +=
+            (uint64_t)(early + late) *
+            count_new_words(risk->span, (size_t)(words->first - risk->span->edges.first), count,
+                            risk->bits);
+    return count;
+}
+
+/* Runs leave no marks, so no other change may come within a setup time of one of theirs. */
+static bool comes_in_runs(const struct bl_risks *risks)
+{
+    const struct bl_risk *risk = &risks->list[0];
+    return risks->count == 1 && risk->is_direct && risk->span->kind == BL_SPAN_WORDS &&
+           bl_clocks_are_near(&risk->clock, &risks->edges) &&
+           bl_clock_period(&risk->clock) >= risks->setup;
+}
+
+uint64_t bl_risks_count(const struct bl_risks *risks, int64_t first, size_t cycles)
+{
+    struct block block; /* only the marks that are used are zeroed */
+    block.risks = risks;
+    block.first = first;
+    block.breaches = 0;
+    memset(block.marks, 0, cycles);
+    const bl_time from = bl_clock_edge(&risks->edges, first);
+    const bl_time until = bl_clock_edge(&risks->edges, first + (int64_t)cycles);
+    const bool in_runs = comes_in_runs(risks);
+    for (const struct bl_risk *risk = risks->list; risk < risks->list + risks->count; risk++) {
+        for (struct bl_edges left = edges_of(risk, from, until); left.count;) {
+            size_t done = in_runs ? count_a_run(&block, risk, &left) : 0;
+            if (!done) {
+                const bool tries_again = in_runs && !bl_clock_same_rate(&left.clock, &risks->edges);
+                done = tries_again ? BL_MIN(left.count, SHORTEST_RUN) : left.count;
+                count_one_by_one(&block, risk, &(struct bl_edges){left.clock, left.first, done});
+            }
+            left = bl_edges_slice(&left, done, left.count - done);
+        }
+    }
+    return block.breaches;
+}

@@ -1,0 +1,205 @@
+/*
+ * What a gate makes of its inputs. If one is a clock or a serial line, the carrier, the others only
+ * open, close or invert its way. Otherwise the output is levels, which layers describe.
+ */
+#include "engine/wiring/layers.h"
+#include "engine/wiring/mix.h"
+
+/* An input this many times slower than a carrier leaves whole cycles of it between its changes. */
+enum { FAR_SLOWER = 8 };
+
+/* The inputs that take part, over a piece of time in which each is one span. */
+struct piece {
+    struct bl_signal *out;
+    enum bl_gate_op test; /* BL_GATE_AND, BL_GATE_OR or BL_GATE_XOR */
+    bool inverts;
+    struct bl_span spans[BL_MOST_GATE_INPUTS];
+    size_t count;
+    bl_time from;
+    bl_time until;
+    bl_time delay;
+};
+
+/* `high` has a bit for each input. */
+static bool result(const struct piece *piece, uint32_t high)
+{
+    if (piece->test == BL_GATE_XOR)
+        return __builtin_parity(high) != piece->inverts;
+    const bool all_high = high == bl_low_mask((uint32_t)piece->count);
+    return (high && (piece->test == BL_GATE_OR || all_high)) != piece->inverts;
+}
+
+/* A line whose bits have run out does nothing more. */
+static bl_time period_of(const struct piece *piece, size_t input)
+{
+    const struct bl_span *span = &piece->spans[input];
+    if (span->kind == BL_SPAN_BITS && piece->from >= bl_span_runs_out(span))
+        return BL_NEVER;
+    return bl_span_period(span);
+}
+
+/* The fastest input of a kind, or `count` if there is none. */
+static size_t fastest(const struct piece *piece, enum bl_span_kind kind)
+{
+    size_t best = piece->count;
+    for (size_t i = 0; i < piece->count; i++) {
+        if (piece->spans[i].kind == kind &&
+            (best == piece->count || period_of(piece, i) < period_of(piece, best)))
+            best = i;
+    }
+    return best;
+}
+
+static bool is_far_slower(const struct piece *piece, size_t input, size_t than)
+{
+    const bl_time period = period_of(piece, input);
+    return period == BL_NEVER || period / FAR_SLOWER >= period_of(piece, than);
+}
+
+/* The lines that make the output a line, as a bit for each. They share one clock. */
+static uint32_t carrying_lines(const struct piece *piece)
+{
+    const size_t line = fastest(piece, BL_SPAN_BITS);
+    uint32_t carriers = 0;
+    for (size_t i = 0; i < piece->count && line < piece->count; i++) {
+        const struct bl_span *span = &piece->spans[i];
+        if (i == line || (span->kind == BL_SPAN_BITS && period_of(piece, i) != BL_NEVER &&
+                          bl_clock_same(&span->edges.clock, &piece->spans[line].edges.clock)))
+            carriers |= 1U << i;
+        else if (span->kind == BL_SPAN_WAVE || span->kind == BL_SPAN_BITS
+                     ? !is_far_slower(piece, i, line)
+                     : span->kind == BL_SPAN_WORDS && is_far_slower(piece, line, i))
+            return 0;
+    }
+    return carriers;
+}
+
+/* The same for the one wave that makes the output a clock. */
+static uint32_t carrying_wave(const struct piece *piece)
+{
+    const size_t wave = fastest(piece, BL_SPAN_WAVE);
+    if (wave == piece->count)
+        return 0;
+    const bool by_rate = piece->out->port->part->format->gates_follow_fastest;
+    for (size_t i = 0; i < piece->count; i++) {
+        const struct bl_span *span = &piece->spans[i];
+        if (i != wave && span->kind == BL_SPAN_WAVE && !(by_rate && is_far_slower(piece, i, wave)))
+            return 0;
+        if (by_rate && bl_span_has_items(span) && is_far_slower(piece, wave, i))
+            return 0;
+    }
+    return 1U << wave;
+}
+
+/* Combines a second line's bits, on the same clock, with those of `sum`. */
+static void combine_lines(const struct piece *piece, struct bl_span *sum, struct bl_span other)
+{
+    bl_span_narrow(sum, piece->from, piece->until);
+    bl_span_narrow(&other, piece->from, piece->until);
+    uint8_t *bits = bl_group_take(piece->out->group, bl_bytes_for_bits(sum->edges.count));
+    const uint64_t flips[2] = {-(uint64_t)sum->inverted, -(uint64_t)other.inverted};
+    const enum bl_gate_op test = piece->test;
+    for (size_t at = 0; at < sum->edges.count; at += 56) {
+        const uint64_t a = bl_bits_get(sum->data, sum->offset + at, 56) ^ flips[0];
+        const uint64_t b = bl_bits_get(other.data, other.offset + at, 56) ^ flips[1];
+        bl_store64(bits + at / 8, test == BL_GATE_XOR ? a ^ b : test == BL_GATE_OR ? a | b : a & b);
+    }
+    sum->data = bits;
+    sum->offset = 0;
+    sum->inverted = false;
+}
+
+static struct bl_span carrier_of(const struct piece *piece, uint32_t carriers)
+{
+    struct bl_span carrier = piece->spans[__builtin_ctz(carriers)];
+    for (uint32_t rest = carriers & (carriers - 1); rest; rest &= rest - 1)
+        combine_lines(piece, &carrier, piece->spans[__builtin_ctz(rest)]);
+    return carrier;
+}
+
+static void pass_carrier(const struct piece *piece, uint32_t carriers)
+{
+    const struct bl_span carrier = carrier_of(piece, carriers);
+    /* Once combined, the carriers are one input, and the rest of them must leave it alone. */
+    const uint32_t first = carriers & -carriers;
+    uint32_t high = piece->test == BL_GATE_AND ? carriers & ~first : 0;
+    bl_time changes[BL_MOST_GATE_INPUTS];
+    for (size_t i = 0; i < piece->count; i++)
+        changes[i] = carriers >> i & 1 ? BL_NEVER : piece->from;
+
+    for (bl_time at = piece->from, end; at < piece->until; at = end) {
+        end = piece->until;
+        for (size_t i = 0; i < piece->count; i++) {
+            if (changes[i] == at) {
+                high = (high & ~(1U << i)) | bl_span_level_at(&piece->spans[i], at).value << i;
+                changes[i] = bl_span_next_change(&piece->spans[i], at, piece->until);
+            }
+            end = BL_MIN(end, changes[i]);
+        }
+        const bool when_low = result(piece, high);
+        if (when_low == result(piece, high | first)) {
+            bl_drive(piece->out, at + piece->delay, when_low);
+            continue;
+        }
+        struct bl_span span = carrier;
+        if (when_low)
+            bl_span_invert(&span, piece->out->group, 1);
+        bl_forward_span(piece->out, span, at, end, piece->delay);
+    }
+}
+
+static void pass_levels(const struct piece *piece)
+{
+    /* An OR is an AND with its inputs and its output inverted. */
+    const bool is_or = piece->test == BL_GATE_OR;
+    struct bl_stack stack = bl_stack_begin(piece->out->group, piece->count,
+                                           piece->test == BL_GATE_XOR, piece->from, piece->until);
+    for (size_t i = 0; i < piece->count; i++)
+        bl_stack_add(&stack, (struct bl_layer){piece->spans[i], 1, 0, is_or});
+    bl_forward_span(piece->out, bl_stack_end(&stack, piece->inverts != is_or), piece->from,
+                    piece->until, piece->delay);
+}
+
+static void pass_piece(const struct piece *piece)
+{
+    uint32_t high = 0;
+    bool moves = false;
+    for (size_t i = 0; i < piece->count; i++) {
+        high |= piece->spans[i].level.value << i;
+        moves |= piece->spans[i].kind != BL_SPAN_LEVEL;
+    }
+    if (!moves) {
+        bl_drive(piece->out, piece->from + piece->delay, result(piece, high));
+        return;
+    }
+    const uint32_t lines = carrying_lines(piece);
+    const uint32_t carriers = lines ? lines : carrying_wave(piece);
+    if (carriers)
+        pass_carrier(piece, carriers);
+    else
+        pass_levels(piece);
+}
+
+void bl_forward_logic(struct bl_signal *out, enum bl_gate_op logic, struct bl_input *const *inputs,
+                      size_t count, bl_time from, bl_time until, bl_time delay)
+{
+    struct piece piece; /* not zeroed, as a loop may come here for every edge */
+    piece.out = out;
+    piece.inverts = logic >= BL_GATE_NAND;
+    piece.test = piece.inverts ? logic - BL_GATE_NAND : logic;
+    piece.count = count;
+    piece.delay = delay;
+    const size_t written = out->track.spans.count;
+    for (piece.from = from; piece.from < until; piece.from = piece.until) {
+        piece.until = until;
+        for (size_t i = 0; i < count; i++) {
+            piece.spans[i] = bl_input_logic(inputs[i], piece.from, &piece.until);
+            const bl_time runs_out =
+                piece.spans[i].kind == BL_SPAN_BITS ? bl_span_runs_out(&piece.spans[i]) : BL_NEVER;
+            if (runs_out > piece.from)
+                piece.until = BL_MIN(piece.until, runs_out);
+        }
+        pass_piece(&piece);
+    }
+    bl_fold_toggles(out, written);
+}
