@@ -20,6 +20,7 @@ from plugins import STATEFUL, built
 
 sys.path.insert(0, str(ROOT / "tests" / "engine"))
 from feedback_board import FeedbackBoard  # noqa: E402
+from glue_board import GlueBoard  # noqa: E402
 from random_board import RandomBoard  # noqa: E402
 from test_one_result import seeds  # noqa: E402
 
@@ -92,6 +93,10 @@ class Snapshots(Case):
         for seed in seeds("0..8"):
             self.check_random(RandomBoard(seed, links=2, steps=8), seed, threads=1 + seed % 2,
                               traced=seed % 4 == 0)
+
+    def test_random_glue(self):
+        for seed in seeds("0..3"):
+            self.check_random(GlueBoard(seed), seed, traced=False)
 
     def test_random_loops(self):
         for seed in seeds("0..5"):

@@ -81,7 +81,7 @@ static bl_time follow_clock(const struct bl_node *node, bl_time from, bl_time un
             if (d == state->q)
                 continue;
             const struct bl_wave *clock = bl_wave(wiring->clock);
-            if (wiring->fed_back && clock && !bl_clock_is_lone(&edges.clock) &&
+            if (clock && !bl_clock_is_lone(&edges.clock) &&
                 wiring->delay < bl_clock_period(&clock->rises)) {
                 start_dividing(node, clock, edge);
                 return edge + 1;
@@ -92,6 +92,32 @@ static bl_time follow_clock(const struct bl_node *node, bl_time from, bl_time un
     return until;
 }
 
+/* An output that nothing reads needs only the edges that a later reader could still see. */
+static void drive_samples(const struct wiring *wiring, struct bl_signal *out,
+                          const struct bl_edges *edges, bl_time until)
+{
+    const size_t past = bl_is_heard(out) ? 0 : bl_edges_before(edges, until - wiring->delay);
+    const size_t skipped = past ? past - 1 : 0;
+    const struct bl_edges needed = bl_edges_slice(edges, skipped, edges->count - skipped);
+    bl_forward_samples(out, wiring->d, &needed, wiring->delay, out == wiring->qn);
+}
+
+/* For a flip-flop that does not feed itself, and so can take its edges in blocks. */
+static void sample(const struct bl_node *node, bl_time from, bl_time until)
+{
+    const struct wiring *wiring = node->wiring;
+    struct state *state = node->state;
+    /* If the outputs are a serial line, that ends when the clock stops. */
+    if (!bl_wave(wiring->clock))
+        drive(node, from, state->q);
+    struct bl_edges edges;
+    for (bl_time at = from; bl_next_edges(wiring->clock, BL_RISING, &at, until, &edges);) {
+        drive_samples(wiring, wiring->q, &edges, until);
+        drive_samples(wiring, wiring->qn, &edges, until);
+        state->q = bl_read_at(wiring->d, bl_edges_time(&edges, edges.count - 1) - 1).value;
+    }
+}
+
 static void run(struct bl_node *node, bl_time from, bl_time until)
 {
     const struct wiring *wiring = node->wiring;
@@ -100,6 +126,10 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
         drive(node, from + 1 - wiring->delay, wiring->initial);
     if (bl_level(wiring->set) || bl_level(wiring->reset)) {
         drive(node, from, !bl_level(wiring->reset));
+        return;
+    }
+    if (!wiring->fed_back) {
+        sample(node, from, until);
         return;
     }
     for (bl_time at = from; at < until;) {
@@ -126,8 +156,9 @@ static bool build(struct bl_part *part, struct bl_error *error)
     struct bl_port *d = bl_port(part, "d", 0);
     struct bl_port *q = bl_port(part, "q", 0);
     struct bl_port *qn = bl_port(part, "qn", 0);
+    const bool fed_back = bl_port_wiring(d)->faces_own_output;
     *(struct wiring *)node->wiring = (struct wiring){
-        .d = bl_node_reads(node, d, BL_REFERENCE),
+        .d = bl_node_reads(node, d, fed_back ? BL_REFERENCE : BL_DATA),
         .clock = bl_node_reads(node, bl_port(part, "clk", 0), BL_REFERENCE),
         .set = bl_node_reads(node, bl_port(part, "set", 0), BL_CONTROL),
         .reset = bl_node_reads(node, bl_port(part, "reset", 0), BL_CONTROL),
@@ -135,7 +166,7 @@ static bool build(struct bl_part *part, struct bl_error *error)
         .qn = bl_node_drives(node, qn),
         .delay = BL_MAX(bl_option(part, "delay")->integer, 1),
         .initial = bl_option(part, "initial")->integer,
-        .fed_back = bl_port_wiring(d)->faces_own_output,
+        .fed_back = fed_back,
     };
     return true;
 }

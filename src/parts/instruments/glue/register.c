@@ -1,0 +1,162 @@
+/* A flip-flop for each bit of a bus. It takes and gives whole blocks of words. */
+#include <inttypes.h>
+
+#include "kit/kit.h"
+#include "parts/instruments/instruments.h"
+
+enum reset_mode { ASYNC, SYNC };
+
+struct wiring {
+    struct bl_input *d;
+    struct bl_input *clock;
+    struct bl_input *enable;
+    struct bl_input *reset;
+    struct bl_signal *q;
+    uint32_t width;
+    uint32_t initial;
+    enum reset_mode reset_mode;
+    bl_time delay;
+};
+
+struct state {
+    uint32_t q;
+};
+
+static bool stays_at(struct bl_input *in, uint32_t value, const struct bl_edges *edges)
+{
+    const bl_time first = bl_edges_time(edges, 0), last = bl_edges_time(edges, edges->count - 1);
+    return bl_read_at(in, first - 1).value == value && bl_next_change(in, first, last) == last;
+}
+
+/* What q becomes at each edge. It may shorten the run, as bl_sample() does. */
+static void apply_controls(struct bl_node *node, struct bl_word_run *run)
+{
+    const struct wiring wiring = *(const struct wiring *)node->wiring;
+    const bool ignores_reset = wiring.reset_mode == ASYNC;
+    if (stays_at(wiring.enable, 1, &run->edges) &&
+        (ignores_reset || stays_at(wiring.reset, 0, &run->edges)))
+        return;
+    struct bl_word_run enable, reset;
+    bl_sample(wiring.enable, &run->edges, &enable);
+    bl_sample(wiring.reset, &enable.edges, &reset);
+    run->edges = reset.edges;
+    const size_t count = run->edges.count;
+    const void *taken = run->words;
+    const uint16_t *enabled = enable.words, *is_reset = reset.words;
+    void *words = bl_scratch(node, count * bl_word_size(wiring.width));
+    uint32_t q = ((const struct state *)node->state)->q;
+    for (size_t i = 0; i < count; i++) {
+        /* Masks, since a branch on an enable that follows the data would often be mispredicted. */
+        const uint32_t resets = -(uint32_t)(is_reset[i] & !ignores_reset);
+        const uint32_t loads = -(uint32_t)enabled[i] | resets;
+        const uint32_t next =
+            (bl_word_at(taken, wiring.width, i) & ~resets) | (wiring.initial & resets);
+        q = (q & ~loads) | (next & loads);
+        bl_word_put(words, wiring.width, i, q);
+    }
+    run->words = words;
+}
+
+static void run(struct bl_node *node, bl_time from, bl_time until)
+{
+    const struct wiring *wiring = node->wiring;
+    struct state *state = node->state;
+    if (from == node->powered_at) {
+        state->q = wiring->initial;
+        bl_drive(wiring->q, from + 1, state->q);
+    }
+    if (wiring->reset_mode == ASYNC && bl_level(wiring->reset)) {
+        state->q = wiring->initial;
+        bl_drive(wiring->q, from + wiring->delay, state->q);
+        return;
+    }
+    struct bl_word_run run;
+    for (bl_time at = from; bl_next_words(wiring->clock, BL_RISING, wiring->d, &at, until, &run);) {
+        const size_t count = run.edges.count;
+        apply_controls(node, &run);
+        if (run.edges.count < count)
+            at = bl_edges_time(&run.edges, run.edges.count);
+        state->q = bl_word_at(run.words, wiring->width, run.edges.count - 1);
+        const struct bl_edges later = bl_edges_delay(&run.edges, wiring->delay);
+        bl_drive_words(wiring->q, &later, run.words);
+    }
+}
+
+static const struct bl_node_type register_node = {
+    .run = run,
+    .wiring_size = sizeof(struct wiring),
+    .state_size = sizeof(struct state),
+};
+
+static bool build(struct bl_part *part, struct bl_error *error)
+{
+    const uint32_t width = (uint32_t)bl_option(part, "width")->integer;
+    const struct bl_value *initial = bl_option(part, "initial");
+    if (initial->integer >> width)
+        return bl_value_refuse(initial, error,
+                               "`initial` is %" PRId64 ", which does not fit a `width` of %u bits",
+                               initial->integer, width);
+    const enum reset_mode mode = (enum reset_mode)bl_option(part, "reset_mode")->integer;
+    struct bl_node *node = bl_node_new(part, &register_node);
+    *(struct wiring *)node->wiring = (struct wiring){
+        .d = bl_node_reads(node, bl_port(part, "d", 0), BL_DATA),
+        .clock = bl_node_reads(node, bl_port(part, "clk", 0), BL_DATA),
+        .enable = bl_node_reads(node, bl_port(part, "en", 0), BL_DATA),
+        .reset =
+            bl_node_reads(node, bl_port(part, "reset", 0), mode == SYNC ? BL_DATA : BL_CONTROL),
+        .q = bl_node_drives(node, bl_port(part, "q", 0)),
+        .width = width,
+        .initial = (uint32_t)initial->integer,
+        .reset_mode = mode,
+        .delay = BL_MAX(bl_option(part, "delay")->integer, 1),
+    };
+    return true;
+}
+
+static bool is_held_at(struct bl_why *why, const struct bl_port *port, uint32_t value)
+{
+    const struct bl_sight sight = bl_look(why, port);
+    return !sight.is_moving && !sight.is_toggled && sight.reading.value == value;
+}
+
+static void explain(const struct bl_part *part, const struct bl_port *output, struct bl_why *why)
+{
+    (void)output;
+    const struct bl_port *reset = bl_port(part, "reset", 0), *enable = bl_port(part, "en", 0);
+    bl_needs(why, (struct bl_need){BL_NEED_DATA, bl_port(part, "d", 0)});
+    bl_needs(why, (struct bl_need){BL_NEED_CLOCK, bl_port(part, "clk", 0)});
+    bl_needs(why, (struct bl_need){BL_NEED_TIME, .time = bl_option(part, "delay")->integer});
+    if (is_held_at(why, reset, 1))
+        bl_blame(why, BL_CAUSE_STOPS, reset, "%s is held in reset", part->name);
+    else if (is_held_at(why, enable, 0))
+        bl_blame(why, BL_CAUSE_STOPS, enable, "%s keeps its last word", part->name);
+}
+
+static const struct bl_pin_def pins[] = {
+    {"d", .width_option = "width", .direction = BL_IN, .help = "Sampled as clk rises"},
+    {"clk", 1, BL_IN, .help = "Clock"},
+    {"en", 1, BL_IN, .pull = BL_PULL_UP, .help = "Clock enable: if low as clk rises, q stays"},
+    {"reset", 1, BL_IN, .pull = BL_PULL_DOWN, .help = "High sets q to `initial`, whatever en is"},
+    {"q", .width_option = "width", .direction = BL_OUT, .help = "One word for each rise of clk"},
+    {0},
+};
+
+static const char *const reset_modes[] = {"async", "sync", NULL};
+
+static const struct bl_option options[] = {
+    {"width", BL_OPTION_INTEGER, "10", "Bus bits", .least = 1, .most = 32},
+    {"initial", BL_OPTION_INTEGER, "0", "q at power-up and after a reset", .most = UINT32_MAX},
+    {"reset_mode", BL_OPTION_CHOICE, "async", "Whether reset acts at once, or as clk rises",
+     .choices = reset_modes},
+    {"delay", BL_OPTION_TIME, "0ps", "From clk or reset to q"},
+    {0},
+};
+
+const struct bl_part_type bl_register_type = {
+    .name = "register",
+    .summary = "A bus register with clock enable and reset",
+    .pins = pins,
+    .options = options,
+    .build = build,
+    .explain = explain,
+};

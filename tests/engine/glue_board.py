@@ -1,0 +1,117 @@
+"""Seeded random nets of glue between unrelated clocks, words and lines, with faults."""
+
+import json
+import random
+
+from random_board import RandomBoard
+
+OPS = ("and", "or", "xor", "nand", "nor", "xnor")
+
+
+class GlueBoard(RandomBoard):
+    """Each new part takes its inputs from the pins so far. Sinks record, and a chip times."""
+
+    def __init__(self, seed, parts=8, steps=6, longest_wait_ns=1500):
+        self.random = random.Random(seed)
+        self.format = 1 + seed % 2
+        self.parts, self.wires, self.files = {}, [], []
+        self.lanes, self.buses, self.clocks, self.switches, self.moves = [], [], [], [], []
+        self.main = self.clock(self.pick("50MHz", "66MHz", "74.25MHz/1.001"))
+        self.clock(self.parts["clock_0"]["rate"], duty=self.pick("50%", "35%"))
+        self.clock(self.pick("1MHz", "3.3MHz", "27MHz", "50.1MHz", "120MHz"))
+        self.bits = list(self.clocks)
+        for _ in range(2):
+            source = self.words(self.any_clock(), 10, delay=self.pick("1ns", "2ns", "7ns", "13ns"))
+            self.bits += [f"{source}.data{self.random.randrange(10)}" for _ in range(2)]
+            self.switches.append(f"{source}.oe")
+        for _ in range(parts):
+            self.pick(*self.kinds())()
+        self.script = [{"wait": "1us"}]
+        self.observe()
+        for _ in range(steps):
+            self.script += [self.mishap(), {"wait": f"{self.random.randint(1, longest_wait_ns)}ns"}]
+
+    def kinds(self):
+        return [self.gate, self.flip_flop] * 3 + [self.line, self.register, self.switch] * 2
+
+    def text(self):
+        return json.dumps({**json.loads(super().text()), "bitlane": self.format}, indent=1)
+
+    def any_clock(self):
+        return self.pick(self.main, self.main, *self.clocks)
+
+    def any_bit(self):
+        return self.pick(*self.bits, *self.bits[-3:] * 3)
+
+    def glue(self, kind, **options):
+        return self.add(kind, delay=self.pick("0ps", "700ps", "5ns", "33ns"), **options)
+
+    def feed(self, pin):
+        self.wire(self.any_bit(), pin, invert=self.pick(False, False, True))
+
+    def feed_bus(self, pin):
+        """Ten bits: a whole bus, or a part of one and single bits."""
+        whole = self.pick(10, 9, 7, 0)
+        if whole:
+            self.wire(f"{self.pick(*self.buses)}{whole - 1}..0", f"{pin}{whole - 1}..0")
+        for bit in range(whole, 10):
+            if self.pick(True, True, True, False):
+                self.feed(f"{pin}{bit}")
+
+    def gate(self):
+        gate = self.glue("gate", op=self.pick(*OPS))
+        for pin in "abc"[:self.pick(1, 2, 2, 3)]:
+            self.feed(f"{gate}.{pin}")
+        self.switches.append(f"{gate}.d")
+        self.bits.append(f"{gate}.out")
+
+    def flip_flop(self):
+        flip_flop = self.glue("flip-flop")
+        self.feed(f"{flip_flop}.d")
+        self.wire(self.pick(self.any_clock(), self.main, self.any_bit()), f"{flip_flop}.clk")
+        self.switches.append(f"{flip_flop}.set")
+        self.bits.append(f"{flip_flop}.{self.pick('q', 'qn')}")
+
+    def line(self):
+        source = self.add("bit-source", rate=self.pick("50Mb/s", "270Mb/s"))
+        buffer = self.glue("gate", op="or")
+        self.wire(f"{source}.out", f"{buffer}.a")
+        self.lanes.append(f"{source}.out")
+        self.bits.append(f"{buffer}.out")
+
+    def register(self):
+        register = self.glue("register", reset_mode=self.pick("async", "sync"), initial=5)
+        self.feed_bus(f"{register}.d")
+        self.wire(self.pick(self.any_clock(), self.main, self.any_bit()), f"{register}.clk")
+        for pin in self.pick([], ["en"], ["reset"], ["en", "reset"]):
+            self.feed(f"{register}.{pin}")
+        self.buses.append(f"{register}.q")
+        self.bits.append(f"{register}.q1")
+
+    def switch(self):
+        kind, select, inputs = self.pick(("multiplexer", "sel", "ab"), ("tri-state", "oe", ["in"]))
+        width = self.pick(1, 10)
+        switch = self.glue(kind, width=width)
+        self.feed(f"{switch}.{select}")
+        for pin in inputs:
+            (self.feed if width == 1 else self.feed_bus)(f"{switch}.{pin}")
+        self.bits.append(f"{switch}.out" + ("" if width == 1 else "0"))
+        if width > 1:
+            self.buses.append(f"{switch}.out")
+
+    def observe(self):
+        inputs = []
+        for width in (10, 20):
+            sink = self.recorder("word-sink", "hex", width=width)
+            self.feed_bus(f"{sink}.data")
+            self.wire(self.pick(self.any_clock(), self.main, self.any_bit()), f"{sink}.clk")
+            inputs.append(f"{sink}.data")
+        self.feed(f"{sink}.data19")
+        self.feed(self.recorder("bit-sink", "bits") + ".in")
+        pins = {"TCKRFN": self.pick(0, 1), "PWDNN": 1, "DEN": 1, "SYNC1": 0, "SYNC2": 0}
+        timed = self.add("as1160", pins=pins)
+        self.wire(self.main, f"{timed}.TCLK")
+        self.feed_bus(f"{timed}.DIN")
+        self.script.append({"wait": "8us"})  # for its PLL, after which it checks setup and hold
+        self.buses += inputs + [f"{timed}.DIN"]
+        self.buses += [bit for bit in self.bits if bit.startswith(("gate", "flip"))]
