@@ -31,6 +31,15 @@ static inline uint64_t bl_low_mask(uint32_t width)
     return width >= 64 ? UINT64_MAX : (UINT64_C(1) << width) - 1;
 }
 
+/* Outside the x86/ folders, the compiler's own would be a call. */
+static inline uint32_t bl_count_ones(uint64_t bits)
+{
+    bits -= bits >> 1 & UINT64_C(0x5555555555555555);
+    bits = (bits & UINT64_C(0x3333333333333333)) + (bits >> 2 & UINT64_C(0x3333333333333333));
+    bits = (bits + (bits >> 4)) & UINT64_C(0x0F0F0F0F0F0F0F0F);
+    return (uint32_t)(bits * UINT64_C(0x0101010101010101) >> 56);
+}
+
 static inline uint64_t bl_load64(const void *from)
 {
     uint64_t value;
@@ -57,6 +66,11 @@ static inline void bl_bit_flip(uint8_t *data, size_t at)
 static inline uint64_t bl_bits_get(const uint8_t *data, size_t at, uint32_t width)
 {
     return (bl_load64(data + at / 8) >> (at % 8)) & bl_low_mask(width);
+}
+
+static inline uint64_t bl_bits_get64(const uint8_t *data, size_t at)
+{
+    return bl_load64(data + at / 8) >> (at % 8) | (uint64_t)data[at / 8 + 8] << 1 << (63 - at % 8);
 }
 
 /* Writes up to 57 bits at any position, and keeps their neighbours. */

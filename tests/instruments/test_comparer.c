@@ -163,6 +163,23 @@ static void another_stream_never_locks(void **state)
     assert_int_equal(judge(&link).compared, 0);
 }
 
+/* Blocks take shortcuts that single words do not, so judge() is the test. */
+static void a_link_that_keeps_breaking_is_judged_alike_in_any_blocks(void **state)
+{
+    for (uint64_t seed = 0; seed < 16; seed++) {
+        struct link link =
+            random_link(seed % 2 ? BL_STREAM_CHARACTERS : BL_STREAM_WORDS, seed, seed % 4 * 20);
+        struct bl_random random = {seed, 1 << 20};
+        delay_by(&link, 3 + 20 * seed);
+        for (size_t i = 0; i < WORDS; i++) {
+            static const uint64_t percent_wrong[] = {0, 10, 100, 3, 30};
+            if (bl_random_below(&random, 100) < percent_wrong[i / 400 % 5])
+                link.received[i] = i % 9 ? 0x400 + i / 70 % 2 : COMMA;
+        }
+        assert_true(judge(&link).losses >= 3);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -171,6 +188,7 @@ int main(void)
         cmocka_unit_test(a_word_lost_from_a_repeating_pattern_is_seen),
         cmocka_unit_test(fill_may_come_and_go_but_nothing_else),
         cmocka_unit_test(a_link_that_gives_only_fill_has_lost_the_data),
+        cmocka_unit_test(a_link_that_keeps_breaking_is_judged_alike_in_any_blocks),
         cmocka_unit_test(another_stream_never_locks),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -23,9 +23,10 @@ static struct bl_bits inverse_of(struct bl_group *group, struct bl_bits bits)
     const size_t bytes = bl_bytes_for_bits(bits.offset % 8 + bits.count);
     const uint8_t *restrict from = bits.data + bits.offset / 8;
     uint8_t *restrict to = bl_group_take(group, bytes);
-    for (size_t block = 0; block < bytes; block += 64) {
-        for (size_t i = 0; i < 64; i++)
-            to[block + i] = (uint8_t)~from[block + i];
+    for (size_t at = 0; at < bytes; at += 2 * sizeof(uint64_t)) {
+        const uint64_t low = bl_load64(from + at), high = bl_load64(from + at + sizeof low);
+        bl_store64(to + at, ~low);
+        bl_store64(to + at + sizeof low, ~high);
     }
     return (struct bl_bits){to, bits.offset % 8, bits.count};
 }

@@ -24,6 +24,13 @@ static bool take_frame(struct bl_as1161_core *core, struct bl_bits line, size_t 
     return true;
 }
 
+/* Where the line rises in the twelve bits from `at`, which is not its first. */
+static inline uint32_t rises_at(struct bl_bits line, size_t at)
+{
+    const uint32_t bits = (uint32_t)bl_bits_get(line.data, line.offset + at - 1, FRAME + 1);
+    return bits >> 1 & ~bits;
+}
+
 /* Takes any twelve bits: the step from a stop bit to a start bit is somewhere in them. */
 static enum bl_as1161_event search(struct bl_as1161_core *core, uint32_t bits)
 {
@@ -54,6 +61,32 @@ static enum bl_as1161_event search(struct bl_as1161_core *core, uint32_t bits)
         core->fill = FRAME - start;
     }
     return BL_AS1161_LOCKED;
+}
+
+/*
+ * Does what search() would for the whole frames from bit `at` on that cannot end it, and gives the
+ * bit after them. Noise gives each test a toss of a coin, so the first loop has no branch on them.
+ */
+static size_t search_on(struct bl_as1161_core *core, struct bl_bits line, size_t at)
+{
+    const uint32_t young = BL_MIN(BEYOND_CHANCE, core->lock_frames);
+    uint32_t candidates = core->candidates, watched = core->watched;
+    for (; at + FRAME <= line.count && watched < young; at += FRAME) {
+        const uint32_t rises = rises_at(line, at);
+        const uint32_t left = candidates & rises;
+        const uint32_t lasts = 0 - (uint32_t)(left != 0), afresh = rises ? EVERY_PLACE : 0;
+        candidates = left | (afresh & ~lasts);
+        watched = (watched + 1) & lasts;
+    }
+    const bool is_withheld = core->withheld && (candidates & (candidates - 1));
+    for (; at + FRAME <= line.count && (watched < core->lock_frames || is_withheld) &&
+           !(candidates & ~rises_at(line, at));
+         at += FRAME)
+        watched += watched < core->lock_frames;
+    core->candidates = candidates;
+    core->watched = watched;
+    core->last_bit = bl_bit_get(line.data, line.offset + at - 1);
+    return at;
 }
 
 bool bl_as1161_miss_frame(struct bl_as1161_core *core)
@@ -87,6 +120,8 @@ struct bl_as1161_received bl_as1161_deserialize(struct bl_as1161_core *core, str
     while (!got.event && take_frame(core, line, &got.bits, &frame)) {
         if (!core->locked) {
             got.event = search(core, frame);
+            if (!got.event)
+                got.bits = search_on(core, line, got.bits);
             continue;
         }
         follow(core, frame, words, &got);

@@ -111,8 +111,9 @@ static void gain_lock(struct bl_node *node, const struct bl_clock *bits, int64_t
     const struct bl_wave wave = rclk_wave(node);
     bl_as1161_rclk_start(&state->rclk, &wave, state->locked_at);
     drive_rclk(node, state->locked_at);
-    bl_log(node, BL_EVENT_LOCK, bl_clock_edge(bits, next_bit - 1), "Locked to frames at %s",
-           bl_show(bl_clock_hertz(&state->outputs), "Hz").text);
+    if (bl_logging(node, BL_EVENT_LOCK))
+        bl_log(node, BL_EVENT_LOCK, bl_clock_edge(bits, next_bit - 1), "Locked to frames at %s",
+               bl_show(bl_clock_hertz(&state->outputs), "Hz").text);
 }
 
 static void lose_lock(struct bl_node *node, bl_time cause, bl_time effect, const char *why)

@@ -10,7 +10,9 @@ enum {
     LOCK_WORDS = 16,
     LOCK_BITS = 64,
     MISMATCH_DOUBT = 4,
-    FAILURES_PER_REST = 16
+    FAILURES_PER_REST = 16,
+    LOOK_AHEAD = 32,
+    PACING_RETRY = 16
 };
 
 bool bl_comparer_init(struct bl_comparer *comparer, const struct bl_stream *sent)
@@ -113,6 +115,13 @@ static void set_lock(struct bl_comparer *comparer, bool locked, bl_time time)
     comparer->on_lock(comparer->context, locked, time);
 }
 
+/* Where `item` may have followed `previous`: in an elastic stream, fill may lie between them. */
+static struct bl_word_pair pair_of(const struct bl_comparer *comparer, uint32_t previous,
+                                   uint32_t item)
+{
+    return (struct bl_word_pair){item, {previous, comparer->elastic ? BL_K28_5 : previous}};
+}
+
 /*
  * An attempt begins at a change of value, so that a stuck line never locks to a quiet stretch.
  * Its first two items are then matched.
@@ -120,16 +129,15 @@ static void set_lock(struct bl_comparer *comparer, bool locked, bl_time time)
 static void begin_attempt(struct bl_comparer *comparer, uint32_t item, int64_t sent)
 {
     const int64_t oldest = BL_MAX(sent - comparer->longest_delay, 0);
-    for (int64_t number = sent - 1; number >= oldest; number--) {
-        if (sent_item(comparer, number) != item)
-            continue;
+    struct bl_word_pair pair = pair_of(comparer, comparer->previous, item);
+    pair.after_any = comparer->constant;
+    for (int64_t number = sent;
+         (number = bl_sent_log_find_last(&comparer->log, oldest, number, &pair)) >= oldest;) {
         const int64_t before = before_fill(comparer, number, oldest);
         if (comparer->constant ||
             (before >= oldest && sent_item(comparer, before) == comparer->previous))
             comparer->candidates[comparer->candidate_count++] = number + 1;
     }
-    comparer->matched = comparer->constant ? 1 : 2;
-    comparer->attempt_items = 1;
 }
 
 static void continue_attempt(struct bl_comparer *comparer, uint32_t item, int64_t sent)
@@ -149,39 +157,151 @@ static void continue_attempt(struct bl_comparer *comparer, uint32_t item, int64_
     }
 }
 
-static bl_time arrival(const struct bl_arrivals *arrivals, size_t index)
+/* The way through one block of arrivals. */
+struct walk {
+    const struct bl_arrivals *arrivals;
+    size_t count;
+    size_t at;
+    /*
+     * Up to arrival `paced_until`, `at` * `pace` + `lead` items have been sent by each. That saves
+     * most divisions. The pace is 1, or 0 for arrivals that all come at once.
+     */
+    int64_t pace;
+    size_t paced_until;
+    int64_t lead;
+    size_t next_pacing; /* where it is next worth working that out */
+};
+
+static bl_time arrival(const struct walk *walk, size_t index)
 {
-    return bl_edges_time(&arrivals->edges, index * arrivals->stride);
+    return bl_edges_time(&walk->arrivals->edges, index * walk->arrivals->stride);
 }
 
-static bool fits_lapsed_delay(struct bl_comparer *comparer, uint32_t item, bl_time time)
+static struct bl_bits next_items(const struct bl_comparer *comparer, const struct walk *walk,
+                                 size_t count)
 {
-    const int64_t sent = bl_sent_log_count_by(&comparer->log, time), due = comparer->lapsed;
-    const bool in_reach = due < sent && due >= sent - comparer->longest_delay;
+    const size_t item_bits = comparer->log.item_bits;
+    return bl_bits_slice(walk->arrivals->items, walk->at * item_bits, count * item_bits);
+}
+
+static uint32_t item_at(const struct bl_comparer *comparer, const struct walk *walk, size_t index)
+{
+    const struct bl_bits items = walk->arrivals->items;
+    const uint32_t item_bits = comparer->log.item_bits;
+    return (uint32_t)bl_bits_get(items.data, items.offset + index * item_bits, item_bits);
+}
+
+static void find_pace(const struct bl_comparer *comparer, struct walk *walk)
+{
+    const struct bl_arrivals *arrivals = walk->arrivals;
+    const int64_t sent = bl_sent_log_count_by(&comparer->log, arrival(walk, walk->at));
+    walk->lead = sent - (int64_t)walk->at * walk->pace;
+    walk->paced_until = walk->pace ? walk->at + 1 : walk->count;
+    if (!walk->pace || walk->at < walk->next_pacing)
+        return;
+    const struct bl_edges rest =
+        bl_edges_slice(&arrivals->edges, walk->at * arrivals->stride, walk->count - walk->at);
+    const size_t paced = bl_sent_log_keeps_pace(&comparer->log, sent, &rest, arrivals->stride);
+    walk->paced_until = walk->at + paced;
+    walk->next_pacing = paced > 1 ? 0 : walk->at + PACING_RETRY;
+}
+
+/* How many items had been sent when the next one arrived. */
+static inline int64_t sent_by_now(const struct bl_comparer *comparer, struct walk *walk)
+{
+    if (walk->at >= walk->paced_until)
+        find_pace(comparer, walk);
+    return (int64_t)walk->at * walk->pace + walk->lead;
+}
+
+static bool is_in_reach(const struct bl_comparer *comparer, int64_t number, int64_t sent)
+{
+    return number < sent && number >= sent - comparer->longest_delay;
+}
+
+/* For how many arrivals in a row the items from `number` on are known to be in reach. */
+static size_t count_in_reach(const struct bl_comparer *comparer, struct walk *walk, int64_t number)
+{
+    const int64_t sent = sent_by_now(comparer, walk);
+    if (!is_in_reach(comparer, number, sent))
+        return 0;
+    const size_t paced = walk->paced_until - walk->at;
+    return walk->pace ? paced : BL_MIN(paced, (size_t)(sent - number));
+}
+
+static bool fits_lapsed_delay(struct bl_comparer *comparer, uint32_t item, int64_t sent)
+{
+    const int64_t due = comparer->lapsed;
+    const bool in_reach = is_in_reach(comparer, due, sent);
     comparer->lapsed = in_reach ? due + 1 : 0;
     return in_reach && sent_item(comparer, due) == item;
 }
 
-static void hunt(struct bl_comparer *comparer, const struct bl_arrivals *arrivals, size_t index,
-                 uint32_t item)
+/*
+ * An attempt lasts as long as its best delay, so the others need not be followed. On bits, where a
+ * quarter of all delays fit at first, this looks ahead to find the best, 64 delays at a time.
+ * False if too few bits are known to come at a steady pace.
+ */
+static bool begin_attempt_on_bits(struct bl_comparer *comparer, const struct walk *walk,
+                                  int64_t sent)
+{
+    const struct bl_sent_log *log = &comparer->log;
+    if (log->item_bits > 1 || comparer->constant || comparer->lock_items < LOOK_AHEAD ||
+        !walk->pace || walk->at + LOOK_AHEAD > walk->paced_until)
+        return false;
+    const struct bl_bits bits = next_items(comparer, walk, LOOK_AHEAD);
+    /* Bit 0 is the one before, and each delay is named by the item that it would have been. */
+    const uint64_t coming = bl_bits_get64(bits.data, bits.offset) << 1 | comparer->previous;
+    const int64_t oldest = BL_MAX(sent - comparer->longest_delay, 0);
+    uint32_t best = 2;
+    for (int64_t end = sent - 1; end > oldest; end -= 64) {
+        const int64_t first = BL_MAX(end - 64, oldest);
+        const size_t place = bl_sent_log_place(log, first);
+        const uint64_t low = bl_bits_get64(log->data, place);
+        const uint64_t high = bl_bits_get64(log->data, place + 64) << 1;
+        uint64_t fits = bl_low_mask((uint32_t)(end - first));
+        uint32_t length = 0;
+        for (; length < LOOK_AHEAD; length++) {
+            const uint64_t sent_bits = low >> length | high << (63 - length);
+            const uint64_t left = fits & (sent_bits ^ ((coming >> length & 1) - 1));
+            /* Going on to the best length so far costs less than a branch that is hard to guess. */
+            if ((length >= best) & !left)
+                break;
+            fits = left;
+        }
+        if (!fits)
+            continue;
+        if (length > best)
+            comparer->candidate_count = 0;
+        best = length;
+        for (uint32_t top; fits; fits ^= UINT64_C(1) << top) {
+            top = 63 - (uint32_t)__builtin_clzll(fits);
+            comparer->candidates[comparer->candidate_count++] = first + top + 2;
+        }
+    }
+    return true;
+}
+
+static void hunt(struct bl_comparer *comparer, struct walk *walk, uint32_t item)
 {
     const bool changed = comparer->has_previous && item != comparer->previous;
     const bool may_begin = !comparer->rest && (changed || comparer->constant);
     comparer->rest -= comparer->rest > 0;
-    if (comparer->candidate_count || may_begin) {
-        const int64_t sent = bl_sent_log_count_by(&comparer->log, arrival(arrivals, index));
-        if (comparer->candidate_count)
-            continue_attempt(comparer, item, sent);
-        if (!comparer->candidate_count && may_begin) {
+    if (comparer->candidate_count)
+        continue_attempt(comparer, item, sent_by_now(comparer, walk));
+    if (!comparer->candidate_count && may_begin) {
+        const int64_t sent = sent_by_now(comparer, walk);
+        if (!begin_attempt_on_bits(comparer, walk, sent))
             begin_attempt(comparer, item, sent);
-            /* Attempts are costly, so they thin out on a stream that is never right. */
-            comparer->failures++;
-            comparer->rest =
-                BL_MIN(comparer->failures / FAILURES_PER_REST, comparer->longest_delay / 8);
-        }
+        comparer->matched = comparer->constant ? 1 : 2;
+        comparer->attempt_items = 1;
+        /* Attempts are costly, so they thin out on a stream that is never right. */
+        comparer->failures++;
+        comparer->rest =
+            BL_MIN(comparer->failures / FAILURES_PER_REST, comparer->longest_delay / 8);
     }
     if (comparer->lapsed)
-        comparer->excused += fits_lapsed_delay(comparer, item, arrival(arrivals, index));
+        comparer->excused += fits_lapsed_delay(comparer, item, sent_by_now(comparer, walk));
     comparer->previous = item;
     comparer->has_previous = true;
     if (!comparer->candidate_count) {
@@ -189,8 +309,67 @@ static void hunt(struct bl_comparer *comparer, const struct bl_arrivals *arrival
     } else if (comparer->matched >= comparer->lock_items) {
         comparer->next = comparer->candidates[0];
         comparer->compared += comparer->has_locked ? comparer->attempt_items : comparer->matched;
-        set_lock(comparer, true, arrival(arrivals, index));
+        set_lock(comparer, true, arrival(walk, walk->at));
     }
+}
+
+/* A bit for each of the next `count` arrivals, up to BL_MASK_WORDS, that is `value`. */
+static uint64_t arrivals_equal_to(const struct bl_comparer *comparer, const struct walk *walk,
+                                  size_t count, uint32_t value)
+{
+    const struct bl_bits items = next_items(comparer, walk, count);
+    if (comparer->log.item_bits > 1)
+        return bl_words_equal_to(items.data + items.offset / 8, comparer->log.item_bits / 8, count,
+                                 value);
+    const uint64_t bits = bl_bits_get64(items.data, items.offset);
+    return (value ? bits : ~bits) & bl_low_mask((uint32_t)count);
+}
+
+static uint64_t arrivals_without_fill(const struct bl_comparer *comparer, const struct walk *walk,
+                                      size_t count)
+{
+    const uint64_t all = bl_low_mask((uint32_t)count);
+    return comparer->elastic ? all ^ arrivals_equal_to(comparer, walk, count, BL_K28_5) : all;
+}
+
+/*
+ * Does what hunt() would for some items at which no attempt may begin, because it is resting or
+ * because they bring no change. False if the next item is not one of those.
+ */
+static bool pass_over(struct bl_comparer *comparer, struct walk *walk)
+{
+    size_t count = BL_MIN(walk->count - walk->at, BL_MASK_WORDS);
+    if (comparer->rest)
+        count = BL_MIN(count, (size_t)comparer->rest);
+    else if (comparer->constant || !comparer->has_previous)
+        return false;
+    if (comparer->lapsed) {
+        const size_t in_reach = count_in_reach(comparer, walk, comparer->lapsed);
+        if (!in_reach)
+            return false;
+        count = BL_MIN(count, in_reach);
+    }
+    uint64_t passed = arrivals_without_fill(comparer, walk, count);
+    const uint64_t changes =
+        comparer->rest ? 0 : passed & ~arrivals_equal_to(comparer, walk, count, comparer->previous);
+    if (changes) {
+        count = (size_t)__builtin_ctzll(changes);
+        passed &= bl_low_mask((uint32_t)count);
+    }
+    if (passed) {
+        const int64_t items = comparer->elastic ? bl_count_ones(passed) : (int64_t)count;
+        if (comparer->lapsed) {
+            comparer->excused += bl_count_ones(bl_sent_log_equal_items(
+                &comparer->log, comparer->lapsed, next_items(comparer, walk, count)));
+            comparer->lapsed += items;
+        }
+        count_wrong(comparer, items);
+        comparer->rest -= BL_MIN(comparer->rest, items);
+        comparer->previous =
+            item_at(comparer, walk, walk->at + 63 - (size_t)__builtin_clzll(passed));
+    }
+    walk->at += count;
+    return !changes;
 }
 
 /* Whether the items before `other` are those that were matched before `next`. */
@@ -212,9 +391,13 @@ static bool explains_as_well(const struct bl_comparer *comparer, int64_t other, 
 static int64_t step_at_longer_delay(const struct bl_comparer *comparer, uint32_t item, int64_t sent)
 {
     const int64_t oldest = BL_MAX(sent - 2 * comparer->longest_delay, 0);
-    for (int64_t other = comparer->next - 1; other >= BL_MAX(sent - comparer->longest_delay, 0);
-         other--)
-        if (sent_item(comparer, other) == item && explains_as_well(comparer, other, oldest))
+    const int64_t from = BL_MAX(sent - comparer->longest_delay, 0);
+    const int64_t last = before_fill(comparer, comparer->next, oldest);
+    struct bl_word_pair pair = pair_of(comparer, sent_item(comparer, BL_MAX(last, oldest)), item);
+    pair.after_any = last < oldest;
+    for (int64_t other = comparer->next;
+         (other = bl_sent_log_find_last(&comparer->log, from, other, &pair)) >= from;)
+        if (explains_as_well(comparer, other, oldest))
             return other + 1;
     return 0;
 }
@@ -227,9 +410,9 @@ static int64_t step_after_stumble(const struct bl_comparer *comparer, uint32_t i
     return step(comparer, skip_fill(comparer, comparer->next, sent) + 1, item, sent);
 }
 
-static void follow(struct bl_comparer *comparer, uint32_t item, bl_time time)
+static inline void follow(struct bl_comparer *comparer, struct walk *walk, uint32_t item)
 {
-    const int64_t sent = bl_sent_log_count_by(&comparer->log, time);
+    const int64_t sent = sent_by_now(comparer, walk);
     comparer->compared++;
     if (is_fill(comparer, item)) {
         comparer->next += comparer->next < sent && sent_item(comparer, comparer->next) == item;
@@ -252,14 +435,14 @@ static void follow(struct bl_comparer *comparer, uint32_t item, bl_time time)
     comparer->settled = true;
     comparer->doubt += MISMATCH_DOUBT;
     if (comparer->doubt >= comparer->loss_doubt) {
-        set_lock(comparer, false, time);
+        set_lock(comparer, false, arrival(walk, walk->at));
         comparer->lapsed = comparer->elastic ? 0 : comparer->next;
     }
 }
 
-void bl_comparer_wait(struct bl_comparer *comparer, bl_time time)
+static void give_up_on_overdue(struct bl_comparer *comparer, int64_t sent)
 {
-    const int64_t due = bl_sent_log_count_by(&comparer->log, time) - comparer->longest_delay;
+    const int64_t due = sent - comparer->longest_delay;
     if (comparer->locked) {
         comparer->next = skip_fill(comparer, comparer->next, due);
         if (comparer->next < due) {
@@ -280,17 +463,22 @@ void bl_comparer_wait(struct bl_comparer *comparer, bl_time time)
     comparer->candidate_count = kept;
 }
 
+void bl_comparer_wait(struct bl_comparer *comparer, bl_time time)
+{
+    if (comparer->locked || comparer->candidate_count)
+        give_up_on_overdue(comparer, bl_sent_log_count_by(&comparer->log, time));
+}
+
 /*
  * Whether `count` items, met in step, would each have been sent and not yet be overdue. On steady
  * clocks the two ends decide that, with 1 ps to spare for rounding.
  */
 static bool is_in_time(const struct bl_comparer *comparer, const struct bl_sent_block *block,
-                       const struct bl_arrivals *arrivals, size_t index, size_t count)
+                       const struct walk *walk, size_t count)
 {
     const struct bl_sent_log *log = &comparer->log;
     const size_t first = (size_t)(comparer->next - block->start), last = first + count - 1;
-    const bl_time first_at = arrival(arrivals, index),
-                  last_at = arrival(arrivals, index + count - 1);
+    const bl_time first_at = arrival(walk, walk->at), last_at = arrival(walk, walk->at + count - 1);
     if (bl_edges_time(&block->edges, first) >= first_at ||
         bl_edges_time(&block->edges, last) >= last_at)
         return false;
@@ -302,50 +490,116 @@ static bool is_in_time(const struct bl_comparer *comparer, const struct bl_sent_
     return bl_sent_log_count_by(log, last_at) - comparer->next <= comparer->longest_delay;
 }
 
-/* Does what follow() would for a stretch of right items, and gives its length. */
-static size_t follow_block(struct bl_comparer *comparer, const struct bl_arrivals *arrivals,
-                           size_t index, size_t count)
+/* How many of the next arrivals, met in step, would each have been sent and not yet be overdue. */
+static size_t count_in_time(const struct bl_comparer *comparer, struct walk *walk)
 {
-    if (comparer->doubt || comparer->next >= comparer->log.end)
-        return 0;
+    const size_t paced = count_in_reach(comparer, walk, comparer->next);
+    size_t count = walk->count - walk->at;
+    if (!paced || paced >= BL_MIN(count, BL_MASK_WORDS))
+        return paced;
+    /* The two clocks differ much, or their edges coincide. */
     const struct bl_sent_block *block = bl_sent_log_block(&comparer->log, comparer->next);
-    const size_t item_bits = comparer->log.item_bits;
     count = BL_MIN(count, (size_t)(block->start - comparer->next) + block->edges.count);
-    while (count > 1 && !is_in_time(comparer, block, arrivals, index, count))
+    while (count > paced && !is_in_time(comparer, block, walk, count))
         count /= 2;
-    if (count <= 1)
-        return 0;
-    const struct bl_bits items =
-        bl_bits_slice(arrivals->items, index * item_bits, count * item_bits);
-    count = bl_sent_log_agreement(&comparer->log, comparer->next, items);
-    /* `matched` is only of use up to the length of the log. */
-    for (size_t i = 0; i < count && comparer->matched <= 2 * comparer->longest_delay; i++)
-        comparer->matched += !is_fill(comparer, sent_item(comparer, comparer->next + (int64_t)i));
+    return BL_MAX(count, paced);
+}
+
+/* `count` leaves out fill. */
+static inline void take_right(struct bl_comparer *comparer, int64_t count)
+{
+    comparer->matched += count;
+    comparer->doubt -= BL_MIN(comparer->doubt, count);
+    comparer->stumbled &= !count;
+}
+
+/* Does what follow() would for right items while there is no doubt. False at any other item. */
+static bool follow_block(struct bl_comparer *comparer, struct walk *walk)
+{
+    const size_t in_time = count_in_time(comparer, walk);
+    if (!in_time)
+        return false;
+    const size_t count =
+        bl_sent_log_agreement(&comparer->log, comparer->next, next_items(comparer, walk, in_time));
+    const size_t end = walk->at + count;
+    /* `matched` is only of use until it has settled, and up to the length of the log. */
+    while (walk->at < end && !comparer->settled &&
+           comparer->matched <= 2 * comparer->longest_delay) {
+        const size_t some = comparer->elastic ? BL_MIN(end - walk->at, BL_MASK_WORDS) : count;
+        const int64_t right = comparer->elastic
+                                  ? bl_count_ones(arrivals_without_fill(comparer, walk, some))
+                                  : (int64_t)some;
+        take_right(comparer, right);
+        walk->at += some;
+    }
+    walk->at = end;
     comparer->next += (int64_t)count;
     comparer->compared += (int64_t)count;
-    return count;
+    return count == in_time;
+}
+
+/*
+ * The same where errors are many: one comparison marks all that are wrong among the next items.
+ * Those marks are good for as long as follow() keeps to the delay. False if no item was taken.
+ */
+static bool follow_marks(struct bl_comparer *comparer, struct walk *walk)
+{
+    const size_t in_reach = count_in_reach(comparer, walk, comparer->next);
+    const size_t first = walk->at, count = BL_MIN(in_reach, BL_MASK_WORDS);
+    if (count < 2)
+        return false;
+    const int64_t first_due = comparer->next;
+    const uint64_t all = bl_low_mask((uint32_t)count);
+    const uint64_t data = arrivals_without_fill(comparer, walk, count);
+    uint64_t wrong =
+        all ^ bl_sent_log_equal_items(&comparer->log, first_due, next_items(comparer, walk, count));
+    for (size_t done = 0;; wrong &= wrong - 1) {
+        const size_t end = wrong ? (size_t)__builtin_ctzll(wrong) : count;
+        const int64_t right =
+            data == all
+                ? (int64_t)(end - done)
+                : bl_count_ones(data & bl_low_mask((uint32_t)end) & ~bl_low_mask((uint32_t)done));
+        take_right(comparer, right);
+        comparer->compared += (int64_t)(end - done);
+        comparer->next = first_due + (int64_t)end;
+        walk->at = first + end;
+        if (!wrong)
+            return true;
+        follow(comparer, walk, item_at(comparer, walk, walk->at));
+        walk->at++;
+        done = end + 1;
+        if (!comparer->locked || comparer->next != first_due + (int64_t)done)
+            return true;
+    }
+}
+
+/* False if the next item must be taken by itself. */
+static bool take_several(struct bl_comparer *comparer, struct walk *walk)
+{
+    if (!comparer->locked)
+        return !comparer->candidate_count && pass_over(comparer, walk);
+    return comparer->doubt ? follow_marks(comparer, walk) : follow_block(comparer, walk);
+}
+
+static void take_one(struct bl_comparer *comparer, struct walk *walk)
+{
+    const uint32_t item = item_at(comparer, walk, walk->at);
+    if (comparer->locked || (comparer->candidate_count && !is_fill(comparer, item)))
+        give_up_on_overdue(comparer, sent_by_now(comparer, walk));
+    if (comparer->locked)
+        follow(comparer, walk, item);
+    else if (!is_fill(comparer, item))
+        hunt(comparer, walk, item);
+    walk->at++;
 }
 
 void bl_comparer_take(struct bl_comparer *comparer, const struct bl_arrivals *arrivals)
 {
-    const uint32_t item_bits = comparer->log.item_bits;
-    const size_t count = arrivals->items.count / item_bits;
-    for (size_t i = 0; i < count; i++) {
-        if (comparer->locked) {
-            i += follow_block(comparer, arrivals, i, count - i);
-            if (i == count)
-                break;
-        }
-        const uint32_t item = (uint32_t)bl_bits_get(
-            arrivals->items.data, arrivals->items.offset + i * item_bits, item_bits);
-        if (!comparer->locked && is_fill(comparer, item))
-            continue;
-        if (comparer->locked || comparer->candidate_count)
-            bl_comparer_wait(comparer, arrival(arrivals, i));
-        if (comparer->locked)
-            follow(comparer, item, arrival(arrivals, i));
-        else if (!is_fill(comparer, item))
-            hunt(comparer, arrivals, i, item);
+    struct walk walk = {arrivals, arrivals->items.count / comparer->log.item_bits,
+                        .pace = arrivals->stride != 0};
+    while (walk.at < walk.count) {
+        if (walk.at + 1 == walk.count || !take_several(comparer, &walk))
+            take_one(comparer, &walk);
     }
 }
 

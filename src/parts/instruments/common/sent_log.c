@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+enum { STEP_BITS = 56 };
+
 void bl_sent_log_free(struct bl_sent_log *log)
 {
     bl_buffer_free(log->data);
@@ -114,27 +116,89 @@ int64_t bl_sent_log_count_by(const struct bl_sent_log *log, bl_time time)
     return block->start + (int64_t)bl_edges_before(&block->edges, time + 1);
 }
 
+static double exact_period(const struct bl_clock *clock)
+{
+    return (double)clock->num / (double)clock->den;
+}
+
+size_t bl_sent_log_keeps_pace(const struct bl_sent_log *log, int64_t sent,
+                              const struct bl_edges *edges, size_t stride)
+{
+    if (edges->count < 2 || sent <= log->start)
+        return 1;
+    const struct bl_sent_block *block = bl_sent_log_block(log, sent - 1);
+    const struct bl_clock *clock = &block->edges.clock;
+    const size_t done = (size_t)(sent - block->start);
+    const size_t most = BL_MIN(edges->count, block->edges.count - done);
+    if (most < 2)
+        return 1;
+    const int64_t last = block->edges.first + (int64_t)done - 1;
+    if (stride == 1 && bl_clock_same_rate(clock, &edges->clock)) {
+        const bl_i128 age =
+            bl_clock_position(&edges->clock, edges->first) - bl_clock_position(clock, last);
+        return age >= 0 && age + clock->den <= clock->num ? most : 1;
+    }
+    /* The edges drift through the gap between two items. Times are rounded, hence the margin. */
+    const bl_time margin = 3, time = bl_edges_time(edges, 0);
+    const bl_time behind = time - bl_clock_edge(clock, last) - margin;
+    const bl_time ahead = bl_clock_edge(clock, last + 1) - time - margin;
+    if (behind < 0 || ahead < 0)
+        return 1;
+    const double drift = exact_period(&edges->clock) * (double)stride - exact_period(clock);
+    const double room = (double)(drift > 0 ? ahead : -behind);
+    return drift == 0 || room / drift >= (double)most ? most : 1 + (size_t)(room / drift);
+}
+
+static const uint8_t *bytes_from(const struct bl_sent_log *log, int64_t item)
+{
+    return log->data + bl_sent_log_place(log, item) / 8;
+}
+
 size_t bl_sent_log_agreement(const struct bl_sent_log *log, int64_t item, struct bl_bits items)
 {
-    enum { PAGE_BITS = 8 * 2048, STEP_BITS = 56 };
     const size_t place = bl_sent_log_place(log, item);
     size_t done = 0;
-    if (place % 8 == 0 && items.offset % 8 == 0) {
-        while (items.count - done >= 8) {
-            const size_t bytes = BL_MIN(items.count - done, PAGE_BITS) / 8;
-            if (memcmp(log->data + (place + done) / 8, items.data + (items.offset + done) / 8,
-                       bytes) != 0)
-                break;
-            done += 8 * bytes;
-        }
-    }
+    if (place % 8 == 0 && items.offset % 8 == 0)
+        done = 8 * bl_first_difference(bytes_from(log, item), items.data + items.offset / 8,
+                                       items.count / 8);
+    if (log->item_bits > 1)
+        return log->item_bits == 16 ? done / 16 : done / 32;
     while (done < items.count) {
         const uint32_t width = (uint32_t)BL_MIN(items.count - done, STEP_BITS);
         const uint64_t wrong = bl_bits_get(log->data, place + done, width) ^
                                bl_bits_get(items.data, items.offset + done, width);
         if (wrong)
-            return (done + (size_t)__builtin_ctzll(wrong)) / log->item_bits;
+            return done + (size_t)__builtin_ctzll(wrong);
         done += width;
     }
-    return done / log->item_bits;
+    return done;
+}
+
+uint64_t bl_sent_log_equal_items(const struct bl_sent_log *log, int64_t item, struct bl_bits items)
+{
+    if (log->item_bits > 1)
+        return bl_words_agreeing(bytes_from(log, item), items.data + items.offset / 8,
+                                 log->item_bits / 8, items.count / log->item_bits);
+    return ~(bl_bits_get64(log->data, bl_sent_log_place(log, item)) ^
+             bl_bits_get64(items.data, items.offset)) &
+           bl_low_mask((uint32_t)items.count);
+}
+
+int64_t bl_sent_log_find_last(const struct bl_sent_log *log, int64_t from, int64_t end,
+                              const struct bl_word_pair *pair)
+{
+    if (end <= from)
+        return from - 1;
+    if (log->item_bits > 1)
+        return from - 1 +
+               (int64_t)bl_words_to_last_pair(bytes_from(log, from), log->item_bits / 8,
+                                              (size_t)(end - from), pair);
+    while (--end >= from) {
+        if (bl_sent_log_item(log, end) != pair->word)
+            continue;
+        const uint32_t before = end > log->start ? bl_sent_log_item(log, end - 1) : pair->after[0];
+        if (pair->after_any || before == pair->after[0] || before == pair->after[1])
+            break;
+    }
+    return end;
 }

@@ -6,6 +6,7 @@
 #include "base/bits.h"
 #include "base/clock.h"
 #include "base/copier.h"
+#include "codes/word_search.h"
 
 struct bl_sent_block {
     int64_t start;
@@ -39,6 +40,13 @@ bl_time bl_sent_log_time(const struct bl_sent_log *log, int64_t item);
 /* How many items had been sent at or before `time`. */
 int64_t bl_sent_log_count_by(const struct bl_sent_log *log, bl_time time);
 
+/*
+ * `sent` items had been sent by the first of these edges. For how many edges, from that one on,
+ * exactly one more had been sent by each next. It may say too few, but never less than one.
+ */
+size_t bl_sent_log_keeps_pace(const struct bl_sent_log *log, int64_t sent,
+                              const struct bl_edges *edges, size_t stride);
+
 static inline size_t bl_sent_log_place(const struct bl_sent_log *log, int64_t item)
 {
     return (size_t)(item - log->start) * log->item_bits;
@@ -51,5 +59,15 @@ static inline uint32_t bl_sent_log_item(const struct bl_sent_log *log, int64_t i
 
 /* How many of `items`, from the first, equal the log's from number `item` on. */
 size_t bl_sent_log_agreement(const struct bl_sent_log *log, int64_t item, struct bl_bits items);
+
+/* The same for up to BL_MASK_WORDS of them, each by itself: a bit for each one that is equal. */
+uint64_t bl_sent_log_equal_items(const struct bl_sent_log *log, int64_t item, struct bl_bits items);
+
+/*
+ * The last item in [from, end) that is such a pair's word, or less than `from`. What comes before
+ * the oldest item kept may pass for anything.
+ */
+int64_t bl_sent_log_find_last(const struct bl_sent_log *log, int64_t from, int64_t end,
+                              const struct bl_word_pair *pair);
 
 #endif

@@ -1,0 +1,98 @@
+#include "codes/word_search.h"
+
+#include <string.h>
+
+#include "base/cpu.h"
+#include "codes/x86/word_search.h"
+
+static bool has_vectors(void)
+{
+    return BL_X86 && bl_cpu_level() >= BL_CPU_AVX2;
+}
+
+static uint32_t word_at(const void *words, size_t size, ptrdiff_t index)
+{
+    return size == sizeof(uint16_t) ? ((const uint16_t *)words)[index]
+                                    : ((const uint32_t *)words)[index];
+}
+
+uint64_t bl_words_equal_to(const void *words, size_t size, size_t count, uint32_t value)
+{
+    if (has_vectors())
+        return BL_IF_AVX2(bl_words_equal_to_avx2(words, size, count, value));
+    uint64_t mask = 0;
+    for (ptrdiff_t i = 0; i < (ptrdiff_t)count; i++)
+        mask |= (uint64_t)(word_at(words, size, i) == value) << i;
+    return mask;
+}
+
+uint64_t bl_words_agreeing(const void *a, const void *b, size_t size, size_t count)
+{
+    if (has_vectors())
+        return BL_IF_AVX2(bl_words_agreeing_avx2(a, b, size, count));
+    uint64_t mask = 0;
+    for (ptrdiff_t i = 0; i < (ptrdiff_t)count; i++)
+        mask |= (uint64_t)(word_at(a, size, i) == word_at(b, size, i)) << i;
+    return mask;
+}
+
+size_t bl_first_difference(const uint8_t *a, const uint8_t *b, size_t count)
+{
+    enum { STEP = 32 };
+    if (has_vectors())
+        return BL_IF_AVX2(bl_first_difference_avx2(a, b, count));
+    size_t i = 0;
+    while (i + STEP <= count && memcmp(a + i, b + i, STEP) == 0)
+        i += STEP;
+    while (i < count && a[i] == b[i])
+        i++;
+    return i;
+}
+
+size_t bl_words_to_last_pair(const void *words, size_t size, size_t count,
+                             const struct bl_word_pair *pair)
+{
+    if (has_vectors())
+        return BL_IF_AVX2(bl_words_to_last_pair_avx2(words, size, count, pair));
+    for (ptrdiff_t i = (ptrdiff_t)count - 1; i >= 0; i--) {
+        if (word_at(words, size, i) != pair->word)
+            continue;
+        const uint32_t before = word_at(words, size, i - 1);
+        if (pair->after_any || before == pair->after[0] || before == pair->after[1])
+            return (size_t)i + 1;
+    }
+    return 0;
+}
+
+size_t bl_words_in_range(const void *words, size_t size, size_t count,
+                         const struct bl_word_range *range)
+{
+    if (has_vectors())
+        return BL_IF_AVX2(bl_words_in_range_avx2(words, size, count, range));
+    size_t i = 0;
+    while (i < count && bl_word_is_in_range(word_at(words, size, (ptrdiff_t)i), range))
+        i++;
+    return i;
+}
+
+uint64_t bl_words_mark_range(const void *words, size_t size, size_t count,
+                             const struct bl_word_range *range)
+{
+    if (has_vectors())
+        return BL_IF_AVX2(bl_words_mark_range_avx2(words, size, count, range));
+    uint64_t mask = 0;
+    for (ptrdiff_t i = 0; i < (ptrdiff_t)count; i++)
+        mask |= (uint64_t)bl_word_is_in_range(word_at(words, size, i), range) << i;
+    return mask;
+}
+
+size_t bl_words_count_range(const void *words, size_t size, size_t count,
+                            const struct bl_word_range *range)
+{
+    if (has_vectors())
+        return BL_IF_AVX2(bl_words_count_range_avx2(words, size, count, range));
+    size_t found = 0;
+    for (ptrdiff_t i = 0; i < (ptrdiff_t)count; i++)
+        found += bl_word_is_in_range(word_at(words, size, i), range);
+    return found;
+}

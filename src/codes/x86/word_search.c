@@ -1,0 +1,189 @@
+/* Each kernel is written once, and made for both sizes of word by inlining. */
+#include "codes/x86/word_search.h"
+
+#include "base/bits.h"
+#include "base/macros.h"
+#include "codes/x86/vector.h"
+
+#define FOR_SIZE(kernel, size, ...) \
+    ((size) == sizeof(uint16_t) ? kernel(2, __VA_ARGS__) : kernel(4, __VA_ARGS__))
+
+INLINE __m256i each(size_t size, uint32_t word)
+{
+    return size == 2 ? _mm256_set1_epi16((int16_t)word) : _mm256_set1_epi32((int32_t)word);
+}
+
+INLINE __m256i equal(size_t size, __m256i a, __m256i b)
+{
+    return size == 2 ? _mm256_cmpeq_epi16(a, b) : _mm256_cmpeq_epi32(a, b);
+}
+
+/* A bit for each byte of two vectors of flags. */
+INLINE uint64_t byte_flags(__m256i low, __m256i high)
+{
+    return (uint32_t)_mm256_movemask_epi8(low) | (uint64_t)(uint32_t)_mm256_movemask_epi8(high)
+                                                     << VECTOR_BYTES;
+}
+
+/* A bit for each of their words. */
+INLINE uint64_t word_flags(size_t size, __m256i low, __m256i high)
+{
+    if (size == 2)
+        return (uint32_t)_mm256_movemask_epi8(
+            _mm256_permute4x64_epi64(_mm256_packs_epi16(low, high), 0xD8));
+    return (uint32_t)(_mm256_movemask_ps(_mm256_castsi256_ps(low)) |
+                      _mm256_movemask_ps(_mm256_castsi256_ps(high)) << 8);
+}
+
+enum { STEP = 2 * VECTOR_BYTES };
+_Static_assert((int)STEP <= (int)BL_SLACK, "a step may begin at a block's last word");
+
+INLINE uint64_t equal_to(size_t size, const uint8_t *words, size_t count, uint32_t value)
+{
+    const __m256i wanted = each(size, value);
+    uint64_t mask = 0;
+    for (size_t at = 0; at < count * size; at += STEP)
+        mask |= word_flags(size, equal(size, load(words + at), wanted),
+                           equal(size, load(words + at + VECTOR_BYTES), wanted))
+                << at / size;
+    return mask & bl_low_mask((uint32_t)count);
+}
+
+uint64_t bl_words_equal_to_avx2(const void *words, size_t size, size_t count, uint32_t value)
+{
+    return FOR_SIZE(equal_to, size, words, count, value);
+}
+
+INLINE __m256i same(size_t size, const uint8_t *a, const uint8_t *b, size_t at)
+{
+    return equal(size, load(a + at), load(b + at));
+}
+
+INLINE uint64_t agreeing(size_t size, const uint8_t *a, const uint8_t *b, size_t count)
+{
+    uint64_t mask = 0;
+    for (size_t at = 0; at < count * size; at += STEP)
+        mask |= word_flags(size, same(size, a, b, at), same(size, a, b, at + VECTOR_BYTES))
+                << at / size;
+    return mask & bl_low_mask((uint32_t)count);
+}
+
+uint64_t bl_words_agreeing_avx2(const void *a, const void *b, size_t size, size_t count)
+{
+    return FOR_SIZE(agreeing, size, a, b, count);
+}
+
+size_t bl_first_difference_avx2(const uint8_t *a, const uint8_t *b, size_t count)
+{
+    for (size_t at = 0; at < count; at += STEP) {
+        const __m256i low = _mm256_cmpeq_epi8(load(a + at), load(b + at));
+        const __m256i high =
+            _mm256_cmpeq_epi8(load(a + at + VECTOR_BYTES), load(b + at + VECTOR_BYTES));
+        if (_mm256_movemask_epi8(low & high) != -1)
+            return BL_MIN(count, at + _tzcnt_u64(~byte_flags(low, high)));
+    }
+    return count;
+}
+
+struct pair {
+    __m256i word, after[2], after_any;
+};
+
+INLINE __m256i pairs_at(size_t size, const uint8_t *words, const struct pair *pair)
+{
+    const __m256i before = load(words - size);
+    return equal(size, load(words), pair->word) &
+           (equal(size, before, pair->after[0]) | equal(size, before, pair->after[1]) |
+            pair->after_any);
+}
+
+INLINE size_t to_last_pair(size_t size, const uint8_t *words, size_t count,
+                           const struct bl_word_pair *wanted)
+{
+    const struct pair pair = {each(size, wanted->word),
+                              {each(size, wanted->after[0]), each(size, wanted->after[1])},
+                              each(size, wanted->after_any ? UINT32_MAX : 0)};
+    size_t end = count * size;
+    for (; end > STEP; end -= STEP) {
+        const __m256i low = pairs_at(size, words + end - STEP, &pair);
+        const __m256i high = pairs_at(size, words + end - VECTOR_BYTES, &pair);
+        if (_mm256_movemask_epi8(low | high))
+            return (end - _lzcnt_u64(byte_flags(low, high))) / size;
+    }
+    const uint64_t found =
+        byte_flags(pairs_at(size, words, &pair), pairs_at(size, words + VECTOR_BYTES, &pair));
+    return (STEP - _lzcnt_u64(found & bl_low_mask((uint32_t)end))) / size;
+}
+
+size_t bl_words_to_last_pair_avx2(const void *words, size_t size, size_t count,
+                                  const struct bl_word_pair *pair)
+{
+    return FOR_SIZE(to_last_pair, size, words, count, pair);
+}
+
+/* A word is within the limits if clamping it to them changes nothing. */
+INLINE __m256i within(size_t size, __m256i words, __m256i least, __m256i most)
+{
+    return equal(size, words,
+                 size == 2 ? _mm256_min_epu16(_mm256_max_epu16(words, least), most)
+                           : _mm256_min_epu32(_mm256_max_epu32(words, least), most));
+}
+
+INLINE size_t in_range(size_t size, const uint8_t *words, size_t count,
+                       const struct bl_word_range *range)
+{
+    const __m256i mask = each(size, range->mask);
+    const __m256i least = each(size, range->least), most = each(size, range->most);
+    const uint64_t expected = range->outside ? 0 : UINT64_MAX;
+    for (size_t at = 0; at < count * size; at += STEP) {
+        const uint64_t others =
+            expected ^
+            byte_flags(within(size, load(words + at) & mask, least, most),
+                       within(size, load(words + at + VECTOR_BYTES) & mask, least, most));
+        if (others)
+            return BL_MIN(count, (at + _tzcnt_u64(others)) / size);
+    }
+    return count;
+}
+
+size_t bl_words_in_range_avx2(const void *words, size_t size, size_t count,
+                              const struct bl_word_range *range)
+{
+    return FOR_SIZE(in_range, size, words, count, range);
+}
+
+INLINE uint64_t mark_range(size_t size, const uint8_t *words, size_t count,
+                           const struct bl_word_range *range)
+{
+    const __m256i mask = each(size, range->mask);
+    const __m256i least = each(size, range->least), most = each(size, range->most);
+    uint64_t marks = 0;
+    for (size_t at = 0; at < count * size; at += STEP)
+        marks |= word_flags(size, within(size, load(words + at) & mask, least, most),
+                            within(size, load(words + at + VECTOR_BYTES) & mask, least, most))
+                 << at / size;
+    return (range->outside ? ~marks : marks) & bl_low_mask((uint32_t)count);
+}
+
+uint64_t bl_words_mark_range_avx2(const void *words, size_t size, size_t count,
+                                  const struct bl_word_range *range)
+{
+    return FOR_SIZE(mark_range, size, words, count, range);
+}
+
+INLINE size_t count_range(size_t size, const uint8_t *words, size_t count,
+                          const struct bl_word_range *range)
+{
+    size_t found = 0, at = 0;
+    for (; at + BL_MASK_WORDS <= count; at += BL_MASK_WORDS)
+        found +=
+            (size_t)__builtin_popcountll(mark_range(size, words + at * size, BL_MASK_WORDS, range));
+    return found +
+           (size_t)__builtin_popcountll(mark_range(size, words + at * size, count - at, range));
+}
+
+size_t bl_words_count_range_avx2(const void *words, size_t size, size_t count,
+                                 const struct bl_word_range *range)
+{
+    return FOR_SIZE(count_range, size, words, count, range);
+}
