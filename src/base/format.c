@@ -8,7 +8,8 @@ const struct bl_format *bl_format(uint32_t number)
          .outage_fails_bounds = true,
          .clock_margin_ppm = 100,
          .refused_step_fails_run = true,
-         .gates_follow_fastest = true},
+         .gates_follow_fastest = true,
+         .dense_errors_by_word = true},
     };
     return &formats[number - BL_OLDEST_FORMAT];
 }

@@ -16,6 +16,7 @@ struct bl_format {
     uint32_t clock_margin_ppm;   /* a clock may be this far beyond the end of its range */
     bool refused_step_fails_run; /* an error of bl_bench_step() is also the close's */
     bool gates_follow_fastest; /* a clock stays one through a gate that a far slower clock opens */
+    bool dense_errors_by_word; /* they are drawn a faster way, which hits other bits */
 };
 
 /* `number` is from BL_OLDEST_FORMAT to BL_NEWEST_FORMAT. */

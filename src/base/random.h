@@ -6,12 +6,16 @@
 
 #include "base/macros.h"
 
+#define BL_RANDOM_STEP UINT64_C(0x9E3779B97F4A7C15)
+#define BL_RANDOM_MIX_1 UINT64_C(0xBF58476D1CE4E5B9)
+#define BL_RANDOM_MIX_2 UINT64_C(0x94D049BB133111EB)
+
 /* Number `index` of the sequence `key`, by the SplitMix64 construction. */
 static inline uint64_t bl_random_at(uint64_t key, uint64_t index)
 {
-    uint64_t x = key + (index + 1) * UINT64_C(0x9E3779B97F4A7C15);
-    x = (x ^ (x >> 30)) * UINT64_C(0xBF58476D1CE4E5B9);
-    x = (x ^ (x >> 27)) * UINT64_C(0x94D049BB133111EB);
+    uint64_t x = key + (index + 1) * BL_RANDOM_STEP;
+    x = (x ^ (x >> 30)) * BL_RANDOM_MIX_1;
+    x = (x ^ (x >> 27)) * BL_RANDOM_MIX_2;
     return x ^ (x >> 31);
 }
 

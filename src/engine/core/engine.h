@@ -79,8 +79,8 @@ struct bl_wave bl_wave_after_ppm(const struct bl_wave *wave, const struct bl_inj
 bl_time bl_injected_ends(const struct bl_injected *injected);
 
 /* bit_errors.c */
-void bl_span_add_errors(struct bl_span *span, struct bl_group *group, uint32_t mask, uint64_t key,
-                        double ratio, bl_time from);
+void bl_span_add_errors(struct bl_span *span, struct bl_group *group, uint32_t mask,
+                        const struct bl_error_cells *cells, bl_time from);
 void bl_span_flip(struct bl_span *span, struct bl_group *group, uint32_t mask, size_t first,
                   size_t end);
 

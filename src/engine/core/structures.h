@@ -11,6 +11,7 @@
 #include "engine/core/trap.h"
 #include "engine/inspect.h"
 #include "engine/pace.h"
+#include "engine/wiring/error_cells.h"
 #include "kit/kit.h"
 
 struct bl_engine_node;
@@ -50,7 +51,7 @@ struct bl_injected {
     bl_time from;
     bl_time until;
     uint32_t mask;
-    uint64_t key;
+    struct bl_error_cells errors; /* for a ber fault */
     struct bl_level held;
     bool carried; /* a ppm fault on bits that cannot be moved */
 };

@@ -1,8 +1,7 @@
 /* Flips bits of a span's items, in a copy that is made only when one is hit. */
-#include <math.h>
-
-#include "base/random.h"
 #include "engine/core/engine.h"
+
+enum { MARKED_BITS = 32 * BL_LARGEST_MARKED_CELL };
 
 struct editor {
     struct bl_span *span;
@@ -10,19 +9,25 @@ struct editor {
     void *copy;
 };
 
-static void flip(struct editor *editor, size_t index, uint32_t bits)
+static inline void *copy_of(struct editor *editor)
 {
-    struct bl_span *span = editor->span;
     if (!editor->copy) {
-        editor->copy = bl_group_take(editor->group, bl_span_bytes(span));
-        bl_span_move(span, editor->copy);
+        editor->copy = bl_group_take(editor->group, bl_span_bytes(editor->span));
+        bl_span_move(editor->span, editor->copy);
     }
+    return editor->copy;
+}
+
+static inline void flip(struct editor *editor, size_t index, uint32_t bits)
+{
+    const struct bl_span *span = editor->span;
+    void *copy = copy_of(editor);
     if (span->kind == BL_SPAN_BITS)
-        bl_bit_flip(editor->copy, span->offset + index);
+        bl_bit_flip(copy, span->offset + index);
     else if (span->wide)
-        ((uint32_t *)editor->copy)[index] ^= bits;
+        ((uint32_t *)copy)[index] ^= bits;
     else
-        ((uint16_t *)editor->copy)[index] ^= (uint16_t)bits;
+        ((uint16_t *)copy)[index] ^= (uint16_t)bits;
 }
 
 void bl_span_flip(struct bl_span *span, struct bl_group *group, uint32_t mask, size_t first,
@@ -33,42 +38,108 @@ void bl_span_flip(struct bl_span *span, struct bl_group *group, uint32_t mask, s
         flip(&editor, i, mask);
 }
 
-/* Cells hold a few errors each, so that a short stretch does not pay for a long one. */
-static uint64_t cell_size(double ratio)
+/* The bits that may be hit: `width` of them in each item, from its bit `lowest` up. */
+struct target {
+    struct editor editor;
+    uint64_t width;
+    uint32_t lowest;
+    uint64_t base; /* the number, counted from time zero, of the span's first */
+};
+
+static void flip_number(struct target *target, uint64_t bit)
 {
-    uint64_t size = 64;
-    while (size < (UINT64_C(1) << 24) && (double)size * ratio < 2)
-        size *= 2;
-    return size;
+    const uint64_t place = bit - target->base;
+    flip(&target->editor, (size_t)(place / target->width), target->lowest << place % target->width);
 }
 
-/*
- * Bits are numbered from time zero, and each fixed cell of numbers draws its own gaps between
- * errors. So the errors are the same however the run is cut.
- */
-void bl_span_add_errors(struct bl_span *span, struct bl_group *group, uint32_t mask, uint64_t key,
-                        double ratio, bl_time from)
+static void flip_sparse(struct target *target, const struct bl_error_cells *cells, uint64_t first,
+                        uint64_t end)
 {
-    const size_t skipped = bl_edges_before(&span->edges, from);
-    if (ratio <= 0 || skipped == span->edges.count)
-        return;
-    const uint64_t width = (uint64_t)__builtin_popcount(mask);
-    const uint32_t lowest = mask & -mask;
-    const uint64_t base = (uint64_t)bl_clock_ordinal(&span->edges.clock, span->edges.first) * width;
-    const uint64_t first = base + skipped * width;
-    const uint64_t end = base + span->edges.count * width;
-    const uint64_t size = cell_size(ratio);
-    const double mean_gap = ratio >= 1 ? 0 : -1 / log1p(-ratio);
-
-    struct editor editor = {span, group, NULL};
-    for (uint64_t cell = first / size; cell * size < end; cell++) {
-        struct bl_random random = {bl_random_at(key, cell), 0};
-        const uint64_t cell_end = BL_MIN((cell + 1) * size, end);
-        for (uint64_t bit = cell * size; bit < cell_end; bit++) {
-            const double gap = -log(bl_random_unit(&random)) * mean_gap;
-            bit += gap < (double)size ? (uint64_t)gap : size;
-            if (bit >= first && bit < cell_end)
-                flip(&editor, (size_t)((bit - base) / width), lowest << ((bit - base) % width));
+    for (uint64_t cell = first / cells->size; cell * cells->size < end; cell++) {
+        struct bl_random random = bl_error_cell_random(cells, cell);
+        const uint64_t cell_end = BL_MIN((cell + 1) * cells->size, end);
+        for (uint64_t bit = cell * cells->size; (bit += bl_error_gap(cells, &random)) < cell_end;
+             bit++) {
+            if (bit >= first)
+                flip_number(target, bit);
         }
     }
+}
+
+static void flip_line(uint8_t *line, size_t at, struct bl_bits marks)
+{
+    size_t done = 0;
+    for (; done < marks.count && (at + done) % 8; done++)
+        line[at / 8] ^= (uint8_t)(bl_bit_get(marks.data, marks.offset + done) << (at + done) % 8);
+    const uint8_t *from = marks.data + (marks.offset + done) / 8;
+    const size_t shift = (marks.offset + done) % 8;
+    uint8_t *to = line + (at + done) / 8;
+    for (; done + 64 <= marks.count; done += 64, from += 8, to += 8)
+        bl_store64(to, bl_load64(to) ^ bl_bits_get64(from, shift));
+    const uint64_t rest = bl_bits_get64(from, shift) & bl_low_mask((uint32_t)(marks.count - done));
+    bl_store64(to, bl_load64(to) ^ rest);
+}
+
+/* `marks` begin at bit number `first`, which may be in the middle of a word. */
+static void flip_words(struct target *target, uint64_t first, struct bl_bits marks, bool is_dense)
+{
+    const uint64_t width = target->width;
+    if (!is_dense) {
+        for (size_t done = 0; done < marks.count; done += 64) {
+            uint64_t hits = bl_bits_get64(marks.data, marks.offset + done) &
+                            bl_low_mask((uint32_t)(marks.count - done));
+            for (; hits; hits &= hits - 1)
+                flip_number(target, first + done + (uint64_t)__builtin_ctzll(hits));
+        }
+        return;
+    }
+    size_t index = (size_t)((first - target->base) / width);
+    uint64_t skipped = (first - target->base) % width;
+    for (size_t done = 0; done < marks.count; done += width - skipped, skipped = 0) {
+        const uint64_t hits = bl_bits_get(marks.data, marks.offset + done,
+                                          (uint32_t)BL_MIN(width - skipped, marks.count - done));
+        flip(&target->editor, index++, (uint32_t)(hits << skipped) * target->lowest);
+    }
+}
+
+static void flip_marked(struct target *target, const struct bl_error_cells *cells, uint64_t first,
+                        uint64_t end)
+{
+    uint64_t marks[MARKED_BITS / 64 + 2];
+    const struct bl_span *span = target->editor.span;
+    while (first < end) {
+        const uint64_t cell = first / cells->size, start = cell * cells->size;
+        const uint64_t stop = BL_MIN(start + MARKED_BITS, end);
+        const size_t count = (size_t)((stop - start + cells->size - 1) / cells->size);
+        bl_error_cells_mark(cells, cell, count, marks);
+        marks[count * cells->size / 64] = marks[count * cells->size / 64 + 1] = 0;
+        const struct bl_bits hits = {(const uint8_t *)marks, first - start, stop - first};
+        if (span->kind == BL_SPAN_BITS) {
+            uint8_t *line = copy_of(&target->editor);
+            flip_line(line, span->offset + (first - target->base), hits);
+        } else {
+            flip_words(target, first, hits, cells->size == 64);
+        }
+        first = stop;
+    }
+}
+
+void bl_span_add_errors(struct bl_span *span, struct bl_group *group, uint32_t mask,
+                        const struct bl_error_cells *cells, bl_time from)
+{
+    const size_t skipped = bl_edges_before(&span->edges, from);
+    if (skipped == span->edges.count)
+        return;
+    const uint64_t width = bl_count_ones(mask);
+    struct target target = {{span, group, NULL},
+                            width,
+                            mask & -mask,
+                            (uint64_t)bl_clock_ordinal(&span->edges.clock, span->edges.first) *
+                                width};
+    const uint64_t first = target.base + skipped * width;
+    const uint64_t end = target.base + span->edges.count * width;
+    if (cells->size > BL_LARGEST_MARKED_CELL)
+        flip_sparse(&target, cells, first, end);
+    else
+        flip_marked(&target, cells, first, end);
 }

@@ -185,9 +185,8 @@ static void damage_throughout(const struct stage *stage, struct bl_span span, bl
         bl_span_invert(&span, stage->group, injected->mask);
     else if (kind == BL_FAULT_FLIP && items)
         flip_next(stage, &span);
-    else if (kind == BL_FAULT_BER && items)
-        bl_span_add_errors(&span, stage->group, injected->mask, injected->key,
-                           injected->fault.amount, injected->from);
+    else if (kind == BL_FAULT_BER && items && injected->fault.amount > 0)
+        bl_span_add_errors(&span, stage->group, injected->mask, &injected->errors, injected->from);
     put(stage, span, from, until);
 }
 

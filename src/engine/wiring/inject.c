@@ -184,8 +184,11 @@ void bl_sim_inject(struct bl_sim *sim, struct bl_pin pin, const struct bl_fault 
          .from = sim->now,
          .until = duration >= BL_NEVER ? BL_NEVER : sim->now + duration,
          .mask = bl_pin_mask(pin),
-         .key = bl_random_at(bl_random_key(sim->options.seed, pin.port->name), pin.shift),
          .held = level_to_hold(sim, pin, fault->kind),
          .carried = detunes && bl_is_lane(pin.port) && !pin.port->def->own_rate}};
+    if (fault->kind == BL_FAULT_BER && fault->amount > 0)
+        injection.injected.errors = bl_error_cells_of(
+            bl_random_at(bl_random_key(sim->options.seed, pin.port->name), pin.shift),
+            fault->amount, sim->format->dense_errors_by_word);
     bl_sim_guard(sim, add_fault, &injection);
 }

@@ -79,7 +79,9 @@ static struct bl_bits with_errors(const struct bl_input *in, const struct bl_lin
                            .data = line->bits.data,
                            .offset = line->bits.offset};
     const uint64_t wire = bl_random_key(in->port->part->random_key, in->port->name);
-    bl_span_add_errors(&span, in->group, 1, bl_random_at(wire, sampler), ratio, line->from);
+    const struct bl_error_cells cells = bl_error_cells_of(
+        bl_random_at(wire, sampler), ratio, in->port->part->format->dense_errors_by_word);
+    bl_span_add_errors(&span, in->group, 1, &cells, line->from);
     return (struct bl_bits){span.data, span.offset, line->bits.count};
 }
 

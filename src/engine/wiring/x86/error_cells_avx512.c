@@ -1,0 +1,1 @@
+#include "engine/wiring/x86/error_cells_kernel.h"
