@@ -98,22 +98,22 @@ void bl_8b10b_encode(const uint16_t *characters, uint16_t *codes, size_t count,
     encode_scalar(characters + done, codes + done, count - done, disparity);
 }
 
-/* `rising` is the balanced block that still ends positive: 000111 or 0011. */
-static enum bl_disparity after_block(uint32_t block, int32_t width, uint32_t rising,
-                                     enum bl_disparity before)
-{
-    const int32_t excess = 2 * __builtin_popcount(block) - width;
-    if (excess > 0 || block == rising)
-        return BL_RD_PLUS;
-    if (excess < 0 || block == rising >> width / 2)
-        return BL_RD_MINUS;
-    return before;
-}
+/*
+ * A bit for each sub-block that ends positive, or negative: those with more ones than zeros, or
+ * fewer, and one balanced block each. The others change nothing.
+ */
+#define SIXES_TO_PLUS (UINT64_C(0xFEE8E880E8808000) | UINT64_C(1) << BL_WIRE6(000111))
+#define SIXES_TO_MINUS (UINT64_C(0x000101170117177F) | UINT64_C(1) << BL_WIRE6(111000))
+enum {
+    FOURS_TO_PLUS = 0xE880 | 1 << BL_WIRE4(0011),
+    FOURS_TO_MINUS = 0x0117 | 1 << BL_WIRE4(1100)
+};
 
 enum bl_disparity bl_8b10b_disparity_after(uint16_t code, enum bl_disparity before)
 {
-    const enum bl_disparity middle = after_block(code & 63, 6, BL_WIRE6(000111), before);
-    return after_block(code >> 6 & 15, 4, BL_WIRE4(0011), middle);
+    const uint32_t six = code & 63, four = code >> 6 & 15;
+    const uint64_t middle = SIXES_TO_PLUS >> six | (before & ~(SIXES_TO_MINUS >> six));
+    return ((uint32_t)FOURS_TO_PLUS >> four | (middle & ~((uint32_t)FOURS_TO_MINUS >> four))) & 1;
 }
 
 uint16_t bl_8b10b_decode_one(uint16_t code, enum bl_disparity *disparity)
@@ -151,10 +151,16 @@ static size_t decode_valid_scalar(const uint16_t *codes, uint16_t *characters, s
 size_t bl_8b10b_decode(const uint16_t *codes, uint16_t *characters, size_t count,
                        enum bl_disparity *disparity)
 {
-    size_t errors = 0;
-    for (size_t at = 0;; at++, errors++) {
+    /* Errors come in crowds, so the slower kernel that takes them goes on for a while. */
+    enum { AFTER_AN_ERROR = 8 * BL_CHARACTER_STEP };
+    size_t errors = 0, at = 0;
+    while (BL_X86 && count - at >= BL_CHARACTER_STEP && bl_cpu_level() >= BL_CPU_AVX2) {
         at += BL_IF_AVX2(
             BL_WIDEST(bl_8b10b_decode)(codes + at, characters + at, count - at, disparity));
+        at += BL_IF_AVX2(bl_8b10b_decode_any_avx2(
+            codes + at, characters + at, BL_MIN(count - at, AFTER_AN_ERROR), disparity, &errors));
+    }
+    for (;; at++, errors++) {
         at += decode_valid_scalar(codes + at, characters + at, count - at, disparity);
         if (at == count)
             return errors;

@@ -2,6 +2,7 @@
 
 #include "base/macros.h"
 #include "codes/8b10b_blocks.h"
+#include "codes/word_search.h"
 #include "codes/x86/8b10b_kernels.h"
 
 void bl_characters_from_bytes(const uint8_t *bytes, uint16_t *characters, size_t count)
@@ -17,6 +18,12 @@ size_t bl_characters_to_bytes(const uint16_t *characters, uint8_t *bytes, size_t
     for (; i < count && characters[i] < BL_8B10B_K; i++)
         bytes[i] = (uint8_t)characters[i];
     return i;
+}
+
+size_t bl_characters_count_data(const uint16_t *characters, size_t count)
+{
+    static const struct bl_word_range data = {UINT16_MAX, 0, UINT8_MAX};
+    return bl_words_in_range(characters, sizeof *characters, count, &data);
 }
 
 #define SIX_FLIPS(x, digits) | (uint32_t)BL_SIX_FLIPS(digits) << (x)

@@ -11,6 +11,9 @@ void bl_characters_from_bytes(const uint8_t *bytes, uint16_t *characters, size_t
 /* Stops before the first K character or error, and gives the number of bytes. */
 size_t bl_characters_to_bytes(const uint16_t *characters, uint8_t *bytes, size_t count);
 
+/* How many at the start are data characters without an error. */
+size_t bl_characters_count_data(const uint16_t *characters, size_t count);
+
 /* Whether the running disparity after these data characters differs from that before. */
 bool bl_bytes_flip_disparity(const uint8_t *bytes, size_t count);
 

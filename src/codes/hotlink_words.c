@@ -95,12 +95,9 @@ static uint16_t to_rxword(uint16_t word, struct bl_hotlink_decoding decoding)
 void bl_hotlink_to_rxwords(const uint16_t *characters, uint16_t *rxwords, size_t count,
                            struct bl_hotlink_decoding decoding)
 {
-    for (size_t i = 0; i < count;) {
-        i += BL_IF_AVX2(
-            bl_hotlink_to_rxwords_avx2(characters + i, rxwords + i, count - i, decoding));
-        for (const size_t end = BL_MIN(count, i + BL_CHARACTER_STEP); i < end; i++)
-            rxwords[i] = to_rxword(characters[i], decoding);
-    }
+    size_t i = BL_IF_AVX2(bl_hotlink_to_rxwords_avx2(characters, rxwords, count, decoding));
+    for (; i < count; i++)
+        rxwords[i] = to_rxword(characters[i], decoding);
 }
 
 static uint16_t from_rxword(uint16_t rxword)
@@ -126,12 +123,10 @@ static uint16_t from_rxword(uint16_t rxword)
 size_t bl_hotlink_from_rxwords(const uint16_t *rxwords, uint16_t *characters, size_t count)
 {
     size_t errors = 0;
-    for (size_t i = 0; i < count;) {
-        i += BL_IF_AVX2(bl_hotlink_from_rxwords_avx2(rxwords + i, characters + i, count - i));
-        for (const size_t end = BL_MIN(count, i + BL_CHARACTER_STEP); i < end; i++) {
-            characters[i] = from_rxword(rxwords[i]);
-            errors += (characters[i] & BL_8B10B_ERRORS) != 0;
-        }
+    size_t i = BL_IF_AVX2(bl_hotlink_from_rxwords_avx2(rxwords, characters, count, &errors));
+    for (; i < count; i++) {
+        characters[i] = from_rxword(rxwords[i]);
+        errors += (characters[i] & BL_8B10B_ERRORS) != 0;
     }
     return errors;
 }

@@ -196,7 +196,9 @@ static void parse(struct bl_receiver *receiver, const uint16_t *words, size_t at
             if (parser->state == AFTER_T_R)
                 continue;
         }
-        if (parser->state == IN_GAP && words[at] == BL_K28_5)
+        if (parser->state == IN_GAP && words[at] < BL_8B10B_K)
+            at += bl_characters_count_data(words + at, end - at) - 1; /* one does as much as all */
+        else if (parser->state == IN_GAP && words[at] == BL_K28_5)
             at = skip_idles(receiver, words, at, end);
         if (at < end)
             parser->state = step_between_frames(receiver, words[at], at);

@@ -63,13 +63,13 @@ static void learn_disparity(struct bl_aligner *aligner, uint16_t code)
     aligner->disparity = at_minus & BL_8B10B_ERRORS ? BL_RD_PLUS : BL_RD_MINUS;
 }
 
-/* Gives the number of words up to and including one that loses sync. */
+/* Gives the number of words up to and including one that loses sync, if that `ends` the run. */
 static size_t follow_sync(struct bl_character_sync *sync, const uint16_t *words, size_t count,
-                          bool clean)
+                          bool clean, bool ends)
 {
-    for (size_t i = 0; i < count && !(clean && bl_sync_is_settled(sync)); i++) {
+    for (size_t i = 0; (i += bl_sync_pass(sync, words + i, count - i, clean)) < count; i++) {
         bl_sync_step(sync, words[i]);
-        if (sync->state == BL_SYNC_HUNTING)
+        if (ends && sync->state == BL_SYNC_HUNTING)
             return i + 1;
     }
     return count;
@@ -111,7 +111,8 @@ static void decode(struct bl_aligner *aligner, size_t count, struct bl_character
         learn_disparity(aligner, words[0]);
     const enum bl_disparity opening = aligner->disparity;
     const bool clean = bl_8b10b_decode(words, words, count, &aligner->disparity) == 0;
-    const size_t in_sync = follow_sync(&aligner->sync, words, count, clean);
+    const size_t in_sync =
+        follow_sync(&aligner->sync, words, count, clean, aligner->sync.state == BL_SYNC_LOCKED);
     if (in_sync < count) {
         count = in_sync;
         aligner->disparity = disparity_after(aligner, count, opening);
@@ -123,6 +124,15 @@ static void decode(struct bl_aligner *aligner, size_t count, struct bl_character
     aligner->searched = aligner->next - (BL_WORD_BITS - 1);
 }
 
+/* How many characters begin before any later comma, which might move the boundary. */
+static size_t count_to_comma(const struct bl_aligner *aligner, size_t ready)
+{
+    const uint64_t from = aligner->next + 1;
+    const struct bl_bits bits = {aligner->bits, from - aligner->base, aligner->taken - from};
+    const size_t count = bl_8b10b_find_comma(bits, BL_COMMA_WIDE) / BL_WORD_BITS + 1;
+    return BL_MIN(ready, count);
+}
+
 bool bl_aligner_next(struct bl_aligner *aligner, struct bl_bits *bits, struct bl_character_run *run)
 {
     for (;; refill(aligner, bits)) {
@@ -131,7 +141,11 @@ bool bl_aligner_next(struct bl_aligner *aligner, struct bl_bits *bits, struct bl
             hunt(aligner);
         if (aligner->aligned && aligner->next + BL_WORD_BITS <= aligner->taken) {
             const size_t ready = (aligner->taken - aligner->next) / BL_WORD_BITS;
-            decode(aligner, locked && aligner->disparity_known ? ready : 1, run);
+            decode(aligner,
+                   !aligner->disparity_known ? 1
+                   : locked                  ? ready
+                                             : count_to_comma(aligner, ready),
+                   run);
             return true;
         }
         if (bits->count == 0)

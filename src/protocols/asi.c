@@ -62,10 +62,13 @@ static void deliver(struct bl_receiver *receiver, uint8_t *packet, bool damaged,
 
 static bool any_is_bad(const uint8_t *marks, size_t count)
 {
-    uint8_t all = 0;
-    for (size_t i = 0; i < count; i++)
+    uint64_t all = 0;
+    size_t i = 0;
+    for (; i + sizeof all <= count; i += sizeof all)
+        all |= bl_load64(marks + i);
+    for (; i < count; i++)
         all |= marks[i];
-    return all & BAD;
+    return all & BAD * UINT64_C(0x0101010101010101);
 }
 
 /* Where no more bytes are coming, fewer sync bytes will do. Higher is likelier; 0 is no. */
@@ -93,7 +96,12 @@ static void find_packets(struct bl_receiver *receiver, size_t at, bool ended)
     static const size_t sizes[] = {BL_TS_PACKET, BL_TS_LONG_PACKET};
     struct bl_parser *parser = &receiver->parser;
     size_t best = 0, first = 0;
-    for (size_t start = 0; start < BL_MIN(parser->size, BL_TS_LONG_PACKET); start++) {
+    const size_t starts = BL_MIN(parser->size, BL_TS_LONG_PACKET);
+    for (size_t start = 0; start < starts; start++) {
+        const uint8_t *sync = memchr(receiver->bytes + start, BL_TS_SYNC, starts - start);
+        if (!sync)
+            break;
+        start = (size_t)(sync - receiver->bytes);
         for (size_t i = 0; i < BL_COUNT(sizes); i++) {
             const size_t score = likelihood(receiver, start, sizes[i], ended);
             if (score > best) {
@@ -164,6 +172,18 @@ static void take_byte(struct bl_receiver *receiver, uint16_t word, size_t at)
         find_packets(receiver, at, false);
 }
 
+/* Does what take_byte() would for data with no fill among it, short of filling the window. */
+static size_t add_to_window(struct bl_receiver *receiver, const uint16_t *words, size_t at,
+                            size_t end)
+{
+    struct bl_parser *parser = &receiver->parser;
+    const size_t size = parser->size;
+    at = bl_receiver_gather(receiver, words, at, BL_MIN(end, at + WINDOW - 1 - size));
+    memset(receiver->bytes + MARKS + size, 0, parser->size - size);
+    parser->last_fill = 0;
+    return at;
+}
+
 static void parse(struct bl_receiver *receiver, const uint16_t *words, size_t at, size_t end)
 {
     struct bl_parser *parser = &receiver->parser;
@@ -174,6 +194,9 @@ static void parse(struct bl_receiver *receiver, const uint16_t *words, size_t at
             at = bl_receiver_gather(receiver, words, at,
                                     BL_MIN(end, at + parser->packet_size - parser->size));
             parser->repeats = 0;
+        } else if (!parser->packet_size && !parser->repeats && parser->size + 1 < WINDOW &&
+                   words[at] < BL_8B10B_K) {
+            at = add_to_window(receiver, words, at, end);
         } else {
             take_byte(receiver, words[at], at);
             at++;

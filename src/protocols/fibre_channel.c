@@ -250,6 +250,8 @@ static void parse(struct bl_receiver *receiver, const uint16_t *words, size_t at
             at = bl_receiver_gather(receiver, words, at, end);
         else if (parser->state == 0 && parser->last_set == word_at(sets[0].bytes))
             at += bl_characters_matching(words + at, end - at, IDLE) / BL_FC_WORD * BL_FC_WORD;
+        else if (parser->state == 0 && !parser->last_set && words[at] < BL_8B10B_K)
+            at += bl_characters_count_data(words + at, end - at) - 1; /* one does as much as all */
         if (at < end)
             step(receiver, words[at], at);
     }

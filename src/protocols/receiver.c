@@ -1,6 +1,7 @@
 #include "protocols/receiver.h"
 
 #include "codes/characters.h"
+#include "codes/word_search.h"
 
 void bl_receiver_start(struct bl_receiver *receiver, const struct bl_protocol *protocol,
                        bl_listener *listener, void *context)
@@ -50,15 +51,33 @@ static void break_off(struct bl_receiver *receiver, size_t at, enum bl_sync_stat
         bl_receiver_report(receiver, BL_TRAFFIC_LOCK_LOST, at, "lost character sync");
 }
 
+static void report_error(struct bl_receiver *receiver, uint16_t word, size_t at)
+{
+    if (word & BL_8B10B_DISPARITY_ERROR)
+        bl_receiver_report(receiver, BL_TRAFFIC_DISPARITY_ERROR, at, "running disparity error");
+    else if (word == BL_8B10B_CODE_ERROR)
+        bl_receiver_report(receiver, BL_TRAFFIC_CODE_ERROR, at, "code violation");
+}
+
+/* True if that leaves the listener nothing to be told about wrong characters. */
+static bool count_errors(struct bl_receiver *receiver, const uint16_t *words, size_t count)
+{
+    static const struct bl_word_range disparity = {BL_8B10B_DISPARITY_ERROR, .outside = true};
+    static const struct bl_word_range code = {UINT16_MAX, BL_8B10B_CODE_ERROR, BL_8B10B_CODE_ERROR};
+    const size_t disparity_errors = bl_words_count_range(words, sizeof *words, count, &disparity);
+    const size_t code_errors = bl_words_count_range(words, sizeof *words, count, &code);
+    if (!receiver->only_counts)
+        return !disparity_errors && !code_errors;
+    receiver->disparity_errors += disparity_errors;
+    receiver->code_errors += code_errors;
+    return true;
+}
+
 static void take_one(struct bl_receiver *receiver, const uint16_t *words, size_t at)
 {
     const uint16_t word = words[at];
     const enum bl_sync_state was = receiver->sync.state;
     bl_sync_step(&receiver->sync, word);
-    if (word & BL_8B10B_DISPARITY_ERROR)
-        bl_receiver_report(receiver, BL_TRAFFIC_DISPARITY_ERROR, at, "running disparity error");
-    else if (word == BL_8B10B_CODE_ERROR)
-        bl_receiver_report(receiver, BL_TRAFFIC_CODE_ERROR, at, "code violation");
     if (receiver->sync.state == BL_SYNC_LOCKED && was != BL_SYNC_LOCKED) {
         receiver->has_locked = true;
         bl_receiver_report(receiver, BL_TRAFFIC_LOCKED, at, NULL);
@@ -71,19 +90,22 @@ static void take_one(struct bl_receiver *receiver, const uint16_t *words, size_t
 
 void bl_receiver_take(struct bl_receiver *receiver, const uint16_t *words, size_t count, bool clean)
 {
-    for (size_t at = 0; at < count;) {
-        size_t end = at;
-        if (bl_sync_is_settled(&receiver->sync)) {
-            for (end = clean ? count : at; end < count && !(words[end] & BL_8B10B_ERRORS);)
-                end++;
-            receiver->protocol->parse(receiver, words, at, end);
-        } else if (receiver->sync.state == BL_SYNC_HUNTING && !receiver->has_locked) {
-            while (end < count && !bl_is_comma_character(words[end]))
-                end++;
-        }
-        if (end < count)
-            take_one(receiver, words, end);
-        at = end + 1;
+    static const struct bl_word_range valid = {BL_8B10B_ERRORS};
+    const bool is_counted = clean || (receiver->has_locked && count_errors(receiver, words, count));
+    for (size_t at = 0, next_error = 0; at < count; at++) {
+        const bool reports = !is_counted && receiver->has_locked;
+        if (reports && next_error <= at)
+            next_error = at + bl_words_in_range(words + at, sizeof *words, count - at, &valid);
+        const size_t most = (reports ? next_error : count) - at;
+        const size_t passed = bl_sync_pass(&receiver->sync, words + at, most, clean || reports);
+        if (passed && receiver->sync.state != BL_SYNC_HUNTING)
+            receiver->protocol->parse(receiver, words, at, at + passed);
+        at += passed;
+        if (at == count)
+            break;
+        if (reports)
+            report_error(receiver, words[at], at);
+        take_one(receiver, words, at);
     }
 }
 

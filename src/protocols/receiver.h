@@ -37,6 +37,14 @@ struct bl_receiver {
 
     bool elastic; /* its words may have passed a buffer that drops any K28.5; the caller sets it */
 
+    /*
+     * A caller that only wants the number of wrong characters sets this. The listener is then not
+     * told of each, and the caller takes from the two counts.
+     */
+    bool only_counts;
+    uint64_t code_errors;
+    uint64_t disparity_errors;
+
     struct bl_character_sync sync;
     bool has_locked;          /* errors are reported only from then on */
     bool recognised;          /* it has seen a packet or an ordered set of this protocol */

@@ -120,7 +120,7 @@ static void blocks_agree_with_single_characters(void **state)
         bl_8b10b_encode(characters + skip, codes, count, &block);
         for (size_t i = 0; i < count; i++) {
             assert_int_equal(codes[i], bl_8b10b_encode_one(characters[skip + i], &single));
-            if (bl_random_below(&random, 150) == 0)
+            if (bl_random_below(&random, round % 3 ? 150 : 2) == 0)
                 codes[i] ^= 1 << bl_random_below(&random, 10);
         }
         assert_int_equal(block, single);
@@ -245,6 +245,27 @@ static void every_bus_word_means_the_same_in_a_block(void **state)
     assert_int_equal(plain, 256 + 256 + 24 + 2);
 }
 
+static void noise_means_the_same_in_a_block(void **state)
+{
+    enum { COUNT = 40000 };
+    static uint16_t codes[COUNT], words[COUNT], rxwords[COUNT];
+    struct bl_random random = {5};
+    for (size_t i = 0; i < COUNT; i++)
+        codes[i] = (uint16_t)bl_random_below(&random, 1024);
+    FOR_EACH_CPU_LEVEL (level) {
+        const struct bl_hotlink_decoding decoding = {level & 1, level & 2};
+        enum bl_disparity block = BL_RD_MINUS, single = block;
+        bl_8b10b_decode(codes, words, COUNT, &block);
+        bl_hotlink_to_rxwords(words, rxwords, COUNT, decoding);
+        for (size_t i = 0; i < COUNT; i++) {
+            uint16_t word = bl_8b10b_decode_one(codes[i], &single);
+            assert_int_equal(words[i], word);
+            bl_hotlink_to_rxwords(&word, &word, 1, decoding);
+            assert_int_equal(rxwords[i], word);
+        }
+    }
+}
+
 static void a_run_of_data_ends_at_any_other_word(void **state)
 {
     struct bl_random random = {4};
@@ -279,6 +300,7 @@ int main(void)
         cmocka_unit_test(errors_take_the_status_of_table_11),
         cmocka_unit_test(characters_survive_both_buses),
         cmocka_unit_test(every_bus_word_means_the_same_in_a_block),
+        cmocka_unit_test(noise_means_the_same_in_a_block),
         cmocka_unit_test(a_run_of_data_ends_at_any_other_word),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -7,6 +7,16 @@
 #include "codes/x86/8b10b_tables.h"
 #include "codes/x86/byte_planes.h"
 
+/* All ones in byte n for each bit n of the lowest 32 that is set. */
+static inline __m256i bits_to_bytes(__m128i bits)
+{
+    const int64_t ones = 0x0101010101010101;
+    const __m256i bytes = _mm256_shuffle_epi8(_mm256_broadcastd_epi32(bits),
+                                              _mm256_setr_epi64x(0, ones, 2 * ones, 3 * ones));
+    const __m256i bit = _mm256_set1_epi64x((int64_t)UINT64_C(0x8040201008040201));
+    return _mm256_cmpeq_epi8(bytes & bit, bit);
+}
+
 /* All ones in each byte that starts at RD+, given a top bit in each that flips. Moves `plus` on. */
 static inline __m256i disparities(__m256i flips, uint32_t *plus)
 {
@@ -14,11 +24,7 @@ static inline __m256i disparities(__m256i flips, uint32_t *plus)
     const __m128i prefix =
         _mm_clmulepi64_si128(_mm_cvtsi32_si128((int32_t)(mask * 2 + *plus)), _mm_set1_epi8(-1), 0);
     *plus ^= (uint32_t)__builtin_popcount(mask) & 1;
-    const int64_t ones = 0x0101010101010101;
-    const __m256i bytes = _mm256_shuffle_epi8(_mm256_broadcastd_epi32(prefix),
-                                              _mm256_setr_epi64x(0, ones, 2 * ones, 3 * ones));
-    const __m256i bit = _mm256_set1_epi64x((int64_t)UINT64_C(0x8040201008040201));
-    return _mm256_cmpeq_epi8(bytes & bit, bit);
+    return bits_to_bytes(prefix);
 }
 
 static inline __m256i negative(__m256i bytes)
@@ -115,18 +121,32 @@ static inline struct decoding begin_decoding(const uint16_t *codes, uint32_t car
     return (struct decoding){in.low, in.high, ei, plus, carried};
 }
 
-static inline bool finish_decoding(struct decoding step, uint16_t *characters)
+/* Zero for a code that is not valid at the disparity `plus`. */
+static inline __m256i kind_at(const struct decoding *step, __m256i plus)
 {
-    const __m256i six = step.six, four = step.four, invert = masked(step.plus, 15);
-    const __m256i shape = look_up(abcd_shapes, six ^ invert) | (step.ei ^ masked(step.plus, 3));
-    const __m256i kind = look_up(six_kinds, shape) & look_up(four_follows, four ^ invert);
+    const __m256i invert = masked(plus, 15);
+    const __m256i shape = look_up(abcd_shapes, step->six ^ invert) | (step->ei ^ masked(plus, 3));
+    return look_up(six_kinds, shape) & look_up(four_follows, step->four ^ invert);
+}
+
+static inline __m256i byte_of(__m256i six, __m256i four)
+{
     const __m256i x = _mm256_blendv_epi8(look_up_32(x_of_six, six), look_up_32(x_of_six + 32, six),
                                          _mm256_slli_epi16(six, 2));
-    const __m256i y = look_up(y_of_four, four ^ masked(equal(six, BL_WIRE6(110000)), 15));
-    const __m256i k = masked(_mm256_cmpgt_epi8(kind, each(K_X_7 - 1)), 1);
-    if (_mm256_movemask_epi8(_mm256_cmpeq_epi8(kind, _mm256_setzero_si256())))
+    return x | look_up(y_of_four, four ^ masked(equal(six, BL_WIRE6(110000)), 15));
+}
+
+static inline __m256i k_bit(__m256i kind)
+{
+    return masked(_mm256_cmpgt_epi8(kind, each(K_X_7 - 1)), 1);
+}
+
+static inline bool finish_decoding(struct decoding step, uint16_t *characters)
+{
+    const __m256i kind = kind_at(&step, step.plus);
+    if (_mm256_movemask_epi8(equal(kind, 0)))
         return false;
-    store_planes(characters, x | y, k);
+    store_planes(characters, byte_of(step.six, step.four), k_bit(kind));
     return true;
 }
 
@@ -148,6 +168,57 @@ size_t bl_8b10b_decode_avx2(const uint16_t *codes, uint16_t *characters, size_t 
         step = next;
     }
     *disparity = carried;
+    return at;
+}
+
+static inline uint64_t flags(__m256i bytes)
+{
+    return (uint32_t)_mm256_movemask_epi8(bytes);
+}
+
+/*
+ * A wrong code does not flip the disparity, but each code either sets it, clears it or passes it
+ * on. That is what a column of a sum does to the carry, so one addition finds all 32 disparities.
+ */
+static inline __m256i disparities_of_any(const struct decoding *step, uint32_t *plus)
+{
+    static const uint8_t ones[16] = {0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4};
+    const __m256i in_six = _mm256_add_epi8(look_up(ones, step->six), look_up(ones, step->ei));
+    const __m256i in_four = look_up(ones, step->four);
+    const uint64_t six_sets =
+        flags(_mm256_cmpgt_epi8(in_six, each(3)) | equal(step->six, BL_WIRE6(000111)));
+    const uint64_t six_clears =
+        flags(_mm256_cmpgt_epi8(each(3), in_six) | equal(step->six, BL_WIRE6(111000)));
+    const uint64_t four_sets =
+        flags(_mm256_cmpgt_epi8(in_four, each(2)) | equal(step->four, BL_WIRE4(0011)));
+    const uint64_t four_clears =
+        flags(_mm256_cmpgt_epi8(each(2), in_four) | equal(step->four, BL_WIRE4(1100)));
+    const uint64_t sets = four_sets | (six_sets & ~four_clears);
+    const uint64_t passes = (six_sets | six_clears | four_sets | four_clears) ^ UINT32_MAX;
+    const uint64_t carries = ((sets | passes) + sets + *plus) ^ passes;
+    *plus = (uint32_t)(carries >> BL_CHARACTER_STEP);
+    return bits_to_bytes(_mm_cvtsi32_si128((int32_t)carries));
+}
+
+size_t bl_8b10b_decode_any_avx2(const uint16_t *codes, uint16_t *characters, size_t count,
+                                enum bl_disparity *disparity, size_t *errors)
+{
+    uint32_t carried = *disparity;
+    size_t at = 0, wrong_codes = 0;
+    for (; at + BL_CHARACTER_STEP <= count; at += BL_CHARACTER_STEP) {
+        const struct decoding step = begin_decoding(codes + at, carried);
+        const __m256i plus = disparities_of_any(&step, &carried);
+        const __m256i kind = kind_at(&step, plus), either = kind | kind_at(&step, ~plus);
+        const __m256i wrong = equal(kind, 0), unknown = equal(either, 0);
+        const __m256i form =
+            each(BL_8B10B_DISPARITY_ERROR >> 8) | masked(~plus, BL_8B10B_PLUS_FORM >> 8);
+        store_planes(characters + at, ~unknown & byte_of(step.six, step.four),
+                     _mm256_blendv_epi8(k_bit(either) | (wrong & form),
+                                        each(BL_8B10B_CODE_ERROR >> 8), unknown));
+        wrong_codes += (size_t)__builtin_popcountll(flags(wrong));
+    }
+    *disparity = carried;
+    *errors += wrong_codes;
     return at;
 }
 

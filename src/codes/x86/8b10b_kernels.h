@@ -16,6 +16,10 @@ size_t bl_8b10b_encode_avx2(const uint16_t *characters, uint16_t *codes, size_t 
 size_t bl_8b10b_decode_avx2(const uint16_t *codes, uint16_t *characters, size_t count,
                             enum bl_disparity *disparity);
 
+/* This one takes wrong codes too, and adds their number to *errors. */
+size_t bl_8b10b_decode_any_avx2(const uint16_t *codes, uint16_t *characters, size_t count,
+                                enum bl_disparity *disparity, size_t *errors);
+
 size_t bl_8b10b_encode_avx512(const uint16_t *characters, uint16_t *codes, size_t count,
                               enum bl_disparity *disparity);
 size_t bl_8b10b_decode_avx512(const uint16_t *codes, uint16_t *characters, size_t count,
@@ -30,9 +34,12 @@ size_t bl_hotlink_to_txwords_avx2(const uint16_t *characters, uint16_t *txwords,
 size_t bl_hotlink_skip_to_overruled_avx2(const uint16_t *txwords, const uint16_t *codes,
                                          size_t count);
 size_t bl_hotlink_from_txwords_avx2(const uint16_t *txwords, uint16_t *characters, size_t count);
+
+/* These two take errors in their stride. */
 size_t bl_hotlink_to_rxwords_avx2(const uint16_t *characters, uint16_t *rxwords, size_t count,
                                   struct bl_hotlink_decoding decoding);
-size_t bl_hotlink_from_rxwords_avx2(const uint16_t *rxwords, uint16_t *characters, size_t count);
+size_t bl_hotlink_from_rxwords_avx2(const uint16_t *rxwords, uint16_t *characters, size_t count,
+                                    size_t *errors);
 
 /* These finish a run with an overlapping step, since their runs are short. */
 size_t bl_bytes_flip_disparity_avx2(const uint8_t *bytes, size_t count, uint32_t *flips);

@@ -107,6 +107,32 @@ size_t bl_hotlink_from_txwords_avx2(const uint16_t *txwords, uint16_t *character
     return at;
 }
 
+/* Puts a word in the places that are chosen. */
+static inline void put_where(struct planes *words, __m256i chosen, uint16_t word)
+{
+    words->low = _mm256_blendv_epi8(words->low, each((uint8_t)word), chosen);
+    words->high = _mm256_blendv_epi8(words->high, each((uint8_t)(word >> 8)), chosen);
+}
+
+static inline __m256i has_flag(struct planes words, uint16_t flag)
+{
+    return equal(masked(words.high, (uint8_t)(flag >> 8)), (uint8_t)(flag >> 8));
+}
+
+/* `out` holds the RXWORDs that the characters would be if they were right. */
+static inline void show_errors(struct planes in, struct planes *out)
+{
+    const __m256i wrong = has_flag(in, BL_8B10B_DISPARITY_ERROR);
+    const __m256i framing = equal(out->high, BL_RXST_FRAMING >> 8);
+    const __m256i k28_5 = wrong & framing & equal(in.low, (uint8_t)BL_K28_5);
+    put_where(out, wrong, BL_RXST_DISPARITY_ERROR | BL_HOTLINK_WRONG_RD);
+    put_where(out, wrong & framing, BL_RXST_FRAMING | BL_HOTLINK_WRONG_RD);
+    put_where(out, k28_5, BL_RXST_FRAMING | BL_HOTLINK_MINUS_K28_5);
+    put_where(out, k28_5 & has_flag(in, BL_8B10B_PLUS_FORM),
+              BL_RXST_FRAMING | BL_HOTLINK_PLUS_K28_5);
+    put_where(out, has_flag(in, BL_8B10B_CODE_ERROR), BL_RXST_VIOLATION | BL_HOTLINK_VIOLATION);
+}
+
 size_t bl_hotlink_to_rxwords_avx2(const uint16_t *characters, uint16_t *rxwords, size_t count,
                                   struct bl_hotlink_decoding decoding)
 {
@@ -118,29 +144,52 @@ size_t bl_hotlink_to_rxwords_avx2(const uint16_t *characters, uint16_t *rxwords,
         if (copy_if_data(characters + at, rxwords + at))
             continue;
         const struct planes in = load_planes(characters + at, 8);
-        if (!_mm256_testz_si256(in.high, each(0xFE)))
-            break;
-        const __m256i k = equal(in.high, 1);
+        const __m256i k = has_flag(in, BL_8B10B_K);
         const __m256i cypress =
             (is_k28(in.low) & masked(_mm256_srli_epi16(in.low, 5), 7)) | cypress_of_k_x_7(in.low);
-        store_planes(rxwords + at, _mm256_blendv_epi8(in.low, cypress, k & translate),
-                     k & look_up(statuses, cypress));
+        struct planes out = {_mm256_blendv_epi8(in.low, cypress, k & translate),
+                             k & look_up(statuses, cypress)};
+        if (!_mm256_testz_si256(in.high, each(0xFE)))
+            show_errors(in, &out);
+        store_planes(rxwords + at, out.low, out.high);
     }
     return at;
 }
 
-size_t bl_hotlink_from_rxwords_avx2(const uint16_t *rxwords, uint16_t *characters, size_t count)
+/* For the RXWORDs that are `wrong`. `special` are those whose status comes with a special code. */
+static inline void name_errors(struct planes in, __m256i wrong, __m256i special, struct planes *out)
+{
+    const __m256i disparity = equal(in.high, BL_RXST_DISPARITY_ERROR >> 8);
+    const __m256i coded = special | disparity;
+    put_where(out, wrong, BL_8B10B_CODE_ERROR);
+    put_where(out, equal(in.high, BL_RXST_LOSS_OF_SYNC >> 8),
+              BL_8B10B_CODE_ERROR | BL_HOTLINK_NO_SYNC);
+    put_where(out, disparity | (special & equal(in.low, BL_HOTLINK_WRONG_RD)),
+              BL_8B10B_DISPARITY_ERROR);
+    put_where(out, coded & equal(in.low, BL_HOTLINK_MINUS_K28_5),
+              BL_K28_5 | BL_8B10B_DISPARITY_ERROR);
+    put_where(out, coded & equal(in.low, BL_HOTLINK_PLUS_K28_5),
+              BL_K28_5 | BL_8B10B_DISPARITY_ERROR | BL_8B10B_PLUS_FORM);
+}
+
+size_t bl_hotlink_from_rxwords_avx2(const uint16_t *rxwords, uint16_t *characters, size_t count,
+                                    size_t *errors)
 {
     size_t at = 0;
     for (; at + BL_CHARACTER_STEP <= count; at += BL_CHARACTER_STEP) {
         if (copy_if_data(rxwords + at, characters + at))
             continue;
-        const struct planes in = load_planes(rxwords + at, 8);
+        struct planes in = load_planes(rxwords + at, 8);
+        in.high = masked(in.high, BL_RXST >> 8);
         const __m256i data = equal(in.high, 0), k = from_cypress(in.low);
         const __m256i special_or_framing = equal(masked(in.high, 0xFD), 1);
-        if (!all(data | (special_or_framing & is_k(k))))
-            break;
-        store_planes(characters + at, _mm256_blendv_epi8(k, in.low, data), masked(in.high, 1));
+        const __m256i right = data | (special_or_framing & is_k(k));
+        struct planes out = {_mm256_blendv_epi8(k, in.low, data), masked(in.high, 1)};
+        if (!all(right)) {
+            name_errors(in, ~right, special_or_framing, &out);
+            *errors += (size_t)__builtin_popcount(~(uint32_t)_mm256_movemask_epi8(right));
+        }
+        store_planes(characters + at, out.low, out.high);
     }
     return at;
 }

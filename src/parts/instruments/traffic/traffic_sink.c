@@ -79,6 +79,17 @@ static void on_arrival(void *context, const struct bl_arrival *arrival)
         record(self, arrival);
 }
 
+static void receive(struct traffic_sink *self, const uint16_t *characters, size_t count, bool clean)
+{
+    struct bl_node *node = self->sink.node;
+    struct bl_receiver *receiver = &self->receiver;
+    receiver->only_counts = !bl_logging(node, BL_EVENT_NOTE);
+    bl_receiver_take(receiver, characters, count, clean);
+    node->counts[CODE_ERRORS] += (int64_t)receiver->code_errors;
+    node->counts[DISPARITY_ERRORS] += (int64_t)receiver->disparity_errors;
+    receiver->code_errors = receiver->disparity_errors = 0;
+}
+
 static void take_words(struct bl_sink *sink, const void *words, size_t count)
 {
     struct traffic_sink *self = (struct traffic_sink *)sink;
@@ -90,7 +101,7 @@ static void take_words(struct bl_sink *sink, const void *words, size_t count)
             bl_characters_fill(self->characters, some, BL_CHARACTER_SET(DEAD, DEAD, DEAD, DEAD));
         const bool clean = !sink->floating && bl_hotlink_from_rxwords(rxwords + self->first,
                                                                       self->characters, some) == 0;
-        bl_receiver_take(&self->receiver, self->characters, some, clean);
+        receive(self, self->characters, some, clean);
         bl_sink_compare(sink, self->characters, some, self->first, 1);
     }
 }
@@ -101,7 +112,7 @@ static void take_bits(struct bl_sink *sink, struct bl_bits bits)
     const uint64_t block_start = self->aligner.taken;
     for (struct bl_character_run run; bl_aligner_next(&self->aligner, &bits, &run);) {
         self->first = run.place + BL_WORD_BITS - 1 - block_start;
-        bl_receiver_take(&self->receiver, run.words, run.count, run.clean);
+        receive(self, run.words, run.count, run.clean);
         bl_sink_compare(sink, run.words, run.count, self->first, BL_WORD_BITS);
     }
 }
