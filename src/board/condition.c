@@ -242,6 +242,24 @@ struct bl_observation bl_condition_observe(const struct bl_condition *condition)
     return (struct bl_observation){compare(condition, actual), actual, NULL};
 }
 
+const struct bl_word_range *bl_condition_range(const struct bl_condition *condition, bool holds,
+                                               struct bl_word_range *range)
+{
+    if (condition->subject.counter)
+        return NULL;
+    const uint32_t all = (uint32_t)bl_low_mask(condition->subject.pin.width);
+    const uint32_t number = (uint32_t)condition->number;
+    const struct bl_word_range ranges[] = {
+        [BL_EQUAL] = {all, number, number},    [BL_UNEQUAL] = {all, number, number, true},
+        [BL_AT_MOST] = {all, 0, number},       [BL_AT_LEAST] = {all, number, all},
+        [BL_BELOW] = {all, number, all, true}, [BL_ABOVE] = {all, 0, number, true}};
+    *range = condition->target == BL_TARGET_NUMBER
+                 ? ranges[condition->comparison]
+                 : (struct bl_word_range){all, 0, all, condition->comparison == BL_EQUAL};
+    range->outside ^= !holds;
+    return range;
+}
+
 const char *bl_condition_missing_evidence(const struct bl_condition *condition)
 {
     struct bl_subject evidence = condition->subject;

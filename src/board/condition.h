@@ -51,6 +51,11 @@ struct bl_observation bl_condition_judge(const struct bl_condition *condition,
                                          struct bl_reading reading);
 struct bl_observation bl_condition_observe(const struct bl_condition *condition);
 
+/* Fills in and gives the values of a driven pin for which it `holds`, or not. NULL for a counter.
+ */
+const struct bl_word_range *bl_condition_range(const struct bl_condition *condition, bool holds,
+                                               struct bl_word_range *range);
+
 /* For a count of errors: the counter that shows that nothing has been checked, or NULL. */
 const char *bl_condition_missing_evidence(const struct bl_condition *condition);
 

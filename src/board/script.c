@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "board/board.h"
+#include "board/leap.h"
 
 enum progress { GO_ON, GIVE_UP, BROKEN };
 
@@ -73,11 +74,11 @@ static enum progress cut_short(const struct runner *runner)
                : BROKEN;
 }
 
-/* Waits for the next point of the step's grid. False at its end, or when the run has stopped. */
-static bool wait_for_next_look(const struct runner *runner, bl_time end)
+/* Waits for a later point of the step's grid. False at its end, or when the run has stopped. */
+static bool wait_for_next_look(const struct runner *runner, struct bl_leaper *leaper, bl_time end)
 {
     const bl_time left = end - bl_sim_now(runner->sim);
-    if (left > 0)
+    if (left > 0 && !bl_leap(leaper, end))
         bl_sim_wait(runner->sim, BL_MIN(runner->step->every, left));
     return left > 0 && !bl_sim_stopped(runner->sim);
 }
@@ -86,11 +87,12 @@ static enum progress run_until(const struct runner *runner)
 {
     const struct bl_step *step = runner->step;
     const bl_time end = bl_sim_now(runner->sim) + step->duration;
+    struct bl_leaper leaper = bl_leaper_start(runner->board, step);
     do {
         record(runner, bl_condition_observe(&step->condition), bl_sim_now(runner->sim));
         if (step->outcome.held && !bl_condition_missing_evidence(&step->condition))
             return demand_evidence(runner) ? GO_ON : BROKEN;
-    } while (wait_for_next_look(runner, end));
+    } while (wait_for_next_look(runner, &leaper, end));
     if (!demand_evidence(runner))
         return BROKEN;
     if (bl_sim_stopped(runner->sim))
@@ -111,6 +113,7 @@ static void poll_counter(const struct runner *runner, bl_time end)
     const struct bl_condition *condition = &runner->step->condition;
     const bool counts = condition->subject.counter->kind == BL_COUNTER_SUM;
     bool was_below = false;
+    struct bl_leaper leaper = bl_leaper_start(runner->board, runner->step);
     do {
         struct bl_observation seen = bl_condition_observe(condition);
         if (counts && condition->comparison == BL_UNEQUAL && was_below &&
@@ -118,7 +121,7 @@ static void poll_counter(const struct runner *runner, bl_time end)
             seen = (struct bl_observation){false, condition->number, NULL};
         was_below = seen.actual < condition->number;
         record(runner, seen, bl_sim_now(runner->sim));
-    } while (runner->step->outcome.held && wait_for_next_look(runner, end));
+    } while (runner->step->outcome.held && wait_for_next_look(runner, &leaper, end));
 }
 
 static enum progress run_always(struct runner *runner)
@@ -126,8 +129,11 @@ static enum progress run_always(struct runner *runner)
     const struct bl_step *step = runner->step;
     const bl_time end = bl_sim_now(runner->sim) + step->duration;
     struct bl_handle *handle = bl_condition_handle(&step->condition);
+    struct bl_word_range holding;
     if (handle)
-        bl_handle_watch(handle, step->duration, keeps_holding, runner);
+        bl_handle_watch(handle, step->duration,
+                        bl_condition_range(&step->condition, true, &holding), keeps_holding,
+                        runner);
     else if (!bl_sim_error(runner->sim))
         poll_counter(runner, end);
     const bool held = step->outcome.held;

@@ -8,6 +8,7 @@
 #ifndef BL_ENGINE_SIM_H
 #define BL_ENGINE_SIM_H
 
+#include "codes/word_search.h"
 #include "engine/pins.h"
 #include "kit/kit.h"
 
@@ -120,8 +121,11 @@ void bl_handle_drive(struct bl_handle *handle, struct bl_level level);
 /* The level now, including what was driven at this instant. */
 struct bl_reading bl_handle_read(struct bl_handle *handle);
 
-/* Waits, telling `seen` of the level now and at each change, until it returns false. */
-void bl_handle_watch(struct bl_handle *handle, bl_time duration,
+/*
+ * Waits, telling `seen` of the level now and at each change, until it returns false. Of a run of
+ * changes within `dull`, which may be NULL, it may tell only the last.
+ */
+void bl_handle_watch(struct bl_handle *handle, bl_time duration, const struct bl_word_range *dull,
                      bool (*seen)(void *context, bl_time time, struct bl_reading reading),
                      void *context);
 

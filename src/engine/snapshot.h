@@ -16,6 +16,12 @@ struct bl_sim_snapshot *bl_sim_save(struct bl_sim *sim, struct bl_error *error);
  */
 bool bl_sim_restore(struct bl_sim *sim, struct bl_sim_snapshot *snapshot, struct bl_error *error);
 
+/*
+ * How far the host may run ahead and then restore, with nothing outside the simulation the wiser.
+ * That is 0 if it has files, probes or a host with calls of its own, and in the reference mode.
+ */
+bl_time bl_sim_room_to_go_back(const struct bl_sim *sim);
+
 /* Before or after the simulation itself. It takes NULL too. */
 void bl_sim_snapshot_free(struct bl_sim_snapshot *snapshot);
 

@@ -1,5 +1,6 @@
 /* The host's hold on a pin. */
 #include "engine/core/engine.h"
+#include "engine/host/skip.h"
 
 /* Adjacent bits of the pin whose nets are stood for by adjacent bits of one port. */
 struct bit_run {
@@ -236,15 +237,26 @@ struct watch {
     void *context;
     struct bl_reading last;
     bool wanted;
+    const struct bl_word_range *dull;
 };
+
+static bl_time next_change(struct watch *watch, bl_time from, bl_time until)
+{
+    const struct bl_handle *handle = watch->handle;
+    const bl_time next =
+        watch->dull ? bl_skip_words_in_range(handle->input, handle->pin, watch->dull, from, until)
+                    : from;
+    if (next > from)
+        watch->last = reading_at(handle, next - 1);
+    return bl_next_change(handle->input, next, until);
+}
 
 static void watch_stretch(void *context, bl_time from, bl_time until)
 {
     struct watch *watch = context;
-    struct bl_input *input = watch->handle->input;
     if (watch->wanted)
         open_until(watch->handle, from, until);
-    while (watch->wanted && (from = bl_next_change(input, from, until)) < until) {
+    while (watch->wanted && (from = next_change(watch, from, until)) < until) {
         const struct bl_reading reading = reading_at(watch->handle, from);
         if (memcmp(&reading, &watch->last, sizeof reading) != 0)
             watch->wanted = watch->seen(watch->context, from, reading);
@@ -259,11 +271,11 @@ static void run_watch(void *context)
     bl_sim_pass(watch->handle->sim, watch->duration, watch_stretch, watch);
 }
 
-void bl_handle_watch(struct bl_handle *handle, bl_time duration,
+void bl_handle_watch(struct bl_handle *handle, bl_time duration, const struct bl_word_range *dull,
                      bool (*seen)(void *context, bl_time time, struct bl_reading reading),
                      void *context)
 {
-    struct watch watch = {handle, duration, seen, context, bl_handle_read(handle), false};
+    struct watch watch = {handle, duration, seen, context, bl_handle_read(handle), false, dull};
     if (!handle || handle->sim->failed)
         return;
     watch.wanted = seen(context, handle->sim->now, watch.last);

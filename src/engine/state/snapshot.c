@@ -302,6 +302,28 @@ bool bl_sim_restore(struct bl_sim *sim, struct bl_sim_snapshot *snapshot, struct
     return bl_sim_is_sound(sim, error);
 }
 
+static bool reaches_outside(const struct bl_part *part)
+{
+    for (const struct bl_option *option = part->type->options; option && option->name; option++) {
+        if ((option->kind == BL_OPTION_INPUT_FILE || option->kind == BL_OPTION_OUTPUT_FILE) &&
+            bl_option(part, option->name)->given)
+            return true;
+    }
+    return !part->type->pins; /* a probe */
+}
+
+bl_time bl_sim_room_to_go_back(const struct bl_sim *sim)
+{
+    if (sim->options.edge_by_edge || sim->pacer || sim->interrupter || sim->edge_watches ||
+        sim->interrupted.end)
+        return 0;
+    for (size_t i = 0; i < sim->parts.count; i++) {
+        if (reaches_outside(&sim->parts.items[i]->base))
+            return 0;
+    }
+    return sim->limit - sim->now;
+}
+
 void bl_sim_snapshot_free(struct bl_sim_snapshot *snapshot)
 {
     if (!snapshot)
