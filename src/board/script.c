@@ -41,7 +41,8 @@ static bool link_was_up(const struct runner *runner)
     if (!bl_condition_needs_live_link(condition))
         return true;
     return subject->pin.port ? bl_links_check_wire(links, subject->pin.port)
-                             : bl_links_check_counter(links, subject->part, subject->counter->name);
+                             : bl_links_check_counter(links, subject->part, subject->counter->name,
+                                                      !bl_condition_missing_evidence(condition));
 }
 
 /* A dead link is not a clean one. */

@@ -74,7 +74,12 @@ bool bl_part_is_powered(const struct bl_part *part);
 struct bl_shown_pin {
     char text[160];
 };
-struct bl_shown_pin bl_show_pin(struct bl_pin pin);
+struct bl_shown_pin bl_show_bits(const struct bl_port *port, uint32_t shift, uint32_t width);
+
+static inline struct bl_shown_pin bl_show_pin(struct bl_pin pin)
+{
+    return bl_show_bits(pin.port, pin.shift, pin.width);
+}
 
 /* As bl_part_raise(), for a rule that is not in the part's table. */
 void bl_part_raise_rule(struct bl_part *part, const struct bl_rule *rule, bl_time time,

@@ -68,12 +68,16 @@ static enum bl_strength strength_of_errors(double ratio)
                                   : BL_LEAD_NONE;
 }
 
+static bool blocks(const struct bl_fault *fault)
+{
+    return fault->kind == BL_FAULT_CUT || fault->kind == BL_FAULT_STOP;
+}
+
 static enum bl_strength strength_of_lasting(const struct bl_fault *fault, bool on_every_bit)
 {
     if (fault->kind == BL_FAULT_BER)
         return BL_MIN(strength_of_errors(fault->amount), BL_LEAD_LIKELY);
-    const bool blocks = fault->kind == BL_FAULT_CUT || fault->kind == BL_FAULT_STOP;
-    return blocks && on_every_bit ? BL_LEAD_CERTAIN : BL_LEAD_LIKELY;
+    return blocks(fault) && on_every_bit ? BL_LEAD_CERTAIN : BL_LEAD_LIKELY;
 }
 
 static const char *name_fault(struct bl_moment *moment, const struct bl_fault *fault)
@@ -81,7 +85,7 @@ static const char *name_fault(struct bl_moment *moment, const struct bl_fault *f
     const char *name = bl_fault_name(fault->kind);
     if (fault->kind == BL_FAULT_INVERT)
         return "an `invert` fault";
-    if (fault->kind == BL_FAULT_CUT || fault->kind == BL_FAULT_STOP)
+    if (blocks(fault))
         return bl_moment_print(moment, "a `%s` fault", name);
     return bl_moment_print(moment, "a `%s: %g` fault", name, fault->amount);
 }
@@ -107,6 +111,8 @@ struct bl_lead bl_lead_of_fault(struct bl_moment *moment, const struct bl_deed *
             : bl_moment_print(moment, "%s had %s for %s from %s", pin.text, fault,
                               bl_show_time(ends - deed->time).text, bl_show_time(deed->time).text));
     lead.time = ends;
+    if (blocks(&deed->fault) && !(bits & ~hit))
+        lead.blocked_for = ends - BL_MAX(deed->time, locked_at);
     return lead;
 }
 

@@ -27,6 +27,8 @@ struct bl_lead {
     const char *advice;              /* whole sentences, or NULL */
     bl_time time;                    /* of a recent one */
     const struct bl_port *open_pin;  /* if the cause is that nothing drives this pin */
+    bl_time blocked_for;             /* how long a recent one let no data through */
+    bool is_guess;                   /* it lies behind a part that does not say what it needs */
 };
 
 /* `text` is a clause, which advice may follow after ". ". */

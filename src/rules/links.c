@@ -17,6 +17,10 @@ const struct bl_rule bl_link_down_rule = {
 /* A receiver may lock for a moment on its way out of a fault, and then drop again. */
 #define SHORTEST_SOUND_LOCK (20 * BL_US)
 
+/* Data has stopped once it has been blocked for this part of the time to lock: 64 words, for most.
+ */
+enum { BLOCKED_SHARE = 16 };
+
 enum excuse {
     NO_EXCUSE,
     RESTING, /* its source had finished or was paused */
@@ -47,6 +51,8 @@ struct bl_watched_link {
     bool has_outage;
     struct gap outage;  /* the first gap since the clear that is over and had no excuse */
     bl_time raised_for; /* the start of the gap that the last finding told of, or -1 */
+    bl_time cleared_at;
+    bool must_explain; /* a check has failed for want of anything to check */
     bool fails_check;
 };
 
@@ -146,18 +152,26 @@ static void changed(void *context, struct bl_moment *moment, bool is_up)
     }
 }
 
+static void raise_once(struct bl_watched_link *link, bl_time from, const char *state,
+                       const char *cause)
+{
+    if (link->raised_for >= from)
+        return;
+    link->raised_for = from;
+    struct bl_part *part = bl_port_part(link->port);
+    char text[BL_LINK_TEXT_SIZE] = "";
+    if (link->letter)
+        bl_append(text, sizeof text, "Receiver %c of ", link->letter);
+    bl_append(text, sizeof text, "%s %s: %s", link->is_wire ? bl_port_name(link->port) : part->name,
+              state, cause);
+    bl_part_raise_rule(part, &bl_link_down_rule, from, text);
+}
+
 static void tell(struct bl_watched_link *link, const struct gap *gap, const char *cause)
 {
-    if (link->raised_for >= gap->from)
-        return;
-    link->raised_for = gap->from;
-    struct bl_part *part = bl_port_part(link->port);
     char text[BL_LINK_TEXT_SIZE] = "";
     const size_t size = sizeof text;
     const char *what = link->is_wire ? "bits" : "lock";
-    if (link->letter)
-        bl_append(text, size, "Receiver %c of ", link->letter);
-    bl_append(text, size, "%s ", link->is_wire ? bl_port_name(link->port) : part->name);
     if (!link->has_locked)
         bl_append(text, size, "has never had %s", what);
     else if (gap->until == BL_NEVER)
@@ -165,8 +179,39 @@ static void tell(struct bl_watched_link *link, const struct gap *gap, const char
     else
         bl_append(text, size, "had no %s for %s from %s", what,
                   bl_show_time(gap->until - gap->from).text, bl_show_time(gap->from).text);
-    bl_append(text, size, ": %s", cause);
-    bl_part_raise_rule(part, &bl_link_down_rule, gap->from, text);
+    raise_once(link, gap->from, text, cause);
+}
+
+/*
+ * Lock does not show that data flows: a transmitter whose bus is frozen still sends valid
+ * characters, and a PLL locks to noise. Raises the finding if something is sure to be blocking the
+ * path of a link that has lock or, with `looks_back`, if something did since the last clear.
+ */
+static bool is_starved(struct bl_watched_link *link, struct bl_moment *moment, bool looks_back)
+{
+    if (link->is_wire)
+        return false;
+    const bl_time since = BL_MAX(link->locked_at, link->cleared_at);
+    const struct bl_diagnosis diagnosis =
+        bl_diagnose(moment, &link->links->deeds, link->port, since);
+    const struct bl_lead *lead = &diagnosis.lead;
+    const bl_time noticed_after = diagnosis.own_lock_time / BLOCKED_SHARE;
+    if (diagnosis.flow != BL_FLOW_SENDING || diagnosis.is_off || lead->is_guess || !noticed_after)
+        return false;
+    const enum bl_strength enough = link->must_explain ? BL_LEAD_LIKELY : BL_LEAD_CERTAIN;
+    const bool is_blocked =
+        lead->strength >= enough && bl_moment_time(moment) - diagnosis.disturbed_at > noticed_after;
+    const bool was_blocked = looks_back && lead->strength == BL_LEAD_RECENT &&
+                             lead->blocked_for > noticed_after && lead->time > diagnosis.played_at;
+    if (!is_blocked && !was_blocked)
+        return false;
+    char cause[BL_LINK_TEXT_SIZE];
+    write_cause(&diagnosis, cause, sizeof cause);
+    if (is_blocked)
+        raise_once(link, diagnosis.disturbed_at, "has lock, but gets no data", cause);
+    else
+        raise_once(link, lead->time - lead->blocked_for, "kept lock, but got no data", cause);
+    return true;
 }
 
 /* What keeps the link down is told, unless only what brought it down is known. */
@@ -201,18 +246,30 @@ static bool should_have_lock(const struct bl_watched_link *link,
     return false;
 }
 
+/* Whether it is plain why a receiver has had nothing to check. */
+static bool can_explain(const struct bl_watched_link *link, const struct bl_diagnosis *diagnosis,
+                        bl_time now)
+{
+    const bool is_spare_channel =
+        link->letter && !link->has_locked && diagnosis->is_off && diagnosis->flow == BL_FLOW_NONE;
+    return !is_spare_channel && (diagnosis->lead.open_pin || now > lock_due(diagnosis)) &&
+           (diagnosis->flow == BL_FLOW_NONE || diagnosis->flow == BL_FLOW_SENDING);
+}
+
 static void judge_for_check(void *context, struct bl_moment *moment, bool is_up)
 {
     struct bl_watched_link *link = context;
     link->fails_check = link->has_outage;
     if (link->has_outage) {
         tell(link, &link->outage, link->outage.cause);
-    } else if (!is_up) {
+    } else if (is_up) {
+        link->fails_check = is_starved(link, moment, true);
+    } else {
         const bl_time now = bl_moment_time(moment);
         const struct bl_diagnosis diagnosis = diagnose(link, moment);
         link->fails_check = link->has_locked ? !is_excused(link, &diagnosis, now)
                                              : should_have_lock(link, &diagnosis, now);
-        if (link->fails_check)
+        if (link->fails_check || (link->must_explain && can_explain(link, &diagnosis, now)))
             tell_of_present(link, &diagnosis);
     }
 }
@@ -220,8 +277,10 @@ static void judge_for_check(void *context, struct bl_moment *moment, bool is_up)
 static void judge_at_end(void *context, struct bl_moment *moment, bool is_up)
 {
     struct bl_watched_link *link = context;
-    if (is_up)
+    if (is_up) {
+        is_starved(link, moment, false);
         return;
+    }
     const struct bl_diagnosis diagnosis = diagnose(link, moment);
     if (should_have_lock(link, &diagnosis, bl_moment_time(moment)))
         tell_of_present(link, &diagnosis);
@@ -233,6 +292,7 @@ static void forget_outages(void *context, struct bl_moment *moment, bool is_up)
 {
     struct bl_watched_link *link = context;
     link->has_outage = false;
+    link->cleared_at = bl_moment_time(moment);
     if (is_up || !link->has_locked)
         return;
     const struct bl_diagnosis diagnosis = diagnose(link, moment);
@@ -308,10 +368,12 @@ void bl_links_clear(struct bl_links *links, const struct bl_part *part)
     }
 }
 
-static bool check(struct bl_watched_link *link)
+static bool check(struct bl_watched_link *link, bool must_explain)
 {
+    link->must_explain = must_explain;
     link->fails_check = false;
     bl_watch_now(link->watch, judge_for_check);
+    link->must_explain = false;
     return !link->fails_check;
 }
 
@@ -323,13 +385,14 @@ static bool counts_for(const struct bl_watched_link *link, const char *counter)
            toupper((unsigned char)suffix[1]) == link->letter;
 }
 
-bool bl_links_check_counter(struct bl_links *links, const struct bl_part *part, const char *counter)
+bool bl_links_check_counter(struct bl_links *links, const struct bl_part *part, const char *counter,
+                            bool has_checked)
 {
     bool was_up = true;
     for (size_t i = 0; i < links->count; i++) {
         struct bl_watched_link *link = &links->items[i];
         if (!link->is_wire && bl_port_part(link->port) == part && counts_for(link, counter))
-            was_up &= check(link);
+            was_up &= check(link, !has_checked);
     }
     return was_up;
 }
@@ -338,7 +401,7 @@ bool bl_links_check_wire(struct bl_links *links, const struct bl_port *port)
 {
     for (size_t i = 0; i < links->count; i++) {
         if (links->items[i].port == port)
-            return check(&links->items[i]);
+            return check(&links->items[i], false);
     }
     return true;
 }

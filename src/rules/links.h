@@ -32,9 +32,10 @@ void bl_links_clear(struct bl_links *links, const struct bl_part *part);
 /*
  * For a check on a counter of errors, or on a wire's figures, that needs the link to have been up
  * since its first lock or last clear. If it was not, they raise `link-down` and give false.
+ * If the part has checked nothing, they say why even when nothing is sending toward it.
  */
-bool bl_links_check_counter(struct bl_links *links, const struct bl_part *part,
-                            const char *counter);
+bool bl_links_check_counter(struct bl_links *links, const struct bl_part *part, const char *counter,
+                            bool has_checked);
 bool bl_links_check_wire(struct bl_links *links, const struct bl_port *port);
 
 /* At the end of a run: raises `link-down` for each receiver that should have lock and has none. */

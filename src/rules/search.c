@@ -8,23 +8,37 @@
 #include <string.h>
 
 #define BECAUSE ", because "
+#define PERHAPS_BECAUSE ", perhaps because "
 
 enum { DEEPEST_SEARCH = 128 };
+
+/* After so many visits, even an answer that a loop cut short is reused, to bound the work. */
+enum { THOROUGH_VISITS = 500 };
 
 /* What the search learnt upstream of one place. */
 struct result {
     struct bl_lead lead;
     enum bl_flow flow;
     bool feeds_back;   /* it led back to an output that is still being searched */
+    bool takes_time;   /* something on the way may yet start by itself, as a PLL does */
     bool switched_off; /* the lead ends at something that was turned off */
     const struct bl_port *sender;
     struct bl_eye_at lossy; /* the narrowest eye that a channel leaves */
 };
 
+/* Which bits of a deserializer's bus are in question, for the serializer at the line's far end. */
+struct word_bits {
+    uint32_t width;
+    uint32_t bits;
+};
+
 struct visit {
     const struct bl_port *output;
     uint32_t bits;
+    struct word_bits wanted;
+    uint32_t depth;
     bool is_open;
+    bool is_cut_short; /* it led back to an output further down, and so did not see behind that */
     struct result result;
     struct visit *next;
 };
@@ -44,8 +58,11 @@ struct search {
     struct visit *visits;
     struct delay *delays;
     uint32_t depth;
-    bool
-        blames_line; /* a receiver on the way has no lock, so the words that are sent matter less */
+    uint32_t visit_count;
+    uint32_t looped_to; /* the least depth that a loop has led back to, within the present visit */
+    struct word_bits wanted;
+    /* A receiver on the way has no lock, so the words that are sent matter less. */
+    bool blames_line;
 };
 
 static struct result search_output(struct search *search, const struct bl_port *output,
@@ -56,8 +73,14 @@ static uint32_t all_bits(const struct bl_port *port)
     return (uint32_t)bl_low_mask(bl_port_width(port));
 }
 
+static void note_disturbance(const struct search *search, bl_time time)
+{
+    search->diagnosis->disturbed_at = BL_MAX(search->diagnosis->disturbed_at, time);
+}
+
 static void note_change(const struct search *search, bl_time time)
 {
+    note_disturbance(search, time);
     search->diagnosis->changed_at = BL_MAX(search->diagnosis->changed_at, time);
 }
 
@@ -81,6 +104,7 @@ static void merge(struct result *into, const struct result *other)
         into->sender = other->sender;
     into->flow = BL_MAX(into->flow, other->flow);
     into->feeds_back |= other->feeds_back;
+    into->takes_time |= other->takes_time;
     if (other->lossy.port &&
         (!into->lossy.port || other->lossy.reception->eye.width < into->lossy.reception->eye.width))
         into->lossy = other->lossy;
@@ -106,6 +130,7 @@ static struct bl_lead search_faults(const struct search *search, const struct bl
         const struct bl_deed *deed = &search->deeds->list.items[i];
         if (deed->kind != BL_DEED_FAULT || deed->pin.port != port || deed->time > search->time)
             continue;
+        note_disturbance(search, deed->time);
         if (bl_deed_ends(deed) <= search->time)
             note_change(search, bl_deed_ends(deed));
         bl_lead_offer(&best, bl_lead_of_fault(search->moment, deed, bits, search->locked_at));
@@ -138,9 +163,17 @@ static const char *symptom_of(const struct search *search, const struct bl_need 
     return (sight.reading.floating & need->bits) == need->bits ? "floats" : NULL;
 }
 
+/* From the lowest bit that is needed to the highest: "ser.DP13". */
+static const char *name_bits(const struct search *search, const struct bl_need *need)
+{
+    const uint32_t lowest = (uint32_t)__builtin_ctz(need->bits);
+    const uint32_t width = 32 - (uint32_t)__builtin_clz(need->bits) - lowest;
+    return bl_moment_print(search->moment, "%s", bl_show_bits(need->port, lowest, width).text);
+}
+
 static struct bl_lead lead_of_open_pin(const struct search *search, const struct bl_need *need)
 {
-    const char *name = bl_port_name(need->port);
+    const char *name = name_bits(search, need);
     const bool is_vital = need->kind == BL_NEED_CLOCK || bl_is_lane(need->port);
     struct bl_lead lead = bl_lead_new(
         search->moment, is_vital ? BL_LEAD_CERTAIN : BL_LEAD_LIKELY,
@@ -214,9 +247,13 @@ static struct result search_feeds(struct search *search, const struct bl_need *n
         const struct bl_feed feed = bl_moment_feed(search->moment, port, i, need->bits);
         if (is_echo(port, &feed) || !(feed.drives || feed.reaches & ~driven))
             continue;
-        const struct result upstream = feed.output
-                                           ? search_output(search, feed.output, feed.output_bits)
-                                           : search_host(search, need);
+        struct result upstream = feed.output ? search_output(search, feed.output, feed.output_bits)
+                                             : search_host(search, need);
+        /* What feeds only some bits of a bus damages the words, but does not stop them. */
+        if (reached & ~feed.reaches) {
+            weaken(&upstream.lead, BL_LEAD_LIKELY);
+            upstream.lead.blocked_for = 0;
+        }
         merge(&result, &upstream);
         search_wiring(search, port, &feed, &result);
     }
@@ -232,8 +269,10 @@ static struct bl_lead tell_of_input(const struct search *search, const struct bl
     const char *symptom = lead.open_pin == need->port ? NULL : symptom_of(search, need);
     if (symptom && lead.strength < BL_LEAD_SYMPTOM) {
         const struct bl_feed feed = bl_moment_feed(moment, need->port, 0, need->bits);
-        lead = bl_lead_new(moment, BL_LEAD_SYMPTOM,
-                           bl_moment_print(moment, "%s sends nothing", name_of(&feed)));
+        const char *text = bl_moment_print(moment, "%s sends nothing", name_of(&feed));
+        lead = lead.strength ? bl_lead_after(moment, text, PERHAPS_BECAUSE, lead)
+                             : bl_lead_new(moment, BL_LEAD_SYMPTOM, text);
+        lead.strength = BL_LEAD_SYMPTOM;
     }
     if (!lead.strength)
         return lead;
@@ -278,9 +317,17 @@ static struct result search_input(struct search *search, const struct bl_port *o
 static struct result search_clock(struct search *search, const struct bl_port *output,
                                   const struct bl_need *need)
 {
+    const bool blames_line = search->blames_line;
+    /* A receiver's own clock comes by way of its line. A reference does not. */
+    search->blames_line = false;
     struct result result = search_input(search, output, *need);
-    const bool runs = bl_moment_look(search->moment, need->port).is_moving;
-    if (runs || result.flow == BL_FLOW_SENDING)
+    search->blames_line = blames_line;
+    const struct bl_sight sight = bl_moment_look(search->moment, need->port);
+    const bool stays_dead = result.lead.strength == BL_LEAD_LIKELY ||
+                            (result.lead.strength == BL_LEAD_SYMPTOM && !result.takes_time);
+    if (!sight.is_moving && !sight.is_toggled && stays_dead)
+        result.lead.strength = BL_LEAD_CERTAIN;
+    if (sight.is_moving || result.flow == BL_FLOW_SENDING)
         result.flow = BL_FLOW_NONE;
     result.sender = NULL;
     return result;
@@ -291,9 +338,18 @@ static struct result search_data(struct search *search, const struct bl_port *ou
 {
     const bool blames_line = search->blames_line;
     const bool is_serialized = bl_is_lane(output) && bl_port_width(need->port) > 1;
+    const struct word_bits wanted = search->wanted;
+    struct bl_need narrowed = *need;
+    narrowed.bits = need->bits ? need->bits : all_bits(need->port);
+    if (is_serialized && wanted.width == bl_port_width(need->port) && wanted.bits &&
+        !(wanted.bits & ~narrowed.bits))
+        narrowed.bits = wanted.bits;
     search->blames_line &= !is_serialized;
-    struct result result = search_input(search, output, *need);
+    struct result result = search_input(search, output, narrowed);
     search->blames_line = blames_line;
+    /* A sync or an enable may well have been meant to stand still for that time. */
+    if (bl_port_width(need->port) == 1 && !bl_is_lane(need->port) && search->depth == 1)
+        result.lead.blocked_for = 0;
     if (blames_line && is_serialized)
         weaken(&result.lead, BL_LEAD_HINT);
     return result;
@@ -309,6 +365,8 @@ static void add_delay(struct search *search, const struct bl_part *part, bl_time
     struct delay *delay = bl_moment_allocate(search->moment, sizeof *delay);
     *delay = (struct delay){part, time, search->delays};
     search->delays = delay;
+    if (search->depth == 1)
+        search->diagnosis->own_lock_time = BL_MAX(search->diagnosis->own_lock_time, time);
     search->diagnosis->lock_time = BL_MIN(search->diagnosis->lock_time + time, BL_TIME_LIMIT);
 }
 
@@ -319,7 +377,7 @@ static struct result search_needs(struct search *search, const struct bl_port *o
     bool sends_anyway = false;
     for (const struct bl_stated_need *stated = account->needs; stated; stated = stated->next) {
         const struct bl_need *need = &stated->need;
-        struct result upstream = {{BL_LEAD_NONE}};
+        struct result upstream = {.takes_time = need->kind == BL_NEED_TIME};
         if (need->kind == BL_NEED_TIME)
             add_delay(search, bl_port_part(output), need->time);
         else if (need->kind == BL_NEED_NOTHING)
@@ -352,15 +410,19 @@ static struct bl_lead follow_blame(struct search *search, const struct bl_stated
         return own;
     const struct bl_need need = {BL_NEED_DATA, blame->pin, .bits = all_bits(blame->pin)};
     const struct bl_lead fault = search_faults(search, blame->pin, need.bits);
-    struct result deeper = search_feeds(search, &need);
+    const bool blames_line = search->blames_line;
+    search->blames_line = false;
+    const struct result deeper = search_feeds(search, &need);
+    search->blames_line = blames_line;
     const char *level = bl_moment_print(moment, "%s %s", bl_port_name(blame->pin),
                                         level_of(bl_moment_look(moment, blame->pin).reading));
     const struct bl_feed feed = bl_port_feed_count(blame->pin)
                                     ? bl_moment_feed(moment, blame->pin, 0, need.bits)
                                     : (struct bl_feed){0};
     struct bl_lead lead;
+    const enum bl_strength enough = deeper.feeds_back ? BL_LEAD_LIKELY : BL_LEAD_RECENT;
     if (fault.strength >= BL_LEAD_LIKELY ||
-        (!deeper.lead.open_pin && deeper.lead.strength >= BL_LEAD_LIKELY)) {
+        (deeper.lead.open_pin != blame->pin && deeper.lead.strength >= enough)) {
         lead = bl_lead_after(moment, level, BECAUSE,
                              fault.strength >= BL_LEAD_LIKELY ? fault : deeper.lead);
         *switched_off = false;
@@ -390,6 +452,10 @@ static void weigh_blame(struct search *search, const struct bl_stated_blame *bla
         [BL_CAUSE_TURNED] = BL_LEAD_CERTAIN};
     if (blame->cause == BL_CAUSE_REPLACES && search->blames_line)
         return;
+    /* A sink that has been sent too little to lock to has no such excuse if the path is broken. */
+    if (blame->cause == BL_CAUSE_RESTS && search->depth == 1 &&
+        result->lead.strength >= BL_LEAD_LIKELY)
+        return;
     bool switched_off;
     struct bl_lead lead = follow_blame(search, blame, strengths[blame->cause], &switched_off);
     const struct bl_lead upstream = result->lead;
@@ -401,8 +467,14 @@ static void weigh_blame(struct search *search, const struct bl_stated_blame *bla
         /* As when a `ppm` fault puts a line out of range. */
         lead = bl_lead_after(search->moment, lead.clauses->text, BECAUSE, upstream);
         lead.strength = BL_LEAD_CERTAIN;
+    } else if (blame->cause == BL_CAUSE_REPLACES && !blame->pin && upstream.blocked_for) {
+        /* As when a clock has come back in another phase. */
+        const char *advice = lead.advice;
+        lead = bl_lead_after(search->moment, lead.clauses->text, ", after ", upstream);
+        lead.strength = BL_LEAD_LIKELY;
+        lead.advice = advice;
     } else if (blame->cause == BL_CAUSE_UNLOCKED && upstream.strength == BL_LEAD_HINT) {
-        lead = bl_lead_after(search->moment, lead.clauses->text, ", perhaps because ", upstream);
+        lead = bl_lead_after(search->moment, lead.clauses->text, PERHAPS_BECAUSE, upstream);
         lead.strength = BL_LEAD_SYMPTOM;
     } else if ((blame->cause != BL_CAUSE_STOPS || blame->pin) && lead.strength == BL_LEAD_CERTAIN) {
         result->lead.strength = BL_LEAD_NONE;
@@ -443,7 +515,7 @@ static void weigh_setting(const struct search *search, const struct bl_port *out
     offer(result, lead, false);
 }
 
-/* For glue and other parts that have no hook: a steady input may be what blocks the others. */
+/* For a part that has no hook: a steady input may be what blocks the others. */
 static void guess_what_blocks(struct search *search, const struct bl_port *output,
                               const struct bl_account *account, struct result *result)
 {
@@ -495,6 +567,7 @@ static void weigh_power(const struct search *search, const struct bl_port *outpu
     const struct bl_deed *on = last_deed(search, part, BL_DEED_POWER_ON);
     if (!off)
         return;
+    note_disturbance(search, off->time);
     const char *who = bl_port_def(output)->kind == BL_PIN_INTERNAL
                           ? part->name
                           : bl_moment_print(search->moment, "%s, which drives %s,", part->name,
@@ -516,6 +589,7 @@ static void weigh_power(const struct search *search, const struct bl_port *outpu
                     bl_moment_print(search->moment, "%s lost power from %s to %s", who,
                                     bl_show_time(off->time).text, bl_show_time(on->time).text));
     lead.time = on->time;
+    lead.blocked_for = on->time - BL_MAX(off->time, search->locked_at);
     const struct bl_lead own = result->lead;
     if (!result->switched_off || own.clauses->next) {
         offer(result, lead, false);
@@ -534,16 +608,23 @@ static struct result examine_output(struct search *search, const struct bl_port 
     const struct bl_part *part = bl_port_part(output);
     const struct bl_account account = bl_moment_ask(search->moment, output);
     const bool blames_line = search->blames_line;
-    search->blames_line |= find_blame(&account, BL_CAUSE_UNLOCKED) != NULL;
+    const struct word_bits wanted = search->wanted;
+    const struct bl_stated_blame *stop = find_blame(&account, BL_CAUSE_STOPS);
+    search->blames_line |= find_blame(&account, BL_CAUSE_UNLOCKED) || (stop && !stop->pin);
+    if (!bl_is_lane(output))
+        search->wanted = (struct word_bits){bl_port_width(output), bits};
     struct result result = search_needs(search, output, &account);
     search->blames_line = blames_line;
+    search->wanted = wanted;
     if (search->depth == 1 && find_blame(&account, BL_CAUSE_OFF))
         search->diagnosis->is_off = true;
 
     for (const struct bl_stated_blame *blame = account.blames; blame; blame = blame->next)
         weigh_blame(search, blame, &result);
-    if (account.is_guessed)
+    if (account.is_guessed) {
         guess_what_blocks(search, output, &account, &result);
+        result.lead.is_guess = result.takes_time = true;
+    }
     weigh_setting(search, output, &account, &result);
     const char *rest = rest_of(search, part);
     if (rest)
@@ -563,22 +644,38 @@ static struct result examine_output(struct search *search, const struct bl_port 
     return result;
 }
 
+static bool can_reuse(const struct search *search, const struct visit *visit, uint32_t bits)
+{
+    return visit->bits == bits &&
+           (!bl_is_lane(visit->output) || visit->wanted.bits == search->wanted.bits) &&
+           (!visit->is_cut_short || search->visit_count > THOROUGH_VISITS);
+}
+
 static struct result search_output(struct search *search, const struct bl_port *output,
                                    uint32_t bits)
 {
     for (const struct visit *visit = search->visits; visit; visit = visit->next) {
-        if (visit->output == output && (visit->is_open || visit->bits == bits))
-            return visit->is_open ? (struct result){.feeds_back = true} : visit->result;
+        if (visit->output == output && visit->is_open) {
+            search->looped_to = BL_MIN(search->looped_to, visit->depth);
+            return (struct result){.feeds_back = true};
+        }
+        if (visit->output == output && can_reuse(search, visit, bits))
+            return visit->result;
     }
     if (search->depth == DEEPEST_SEARCH)
-        return (struct result){.flow = BL_FLOW_SENDING};
+        return (struct result){.flow = BL_FLOW_SENDING, .takes_time = true};
     struct visit *visit = bl_moment_allocate(search->moment, sizeof *visit);
-    *visit = (struct visit){output, bits, .is_open = true, .next = search->visits};
+    *visit = (struct visit){
+        output, bits, search->wanted, ++search->depth, .is_open = true, .next = search->visits};
     search->visits = visit;
-    search->depth++;
+    search->visit_count++;
+    const uint32_t looped_to = search->looped_to;
+    search->looped_to = visit->depth;
     visit->result = examine_output(search, output, bits);
-    search->depth--;
+    visit->result.feeds_back = visit->is_cut_short = search->looped_to < visit->depth;
     visit->is_open = false;
+    search->looped_to = BL_MIN(search->looped_to, looped_to);
+    search->depth--;
     return visit->result;
 }
 
@@ -587,13 +684,15 @@ struct bl_diagnosis bl_diagnose(struct bl_moment *moment, const struct bl_deeds 
 {
     struct bl_diagnosis diagnosis = {0};
     const bool is_wire = bl_is_lane(port);
+    /* To a wire, or to a chip's receiver, any words are as good as others. */
+    const bool blames_line = is_wire || bl_port_part(port)->type->is_chip;
     struct search search = {moment,
                             deeds,
                             bl_moment_time(moment),
                             locked_at,
                             &diagnosis,
                             .depth = is_wire,
-                            .blames_line = is_wire};
+                            .blames_line = blames_line};
     const struct result result =
         is_wire ? search_input(&search, port, (struct bl_need){BL_NEED_DATA, port})
                 : search_output(&search, port, all_bits(port));

@@ -20,6 +20,8 @@ struct bl_diagnosis {
     const struct bl_port *sender; /* the output at the far end, or NULL */
     bl_time played_at;            /* when its source was last told to play, or 0 */
     bl_time changed_at;           /* the last setting, fault or change of power on the way */
+    bl_time disturbed_at;         /* the same, but counting faults and power cuts that still last */
+    bl_time own_lock_time;        /* how long the receiver itself may take to lock */
     bl_time lock_time;            /* how long all the parts on the way may take to lock */
 };
 

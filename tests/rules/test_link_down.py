@@ -116,6 +116,15 @@ class Line(Links):
         report = self.dies("sink.in had no bits for 3 us", self.OUTAGE, checks, wires=lossy)
         self.assertEqual(len(failures(report)), 2)
 
+    def test_lock_to_noise_is_no_live_link(self):
+        self.dies("^sink has lock, but gets no data: the eye at sink.in is closed", wait("1ms"),
+                  sink={"pattern": None},
+                  wires={"src.out": {"end": "sink.in", "channel": {"fr4": "900in"}}})
+
+    def test_a_check_with_nothing_to_check_is_told_why(self):
+        self.dies("never had lock: nothing drives sink.in", expect("sink.errors == 0"),
+                  wires={"src.out": None})
+
     def test_a_closed_eye(self):
         self.dies("the eye at sink.in is closed .* 900 in of FR4", wait("1ms"),
                   wires={"src.out": {"end": "sink.in", "channel": {"fr4": "900in"}}})
@@ -187,6 +196,18 @@ class Video(Links):
         self.dies(r"des.INA1 carries 271.35 Mb/s.*ser.REFCLKA has had a `ppm: 5000` fault",
                   fault("ser.REFCLKA", ppm=5000), wait("1ms"))
 
+    def test_a_crosspoint_with_no_clock_cannot_have_been_routed(self):
+        self.dies("xpt.SDO200 is off, and the host port has no clock.*xpt.REF_CLK_IN floats",
+                  wires={"xtal.out": None})
+
+    def test_a_receive_clock_at_half_rate(self):
+        start = {"channel": "A", "raw": True, "txrate": 1, "rxclock": "refclk"}
+        self.dies("des.RXCLKA follows a half-rate REFCLK", {"des.start": start}, wait("2ms"),
+                  start=[*self.without("des.start")[:-1]], camera={"format": "720p60"},
+                  ref=clock("148.5MHz"), half=clock("74.25MHz"), ser={"pins": {"SPDSELA": "high"}},
+                  des={"pins": {"SPDSELA": "high"}},
+                  wires={"ref.out": "ser.REFCLKA", "half.out": "des.REFCLKA"})
+
     def test_a_twisted_bus(self):
         twisted = {f"des.RXRAWA{bit}": f"sink.data{9 - bit}" for bit in range(10)}
         self.dies("from des.RXRAWA to sink.data changes the order", wait("3ms"),
@@ -198,6 +219,36 @@ class Video(Links):
     def test_a_receiver_with_no_sink(self):
         self.dies("^Receiver A of des has had no lock", fault("des.INA1", cut=True), wait("10us"),
                   part="des", sink=None, wires={"des.RXRAWA": None, "des.RXCLKA": None})
+
+
+class Packets(Links):
+    """The line keeps its sync whatever happens to the transmit bus."""
+    PARTS = {"ref": clock("27MHz"), "src": {"type": "asi-source"},
+             "phy": {"type": "cyv15g0404dxb", "lock_scale": 0.01, "pins": {"SPDSELA": "low"}},
+             "sink": {"type": "asi-sink"}}
+    WIRES = {"ref.out": ["src.clk", "phy.REFCLKA"], "src.data": "phy.TXWORDA",
+             "phy.OUTA1": "sink.in"}
+    START = [{"phy.reset": {}}, {"phy.start": {"channel": "A"}}, wait("100us")]
+    CHECK = expect("sink.fcs_errors < 10")
+
+    def test_a_frozen_bus_is_no_live_link(self):
+        self.passes(self.CHECK)
+        self.dies("no data: src.clk has had a `cut` fault", fault("src.clk", cut=True),
+                  wait("50us"))
+
+    def test_a_freeze_that_has_passed_fails_a_bound_until_a_clear(self):
+        freeze = [fault("src.data", "20us", stop=True), wait("50us")]
+        self.passes(freeze)
+        self.passes(freeze, {"clear": "sink"}, wait("50us"), self.CHECK)
+        self.passes(fault("src.data", "1us", stop=True), wait("50us"), self.CHECK)
+        self.dies("^sink kept lock, but got no data: src.data had a `stop` fault for 20 us", freeze,
+                  self.CHECK)
+
+    def test_a_fault_that_has_had_no_time_to_act_is_no_outage(self):
+        self.passes(fault("src.data", stop=True), self.CHECK)
+
+    def test_a_transmitter_with_no_reference_is_named(self):
+        self.dies("nothing drives phy.REFCLKA", wires={"ref.out": "src.clk"})
 
 
 class Feedback(Links):
@@ -224,6 +275,11 @@ class Feedback(Links):
     def test_a_chips_own_error_counter_needs_its_link(self):
         self.dies("far.RI", fault("far.RI", "5us", cut=True), wait("100us"),
                   expect("far.frame_errors < 1000"), part="far")
+
+    def test_a_control_pin_is_followed_through_gates(self):
+        self.dies("rx.REN is low, because .*gate.b is low", {"set": {"gate.b": "low"}},
+                  wait("20us"), start=[{"set": {"gate.a": "high", "gate.b": "high"}}, self.START],
+                  gate={"type": "gate", "op": "and"}, wires={"gate.out": "rx.REN"})
 
     def test_a_gate_that_blocks_a_clock(self):
         self.dies("gate.b is low", {"set": {"gate.b": "low"}}, wait("200us"),

@@ -6,17 +6,16 @@
 #include "base/nearest.h"
 #include "engine/core/engine.h"
 
-struct bl_shown_pin bl_show_pin(struct bl_pin pin)
+struct bl_shown_pin bl_show_bits(const struct bl_port *port, uint32_t shift, uint32_t width)
 {
     struct bl_shown_pin shown;
-    const uint32_t low = pin.shift + pin.port->def->lowest_bit;
-    if (pin.width == pin.port->width)
-        snprintf(shown.text, sizeof shown.text, "%s", pin.port->name);
-    else if (pin.width == 1)
-        snprintf(shown.text, sizeof shown.text, "%s%u", pin.port->name, low);
+    const uint32_t low = shift + port->def->lowest_bit;
+    if (width == port->width)
+        snprintf(shown.text, sizeof shown.text, "%s", port->name);
+    else if (width == 1)
+        snprintf(shown.text, sizeof shown.text, "%s%u", port->name, low);
     else
-        snprintf(shown.text, sizeof shown.text, "%s%u..%u", pin.port->name, low + pin.width - 1,
-                 low);
+        snprintf(shown.text, sizeof shown.text, "%s%u..%u", port->name, low + width - 1, low);
     return shown;
 }
 

@@ -6,6 +6,9 @@
 /* tTPLLS0, with as much again for the first words. */
 enum { LOCK_CYCLES = 2000 };
 
+/* DP1 to DP22. The other two are always outputs. */
+enum { SERIALIZED_BITS = 0x3FFFFF };
+
 #define SLOWEST_HERTZ 2e6
 
 static const struct bl_port *pin(const struct bl_part *part, const char *name)
@@ -31,9 +34,13 @@ static void explain_serializer(const struct bl_part *part, const struct bl_port 
     if (!is_sending && output == pin(part, "CKSO"))
         return;
     bl_needs(why, (struct bl_need){BL_NEED_CLOCK, pin(part, "STROBE")});
-    bl_needs(why, (struct bl_need){BL_NEED_DATA, pin(part, "DP")});
+    bl_needs(why, (struct bl_need){BL_NEED_DATA, pin(part, "DP"), .bits = SERIALIZED_BITS});
     if (!is_sending)
         bl_blame(why, BL_CAUSE_OFF, pin(part, "DIRI"), "%s is not a serializer", part->name);
+    else if (has_no_reference && is_grounded && !uses_cksi)
+        bl_blame(why, BL_CAUSE_OFF, NULL,
+                 "%s has no bit clock, as %s is low and nothing drives %s. Clock one of them.",
+                 part->name, bl_port_name(ckref), bl_port_name(pin(part, "CKSI")));
 }
 
 static void explain_deserializer(const struct bl_part *part, bool is_sending, struct bl_why *why)

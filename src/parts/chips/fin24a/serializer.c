@@ -6,6 +6,7 @@
 
 #define DELAY BL_FIN24A_OUTPUT_DELAY
 #define SETUP_TIME (5 * BL_NS / 2) /* tSTC */
+#define OUTPUTS_ON_TIME (11 * BL_NS)
 
 /* A partner holds CKSO high while its PLL locks: 1000 cycles of the slowest CKREF, and a few. */
 #define PARTNER_LOCK_TIME (505 * BL_US)
@@ -318,7 +319,10 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
         const struct bl_timing_rule timing = {
             BL_FIN24A_DATA_TIMING, wiring->strobe, BL_RISING, wiring->dp, SETUP_TIME,
             .bus_hold = true};
-        bl_check_timing(node, &timing, &state->timing, from, until);
+        /* The chip's own DP23 and DP24 come on as it wakes, and that is no change of data. */
+        const bl_time settled = BL_MAX(from, state->awake_since + OUTPUTS_ON_TIME);
+        if (settled < until)
+            bl_check_timing(node, &timing, &state->timing, settled, until);
     }
     /* The PLL's word of a CKREF comes a picosecond after the mode. */
     if (sending && bl_level(wiring->pll) == BL_FIN24A_NO_CKREF) {

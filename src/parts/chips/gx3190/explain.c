@@ -49,9 +49,15 @@ static void explain_off(const struct bl_part *part, const struct bl_port *port, 
                         struct bl_why *why)
 {
     const struct bl_port *reset = bl_port(part, "RESET", 0);
+    const struct bl_port *clock = bl_port(part, "REF_CLK_IN", 0);
+    const struct bl_sight reference = bl_look(why, clock);
     need_spare_inputs(part->data, why);
     if (!bl_look(why, reset).reading.value)
         bl_blame(why, BL_CAUSE_OFF, reset, "%s is off", bl_port_name(port));
+    else if (!reference.is_moving && !reference.is_toggled)
+        bl_blame(why, BL_CAUSE_OFF, clock,
+                 "%s is off, and the host port has no clock to turn it on with. Give it 27 MHz.",
+                 bl_port_name(port));
     else
         bl_blame(why, BL_CAUSE_OFF, NULL,
                  "%s is off. Add `%s.route: {input: N, output: %u}`, or pulse the strobe if a "

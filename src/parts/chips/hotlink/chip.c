@@ -61,6 +61,8 @@ bool bl_hotlink_build(struct bl_part *part,
         path->letter = (char)('A' + i);
         path->settings = bl_part_add_link(part, BL_HL_SETTINGS_WIDTH);
         const bool wired = bl_port_is_taken(bl_port(part, "REFCLK#", i)) ||
+                           bl_port_wiring(bl_port(part, "OUT#1", i))->faces_any ||
+                           bl_port_wiring(bl_port(part, "OUT#2", i))->faces_any ||
                            (add_receiver && (bl_port_is_taken(bl_port(part, "IN#1", i)) ||
                                              bl_port_is_taken(bl_port(part, "IN#2", i))));
         bl_hotlink_add_pll(part, path, !wired);

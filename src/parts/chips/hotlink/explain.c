@@ -138,6 +138,10 @@ static void explain_loopback(const struct channel *channel)
         bl_blame(channel->why, BL_CAUSE_STOPS, pin(channel, "LPEN#"),
                  "%s listens to its own transmitter %c, which is off", channel->part->name,
                  channel->path->letter);
+    else if (!channel->settings.tx_bist && !bl_port_is_taken(pin(channel, "TXWORD#")))
+        bl_blame(channel->why, BL_CAUSE_STOPS, pin(channel, "LPEN#"),
+                 "%s listens to its own transmitter %c, which is given no data",
+                 channel->part->name, channel->path->letter);
     else
         bl_blame(channel->why, BL_CAUSE_HINT, pin(channel, "LPEN#"),
                  "%s listens to its own transmitter %c", channel->part->name,
@@ -187,7 +191,7 @@ static void explain_receive_bus(const struct channel *channel, const struct bl_p
     explain_recovery(channel);
     if (!settings->receive)
         return;
-    if (settings->rx_bist)
+    if (settings->rx_bist && output != pin(channel, "RXCLK#"))
         bl_blame(channel->why, BL_CAUSE_REPLACES, NULL, "%s shows the self-test's status", bus);
     if (output == pin(channel, "RXRAW#") && settings->decode)
         bl_blame(channel->why, BL_CAUSE_REPLACES, NULL,
@@ -199,8 +203,14 @@ static void explain_receive_bus(const struct channel *channel, const struct bl_p
         bl_blame(channel->why, BL_CAUSE_HINT, NULL, "%s is not decoded, as DECBYP is 0", bus);
     else if (output == pin(channel, "RXWORD#") && !settings->reframe)
         bl_blame(channel->why, BL_CAUSE_HINT, NULL, "%s is not framed, as RFEN is 0", bus);
+    else if (output == pin(channel, "RXCLK#") && settings->rx_on_refclk &&
+             settings->half_rate_refclk)
+        bl_blame(channel->why, BL_CAUSE_REPLACES, NULL,
+                 "%s follows a half-rate REFCLK, and so rises for every second word. Use the "
+                 "recovered clock, or a full-rate REFCLK.",
+                 bus);
     else if (output == pin(channel, "RXCLK#") && settings->half_rate_rxclk)
-        bl_blame(channel->why, BL_CAUSE_HINT, NULL,
+        bl_blame(channel->why, BL_CAUSE_REPLACES, NULL,
                  "%s runs at half the word rate. Set RXRATE to 0.", bus);
 }
 
@@ -208,10 +218,14 @@ static void explain_line(const struct channel *channel, const struct bl_port *ou
 {
     const char *name = bl_port_name(output);
     if (transceiver_has(channel, "RCLKEN#") && !is_high(channel, "LPEN#")) {
-        bl_blame(channel->why, BL_CAUSE_HINT, pin(channel, "RCLKEN#"),
-                 "%s repeats what the channel receives", name);
+        /* With a transmit bus wired, the board may not have meant to reclock. */
+        const bool has_bus = bl_port_is_taken(pin(channel, "TXWORD#"));
+        if (has_bus)
+            bl_blame(channel->why, BL_CAUSE_HINT, pin(channel, "RCLKEN#"),
+                     "%s repeats what the channel receives", name);
         explain_recovery(channel);
-        if (!bl_port_is_taken(pin(channel, "IN#1")) && !bl_port_is_taken(pin(channel, "IN#2"))) {
+        if (has_bus && !bl_port_is_taken(pin(channel, "IN#1")) &&
+            !bl_port_is_taken(pin(channel, "IN#2"))) {
             need(channel, BL_NEED_UNUSED, pin(channel, "TXWORD#"));
             bl_blame(channel->why, BL_CAUSE_OFF, pin(channel, "RCLKEN#"),
                      "%s repeats a receiver that has no input", name);

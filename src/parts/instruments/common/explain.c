@@ -81,9 +81,13 @@ void bl_sink_explain(const struct bl_part *part, const struct bl_port *output, s
 {
     (void)output;
     const struct bl_sink *sink = part->data;
-    const struct bl_port *input = bl_port(part, sink->serial ? "in" : "data", 0);
+    /* With no wire at all, one that has two sides is most likely missing its line. */
+    const bool is_serial =
+        sink->serial ||
+        (sink->type->take_bits && !bl_is_connected(part, "data") && !bl_is_connected(part, "clk"));
+    const struct bl_port *input = bl_port(part, is_serial ? "in" : "data", 0);
     bl_needs(why, (struct bl_need){BL_NEED_DATA, input});
-    if (!sink->serial)
+    if (!is_serial)
         bl_needs(why, (struct bl_need){BL_NEED_CLOCK, bl_port(part, "clk", 0)});
     bl_needs_words(part, sink->serial, LOCK_WORDS, why);
     if (sink->comparer && sink->type->locks_by_comparing)

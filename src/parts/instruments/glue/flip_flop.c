@@ -1,4 +1,5 @@
 #include "kit/kit.h"
+#include "parts/instruments/glue/explain.h"
 #include "parts/instruments/instruments.h"
 
 struct wiring {
@@ -193,4 +194,5 @@ const struct bl_part_type bl_flip_flop_type = {
     .pins = pins,
     .options = options,
     .build = build,
+    .explain = bl_flip_flop_explain,
 };

@@ -1,4 +1,5 @@
 #include "kit/kit.h"
+#include "parts/instruments/glue/explain.h"
 #include "parts/instruments/instruments.h"
 
 enum { INPUTS = 4 };
@@ -59,6 +60,13 @@ static bool build(struct bl_part *part, struct bl_error *error)
     return true;
 }
 
+static void explain(const struct bl_part *part, const struct bl_port *output, struct bl_why *why)
+{
+    (void)output;
+    const enum op op = (enum op)bl_option(part, "op")->integer;
+    bl_gate_explain(part, op == AND || op == NAND ? 0 : op == XOR || op == XNOR ? -1 : 1, why);
+}
+
 static const struct bl_pin_def pins[] = {
     {"a", 1, BL_IN, .help = "First input. One that is neither wired nor set takes no part"},
     {"b", 1, BL_IN, .help = "Second input"},
@@ -81,4 +89,5 @@ const struct bl_part_type bl_gate_type = {
     .pins = pins,
     .options = options,
     .build = build,
+    .explain = explain,
 };
