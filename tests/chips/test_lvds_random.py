@@ -73,6 +73,7 @@ class Random(Case):
                     report = self.same_every_way(make_board(random.Random(seed)),
                                                  outputs=["got.hex"],
                                                  slices=["211ns" if seed else "edge"])
+                    self.assertTrue(any(part.get("checked") for part in report["parts"].values()))
                     results.add(str(report["parts"]))
             self.assertEqual(len(results), SEEDS)
 

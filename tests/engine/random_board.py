@@ -11,15 +11,22 @@ class RandomBoard:
         self.random = random.Random(seed)
         self.parts, self.wires, self.setup, self.files = {}, [], [], []
         self.lanes, self.buses, self.clocks, self.switches, self.moves = [], [], [], [], []
+        self.awaited = []  # sinks that must have locked and taken data before the first mishap
         for link in range(links):
             getattr(self, self.KINDS[(seed + 3 * link) % len(self.KINDS)] + "_link")()
         self.script = self.setup + [{"wait": "12us"}]
+        self.script += [{"until": {"cond": f"{sink}.checked > 100", "timeout": "1ms"}}
+                        for sink in self.awaited]
         for _ in range(steps):
             self.script += [self.mishap(), {"wait": f"{self.random.randint(1, longest_wait_ns)}ns"}]
 
     def text(self):
         return json.dumps({"bitlane": 1, "parts": self.parts, "wires": self.wires,
                            "script": self.script}, indent=1)
+
+    def has_flowed(self, report):
+        """Whether data reached the end of every link, so that a comparison means something."""
+        return self.awaited and all(row["ok"] for row in report["expectations"])
 
     def pick(self, *choices):
         return self.random.choice(choices)
@@ -54,12 +61,12 @@ class RandomBoard:
         self.buses.append(f"{sink}.data")
         return sink
 
-    def lane(self, source, *to):
+    def lane(self, source, *to, may_invert=False):
         """A wire, or one or two passes through a crosspoint."""
         self.lanes += [source, *to]
         passes = self.pick(0, 0, 1, 2)
         if not passes:
-            self.wire(source, *to, invert=self.pick(False, False, True))
+            self.wire(source, *to, invert=self.pick(False, False, may_invert))
             return
         xpt = self.add("gx3190", pins={"HOST_SP": "high", "P_CS": "low"})
         self.wire(self.add("clock", rate="27MHz") + ".out", f"{xpt}.REF_CLK_IN")
@@ -84,6 +91,7 @@ class RandomBoard:
         self.wires.append({"net": shared})
         self.switches += [f"{first}.oe", f"{second}.oe"]
         self.buses.append(f"{sink}.data9..2")
+        self.awaited.append(sink)
 
     def glue_link(self):
         clock = self.clock("40MHz")
@@ -96,7 +104,7 @@ class RandomBoard:
         self.wire(f"{halver}.qn", f"{halver}.d")
         self.wire(f"{ring}.out", f"{ring}.a", f"{follower}.d")
         self.wire(f"{noise}.data0", f"{ring}.b")
-        self.receive(f"{follower}.q", f"{halver}.q", 1)
+        self.awaited.append(self.receive(f"{follower}.q", f"{halver}.q", 1))
         self.setup.append({"set": {f"{gate}.b": "high"}})
         self.switches += [f"{gate}.b", f"{halver}.reset"]
 
@@ -113,7 +121,7 @@ class RandomBoard:
             self.wire(self.clock(rate), f"{rx}.REFCLK")
             self.wire(f"{tx}.DO", f"{rx}.RI")
             self.wire(f"{rx}.LOCKN", f"{tx}.{sync}")
-            self.receive(f"{rx}.ROUT", f"{rx}.RCLK", 10, compare=source)
+            self.awaited.append(self.receive(f"{rx}.ROUT", f"{rx}.RCLK", 10, compare=source))
             self.lanes.append(f"{rx}.RI")
             self.switches += [f"{rx}.REN", f"{tx}.DEN"]
 
@@ -126,9 +134,10 @@ class RandomBoard:
             self.wire(f"{end}.CKSO", f"{other}.CKSI")
             self.wire(f"{end}.DIRI", f"{source}.oe")
             self.wire(f"{source}.data", f"{end}.DP20..1")
-            self.receive(f"{end}.DP20..1", f"{end}.CKP", 20)
+            sink = self.receive(f"{end}.DP20..1", f"{end}.CKP", 20)
             self.lanes += [f"{end}.DS", f"{end}.CKSI"]
             self.buses.append(f"{end}.DP12..3")
+        self.awaited.append(sink)  # at the end that receives first
         self.wire(f"{ends[0]}.DIRO", f"{ends[1]}.DIRI")
         self.wires.append({"net": [f"{end}.DS" for end in ends]})
         self.setup += [{"set": {f"{ends[0]}.DIRI": "high"}}, {"wait": "24us"}]
@@ -146,9 +155,9 @@ class RandomBoard:
                        for address, value in enumerate(latches)]
         return chip
 
-    def coded_pair(self, rate, speed, source, sink):
+    def coded_pair(self, rate, speed, source, sink, framers=(0b00, 0b01, 0b10)):
         clock, far_clock = self.clock(rate), self.clock(rate)
-        framer = self.pick(0b00, 0b01, 0b10) << 6
+        framer = self.pick(*framers) << 6
         tx = self.hotlink("cyv15g0404dxb", clock, speed, latches=[0xB9, 0xAD, 0xB7])
         rx = self.hotlink("cyv15g0404dxb", far_clock, speed,
                           latches=[framer | self.pick(0x39, 0x3D), 0xAD, 0xF3])
@@ -159,6 +168,7 @@ class RandomBoard:
         self.wire(f"{rx}.RXCLKA", f"{sink}.clk")
         self.buses += [f"{tx}.TXWORDA", f"{rx}.RXWORDA"]
         self.switches.append(f"{rx}.INSELA")
+        self.awaited.append(sink)
 
     def characters_link(self):
         words = [0x1BC] * 5 + [self.random.randrange(256) for _ in range(self.pick(3, 40))]
@@ -171,7 +181,9 @@ class RandomBoard:
                                               ("ethernet", "125MHz", "high", "pcap"),
                                               ("fc", "106.25MHz", "high", "pcap"))
         source = self.add(f"{kind}-source")
-        self.coded_pair(rate, speed, source, self.recorder(f"{kind}-sink", suffix, compare=source))
+        sink = self.recorder(f"{kind}-sink", suffix, compare=source)
+        # Packets have too few K28.5 together for the multi-byte framers.
+        self.coded_pair(rate, speed, source, sink, framers=[0b00])
 
     def video_link(self):
         clock = self.clock("27MHz")
@@ -181,10 +193,10 @@ class RandomBoard:
         sink = self.add("sdi-sink")
         self.wire(clock, f"{source}.clk")
         self.wire(f"{source}.data", f"{ser}.TXDA")
-        self.lane(f"{ser}.OUTA1", f"{des}.INA1")
+        self.lane(f"{ser}.OUTA1", f"{des}.INA1", may_invert=True)
         self.wire(f"{des}.RXRAWA", f"{sink}.data")
         self.wire(f"{des}.RXCLKA", f"{sink}.clk")
-        self.receive(f"{des}.RXRAWA", f"{des}.RXCLKA", 10)
+        self.awaited += [sink, self.receive(f"{des}.RXRAWA", f"{des}.RXCLKA", 10)]
 
     def lanes_link(self):
         pattern = self.pick("prbs7", "prbs23")
@@ -192,6 +204,7 @@ class RandomBoard:
         sinks = [self.recorder("bit-sink", "bits", pattern=pattern),
                  self.add("bit-sink", compare=source)]
         self.lane(f"{source}.out", *(f"{sink}.in" for sink in sinks))
+        self.awaited += sinks
         self.moves.append({"fault": {"at": f"{source}.out", "ppm": 900, "for": "2us"}})
 
     def fault(self, pins, *kinds):

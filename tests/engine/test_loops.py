@@ -105,8 +105,9 @@ class Loops(Case):
         for seed in seeds("0..10"):
             with self.subTest(seed=seed):
                 board = FeedbackBoard(seed, links=1, steps=6, longest_wait_ns=1500)
-                self.same_every_way(board.text(), "--seed", seed, outputs=board.files,
-                                    slices=("edge", "333ns"))
+                report = self.same_every_way(board.text(), "--seed", seed, outputs=board.files,
+                                             slices=("edge", "333ns"))
+                self.assertTrue(any(part.get("lock_time_s") for part in report["parts"].values()))
 
     def test_random_loops_take_flat_memory(self):
         for seed in seeds("10..15"):

@@ -13,7 +13,7 @@ class OneResult(Case):
             report = self.same_every_way(board.text(), "--seed", seed, outputs=board.files,
                                          slices=slices)
             self.assertGreater(sum((self.dir / name).stat().st_size for name in board.files), 0)
-            self.assertEqual(report["expectations"], [])
+            self.assertTrue(board.has_flowed(report), report["expectations"])
 
     def test_short_runs_against_the_reference_mode(self):
         for seed in seeds("0..8"):

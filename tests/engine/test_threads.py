@@ -23,7 +23,8 @@ class Threads(harness.Case):
     def test_every_kind_of_link_at_once(self):
         for seed in range(2):
             board = RandomBoard(seed, links=16, steps=20, longest_wait_ns=20000)
-            self.same_on_threads(board.text(), "--slice", "5us")
+            report = self.same_on_threads(board.text(), "--slice", "5us")
+            self.assertTrue(board.has_flowed(report), report["expectations"])
 
     def test_links_that_share_a_clock_and_a_host_pin(self):
         report = self.same_on_threads("""

@@ -18,6 +18,14 @@ def finding_ids(report):
     return sorted(finding["id"] for finding in report["findings"])
 
 
+def has_taken_data(report):
+    """Whether any sink, receiver or host port has taken something in."""
+    at_sinks = ("checked", "words", "bits")
+    at_chips = ("rx_characters", "rx_words", "writes", "reads")
+    return any(counters.get(name) for counters in report["parts"].values()
+               for name in (at_sinks if "checked" in counters else at_chips))
+
+
 def seeds(usual):
     """The range that SEEDS=100..200 gives, or else the usual one."""
     first, _, end = os.environ.get("SEEDS", usual).partition("..")
@@ -91,8 +99,12 @@ class Case(unittest.TestCase):
             return report, [(self.dir / name).read_bytes() for name in outputs]
 
         usual = result()
+        # A link that is dead on purpose shows it by a finding or an expectation.
+        report = usual[0]
+        self.assertTrue(has_taken_data(report) or report["findings"] or report["expectations"],
+                        "no data flowed, so the comparison would show nothing")
         for size in slices:
             self.assertEqual(result("--slice", size), usual, f"with --slice {size}")
         self.assertEqual(result("--threads", "2", env={"BITLANE_CPU": "scalar"}), usual,
                          "with two threads and scalar kernels")
-        return usual[0]
+        return report
