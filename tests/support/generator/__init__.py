@@ -5,6 +5,12 @@
     board.links[0].word_rate      # words a second; `kills` lists the places on the link's path
     trial = choose_trial(board)   # one killing fault
     trial.text()                  # the same board with it; `trial.kill.named` is the right answer
+
+By hand, from the checkout, with BITLANE set unless the program is build/bitlane:
+
+    PYTHONPATH=tests/support python3 -B -m generator run 0..5000 --modes 100
+    PYTHONPATH=tests/support python3 -B -m generator write 17 --length 20ms > sound.yaml
+    PYTHONPATH=tests/support python3 -B -m generator write 17 --broken > broken.yaml
 """
 
 from .board import Board

@@ -8,6 +8,8 @@ from dataclasses import dataclass, field
 # The order of a script's first steps. Control pins with no pull are driven before time passes.
 HOLD, RESET, START, CONNECT = range(4)
 
+DATA_INPUT = re.compile(r"\.(in|data|vsync|SDI\d+|IN[A-D]\d|RI|DS|DP[\d.]+)$")
+
 
 def time(seconds):
     return f"{round(seconds * 1e9)}ns"
@@ -15,11 +17,13 @@ def time(seconds):
 
 def hertz(rate):
     """Exact for a rate that is whole hertz, or whole hertz divided by 1.001."""
-    return f"{round(rate)}Hz" if abs(rate - round(rate)) < 1e-4 else f"{round(rate * 1.001)}Hz/1.001"
+    is_whole = abs(rate - round(rate)) < 1e-4
+    return f"{round(rate)}Hz" if is_whole else f"{round(rate * 1.001)}Hz/1.001"
 
 
 def name(text):
     """A pattern for a part's or a pin's name, which no longer name matches."""
+    text = re.sub(r"(DIN|ROUT)9\.\.0$", r"\1", text)  # all the bits of a bus go by its name
     return rf"(?<![\w.]){re.escape(text)}(?!\w)"
 
 
@@ -33,6 +37,11 @@ class Kill:
     undo: dict = None     # a step that ends it; a `fault` needs none
     row: dict = None      # a part, wire or step of the board
     wrong_row: dict = None  # what stands in its place; None leaves it out
+    # The manual's cases that are no outage. Only a check then shows that a link was wanted.
+    leaves_no_sender: bool = False
+    turns_receiver_off: bool = False
+    # A sink that keeps its sync through it has no record of it afterwards, but the chip has.
+    floats_bus: bool = False
 
 
 @dataclass
@@ -60,7 +69,8 @@ class Link:
 
     def needs_level(self, pin, level):
         other = "low" if level == "high" else "high"
-        self.kills.append(Kill("level", pin, name(pin), {"set": {pin: other}}, {"set": {pin: level}}))
+        self.kills.append(Kill("level", pin, name(pin), {"set": {pin: other}},
+                               {"set": {pin: level}}))
 
     def needs_rate(self, pin):
         """For a clock or a line that some receiver holds to a reference of its own."""
@@ -112,6 +122,7 @@ class Board:
         link.passes(source, to)
         row = self.wire(source, to, **options)
         link.needs_row("unwired", to, row, named=rf"{name(to)}|takes {to.split('.')[1]}, which no")
+        link.kills[-1].leaves_no_sender = bool(DATA_INPUT.search(to))
         return row
 
     def link(self, kind, word_rate):

@@ -7,7 +7,8 @@ from .lanes import lane
 TRANSCEIVER, SERIALIZER = "cyv15g0404dxb", "cyv15g0403tb"
 
 # Character rates over the three ranges of SPDSEL, with the ends of the whole.
-RATES = (19.5e6, 20e6, 27e6, 33.333e6, 41e6, 62.208e6, 74.25e6 / 1.001, 81e6, 106.25e6, 125e6, 150e6)
+RATES = (19.5e6, 20e6, 27e6, 33.333e6, 41e6, 62.208e6, 74.25e6 / 1.001, 81e6, 106.25e6, 125e6,
+         150e6)
 
 # The character rate, and the words of a line.
 VIDEO = {"525i": (27e6, 1716), "625i": (27e6, 1728), "720p60": (148.5e6, 3300),
@@ -23,8 +24,12 @@ def transmitter(board, link, source, kind, is_compared, **settings):
             settings["clock"], reference = "txclk", channel.pin("TXCLKO#")
             board.carry(link, reference, channel.pin("TXCLK#"))
         board.carry(link, reference, f"{source}.clk")
-        board.carry(link, f"{source}.data", channel.pin("TXD#" if kind == SERIALIZER else "TXWORD#"))
+        bus = channel.pin("TXD#" if kind == SERIALIZER else "TXWORD#")
+        board.carry(link, f"{source}.data", bus)
+        known = len(link.kills)
         enable(board, link, f"{source}.oe")
+        for kill in link.kills[known:]:
+            kill.floats_bus = link.kind in ("asi", "ethernet", "fc")
         link.needs_power(source)
     if kind == SERIALIZER:
         settings.pop("raw", None)
@@ -35,12 +40,15 @@ def transmitter(board, link, source, kind, is_compared, **settings):
 
 
 def receiver(board, link, line, sink=None, **settings):
-    channel, _ = hotlink_channel(board, link, TRANSCEIVER, is_compared=True)
+    channel, _ = hotlink_channel(board, link, TRANSCEIVER, is_compared=True,
+                                 # RXCLK would then run at half rate, which a sink cannot take.
+                                 may_halve=settings.get("rxclock") != "refclk")
     pin = line_input(board, link, channel)
     lane(board, link, line, pin)
     link.needs_rate(pin)
     if sink:
-        board.carry(link, channel.pin("RXRAW#" if settings.get("raw") else "RXWORD#"), f"{sink}.data")
+        bus = channel.pin("RXRAW#" if settings.get("raw") else "RXWORD#")
+        board.carry(link, bus, f"{sink}.data")
         clock_sink(board, link, channel.pin("RXCLK#"), sink)
     start_channel(board, link, channel, receive=True, **settings)
     return channel
@@ -114,6 +122,12 @@ def bist_link(board):
     link.notice_s += 1022 / link.word_rate
     line = transmitter(board, link, None, board.pick(TRANSCEIVER, SERIALIZER), True, bist=True)
     channel = receiver(board, link, line, bist=True)
+    # To stop a receiver that has done its work is no fault.
+    link.kills = [kill for kill in link.kills if kill.place != channel.pin("stop #")]
+    own_switches = [channel.pin("start #"), channel.pin("ULC#"), channel.chip]
+    for kill in link.kills:
+        kill.turns_receiver_off = kill.place in own_switches
+        kill.leaves_no_sender |= kill.kind in ("off", "left out")
     suffix = channel.letter.lower()
     link.receiver, link.up = channel.chip, channel.pin("LFI#") + " == 1"
     link.flowed = f"{channel.chip}.bist_characters_{suffix}"

@@ -33,3 +33,6 @@ def generator_link(board):
     sink = board.add("sink", "bit-sink", pattern=pattern)
     lane(board, link, route(board, link, chip, 288 + unit, board.free[chip].pop()[1]), f"{sink}.in")
     board.end(link, sink, "errors")
+    # With no route from it, or no clock to set one up with, the generator sends to nobody.
+    for kill in link.kills:
+        kill.leaves_no_sender |= kill.kind == "left out" or kill.place.endswith("REF_CLK_IN")

@@ -16,7 +16,8 @@ class Traffic:
         self.width = board.random.randint(6, room - len(self.syncs))
         self.used = self.width + len(self.syncs)
         if self.syncs:
-            self.source = board.add("camera", "picture-source", width=self.width, columns=24, rows=6)
+            self.source = board.add("camera", "picture-source", width=self.width,
+                                    columns=24, rows=6)
             frame_s = (24 + 32) * (6 + 5) / link.word_rate
             link.lock_s += 4 * frame_s
             link.notice_s += 3 * frame_s
@@ -33,24 +34,24 @@ class Traffic:
             bits = [f"{source}.data{bit}" for bit in range(self.width)]
             for bit, pin in enumerate(registered(board, link, bits, clock_pin)):
                 board.wire(pin, f"{bus}{first + bit}")
-        elif self.syncs:
-            # Without its pixels, a picture still has the syncs that its sink locks to.
-            board.wire(f"{source}.data", f"{bus}{first + self.width - 1}..{first}")
         else:
             board.carry(link, f"{source}.data", f"{bus}{first + self.width - 1}..{first}")
         for bit, sync in enumerate(self.syncs, first + self.width):
-            board.carry(link, f"{source}.{sync}", f"{bus}{bit}")
+            self.wire_sync(link, sync, f"{source}.{sync}", f"{bus}{bit}")
+
+    def wire_sync(self, link, sync, source, to):
+        if sync == "de":
+            # While it stays high, every frame still arrives, as one long row.
+            self.board.wire(source, to)
+        else:
+            self.board.carry(link, source, to)
 
     def receive(self, link, clock_pin, bus, first, edge="rising"):
         board = self.board
         sink = board.add("sink", f"{self.kind}-sink", width=self.width, compare=self.source)
-        data = f"{bus}{first + self.width - 1}..{first}"
-        if self.syncs:
-            board.wire(data, f"{sink}.data")
-        else:
-            board.carry(link, data, f"{sink}.data")
+        board.carry(link, f"{bus}{first + self.width - 1}..{first}", f"{sink}.data")
         for bit, sync in enumerate(self.syncs, first + self.width):
-            board.carry(link, f"{bus}{bit}", f"{sink}.{sync}")
+            self.wire_sync(link, sync, f"{bus}{bit}", f"{sink}.{sync}")
         clock_sink(board, link, clock_pin, sink, edge)
         board.end(link, sink, "mismatches")
 

@@ -17,14 +17,15 @@ class Trial:
     def __str__(self):
         return f"{self.link.kind} link: {self.kill.kind} at {self.kill.place}, {self.when}"
 
-    def script(self):
+    def script(self, seconds):
         board, link, kill = self.board, self.link, self.kill
         outage = {"wait": time(2 * link.notice_s)}
-        lock = {"wait": time(link.lock_s + link.notice_s)}
+        lock = {"wait": time(max(seconds or 0, link.lock_s + link.notice_s))}
         checks = [{"expect": f"{counter} == 0"} for counter in link.errors if self.has_checks]
         if self.when == "from the start":
             # The script's own setup would undo a step that turns something off.
-            first, last = ([], [kill.step]) if kill.kind in ("off", "level") else ([kill.step], [])
+            comes_last = kill.kind in ("off", "level") and not kill.turns_receiver_off
+            first, last = ([], [kill.step]) if comes_last else ([kill.step], [])
             return [step for step in (*first, *board.setup(), *last, lock, *checks) if step]
         start = [*board.bring_up(), outage]
         if self.when == "after lock":
@@ -34,8 +35,9 @@ class Trial:
         fault = {"fault": {**kill.step["fault"], "for": outage["wait"]}}
         return [*start, fault, outage, lock, *checks]
 
-    def text(self):
-        return self.board.text(script=self.script(), row=self.kill.row,
+    def text(self, seconds=None):
+        """The board, run for at least `seconds` after the fault."""
+        return self.board.text(script=self.script(seconds), row=self.kill.row,
                                wrong_row=self.kill.wrong_row)
 
 
@@ -45,6 +47,8 @@ def choose_trial(board, number=0):
     link = chooser.choice(board.links)
     kind = chooser.choice(sorted({kill.kind for kill in link.kills}))
     kill = chooser.choice([kill for kill in link.kills if kill.kind == kind])
-    when = chooser.choice(["from the start", "after lock", "passing"] if kill.step
+    may_come_late = kill.step and not kill.turns_receiver_off
+    when = chooser.choice(["from the start", "after lock", "passing"] if may_come_late
                           else ["from the start"])
-    return Trial(board, link, kill, when, when == "passing" or chooser.random() < 0.5)
+    needs_checks = when == "passing" or kill.leaves_no_sender or kill.turns_receiver_off
+    return Trial(board, link, kill, when, needs_checks or chooser.random() < 0.5)
