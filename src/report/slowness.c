@@ -32,9 +32,8 @@ static void tell_of_input(const struct bl_cost *cost, struct sentence to)
     const struct bl_shown piece = bl_show_time(cost->piece);
     if (cost->driver_count > 1)
         SAY(to,
-            ": %s has %zu drivers, which are merged anew every %s. Have them take turns less "
-            "often, "
-            "or join them with a `multiplexer`.",
+            ": %s has %zu drivers, which are merged anew every %s. Pass them through one "
+            "`register`, or have them take turns less often.",
             name, cost->driver_count, piece.text);
     else if (cost->is_setting || is_hidden)
         SAY(to,

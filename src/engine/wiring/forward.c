@@ -6,7 +6,7 @@
 enum { MOST_LAYERS = 64 };
 
 /* A choice that may change more often than this is made a word at a time. */
-#define FAST_SELECT BL_US
+#define FAST_SELECT (8 * BL_US)
 
 struct bl_span bl_input_logic(struct bl_input *in, bl_time time, bl_time *until)
 {

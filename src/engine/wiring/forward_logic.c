@@ -8,6 +8,9 @@
 /* An input this many times slower than a carrier leaves whole cycles of it between its changes. */
 enum { FAR_SLOWER = 8 };
 
+/* No PLL locks to a clock with a longer period. Beside another part's output, it is an enable. */
+#define SLOWEST_CARRIER (600 * BL_NS)
+
 /* The inputs that take part, over a piece of time in which each is one span. */
 struct piece {
     struct bl_signal *out;
@@ -15,6 +18,7 @@ struct piece {
     bool inverts;
     struct bl_span spans[BL_MOST_GATE_INPUTS];
     size_t count;
+    size_t from_parts; /* inputs that are neither straps nor the host's */
     bl_time from;
     bl_time until;
     bl_time delay;
@@ -81,6 +85,8 @@ static uint32_t carrying_wave(const struct piece *piece)
     if (wave == piece->count)
         return 0;
     const bool by_rate = piece->out->port->part->format->gates_follow_fastest;
+    if (by_rate && piece->from_parts > 1 && period_of(piece, wave) > SLOWEST_CARRIER)
+        return 0;
     for (size_t i = 0; i < piece->count; i++) {
         const struct bl_span *span = &piece->spans[i];
         if (i != wave && span->kind == BL_SPAN_WAVE && !(by_rate && is_far_slower(piece, i, wave)))
@@ -180,6 +186,11 @@ static void pass_piece(const struct piece *piece)
         pass_levels(piece);
 }
 
+static bool is_driven_by_a_part(const struct bl_port *port)
+{
+    return port->sources.count && port->sources.items[port->sources.count - 1].signal->driver;
+}
+
 void bl_forward_logic(struct bl_signal *out, enum bl_gate_op logic, struct bl_input *const *inputs,
                       size_t count, bl_time from, bl_time until, bl_time delay)
 {
@@ -188,6 +199,9 @@ void bl_forward_logic(struct bl_signal *out, enum bl_gate_op logic, struct bl_in
     piece.inverts = logic >= BL_GATE_NAND;
     piece.test = piece.inverts ? logic - BL_GATE_NAND : logic;
     piece.count = count;
+    piece.from_parts = 0;
+    for (size_t i = 0; i < count; i++)
+        piece.from_parts += is_driven_by_a_part(inputs[i]->port);
     piece.delay = delay;
     const size_t written = out->track.spans.count;
     for (piece.from = from; piece.from < until; piece.from = piece.until) {

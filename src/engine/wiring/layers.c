@@ -25,6 +25,22 @@ bl_time bl_layers_next_edge(const struct bl_span *span, bl_time time)
     return first;
 }
 
+/* Until when the slowest layer holds every bit low, as a closed gate does; otherwise `time` + 1. */
+static bl_time held_low_until(const struct bl_span *span, bl_time time, bl_time end)
+{
+    const struct bl_layer *slowest = span->layers;
+    for (size_t i = 1; i < span->layer_count; i++) {
+        if (bl_span_period(&span->layers[i].span) > bl_span_period(&slowest->span))
+            slowest = &span->layers[i];
+    }
+    const uint32_t high =
+        bl_layer_map(slowest, bl_span_level_at(&slowest->span, time).value) ^ slowest->inverts;
+    if (span->exclusive || span->moving & (high | ~slowest->bits))
+        return time + 1;
+    const bl_time change = bl_span_next_change(&slowest->span, time, end);
+    return BL_MIN(change, end);
+}
+
 /*
  * The search looks a little ahead, and further each time that it finds nothing. Otherwise a layer
  * whose words never change would be searched to its end again for each change of another.
@@ -32,7 +48,7 @@ bl_time bl_layers_next_edge(const struct bl_span *span, bl_time time)
 bl_time bl_layers_next_change(const struct bl_span *span, bl_time time, bl_time end)
 {
     const uint32_t value = bl_layers_value_at(span, time);
-    for (bl_time ahead = FIRST_LOOK_AHEAD; time + 1 < end;) {
+    for (bl_time ahead = span->layer_count > 1 ? FIRST_LOOK_AHEAD : BL_SECOND; time + 1 < end;) {
         const bl_time limit = end - time > ahead ? time + ahead : end;
         bl_time first = limit;
         for (size_t i = 0; i < span->layer_count; i++) {
@@ -43,7 +59,7 @@ bl_time bl_layers_next_change(const struct bl_span *span, bl_time time, bl_time 
             time = limit - 1;
             ahead = BL_MIN(2 * ahead, BL_SECOND);
         } else if (bl_layers_value_at(span, first) == value) {
-            time = first;
+            time = held_low_until(span, first, end) - 1;
         } else {
             return first;
         }
@@ -51,18 +67,19 @@ bl_time bl_layers_next_change(const struct bl_span *span, bl_time time, bl_time 
     return BL_NEVER;
 }
 
+/* It looks further and further back for any change, and then bisects what lies after that one. */
 bl_time bl_layers_last_change(const struct bl_span *span, bl_time time)
 {
-    for (bl_time back = FIRST_LOOK_AHEAD / 2; time > span->start; back *= 2) {
-        const bl_time from = BL_MAX(time - back, span->start);
-        bl_time last = from;
-        for (bl_time at = from; at <= time; at = bl_layers_next_change(span, at, time + 1))
-            last = at;
-        if (last > from)
-            return last;
-        time = from;
+    bl_time last = span->start;
+    for (bl_time back = FIRST_LOOK_AHEAD; time > last; back = BL_MIN(2 * back, BL_SECOND)) {
+        const bl_time from = time - BL_MIN(back, (time - last + 1) / 2);
+        const bl_time change = bl_layers_next_change(span, from, time + 1);
+        if (change <= time)
+            last = change;
+        else
+            time = from;
     }
-    return span->start;
+    return last;
 }
 
 bl_time bl_layers_period(const struct bl_span *span)

@@ -18,7 +18,7 @@ struct resolver {
     struct bl_group *group;
     struct contributor *contributors;
     size_t count;
-    bool unpacks; /* it takes a driver's layers one level at a time */
+    bool flips_words; /* the port has a fault that acts only on words and bits */
 };
 
 static void mix_level(struct bl_level *sum, const struct contributor *contributor, bl_time time)
@@ -183,9 +183,14 @@ static void settle_precedence(const struct resolver *resolver, bl_time from, bl_
 static void unpack_layers(const struct resolver *resolver, bl_time from, bl_time *until)
 {
     size_t driving = 0;
-    for (size_t s = 0; s < resolver->count; s++)
-        driving += resolver->contributors[s].driven != 0;
-    const bool always = resolver->unpacks || (resolver->port->width == 1 && driving > 1);
+    bool has_words = false;
+    for (size_t s = 0; s < resolver->count; s++) {
+        const struct contributor *contributor = &resolver->contributors[s];
+        driving += contributor->driven != 0;
+        has_words |= contributor->moving && contributor->span->kind == BL_SPAN_WORDS;
+    }
+    const bool always =
+        (resolver->flips_words && has_words) || (resolver->port->width == 1 && driving > 1);
     for (size_t s = 0; s < resolver->count; s++) {
         struct contributor *contributor = &resolver->contributors[s];
         if (!contributor->moving || contributor->span->kind != BL_SPAN_LAYERS ||
