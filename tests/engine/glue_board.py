@@ -107,7 +107,10 @@ class GlueBoard(RandomBoard):
             self.wire(self.pick(self.any_clock(), self.main, self.any_bit()), f"{sink}.clk")
             inputs.append(f"{sink}.data")
         self.feed(f"{sink}.data19")
-        self.feed(self.recorder("bit-sink", "bits") + ".in")
+        self.feed(self.recorder("bit-sink", "bits", pattern="prbs7") + ".in")
+        judge = self.add("word-sink", compare="word_source_3")  # for what `link-down` says of glue
+        self.feed_bus(f"{judge}.data")
+        self.wire(self.pick(self.main, self.any_bit()), f"{judge}.clk")
         pins = {"TCKRFN": self.pick(0, 1), "PWDNN": 1, "DEN": 1, "SYNC1": 0, "SYNC2": 0}
         timed = self.add("as1160", pins=pins)
         self.wire(self.main, f"{timed}.TCLK")
