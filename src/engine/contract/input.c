@@ -198,6 +198,7 @@ static bool give_lone_edge(bl_time time, bl_time *cursor, struct bl_edges *edges
 bool bl_next_edges(struct bl_input *clock, enum bl_edge edge, bl_time *cursor, bl_time until,
                    struct bl_edges *edges)
 {
+    clock->is_clock = true;
     while (*cursor < until) {
         const bl_time time = *cursor;
         bl_time end;

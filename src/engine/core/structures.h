@@ -155,6 +155,7 @@ struct bl_input {
     const struct bl_track *track;
     size_t hint;
     struct bl_track resolved;
+    bool is_clock; /* its node has asked for its edges */
 
     /* For control and reference inputs. */
     struct bl_signal *steady; /* when it has settled on this signal's last span */

@@ -16,9 +16,10 @@ static uint64_t count_pieces(const struct bl_input *in, bl_time from, bl_time un
         const bl_time start = BL_MAX(span->start, from),
                       end = BL_MIN(bl_track_end(track, i), until);
         pieces += span->start >= from;
-        if (in->role != BL_DATA && bl_span_has_items(span))
+        const bool stops_at_changes = in->role != BL_DATA || in->is_clock;
+        if (stops_at_changes && bl_span_has_items(span))
             pieces += bl_edges_before(&span->edges, end) - bl_edges_before(&span->edges, start);
-        else if (in->role != BL_DATA && span->kind == BL_SPAN_LAYERS)
+        else if (stops_at_changes && span->kind == BL_SPAN_LAYERS)
             pieces += (uint64_t)((end - start) / bl_span_period(span));
         else if (in->role == BL_CONTROL && span->kind == BL_SPAN_WAVE)
             pieces += 2 * bl_clock_between(&span->wave.rises, start, end).count;

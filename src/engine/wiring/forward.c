@@ -212,6 +212,14 @@ static void pass_sampled_levels(struct bl_signal *out, const struct bl_span *spa
 void bl_forward_samples(struct bl_signal *out, struct bl_input *in, const struct bl_edges *edges,
                         bl_time delay, bool invert)
 {
+    /* In a loop of flip-flops nearly every call has one edge and a plain level. */
+    const bl_time first = bl_edges_time(edges, 0);
+    bl_time level_ends;
+    const struct bl_span *level = bl_input_span(in, first - 1, &level_ends);
+    if (level->kind == BL_SPAN_LEVEL && (edges->count == 1 || level_ends == BL_NEVER)) {
+        bl_drive(out, first + delay, bl_pulled(in->port, level->level).value ^ invert);
+        return;
+    }
     for (struct bl_edges left = *edges; left.count;) {
         bl_time end = bl_edges_time(&left, left.count - 1);
         const struct bl_span span = bl_input_logic(in, bl_edges_time(&left, 0) - 1, &end);

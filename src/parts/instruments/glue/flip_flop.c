@@ -97,7 +97,8 @@ static bl_time follow_clock(const struct bl_node *node, bl_time from, bl_time un
 static void drive_samples(const struct wiring *wiring, struct bl_signal *out,
                           const struct bl_edges *edges, bl_time until)
 {
-    const size_t past = bl_is_heard(out) ? 0 : bl_edges_before(edges, until - wiring->delay);
+    const size_t past =
+        edges->count == 1 || bl_is_heard(out) ? 0 : bl_edges_before(edges, until - wiring->delay);
     const size_t skipped = past ? past - 1 : 0;
     const struct bl_edges needed = bl_edges_slice(edges, skipped, edges->count - skipped);
     bl_forward_samples(out, wiring->d, &needed, wiring->delay, out == wiring->qn);
