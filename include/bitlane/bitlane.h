@@ -70,7 +70,7 @@ struct bl_bench_options {
 
     /* For firmware; see bitlane/firmware.h. */
     int64_t call_ps;      /* that each call takes: 20 ns */
-    int64_t interrupt_ps; /* the longest from an edge to its handler: 1 us */
+    int64_t interrupt_ps; /* the latency from an edge to its handler: 1 us */
     int64_t limit_ps;     /* at which it has hung: 2 s, or none with `duration_ps` */
 
     const char *html; /* a report as one web page, written by bl_bench_close() */

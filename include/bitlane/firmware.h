@@ -39,7 +39,7 @@ BL_API uint32_t bl_gpio_read(struct bl_gpio *gpio);
 #define BL_EDGE_FALLING 2U
 
 /*
- * Calls `handler` within the bench's `interrupt_ps` of one of the `edges` on any bit, from inside
+ * Calls `handler` the bench's `interrupt_ps` after one of the `edges` on any bit, from inside
  * whichever call is then passing time, bl_bench_step() and bl_bench_run() included. Edges that come
  * before it can run give one call, and handlers do not interrupt each other. Each handle on a pin
  * has its own handler and edges. No edges, or a NULL handler, turns it off.

@@ -51,4 +51,18 @@ struct bl_bench *bl_bench_open_from(const struct bl_bench_origin *origin,
 /* Writes no report. */
 void bl_bench_free(struct bl_bench *bench);
 
+/* Most of firmware's calls need no more than this. False if this one does, and nothing was done. */
+static inline bool bl_firmware_only_moves_time(struct bl_bench *bench, bl_time duration)
+{
+    return bench->firmware.in_charge && !bench->has_ended && !bench->firmware.interrupts.on &&
+           bl_sim_wait_within_slice(bench->board.sim, duration);
+}
+
+/* Passes time, running handlers on the way. When time stops it may not return. */
+static inline void bl_firmware_wait(struct bl_bench *bench, bl_time duration)
+{
+    if (!bl_firmware_only_moves_time(bench, duration))
+        bl_firmware_wait_in_full(bench, duration);
+}
+
 #endif

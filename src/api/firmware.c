@@ -23,7 +23,7 @@ bool bl_firmware_take_charge(struct bl_bench *bench, struct bl_error *error)
         return true;
     firmware->in_charge = true;
     firmware->call = options->call_ps ? options->call_ps : USUAL_CALL;
-    firmware->interrupts.period = options->interrupt_ps ? options->interrupt_ps : USUAL_INTERRUPT;
+    firmware->interrupts.latency = options->interrupt_ps ? options->interrupt_ps : USUAL_INTERRUPT;
     const bl_time limit = options->limit_ps ? options->limit_ps : USUAL_LIMIT;
     if (!options->duration_ps || (options->limit_ps && limit < options->duration_ps)) {
         firmware->limit = bench->expected_end = limit;
@@ -41,7 +41,7 @@ void bl_firmware_free(struct bl_bench *bench)
     free(bench->firmware.interrupts.aside.items);
 }
 
-void bl_firmware_wait(struct bl_bench *bench, bl_time duration)
+void bl_firmware_wait_in_full(struct bl_bench *bench, bl_time duration)
 {
     const struct bl_firmware *firmware = &bench->firmware;
     struct bl_sim *sim = bench->board.sim;
@@ -69,13 +69,20 @@ void bl_executing_bench_wait(bl_time duration)
         bl_firmware_wait(executing, BL_MAX(duration, executing->firmware.call));
 }
 
-bool bl_bench_delay(struct bl_bench *bench, int64_t picoseconds)
+static __attribute__((noinline)) bool delay_in_full(struct bl_bench *bench, int64_t picoseconds)
 {
     struct bl_error ended;
     if (!bl_firmware_take_charge(bench, &ended))
         return false;
     bl_firmware_wait(bench, BL_MAX(picoseconds, bench->firmware.call));
     return !bl_sim_stopped(bench->board.sim);
+}
+
+bool bl_bench_delay(struct bl_bench *bench, int64_t picoseconds)
+{
+    return (bench &&
+            bl_firmware_only_moves_time(bench, BL_MAX(picoseconds, bench->firmware.call))) ||
+           delay_in_full(bench, picoseconds);
 }
 
 int64_t bl_bench_time(struct bl_bench *bench)

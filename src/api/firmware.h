@@ -20,8 +20,8 @@ bool bl_firmware_take_charge(struct bl_bench *bench, struct bl_error *error);
 /* Whether time stopped at `limit_ps`. */
 bool bl_firmware_overran(const struct bl_bench *bench);
 
-/* Passes time, running handlers on the way. When time stops it may not return. */
-void bl_firmware_wait(struct bl_bench *bench, bl_time duration);
+/* For bl_firmware_wait() of bench.h. */
+void bl_firmware_wait_in_full(struct bl_bench *bench, bl_time duration);
 
 /* The bench whose bl_bench_execute() this thread is inside, or NULL. */
 struct bl_bench *bl_executing_bench(void);

@@ -27,10 +27,10 @@ struct bl_gpio *bl_bench_gpio(struct bl_bench *bench, const char *name, struct b
     return gpio;
 }
 
-static void drive(const struct bl_gpio *gpio, uint32_t value, uint32_t driven)
+static void drive(const struct bl_gpio *gpio, uint32_t value)
 {
     if (gpio && !gpio->bench->has_ended)
-        bl_handle_drive(gpio->handle, (struct bl_level){value, driven, 0});
+        bl_handle_write(gpio->handle, value);
 }
 
 static void finish_call(struct bl_bench *bench)
@@ -52,7 +52,7 @@ void bl_gpio_write(struct bl_gpio *gpio, uint32_t value)
 {
     if (is_null(gpio))
         return;
-    drive(gpio, value, UINT32_MAX);
+    drive(gpio, value);
     finish_call(gpio->bench);
 }
 
@@ -60,7 +60,8 @@ void bl_gpio_release(struct bl_gpio *gpio)
 {
     if (is_null(gpio))
         return;
-    drive(gpio, 0, 0);
+    if (!gpio->bench->has_ended)
+        bl_handle_drive(gpio->handle, (struct bl_level){0});
     finish_call(gpio->bench);
 }
 
@@ -120,7 +121,7 @@ static struct bl_spi *make_spi(struct bl_bench *bench, const char *sclk, const c
     struct bl_spi *spi = bl_store_take(&bench->board.store, 1, sizeof *spi, error);
     if (spi) {
         *spi = wanted;
-        drive(spi->mosi, 0, UINT32_MAX);
+        drive(spi->mosi, 0);
         bl_gpio_write(spi->sclk, spi->idle);
     }
     return spi;
@@ -149,14 +150,14 @@ uint32_t bl_spi_transfer(struct bl_spi *spi, uint32_t word, uint32_t bits)
     uint32_t received = 0;
     /* A peripheral's clock runs on through an interrupt, so handlers wait for the word's end. */
     for (uint32_t bit = BL_MIN(bits, 32); bit-- > 0 && !bench->has_ended;) {
-        drive(spi->sclk, spi->idle ^ spi->samples_late, UINT32_MAX);
-        drive(spi->mosi, word >> bit & 1, UINT32_MAX);
+        drive(spi->sclk, spi->idle ^ spi->samples_late);
+        drive(spi->mosi, word >> bit & 1);
         bl_sim_wait(sim, first_half);
         received = received << 1 | (spi->miso ? bl_handle_read(spi->miso->handle).value & 1 : 0);
-        drive(spi->sclk, spi->idle ^ !spi->samples_late, UINT32_MAX);
+        drive(spi->sclk, spi->idle ^ !spi->samples_late);
         bl_sim_wait(sim, spi->period - first_half);
     }
-    drive(spi->sclk, spi->idle, UINT32_MAX);
+    drive(spi->sclk, spi->idle);
     finish_call(bench);
     return received;
 }

@@ -2,13 +2,37 @@
 
 #include "api/bench.h"
 
-/* Handlers run on a fixed grid, so that short waits and long ones give them the same times. */
+/* When the pin's handler is to run for an edge that has come, or BL_NEVER. */
+static bl_time time_to_run(struct bl_gpio *gpio)
+{
+    const bl_time edge = gpio->edges ? bl_edge_watch_seen(&gpio->watch) : BL_NEVER;
+    return edge == BL_NEVER ? BL_NEVER : edge + gpio->bench->firmware.interrupts.latency;
+}
+
+/* The next look is a latency after the first edge that has come, or that could come. */
 static void schedule(struct bl_bench *bench)
 {
     struct bl_interrupts *interrupts = &bench->firmware.interrupts;
-    const bl_time period = interrupts->period;
-    interrupts->interrupter.due =
-        interrupts->on ? (bl_sim_now(bench->board.sim) / period + 1) * period : BL_NEVER;
+    const bl_time latency = interrupts->latency;
+    bl_sim_take_disturbance(bench->board.sim);
+    interrupts->due = BL_NEVER;
+    for (struct bl_gpio *gpio = interrupts->listed; gpio; gpio = gpio->next_listed) {
+        bl_time due = time_to_run(gpio);
+        if (due == BL_NEVER && gpio->edges)
+            due = bl_edge_watch_earliest(&gpio->watch, latency) + latency;
+        interrupts->due = BL_MIN(interrupts->due, due);
+    }
+}
+
+/* Whatever the firmware has done to the board since then could cause an edge at once. */
+static bl_time next_look(void *context)
+{
+    struct bl_bench *bench = context;
+    struct bl_interrupts *interrupts = &bench->firmware.interrupts;
+    const bl_time disturbed_at = bl_sim_take_disturbance(bench->board.sim);
+    if (disturbed_at < interrupts->due - interrupts->latency)
+        interrupts->due = disturbed_at + interrupts->latency;
+    return interrupts->due;
 }
 
 /*
@@ -32,32 +56,32 @@ static void serve(void *context)
     struct bl_interrupts *interrupts = &bench->firmware.interrupts;
     interrupts->in_handler = true;
     for (struct bl_gpio *gpio = interrupts->listed; gpio; gpio = gpio->next_listed) {
-        if (!gpio->edges || bench->has_ended)
+        if (bench->has_ended || time_to_run(gpio) > bl_sim_now(bench->board.sim))
             continue;
-        const struct bl_edges_seen seen = bl_edge_watch_take(&gpio->watch);
-        if (((seen.rose ? BL_EDGE_RISING : 0) | (seen.fell ? BL_EDGE_FALLING : 0)) & gpio->edges)
-            call_handler(&bench->firmware, gpio);
+        bl_edge_watch_clear(&gpio->watch);
+        call_handler(&bench->firmware, gpio);
     }
     interrupts->in_handler = false;
-    schedule(bench);
+    if (!bench->has_ended)
+        schedule(bench);
 }
 
 void bl_interrupts_set(struct bl_gpio *gpio, uint32_t edges)
 {
     struct bl_interrupts *interrupts = &gpio->bench->firmware.interrupts;
-    if (edges && gpio->edges) {
-        bl_edge_watch_take(&gpio->watch);
-    } else if (edges) {
+    if (gpio->edges) {
+        bl_edge_watch_stop(&gpio->watch);
+        interrupts->on--;
+    }
+    if (edges) {
         struct bl_gpio **link = &interrupts->listed;
         while (*link && *link != gpio)
             link = &(*link)->next_listed;
         *link = gpio;
-        bl_edge_watch_start(&gpio->watch, gpio->handle);
-        if (interrupts->on++ == 0)
-            schedule(gpio->bench);
-    } else if (gpio->edges) {
-        bl_edge_watch_stop(&gpio->watch);
-        interrupts->on--;
+        bl_edge_watch_start(&gpio->watch, gpio->handle, edges & BL_EDGE_RISING,
+                            edges & BL_EDGE_FALLING);
+        interrupts->on++;
+        interrupts->due = BL_MIN(interrupts->due, bl_sim_now(gpio->bench->board.sim));
     }
     gpio->edges = edges;
 }
@@ -68,20 +92,38 @@ static bool may_interrupt(const struct bl_bench *bench)
     return interrupts->on && !interrupts->in_handler && !bl_sim_stopped(bench->board.sim);
 }
 
-void bl_interrupts_wait(struct bl_bench *bench, bl_time duration)
+static void serve_until(struct bl_bench *bench, bl_time end)
 {
-    const struct bl_interrupts *interrupts = &bench->firmware.interrupts;
     struct bl_sim *sim = bench->board.sim;
-    const bl_time end = bl_sim_now(sim) + BL_MIN(duration, BL_TIME_LIMIT);
-    while (may_interrupt(bench) && interrupts->interrupter.due <= end) {
-        bl_sim_wait(sim, interrupts->interrupter.due - bl_sim_now(sim));
+    for (bl_time due; may_interrupt(bench) && (due = next_look(bench)) <= end;) {
+        bl_sim_wait(sim, due - bl_sim_now(sim));
         serve(bench);
     }
+}
+
+/* Waits for the handlers of the edges that have come so far, which takes less than a latency. */
+static void await_handlers(struct bl_bench *bench)
+{
+    bl_time last = BL_LONG_AGO;
+    for (struct bl_gpio *gpio = bench->firmware.interrupts.listed; gpio && may_interrupt(bench);
+         gpio = gpio->next_listed) {
+        const bl_time time = time_to_run(gpio);
+        if (time != BL_NEVER)
+            last = BL_MAX(last, time);
+    }
+    serve_until(bench, last);
+}
+
+void bl_interrupts_wait(struct bl_bench *bench, bl_time duration)
+{
+    struct bl_sim *sim = bench->board.sim;
+    const bl_time end = bl_sim_now(sim) + BL_MIN(duration, BL_TIME_LIMIT);
+    serve_until(bench, end);
     /* Unless its handler has outlasted the wait, no edge of a long wait is left for later. */
     const bl_time left = end - bl_sim_now(sim);
     bl_sim_wait(sim, left);
-    if (duration >= interrupts->period && left > 0 && may_interrupt(bench))
-        serve(bench);
+    if (duration >= bench->firmware.interrupts.latency && left >= 0)
+        await_handlers(bench);
 }
 
 static bool checks_something(const struct bl_board *board, size_t first, size_t end)
@@ -116,16 +158,15 @@ bool bl_interrupts_run_steps(struct bl_bench *bench, size_t first, size_t end, b
     }
     interrupts->in_steps = true;
     interrupts->steps_check_something = checks_something(&bench->board, first, end);
-    interrupts->interrupter.serve = serve;
-    interrupts->interrupter.context = bench;
+    interrupts->interrupter = (struct bl_interrupter){next_look, serve, bench};
     bl_sim_set_interrupter(sim, &interrupts->interrupter);
     const bool ran = bl_script_run(&bench->board, first, end, error);
     interrupts->steps_check_something = false;
     if (ran)
         bl_sim_wait(sim, until - bl_sim_now(sim));
     bl_sim_set_interrupter(sim, NULL);
-    if (ran && may_interrupt(bench))
-        serve(bench);
+    if (ran)
+        await_handlers(bench);
     interrupts->in_steps = false;
     return append_steps_aside(bench, error) && ran;
 }

@@ -16,7 +16,8 @@ struct bl_gpio {
 };
 
 struct bl_interrupts {
-    bl_time period; /* of the grid on which handlers run */
+    bl_time latency; /* from an edge to its handler */
+    bl_time due;     /* no handler has to run before this, so it is when to look again */
     struct bl_interrupter interrupter;
     struct bl_gpio *listed; /* all that have had a handler, in that order */
     size_t on;              /* how many have one now */

@@ -23,16 +23,17 @@ static void copy_handlers(struct bl_interrupts *interrupts, struct bl_copier *co
         *gpio = (struct bl_gpio){.bench = gpio->bench, .handle = gpio->handle};
     }
     BL_COPY(copier, interrupts->on);
-    BL_COPY(copier, interrupts->interrupter.due);
+    /* It rested on forecasts, which a restore drops. A look too many does no harm. */
+    interrupts->due = 0;
     BL_COPY(copier, interrupts->listed);
     for (struct bl_gpio *gpio = interrupts->listed; gpio; gpio = gpio->next_listed) {
         BL_COPY(copier, *gpio);
         if (copier->saving || !gpio->edges)
             continue;
         const struct bl_edge_watch saved = gpio->watch;
-        bl_edge_watch_start(&gpio->watch, gpio->handle);
+        bl_edge_watch_start(&gpio->watch, gpio->handle, saved.wants_rises, saved.wants_falls);
         gpio->watch.scanned = saved.scanned;
-        gpio->watch.seen = saved.seen;
+        gpio->watch.edge = saved.edge;
     }
 }
 

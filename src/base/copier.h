@@ -16,6 +16,7 @@
 /* A zeroed one is empty. */
 struct bl_saved_state {
     BL_ARRAY(uint8_t) bytes;
+    bool is_restored_once; /* so whatever is kept for it may go after that */
 };
 
 /* Saving replaces what `saved` held. */

@@ -1,11 +1,13 @@
 #include "board/leap.h"
 
+#include "base/wall.h"
 #include "board/board.h"
 #include "engine/snapshot.h"
 
 /* A snapshot costs about as much as fifty looks, or as running a small board for a millisecond. */
 #define SHORTEST_LEAP (200 * BL_US)
 #define LONGEST_LEAP (32 * BL_MS)
+#define CHEAP_LEAP_S 0.002 /* of wall time; such leaps, on an idle board, may grow longer still */
 #define WIDEST_GRID (200 * BL_US)
 enum { FEWEST_LOOKS = 32, MOST_DOUBLINGS = 16 };
 
@@ -73,9 +75,11 @@ static bool try_leap(struct bl_leaper *leaper, int64_t looks, struct bl_sim_snap
 {
     struct bl_board *board = leaper->board;
     const bl_time duration = looks * leaper->step->every;
+    const double began_s = bl_wall_seconds();
     /* A run that has been interrupted or has failed stays where it is. */
     if (nothing_happens_in(leaper, duration) || bl_sim_stopped(board->sim)) {
-        leaper->length *= duration < LONGEST_LEAP ? 2 : 1;
+        const bool was_cheap = bl_wall_seconds() - began_s < CHEAP_LEAP_S;
+        leaper->length *= duration < LONGEST_LEAP || was_cheap ? 2 : 1;
         leaper->failures = 0;
         return true;
     }

@@ -75,12 +75,24 @@ static enum progress cut_short(const struct runner *runner)
                : BROKEN;
 }
 
+/* Points of the grid are left out where the subject is known to stay as it is. */
+static bl_time time_to_next_look(const struct runner *runner)
+{
+    const struct bl_step *step = runner->step;
+    const struct bl_subject *subject = &step->condition.subject;
+    const bool lacks_evidence = step->kind == BL_STEP_UNTIL && step->outcome.held;
+    if (lacks_evidence ||
+        (subject->counter && (subject->pin.port || subject->counter->kind == BL_COUNTER_GAUGE)))
+        return step->every;
+    return bl_sim_next_look(runner->sim, bl_condition_handle(&step->condition), step->every);
+}
+
 /* Waits for a later point of the step's grid. False at its end, or when the run has stopped. */
 static bool wait_for_next_look(const struct runner *runner, struct bl_leaper *leaper, bl_time end)
 {
     const bl_time left = end - bl_sim_now(runner->sim);
     if (left > 0 && !bl_leap(leaper, end))
-        bl_sim_wait(runner->sim, BL_MIN(runner->step->every, left));
+        bl_sim_wait(runner->sim, BL_MIN(time_to_next_look(runner), left));
     return left > 0 && !bl_sim_stopped(runner->sim);
 }
 

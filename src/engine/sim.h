@@ -74,6 +74,9 @@ bool bl_sim_start(struct bl_sim *sim, struct bl_error *error);
 bl_time bl_sim_now(const struct bl_sim *sim);
 void bl_sim_wait(struct bl_sim *sim, bl_time duration);
 
+/* Does that only if the wait ends within the slice, so that it cannot fail or stop the run. */
+bool bl_sim_wait_within_slice(struct bl_sim *sim, bl_time duration);
+
 /* Time never passes `limit`, and the simulation is stopped once a wait has tried to. */
 void bl_sim_set_limit(struct bl_sim *sim, bl_time limit);
 
@@ -82,11 +85,12 @@ void bl_sim_on_progress(struct bl_sim *sim, bool (*progress)(void *context, bl_t
                         void *context);
 
 /*
- * A wait that reaches `due` calls `serve`, which moves `due` on. It may do all that the host may,
- * and its own waits are not interrupted. The time that it takes counts towards the outer wait.
+ * A wait that reaches the time given by `due` calls `serve`, which moves that time on. It may do
+ * all that the host may, and its own waits are not interrupted. The time that it takes counts
+ * towards the outer wait.
  */
 struct bl_interrupter {
-    bl_time due;
+    bl_time (*due)(void *context);
     void (*serve)(void *context);
     void *context;
 };
@@ -118,6 +122,9 @@ struct bl_handle *bl_sim_handle(struct bl_sim *sim, struct bl_pin pin);
 /* From now on. The host is one driver, however many pins of a net it names. */
 void bl_handle_drive(struct bl_handle *handle, struct bl_level level);
 
+/* The same for a value on all of its bits. */
+void bl_handle_write(struct bl_handle *handle, uint32_t value);
+
 /* The level now, including what was driven at this instant. */
 struct bl_reading bl_handle_read(struct bl_handle *handle);
 
@@ -129,24 +136,39 @@ void bl_handle_watch(struct bl_handle *handle, bl_time duration, const struct bl
                      bool (*seen)(void *context, bl_time time, struct bl_reading reading),
                      void *context);
 
-struct bl_edges_seen {
-    bool rose;
-    bool fell;
-};
+/*
+ * For a host that has just looked at a pin, and will again after each `spacing`: how long it may
+ * wait without missing a change. That is a multiple of `spacing`. With no handle, the looks are at
+ * a BL_COUNTER_SUM.
+ */
+bl_time bl_sim_next_look(struct bl_sim *sim, struct bl_handle *handle, bl_time spacing);
 
-/* Gathers a pin's edges for one reader. It must stay in place from its start until its stop. */
+/* Looks out for edges on any bit of a pin. It must stay in place from its start until its stop. */
 struct bl_edge_watch {
     struct bl_handle *handle;
+    bool wants_rises;
+    bool wants_falls;
     bl_time scanned;
-    struct bl_edges_seen seen;
+    bl_time edge;
     struct bl_edge_watch *next;
 };
 
-void bl_edge_watch_start(struct bl_edge_watch *watch, struct bl_handle *handle);
+void bl_edge_watch_start(struct bl_edge_watch *watch, struct bl_handle *handle, bool rises,
+                         bool falls);
 void bl_edge_watch_stop(struct bl_edge_watch *watch);
 
-/* What any bit has done since the last call, or the start. */
-struct bl_edges_seen bl_edge_watch_take(struct bl_edge_watch *watch);
+/* The first wanted edge before now, since the start or the last clearing. BL_NEVER for none. */
+bl_time bl_edge_watch_seen(struct bl_edge_watch *watch);
+void bl_edge_watch_clear(struct bl_edge_watch *watch);
+
+/*
+ * No wanted edge will come from now until this time, unless the host disturbs the board. It is now
+ * if nothing is known. `spacing` is how soon the caller would then have to ask again.
+ */
+bl_time bl_edge_watch_earliest(struct bl_edge_watch *watch, bl_time spacing);
+
+/* When the host first did so since the last call, or BL_NEVER. */
+bl_time bl_sim_take_disturbance(struct bl_sim *sim);
 
 /* The built-in host's way to a chip's pins; NULL if it has none. The first call runs `attach`. */
 const struct bl_bus *bl_part_bus(struct bl_part *part);

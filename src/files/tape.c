@@ -26,13 +26,18 @@ struct bl_tape {
     size_t kept_bytes;
     size_t most_bytes;
     uint64_t loop_needs; /* records from this number on are kept whatever their size */
+
+    /* A node that has run ahead may be taken back from a bad record, and must meet it again. */
+    uint64_t bad_record;
+    struct bl_error fault;
 };
 
 struct bl_tape *bl_tape_new(struct bl_tape_reader reader, struct bl_error *error)
 {
     struct bl_tape *tape = malloc(sizeof *tape);
     if (tape)
-        *tape = (struct bl_tape){.reader = reader, .loop_needs = UINT64_MAX};
+        *tape =
+            (struct bl_tape){.reader = reader, .loop_needs = UINT64_MAX, .bad_record = UINT64_MAX};
     else
         bl_out_of_memory(error);
     return tape;
@@ -107,8 +112,12 @@ static bool read_one(struct bl_tape *tape, struct bl_error *error)
     if (tape->latest.is_end && !reader->rewind(reader->context, &(uint64_t){0}, error))
         return false;
     tape->latest = (struct bl_record){0};
-    if (!reader->read(reader->context, &tape->latest, error))
+    if (!reader->read(reader->context, &tape->latest, error)) {
+        tape->latest = (struct bl_record){0};
+        tape->bad_record = tape->read++;
+        tape->fault = *error;
         return false;
+    }
     tape->read++;
     if (tape->latest.is_end && !tape->period)
         tape->period = tape->read;
@@ -139,6 +148,10 @@ bool bl_tape_current(struct bl_tape *tape, struct bl_record *record, struct bl_e
         return true;
     }
     const uint64_t number = tape->position - 1;
+    if (number >= tape->bad_record) {
+        *error = tape->fault;
+        return false;
+    }
     if (number == tape->read) {
         if ((number > 0 && !keep_latest(tape, error)) || !read_one(tape, error))
             return false;
@@ -179,7 +192,9 @@ void bl_tape_copy_state(struct bl_tape *tape, struct bl_copier *copier)
     if (!tape)
         return;
     BL_COPY(copier, tape->position);
-    if (!copier->for_snapshot)
+    if (!copier->saving && copier->saved->is_restored_once && !copier->for_snapshot)
+        tape->loop_needs = UINT64_MAX;
+    else if (!copier->for_snapshot)
         tape->loop_needs = tape->position - (tape->position > 0);
     else if (copier->saving && bl_is_pipe_or_device(tape->reader.path))
         bl_copier_refuse(copier, "%s is a pipe or device, which cannot be read again; use a file",

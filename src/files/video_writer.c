@@ -169,6 +169,9 @@ void bl_video_writer_copy_state(struct bl_video_writer *writer, struct bl_copier
 {
     if (!writer)
         return;
+    /* Holding all later frames back on disk is too high a price for a look ahead. */
+    if (copier->saved->is_restored_once && writer->uses_ffmpeg && !writer->holds_back)
+        bl_copier_refuse(copier, "ffmpeg cannot give frames back");
     bl_output_copy_state(&writer->output, copier);
     bl_output_copy_state(&writer->held, copier);
     BL_COPY(copier, writer->shape);

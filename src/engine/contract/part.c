@@ -145,6 +145,7 @@ static void switch_power(void *context)
     struct bl_engine_part *part = request->part;
     struct bl_sim *sim = part->base.sim;
     bl_sim_catch_up(sim);
+    bl_forecasts_drop(sim);
     for (size_t i = 0; i < part->nodes.count; i++) {
         struct bl_engine_node *node = part->nodes.items[i];
         if (node->base.powered != request->on && !node->dormant)
@@ -162,6 +163,7 @@ static void play(void *context)
 {
     struct bl_part *part = context;
     bl_engine_part_catch_up(bl_engine_part_of(part));
+    bl_forecasts_drop(part->sim);
     if (part->type->play)
         part->type->play(part, part->sim->now);
 }
@@ -215,6 +217,7 @@ static void clear(void *context)
     struct bl_part *part = context;
     struct bl_engine_part *inner = bl_engine_part_of(part);
     bl_engine_part_catch_up(inner);
+    bl_forecasts_drop(part->sim);
     for (size_t i = 0; i < inner->nodes.count; i++)
         memset(inner->nodes.items[i]->base.counts, 0, inner->counter_count * sizeof(int64_t));
     if (part->type->clear)

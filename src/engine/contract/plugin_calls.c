@@ -85,7 +85,9 @@ static struct bl_node *new_checked_node(struct bl_part *part, const struct bl_no
         bl_misuse(part, "makes a node whose type has no `run`");
     if (type->lasting_size > type->state_size)
         bl_misuse(part, "gives a `lasting_size` that is more than its `state_size`");
-    return bl_node_new(part, type);
+    struct bl_node *node = bl_node_new(part, type);
+    bl_engine_node_of(node)->is_in_plugin = true;
+    return node;
 }
 
 static struct bl_node *node_new(struct bl_part *part, const struct bl_node_type *type)

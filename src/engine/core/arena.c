@@ -40,6 +40,16 @@ void *bl_arena_take(struct bl_arena *arena, size_t size)
     return block;
 }
 
+void bl_arena_rewind(struct bl_arena *arena, const struct bl_arena *earlier)
+{
+    if (arena->chunks == earlier->chunks) {
+        *arena = *earlier;
+        return;
+    }
+    arena->used = earlier->used;
+    begin_chunk(arena);
+}
+
 static void free_chunks(struct bl_chunk *chunk)
 {
     while (chunk) {

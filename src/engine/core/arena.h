@@ -19,6 +19,9 @@ struct bl_arena {
 /* Aligned to 64 bytes, with BL_SLACK readable on both sides. NULL when memory runs out. */
 void *bl_arena_take(struct bl_arena *arena, size_t size);
 
+/* Takes back what was handed out since `earlier` was copied from the arena. */
+void bl_arena_rewind(struct bl_arena *arena, const struct bl_arena *earlier);
+
 void bl_arena_reset(struct bl_arena *arena);
 void bl_arena_free(struct bl_arena *arena);
 

@@ -157,6 +157,39 @@ void bl_loop_notice_write(struct bl_signal *signal, bl_time changed_at, bl_time 
 /* snapshot.c: what a node's own runs change, apart from its outputs and findings. */
 void bl_node_copy_state(struct bl_engine_node *inner, struct bl_copier *copier);
 
+void bl_input_copy_receiver(struct bl_input *in, struct bl_copier *copier);
+void bl_input_copy_readings(struct bl_input *in, struct bl_copier *copier);
+
+/* idle.c: between slices, sets sim->idling.until if the next may be a long one. */
+void bl_idle_plan(struct bl_sim *sim);
+/* Before such a slice ends: runs every node through it. */
+void bl_idle_finish(struct bl_sim *sim);
+
+/* The host has done something, so the board may not be idle from now on. */
+static inline void bl_idle_interrupt(struct bl_sim *sim)
+{
+    if (sim->idling.until > sim->now) {
+        sim->idling.until = sim->now;
+        sim->idling.length = 0;
+    }
+}
+
+/* forecast.c */
+
+/* In bl_signal.premise_of. An outside simulator has the other bits: see pace.h. */
+enum { BL_PREMISE_OF_POLLS = 0x80 };
+
+/* After the host has written a signal that is such a premise. */
+static inline void bl_sim_disturb(struct bl_sim *sim)
+{
+    sim->disturbances++;
+    sim->disturbed_at = BL_MIN(sim->disturbed_at, sim->now);
+}
+
+/* When the host changes the board in any other way: a fault, power, a part's own state. */
+void bl_forecasts_drop(struct bl_sim *sim);
+void bl_forecasts_free(struct bl_sim *sim);
+
 /* graph.c */
 void bl_graph_build(struct bl_sim *sim);
 void bl_graph_extend(struct bl_sim *sim, size_t first_node);

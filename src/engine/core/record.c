@@ -80,6 +80,8 @@ void bl_record_entry(const struct bl_pending *entry)
 static BL_PRINTF(2, 0) void submit(struct bl_pending entry, const char *format, va_list arguments)
 {
     struct bl_engine_node *node = entry.node;
+    if (node->base.part->sim->is_scouting)
+        return;
     char text[LONGEST_TEXT];
     entry.text = "";
     if (!entry.rule || comes_first(tally_of(node, entry.rule), entry.rule, entry.time)) {

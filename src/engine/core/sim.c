@@ -23,6 +23,7 @@ struct bl_sim *bl_sim_new(const struct bl_sim_options *options, struct bl_error 
     sim->format = bl_format(BL_OLDEST_FORMAT);
     pthread_mutex_init(&sim->eye_lock, NULL);
     sim->limit = BL_TIME_LIMIT;
+    sim->disturbed_at = BL_NEVER;
     sim->common.trap = &sim->trap;
     sim->common.slice = options->slice > 0 ? BL_MIN(options->slice, LONGEST_SLICE) : USUAL_SLICE;
     return sim;
@@ -200,6 +201,7 @@ void bl_sim_free(struct bl_sim *sim)
     FREE_ALL(sim->groups, bl_group_free);
     bl_group_free(&sim->common);
     bl_channels_free(sim);
+    bl_forecasts_free(sim);
     free(sim->bits.items);
     free(sim->undriven.track.spans.items);
     free(sim->findings.items);

@@ -18,6 +18,8 @@ struct bl_engine_node;
 struct bl_group;
 struct bl_loop;
 struct bl_workers;
+struct bl_scout;
+struct bl_forecast;
 
 struct bl_signal {
     struct bl_track track;
@@ -27,11 +29,14 @@ struct bl_signal {
     struct bl_group *group; /* that trims it */
     uint32_t mask;
     bool heard;
+    uint8_t
+        premise_of; /* a bit for each kind of forecast that has assumed what the host does here */
     bl_time assumed_until; /* a loop has read it this far ahead of its driver, */
     uint64_t assumed_in;   /* in this attempt at a step */
     uint64_t saved_in;     /* the last attempt that wrote it */
     uint32_t flickers;     /* changes in a row that took next to no time */
     bl_time resolution;
+    uint64_t changed_in_trip; /* the last of the scout's that saw it change */
 };
 
 /* One driver's way into a port: each step moves some of its bits by the same distance. */
@@ -208,6 +213,8 @@ struct bl_engine_node {
     bool running;
     bool has_readers;
     bool dormant; /* a late node, after a restore to before it was needed */
+    bool is_in_plugin;
+    bool is_outside; /* an HDL simulator writes its outputs, as the host writes its own */
     BL_ARRAY(struct bl_input *) inputs;
     BL_ARRAY(struct bl_input *) controls;
     struct bl_input *lossy_inputs; /* a list of those that have a channel */
@@ -218,6 +225,10 @@ struct bl_engine_node {
     size_t logged[BL_EVENT_KINDS];
     const struct bl_signal *moments; /* at which its overrides may change */
     struct bl_meter meter;
+
+    /* The scout's last trip that saved it, and where in the saved state. */
+    uint64_t scouted_in;
+    size_t saved_at;
 
     /* For the search for loops. */
     size_t visit;
@@ -286,7 +297,8 @@ struct bl_group {
     bl_time overridden_to; /* overrides are written up to and at this time */
     bool moments_unknown;  /* they depend on overrides, so they cannot be asked for ahead */
     struct bl_arena scratch;
-    struct bl_arena kept[2]; /* data that outlives a slice, in turn */
+    size_t scratch_before_trip; /* how much was in use when the scout set out */
+    struct bl_arena kept[2];    /* data that outlives a slice, in turn */
     uint32_t turn;
     bl_time done;
     bl_time slice;
@@ -356,6 +368,26 @@ struct bl_sim {
         bl_time watched_until;
         bl_time end;
     } interrupted;
+
+    /* Looking ahead. This only saves work, so a restore drops it. */
+    struct bl_scout *scout;
+    bool is_scouting;
+    bool is_in_verb;
+    struct bl_forecast *forecasts; /* a list */
+    uint64_t disturbances;         /* how often the host has done what a forecast may depend on */
+    bl_time disturbed_at;          /* the first time since bl_sim_take_disturbance(), or BL_NEVER */
+    struct bl_idling {
+        bl_time until;    /* the slice under way is idle, and may last to this time; otherwise 0 */
+        bool counts_hold; /* no counter moves in it either */
+        bl_time length;   /* how far to scout for the next, or 0 while the board is busy */
+        double ordinary_cost; /* of ordinary slices, in seconds for each simulated second */
+        uint32_t patience;    /* how many slices to rest for after a long one that did not pay */
+        uint32_t rest;
+        bl_time since; /* when it last looked, with the wall clock and signals' changes then */
+        double wall_s;
+        uint64_t changes;
+    } idling;
+
     size_t searches;
     uint32_t short_batches;
     bool is_wired; /* no more wires or straps will come */

@@ -17,6 +17,7 @@
 struct bl_trap {
     jmp_buf *landing;
     bool failed;
+    size_t most_bytes; /* unless 0, memory counts as run out when one list outgrows this */
     struct bl_error error;
 };
 
@@ -29,10 +30,17 @@ void bl_trap_note(struct bl_trap *trap, const struct bl_error *error);
 _Noreturn void bl_trap_spring(struct bl_trap *trap);
 _Noreturn void bl_trap_out_of_memory(struct bl_trap *trap);
 
-#define BL_MUST_PUSH(trap, array, ...)    \
-    do {                                  \
-        if (!BL_PUSH(array, __VA_ARGS__)) \
-            bl_trap_out_of_memory(trap);  \
+static inline bool bl_trap_allows(const struct bl_trap *trap, size_t bytes)
+{
+    return !trap->most_bytes || bytes <= trap->most_bytes;
+}
+
+#define BL_MUST_PUSH(trap, array, ...)                                       \
+    do {                                                                     \
+        if (((array).count == (array).room &&                                \
+             !bl_trap_allows(trap, (array).room * sizeof *(array).items)) || \
+            !BL_PUSH(array, __VA_ARGS__))                                    \
+            bl_trap_out_of_memory(trap);                                     \
     } while (0)
 
 #endif

@@ -71,6 +71,7 @@ static void attach(void *context)
     inner->is_attached = true;
     if (part->type->attach)
         part->type->attach(part, inner->bus);
+    bl_forecasts_drop(part->sim);
 }
 
 const struct bl_bus *bl_part_bus(struct bl_part *part)
@@ -107,7 +108,12 @@ bool bl_sim_call(const struct bl_verb *verb, struct bl_call *call, struct bl_err
     struct bl_sim *sim = call->part->sim;
     struct verb_call context = {verb, call, error, false};
     call->bus = bl_part_bus(call->part);
+    const bool was_in_verb = sim->is_in_verb;
+    sim->is_in_verb = true;
+    bl_forecasts_drop(sim);
     bl_sim_guard(sim, run_verb, &context);
+    sim->is_in_verb = was_in_verb;
+    bl_forecasts_drop(sim);
     return bl_sim_is_sound(sim, error) && context.done;
 }
 
@@ -120,6 +126,7 @@ bool bl_part_wait(struct bl_part *part, bl_time duration)
 {
     bl_sim_wait(part->sim, duration);
     bl_part_catch_up(part);
+    bl_idle_interrupt(part->sim);
     return !part->sim->stopped;
 }
 

@@ -1,5 +1,5 @@
 /* The host's hold on a pin. */
-#include "engine/core/engine.h"
+#include "engine/host/poll.h"
 #include "engine/host/skip.h"
 
 /* Adjacent bits of the pin whose nets are stood for by adjacent bits of one port. */
@@ -17,8 +17,15 @@ struct bl_handle {
     struct bl_input *input;
     struct bit_run *bit_runs; /* once it has driven */
     uint32_t bit_run_count;
-    bool meets_replay;      /* or may: a recording can still override it */
+    bool meets_replay; /* or may: a recording can still override it */
+    bool is_plain;     /* it has driven, through one run of bits that is all of a host's signal */
     struct bl_handle *next; /* on the same port */
+
+    /* The pin reads as this before that time, unless the simulation's count of these moves on. */
+    struct bl_reading reading;
+    bl_time steady_until;
+    uint64_t disturbances;
+    struct bl_poll poll;
 };
 
 struct request {
@@ -26,7 +33,6 @@ struct request {
     struct bl_pin pin;
     struct bl_level level;
     uint32_t mask;
-    struct bl_reading reading;
 };
 
 static void find_handle(void *context)
@@ -38,13 +44,16 @@ static void find_handle(void *context)
     while (handle && (handle->pin.shift != pin.shift || handle->pin.width != pin.width))
         handle = handle->next;
     /* A port that nobody read may be idle, and must wake at this moment for any slice. */
-    if (sim->started && pin.port->signal.driver && !bl_is_heard(&pin.port->signal))
+    if (sim->started && pin.port->signal.driver && !bl_is_heard(&pin.port->signal)) {
         bl_sim_catch_up(sim);
+        bl_forecasts_drop(sim);
+    }
     pin.port->signal.heard = true;
     if (!handle) {
         handle = bl_sim_allocate(sim, sizeof *handle);
         *handle = (struct bl_handle){sim, pin, bl_input_new(pin.port, NULL, BL_DATA),
                                      .next = pin.port->handles};
+        handle->poll = (struct bl_poll){pin, handle->input};
         pin.port->handles = handle;
     }
     request->handle = handle;
@@ -58,8 +67,10 @@ struct bl_handle *bl_sim_handle(struct bl_sim *sim, struct bl_pin pin)
 
 void bl_handles_restored(struct bl_port *port)
 {
-    for (struct bl_handle *handle = port->handles; handle; handle = handle->next)
+    for (struct bl_handle *handle = port->handles; handle; handle = handle->next) {
         handle->meets_replay = true;
+        handle->is_plain = false;
+    }
 }
 
 /* A handle outlasts a restore to before it was made, when its port may have been idle. */
@@ -82,15 +93,17 @@ static struct bl_signal *host_signal(struct bl_sim *sim, struct bl_port *port)
 /* Takes over from the recordings on the pin's nets that have ended. False if none is left. */
 static bool take_over(const struct bl_handle *handle)
 {
-    const struct bl_sim *sim = handle->sim;
+    struct bl_sim *sim = handle->sim;
     const struct bl_net_bit *bits = sim->bits.items;
     bool playing = false;
     for (uint32_t i = 0; i < handle->pin.width; i++) {
         const size_t start = handle->pin.port->first_bit + handle->pin.shift + i;
         for (size_t bit = bits[start].next; bit != start; bit = bits[bit].next) {
             struct bl_port *port = bits[bit].port;
-            if (!port->yields_at && port->replay_ends && sim->now >= port->replay_ends)
+            if (!port->yields_at && port->replay_ends && sim->now >= port->replay_ends) {
                 port->yields_at = sim->now;
+                bl_forecasts_drop(sim);
+            }
             playing |= port->def->replays && !port->yields_at;
         }
     }
@@ -122,6 +135,13 @@ static void find_bit_runs(struct bl_handle *handle)
     bl_feeds_recompile(pin);
 }
 
+static inline void note_change(struct bl_sim *sim, const struct bl_signal *signal)
+{
+    bl_idle_interrupt(sim);
+    if (signal->premise_of & BL_PREMISE_OF_POLLS)
+        bl_sim_disturb(sim);
+}
+
 static void drive(void *context)
 {
     const struct request *request = context;
@@ -130,6 +150,9 @@ static void drive(void *context)
         find_bit_runs(handle);
     if (handle->meets_replay)
         handle->meets_replay = take_over(handle);
+    handle->is_plain = !handle->meets_replay && !handle->bit_runs->inverted &&
+                       handle->bit_runs->width == handle->pin.width &&
+                       handle->bit_runs->signal->port->width == handle->pin.width;
     for (uint32_t i = 0; i < handle->bit_run_count; i++) {
         const struct bit_run *bit_run = &handle->bit_runs[i];
         const struct bl_track *track = &bit_run->signal->track;
@@ -138,11 +161,14 @@ static void drive(void *context)
         const uint32_t to = bit_run->to_shift;
         const uint32_t mask = (request->mask >> from & (uint32_t)bl_low_mask(bit_run->width)) << to;
         const uint32_t value = bit_run->inverted ? ~request->level.value : request->level.value;
+        const uint64_t version = bit_run->signal->version;
         bl_drive_level(
             bit_run->signal, handle->sim->now,
             (struct bl_level){(old.value & ~mask) | (value >> from << to & mask),
                               (old.driven & ~mask) | (request->level.driven >> from << to & mask),
                               (old.mid & ~mask) | (request->level.mid >> from << to & mask)});
+        if (bit_run->signal->version != version)
+            note_change(handle->sim, bit_run->signal);
     }
 }
 
@@ -169,13 +195,41 @@ void bl_handle_drive(struct bl_handle *handle, struct bl_level level)
     bl_handle_drive_bits(handle, level, UINT32_MAX);
 }
 
+static __attribute__((noinline)) void write_any_pin(struct bl_handle *handle, uint32_t value)
+{
+    bl_handle_drive(handle, (struct bl_level){value, UINT32_MAX, 0});
+}
+
+/* A bit-banged port does this millions of times a second, so the usual case is spelt out. */
+void bl_handle_write(struct bl_handle *handle, uint32_t value)
+{
+    if (handle && handle->is_plain) {
+        struct bl_sim *sim = handle->sim;
+        struct bl_signal *signal = handle->bit_runs->signal;
+        const size_t count = signal->track.spans.count;
+        struct bl_span *last = &signal->track.spans.items[count - 1];
+        const uint32_t mask = signal->mask;
+        value &= mask;
+        if (last->level.value == value && last->level.driven == mask && !last->level.mid)
+            return;
+        if (last->start < sim->now && count < signal->track.spans.room) {
+            struct bl_span *next = last + 1;
+            next->start = sim->now;
+            next->kind = BL_SPAN_LEVEL;
+            next->level = (struct bl_level){value, mask, 0};
+            next->electrical = (struct bl_electrical){0};
+            signal->track.spans.count = count + 1;
+            signal->version++;
+            note_change(sim, signal);
+            return;
+        }
+    }
+    write_any_pin(handle, value);
+}
+
 static struct bl_reading reading_at(const struct bl_handle *handle, bl_time time)
 {
-    const struct bl_reading whole = bl_read_at(handle->input, time);
-    const uint32_t mask = bl_pin_mask(handle->pin);
-    const uint32_t shift = handle->pin.shift;
-    return (struct bl_reading){(whole.value & mask) >> shift, (whole.driven & mask) >> shift,
-                               (whole.floating & mask) >> shift, (whole.mid & mask) >> shift};
+    return bl_pin_reading(handle->pin, bl_read_at(handle->input, time));
 }
 
 static void open_until(const struct bl_handle *handle, bl_time from, bl_time until)
@@ -202,25 +256,50 @@ void bl_handle_look(struct bl_handle *handle, bl_time from, bl_time certain, bl_
     bl_input_look(handle->input, from, until, trace);
 }
 
+static void read_forecast(struct bl_handle *handle)
+{
+    bl_time until;
+    handle->reading = bl_poll_level_at(&handle->poll, handle->sim->now, &until);
+    handle->disturbances = handle->sim->disturbances;
+    if (bl_forecast_is_certain(handle->poll.forecast))
+        handle->steady_until = until;
+}
+
 static void read_now(void *context)
 {
-    struct request *request = context;
-    const bl_time now = request->handle->sim->now;
-    wake_port(request->handle);
-    if (bl_group_is_full(bl_engine_part_of(request->handle->pin.port->part)->group, now))
-        bl_sim_catch_up(request->handle->sim);
+    struct bl_handle *handle = context;
+    struct bl_sim *sim = handle->sim;
+    struct bl_group *group = bl_engine_part_of(handle->pin.port->part)->group;
+    const struct bl_forecast *forecast = handle->poll.forecast;
+    handle->steady_until = 0;
+    wake_port(handle);
+    const bool runs_nothing = forecast && sim->now < forecast->until &&
+                              forecast->disturbances == sim->disturbances &&
+                              bl_forecast_is_certain(forecast);
+    if (!runs_nothing && bl_group_is_full(group, sim->now))
+        bl_sim_catch_up(sim);
+    if (bl_poll_knows(&handle->poll)) {
+        handle->poll.looks_saved++;
+        read_forecast(handle);
+        return;
+    }
     /* Outputs follow their causes, so parts that have run up to now have also fixed this instant.
      */
-    open_until(request->handle, now, now + 1);
-    request->reading = reading_at(request->handle, now);
+    open_until(handle, sim->now, sim->now + 1);
+    handle->reading = reading_at(handle, sim->now);
+    bl_poll_renew(&handle->poll);
 }
 
 struct bl_reading bl_handle_peek(struct bl_handle *handle)
 {
-    struct request request = {handle};
-    if (handle)
-        bl_sim_guard(handle->sim, read_now, &request);
-    return request.reading;
+    if (!handle || handle->sim->failed)
+        return (struct bl_reading){0};
+    struct bl_sim *sim = handle->sim;
+    if (sim->now < handle->steady_until && sim->disturbances == handle->disturbances)
+        handle->poll.looks_saved++;
+    else if (!bl_sim_guard(sim, read_now, handle))
+        return (struct bl_reading){0};
+    return handle->reading;
 }
 
 struct bl_reading bl_handle_read(struct bl_handle *handle)
@@ -228,6 +307,19 @@ struct bl_reading bl_handle_read(struct bl_handle *handle)
     if (handle)
         handle->pin.port->polled = true;
     return bl_handle_peek(handle);
+}
+
+bl_time bl_sim_next_look(struct bl_sim *sim, struct bl_handle *handle, bl_time spacing)
+{
+    /* Handlers and an outside simulator may do anything during the wait. */
+    if (sim->interrupter || sim->pacer ||
+        (handle ? handle->disturbances != sim->disturbances : !sim->idling.counts_hold))
+        return spacing;
+    const bl_time steady_until = handle ? handle->steady_until : sim->idling.until;
+    const int64_t looks = BL_MAX((BL_MIN(steady_until, sim->limit) - 1 - sim->now) / spacing, 1);
+    if (handle)
+        handle->poll.looks_saved += (uint64_t)looks - 1;
+    return looks * spacing;
 }
 
 struct watch {
@@ -278,26 +370,51 @@ void bl_handle_watch(struct bl_handle *handle, bl_time duration, const struct bl
     struct watch watch = {handle, duration, seen, context, bl_handle_read(handle), false, dull};
     if (!handle || handle->sim->failed)
         return;
+    bl_idle_interrupt(handle->sim);
     watch.wanted = seen(context, handle->sim->now, watch.last);
     bl_sim_guard(handle->sim, run_watch, &watch);
+}
+
+static bool is_wanted(const struct bl_edge_watch *watch, uint32_t before, uint32_t after)
+{
+    return (watch->wants_rises && (after & ~before)) || (watch->wants_falls && (before & ~after));
+}
+
+/* By a forecast that holds: the first wanted edge from `time` on, or the forecast's end. */
+static bl_time foreseen_edge(const struct bl_edge_watch *watch, bl_time time, bl_time until)
+{
+    struct bl_poll *poll = &watch->handle->poll;
+    uint32_t before = bl_poll_level_at(poll, time - 1, &time).value;
+    for (bl_time next; time < until; time = next) {
+        const uint32_t after = bl_poll_level_at(poll, time, &next).value;
+        if (is_wanted(watch, before, after))
+            break;
+        before = after;
+    }
+    return BL_MIN(time, until);
+}
+
+static bl_time past_edge(const struct bl_edge_watch *watch, bl_time time, bl_time now)
+{
+    const struct bl_handle *handle = watch->handle;
+    open_until(handle, time, now);
+    while ((time = bl_next_change(handle->input, time, now)) < now &&
+           !is_wanted(watch, reading_at(handle, time - 1).value, reading_at(handle, time).value))
+        time++;
+    return time;
 }
 
 static void scan(void *context)
 {
     struct bl_edge_watch *watch = context;
-    const struct bl_handle *handle = watch->handle;
-    const bl_time now = handle->sim->now;
-    bl_time time = watch->scanned;
-    if (time >= now)
+    struct bl_poll *poll = &watch->handle->poll;
+    const bl_time from = watch->scanned;
+    const bl_time now = watch->handle->sim->now;
+    if (from >= now || watch->edge != BL_NEVER)
         return;
-    open_until(handle, time, now);
-    while (!(watch->seen.rose && watch->seen.fell) &&
-           (time = bl_next_change(handle->input, time, now)) < now) {
-        const uint32_t before = reading_at(handle, time - 1).value;
-        const uint32_t after = reading_at(handle, time++).value;
-        watch->seen.rose |= (after & ~before) != 0;
-        watch->seen.fell |= (before & ~after) != 0;
-    }
+    const bool is_foreseen = bl_poll_knows(poll) && poll->forecast->from <= from;
+    const bl_time edge = (is_foreseen ? foreseen_edge : past_edge)(watch, from, now);
+    watch->edge = edge < now ? edge : BL_NEVER;
     watch->scanned = now;
 }
 
@@ -307,12 +424,14 @@ void bl_handles_scan(const struct bl_sim *sim)
         scan(watch);
 }
 
-void bl_edge_watch_start(struct bl_edge_watch *watch, struct bl_handle *handle)
+void bl_edge_watch_start(struct bl_edge_watch *watch, struct bl_handle *handle, bool rises,
+                         bool falls)
 {
-    *watch = (struct bl_edge_watch){handle};
+    *watch = (struct bl_edge_watch){handle, rises, falls, .edge = BL_NEVER};
     if (!handle)
         return;
     handle->pin.port->polled = true;
+    bl_idle_interrupt(handle->sim);
     watch->scanned = handle->sim->now + 1;
     watch->next = handle->sim->edge_watches;
     handle->sim->edge_watches = watch;
@@ -329,11 +448,56 @@ void bl_edge_watch_stop(struct bl_edge_watch *watch)
     *watch = (struct bl_edge_watch){0};
 }
 
-struct bl_edges_seen bl_edge_watch_take(struct bl_edge_watch *watch)
+bl_time bl_edge_watch_seen(struct bl_edge_watch *watch)
+{
+    if (!watch->handle || !bl_sim_guard(watch->handle->sim, scan, watch))
+        return BL_NEVER;
+    return watch->edge;
+}
+
+void bl_edge_watch_clear(struct bl_edge_watch *watch)
 {
     if (watch->handle)
-        bl_sim_guard(watch->handle->sim, scan, watch);
-    const struct bl_edges_seen seen = watch->seen;
-    watch->seen = (struct bl_edges_seen){0};
-    return seen;
+        watch->scanned = BL_MAX(watch->scanned, watch->handle->sim->now);
+    watch->edge = BL_NEVER;
+}
+
+struct prospect {
+    struct bl_edge_watch *watch;
+    bl_time spacing;
+    bl_time earliest;
+};
+
+static void find_earliest(void *context)
+{
+    struct prospect *prospect = context;
+    struct bl_handle *handle = prospect->watch->handle;
+    struct bl_poll *poll = &handle->poll;
+    const bl_time now = handle->sim->now;
+    if (bl_group_is_full(bl_engine_part_of(handle->pin.port->part)->group, now))
+        bl_sim_catch_up(handle->sim);
+    if (!bl_poll_knows(poll)) {
+        open_until(handle, now, now + 1);
+        if (!bl_poll_renew(poll))
+            return;
+    }
+    if (bl_forecast_is_certain(poll->forecast))
+        prospect->earliest = foreseen_edge(prospect->watch, now, poll->forecast->until);
+    poll->looks_saved += 1 + (uint64_t)((prospect->earliest - now) / prospect->spacing);
+}
+
+bl_time bl_edge_watch_earliest(struct bl_edge_watch *watch, bl_time spacing)
+{
+    if (!watch->handle)
+        return BL_NEVER;
+    struct prospect prospect = {watch, spacing, watch->handle->sim->now};
+    bl_sim_guard(watch->handle->sim, find_earliest, &prospect);
+    return prospect.earliest;
+}
+
+bl_time bl_sim_take_disturbance(struct bl_sim *sim)
+{
+    const bl_time time = sim->disturbed_at;
+    sim->disturbed_at = BL_NEVER;
+    return time;
 }

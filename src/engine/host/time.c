@@ -26,6 +26,8 @@ void bl_sim_catch_up(struct bl_sim *sim)
     watch_missed_time(sim);
     if (sim->pacer)
         sim->pacer->before_forgetting(sim->pacer->context);
+    if (sim->idling.until)
+        bl_idle_finish(sim);
     bl_group_run(&sim->common, sim->now);
     bl_workers_advance(sim, sim->now);
     bl_group_end_slice(&sim->common, sim->now);
@@ -71,25 +73,35 @@ static bl_time fit_slices(const struct bl_sim *sim, bl_time until)
     return BL_MAX(until, sim->now);
 }
 
+/* How far time may go before the parts must be brought after it. */
+static bl_time next_stop(const struct bl_sim *sim, bool is_watched)
+{
+    if (sim->options.edge_by_edge)
+        return after_next_edge(sim);
+    const bl_time slices = is_watched ? 1 : SLICES_IN_A_BATCH;
+    return BL_MAX(sim->common.done + slices * sim->common.slice, sim->idling.until);
+}
+
 static void pass(struct bl_sim *sim, bl_time wanted, struct bl_passing watch)
 {
     const bl_time end = BL_MIN(wanted, sim->limit);
-    const bl_time slice = sim->common.slice;
-    const bool by_edge = sim->options.edge_by_edge;
     while (sim->now < end && !sim->stopped) {
         const bl_time from = sim->now;
-        const bl_time stop = by_edge
-                                 ? after_next_edge(sim)
-                                 : sim->common.done + slice * (watch.each ? 1 : SLICES_IN_A_BATCH);
-        const bl_time next = BL_MIN(end, stop);
         const bool is_watched = watch.each || sim->edge_watches || sim->interrupted.watch.each;
+        const bl_time stop = next_stop(sim, is_watched);
+        const bl_time next = BL_MAX(from, BL_MIN(end, stop));
         sim->now = is_watched ? fit_slices(sim, next) : next;
-        if (watch.each)
+        if (watch.each && sim->now > from)
             watch.each(watch.context, from, sim->now);
         const bl_time batch = sim->now - sim->common.done;
-        if (batch >= slice || by_edge || sim->now < next) {
+        const bool is_idle = sim->now < sim->idling.until;
+        if ((batch >= sim->common.slice && !is_idle) || sim->options.edge_by_edge ||
+            sim->now < next) {
             bl_sim_catch_up(sim);
             report_progress(sim, batch);
+            bl_idle_plan(sim);
+        } else if (is_idle) {
+            report_progress(sim, 0);
         }
     }
     sim->stopped |= wanted > end;
@@ -98,9 +110,12 @@ static void pass(struct bl_sim *sim, bl_time wanted, struct bl_passing watch)
 static void pass_with_interrupts(struct bl_sim *sim, bl_time wanted, struct bl_passing watch)
 {
     const struct bl_interrupter *interrupter = sim->interrupter;
+    /* For as long as a verb waits it changes nothing, so forecasts may be made until then. */
+    const bool is_in_verb = sim->is_in_verb;
+    sim->is_in_verb = false;
     sim->interrupter = NULL;
-    while (interrupter->due <= wanted && !sim->stopped) {
-        pass(sim, interrupter->due, watch);
+    for (bl_time due; !sim->stopped && (due = interrupter->due(interrupter->context)) <= wanted;) {
+        pass(sim, due, watch);
         sim->interrupted = (struct bl_interrupted_wait){watch, sim->now, wanted};
         interrupter->serve(interrupter->context);
         watch_missed_time(sim);
@@ -108,6 +123,9 @@ static void pass_with_interrupts(struct bl_sim *sim, bl_time wanted, struct bl_p
     }
     sim->interrupter = interrupter;
     pass(sim, wanted, watch);
+    sim->is_in_verb = is_in_verb;
+    if (is_in_verb)
+        bl_forecasts_drop(sim);
 }
 
 /* `each` may read any stretch that it is given: none has been trimmed yet. */
@@ -138,15 +156,20 @@ static void pass_quietly(void *context)
     bl_sim_pass(wait->sim, wait->duration, NULL, NULL);
 }
 
+/* Firmware makes millions of short waits, and most are of this kind. */
+bool bl_sim_wait_within_slice(struct bl_sim *sim, bl_time duration)
+{
+    const bl_time room = BL_MIN(sim->common.done + sim->common.slice - 1, sim->limit) - sim->now;
+    if (duration > room || sim->stopped || sim->options.edge_by_edge || sim->pacer ||
+        sim->interrupter)
+        return false;
+    sim->now += duration;
+    return true;
+}
+
 void bl_sim_wait(struct bl_sim *sim, bl_time duration)
 {
-    if (sim->stopped || duration <= 0)
-        return;
-    /* Firmware makes millions of short waits, and most end within the slice. */
-    const bl_time room = BL_MIN(sim->common.done + sim->common.slice - 1, sim->limit) - sim->now;
-    if (duration <= room && !sim->options.edge_by_edge && !sim->pacer && !sim->interrupter)
-        sim->now += duration;
-    else
+    if (duration > 0 && !bl_sim_wait_within_slice(sim, duration) && !sim->stopped)
         bl_sim_guard(sim, pass_quietly, &(struct wait){sim, duration});
 }
 

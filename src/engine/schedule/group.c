@@ -22,7 +22,10 @@ enum { MOST_SPANS = 1 << 16, LEAST_SPANS_A_SIGNAL = 32 };
 
 void *bl_group_take(struct bl_group *group, size_t size)
 {
-    void *block = bl_arena_take(&group->scratch, size + BL_SLACK);
+    const size_t in_trip = group->scratch.used - group->scratch_before_trip + size;
+    void *block = bl_trap_allows(group->trap, in_trip)
+                      ? bl_arena_take(&group->scratch, size + BL_SLACK)
+                      : NULL;
     if (!block)
         bl_trap_out_of_memory(group->trap);
     return block;

@@ -34,6 +34,7 @@ void bl_port_build_late(void *port)
         return;
     part->late.build = NULL;
     bl_sim_catch_up(sim);
+    bl_forecasts_drop(sim);
     if (!part->nodes.items[part->nodes.count - 1]->dormant)
         add_dormant_nodes(part, late);
 

@@ -1,5 +1,6 @@
 /* Runs a node on demand, in stretches between the changes of its control inputs. */
 #include "engine/schedule/meter.h"
+#include "engine/schedule/scout.h"
 
 static void run_stretches(struct bl_engine_node *node, bl_time goal)
 {
@@ -57,6 +58,8 @@ void bl_node_run(struct bl_engine_node *node, bl_time until)
 
 void bl_node_pull(struct bl_engine_node *node, bl_time until)
 {
+    if (node->base.part->sim->is_scouting)
+        bl_scout_save(node);
     if (!node->loop)
         bl_node_run(node, until);
     while (node->loop && node->loop->done < until)

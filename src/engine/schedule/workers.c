@@ -39,6 +39,7 @@ static void advance_apart(struct bl_sim *sim, struct bl_group *group, bl_time un
     group->trap = &trap;
     trap.landing = NULL;
     trap.failed = false;
+    trap.most_bytes = 0;
     group->failed = !bl_trap_run(&trap, run_job, &(struct job){group, until, !sim->options.slice});
     if (group->failed)
         group->error = trap.error;

@@ -120,14 +120,15 @@ static void copy_port(struct walk *walk, struct bl_port *port)
         bl_feeds_recompile((struct bl_pin){port, 0, port->width});
 }
 
-/* The rest of an input only saves searches. A part may ask for these readings between runs. */
-static void copy_input(struct walk *walk, struct bl_input *in)
+void bl_input_copy_receiver(struct bl_input *in, struct bl_copier *copier)
 {
-    struct bl_copier *copier = &walk->copier;
     BL_COPY(copier, in->receives);
     BL_COPY(copier, in->receiver);
-    if (in->role == BL_DATA)
-        return;
+}
+
+/* The rest of an input only saves searches. A part may ask for these readings between runs. */
+void bl_input_copy_readings(struct bl_input *in, struct bl_copier *copier)
+{
     BL_COPY(copier, in->reading);
     BL_COPY(copier, in->before);
     BL_COPY(copier, in->has_wave);
@@ -183,7 +184,9 @@ static void copy_node(struct walk *walk, struct bl_engine_node *node)
     BL_COPY(copier, node->base.powered);
     BL_COPY(copier, node->base.powered_at);
     for (size_t i = 0; i < node->inputs.count; i++)
-        copy_input(walk, node->inputs.items[i]);
+        bl_input_copy_receiver(node->inputs.items[i], copier);
+    for (size_t i = 0; i < node->controls.count; i++)
+        bl_input_copy_readings(node->controls.items[i], copier);
 }
 
 /* For a late node that had not been built at the save. */
@@ -271,6 +274,8 @@ static void copy_sim(void *context)
         return;
     for (size_t i = 0; i < sim->inputs.count; i++)
         sim->inputs.items[i]->steady = NULL;
+    bl_forecasts_drop(sim);
+    sim->idling = (struct bl_idling){.since = sim->now};
     if (copier->failed)
         bl_trap_spring(&sim->trap);
 }

@@ -131,7 +131,8 @@ void bl_port_watch_if_shared(struct bl_port *port)
 
 void bl_feeds_recompile(struct bl_pin pin)
 {
-    const struct bl_sim *sim = pin.port->part->sim;
+    struct bl_sim *sim = pin.port->part->sim;
+    bl_forecasts_drop(sim);
     for (uint32_t i = 0; i < pin.width && sim->started; i++) {
         const size_t start = pin.port->first_bit + pin.shift + i;
         size_t bit = start;

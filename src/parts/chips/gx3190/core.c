@@ -392,10 +392,13 @@ void bl_gx_core_act(struct bl_gx_core *core, const struct bl_gx_call *call)
 {
     const struct bl_gx_config *config = call->config;
     bl_gx_matrix_act(core, call);
+    double watts = -1; /* until a sensor needs it */
     for (uint32_t sensor = 0; sensor < BL_GX3190_SENSORS; sensor++) {
         if (core->conversion_due[sensor] > call->time)
             continue;
-        const double celsius = bl_gx_junction_celsius(config, bl_gx_core_watts(core, config));
+        if (watts < 0)
+            watts = bl_gx_core_watts(core, config);
+        const double celsius = bl_gx_junction_celsius(config, watts);
         bl_gx_store(core, config, BL_GX3190_JNCTN_TEMP, sensor,
                     bl_gx_temperature_code(celsius + config->sensor_error));
         start_conversion(core, call, sensor);
