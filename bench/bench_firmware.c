@@ -1,4 +1,4 @@
-/* The pin-level API: calls a second, and what bit-banged SPI costs a live 1080i link. */
+/* The pin-level API: calls a second, idle time, and what bit-banged SPI costs a live 1080i link. */
 #include <stdlib.h>
 
 #include "bitlane/firmware.h"
@@ -6,6 +6,11 @@
 
 #define NS INT64_C(1000)
 #define US INT64_C(1000000)
+#define SECOND (1000000 * US)
+
+/* GSPI commands for the DYNAMIC register of output 7, which is unused. */
+#define WRITE_COMMAND 0x00070000U
+#define READ_COMMAND 0x80070000U
 
 struct card {
     struct bl_bench *bench;
@@ -14,9 +19,11 @@ struct card {
     struct bl_gpio *out;
     struct bl_gpio *in;
     struct bl_gpio *polled;
+    uint32_t level;      /* that the polled pin must have */
     int64_t half_period; /* of SCLK; 0 leaves the port idle */
     int64_t interval;    /* from one access to the next */
     uint32_t accesses;
+    uint32_t written; /* by the latest of them */
 };
 
 static struct bl_error error;
@@ -25,6 +32,14 @@ static void require(bool holds)
 {
     if (!holds) {
         fprintf(stderr, "the bench failed: %s\n", error.message);
+        exit(1);
+    }
+}
+
+static void require_value(uint32_t value, uint32_t expected)
+{
+    if (value != expected) {
+        fprintf(stderr, "the bench read 0x%X in place of 0x%X\n", value, expected);
         exit(1);
     }
 }
@@ -48,7 +63,7 @@ static struct card live_card(void)
                                         "until: {cond: monitor.locked == 1, timeout: 50ms}"};
     struct bl_bench_options options = bl_bench_defaults();
     options.params = (const char *const[]){"pattern=noise", NULL};
-    options.limit_ps = 100000000 * US;
+    options.limit_ps = 10000 * SECOND;
     struct bl_bench *bench = bl_bench_open("examples/sdi-router.yaml", &options, &error);
     require(bench && bl_bench_bus(bench, "xpt", &error));
     for (size_t i = 0; i < sizeof steps / sizeof *steps; i++)
@@ -57,10 +72,11 @@ static struct card live_card(void)
                          pin(bench, "xpt.SDIN"), pin(bench, "xpt.SDOUT")};
 }
 
-/* Writes an unused output's DYNAMIC register. The delays allow for the 20 ns of each call. */
-static void bang_one_access(struct card *card)
+/* The delays allow for the 20 ns of each call. */
+static void write_register(struct card *card)
 {
-    const uint32_t bits = 0x00070400U | (card->accesses++ & 0x7F);
+    card->written = 0x0400U | (card->accesses++ & 0x7F);
+    const uint32_t bits = WRITE_COMMAND | card->written;
     bl_gpio_write(card->select, 0);
     for (uint32_t bit = 32; bit-- > 0;) {
         bl_gpio_write(card->out, bits >> bit & 1);
@@ -78,7 +94,7 @@ static void ten_milliseconds(void *context)
     const int64_t start = bl_bench_time(card->bench);
     for (int64_t due = card->interval; due <= 10000 * US; due += card->interval) {
         if (card->half_period)
-            bang_one_access(card);
+            write_register(card);
         bl_bench_delay(card->bench, start + due - bl_bench_time(card->bench));
     }
 }
@@ -94,63 +110,110 @@ static void thousand_reads(void *context)
 {
     const struct card *card = context;
     for (uint32_t i = 0; i < 1000; i++)
-        bl_gpio_read(card->polled);
+        require_value(bl_gpio_read(card->polled), card->level);
 }
 
-/* Reads that register five times, in 200 calls each. */
-static void thousand_mixed(void *context)
+static void read_register(void *context)
 {
     const struct card *card = context;
-    for (uint32_t access = 0; access < 5; access++) {
-        bl_gpio_write(card->select, 0);
-        for (uint32_t bit = 32; bit-- > 0;) {
-            bl_gpio_write(card->out, 0x80070000U >> bit & 1);
-            bl_bench_delay(card->bench, 460 * NS);
-            bl_gpio_write(card->clock, 1);
-            bl_gpio_read(card->in);
-            bl_bench_delay(card->bench, 460 * NS);
-            bl_gpio_write(card->clock, 0);
-        }
-        for (uint32_t call = 0; call < 7; call++)
-            bl_gpio_write(card->select, 1);
+    uint32_t value = 0;
+    bl_gpio_write(card->select, 0);
+    for (uint32_t bit = 32; bit-- > 0;) {
+        bl_gpio_write(card->out, READ_COMMAND >> bit & 1);
+        bl_bench_delay(card->bench, 460 * NS);
+        bl_gpio_write(card->clock, 1);
+        if (bit < 16)
+            value = value << 1 | bl_gpio_read(card->in);
+        bl_bench_delay(card->bench, 460 * NS);
+        bl_gpio_write(card->clock, 0);
     }
+    bl_gpio_write(card->select, 1);
+    bl_bench_delay(card->bench, US);
+    require_value(value, card->written);
 }
 
-static double link_seconds(struct card *card, int64_t half_period, int64_t interval)
+static double link_seconds(struct card *card, int64_t half_period)
 {
     card->half_period = half_period;
-    card->interval = interval;
-    return seconds_per_call(ten_milliseconds, card);
+    const double start = cpu_seconds();
+    ten_milliseconds(card);
+    return cpu_seconds() - start;
 }
 
 static void show_calls(const char *name, void (*work)(void *), struct card *card)
 {
     const double millions = 1000 / seconds_per_call(work, card) / 1e6;
-    printf("%-52s%10.2f %-14starget 5 or more: %s\n", name, millions, "M calls/s",
-           millions >= 5 ? "met" : "MISSED");
+    printf("%-52s%10.2f %-14starget 10 or more: %s\n", name, millions, "M calls/s",
+           millions >= 10 ? "met" : "MISSED");
 }
 
+static void show_polls(const char *name, struct card *card, const char *pin_name)
+{
+    card->polled = pin(card->bench, pin_name);
+    card->level = bl_gpio_read(card->polled);
+    show_calls(name, thousand_reads, card);
+}
+
+static void show_reads(struct card *card)
+{
+    card->half_period = 500 * NS;
+    write_register(card);
+    bl_bench_delay(card->bench, 10 * US);
+    printf("%-52s%10.2f %-14sthe wire carries 31\n", "Bit-banged SPI reads at 1 MHz, each checked",
+           1e-3 / seconds_per_call(read_register, card), "k accesses/s");
+}
+
+static int compare(const void *a, const void *b)
+{
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+/* The two sides take turns, so that other load falls on both alike. */
 static void show_slowing(const char *name, struct card *card, int64_t half_period, int64_t interval)
 {
-    const double idle = link_seconds(card, 0, interval);
-    const double percent = 100 * (link_seconds(card, half_period, interval) / idle - 1);
+    enum { PAIRS = 101 };
+    double ratios[PAIRS];
+    card->interval = interval;
+    for (size_t i = 0; i < PAIRS; i++) {
+        const double alone = link_seconds(card, 0);
+        ratios[i] = link_seconds(card, half_period) / alone;
+    }
+    qsort(ratios, PAIRS, sizeof *ratios, compare);
+    const double percent = 100 * (ratios[PAIRS / 2] - 1);
     printf("%-52s%10.2f %-14starget 20 or less: %s\n", name, percent, "% slower",
            percent <= 20 ? "met" : "MISSED");
+}
+
+/* The card's clocks run, but its chips have not been started. */
+static void show_idling(const char *name, int64_t delay)
+{
+    struct bl_bench_options options = bl_bench_defaults();
+    options.limit_ps = 10000 * SECOND;
+    struct bl_bench *bench = bl_bench_open("bench/idle.yaml", &options, &error);
+    struct bl_gpio *alarm = pin(bench, "des.LFIA");
+    const double start = cpu_seconds();
+    for (int64_t time = 0; time < 1000 * SECOND; time += delay) {
+        require(bl_bench_delay(bench, delay));
+        require_value(bl_gpio_read(alarm), 0);
+    }
+    printf("%-52s%10.2f ms\n", name, 1e3 * (cpu_seconds() - start));
+    require(bl_bench_close(bench, &error) <= BL_FAILED);
 }
 
 int main(void)
 {
     struct card card = live_card();
     show_calls("Pin writes, beside a live 1080i link", thousand_writes, &card);
-    show_calls("Bit-banged SPI reads, all their calls", thousand_mixed, &card);
-    card.polled = card.in;
-    show_calls("Polling a host port's output", thousand_reads, &card);
-    card.polled = pin(card.bench, "des.LFIA");
-    show_calls("Polling a pin that the whole link leads to", thousand_reads, &card);
+    show_reads(&card);
+    show_polls("Polling a host port's output", &card, "xpt.SDOUT");
+    show_polls("Polling a pin that the whole link leads to", &card, "des.LFIA");
+    require_value(card.level, 1);
     show_slowing("1080i link, 1 MHz SPI, 1,000 accesses a second", &card, 500 * NS, 1000 * US);
     show_slowing("1080i link, 100 kHz SPI without pause", &card, 5 * US, 325 * US);
     show_slowing("1080i link, 1 MHz SPI without pause", &card, 500 * NS, 33 * US);
     require(bl_bench_step(card.bench, "expect: monitor.crc_errors == 0", &error) == BL_OK);
     require(bl_bench_close(card.bench, &error) == BL_OK);
+    show_idling("1,000 idle seconds in one delay", 1000 * SECOND);
+    show_idling("1,000 idle seconds, with a poll every 10 ms", 10000 * US);
     return 0;
 }
