@@ -15,6 +15,7 @@ from harness import BITLANE, ROOT, Case, main, seeds
 
 sys.path.insert(0, str(ROOT / "tests" / "engine"))
 from feedback_board import FeedbackBoard  # noqa: E402
+from glue_board import GlueBoard  # noqa: E402
 from random_board import RandomBoard  # noqa: E402
 
 PLAYER = Path(BITLANE).parent / "tests" / "play_steps"
@@ -63,7 +64,7 @@ class Polling(Player):
             delay = chance.choice([0, 0, 0, 31_000, 170_000])
             return f"poll {chance.choice(pins)} {chance.randint(1, 12 if delay else 120)} {delay}"
 
-        lines, saved = [*board.setup], False
+        lines, saved = [*getattr(board, "setup", ())], False
         for _ in range(7):
             lines += [poll(), board.mishap(), poll(), poll()]
             extra = chance.choice(["watch", "until", "save", "restore", "write", None])
@@ -91,6 +92,10 @@ class Polling(Player):
     def test_random_loops(self):
         seen = [self.check_random(FeedbackBoard(seed, links=1, steps=0), seed)
                 for seed in seeds("0..3")]
+        self.assertGreater(max(seen), 30)
+
+    def test_random_glue(self):
+        seen = [self.check_random(GlueBoard(seed, steps=0), seed) for seed in seeds("0..2")]
         self.assertGreater(max(seen), 30)
 
     def test_a_source_that_reads_a_pipe_and_a_sink_that_writes_one(self):

@@ -460,8 +460,8 @@ static void forward_samples(struct bl_signal *out, struct bl_input *in,
                             const struct bl_edges *edges, bl_time delay, bool invert)
 {
     if (has_width(in->port, 1, "bl_forward_samples") &&
-        has_width(out->port, 1, "bl_forward_samples") && has_a_delay(out, delay) &&
-        edges->count && has_a_clock(out->port, &edges->clock) &&
+        has_width(out->port, 1, "bl_forward_samples") && has_a_delay(out, delay) && edges->count &&
+        has_a_clock(out->port, &edges->clock) &&
         may_read(in, bl_edges_time(edges, 0) - 1, bl_edges_time(edges, edges->count - 1)))
         CONTAINED(out->port->part, bl_forward_samples(out, in, edges, delay, invert));
 }
