@@ -18,7 +18,7 @@ class GlueBoard(RandomBoard):
         self.lanes, self.buses, self.clocks, self.switches, self.moves = [], [], [], [], []
         self.main = self.clock(self.pick("50MHz", "66MHz", "74.25MHz/1.001"))
         self.clock(self.parts["clock_0"]["rate"], duty=self.pick("50%", "35%"))
-        self.clock(self.pick("1MHz", "3.3MHz", "27MHz", "50.1MHz", "120MHz"))
+        self.clock(self.pick("1MHz", "3.3MHz", "27MHz", "50.1MHz", "66.5MHz", "120MHz"))
         self.bits = list(self.clocks)
         for _ in range(2):
             source = self.words(self.any_clock(), 10, delay=self.pick("1ns", "2ns", "7ns", "13ns"))

@@ -27,7 +27,7 @@ static double period_of(const struct bl_clock *clock)
 
 bool bl_clocks_are_near(const struct bl_clock *a, const struct bl_clock *b)
 {
-    return fabs(period_of(a) - period_of(b)) * 256 < period_of(a);
+    return fabs(period_of(a) - period_of(b)) * 80 < period_of(a);
 }
 
 size_t bl_clocks_keep_apart(const struct bl_clock *earlier, int64_t n, const struct bl_clock *later,
@@ -49,5 +49,6 @@ size_t bl_clocks_keep_apart(const struct bl_clock *earlier, int64_t n, const str
     const double drift =
         (double)((bl_i128)b.num * a.den - (bl_i128)a.num * b.den) / ((double)a.den * (double)b.den);
     const double room = drift < 0 ? room_below : room_above;
-    return room >= fabs(drift) * (double)limit ? limit : (size_t)(room / fabs(drift));
+    return room >= fabs(drift) * (double)limit ? limit
+                                               : BL_MIN((size_t)(room / fabs(drift)) + 1, limit);
 }
