@@ -105,6 +105,9 @@ def part_page(part: Row, register_map: str) -> str:
         "pins": table(["Pin", "Bits", "Kind", "Meaning"], pin_rows(part["pins"])),
         "options": option_table("Option", part["options"]),
         "supplies": table(["Supply", "Default", "Legal"], supply_rows(part["supplies"])),
+        "levels": "For the rules on [levels and ratings](../levels.md).\n\n" + table(
+            ["Pins or supplies", "Levels"],
+            ([prose(row["name"]), prose(row["help"])] for row in part["levels"])),
         "verbs": "\n\n".join(verb_sections(part["verbs"])),
         "counters": table(["Counter", "Meaning"],
                           ([code(row["name"]), prose(row["help"])] for row in part["counters"])),

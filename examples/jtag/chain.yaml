@@ -23,7 +23,7 @@ wires:
   - {from: jtag.TRST, to: [ser.TRST, des.TRST, tx.TRSTN, rx.TRSTN]}
   - {from: jtag.TDI, to: ser.TDI}
   - {from: ser.TDO, to: des.TDI}
-  - {from: des.TDO, to: xpt.TDI}
+  - {from: des.TDO, to: xpt.TDI, shifter: true}   # 3.3 V would damage the crosspoint
   - {from: xpt.TDO, to: tx.TDI}
   - {from: tx.TDO, to: rx.TDI}
   - {from: rx.TDO, to: jtag.TDO}

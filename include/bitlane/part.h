@@ -127,6 +127,40 @@ struct bl_supply {
         double most;
     } ranges[3];
     bool may_be_open; /* 0 V is legal too: the board does without what this supply feeds */
+    double rating;    /* absolute-maximum is raised above this, unless it is 0 */
+};
+
+/* So many volts, plus a share of a supply: {0.3, 1} is 0.3 V above it. Zero states nothing. */
+struct bl_voltage {
+    double volts;
+    double share;
+};
+
+/*
+ * A row of a datasheet's DC table. Bitlane compares the rows of pins that share a net, and raises
+ * logic-level, wrong-coupling or absolute-maximum: by the type's first rule with that id, if it has
+ * one. A pin with no row suits any other. If several rows name a pin, the later ones only lower its
+ * `rating_high`.
+ */
+struct bl_pin_levels {
+    const char *pins; /* rows of the pin table, with spaces between; "*" is every other logic pin */
+    /*
+     * A supply, or a voltage option without which the row states nothing. The members of a family
+     * take turns among several: "VCC_EVEN VCC_ODD".
+     */
+    const char *supply;
+    struct bl_voltage input_low;  /* VIL; for a pair, its lowest common mode */
+    struct bl_voltage input_high; /* VIH; for a pair, its highest common mode */
+    struct bl_voltage input_most; /* the highest voltage at which the pin works */
+    double input_amps;            /* what it draws, with any pull of its own */
+    /* An unloaded logic output swings from 0 V to its supply, and `output_amps` bring it to: */
+    struct bl_voltage output_low;  /* VOL */
+    struct bl_voltage output_high; /* VOH */
+    double output_amps;
+    /* Beyond these it is damaged. While the part has no power, its supply counts as 0 V. */
+    struct bl_voltage rating_low;
+    struct bl_voltage rating_high;
+    bool may_lead_supply; /* unless the datasheet lets the pin be driven first */
 };
 
 enum bl_counter_kind {
@@ -141,6 +175,7 @@ struct bl_counter_def {
     const char *help;
     const char *evidence; /* for errors: a check on them fails while this counter is zero */
     bool is_detail;       /* the summary leaves it out while it is zero */
+    bool is_quiet;        /* the summary always leaves it out */
 };
 
 enum bl_basis { BL_DOCUMENTED, BL_INFERRED, BL_ASSUMED };
@@ -221,6 +256,8 @@ struct bl_part_type {
     void (*explain)(const struct bl_part *part, const struct bl_port *output, struct bl_why *why);
     /* Always called, even after a failed `declare` or `build`. */
     void (*destroy)(struct bl_part *part);
+
+    const struct bl_pin_levels *levels;
 };
 
 /* 2. Parts. */

@@ -32,7 +32,7 @@
 #define BL_CONTRACT_TABLES(X) \
     X(bl_part_type) X(bl_pin_def) X(bl_option) X(bl_supply) X(bl_counter_def) X(bl_rule) \
     X(bl_fidelity) X(bl_part_file) X(bl_verb) X(bl_easy) X(bl_pin_watch) X(bl_spi_def) X(bl_i2c_def) \
-    X(bl_node_type) X(bl_link_receiver) X(bl_timing_rule)
+    X(bl_node_type) X(bl_link_receiver) X(bl_timing_rule) X(bl_pin_levels)
 /* clang-format on */
 
 struct bl_plugin_call {

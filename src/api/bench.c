@@ -242,8 +242,10 @@ static enum bl_status end(struct bl_bench *bench, bool commit, struct bl_error *
     if (!bench->has_ended && bl_bench_is_sound(bench, error)) {
         if (commit && bl_sim_now(sim) > 0)
             bl_links_finish(&bench->board.links);
-        if (commit)
+        if (commit) {
             bl_check_sync_feedback(sim);
+            bl_levels_finish(&bench->board.levels, sim);
+        }
         if (!((!bl_firmware_overran(bench) || add_overrun(bench, &cause)) &&
               (!commit || bl_sim_finish(sim, &cause)) && bl_report_judge(&bench->report, &cause)))
             bench->failure = cause;

@@ -42,6 +42,7 @@ static void copy_bench(struct bl_bench *bench, struct bl_copier *copier)
     BL_COPY_ITEMS(copier, bench->board.steps);
     BL_COPY_ITEMS(copier, bench->board.pins);
     bl_links_copy_state(&bench->board.links, copier);
+    bl_levels_copy_state(&bench->board.levels, copier);
     BL_COPY(copier, bench->report.first_step);
     BL_COPY(copier, bench->report.interrupted);
     BL_COPY(copier, bench->failure);

@@ -7,6 +7,7 @@
 
 /* Constant, id, severity, and the board format in which it first existed. */
 #define BL_FINDINGS(X)                                                \
+    X(ABSOLUTE_MAXIMUM, "absolute-maximum", ERROR, 2)                 \
     X(BIST_SETUP, "bist-setup", ERROR, 1)                             \
     X(BUS_CONTENTION, "bus-contention", ERROR, 1)                     \
     X(CLOCK_DUTY, "clock-duty", ERROR, 1)                             \
@@ -25,6 +26,7 @@
     X(INPUT_TERMINATION, "input-termination", WARNING, 1)             \
     X(JTAG_TIMING, "jtag-timing", ERROR, 1)                           \
     X(LINK_DOWN, "link-down", ERROR, 2)                               \
+    X(LOGIC_LEVEL, "logic-level", ERROR, 2)                           \
     X(MATRIX_NOT_INITIALISED, "matrix-not-initialised", ERROR, 1)     \
     X(NOT_CONFIGURED, "not-configured", WARNING, 1)                   \
     X(NOT_READY, "not-ready", ERROR, 1)                               \

@@ -6,6 +6,7 @@
 
 #include "board/reader.h"
 #include "rules/loads.h"
+#include "rules/termination.h"
 #include "si/channel.h"
 
 struct document {
@@ -213,9 +214,10 @@ static bool check_verbs(const struct bl_board *board, size_t first, struct bl_er
 bool bl_board_start(struct bl_board *board, struct bl_error *error)
 {
     board->script_length = board->steps.count;
-    bl_label_unfit_loads(board->sim);
+    bl_label_loads(board->sim);
+    bl_check_terminations(board->sim);
     return bl_sim_start(board->sim, error) && bl_links_start(&board->links, board->sim, error) &&
-           check_verbs(board, 0, error);
+           bl_levels_start(&board->levels, board->sim, error) && check_verbs(board, 0, error);
 }
 
 bool bl_board_add_step(struct bl_board *board, const char *text, struct bl_error *error)

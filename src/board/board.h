@@ -7,6 +7,7 @@
 #include "board/script.h"
 #include "board/tree.h"
 #include "engine/sim.h"
+#include "rules/levels.h"
 #include "rules/links.h"
 
 struct bl_allowance {
@@ -33,6 +34,7 @@ struct bl_board {
     struct bl_catalog catalog;
     struct bl_sim *sim;
     struct bl_links links;
+    struct bl_levels levels;
     BL_ARRAY(struct bl_part *) parts; /* the user's, in the order written */
     BL_ARRAY(struct bl_named_pin) pins;
     BL_ARRAY(struct bl_step) steps;

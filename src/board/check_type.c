@@ -5,6 +5,7 @@
 #include "base/utf8.h"
 #include "board/plugin.h"
 #include "engine/pins.h"
+#include "kit/levels.h"
 
 enum { LONGEST_NAME = 48, LARGEST_FAMILY = 1024 };
 
@@ -198,6 +199,48 @@ static bool has_state_or_pin(const struct bl_part_type *type, const char *name)
     return false;
 }
 
+/* A type that has `declare` may add pins there, so its table does not list them all. */
+static bool may_have_pin(const struct bl_part_type *type, const char *name)
+{
+    for (const struct bl_pin_def *def = type->pins; def && def->name; def++) {
+        if (strcmp(def->name, name) == 0)
+            return !def->within;
+    }
+    return type->declare || strcmp(name, "*") == 0;
+}
+
+static bool has_voltage(const struct bl_part_type *type, const char *name)
+{
+    for (const struct bl_supply *supply = type->supplies; supply && supply->name; supply++) {
+        if (strcmp(supply->name, name) == 0)
+            return true;
+    }
+    const struct bl_option *option = option_named(type, name);
+    return option && option->kind == BL_OPTION_VOLTAGE;
+}
+
+static bool check_levels(const struct bl_part_type *type, struct bl_error *error)
+{
+    for (const struct bl_pin_levels *row = type->levels; row && row->pins; row++) {
+        struct bl_listed_name name;
+        for (size_t i = 0; *(name = bl_listed_name(row->pins, i)).text; i++) {
+            if (!may_have_pin(type, name.text))
+                return bl_bad_input(error,
+                                    "`levels` names the pin '%s', which must be a row of `pins` "
+                                    "that is not `within` another",
+                                    name.text);
+        }
+        for (size_t i = 0; *(name = bl_listed_name(row->supply, i)).text || i == 0; i++) {
+            if (!has_voltage(type, name.text))
+                return bl_bad_input(error,
+                                    "the `supply` of the levels of '%.60s' must name a supply or "
+                                    "a voltage option",
+                                    row->pins);
+        }
+    }
+    return true;
+}
+
 static bool check_the_rest(const struct bl_part_type *type, struct bl_error *error)
 {
     for (const struct bl_supply *supply = type->supplies; supply && supply->name; supply++) {
@@ -225,7 +268,8 @@ bool bl_check_type(const struct bl_part_type *type, struct bl_error *error)
                             "and '-', starting with a letter",
                             type->name ? type->name : "", LONGEST_NAME);
     if (check_own_options(type, error) && check_pins(type, error) && check_counters(type, error) &&
-        check_verbs(type, error) && check_rules(type, error) && check_the_rest(type, error))
+        check_verbs(type, error) && check_rules(type, error) && check_levels(type, error) &&
+        check_the_rest(type, error))
         return true;
     bl_error_prefix(error, "in the type %s, ", type->name);
     return false;

@@ -154,6 +154,7 @@ const struct bl_part_type *bl_plugin_copy_type(const struct bl_plugin *plugin, s
     type->pins = COPY_LIST(bl_pin_def, type->pins);
     type->options = copy_options(copying, type->options, 0);
     type->supplies = COPY_LIST(bl_supply, type->supplies);
+    type->levels = COPY_LIST(bl_pin_levels, type->levels);
     type->counters = COPY_LIST(bl_counter_def, type->counters);
     type->verbs = copy_verbs(copying, type->verbs);
     type->rules = COPY_ROWS(bl_rule, type->rules, type->rule_count);

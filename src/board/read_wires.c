@@ -9,6 +9,7 @@ const struct bl_option bl_wire_options[] = {
     {"pull", BL_OPTION_CHOICE,
      .choices = (const char *const[]){"none", "down", "up", "mid", "low", "high", NULL}},
     {"coupling", BL_OPTION_CHOICE, .choices = (const char *const[]){"ac", "dc", NULL}},
+    {"shifter", BL_OPTION_BOOL},
     {NULL},
 };
 
@@ -28,6 +29,7 @@ static bool read_wire_options(struct bl_reader *reader, const struct bl_tree *ma
         .coupling = !coupling->given    ? BL_COUPLING_DEFAULT
                     : coupling->integer ? BL_COUPLING_DC
                                         : BL_COUPLING_AC,
+        .has_shifter = bl_value(&values, "shifter")->integer,
     };
     const struct bl_tree *channel = bl_tree_get(map, "channel");
     return !channel || (wire->channel = bl_read_channel(reader, channel)) != NULL;

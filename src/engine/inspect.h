@@ -81,6 +81,9 @@ static inline struct bl_shown_pin bl_show_pin(struct bl_pin pin)
     return bl_show_bits(pin.port, pin.shift, pin.width);
 }
 
+/* The part's own first rule with the general one's id, or else the general one. */
+const struct bl_rule *bl_rule_for(const struct bl_part *part, const struct bl_rule *general);
+
 /* As bl_part_raise(), for a rule that is not in the part's table. */
 void bl_part_raise_rule(struct bl_part *part, const struct bl_rule *rule, bl_time time,
                         const char *message);

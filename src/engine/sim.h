@@ -49,6 +49,7 @@ struct bl_wire {
     enum bl_pull pull;
     enum bl_coupling coupling;
     const struct bl_channel *channel;
+    bool has_shifter; /* at the `to` end, whose voltages are then its own */
 };
 
 /*

@@ -22,4 +22,17 @@ static inline struct bl_jitter bl_line_jitter_at_pins(const struct bl_line *line
     return reception->link.channel ? reception->at_pins : reception->link.driver.jitter;
 }
 
+/* A long run reaches the driver's full swing, whatever the channel takes from short ones. */
+static inline double bl_line_full_swing(const struct bl_line *line)
+{
+    return line->reception ? line->reception->link.driver.swing : line->electrical.swing_v;
+}
+
+/* The highest that either leg goes if the line is DC-coupled; 0 if it is silent or does not say. */
+static inline double bl_line_peak_volts(const struct bl_line *line)
+{
+    const double common_v = line->state == BL_LINE_SILENT ? 0 : line->electrical.common_mode_v;
+    return common_v != 0 ? common_v + bl_line_full_swing(line) / 4 : 0;
+}
+
 #endif

@@ -3,6 +3,7 @@
 #include "rules/links.h"
 
 #include "board/types.h"
+#include "report/describe_levels.h"
 #include "report/markup.h"
 
 static const char *or_blank(const char *text)
@@ -141,10 +142,11 @@ static json_t *describe_fidelity(const struct bl_fidelity *rows)
 
 json_t *bl_describe_type(const struct bl_part_type *type)
 {
-    return json_pack(
-        "{ss ss sb so so so so so so so}", "type", type->name, "summary", or_blank(type->summary),
-        "chip", type->is_chip, "pins", describe_pins(type->pins), "options",
-        describe_options(type->options), "supplies", describe_supplies(type->supplies), "verbs",
-        describe_verbs(type->verbs), "counters", describe_counters(type->counters), "findings",
-        describe_findings(type), "fidelity", describe_fidelity(type->fidelity));
+    return json_pack("{ss ss sb so so so so so so so so}", "type", type->name, "summary",
+                     or_blank(type->summary), "chip", type->is_chip, "pins",
+                     describe_pins(type->pins), "options", describe_options(type->options),
+                     "supplies", describe_supplies(type->supplies), "levels",
+                     bl_describe_levels(type), "verbs", describe_verbs(type->verbs), "counters",
+                     describe_counters(type->counters), "findings", describe_findings(type),
+                     "fidelity", describe_fidelity(type->fidelity));
 }

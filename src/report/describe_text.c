@@ -109,7 +109,7 @@ static void print_supplies(FILE *to, const json_t *supplies)
     }
 }
 
-/* Verbs and counters. */
+/* Levels, verbs and counters. */
 static void print_named_rows(FILE *to, const json_t *rows)
 {
     for (size_t i = 0; i < json_array_size(rows); i++) {
@@ -149,6 +149,7 @@ void bl_print_description(const json_t *description, FILE *to)
     } sections[] = {{"pins", "Pins", print_pins},
                     {"options", "Options", print_options},
                     {"supplies", "Supplies", print_supplies},
+                    {"levels", "Levels", print_named_rows},
                     {"verbs", "Verbs", print_named_rows},
                     {"counters", "Counters", print_named_rows},
                     {"findings", "Findings", print_findings},

@@ -54,7 +54,8 @@ static void print_counters(const struct page *page, size_t first, size_t count, 
             most = fmax(most, value);
             left--;
         }
-        if (isnan(least) || (type->counters[counter].is_detail && most == 0))
+        if (isnan(least) || type->counters[counter].is_quiet ||
+            (type->counters[counter].is_detail && most == 0))
             continue;
         const char *name = type->counters[counter].name;
         char value[96];

@@ -202,6 +202,19 @@ class Snapshots(Case):
                                            "set: {gate.a: low}", "wait: 7us"])
         self.assertGreater(report["parts"]["tape"]["mismatches"], 10)
 
+    def test_a_chip_that_is_driven_with_no_power(self):
+        board = """
+            bitlane: 1
+            parts: {c: {type: clock, rate: 25MHz}, tx: {type: as1160}, rx: {type: as1161}}
+            wires: [{from: c.out, to: [tx.TCLK, rx.REN]}]
+        """
+        steps = ["wait: 1us", "power: {tx: off, rx: off}", "wait: 1us", "power: {rx: on}",
+                 "wait: 1us"]
+        astray = ["power: {tx: on}", "power: {rx: off}", "wait: 300us", "wait: 2ms"]
+        report = self.check(board, steps, astray)
+        self.assertEqual([row["part"] for row in report["findings"]
+                          if row["id"] == "absolute-maximum"], ["tx"])
+
     def test_a_jtag_chain_and_the_drivers(self):
         shutil.copytree(ROOT / "examples" / "jtag", self.dir, dirs_exist_ok=True)
         board = (self.dir / "chain.yaml").read_text().partition("script:")[0]

@@ -186,7 +186,8 @@ class Rules(Link):
             "script": [*pulse("tx.PWDNN", time, "low", "high"), {"wait": "1us"}]},
             ["50us"], ["49.999us"])
         self.finds("tx reset-missing", tx={"pins": {"PWDNN": "high"}}, script=[{"wait": "1us"}])
-        self.finds("tx reset-missing", script=[
+        # rx keeps its power, and raises LOCKN into the SYNC pin of a chip that has none.
+        self.finds("tx reset-missing", "tx absolute-maximum", script=[
             *UP, {"power": {"tx": "off"}}, {"wait": "1us"}, {"power": {"tx": "on"}},
             {"wait": "1us"}])
 

@@ -308,7 +308,8 @@ class Rules(Pair):
 
     def test_supplies_and_temperature(self):
         def brief(options):
-            return {"a": options, "script": [{"wait": "1us"}]}
+            return {"a": options, "script": [{"wait": "1us"}],
+                    "wires": {"a.DIRO": {"to": "b.DIRI", "shifter": True}}}
         self.limit(["a supply-out-of-range"], lambda volts: brief({"supplies": volts}),
                    [{"VDDA": "2.63625V", "VDDS": "2.91375V", "VDDP": "1.65V"},
                     {"VDDA": "2.91375V", "VDDS": "2.63625V", "VDDP": "3.6V"}],

@@ -7,6 +7,7 @@ from harness import main
 
 RESET = {"xpt.reset": {}}
 PASSING = [START, route(5, 200), wait("2us"), expect("x.errors == 0")]
+OVERSTRESS = ["absolute-maximum", "wrong-coupling"]
 
 
 class StartUp(CrosspointCase):
@@ -185,13 +186,16 @@ class Lanes(CrosspointCase):
         self.raises("wrong-coupling", looped("ac", "1.2V"), "xpt.SDI2")
         self.raises("wrong-coupling", looped("dc", "1.8V"))
 
+    def overstressed(self, text, saying):
+        self.judge(self.run_board(text, status=1), OVERSTRESS, saying)
+
     def test_level_of_a_dc_coupled_input(self):
         def fed(supply, coupling):
             return link(PASSING, sent=source(supply=supply), coupling=coupling,
                         supplies={"VCC_IN2": "1.8V"})
         self.clean(fed("2.1V", "dc"))
         self.clean(fed("3.3V", "ac"))
-        self.raises("wrong-coupling", fed("2.101V", "dc"), "2.1 V")
+        self.overstressed(fed("2.101V", "dc"), "2.1 V")
 
     def unused(self, pin, sent, *steps, **more):
         return board(START, route(288, 0), *steps, wait("1us"), parts={"a": sent},
@@ -203,17 +207,17 @@ class Lanes(CrosspointCase):
                 return self.unused(pin, source(supply=f"{volts:.3f}V"),
                                    supplies={"VCC_IN1": "1.2V"})
             self.clean(fed(most))
-            report = self.alike(fed(most + 0.001), ["wrong-coupling"], slices=("3us",))
+            report = self.alike(fed(most + 0.001), OVERSTRESS, slices=("3us",))
             self.assertEqual((report["ok"], report["findings"][0]["count"]), (False, 1))
 
     def test_the_damage_rating_holds_for_a_source_that_comes_late(self):
         looped = board(START, write(0x802, 1), wait("5us"), route(288, 1), wait("1us"),
                        wires=[wire("xpt.SDO1", "xpt.SDI2", coupling="dc")],
                        supplies={"VCC_IN1": "1.8V"})
-        self.raises("wrong-coupling", looped, "SDI2 is DC-coupled and reaches 2.5 V")
+        self.overstressed(looped, "SDI2 is DC-coupled and reaches 2.5 V")
 
     def test_the_damage_rating_holds_for_a_steady_level(self):
-        self.raises("wrong-coupling", board(
+        self.overstressed(board(
             START, pins(SDI5=1), {"xpt.input": {"input": 2}}, route(5, 1), wait("1us"),
             wires=[wire("xpt.SDO1", "xpt.SDI2", coupling="dc"),
                    {"net": ["xpt.SDI5"], "pull": "down"}], supplies={"VCC_IN1": "1.8V"}), "SDI2")
@@ -222,8 +226,8 @@ class Lanes(CrosspointCase):
         def fed(swing, **more):
             return self.unused("SDI5", source(supply="0.5V", swing=swing), **more)
         self.clean(fed("1600mV"))
-        self.assertTrue(self.raises("wrong-coupling", fed("1602mV"), "-301 mV")["ok"])
-        self.assertFalse(self.raises("wrong-coupling", fed("1602mV", bitlane=2))["ok"])
+        self.assertTrue(self.raises("absolute-maximum", fed("1602mV"), "-0.301 V")["ok"])
+        self.assertFalse(self.raises("absolute-maximum", fed("1602mV", bitlane=2))["ok"])
 
     def test_termination(self):
         strong = source(supply="1.2V", swing="1200mV")

@@ -106,9 +106,9 @@ class Rules(HotlinkCase):
         for finding, broken, kept, saying in [
                 ("clock-missing", gap(0x17), gap(0x13), "REFCLKA stopped for 8 ns"),
                 ("host-timing", wren_after_reset("9.9ns"), wren_after_reset("10ns"), "after RESET"),
-                ("wrong-coupling", unused_input("rx.INA2", "3.801V"),
+                ("absolute-maximum", unused_input("rx.INA2", "3.801V"),
                  unused_input("rx.INA2", "3.8V"), "INA2.*3.801 V.*3.8 V"),
-                ("wrong-coupling", unused_input("rx.IND1", "5V"),
+                ("absolute-maximum", unused_input("rx.IND1", "5V"),
                  unused_input("rx.IND1", "5V", "ac"), "IND1.*5 V")]:
             with self.subTest(saying):
                 self.rule(finding, broken, kept, saying, "1us")

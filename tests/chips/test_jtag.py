@@ -145,7 +145,7 @@ class Hotlink(Scan):
 
     def test_a_broken_chain_reads_as_ones(self):
         script = [{"power": {"ser": "off"}}, self.play("SDR 64 TDI (0) TDO (FFFFFFFF0C811069);")]
-        self.finds(script=script)
+        self.finds("ser absolute-maximum", script=script)
 
     def test_tclk_is_at_most_20_mhz(self):
         script = [self.play("RUNTEST 20 TCK;")]

@@ -10,6 +10,9 @@
 static const struct bl_rule general_supply_rule = {
     "supply-out-of-range", BL_DOCUMENTED, "Each supply is within its range", "Operating range"};
 
+static const struct bl_rule general_rating_rule = {
+    BL_ABSOLUTE_MAXIMUM, BL_DOCUMENTED, "Each supply is within its rating", "Maximum ratings"};
+
 void *bl_part_allocate(struct bl_part *part, size_t size)
 {
     return bl_sim_allocate(part->sim, size);
@@ -84,6 +87,11 @@ static void check_supply(struct bl_engine_part *part, const struct bl_supply *su
     const double rounding = 1e-9;
     if (supply->may_be_open && volts == 0)
         return;
+    if (supply->rating > 0 && volts > supply->rating + rounding)
+        bl_node_raise(&part->own, bl_rule_for(&part->base, &general_rating_rule), 0, 1,
+                      "%s is %g V, but more than %g V can damage the chip. Change it under "
+                      "`supplies`.",
+                      supply->name, volts, supply->rating);
     char ranges[160] = "";
     for (size_t i = 0; i < BL_COUNT(supply->ranges) && supply->ranges[i].most > 0; i++) {
         const double least = supply->ranges[i].least;

@@ -245,6 +245,5 @@ void bl_raise_from_list(struct bl_node *node, size_t rule, bl_time time, uint64_
 void bl_log_from_list(struct bl_node *node, enum bl_event_kind kind, bl_time time,
                       const char *format, va_list arguments) BL_PRINTF(4, 0);
 void bl_record_entry(const struct bl_pending *entry);
-const struct bl_rule *bl_rule_for(const struct bl_part *part, const struct bl_rule *general);
 
 #endif

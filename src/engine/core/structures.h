@@ -102,7 +102,8 @@ struct bl_port {
     struct bl_handle *handles;
     bool wired;
     bool polled;
-    bool is_counter; /* it stands for a BL_COUNTER_STATE counter */
+    uint32_t shifted_bits; /* whose wires have a level shifter */
+    bool is_counter;       /* it stands for a BL_COUNTER_STATE counter */
     bool builds_late;
     bl_time replay_ends;        /* for a pin that replays; 0 while that is unknown */
     bl_time yields_at;          /* when the host first drove it after that, or 0 */

@@ -51,6 +51,11 @@ static bool is_up(const struct bl_watch *watch, const struct bl_span *span)
 void bl_watches_scan(struct bl_group *group, bl_time from, bl_time until)
 {
     for (const struct bl_watch *watch = group->watches; watch; watch = watch->next) {
+        if (watch->ended) {
+            watch->ended(watch->context, &(struct bl_moment){from, false, group, watch->lens},
+                         until);
+            continue;
+        }
         const struct bl_track *track = track_of(watch, from, until);
         const struct bl_span *spans = track->spans.items;
         for (size_t i = bl_track_find(track, 0, from - 1) + 1;

@@ -3,14 +3,16 @@
 #define BL_ENGINE_HOST_WATCH_H
 
 #include "engine/core/engine.h"
+#include "engine/survey.h"
 
 struct bl_watch {
     struct bl_port *port;
     bl_watch_callback *changed;
     void *context;
-    struct bl_input *line; /* reads the port, if that is an input */
-    struct bl_input *lens; /* is pointed at whichever port a moment looks at */
-    struct bl_watch *next; /* in its group */
+    struct bl_input *line;    /* reads the port, if that is an input */
+    struct bl_input *lens;    /* is pointed at whichever port a moment looks at */
+    struct bl_watch *next;    /* in its group */
+    bl_slice_callback *ended; /* in place of `changed` */
 };
 
 struct bl_moment {

@@ -141,6 +141,7 @@ bool bl_sim_connect(struct bl_sim *sim, struct bl_pin from, struct bl_pin to,
             return false;
     }
     from.port->wired = to.port->wired = true;
+    to.port->shifted_bits |= wire->has_shifter ? bl_pin_mask(to) : 0;
     if (wire->coupling != BL_COUPLING_DEFAULT)
         to.port->coupling = wire->coupling;
     return !wire->channel || add_channel(from.port, to.port, wire->channel, error);

@@ -3,6 +3,7 @@
 #define BL_PARTS_INSTRUMENTS_INSTRUMENTS_H
 
 #include "kit/kit.h"
+#include "kit/levels.h"
 
 extern const struct bl_part_type bl_clock_type;
 extern const struct bl_part_type bl_word_source_type;

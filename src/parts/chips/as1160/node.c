@@ -18,6 +18,7 @@ enum { FRAME = BL_AS116X_FRAME_BITS };
 enum control { PWDNN, DEN, TCKRFN, SYNC1, SYNC2, CONTROL_COUNT };
 
 struct wiring {
+    float swing_v;
     struct bl_input *controls[CONTROL_COUNT];
     bool from_lockn[CONTROL_COUNT];
     struct bl_input *tclk;
@@ -148,14 +149,22 @@ static void follow_tclk(struct bl_node *node, bl_time now)
     state->tclk = wave->rises;
 }
 
-/* The typical figures of Tables 4 and 6. */
-static struct bl_electrical output_state(const struct bl_wave *tclk)
+/* The output is a current source (Power Considerations), until it runs out of voltage. */
+static float swing_into_load(const struct bl_part *part)
 {
+    const double *ohms = bl_port_find_label(bl_port(part, "DO", 0), BL_AS116X_LOAD);
+    return (float)fmin(0.72 * (ohms ? *ohms / BL_AS116X_RATED_OHMS : 1), 2.4);
+}
+
+/* The typical figures of Tables 4 and 6. */
+static struct bl_electrical output_state(const struct wiring *wiring)
+{
+    const struct bl_wave *tclk = bl_wave(wiring->tclk);
     const double hertz = bl_clock_hertz(&tclk->rises);
     const double own_rj_s = bl_as116x_time_at(hertz, 25e-12, 8e-12);
     const double passed_s = JITTER_PASSED_ON * tclk->jitter_s;
     return (struct bl_electrical){
-        .swing_v = 0.72F,
+        .swing_v = wiring->swing_v,
         .common_mode_v = 1.2F,
         .rise_s = 0.25e-9F,
         .dj_s = (float)bl_as116x_time_at(hertz, 150e-12, 50e-12),
@@ -168,7 +177,7 @@ static void enable_output(struct bl_node *node, bl_time time)
 {
     const struct wiring *wiring = node->wiring;
     const struct state *state = node->state;
-    const struct bl_electrical electrical = output_state(bl_wave(wiring->tclk));
+    const struct bl_electrical electrical = output_state(wiring);
     bl_drive_steady(wiring->out, time, false, &electrical);
     for (size_t i = 0; i < BL_COUNT(state->in_flight); i++) {
         const struct sent_frame *frame = &state->in_flight[i];
@@ -251,7 +260,7 @@ static void send(struct bl_node *node, const struct bl_word_run *run, bool sync)
         check_din(node, run);
     node->counts[BL_AS1160_WORDS] += (int64_t)words;
     node->counts[BL_AS1160_SYNC_PATTERNS] += (int64_t)(count - words);
-    const struct bl_electrical electrical = output_state(bl_wave(wiring->tclk));
+    const struct bl_electrical electrical = output_state(wiring);
     bl_drive_bits(wiring->out, &edges, line, 0, &electrical);
 }
 
@@ -337,6 +346,7 @@ bool bl_as1160_build(struct bl_part *part, struct bl_error *error)
     wiring->din = bl_lvds_reads(node, "DIN", BL_DATA);
     data->bist.running = bl_part_add_link(part, 1);
     wiring->runbist = bl_node_reads(node, data->bist.running, BL_CONTROL);
+    wiring->swing_v = swing_into_load(part);
     wiring->out = bl_lvds_drives(node, "DO");
     wiring->locked = bl_node_shows(node, BL_AS1160_LOCKED);
     bl_as116x_check_conditions(part);
@@ -348,16 +358,15 @@ static const struct bl_node *node_of(const struct bl_part *part)
     return ((const struct bl_as1160_data *)part->data)->node;
 }
 
-/* Table 4, typical. */
 double bl_as1160_gauge(const struct bl_part *part, size_t counter, bl_time now)
 {
-    (void)counter, (void)now;
+    static const struct bl_as116x_draw table_4[] = {{0.4, 35, 70}, {0.7, 50, 90}};
+    (void)now;
     const struct state *state = node_of(part)->state;
     if (!node_of(part)->powered)
         return 0;
-    if (!state->awake)
-        return bl_as116x_power(part, 0, 400e-6, 400e-6);
-    return bl_as116x_power(part, state->clocked ? bl_clock_hertz(&state->tclk) : 0, 35e-3, 70e-3);
+    return bl_as116x_gauge(part, (enum bl_lvds_gauge)(counter - BL_AS1160_POWER), table_4,
+                           state->awake, state->clocked ? bl_clock_hertz(&state->tclk) : 0);
 }
 
 bool bl_as1160_was_asked_to_sync(const struct bl_part *part)

@@ -15,18 +15,25 @@ static const struct bl_pin_def pins[] = {
     {NULL},
 };
 
+static const struct bl_pin_levels levels[] = {
+    {"DO", "AVDD", BL_AS116X_PAIR_RATINGS},
+    BL_AS116X_LEVELS,
+    {NULL},
+};
+
 static const char *const bus_pins[] = {
     [BL_AS1160_PWDNN] = "PWDNN", [BL_AS1160_DEN] = "DEN",     [BL_AS1160_TCKRFN] = "TCKRFN",
     [BL_AS1160_SYNC1] = "SYNC1", [BL_AS1160_SYNC2] = "SYNC2", NULL,
 };
 
-static const struct bl_option options[] = {BL_AMBIENT_OPTION, BL_TAP_OPTION, {NULL}};
+static const struct bl_option options[] = {
+    BL_AS116X_TERMINATION_OPTION, BL_AMBIENT_OPTION, BL_TAP_OPTION, {NULL}};
 
 static const struct bl_counter_def counters[] = {
     [BL_AS1160_WORDS] = {"words", BL_COUNTER_SUM, "Data words sent"},
     [BL_AS1160_SYNC_PATTERNS] = {"sync_patterns", BL_COUNTER_SUM, "SYNC patterns sent"},
     [BL_AS1160_LOCKED] = {"locked", BL_COUNTER_STATE, "1 while the PLL is locked to TCLK"},
-    [BL_AS1160_POWER] = BL_LVDS_POWER_COUNTER,
+    [BL_AS1160_POWER] = BL_LVDS_POWER_COUNTERS,
     {NULL},
 };
 
@@ -62,6 +69,10 @@ static const struct bl_rule rules[BL_AS116X_RULE_COUNT] = {
                                BL_AS116X_SHEET("Table 6")},
     [BL_AS116X_JITTER] = {BL_INPUT_JITTER, BL_DOCUMENTED, "TCLK's jitter is at most 150 ps RMS",
                           BL_AS116X_SHEET("Table 5")},
+    [BL_AS116X_TERMINATION] = {BL_INPUT_TERMINATION, BL_INFERRED,
+                               "The line has at most two terminations, of 28 ohms or more together",
+                               BL_AS116X_SHEET("Table 4 and Transmission Media"), .since = 2},
+    BL_AS116X_LEVEL_RULES("Table 4"),
     BL_AS116X_JTAG_RULE,
     BL_AS116X_CONDITION_RULES,
 };
@@ -83,7 +94,8 @@ static const struct bl_fidelity fidelity[] = {
     {"Delay", BL_DOCUMENTED, "Half a period and 5 ns from TCLK to the start bit, the maximum"},
     {"DEN", BL_DOCUMENTED,
      "DO is released or driven after 5 ns, the maximum, wherever the frame has got to"},
-    {"Output", BL_DOCUMENTED, "Typical figures: 720 mVppd about 1.2 V, 250 ps edges, and jitter"},
+    {"Output", BL_DOCUMENTED,
+     "Typical figures: 720 mVppd into 28 ohms about 1.2 V, 250 ps edges, and jitter"},
     {"Jitter transfer", BL_ASSUMED, "A tenth of TCLK's jitter reaches the receiver as line jitter"},
     {"JTAG", BL_ASSUMED, "IDCODE 01160001; the serial pin has a cell, for a DC test of the pair"},
     BL_TAP_FIDELITY,
@@ -91,10 +103,12 @@ static const struct bl_fidelity fidelity[] = {
      "While it is the instruction, a sequence of 1023 words replaces DIN and SYNC. The chip must "
      "be running"},
     {"Power", BL_INFERRED,
-     "The typical currents with the worst-case pattern, linear in rate through 20 and 66 MHz"},
+     "The currents with the worst-case pattern, linear in rate through 20 and 66 MHz. Their split "
+     "between AVDD and DVDD is not given"},
     {"Bus loading", BL_ASSUMED,
-     "Not modelled: the swing is that into 28 ohms, whatever the terminations, stubs and number of "
-     "receivers. Nor is a short circuit of DO"},
+     "DO is a current source, so its swing follows the terminations, up to 2400 mVppd. Another "
+     "type of chip on the line counts as 100 ohms. Stubs, reflections and a short circuit are not "
+     "modelled"},
     BL_AS116X_UNMODELLED,
     {NULL},
 };
@@ -198,6 +212,7 @@ const struct bl_part_type bl_as1160_type = {
     .pins = pins,
     .options = options,
     .supplies = bl_as116x_supplies,
+    .levels = levels,
     .counters = counters,
     .verbs = verbs,
     .rules = rules,

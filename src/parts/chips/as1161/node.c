@@ -370,17 +370,16 @@ bool bl_as1161_build(struct bl_part *part, struct bl_error *error)
     return true;
 }
 
-/* Table 7, typical. */
 double bl_as1161_gauge(const struct bl_part *part, size_t counter, bl_time now)
 {
-    (void)counter, (void)now;
+    static const struct bl_as116x_draw table_7[] = {{0.75, 45, 100}, {1, 60, 130}};
+    (void)now;
     const struct bl_as1161_data *data = part->data;
     const struct state *state = data->node->state;
-    const double hertz = state->clocked ? bl_clock_hertz(&state->refclk) : 0;
     if (!data->node->powered)
         return 0;
-    return state->awake ? bl_as116x_power(part, hertz, 45e-3, 100e-3)
-                        : bl_as116x_power(part, 0, 750e-6, 750e-6);
+    return bl_as116x_gauge(part, (enum bl_lvds_gauge)(counter - BL_AS1161_POWER), table_7,
+                           state->awake, state->clocked ? bl_clock_hertz(&state->refclk) : 0);
 }
 
 bool bl_as1161_was_enabled(const struct bl_part *part)

@@ -15,6 +15,14 @@ static const struct bl_pin_def pins[] = {
     {NULL},
 };
 
+/* RI's range heads Table 7. "Powering up the Deserializer" lets REFCLK run first. */
+static const struct bl_pin_levels levels[] = {
+    {"RI", "AVDD", .input_most = {2.4}, BL_AS116X_PAIR_RATINGS},
+    {"REFCLK", "DVDD", BL_AS116X_LVTTL, .input_amps = 1e-6, .may_lead_supply = true},
+    BL_AS116X_LEVELS,
+    {NULL},
+};
+
 static const char *const bus_pins[] = {
     [BL_AS1161_PWDNN] = "PWDNN",
     [BL_AS1161_REN] = "REN",
@@ -25,6 +33,7 @@ static const char *const bus_pins[] = {
 
 static const struct bl_option options[] = {
     {"failsafe", BL_OPTION_BOOL, "false", "RI has resistors that hold it high while undriven"},
+    BL_AS116X_TERMINATION_OPTION,
     BL_AMBIENT_OPTION,
     BL_TAP_OPTION,
     {NULL},
@@ -37,7 +46,7 @@ static const struct bl_counter_def counters[] = {
          "Frames that were missing or had a wrong start or stop bit, while locked", "words"},
     [BL_AS1161_IS_LOCKED] = {"locked", BL_COUNTER_STATE, "1 while locked"},
     [BL_AS1161_LOCK_LOSSES] = {"lock_losses", BL_COUNTER_SUM, "Times that lock ended", "words"},
-    [BL_AS1161_POWER] = BL_LVDS_POWER_COUNTER,
+    [BL_AS1161_POWER] = BL_LVDS_POWER_COUNTERS,
     {NULL},
 };
 
@@ -77,6 +86,13 @@ static const struct bl_rule rules[BL_AS116X_RULE_COUNT] = {
     [BL_AS116X_JITTER] = {BL_INPUT_JITTER, BL_DOCUMENTED,
                           "Edges on RI move by at most 800 ps at 20 MHz, or 200 ps at 66 MHz",
                           BL_AS116X_SHEET("Table 9")},
+    [BL_AS116X_INPUT_RANGE] = {BL_WRONG_COUPLING, BL_DOCUMENTED,
+                               "A DC-coupled RI stays under 2.4 V", BL_AS116X_SHEET("Table 7"),
+                               .since = 2},
+    [BL_AS116X_TERMINATION] = {BL_INPUT_TERMINATION, BL_DOCUMENTED,
+                               "The line is terminated at a receiver",
+                               BL_AS116X_SHEET("Transmission Media"), .since = 2},
+    BL_AS116X_LEVEL_RULES("Table 7"),
     BL_AS116X_JTAG_RULE,
     BL_AS116X_CONDITION_RULES,
 };
@@ -123,9 +139,13 @@ static const struct bl_fidelity fidelity[] = {
      "It takes 32768 REFCLK cycles and checks all words after the first 2048. Bit 0 of its "
      "register means done and bit 1 passed. Power-down or a stopped REFCLK fails it"},
     {"Power", BL_INFERRED,
-     "The typical currents with the worst-case pattern, linear in rate through 20 and 66 MHz"},
+     "The currents with the worst-case pattern, linear in rate through 20 and 66 MHz. Their split "
+     "between AVDD and DVDD is not given"},
+    {"REFCLK with no power", BL_INFERRED,
+     "It may run, as Powering up the Deserializer says, although Table 3 makes no exception"},
     {"Common mode", BL_ASSUMED,
-     "Not modelled: RI's range of 0 to 2.4 V, offsets between grounds, terminations and stubs"},
+     "Below ground, only RI's rating is checked. Offsets between grounds and stubs are not "
+     "modelled"},
     BL_AS116X_UNMODELLED,
     {NULL},
 };
@@ -236,6 +256,7 @@ const struct bl_part_type bl_as1161_type = {
     .pins = pins,
     .options = options,
     .supplies = bl_as116x_supplies,
+    .levels = levels,
     .counters = counters,
     .verbs = verbs,
     .rules = rules,

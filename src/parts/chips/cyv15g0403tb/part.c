@@ -9,6 +9,7 @@ static const struct bl_pin_def pins[] = {
     BL_HL_PINS(5),
     {NULL}};
 
+static const struct bl_pin_levels levels[] = {BL_HL_LEVELS, {NULL}};
 static const struct bl_option options[] = {BL_HL_OPTIONS, {NULL}};
 static const struct bl_counter_def counters[] = {BL_HL_COUNTERS, {NULL}};
 static const struct bl_option start_arguments[] = {BL_HL_START_ARGUMENTS, {NULL}};
@@ -66,6 +67,7 @@ const struct bl_part_type bl_cyv15g0403tb_type = {
     .pins = pins,
     .options = options,
     .supplies = bl_hotlink_supplies,
+    .levels = levels,
     .counters = counters,
     .verbs = verbs,
     .rules = rules,

@@ -33,6 +33,9 @@ static const struct bl_pin_def pins[] = {
     BL_HL_PINS(8),
     {NULL}};
 
+static const struct bl_pin_levels levels[] = {
+    {"IN#1 IN#2", "VCC", BL_HL_RATINGS}, BL_HL_LEVELS, {NULL}};
+
 static const char *const grades[] = {"commercial", "industrial", NULL};
 
 static const struct bl_option options[] = {
@@ -169,10 +172,8 @@ static const struct bl_rule rules[] = {
     [BL_HL_COUPLING] = {BL_WRONG_COUPLING, BL_DOCUMENTED,
                         "A DC-coupled input's common mode is 1.25 to 3.1 V",
                         SHEET ", DC Electrical Characteristics"},
-    [BL_HL_INPUT_RATING] = {
-        BL_WRONG_COUPLING, BL_DOCUMENTED,
-        "A DC-coupled input stays between -0.5 V and VCC + 0.5 V, in use or not",
-        SHEET ", Maximum Ratings", .since = 2}};
+    [BL_HL_INPUT_PEAK] = {BL_WRONG_COUPLING, BL_DOCUMENTED, "A DC-coupled input stays under VCC",
+                          SHEET ", DC Electrical Characteristics", .since = 2}};
 
 static const struct bl_fidelity fidelity[] = {
     BL_HL_FIDELITY,
@@ -261,8 +262,6 @@ static void add_receiver(struct bl_part *part, struct bl_hotlink_path *path)
 {
     bl_hotlink_add_recovery(part, path);
     bl_hotlink_add_deserializer(part, path);
-    bl_hotlink_watch_input_rating(part, bl_port(part, "IN#1", path->index));
-    bl_hotlink_watch_input_rating(part, bl_port(part, "IN#2", path->index));
 }
 
 static const char *const scanned[] = {"TXD#",   "TXCT#",       "RXD#",  "RXST#",   "RXCLK#",
@@ -293,6 +292,7 @@ const struct bl_part_type bl_cyv15g0404dxb_type = {
     .pins = pins,
     .options = options,
     .supplies = bl_hotlink_supplies,
+    .levels = levels,
     .counters = counters,
     .verbs = verbs,
     .rules = rules,

@@ -7,7 +7,4 @@
 void bl_hotlink_add_recovery(struct bl_part *part, struct bl_hotlink_path *path);
 void bl_hotlink_add_deserializer(struct bl_part *part, struct bl_hotlink_path *path);
 
-/* Only a DC-coupled input gets a node. */
-void bl_hotlink_watch_input_rating(struct bl_part *part, struct bl_port *input);
-
 #endif

@@ -34,7 +34,7 @@ struct state {
     double reference_hertz; /* 0 while the PLL has no reference */
     struct bl_edges passed; /* the last bits that were passed on */
     struct bl_density density;
-    struct bl_episode insel_floating, unknown, off_rate, amplitude, jitter, coupling;
+    struct bl_episode insel_floating, unknown, off_rate, amplitude, jitter, coupling, peak;
 };
 
 static void show_link(struct bl_node *node, bl_time time, bool good)
@@ -220,6 +220,14 @@ static void check_signal(struct bl_node *node, const struct bl_line *line, doubl
                  "%s is DC-coupled to a common mode of %g V, but takes 1.25 to 3.1 V. Use "
                  "`coupling: ac`.",
                  bl_input_name(input), (double)common_mv / 1e3);
+    const double peak_v = bl_line_peak_volts(line), vcc = node->part->supplies[0];
+    const bool too_high =
+        peak_v > vcc + 1e-6 && !biased_wrongly && bl_coupling(input) == BL_COUPLING_DC;
+    if (bl_lasts(&state->peak, too_high, 0, line->from, line->until))
+        bl_raise(node, BL_HL_INPUT_PEAK, state->peak.since, 1,
+                 "%s is DC-coupled and reaches %.4g V, but works only up to VCC, which is %g V. "
+                 "Use `coupling: ac`.",
+                 bl_input_name(input), peak_v, vcc);
 
     /* 600 and 370 ps at 1.25 GBd; total jitter is at a bit error ratio of 1e-12. */
     const struct bl_jitter jitter = bl_line_jitter_at_pins(line);

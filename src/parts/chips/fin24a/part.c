@@ -1,4 +1,6 @@
 /* The FIN24A's table and verbs. */
+#include <math.h>
+
 #include "parts/chips/fin24a/fin24a.h"
 
 #define POWER_DOWN_AMPERES 5e-6
@@ -37,9 +39,25 @@ static const struct bl_option options[] = {
 };
 
 static const struct bl_supply supplies[] = {
-    [VDDA] = {"VDDA", 2.775, {{2.63625, 2.91375}}},
-    [VDDS] = {"VDDS", 2.775, {{2.63625, 2.91375}}},
-    [VDDP] = {"VDDP", 2.775, {{1.65, 3.6}}},
+    [VDDA] = {"VDDA", 2.775, {{2.63625, 2.91375}}, .rating = 4.6},
+    [VDDS] = {"VDDS", 2.775, {{2.63625, 2.91375}}, .rating = 4.6},
+    [VDDP] = {"VDDP", 2.775, {{1.65, 3.6}}, .rating = 4.6},
+    {NULL},
+};
+
+/* clang-format off */
+#define RATINGS .rating_low = {-0.5}, .rating_high = {4.6}
+#define LVCMOS \
+    .input_low = {0, 0.35}, .input_high = {0, 0.65}, .output_low = {0, 0.25}, \
+    .output_high = {0, 0.75}, .output_amps = 2e-3, RATINGS
+/* clang-format on */
+
+/* DP draws the most that it takes to overcome the bus hold. */
+static const struct bl_pin_levels levels[] = {
+    {"DS CKSI", "VDDS", .input_low = {0.3}, .input_high = {1.55}, RATINGS},
+    {"CKSO", "VDDS", RATINGS},
+    {"DP", "VDDP", LVCMOS, .input_most = {0.3, 1}, .input_amps = 200e-6},
+    {"*", "VDDP", LVCMOS, .input_most = {3.6}, .input_amps = 5e-6},
     {NULL},
 };
 
@@ -49,11 +67,12 @@ static const struct bl_counter_def counters[] = {
                               "Words strobed while the one before was still waiting", "tx_words"},
     [BL_FIN24A_RX_WORDS] = {"rx_words", BL_COUNTER_SUM, "Words deserialized"},
     [BL_FIN24A_LOCKED] = {"locked", BL_COUNTER_STATE, "1 while the PLL is locked to CKREF"},
-    [BL_FIN24A_POWER] = BL_LVDS_POWER_COUNTER,
+    [BL_FIN24A_POWER] = BL_LVDS_POWER_COUNTERS,
     {NULL},
 };
 
 #define AC_TABLE "FIN24A, AC Electrical Characteristics"
+#define DC_TABLE "FIN24A, DC Electrical Characteristics"
 #define CONDITIONS "FIN24A, Recommended Operating Conditions"
 
 static const struct bl_rule rules[] = {
@@ -92,8 +111,17 @@ static const struct bl_rule rules[] = {
                                "at CKSI",
                                AC_TABLE},
     [BL_FIN24A_AMPLITUDE] = {BL_INPUT_AMPLITUDE, BL_DOCUMENTED,
-                             "DS and CKSI swing at least 200 mVppd",
-                             "FIN24A, DC Electrical Characteristics"},
+                             "DS and CKSI swing at least 200 mVppd", DC_TABLE},
+    [BL_FIN24A_LOGIC_LEVEL] = {BL_LOGIC_LEVEL, BL_DOCUMENTED,
+                               "A logic input is driven to 35% of VDDP or less, and to 65% or "
+                               "more. DP takes up to VDDP + 0.3 V, and the others 3.6 V",
+                               DC_TABLE},
+    [BL_FIN24A_COMMON_MODE] = {BL_WRONG_COUPLING, BL_DOCUMENTED,
+                               "The common mode of a DC-coupled DS or CKSI is 0.3 to 1.55 V",
+                               DC_TABLE, .since = 2},
+    [BL_FIN24A_RATING] = {BL_ABSOLUTE_MAXIMUM, BL_DOCUMENTED,
+                          "Every supply and pin is at -0.5 to 4.6 V, with or without power",
+                          "FIN24A, Absolute Maximum Ratings"},
     [BL_FIN24A_SUPPLY] = {BL_SUPPLY_OUT_OF_RANGE, BL_DOCUMENTED,
                           "VDDA and VDDS are 2.775 V ±5%, and VDDP is 1.65 to 3.6 V", CONDITIONS},
     [BL_FIN24A_TEMPERATURE] = {BL_TEMPERATURE_OUT_OF_RANGE, BL_DOCUMENTED,
@@ -148,13 +176,13 @@ static const struct bl_fidelity fidelity[] = {
     {"DS polarity", BL_ASSUMED, "A wire joins DSO and DSI the right way round"},
     {"Output", BL_DOCUMENTED, "Typical figures: 450 mVppd about 0.925 V, with 600 ps edges"},
     {"Power", BL_ASSUMED,
-     "Only 5 uA in mode 0 is given. Otherwise `current_ma` from VDDS, by default the FIN24AC's"},
-    {"Logic pins", BL_ASSUMED,
-     "Not modelled: thresholds and levels that follow VDDP, drive and hold currents, capacitance "
-     "and transition times. A pin is low, high or released, and changes in no time"},
-    {"Common mode", BL_ASSUMED,
-     "Not modelled: the inputs' range of 0.3 to 1.55 V, the internal terminations and short "
-     "circuits"},
+     "Only 5 uA in mode 0 is given. Otherwise `current_ma` from VDDS, by default the FIN24AC's, "
+     "and `vdd_max_ma` has no value"},
+    {"Logic pins", BL_INFERRED,
+     "The DC table's levels. Inputs other than DP are the over-voltage tolerant ones, and DP may "
+     "go 0.3 V over VDDP. Edges take no time"},
+    {"Terminations", BL_ASSUMED,
+     "Not modelled: their spread of 80 to 120 ohms, and short circuits"},
     {"Quality of CKREF", BL_ASSUMED,
      "Not modelled: spread spectrum, jitter and duty cycle, for which the datasheet gives no "
      "limits"},
@@ -163,8 +191,7 @@ static const struct bl_fidelity fidelity[] = {
     {"Supplies", BL_ASSUMED,
      "Not modelled: ramps, the 100 mV limit on VDDA's noise, and each rail's share of the current. "
      "A supply that is out of range is only a finding"},
-    {"Damage and heat", BL_ASSUMED,
-     "Not modelled: the absolute maximum ratings for pin voltages, ESD and junction temperature"},
+    {"Damage and heat", BL_ASSUMED, "Not modelled: the ratings for ESD and junction temperature"},
     {NULL},
 };
 
@@ -188,13 +215,17 @@ static bool build(struct bl_part *part, struct bl_error *error)
 
 static double gauge(const struct bl_part *part, size_t counter, bl_time now)
 {
-    (void)counter, (void)now;
+    (void)now;
     const struct bl_fin24a_data *data = part->data;
     if (!data->control->powered)
         return 0;
     const double running = bl_option(part, "current_ma")->real / 1000;
-    return part->supplies[VDDS] *
-           (bl_fin24a_is_awake(data->control) ? running : POWER_DOWN_AMPERES);
+    const bool awake = bl_fin24a_is_awake(data->control);
+    const double amperes = awake ? running : POWER_DOWN_AMPERES;
+    if (counter == BL_FIN24A_POWER)
+        return part->supplies[VDDS] * amperes;
+    const bool is_unknown = awake && counter == BL_FIN24A_POWER + BL_LVDS_WORST_CURRENT;
+    return is_unknown ? NAN : round(amperes * 1e6) / 1e3;
 }
 
 static bool finish(struct bl_part *part, bl_time now, struct bl_error *error)
@@ -286,6 +317,7 @@ const struct bl_part_type bl_fin24a_type = {
     .pins = pins,
     .options = options,
     .supplies = supplies,
+    .levels = levels,
     .counters = counters,
     .verbs = verbs,
     .rules = rules,

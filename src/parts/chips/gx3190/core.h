@@ -130,6 +130,10 @@ static inline uint32_t bl_gx_field(const struct bl_gx_core *core, const struct b
 uint32_t bl_gx_core_test_blocks(const struct bl_gx_core *core, const struct bl_gx_config *config);
 
 #define BL_GX_RESET_WATTS 0.5
+#define BL_GX_TEST_BLOCK_WATTS (1.86 / 4)
+
+/* What a whole bank of DC-coupled outputs typically draws from its VCC_OUT. */
+double bl_gx_bank_amps(uint32_t swing, double volts);
 
 double bl_gx_core_watts(const struct bl_gx_core *core, const struct bl_gx_config *config);
 double bl_gx_junction_celsius(const struct bl_gx_config *config, double watts);

@@ -10,18 +10,13 @@ extern const struct bl_part_type bl_gx3190_type;
 
 /* The topic of a label on a serial input that cannot take 800 mV from 1.2 V. It holds that port. */
 #define BL_GX_UNFIT_LOAD "unfit load for a 1.2 V output"
+
+/* And of one on a serial input that is DC-coupled. */
+#define BL_GX_DC_LOAD "DC-coupled load"
+
 extern const struct bl_rule bl_gx_rules[BL_GX_RULE_COUNT];
 extern const struct bl_fidelity bl_gx_fidelity[];
 extern const struct bl_verb bl_gx_verbs[];
-
-enum bl_gx_counter {
-    BL_GX_WRITES,
-    BL_GX_READS,
-    BL_GX_SWITCHES,
-    BL_GX_POWER,
-    BL_GX_JUNCTION,
-    BL_GX_DIODE_0
-};
 
 enum bl_gx_supply {
     BL_GX_VCC_IN1,
@@ -30,7 +25,23 @@ enum bl_gx_supply {
     BL_GX_VCC_OUT2,
     BL_GX_VCC_25_A,
     BL_GX_VCC_25_REF_CLK,
-    BL_GX_VCC_25_VCO0
+    BL_GX_VCC_25_VCO0,
+    BL_GX_VDD_18 = BL_GX_VCC_25_VCO0 + BL_GX_VCOS,
+    BL_GX_VDD_25,
+    BL_GX_VDDIO_D,
+    BL_GX_SUPPLIES,
+    BL_GX_LANE_SUPPLIES = BL_GX_VCC_25_A + 1 /* the first few, whose currents follow the lanes */
+};
+
+enum bl_gx_counter {
+    BL_GX_WRITES,
+    BL_GX_READS,
+    BL_GX_SWITCHES,
+    BL_GX_POWER,
+    BL_GX_JUNCTION,
+    BL_GX_DIODE_0,
+    BL_GX_CURRENTS = BL_GX_DIODE_0 + 4,               /* typical and worst, for each supply */
+    BL_GX_STEPS = BL_GX_CURRENTS + 2 * BL_GX_SUPPLIES /* up and down, for each lane supply */
 };
 
 /* On the built-in host's bus, after the driver's own pins. */
@@ -50,6 +61,8 @@ struct bl_gx_chip {
     struct bl_port *status_links[2];
     struct bl_node *host;
     struct bl_node *inputs[BL_GX3190_PORTS];
+    bool input_is_dc[BL_GX3190_PORTS];
+    bool output_is_dc[BL_GX3190_PORTS];
 };
 
 /* Sets the driver up for the port that HOST_SP selects now. */
@@ -79,6 +92,9 @@ struct bl_port *bl_gx_test_link(struct bl_part *part, uint32_t unit, size_t inde
 void bl_gx_explain(const struct bl_part *part, const struct bl_port *output, struct bl_why *why);
 
 bool bl_gx_input_saw_traffic(const struct bl_node *input);
+
+/* What a DC-coupled input that is on was last sent, peak to peak; 0 if it is silent. */
+double bl_gx_input_swing(const struct bl_node *input);
 
 double bl_gx_host_watts(const struct bl_node *host);
 bool bl_gx_host_enabled_an_output(const struct bl_node *host);

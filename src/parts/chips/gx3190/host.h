@@ -2,6 +2,7 @@
 #ifndef BL_PARTS_CHIPS_GX3190_HOST_H
 #define BL_PARTS_CHIPS_GX3190_HOST_H
 
+#include "parts/chips/gx3190/currents.h"
 #include "parts/chips/gx3190/gx3190.h"
 #include "parts/chips/gx3190/port.h"
 
@@ -42,6 +43,7 @@ struct bl_gx_host_state {
     struct bl_gx_gspi gspi;
     struct bl_gx_appi appi;
     struct bl_reading pins[BL_GX_HOST_PINS];
+    struct bl_gx_load load;
     uint32_t strobes;
     bl_time deadline; /* the earliest of the core's, `ready_at` and the audit's */
     bl_time reset_began, ready_at, last_activity;

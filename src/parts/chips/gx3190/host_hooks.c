@@ -32,6 +32,7 @@ static void set_output(void *context, bl_time time, uint32_t output, union bl_gx
     const struct bl_gx_host_wiring *wiring = node->wiring;
     struct bl_gx_host_state *state = node->state;
     state->enabled_an_output |= setting.on;
+    bl_gx_load_output(node, time, output, before, setting);
     if (wiring->outputs[output])
         bl_drive(wiring->outputs[output], time + 1, setting.word);
     if (setting.on == before.on && setting.source == before.source &&
@@ -45,6 +46,7 @@ static void set_output(void *context, bl_time time, uint32_t output, union bl_gx
 static void set_input(void *context, bl_time time, uint32_t input, union bl_gx_input setting)
 {
     const struct bl_gx_host_wiring *wiring = ((struct bl_node *)context)->wiring;
+    bl_gx_load_input(context, time, input, setting);
     if (wiring->inputs[input])
         bl_drive(wiring->inputs[input], time + 1, setting.word);
 }

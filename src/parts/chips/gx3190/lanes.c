@@ -11,7 +11,7 @@
 #define LEAST_SWING 0.1F
 #define MOST_SWING 1.2F
 
-/* Table 2-1: how far an input may go beyond its supplies or below ground. */
+/* Table 2-1: how far an input may go beyond its supplies. */
 #define OVERSHOOT_VOLTS 0.3
 
 /* Table 4-1 is taken to hold from this rate up, once the host has had time to set an input up. */
@@ -133,7 +133,7 @@ void bl_gx_build_outputs(struct bl_part *part)
     static const struct bl_node_type type = {.run = run_output,
                                              .wiring_size = sizeof(struct output),
                                              .state_size = sizeof(struct output_state)};
-    const struct bl_gx_chip *chip = part->data;
+    struct bl_gx_chip *chip = part->data;
     for (uint32_t number = 0; number < BL_GX3190_PORTS; number++) {
         struct bl_port *port = numbered_port(part, "SDO#", "MON#", number);
         if (!bl_port_is_wired(port))
@@ -144,6 +144,7 @@ void bl_gx_build_outputs(struct bl_part *part)
         output->out = bl_node_drives(node, port);
         output->number = number;
         output->volts = bl_gx_output_volts(&chip->config, number);
+        chip->output_is_dc[number] = bl_port_find_label(port, BL_GX_DC_LOAD);
         if (bl_gx_supply_class(output->volts) == 12)
             output->unfit_load = bl_port_find_label(port, BL_GX_UNFIT_LOAD);
     }
@@ -158,14 +159,11 @@ struct input {
     bool direct;          /* DC-coupled */
 };
 
-struct overstress {
-    bool too_high, too_low;
-};
-
 struct input_state {
     struct bl_episode unknown;
     bool saw_traffic;
-    struct overstress overstress;
+    bool too_high, wrong_common_mode;
+    float swing_v; /* as it was sent; only kept if it is DC-coupled */
     bool too_fast, wrong_swing, unterminated;
     struct bl_episode mismatch;
     uint8_t boost;
@@ -263,28 +261,38 @@ static void check_trace(struct bl_node *node, const struct bl_line *line)
         raise_mismatch(node, seen, episode->since);
 }
 
-/* A damage rating: it holds whether or not the input is on, and for a level as for bits. */
+/* Release 1.0's finding for Table 2-1. It holds whether or not the input is on. */
 static void check_voltage(struct bl_node *node, const struct bl_line *line)
 {
     const struct input *input = node->wiring;
-    struct overstress *overstress = &((struct input_state *)node->state)->overstress;
-    const struct bl_electrical *drive = &line->electrical;
-    const bool known = line->state != BL_LINE_SILENT && drive->common_mode_v != 0;
-    /* A long run reaches the driver's full swing, whatever the channel takes from short ones. */
-    const double full_swing = line->reception ? line->reception->link.driver.swing : drive->swing_v;
-    const double peak = (double)drive->common_mode_v + full_swing / 4;
-    const double trough = (double)drive->common_mode_v - full_swing / 4;
-    if (bl_gx_begins(&overstress->too_high, known && peak > input->highest_volts + 1e-6))
+    struct input_state *state = node->state;
+    const double peak = bl_line_peak_volts(line);
+    if (bl_gx_begins(&state->too_high, peak > input->highest_volts + 1e-6))
         bl_raise(node, BL_GX_INPUT_COUPLING, line->from, 1,
                  "%s is DC-coupled and reaches %s, but must stay under %s, even while it is off. "
                  "AC-couple the wire.",
                  bl_gx_input_name(input->number).text, bl_show((float)peak, "V").text,
                  bl_show(input->highest_volts, "V").text);
-    if (bl_gx_begins(&overstress->too_low, known && trough < -OVERSHOOT_VOLTS - 1e-6))
-        bl_raise(node, BL_GX_INPUT_UNDERSHOOT, line->from, 1,
-                 "%s is DC-coupled and falls to %s, but must stay above -300 mV, even while it is "
-                 "off. AC-couple the wire.",
-                 bl_gx_input_name(input->number).text, bl_show((float)trough, "V").text);
+}
+
+/* Table 2-3's VICM. Note 8 lowers its top by the actual swing, within note 9's 5%. */
+static void check_common_mode(struct bl_node *node, const struct bl_line *line, bool terminated)
+{
+    const struct input *input = node->wiring;
+    struct input_state *state = node->state;
+    const double rail = node->part->supplies[BL_GX_VCC_IN1 + input->number % 2];
+    const double least = rail - MOST_SWING / 4.0;
+    const double most = fmin(rail - LEAST_SWING / 4.0, 1.05 * rail - bl_line_full_swing(line) / 4);
+    const double common = line->electrical.common_mode_v;
+    const bool applies = terminated && bl_line_peak_volts(line) != 0 && !state->too_high;
+    if (bl_gx_begins(&state->wrong_common_mode,
+                     applies && (common < least - 1e-6 || common > most + 1e-6)))
+        bl_raise(node, BL_GX_COMMON_MODE, line->from, 1,
+                 "%s is DC-coupled to a common mode of %.4g V, but terminated to VCC_IN%u at %g V "
+                 "it takes %.4g to %.4g V. Give the source that supply, clear %s, or AC-couple the "
+                 "wire.",
+                 bl_gx_input_name(input->number).text, common, input->number % 2 + 1, rail, least,
+                 most, bl_gx_field_name(BL_GX3190_EQ_TERMINATION, input->number).text);
 }
 
 static void check_line(struct bl_node *node, const struct bl_line *line, union bl_gx_input setting)
@@ -322,7 +330,7 @@ static void run_input(struct bl_node *node, bl_time from, bl_time until)
     struct input_state *state = node->state;
     const union bl_gx_input setting = {bl_level(input->setting)};
     if (!setting.on && state->saw_traffic) {
-        *state = (struct input_state){.saw_traffic = true, .overstress = state->overstress};
+        *state = (struct input_state){.saw_traffic = true, .too_high = state->too_high};
         if (!input->direct)
             return;
     }
@@ -337,8 +345,11 @@ static void run_input(struct bl_node *node, bl_time from, bl_time until)
     struct bl_line line;
     for (bl_time at = from; bl_next_line(input->line, &at, until, &line);) {
         state->saw_traffic |= line.state == BL_LINE_BITS;
-        if (input->direct)
+        if (input->direct) {
             check_voltage(node, &line);
+            check_common_mode(node, &line, setting.terminated);
+            state->swing_v = line.state == BL_LINE_SILENT ? 0 : (float)bl_line_full_swing(&line);
+        }
         if (setting.on)
             bl_check_line_known(node, BL_GX_FLOATING, &state->unknown, input->line, &line);
         check_line(node, &line, setting);
@@ -350,6 +361,11 @@ static void run_input(struct bl_node *node, bl_time from, bl_time until)
 bool bl_gx_input_saw_traffic(const struct bl_node *input)
 {
     return ((const struct input_state *)input->state)->saw_traffic;
+}
+
+double bl_gx_input_swing(const struct bl_node *input)
+{
+    return ((const struct input_state *)input->state)->swing_v;
 }
 
 void bl_gx_build_inputs(struct bl_part *part)
@@ -374,5 +390,6 @@ void bl_gx_build_inputs(struct bl_part *part)
         input->highest_volts = OVERSHOOT_VOLTS + fmin(part->supplies[BL_GX_VCC_IN1 + number % 2],
                                                       part->supplies[BL_GX_VCC_25_A]);
         input->direct = bl_port_wiring(port)->coupling == BL_COUPLING_DC;
+        chip->input_is_dc[number] = input->direct;
     }
 }

@@ -1,5 +1,7 @@
 #include <math.h>
 
+#include "kit/levels.h"
+#include "parts/chips/gx3190/currents.h"
 #include "parts/chips/gx3190/gx3190.h"
 #include "parts/chips/jtag/tap.h"
 
@@ -65,19 +67,41 @@ static const struct bl_option options[] = {
 /* clang-format on */
 
 static const struct bl_supply supplies[] = {
-    [BL_GX_VCC_IN1] = {"VCC_IN1", 2.5, {V12, V18, V25}},
-    [BL_GX_VCC_IN2] = {"VCC_IN2", 2.5, {V12, V18, V25}},
-    [BL_GX_VCC_OUT1] = {"VCC_OUT1", 2.5, {V12, V18, V25}},
-    [BL_GX_VCC_OUT2] = {"VCC_OUT2", 2.5, {V12, V18, V25}},
-    [BL_GX_VCC_25_A] = {"VCC_25_A", 2.5, {V25}},
-    [BL_GX_VCC_25_REF_CLK] = {"VCC_25_REF_CLK", 2.5, {V25}},
-    [BL_GX_VCC_25_VCO0] = {"VCC_25_VCO0", 2.5, {V25}, .may_be_open = true},
-    {"VCC_25_VCO1", 2.5, {V25}, .may_be_open = true},
-    {"VCC_25_VCO2", 2.5, {V25}, .may_be_open = true},
-    {"VCC_VCO_DIGITAL", 2.5, {V25}},
-    {"VDD_18", 1.8, {V18}},
-    {"VDD_25", 2.5, {V25}},
-    {"VDDIO_D", 2.5, {V18, V25}},
+    [BL_GX_VCC_IN1] = {"VCC_IN1", 2.5, {V12, V18, V25}, .rating = 2.8},
+    [BL_GX_VCC_IN2] = {"VCC_IN2", 2.5, {V12, V18, V25}, .rating = 2.8},
+    [BL_GX_VCC_OUT1] = {"VCC_OUT1", 2.5, {V12, V18, V25}, .rating = 2.8},
+    [BL_GX_VCC_OUT2] = {"VCC_OUT2", 2.5, {V12, V18, V25}, .rating = 2.8},
+    [BL_GX_VCC_25_A] = {"VCC_25_A", 2.5, {V25}, .rating = 2.8},
+    [BL_GX_VCC_25_REF_CLK] = {"VCC_25_REF_CLK", 2.5, {V25}, .rating = 2.8},
+    [BL_GX_VCC_25_VCO0] = {"VCC_25_VCO0", 2.5, {V25}, .may_be_open = true, .rating = 2.8},
+    {"VCC_25_VCO1", 2.5, {V25}, .may_be_open = true, .rating = 2.8},
+    {"VCC_25_VCO2", 2.5, {V25}, .may_be_open = true, .rating = 2.8},
+    {"VCC_VCO_DIGITAL", 2.5, {V25}, .rating = 2.8},
+    {"VDD_18", 1.8, {V18}, .rating = 2.1},
+    {"VDD_25", 2.5, {V25}, .rating = 2.8},
+    {"VDDIO_D", 2.5, {V18, V25}, .rating = 2.8},
+    {NULL},
+};
+
+/* Tables 2-1 and 2-3. VOH is 1.35 V at 1.8 V and 1.7 V at 2.5 V, and VOL is 0.45 and 0.7 V. */
+/* clang-format off */
+#define RATINGS .rating_low = {-0.3}, .rating_high = {0.3, 1}
+#define DIGITAL \
+    .input_low = {0, 0.3}, .input_high = {0, 0.7}, .output_low = {-0.193, 0.357}, \
+    .output_high = {0.45, 0.5}, .output_amps = 2e-3, RATINGS
+
+#define STEP_COUNTERS(name, rail) \
+    {name "_rise_ma", BL_COUNTER_GAUGE, "The largest step up in the worst-case current from " rail, \
+     .is_quiet = true}, \
+    {name "_fall_ma", BL_COUNTER_GAUGE, "The largest step down", .is_quiet = true}
+/* clang-format on */
+
+static const struct bl_pin_levels levels[] = {
+    {"SDI# EXT_PG#", "VCC_IN1 VCC_IN2", RATINGS},
+    {"SDI# EXT_PG#", "VCC_25_A", .rating_high = {0.3, 1}},
+    {"EXT_CLK# EXT_CLK_DIGITAL", "VCC_25_A"},
+    {"REF_CLK_IN REF_CLK_OUT", "VCC_25_REF_CLK", DIGITAL},
+    {"*", "VDDIO_D", DIGITAL},
     {NULL},
 };
 
@@ -92,6 +116,24 @@ static const struct bl_counter_def counters[] = {
     {"diode1_v", BL_COUNTER_GAUGE, "Thermal diode, from DTHERMA1 to DTHERMK1"},
     {"diode2_v", BL_COUNTER_GAUGE, "Thermal diode, from DTHERMA2 to DTHERMK2"},
     {"diode3_v", BL_COUNTER_GAUGE, "Thermal diode, from DTHERMA3 to DTHERMK3"},
+    [BL_GX_CURRENTS] = BL_CURRENT_COUNTERS("vcc_in1", "VCC_IN1"),
+    BL_CURRENT_COUNTERS("vcc_in2", "VCC_IN2"),
+    BL_CURRENT_COUNTERS("vcc_out1", "VCC_OUT1"),
+    BL_CURRENT_COUNTERS("vcc_out2", "VCC_OUT2"),
+    BL_CURRENT_COUNTERS("vcc_25_a", "VCC_25_A"),
+    BL_CURRENT_COUNTERS("vcc_25_ref_clk", "VCC_25_REF_CLK"),
+    BL_CURRENT_COUNTERS("vcc_25_vco0", "VCC_25_VCO0"),
+    BL_CURRENT_COUNTERS("vcc_25_vco1", "VCC_25_VCO1"),
+    BL_CURRENT_COUNTERS("vcc_25_vco2", "VCC_25_VCO2"),
+    BL_CURRENT_COUNTERS("vcc_vco_digital", "VCC_VCO_DIGITAL"),
+    BL_CURRENT_COUNTERS("vdd_18", "VDD_18"),
+    BL_CURRENT_COUNTERS("vdd_25", "VDD_25"),
+    BL_CURRENT_COUNTERS("vddio_d", "VDDIO_D"),
+    [BL_GX_STEPS] = STEP_COUNTERS("vcc_in1", "VCC_IN1"),
+    STEP_COUNTERS("vcc_in2", "VCC_IN2"),
+    STEP_COUNTERS("vcc_out1", "VCC_OUT1"),
+    STEP_COUNTERS("vcc_out2", "VCC_OUT2"),
+    STEP_COUNTERS("vcc_25_a", "VCC_25_A"),
     {NULL},
 };
 
@@ -161,6 +203,8 @@ static double gauge(const struct bl_part *part, size_t counter, bl_time now)
 {
     (void)now;
     const struct bl_gx_chip *chip = part->data;
+    if (counter >= BL_GX_CURRENTS)
+        return bl_gx_milliamperes(chip->host, counter);
     const double watts = bl_gx_host_watts(chip->host);
     const double celsius = bl_gx_junction_celsius(&chip->config, watts);
     const double value = counter == BL_GX_POWER      ? watts
@@ -195,6 +239,7 @@ const struct bl_part_type bl_gx3190_type = {
     .pins = pins,
     .options = options,
     .supplies = supplies,
+    .levels = levels,
     .counters = counters,
     .verbs = bl_gx_verbs,
     .rules = bl_gx_rules,

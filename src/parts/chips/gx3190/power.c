@@ -3,7 +3,6 @@
 
 #include "parts/chips/gx3190/core.h"
 
-#define TEST_BLOCK_WATTS (1.86 / 4)
 #define ALL_INPUTS_WATTS (1.8 * 2.5) /* section 5.2.1 */
 #define ALL_DEEMPHASIS_WATTS ((13.4 - 12.4) * 2.5)
 #define JUNCTION_TO_CASE 0.31
@@ -22,11 +21,16 @@ static const struct {
     {46.82, 2.5, {1.63, 1.63}},
 };
 
+double bl_gx_bank_amps(uint32_t swing, double volts)
+{
+    const double *amps = swings[swing].bank_amps;
+    return amps[0] + (amps[1] - amps[0]) * (volts - 1.2) / (2.5 - 1.2);
+}
+
 /* What all 290 outputs draw from VCC_OUT. */
 static double driver_watts(uint32_t swing, double volts)
 {
-    const double *amps = swings[swing].bank_amps;
-    return 2 * volts * (amps[0] + (amps[1] - amps[0]) * (volts - 1.2) / (2.5 - 1.2));
+    return 2 * volts * bl_gx_bank_amps(swing, volts);
 }
 
 static double output_watts(union bl_gx_output output, double volts)
@@ -41,7 +45,8 @@ static double output_watts(union bl_gx_output output, double volts)
 
 double bl_gx_core_watts(const struct bl_gx_core *core, const struct bl_gx_config *config)
 {
-    double watts = BL_GX_RESET_WATTS + TEST_BLOCK_WATTS * bl_gx_core_test_blocks(core, config);
+    double watts =
+        BL_GX_RESET_WATTS + BL_GX_TEST_BLOCK_WATTS * bl_gx_core_test_blocks(core, config);
     for (uint32_t port = 0; port < BL_GX3190_PORTS; port++) {
         if (bl_gx3190_has_input(&config->layout.map, port) &&
             !bl_gx_field(core, config, BL_GX3190_EQ_POWERDOWN, port))

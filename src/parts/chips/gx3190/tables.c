@@ -85,9 +85,18 @@ const struct bl_rule bl_gx_rules[] = {
         {BL_WRONG_COUPLING, BL_DOCUMENTED,
          "A DC-coupled input, on or off, stays under min(VCC_IN, VCC_25_A) + 0.3 V",
          "GX3190, Table 2-1"},
-    [BL_GX_INPUT_UNDERSHOOT] = {BL_WRONG_COUPLING, BL_DOCUMENTED,
-                                "A DC-coupled input, on or off, stays above -0.3 V",
-                                "GX3190, Table 2-1", .since = 2},
+    [BL_GX_COMMON_MODE] = {BL_WRONG_COUPLING, BL_DOCUMENTED,
+                           "A DC-coupled input with EQ_TERMINATION=1 has a common mode 25 to 300 "
+                           "mV under VCC_IN, and its peak is within 5% of VCC_IN or below",
+                           "GX3190, Table 2-3 and its notes 8 and 9", .since = 2},
+    [BL_GX_LOGIC_LEVEL] =
+        {BL_LOGIC_LEVEL, BL_DOCUMENTED,
+         "A digital input is driven to 30% of VDDIO_D or less, and to 70% or more",
+         "GX3190, Table 2-3"},
+    [BL_GX_RATING] = {BL_ABSOLUTE_MAXIMUM, BL_INFERRED,
+                      "VDD_18 is at most 2.1 V, and other supplies 2.8 V. Each input stays within "
+                      "0.3 V of its rails, on or off, and also while the chip has no power",
+                      "GX3190, Tables 2-1 and 2-3"},
     [BL_GX_TERMINATION] = {BL_INPUT_TERMINATION, BL_DOCUMENTED,
                            "A 1200 mV input from a 1.2 V source has EQ_TERMINATION=1",
                            "GX3190, section 4.1"},
@@ -215,12 +224,17 @@ const struct bl_fidelity bl_gx_fidelity[] = {
      "Table 2-3's typical totals, shared evenly among the inputs, outputs and test blocks that "
      "are on"},
     {"Junction temperature", BL_INFERRED, "The case's, plus 0.31 C/W, at once"},
-    {"Logic levels", BL_ASSUMED,
-     "Not modelled: Table 2-3's thresholds and output levels, and SDOUT's edge times. Digital pins "
-     "are ideal at any VDDIO_D"},
-    {"Terminations and common mode", BL_ASSUMED,
-     "Not modelled: section 3's equivalent circuits and Table 2-3's common-mode ranges and input "
-     "currents. Every lane is an ideal 100 ohms, and EXT_CLK inputs take any amplitude"},
+    {"Logic levels", BL_INFERRED,
+     "Table 2-3's, for every digital pin. Its highest VIH is taken as the damage rating, which "
+     "Table 2-1 gives only for serial inputs. VOH and VOL are straight lines through the figures "
+     "at 1.8 and 2.5 V, and an unloaded output reaches the rails"},
+    {"Clock levels", BL_ASSUMED,
+     "REF_CLK_IN and REF_CLK_OUT have the digital pins' levels, from VCC_25_REF_CLK. The EXT_CLK "
+     "inputs take any"},
+    {"Terminations and common mode", BL_INFERRED,
+     "Table 2-3's range holds only with EQ_TERMINATION=1: an open input takes any common mode "
+     "within its rating, as section 4.1 implies. Every lane is an ideal 100 ohms, and note 7's "
+     "14 mA is not checked"},
     {"Duty-cycle distortion", BL_ASSUMED,
      "Not modelled: Table 2-4 allows 50 ps, and the model has none"},
     {"Slowest parallel rate", BL_ASSUMED,
@@ -233,9 +247,17 @@ const struct bl_fidelity bl_gx_fidelity[] = {
     {"Supply ramps", BL_ASSUMED,
      "Not modelled: section 4.10's notes on rising supplies and the filter on VCC_VCO_DIGITAL. All "
      "supplies come at once"},
-    {"Supply currents", BL_ASSUMED,
-     "Not modelled: the current of each supply, Table 2-3's maxima, and section 5's filtering and "
-     "load steps. There is only the typical total power"},
+    {"Supply currents", BL_INFERRED,
+     "Table 2-3's, shared evenly among the lanes that are on, and for VCC_25_A as section 5.2.1 "
+     "splits it. A missing maximum has the ratio of the nearest swing's. The small supplies draw "
+     "their whole figure, even in reset, so the sum is not `power_w`"},
+    {"Currents and coupling", BL_ASSUMED,
+     "An output draws twice as much from VCC_OUT, the limit of note 4, unless it is DC-coupled. "
+     "Only a terminated input draws from VCC_IN: by its swing if it is DC-coupled, and otherwise "
+     "typically half of the -0.2 A that a bank may return. Test blocks draw from VCC_25_A"},
+    {"Load steps", BL_INFERRED,
+     "The change in the lanes' worst-case current within 30 ns, the matrix's switching time in "
+     "section 5.2.1. The ripple that a step causes, and section 5.1's filtering, are not modelled"},
     {"Thermal diode pins", BL_ASSUMED,
      "Not modelled: DTHERMA, DTHERMK and their test current. The diodes' voltages are counters"},
     {"Handling and package", BL_ASSUMED,

@@ -83,28 +83,39 @@ void bl_hotlink_attach(struct bl_part *part, const struct bl_bus *bus)
     bl_hotlink_init(&chip->driver, bus, chip->chip);
 }
 
+/* Milliamperes, shared out to give the DC tables' totals with four and with eight drivers. */
+struct draw {
+    double standby, transmitter, driver, receiver;
+};
+
+static const struct draw typical_draw[] = {
+    [BL_CYV15G0403TB] = {50, 132.5, 7.5, 0}, [BL_CYV15G0404DXB] = {60, 97.5, 2.5, 110}};
+static const struct draw worst_draw[] = {
+    [BL_CYV15G0403TB] = {65, 173.75, 7.5, 0}, [BL_CYV15G0404DXB] = {90, 140, 0, 155}};
+
+#define INDUSTRIAL_EXCESS (1320.0 / 1270)
+
 double bl_hotlink_gauge(const struct bl_part *part, size_t counter, bl_time now)
 {
-    /* Milliamperes, shared out to give the DC tables' typical totals with four and eight drivers.
-     */
-    static const struct {
-        double standby, transmitter, driver, receiver;
-    } draw[] = {[BL_CYV15G0403TB] = {50, 132.5, 7.5, 0}, [BL_CYV15G0404DXB] = {60, 97.5, 2.5, 110}};
-    (void)counter;
     (void)now;
     const struct bl_hotlink_part *chip = part->data;
     if (!chip->host->powered)
         return 0;
+    const bool worst = counter == BL_HL_WORST_CURRENT;
+    const struct draw *draw = worst ? &worst_draw[chip->chip] : &typical_draw[chip->chip];
     const struct bl_hotlink_latches *latches = bl_hotlink_host_latches(chip->host);
-    double current = draw[chip->chip].standby;
+    double current = draw->standby;
     for (size_t i = 0; i < BL_HOTLINK_CHANNELS; i++) {
         const uint32_t dynamic = latches->channels[i][BL_HOTLINK_DYNAMIC];
         const int drivers = __builtin_popcount(dynamic & (BL_HOTLINK_OE1 | BL_HOTLINK_OE2));
-        current += (drivers ? draw[chip->chip].transmitter : 0) +
-                   drivers * draw[chip->chip].driver +
-                   (dynamic & BL_HOTLINK_RXPLLPD ? draw[chip->chip].receiver : 0);
+        current += (drivers ? draw->transmitter : 0) + drivers * draw->driver +
+                   (dynamic & BL_HOTLINK_RXPLLPD ? draw->receiver : 0);
     }
-    return round(current * part->supplies[0]) / 1000;
+    if (counter == BL_HL_POWER)
+        return round(current * part->supplies[0]) / 1000;
+    if (worst && bl_option_if_any(part, "grade")->integer)
+        current *= INDUSTRIAL_EXCESS;
+    return round(current * 100) / 100;
 }
 
 static void check_configured(struct bl_part *part)

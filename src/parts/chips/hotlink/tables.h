@@ -2,6 +2,7 @@
 #ifndef BL_PARTS_CHIPS_HOTLINK_TABLES_H
 #define BL_PARTS_CHIPS_HOTLINK_TABLES_H
 
+#include "kit/levels.h"
 #include "parts/chips/hotlink/chip.h"
 #include "parts/chips/jtag/tap.h"
 
@@ -50,6 +51,17 @@ extern const struct bl_option bl_hotlink_write_arguments[];
     {"TDO", 1, BL_TRISTATE, .help = "JTAG data out", .leeway = BL_TAP_TDO_DELAY}, \
     {"TRST", 1, BL_IN, .pull = BL_PULL_UP, .help = "Low resets the JTAG port"}
 
+/* Maximum Ratings, and DC Electrical Characteristics. The two sheets agree. REFCLK is biased
+ * to 1.4 V, so at VIL it draws 0.6 / 1.4 of the 1.5 mA that it does at 0 V. */
+#define BL_HL_RATINGS .rating_low = {-0.5}, .rating_high = {0.5, 1}
+#define BL_HL_LVTTL .input_low = {0.8}, .input_high = {2.0}, .input_most = {0.3, 1}, BL_HL_RATINGS
+#define BL_HL_LEVELS \
+    {"REFCLK#", "VCC", BL_HL_LVTTL, .input_amps = 0.65e-3}, \
+    {"SPDSEL#", "VCC", .input_low = {0, 0.13}, .input_high = {0, 0.87}, .input_most = {0.3, 1}, \
+     .input_amps = 200e-6, BL_HL_RATINGS}, \
+    {"*", "VCC", BL_HL_LVTTL, .input_amps = 200e-6, .output_low = {0.4}, .output_high = {2.4}, \
+     .output_amps = 4e-3}
+
 #define BL_HL_BUS_PINS "RESET", "WREN", "ADDR", "DATA", "SPDSELA", "SPDSELB", "SPDSELC", "SPDSELD"
 
 #define BL_HL_SCANNED \
@@ -83,6 +95,7 @@ extern const struct bl_option bl_hotlink_write_arguments[];
 
 #define BL_HL_COUNTERS \
     [BL_HL_POWER] = {"power_w", BL_COUNTER_GAUGE, "Typical power drawn now"}, \
+    [BL_HL_CURRENT] = BL_CURRENT_COUNTERS("vcc", "VCC"), \
     BL_HL_SUMS(BL_HL_TX_CHARACTERS, "tx_characters", "Characters sent, on all channels", \
                BL_HL_NO_EVIDENCE)
 
@@ -154,6 +167,12 @@ extern const struct bl_option bl_hotlink_write_arguments[];
         sheet ", Phase-Align Buffer"}, \
     [BL_HL_JTAG_TIMING] = {BL_JTAG_TIMING, BL_DOCUMENTED, "TCLK is at most 20 MHz", \
         sheet ", JTAG Test Clock Characteristics"}, \
+    [BL_HL_LOGIC_LEVEL] = {BL_LOGIC_LEVEL, BL_DOCUMENTED, \
+        "A logic input is driven to 0.8 V or less, and to between 2.0 V and VCC + 0.3 V; SPDSEL " \
+        "to 13% and 87% of VCC", sheet ", DC Electrical Characteristics"}, \
+    [BL_HL_RATING] = {BL_ABSOLUTE_MAXIMUM, BL_DOCUMENTED, \
+        "VCC is at most 3.8 V. Each pin stays within 0.5 V of the rails, in use or not, and also " \
+        "while the chip has no power", sheet ", Maximum Ratings"}, \
     [BL_HL_SUPPLY] = {BL_SUPPLY_OUT_OF_RANGE, BL_DOCUMENTED, "VCC is within 5% of 3.3 V", \
         sheet ", Operating Range"}
 
@@ -188,20 +207,20 @@ extern const struct bl_option bl_hotlink_write_arguments[];
     {"JTAG", BL_DOCUMENTED, "The IDCODE; a chain of the LVTTL pins and REFCLK, with no serial " \
      "pins; SPDSEL scans as 00, 10 or 11"}, \
     BL_TAP_FIDELITY, \
-    {"Power", BL_ASSUMED, "The typical totals are documented; their split among channels and " \
-     "drivers is not, and rate is ignored"}, \
-    {"Logic levels", BL_ASSUMED, "Not modelled: the DC table's thresholds, currents and " \
-     "capacitances of the LVTTL, three-level and REFCLK pins. A pin is low, mid or high"}, \
+    {"Power", BL_ASSUMED, "The typical and worst totals are documented; their split among " \
+     "channels and drivers is not, and rate is ignored"}, \
+    {"Logic levels", BL_INFERRED, "The DC table's, with each LVTTL input drawing the 200 uA of " \
+     "one that has a pull. An unloaded output is taken to reach the rails. SPDSEL may go 0.3 V " \
+     "over VCC, as other inputs may, and its mid level is not checked"}, \
     {"Differential clocks", BL_ASSUMED, "Not modelled: a pair is one logic pin, so REFCLK's " \
-     "swing, common mode and single-ended use are not checked"}, \
+     "swing and common mode are not checked. A driver that states levels is taken as single-ended"}, \
     {"Edge rates", BL_ASSUMED, "Not modelled: logic edges take no time, so the rise and fall " \
      "limits of the clocks are not checked"}, \
     {"Output load", BL_ASSUMED, "Not modelled: the serial outputs always see 100 ohms, not 150"}, \
     {"PLL dynamics", BL_ASSUMED, "Not modelled: bandwidth, phase noise and what the pins do " \
      "while a PLL settles. It is either stopped or locked"}, \
-    {"Maximum ratings", BL_ASSUMED, "Not modelled: the logic pins' voltages and currents, " \
-     "storage temperature, static discharge, latch-up, and the rule that no pin exceeds VCC " \
-     "during power-up"}, \
+    {"Maximum ratings", BL_ASSUMED, "Not modelled: the pins' currents and capacitances, storage " \
+     "temperature, static discharge, latch-up and the ramp of VCC"}, \
     {"Factory test modes", BL_ASSUMED, "Not modelled: SCANEN2 or TMEN3 high is a finding, and " \
      "changes nothing"}, \
     {"Package", BL_ASSUMED, "Not modelled: ball positions, separate supply balls and heat"}

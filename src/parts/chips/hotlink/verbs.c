@@ -8,7 +8,8 @@ const char *const bl_hotlink_channel_names[] = {"A", "B", "C", "D", "all", NULL}
 const char *const bl_hotlink_clock_names[] = {"refclk", "txclk", NULL};
 const char *const bl_hotlink_output_names[] = {"none", "primary", "secondary", "both", NULL};
 
-const struct bl_supply bl_hotlink_supplies[] = {{"VCC", 3.3, {{3.135, 3.465}}}, {NULL}};
+const struct bl_supply bl_hotlink_supplies[] = {{"VCC", 3.3, {{3.135, 3.465}}, .rating = 3.8},
+                                                {NULL}};
 const struct bl_option bl_hotlink_write_arguments[] = {
     {"addr", BL_OPTION_INTEGER, NULL, "The latch", true, 0, 15},
     {"value", BL_OPTION_INTEGER, NULL, "Its bits; those with no DATA pin are dropped", true, 0,

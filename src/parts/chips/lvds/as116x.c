@@ -6,8 +6,8 @@ enum { AVDD, DVDD };
 enum { SLOWEST_HZ = 20000000, FASTEST_HZ = 66000000 }; /* Tables 5 and 8 */
 
 const struct bl_supply bl_as116x_supplies[] = {
-    [AVDD] = {"AVDD", 3.3, {{3.0, 3.6}}},
-    [DVDD] = {"DVDD", 3.3, {{3.0, 3.6}}},
+    [AVDD] = {"AVDD", 3.3, {{3.0, 3.6}}, .rating = 4},
+    [DVDD] = {"DVDD", 3.3, {{3.0, 3.6}}, .rating = 4},
     {NULL},
 };
 
@@ -27,11 +27,16 @@ double bl_as116x_time_at(double hertz, double at_20mhz, double at_66mhz)
     return at_66mhz + fmin(fmax(share, 0), 1) * (at_20mhz - at_66mhz);
 }
 
-double bl_as116x_power(const struct bl_part *part, double hertz, double at_20mhz, double at_66mhz)
+double bl_as116x_gauge(const struct bl_part *part, enum bl_lvds_gauge gauge,
+                       const struct bl_as116x_draw draws[2], bool awake, double hertz)
 {
+    const struct bl_as116x_draw *draw = &draws[gauge == BL_LVDS_WORST_CURRENT];
     const double share = (hertz - SLOWEST_HZ) / (FASTEST_HZ - SLOWEST_HZ);
-    const double volts = (part->supplies[AVDD] + part->supplies[DVDD]) / 2;
-    return volts * (at_20mhz + share * (at_66mhz - at_20mhz));
+    const double current =
+        awake ? draw->at_20mhz + share * (draw->at_66mhz - draw->at_20mhz) : draw->asleep;
+    if (gauge == BL_LVDS_POWER)
+        return (part->supplies[AVDD] + part->supplies[DVDD]) / 2 * (current / 1000);
+    return round(current * 1000) / 1000;
 }
 
 void bl_as116x_check_conditions(struct bl_part *part)

@@ -3,6 +3,7 @@
 #define BL_PARTS_CHIPS_LVDS_AS116X_H
 
 #include "bl_as116x.h"
+#include "kit/levels.h"
 #include "parts/chips/jtag/tap.h"
 #include "parts/chips/lvds/lvds.h"
 
@@ -28,6 +29,10 @@ enum bl_as116x_rule {
     BL_AS116X_JTAG_TIMING,
     BL_AS116X_SUPPLY,
     BL_AS116X_TEMPERATURE,
+    BL_AS116X_LOGIC_LEVEL,
+    BL_AS116X_RATING,
+    BL_AS116X_INPUT_RANGE,
+    BL_AS116X_TERMINATION,
     BL_AS116X_RULE_COUNT
 };
 
@@ -41,6 +46,31 @@ enum bl_as116x_rule {
     [BL_AS116X_TEMPERATURE] = {BL_TEMPERATURE_OUT_OF_RANGE, BL_DOCUMENTED,                   \
                                "The ambient temperature is -40 to 85 °C",                    \
                                BL_AS116X_SHEET("Table 3")}
+
+/* `table` is the chip's DC table. */
+#define BL_AS116X_LEVEL_RULES(table)                                                           \
+    [BL_AS116X_LOGIC_LEVEL] = {BL_LOGIC_LEVEL, BL_DOCUMENTED,                                  \
+                               "A logic input is driven to 0.8 V or less, and 2.0 V or more",  \
+                               BL_AS116X_SHEET(table)},                                        \
+    [BL_AS116X_RATING] = {BL_ABSOLUTE_MAXIMUM, BL_DOCUMENTED,                                  \
+                          "The supplies are at most 4 V, and the pair is at -0.3 to 3.9 V. "   \
+                          "Logic pins stay under DVDD + 0.3 V, also while the chip has no "    \
+                          "power", BL_AS116X_SHEET("Table 3")}
+
+/* Tables 3, 4 and 7. Only the JTAG inputs that have a pull draw more than 1 uA. */
+#define BL_AS116X_LVTTL \
+    .input_low = {0.8}, .input_high = {2.0}, .rating_low = {-0.3}, .rating_high = {0.3, 1}
+#define BL_AS116X_PAIR_RATINGS .rating_low = {-0.3}, .rating_high = {3.9}
+#define BL_AS116X_LEVELS                                                                       \
+    {"TMS TDI TRSTN", "DVDD", BL_AS116X_LVTTL, .input_amps = 60e-6},                           \
+    {"*", "DVDD", BL_AS116X_LVTTL, .input_amps = 1e-6, .output_low = {0.5},                    \
+     .output_high = {2.2}, .output_amps = 4e-3}
+
+#define BL_AS116X_OHMS "termination_ohms"
+#define BL_AS116X_TERMINATION_OPTION                                                           \
+    {BL_AS116X_OHMS, BL_OPTION_REAL, NULL,                                                     \
+     "The resistor across the pair at this chip, or 0 for none. A line on which no chip "      \
+     "gives one is taken to be rightly terminated", .most = 1e6}
 
 #define BL_AS116X_JTAG_PINS                                                      \
     {"TCK", 1, BL_IN, .help = "JTAG clock"},                                     \
@@ -62,16 +92,16 @@ enum bl_as116x_rule {
                .hold = 3 * BL_NS, .reset_low = 2500, .recovery = 2 * BL_NS}
 
 #define BL_AS116X_UNMODELLED                                                                      \
-    {"Logic pins", BL_ASSUMED,                                                                    \
-     "Not modelled: thresholds, output levels, leakage, loads and transition times. A pin is "    \
-     "low, high or released, and changes in no time"},                                            \
+    {"Logic pins", BL_INFERRED,                                                                   \
+     "The levels of Tables 4 and 7, from DVDD, for the JTAG pins too. An unloaded output is "     \
+     "taken to reach the rails, and an input to work up to its rating. Edges take no time"},                                            \
     {"Spread of delays", BL_ASSUMED,                                                              \
      "Not modelled: a delay has one value, whatever the supply and the temperature"},             \
     {"Supplies", BL_ASSUMED,                                                                      \
      "Not modelled: ramps, noise and decoupling. Power is on or off, and a supply that is out "   \
      "of range is only a finding"},                                                               \
     {"Damage and heat", BL_ASSUMED,                                                               \
-     "Not modelled: Table 3's limits on pin voltages, ESD, dissipation and junction temperature"}
+     "Not modelled: Table 3's limits on ESD, dissipation and junction temperature"}
 
 #define BL_AS116X_EDGE_ARGUMENT                                                           \
     {"edge", BL_OPTION_CHOICE, "rising", "The clock edge that strobes the data",          \
@@ -86,8 +116,14 @@ extern const struct bl_option bl_as116x_output_arguments[];
 /* The sheet gives figures at 20 and 66 MHz. Times between them are linear in the period. */
 double bl_as116x_time_at(double hertz, double at_20mhz, double at_66mhz);
 
-/* Currents are linear in the rate, in amperes. `hertz` is 0 while the clock is stopped. */
-double bl_as116x_power(const struct bl_part *part, double hertz, double at_20mhz, double at_66mhz);
+/* What AVDD and DVDD draw together, in milliamperes. */
+struct bl_as116x_draw {
+    double asleep, at_20mhz, at_66mhz;
+};
+
+/* From the typical draw and the worst. `hertz` is 0 while the clock is stopped. */
+double bl_as116x_gauge(const struct bl_part *part, enum bl_lvds_gauge gauge,
+                       const struct bl_as116x_draw draws[2], bool awake, double hertz);
 
 /* During `build`. */
 void bl_as116x_check_conditions(struct bl_part *part);
@@ -113,6 +149,12 @@ struct bl_as1160 *bl_as1160_driver(struct bl_part *part);
 /* Whether a SYNC pin that no LOCKN drives has been high since this AS1160 last got power. */
 bool bl_as1160_was_asked_to_sync(const struct bl_part *part);
 bool bl_as1161_was_enabled(const struct bl_part *part);
+
+/* The topic of a label on an AS1160's line. It holds a double: the ohms that load the line. */
+#define BL_AS116X_LOAD "load on a bus LVDS line"
+
+/* Table 4 gives the swing into this load. */
+#define BL_AS116X_RATED_OHMS 28.0
 
 /* The topic of the label on an AS1161's LOCKN. */
 #define BL_AS116X_LOCKN "AS1161 LOCKN"

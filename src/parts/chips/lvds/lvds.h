@@ -3,11 +3,16 @@
 #define BL_PARTS_CHIPS_LVDS_LVDS_H
 
 #include "kit/checks.h"
+#include "kit/levels.h"
 
-#define BL_LVDS_POWER_COUNTER                                            \
-    {                                                                    \
-        "power_w", BL_COUNTER_GAUGE, "The power that the chip draws now" \
-    }
+/* Each chip's last counters. The datasheets give one current for all of a chip's supplies. */
+enum bl_lvds_gauge { BL_LVDS_POWER, BL_LVDS_CURRENT, BL_LVDS_WORST_CURRENT };
+
+/* clang-format off */
+#define BL_LVDS_POWER_COUNTERS \
+    {"power_w", BL_COUNTER_GAUGE, "The power that the chip draws now"}, \
+    BL_CURRENT_COUNTERS("vdd", "all its supplies")
+/* clang-format on */
 
 extern const struct bl_part_type bl_as1160_type;
 extern const struct bl_part_type bl_as1161_type;

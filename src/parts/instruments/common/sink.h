@@ -9,6 +9,7 @@
 #define BL_PARTS_INSTRUMENTS_COMMON_SINK_H
 
 #include "kit/kit.h"
+#include "kit/levels.h"
 #include "parts/instruments/common/explain.h"
 #include "parts/instruments/common/stream.h"
 
@@ -20,7 +21,8 @@ extern const char *const bl_sink_edge_names[];
     {"compare", BL_OPTION_PART, NULL, "A source: counts mismatches against what it sent"}
 #define BL_SINK_PARALLEL_OPTIONS \
     {"edge", BL_OPTION_CHOICE, "rising", "The edge of clk that samples data", \
-     .choices = bl_sink_edge_names}
+     .choices = bl_sink_edge_names}, \
+    BL_SUPPLY_OPTION
 
 /* The argument sets the width: `.width = 10` or `.width_option = "width"`. */
 #define BL_SINK_PARALLEL_PINS(...) \

@@ -9,19 +9,19 @@
 #define BL_PARTS_INSTRUMENTS_COMMON_SOURCE_H
 
 #include "kit/kit.h"
+#include "kit/levels.h"
 #include "parts/instruments/common/explain.h"
 #include "parts/instruments/common/stream.h"
 
 /* clang-format off */
 #define BL_SOURCE_OPTIONS \
-    {"paused", BL_OPTION_BOOL, "false", "Sends idle until a `play` step"}
+    {"paused", BL_OPTION_BOOL, "false", "Sends idle until a `play` step"}, \
+    BL_SUPPLY_OPTION
 #define BL_SOURCE_PARALLEL_OPTIONS \
     {"delay", BL_OPTION_TIME, NULL, "From the rise of clk to new data; half a period by default"}
 #define BL_SOURCE_SERIAL_OPTIONS \
     {"ppm", BL_OPTION_REAL, "0", "Offset of the serial rate", .least = -1e5, .most = 1e5}, \
-    {"swing", BL_OPTION_VOLTAGE, "800mV", "Swing, peak to peak", .least = 0.001, .most = 5}, \
-    {"supply", BL_OPTION_VOLTAGE, NULL, "What `out` is terminated to, for rules on DC levels", \
-     .least = 0.5, .most = 5}
+    {"swing", BL_OPTION_VOLTAGE, "800mV", "Swing, peak to peak", .least = 0.001, .most = 5}
 
 /* The argument sets the width: `.width = 10` or `.width_option = "width"`. */
 #define BL_SOURCE_PARALLEL_PINS(...) \

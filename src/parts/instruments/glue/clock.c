@@ -70,6 +70,7 @@ static const struct bl_option options[] = {
     {"ppm", BL_OPTION_REAL, "0", "Offset from that rate", .least = -1e5, .most = 1e5},
     {"duty", BL_OPTION_TEXT, "50%", "The share of a period that is high: 40% or 0.4"},
     {"jitter", BL_OPTION_TIME, "0ps", "RMS, for rules and eyes; the edges do not move"},
+    BL_SUPPLY_OPTION,
     {0},
 };
 
@@ -78,5 +79,6 @@ const struct bl_part_type bl_clock_type = {
     .summary = "An oscillator",
     .pins = pins,
     .options = options,
+    .levels = bl_lvcmos_levels,
     .build = build,
 };

@@ -186,6 +186,7 @@ static const struct bl_pin_def pins[] = {
 static const struct bl_option options[] = {
     {"initial", BL_OPTION_INTEGER, "0", "q at power-up", .least = 0, .most = 1},
     {"delay", BL_OPTION_TIME, "0ps", "From clk, set or reset to the outputs"},
+    BL_SUPPLY_OPTION,
     {0},
 };
 
@@ -194,6 +195,7 @@ const struct bl_part_type bl_flip_flop_type = {
     .summary = "A D flip-flop with set and reset",
     .pins = pins,
     .options = options,
+    .levels = bl_lvcmos_levels,
     .build = build,
     .explain = bl_flip_flop_explain,
 };

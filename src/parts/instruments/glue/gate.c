@@ -80,6 +80,7 @@ static const struct bl_pin_def pins[] = {
 static const struct bl_option options[] = {
     {"op", BL_OPTION_CHOICE, NULL, "Its function", .required = true, .choices = op_names},
     {"delay", BL_OPTION_TIME, "0ps", "From an input to the output"},
+    BL_SUPPLY_OPTION,
     {0},
 };
 
@@ -88,6 +89,7 @@ const struct bl_part_type bl_gate_type = {
     .summary = "A logic gate with up to four inputs",
     .pins = pins,
     .options = options,
+    .levels = bl_lvcmos_levels,
     .build = build,
     .explain = explain,
 };

@@ -149,6 +149,7 @@ static const struct bl_option options[] = {
     {"reset_mode", BL_OPTION_CHOICE, "async", "Whether reset acts at once, or as clk rises",
      .choices = reset_modes},
     {"delay", BL_OPTION_TIME, "0ps", "From clk or reset to q"},
+    BL_SUPPLY_OPTION,
     {0},
 };
 
@@ -157,6 +158,7 @@ const struct bl_part_type bl_register_type = {
     .summary = "A bus register with clock enable and reset",
     .pins = pins,
     .options = options,
+    .levels = bl_lvcmos_levels,
     .build = build,
     .explain = explain,
 };

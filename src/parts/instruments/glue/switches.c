@@ -41,6 +41,7 @@ static const struct bl_option options[] = {
     {"width", BL_OPTION_INTEGER, "10", "Bus bits; 1 for a clock or a serial line", .least = 1,
      .most = 32},
     {"delay", BL_OPTION_TIME, "0ps", "From any input to the output"},
+    BL_SUPPLY_OPTION,
     {0},
 };
 
@@ -84,6 +85,7 @@ const struct bl_part_type bl_multiplexer_type = {
     .summary = "Chooses one of two buses, clocks or serial lines",
     .pins = multiplexer_pins,
     .options = options,
+    .levels = bl_lvcmos_levels,
     .build = build_multiplexer,
     .explain = explain_multiplexer,
 };
@@ -118,6 +120,7 @@ const struct bl_part_type bl_tri_state_type = {
     .summary = "A buffer that can let go of a bus, a clock or a serial line",
     .pins = buffer_pins,
     .options = options,
+    .levels = bl_lvcmos_levels,
     .build = build_buffer,
     .explain = explain_buffer,
 };

@@ -1,6 +1,7 @@
 #include "parts/instruments/jtag/jtag_port.h"
 
 #include "kit/kit.h"
+#include "kit/levels.h"
 #include "parts/instruments/jtag/svf.h"
 #include "protocols/jtag.h"
 
@@ -165,6 +166,7 @@ static const struct bl_pin_def pins[] = {
 
 static const struct bl_option options[] = {
     {"rate", BL_OPTION_RATE, "1MHz", "TCK's frequency", .least = 1e3, .most = 1e9},
+    BL_SUPPLY_OPTION,
     {NULL},
 };
 
@@ -189,6 +191,7 @@ const struct bl_part_type bl_jtag_port_type = {
     .summary = "A JTAG adapter, for SVF files and for OpenOCD through 'bitlane serve'",
     .pins = pins,
     .options = options,
+    .levels = bl_lvcmos_levels,
     .counters = counters,
     .verbs = verbs,
     .data_size = sizeof(struct port),

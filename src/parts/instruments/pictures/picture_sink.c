@@ -386,6 +386,7 @@ const struct bl_part_type bl_picture_sink_type = {
     .summary = "A display: finds the picture on a parallel bus by its syncs",
     .pins = pins,
     .options = options,
+    .levels = bl_lvcmos_levels,
     .counters = counters,
     .lock = "locked",
     .data_size = sizeof(struct picture_sink),

@@ -245,6 +245,7 @@ const struct bl_part_type bl_picture_source_type = {
     .summary = "A camera or display controller: pixels and syncs on a parallel bus",
     .pins = pins,
     .options = options,
+    .levels = bl_lvcmos_levels,
     .counters = counters,
     .data_size = sizeof(struct picture_source),
     .declare = declare,

@@ -143,6 +143,7 @@ static const struct bl_option options[] = {
     {"outputs", BL_OPTION_RECORDS, NULL, "Pins that the RTL drives", .fields = output_fields},
     {"inputs", BL_OPTION_RECORDS, NULL, "Pins that it reads", .fields = input_fields},
     {"inouts", BL_OPTION_RECORDS, NULL, "Pins whose direction changes", .fields = output_fields},
+    BL_SUPPLY_OPTION,
     {0},
 };
 
@@ -156,6 +157,7 @@ const struct bl_part_type bl_rtl_type = {
     .name = "rtl",
     .summary = "Your design, in an HDL simulator; a pin for each port that its options list",
     .options = options,
+    .levels = bl_lvcmos_levels,
     .rules = rules,
     .rule_count = BL_RTL_RULE_COUNT,
     .data_size = sizeof(struct bl_rtl),

@@ -283,6 +283,7 @@ const struct bl_part_type bl_sdi_sink_type = {
     .summary = "Locks to SD-, HD- or 3G-SDI by itself, checks every CRC and records the pictures",
     .pins = pins,
     .options = options,
+    .levels = bl_lvcmos_levels,
     .counters = counters,
     .rules = rules,
     .rule_count = BL_COUNT(rules),

@@ -243,6 +243,7 @@ const struct bl_part_type bl_sdi_source_type = {
     .summary = "Sends a test pattern or a film as scrambled SD-, HD- or 3G-SDI",
     .pins = pins,
     .options = options,
+    .levels = bl_lvcmos_levels,
     .counters = counters,
     .data_size = sizeof(struct sdi_source),
     .declare = declare,

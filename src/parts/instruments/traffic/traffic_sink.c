@@ -213,6 +213,7 @@ static const struct bl_counter_def fc_counters[] = {
 #define SINK(type_name, what, own_counters) \
     {.name = (type_name), .summary = "Checks and records " what ", from a line or HOTLink RXWORDs", \
      .pins = pins, .options = options, .counters = (own_counters), \
+     .levels = bl_lvcmos_levels, \
      .data_size = sizeof(struct traffic_sink), .build = build, .gauge = gauge, \
      .clear = bl_sink_clear, .play = bl_sink_play, .finish = finish, .destroy = destroy, \
      .lock = "locked", .explain = bl_sink_explain}

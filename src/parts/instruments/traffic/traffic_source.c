@@ -269,6 +269,7 @@ static const struct bl_counter_def frame_counters[] = {
 #define SOURCE(type_name, what, own_options, own_counters) \
     {.name = (type_name), .summary = "Sends " what ", as a line or as HOTLink TXWORDs", \
      .pins = pins, .options = (own_options), .counters = (own_counters), \
+     .levels = bl_lvcmos_levels, \
      .data_size = sizeof(struct traffic_source), .declare = declare, .build = bl_source_build, \
      .play = bl_source_play, .explain = bl_source_explain, .destroy = destroy}
 /* clang-format on */

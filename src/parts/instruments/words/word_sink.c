@@ -93,6 +93,7 @@ const struct bl_part_type bl_word_sink_type = {
     .summary = "Samples a bus on each clock, to record or compare it",
     .pins = pins,
     .options = options,
+    .levels = bl_lvcmos_levels,
     .counters = counters,
     .lock = "locked",
     .data_size = sizeof(struct word_sink),

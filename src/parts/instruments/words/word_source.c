@@ -96,6 +96,7 @@ const struct bl_part_type bl_word_source_type = {
     .summary = "Puts a word on a bus for each clock",
     .pins = pins,
     .options = options,
+    .levels = bl_lvcmos_levels,
     .counters = counters,
     .data_size = sizeof(struct word_source),
     .declare = declare,
