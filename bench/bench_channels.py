@@ -4,9 +4,7 @@ import re
 import tempfile
 from pathlib import Path
 
-from measure import ROOT, run_once, show
-
-TRIES = 7
+from measure import ROOT, ratio, show, timer
 
 
 def with_channels(board: Path, folder: Path, channels: dict[str, str]) -> Path:
@@ -25,12 +23,8 @@ def compare(name: str, board: Path, channels: dict[str, str], *flags: str) -> No
     with tempfile.TemporaryDirectory() as folder:
         ideal = with_channels(board, Path(folder), {})
         lossy = with_channels(board, Path(folder), channels)
-        # In turn, so that a busy spell of the machine slows both.
-        pairs = [(run_once(ideal, *flags).cpu_s, run_once(lossy, *flags).cpu_s)
-                 for _ in range(TRIES)]
-    ideal_s = min(ideal for ideal, _ in pairs)
-    lossy_s = min(lossy for _, lossy in pairs)
-    show(f"{name}, speed when lossy", 100 * ideal_s / lossy_s, "% of ideal", at_least=90)
+        speed = ratio(timer(ideal, *flags), timer(lossy, *flags))
+    show(f"{name}, speed when lossy", 100 * speed, "% of ideal", at_least=90)
 
 
 def main() -> None:

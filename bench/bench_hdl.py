@@ -1,11 +1,12 @@
 """One design under Verilator: at word level, and with the chip's serial pin bit by bit."""
 
 import json
+import statistics
 import subprocess
 import tempfile
 from pathlib import Path
 
-from measure import BITLANE, ROOT, children_cpu_s, show
+from measure import BITLANE, ROOT, children_cpu_s, in_turn, show
 
 LIBRARIES = ROOT / "build" / "hdl"
 
@@ -61,11 +62,13 @@ def main() -> None:
         (folder / "board.yaml").write_text(board("20ms", reads_txerr=False))
         subprocess.run([BITLANE, "hdl", "board.yaml", "-o", "board.sv"], cwd=folder, check=True)
         on_a_board = build(folder, "words", "board.sv")
-        words = best(folder, on_a_board)
-        bits = best(folder, build(folder, "bits", "-DCHIP", LIBRARIES / "cyv15g0403tb.sv"))
-        show("Verilator, word level", words, "M words/s", at_least=2)
-        show("Verilator, bit by bit", bits, "M words/s")
-        show("word level against bit by bit", words / bits, "x", at_least=5)
+        on_a_chip = build(folder, "bits", "-DCHIP", LIBRARIES / "cyv15g0403tb.sv")
+        rounds = in_turn(lambda: million_words_a_second(folder, on_a_board),
+                         lambda: million_words_a_second(folder, on_a_chip), rounds=3)
+        show("Verilator, word level", max(words for words, _ in rounds), "M words/s", at_least=2)
+        show("Verilator, bit by bit", max(bits for _, bits in rounds), "M words/s")
+        show("word level against bit by bit",
+             statistics.median(words / bits for words, bits in rounds), "x", at_least=5)
         (folder / "board.yaml").write_text(board("2ms", reads_txerr=True))
         show("word level, reading TXERR with no latency", best(folder, on_a_board), "M words/s")
 

@@ -7,7 +7,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from measure import BITLANE, ROOT, best_run, show
+from measure import BITLANE, ROOT, best_run, ratio, show, timer
 
 EXAMPLE = ROOT / "examples" / "jtag"
 SCANS, SCAN_BITS = 20, 100_000
@@ -62,7 +62,7 @@ def idle_cost(folder: Path) -> float:
                         parts={"jtag": {"type": "jtag-port"}},
                         wires=[{"from": source, "to": to} for source, to in wires.items()])
     flags = "--script", str(router), "--for", "2s"
-    return best_run(wired, *flags).cpu_s / best_run(router, *flags).cpu_s
+    return ratio(timer(wired, *flags), timer(router, *flags))
 
 
 def main() -> None:

@@ -3,7 +3,7 @@
 import tempfile
 
 from bench_lvds import Board, as116x, save
-from measure import best_run, show
+from measure import ratio, show, timer
 
 
 def ethernet() -> Board:
@@ -25,9 +25,9 @@ def ethernet() -> Board:
 
 def compare(name: str, plain: Board, feedback: Board, time: str) -> None:
     looped = {**plain, "wires": [*plain["wires"], feedback]}
-    with tempfile.TemporaryDirectory() as folder:
-        cost = [best_run(save(folder, board, time)).cpu_s for board in (plain, looped)]
-    show(name, cost[1] / cost[0], "x the CPU", at_most=2)
+    with tempfile.TemporaryDirectory() as one, tempfile.TemporaryDirectory() as other:
+        cost = ratio(timer(save(one, looped, time)), timer(save(other, plain, time)), rounds=5)
+    show(name, cost, "x the CPU", at_most=2)
 
 
 def main() -> None:

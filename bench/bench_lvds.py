@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
-from measure import best_run, run_once, show
+from measure import best_run, ratio, run_once, show, timer
 
 Board = dict[str, Any]
 
@@ -69,17 +69,19 @@ def pair(name: str, path: Path) -> None:
 
 
 def threads(path: Path) -> None:
-    # In turn, so that a change in the machine's load falls on both.
-    runs = [[run_once(path, "--threads", count) for count in ("1", "2")] for _ in range(5)]
-    cpu = [min(row[i].cpu_s for row in runs) for i in (0, 1)]
-    wall = [min(float(row[i].report["wall_s"]) for row in runs) for i in (0, 1)]
-    with ThreadPoolExecutor(2) as pool:
-        apart = min(sum(run.cpu_s for run in pool.map(run_once, [path, path])) / 2
-                    for _ in range(5))
-    show("16 AS116x links: CPU time added by a second thread", 100 * (cpu[1] / cpu[0] - 1), "%",
-         at_most=15)
-    show("  by a second process instead: the machine's share", 100 * (apart / cpu[0] - 1), "%")
-    show("  speed-up", wall[0] / wall[1], "x")
+    def two_processes() -> float:
+        with ThreadPoolExecutor(2) as pool:
+            return sum(run.result() for run in [pool.submit(one), pool.submit(one)]) / 2
+
+    def wall_s(count: str) -> float:
+        return float(run_once(path, "--threads", count).report["wall_s"])
+
+    one, two = (timer(path, "--threads", count) for count in ("1", "2"))
+    show("16 AS116x links on two threads, against one", ratio(two, one, rounds=5), "x the CPU",
+         at_most=1.15)
+    show("  two processes instead: the machine's share", ratio(two_processes, one, rounds=5),
+         "x the CPU")
+    show("  speed-up", ratio(lambda: wall_s("1"), lambda: wall_s("2"), rounds=3), "x")
 
 
 def main() -> None:
@@ -87,9 +89,9 @@ def main() -> None:
         pair("AS1160 to AS1161, 66 MHz, LOCKN to SYNC", save(folder, as116x(1), "4s"))
         pair("FIN24A pair, 30 MHz", save(folder, fin24a("30MHz"), "4s"))
         for strobe, gaps in (("15MHz", "even"), ("27MHz", "uneven")):
-            run = best_run(save(folder, fin24a(strobe), "100ms"))
+            run = best_run(save(folder, fin24a(strobe), "400ms"))
             show(f"  STROBE at {strobe}: {gaps} gaps between words", run.real_time_ratio,
-                 "x real time")
+                 "x real time", at_least=1)
         threads(save(folder, as116x(16), "500ms"))
 
 

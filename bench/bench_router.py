@@ -3,11 +3,12 @@
 import shutil
 import subprocess
 import tempfile
+from collections.abc import Callable
 
-from measure import BITLANE, ROOT, best_run, command_cpu_s, show
+from measure import BITLANE, ROOT, best_run, command_cpu_s, ratio, run_once, show
 
 BOARD = ROOT / "bench" / "router.yaml"
-OBJECTS = ROOT / "build" / "CMakeFiles" / "bitlane_static.dir" / "src" / "chips" / "gx3190"
+OBJECTS = ROOT / "build" / "CMakeFiles/bitlane_static.dir/src/parts/chips/gx3190"
 SAMPLES_A_SECOND = 10000
 
 
@@ -23,6 +24,11 @@ def output_of(*command: object) -> str:
 def loading_s(flags: list[str]) -> float:
     """The script has a step for every write, so reading it takes a while."""
     return min(command_cpu_s("check", BOARD, *flags) for _ in range(5))
+
+
+def running(sources: int) -> Callable[[], float]:
+    load_s = loading_s(settings(sources))
+    return lambda: run_once(BOARD, *settings(sources)).cpu_s - load_s
 
 
 def profile(flags: list[str]) -> tuple[int, int]:
@@ -61,9 +67,8 @@ def main() -> None:
          "a simulated ms")
     show("Full router, peak memory", full.peak_mb, "MB", at_most=500)
     show_profile()
-    few, many = (best_run(BOARD, *settings(sources)).cpu_s - loading_s(settings(sources))
-                 for sources in (14, 140))
-    show("Time for 280 links over that for 28", many / few, "x", at_most=12)
+    show("Time for 280 links over that for 28", ratio(running(140), running(14), rounds=3), "x",
+         at_most=12)
     video = best_run(ROOT / "examples" / "sdi-router.yaml", "--set", "pattern=noise", "--set",
                      "length=1s")
     show("One 1080i link through the crosspoint", video.real_time_ratio, "x real time", at_least=3)

@@ -1,11 +1,10 @@
 """The CPU time of a sweep, against its points run one by one."""
 
+import statistics
 import tempfile
 from pathlib import Path
 
-from measure import ROOT, command_cpu_s, show
-
-TRIES = 3
+from measure import ROOT, command_cpu_s, in_turn, show
 
 
 def compare(name: str, board: Path, count: int, *flags: str) -> None:
@@ -18,11 +17,11 @@ def compare(name: str, board: Path, count: int, *flags: str) -> None:
         return sum(command_cpu_s("run", board, "--seed", str(seed), "--json", *flags)
                    for seed in range(1, count + 1))
 
-    tries = [(one_by_one(), swept("--threads", "1"), swept()) for _ in range(TRIES)]
-    single, one_core, all_cores = (min(times) for times in zip(*tries))
-    show(f"{name}, {count} points one by one", single, "CPU s")
-    show("  extra for a sweep on one core", 100 * (one_core / single - 1), "%", at_most=15)
-    show("  extra for a sweep on all cores", 100 * (all_cores / single - 1), "%", at_most=15)
+    rounds = in_turn(lambda: swept("--threads", "1"), one_by_one, swept, rounds=3)
+    show(f"{name}, {count} points one by one", min(row[1] for row in rounds), "CPU s")
+    for side, cores in (0, "one core"), (2, "all cores"):
+        show(f"  a sweep on {cores}", statistics.median(row[side] / row[1] for row in rounds),
+             "x the CPU", at_most=1.15)
 
 
 def main() -> None:

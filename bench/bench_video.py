@@ -1,9 +1,11 @@
 """The 1080i link on moving noise: against real time, scalar C and a bit-serial Verilog model."""
 
 import shutil
+import statistics
 import subprocess
+from pathlib import Path
 
-from measure import ROOT, Run, best_run, show
+from measure import ROOT, Run, best_run, in_turn, ratio, show
 
 BOARD = ROOT / "examples" / "sdi-router.yaml"
 VERILOG = ROOT / "bench" / "verilog"
@@ -17,12 +19,25 @@ def link(length: str, cpu: str = "", tries: int = 3) -> Run:
                     cpu=cpu, tries=tries)
 
 
-def verilator_real_time_ratio() -> float:
+def speed_now(cpu: str = "") -> float:
+    return link("500ms" if cpu else "2s", cpu, tries=1).real_time_ratio
+
+
+def build_verilated() -> Path:
     folder = ROOT / "build" / "verilated"
     subprocess.run(["verilator", "--cc", "--exe", "--build", *FASTEST, "--Mdir", folder,
                     "--top-module", "sdi_link", VERILOG / "sdi_link.v", VERILOG / "sdi_link.cpp"],
                    check=True, stdout=subprocess.DEVNULL)
-    return 1 / float(subprocess.check_output([folder / "Vsdi_link"]))
+    return folder / "Vsdi_link"
+
+
+def show_verilator() -> None:
+    program = build_verilated()
+    rounds = in_turn(speed_now, lambda: 1 / float(subprocess.check_output([program])), rounds=3)
+    show("  bit-serial Verilog under Verilator", 100 * max(verilog for _, verilog in rounds),
+         "% of real time")
+    show("  against Verilator", statistics.median(own / verilog for own, verilog in rounds), "x",
+         at_least=150)
 
 
 def main() -> None:
@@ -34,11 +49,10 @@ def main() -> None:
     show("1080i link, one core", speed, "x real time", at_least=3)
     show("  with BITLANE_CPU=avx2", avx2.real_time_ratio, "x real time", at_least=3)
     show("  with BITLANE_CPU=scalar", scalar.real_time_ratio, "x real time")
-    show("  vector against scalar", speed / scalar.real_time_ratio, "x", at_least=5)
+    show("  vector against scalar", ratio(speed_now, lambda: speed_now("scalar"), rounds=3), "x",
+         at_least=5)
     if shutil.which("verilator"):
-        verilog = verilator_real_time_ratio()
-        show("  bit-serial Verilog under Verilator", 100 * verilog, "% of real time")
-        show("  against Verilator", speed / verilog, "x", at_least=150)
+        show_verilator()
     else:
         print("  against Verilator: not measured, since verilator is not installed")
     show("  peak memory over 2 s of video", vector.peak_mb, "MB", at_most=100)

@@ -5,7 +5,9 @@ import os
 import re
 import resource
 import select
+import statistics
 import subprocess
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -44,8 +46,8 @@ def peak_so_far_mb(pid: int) -> float:
     return int(found[1]) / 1024 if found else 0.0
 
 
-def run_once(board: Path, *flags: str, cpu: str = "") -> Run:
-    """One run, which must pass: the speed of a broken link means nothing."""
+def run_once(board: Path, *flags: str, cpu: str = "", may_fail: bool = False) -> Run:
+    """One run, which must pass unless its link is broken on purpose."""
     command = [str(BITLANE), "run", str(board), "--json", *flags]
     environment = dict(os.environ, BITLANE_CPU=cpu) if cpu else None
     with subprocess.Popen(command, stdout=subprocess.PIPE, env=environment) as child:
@@ -55,13 +57,31 @@ def run_once(board: Path, *flags: str, cpu: str = "") -> Run:
             peak_mb = max(peak_mb, peak_so_far_mb(child.pid))
         output = child.stdout.read()
         _, status, usage = os.wait4(child.pid, 0)
-    if status != 0:
+    if os.waitstatus_to_exitcode(status) not in (0, int(may_fail)):
         raise SystemExit(f"{' '.join(command)} failed:\n{output.decode()}")
     return Run(json.loads(output), usage.ru_utime + usage.ru_stime, peak_mb)
 
 
 def best_run(board: Path, *flags: str, cpu: str = "", tries: int = 3) -> Run:
     return min((run_once(board, *flags, cpu=cpu) for _ in range(tries)), key=lambda r: r.cpu_s)
+
+
+def timer(board: Path, *flags: str, cpu: str = "") -> Callable[[], float]:
+    return lambda: run_once(board, *flags, cpu=cpu).cpu_s
+
+
+def in_turn(*sides: Callable[[], float], rounds: int = 7) -> list[list[float]]:
+    """Each round's figure for each side. Every other round runs backwards, so none is favoured."""
+    results = []
+    for number in range(rounds):
+        way = -1 if number % 2 else 1
+        results.append([side() for side in sides[::way]][::way])
+    return results
+
+
+def ratio(over: Callable[[], float], under: Callable[[], float], rounds: int = 7) -> float:
+    """The median over pairs of neighbouring runs, which a busy spell slows alike."""
+    return statistics.median(a / b for a, b in in_turn(over, under, rounds=rounds))
 
 
 def show(name: str, value: float, unit: str, at_least: float | None = None,
