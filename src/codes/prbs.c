@@ -225,11 +225,46 @@ size_t bl_prbs_check_until(struct bl_prbs_checker *checker, struct bl_bits bits,
     return right + 1;
 }
 
+/* Counts errors a step at a time, while they keep coming and cannot lose lock. */
+static size_t count_errors(struct bl_prbs_checker *checker, struct bl_bits bits)
+{
+    enum { MOST_CLEAN_STEPS = 16 };
+    struct bl_prbs_checker local = *checker;
+    size_t done = 0;
+    for (uint32_t clean_steps = 0; done < bits.count && clean_steps < MOST_CLEAN_STEPS;) {
+        const uint32_t room = BL_MIN(local.expected.near, BL_PRBS_LOSS_WINDOW - local.run);
+        const uint32_t width = (uint32_t)BL_MIN(bits.count - done, room);
+        const uint64_t next = upcoming(&local.expected) & bl_low_mask(width);
+        const uint32_t errors =
+            bl_count_ones(next ^ bl_bits_get(bits.data, bits.offset + done, width));
+        if (local.window_errors + errors >= BL_PRBS_LOSS_ERRORS)
+            break;
+        push(&local.expected, next, width);
+        local.errors += errors;
+        local.window_errors += errors;
+        advance_window(&local, width);
+        clean_steps = errors ? 0 : clean_steps + 1;
+        done += width;
+    }
+    *checker = local;
+    return done;
+}
+
+size_t bl_prbs_check_until_lock_changes(struct bl_prbs_checker *checker, struct bl_bits bits)
+{
+    for (size_t done = 0;;) {
+        enum bl_prbs_event event;
+        done += bl_prbs_check_until(checker, bl_bits_slice(bits, done, bits.count - done), &event);
+        if (event != BL_PRBS_ERROR)
+            return done;
+        done += count_errors(checker, bl_bits_slice(bits, done, bits.count - done));
+    }
+}
+
 void bl_prbs_check(struct bl_prbs_checker *checker, struct bl_bits bits)
 {
     while (bits.count) {
-        enum bl_prbs_event event;
-        const size_t taken = bl_prbs_check_until(checker, bits, &event);
+        const size_t taken = bl_prbs_check_until_lock_changes(checker, bits);
         bits = bl_bits_slice(bits, taken, bits.count - taken);
     }
 }

@@ -61,6 +61,9 @@ void bl_prbs_checker_unlock(struct bl_prbs_checker *checker);
 size_t bl_prbs_check_until(struct bl_prbs_checker *checker, struct bl_bits bits,
                            enum bl_prbs_event *event);
 
+/* The same, but counts errors without stopping, unless one loses lock. */
+size_t bl_prbs_check_until_lock_changes(struct bl_prbs_checker *checker, struct bl_bits bits);
+
 /* Takes all the bits. */
 void bl_prbs_check(struct bl_prbs_checker *checker, struct bl_bits bits);
 

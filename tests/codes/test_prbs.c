@@ -115,6 +115,29 @@ static void never_locks_to_a_stuck_line_noise_or_another_pattern(void **state)
     }
 }
 
+static void dense_errors_count_alike_one_by_one_and_in_bulk(void **state)
+{
+    struct bl_random random = {9};
+    uint8_t *bits = bl_buffer_new(BITS / 8 + 8);
+    struct bl_prbs_checker bulk, single;
+    bl_prbs_checker_init(&bulk, 23);
+    single = bulk;
+    struct bl_prbs sent = bulk.expected;
+    bl_prbs_generate(&sent, bits, 0, BITS);
+    for (size_t at = 0; at < BITS; at++) {
+        if (bl_random_below(&random, 100) < at / 700 % 4 * 11)
+            bl_bit_flip(bits, at);
+    }
+    bl_prbs_check(&bulk, (struct bl_bits){bits, 0, BITS});
+    for (size_t at = 0; at < BITS; at++)
+        bl_prbs_check_until(&single, (struct bl_bits){bits, at, 1}, &(enum bl_prbs_event){0});
+    assert_int_equal(bulk.errors, single.errors);
+    assert_int_equal(bulk.bits, single.bits);
+    assert_int_equal(bulk.lock_losses, single.lock_losses);
+    assert_true(single.lock_losses > 0);
+    bl_buffer_free(bits);
+}
+
 static void an_outage_loses_lock_alike_in_any_split(void **state)
 {
     for (size_t p = 0; p < BL_COUNT(patterns); p++) {
@@ -141,6 +164,7 @@ int main(void)
         cmocka_unit_test(generates_the_standard_sequences_in_any_split),
         cmocka_unit_test(each_flip_is_one_error_at_its_place_in_either_polarity),
         cmocka_unit_test(never_locks_to_a_stuck_line_noise_or_another_pattern),
+        cmocka_unit_test(dense_errors_count_alike_one_by_one_and_in_bulk),
         cmocka_unit_test(an_outage_loses_lock_alike_in_any_split),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -20,9 +20,10 @@ static void check_pattern(struct bit_sink *self, struct bl_bits bits)
     struct bl_sink *sink = &self->line.sink;
     struct bl_prbs_checker *checker = &self->checker;
     for (size_t done = 0; done < bits.count;) {
-        enum bl_prbs_event event;
-        done += bl_prbs_check_until(checker, bl_bits_slice(bits, done, bits.count - done), &event);
-        if (event == BL_PRBS_LOCKED || event == BL_PRBS_LOST)
+        const bool was_locked = checker->locked;
+        done +=
+            bl_prbs_check_until_lock_changes(checker, bl_bits_slice(bits, done, bits.count - done));
+        if (checker->locked != was_locked)
             bl_sink_set_lock(sink, checker->locked, bl_sink_time(sink, done - 1));
     }
     sink->node->counts[PATTERN_BITS] += (int64_t)checker->bits;
