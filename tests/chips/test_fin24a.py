@@ -85,6 +85,22 @@ class Data(Pair):
             self.assertAlmostEqual(parts["sink"]["words"], words, delta=1)
             self.assertEqual(parts["a"]["lost_words"], 0)
 
+    def test_an_unrelated_strobe_loses_nothing_and_blocks_change_nothing(self):
+        """A pin that is not a word-sink's makes CKP and DP go a word at a time."""
+        gate = {"gate": {"type": "gate", "op": "not"}, "wires": {"b.CKP": ["sink.clk", "gate.a"]}}
+        faults = [{"fault": {"at": "b.DS", "ber": 0.01, "for": "4us"}}, {"wait": "6us"},
+                  {"fault": {"at": "sink.data", "flip": 3}}, {"wait": "1us"},
+                  {"fault": {"at": "b.CKSI", "cut": True, "for": "6us"}}, {"wait": "9us"}]
+        for rate, edge in [("27MHz", "rising"), ("13.5MHz", "falling"), ("25.175MHz", "rising")]:
+            results = []
+            for reader in ({}, gate):
+                board = strobed_at(rate, sink={"file": "got.hex", "edge": edge}, **reader,
+                                   script=[LOCK, *CLEAN, *faults, *CLEAN])
+                parts = self.always_finds("b clock-missing", outputs=["got.hex"], **board)
+                results.append((parts["sink"], self.words_in("got.hex")))
+            self.assertEqual(*results)
+            self.assertGreater(results[0][0]["checked"], 60)
+
     def test_strobe_may_have_any_phase(self):
         for delay in ("1ps", "2564ps", "17ns"):
             self.always_finds(lag={"type": "gate", "op": "or", "delay": delay}, wires={

@@ -290,6 +290,7 @@ static void fin24a_packs_as_it_puts(void **state)
     uint32_t *words = b->words;
     FOR_EACH_CPU_LEVEL (level) {
         for (size_t count = 0; count < 70; count++) {
+            bl_fin24a_fill(b->got, b->again, 26 * count);
             for (size_t i = 0; i < count; i++) {
                 words[i] = (uint32_t)bl_random_below(&random, 1 << 24);
                 bl_fin24a_put(b->got, b->again, 26 * i, words[i]);

@@ -105,6 +105,7 @@ struct bl_port {
     uint32_t shifted_bits; /* whose wires have a level shifter */
     bool is_counter;       /* it stands for a BL_COUNTER_STATE counter */
     bool builds_late;
+    bool takes_grids;           /* kit/uneven.h */
     bl_time replay_ends;        /* for a pin that replays; 0 while that is unknown */
     bl_time yields_at;          /* when the host first drove it after that, or 0 */
     struct bl_signal *override; /* its driven bits are taken over, and its mid bits let go */

@@ -27,10 +27,11 @@ struct bl_span {
         struct {
             struct bl_edges edges;
             const void *data;
-            size_t offset; /* in items */
-            bool inverted; /* bits only */
-            bool wide;     /* words of 32 bits */
-            bool joined;   /* words that the resolver made from several parts' outputs */
+            size_t offset;   /* in items */
+            bool inverted;   /* bits only */
+            bool are_pulses; /* bits that stand for a clock's single edges (kit/uneven.h) */
+            bool wide;       /* words of 32 bits */
+            bool joined;     /* words that the resolver made from several parts' outputs */
         };
         struct {
             const struct bl_layer *layers;

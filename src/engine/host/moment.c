@@ -89,6 +89,8 @@ struct bl_sight bl_moment_look(struct bl_moment *moment, const struct bl_port *p
     struct bl_sight sight = {bl_pulled(port, bl_span_level_at(span, shown_time(moment))),
                              bl_span_has_clock(span) && span->level.driven,
                              .is_present = moment->is_present};
+    if (span->kind == BL_SPAN_BITS && span->are_pulses)
+        return (struct bl_sight){sight.reading, .is_toggled = true, .is_present = sight.is_present};
     if (!sight.is_moving) {
         sight.is_toggled = sight.reading.driven &&
                            moment->time - bl_moment_last_change(moment, port) < SLOWEST_HALF_CYCLE;

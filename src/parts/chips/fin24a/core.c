@@ -1,34 +1,11 @@
 #include "parts/chips/fin24a/core.h"
 
-#include "base/macros.h"
-
 enum { FRAME = BL_FIN24A_FRAME_BITS, REGISTER_BITS = 24, BOUNDARY_TOGGLES = 2, WINDOW = 56 };
-
-void bl_fin24a_idle(struct bl_fin24a_sender *sender, int64_t until)
-{
-    sender->next = BL_MAX(sender->next, until + (until & 1));
-}
-
-bool bl_fin24a_place(struct bl_fin24a_sender *sender, int64_t earliest, int64_t *first)
-{
-    if (sender->next - FRAME >= earliest)
-        return false;
-    bl_fin24a_idle(sender, earliest);
-    *first = sender->next;
-    sender->next += FRAME;
-    return true;
-}
 
 void bl_fin24a_fill(uint8_t *data, uint8_t *clock, size_t count)
 {
     memset(data, 0, bl_bytes_for_bits(count));
     memset(clock, 0xAA, bl_bytes_for_bits(count));
-}
-
-void bl_fin24a_put(uint8_t *data, uint8_t *clock, size_t at, uint32_t word)
-{
-    bl_bits_put(data, at, FRAME, bl_fin24a_frame(word));
-    bl_bits_put(clock, at, FRAME, BL_FIN24A_FRAME_CLOCK);
 }
 
 /* Takes `count` bits that each have a clock edge. */
@@ -73,6 +50,15 @@ static size_t unpack_spaced(struct bl_bits data, struct bl_bits clock, size_t ga
     return count;
 }
 
+/* Puts the receiver where a regular frame leaves it, once bit `close` has closed that. */
+static void end_on_frame(struct bl_fin24a_receiver *receiver, struct bl_bits data, size_t close)
+{
+    const uint64_t last = bl_bits_get(data.data, data.offset + close - FRAME, FRAME + 1);
+    receiver->shift = (uint32_t)(last & bl_low_mask(REGISTER_BITS));
+    receiver->clock = true;
+    shift_in(receiver, last >> FRAME, 1);
+}
+
 /* Goes on from a word that bit `got->bits - 1` closed, while more follow at its spacing. */
 static void take_regular_words(struct bl_fin24a_receiver *receiver, struct bl_bits data,
                                struct bl_bits clock, uint32_t *words,
@@ -90,10 +76,7 @@ static void take_regular_words(struct bl_fin24a_receiver *receiver, struct bl_bi
         return;
     got->words += more;
     got->bits += more * got->spacing;
-    const uint64_t last = bl_bits_get(data.data, data.offset + got->bits - 1 - FRAME, FRAME + 1);
-    receiver->shift = (uint32_t)(last & bl_low_mask(REGISTER_BITS));
-    receiver->clock = true;
-    shift_in(receiver, last >> FRAME, 1);
+    end_on_frame(receiver, data, got->bits - 1);
 }
 
 /* Takes bits from *at up to the edge that closes a word; false if the bits end first. */
@@ -137,4 +120,48 @@ struct bl_fin24a_received bl_fin24a_deserialize(struct bl_fin24a_receiver *recei
     receiver->since_word = 0;
     take_regular_words(receiver, data, clock, words, &got);
     return got;
+}
+
+/* From a bit at which the clock has fallen: the first at which it does not run freely, or `end` or
+ * more. */
+static inline size_t find_missed_fall(struct bl_bits clock, size_t at, size_t end)
+{
+    for (; at < end; at += WINDOW) {
+        const uint64_t unusual = bl_bits_get(clock.data, clock.offset + at, WINDOW) ^
+                                 (UINT64_C(0xAAAAAAAAAAAAAAAA) & bl_low_mask(WINDOW));
+        if (unusual)
+            return at + (size_t)__builtin_ctzll(unusual);
+    }
+    return at;
+}
+
+size_t bl_fin24a_take_uneven(struct bl_fin24a_receiver *receiver, struct bl_fin24a_rhythm *rhythm,
+                             struct bl_bits data, struct bl_bits clock, size_t most,
+                             uint32_t *words, uint32_t *closes)
+{
+    struct bl_fin24a_rhythm before = *rhythm, now = before;
+    size_t count = 0, last = 0;
+    for (size_t at = 0; count < most;) {
+        const size_t end = BL_MIN(last + now.widest, data.count - 1);
+        const size_t close = find_missed_fall(clock, at, end) + FRAME - REGISTER_BITS;
+        if (close > end || close < at + FRAME || close % 2 ||
+            bl_bits_get(clock.data, clock.offset + close - 1, 2) != 1)
+            break;
+        at = close;
+        const uint32_t frame = (uint32_t)bl_bits_get(data.data, data.offset + close - FRAME, FRAME);
+        if (!bl_fin24a_has_boundary(frame))
+            continue;
+        const uint32_t repeats = close - last == now.spacing ? now.repeats : 0;
+        if (repeats >= now.steady)
+            break;
+        before = now;
+        now.spacing = close - last;
+        now.repeats = repeats + 1;
+        words[count] = bl_fin24a_word(frame);
+        closes[count++] = (uint32_t)(last = close);
+    }
+    if (count)
+        end_on_frame(receiver, data, last);
+    *rhythm = before;
+    return count;
 }

@@ -1,4 +1,5 @@
 /* From DS and CKSI to DP and CKP. */
+#include "kit/uneven.h"
 #include "parts/chips/fin24a/fin24a.h"
 
 #define DELAY BL_FIN24A_OUTPUT_DELAY
@@ -10,6 +11,9 @@ enum { OUTPUTS = BL_FIN24A_TWO_WAY | BL_FIN24A_DEDICATED };
 
 /* CKP becomes a wave once words have kept one spacing this often, up to this many bits. */
 enum { STEADY_WORDS = 8, WIDEST_STEADY_SPACING = 1 << 20 };
+
+/* Where uneven words can go in blocks, a wave that soon breaks off costs more than it saves. */
+enum { WORDS_TO_BE_WORTH_A_WAVE = 256, MOST_UNEVEN_WORDS = 1024 };
 
 /* A rise, two toggles and a fall: a broken line may make a word of no more. */
 enum { SHORTEST_WORD = 4 };
@@ -29,6 +33,8 @@ struct state {
     uint32_t last_word;
     uint64_t spacing;
     uint32_t repeats;
+    bool is_unsteady;   /* the last wave was not worth it */
+    bl_time wave_since; /* 0 once it has been judged */
     bool ckp_runs;
     bl_time ckp_rise; /* the end of the last word's pulse, or 0 */
     bl_time ckp_due;  /* while it runs: when the next word must come */
@@ -46,6 +52,16 @@ struct state {
     struct bl_episode cksi_swing;
 };
 
+static bool has_grid_readers(const struct wiring *wiring)
+{
+    return bl_readers_take_grids(wiring->ckp) && bl_readers_take_grids(wiring->dp);
+}
+
+static uint32_t words_before_a_wave(const struct state *state)
+{
+    return state->is_unsteady ? WORDS_TO_BE_WORTH_A_WAVE : STEADY_WORDS;
+}
+
 /* CKP's wave runs ahead of the words, and is stopped before it falls for one that never came. */
 static void stop_ckp(struct bl_node *node, bl_time time)
 {
@@ -61,7 +77,7 @@ static void pulse_ckp(struct bl_node *node, const struct bl_clock *bits, int64_t
     const struct wiring *wiring = node->wiring;
     struct state *state = node->state;
     const uint64_t spacing = state->spacing;
-    if (state->repeats < STEADY_WORDS || spacing < BL_FIN24A_FRAME_BITS ||
+    if (state->repeats < words_before_a_wave(state) || spacing < BL_FIN24A_FRAME_BITS ||
         spacing > WIDEST_STEADY_SPACING) {
         const bl_time fall = bl_clock_edge(bits, at + CKP_FALLS_AT);
         const bl_time rise = bl_clock_edge(bits, at + CKP_RISES_AT);
@@ -79,6 +95,7 @@ static void pulse_ckp(struct bl_node *node, const struct bl_clock *bits, int64_t
         bl_clock_derive(bits, at + (int64_t)spacing + CKP_FALLS_AT, 1, (uint32_t)spacing)};
     bl_drive_wave(wiring->ckp, bl_clock_edge(bits, at + CKP_FALLS_AT), &wave);
     state->ckp_runs = true;
+    state->wave_since = bl_clock_edge(bits, at);
     state->ckp_source = *bits;
 }
 
@@ -90,6 +107,19 @@ struct batch {
     uint64_t spacing;
 };
 
+/* At the first word after a wave. One cycle of CKSI more or less is the mark of an unrelated
+ * STROBE. */
+static void judge_wave(struct bl_node *node, const struct bl_clock *bits, bl_time now,
+                       uint64_t spacing)
+{
+    struct state *state = node->state;
+    const bl_time word_time = (bl_time)state->spacing * bl_clock_period(bits);
+    state->is_unsteady = (spacing == state->spacing + 2 || spacing + 2 == state->spacing) &&
+                         (now - state->wave_since) / WORDS_TO_BE_WORTH_A_WAVE < word_time &&
+                         has_grid_readers(node->wiring);
+    state->wave_since = 0;
+}
+
 static void present(struct bl_node *node, const struct bl_clock *cksi, const struct batch *batch)
 {
     const struct wiring *wiring = node->wiring;
@@ -100,6 +130,8 @@ static void present(struct bl_node *node, const struct bl_clock *cksi, const str
     if (state->ckp_runs && (closed != state->ckp_due || batch->spacing != state->spacing ||
                             !bl_clock_same(&bits, &state->ckp_source)))
         stop_ckp(node, BL_MIN(closed, state->ckp_due));
+    if (state->wave_since && !state->ckp_runs)
+        judge_wave(node, &bits, closed, batch->spacing);
     if (batch->spacing != state->spacing)
         state->repeats = 0;
     state->spacing = batch->spacing;
@@ -120,23 +152,99 @@ static void present(struct bl_node *node, const struct bl_clock *cksi, const str
     bl_drive_some_bits_of_words(wiring->dp, &edges, batch->words, OUTPUTS);
 }
 
+/* Words that were closed at these bits after edge 0 of `bits`, and last until closes[count]. */
+static void drive_on_grids(struct bl_node *node, const struct bl_clock *bits, const uint32_t *words,
+                           const uint32_t *closes, size_t count)
+{
+    enum { AT_ONCE = 16, PULSE_BITS = CKP_RISES_AT - CKP_FALLS_AT };
+    const struct wiring *wiring = node->wiring;
+    const size_t first = closes[0], length = closes[count] - first;
+    /* Words close only at the falls of CKSI, so DP's grid needs only every other bit. */
+    uint32_t *held = bl_scratch(node, (length / 2 + AT_ONCE) * sizeof *held);
+    uint8_t *levels = bl_scratch(node, bl_bytes_for_bits(length));
+    memset(levels, 0xFF, bl_bytes_for_bits(length));
+    for (size_t i = 0; i < count; i++) {
+        const size_t at = closes[i] - first, end = (closes[i + 1] - first) / 2;
+        const uint32_t word = words[i];
+        for (size_t item = at / 2; item < end; item += AT_ONCE) {
+            for (size_t more = 0; more < AT_ONCE; more++)
+                held[item + more] = word;
+        }
+        /* Pulses are over a byte apart, so none shares one with the last. */
+        bl_store64(levels + at / 8, ~(bl_low_mask(PULSE_BITS) << at % 8));
+    }
+    const struct bl_edges dp = {bl_clock_derive(bits, (int64_t)first, 1, 2), 0, length / 2};
+    bl_drive_some_bits_of_words(wiring->dp, &dp, held, OUTPUTS);
+    bl_drive_pulses(wiring->ckp, &(struct bl_edges){*bits, (int64_t)first + CKP_FALLS_AT, length},
+                    levels);
+}
+
+/*
+ * Goes on from a word that the first of these bits closed, and gives the number of bits after it
+ * that it has taken. The last word goes out by itself, so that no grid reaches into the future.
+ */
+static size_t take_uneven(struct bl_node *node, const struct bl_edges *edges, struct bl_bits data,
+                          struct bl_bits clock, uint32_t **words)
+{
+    struct state *state = node->state;
+    uint32_t closes[MOST_UNEVEN_WORDS];
+    struct bl_fin24a_rhythm rhythm = {
+        state->spacing, state->repeats, words_before_a_wave(state),
+        (uint32_t)(BL_LONGEST_PULSE / (bl_clock_period(&edges->clock) + 1))};
+    const size_t count = bl_fin24a_take_uneven(&state->core, &rhythm, data, clock,
+                                               MOST_UNEVEN_WORDS, *words, closes);
+    if (!count)
+        return 0;
+    const size_t last = count - 1;
+    if (last) {
+        const struct bl_clock from_first = bl_clock_derive(&edges->clock, edges->first, 1, 1);
+        const struct bl_clock bits = bl_clock_delay(&from_first, DELAY);
+        drive_on_grids(node, &bits, *words, closes, last);
+        node->counts[BL_FIN24A_RX_WORDS] += (int64_t)last;
+        state->ckp_rise = bl_clock_edge(&bits, closes[last - 1] + CKP_RISES_AT);
+        state->spacing = rhythm.spacing;
+        state->repeats = rhythm.repeats;
+    }
+    present(node, &edges->clock,
+            &(struct batch){*words + last, 1, edges->first + closes[last],
+                            closes[last] - (last ? closes[last - 1] : 0)});
+    *words += count;
+    return closes[last];
+}
+
+static bool may_use_grids(const struct wiring *wiring, const struct bl_edges *edges)
+{
+    const bl_time time = bl_edges_time(edges, 0);
+    return edges->count > 4 * BL_FIN24A_FRAME_BITS && has_grid_readers(wiring) &&
+           !bl_faults_forbid_grids(wiring->ckp, time) && !bl_faults_forbid_grids(wiring->dp, time);
+}
+
 /* `data` is DS as each of CKSI's bits finds it. */
 static void deserialize(struct bl_node *node, const struct bl_edges *edges, struct bl_bits data,
                         struct bl_bits clock)
 {
     struct state *state = node->state;
     uint32_t *words = bl_scratch(node, (clock.count / SHORTEST_WORD + 1) * sizeof *words);
+    const bool uses_grids = may_use_grids(node->wiring, edges);
     for (size_t at = 0; at < clock.count;) {
-        const size_t left = clock.count - at;
+        /* While no wave is in sight, only one word is wanted here, to go on from. */
+        const bool wants_one = uses_grids && state->is_unsteady && !state->ckp_runs;
+        const size_t left =
+            BL_MIN(clock.count - at, wants_one ? 2 * BL_FIN24A_FRAME_BITS : SIZE_MAX);
         const struct bl_fin24a_received got = bl_fin24a_deserialize(
             &state->core, bl_bits_slice(data, at, left), bl_bits_slice(clock, at, left), words);
         at += got.bits;
         if (!got.words)
-            break;
+            continue;
         const size_t closed_by = at - 1 - (got.words - 1) * got.spacing;
         present(node, &edges->clock,
                 &(struct batch){words, got.words, edges->first + (int64_t)closed_by, got.spacing});
         words += got.words;
+        if (!uses_grids || state->ckp_runs)
+            continue;
+        const struct bl_edges rest = bl_edges_slice(edges, at - 1, clock.count - at + 1);
+        at += take_uneven(node, &rest, bl_bits_slice(data, at - 1, rest.count),
+                          bl_bits_slice(clock, at - 1, rest.count), &words);
     }
 }
 

@@ -2,6 +2,7 @@
  * From DP and STROBE to DS and CKSO. A word is written whole when it is strobed, at the bits that
  * it will take, and idle bits only as far as time has come.
  */
+#include "base/stepper.h"
 #include "parts/chips/fin24a/fin24a.h"
 
 #define DELAY BL_FIN24A_OUTPUT_DELAY
@@ -147,6 +148,7 @@ static bool send_back_to_back(struct bl_node *node, const struct bl_edges *strob
 static void send_one_by_one(struct bl_node *node, const struct bl_edges *strobes,
                             const uint32_t *words)
 {
+    enum { LEAD = 4 * FRAME }; /* more than the bits that are ever decided ahead of a strobe */
     struct state *state = node->state;
     const int64_t first = state->sender.next;
     const int64_t last =
@@ -155,14 +157,27 @@ static void send_one_by_one(struct bl_node *node, const struct bl_edges *strobes
     uint8_t *data = bl_scratch(node, bl_bytes_for_bits(room));
     uint8_t *clock = bl_scratch(node, bl_bytes_for_bits(room));
     bl_fin24a_fill(data, clock, room);
-    for (size_t i = 0; i < strobes->count; i++) {
-        const int64_t earliest = bl_clock_first_from(&state->bits, bl_edges_time(strobes, i) + 1);
+    const struct bl_clock bits = bl_clock_derive(&state->bits, first, 1, 1);
+    const double bits_a_ps = bl_clock_hertz(&bits) / 1e12;
+    const double fraction = (double)bits.rem / (double)bits.den;
+    struct bl_stepper strobe = bl_stepper_at(&strobes->clock, strobes->first);
+    struct bl_fin24a_sender sender = state->sender;
+    size_t sent = 0;
+    for (size_t i = 0; i < strobes->count; i++, bl_stepper_step(&strobe)) {
+        /* An estimate saves the division, unless the strobe is very near the edge of a bit. */
+        const double place = ((double)(strobe.time + 1 - bits.origin) - fraction) * bits_a_ps;
+        const int64_t after = (int64_t)(place + LEAD + 1e-4) - LEAD + 1;
+        const bool is_clear = place > -LEAD && place < 1e9 && (double)after - place < 1 - 1e-4;
+        const int64_t earliest = is_clear ? after : bl_clock_first_from(&bits, strobe.time + 1);
         int64_t at;
-        const bool placed = bl_fin24a_place(&state->sender, earliest, &at);
-        if (placed)
-            bl_fin24a_put(data, clock, (size_t)(at - first), words[i]);
-        node->counts[placed ? BL_FIN24A_TX_WORDS : BL_FIN24A_LOST_WORDS]++;
+        if (!bl_fin24a_place(&sender, first + earliest, &at))
+            continue;
+        bl_fin24a_put(data, clock, (size_t)(at - first), words[i]);
+        sent++;
     }
+    state->sender = sender;
+    node->counts[BL_FIN24A_TX_WORDS] += (int64_t)sent;
+    node->counts[BL_FIN24A_LOST_WORDS] += (int64_t)(strobes->count - sent);
     if (state->sender.next > first)
         emit(node, first, data, clock);
 }

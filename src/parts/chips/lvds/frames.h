@@ -47,6 +47,12 @@ static inline uint32_t bl_fin24a_word(uint32_t frame)
 
 void bl_fin24a_pack(const uint32_t *words, size_t count, uint8_t *data, uint8_t *clock);
 
+/* The data toggles twice while the clock stays high. It does so on a swapped pair too. */
+static inline bool bl_fin24a_has_boundary(uint32_t frame)
+{
+    return ((frame ^ frame >> 1) >> 23 & 3) == 3;
+}
+
 /* Reads the frame at bit `at`. False unless it is regular, and a falling clock has closed it. */
 static inline bool bl_fin24a_take(struct bl_bits data, struct bl_bits clock, size_t at,
                                   uint32_t *word)
@@ -54,7 +60,7 @@ static inline bool bl_fin24a_take(struct bl_bits data, struct bl_bits clock, siz
     const uint32_t frame = (uint32_t)bl_bits_get(data.data, data.offset + at, BL_FIN24A_FRAME_BITS);
     const uint64_t levels = bl_bits_get(clock.data, clock.offset + at, BL_FIN24A_FRAME_BITS + 1);
     *word = bl_fin24a_word(frame);
-    return levels == BL_FIN24A_FRAME_CLOCK && frame >> 23 == 2;
+    return levels == BL_FIN24A_FRAME_CLOCK && bl_fin24a_has_boundary(frame);
 }
 
 /* Does that from a word's first bit until it fails; gives the number of words. */

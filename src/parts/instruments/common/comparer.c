@@ -62,7 +62,7 @@ static uint32_t sent_item(const struct bl_comparer *comparer, int64_t number)
 }
 
 /* The first item in [number, end) that is no fill, or `end`. */
-static int64_t skip_fill(const struct bl_comparer *comparer, int64_t number, int64_t end)
+static inline int64_t skip_fill(const struct bl_comparer *comparer, int64_t number, int64_t end)
 {
     while (comparer->elastic && number < end && sent_item(comparer, number) == BL_K28_5)
         number++;
@@ -79,7 +79,8 @@ static int64_t before_fill(const struct bl_comparer *comparer, int64_t number, i
 }
 
 /* Where `next` would be after `item`, or 0 if that is not the item due. */
-static int64_t step(const struct bl_comparer *comparer, int64_t next, uint32_t item, int64_t sent)
+static inline int64_t step(const struct bl_comparer *comparer, int64_t next, uint32_t item,
+                           int64_t sent)
 {
     next = skip_fill(comparer, next, sent);
     return next < sent && sent_item(comparer, next) == item ? next + 1 : 0;
@@ -123,12 +124,24 @@ static struct bl_word_pair pair_of(const struct bl_comparer *comparer, uint32_t 
 }
 
 /*
+ * Whether the item is a decoder's mark of an error, while nothing but characters has been sent from
+ * item `oldest` on. Most items on a broken 8B/10B link are, and need not be searched for.
+ */
+static bool was_never_sent(struct bl_comparer *comparer, uint32_t item, int64_t oldest)
+{
+    return comparer->elastic && item > BL_8B10B_CHARACTER &&
+           bl_sent_log_has_only(&comparer->log, oldest, BL_8B10B_CHARACTER);
+}
+
+/*
  * An attempt begins at a change of value, so that a stuck line never locks to a quiet stretch.
  * Its first two items are then matched.
  */
 static void begin_attempt(struct bl_comparer *comparer, uint32_t item, int64_t sent)
 {
     const int64_t oldest = BL_MAX(sent - comparer->longest_delay, 0);
+    if (was_never_sent(comparer, comparer->constant ? item : item | comparer->previous, oldest))
+        return;
     struct bl_word_pair pair = pair_of(comparer, comparer->previous, item);
     pair.after_any = comparer->constant;
     for (int64_t number = sent;
@@ -170,11 +183,16 @@ struct walk {
     size_t paced_until;
     int64_t lead;
     size_t next_pacing; /* where it is next worth working that out */
+    /* Of uneven arrivals up to this one, each has item `at` + `reach_lead` in reach. */
+    size_t reach_until;
+    int64_t reach_lead;
 };
 
 static bl_time arrival(const struct walk *walk, size_t index)
 {
-    return bl_edges_time(&walk->arrivals->edges, index * walk->arrivals->stride);
+    const struct bl_arrivals *arrivals = walk->arrivals;
+    return bl_edges_time(&arrivals->edges,
+                         arrivals->places ? arrivals->places[index] : index * arrivals->stride);
 }
 
 static struct bl_bits next_items(const struct bl_comparer *comparer, const struct walk *walk,
@@ -188,7 +206,8 @@ static uint32_t item_at(const struct bl_comparer *comparer, const struct walk *w
 {
     const struct bl_bits items = walk->arrivals->items;
     const uint32_t item_bits = comparer->log.item_bits;
-    return (uint32_t)bl_bits_get(items.data, items.offset + index * item_bits, item_bits);
+    return item_bits == 1 ? bl_bit_get(items.data, items.offset + index)
+                          : bl_word_at(items.data + items.offset / 8, item_bits, index);
 }
 
 static void find_pace(const struct bl_comparer *comparer, struct walk *walk)
@@ -197,7 +216,7 @@ static void find_pace(const struct bl_comparer *comparer, struct walk *walk)
     const int64_t sent = bl_sent_log_count_by(&comparer->log, arrival(walk, walk->at));
     walk->lead = sent - (int64_t)walk->at * walk->pace;
     walk->paced_until = walk->pace ? walk->at + 1 : walk->count;
-    if (!walk->pace || walk->at < walk->next_pacing)
+    if (!walk->pace || arrivals->places || walk->at < walk->next_pacing)
         return;
     const struct bl_edges rest =
         bl_edges_slice(&arrivals->edges, walk->at * arrivals->stride, walk->count - walk->at);
@@ -219,12 +238,47 @@ static bool is_in_reach(const struct bl_comparer *comparer, int64_t number, int6
     return number < sent && number >= sent - comparer->longest_delay;
 }
 
+/*
+ * For uneven arrivals, the first of which finds item `number` in reach. Each one's distance from
+ * its item is estimated, and those that are near either limit are left to be worked out exactly.
+ */
+static size_t count_uneven_in_reach(const struct bl_comparer *comparer, const struct walk *walk,
+                                    int64_t number)
+{
+    const struct bl_sent_log *log = &comparer->log;
+    const struct bl_sent_block *block = bl_sent_log_block(log, number);
+    if (block != &log->blocks.items[log->blocks.count - 1])
+        return 1;
+    const uint32_t *places = walk->arrivals->places + walk->at;
+    const double margin = 4, period = 1e12 / bl_clock_hertz(&block->edges.clock);
+    const double step = 1e12 / bl_clock_hertz(&walk->arrivals->edges.clock);
+    const double first_age = (double)(arrival(walk, walk->at) - bl_sent_log_time(log, number));
+    const double oldest = (double)comparer->longest_delay * period - margin;
+    const size_t most =
+        BL_MIN(BL_MIN(BL_MASK_WORDS, walk->count - walk->at), (size_t)(log->end - number));
+    size_t count = 1;
+    for (; count < most; count++) {
+        const double age =
+            first_age + step * (places[count] - places[0]) - period * (double)(int64_t)count;
+        if (age < margin || age > oldest)
+            break;
+    }
+    return count;
+}
+
 /* For how many arrivals in a row the items from `number` on are known to be in reach. */
 static size_t count_in_reach(const struct bl_comparer *comparer, struct walk *walk, int64_t number)
 {
+    if (walk->at < walk->reach_until && number - (int64_t)walk->at == walk->reach_lead)
+        return walk->reach_until - walk->at;
     const int64_t sent = sent_by_now(comparer, walk);
     if (!is_in_reach(comparer, number, sent))
         return 0;
+    if (walk->arrivals->places) {
+        walk->reach_lead = number - (int64_t)walk->at;
+        walk->reach_until = walk->at + count_uneven_in_reach(comparer, walk, number);
+        return walk->reach_until - walk->at;
+    }
     const size_t paced = walk->paced_until - walk->at;
     return walk->pace ? paced : BL_MIN(paced, (size_t)(sent - number));
 }
@@ -282,6 +336,12 @@ static bool begin_attempt_on_bits(struct bl_comparer *comparer, const struct wal
     return true;
 }
 
+/* Attempts are costly, so they thin out on a stream that is never right. */
+static inline int64_t rest_after(const struct bl_comparer *comparer, int64_t failures)
+{
+    return BL_MIN((int64_t)((uint64_t)failures / FAILURES_PER_REST), comparer->longest_delay / 8);
+}
+
 static void hunt(struct bl_comparer *comparer, struct walk *walk, uint32_t item)
 {
     const bool changed = comparer->has_previous && item != comparer->previous;
@@ -295,10 +355,7 @@ static void hunt(struct bl_comparer *comparer, struct walk *walk, uint32_t item)
             begin_attempt(comparer, item, sent);
         comparer->matched = comparer->constant ? 1 : 2;
         comparer->attempt_items = 1;
-        /* Attempts are costly, so they thin out on a stream that is never right. */
-        comparer->failures++;
-        comparer->rest =
-            BL_MIN(comparer->failures / FAILURES_PER_REST, comparer->longest_delay / 8);
+        comparer->rest = rest_after(comparer, ++comparer->failures);
     }
     if (comparer->lapsed)
         comparer->excused += fits_lapsed_delay(comparer, item, sent_by_now(comparer, walk));
@@ -372,6 +429,47 @@ static bool pass_over(struct bl_comparer *comparer, struct walk *walk)
     return !changes;
 }
 
+/*
+ * Does what hunt() would for characters up to the first that is fill, or at which an attempt might
+ * get anywhere. False if it stops at one of those.
+ */
+static bool hunt_among_errors(struct bl_comparer *comparer, struct walk *walk)
+{
+    static const struct bl_word_range no_fill = {UINT16_MAX, BL_K28_5, BL_K28_5, true};
+    const struct bl_bits next = next_items(comparer, walk, 0);
+    const uint16_t *items = (const uint16_t *)(next.data + next.offset / 8);
+    const size_t most = BL_MIN(walk->count - walk->at, 2 * BL_MASK_WORDS);
+    const size_t count = bl_words_in_range(items, sizeof *items, most, &no_fill);
+    int64_t failures = comparer->failures;
+    size_t at = (size_t)comparer->rest; /* the next at which an attempt may begin */
+    while (at < count) {
+        const uint32_t previous = at ? items[at - 1] : comparer->previous;
+        const bool begins = items[at] != previous;
+        if (begins & ((items[at] | previous) <= BL_8B10B_CHARACTER))
+            break;
+        failures += begins;
+        at += 1 + ((size_t)rest_after(comparer, failures) & (0 - (size_t)begins));
+    }
+    const size_t taken = BL_MIN(at, count);
+    if (taken) {
+        count_wrong(comparer, (int64_t)taken);
+        comparer->previous = items[taken - 1];
+    }
+    comparer->rest = (int64_t)(at - taken);
+    comparer->failures = failures;
+    walk->at += taken;
+    return taken == most;
+}
+
+static bool is_among_errors(struct bl_comparer *comparer, struct walk *walk)
+{
+    return comparer->has_previous && !comparer->constant && comparer->elastic &&
+           comparer->previous > BL_8B10B_CHARACTER &&
+           item_at(comparer, walk, walk->at) != BL_K28_5 &&
+           was_never_sent(comparer, comparer->previous,
+                          BL_MAX(sent_by_now(comparer, walk) - comparer->longest_delay, 0));
+}
+
 /* Whether the items before `other` are those that were matched before `next`. */
 static bool explains_as_well(const struct bl_comparer *comparer, int64_t other, int64_t oldest)
 {
@@ -388,10 +486,12 @@ static bool explains_as_well(const struct bl_comparer *comparer, int64_t other, 
 }
 
 /* A repeating pattern fits many delays, and lock took the shortest. Its end shows the true one. */
-static int64_t step_at_longer_delay(const struct bl_comparer *comparer, uint32_t item, int64_t sent)
+static int64_t step_at_longer_delay(struct bl_comparer *comparer, uint32_t item, int64_t sent)
 {
     const int64_t oldest = BL_MAX(sent - 2 * comparer->longest_delay, 0);
     const int64_t from = BL_MAX(sent - comparer->longest_delay, 0);
+    if (was_never_sent(comparer, item, from))
+        return 0;
     const int64_t last = before_fill(comparer, comparer->next, oldest);
     struct bl_word_pair pair = pair_of(comparer, sent_item(comparer, BL_MAX(last, oldest)), item);
     pair.after_any = last < oldest;
@@ -495,7 +595,7 @@ static size_t count_in_time(const struct bl_comparer *comparer, struct walk *wal
 {
     const size_t paced = count_in_reach(comparer, walk, comparer->next);
     size_t count = walk->count - walk->at;
-    if (!paced || paced >= BL_MIN(count, BL_MASK_WORDS))
+    if (!paced || walk->arrivals->places || paced >= BL_MIN(count, BL_MASK_WORDS))
         return paced;
     /* The two clocks differ much, or their edges coincide. */
     const struct bl_sent_block *block = bl_sent_log_block(&comparer->log, comparer->next);
@@ -576,9 +676,12 @@ static bool follow_marks(struct bl_comparer *comparer, struct walk *walk)
 /* False if the next item must be taken by itself. */
 static bool take_several(struct bl_comparer *comparer, struct walk *walk)
 {
-    if (!comparer->locked)
-        return !comparer->candidate_count && pass_over(comparer, walk);
-    return comparer->doubt ? follow_marks(comparer, walk) : follow_block(comparer, walk);
+    if (comparer->locked)
+        return comparer->doubt ? follow_marks(comparer, walk) : follow_block(comparer, walk);
+    if (comparer->candidate_count)
+        return false;
+    return is_among_errors(comparer, walk) ? hunt_among_errors(comparer, walk)
+                                           : pass_over(comparer, walk);
 }
 
 static void take_one(struct bl_comparer *comparer, struct walk *walk)

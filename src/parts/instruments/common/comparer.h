@@ -12,11 +12,12 @@
 #include "parts/instruments/common/sent_log.h"
 #include "parts/instruments/common/stream.h"
 
-/* Item i arrived at edge i * stride. */
+/* Item i arrived at edge i * stride, or at edge places[i] if there are places. */
 struct bl_arrivals {
     struct bl_edges edges;
     size_t stride;
     struct bl_bits items;
+    const uint32_t *places;
 };
 
 struct bl_comparer {

@@ -50,6 +50,7 @@ void bl_sent_log_copy_state(struct bl_sent_log *log, int64_t keep_from, struct b
         forget(log, keep_from);
     BL_COPY(copier, log->start);
     BL_COPY(copier, log->end);
+    log->vetted_from = log->vetted_until = 0;
     /* What was saved fits, since the room never shrinks. */
     bl_copy(copier, log->data, bl_bytes_for_bits(bl_sent_log_place(log, log->end)));
     BL_COPY_ITEMS(copier, log->blocks);
@@ -201,4 +202,17 @@ int64_t bl_sent_log_find_last(const struct bl_sent_log *log, int64_t from, int64
             break;
     }
     return end;
+}
+
+bool bl_sent_log_has_only(struct bl_sent_log *log, int64_t from, uint32_t bits)
+{
+    if (from < log->vetted_from || from > log->vetted_until)
+        log->vetted_from = log->vetted_until = from;
+    if (log->vetted_until < log->end) {
+        const struct bl_word_range plain = {(uint32_t)bl_low_mask(log->item_bits) & ~bits};
+        log->vetted_until +=
+            (int64_t)bl_words_in_range(bytes_from(log, log->vetted_until), log->item_bits / 8,
+                                       (size_t)(log->end - log->vetted_until), &plain);
+    }
+    return log->vetted_until >= log->end;
 }

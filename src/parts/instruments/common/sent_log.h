@@ -6,6 +6,7 @@
 #include "base/bits.h"
 #include "base/clock.h"
 #include "base/copier.h"
+#include "base/words.h"
 #include "codes/word_search.h"
 
 struct bl_sent_block {
@@ -21,6 +22,7 @@ struct bl_sent_log {
     int64_t start; /* the number of the oldest item kept */
     int64_t end;
     BL_ARRAY(struct bl_sent_block) blocks;
+    int64_t vetted_from, vetted_until; /* what bl_sent_log_has_only() has already passed */
 };
 
 void bl_sent_log_free(struct bl_sent_log *log);
@@ -54,7 +56,9 @@ static inline size_t bl_sent_log_place(const struct bl_sent_log *log, int64_t it
 
 static inline uint32_t bl_sent_log_item(const struct bl_sent_log *log, int64_t item)
 {
-    return (uint32_t)bl_bits_get(log->data, bl_sent_log_place(log, item), log->item_bits);
+    const size_t index = (size_t)(item - log->start);
+    return log->item_bits == 1 ? bl_bit_get(log->data, index)
+                               : bl_word_at(log->data, log->item_bits, index);
 }
 
 /* How many of `items`, from the first, equal the log's from number `item` on. */
@@ -69,5 +73,8 @@ uint64_t bl_sent_log_equal_items(const struct bl_sent_log *log, int64_t item, st
  */
 int64_t bl_sent_log_find_last(const struct bl_sent_log *log, int64_t from, int64_t end,
                               const struct bl_word_pair *pair);
+
+/* Whether no word from number `from` on has any but these bits, which are the same in each call. */
+bool bl_sent_log_has_only(struct bl_sent_log *log, int64_t from, uint32_t bits);
 
 #endif

@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "kit/uneven.h"
 #include "parts/instruments/common/comparer.h"
 #include "parts/instruments/common/source.h"
 
@@ -34,6 +35,18 @@ static void account(struct bl_sink *sink, size_t up_to)
     sink->accounted = BL_MAX(sink->accounted, up_to);
 }
 
+/* How many of the block's words or bits came before `time`. */
+static size_t count_before(const struct bl_sink *sink, bl_time time)
+{
+    if (!sink->places)
+        return bl_edges_before(&sink->edges, time);
+    const int64_t place = bl_clock_first_from(&sink->edges.clock, time) - sink->edges.first;
+    size_t count = sink->accounted;
+    while (count < sink->edges.count && sink->places[count] < place)
+        count++;
+    return count;
+}
+
 void bl_sink_set_lock(struct bl_sink *sink, bool locked, bl_time time)
 {
     if (locked == sink->locked)
@@ -41,7 +54,7 @@ void bl_sink_set_lock(struct bl_sink *sink, bool locked, bl_time time)
     struct bl_node *node = sink->node;
     const struct wiring *wiring = node->wiring;
     if (sink->edges.count)
-        account(sink, bl_edges_before(&sink->edges, time));
+        account(sink, count_before(sink, time));
     sink->locked = locked;
     if (!sink->has_locked)
         sink->first_lock = time;
@@ -65,7 +78,8 @@ void bl_sink_compare(struct bl_sink *sink, const void *words, size_t count, size
         bl_comparer_take(sink->comparer,
                          &(struct bl_arrivals){bl_edges_slice(&sink->edges, first, count),
                                                stride,
-                                               {words, 0, count * sink->comparer->log.item_bits}});
+                                               {words, 0, count * sink->comparer->log.item_bits},
+                                               sink->places});
 }
 
 void bl_sink_compare_bits(struct bl_sink *sink, struct bl_bits bits)
@@ -117,32 +131,73 @@ static bool is_only_waking(const struct wiring *wiring, const struct bl_word_run
            bl_read_at(wiring->clock, bl_edges_time(&run->edges, 0) - 1).floating;
 }
 
+static void take_block(struct bl_sink *sink, const struct bl_edges *edges, const void *words)
+{
+    begin_block(sink, edges);
+    sink->type->take_words(sink, words, edges->count);
+    end_block(sink);
+}
+
+/* A clock with no period of its own is judged by its last cycle. */
+static void note_edge(struct bl_sink_activity *state, bl_time time)
+{
+    state->stops_at = state->seen_edge
+                          ? time + MISSED_CYCLES * BL_MIN(time - state->last_edge, BL_SECOND)
+                          : BL_NEVER;
+    state->last_edge = time;
+    state->seen_edge = true;
+}
+
+/* Takes the same words as take_run() would one by one. False if it leaves the next to that. */
+static bool take_uneven_run(struct bl_sink *sink, bl_time *cursor, bl_time until)
+{
+    const struct wiring *wiring = sink->node->wiring;
+    struct bl_sink_activity *state = &sink->activity;
+    struct bl_uneven_run run;
+    if (!bl_sample_pulses(wiring->clock, wiring->edge, wiring->in, *cursor, until, &run) ||
+        run.count < 2)
+        return false;
+    const bl_time first = bl_edges_time(&run.grid, run.places[0]);
+    struct bl_sink_activity after_first = *state;
+    note_edge(&after_first, first);
+    if (state->stops_at < first || after_first.stops_at < bl_edges_time(&run.grid, run.places[1]))
+        return false;
+    sink->floating = false;
+    sink->places = run.places;
+    run.grid.count = run.count;
+    take_block(sink, &run.grid, run.words);
+    sink->places = NULL;
+    for (size_t i = run.count - 2; i < run.count; i++)
+        note_edge(state, bl_edges_time(&run.grid, run.places[i]));
+    *cursor = state->last_edge + 1;
+    return true;
+}
+
+static void take_run(struct bl_sink *sink, const struct bl_word_run *run)
+{
+    struct bl_sink_activity *state = &sink->activity;
+    if (state->stops_at < bl_edges_time(&run->edges, 0))
+        interrupt(sink, state->stops_at);
+    sink->floating = run->floating == (uint32_t)bl_low_mask(sink->bus_width);
+    take_block(sink, &run->edges, run->words);
+    const bl_time last = bl_edges_time(&run->edges, run->edges.count - 1);
+    note_edge(state, last);
+    if (!bl_clock_is_lone(&run->edges.clock))
+        state->stops_at = last + MISSED_CYCLES * bl_clock_period(&run->edges.clock);
+}
+
 static void take_parallel(struct bl_sink *sink, bl_time from, bl_time until)
 {
     const struct wiring *wiring = sink->node->wiring;
     struct bl_sink_activity *state = &sink->activity;
-    const uint32_t all = (uint32_t)bl_low_mask(sink->bus_width);
     struct bl_word_run run;
     for (bl_time at = from;
          bl_next_words(wiring->clock, wiring->edge, wiring->in, &at, until, &run);) {
-        if (is_only_waking(wiring, &run))
+        if (!is_only_waking(wiring, &run))
+            take_run(sink, &run);
+        while (sink->type->takes_uneven_words && bl_clock_is_lone(&run.edges.clock) &&
+               take_uneven_run(sink, &at, until))
             continue;
-        if (state->stops_at < bl_edges_time(&run.edges, 0))
-            interrupt(sink, state->stops_at);
-        sink->floating = run.floating == all;
-        begin_block(sink, &run.edges);
-        sink->type->take_words(sink, run.words, run.edges.count);
-        end_block(sink);
-
-        const bl_time last = bl_edges_time(&run.edges, run.edges.count - 1);
-        if (!bl_clock_is_lone(&run.edges.clock))
-            state->stops_at = last + MISSED_CYCLES * bl_clock_period(&run.edges.clock);
-        else if (state->seen_edge)
-            state->stops_at = last + MISSED_CYCLES * BL_MIN(last - state->last_edge, BL_SECOND);
-        else
-            state->stops_at = BL_NEVER;
-        state->last_edge = last;
-        state->seen_edge = true;
     }
     if (state->stops_at < until)
         interrupt(sink, state->stops_at);
@@ -282,6 +337,10 @@ bool bl_sink_build(struct bl_part *part, const struct bl_sink_type *type, struct
         .edge = bl_option_if_any(part, "edge")->integer ? BL_FALLING : BL_RISING,
         .locked = bl_node_shows(node, BL_SINK_LOCKED),
     };
+    if (type->takes_uneven_words && !sink->serial) {
+        bl_input_takes_grids(((struct wiring *)node->wiring)->in);
+        bl_input_takes_grids(((struct wiring *)node->wiring)->clock);
+    }
     const struct bl_value *compared = bl_option(part, "compare");
     return !compared->given || build_comparer(part, compared, stream, error);
 }

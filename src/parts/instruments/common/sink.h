@@ -64,6 +64,8 @@ struct bl_sink_type {
     void (*interrupt)(struct bl_sink *sink, bl_time time);
     /* It has no framing of its own: with `compare`, lock means that the delay has been found. */
     bool locks_by_comparing;
+    /* It gets times only from bl_sink_time(), so a block's words need not be evenly spaced. */
+    bool takes_uneven_words;
     /*
      * Copies what it keeps outside part->data. A sink drives no pin and so is in no loop: this is
      * only for snapshots.
@@ -84,6 +86,7 @@ struct bl_sink {
 
     const struct bl_sink_type *type;
     uint32_t bus_width;
+    const uint32_t *places; /* NULL, or for an uneven block which of the edges each word has */
     bl_time first_lock;
     size_t accounted; /* how much of the block `checked` has dealt with */
     /* These outlast a loss of power, so that its return interrupts the stream. */
@@ -107,7 +110,7 @@ void bl_sink_play(struct bl_part *part, bl_time now);
 /* The time of a word or bit of the block being taken. */
 static inline bl_time bl_sink_time(const struct bl_sink *sink, size_t index)
 {
-    return bl_edges_time(&sink->edges, index);
+    return bl_edges_time(&sink->edges, sink->places ? sink->places[index] : index);
 }
 
 /* `time` is that of the word or bit that decided it. Saying the same again does nothing. */

@@ -1,0 +1,134 @@
+#include "kit/uneven.h"
+
+#include "engine/core/engine.h"
+
+enum { MOST_WORDS = 1024, WIDEST_STEP = 32, WINDOW = 56 };
+
+void bl_input_takes_grids(struct bl_input *in)
+{
+    in->port->takes_grids = true;
+}
+
+/* Whether `fits` holds for every other port on the nets of this one. */
+static bool all_on_nets(const struct bl_port *port, bool (*fits)(const struct bl_port *, bl_time),
+                        bl_time time)
+{
+    const struct bl_net_bit *bits = port->part->sim->bits.items;
+    for (size_t start = port->first_bit; start < port->first_bit + port->width; start++) {
+        for (size_t bit = bits[start].next; bit != start; bit = bits[bit].next) {
+            if (!fits(bits[bit].port, time))
+                return false;
+        }
+    }
+    return true;
+}
+
+static bool takes_grids(const struct bl_port *port, bl_time time)
+{
+    (void)time;
+    return port->takes_grids;
+}
+
+bool bl_readers_take_grids(const struct bl_signal *out)
+{
+    return all_on_nets(out->port, takes_grids, 0);
+}
+
+static bool has_only_level_faults(const struct bl_port *port, bl_time time)
+{
+    for (size_t i = 0; i < port->faults.count; i++) {
+        const struct bl_injected *injected = &port->faults.items[i];
+        const enum bl_fault_kind kind = injected->fault.kind;
+        if (injected->until > time && kind != BL_FAULT_CUT && kind != BL_FAULT_STOP &&
+            kind != BL_FAULT_INVERT)
+            return false;
+    }
+    return true;
+}
+
+bool bl_faults_forbid_grids(const struct bl_signal *out, bl_time time)
+{
+    return !has_only_level_faults(out->port, time) ||
+           !all_on_nets(out->port, has_only_level_faults, time);
+}
+
+void bl_drive_pulses(struct bl_signal *out, const struct bl_edges *grid, const uint8_t *levels)
+{
+    bl_signal_write(out, &(struct bl_span){.start = bl_edges_time(grid, 0),
+                                           .kind = BL_SPAN_BITS,
+                                           .level.driven = 1,
+                                           .edges = *grid,
+                                           .data = levels,
+                                           .are_pulses = true});
+}
+
+/* Lists the wanted edges among the span's bits from `first`, which is not 0, up to `end`. */
+static size_t find_edges(const struct bl_span *span, enum bl_edge edge, size_t first, size_t end,
+                         uint32_t *places)
+{
+    const uint64_t inverts = span->inverted == (edge == BL_RISING) ? UINT64_MAX : 0;
+    size_t count = 0;
+    for (size_t at = first; at < end && count + WINDOW / 2 <= MOST_WORDS; at += WINDOW) {
+        const uint64_t levels =
+            bl_bits_get(span->data, span->offset + at - 1, WINDOW + 1) ^ inverts;
+        uint64_t edges = levels >> 1 & ~levels & bl_low_mask((uint32_t)BL_MIN(end - at, WINDOW));
+        for (; edges; edges &= edges - 1)
+            places[count++] = (uint32_t)(at - first) + (uint32_t)__builtin_ctzll(edges);
+    }
+    for (size_t i = 2; i < count; i++) {
+        if (places[i] - places[i - 1] > (uint64_t)WIDEST_STEP * (places[i - 1] - places[i - 2]))
+            return i;
+    }
+    return count;
+}
+
+/* An estimate of the item's index is out by less than one, which only matters beside a change. */
+static inline void take_words(const struct bl_span *span, uint32_t width,
+                              const struct bl_uneven_run *run, void *words)
+{
+    const double items_a_ps = bl_clock_hertz(&span->edges.clock) / 1e12;
+    const double step = items_a_ps * 1e12 / bl_clock_hertz(&run->grid.clock);
+    const double start =
+        items_a_ps * (double)(bl_edges_time(&run->grid, 0) - bl_edges_time(&span->edges, 0));
+    const void *items = bl_span_words(span, 0);
+    const uint32_t *places = run->places, driven = span->level.driven;
+    const size_t count = run->count, inner = BL_MAX(span->edges.count, 2) - 2;
+    for (size_t i = 0; i < count; i++) {
+        size_t index = (size_t)(int64_t)(start + step * places[i]);
+        if (index - 1 >= inner ||
+            (bl_word_at(items, width, index - 1) ^ bl_word_at(items, width, index)) |
+                (bl_word_at(items, width, index + 1) ^ bl_word_at(items, width, index)))
+            index = bl_span_item_at(span, bl_edges_time(&run->grid, places[i]) - 1);
+        bl_word_put(words, width, i, bl_word_at(items, width, index) & driven);
+    }
+}
+
+bool bl_sample_pulses(struct bl_input *clock, enum bl_edge edge, struct bl_input *data,
+                      bl_time from, bl_time until, struct bl_uneven_run *run)
+{
+    bl_time clock_end, data_end;
+    if (from >= until)
+        return false;
+    const struct bl_span *pulses = bl_input_span(clock, from, &clock_end);
+    if (pulses->kind != BL_SPAN_BITS || !pulses->are_pulses || pulses->start == from)
+        return false;
+    const struct bl_span *span = bl_input_span(data, from - 1, &data_end);
+    if (span->kind != BL_SPAN_WORDS || span->level.driven != data->port->signal.mask ||
+        span->level.mid)
+        return false;
+    const size_t first = bl_edges_before(&pulses->edges, from);
+    const size_t end = bl_edges_before(&pulses->edges, BL_MIN(BL_MIN(clock_end, data_end), until));
+    if (!first || first >= end)
+        return false;
+    const size_t most = BL_MIN(MOST_WORDS, (end - first + 1) / 2);
+    uint32_t *places = bl_group_take(data->group, most * sizeof *places);
+    *run = (struct bl_uneven_run){bl_edges_slice(&pulses->edges, first, end - first), places};
+    run->count = find_edges(pulses, edge, first, end, places);
+    void *words = bl_group_take(data->group, run->count * bl_span_word_size(span));
+    if (span->wide)
+        take_words(span, 32, run, words);
+    else
+        take_words(span, 16, run, words);
+    run->words = words;
+    return run->count > 0;
+}
