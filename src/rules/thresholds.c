@@ -1,5 +1,6 @@
 /* Sets each logic output's levels against the thresholds and ratings of the pins that it drives. */
 #include <math.h>
+#include <string.h>
 
 #include "base/append.h"
 #include "rules/level_checks.h"
@@ -35,16 +36,19 @@ static void describe(struct mismatch *found, const char *id, const struct bl_pin
                      const char *level, double volts, const char *demand, double limit)
 {
     /* The load is worth a word only if it has moved the level. */
-    char load[48] = "";
-    if (fmin(volts, driver->supply - volts) > 0.1)
-        snprintf(load, sizeof load, " under the %s that its net draws",
-                 bl_show(found->amps, "A").text);
+    const bool is_loaded = fabs(volts - (strcmp(level, "high") == 0 ? driver->supply : 0)) > 0.1;
+    char *text = found->message;
+    const size_t size = sizeof found->message;
     found->id = id;
-    bl_append(found->message, sizeof found->message,
-              "%s drives %s at %s%s, but %s %s %s. Change %s of %s, which is %s, or fit a level "
-              "shifter (`shifter: true` on the wire).",
-              bl_port_name(found->output), level, bl_show_volts(volts).text, load,
-              bl_port_name(found->input), demand, bl_show_volts(limit).text, driver->supply_name,
+    bl_append(text, size, "%s drives %s at %s", bl_port_name(found->output), level,
+              bl_show_volts(fmin(fmax(volts, 0), driver->supply)).text);
+    if (is_loaded)
+        bl_append(text, size, " under the %s that its net draws", bl_show(found->amps, "A").text);
+    bl_append(text, size,
+              ", but %s %s %s. %s %s of %s, which is %s, or fit a level shifter (`shifter: true` "
+              "on the wire).",
+              bl_port_name(found->input), demand, bl_show_volts(limit).text,
+              is_loaded ? "Give it fewer inputs, change" : "Change", driver->supply_name,
               bl_port_part(found->output)->name, bl_show_volts(driver->supply).text);
 }
 

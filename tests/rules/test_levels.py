@@ -99,7 +99,7 @@ class Thresholds(Levels):
             inputs = [f"x.TXDA{bit}" for bit in range(count)]
             return board({"f": chip("fin24a", VDDP=3.3), "x": chip(TB)}, [wire("f.CKP", inputs)])
         self.finds(fanned(9))
-        self.finds(fanned(10), LOW, saying="low at 0.825 V under the 2 mA")
+        self.finds(fanned(10), LOW, saying="low at 0.825 V under the 2 mA.*fewer inputs")
 
     def test_an_instrument_has_thresholds_once_it_has_a_supply(self):
         def sink(supply):
