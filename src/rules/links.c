@@ -35,6 +35,7 @@ struct gap {
     enum excuse excuse;
     bl_time lock_due;              /* for LOCKING */
     char cause[BL_LINK_TEXT_SIZE]; /* blank if it was not looked for */
+    bool is_explained;             /* the cause is more than a symptom */
 };
 
 struct bl_watched_link {
@@ -114,6 +115,7 @@ static void begin_gap(struct bl_watched_link *link, const struct bl_diagnosis *d
                        : diagnosis->flow == BL_FLOW_TURNED && link->is_wire ? UNUSED
                                                                             : excuse;
     link->gap.lock_due = lock_due(diagnosis);
+    link->gap.is_explained = diagnosis->lead.strength > BL_LEAD_SYMPTOM;
     write_cause(diagnosis, link->gap.cause, sizeof link->gap.cause);
 }
 
@@ -146,6 +148,7 @@ static void changed(void *context, struct bl_moment *moment, bool is_up)
     link->gap.until = BL_NEVER;
     link->gap.excuse = NO_EXCUSE;
     link->gap.cause[0] = 0;
+    link->gap.is_explained = false;
     if (!link->has_outage) {
         const struct bl_diagnosis diagnosis = diagnose(link, moment);
         begin_gap(link, &diagnosis, NO_EXCUSE);
@@ -219,6 +222,8 @@ static void tell_of_present(struct bl_watched_link *link, const struct bl_diagno
 {
     char cause[BL_LINK_TEXT_SIZE];
     write_cause(diagnosis, cause, sizeof cause);
+    if (link->gap.is_explained && diagnosis->lead.strength <= BL_LEAD_SYMPTOM)
+        bl_append(cause, sizeof cause, " When it went down, %s", link->gap.cause);
     const bool is_stale = diagnosis->flow == BL_FLOW_RESTING && link->gap.cause[0];
     tell(link, &link->gap, is_stale ? link->gap.cause : cause);
 }

@@ -227,7 +227,7 @@ static struct result search_feeds(struct search *search, const struct bl_need *n
     const struct bl_port *port = need->port;
     struct result result = {{BL_LEAD_NONE}};
     struct bl_feed last_driver = {0};
-    uint32_t reached = 0, driven = 0;
+    uint32_t reached = 0, driven = 0, blocked = 0;
     for (size_t i = 0; i < bl_port_feed_count(port); i++) {
         const struct bl_feed feed = bl_moment_feed(search->moment, port, i, need->bits);
         if (feed.drives & driven && feed.output && last_driver.output)
@@ -247,15 +247,18 @@ static struct result search_feeds(struct search *search, const struct bl_need *n
         const struct bl_feed feed = bl_moment_feed(search->moment, port, i, need->bits);
         if (is_echo(port, &feed) || !(feed.drives || feed.reaches & ~driven))
             continue;
-        struct result upstream = feed.output ? search_output(search, feed.output, feed.output_bits)
-                                             : search_host(search, need);
-        /* What feeds only some bits of a bus damages the words, but does not stop them. */
-        if (reached & ~feed.reaches) {
-            weaken(&upstream.lead, BL_LEAD_LIKELY);
-            upstream.lead.blocked_for = 0;
-        }
+        const struct result upstream = feed.output
+                                           ? search_output(search, feed.output, feed.output_bits)
+                                           : search_host(search, need);
+        if (upstream.lead.strength == BL_LEAD_CERTAIN || upstream.lead.blocked_for)
+            blocked |= feed.reaches;
         merge(&result, &upstream);
         search_wiring(search, port, &feed, &result);
+    }
+    /* What blocks only some bits of a bus damages the words, but does not stop them. */
+    if (reached & ~blocked) {
+        weaken(&result.lead, BL_LEAD_LIKELY);
+        result.lead.blocked_for = 0;
     }
     return result;
 }
@@ -318,7 +321,6 @@ static struct result search_clock(struct search *search, const struct bl_port *o
                                   const struct bl_need *need)
 {
     const bool blames_line = search->blames_line;
-    /* A receiver's own clock comes by way of its line. A reference does not. */
     search->blames_line = false;
     struct result result = search_input(search, output, *need);
     search->blames_line = blames_line;
@@ -345,7 +347,12 @@ static struct result search_data(struct search *search, const struct bl_port *ou
         !(wanted.bits & ~narrowed.bits))
         narrowed.bits = wanted.bits;
     search->blames_line &= !is_serialized;
+    const bl_time lock_time = search->diagnosis->lock_time;
     struct result result = search_input(search, output, narrowed);
+    /* A recovered clock or a lock pin does not wait for the words, which may come by another link.
+     */
+    if (is_serialized && wanted.width == 1)
+        search->diagnosis->lock_time = lock_time;
     search->blames_line = blames_line;
     /* A sync or an enable may well have been meant to stand still for that time. */
     if (bl_port_width(need->port) == 1 && !bl_is_lane(need->port) && search->depth == 1)
@@ -611,6 +618,8 @@ static struct result examine_output(struct search *search, const struct bl_port 
     const struct word_bits wanted = search->wanted;
     const struct bl_stated_blame *stop = find_blame(&account, BL_CAUSE_STOPS);
     search->blames_line |= find_blame(&account, BL_CAUSE_UNLOCKED) || (stop && !stop->pin);
+    /* To a chip's clocks and status pins, any words are as good as others. */
+    search->blames_line |= part->type->is_chip && bl_port_width(output) == 1 && !bl_is_lane(output);
     if (!bl_is_lane(output))
         search->wanted = (struct word_bits){bl_port_width(output), bits};
     struct result result = search_needs(search, output, &account);
@@ -684,15 +693,13 @@ struct bl_diagnosis bl_diagnose(struct bl_moment *moment, const struct bl_deeds 
 {
     struct bl_diagnosis diagnosis = {0};
     const bool is_wire = bl_is_lane(port);
-    /* To a wire, or to a chip's receiver, any words are as good as others. */
-    const bool blames_line = is_wire || bl_port_part(port)->type->is_chip;
     struct search search = {moment,
                             deeds,
                             bl_moment_time(moment),
                             locked_at,
                             &diagnosis,
                             .depth = is_wire,
-                            .blames_line = blames_line};
+                            .blames_line = is_wire};
     const struct result result =
         is_wire ? search_input(&search, port, (struct bl_need){BL_NEED_DATA, port})
                 : search_output(&search, port, all_bits(port));

@@ -15,6 +15,18 @@ class Generated(Case):
             with self.subTest(seed=seed):
                 self.assertEqual(prove(seed), [])
 
+    def test_seeds_that_show_rare_cases(self):
+        cases = {343: "a FIN24A wakes just before STROBE rises",
+                 524: "REN follows LOCKN, which also drives SYNC",
+                 715: "TXCLK comes back in another phase",
+                 2108: "every data bit has a flip-flop of its own",
+                 2131: "a spare bit carries the status of a self-test",
+                 4211: "a spare bit comes from a link that is slow to lock",
+                 4307: "the link stays down after its fault has gone"}
+        for seed, case in cases.items():
+            with self.subTest(case):
+                self.assertEqual(prove(seed), [])
+
     def test_loops_give_one_result_in_flat_memory(self):
         for seed in seeds("1..2"):
             with self.subTest(seed=seed):

@@ -83,6 +83,8 @@ def coded_link(board):
         # Back to back, packets have too few K28.5 together for the multi-byte framers.
         receive["framer"] = "low-latency"
         size = {"asi": board.pick(188, 204), "ethernet": 100, "fc": 64}[traffic]
+        # An ASI sink finds the size of its packets from several sync bytes.
+        link.notice_s = max(link.notice_s, 3 * size / rate)
         source = board.add("source", f"{traffic}-source", size=size)
         sink = board.add("sink", f"{traffic}-sink", compare=source)
         errors = ["mismatches", "fcs_errors", "code_errors"]

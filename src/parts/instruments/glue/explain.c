@@ -65,7 +65,7 @@ void bl_gate_explain(const struct bl_part *part, int holding_level, struct bl_wh
     const bool needs_all = !result.is_moving && !holding;
     for (const struct gate_input *in = inputs; in < inputs + GATE_INPUTS; in++) {
         if (in->sight.is_moving || (needs_all && (in->is_wired || !in->sight.reading.floating)))
-            bl_needs(why, (struct bl_need){BL_NEED_DATA, in->port});
+            bl_needs(why, (struct bl_need){holding ? BL_NEED_UNUSED : BL_NEED_DATA, in->port});
     }
     if (holding)
         bl_blame(why, BL_CAUSE_REPLACES, holding->port, "%s is held", bl_port_name(out));
