@@ -192,6 +192,7 @@ bool bl_board_load(struct bl_board *board, const struct bl_board_request *reques
     board->path = bl_store_print(&board->store, error, "%s", request->path);
     board->sim = board->path ? bl_sim_new(&request->sim, error) : NULL;
     const bool loaded = board->sim && open_catalog(board, request, error) && load(&loader, request);
+    board->params = loader.reader.params;
     free(loader.documents.items);
     free(loader.reader.references.items);
     free(loader.reader.straps.items);
@@ -223,7 +224,8 @@ bool bl_board_start(struct bl_board *board, struct bl_error *error)
 bool bl_board_add_step(struct bl_board *board, const char *text, struct bl_error *error)
 {
     static const struct bl_tree origin = {.line = 1, .file = "firmware", .folder = ""};
-    struct bl_reader reader = {.board = board, .store = &board->store, .error = error};
+    struct bl_reader reader = {
+        .board = board, .store = &board->store, .error = error, .params = board->params};
     const size_t first = board->steps.count;
     struct bl_tree list = {BL_TREE_LIST, .text = "", .count = 1};
     list.items = bl_store_take(&board->store, 1, sizeof *list.items, error);

@@ -44,6 +44,7 @@ struct bl_board {
     BL_ARRAY(struct bl_channel *) channels;
     struct bl_store store;
     struct bl_names part_names;
+    struct bl_names params; /* for steps that firmware adds */
     struct bl_names files;
 };
 

@@ -7,6 +7,7 @@
 enum { NS = 1000, US = 1000000 };
 
 static const char board_text[] = "bitlane: 1\n"
+                                 "params: {pause: 3us}\n"
                                  "parts:\n"
                                  "  tick: {type: clock, rate: 10kHz}\n"
                                  "  xtal: {type: clock, rate: 27MHz}\n"
@@ -179,6 +180,16 @@ static void the_script_runs_only_when_asked(void **state)
     assert_int_equal(bl_bench_close(bench, &error), BL_FAILED);
 }
 
+static void a_step_may_use_the_boards_parameters(void **state)
+{
+    struct bl_bench *bench = open_bench();
+    assert_int_equal(bl_bench_step(bench, "wait: $pause", &error), BL_OK);
+    assert_int_equal(bl_bench_now(bench), 3 * US);
+    assert_int_equal(bl_bench_step(bench, "wait: $paws", &error), BL_BAD_INPUT);
+    assert_contains(error.message, "did you mean 'pause'");
+    bl_bench_close(bench, &error);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -189,6 +200,7 @@ int main(void)
         cmocka_unit_test(handlers_run_within_a_microsecond_for_any_slice),
         cmocka_unit_test(spi_has_four_modes_and_its_own_rate),
         cmocka_unit_test(the_script_runs_only_when_asked),
+        cmocka_unit_test(a_step_may_use_the_boards_parameters),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
