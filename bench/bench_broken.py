@@ -70,6 +70,10 @@ def main() -> None:
     measure("  in format 1", video(), fault("des.INA1", ber=0.5), 80, board_format=1)
     measure("1080i, compared, ber 1e-3", video({"compare": "source"}),
             fault("des.INA1", ber=1e-3), 300)
+    two = video({"compare": "other"})
+    two["parts"]["other"] = two["parts"]["source"]
+    two["wires"][1]["to"].append("other.clk")
+    measure("1080i, compared with another source", two, wait, 40)
     measure("1080i, low-latency framer left on", video(framer="low-latency"), wait, 40)
     measure("1080i, a count looked at every microsecond", video(),
             {"always": {"cond": "sink.crc_errors == 0", "for": "9s", "every": "1us"}}, 900)

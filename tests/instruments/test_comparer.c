@@ -166,9 +166,10 @@ static void another_stream_never_locks(void **state)
 /* Blocks take shortcuts that single words do not, so judge() is the test. */
 static void a_link_that_keeps_breaking_is_judged_alike_in_any_blocks(void **state)
 {
-    for (uint64_t seed = 0; seed < 16; seed++) {
-        struct link link =
-            random_link(seed % 2 ? BL_STREAM_CHARACTERS : BL_STREAM_WORDS, seed, seed % 4 * 20);
+    for (uint64_t seed = 0; seed < 18; seed++) {
+        static const enum bl_stream_kind kinds[] = {BL_STREAM_WORDS, BL_STREAM_CHARACTERS,
+                                                    BL_STREAM_SDI};
+        struct link link = random_link(kinds[seed % 3], seed, seed % 4 * 20);
         struct bl_random random = {seed, 1 << 20};
         delay_by(&link, 3 + 20 * seed);
         for (size_t i = 0; i < WORDS; i++) {

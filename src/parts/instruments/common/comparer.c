@@ -35,6 +35,7 @@ bool bl_comparer_init(struct bl_comparer *comparer, const struct bl_stream *sent
 void bl_comparer_free(struct bl_comparer *comparer)
 {
     bl_sent_log_free(&comparer->log);
+    bl_pair_filter_free(&comparer->filter);
     free(comparer->candidates);
 }
 
@@ -48,6 +49,7 @@ void bl_comparer_copy_state(struct bl_comparer *comparer, struct bl_copier *copi
 {
     BL_COPY_UP_TO(copier, comparer, log);
     bl_copy(copier, comparer->candidates, comparer->candidate_count * sizeof *comparer->candidates);
+    bl_pair_filter_reset(&comparer->filter);
     bl_sent_log_copy_state(&comparer->log, bl_comparer_oldest_needed(comparer), copier);
 }
 
@@ -336,6 +338,54 @@ static bool begin_attempt_on_bits(struct bl_comparer *comparer, const struct wal
     return true;
 }
 
+/* Keeping the filter up to date pays while searches are long, keep failing and are frequent. */
+static bool is_worth_filtering(const struct bl_comparer *comparer)
+{
+    return comparer->longest_delay > LONGEST_WORD_DELAY && comparer->log.item_bits == 16 &&
+           comparer->failures >= 8 && comparer->failures < 256 * FAILURES_PER_REST;
+}
+
+/*
+ * As begin_attempt_on_bits(), for words, where flat stretches such as blanking fit thousands of
+ * delays. Each search is for the two words that a delay must have in order to outlast the best so
+ * far.
+ */
+static bool begin_attempt_on_words(struct bl_comparer *comparer, const struct walk *walk,
+                                   int64_t sent)
+{
+    const struct bl_sent_log *log = &comparer->log;
+    const int64_t enough = BL_MAX(comparer->lock_items - 1, 1);
+    if (log->item_bits == 1 || comparer->constant || comparer->elastic ||
+        walk->at + (size_t)enough > walk->paced_until)
+        return false;
+    const int64_t oldest = BL_MAX(sent - comparer->longest_delay, 0);
+    if (is_worth_filtering(comparer) &&
+        !bl_pair_filter_passes(&comparer->filter, log, oldest + 1, sent, comparer->previous,
+                               item_at(comparer, walk, walk->at)))
+        return true;
+    for (int64_t best = 0, first = sent; best < enough;) {
+        const size_t at = walk->at + (size_t)best;
+        const struct bl_word_pair pair =
+            pair_of(comparer, best ? item_at(comparer, walk, at - 1) : comparer->previous,
+                    item_at(comparer, walk, at));
+        const int64_t end = BL_MIN(first + best, sent + best * walk->pace);
+        first = bl_sent_log_find_last(log, oldest + 1 + best, end, &pair) - best;
+        if (first <= oldest)
+            break;
+        if (sent_item(comparer, first - 1) != comparer->previous)
+            continue;
+        const int64_t most = walk->pace ? enough : BL_MIN(enough, sent - first);
+        const int64_t length =
+            (int64_t)bl_sent_log_agreement(log, first, next_items(comparer, walk, (size_t)most));
+        if (length > best) {
+            best = length;
+            comparer->candidates[0] = first + 1;
+            comparer->candidate_count = 1;
+        }
+    }
+    return true;
+}
+
 /* Attempts are costly, so they thin out on a stream that is never right. */
 static inline int64_t rest_after(const struct bl_comparer *comparer, int64_t failures)
 {
@@ -351,7 +401,8 @@ static void hunt(struct bl_comparer *comparer, struct walk *walk, uint32_t item)
         continue_attempt(comparer, item, sent_by_now(comparer, walk));
     if (!comparer->candidate_count && may_begin) {
         const int64_t sent = sent_by_now(comparer, walk);
-        if (!begin_attempt_on_bits(comparer, walk, sent))
+        if (!begin_attempt_on_bits(comparer, walk, sent) &&
+            !begin_attempt_on_words(comparer, walk, sent))
             begin_attempt(comparer, item, sent);
         comparer->matched = comparer->constant ? 1 : 2;
         comparer->attempt_items = 1;
@@ -473,6 +524,14 @@ static bool is_among_errors(struct bl_comparer *comparer, struct walk *walk)
 /* Whether the items before `other` are those that were matched before `next`. */
 static bool explains_as_well(const struct bl_comparer *comparer, int64_t other, int64_t oldest)
 {
+    const struct bl_sent_log *log = &comparer->log;
+    if (!comparer->elastic) {
+        const int64_t count = BL_MIN(comparer->matched, other - oldest);
+        const struct bl_bits matched = {log->data, bl_sent_log_place(log, comparer->next - count),
+                                        (size_t)count * log->item_bits};
+        return (count == comparer->matched || oldest > 0) &&
+               bl_sent_log_agreement(log, other - count, matched) == (size_t)count;
+    }
     int64_t ours = comparer->next;
     for (int64_t left = comparer->matched; left > 0; left--) {
         ours = before_fill(comparer, ours, oldest);
@@ -595,7 +654,7 @@ static size_t count_in_time(const struct bl_comparer *comparer, struct walk *wal
 {
     const size_t paced = count_in_reach(comparer, walk, comparer->next);
     size_t count = walk->count - walk->at;
-    if (!paced || walk->arrivals->places || paced >= BL_MIN(count, BL_MASK_WORDS))
+    if (!paced || !walk->pace || walk->arrivals->places || paced >= BL_MIN(count, BL_MASK_WORDS))
         return paced;
     /* The two clocks differ much, or their edges coincide. */
     const struct bl_sent_block *block = bl_sent_log_block(&comparer->log, comparer->next);

@@ -9,7 +9,7 @@
 #ifndef BL_PARTS_INSTRUMENTS_COMMON_COMPARER_H
 #define BL_PARTS_INSTRUMENTS_COMMON_COMPARER_H
 
-#include "parts/instruments/common/sent_log.h"
+#include "parts/instruments/common/pair_filter.h"
 #include "parts/instruments/common/stream.h"
 
 /* Item i arrived at edge i * stride, or at edge places[i] if there are places. */
@@ -51,7 +51,8 @@ struct bl_comparer {
     uint32_t previous;
     bool has_previous;
 
-    struct bl_sent_log log; /* last, as it is not copied byte for byte */
+    struct bl_sent_log log; /* from here on, nothing is copied byte for byte */
+    struct bl_pair_filter filter;
 };
 
 /* False when memory runs out. A zeroed comparer may be freed too. */
