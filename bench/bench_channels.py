@@ -1,10 +1,21 @@
-"""Boards whose wires are lossy but clean, against the same boards with ideal wires."""
+"""Boards whose wires are lossy or have a capacitor, against the same boards with ideal wires."""
 
 import re
 import tempfile
 from pathlib import Path
 
 from measure import ROOT, ratio, show, timer
+
+# The cheapest link that there is, and so the one on which a capacitor shows most.
+BARE_PRBS = """
+bitlane: 2
+params: {capacitor: ac, rate: 2.97Gb/s}
+parts:
+  source: {type: bit-source, rate: $rate, pattern: prbs23}
+  sink: {type: bit-sink, pattern: prbs23}
+wires: [{from: source.out, to: sink.in, coupling: $capacitor}]
+script: [{wait: 4s}, {expect: sink.errors == 0}]
+"""
 
 
 def with_channels(board: Path, folder: Path, channels: dict[str, str]) -> Path:
@@ -27,12 +38,35 @@ def compare(name: str, board: Path, channels: dict[str, str], *flags: str) -> No
     show(f"{name}, speed when lossy", 100 * speed, "% of ideal", at_least=90)
 
 
+def compare_coupling(name: str, board: Path, *flags: str) -> None:
+    """The board's parameter `capacitor` is its wire's coupling."""
+    for value in ("4.7uF", "10nF"):
+        cost = ratio(timer(board, "--set", f"capacitor={value}", *flags),
+                     timer(board, "--set", "capacitor=ac", *flags))
+        show(f"{name}, cost with {value}", cost, "times ideal", at_most=2)
+
+
+def compare_couplings() -> None:
+    video = ROOT / "examples" / "ac-coupling.yaml"
+    compare_coupling("1080i noise", video, "--set", "pattern=noise", "--set", "length=2s")
+    with tempfile.TemporaryDirectory() as folder:
+        # Without its expectation, since with 10 nF this one has errors.
+        failing = Path(folder, "failing.yaml")
+        failing.write_text(video.read_text().replace("crc_errors == 0", "frames > 0"))
+        compare_coupling("1080i check field", failing, "--set", "length=2s")
+        bare = Path(folder, "prbs.yaml")
+        bare.write_text(BARE_PRBS)
+        for rate in ("2.97Gb/s", "270Mb/s"):
+            compare_coupling(f"Bare PRBS at {rate}", bare, "--set", f"rate={rate}")
+
+
 def main() -> None:
     compare("1080i link", ROOT / "examples" / "sdi-router.yaml",
             {"xpt.SDI5": "{fr4: 12in}", "des.INA1": "{fr4: 12in}"},
             "--set", "pattern=noise", "--set", "length=2s", "--threads", "1")
     compare("Full router", ROOT / "bench" / "router.yaml",
             {"xpt.SDI$(i)": "{fr4: 5in}", "sink$(i).in": "{fr4: 10in}"}, "--set", "rounds=200")
+    compare_couplings()
 
 
 if __name__ == "__main__":

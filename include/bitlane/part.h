@@ -216,6 +216,19 @@ struct bl_still {
     char caption[160];
 };
 
+/*
+ * A part's serial driver and receiver at one bit rate, with default options, for `bitlane eye`.
+ * They start as an instrument's, and the hook changes what it knows.
+ */
+struct bl_serial_ends {
+    struct bl_electrical *driver;
+    struct bl_link_receiver *receiver;
+    double least_rate; /* in bits a second */
+    double most_rate;  /* likewise; 0 for no limit */
+    bool has_deemphasis;
+    bool has_equaliser; /* with the GX3190's four settings */
+};
+
 /* Only the name is needed. A hook that fails sets the error and gives false. */
 struct bl_part_type {
     const char *name;
@@ -258,6 +271,8 @@ struct bl_part_type {
     void (*destroy)(struct bl_part *part);
 
     const struct bl_pin_levels *levels;
+    /* For `bitlane eye --driver` and `--receiver`, which make no part. */
+    void (*serial_ends)(double bit_rate, struct bl_serial_ends *ends);
 };
 
 /* 2. Parts. */

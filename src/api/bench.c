@@ -9,6 +9,7 @@
 #include "base/wall.h"
 #include "report/html/html.h"
 #include "report/vcd.h"
+#include "rules/return_loss.h"
 #include "rules/sync_feedback.h"
 
 enum { MOST_TRANSACTIONS = 1000000 };
@@ -245,6 +246,7 @@ static enum bl_status end(struct bl_bench *bench, bool commit, struct bl_error *
         if (commit) {
             bl_check_sync_feedback(sim);
             bl_levels_finish(&bench->board.levels, sim);
+            bl_check_return_loss(sim);
         }
         if (!((!bl_firmware_overran(bench) || add_overrun(bench, &cause)) &&
               (!commit || bl_sim_finish(sim, &cause)) && bl_report_judge(&bench->report, &cause)))

@@ -44,6 +44,7 @@
     X(RESERVED_SETTING, "reserved-setting", ERROR, 1)                 \
     X(RESET_MISSING, "reset-missing", WARNING, 1)                     \
     X(RESET_TOO_SHORT, "reset-too-short", ERROR, 1)                   \
+    X(RETURN_LOSS, "return-loss", WARNING, 2)                         \
     X(STATIC_LATCH_UNSET, "static-latch-unset", WARNING, 1)           \
     X(STROBE_TOO_FAST, "strobe-too-fast", ERROR, 1)                   \
     X(SUPPLY_OUT_OF_RANGE, "supply-out-of-range", ERROR, 1)           \

@@ -66,6 +66,23 @@ static const struct dimension voltage_in_v = {
 static const struct dimension temperature_in_c = {
     "temperature", "25C", (const struct unit[]){{"C", {1, 1}}, {"\u00B0C", {1, 1}}, {NULL}}};
 
+static const struct dimension capacitance_in_f = {"capacitance", "4.7uF or 100nF",
+                                                  (const struct unit[]){{"uF", {1, 1000000}},
+                                                                        {"nF", {1, 1000000000}},
+                                                                        {"pF", {1, 1000000000000}},
+                                                                        {"F", {1, 1}},
+                                                                        {"\u00B5F", {1, 1000000}},
+                                                                        {"\u03BCF", {1, 1000000}},
+                                                                        {NULL}}};
+
+static const struct dimension impedance_in_ohms = {
+    "line impedance", "75ohm",
+    (const struct unit[]){
+        {"ohm", {1, 1}}, {"ohms", {1, 1}}, {"\u03A9", {1, 1}}, {"\u2126", {1, 1}}, {NULL}}};
+
+static const struct dimension loss_in_db = {"loss", "12dB",
+                                            (const struct unit[]){{"dB", {1, 1}}, {NULL}}};
+
 const char *bl_unit_name(enum bl_quantity quantity, size_t index)
 {
     static const struct dimension *const dimensions[] = {&time_in_ps, &rate_in_hz, &length_in_m,
@@ -267,6 +284,28 @@ bool bl_parse_voltage(const char *text, double *volts, struct bl_error *error)
 bool bl_parse_temperature(const char *text, double *celsius, struct bl_error *error)
 {
     return parse_signed(text, &temperature_in_c, celsius, error);
+}
+
+bool bl_parse_capacitance(const char *text, double *farads, struct bl_error *error)
+{
+    return parse_signed(text, &capacitance_in_f, farads, error) &&
+           ((*farads >= 0.999e-12 && *farads <= 1) ||
+            bl_bad_input(error, "'%s' is out of range; a capacitor is from 1pF to 1F", text));
+}
+
+bool bl_parse_impedance(const char *text, double *ohms, struct bl_error *error)
+{
+    return (bl_parse_real(text, ohms, &(struct bl_error){BL_OK}) ||
+            parse_signed(text, &impedance_in_ohms, ohms, error)) &&
+           ((*ohms >= 1 && *ohms <= 1000) ||
+            bl_bad_input(error, "'%s' is out of range; an impedance is from 1 to 1000 ohm", text));
+}
+
+bool bl_parse_decibels(const char *text, double *db, struct bl_error *error)
+{
+    return parse_signed(text, &loss_in_db, db, error) &&
+           ((*db >= 0 && *db <= 100) ||
+            bl_bad_input(error, "'%s' is out of range; a loss is positive, up to 100dB", text));
 }
 
 struct bl_shown bl_show(double value, const char *unit)

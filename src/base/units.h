@@ -29,6 +29,15 @@ bool bl_parse_length(const char *text, double *metres, struct bl_error *error);
 bool bl_parse_voltage(const char *text, double *volts, struct bl_error *error);
 bool bl_parse_temperature(const char *text, double *celsius, struct bl_error *error);
 
+/* "4.7uF", from 1 pF to 1 F. */
+bool bl_parse_capacitance(const char *text, double *farads, struct bl_error *error);
+
+/* "75" or "75ohm", from 1 to 1000. */
+bool bl_parse_impedance(const char *text, double *ohms, struct bl_error *error);
+
+/* "12dB", from 0 to 100. */
+bool bl_parse_decibels(const char *text, double *db, struct bl_error *error);
+
 enum bl_quantity {
     BL_QUANTITY_TIME,
     BL_QUANTITY_RATE,

@@ -1,5 +1,7 @@
 /* The `wires` section. */
+#include <ctype.h>
 #include <string.h>
+#include <strings.h>
 
 #include "board/keys.h"
 #include "board/reader.h"
@@ -8,31 +10,56 @@ const struct bl_option bl_wire_options[] = {
     {"invert", BL_OPTION_BOOL},
     {"pull", BL_OPTION_CHOICE,
      .choices = (const char *const[]){"none", "down", "up", "mid", "low", "high", NULL}},
-    {"coupling", BL_OPTION_CHOICE, .choices = (const char *const[]){"ac", "dc", NULL}},
     {"shifter", BL_OPTION_BOOL},
     {NULL},
 };
 
+static bool read_coupling(struct bl_reader *reader, const struct bl_tree *tree,
+                          struct bl_wire *wire)
+{
+    if (!bl_tree_must_be(tree, BL_TREE_TEXT, "coupling", reader->error))
+        return false;
+    wire->coupling = strcasecmp(tree->text, "dc") == 0 ? BL_COUPLING_DC : BL_COUPLING_AC;
+    if (wire->coupling == BL_COUPLING_DC || strcasecmp(tree->text, "ac") == 0)
+        return true;
+    if (!*tree->text || isalpha((unsigned char)*tree->text))
+        return bl_refuse(reader, tree, "coupling: '%s' is not ac, dc or a capacitor such as 4.7uF",
+                         tree->text);
+    if (bl_parse_capacitance(tree->text, &wire->farads, reader->error))
+        return true;
+    bl_error_prefix(reader->error, "coupling: ");
+    return bl_tree_blame(tree, reader->error);
+}
+
+static bool read_wire_channel(struct bl_reader *reader, const struct bl_tree *map,
+                              struct bl_wire *wire)
+{
+    if (bl_tree_get(map, "channel"))
+        return (wire->channel = bl_read_channel(reader, map)) != NULL;
+    return (!bl_tree_get(map, "ends") && !bl_tree_get(map, "return-loss")) ||
+           bl_refuse(reader, map,
+                     "'ends' and 'return-loss' are for a wire that has a 'channel', such as "
+                     "{coax: 1m}");
+}
+
 static bool read_wire_options(struct bl_reader *reader, const struct bl_tree *map,
                               struct bl_wire *wire)
 {
-    static const char *const ends[] = {"from", "to", "net", "short", "each", "channel", NULL};
+    static const char *const others[] = {"from",    "to",   "net",      "short",       "each",
+                                         "channel", "ends", "coupling", "return-loss", NULL};
     static const enum bl_pull pulls[] = {BL_PULL_NONE, BL_PULL_DOWN, BL_PULL_UP,
                                          BL_PULL_MID,  BL_PULL_DOWN, BL_PULL_UP};
     struct bl_values values;
-    if (!bl_read_values(reader, map, "a wire", bl_wire_options, ends, &values))
+    if (!bl_read_values(reader, map, "a wire", bl_wire_options, others, &values))
         return false;
-    const struct bl_value *coupling = bl_value(&values, "coupling");
     *wire = (struct bl_wire){
         .invert = bl_value(&values, "invert")->integer,
         .pull = pulls[bl_value(&values, "pull")->integer],
-        .coupling = !coupling->given    ? BL_COUPLING_DEFAULT
-                    : coupling->integer ? BL_COUPLING_DC
-                                        : BL_COUPLING_AC,
         .has_shifter = bl_value(&values, "shifter")->integer,
     };
-    const struct bl_tree *channel = bl_tree_get(map, "channel");
-    return !channel || (wire->channel = bl_read_channel(reader, channel)) != NULL;
+    const struct bl_tree *coupling = bl_tree_get(map, "coupling");
+    return (!coupling || read_coupling(reader, coupling, wire)) &&
+           read_wire_channel(reader, map, wire);
 }
 
 static struct bl_named_pin as_written(const struct bl_tree *tree, struct bl_pin pin)

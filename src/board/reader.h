@@ -119,7 +119,7 @@ bool bl_read_level(struct bl_reader *reader, const struct bl_tree *tree, struct 
                    struct bl_level *level);
 
 /* read_channel.c: from an expanded tree. The board owns it. */
-const struct bl_channel *bl_read_channel(struct bl_reader *reader, const struct bl_tree *tree);
+const struct bl_channel *bl_read_channel(struct bl_reader *reader, const struct bl_tree *wire);
 
 /* The sections, as written. */
 

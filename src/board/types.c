@@ -20,6 +20,16 @@ const struct bl_part_type *bl_find_part_type(const struct bl_catalog *catalog, c
     return NULL;
 }
 
+bool bl_type_has_lane(const struct bl_part_type *type, enum bl_direction way)
+{
+    for (const struct bl_pin_def *def = type->pins; def && def->name; def++) {
+        if ((def->kind == BL_PIN_SERIAL || def->kind == BL_PIN_LVDS) &&
+            (def->direction == BL_INOUT || (def->direction == BL_IN) == (way == BL_IN)))
+            return true;
+    }
+    return false;
+}
+
 struct bl_shown bl_show_option_number(const struct bl_option *option, double number)
 {
     struct bl_shown shown;

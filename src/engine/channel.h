@@ -17,6 +17,16 @@ struct bl_port *const *bl_sim_lossy_ports(const struct bl_sim *sim, size_t *coun
 /* For one of those: the setting at which it last received bits, up to now, or NULL. */
 const struct bl_reception *bl_port_reception(struct bl_port *port);
 
+/* What the baseline behind a coupling capacitor has done to an input's bits. */
+struct bl_wander {
+    double farads;
+    bl_time since;  /* when its errors began, or BL_NEVER if it has caused none */
+    bool is_recent; /* there was one in the last 100 us, and `since` is the start of that burst */
+};
+
+/* For a time that the input's readers have reached, in the slice that is ending. */
+struct bl_wander bl_port_wander(const struct bl_port *port, bl_time time);
+
 /* The figures that reports give and scripts test, and one of them; NAN without a reception. */
 enum bl_figure {
     BL_FIGURE_BER,

@@ -48,6 +48,7 @@ struct bl_wire {
     bool is_short; /* a defect, which may join plain outputs */
     enum bl_pull pull;
     enum bl_coupling coupling;
+    double farads; /* of the coupling capacitor in each leg; 0 if the baseline does not wander */
     const struct bl_channel *channel;
     bool has_shifter; /* at the `to` end, whose voltages are then its own */
 };

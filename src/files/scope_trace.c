@@ -7,6 +7,7 @@
 #include "base/units.h"
 #include "files/csv.h"
 #include "files/line_csv.h"
+#include "files/scope_capture.h"
 
 enum { BLOCK_BITS = 8192, FEWEST_CROSSINGS = 32, LONGEST_RUN_BITS = 1 << 24 };
 
@@ -28,6 +29,9 @@ struct trace {
     double time_unit;
     bool begun;
     struct sample last;
+    size_t count;
+    size_t most;                      /* samples, or 0 for any number */
+    struct bl_scope_capture *capture; /* that keeps them, or NULL */
 };
 
 struct slicer {
@@ -90,7 +94,7 @@ static bool open_trace(struct waveform *self, struct bl_error *error)
 {
     struct trace *trace = &self->trace;
     bl_csv_close(&trace->csv);
-    *trace = (struct trace){0};
+    *trace = (struct trace){.most = trace->most};
     const struct bl_csv *csv = &trace->csv;
     if (!bl_csv_open(&trace->csv, self->path, error))
         return false;
@@ -128,6 +132,13 @@ static bool next_sample(struct trace *trace, struct sample *before, struct bl_er
                               "time runs backwards, by %s; sort the file, or split it if it joins "
                               "several captures",
                               bl_show(trace->last.seconds - sample.seconds, "s").text);
+    if (++trace->count > trace->most && trace->most)
+        return bl_text_refuse(
+            trace->csv.text, error,
+            "the trace passes the limit of %zu samples; save a shorter part of it", trace->most);
+    if (trace->capture &&
+        !BL_PUSH(trace->capture->samples, (struct bl_scope_sample){sample.seconds, sample.volts}))
+        return bl_out_of_memory(error);
     *before = trace->begun ? trace->last : sample;
     trace->last = sample;
     trace->begun = true;
@@ -265,8 +276,9 @@ static void close_waveform(void *context)
     free(self);
 }
 
-struct bl_line_reader *bl_scope_trace_open(const char *path, const char *column,
-                                           struct bl_ratio rate, struct bl_error *error)
+/* Ready for its first run of bits. NULL on failure. */
+static struct waveform *open_waveform(const char *path, const char *column, struct bl_ratio rate,
+                                      size_t most_samples, struct bl_error *error)
 {
     struct waveform *self = malloc(sizeof *self);
     if (!self) {
@@ -274,9 +286,58 @@ struct bl_line_reader *bl_scope_trace_open(const char *path, const char *column,
         return NULL;
     }
     const double period = 1 / bl_ratio_value(rate);
-    *self = (struct waveform){path, column, .loop = {period, period}};
+    *self = (struct waveform){path, column, .trace.most = most_samples, .loop = {period, period}};
     if (bl_is_rereadable(path, error) && find_levels(self, error) && check_fit(self, error))
-        return bl_line_reader_of((struct bl_bit_feed){self, read_bits, close_waveform}, error);
+        return self;
     close_waveform(self);
     return NULL;
+}
+
+struct bl_line_reader *bl_scope_trace_open(const char *path, const char *column,
+                                           struct bl_ratio rate, struct bl_error *error)
+{
+    struct waveform *self = open_waveform(path, column, rate, 0, error);
+    return self ? bl_line_reader_of((struct bl_bit_feed){self, read_bits, close_waveform}, error)
+                : NULL;
+}
+
+static bool keep_edges(struct waveform *self, struct bl_scope_capture *capture,
+                       struct bl_error *error)
+{
+    self->trace.capture = capture;
+    capture->middle = self->slicer.middle;
+    for (int64_t bit = 0; next_run(self, error);) {
+        if (self->ended)
+            return true;
+        bit += (int64_t)self->pending;
+        if (bit > BL_CAPTURE_BIT_LIMIT)
+            return bl_text_refuse(
+                self->trace.csv.text, error,
+                "the trace passes the limit of %d bits; save a shorter part of it",
+                BL_CAPTURE_BIT_LIMIT);
+        const struct bl_scope_edge edge = {bit, capture->samples.count - 1, self->slicer.high};
+        if (!BL_PUSH(capture->edges, edge))
+            return bl_out_of_memory(error);
+    }
+    return false;
+}
+
+bool bl_scope_capture_read(struct bl_scope_capture *capture, const char *path, const char *column,
+                           struct bl_ratio rate, struct bl_error *error)
+{
+    struct waveform *self = open_waveform(path, column, rate, BL_CAPTURE_SAMPLE_LIMIT, error);
+    if (!self)
+        return false;
+    const bool ok = keep_edges(self, capture, error);
+    close_waveform(self);
+    return ok && (capture->edges.count >= FEWEST_CROSSINGS ||
+                  bl_bad_input(error,
+                               "%s: has %zu edges, and an eye needs at least %d; capture more bits",
+                               path, capture->edges.count, FEWEST_CROSSINGS));
+}
+
+void bl_scope_capture_free(struct bl_scope_capture *capture)
+{
+    free(capture->samples.items);
+    free(capture->edges.items);
 }

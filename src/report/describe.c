@@ -1,6 +1,7 @@
 #include "report/describe.h"
 
 #include "rules/links.h"
+#include "rules/return_loss.h"
 
 #include "board/types.h"
 #include "report/describe_levels.h"
@@ -127,6 +128,8 @@ static json_t *describe_findings(const struct bl_part_type *type)
         if (type->rules[i].text)
             list = bl_json_append(list, describe_rule(&type->rules[i]));
     }
+    if (bl_type_has_lane(type, BL_IN))
+        list = bl_json_append(list, describe_rule(&bl_return_loss_rule));
     return type->lock ? bl_json_append(list, describe_rule(&bl_link_down_rule)) : list;
 }
 

@@ -5,11 +5,13 @@
 
 #include "base/units.h"
 #include "si/density.h"
+#include "si/return_loss.h"
 
 enum {
     COLUMNS = BL_DENSITY_COLUMNS,
     ROWS = BL_DENSITY_ROWS,
     LOSS_POINTS = 400,
+    FINE_POINTS = 1600,
     ROOM_FOR_KEYS = 450
 };
 
@@ -58,39 +60,75 @@ static void draw_opening(struct bl_plot *plot, const struct bl_chart *chart,
     }
 }
 
+static bool draw_density(struct bl_plot *plot, const struct bl_chart *chart,
+                         const struct bl_density *density, double target_ber,
+                         struct bl_error *error)
+{
+    uint8_t(*levels)[2 * COLUMNS] = calloc(ROWS, sizeof *levels);
+    if (!levels)
+        return bl_out_of_memory(error);
+    for (size_t row = 0; row < ROWS; row++) {
+        for (size_t i = 0; i < COLUMNS; i++)
+            levels[row][i] = levels[row][COLUMNS + i] =
+                heat_level(density->chance[row][i], density->peak, target_ber);
+    }
+    bl_plot_chart(plot, chart);
+    bl_plot_heat(plot, chart->box, levels[0], sizeof *levels, ROWS);
+    draw_opening(plot, chart, density);
+    free(levels);
+    return true;
+}
+
 bool bl_plot_eye(struct bl_plot *plot, struct bl_box box, const struct bl_eye_view *view,
                  struct bl_error *error)
 {
     struct bl_density *density = bl_density_new(view->link, view->eye, view->target_ber, error);
-    uint8_t(*levels)[2 * COLUMNS] = calloc(ROWS, sizeof *levels);
-    const bool ok = density && (levels || bl_out_of_memory(error));
-    if (ok) {
-        const struct bl_chart chart = {
-            box,
-            "Statistical eye",
-            {"Time (UI)", -1, 1},
-            {"Voltage at the slicer (mV)", -1000 * density->top, 1000 * density->top}};
-        for (size_t row = 0; row < ROWS; row++) {
-            for (size_t i = 0; i < COLUMNS; i++)
-                levels[row][i] = levels[row][COLUMNS + i] =
-                    heat_level(density->chance[row][i], density->peak, view->target_ber);
-        }
-        bl_plot_chart(plot, &chart);
-        bl_plot_heat(plot, box, levels[0], sizeof *levels, ROWS);
-        draw_opening(plot, &chart, density);
-        char key[48];
-        snprintf(key, sizeof key, "contour at %g", view->target_ber);
-        draw_key(plot, box, 0, BL_INK_ALERT, key);
-        const double offset = 1000 * bl_link_offset(view->link);
-        for (int32_t side = -1; offset > 0 && side <= 1; side += 2)
-            draw_segment(plot, &chart, (struct bl_pen){BL_INK_MUTED, 1, true},
-                         (struct bl_point){-1, side * offset}, (struct bl_point){1, side * offset});
-        if (offset > 0 && box.width >= ROOM_FOR_KEYS)
-            draw_key(plot, box, 130, BL_INK_MUTED, "dashed: what the slicer needs");
-    }
+    if (!density)
+        return false;
+    const struct bl_chart chart = {
+        box,
+        "Statistical eye",
+        {"Time (UI)", -1, 1},
+        {"Voltage at the slicer (mV)", -1000 * density->top, 1000 * density->top}};
+    const bool ok = draw_density(plot, &chart, density, view->target_ber, error);
     free(density);
-    free(levels);
+    char key[48];
+    snprintf(key, sizeof key, "contour at %g", view->target_ber);
+    draw_key(plot, box, 0, BL_INK_ALERT, key);
+    const double offset = 1000 * bl_link_offset(view->link);
+    for (int32_t side = -1; offset > 0 && side <= 1; side += 2)
+        draw_segment(plot, &chart, (struct bl_pen){BL_INK_MUTED, 1, true},
+                     (struct bl_point){-1, side * offset}, (struct bl_point){1, side * offset});
+    if (offset > 0 && box.width >= ROOM_FOR_KEYS)
+        draw_key(plot, box, 130, BL_INK_MUTED, "dashed: what the slicer needs");
     return ok;
+}
+
+bool bl_plot_measured_eye(struct bl_plot *plot, struct bl_box box,
+                          const struct bl_measured_eye *measured, struct bl_error *error)
+{
+    const double top = 1000 * measured->density.top;
+    const struct bl_chart chart = {
+        box, "Measured eye", {"Time (UI)", -1, 1}, {"Voltage from the middle (mV)", -top, top}};
+    draw_key(plot, box, 0, BL_INK_ALERT, "innermost traces");
+    return draw_density(plot, &chart, &measured->density, BL_USUAL_BER, error);
+}
+
+void bl_plot_edges(struct bl_plot *plot, struct bl_box box, const struct bl_measured_eye *measured)
+{
+    double most = 0;
+    for (size_t i = 0; i < BL_HISTOGRAM_BINS; i++)
+        most = fmax(most, 100 * measured->histogram[i]);
+    const struct bl_chart chart = {
+        box, "Edges", {"Time from the clock (UI)", -0.5, 0.5}, {"Share (%)", 0, 1.08 * most}};
+    struct bl_point steps[2 * BL_HISTOGRAM_BINS];
+    for (size_t i = 0; i < BL_COUNT(steps); i++) {
+        const size_t boundary = (i + 1) / 2;
+        steps[i] = bl_chart_place(&chart, (double)boundary / BL_HISTOGRAM_BINS - 0.5,
+                                  100 * measured->histogram[i / 2]);
+    }
+    bl_plot_chart(plot, &chart);
+    bl_plot_line(plot, (struct bl_pen){BL_INK_FIRST, 1.5}, steps, BL_COUNT(steps));
 }
 
 void bl_plot_bathtub(struct bl_plot *plot, struct bl_box box, const struct bl_eye_view *view)
@@ -148,4 +186,97 @@ void bl_plot_loss(struct bl_plot *plot, struct bl_box box, const struct bl_link 
         plot, (struct bl_font){BL_INK_ALERT, 12, BL_ANCHOR_END},
         (struct bl_point){bl_chart_place(&chart, hertz / unit, 0).x - 6, box.y + box.height - 8},
         "%.2f dB at %s", bl_channel_loss_db(link->channel, hertz), bl_show(hertz, "Hz").text);
+}
+
+/* Those that are not a number break the line. */
+static void draw_curve(struct bl_plot *plot, const struct bl_chart *chart, struct bl_pen pen,
+                       struct bl_point *values, size_t count)
+{
+    size_t first = 0;
+    for (size_t i = 0; i <= count; i++) {
+        if (i < count && !isnan(values[i].y)) {
+            values[i] = bl_chart_place(chart, values[i].x, values[i].y);
+            continue;
+        }
+        if (i > first + 1)
+            bl_plot_line(plot, pen, values + first, i - first);
+        first = i + 1;
+    }
+}
+
+void bl_plot_return_loss(struct bl_plot *plot, struct bl_box box, const struct bl_link *link)
+{
+    const double end = link->bit_rate, unit = end >= 2e9 ? 1e9 : 1e6;
+    const struct bl_chart chart = {
+        box,
+        "Return loss",
+        {unit == 1e9 ? "Frequency (GHz)" : "Frequency (MHz)", 0, end / unit},
+        {"Loss (dB)", 50, 0}};
+    bl_plot_chart(plot, &chart);
+    struct bl_point points[FINE_POINTS];
+    double indent = 0;
+    if (bl_channel_ends(link->channel)->limit.kind != BL_LIMIT_NONE) {
+        for (size_t i = 0; i < FINE_POINTS; i++) {
+            const double at = end * (double)i / (FINE_POINTS - 1);
+            points[i] = (struct bl_point){at / unit, bl_return_limit_db(link->channel, end, at)};
+        }
+        draw_curve(plot, &chart, (struct bl_pen){BL_INK_ALERT, 1.5}, points, FINE_POINTS);
+        draw_key(plot, box, 0, BL_INK_ALERT, "limit");
+        indent = 45;
+    }
+    for (enum bl_end side = BL_END_DRIVER; side <= BL_END_RECEIVER; side++) {
+        if (!bl_return_limit_is_for(link->channel, side))
+            continue;
+        for (size_t i = 0; i < FINE_POINTS; i++) {
+            const double at = end * (double)i / (FINE_POINTS - 1);
+            points[i] = (struct bl_point){at / unit, bl_return_loss_db(link->channel, side, at)};
+        }
+        const enum bl_ink ink = side == BL_END_DRIVER ? BL_INK_FIRST : BL_INK_SECOND;
+        draw_curve(plot, &chart, (struct bl_pen){ink, 1}, points, FINE_POINTS);
+        draw_key(plot, box, indent, ink, side == BL_END_DRIVER ? "driver's end" : "receiver's end");
+        indent += 90;
+    }
+}
+
+/* A long response is thinned to the sample of each stretch that is furthest from zero. */
+static size_t thin_response(const struct bl_response *response, const float *volts, double ui_ns,
+                            struct bl_point *points)
+{
+    const size_t stride = response->count / FINE_POINTS + 1;
+    size_t count = 0;
+    for (size_t first = 0; first < response->count; first += stride) {
+        size_t pick = first;
+        for (size_t i = first; i < BL_MIN(first + stride, response->count); i++)
+            pick = fabsf(volts[i]) > fabsf(volts[pick]) ? i : pick;
+        points[count++] =
+            (struct bl_point){bl_response_ui(response, pick) * ui_ns, 1e3 * volts[pick]};
+    }
+    return count;
+}
+
+void bl_plot_response(struct bl_plot *plot, struct bl_box box, const struct bl_link *link,
+                      const struct bl_response *response)
+{
+    const double ui_ns = 1e9 / link->bit_rate;
+    double most = 1e-3, least = 0;
+    for (size_t i = 0; i < response->count; i++) {
+        most = fmax(most, 1e3 * fmaxf(response->at_pins[i], response->equalised[i]));
+        least = fmin(least, 1e3 * fminf(response->at_pins[i], response->equalised[i]));
+    }
+    const double room = 0.06 * (most - least);
+    const struct bl_chart chart = {box,
+                                   "Pulse response",
+                                   {"Time from the driver (ns)", response->start_ui * ui_ns,
+                                    bl_response_ui(response, response->count) * ui_ns},
+                                   {"Voltage (mV)", least - room, most + room}};
+    bl_plot_chart(plot, &chart);
+    const size_t curves = link->receiver.eq ? 2 : 1;
+    for (size_t curve = 0; curve < curves; curve++) {
+        struct bl_point points[FINE_POINTS];
+        const enum bl_ink ink = curve ? BL_INK_SECOND : BL_INK_FIRST;
+        const size_t count =
+            thin_response(response, curve ? response->equalised : response->at_pins, ui_ns, points);
+        draw_curve(plot, &chart, (struct bl_pen){ink, 1.5}, points, count);
+        draw_key(plot, box, curve + 1 < curves ? 60 : 0, ink, curve ? "with EQ" : "at the pins");
+    }
 }

@@ -146,3 +146,18 @@ struct bl_lead bl_lead_of_eye(struct bl_moment *moment, struct bl_eye_at here,
                                         lossy.reception->eye.width, advice);
     return bl_lead_after(moment, closed, ", because ", bl_lead_new(moment, strength, cause));
 }
+
+struct bl_lead bl_lead_of_baseline(struct bl_moment *moment, const struct bl_port *port)
+{
+    const struct bl_wander wander = bl_port_wander(port, bl_moment_time(moment));
+    if (wander.since == BL_NEVER)
+        return (struct bl_lead){BL_LEAD_NONE};
+    return bl_lead_new(
+        moment, wander.is_recent ? BL_LEAD_LIKELY : BL_LEAD_HINT,
+        bl_moment_print(moment,
+                        "the baseline at %s wanders with the data behind its coupling "
+                        "capacitor of %s, and has flipped bits since %s. Use a larger "
+                        "capacitor, or balanced data.",
+                        bl_port_name(port), bl_show(wander.farads, "F").text,
+                        bl_show_time(wander.since).text));
+}

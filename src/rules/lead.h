@@ -60,4 +60,7 @@ struct bl_eye_at {
 struct bl_lead bl_lead_of_eye(struct bl_moment *moment, struct bl_eye_at here,
                               struct bl_eye_at lossy);
 
+/* What the baseline behind a serial input's coupling capacitor says. */
+struct bl_lead bl_lead_of_baseline(struct bl_moment *moment, const struct bl_port *port);
+
 #endif

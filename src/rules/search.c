@@ -306,6 +306,7 @@ static struct result search_input(struct search *search, const struct bl_port *o
     struct result result = search_feeds(search, &need);
     const struct bl_eye_at eye = {port, bl_moment_reception(search->moment, port, need.receiver)};
     offer(&result, bl_lead_of_eye(search->moment, eye, result.lossy), false);
+    offer(&result, bl_lead_of_baseline(search->moment, port), false);
     if (eye.reception && bl_port_channel(port))
         merge(&result, &(struct result){.lossy = eye});
     if (bl_port_def(port)->kind != BL_PIN_INTERNAL)

@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/append.h"
 #include "base/array.h"
 #include "base/units.h"
 #include "si/network.h"
@@ -20,6 +21,7 @@ struct medium {
     const char *name;
     double dc, skin, dielectric;
     double index; /* the speed of light over the signal's, at 1 GHz */
+    double ohms;  /* of each leg */
 };
 
 #define FR4_INDEX 2.0494 /* Dk 4.2 */
@@ -29,10 +31,10 @@ struct medium {
 static const struct medium media[] = {
     /* A 50 ohm line with 6 ohm/m at DC, 70 ohm/m at 1 GHz and a loss tangent of 0.02. */
     [BL_SEGMENT_FR4] = {"FR4", 6.0 / 100, 70.0 / 100, 0.02 * FR4_INDEX *M_PI * 1e9 / LIGHT_SPEED,
-                        FR4_INDEX},
+                        FR4_INDEX, 50},
     /* In dB per 100 m: a fit to Belden 1694A, and the Category 5e limit. */
-    [BL_SEGMENT_COAX] = {"coax", CABLE(0.571, 0.00228), 1.22},
-    [BL_SEGMENT_TWISTED_PAIR] = {"twisted pair", CABLE(1.967, 0.023), 1.5},
+    [BL_SEGMENT_COAX] = {"coax", CABLE(0.571, 0.00228), 1.22, 75},
+    [BL_SEGMENT_TWISTED_PAIR] = {"twisted pair", CABLE(1.967, 0.023), 1.5, 50},
 };
 
 struct stage {
@@ -41,11 +43,14 @@ struct stage {
     char *path; /* NULL for a trace or cable */
     struct bl_ports ports;
     struct bl_network network;
+    double ohms[2]; /* by enum bl_end: a line's impedance, or a file's reference */
 };
 
 struct bl_channel {
     size_t count;
     struct stage stages[BL_SEGMENT_LIMIT];
+    struct bl_channel_ends ends;
+    bool joints_reflect;
     char description[1024];
     BL_ARRAY(struct bl_note) warnings;
 };
@@ -127,18 +132,20 @@ static bool choose_ports(struct bl_channel *channel, struct stage *stage,
                         stage->path, file->ports);
 }
 
-static bool review_network(struct bl_channel *channel, const struct stage *stage,
+static bool review_network(struct bl_channel *channel, struct stage *stage,
                            const struct bl_touchstone *file, struct bl_error *error)
 {
     double hertz;
     const double gain = bl_network_peak_gain(&stage->network, &hertz);
     const double in = file->ohms[stage->ports.in[0] - 1], out = file->ohms[stage->ports.out[0] - 1];
+    stage->ohms[BL_END_DRIVER] = in;
+    stage->ohms[BL_END_RECEIVER] = out;
     /* A calibrated instrument is this far over 1 on a short line. */
     if (gain > 1.01 &&
         !warn(channel, error, "%s: the data is not passive: it has %.2f dB of gain at %s",
               stage->path, DB_PER_NEPER * log(gain), bl_show(hertz, "Hz").text))
         return false;
-    return (in == 50 && out == 50) ||
+    return (in == 50 && out == 50) || channel->joints_reflect ||
            warn(channel, error,
                 "%s: the reference is %g ohm in and %g ohm out; the ends are taken to match it",
                 stage->path, in, out);
@@ -176,14 +183,17 @@ static void describe(struct bl_channel *channel, const struct stage *stage)
 {
     char *end = strchr(channel->description, 0);
     const size_t room = sizeof channel->description - (size_t)(end - channel->description);
-    const char *joint = end == channel->description ? "" : ", then ";
+    const char *then = end == channel->description ? "" : ", then ";
     const bool inches = stage->kind == BL_SEGMENT_FR4;
     if (stage->path)
-        snprintf(end, room, "%s%s%s (ports %s to %s)", joint,
+        snprintf(end, room, "%s%s%s (ports %s to %s)", then,
                  stage->kind == BL_SEGMENT_AGGRESSOR ? "crosstalk from " : "", stage->path,
                  show_end(stage->ports.in).text, show_end(stage->ports.out).text);
+    else if (channel->joints_reflect)
+        snprintf(end, room, "%s%.4g %s of %g ohm %s", then, stage->metres / (inches ? BL_INCH : 1),
+                 inches ? "in" : "m", stage->ohms[BL_END_DRIVER], media[stage->kind].name);
     else
-        snprintf(end, room, "%s%.4g %s of %s", joint, stage->metres / (inches ? BL_INCH : 1),
+        snprintf(end, room, "%s%.4g %s of %s", then, stage->metres / (inches ? BL_INCH : 1),
                  inches ? "in" : "m", media[stage->kind].name);
 }
 
@@ -200,22 +210,76 @@ static bool add_segment(struct bl_channel *channel, const struct bl_segment *seg
     } else if (!(segment->metres >= 0 && segment->metres <= LENGTH_LIMIT)) {
         return bl_bad_input(error, "%g m of %s is outside the limits of 0 to %g m", segment->metres,
                             media[segment->kind].name, LENGTH_LIMIT);
+    } else {
+        stage->ohms[BL_END_DRIVER] = stage->ohms[BL_END_RECEIVER] =
+            segment->ohms > 0 ? segment->ohms : media[segment->kind].ohms;
     }
     describe(channel, stage);
     return true;
 }
 
+static const struct bl_channel_ends usual_ends = {{50, 50}};
+
+/* The stage that is `steps` from an end. */
+static const struct stage *stage_from(const struct bl_channel *channel, enum bl_end end,
+                                      size_t steps)
+{
+    return &channel->stages[end == BL_END_DRIVER ? steps : channel->count - 1 - steps];
+}
+
+static double ohms_next_to(const struct bl_channel *channel, enum bl_end end)
+{
+    for (size_t i = 0; channel->joints_reflect && i < channel->count; i++) {
+        const struct stage *stage = stage_from(channel, end, i);
+        if (stage->kind != BL_SEGMENT_AGGRESSOR)
+            return stage->ohms[end];
+    }
+    return usual_ends.ohms[end];
+}
+
+static void settle_ends(struct bl_channel *channel)
+{
+    double *ohms = channel->ends.ohms;
+    for (enum bl_end end = BL_END_DRIVER; end <= BL_END_RECEIVER; end++)
+        ohms[end] = ohms[end] > 0 ? ohms[end] : ohms_next_to(channel, end);
+    if (!channel->joints_reflect)
+        return;
+    if (ohms[BL_END_DRIVER] == ohms[BL_END_RECEIVER])
+        bl_append(channel->description, sizeof channel->description, ", between %g ohm ends",
+                  ohms[BL_END_DRIVER]);
+    else
+        bl_append(channel->description, sizeof channel->description, ", from %g ohm into %g ohm",
+                  ohms[BL_END_DRIVER], ohms[BL_END_RECEIVER]);
+}
+
+struct bl_channel *bl_channel_between(const struct bl_channel_ends *ends,
+                                      const struct bl_segment *segments, size_t count,
+                                      struct bl_error *error)
+{
+    struct bl_channel *channel = calloc(1, sizeof *channel);
+    if (!channel) {
+        bl_out_of_memory(error);
+        return NULL;
+    }
+    channel->ends = *ends;
+    channel->joints_reflect = ends->ohms[BL_END_DRIVER] > 0 || ends->ohms[BL_END_RECEIVER] > 0 ||
+                              ends->limit.kind != BL_LIMIT_NONE;
+    for (size_t i = 0; i < count; i++)
+        channel->joints_reflect |= segments[i].ohms > 0;
+    for (size_t i = 0; i < count; i++) {
+        if (!add_segment(channel, &segments[i], error)) {
+            bl_channel_free(channel);
+            return NULL;
+        }
+    }
+    settle_ends(channel);
+    return channel;
+}
+
 struct bl_channel *bl_channel_new(const struct bl_segment *segments, size_t count,
                                   struct bl_error *error)
 {
-    struct bl_channel *channel = calloc(1, sizeof *channel);
-    bool ok = channel || bl_out_of_memory(error);
-    for (size_t i = 0; ok && i < count; i++)
-        ok = add_segment(channel, &segments[i], error);
-    if (ok)
-        return channel;
-    bl_channel_free(channel);
-    return NULL;
+    return bl_channel_between(&(struct bl_channel_ends){0}, segments, count, error);
 }
 
 void bl_channel_free(struct bl_channel *channel)
@@ -233,6 +297,11 @@ void bl_channel_free(struct bl_channel *channel)
 const char *bl_channel_description(const struct bl_channel *channel)
 {
     return channel && channel->count ? channel->description : "an ideal wire";
+}
+
+const struct bl_channel_ends *bl_channel_ends(const struct bl_channel *channel)
+{
+    return channel ? &channel->ends : &usual_ends;
 }
 
 bool bl_channel_has_files(const struct bl_channel *channel)
@@ -278,6 +347,17 @@ bool bl_channel_covers_rate(const struct bl_channel *channel, double bit_rate,
     return bl_channel_covers(channel, bit_rate / 10, bit_rate, warning);
 }
 
+void bl_channel_narrow_band(const struct bl_channel *channel, double *low, double *high)
+{
+    for (size_t i = 0; channel && i < channel->count; i++) {
+        const struct bl_network *network = &channel->stages[i].network;
+        if (channel->stages[i].kind == BL_SEGMENT_TOUCHSTONE) {
+            *low = fmax(*low, network->lowest);
+            *high = fmin(*high, network->hertz[network->points - 1]);
+        }
+    }
+}
+
 double bl_channel_flight_time(const struct bl_channel *channel)
 {
     double seconds = 0;
@@ -306,35 +386,93 @@ static double complex echoes(double complex round_trip)
     return conj(rest) / fmax(creal(rest * conj(rest)), 1e-12);
 }
 
-double complex bl_channel_transfer(const struct bl_channel *channel, size_t source, double hertz,
-                                   double mismatch)
+static struct bl_two_port stage_at(const struct stage *stage, double hertz)
 {
-    double complex forward = source == 0, looking_back = 0;
+    if (stage->path)
+        return bl_network_at(&stage->network, hertz);
+    const double complex through = cexp(-stage->metres * propagation(&media[stage->kind], hertz));
+    return (struct bl_two_port){0, through, through, 0};
+}
+
+/* Where a line of one impedance meets a line of another. */
+static struct bl_two_port joint(double from_ohms, double to_ohms)
+{
+    const double back = (to_ohms - from_ohms) / (to_ohms + from_ohms);
+    const double through = sqrt(1 - back * back);
+    return (struct bl_two_port){back, through, through, -back};
+}
+
+/* A wave on its way down the channel, and how much of an echo the part behind it sends on again. */
+struct progress {
+    double complex forward, looking_back;
+};
+
+static void pass(struct progress *wave, struct bl_two_port s)
+{
+    const double complex through = s.s21 * echoes(wave->looking_back * s.s11);
+    wave->forward *= through;
+    wave->looking_back = s.s22 + s.s12 * wave->looking_back * through;
+}
+
+/* Waves are scaled so that their square is power, as S-parameters are. */
+static struct progress pass_all(const struct bl_channel *channel, size_t source, double hertz)
+{
+    struct progress wave = {source == 0, 0};
+    if (!channel)
+        return wave;
     size_t aggressor = 0;
-    for (size_t i = 0; channel && i < channel->count; i++) {
+    double ohms = channel->ends.ohms[BL_END_DRIVER];
+    for (size_t i = 0; i < channel->count; i++) {
         const struct stage *stage = &channel->stages[i];
         if (stage->kind == BL_SEGMENT_AGGRESSOR) {
             if (++aggressor == source)
-                forward = bl_network_at(&stage->network, hertz).s21;
-        } else if (stage->path) {
-            const struct bl_two_port s = bl_network_at(&stage->network, hertz);
-            const double complex through = s.s21 * echoes(looking_back * s.s11);
-            forward *= through;
-            looking_back = s.s22 + s.s12 * looking_back * through;
-        } else {
-            const double complex through =
-                cexp(-stage->metres * propagation(&media[stage->kind], hertz));
-            forward *= through;
-            looking_back *= through * through;
+                wave.forward = bl_network_at(&stage->network, hertz).s21;
+            continue;
         }
+        if (channel->joints_reflect)
+            pass(&wave, joint(ohms, stage->ohms[BL_END_DRIVER]));
+        pass(&wave, stage_at(stage, hertz));
+        ohms = stage->ohms[BL_END_RECEIVER];
     }
-    return forward * (1 + mismatch) * echoes(looking_back * mismatch);
+    if (channel->joints_reflect)
+        pass(&wave, joint(ohms, channel->ends.ohms[BL_END_RECEIVER]));
+    return wave;
+}
+
+double complex bl_channel_transfer(const struct bl_channel *channel, size_t source, double hertz,
+                                   double mismatch)
+{
+    const struct progress wave = pass_all(channel, source, hertz);
+    const double *ohms = bl_channel_ends(channel)->ohms;
+    return wave.forward * sqrt(ohms[BL_END_RECEIVER] / ohms[BL_END_DRIVER]) * (1 + mismatch) *
+           echoes(wave.looking_back * mismatch);
+}
+
+double complex bl_channel_reflection(const struct bl_channel *channel, enum bl_end end, double ohms,
+                                     double hertz)
+{
+    /* A wave is followed from the far end, since `looking_back` is then what is wanted. */
+    const enum bl_end far = end == BL_END_DRIVER ? BL_END_RECEIVER : BL_END_DRIVER;
+    struct progress wave = {0};
+    double behind = channel->ends.ohms[far];
+    for (size_t i = 0; i < channel->count; i++) {
+        const struct stage *stage = stage_from(channel, far, i);
+        if (stage->kind == BL_SEGMENT_AGGRESSOR)
+            continue;
+        const struct bl_two_port s = stage_at(stage, hertz);
+        if (channel->joints_reflect)
+            pass(&wave, joint(behind, stage->ohms[far]));
+        pass(&wave, far == BL_END_DRIVER ? s : (struct bl_two_port){s.s22, s.s12, s.s21, s.s11});
+        behind = stage->ohms[end];
+    }
+    if (channel->joints_reflect)
+        pass(&wave, joint(behind, ohms > 0 ? ohms : channel->ends.ohms[end]));
+    return wave.looking_back;
 }
 
 double bl_channel_loss_db(const struct bl_channel *channel, double hertz)
 {
-    return fmin(DB_PER_NEPER * log(1 / cabs(bl_channel_transfer(channel, 0, hertz, 0))),
-                LOSS_LIMIT_DB);
+    return fmin(DB_PER_NEPER * log(1 / cabs(pass_all(channel, 0, hertz).forward)), LOSS_LIMIT_DB);
 }
 
 double bl_channel_fr4_inches(const struct bl_channel *channel, double hertz)

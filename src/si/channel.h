@@ -36,16 +36,40 @@ struct bl_segment {
     double metres;    /* of a trace or cable */
     const char *path; /* of a Touchstone or aggressor file; the channel keeps a copy */
     struct bl_ports ports;
+    double ohms; /* of a trace or cable, for each leg of a pair; 0 is what is usual for its kind */
+};
+
+/* The least return loss that a channel must have: see si/return_loss.h. Zeroed, there is none. */
+struct bl_return_limit {
+    enum { BL_LIMIT_NONE, BL_LIMIT_FLAT, BL_LIMIT_SDI } kind;
+    double db; /* of a flat one */
+};
+
+enum bl_end { BL_END_DRIVER, BL_END_RECEIVER };
+
+/*
+ * What a channel lies between. While this is zeroed and no segment has `ohms`, every joint is taken
+ * to match. Otherwise each segment has its real impedance, and the joints reflect.
+ */
+struct bl_channel_ends {
+    double ohms[2]; /* by enum bl_end, for each leg; 0 matches the segment at that end */
+    struct bl_return_limit limit;
 };
 
 struct bl_channel;
 
 struct bl_channel *bl_channel_new(const struct bl_segment *segments, size_t count,
                                   struct bl_error *error);
+struct bl_channel *bl_channel_between(const struct bl_channel_ends *ends,
+                                      const struct bl_segment *segments, size_t count,
+                                      struct bl_error *error);
 void bl_channel_free(struct bl_channel *channel);
 
 /* "20 in of FR4, then bp.s4p (ports 1,3 to 2,4)": it names each pairing that was taken. */
 const char *bl_channel_description(const struct bl_channel *channel);
+
+/* Both impedances are filled in. Where every joint is taken to match, they are 50 ohm. */
+const struct bl_channel_ends *bl_channel_ends(const struct bl_channel *channel);
 
 bool bl_channel_has_files(const struct bl_channel *channel);
 
@@ -64,7 +88,10 @@ bool bl_channel_covers(const struct bl_channel *channel, double low, double high
 bool bl_channel_covers_rate(const struct bl_channel *channel, double bit_rate,
                             struct bl_note *warning);
 
-/* Insertion loss between matched ends; negative for gain. */
+/* Narrows a band, in hertz, to the part that every file on the through path has data for. */
+void bl_channel_narrow_band(const struct bl_channel *channel, double *low, double *high);
+
+/* Insertion loss between its ends; negative for gain. */
 double bl_channel_loss_db(const struct bl_channel *channel, double hertz);
 
 /* The length of FR4 that has the same loss at `hertz`, to a thousandth of an inch. */
@@ -84,5 +111,12 @@ size_t bl_channel_aggressors(const struct bl_channel *channel);
  */
 double complex bl_channel_transfer(const struct bl_channel *channel, size_t source, double hertz,
                                    double mismatch);
+
+/*
+ * What comes back of a wave that is sent in at `end`, by an instrument of `ohms`, while the other
+ * end is in place. With 0 ohms the instrument has that end's own impedance.
+ */
+double complex bl_channel_reflection(const struct bl_channel *channel, enum bl_end end, double ohms,
+                                     double hertz);
 
 #endif

@@ -7,8 +7,7 @@
 enum {
     PER_UI = 1024,
     PHASES = 2 * PER_UI + 1, /* one UI on each side of the lock point */
-    COARSE = 64,
-    HEIGHT_PHASES = 17
+    COARSE = 64
 };
 
 #define FLOOR 1e-30
@@ -20,7 +19,7 @@ struct analysis {
     size_t best;
     double steady[PHASES]; /* the ratio at each phase without jitter */
     double ber[PHASES];
-    struct bl_spread spreads[HEIGHT_PHASES];
+    struct bl_spread spreads[BL_JITTER_POINTS];
 };
 
 static double round_to(double value, double parts_in_one)
@@ -130,21 +129,16 @@ static void find_best_phase(struct analysis *analysis)
 /* The range of thresholds that keeps the ratio under `ber`, with jitter and noise. */
 static double height_at(struct analysis *analysis, double ber)
 {
-    const double reach = fmin(analysis->jitter.dj / 2 + 8 * analysis->jitter.rj, PER_UI / 2.0);
-    const double stride = fmax(2 * reach / (HEIGHT_PHASES - 1), 1);
-    double weights[HEIGHT_PHASES];
-    for (size_t i = 0; i < HEIGHT_PHASES; i++) {
-        const double shift = ((double)i - (HEIGHT_PHASES - 1) / 2.0) * stride;
-        weights[i] = bl_jitter_between(analysis->jitter, shift - stride / 2, shift + stride / 2);
+    const struct bl_jitter_points points = bl_jitter_points(analysis->jitter, PER_UI);
+    for (size_t i = 0; i < BL_JITTER_POINTS; i++)
         bl_spread_init(&analysis->spreads[i], &analysis->pulse,
-                       phase_of((double)analysis->best + shift), analysis->noise);
-    }
-    double low = 0, high = analysis->spreads[HEIGHT_PHASES / 2].step * BL_SPREAD_STEPS;
+                       phase_of((double)analysis->best + points.shifts[i]), analysis->noise);
+    double low = 0, high = analysis->spreads[BL_JITTER_POINTS / 2].step * BL_SPREAD_STEPS;
     for (int32_t halving = 0; halving < 14; halving++) {
         const double threshold = (low + high) / 2;
         double errors = 0;
-        for (size_t i = 0; i < HEIGHT_PHASES && errors <= ber; i++)
-            errors += weights[i] * bl_spread_below(&analysis->spreads[i], threshold) / 2;
+        for (size_t i = 0; i < BL_JITTER_POINTS && errors <= ber; i++)
+            errors += points.weights[i] * bl_spread_below(&analysis->spreads[i], threshold) / 2;
         *(errors > ber ? &high : &low) = threshold;
     }
     return 2 * low;
@@ -220,6 +214,61 @@ bool bl_eye_compute(const struct bl_link *link, double target_ber, struct bl_eye
     const bool ok = bl_pulse_init(&analysis->pulse, link, error);
     if (ok)
         measure(analysis, link, target_ber, eye);
+    bl_pulse_free(&analysis->pulse);
+    free(analysis);
+    return ok;
+}
+
+/* Seconds of a bit that the pulse and the slicer's offset close, with no jitter or noise. */
+static double closure(struct analysis *analysis, const struct bl_link *link, double target_ber)
+{
+    trace_bathtub(analysis);
+    find_best_phase(analysis);
+    return (1 - width_at(analysis, target_ber)) / link->bit_rate;
+}
+
+/* Volts in a UI, on an edge between two long runs. */
+static double edge_slope(const struct bl_pulse *pulse)
+{
+    double early[BL_PULSE_BIT_LIMIT], late[BL_PULSE_BIT_LIMIT], rise = 0;
+    bl_pulse_cursors(pulse, -0.5 - 0.5 / BL_SAMPLES_PER_BIT, early);
+    bl_pulse_cursors(pulse, -0.5 + 0.5 / BL_SAMPLES_PER_BIT, late);
+    for (size_t bit = 0; bit < pulse->bits; bit++)
+        rise += bit <= BL_PULSE_LEAD ? late[bit] - early[bit] : early[bit] - late[bit];
+    return rise * BL_SAMPLES_PER_BIT;
+}
+
+/* Each cause is added in turn, and its part is how much further it closes the eye. */
+static void split(struct analysis *analysis, const struct bl_link *link, double target_ber,
+                  struct bl_jitter_parts *parts)
+{
+    const size_t crosstalk_count = analysis->pulse.crosstalk_count;
+    analysis->pulse.crosstalk_count = 0;
+    const double alone = closure(analysis, link, target_ber);
+    analysis->pulse.crosstalk_count = crosstalk_count;
+    const double with_crosstalk = fmax(closure(analysis, link, target_ber), alone);
+    analysis->offset = bl_link_offset(link);
+    const double with_offset = fmax(closure(analysis, link, target_ber), with_crosstalk);
+
+    const struct bl_jitter ends = bl_jitter_add(link->driver.jitter, link->receiver.jitter);
+    const double from_noise =
+        fmin(bl_link_noise(link) / fmax(edge_slope(&analysis->pulse), 1e-9), 1);
+    *parts = (struct bl_jitter_parts){.data_dependent = alone,
+                                      .crosstalk = with_crosstalk - alone,
+                                      .duty_cycle = with_offset - with_crosstalk,
+                                      .uncorrelated = ends.dj,
+                                      .random = hypot(ends.rj, from_noise / link->bit_rate)};
+}
+
+bool bl_eye_split_jitter(const struct bl_link *link, double target_ber,
+                         struct bl_jitter_parts *parts, struct bl_error *error)
+{
+    struct analysis *analysis = calloc(1, sizeof *analysis);
+    if (!analysis)
+        return bl_out_of_memory(error);
+    const bool ok = bl_pulse_init(&analysis->pulse, link, error);
+    if (ok)
+        split(analysis, link, target_ber, parts);
     bl_pulse_free(&analysis->pulse);
     free(analysis);
     return ok;

@@ -30,6 +30,21 @@ double bl_round_ber(double ber);
 bool bl_eye_compute(const struct bl_link *link, double target_ber, struct bl_eye *eye,
                     struct bl_error *error);
 
+/* Jitter by its causes, in seconds. All but the last are peak to peak. */
+struct bl_jitter_parts {
+    double data_dependent; /* from the bits before and after: loss and reflections */
+    double crosstalk;
+    double duty_cycle; /* between rising and falling edges, as a slicer's offset makes it */
+    double periodic;
+    double periodic_hertz; /* of its strongest tone, or 0 */
+    double uncorrelated;   /* the rest that has a bound, as the gap between two Diracs */
+    double random;         /* RMS */
+};
+
+/* Fails only when memory runs out. */
+bool bl_eye_split_jitter(const struct bl_link *link, double target_ber,
+                         struct bl_jitter_parts *parts, struct bl_error *error);
+
 /* The ratio when sampling `offset` UI from the best phase. It repeats every UI. */
 double bl_eye_ber_at(const struct bl_eye *eye, double offset);
 

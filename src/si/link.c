@@ -4,6 +4,22 @@
 
 #define LINE_OHMS 100.0
 
+/* An instrument's edges are the slowest that SMPTE allows HD and 3G video. */
+#define USUAL_SWING 0.8
+#define USUAL_RISE_UI 0.4
+
+const struct bl_link_receiver bl_instrument_receiver = {.sensitivity = 0.02, .noise = 0.3e-3};
+
+struct bl_link_driver bl_driver_of(const struct bl_electrical *sent, double bit_rate)
+{
+    /* Jitter of a whole bit shuts any eye. Capping it there keeps the settings few in a ring. */
+    const bool shut = sent->dj_s * bit_rate >= 1;
+    return (struct bl_link_driver){
+        sent->swing_v > 0 ? sent->swing_v : USUAL_SWING, sent->deemphasis_db,
+        sent->rise_s > 0 ? sent->rise_s : USUAL_RISE_UI / bit_rate,
+        shut ? (struct bl_jitter){1 / bit_rate, 0} : (struct bl_jitter){sent->dj_s, sent->rj_s}};
+}
+
 struct bl_jitter bl_jitter_add(struct bl_jitter a, struct bl_jitter b)
 {
     return (struct bl_jitter){a.dj + b.dj, sqrt(a.rj * a.rj + b.rj * b.rj)};
@@ -53,6 +69,14 @@ double bl_link_noise(const struct bl_link *link)
         power += gain * gain / STEPS;
     }
     return link->receiver.noise * sqrt(power);
+}
+
+double bl_link_time_constant(const struct bl_link *link, double farads)
+{
+    const double *ohms = bl_channel_ends(link->channel)->ohms;
+    const double termination = link->receiver.termination;
+    return farads * (ohms[BL_END_DRIVER] +
+                     ohms[BL_END_RECEIVER] * (termination > 0 ? termination / LINE_OHMS : 1));
 }
 
 double complex bl_link_transfer(const struct bl_link *link, size_t source, double hertz)

@@ -2,6 +2,9 @@
 #ifndef BL_SI_LINK_H
 #define BL_SI_LINK_H
 
+#include <math.h>
+
+#include "bitlane/part.h"
 #include "si/channel.h"
 
 /* Along a path DJ adds, and RJ adds in quadrature. */
@@ -27,6 +30,12 @@ struct bl_link {
     struct bl_link_receiver receiver;
 };
 
+/* A driver that does not give its swing or edges has an instrument's. */
+struct bl_link_driver bl_driver_of(const struct bl_electrical *sent, double bit_rate);
+
+/* Also stands for a part that does not state its own. */
+extern const struct bl_link_receiver bl_instrument_receiver;
+
 enum { BL_EQ_SETTINGS = 4, BL_DEEMPHASIS_STEPS = 5 };
 
 /* Step 0 is off; 1 to 4 are Table 4-3's 12, 24, 36 and 48 inches. */
@@ -49,6 +58,20 @@ static inline double bl_link_offset(const struct bl_link *link)
 {
     return 0.35 * link->receiver.sensitivity;
 }
+
+/*
+ * The same while the baseline is `baseline` volts from zero. An instrument's slicer is so fine that
+ * it would bear a baseline at nine tenths of the signal's level, which SDI equipment does not. So
+ * its threshold is assumed to be unsure by 15% of the baseline, where that is the larger.
+ */
+static inline double bl_link_offset_at(const struct bl_link *link, double baseline)
+{
+    const bool is_fine = link->receiver.sensitivity <= bl_instrument_receiver.sensitivity;
+    return BL_MAX(bl_link_offset(link), is_fine ? 0.15 * fabs(baseline) : 0);
+}
+
+/* The time constant of a capacitor of `farads` in each leg, between the source and the load. */
+double bl_link_time_constant(const struct bl_link *link, double farads);
 
 /* From a source's data, through de-emphasis and the channel, to the receiver's pins. */
 double complex bl_link_transfer(const struct bl_link *link, size_t source, double hertz);

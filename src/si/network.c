@@ -17,20 +17,30 @@ static double complex between(const struct bl_touchstone *file, size_t point, co
     return sum / sqrt((to[1] ? 2 : 1) * (from[1] ? 2 : 1));
 }
 
+static void bring_near(double *phase, double expected)
+{
+    *phase = expected + remainder(*phase - expected, 2 * M_PI);
+}
+
 /*
- * A long line turns by more than half a circle between points, so each phase is unwrapped around
- * what the delay so far predicts. The first step is taken as a lag.
+ * A long line turns by more than half a circle between points, so a through path's phase is
+ * unwrapped around what the delay so far predicts, and its first step is taken as a lag. A
+ * reflection has no one delay, and may lead, so it takes the nearest phase.
  */
 static void unwrap(const double *hertz, struct bl_polar (*values)[4], size_t points, size_t which)
 {
-    for (size_t i = 1; i < points; i++) {
+    /* Behind a capacitor almost nothing passes at DC, and the phase there means nothing. */
+    const size_t first = points > 2 && values[0][which].size < values[1][which].size / 2;
+    for (size_t i = first + 1; i < points; i++) {
         const double before = values[i - 1][which].phase;
-        const double step = i == 1 ? -0.75 * M_PI
-                                   : (before - values[0][which].phase) * (hertz[i] - hertz[i - 1]) /
-                                         (hertz[i - 1] - hertz[0]);
-        double *phase = &values[i][which].phase;
-        *phase = before + step + remainder(*phase - before - step, 2 * M_PI);
+        const double step = which == S11 || which == S22 ? 0
+                            : i == first + 1
+                                ? -0.75 * M_PI
+                                : (before - values[first][which].phase) *
+                                      (hertz[i] - hertz[i - 1]) / (hertz[i - 1] - hertz[first]);
+        bring_near(&values[i][which].phase, before + step);
     }
+    bring_near(&values[0][which].phase, values[first][which].phase);
 }
 
 /* Point 0 from the straight line through the first measured ones. At DC a response is real. */

@@ -14,6 +14,21 @@ struct workspace {
     float *response; /* periodic, with the channel's delay still in it */
 };
 
+static bool open_workspace(struct workspace *work, size_t samples)
+{
+    *work = (struct workspace){samples, kiss_fftr_alloc((int)samples, 1, NULL, NULL),
+                               calloc(samples / 2 + 1, sizeof *work->spectrum),
+                               calloc(samples, sizeof *work->response)};
+    return work->inverse && work->spectrum && work->response;
+}
+
+static void close_workspace(struct workspace *work)
+{
+    kiss_fftr_free(work->inverse);
+    free(work->spectrum);
+    free(work->response);
+}
+
 static void respond(struct workspace *work, const struct bl_link *link, size_t source)
 {
     const double bits = (double)work->samples / PER_BIT;
@@ -87,11 +102,9 @@ bool bl_pulse_init(struct bl_pulse *pulse, const struct bl_link *link, struct bl
 {
     *pulse = (struct bl_pulse){.bits = link->channel ? BL_PULSE_BIT_LIMIT : IDEAL_WIRE_BITS};
     const size_t samples = pulse->bits * PER_BIT;
-    struct workspace work = {samples, kiss_fftr_alloc((int)samples, 1, NULL, NULL),
-                             calloc(samples / 2 + 1, sizeof *work.spectrum),
-                             calloc(samples, sizeof *work.response)};
+    struct workspace work;
     pulse->volts = calloc(samples, sizeof *pulse->volts);
-    const bool ok = work.inverse && work.spectrum && work.response && pulse->volts;
+    const bool ok = open_workspace(&work, samples) && pulse->volts;
     if (ok) {
         respond(&work, link, 0);
         align(pulse, &work);
@@ -103,10 +116,21 @@ bool bl_pulse_init(struct bl_pulse *pulse, const struct bl_link *link, struct bl
     } else {
         bl_pulse_free(pulse);
     }
-    kiss_fftr_free(work.inverse);
-    free(work.spectrum);
-    free(work.response);
+    close_workspace(&work);
     return ok || bl_out_of_memory(error);
+}
+
+float *bl_pulse_periodic(const struct bl_link *link, size_t bits)
+{
+    struct workspace work;
+    float *volts = NULL;
+    if (open_workspace(&work, bits * PER_BIT)) {
+        respond(&work, link, 0);
+        volts = work.response;
+        work.response = NULL;
+    }
+    close_workspace(&work);
+    return volts;
 }
 
 void bl_pulse_free(struct bl_pulse *pulse)

@@ -26,6 +26,12 @@ struct bl_pulse {
 bool bl_pulse_init(struct bl_pulse *pulse, const struct bl_link *link, struct bl_error *error);
 void bl_pulse_free(struct bl_pulse *pulse);
 
+/*
+ * The samples of one bit that is sent every `bits` bits, a power of two. Sample 0 is when the bit's
+ * middle leaves the driver. For the caller to free, or NULL without memory.
+ */
+float *bl_pulse_periodic(const struct bl_link *link, size_t bits);
+
 /* The weights of samples -1, 0, 1 and 2 for a cubic through them, at `part` of the way from 0. */
 static inline void bl_cubic_weights(double part, double weights[4])
 {

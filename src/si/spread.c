@@ -34,10 +34,10 @@ static void add_cursor(struct bl_spread *spread, double steps)
             (i <= count ? blurred[i] : 0) + (last - i <= count ? blurred[last - i] : 0);
 }
 
-void bl_spread_init(struct bl_spread *spread, const struct bl_pulse *pulse, double phase,
-                    double noise)
+/* Starts the spread as the main cursor alone, and lists the others. Gives their number. */
+static size_t take_cursors(struct bl_spread *spread, const struct bl_pulse *pulse, double phase,
+                           double *cursors)
 {
-    double cursors[CURSOR_LIMIT];
     bl_pulse_cursors(pulse, phase, cursors);
     spread->mean = cursors[BL_PULSE_LEAD];
     cursors[BL_PULSE_LEAD] = 0;
@@ -48,7 +48,16 @@ void bl_spread_init(struct bl_spread *spread, const struct bl_pulse *pulse, doub
     for (size_t i = 0; i < count; i++)
         total += fabs(cursors[i]);
     spread->step = total / BL_SPREAD_STEPS;
+    spread->reach = 0;
+    spread->chance[0] = 1;
+    return count;
+}
 
+void bl_spread_init(struct bl_spread *spread, const struct bl_pulse *pulse, double phase,
+                    double noise)
+{
+    double cursors[CURSOR_LIMIT];
+    const size_t count = take_cursors(spread, pulse, phase, cursors);
     double power = noise * noise + 1e-24;
     size_t large = 0;
     for (size_t i = 0; i < count; i++) {
@@ -60,10 +69,56 @@ void bl_spread_init(struct bl_spread *spread, const struct bl_pulse *pulse, doub
     spread->sigma = sqrt(power);
     /* Smallest first, so that most passes are short. */
     qsort(cursors, large, sizeof *cursors, by_rising_value);
-    spread->reach = 0;
-    spread->chance[0] = 1;
     for (size_t i = 0; i < large; i++)
         add_cursor(spread, cursors[i]);
+}
+
+struct biased_cursor {
+    double steps; /* first, for by_rising_value() */
+    double bias;  /* the mean of its sign */
+};
+
+/* As add_cursor(), but one sign is likelier, so the spread is not its own mirror image. */
+static void add_biased_cursor(struct bl_spread *spread, struct biased_cursor cursor)
+{
+    const size_t whole = (size_t)cursor.steps, count = 2 * spread->reach + 1;
+    const double outer =
+        (cursor.steps * cursor.steps - (double)(whole * whole)) / (double)(2 * whole + 1);
+    const double up = (1 + cursor.bias) / 2;
+    double before[BL_COUNT(spread->chance)];
+    memcpy(before, spread->chance, count * sizeof *before);
+    spread->reach += whole + 1;
+    memset(spread->chance, 0, (2 * spread->reach + 1) * sizeof *spread->chance);
+    for (size_t i = 0; i < count; i++) {
+        spread->chance[i] += (1 - up) * outer * before[i];
+        spread->chance[i + 1] += (1 - up) * (1 - outer) * before[i];
+        spread->chance[i + 2 * whole + 1] += up * (1 - outer) * before[i];
+        spread->chance[i + 2 * whole + 2] += up * outer * before[i];
+    }
+}
+
+void bl_spread_init_biased(struct bl_spread *spread, const struct bl_pulse *pulse, double phase,
+                           double noise, double bias)
+{
+    double cursors[CURSOR_LIMIT];
+    const size_t count = take_cursors(spread, pulse, phase, cursors);
+    struct biased_cursor large[CURSOR_LIMIT];
+    size_t large_count = 0;
+    double power = noise * noise + 1e-24;
+    for (size_t i = 0; i < count; i++) {
+        const double lean = i < pulse->bits ? bias : 0; /* an aggressor has its own data */
+        if (fabs(cursors[i]) >= spread->step) {
+            large[large_count++] = (struct biased_cursor){fabs(cursors[i]) / spread->step,
+                                                          cursors[i] < 0 ? -lean : lean};
+        } else {
+            spread->mean += lean * cursors[i];
+            power += (1 - lean * lean) * cursors[i] * cursors[i];
+        }
+    }
+    spread->sigma = sqrt(power);
+    qsort(large, large_count, sizeof *large, by_rising_value);
+    for (size_t i = 0; i < large_count; i++)
+        add_biased_cursor(spread, large[i]);
 }
 
 /* Steps before `*passed` are so far below that all their chance counts, and `*certain` is its sum.
@@ -115,4 +170,17 @@ double bl_jitter_between(struct bl_jitter jitter, double from, double to)
                          : bl_gaussian_tail(-b) - bl_gaussian_tail(-a);
     }
     return sum / 2;
+}
+
+struct bl_jitter_points bl_jitter_points(struct bl_jitter jitter, double per_ui)
+{
+    const double reach = fmin(jitter.dj / 2 + 8 * jitter.rj, per_ui / 2);
+    const double stride = fmax(2 * reach / (BL_JITTER_POINTS - 1), 1);
+    struct bl_jitter_points points;
+    for (size_t i = 0; i < BL_JITTER_POINTS; i++) {
+        const double shift = ((double)i - (BL_JITTER_POINTS - 1) / 2.0) * stride;
+        points.shifts[i] = shift;
+        points.weights[i] = bl_jitter_between(jitter, shift - stride / 2, shift + stride / 2);
+    }
+    return points;
 }

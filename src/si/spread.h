@@ -18,6 +18,10 @@ struct bl_spread {
 void bl_spread_init(struct bl_spread *spread, const struct bl_pulse *pulse, double phase,
                     double noise);
 
+/* The same when the other bits, as -1 and 1, have a mean of `bias` and not of zero. */
+void bl_spread_init_biased(struct bl_spread *spread, const struct bl_pulse *pulse, double phase,
+                           double noise, double bias);
+
 /* The chance that the sample lies below `volts`. */
 double bl_spread_below(const struct bl_spread *spread, double volts);
 
@@ -33,5 +37,16 @@ static inline double bl_gaussian_tail(double z)
 
 /* The chance that jitter, with DJ and RJ in steps of phase, lies between `from` and `to`. */
 double bl_jitter_between(struct bl_jitter jitter, double from, double to);
+
+enum { BL_JITTER_POINTS = 17 };
+
+/* Jitter as a few sampling phases, each with its chance. */
+struct bl_jitter_points {
+    double shifts[BL_JITTER_POINTS];
+    double weights[BL_JITTER_POINTS];
+};
+
+/* The jitter and the shifts are in steps of which `per_ui` make a bit. */
+struct bl_jitter_points bl_jitter_points(struct bl_jitter jitter, double per_ui);
 
 #endif

@@ -20,6 +20,7 @@ struct bl_waveform {
     double droop;    /* the part of the way to it that the coupling charges in one bit */
     double baseline;
     double wander;
+    float baselines[BLOCK];          /* of each bit of the last block */
     uint8_t recent[HISTORY + BLOCK]; /* for each bit, the last eight with the newest lowest */
 };
 
@@ -79,6 +80,7 @@ static void render_block(struct bl_waveform *waveform, struct bl_bits bits, floa
         const int32_t sign = (recent[i] >> BL_PULSE_LEAD & 1) * 2 - 1;
         baseline += waveform->droop * (sign * waveform->dc_level - baseline);
         wander = BL_MAX(wander, fabs(baseline));
+        waveform->baselines[i] = (float)baseline;
         levels[i] = (float)-baseline;
     }
     waveform->baseline = baseline;
@@ -103,12 +105,13 @@ void bl_waveform_render(struct bl_waveform *waveform, struct bl_bits bits, float
 }
 
 struct sampler {
+    const struct bl_link *link;
     const struct bl_trial *trial;
     struct bl_random random;
     uint64_t data_key;
     uint64_t active_bits, line_bits;
     struct bl_jitter jitter; /* in samples */
-    double noise, offset;
+    double noise;
     size_t crosstalk_groups;
     float crosstalk[BL_CROSSTALK_LIMIT / GROUP][256];
     /* The end of the last block, then this one: jitter reaches into the neighbouring bits. */
@@ -131,7 +134,7 @@ static uint64_t stimulus_word(const struct sampler *sampler, uint64_t word)
 }
 
 /* The slicer's decision on the bit whose samples begin at `volts`. */
-static bool decide(struct sampler *sampler, const float *volts)
+static bool decide(struct sampler *sampler, const float *volts, double baseline)
 {
     const uint64_t coins = bl_random_next(&sampler->random);
     const double radius = sqrt(-2 * log(bl_random_unit(&sampler->random)));
@@ -143,8 +146,8 @@ static bool decide(struct sampler *sampler, const float *volts)
     const int32_t whole = (int32_t)place;
     double weights[4];
     bl_cubic_weights(place - whole, weights);
-    double sample =
-        radius * sinf(angle) * sampler->noise + ((double)(coins & 2) - 1) * sampler->offset;
+    double sample = radius * sinf(angle) * sampler->noise +
+                    ((double)(coins & 2) - 1) * bl_link_offset_at(sampler->link, baseline);
     for (int32_t i = 0; i < 4; i++)
         sample += weights[i] * volts[whole - 2 * PER_BIT - 1 + i];
     uint64_t others = 0;
@@ -169,7 +172,7 @@ static uint64_t count_errors(struct sampler *sampler, struct bl_waveform *wavefo
         memcpy(sampler->volts, sampler->volts + BLOCK * PER_BIT, CARRIED * sizeof(float));
         bl_waveform_render(waveform, (struct bl_bits){sent, 64, BLOCK}, sampler->volts + CARRIED);
         for (size_t i = 0; start >= HISTORY && i < BLOCK && start + i < end; i++)
-            errors += decide(sampler, sampler->volts + (i + 2) * PER_BIT) !=
+            errors += decide(sampler, sampler->volts + (i + 2) * PER_BIT, waveform->baselines[i]) !=
                       bl_bit_get(sent, 64 + i - LAG);
     }
     return errors;
@@ -179,6 +182,7 @@ static void prepare(struct sampler *sampler, const struct bl_link *link,
                     const struct bl_pulse *pulse, const struct bl_trial *trial)
 {
     const bool high_definition = link->bit_rate > 1e9;
+    sampler->link = link;
     sampler->trial = trial;
     sampler->random.key = bl_random_key(trial->seed, "sampler");
     sampler->data_key = bl_random_key(trial->seed, "data");
@@ -186,7 +190,6 @@ static void prepare(struct sampler *sampler, const struct bl_link *link,
     sampler->line_bits = high_definition ? 2200 * 20 : 864 * 20;
     sampler->jitter = bl_link_jitter(link, PER_BIT);
     sampler->noise = bl_link_noise(link);
-    sampler->offset = bl_link_offset(link);
     sampler->crosstalk_groups = (pulse->crosstalk_count + GROUP - 1) / GROUP;
     for (size_t group = 0; group < sampler->crosstalk_groups; group++) {
         for (size_t bits = 0; bits < 256; bits++)

@@ -102,6 +102,19 @@ class Snapshots(Case):
         for seed in seeds("0..5"):
             self.check_random(FeedbackBoard(seed, links=1, steps=6), seed, traced=False)
 
+    def test_a_coupling_capacitor_gets_its_charge_back(self):
+        self.write("in.bits", b"\x01\0\0" * 900 + b"\x55" * 400)
+        board = """
+            bitlane: 2
+            parts:
+              a: {type: bit-source, rate: 1Gb/s, file: in.bits, repeat: true}
+              x: {type: bit-sink, file: out.bits}
+            wires: [{from: a.out, to: x.in, coupling: 22nF}]
+            """
+        astray = [{"wait": "9us"}, {"fault": {"at": "a.out", "invert": True, "for": "5us"}}]
+        report = self.check(board, [{"wait": "7us"}] * 8, astray, ["out.bits"], traced=False)
+        self.assertIn("the baseline at x.in wandered", json.dumps(report))
+
     def test_sources_go_back_in_their_files_and_sinks_in_theirs(self):
         noise = random.Random(1)
         self.write("long.u16", struct.pack("<70000H", *(noise.randrange(1024)

@@ -124,6 +124,10 @@ def json_fields(folder):
     yield from fields("parts", "parts")
     yield from fields("eye", "eye", "--rate", "1Gb/s", "--fr4", "9in", "--simulate", "random",
                       "--bits", 10000)
+    yield from fields("eye", "eye", "--rate", "1Gb/s", "--coax", "2m", "--ends", 50,
+                      "--return-loss", "sdi")
+    (folder / "trace.csv").write_text("".join(f"{i}e-10,{i // 10 % 2}\n" for i in range(900)))
+    yield from fields("eye", "eye", "--rate", "1Gb/s", "--trace", "trace.csv")
     yield from fields("sweep", "sweep", board, "--param", "trace=4in,60in,wrong", "--out", "out")
     yield from fields("merge", "merge", "out")
     yield from decode_fields(folder, fields)

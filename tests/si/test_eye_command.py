@@ -103,7 +103,7 @@ class Eye(harness.Case):
             self.assertIn(label, text)
         self.eye("--fr4", "1in", "--plot", "eye.PNG")
         self.assertEqual(struct.unpack(">4s12xII", (self.dir / "eye.PNG").read_bytes()[:24]),
-                         (b"\x89PNG", 1800, 1005))
+                         (b"\x89PNG", 1800, 1485))
 
     def test_a_file_of_100000_points_loads_and_one_past_the_limit_does_not(self):
         path = self.write("big.s2p", "# MHz RI\n" + "".join(

@@ -4,6 +4,7 @@
 
 #include "engine/contract/file.h"
 #include "engine/core/engine.h"
+#include "engine/wiring/baseline.h"
 
 /* A slice of an HD link then about fills a second-level cache, and its fixed costs are small. */
 #define USUAL_SLICE (500 * BL_US)
@@ -114,6 +115,7 @@ static void finish(void *context)
     struct bl_sim *sim = context;
     bl_sim_catch_up(sim);
     bl_channels_finish(sim);
+    bl_baselines_finish(sim);
     for (size_t i = 0; i < sim->parts.count; i++) {
         struct bl_part *part = &sim->parts.items[i]->base;
         struct bl_error error = {BL_OK};
@@ -200,6 +202,7 @@ void bl_sim_free(struct bl_sim *sim)
     FREE_ALL(sim->loops, free_loop);
     FREE_ALL(sim->groups, bl_group_free);
     bl_group_free(&sim->common);
+    bl_baselines_free(sim);
     bl_channels_free(sim);
     bl_forecasts_free(sim);
     free(sim->bits.items);

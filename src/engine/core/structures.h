@@ -97,6 +97,8 @@ struct bl_port {
     BL_ARRAY(struct bl_injected) faults;
     struct bl_folded_faults folded;
     enum bl_coupling coupling;
+    double farads;                 /* of its wire's coupling capacitor, or 0 */
+    struct bl_baseline *baselines; /* a list, with one for each reader behind that */
     const struct bl_channel *channel;
     struct bl_input *lossy_readers; /* a list, when it has a channel */
     struct bl_handle *handles;
@@ -179,6 +181,7 @@ struct bl_input {
     struct bl_link_receiver receiver;
     const struct bl_reception *recent; /* only saves a search */
     struct bl_last_reception seen;     /* through a channel; a loop takes it back with the state */
+    struct bl_baseline *baseline;      /* behind a capacitor; likewise */
     struct bl_input *next_lossy_reader;
     struct bl_input *next_lossy_input;
 };
@@ -219,7 +222,7 @@ struct bl_engine_node {
     bool is_outside; /* an HDL simulator writes its outputs, as the host writes its own */
     BL_ARRAY(struct bl_input *) inputs;
     BL_ARRAY(struct bl_input *) controls;
-    struct bl_input *lossy_inputs; /* a list of those that have a channel */
+    struct bl_input *lossy_inputs; /* a list of those that have a channel or a capacitor */
     BL_ARRAY(struct bl_signal *) outputs;
     struct bl_file *files; /* a list */
     BL_ARRAY(struct bl_node_tally) tallies;
@@ -352,7 +355,8 @@ struct bl_sim {
     BL_ARRAY(struct bl_tally) findings;
     BL_ARRAY(struct bl_event) events;
     BL_ARRAY(struct bl_port *) lossy_ports;
-    struct bl_known_eye *eyes; /* a list that all threads share */
+    struct bl_known_eye *eyes;   /* a list that all threads share */
+    struct bl_known_risk *risks; /* likewise */
     pthread_mutex_t eye_lock;
 
     bl_time now;

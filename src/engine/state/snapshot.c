@@ -11,6 +11,7 @@
 
 #include "engine/contract/file.h"
 #include "engine/core/engine.h"
+#include "engine/wiring/baseline.h"
 
 struct bl_sim_snapshot {
     struct bl_saved_state state;
@@ -32,8 +33,11 @@ void bl_node_copy_state(struct bl_engine_node *inner, struct bl_copier *copier)
         bl_copy(copier, node->state, inner->type->state_size);
     bl_copy(copier, node->counts,
             bl_engine_part_of(node->part)->counter_count * sizeof *node->counts);
-    for (struct bl_input *in = inner->lossy_inputs; in; in = in->next_lossy_input)
+    for (struct bl_input *in = inner->lossy_inputs; in; in = in->next_lossy_input) {
         BL_COPY(copier, in->seen);
+        if (in->baseline)
+            bl_baseline_copy_state(in->baseline, copier);
+    }
     if (inner->files)
         bl_files_copy_length(inner->files, copier);
 }

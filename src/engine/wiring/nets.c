@@ -123,6 +123,28 @@ static bool add_channel(struct bl_port *from, struct bl_port *to, const struct b
            (from->def->direction != BL_INOUT || end_channel_at(from, channel, error));
 }
 
+/* It goes to the ends that can receive, whichever way the wire is written. */
+static bool add_capacitor(struct bl_port *from, struct bl_port *to, double farads,
+                          struct bl_error *error)
+{
+    struct bl_port *const ends[] = {to, from};
+    for (size_t i = 0; i < BL_COUNT(ends); i++) {
+        struct bl_port *port = ends[i];
+        if (!bl_is_lane_input(port) ||
+            (port == from && from->def->direction == BL_IN && bl_is_lane_input(to)))
+            continue;
+        if (port->farads > 0 && port->farads != farads)
+            return bl_bad_input(error,
+                                "%s already has a capacitor of %s; give its wires the same one",
+                                port->name, bl_show(port->farads, "F").text);
+        port->farads = farads;
+        port->coupling = BL_COUPLING_AC;
+    }
+    return bl_is_lane(to) ||
+           bl_bad_input(error, "%s is not a serial pin, so its wire cannot have a capacitor",
+                        to->name);
+}
+
 bool bl_sim_connect(struct bl_sim *sim, struct bl_pin from, struct bl_pin to,
                     const struct bl_wire *wire, struct bl_error *error)
 {
@@ -144,6 +166,8 @@ bool bl_sim_connect(struct bl_sim *sim, struct bl_pin from, struct bl_pin to,
     to.port->shifted_bits |= wire->has_shifter ? bl_pin_mask(to) : 0;
     if (wire->coupling != BL_COUPLING_DEFAULT)
         to.port->coupling = wire->coupling;
+    if (wire->farads > 0 && !add_capacitor(from.port, to.port, wire->farads, error))
+        return false;
     return !wire->channel || add_channel(from.port, to.port, wire->channel, error);
 }
 

@@ -3,23 +3,20 @@
 
 #include "base/random.h"
 #include "engine/core/engine.h"
-
-/* For a driver that does not say. Its edges are the slowest that SMPTE allows HD and 3G video. */
-#define USUAL_SWING 0.8
-#define USUAL_RISE_UI 0.4
+#include "engine/wiring/baseline.h"
 
 /* Random jitter spans this many deviations at BL_LOWEST_BER. */
 #define DEEPEST_SPAN 21
-
-static const struct bl_link_receiver instrument = {.sensitivity = 0.02, .noise = 0.3e-3};
 
 void bl_input_join_wire(struct bl_input *in)
 {
     struct bl_port *port = in->port;
     if (!in->node || in->node->base.part != port->part || !bl_is_lane_input(port))
         return;
-    bl_input_receives(in, &instrument);
-    if (!port->channel)
+    bl_input_receives(in, &bl_instrument_receiver);
+    if (port->farads > 0)
+        in->baseline = bl_baseline_new(in);
+    if (!port->channel && !in->baseline)
         return;
     in->next_lossy_reader = port->lossy_readers;
     port->lossy_readers = in;
@@ -36,17 +33,9 @@ void bl_input_receives(struct bl_input *in, const struct bl_link_receiver *recei
 
 static struct bl_link link_of(const struct bl_input *in, const struct bl_line *line)
 {
-    const struct bl_electrical *sent = &line->electrical;
     const double rate = bl_clock_hertz(&line->edges.clock);
-    /* Jitter that fills the bit has done its worst. Capped, a ring has only so many settings. */
-    const bool shut = sent->dj_s * rate >= 1;
-    return (struct bl_link){
-        in->port->channel,
-        rate,
-        {sent->swing_v > 0 ? sent->swing_v : USUAL_SWING, sent->deemphasis_db,
-         sent->rise_s > 0 ? sent->rise_s : USUAL_RISE_UI / rate,
-         shut ? (struct bl_jitter){1 / rate, 0} : (struct bl_jitter){sent->dj_s, sent->rj_s}},
-        in->receiver};
+    return (struct bl_link){in->port->channel, rate, bl_driver_of(&line->electrical, rate),
+                            in->receiver};
 }
 
 /* An eye's ratio has two digits, which a float does not hold exactly. */
@@ -101,17 +90,22 @@ static void describe_arrival(const struct bl_reception *reception, struct bl_ele
 
 bool bl_line_receive(struct bl_input *in, struct bl_line *line)
 {
+    if (in->baseline)
+        bl_baseline_reach(in->baseline, line);
     if (line->state != BL_LINE_BITS || bl_clock_is_lone(&line->edges.clock))
         return in->seen.reception && in->seen.reception->eye.inverted;
     const struct bl_link link = link_of(in, line);
-    if (is_plainly_clean(&link))
+    if (!in->baseline && is_plainly_clean(&link))
         return false;
     const struct bl_reception *reception = line->reception =
         bl_reception_of(in, &link, earlier_ber(line));
     if (link.channel)
         in->seen = (struct bl_last_reception){reception, line->until};
+    const struct bl_bits sent = line->bits;
     /* The eye has the jitter of earlier wires in it, whose errors are already in the bits. */
     line->bits = with_errors(in, line, 0, reception->eye.ber - reception->earlier_ber);
+    if (in->baseline)
+        bl_baseline_follow(in->baseline, sent, line);
     describe_arrival(reception, &line->electrical);
     return reception->eye.inverted;
 }

@@ -149,27 +149,39 @@ static void follow_tclk(struct bl_node *node, bl_time now)
     state->tclk = wave->rises;
 }
 
+#define RATED_SWING_V 0.72
+
 /* The output is a current source (Power Considerations), until it runs out of voltage. */
 static float swing_into_load(const struct bl_part *part)
 {
     const double *ohms = bl_port_find_label(bl_port(part, "DO", 0), BL_AS116X_LOAD);
-    return (float)fmin(0.72 * (ohms ? *ohms / BL_AS116X_RATED_OHMS : 1), 2.4);
+    return (float)fmin(RATED_SWING_V * (ohms ? *ohms / BL_AS116X_RATED_OHMS : 1), 2.4);
 }
 
 /* The typical figures of Tables 4 and 6. */
-static struct bl_electrical output_state(const struct wiring *wiring)
+static struct bl_electrical output_at(double hertz, double tclk_jitter_s, float swing_v)
 {
-    const struct bl_wave *tclk = bl_wave(wiring->tclk);
-    const double hertz = bl_clock_hertz(&tclk->rises);
     const double own_rj_s = bl_as116x_time_at(hertz, 25e-12, 8e-12);
-    const double passed_s = JITTER_PASSED_ON * tclk->jitter_s;
+    const double passed_s = JITTER_PASSED_ON * tclk_jitter_s;
     return (struct bl_electrical){
-        .swing_v = wiring->swing_v,
+        .swing_v = swing_v,
         .common_mode_v = 1.2F,
         .rise_s = 0.25e-9F,
         .dj_s = (float)bl_as116x_time_at(hertz, 150e-12, 50e-12),
         .rj_s = (float)sqrt(own_rj_s * own_rj_s + passed_s * passed_s),
     };
+}
+
+static struct bl_electrical output_state(const struct wiring *wiring)
+{
+    const struct bl_wave *tclk = bl_wave(wiring->tclk);
+    return output_at(bl_clock_hertz(&tclk->rises), tclk->jitter_s, wiring->swing_v);
+}
+
+void bl_as1160_serial_ends(double bit_rate, struct bl_serial_ends *ends)
+{
+    *ends->driver = output_at(bit_rate / BL_AS116X_FRAME_BITS, 0, (float)RATED_SWING_V);
+    bl_as116x_describe_rates(ends);
 }
 
 /* DO takes up the stream wherever that has got to, even in the middle of a bit. */

@@ -223,6 +223,7 @@ const struct bl_part_type bl_as1160_type = {
     .data_size = sizeof(struct bl_as1160_data),
     .build = build,
     .explain = bl_as1160_explain,
+    .serial_ends = bl_as1160_serial_ends,
     .attach = attach,
     .gauge = bl_as1160_gauge,
     .finish = bl_as1160_finish,

@@ -16,11 +16,22 @@ static double margin_at(double hertz)
 }
 
 /* The margin is a minimum: a typical part is taken to need three quarters of the rest of a bit. */
+static double own_jitter_at(double hertz)
+{
+    const double window_s = 1 / (hertz * BL_AS116X_FRAME_BITS) - 2 * margin_at(hertz);
+    return window_s > 0 ? 0.75 * window_s : 0;
+}
+
 void bl_as1161_state_receiver(struct bl_input *ri, const struct bl_clock *refclk)
 {
-    const double hertz = bl_clock_hertz(refclk);
-    const double window_s = 1 / (hertz * BL_AS116X_FRAME_BITS) - 2 * margin_at(hertz);
-    bl_lvds_receives(ri, LEAST_SWING_V, window_s > 0 ? 0.75 * window_s : 0);
+    bl_lvds_receives(ri, LEAST_SWING_V, own_jitter_at(bl_clock_hertz(refclk)));
+}
+
+void bl_as1161_serial_ends(double bit_rate, struct bl_serial_ends *ends)
+{
+    *ends->receiver =
+        bl_lvds_receiver(LEAST_SWING_V, own_jitter_at(bit_rate / BL_AS116X_FRAME_BITS));
+    bl_as116x_describe_rates(ends);
 }
 
 static void check_jitter(struct bl_node *node, struct bl_episode *episode,

@@ -269,6 +269,7 @@ const struct bl_part_type bl_as1161_type = {
     .declare = declare,
     .build = build,
     .explain = bl_as1161_explain,
+    .serial_ends = bl_as1161_serial_ends,
     .attach = attach,
     .gauge = bl_as1161_gauge,
     .finish = bl_as1161_finish,

@@ -60,6 +60,11 @@ static bool build(struct bl_part *part, struct bl_error *error)
            bl_tap_build(part, &tap, (struct bl_tap_bist){0}, error);
 }
 
+static void serial_ends(double bit_rate, struct bl_serial_ends *ends)
+{
+    bl_hotlink_describe_driver(false, bit_rate, ends);
+}
+
 const struct bl_part_type bl_cyv15g0403tb_type = {
     .name = "cyv15g0403tb",
     .summary = "Quad HOTLink II serializer, 195 to 1500 Mb/s",
@@ -78,6 +83,7 @@ const struct bl_part_type bl_cyv15g0403tb_type = {
     .data_size = sizeof(struct bl_hotlink_part),
     .build = build,
     .explain = bl_hotlink_explain,
+    .serial_ends = serial_ends,
     .attach = bl_hotlink_attach,
     .gauge = bl_hotlink_gauge,
     .finish = bl_hotlink_finish};

@@ -258,6 +258,19 @@ static bool check_rate(struct bl_node *node, const struct bl_line *line, double 
     return !off_rate;
 }
 
+/* The sheet tolerates 0.75 UI of jitter, so the receiver's own leaves a little more. */
+static struct bl_link_receiver receiver_at(double bit_ps)
+{
+    return (struct bl_link_receiver){
+        .sensitivity = 0.2, .noise = 1.5e-3, .jitter.dj = OWN_JITTER_UI * bit_ps / 1e12};
+}
+
+void bl_hotlink_transceiver_ends(double bit_rate, struct bl_serial_ends *ends)
+{
+    bl_hotlink_describe_driver(true, bit_rate, ends);
+    *ends->receiver = receiver_at(1e12 / bit_rate);
+}
+
 static void recover(const struct bl_hotlink_run *run, const struct bl_clock *characters)
 {
     struct bl_node *node = run->node;
@@ -265,11 +278,8 @@ static void recover(const struct bl_hotlink_run *run, const struct bl_clock *cha
     struct state *state = node->state;
     const uint32_t input = state->input;
     const double bit_ps = 1e11 / bl_clock_hertz(characters);
-    /* The sheet tolerates 0.75 UI of jitter, so the receiver's own leaves a little more. */
-    bl_input_receives(wiring->inputs[input],
-                      &(struct bl_link_receiver){.sensitivity = 0.2,
-                                                 .noise = 1.5e-3,
-                                                 .jitter.dj = OWN_JITTER_UI * bit_ps / 1e12});
+    const struct bl_link_receiver receiver = receiver_at(bit_ps);
+    bl_input_receives(wiring->inputs[input], &receiver);
     struct bl_line line;
     for (bl_time at = run->from; bl_next_line(wiring->inputs[input], &at, run->until, &line);) {
         bl_check_line_known(node, BL_HL_INPUT_FLOATING, &state->unknown, wiring->inputs[input],

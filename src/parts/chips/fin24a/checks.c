@@ -5,12 +5,11 @@
 
 #define STROBE_WIDTH (5 * BL_NS) /* tSPWH and tSPWL */
 
-enum { FASTEST_BITS = 780000000 };
-
 void bl_fin24a_check_rate(struct bl_node *node, struct bl_episode *episode,
                           const struct bl_clock *bits, bl_time from, bl_time until)
 {
-    if (bl_lasts(episode, bits && bl_too_fast(node->part, bits, FASTEST_BITS), 0, from, until) &&
+    if (bl_lasts(episode, bits && bl_too_fast(node->part, bits, BL_FIN24A_FASTEST_BITS), 0, from,
+                 until) &&
         bits)
         bl_raise(node, BL_FIN24A_RATE, episode->since, 1,
                  "The line runs at %s, but the limit is 780 Mb/s. Keep CKREF to 30 MHz, or CKSI to "

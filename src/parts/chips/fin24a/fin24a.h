@@ -42,6 +42,8 @@ enum {
 
 #define BL_FIN24A_LEAST_SWING_V 0.200F
 
+enum { BL_FIN24A_FASTEST_BITS = 780000000 };
+
 enum bl_fin24a_pll {
     BL_FIN24A_NO_CKREF,   /* since the last reset, so the serializer takes its clock from CKSI */
     BL_FIN24A_CKREF_HIGH, /* which ends that, although CKREF has not run */
@@ -68,6 +70,7 @@ void bl_fin24a_add_pll(struct bl_part *part);
 void bl_fin24a_add_serializer(struct bl_part *part);
 void bl_fin24a_add_deserializer(struct bl_part *part);
 
+void bl_fin24a_serial_ends(double bit_rate, struct bl_serial_ends *ends);
 void bl_fin24a_explain(const struct bl_part *part, const struct bl_port *output,
                        struct bl_why *why);
 

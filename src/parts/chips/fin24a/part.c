@@ -327,6 +327,7 @@ const struct bl_part_type bl_fin24a_type = {
     .data_size = sizeof(struct bl_fin24a_data),
     .build = build,
     .explain = bl_fin24a_explain,
+    .serial_ends = bl_fin24a_serial_ends,
     .attach = attach,
     .gauge = gauge,
     .finish = finish,

@@ -21,6 +21,14 @@ enum { FRAME = BL_FIN24A_FRAME_BITS, SENT_PINS = 0x3FFFFF /* DP23 and DP24 are o
 static const struct bl_electrical electrical = {
     .swing_v = 0.45F, .common_mode_v = 0.925F, .rise_s = 0.6e-9F};
 
+void bl_fin24a_serial_ends(double bit_rate, struct bl_serial_ends *ends)
+{
+    (void)bit_rate;
+    *ends->driver = electrical;
+    *ends->receiver = bl_lvds_receiver(BL_FIN24A_LEAST_SWING_V, 0);
+    ends->most_rate = BL_FIN24A_FASTEST_BITS;
+}
+
 enum drive { RELEASED, RESTING, RUNNING };
 
 struct wiring {

@@ -4,6 +4,7 @@
 #include "parts/chips/gx3190/currents.h"
 #include "parts/chips/gx3190/gx3190.h"
 #include "parts/chips/jtag/tap.h"
+#include "si/link.h"
 
 static const struct bl_pin_def pins[] = {
     {"SDI#", 1, BL_IN, BL_PIN_SERIAL, .count = BL_GX3190_PINS,
@@ -232,6 +233,19 @@ static bool finish(struct bl_part *part, bl_time now, struct bl_error *error)
     return true;
 }
 
+static void serial_ends(double bit_rate, struct bl_serial_ends *ends)
+{
+    (void)bit_rate;
+    const struct bl_link_driver driver = bl_gx3190_driver(0.8, 0);
+    *ends->driver = (struct bl_electrical){.swing_v = (float)driver.swing,
+                                           .rise_s = (float)driver.rise_time,
+                                           .dj_s = (float)driver.jitter.dj,
+                                           .rj_s = (float)driver.jitter.rj};
+    *ends->receiver = bl_gx3190_receiver(0);
+    ends->most_rate = 3.5e9; /* Table 2-4 */
+    ends->has_deemphasis = ends->has_equaliser = true;
+}
+
 const struct bl_part_type bl_gx3190_type = {
     .name = "gx3190",
     .summary = "146 x 290 crosspoint switch, to 3.5 Gb/s",
@@ -252,6 +266,7 @@ const struct bl_part_type bl_gx3190_type = {
     .has_pin = has_pin,
     .build = build,
     .explain = bl_gx_explain,
+    .serial_ends = serial_ends,
     .attach = bl_gx_attach,
     .gauge = gauge,
     .finish = finish,

@@ -214,6 +214,10 @@ bl_time bl_hotlink_pll_first_clocked(const struct bl_node *pll); /* or BL_NEVER 
 /* The other hooks. */
 void bl_hotlink_attach(struct bl_part *part, const struct bl_bus *bus);
 double bl_hotlink_gauge(const struct bl_part *part, size_t counter, bl_time now);
+/* For the `serial_ends` hooks. The rate picks SPDSEL. */
+void bl_hotlink_describe_driver(bool transceiver, double bit_rate, struct bl_serial_ends *ends);
+void bl_hotlink_transceiver_ends(double bit_rate, struct bl_serial_ends *ends);
+
 void bl_hotlink_explain(const struct bl_part *part, const struct bl_port *output,
                         struct bl_why *why);
 bool bl_hotlink_finish(struct bl_part *part, bl_time now, struct bl_error *error);

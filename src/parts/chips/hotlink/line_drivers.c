@@ -10,26 +10,41 @@ struct wiring {
     struct bl_signal *outputs[2];
 };
 
-static struct bl_electrical electrical(const struct bl_node *node)
+/* AC tables. The serializer's jitter is the spread of 10,000 hits, which is 7.44 sigma. */
+static struct bl_electrical own_edges(bool transceiver, enum bl_three_level speed)
 {
-    /* AC tables. The serializer's jitter is the spread of 10,000 hits, which is 7.44 sigma. */
     static const float rise_s[] = {[BL_LOW] = 1000e-12F, [BL_MID] = 500e-12F, [BL_HIGH] = 270e-12F};
-    const struct wiring *wiring = node->wiring;
-    const enum bl_three_level speed = bl_three_level(wiring->spdsel);
-    const bool transceiver = bl_hotlink_is_transceiver(node->part);
-    const double own_rj_s = transceiver ? 11e-12 : (speed == BL_HIGH ? 76e-12 : 200e-12) / 7.44;
-    const struct bl_wave *refclk = bl_wave(wiring->refclk);
-    const bool reclocked = transceiver && bl_level(wiring->rclken);
-    const double reference_rj_s = refclk && !reclocked ? refclk->jitter_s : 0;
-    const float supply_v = (float)node->part->supplies[0];
-    const float high_v = supply_v - 0.35F; /* the middle of VOHC */
     return (struct bl_electrical){
-        .swing_v = wiring->swing_v,
-        .common_mode_v = high_v - wiring->swing_v / 4,
-        .supply_v = supply_v,
         .rise_s = rise_s[speed],
         .dj_s = transceiver ? 25e-12F : 0,
-        .rj_s = (float)sqrt(own_rj_s * own_rj_s + reference_rj_s * reference_rj_s)};
+        .rj_s = (float)(transceiver ? 11e-12 : (speed == BL_HIGH ? 76e-12 : 200e-12) / 7.44)};
+}
+
+static struct bl_electrical electrical(const struct bl_node *node)
+{
+    const struct wiring *wiring = node->wiring;
+    const bool transceiver = bl_hotlink_is_transceiver(node->part);
+    struct bl_electrical drive = own_edges(transceiver, bl_three_level(wiring->spdsel));
+    const struct bl_wave *refclk = bl_wave(wiring->refclk);
+    const bool reclocked = transceiver && bl_level(wiring->rclken);
+    const double own_rj_s = drive.rj_s;
+    const double reference_rj_s = refclk && !reclocked ? refclk->jitter_s : 0;
+    drive.rj_s = (float)sqrt(own_rj_s * own_rj_s + reference_rj_s * reference_rj_s);
+    drive.swing_v = wiring->swing_v;
+    drive.supply_v = (float)node->part->supplies[0];
+    const float high_v = drive.supply_v - 0.35F; /* the middle of VOHC */
+    drive.common_mode_v = high_v - wiring->swing_v / 4;
+    return drive;
+}
+
+void bl_hotlink_describe_driver(bool transceiver, double bit_rate, struct bl_serial_ends *ends)
+{
+    *ends->driver = own_edges(transceiver, bit_rate > 800e6   ? BL_HIGH
+                                           : bit_rate > 400e6 ? BL_MID
+                                                              : BL_LOW);
+    ends->driver->swing_v = 1.1F; /* the default of the option `swing` */
+    ends->least_rate = 195e6;
+    ends->most_rate = 1500e6;
 }
 
 static void run(struct bl_node *node, bl_time from, bl_time until)

@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#include "parts/chips/lvds/frames.h"
+
 enum { AVDD, DVDD };
 enum { SLOWEST_HZ = 20000000, FASTEST_HZ = 66000000 }; /* Tables 5 and 8 */
 
@@ -25,6 +27,12 @@ double bl_as116x_time_at(double hertz, double at_20mhz, double at_66mhz)
 {
     const double share = (1 / hertz - 1.0 / FASTEST_HZ) / (1.0 / SLOWEST_HZ - 1.0 / FASTEST_HZ);
     return at_66mhz + fmin(fmax(share, 0), 1) * (at_20mhz - at_66mhz);
+}
+
+void bl_as116x_describe_rates(struct bl_serial_ends *ends)
+{
+    ends->least_rate = (double)SLOWEST_HZ * BL_AS116X_FRAME_BITS;
+    ends->most_rate = (double)FASTEST_HZ * BL_AS116X_FRAME_BITS;
 }
 
 double bl_as116x_gauge(const struct bl_part *part, enum bl_lvds_gauge gauge,

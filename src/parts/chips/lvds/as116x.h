@@ -159,6 +159,11 @@ bool bl_as1161_was_enabled(const struct bl_part *part);
 /* The topic of the label on an AS1161's LOCKN. */
 #define BL_AS116X_LOCKN "AS1161 LOCKN"
 
+/* The `serial_ends` hooks, and the rates that both give. */
+void bl_as1160_serial_ends(double bit_rate, struct bl_serial_ends *ends);
+void bl_as1161_serial_ends(double bit_rate, struct bl_serial_ends *ends);
+void bl_as116x_describe_rates(struct bl_serial_ends *ends);
+
 void bl_as1160_explain(const struct bl_part *part, const struct bl_port *output,
                        struct bl_why *why);
 void bl_as1161_explain(const struct bl_part *part, const struct bl_port *output,

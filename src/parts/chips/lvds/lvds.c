@@ -51,10 +51,16 @@ void bl_lvds_check_swing(struct bl_node *node, size_t rule, struct bl_episode *e
                  bl_input_name(in), bl_show(swing_v, "V").text, bl_show(least_v, "V").text);
 }
 
+struct bl_link_receiver bl_lvds_receiver(double least_v, double jitter_s)
+{
+    return (struct bl_link_receiver){
+        .sensitivity = least_v, .noise = 1.5e-3, .jitter.dj = jitter_s};
+}
+
 void bl_lvds_receives(struct bl_input *in, double least_v, double jitter_s)
 {
-    bl_input_receives(in, &(struct bl_link_receiver){
-                              .sensitivity = least_v, .noise = 1.5e-3, .jitter.dj = jitter_s});
+    const struct bl_link_receiver receiver = bl_lvds_receiver(least_v, jitter_s);
+    bl_input_receives(in, &receiver);
 }
 
 void bl_lvds_offer(struct bl_lvds_use *use, bl_time time)

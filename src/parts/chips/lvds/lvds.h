@@ -74,6 +74,8 @@ void bl_lvds_watch_line(struct bl_lvds_use *use, struct bl_input *in, bl_time fr
 /* A node forgets at each power-up, so a chip whose power was cycled is given the benefit. */
 bool bl_lvds_was_never_enabled(const struct bl_node *node, const struct bl_lvds_use *use);
 
+struct bl_link_receiver bl_lvds_receiver(double least_v, double jitter_s);
+
 /* States the receiver that the next read of a line goes through. bl_lvds_watch_line() undoes it. */
 void bl_lvds_receives(struct bl_input *in, double least_v, double jitter_s);
 

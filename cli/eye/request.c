@@ -1,4 +1,4 @@
-#include "eye_request.h"
+#include "request.h"
 
 #include <stdlib.h>
 #include <strings.h>
@@ -7,6 +7,7 @@
 #include "files/output.h"
 #include "files/path.h"
 #include "si/eye.h"
+#include "si/return_loss.h"
 
 /* "1,3" or "1". Gives what follows, or NULL. */
 static const char *read_end(const char *text, uint32_t ports[2])
@@ -35,6 +36,16 @@ static bool read_ports(const char *text, struct bl_ports *ports, struct bl_error
            bl_bad_input(error, "'%s' is not IN:OUT, such as 1,3:2,4 or 1:2", text);
 }
 
+static bool read_impedance(const char *text, struct bl_segment *before, struct bl_error *error)
+{
+    if (!before || before->path)
+        return bl_bad_input(error,
+                            "must follow --fr4, --coax or --twisted-pair; a file has its own");
+    if (before->ohms > 0)
+        return bl_bad_input(error, "given twice for one segment; put each after its own");
+    return bl_parse_impedance(text, &before->ohms, error);
+}
+
 /* Segments are in series in the order given, and aggressors join at the receiver. */
 static bool read_segments(const struct arguments *arguments, struct eye_request *request,
                           struct bl_error *error)
@@ -50,6 +61,9 @@ static bool read_segments(const struct arguments *arguments, struct eye_request 
     for (size_t i = 0; i < arguments->flag_count; i++) {
         const char *name = arguments->flags[i].flag->name, *value = arguments->flags[i].value;
         if (strcmp(name, "--ports") == 0 && !read_ports(value, ports, error))
+            return blame_flag(name, error);
+        if (strcmp(name, "--impedance") == 0 &&
+            !read_impedance(value, count ? &given[count - 1] : NULL, error))
             return blame_flag(name, error);
         size_t kind = 0;
         while (kind < BL_COUNT(names) && strcmp(name, names[kind]) != 0)
@@ -75,8 +89,9 @@ static bool read_segments(const struct arguments *arguments, struct eye_request 
                 request->segments[request->segment_count++] = given[i];
         }
         if (!request->segment_count)
-            return bl_bad_input(error, "bitlane: eye needs a channel: --fr4 20in, --coax 100m, "
-                                       "--twisted-pair 5m or --touchstone FILE");
+            return bl_bad_input(error,
+                                "bitlane: eye needs a channel: --fr4 20in, --coax 100m, "
+                                "--twisted-pair 5m or --touchstone FILE; or else --trace FILE");
     }
     return ports != &early || !early.in[0] || bl_bad_input(error, "--ports: needs --touchstone");
 }
@@ -105,16 +120,18 @@ static bool read_swing(const char *text, double *volts, struct bl_error *error)
             bl_bad_input(error, "%s is not above 0 and at most 10 V", text));
 }
 
-static bool read_deemphasis(const char *text, struct bl_link_driver *driver, struct bl_error *error)
+static bool read_deemphasis(const char *text, struct eye_request *request, struct bl_error *error)
 {
     if (strcasecmp(text, "off") == 0 || strcmp(text, "0") == 0)
         return true;
+    if (!request->driver.is_adjustable)
+        return bl_bad_input(error, "the %s has no de-emphasis to set", request->driver.name);
     double metres;
     const bool is_length = bl_parse_length(text, &metres, &(struct bl_error){BL_OK});
     /* Table 4-3 also gives the lengths as 30, 60, 90 and 120 cm. */
     for (uint32_t step = 0; is_length && step < BL_DEEMPHASIS_STEPS; step++) {
         if (fabs(metres - step * 12 * BL_INCH) <= step * 0.005) {
-            *driver = bl_gx3190_driver(driver->swing, step);
+            request->link.driver.deemphasis_db = bl_gx3190_driver(0, step).deemphasis_db;
             return true;
         }
     }
@@ -123,36 +140,67 @@ static bool read_deemphasis(const char *text, struct bl_link_driver *driver, str
 
 static bool read_eq(const char *text, struct eye_request *request, struct bl_error *error)
 {
-    request->choose_eq = strcasecmp(text, "auto") == 0;
-    if (request->choose_eq)
+    if (strcasecmp(text, "auto") == 0) {
+        request->choose_eq = request->receiver.is_adjustable;
         return true;
+    }
     if (text[0] < '0' || text[0] >= '0' + BL_EQ_SETTINGS || text[1])
         return bl_bad_input(error, "'%s' is not 0, 1, 2, 3 or auto", text);
-    request->link.receiver.eq = (uint32_t)(text[0] - '0');
+    const uint32_t eq = (uint32_t)(text[0] - '0');
+    if (eq != request->link.receiver.eq && !request->receiver.is_adjustable)
+        return bl_bad_input(error, "the %s has no equaliser to set", request->receiver.name);
+    request->link.receiver.eq = eq;
     return true;
+}
+
+/* "50", or "50:75" from the driver to the receiver. */
+static bool read_ends(const char *text, double ohms[2], struct bl_error *error)
+{
+    char first[64];
+    const char *colon = strchr(text, ':');
+    snprintf(first, sizeof first, "%.*s", (int)strcspn(text, ":"), text);
+    return bl_parse_impedance(first, &ohms[BL_END_DRIVER], error) &&
+           bl_parse_impedance(colon ? colon + 1 : text, &ohms[BL_END_RECEIVER], error);
+}
+
+static bool check_output(const char *path, const struct eye_request *request,
+                         struct bl_error *error)
+{
+    bool is_input = request->trace && bl_same_file(path, request->trace);
+    for (size_t i = 0; i < request->segment_count; i++)
+        is_input |= request->segments[i].path && bl_same_file(path, request->segments[i].path);
+    if (is_input)
+        return bl_bad_input(error, "%s is also an input; choose another name", path);
+    return bl_output_check(path, error);
 }
 
 static bool read_plot(const char *path, struct eye_request *request, struct bl_error *error)
 {
     request->plot = path;
     request->plot_is_svg = bl_has_suffix(path, ".svg");
-    for (size_t i = 0; i < request->segment_count; i++) {
-        if (request->segments[i].path && bl_same_file(path, request->segments[i].path))
-            return bl_bad_input(error, "%s is also an input; choose another name", path);
-    }
-    return request->plot_is_svg || bl_has_suffix(path, ".png") ||
-           bl_bad_input(error, "'%s' must end in .png or .svg", path);
+    return check_output(path, request, error) &&
+           (request->plot_is_svg || bl_has_suffix(path, ".png") ||
+            bl_bad_input(error, "'%s' must end in .png or .svg", path));
 }
 
-static bool read_stimulus(const char *text, struct bl_trial *trial, struct bl_error *error)
+static bool read_pulse(const char *path, struct eye_request *request, struct bl_error *error)
+{
+    request->pulse = path;
+    if (request->plot && bl_same_file(path, request->plot))
+        return bl_bad_input(error, "%s is also the plot; choose another name", path);
+    return check_output(path, request, error);
+}
+
+static bool read_stimulus(const char *text, struct eye_request *request, struct bl_error *error)
 {
     static const char *const names[] = {[BL_STIMULUS_RANDOM] = "random",
                                         [BL_STIMULUS_SDI_EQUALISER] = "sdi-eq",
                                         [BL_STIMULUS_SDI_PLL] = "sdi-pll"};
     for (size_t i = 0; i < BL_COUNT(names); i++) {
         if (strcasecmp(text, names[i]) == 0) {
-            /* 4.7 uF in each leg, between a 50 ohm source and load. */
-            *trial = (struct bl_trial){(enum bl_stimulus)i, 2000000, .coupling = 470e-6};
+            request->trial = (struct bl_trial){(enum bl_stimulus)i, 2000000};
+            request->pattern = names[i];
+            request->farads = 4.7e-6;
             return true;
         }
     }
@@ -170,14 +218,20 @@ static bool read_bits(const char *text, struct bl_trial *trial, struct bl_error 
     return true;
 }
 
-static bool read_coupling(const char *text, struct bl_trial *trial, struct bl_error *error)
+/* "dc", a capacitor or a time constant. */
+static bool read_coupling(const char *text, struct eye_request *request, struct bl_error *error)
 {
     bl_time time = 0;
-    if (!trial->bits)
+    if (!request->trial.bits)
         return bl_bad_input(error, "needs --simulate");
-    if (strcasecmp(text, "dc") != 0 && !bl_parse_time(text, &time, error))
-        return false;
-    trial->coupling = bl_seconds(time);
+    if (strpbrk(text, "Ff"))
+        return bl_parse_capacitance(text, &request->farads, error);
+    if (strcasecmp(text, "dc") != 0 && !bl_parse_time(text, &time, &(struct bl_error){BL_OK}))
+        return bl_bad_input(
+            error, "'%s' is not dc, a capacitor such as 4.7uF or a time constant such as 470us",
+            text);
+    request->farads = 0;
+    request->trial.coupling = bl_seconds(time);
     return true;
 }
 
@@ -185,28 +239,59 @@ static bool read_coupling(const char *text, struct bl_trial *trial, struct bl_er
 #define OPTIONAL(name, call) \
     (!(text = flag_value(arguments, name)) || (call) || blame_flag(name, error))
 
+static bool read_link(const struct arguments *arguments, struct eye_request *request,
+                      struct bl_error *error)
+{
+    const char *text;
+    request->loss_hertz = request->link.bit_rate / 2;
+    return (!request->column || bl_bad_input(error, "--column: needs --trace")) &&
+           read_segments(arguments, request, error) && read_eye_parts(arguments, request, error) &&
+           OPTIONAL("--ends", read_ends(text, request->ends.ohms, error)) &&
+           OPTIONAL("--return-loss", bl_parse_return_limit(text, &request->ends.limit, error)) &&
+           OPTIONAL("--swing", read_swing(text, &request->link.driver.swing, error)) &&
+           OPTIONAL("--deemphasis", read_deemphasis(text, request, error)) &&
+           OPTIONAL("--eq", read_eq(text, request, error)) &&
+           OPTIONAL("--at", read_hertz(text, &request->loss_hertz, error)) &&
+           OPTIONAL("--simulate", read_stimulus(text, request, error)) &&
+           OPTIONAL("--bits", read_bits(text, &request->trial, error)) &&
+           OPTIONAL("--coupling", read_coupling(text, request, error));
+}
+
+static bool suits_a_trace(const struct arguments *arguments, struct bl_error *error)
+{
+    static const char *const names[] = {"--trace",     "--column",  "--rate", "--ber",
+                                        "--min-width", "--max-ber", "--plot", "--json"};
+    for (size_t i = 0; i < arguments->flag_count; i++) {
+        const char *name = arguments->flags[i].flag->name;
+        size_t row = 0;
+        while (row < BL_COUNT(names) && strcmp(name, names[row]) != 0)
+            row++;
+        if (row == BL_COUNT(names))
+            return bl_bad_input(
+                error, "%s: is for a modelled link, and --trace is measured as it is; remove one",
+                name);
+    }
+    return true;
+}
+
 bool read_eye_request(const struct arguments *arguments, struct eye_request *request,
                       struct bl_error *error)
 {
-    *request = (struct eye_request){
-        .link = {.driver = bl_gx3190_driver(0.8, 0), .receiver = bl_gx3190_receiver(0)},
-        .target_ber = BL_USUAL_BER};
-    struct bl_link *link = &request->link;
+    *request = (struct eye_request){.trace = flag_value(arguments, "--trace"),
+                                    .column = flag_value(arguments, "--column"),
+                                    .target_ber = BL_USUAL_BER,
+                                    .most_ber = 1};
     const char *text = flag_value(arguments, "--rate");
     if (!text)
         return bl_bad_input(error, "bitlane: eye needs --rate, such as --rate 2.97Gb/s");
-    if (!read_hertz(text, &link->bit_rate, error))
+    if (!bl_parse_rate(text, &request->rate, error))
         return blame_flag("--rate", error);
-    request->loss_hertz = link->bit_rate / 2;
-    return read_segments(arguments, request, error) &&
-           OPTIONAL("--swing", read_swing(text, &link->driver.swing, error)) &&
-           OPTIONAL("--deemphasis", read_deemphasis(text, &link->driver, error)) &&
-           OPTIONAL("--eq", read_eq(text, request, error)) &&
+    request->link.bit_rate = bl_ratio_value(request->rate);
+    return (request->trace ? suits_a_trace(arguments, error)
+                           : read_link(arguments, request, error)) &&
            OPTIONAL("--ber", read_real(text, 1e-20, 0.1, &request->target_ber, error)) &&
            OPTIONAL("--min-width", read_real(text, 0, 1, &request->least_width, error)) &&
-           OPTIONAL("--at", read_hertz(text, &request->loss_hertz, error)) &&
+           OPTIONAL("--max-ber", read_real(text, 0, 1, &request->most_ber, error)) &&
            OPTIONAL("--plot", read_plot(text, request, error)) &&
-           OPTIONAL("--simulate", read_stimulus(text, &request->trial, error)) &&
-           OPTIONAL("--bits", read_bits(text, &request->trial, error)) &&
-           OPTIONAL("--coupling", read_coupling(text, &request->trial, error));
+           OPTIONAL("--pulse", read_pulse(text, request, error));
 }

@@ -1,0 +1,16 @@
+/* Counts the ones among packed bits. */
+#ifndef BL_CODES_ONES_H
+#define BL_CODES_ONES_H
+
+#include "base/bits.h"
+
+/* The bits need slack. */
+size_t bl_count_ones_in(struct bl_bits bits);
+
+/* The same for each whole group of `size` bits, which is at most 32,768. */
+void bl_count_ones_in_groups(struct bl_bits bits, size_t size, uint16_t *counts);
+
+/* For a size that is a multiple of 64. */
+void bl_count_ones_in_groups_avx2(struct bl_bits bits, size_t size, uint16_t *counts);
+
+#endif
