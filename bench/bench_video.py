@@ -1,8 +1,11 @@
 """The 1080i link on moving noise: against real time, scalar C and a bit-serial Verilog model."""
 
+import random
 import shutil
 import statistics
 import subprocess
+import tempfile
+import wave
 from pathlib import Path
 
 from measure import ROOT, Run, best_run, in_turn, ratio, show
@@ -40,6 +43,28 @@ def show_verilator() -> None:
          at_least=150)
 
 
+def show_audio_cost() -> None:
+    """The sides take turns, so that the machine's mood falls on all alike."""
+    sounds = {"": "", "a tone": "tone: 1kHz, audio_channels: 16,",
+              "a WAV of noise": "audio: noise.wav, repeat: true,"}
+    best = dict.fromkeys(sounds, float("inf"))
+    with tempfile.TemporaryDirectory() as scratch:
+        with wave.open(f"{scratch}/noise.wav", "wb") as noise:
+            noise.setparams((16, 3, 48000, 0, "NONE", ""))
+            noise.writeframes(random.randbytes(16 * 3 * 48000))
+        board = Path(scratch, "board.yaml")
+        for name in [*sounds] * 9:
+            check = "  - expect: monitor.audio_errors == 0\n" if name else ""
+            board.write_text(BOARD.read_text().replace("sdi-source,", "sdi-source, " + sounds[name])
+                             + check)
+            run = best_run(board, "--set", "pattern=noise", "--set", "length=2s", "--threads", "1",
+                           tries=1)
+            best[name] = min(best[name], run.cpu_s)
+    for name in [*sounds][1:]:
+        show(f"  sixteen channels of {name}", 100 * (best[name] / best[""] - 1), "% more CPU time",
+             at_most=15)
+
+
 def main() -> None:
     vector = link("2s", tries=5)
     longer = link("20s", tries=1)
@@ -55,6 +80,7 @@ def main() -> None:
         show_verilator()
     else:
         print("  against Verilator: not measured, since verilator is not installed")
+    show_audio_cost()
     show("  peak memory over 2 s of video", vector.peak_mb, "MB", at_most=100)
     show("  and over 20 s, against that", longer.peak_mb / vector.peak_mb, "x", at_most=1.1)
 

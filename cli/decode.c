@@ -9,6 +9,8 @@ static const struct flag flags[] = {
     {"-o", "OUT", "write the payload to this file"},
     {"--json", NULL, "print the counters and errors as JSON"},
     {"--format", "NAME", "sdi: accept only this video format (default: any)"},
+    {"--audio", "WAV", "sdi: write the embedded audio to this file"},
+    {"--packets", NULL, "sdi: list each ancillary packet but audio, not only each kind"},
     {"--unscrambled", NULL, "sdi: the words were taken after the descrambler"},
     {"--offset", "BITS", "8b10b: where the first character starts (default: at the first comma)"},
     {"--column", "NAME", "a CSV's column of words or volts, where it has several"},

@@ -6,6 +6,8 @@ static const struct flag flags[] = {
     {"--format", "NAME", "sdi: the video format, such as 1080i60 (default: from IN)"},
     {"--pattern", "NAME", "sdi: bars, noise or pathological, in place of IN"},
     {"--frames", "N", "sdi: how many frames (default: all of IN, or one of a pattern)"},
+    {"--audio", "FILE", "sdi: sound to embed, such as a WAV (default: that of IN)"},
+    {"--timecode", "TIME", "sdi: send timecode, starting at this one: 10:00:00:00"},
     {"--unscrambled", NULL, "sdi: write the words as they are before the scrambler"},
     {"--bitrate", "RATE", "asi: the stream's own rate, such as 38Mb/s (default: back to back)"},
     {"--spread", NULL, "asi: put fill between a packet's bytes too"},

@@ -2,8 +2,9 @@
 #
 #   bitlane run examples/film.yaml --set film=holiday.mp4 --set output=arrived.mp4
 #
-# A 10-bit 4:2:2 .y4m comes out sample for sample. With no `format`, the film chooses one; the
-# link runs at 1.485 Gb/s whichever it is. With no film, three frames of colour bars go instead.
+# A 10-bit 4:2:2 .y4m comes out sample for sample, and so does the sound in a .mkv. With no
+# `format`, the film chooses one; the link runs at 1.485 Gb/s whichever it is. With no film, three
+# frames of colour bars go instead.
 bitlane: 2
 params: {film: "", output: "", format: auto}
 parts:

@@ -1,4 +1,5 @@
-# The cut of clean-switch.yaml, but strobed by software in mid-picture. One frame is torn.
+# The cut of clean-switch.yaml, but strobed by software in mid-picture. One frame is torn,
+# and the warning `switch-point` says where the cut fell.
 bitlane: 2
 include: [rigs/two-cameras.yaml]
 script:

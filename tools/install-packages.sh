@@ -5,7 +5,11 @@ set -eu
 
 packages_of() {
     case $1 in
-    libraries) echo libyaml-dev libjansson-dev libpcap-dev libpng-dev libkissfft-dev libuv1-dev ;;
+    libraries)
+        echo libyaml-dev libjansson-dev libpcap-dev libpng-dev libkissfft-dev libuv1-dev
+        # libsndfile's pkg-config file names LAME for a static link, but its package does not.
+        echo libsndfile1-dev libmp3lame-dev
+        ;;
     build)
         echo gcc libc6-dev cmake ninja-build pkg-config iverilog
         packages_of libraries

@@ -16,6 +16,7 @@ void close_report(struct decode_report *report)
     json_decref(report->stream);
     json_decref(report->counters);
     json_decref(report->errors);
+    json_decref(report->packets);
 }
 
 static void set(struct decode_report *report, json_t *object, const char *name, json_t *value)
@@ -54,6 +55,13 @@ void report_error_field(struct decode_report *report, const char *name, uint64_t
             json_integer((json_int_t)value));
 }
 
+void report_packet(struct decode_report *report, json_t *packet)
+{
+    if (!report->packets)
+        report->packets = json_array();
+    report->out_of_memory |= json_array_append_new(report->packets, packet) != 0;
+}
+
 static void print_text(const struct decode_report *report)
 {
     const size_t listed = BL_MIN(json_array_size(report->errors), MOST_LISTED_AS_TEXT);
@@ -67,6 +75,9 @@ static void print_text(const struct decode_report *report)
     if (report->error_count > listed)
         printf("and %" PRIu64 " more; --json lists the first %d\n", report->error_count - listed,
                MOST_LISTED);
+    for (size_t i = 0; i < json_array_size(report->packets); i++)
+        printf("packet  %s\n",
+               json_string_value(json_object_get(json_array_get(report->packets, i), "text")));
     const char *name;
     json_t *value;
     json_object_foreach (report->stream, name, value)
@@ -85,10 +96,11 @@ bool print_report(const struct decode_report *report, const char *code, bool as_
         return true;
     }
     json_t *root =
-        json_pack("{si sb ss sb sO sO sO sI}", "bitlane", 1, "ok", report_is_clean(report), "code",
-                  code, "found", report->found, "stream", report->stream, "counters",
+        json_pack("{si sb ss sb sO sO sO sI sO*}", "bitlane", 1, "ok", report_is_clean(report),
+                  "code", code, "found", report->found, "stream", report->stream, "counters",
                   report->counters, "errors", report->errors, "errors_not_listed",
-                  (json_int_t)(report->error_count - json_array_size(report->errors)));
+                  (json_int_t)(report->error_count - json_array_size(report->errors)), "packets",
+                  report->packets);
     /* A failed write is reported when the program ends. */
     const bool printed = root && (json_dumpf(root, stdout, JSON_INDENT(1)) == 0 || ferror(stdout));
     putchar('\n');

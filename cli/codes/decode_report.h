@@ -13,6 +13,7 @@ struct decode_report {
     json_t *stream;
     json_t *counters;
     json_t *errors;
+    json_t *packets; /* NULL for a code that lists none */
 };
 
 bool open_report(struct decode_report *report, struct bl_error *error);
@@ -28,6 +29,9 @@ void report_error(struct decode_report *report, uint64_t bit, const char *kind, 
 
 /* Adds a number, such as "line", to the JSON of the error just reported. */
 void report_error_field(struct decode_report *report, const char *name, uint64_t value);
+
+/* Adds an object, which it takes over. Its "text" is the line that is printed for it. */
+void report_packet(struct decode_report *report, json_t *packet);
 
 bool print_report(const struct decode_report *report, const char *code, bool as_json,
                   struct bl_error *error);

@@ -49,6 +49,7 @@
     X(STROBE_TOO_FAST, "strobe-too-fast", ERROR, 1)                   \
     X(SUPPLY_OUT_OF_RANGE, "supply-out-of-range", ERROR, 1)           \
     X(SWING_INVALID, "swing-invalid", ERROR, 1)                       \
+    X(SWITCH_POINT, "switch-point", WARNING, 2)                       \
     X(SYNC_FEEDBACK_MISSING, "sync-feedback-missing", WARNING, 1)     \
     X(SYNC_TOO_SHORT, "sync-too-short", ERROR, 1)                     \
     X(TEMPERATURE_OUT_OF_RANGE, "temperature-out-of-range", ERROR, 1) \

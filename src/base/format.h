@@ -17,6 +17,7 @@ struct bl_format {
     bool refused_step_fails_run; /* an error of bl_bench_step() is also the close's */
     bool gates_follow_fastest; /* a clock stays one through a gate that a far slower clock opens */
     bool dense_errors_by_word; /* they are drawn a faster way, which hits other bits */
+    bool sdi_reframes_at_switch; /* a sink keeps lock if a switch moves the words a few bits */
 };
 
 /* `number` is from BL_OLDEST_FORMAT to BL_NEWEST_FORMAT. */

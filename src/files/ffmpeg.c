@@ -27,7 +27,7 @@ static int spawn(struct bl_ffmpeg *ffmpeg, int data, char *const *vector, const 
     posix_spawnattr_t attributes;
     if (posix_spawn_file_actions_init(&actions) != 0)
         return ENOMEM;
-    const int used = ffmpeg->job == BL_FFMPEG_READS ? STDOUT_FILENO : STDIN_FILENO;
+    const int used = ffmpeg->job == BL_FFMPEG_WRITES ? STDIN_FILENO : STDOUT_FILENO;
     int failure = ENOMEM;
     if (posix_spawnattr_init(&attributes) == 0) {
         if (!posix_spawnattr_setflags(&attributes,
@@ -99,8 +99,8 @@ bool bl_ffmpeg_start(struct bl_ffmpeg *ffmpeg, enum bl_ffmpeg_job job, const cha
     if (failure == ENOENT)
         return bl_host_error(error,
                              "%s: this file needs ffmpeg, which is not on the PATH; install it "
-                             "(apt install ffmpeg), or use a .y4m file",
-                             path);
+                             "(apt install ffmpeg), or use a %s",
+                             path, job == BL_FFMPEG_READS_SOUND ? "WAV at 48 kHz" : ".y4m file");
     return bl_host_error(error, "%s: cannot start ffmpeg: %s", path, strerror(failure));
 }
 
@@ -144,7 +144,8 @@ static bool judge(const struct bl_ffmpeg *ffmpeg, int status, const char *said,
                   struct bl_error *error)
 {
     const char *path = ffmpeg->path;
-    const char *verb = ffmpeg->job == BL_FFMPEG_READS ? "read" : "write";
+    const char *verb = ffmpeg->job == BL_FFMPEG_WRITES ? "write" : "read";
+    const char *thing = ffmpeg->job == BL_FFMPEG_READS_SOUND ? "sound" : "a picture or film";
     if (WIFSIGNALED(status))
         return bl_host_error(error, "%s: ffmpeg died (%s) and could not %s the file", path,
                              strsignal(WTERMSIG(status)), verb);
@@ -158,8 +159,8 @@ static bool judge(const struct bl_ffmpeg *ffmpeg, int status, const char *said,
         return bl_host_error(error, "%s: ffmpeg died (status %d) and could not %s the file", path,
                              WEXITSTATUS(status), verb);
     if (WEXITSTATUS(status) != 0)
-        return bl_bad_input(error, "%s: ffmpeg cannot %s this as a picture or film: %.400s", path,
-                            verb, said);
+        return bl_bad_input(error, "%s: ffmpeg cannot %s this as %s: %.400s", path, verb, thing,
+                            said);
     return true;
 }
 

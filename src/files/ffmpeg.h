@@ -7,7 +7,7 @@
 
 #include "base/error.h"
 
-enum bl_ffmpeg_job { BL_FFMPEG_READS, BL_FFMPEG_WRITES };
+enum bl_ffmpeg_job { BL_FFMPEG_READS, BL_FFMPEG_READS_SOUND, BL_FFMPEG_WRITES };
 
 /* A zeroed one is not running. */
 struct bl_ffmpeg {
@@ -20,6 +20,9 @@ struct bl_ffmpeg {
 
 /* Stands for the file among the arguments, and becomes "file:" and its name. */
 #define BL_FFMPEG_FILE "FILE"
+
+/* Left alone, ffmpeg repeats and drops the frames of a film whose rate varies. */
+#define BL_FFMPEG_EACH_FRAME_ONCE "-fps_mode", "passthrough"
 
 /* `arguments` ends with NULL. `file` is what ffmpeg opens, and `path` must last. */
 bool bl_ffmpeg_start(struct bl_ffmpeg *ffmpeg, enum bl_ffmpeg_job job, const char *path,

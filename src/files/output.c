@@ -87,6 +87,21 @@ bool bl_output_open(struct bl_output *output, const char *path, struct bl_error 
     return false;
 }
 
+bool bl_output_open_scratch(struct bl_output *output, const char *path, struct bl_error *error)
+{
+    const char *folder = getenv("TMPDIR");
+    char elsewhere[PATH_MAX];
+    snprintf(elsewhere, sizeof elsewhere, "%s/bitlane-scratch",
+             folder && *folder ? folder : "/tmp");
+    if (!bl_output_open(output, bl_is_pipe_or_device(path) ? elsewhere : path, error))
+        return false;
+    if (output->temporary)
+        return true;
+    bl_host_error(error, "%s is in the way of a temporary file; remove it", output->path);
+    bl_output_discard(output);
+    return false;
+}
+
 bool bl_output_write(struct bl_output *output, const void *data, size_t size,
                      struct bl_error *error)
 {

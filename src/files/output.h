@@ -19,6 +19,10 @@ struct bl_output {
 };
 
 bool bl_output_open(struct bl_output *output, const char *path, struct bl_error *error);
+
+/* One that is only to be read back: beside `path`, or for a pipe or device, in TMPDIR. */
+bool bl_output_open_scratch(struct bl_output *output, const char *path, struct bl_error *error);
+
 bool bl_output_write(struct bl_output *output, const void *data, size_t size,
                      struct bl_error *error);
 

@@ -1,6 +1,7 @@
 #include "files/sdi_video.h"
 
 #include <stdlib.h>
+#include <string.h>
 #include <strings.h>
 
 bool bl_sdi_format_or_auto(const char *name, const struct bl_sdi_format **format,
@@ -52,10 +53,63 @@ struct bl_video_reader *bl_sdi_video_open(const char *path, const struct bl_sdi_
     return NULL;
 }
 
+const char *bl_sdi_video_note(const struct bl_video_reader *reader,
+                              const struct bl_sdi_format *format)
+{
+    const struct bl_video_shape *shape = &bl_video_reader_picture(reader)->shape;
+    if (!bl_sdi_moves_picture_up(format->raster, shape))
+        return NULL;
+    return shape->scan == BL_TOP_FIELD_FIRST
+               ? "the film is top field first and 525i is bottom field first, so the picture is "
+                 "sent one row higher, which keeps its fields in order"
+               : "the film is bottom field first and this format is top field first, so the "
+                 "picture is sent one row higher, which keeps its fields in order";
+}
+
+/* Only 525i is bottom field first, and it has one more active line than its pictures have rows. */
+static bool has_spare_line(const struct bl_sdi_format *format)
+{
+    return bl_sdi_shape(format).scan == BL_BOTTOM_FIELD_FIRST;
+}
+
+static bool is_black(const uint16_t *words, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        if (words[i] != (i % 2 ? BL_SDI_BLANK_Y : BL_SDI_BLANK_C))
+            return false;
+    }
+    return true;
+}
+
+/*
+ * A film that is top field first fills line 20 and leaves line 263 black. If the first picture does
+ * that, all are recorded a row lower, so that the film comes back as it was.
+ */
+static void choose_rows(struct bl_sdi_recorder *recorder)
+{
+    const struct bl_picture *picture = &recorder->picture;
+    const size_t width = picture->shape.width, last = picture->shape.height - 1;
+    uint16_t words[BL_COUNT(recorder->line_20)];
+    bl_planes_to_words(words, bl_picture_row(picture, last), width);
+    recorder->is_one_row_lower =
+        is_black(words, BL_COUNT(words)) && !is_black(recorder->line_20, BL_COUNT(words));
+    if (!recorder->is_one_row_lower)
+        return;
+    const struct bl_video_row top = bl_picture_row(picture, 0), next = bl_picture_row(picture, 1);
+    memmove(next.y, top.y, last * width * sizeof *top.y);
+    memmove(next.cb, top.cb, last * width / 2 * sizeof *top.cb);
+    memmove(next.cr, top.cr, last * width / 2 * sizeof *top.cr);
+    bl_words_to_planes(top, recorder->line_20, width);
+}
+
 struct bl_picture *bl_sdi_recorder_picture(struct bl_sdi_recorder *recorder,
-                                           const struct bl_sdi_format *format,
+                                           const struct bl_sdi_receiver *receiver,
                                            struct bl_error *error)
 {
+    const struct bl_sdi_format *format = receiver->format;
+    if (!recorder->frames && has_spare_line(format))
+        memcpy(recorder->line_20, receiver->words + bl_sdi_active_at(format),
+               sizeof recorder->line_20);
     struct bl_picture *picture = &recorder->picture;
     const struct bl_video_shape shape = bl_sdi_shape(format);
     if (shape.width == picture->shape.width && shape.height == picture->shape.height)
@@ -83,7 +137,10 @@ bool bl_sdi_recorder_write(struct bl_sdi_recorder *recorder, const struct bl_sdi
                            struct bl_error *error)
 {
     recorder->picture.shape = bl_sdi_shape(format);
-    recorder->frames++;
+    if (!recorder->frames++ && has_spare_line(format))
+        choose_rows(recorder);
+    if (recorder->is_one_row_lower)
+        recorder->picture.shape.scan = BL_TOP_FIELD_FIRST;
     return bl_video_write(recorder->writer, &recorder->picture, error);
 }
 
@@ -93,6 +150,8 @@ void bl_sdi_recorder_copy_state(struct bl_sdi_recorder *recorder, struct bl_copi
     bl_video_writer_copy_state(recorder->writer, copier);
     BL_COPY(copier, recorder->frames);
     BL_COPY(copier, recorder->skipped);
+    BL_COPY(copier, recorder->is_one_row_lower);
+    BL_COPY(copier, recorder->line_20);
     const size_t size_before = bl_picture_bytes(&picture->shape);
     BL_COPY(copier, picture->shape);
     const size_t size = bl_picture_bytes(&picture->shape);

@@ -33,6 +33,9 @@ bool bl_video_read(struct bl_video_reader *reader, bool *ended, struct bl_error 
 /* The same, but the first frame follows the last. */
 bool bl_video_read_looping(struct bl_video_reader *reader, struct bl_error *error);
 
+/* Just after that call: whether it gave the first frame again. */
+bool bl_video_reader_has_restarted(const struct bl_video_reader *reader);
+
 /* Takes NULL too. After a restore, call bl_video_reader_resume() before using the picture. */
 void bl_video_reader_copy_state(struct bl_video_reader *reader, struct bl_copier *copier);
 bool bl_video_reader_resume(struct bl_video_reader *reader, struct bl_error *error);
@@ -60,6 +63,15 @@ bool bl_video_write(struct bl_video_writer *writer, const struct bl_picture *pic
  * wait in a temporary file until the commit.
  */
 void bl_video_writer_copy_state(struct bl_video_writer *writer, struct bl_copier *copier);
+
+/* By its suffix. A pipe or device cannot, as the sound is added to the finished file. */
+bool bl_film_can_hold_sound(const char *path);
+
+struct bl_sound_spool;
+
+/* The commit then adds these channels of a settled spool, if the file can hold sound. */
+void bl_video_writer_add_sound(struct bl_video_writer *writer, const struct bl_sound_spool *sound,
+                               uint32_t channels);
 
 /* Each frees the writer. With no frames, commit leaves no file. Discard takes NULL. */
 bool bl_video_writer_commit(struct bl_video_writer *writer, struct bl_error *error);

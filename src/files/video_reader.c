@@ -8,9 +8,6 @@
 #include "files/video.h"
 #include "files/y4m.h"
 
-/* Left alone, ffmpeg repeats and drops the frames of a film whose rate varies. */
-#define EACH_FRAME_ONCE "-vsync", "passthrough"
-
 enum { MOST_MARKS = 1 << 16, MOST_OFFSETS = 1 << 16, MOST_FRAMES_DECODED_AGAIN = 100 };
 
 struct mark {
@@ -105,9 +102,10 @@ static bool read_ppm_header(FILE *stream, uint32_t *width, uint32_t *height)
 static bool start_rgb(struct bl_video_reader *reader, struct bl_video_shape *shape,
                       struct bl_error *error)
 {
-    const char *const arguments[] = {"-i",       BL_FFMPEG_FILE, EACH_FRAME_ONCE, "-an",
-                                     "-pix_fmt", "rgb24",        "-c:v",          "ppm",
-                                     "-f",       "image2pipe",   "pipe:1",        NULL};
+    const char *const arguments[] = {"-i",         BL_FFMPEG_FILE, BL_FFMPEG_EACH_FRAME_ONCE,
+                                     "-an",        "-pix_fmt",     "rgb24",
+                                     "-c:v",       "ppm",          "-f",
+                                     "image2pipe", "pipe:1",       NULL};
     if (!bl_ffmpeg_start(&reader->ffmpeg, BL_FFMPEG_READS, reader->path, reader->path, arguments,
                          error))
         return false;
@@ -125,9 +123,10 @@ static bool start_yuv(struct bl_video_reader *reader, struct bl_error *error)
 {
     char filter[400];
     describe_filter(reader, filter, sizeof filter);
-    const char *const arguments[] = {"-i",  BL_FFMPEG_FILE, EACH_FRAME_ONCE, "-an",
-                                     "-vf", filter,         "-strict",       "-1",
-                                     "-f",  "yuv4mpegpipe", "pipe:1",        NULL};
+    const char *const arguments[] = {"-i",           BL_FFMPEG_FILE, BL_FFMPEG_EACH_FRAME_ONCE,
+                                     "-an",          "-vf",          filter,
+                                     "-strict",      "-1",           "-f",
+                                     "yuv4mpegpipe", "pipe:1",       NULL};
     if (!bl_ffmpeg_start(&reader->ffmpeg, BL_FFMPEG_READS, reader->path, reader->path, arguments,
                          error))
         return false;
@@ -324,6 +323,12 @@ bool bl_video_read_looping(struct bl_video_reader *reader, struct bl_error *erro
     if (!bl_video_read(reader, &ended, error))
         return false;
     return !ended || reader->record.label == 1 || take_next(reader, error);
+}
+
+bool bl_video_reader_has_restarted(const struct bl_video_reader *reader)
+{
+    return reader->record.label == 1 &&
+           (reader->record.is_end || bl_tape_position(reader->tape) > 1);
 }
 
 void bl_video_reader_copy_state(struct bl_video_reader *reader, struct bl_copier *copier)

@@ -1,10 +1,12 @@
 #include <inttypes.h>
+#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "files/ffmpeg.h"
 #include "files/output.h"
 #include "files/path.h"
+#include "files/sound_spool.h"
 #include "files/video.h"
 #include "files/y4m.h"
 
@@ -17,6 +19,8 @@ struct bl_video_writer {
     bool holds_back;       /* a snapshot has been saved */
     struct bl_output held; /* what ffmpeg has yet to be sent; it is never committed */
     bool has_started_ffmpeg;
+    const struct bl_sound_spool *sound; /* or NULL */
+    uint32_t channels;
 };
 
 struct command {
@@ -188,11 +192,80 @@ static bool finish_ffmpeg(struct bl_video_writer *writer, struct bl_error *error
                : bl_host_error(error, "%s: ffmpeg has stopped", writer->output.path);
 }
 
+/* Lossless where that is usual, and otherwise what all players take. */
+static const struct sound_coding {
+    const char *suffixes;
+    const char *codec;
+    uint32_t most_channels; /* of more, only the first two are kept */
+} sound_codings[] = {{".mkv.mov.avi.nut.mxf", "pcm_s24le", BL_SOUND_CHANNELS},
+                     {".mp4.m4v.ts", "aac", 8},
+                     {".webm", "libopus", 2}};
+
+static const struct sound_coding *sound_coding_for(const char *path)
+{
+    for (size_t i = 0; i < BL_COUNT(sound_codings); i++) {
+        if (bl_has_suffix(path, sound_codings[i].suffixes))
+            return &sound_codings[i];
+    }
+    return NULL;
+}
+
+bool bl_film_can_hold_sound(const char *path)
+{
+    return sound_coding_for(path) && !bl_is_pipe_or_device(path);
+}
+
+void bl_video_writer_add_sound(struct bl_video_writer *writer, const struct bl_sound_spool *sound,
+                               uint32_t channels)
+{
+    const struct sound_coding *coding = sound_coding_for(writer->output.path);
+    if (!coding || !writer->output.temporary)
+        return;
+    writer->sound = sound;
+    writer->channels = channels <= coding->most_channels ? channels : 2;
+}
+
+static bool send_sound(void *context, const int32_t *samples, size_t rows, struct bl_error *error)
+{
+    struct bl_video_writer *writer = context;
+    return bl_ffmpeg_send(&writer->ffmpeg, samples, rows * writer->channels * sizeof *samples,
+                          error);
+}
+
+/* A second ffmpeg copies the finished pictures into another file, beside the sound. */
+static bool commit_with_sound(struct bl_video_writer *writer, struct bl_error *error)
+{
+    const char *path = writer->output.path;
+    char pictures[PATH_MAX + 8], channels[16];
+    snprintf(pictures, sizeof pictures, "file:%s", writer->output.temporary);
+    snprintf(channels, sizeof channels, "%u", writer->channels);
+    struct command command = {0};
+    add(&command, "-i", pictures);
+    add(&command, "-f", "s32le");
+    add(&command, "-ar", "48000");
+    add(&command, "-ac", channels);
+    add(&command, "-i", "pipe:0");
+    add(&command, "-c:v", "copy");
+    add(&command, "-c:a", sound_coding_for(path)->codec);
+    add(&command, "-y", BL_FFMPEG_FILE);
+    struct bl_output film;
+    const bool done =
+        bl_output_open(&film, path, error) &&
+        bl_ffmpeg_start(&writer->ffmpeg, BL_FFMPEG_WRITES, path,
+                        film.temporary ? film.temporary : path, command.words, error) &&
+        bl_sound_spool_play(writer->sound, writer->channels, send_sound, writer, error) &&
+        bl_ffmpeg_finish(&writer->ffmpeg, error) && bl_output_commit(&film, error);
+    bl_ffmpeg_stop(&writer->ffmpeg);
+    bl_output_discard(&film);
+    return done;
+}
+
 bool bl_video_writer_commit(struct bl_video_writer *writer, struct bl_error *error)
 {
     bool done = !writer->frames || !writer->uses_ffmpeg || finish_ffmpeg(writer, error);
     if (writer->frames && done)
-        done = bl_output_commit(&writer->output, error);
+        done = writer->sound ? commit_with_sound(writer, error)
+                             : bl_output_commit(&writer->output, error);
     bl_video_writer_discard(writer);
     return done;
 }

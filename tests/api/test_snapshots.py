@@ -15,6 +15,7 @@ import unittest
 from pathlib import Path
 from unittest import mock
 
+from embedded import noise, write_wav
 from harness import BITLANE, ROOT, Case, main
 from plugins import STATEFUL, built
 
@@ -178,11 +179,13 @@ class Snapshots(Case):
 
     def test_an_sdi_film_and_its_recording(self):
         self.film(720, 576, 3, "It C422", planes=2)
+        write_wav(self.dir / "in.wav", noise(5000, 2))
         board = """
             bitlane: 2
             parts:
-              camera: {type: sdi-source, file: in.y4m, repeat: true}
-              monitor: {type: sdi-sink, compare: camera, file: out.y4m}
+              camera: {type: sdi-source, file: in.y4m, audio: in.wav, repeat: true,
+                       timecode: "01:00:00:00"}
+              monitor: {type: sdi-sink, compare: camera, file: out.y4m, audio: out.wav}
             wires: [{from: camera.out, to: monitor.in}]
         """
         self.write("board.yaml", board)
@@ -192,7 +195,7 @@ class Snapshots(Case):
         devious = ["save 0", "wait: 50ms", "save 1", cut, "wait: 45ms", "save 2", "restore 1",
                    "power: {monitor: off}", "wait: 900ms", "restore 0", "wait: 81ms", "restore 2",
                    "wait: 70ms"]
-        first, second = (self.outcome(lines, ["out.y4m"], traced=False)
+        first, second = (self.outcome(lines, ["out.y4m", "out.wav"], traced=False)
                          for lines in (straight, devious))
         self.assertGreaterEqual(first[0]["parts"]["monitor"]["frames"], 3)
         self.assertTrue(first == second)

@@ -12,6 +12,7 @@ import zlib
 from pathlib import Path
 
 import text_samples as text
+from embedded import wav
 from films import y4m
 from harness import BITLANE, ROOT
 from line_code import pack, pcap
@@ -142,6 +143,19 @@ def sdi():
         words = made_by(command + " --unscrambled -o out.u16")
         yield "b", words[:11 * bytes_in_a_line * 8 // 5]
     yield "a", made_by("encode sdi --pattern bars --format 525i --frames 2 -o out.bits")
+    for form, words_in_a_line in (("525i", 1716), ("720p60", 3300)):
+        words = made_by(f"encode sdi --pattern black --format {form} --audio in --timecode "
+                        "01:02:03:04 --unscrambled -o out.u16", given=wav(bytes(range(240)), 8))
+        yield "d", words[:2 * 13 * words_in_a_line]
+        yield "d", words[2 * 8 * words_in_a_line:2 * 11 * words_in_a_line]
+
+
+def sound():
+    for letter in "ab":
+        yield letter, wav(bytes(range(240)) * 20, 2)
+        yield letter, wav(bytes(range(240)), 16, bits=8)
+        yield letter, wav(struct.pack("<4f", 0, 0.5, -1, 7), 1, bits=32, coding=3)
+        yield letter, wav(bytes(range(240)), 1, bits=8, coding=7)
 
 
 def characters():
@@ -171,7 +185,7 @@ def sweep():
 
 TARGETS = {maker.__name__.replace("_", "-"): maker
            for maker in (board, line_data, vcd, csv, touchstone, payloads, chip_files, jtag, sdi,
-                         characters, sweep)}
+                         sound, characters, sweep)}
 
 
 def samples(target):

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "api/bench.h"
+#include "files/audio_reader.h"
 #include "files/video.h"
 #include "fuzz.h"
 #include "parts/instruments/jtag/bitbang.h"
@@ -48,6 +49,22 @@ static int read_film(const uint8_t *data, size_t size)
     for (int frame = 0; reader && frame < 4 && bl_video_read_looping(reader, &error); frame++)
         continue;
     bl_video_reader_close(reader);
+    return error.status;
+}
+
+/* Reads on for a while, and then again from the start. */
+static int read_sound(const uint8_t *data, size_t size)
+{
+    struct bl_error error = {BL_OK};
+    struct bl_audio_reader *reader = bl_audio_reader_open("in", &error);
+    struct bl_sound_row rows[700];
+    size_t count = BL_COUNT(rows);
+    for (int turn = 0; reader && turn < 4 && bl_audio_read(reader, rows, &count, &error); turn++) {
+        if (turn == 1)
+            bl_audio_rewind(reader);
+        count = BL_COUNT(rows);
+    }
+    bl_audio_reader_close(reader);
     return error.status;
 }
 
@@ -118,7 +135,13 @@ const struct target targets[] = {
                   {"in", "", CHAIN("", ""), serve_bitbang})},
     {"sdi", USES({"in.bits", "decode sdi in.bits -o out"},
                  {"in.u16", "decode sdi in.u16 --unscrambled --json"},
-                 {"in.bits", "run board.yaml", REPEATED("1.485Gb/s", "sdi-sink, file: out")})},
+                 {"in.bits", "run board.yaml", REPEATED("1.485Gb/s", "sdi-sink, file: out")},
+                 {"in.u16", "decode sdi in.u16 --unscrambled --packets --audio out.wav"})},
+    {"sound", USES({"in", "", NULL, read_sound},
+                   {"in", "run board.yaml",
+                    BOARD("source: {type: sdi-source, format: 525i, audio: in, repeat: true},"
+                          "sink: {type: sdi-sink, audio: out.wav}",
+                          "{from: source.out, to: sink.in}", "wait: 500us")})},
     {"characters",
      USES({"in.bits", "decode 8b10b in.bits -o out.hex"}, {"in.bits", "decode asi in.bits -o out"},
           {"in.bits", "decode 1000base-x in.bits -o out --json"},

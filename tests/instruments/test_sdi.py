@@ -176,7 +176,7 @@ class Examples(Case):
 
     def test_a_film_whose_rate_varies_has_no_frame_repeated_or_dropped(self):
         ffmpeg(self, "-f", "lavfi", "-i", "testsrc=size=64x48:rate=25", "-frames:v", "4", "-vf",
-               "setpts=N*N", "-vsync", "passthrough", "-c:v", "ffv1", "a.mkv")
+               "setpts=N*N", "-fps_mode", "passthrough", "-c:v", "ffv1", "a.mkv")
         self.run_board(FILM, "--set", "film=a.mkv", "--set", "output=b.y4m", "--set", "format=625i")
         self.assertEqual(len(read_y4m(self.dir / "b.y4m")[1]), 4)
 

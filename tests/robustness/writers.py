@@ -1,6 +1,7 @@
 """Every way in which a command writes a file, for the tests of host faults."""
 
 import text_samples as text
+from embedded import wav
 from films import y4m
 from harness import ROOT
 from line_code import pcap
@@ -44,6 +45,7 @@ WRITERS = [
     ("decode asi asi.bits -o {}", "out.ts", "asi.bits"),
     ("decode 1000base-x ethernet.bits -o {}", "out.pcap", "ethernet.bits"),
     ("decode sdi sdi.bits -o {}", "out.y4m", "sdi.bits"),
+    ("decode sdi sdi.bits --audio {}", "out.wav", "sdi.bits"),
     ("eye --rate 3Gb/s --touchstone in.s2p --plot {}", "out.svg", "in.s2p"),
     ("eye --rate 3Gb/s --touchstone in.s2p --plot {}", "out.png", "in.s2p"),
     ("run words.yaml --set out={}", "out.hex", "in.hex"),
@@ -65,9 +67,10 @@ def lay_out(case):
             "rtl.yaml": (ROOT / "examples/hdl/ethernet_echo.yaml").read_bytes(),
             "in.hex": "1BC\n0A5\n" * 200, "in.pcap": pcap([bytes(range(250))] * 3),
             "in.ts": (b"\x47" + bytes(187)) * 8, "in.s2p": text.TOUCHSTONE,
+            "in.wav": wav(bytes(range(240)), 2),
             "in.y4m": y4m(720, 486, [b"\0\2" * 720 * 486 * 2], "F30000:1001 Ib C422p10")}.items():
         case.write(name, content)
     for command in ("asi in.ts -o asi.bits", "1000base-x in.pcap -o ethernet.bits",
-                    "sdi in.y4m --frames 2 -o sdi.bits"):
+                    "sdi in.y4m --frames 2 --audio in.wav -o sdi.bits"):
         case.bitlane("encode", *command.split())
     case.bitlane("sweep", "words.yaml", "--seed", "1..9", "--out", "stored")

@@ -70,17 +70,6 @@ void bl_sdi_mark_damage(struct bl_sdi_receiver *receiver)
     receiver->damaged = true;
 }
 
-/* SD has no line numbers, but F and V change in a different way at each of a few lines. */
-static uint32_t line_at_change(const struct bl_sdi_raster *raster, int32_t before, int32_t after)
-{
-    for (uint32_t line = 1; before >= 0 && before != after && line <= raster->lines; line++) {
-        if (bl_sdi_flags(raster, line) == after &&
-            bl_sdi_flags(raster, line == 1 ? raster->lines : line - 1) == before)
-            return line;
-    }
-    return 0;
-}
-
 /* 1080i and 1080p differ only in F and V, so each line may rule one of them out. */
 static bool flags_fit(struct bl_sdi_receiver *receiver, int32_t flags)
 {
@@ -100,7 +89,7 @@ static bool check_eav(struct bl_sdi_receiver *receiver)
     const int32_t trs = bl_sdi_read_trs(receiver->words, raster->streams);
     const int32_t flags = trs >= 0 && trs & BL_SDI_XYZ_H ? trs & FIELD_AND_BLANKING : -1;
     if (!receiver->line)
-        receiver->line = line_at_change(raster, receiver->flags, flags);
+        receiver->line = bl_sdi_line_at_change(raster, receiver->flags, flags);
     receiver->flags = flags;
     if (flags < 0)
         report(receiver, BL_SDI_FAULT_TRS, 0, 0, "the EAV is damaged or missing");
@@ -127,6 +116,7 @@ static void check_line_crc(struct bl_sdi_receiver *receiver)
     const bool y = sent[1] != right[1] || sent[3] != right[3];
     if (!c && !y)
         return;
+    receiver->had_crc_error = true;
     if (receiver->line > 1 && bl_sdi_is_active(format->raster, receiver->line - 1))
         bl_sdi_mark_damage(receiver);
     report(receiver, BL_SDI_FAULT_CRC, 1, bl_sdi_active_at(format),
@@ -137,6 +127,7 @@ static void check_line_crc(struct bl_sdi_receiver *receiver)
 bool bl_sdi_check_header(struct bl_sdi_receiver *receiver)
 {
     receiver->misses = check_eav(receiver) ? 0 : receiver->misses + 1;
+    receiver->had_crc_error = false;
     if (receiver->has_active_crc)
         check_line_crc(receiver);
     if (receiver->misses < BL_SDI_MISSES_TO_UNLOCK)

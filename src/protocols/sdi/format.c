@@ -12,17 +12,17 @@
 /* clang-format off */
 static const struct bl_sdi_raster r525 = {720, 486, 525, 1, 2, {266, 3}, {
     {{20, 263}, 10, 13, 142, 272, {21, 262}, {12, 271}},
-    {{283, 525}, 273, 276, 403, 9, {284, 525}, {275, 8}}}};
+    {{283, 525}, 273, 276, 403, 9, {284, 525}, {275, 8}}}, 565, 835};
 static const struct bl_sdi_raster r625 = {720, 576, 625, 1, 2, {313, 625}, {
     {{23, 310}, 6, 9, 161, 318, {24, 310}, {8, 317}},
-    {{336, 623}, 319, 322, 474, 5, {336, 622}, {321, 4}}}};
+    {{336, 623}, 319, 322, 474, 5, {336, 622}, {321, 4}}}, 565, 835};
 static const struct bl_sdi_raster r720p = {1280, 720, 750, 2, 1, {0, 0}, {
-    {{26, 745}, 7, 10, 386}}};
+    {{26, 745}, 7, 10, 386}}, 455, 780};
 static const struct bl_sdi_raster r1080i = {1920, 1080, 1125, 2, 2, {564, 1125}, {
     {{21, 560}, 7, 10, 291},
-    {{584, 1123}, 569, 572, 854}}};
+    {{584, 1123}, 569, 572, 854}}, 625, 1070};
 static const struct bl_sdi_raster r1080p = {1920, 1080, 1125, 2, 1, {0, 0}, {
-    {{42, 1121}, 7, 10, 582}}};
+    {{42, 1121}, 7, 10, 582}}, 625, 1070};
 
 /* Where formats have the same words on the wire, the first is the one assumed. */
 const struct bl_sdi_format bl_sdi_formats[BL_SDI_FORMAT_COUNT] = {
@@ -128,6 +128,12 @@ struct bl_ratio bl_sdi_bit_rate(const struct bl_sdi_format *format)
     return bl_ratio_multiply(format->frame_rate, (struct bl_ratio){bits, 1});
 }
 
+bool bl_sdi_moves_picture_up(const struct bl_sdi_raster *raster, const struct bl_video_shape *shape)
+{
+    return raster->fields == 2 && shape->height == raster->height &&
+           shape->scan == (raster == &r525 ? BL_TOP_FIELD_FIRST : BL_BOTTOM_FIELD_FIRST);
+}
+
 int32_t bl_sdi_row_of(const struct bl_sdi_raster *raster, const struct bl_video_shape *shape,
                       uint32_t line)
 {
@@ -138,5 +144,6 @@ int32_t bl_sdi_row_of(const struct bl_sdi_raster *raster, const struct bl_video_
         row -= 1;
     if (raster == &r525 && shape->height == SHORT_525_ROWS)
         row -= shape->scan == BL_BOTTOM_FIELD_FIRST ? 4 : 5;
+    row += bl_sdi_moves_picture_up(raster, shape);
     return row >= 0 && row < (int32_t)shape->height ? row : -1;
 }

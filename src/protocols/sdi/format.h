@@ -28,6 +28,8 @@ struct bl_sdi_raster {
     uint8_t fields;
     struct bl_sdi_lines second_field; /* F = 1; it may wrap round the end of the frame */
     struct bl_sdi_field field[2];
+    /* RP 168's window in the switching line, in words of one stream from the end of the SAV. */
+    uint16_t switch_from, switch_until;
 };
 
 struct bl_sdi_format {
@@ -79,6 +81,13 @@ static inline size_t bl_sdi_active_at(const struct bl_sdi_format *format)
 {
     return format->words - 2U * format->raster->width;
 }
+
+/*
+ * An interlaced picture whose fields are in the other order goes out a row higher, so that they
+ * keep their order in time. 525i has a spare line for its top row; the others lose it.
+ */
+bool bl_sdi_moves_picture_up(const struct bl_sdi_raster *raster,
+                             const struct bl_video_shape *shape);
 
 /* The row of a fitting picture that a line carries, or -1. */
 int32_t bl_sdi_row_of(const struct bl_sdi_raster *raster, const struct bl_video_shape *shape,

@@ -6,6 +6,7 @@
 #include "base/bits.h"
 #include "codes/pack.h"
 #include "protocols/sdi/checks.h"
+#include "protocols/sdi/reframe.h"
 
 enum { MOST_WORDS = BL_SDI_LONGEST_LINE + 2 * BL_SDI_HD_HEADER_WORDS };
 
@@ -115,12 +116,17 @@ static void next_line(struct bl_sdi_receiver *receiver)
 static void step_locked(struct bl_sdi_receiver *receiver)
 {
     const struct bl_sdi_format *format = receiver->format;
+    const size_t header = bl_sdi_header_words(format->raster);
+    if (receiver->wanted == header + BL_SDI_REFRAME_WORDS)
+        bl_sdi_reframe(receiver);
     if (receiver->wanted == format->words) {
         bl_sdi_take_active(receiver);
         next_line(receiver);
     } else if (receiver->wanted == bl_sdi_active_at(format)) {
         bl_sdi_check_blanking(receiver);
         receiver->wanted = format->words;
+    } else if (receiver->wanted == header && bl_sdi_may_reframe(receiver)) {
+        receiver->wanted += BL_SDI_REFRAME_WORDS;
     } else if (bl_sdi_check_header(receiver)) {
         receiver->wanted = bl_sdi_active_at(format);
     } else {

@@ -1,7 +1,8 @@
 /*
  * Receives SDI in any split and either polarity, finding the word boundary and the format by
  * itself. It locks at the second of two EAVs that are one line apart, and then accounts for the
- * line between them too. Ancillary data is passed over, but for the payload identifier and EDH.
+ * line between them too. Of ancillary data it reads only the payload identifier and EDH; the rest
+ * is for inspector.h.
  */
 #ifndef BL_PROTOCOLS_SDI_RECEIVER_H
 #define BL_PROTOCOLS_SDI_RECEIVER_H
@@ -54,6 +55,7 @@ struct bl_sdi_receiver {
     void *context;
     const struct bl_sdi_format *only; /* locks to nothing with other words on the wire */
     double bit_rate;                  /* if known, it tells apart formats that have no payload id */
+    bool reframes_at_switch;          /* see reframe.h */
     uint64_t counts[BL_SDI_COUNTS];
 
     /* It may read these. */
@@ -64,6 +66,7 @@ struct bl_sdi_receiver {
     uint64_t taken; /* words */
     uint64_t frame;
     uint32_t line;
+    bool had_crc_error; /* in HD, the line before this one had */
     struct bl_sdi_hunter hunter;
 
     struct bl_descrambler descrambler;

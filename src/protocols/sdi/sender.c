@@ -62,8 +62,11 @@ static void put_blanking(struct bl_sdi_sender *sender)
         bl_sdi_crc_words(words + 2 * BL_SDI_CRC_AT, sender->active_crc, words);
     }
     bl_sdi_fill(words + header, sav - header, BL_SDI_BLANK_C, BL_SDI_BLANK_Y);
-    if (sender->sends_payload_id &&
-        sender->line == bl_sdi_field_of(raster, sender->line)->payload_line)
+    const bool has_payload_id = sender->sends_payload_id &&
+                                sender->line == bl_sdi_field_of(raster, sender->line)->payload_line;
+    if (sender->inserter)
+        bl_sdi_insert_horizontal(sender->inserter, format, sender->line, has_payload_id, words);
+    if (has_payload_id)
         bl_sdi_put_payload_id(words, format);
     if (bl_edh_reported_field(raster, sender->line))
         bl_edh_put_packet(&sender->edh, format, words);
@@ -90,6 +93,8 @@ static void make_line(struct bl_sdi_sender *sender)
 {
     put_blanking(sender);
     put_active(sender);
+    if (sender->inserter && !bl_sdi_is_active(sender->format->raster, sender->line))
+        bl_sdi_insert_vertical(sender->inserter, sender->format, sender->line, sender->words);
     if (sender->format->raster->streams == 2)
         start_crcs(sender);
     else
@@ -112,5 +117,20 @@ size_t bl_sdi_send(struct bl_sdi_sender *sender, uint16_t *wire, uint16_t *plain
         sender->frame += sender->line == format->raster->lines;
         sender->line = sender->line % format->raster->lines + 1;
     }
+    return count;
+}
+
+size_t bl_sdi_send_blanking(struct bl_sdi_sender *sender, uint16_t *wire, uint16_t *plain,
+                            size_t count)
+{
+    /* One value for every word, so that it does not matter where the words are split. */
+    enum { CHUNK = 512, SLACK_WORDS = BL_SLACK / sizeof(uint16_t) };
+    uint16_t blanking[SLACK_WORDS + CHUNK + SLACK_WORDS];
+    bl_sdi_fill(blanking, BL_COUNT(blanking), BL_SDI_BLANK_C, BL_SDI_BLANK_C);
+    count = BL_MIN(count, CHUNK);
+    if (wire)
+        bl_scramble(&sender->scrambler, wire, blanking + SLACK_WORDS, count);
+    if (plain)
+        memcpy(plain, blanking, count * sizeof *plain);
     return count;
 }

@@ -5,6 +5,7 @@
 #include "base/copier.h"
 #include "codes/scramble.h"
 #include "protocols/sdi/edh.h"
+#include "protocols/sdi/inserter.h"
 #include "protocols/sdi/patterns.h"
 
 struct bl_sdi_sender {
@@ -13,6 +14,7 @@ struct bl_sdi_sender {
     const struct bl_picture *picture; /* takes the pattern's place; it must fit the format */
     uint64_t noise_key;
     bool sends_payload_id;
+    struct bl_sdi_inserter *inserter; /* or NULL. Its state is for the caller to copy. */
 
     /* It may read these. */
     const struct bl_sdi_format *format;
@@ -42,5 +44,9 @@ static inline bool bl_sdi_sender_between_frames(const struct bl_sdi_sender *send
  * scrambled and needs slack; `plain` gets them as they were before. Either may be NULL.
  */
 size_t bl_sdi_send(struct bl_sdi_sender *sender, uint16_t *wire, uint16_t *plain, size_t count);
+
+/* The same, but with blanking in place of the stream, which waits where it is. */
+size_t bl_sdi_send_blanking(struct bl_sdi_sender *sender, uint16_t *wire, uint16_t *plain,
+                            size_t count);
 
 #endif

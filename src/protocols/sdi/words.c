@@ -2,26 +2,26 @@
 
 #include <string.h>
 
+#include "codes/ancillary_words.h"
 #include "codes/video_crc.h"
+#include "protocols/sdi/packet.h"
 
-enum { PAYLOAD_DID = 0x41, PAYLOAD_SDID = 0x01, PAYLOAD_BYTES = 4, PAYLOAD_3G_LEVEL_A = 0x89 };
-enum { PACKET_HEAD_WORDS = 6 };
-
-/* Bit 9 is the inverse of bit 8, which keeps a word clear of the reserved values. */
-static uint16_t nine_bits(uint32_t value)
-{
-    return (uint16_t)((value & 0x1FF) | (~value & 0x100) << 1);
-}
-
-static uint16_t with_parity(uint8_t byte)
-{
-    return nine_bits(byte | (uint32_t)__builtin_parity(byte) << 8);
-}
+enum { PAYLOAD_BYTES = 4, PAYLOAD_3G_LEVEL_A = 0x89 };
 
 uint16_t bl_sdi_flags(const struct bl_sdi_raster *raster, uint32_t line)
 {
     return (uint16_t)((bl_sdi_in_second_field(raster, line) ? BL_SDI_XYZ_F : 0) |
                       (bl_sdi_is_active(raster, line) ? 0 : BL_SDI_XYZ_V));
+}
+
+uint32_t bl_sdi_line_at_change(const struct bl_sdi_raster *raster, int32_t before, int32_t after)
+{
+    for (uint32_t line = 1; before >= 0 && before != after && line <= raster->lines; line++) {
+        if (bl_sdi_flags(raster, line) == after &&
+            bl_sdi_flags(raster, line == 1 ? raster->lines : line - 1) == before)
+            return line;
+    }
+    return 0;
 }
 
 static uint16_t xyz_word(uint32_t flags)
@@ -53,7 +53,7 @@ int32_t bl_sdi_read_trs(const uint16_t *words, size_t streams)
 
 static uint16_t line_number_word(uint32_t number, size_t index)
 {
-    return nine_bits((index == 0 ? number & 0x7F : number >> 7) << 2);
+    return bl_nine_bit_word((index == 0 ? number & 0x7F : number >> 7) << 2);
 }
 
 void bl_sdi_put_line_number(uint16_t *line, uint32_t number)
@@ -78,59 +78,76 @@ void bl_sdi_crc_words(uint16_t words[4], const uint32_t active_crc[2], const uin
     uint32_t crc[2] = {active_crc[0], active_crc[1]};
     bl_crc18_pairs(crc, line, BL_SDI_CRC_AT);
     for (size_t i = 0; i < 4; i++)
-        words[i] = nine_bits(crc[i % 2] >> (i / 2 * 9));
+        words[i] = bl_nine_bit_word(crc[i % 2] >> (i / 2 * 9));
 }
 
-static void packet_head(uint16_t head[PACKET_HEAD_WORDS], uint8_t did, uint8_t sdid, uint8_t count)
+static void packet_head(uint16_t head[BL_SDI_PACKET_HEAD_WORDS], uint8_t did, uint8_t sdid,
+                        uint8_t count)
 {
     const uint16_t words[] = {
-        0x000, 0x3FF, 0x3FF, with_parity(did), with_parity(sdid), with_parity(count)};
+        0x000, 0x3FF, 0x3FF, bl_byte_word(did), bl_byte_word(sdid), bl_byte_word(count)};
     memcpy(head, words, sizeof words);
 }
 
-static uint16_t checksum(const uint16_t *words, size_t stride, uint8_t count)
+uint16_t bl_sdi_checksum(const uint16_t *words, size_t stride, uint8_t count)
 {
     uint32_t sum = 0;
-    for (size_t i = 3; i < (size_t)PACKET_HEAD_WORDS + count; i++)
+    for (size_t i = 3; i < (size_t)BL_SDI_PACKET_HEAD_WORDS + count; i++)
         sum += words[i * stride];
-    return nine_bits(sum);
+    return bl_nine_bit_word(sum);
 }
 
-void bl_sdi_put_packet(uint16_t *words, size_t stride, uint8_t did, uint8_t sdid,
-                       const uint8_t *data, uint8_t count)
+uint16_t *bl_sdi_seal_packet(uint16_t *words, size_t stride, uint8_t did, uint8_t sdid,
+                             uint8_t count)
 {
-    uint16_t head[PACKET_HEAD_WORDS];
+    uint16_t head[BL_SDI_PACKET_HEAD_WORDS];
     packet_head(head, did, sdid, count);
-    for (size_t i = 0; i < PACKET_HEAD_WORDS; i++)
+    for (size_t i = 0; i < BL_SDI_PACKET_HEAD_WORDS; i++)
         words[i * stride] = head[i];
+    words[(BL_SDI_PACKET_HEAD_WORDS + count) * stride] = bl_sdi_checksum(words, stride, count);
+    return words + (BL_SDI_PACKET_OVERHEAD + count) * stride;
+}
+
+uint16_t *bl_sdi_put_packet(uint16_t *words, size_t stride, uint8_t did, uint8_t sdid,
+                            const uint8_t *data, uint8_t count)
+{
     for (size_t i = 0; i < count; i++)
-        words[(PACKET_HEAD_WORDS + i) * stride] = with_parity(data[i]);
-    words[(PACKET_HEAD_WORDS + count) * stride] = checksum(words, stride, count);
+        words[(BL_SDI_PACKET_HEAD_WORDS + i) * stride] = bl_byte_word(data[i]);
+    return bl_sdi_seal_packet(words, stride, did, sdid, count);
 }
 
 enum bl_sdi_packet_state bl_sdi_read_packet(const uint16_t *words, size_t stride, uint8_t did,
                                             uint8_t sdid, uint8_t *data, uint8_t count)
 {
-    uint16_t head[PACKET_HEAD_WORDS];
+    uint16_t head[BL_SDI_PACKET_HEAD_WORDS];
     packet_head(head, did, sdid, count);
-    for (size_t i = 0; i < PACKET_HEAD_WORDS; i++) {
+    for (size_t i = 0; i < BL_SDI_PACKET_HEAD_WORDS; i++) {
         if (words[i * stride] != head[i])
             return BL_SDI_PACKET_ABSENT;
     }
     for (size_t i = 0; i < count; i++)
-        data[i] = (uint8_t)words[(PACKET_HEAD_WORDS + i) * stride];
-    return words[(PACKET_HEAD_WORDS + count) * stride] == checksum(words, stride, count)
+        data[i] = (uint8_t)words[(BL_SDI_PACKET_HEAD_WORDS + i) * stride];
+    return words[(BL_SDI_PACKET_HEAD_WORDS + count) * stride] ==
+                   bl_sdi_checksum(words, stride, count)
                ? BL_SDI_PACKET_GOOD
                : BL_SDI_PACKET_DAMAGED;
 }
 
 /* The last stream is Y in HD, and the only one in SD. 3G has the packet in both. */
+bool bl_sdi_stream_has_payload_id(const struct bl_sdi_format *format, size_t stream)
+{
+    return stream + 1 == format->raster->streams || format->payload_id[0] == PAYLOAD_3G_LEVEL_A;
+}
+
 void bl_sdi_put_payload_id(uint16_t *line, const struct bl_sdi_format *format)
 {
     const size_t streams = format->raster->streams;
-    for (size_t s = format->payload_id[0] == PAYLOAD_3G_LEVEL_A ? 0 : streams - 1; s < streams; s++)
-        bl_sdi_put_packet(line + bl_sdi_header_words(format->raster) + s, streams, PAYLOAD_DID,
-                          PAYLOAD_SDID, format->payload_id, PAYLOAD_BYTES);
+    for (size_t s = 0; s < streams; s++) {
+        if (bl_sdi_stream_has_payload_id(format, s))
+            bl_sdi_put_packet(line + bl_sdi_header_words(format->raster) + s, streams,
+                              BL_SDI_DID_PAYLOAD_ID, BL_SDI_SDID_PAYLOAD_ID, format->payload_id,
+                              PAYLOAD_BYTES);
+    }
 }
 
 bool bl_sdi_find_payload_id(const uint16_t *line, const struct bl_sdi_format *format, uint8_t id[4])
@@ -139,8 +156,9 @@ bool bl_sdi_find_payload_id(const uint16_t *line, const struct bl_sdi_format *fo
     const size_t end =
         bl_sdi_sav_at(format) - (BL_SDI_PACKET_OVERHEAD + PAYLOAD_BYTES - 1) * streams;
     for (size_t at = bl_sdi_header_words(format->raster) + streams - 1; at < end; at += streams) {
-        if (line[at] == 0 && bl_sdi_read_packet(line + at, streams, PAYLOAD_DID, PAYLOAD_SDID, id,
-                                                PAYLOAD_BYTES) == BL_SDI_PACKET_GOOD)
+        if (line[at] == 0 &&
+            bl_sdi_read_packet(line + at, streams, BL_SDI_DID_PAYLOAD_ID, BL_SDI_SDID_PAYLOAD_ID,
+                               id, PAYLOAD_BYTES) == BL_SDI_PACKET_GOOD)
             return true;
     }
     return false;

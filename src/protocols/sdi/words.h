@@ -10,7 +10,8 @@ enum {
     BL_SDI_LINE_NUMBER_AT = 4,
     BL_SDI_CRC_AT = 6,
     BL_SDI_HD_HEADER_WORDS = 8,
-    BL_SDI_PACKET_OVERHEAD = 7 /* flag, DID, SDID, count and checksum */
+    BL_SDI_PACKET_HEAD_WORDS = 6, /* flag, DID, SDID and count */
+    BL_SDI_PACKET_OVERHEAD = 7    /* with the checksum */
 };
 
 enum { BL_SDI_BLANK_C = 0x200, BL_SDI_BLANK_Y = 0x040 };
@@ -30,6 +31,9 @@ static inline size_t bl_sdi_sav_at(const struct bl_sdi_format *format)
 /* The F and V bits of a line, where XYZ has them. */
 uint16_t bl_sdi_flags(const struct bl_sdi_raster *raster, uint32_t line);
 
+/* SD has no line numbers, but F and V change in a different way at each of a few lines. Else 0. */
+uint32_t bl_sdi_line_at_change(const struct bl_sdi_raster *raster, int32_t before, int32_t after);
+
 /* `flags` is F, V and H; this adds the protection bits. */
 void bl_sdi_put_trs(uint16_t *words, size_t streams, uint16_t flags);
 
@@ -43,14 +47,23 @@ uint32_t bl_sdi_read_line_number(const uint16_t *line);
 /* Carries the CRCs of the previous line's active words over this header, and gives CR0 and CR1. */
 void bl_sdi_crc_words(uint16_t words[4], const uint32_t active_crc[2], const uint16_t *line);
 
-/* A packet in the stream that has every `stride`th word. */
-void bl_sdi_put_packet(uint16_t *words, size_t stride, uint8_t did, uint8_t sdid,
-                       const uint8_t *data, uint8_t count);
+/* A packet in the stream that has every `stride`th word. Gives the place for the next. */
+uint16_t *bl_sdi_put_packet(uint16_t *words, size_t stride, uint8_t did, uint8_t sdid,
+                            const uint8_t *data, uint8_t count);
+
+/* The same, round data words that are already in place. */
+uint16_t *bl_sdi_seal_packet(uint16_t *words, size_t stride, uint8_t did, uint8_t sdid,
+                             uint8_t count);
+
+/* What the last word of such a packet should be. */
+uint16_t bl_sdi_checksum(const uint16_t *words, size_t stride, uint8_t count);
 
 enum bl_sdi_packet_state { BL_SDI_PACKET_ABSENT, BL_SDI_PACKET_DAMAGED, BL_SDI_PACKET_GOOD };
 
 enum bl_sdi_packet_state bl_sdi_read_packet(const uint16_t *words, size_t stride, uint8_t did,
                                             uint8_t sdid, uint8_t *data, uint8_t count);
+
+bool bl_sdi_stream_has_payload_id(const struct bl_sdi_format *format, size_t stream);
 
 /* Both take a whole line. */
 void bl_sdi_put_payload_id(uint16_t *line, const struct bl_sdi_format *format);

@@ -4,6 +4,7 @@
 
 #include "kit/kit.h"
 #include "kit/reception.h"
+#include "kit/sdi_cuts.h"
 #include "parts/chips/gx3190/gx3190.h"
 
 /* Table 2-4. */
@@ -35,6 +36,7 @@ struct output_state {
     struct bl_electrical drive; /* for that setting and this jitter */
     float arriving_dj_s, arriving_rj_s;
     bool overloaded;
+    struct bl_sdi_cuts cuts;
 };
 
 void bl_gx_column_wire(struct bl_gx_column *column, struct bl_node *node, uint32_t output)
@@ -98,12 +100,35 @@ static void change_output(struct bl_node *node, union bl_gx_output setting, bl_t
         bl_release(output->out, time + BL_GX_PROPAGATION_DELAY);
 }
 
+static struct bl_input *input_of_setting(struct bl_node *node, uint32_t word)
+{
+    const struct output *output = node->wiring;
+    return bl_gx_column_source(&output->column, (union bl_gx_output){word});
+}
+
+static void watch_cuts(struct bl_node *node, union bl_gx_output setting, bl_time from,
+                       bl_time until)
+{
+    const struct output *output = node->wiring;
+    struct output_state *state = node->state;
+    if (state->source && setting.source != state->setting.source &&
+        input_of_setting(node, setting.word))
+        bl_sdi_cuts_add(&state->cuts, from, state->setting.word, setting.word);
+    if (state->cuts.count)
+        bl_sdi_cuts_judge(&state->cuts,
+                          &(struct bl_sdi_switch){node, BL_GX_SWITCH_POINT,
+                                                  bl_gx_output_name(output->number).text,
+                                                  input_of_setting},
+                          from, until);
+}
+
 static void run_output(struct bl_node *node, bl_time from, bl_time until)
 {
     const struct output *output = node->wiring;
     struct output_state *state = node->state;
     const uint32_t before = state->setting.word;
     const union bl_gx_output setting = {bl_level(output->column.setting)};
+    watch_cuts(node, setting, from, until);
     if (setting.word != before)
         change_output(node, setting, from);
     else if (state->source)

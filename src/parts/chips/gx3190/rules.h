@@ -36,6 +36,7 @@ enum bl_gx_rule {
     BL_GX_AMPLITUDE,
     BL_GX_TRACE,
     BL_GX_RATE,
+    BL_GX_SWITCH_POINT,
     BL_GX_PRBS_SETUP,
     BL_GX_PRBS_MISLEADING,
     BL_GX_SUPPLY,

@@ -1,4 +1,5 @@
 /* The rules that the model checks, and how far each behaviour rests on the datasheet. */
+#include "kit/sdi_cuts.h"
 #include "parts/chips/gx3190/gx3190.h"
 #include "parts/chips/jtag/tap.h"
 
@@ -109,6 +110,7 @@ const struct bl_rule bl_gx_rules[] = {
                      "GX3190, Table 4-1"},
     [BL_GX_RATE] = {BL_RATE_OUT_OF_RANGE, BL_DOCUMENTED, "An input carries at most 3.5 Gb/s",
                     "GX3190, Table 2-4"},
+    [BL_GX_SWITCH_POINT] = BL_SWITCH_POINT_RULE,
     [BL_GX_PRBS_SETUP] =
         {BL_PRBS_SETUP, BL_DOCUMENTED,
          "A checker's input runs at 270, 1485 or 2970 Mb/s, or in mode 01 at up to 3 Gb/s with a "

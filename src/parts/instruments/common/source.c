@@ -177,6 +177,8 @@ static void run_parallel(struct bl_node *node, bl_time from, bl_time until)
 {
     const struct wiring *wiring = node->wiring;
     struct parallel_state *state = node->state;
+    if (wiring->source->type->begin_run)
+        wiring->source->type->begin_run(wiring->source);
     if (from == node->powered_at) {
         show_done_at_power_up(node, from);
         send_one(node, from + 1);
@@ -264,6 +266,8 @@ static void run_serial(struct bl_node *node, bl_time from, bl_time until)
 {
     const struct wiring *wiring = node->wiring;
     const struct serial_state *state = node->state;
+    if (wiring->source->type->begin_run)
+        wiring->source->type->begin_run(wiring->source);
     if (from == node->powered_at) {
         show_done_at_power_up(node, from);
         restart_line(node, from, 0);

@@ -70,6 +70,8 @@ struct bl_source_type {
     const char *flag_pins[BL_SOURCE_MOST_FLAGS];
     /* Copies all that `fill` may change. A loop does this at each step, so it should be little. */
     void (*copy_state)(struct bl_source *source, struct bl_copier *copier);
+    /* Optional: at the start of each run, for a control input of its own. */
+    void (*begin_run)(struct bl_source *source);
 };
 
 struct bl_source {
