@@ -512,11 +512,14 @@ static bool hunt_among_errors(struct bl_comparer *comparer, struct walk *walk)
     return taken == most;
 }
 
+/* A dead line gives one error over and over, which pass_over() takes faster. */
 static bool is_among_errors(struct bl_comparer *comparer, struct walk *walk)
 {
-    return comparer->has_previous && !comparer->constant && comparer->elastic &&
+    if (!comparer->elastic || comparer->constant || !comparer->has_previous)
+        return false;
+    const uint32_t item = item_at(comparer, walk, walk->at);
+    return item != BL_K28_5 && item != comparer->previous &&
            comparer->previous > BL_8B10B_CHARACTER &&
-           item_at(comparer, walk, walk->at) != BL_K28_5 &&
            was_never_sent(comparer, comparer->previous,
                           BL_MAX(sent_by_now(comparer, walk) - comparer->longest_delay, 0));
 }
