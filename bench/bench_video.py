@@ -8,7 +8,7 @@ import tempfile
 import wave
 from pathlib import Path
 
-from measure import ROOT, Run, best_run, in_turn, ratio, show
+from measure import ROOT, Run, best_run, in_turn, ratio, show, timer
 
 BOARD = ROOT / "examples" / "sdi-router.yaml"
 VERILOG = ROOT / "bench" / "verilog"
@@ -47,22 +47,21 @@ def show_audio_cost() -> None:
     """The sides take turns, so that the machine's mood falls on all alike."""
     sounds = {"": "", "a tone": "tone: 1kHz, audio_channels: 16,",
               "a WAV of noise": "audio: noise.wav, repeat: true,"}
-    best = dict.fromkeys(sounds, float("inf"))
     with tempfile.TemporaryDirectory() as scratch:
         with wave.open(f"{scratch}/noise.wav", "wb") as noise:
             noise.setparams((16, 3, 48000, 0, "NONE", ""))
             noise.writeframes(random.randbytes(16 * 3 * 48000))
-        board = Path(scratch, "board.yaml")
-        for name in [*sounds] * 9:
+        sides = {}
+        for name, options in sounds.items():
+            board = Path(scratch, f"board{len(sides)}.yaml")
             check = "  - expect: monitor.audio_errors == 0\n" if name else ""
-            board.write_text(BOARD.read_text().replace("sdi-source,", "sdi-source, " + sounds[name])
+            board.write_text(BOARD.read_text().replace("sdi-source,", "sdi-source, " + options)
                              + check)
-            run = best_run(board, "--set", "pattern=noise", "--set", "length=2s", "--threads", "1",
-                           tries=1)
-            best[name] = min(best[name], run.cpu_s)
-    for name in [*sounds][1:]:
-        show(f"  sixteen channels of {name}", 100 * (best[name] / best[""] - 1), "% more CPU time",
-             at_most=15)
+            sides[name] = timer(board, "--set", "pattern=noise", "--set", "length=2s",
+                                "--threads", "1")
+        for name in [*sounds][1:]:
+            show(f"  sixteen channels of {name}", ratio(sides[name], sides[""]), "x the CPU",
+                 at_most=1.15)
 
 
 def main() -> None:
