@@ -6,6 +6,7 @@ import statistics
 import subprocess
 import tempfile
 import wave
+from collections.abc import Callable
 from pathlib import Path
 
 from measure import ROOT, Run, best_run, in_turn, ratio, show, timer
@@ -51,7 +52,7 @@ def show_audio_cost() -> None:
         with wave.open(f"{scratch}/noise.wav", "wb") as noise:
             noise.setparams((16, 3, 48000, 0, "NONE", ""))
             noise.writeframes(random.randbytes(16 * 3 * 48000))
-        sides = {}
+        sides: dict[str, Callable[[], float]] = {}
         for name, options in sounds.items():
             board = Path(scratch, f"board{len(sides)}.yaml")
             check = "  - expect: monitor.audio_errors == 0\n" if name else ""
