@@ -1,4 +1,4 @@
-# For bench_firmware.c: four chips with their clocks running, and nothing to send.
+# For bench_firmware.c: three chips with their clocks running, and nothing to send.
 bitlane: 1
 parts:
   ref:  {type: clock, rate: 74.25MHz}

@@ -118,8 +118,11 @@ static void lack_memory(void *context)
     bl_sim_out_of_memory(context);
 }
 
-/* Where the board drives an inout, only an X shows that the RTL does so too. */
-static void queue_net(const struct bl_instance *instance, const struct bl_bridge_pin *pin)
+/*
+ * Where the board drives an inout, only an X shows that the RTL does so too. True if the board has
+ * to be served sooner for it.
+ */
+static bool queue_net(struct bl_instance *instance, const struct bl_bridge_pin *pin)
 {
     const struct bl_logic net = pin->net;
     const uint32_t unknown = net.value & net.unknown;
@@ -128,12 +131,7 @@ static void queue_net(const struct bl_instance *instance, const struct bl_bridge
     const struct bl_level level = {net.value, (~net.unknown & ~boards) | clashes, clashes};
     if (!bl_driver_queue(pin->driver, instance->now, level, clashes & boards))
         bl_sim_guard(instance->listeners.sim, lack_memory, instance->listeners.sim);
-}
-
-/* A slow one may be a host port's, whose command can outlast the wait before a doze. */
-static bool is_fast_clock(const struct bl_pin_driver *driver)
-{
-    return driver->is_regular && !driver->is_serial && driver->due[0].whole <= 200 * BL_NS;
+    return bl_listeners_hear(&instance->listeners, pin->driver);
 }
 
 bool bl_bridge_drive(int32_t number, bl_time now, int32_t pin, struct bl_logic logic)
@@ -141,18 +139,21 @@ bool bl_bridge_drive(int32_t number, bl_time now, int32_t pin, struct bl_logic l
     struct bl_instance *instance = instance_of(number);
     if (!instance || (size_t)pin >= instance->pin_count || !instance->pins[pin].driver)
         return false;
-    const struct bl_pin_driver *driver = instance->pins[pin].driver;
     instance->now = now;
     instance->pins[pin].net = logic;
-    queue_net(instance, &instance->pins[pin]);
-    return !is_fast_clock(driver) && driver->queue.count &&
-           bl_listeners_rouse(&instance->listeners, now);
+    return queue_net(instance, &instance->pins[pin]);
 }
 
 static void play(void *context)
 {
     struct bl_instance *instance = context;
     instance->known_until = bl_drivers_play(&instance->drivers, instance->now);
+}
+
+static void check(void *context)
+{
+    struct bl_instance *instance = context;
+    bl_listeners_check(&instance->listeners, instance->now);
 }
 
 static void look(void *context)
@@ -206,6 +207,15 @@ static bool exchange(struct bl_instance *instance)
     return true;
 }
 
+/* Does what is due. False if the run is over. */
+static bool serve(struct bl_instance *instance)
+{
+    struct bl_listeners *listeners = &instance->listeners;
+    if (instance->now >= listeners->check_due && !bl_sim_guard(listeners->sim, check, instance))
+        return false;
+    return instance->now < BL_MIN(listeners->due, instance->review_due) || exchange(instance);
+}
+
 static int32_t end_simulation(int32_t number, bl_time now)
 {
     if (finish(number))
@@ -223,18 +233,30 @@ static struct bl_logic logic_of(const struct bl_bridge_pin *pin)
     return (struct bl_logic){(shown->value | shown->mid) & ~released, shown->mid | released};
 }
 
+/*
+ * A Verilog module of release 1.0 can be roused only once in each pause of its main loop. For the
+ * rest of that pause it is deaf between calls, so those must come often.
+ */
+static bl_time pause_for_old_module(struct bl_instance *instance, bl_time pause)
+{
+    if (instance->now < instance->main_loop_wakes)
+        return BL_MIN(pause, BL_PROMPT_STEP);
+    instance->main_loop_wakes = instance->now + pause;
+    return pause;
+}
+
 struct bl_bridge_event bl_bridge_next(int32_t number, bl_time now)
 {
     struct bl_instance *instance = instance_of(number);
     if (!instance)
         return (struct bl_bridge_event){number ? BL_BRIDGE_ENDED : BL_BRIDGE_BROKEN, -1};
     instance->now = now;
-    if (now >= BL_MIN(instance->listeners.due, instance->review_due) && !exchange(instance))
+    if (!serve(instance))
         return (struct bl_bridge_event){end_simulation(number, now), -1};
 
     bl_time next = BL_MIN(instance->listeners.due, instance->review_due);
     const struct bl_listener *changed = bl_listeners_take(&instance->listeners, now, &next);
-    struct bl_bridge_event event = {(int32_t)BL_MAX(next - now, 0), -1};
+    struct bl_bridge_event event = {.pin = -1};
     if (changed) {
         const struct bl_bridge_pin *pin = &instance->pins[changed->number];
         event.pin = changed->number;
@@ -242,6 +264,10 @@ struct bl_bridge_event bl_bridge_next(int32_t number, bl_time now)
         if (pin->driver)
             queue_net(instance, pin);
     }
+    next = BL_MIN(next, BL_MIN(instance->listeners.due, instance->listeners.check_due));
+    const bl_time pause = BL_MAX(next - now, 0);
+    event.pause =
+        (int32_t)(instance->is_old_module ? pause_for_old_module(instance, pause) : pause);
     return event;
 }
 

@@ -42,7 +42,13 @@ static bl_time edge_due(const struct bl_pin_driver *driver)
     return driver->due[!driver->level.value].time;
 }
 
-/* A wave is a forecast. It is taken back from the first edge that the RTL did not make. */
+bl_time bl_driver_next_change(const struct bl_pin_driver *driver)
+{
+    return BL_MIN(driver->queue.count ? driver->queue.items->time : BL_NEVER,
+                  driver->is_regular && !driver->is_serial ? edge_due(driver) : BL_NEVER);
+}
+
+/* A wave is a guess. It is taken back from the first edge that the RTL did not make. */
 static void stop_wave(struct bl_pin_driver *driver, bl_time now)
 {
     if (driver->is_regular && edge_due(driver) < now)
@@ -109,7 +115,7 @@ static bl_time play_bit(struct bl_drivers *drivers, struct bl_pin_driver *driver
     return now;
 }
 
-static bl_time play(struct bl_drivers *drivers, struct bl_pin_driver *driver, bl_time now)
+bl_time bl_driver_play(struct bl_drivers *drivers, struct bl_pin_driver *driver, bl_time now)
 {
     struct bl_queued *queue = driver->queue.items;
     size_t count = driver->queue.count;
@@ -136,7 +142,7 @@ bl_time bl_drivers_play(struct bl_drivers *drivers, bl_time now)
             struct bl_pin_driver *driver = &drivers->items[i];
             if ((driver->queue.count || driver->is_regular || driver->level.mid) &&
                 (driver->pin->def.width > 1) == buses) {
-                const bl_time own = play(drivers, driver, now);
+                const bl_time own = bl_driver_play(drivers, driver, now);
                 known = BL_MIN(known, own);
             }
         }

@@ -24,6 +24,9 @@ struct bl_pin_driver {
     struct bl_level level; /* as far as the queue has been played */
     bl_time changed_at;
     bool unknown_reported;
+    bl_time heard_at;       /* a bus's latest change, */
+    uint32_t quick_changes; /* and how many in a row have come soon after the one before */
+    uint8_t marks;          /* of the forecasts that rest on it: see bl_sim_look_ahead() */
 
     /* One bit wide. */
     struct bl_edge_finder finder;
@@ -56,6 +59,18 @@ static inline bool bl_level_is_clean(struct bl_level level)
     return level.driven && !level.mid;
 }
 
+/* A serial line that has a bit clock. Its changes are too many to look at each. */
+static inline bool bl_driver_streams(const struct bl_pin_driver *driver)
+{
+    return driver->is_serial && driver->is_regular;
+}
+
+/* When it next has a change to play, or its clock should. BL_NEVER if nothing is known to come. */
+bl_time bl_driver_next_change(const struct bl_pin_driver *driver);
+
+/* Whether the latest change in a stream's queue is one that a receiver's status may follow. */
+bool bl_serial_change_is_notable(const struct bl_pin_driver *driver);
+
 /* False when memory runs out. A later change at the same instant replaces an earlier one. */
 bool bl_driver_queue(struct bl_pin_driver *driver, bl_time now, struct bl_level level,
                      bool is_clash);
@@ -64,6 +79,13 @@ bool bl_driver_queue(struct bl_pin_driver *driver, bl_time now, struct bl_level 
 
 /* Plays the changes before `now`. Gives the time to which the board may then run. */
 bl_time bl_drivers_play(struct bl_drivers *drivers, bl_time now);
+
+/* The same for one pin. */
+bl_time bl_driver_play(struct bl_drivers *drivers, struct bl_pin_driver *driver, bl_time now);
+
+/* While looking ahead: a stream that has been played keeps its level, in bits, until that time. */
+void bl_guess_serial_until(const struct bl_drivers *drivers, const struct bl_pin_driver *driver,
+                           bl_time until);
 
 /* Gives a change to the finder: true if it is in step with those before it. */
 bool bl_driver_keeps_step(struct bl_pin_driver *driver, const struct bl_queued *change);

@@ -37,6 +37,8 @@ struct bl_instance {
     bl_time now;
     bl_time known_until; /* what the RTL drives */
     bl_time review_due;
+    bool is_old_module;      /* of release 1.0 */
+    bl_time main_loop_wakes; /* in such a module */
     BL_ARRAY(struct bl_logged_finding) logged;
 };
 

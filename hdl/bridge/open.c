@@ -186,6 +186,7 @@ static bool read_ports_and_numbers(struct opening *opening, struct bl_error *err
         return bl_bad_input(error, "FORMAT is %ld, but must be a number from %d to %d", format,
                             BL_OLDEST_FORMAT, BL_NEWEST_FORMAT);
     opening->format = (uint32_t)format;
+    opening->instance->is_old_module = text == opening->request->ports;
     opening->instance->errors_are_fatal = fatal != 0;
     return bl_hdl_parse_ports(text, &opening->ports, error);
 }
@@ -243,7 +244,9 @@ static bool add_pins(const struct opening *opening, struct bl_error *error)
     const size_t count = instance->pin_count;
     instance->drivers.node = ((struct bl_rtl *)opening->part->data)->node;
     instance->drivers.items = bl_store_take(store, count, sizeof(struct bl_pin_driver), error);
+    bl_node_set_outside(instance->drivers.node);
     instance->listeners.sim = instance->bench->board.sim;
+    instance->listeners.drivers = &instance->drivers;
     instance->listeners.items = bl_store_take(store, count, sizeof(struct bl_listener), error);
     instance->listeners.next_times = bl_store_take(store, count, sizeof(bl_time), error);
     if (!instance->drivers.items || !instance->listeners.items || !instance->listeners.next_times)
@@ -291,6 +294,7 @@ void bl_instance_free(struct bl_instance *instance)
     }
     for (size_t i = 0; i < instance->listeners.count; i++)
         free(instance->listeners.items[i].trace.levels.items);
+    free(instance->listeners.spare_trace.levels.items);
     free(instance->drivers.clocks.items);
     free(instance->logged.items);
     bl_store_free(&instance->store);

@@ -10,6 +10,8 @@
  */
 enum { DOUBT = 4, LINE_DELAY = 2 * DOUBT, LONGEST_RUN_BITS = 256, GAPS_REMEMBERED = 64 };
 
+enum { LONG_RUN_BITS = 48 };
+
 /* The line keeps its level for the bits before number `end`. */
 static void hold(const struct bl_drivers *drivers, struct bl_pin_driver *driver, int64_t end)
 {
@@ -51,6 +53,32 @@ void bl_play_serial_until(struct bl_drivers *drivers, struct bl_pin_driver *driv
         drive_level(driver, bl_clock_edge(clock, last), driver->level);
         driver->is_regular = false;
     }
+}
+
+void bl_guess_serial_until(const struct bl_drivers *drivers, const struct bl_pin_driver *driver,
+                           bl_time until)
+{
+    const int64_t end = bl_clock_first_from(&driver->wave.rises, until);
+    if (end <= driver->next_bit)
+        return;
+    const struct bl_edges edges = {bl_clock_delay(&driver->wave.rises, LINE_DELAY),
+                                   driver->next_bit, (size_t)(end - driver->next_bit)};
+    const size_t bytes = bl_bytes_for_bits(edges.count);
+    uint8_t *bits = memset(bl_scratch(drivers->node, bytes), driver->level.value ? 0xFF : 0, bytes);
+    bl_signal_allow_guess(driver->pin->out);
+    bl_drive_bits(driver->pin->out, &edges, bits, 0, NULL);
+}
+
+/*
+ * Of all that a chip does with the bits of a line, only the detector of long runs answers at once.
+ * It allows 60 bits, so a change matters to it when it ends a run that is anywhere near that.
+ */
+bool bl_serial_change_is_notable(const struct bl_pin_driver *driver)
+{
+    const struct bl_queued *change = &driver->queue.items[driver->queue.count - 1];
+    const bl_time before = driver->queue.count > 1 ? change[-1].time : driver->changed_at;
+    return !bl_level_is_clean(change->level) ||
+           change->time - before > LONG_RUN_BITS * bl_clock_period(&driver->wave.rises);
 }
 
 static double reference_bit_time(const struct bl_pin_driver *driver)

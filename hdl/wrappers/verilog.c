@@ -56,12 +56,23 @@ static const char main_loop[] =
     "      #(bl_pause);\n"
     "    end\n"
     "  end\n\n"
-    "  // Serves the board when a change of an input cannot wait for the loop above.\n"
+    "  // Serves the board when a change of an input cannot wait for the loop above. It sets an\n"
+    "  // alarm in place of waiting, so that it does not miss the next such change.\n"
     "  always begin\n"
     "    @(bl_roused);\n"
     "    bl_serve;\n"
-    "    while ($time + bl_pause < bl_wakes) #(bl_pause) bl_serve;\n"
+    "    if ($time + bl_pause < bl_wakes && $time + bl_pause != bl_alarm) begin\n"
+    "      bl_alarm = $time + bl_pause;\n"
+    "`ifdef __ICARUS__\n"
+    "      bl_rings <= #(bl_pause) bl_alarm;\n"
+    "`else\n"
+    "      fork #(bl_alarm - $time) -> bl_roused; join_none\n"
+    "`endif\n"
+    "    end\n"
     "  end\n"
+    "`ifdef __ICARUS__\n"
+    "  always @(bl_rings) -> bl_roused;\n"
+    "`endif\n"
     "`undef BL_OPEN\n`undef BL_DRIVE\n`undef BL_NEXT\n`undef BL_ERRORS\n"
     "`undef BL_NOW\n`undef BL_LOGIC\n"
     "endmodule\n"
@@ -118,7 +129,7 @@ static void print_interface(const struct bl_wrapper *wrapper, FILE *to)
           "  // Inlined, its delays would take the unit of the module around it.\n"
           "  /* verilator no_inline_module */\n\n"
           "  int bl_bridge, bl_pause, bl_pin, bl_value, bl_unknown;\n"
-          "  time bl_wakes;\n  event bl_roused;\n\n",
+          "  time bl_wakes, bl_alarm = 0, bl_rings;\n  event bl_roused;\n\n",
           to);
 }
 

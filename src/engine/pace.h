@@ -42,4 +42,32 @@ struct bl_level_trace {
 void bl_handle_look(struct bl_handle *handle, bl_time from, bl_time certain, bl_time until,
                     struct bl_level_trace *trace);
 
+/* Says that the simulator writes this node's outputs, so that looking ahead need not save it. */
+void bl_node_set_outside(struct bl_node *node);
+
+struct bl_look_ahead {
+    bool arrived; /* not if some part cannot go back */
+    /* Apart from oscillators, only one built-in chip ran, and none of it that receives a line. */
+    bool is_one_transmitter;
+};
+
+/*
+ * Inside bl_sim_guard(): calls `look`, which may call bl_handle_look() with `certain` as late as
+ * `until`, and then takes the board back. The simulator's signals that led to those pins get
+ * `mark`, which is a bit below 0x80, for good.
+ */
+struct bl_look_ahead bl_sim_look_ahead(struct bl_sim *sim, bl_time until, uint8_t mark,
+                                       void (*look)(void *context), void *context);
+
+/* Gives the mark to those of the simulator's signals that are wired straight to the port. */
+void bl_port_mark_premises(const struct bl_port *port, uint8_t mark);
+uint8_t bl_signal_marks(const struct bl_signal *signal);
+
+/* In `look`, before it drives one of the simulator's signals with a guess that is taken back too.
+ */
+void bl_signal_allow_guess(struct bl_signal *signal);
+
+/* It moves on whenever the signal is given something new. */
+uint64_t bl_signal_version(const struct bl_signal *signal);
+
 #endif

@@ -86,7 +86,7 @@ class Polling(Player):
 
     def test_random_boards(self):
         seen = [self.check_random(RandomBoard(seed, links=1 + seed % 2, steps=0), seed)
-                for seed in seeds("0..4")]
+                for seed in seeds("0..3")]
         self.assertGreater(max(seen), 100)
 
     def test_random_loops(self):

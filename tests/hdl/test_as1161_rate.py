@@ -1,7 +1,7 @@
 """An AS1161's module finds its line's rate from the line, whatever REFCLK says."""
 
 from harness import main
-from installed import InstalledCase
+from installed import SimulatorCase
 
 # The half periods of TCLK and REFCLK in picoseconds, the data, and whether LOCKN drives SYNC1.
 WRONG = [(10000, 11000, 0, 1), (10000, 12000, 0, 1), (10000, 20000, 0, 1), (10000, 7600, 0, 1),
@@ -24,7 +24,7 @@ LINK = """
 """
 
 
-class Rate(InstalledCase):
+class Rate(SimulatorCase):
     def test_the_senders_rate_is_judged_against_refclk(self):
         cases = [*WRONG, *RIGHT, REPEATING]
         links = "".join(LINK.format(n=n, tclk=tclk, refclk=refclk, sync=sync,

@@ -5,7 +5,7 @@ import random
 import re
 
 from harness import finding_ids, main
-from installed import InstalledCase
+from installed import SimulatorCase
 
 SERIALIZER = """
 module tb;
@@ -54,7 +54,7 @@ endmodule
 """
 
 
-class Findings(InstalledCase):
+class Findings(SimulatorCase):
     def serializer(self, hold="4", enable="1", word="din + 1", allowed=""):
         text = SERIALIZER
         for name, value in {"HOLD": hold, "ENABLE": enable, "NEXT": word,
@@ -112,7 +112,7 @@ class Findings(InstalledCase):
         self.assertIn("bus-contention", log)
 
 
-class Boards(InstalledCase):
+class Boards(SimulatorCase):
     def module(self, board, *flags, name="board.sv"):
         self.write("board.yaml", board)
         self.bitlane("hdl", "board.yaml", "-o", name, *flags)

@@ -4,7 +4,7 @@ import random
 import re
 
 from harness import main
-from installed import InstalledCase
+from installed import SimulatorCase
 from line_code import unpack
 
 COUNT = 200
@@ -208,7 +208,7 @@ endmodule
 """
 
 
-class Chips(InstalledCase):
+class Chips(SimulatorCase):
     def write_words(self, words):
         self.write("words.hex", "".join(f"{word:X}\n" for word in words))
         return words

@@ -4,7 +4,7 @@ A bench holds one instance for each case, so that one simulation tries them all.
 """
 
 from harness import finding_ids, main
-from installed import InstalledCase
+from installed import SimulatorCase
 
 # The clock rises at 4 ns and every 8 ns after; the half-rate one has an edge at each of those.
 # Word 0 is taken at 4,004 ns.
@@ -177,7 +177,7 @@ OPEN_WIRE = """
     """
 
 
-class Unknown(InstalledCase):
+class Unknown(SimulatorCase):
     def simulate(self, bench, cases, *modules):
         self.icarus(bench.replace("CASES", "".join(cases)), *modules)
 

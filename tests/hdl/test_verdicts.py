@@ -4,7 +4,7 @@ import re
 import shutil
 
 from harness import ROOT, finding_ids, main
-from installed import InstalledCase
+from installed import SimulatorCase
 
 # TCLK rises at 10 ns and every 20 ns after. At 65,012 ns DIN changes 2 ns after it, and needs 4.
 # Beside the chip under test is a twin, whose module release 1.0 wrote.
@@ -87,7 +87,7 @@ def counts(log):
     return [int(count) for count in re.findall(r"asked: (-?\d+)$", log, re.M)]
 
 
-class Verdicts(InstalledCase):
+class Verdicts(SimulatorCase):
     def setUp(self):
         super().setUp()
         for module in (ROOT / "tests/hdl/release_1_0").iterdir():

@@ -1,12 +1,13 @@
-"""Tests of an installed Bitlane. Simulators cannot load a sanitizer build, so it is build/'s."""
+"""Tests of an installed Bitlane, which is build/'s, and of the bridge that is under test."""
 
 import json
+import re
 import shutil
 import subprocess
 import tempfile
 from pathlib import Path
 
-from harness import ROOT, Case
+from harness import BITLANE, ROOT, Case
 
 
 class InstalledCase(Case):
@@ -49,3 +50,26 @@ class InstalledCase(Case):
 
     def report(self, name):
         return json.loads((self.dir / f"{name}.json").read_text())
+
+
+class SimulatorCase(InstalledCase):
+    """The simulators load the libraries from beside $BITLANE, with their sanitizers if any."""
+
+    @classmethod
+    def setUpClass(cls):
+        super().setUpClass()
+        built = Path(BITLANE).parent / "hdl"
+        for library in ("bitlane.vpi", "libbitlane_hdl.so"):
+            shutil.copy(built / library, (cls.lib / "bitlane" / library).resolve())
+        needs = subprocess.run(["ldd", built / "bitlane.vpi"], check=True, capture_output=True,
+                               text=True).stdout
+        cls.runtime = re.search(r"libasan\S* => (\S+)", needs)
+
+    def tool(self, *command, **options):
+        if not self.runtime or command[0] == "verilator":
+            return super().tool(*command, **options)
+        # The runtime must be loaded first. The simulators do not free their own memory.
+        log = super().tool("env", f"LD_PRELOAD={self.runtime[1]}", "ASAN_OPTIONS=detect_leaks=0",
+                           *command, **options)
+        self.assertNotRegex(log, "AddressSanitizer|runtime error:")
+        return log

@@ -158,7 +158,6 @@ void bl_loop_notice_write(struct bl_signal *signal, bl_time changed_at, bl_time 
 void bl_node_copy_state(struct bl_engine_node *inner, struct bl_copier *copier);
 
 void bl_input_copy_receiver(struct bl_input *in, struct bl_copier *copier);
-void bl_input_copy_readings(struct bl_input *in, struct bl_copier *copier);
 
 /* idle.c: between slices, sets sim->idling.until if the next may be a long one. */
 void bl_idle_plan(struct bl_sim *sim);

@@ -166,7 +166,7 @@ struct bl_input {
     struct bl_track resolved;
     bool is_clock; /* its node has asked for its edges */
 
-    /* For control and reference inputs. */
+    /* For control and reference inputs. The scout saves all from here to `receives`. */
     struct bl_signal *steady; /* when it has settled on this signal's last span */
     uint64_t steady_version;
     bl_time steady_since;

@@ -1,6 +1,6 @@
 /* What an outside simulator asks about pins: what they depend on, and what they will do. */
 #include "base/stepper.h"
-#include "engine/core/engine.h"
+#include "engine/schedule/scout.h"
 
 void bl_sim_out_of_memory(struct bl_sim *sim)
 {
@@ -29,6 +29,63 @@ bool bl_port_depends_on(const struct bl_port *port, const struct bl_part *part)
     /* Boundary scan reaches pins by ways that the graph does not show. */
     return part->sim->deep || bl_const_engine_part_of(part)->group->overriders.count ||
            leads_to(port, part, ++part->sim->searches);
+}
+
+void bl_node_set_outside(struct bl_node *node)
+{
+    bl_engine_node_of(node)->is_outside = true;
+}
+
+void bl_port_mark_premises(const struct bl_port *port, uint8_t mark)
+{
+    for (size_t i = 0; i < port->sources.count; i++) {
+        struct bl_signal *signal = port->sources.items[i].signal;
+        if (signal->driver && signal->driver->is_outside)
+            signal->premise_of |= mark;
+    }
+}
+
+static bool is_built_in_chip(const struct bl_engine_node *node)
+{
+    const struct bl_part_type *type = node->base.part->type;
+    return type->is_chip && !type->easy && !node->is_in_plugin;
+}
+
+struct bl_look_ahead bl_sim_look_ahead(struct bl_sim *sim, bl_time until, uint8_t mark,
+                                       void (*look)(void *context), void *context)
+{
+    struct bl_trip trip;
+    const bool arrived = bl_scout(sim, until, look, context, &trip);
+    bool is_one_transmitter = arrived;
+    const struct bl_part *chip = NULL;
+    for (size_t n = 0; n < trip.node_count; n++) {
+        const struct bl_engine_node *node = trip.nodes[n];
+        if (!node->inputs.count)
+            continue;
+        chip = chip ? chip : node->base.part;
+        is_one_transmitter &= node->base.part == chip && is_built_in_chip(node);
+        for (size_t i = 0; i < node->inputs.count; i++) {
+            const struct bl_port *port = node->inputs.items[i]->port;
+            bl_port_mark_premises(port, mark);
+            is_one_transmitter &= !bl_is_lane_input(port);
+        }
+    }
+    return (struct bl_look_ahead){arrived, is_one_transmitter && chip};
+}
+
+uint8_t bl_signal_marks(const struct bl_signal *signal)
+{
+    return signal->premise_of;
+}
+
+void bl_signal_allow_guess(struct bl_signal *signal)
+{
+    bl_scout_save_signal(signal);
+}
+
+uint64_t bl_signal_version(const struct bl_signal *signal)
+{
+    return signal->version;
 }
 
 struct listing {

@@ -12,10 +12,10 @@ enum { FIRST_LOOKS = 64, GROWTH = 4, FEW_BYTES = 256 << 10, MANY_BYTES = 2 << 20
 /* Once the host has left the suspects alone for so many looks, a new forecast clears them. */
 enum { MOST_CALM_LOOKS = 256 };
 
-/* A verb may change its part's state in ways that no signal shows. */
+/* A verb may change its part's state, and an outside simulator its pins, with no word of it. */
 static bool may_forecast(const struct bl_sim *sim)
 {
-    return !sim->is_in_verb && !sim->options.edge_by_edge;
+    return !sim->is_in_verb && !sim->pacer && !sim->options.edge_by_edge;
 }
 
 bool bl_poll_knows(struct bl_poll *poll)

@@ -55,11 +55,12 @@ static void copy_node(struct bl_engine_node *node, struct bl_copier *copier)
     /* A loop makes saves of its own during the trip, so the scout's is not the latest. */
     copier->for_snapshot = node->loop != NULL;
     bl_node_copy_state(node, copier);
-    for (size_t i = 0; i < node->controls.count; i++) {
-        bl_input_copy_readings(node->controls.items[i], copier);
-        if (!copier->saving)
-            node->controls.items[i]->steady = NULL;
-    }
+    /* Signals get their versions back too, so what a control knows of its signal stays true. */
+    const size_t control_size =
+        offsetof(struct bl_input, receives) - offsetof(struct bl_input, steady);
+    for (size_t i = 0; i < node->controls.count; i++)
+        bl_copy(copier, (char *)node->controls.items[i] + offsetof(struct bl_input, steady),
+                control_size);
     for (size_t i = 0; i < node->inputs.count; i++) {
         struct bl_input *in = node->inputs.items[i];
         if (bl_is_lane(in->port))

@@ -131,7 +131,7 @@ void bl_input_copy_receiver(struct bl_input *in, struct bl_copier *copier)
 }
 
 /* The rest of an input only saves searches. A part may ask for these readings between runs. */
-void bl_input_copy_readings(struct bl_input *in, struct bl_copier *copier)
+static void copy_readings(struct bl_input *in, struct bl_copier *copier)
 {
     BL_COPY(copier, in->reading);
     BL_COPY(copier, in->before);
@@ -190,7 +190,7 @@ static void copy_node(struct walk *walk, struct bl_engine_node *node)
     for (size_t i = 0; i < node->inputs.count; i++)
         bl_input_copy_receiver(node->inputs.items[i], copier);
     for (size_t i = 0; i < node->controls.count; i++)
-        bl_input_copy_readings(node->controls.items[i], copier);
+        copy_readings(node->controls.items[i], copier);
 }
 
 /* For a late node that had not been built at the save. */
