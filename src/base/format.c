@@ -9,6 +9,7 @@ const struct bl_format *bl_format(uint32_t number)
          .clock_margin_ppm = 100,
          .refused_step_fails_run = true,
          .gates_follow_fastest = true,
+         .rings_divide_clocks = true,
          .dense_errors_by_word = true,
          .sdi_reframes_at_switch = true},
     };

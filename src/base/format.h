@@ -16,6 +16,7 @@ struct bl_format {
     uint32_t clock_margin_ppm;   /* a clock may be this far beyond the end of its range */
     bool refused_step_fails_run; /* an error of bl_bench_step() is also the close's */
     bool gates_follow_fastest; /* a clock stays one through a gate that a far slower clock opens */
+    bool rings_divide_clocks;  /* a divider through gates, or a Johnson counter, gives a clock */
     bool dense_errors_by_word; /* they are drawn a faster way, which hits other bits */
     bool sdi_reframes_at_switch; /* a sink keeps lock if a switch moves the words a few bits */
 };

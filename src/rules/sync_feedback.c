@@ -5,13 +5,14 @@
 
 enum { DEEPEST_GLUE = 4 };
 
-/* The next of a part's ports that has this direction, or NULL. */
+/* The next of a part's inputs or outputs, or NULL. An output may be one that can let go. */
 static const struct bl_port *next_port(const struct bl_part *part, enum bl_direction direction,
                                        size_t *row, uint32_t *member)
 {
     for (const struct bl_pin_def *pins = part->type->pins; pins && pins[*row].name; ++*row) {
         const struct bl_pin_def *def = &pins[*row];
-        while (def->direction == direction && !def->within && *member < bl_pin_def_members(def)) {
+        const enum bl_direction own = def->direction == BL_TRISTATE ? BL_OUT : def->direction;
+        while (own == direction && !def->within && *member < bl_pin_def_members(def)) {
             const struct bl_port *port = bl_port(part, def->name, (*member)++);
             if (port)
                 return port;
@@ -31,7 +32,7 @@ static bool feeds(const struct bl_port *from, const struct bl_part *part)
     return false;
 }
 
-/* By a wire, or through gates and flip-flops. */
+/* By a wire, or through glue. */
 static bool controls_sync(const struct bl_port *from, const struct bl_part *serializer,
                           uint32_t depth)
 {

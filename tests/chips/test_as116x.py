@@ -206,6 +206,10 @@ class Rules(Link):
         self.finds("rx sync-feedback-missing", gate={"type": "gate", "op": "or"},
                    tx=NO_FEEDBACK["tx"], wires={"rx.LOCKN": "gate.a"})
 
+    def test_feedback_may_pass_through_a_tri_state_buffer(self):
+        self.finds(buffer={"type": "tri-state", "width": 1},
+                   wires={"rx.LOCKN": "buffer.in", "buffer.out": "tx.SYNC1"})
+
     def test_one_receivers_wire_is_not_feedback_for_another(self):
         self.finds("rx2 sync-feedback-missing", rx2=self.PARTS["rx"],
                    wires={"tx.DO": ["rx.RI", "rx2.RI"], "rclk.out": ["rx.REFCLK", "rx2.REFCLK"]},

@@ -118,3 +118,45 @@ class GlueBoard(RandomBoard):
         self.script.append({"wait": "8us"})  # for its PLL, after which it checks setup and hold
         self.buses += inputs + [f"{timed}.DIN"]
         self.buses += [bit for bit in self.bits if bit.startswith(("gate", "flip"))]
+
+
+class CounterBoard(GlueBoard):
+    """The same with loops of flip-flops, whose logic may or may not settle within a cycle."""
+
+    def kinds(self):
+        return [self.machine] * 4 + [self.ring] * 2 + [self.gate, self.flip_flop, self.line]
+
+    def quick(self, kind, **options):
+        return self.add(kind, delay=self.pick("0ps", "0ps", "700ps", "1ns", "4ns"), **options)
+
+    def stages(self, count):
+        clock = self.pick(self.any_clock(), self.main, self.any_bit())
+        stages = [self.quick("flip-flop", initial=self.pick(0, 0, 1)) for _ in range(count)]
+        self.wire(clock, *[f"{stage}.clk" for stage in stages])
+        self.switches.append(f"{stages[0]}.{self.pick('set', 'reset')}")
+        return stages
+
+    def output(self, stage):
+        return f"{stage}.{self.pick('q', 'qn')}"
+
+    def machine(self):
+        stages = self.stages(self.pick(1, 2, 3, 4, 18))
+        for before, stage in zip(stages[-1:] + stages, stages):
+            pin = self.output(before)
+            for _ in range(self.pick(0, 1, 1, 2) if len(stages) < 5 or stage == stages[0] else 0):
+                gate = self.quick("gate", op=self.pick(*OPS, "xor", "xnor"))
+                self.wire(pin, f"{gate}.a", invert=self.pick(False, False, True))
+                self.wire(self.pick(self.output(self.pick(*stages)), self.any_bit()), f"{gate}.b")
+                self.switches.append(f"{gate}.c")
+                pin = f"{gate}.out"
+            self.wire(pin, f"{stage}.d")
+        self.bits += [pin, self.output(stages[0]), self.output(stages[-1])]
+
+    def ring(self):
+        stages = self.stages(self.pick(1, 1, 2, 5))
+        for before, stage in zip(stages, stages[1:]):
+            self.wire(self.output(before), f"{stage}.d")
+        gate = self.quick("gate", op=self.pick("not", "nand", "or", "xnor"))
+        self.wire(self.output(stages[-1]), f"{gate}.a")
+        self.wire(f"{gate}.out", f"{stages[0]}.d")
+        self.bits += [f"{gate}.out", self.output(stages[0])]

@@ -75,6 +75,35 @@ class SetupAndHold(Case):
         self.assertEqual([row["count"] for row in data_timing(report)], [1])
 
 
+class ErrorsOnAGatedBus(Case):
+    def test_they_hit_the_same_bits_as_on_plain_wires(self):
+        board = """
+            bitlane: 2
+            parts:
+              ref: {type: clock, rate: 50MHz}
+              src: {type: word-source}
+              g: {type: gate, op: and, delay: 1ns}
+              sink: {type: word-sink, file: out.hex, compare: src}
+            wires:
+              - {from: ref.out, to: [src.clk, sink.clk]}
+              - {from: src.data8..0, to: sink.data8..0}
+              - {from: src.data9, to: g.a}
+              - {from: %s, to: sink.data9}
+            script:
+              - wait: 5us
+              - fault: {at: sink.data, ber: 0.002}
+              - wait: 10us
+              - fault: {at: sink.data9, flip: 3}
+              - wait: 10us
+            """
+        files = []
+        for pin in ("src.data9", "g.out"):
+            report = self.same_every_way(board % pin, outputs=["out.hex"], slices=("edge", "317ns"))
+            self.assertGreater(report["parts"]["sink"]["mismatches"], 10)
+            files.append((self.dir / "out.hex").read_text())
+        self.assertEqual(*files)
+
+
 class LargeCounts(Case):
     def test_each_of_many_ppm_faults_leaves_its_shift(self):
         """Each lasts 11 cycles of 10/11 us, which gains one cycle."""

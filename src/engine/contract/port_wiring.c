@@ -120,7 +120,7 @@ void bl_port_label(struct bl_port *port, const char *topic, void *label)
     port->labels = added;
 }
 
-static void *label_on(const struct bl_port *port, const char *topic)
+void *bl_port_own_label(const struct bl_port *port, const char *topic)
 {
     for (const struct bl_label *label = port->labels; label; label = label->next) {
         if (strcmp(label->topic, topic) == 0)
@@ -134,7 +134,7 @@ void *bl_port_find_label(const struct bl_port *port, const char *topic)
     const struct bl_net_bit *bits = port->part->sim->bits.items;
     for (size_t start = port->first_bit; start < port->first_bit + port->width; start++) {
         for (size_t bit = bits[start].next; bit != start; bit = bits[bit].next) {
-            void *label = bits[bit].port == port ? NULL : label_on(bits[bit].port, topic);
+            void *label = bits[bit].port == port ? NULL : bl_port_own_label(bits[bit].port, topic);
             if (label)
                 return label;
         }

@@ -39,6 +39,9 @@ void bl_handles_restored(struct bl_port *port);
 /* port.c */
 void bl_part_add_ports(struct bl_engine_part *part);
 
+/* port_wiring.c */
+void *bl_port_own_label(const struct bl_port *port, const char *topic);
+
 /* watch.c: at the end of a slice, before its tracks are trimmed. */
 void bl_watches_scan(struct bl_group *group, bl_time from, bl_time until);
 
@@ -58,6 +61,12 @@ void bl_feeds_recompile(struct bl_pin pin);
 void bl_port_watch_if_shared(struct bl_port *port);
 uint32_t bl_source_map(const struct bl_source *source, uint32_t bits);
 
+/* For a port of one bit. Straps and the host are no part. */
+static inline bool bl_port_is_driven_by_a_part(const struct bl_port *port)
+{
+    return port->sources.count && port->sources.items[port->sources.count - 1].signal->driver;
+}
+
 /* resolve.c: tracks for [from, until), whose memory is the group's scratch unless it is `into`. */
 void bl_resolve(const struct bl_port *port, struct bl_group *group, bl_time from, bl_time until,
                 struct bl_track *into);
@@ -71,8 +80,8 @@ const struct bl_track *bl_apply_faults(const struct bl_port *port, const struct 
                                        struct bl_group *group, bl_time from, bl_time until);
 const struct bl_track *bl_apply_override(const struct bl_port *port, struct bl_group *group,
                                          bl_time from, bl_time until);
-/* Whether a `flip` or `ber` fault, which acts only on words and bits, touches [from, until). */
-bool bl_port_flips_items(const struct bl_port *port, bl_time from, bl_time until);
+/* A bit for each kind of fault that touches [from, until). */
+uint32_t bl_port_fault_kinds(const struct bl_port *port, bl_time from, bl_time until);
 void bl_span_invert(struct bl_span *span, struct bl_group *group, uint32_t mask);
 /* The wave that a finished ppm fault leaves behind. It begins at its first rise. */
 struct bl_wave bl_wave_after_ppm(const struct bl_wave *wave, const struct bl_injected *injected);
@@ -143,6 +152,10 @@ void bl_signal_need(struct bl_signal *signal, bl_time until);
 
 /* loop.c */
 void bl_loop_step(struct bl_loop *loop, bl_time limit);
+/* A step that assumes that what is fed back will not change. */
+void bl_loop_guess(struct bl_loop *loop, bl_time limit);
+/* Runs the rest of its nodes, once all that is fed back has been written. */
+void bl_loop_finish_step(struct bl_loop *loop, bl_time until);
 /* While the loop of the signal's driver takes a step. */
 void bl_loop_need(struct bl_signal *signal, bl_time until);
 /* A node may fail only because of a wrong assumption. If so, this has the step run again, shorter.
@@ -153,6 +166,9 @@ bool bl_loop_admits_write(struct bl_signal *signal);
 bool bl_loop_joins_bits(const struct bl_signal *signal, struct bl_span *last,
                         const struct bl_span *next);
 void bl_loop_notice_write(struct bl_signal *signal, bl_time changed_at, bl_time since_last);
+
+/* machine.c: takes a step, unless it gives false. */
+bool bl_machine_step(struct bl_loop *loop, bl_time limit);
 
 /* snapshot.c: what a node's own runs change, apart from its outputs and findings. */
 void bl_node_copy_state(struct bl_engine_node *inner, struct bl_copier *copier);

@@ -29,6 +29,7 @@ struct bl_signal {
     struct bl_group *group; /* that trims it */
     uint32_t mask;
     bool heard;
+    bool is_only_sampled; /* a gate's output that leads only to the `d` of flip-flops */
     uint8_t
         premise_of; /* a bit for each kind of forecast that has assumed what the host does here */
     bl_time assumed_until; /* a loop has read it this far ahead of its driver, */
@@ -275,6 +276,12 @@ struct bl_loop {
         bl_time best_progress; /* over its last round of misses */
         bl_time round_began;
     } start;
+    struct bl_machine_tries {
+        bool is_possible;  /* it is only gates and flip-flops: see logic/machine.c */
+        bl_time reach;     /* how far the next try looks */
+        uint32_t rest;     /* ordinary steps to take before that */
+        uint32_t patience; /* the rest that will follow the next try that fails */
+    } machine;
 
     /* The step under way, and what is needed to take it back. */
     bool active;

@@ -38,8 +38,10 @@ struct bl_span {
             size_t layer_count;
             bl_time needed_until; /* set by bl_span_narrow() */
             bl_time changed_at;   /* the last change up to `start`, for the first span of a track */
-            uint32_t moving;      /* the bits that the layers give; `level.value` inverts them */
-            bool exclusive;       /* the layers are combined by XOR, not by AND */
+            /* Only on its way from the resolver to a port's faults: where `ber` and `flip` act. */
+            const struct bl_edges *word_edges;
+            uint32_t moving; /* the bits that the layers give; `level.value` inverts them */
+            bool exclusive;  /* the layers are combined by XOR, not by AND */
         };
     };
 };

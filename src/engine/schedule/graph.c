@@ -1,6 +1,7 @@
 /* Finds the board's loops and its independent groups. */
 #include "engine/core/engine.h"
 #include "engine/easy/easy.h"
+#include "engine/logic/cells.h"
 
 enum { DEEPEST_RECURSION = 200 };
 
@@ -164,6 +165,7 @@ void bl_graph_build(struct bl_sim *sim)
             BL_MUST_PUSH(&sim->trap, bl_engine_part_of(port->part)->group->held_ports, port);
     }
     bl_graph_extend(sim, 0);
+    bl_cells_plan(sim);
     sim->common.longest_slice = BL_TIME_LIMIT;
     for (size_t i = 0; i < sim->groups.count; i++)
         sim->groups.items[i]->longest_slice = sim->deep ? BL_FIRST_DEEP_SLICE : BL_TIME_LIMIT;

@@ -108,7 +108,7 @@ static bool attempt(struct bl_loop *loop, bl_time until)
     return !loop->missed;
 }
 
-void bl_loop_step(struct bl_loop *loop, bl_time limit)
+void bl_loop_guess(struct bl_loop *loop, bl_time limit)
 {
     bl_time until = BL_MIN(limit, loop->done + loop->step);
     copy_nodes(loop, true);
@@ -125,6 +125,20 @@ void bl_loop_step(struct bl_loop *loop, bl_time limit)
     for (size_t i = 0; i < loop->pending.count; i++)
         bl_record_entry(&loop->pending.items[i]);
     loop->done = until;
+}
+
+void bl_loop_finish_step(struct bl_loop *loop, bl_time until)
+{
+    loop->active = true;
+    attempt(loop, until);
+    loop->active = false;
+    loop->done = until;
+}
+
+void bl_loop_step(struct bl_loop *loop, bl_time limit)
+{
+    if (!loop->machine.is_possible || !bl_machine_step(loop, limit))
+        bl_loop_guess(loop, limit);
 }
 
 void bl_loop_need(struct bl_signal *signal, bl_time until)

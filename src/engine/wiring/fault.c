@@ -1,6 +1,7 @@
 /* What each kind of fault does to a track. None has memory: all follow from the spans and time. */
 #include <math.h>
 
+#include "engine/wiring/layers.h"
 #include "engine/wiring/mix.h"
 
 struct stage {
@@ -172,21 +173,57 @@ static void flip_wave(const struct stage *stage, struct bl_span span, bl_time fr
     put(stage, span, BL_MAX(from, ends), until);
 }
 
+/* A `flip` or `ber` fault, on words or bits. */
+static void flip_items(const struct stage *stage, struct bl_span *span)
+{
+    const struct bl_injected *injected = stage->injected;
+    if (injected->fault.kind == BL_FAULT_FLIP)
+        flip_next(stage, span);
+    else if (injected->fault.amount > 0)
+        bl_span_add_errors(span, stage->group, injected->mask, &injected->errors, injected->from);
+}
+
+/* The same on layers that hold words. It hits words of zeros, which then invert the layers. */
+static void flip_layers(const struct stage *stage, struct bl_span *span, bl_time from,
+                        bl_time until)
+{
+    const uint32_t bits = span->level.driven & stage->injected->mask;
+    struct bl_span errors = {.kind = BL_SPAN_WORDS,
+                             .level.driven = bits,
+                             .edges = *span->word_edges,
+                             .wide = stage->injected->mask > UINT16_MAX};
+    bl_span_narrow(&errors, from, until);
+    const size_t size = bl_span_bytes(&errors);
+    const void *zeros = errors.data = memset(bl_group_take(stage->group, size), 0, size);
+    errors.offset = 0;
+    flip_items(stage, &errors);
+    if (errors.data == zeros)
+        return;
+    struct bl_layer *layers = bl_group_take(stage->group, 2 * sizeof *layers);
+    layers[0] = (struct bl_layer){*span, span->level.driven};
+    layers[1] = (struct bl_layer){errors, bits};
+    span->layers = layers;
+    span->layer_count = 2;
+    span->moving = span->level.driven;
+    span->level.value &= ~span->moving;
+    span->exclusive = true;
+}
+
 static void damage_throughout(const struct stage *stage, struct bl_span span, bl_time from,
                               bl_time until)
 {
     const struct bl_injected *injected = stage->injected;
     const enum bl_fault_kind kind = injected->fault.kind;
-    const bool items = bl_span_has_items(&span);
+    const bool flips = kind == BL_FAULT_FLIP || kind == BL_FAULT_BER;
 
     if (kind == BL_FAULT_CUT || kind == BL_FAULT_STOP)
         force(stage, &span, injected->held);
     else if (kind == BL_FAULT_INVERT)
         bl_span_invert(&span, stage->group, injected->mask);
-    else if (kind == BL_FAULT_FLIP && items)
-        flip_next(stage, &span);
-    else if (kind == BL_FAULT_BER && items && injected->fault.amount > 0)
-        bl_span_add_errors(&span, stage->group, injected->mask, &injected->errors, injected->from);
+    else if (flips && bl_span_has_items(&span))
+        flip_items(stage, &span);
+    else if (flips && span.kind == BL_SPAN_LAYERS && span.word_edges)
+        flip_layers(stage, &span, from, until);
     put(stage, span, from, until);
 }
 
@@ -214,15 +251,15 @@ bl_time bl_injected_ends(const struct bl_injected *injected)
     return injected->fault.kind == BL_FAULT_PPM ? BL_NEVER : injected->until;
 }
 
-bool bl_port_flips_items(const struct bl_port *port, bl_time from, bl_time until)
+uint32_t bl_port_fault_kinds(const struct bl_port *port, bl_time from, bl_time until)
 {
+    uint32_t kinds = 0;
     for (size_t i = 0; (i = bl_unfolded_fault(port, i)) < port->faults.count; i++) {
         const struct bl_injected *injected = &port->faults.items[i];
-        if ((injected->fault.kind == BL_FAULT_FLIP || injected->fault.kind == BL_FAULT_BER) &&
-            injected->from < until && injected->until > from)
-            return true;
+        if (injected->from < until && injected->until > from)
+            kinds |= 1U << injected->fault.kind;
     }
-    return false;
+    return kinds;
 }
 
 static struct bl_track *new_track(struct bl_group *group)

@@ -82,7 +82,8 @@ static uint32_t carrying_lines(const struct piece *piece)
 static uint32_t carrying_wave(const struct piece *piece)
 {
     const size_t wave = fastest(piece, BL_SPAN_WAVE);
-    if (wave == piece->count)
+    /* In a counter, the other inputs would cut such a clock every few cycles. */
+    if (wave == piece->count || (piece->out->is_only_sampled && piece->from_parts > 1))
         return 0;
     const bool by_rate = piece->out->port->part->format->gates_follow_fastest;
     if (by_rate && piece->from_parts > 1 && period_of(piece, wave) > SLOWEST_CARRIER)
@@ -186,11 +187,6 @@ static void pass_piece(const struct piece *piece)
         pass_levels(piece);
 }
 
-static bool is_driven_by_a_part(const struct bl_port *port)
-{
-    return port->sources.count && port->sources.items[port->sources.count - 1].signal->driver;
-}
-
 void bl_forward_logic(struct bl_signal *out, enum bl_gate_op logic, struct bl_input *const *inputs,
                       size_t count, bl_time from, bl_time until, bl_time delay)
 {
@@ -201,7 +197,7 @@ void bl_forward_logic(struct bl_signal *out, enum bl_gate_op logic, struct bl_in
     piece.count = count;
     piece.from_parts = 0;
     for (size_t i = 0; i < count; i++)
-        piece.from_parts += is_driven_by_a_part(inputs[i]->port);
+        piece.from_parts += bl_port_is_driven_by_a_part(inputs[i]->port);
     piece.delay = delay;
     const size_t written = out->track.spans.count;
     for (piece.from = from; piece.from < until; piece.from = piece.until) {

@@ -19,6 +19,7 @@ struct resolver {
     struct contributor *contributors;
     size_t count;
     bool flips_words; /* the port has a fault that acts only on words and bits */
+    bool only_flips;  /* and none of another kind */
 };
 
 static void mix_level(struct bl_level *sum, const struct contributor *contributor, bl_time time)
@@ -202,6 +203,40 @@ static void unpack_layers(const struct resolver *resolver, bl_time from, bl_time
     }
 }
 
+/*
+ * For a bus of words and layers, whose words a fault will hit: layers that say where the words are.
+ * False if they must be taken apart after all.
+ */
+static bool stack_for_faults(const struct resolver *resolver, bl_time from, bl_time until,
+                             struct bl_span *stacked)
+{
+    const struct bl_span *words = NULL;
+    struct bl_level steady = {0};
+    bool has_layers = false;
+    for (size_t s = 0; s < resolver->count; s++) {
+        const struct contributor *contributor = &resolver->contributors[s];
+        const struct bl_span *span = contributor->span;
+        if (!contributor->moving) {
+            mix_level(&steady, contributor, from);
+        } else if (span->kind == BL_SPAN_LAYERS && !span->level.mid) {
+            has_layers = true;
+        } else {
+            words = words ? words : span;
+            if (span->kind != BL_SPAN_WORDS ||
+                !bl_clock_same(&span->edges.clock, &words->edges.clock))
+                return false;
+        }
+    }
+    if (!words || !has_layers || steady.mid || !bl_span_is_busy(words, from, until))
+        return false;
+    *stacked = stack_layers(resolver, steady, from, until);
+    if (stacked->kind != BL_SPAN_LAYERS)
+        return false;
+    stacked->word_edges = memcpy(bl_group_take(resolver->group, sizeof words->edges), &words->edges,
+                                 sizeof words->edges);
+    return true;
+}
+
 /* For moving contributors that share no clock: layers, or if they have few edges, one level. */
 static struct bl_span merge(const struct resolver *resolver, struct bl_span steady, bl_time from,
                             bl_time *until)
@@ -232,6 +267,9 @@ static struct bl_span resolve_piece(const struct resolver *resolver, bl_time fro
     for (size_t s = 0; s < resolver->count; s++)
         follow(&resolver->contributors[s], from, until);
     settle_precedence(resolver, from, until);
+    struct bl_span stacked;
+    if (resolver->only_flips && stack_for_faults(resolver, from, *until, &stacked))
+        return stacked;
     unpack_layers(resolver, from, until);
     for (size_t s = 0; s < resolver->count; s++) {
         const struct contributor *contributor = &resolver->contributors[s];
@@ -281,15 +319,27 @@ static void hold(const struct resolver *resolver, struct bl_span *span, bl_time 
     *last = (struct bl_level){bl_span_level_at(span, end - 1).value, kept | (driven & bits), 0};
 }
 
+/* An output's faults act on what it drives, and not on what is read there. */
+static bool takes_faults(const struct bl_port *port)
+{
+    return port->def->direction == BL_IN || port->def->direction == BL_INOUT;
+}
+
 /* Before the port's own faults. `into` may be NULL. Gives the last levels, for a bus hold. */
 static struct bl_level resolve_net(const struct bl_port *port, struct bl_group *group, bl_time from,
                                    bl_time until, struct bl_track *into)
 {
     struct contributor few[4];
     const size_t count = port->sources.count;
+    const uint32_t faults = bl_port_fault_kinds(port, from, until);
+    const uint32_t flips = 1U << BL_FAULT_FLIP | 1U << BL_FAULT_BER;
     const struct resolver resolver = {
-        port, group, count <= BL_COUNT(few) ? few : bl_group_take(group, count * sizeof *few),
-        count, bl_port_flips_items(port, from, until)};
+        port,
+        group,
+        count <= BL_COUNT(few) ? few : bl_group_take(group, count * sizeof *few),
+        count,
+        faults & flips,
+        faults && !(faults & ~flips) && port->width > 1 && takes_faults(port)};
     for (size_t s = 0; s < count; s++) {
         const struct bl_source *source = &port->sources.items[s];
         const struct bl_track *track = bl_source_track(source, group, from, until);
@@ -344,14 +394,18 @@ void bl_resolve(const struct bl_port *port, struct bl_group *group, bl_time from
 {
     into->spans.count = 0;
     resolve_net(port, group, start_of_history(port, group, from), until, into);
-    if (port->def->direction != BL_IN && port->def->direction != BL_INOUT)
+    if (!takes_faults(port))
         return;
     const struct bl_track *faulty = bl_apply_faults(port, into, group, from, until);
     if (faulty == into)
         return;
     into->spans.count = 0;
-    for (size_t i = 0; i < faulty->spans.count; i++)
-        append(into, group, &faulty->spans.items[i]);
+    for (size_t i = 0; i < faulty->spans.count; i++) {
+        struct bl_span *span = &faulty->spans.items[i];
+        if (span->kind == BL_SPAN_LAYERS)
+            span->word_edges = NULL;
+        append(into, group, span);
+    }
 }
 
 const struct bl_track *bl_source_track(const struct bl_source *source, struct bl_group *group,

@@ -1,22 +1,11 @@
-#include "kit/kit.h"
+#include "kit/logic.h"
 #include "parts/instruments/glue/explain.h"
 #include "parts/instruments/instruments.h"
 
-struct wiring {
-    struct bl_input *d;
-    struct bl_input *clock;
-    struct bl_input *set;
-    struct bl_input *reset;
-    struct bl_signal *q;
-    struct bl_signal *qn;
-    bl_time delay;
-    bool initial;
-    bool fed_back;
-};
-
 /*
  * A flip-flop that feeds itself drives a wave of half its clock's rate, so that a PLL can lock to
- * it. It keeps that up only while the wave really comes back to `d`, inverted.
+ * it. One in a ring of n drives a wave of 2n cycles. Each keeps that up only while what comes back
+ * to `d` really leads to that wave.
  */
 struct state {
     bool q;
@@ -28,7 +17,7 @@ struct state {
 
 static void drive(const struct bl_node *node, bl_time cause, bool q)
 {
-    const struct wiring *wiring = node->wiring;
+    const struct bl_flip_flop *wiring = node->wiring;
     struct state *state = node->state;
     state->q = q;
     state->dividing = false;
@@ -38,12 +27,13 @@ static void drive(const struct bl_node *node, bl_time cause, bool q)
 
 static void start_dividing(const struct bl_node *node, const struct bl_wave *clock, bl_time edge)
 {
-    const struct wiring *wiring = node->wiring;
+    const struct bl_flip_flop *wiring = node->wiring;
     struct state *state = node->state;
     const int64_t n = bl_clock_first_from(&clock->rises, edge);
     const struct bl_clock late = bl_clock_delay(&clock->rises, wiring->delay);
-    const struct bl_wave rising = {bl_clock_derive(&late, n, 1, 2),
-                                   bl_clock_derive(&late, n + 1, 1, 2), clock->jitter_s};
+    const uint32_t half = BL_MAX(wiring->ring_length, 1);
+    const struct bl_wave rising = {bl_clock_derive(&late, n, 1, 2 * half),
+                                   bl_clock_derive(&late, n + half, 1, 2 * half), clock->jitter_s};
     const struct bl_wave falling = bl_wave_invert(&rising);
     state->dividing = true;
     state->returns_at = edge + wiring->delay;
@@ -53,14 +43,41 @@ static void start_dividing(const struct bl_node *node, const struct bl_wave *clo
     bl_drive_wave(wiring->qn, state->returns_at, state->q ? &rising : &falling);
 }
 
+/* Whether `d` shows this around the edge, so that the rounding of times cannot matter. */
+static bool is_clear_at(const struct bl_wave *d, bl_time edge, bool high)
+{
+    return bl_wave_is_high(d, edge - 2) == high && bl_wave_is_high(d, edge) == high;
+}
+
+/* The first edge in [from, until) that does not sample what the wave says, or `until`. */
+static bl_time ring_breaks(const struct bl_node *node, bl_time from, bl_time until)
+{
+    const struct bl_flip_flop *wiring = node->wiring;
+    const struct state *state = node->state;
+    const struct bl_wave *d = bl_wave(wiring->d);
+    bool repeats = d && bl_clock_same_rate(&d->rises, &state->divided.rises);
+    const struct bl_edges edges = bl_clock_between(&state->clock.rises, from, until);
+    /* The first edge may look back before the run, so a whole period comes after it. */
+    for (size_t i = 0; i < edges.count && !(repeats && i > 2 * (size_t)wiring->ring_length); i++) {
+        const bl_time edge = bl_edges_time(&edges, i);
+        const bool high = bl_wave_is_high(&state->divided, edge + wiring->delay);
+        if (bl_read_at(wiring->d, edge - 1).value != high)
+            return edge;
+        repeats = repeats && (i == 0 || is_clear_at(d, edge, high));
+    }
+    return until;
+}
+
 /* The moment in [from, until) at which dividing must stop, or `until`. */
 static bl_time dividing_ends(const struct bl_node *node, bl_time from, bl_time until)
 {
-    const struct wiring *wiring = node->wiring;
+    const struct bl_flip_flop *wiring = node->wiring;
     const struct state *state = node->state;
     const struct bl_wave *clock = bl_wave(wiring->clock), *d = bl_wave(wiring->d);
     if (!clock || !bl_wave_same(clock, &state->clock))
         return from;
+    if (wiring->ring_length)
+        return ring_breaks(node, from, until);
     const struct bl_wave wanted = bl_wave_invert(&state->divided);
     if (d && bl_wave_same(d, &wanted))
         return until;
@@ -70,7 +87,7 @@ static bl_time dividing_ends(const struct bl_node *node, bl_time from, bl_time u
 /* Gives the time up to which it has dealt with the clock: `until`, unless dividing has begun. */
 static bl_time follow_clock(const struct bl_node *node, bl_time from, bl_time until)
 {
-    const struct wiring *wiring = node->wiring;
+    const struct bl_flip_flop *wiring = node->wiring;
     const struct state *state = node->state;
     struct bl_edges edges;
     for (bl_time at = from; bl_next_edges(wiring->clock, BL_RISING, &at, until, &edges);) {
@@ -94,7 +111,7 @@ static bl_time follow_clock(const struct bl_node *node, bl_time from, bl_time un
 }
 
 /* An output that nothing reads needs only the edges that a later reader could still see. */
-static void drive_samples(const struct wiring *wiring, struct bl_signal *out,
+static void drive_samples(const struct bl_flip_flop *wiring, struct bl_signal *out,
                           const struct bl_edges *edges, bl_time until)
 {
     const size_t past =
@@ -104,10 +121,10 @@ static void drive_samples(const struct wiring *wiring, struct bl_signal *out,
     bl_forward_samples(out, wiring->d, &needed, wiring->delay, out == wiring->qn);
 }
 
-/* For a flip-flop that does not feed itself, and so can take its edges in blocks. */
+/* For a flip-flop that is in no ring, and so can take its edges in blocks. */
 static void sample(const struct bl_node *node, bl_time from, bl_time until)
 {
-    const struct wiring *wiring = node->wiring;
+    const struct bl_flip_flop *wiring = node->wiring;
     struct state *state = node->state;
     /* If the outputs are a serial line, that ends when the clock stops. */
     if (!bl_wave(wiring->clock))
@@ -122,7 +139,7 @@ static void sample(const struct bl_node *node, bl_time from, bl_time until)
 
 static void run(struct bl_node *node, bl_time from, bl_time until)
 {
-    const struct wiring *wiring = node->wiring;
+    const struct bl_flip_flop *wiring = node->wiring;
     const struct state *state = node->state;
     if (from == node->powered_at)
         drive(node, from + 1 - wiring->delay, wiring->initial);
@@ -130,7 +147,7 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
         drive(node, from, !bl_level(wiring->reset));
         return;
     }
-    if (!wiring->fed_back) {
+    if (!wiring->feeds_itself && !wiring->ring_length) {
         sample(node, from, until);
         return;
     }
@@ -147,7 +164,7 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
 
 static const struct bl_node_type flip_flop_node = {
     .run = run,
-    .wiring_size = sizeof(struct wiring),
+    .wiring_size = sizeof(struct bl_flip_flop),
     .state_size = sizeof(struct state),
 };
 
@@ -158,18 +175,20 @@ static bool build(struct bl_part *part, struct bl_error *error)
     struct bl_port *d = bl_port(part, "d", 0);
     struct bl_port *q = bl_port(part, "q", 0);
     struct bl_port *qn = bl_port(part, "qn", 0);
-    const bool fed_back = bl_port_wiring(d)->faces_own_output;
-    *(struct wiring *)node->wiring = (struct wiring){
-        .d = bl_node_reads(node, d, fed_back ? BL_REFERENCE : BL_DATA),
+    const bool feeds_itself = bl_port_wiring(d)->faces_own_output;
+    *(struct bl_flip_flop *)node->wiring = (struct bl_flip_flop){
+        .d = bl_node_reads(node, d, feeds_itself ? BL_REFERENCE : BL_DATA),
         .clock = bl_node_reads(node, bl_port(part, "clk", 0), BL_REFERENCE),
         .set = bl_node_reads(node, bl_port(part, "set", 0), BL_CONTROL),
         .reset = bl_node_reads(node, bl_port(part, "reset", 0), BL_CONTROL),
         .q = bl_node_drives(node, q),
         .qn = bl_node_drives(node, qn),
+        .state = &((struct state *)node->state)->q,
         .delay = BL_MAX(bl_option(part, "delay")->integer, 1),
         .initial = bl_option(part, "initial")->integer,
-        .fed_back = fed_back,
+        .feeds_itself = feeds_itself,
     };
+    bl_port_label(q, BL_FLIP_FLOP_TOPIC, node->wiring);
     return true;
 }
 

@@ -1,8 +1,7 @@
-#include "kit/kit.h"
+#include "kit/logic.h"
 #include "parts/instruments/glue/explain.h"
 #include "parts/instruments/instruments.h"
 
-enum { INPUTS = 4 };
 enum op { AND, OR, XOR, NOT, NAND, NOR, XNOR };
 
 static const char *const op_names[] = {"and", "or", "xor", "not", "nand", "nor", "xnor", NULL};
@@ -10,21 +9,12 @@ static const enum bl_gate_op logics[] = {
     [AND] = BL_GATE_AND,   [OR] = BL_GATE_OR,   [XOR] = BL_GATE_XOR,   [NOT] = BL_GATE_NOR,
     [NAND] = BL_GATE_NAND, [NOR] = BL_GATE_NOR, [XNOR] = BL_GATE_XNOR,
 };
-static const char *const input_names[INPUTS] = {"a", "b", "c", "d"};
-
-struct wiring {
-    struct bl_input *in[INPUTS];
-    size_t count;
-    uint32_t wired; /* a bit for each input; the others take part only while they are set */
-    struct bl_signal *out;
-    enum bl_gate_op logic;
-    bl_time delay;
-};
+static const char *const input_names[BL_GATE_PINS] = {"a", "b", "c", "d"};
 
 static void run(struct bl_node *node, bl_time from, bl_time until)
 {
-    const struct wiring *wiring = node->wiring;
-    struct bl_input *used[INPUTS];
+    const struct bl_gate *wiring = node->wiring;
+    struct bl_input *used[BL_GATE_PINS];
     size_t count = 0;
     for (size_t i = 0; i < wiring->count; i++) {
         if (wiring->wired >> i & 1 || !bl_reading(wiring->in[i])->floating)
@@ -35,19 +25,20 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
 
 static const struct bl_node_type gate_node = {
     .run = run,
-    .wiring_size = sizeof(struct wiring),
+    .wiring_size = sizeof(struct bl_gate),
 };
 
 static bool build(struct bl_part *part, struct bl_error *error)
 {
     struct bl_node *node = bl_node_new(part, &gate_node);
-    struct wiring *wiring = node->wiring;
+    struct bl_gate *wiring = node->wiring;
     const enum op op = (enum op)bl_option(part, "op")->integer;
     wiring->logic = logics[op];
     wiring->delay = BL_MAX(bl_option(part, "delay")->integer, 1);
     wiring->out = bl_node_drives(node, bl_port(part, "out", 0));
-    wiring->count = op == NOT ? 1 : INPUTS;
-    for (size_t i = 0; i < INPUTS; i++) {
+    bl_port_label(bl_port(part, "out", 0), BL_GATE_TOPIC, wiring);
+    wiring->count = op == NOT ? 1 : BL_GATE_PINS;
+    for (size_t i = 0; i < BL_GATE_PINS; i++) {
         struct bl_port *port = bl_port(part, input_names[i], 0);
         wiring->wired |= (uint32_t)bl_port_is_taken(port) << i;
         if (i < wiring->count)

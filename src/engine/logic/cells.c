@@ -1,0 +1,159 @@
+#include "engine/logic/cells.h"
+
+/* No search for a ring follows more gates and flip-flops than this. */
+enum { LONGEST_RING = 128 };
+
+static void *cell_of(const struct bl_engine_node *node, const char *topic)
+{
+    return node && node->outputs.count && !node->is_in_plugin
+               ? bl_port_own_label(node->outputs.items[0]->port, topic)
+               : NULL;
+}
+
+struct bl_gate *bl_gate_of(const struct bl_engine_node *node)
+{
+    return cell_of(node, BL_GATE_TOPIC);
+}
+
+struct bl_flip_flop *bl_flip_flop_of(const struct bl_engine_node *node)
+{
+    return cell_of(node, BL_FLIP_FLOP_TOPIC);
+}
+
+bool bl_input_is_fed_by(const struct bl_input *in, const struct bl_loop *loop)
+{
+    for (size_t s = 0; s < in->port->sources.count; s++) {
+        const struct bl_engine_node *driver = in->port->sources.items[s].signal->driver;
+        if (driver && driver->loop == loop)
+            return true;
+    }
+    return false;
+}
+
+bool bl_inputs_are_alike(const struct bl_input *a, const struct bl_input *b)
+{
+    if (a->port->sources.count != b->port->sources.count)
+        return false;
+    for (size_t s = 0; s < a->port->sources.count; s++) {
+        const struct bl_source *x = &a->port->sources.items[s], *y = &b->port->sources.items[s];
+        if (x->signal != y->signal || x->inverts != y->inverts ||
+            x->steps[0].shift != y->steps[0].shift)
+            return false;
+    }
+    return bl_levels_equal(a->port->pull, b->port->pull);
+}
+
+/* The input that a gate passes on, if all its others are straps or the host's. Otherwise NULL. */
+static const struct bl_input *passed_input(const struct bl_gate *gate)
+{
+    const struct bl_input *passed = NULL;
+    for (size_t i = 0; i < gate->count; i++) {
+        if (!bl_port_is_driven_by_a_part(gate->in[i]->port))
+            continue;
+        if (passed)
+            return NULL;
+        passed = gate->in[i];
+    }
+    const bool may_invert = gate->logic == BL_GATE_XOR || gate->logic == BL_GATE_XNOR;
+    return may_invert && bl_count_ones(gate->wired) > 1 ? NULL : passed;
+}
+
+static uint32_t ring_length(const struct bl_flip_flop *start)
+{
+    bool inverts = false;
+    uint32_t length = 0;
+    const struct bl_input *in = start->d;
+    for (size_t hops = 0; in && in->port->sources.count == 1 && hops < LONGEST_RING; hops++) {
+        const struct bl_source *source = &in->port->sources.items[0];
+        const struct bl_gate *gate = bl_gate_of(source->signal->driver);
+        const struct bl_flip_flop *flip_flop = bl_flip_flop_of(source->signal->driver);
+        inverts ^= source->inverts != 0;
+        if (gate) {
+            inverts ^= gate->logic >= BL_GATE_NAND;
+            in = passed_input(gate);
+            continue;
+        }
+        if (!flip_flop || !bl_inputs_are_alike(flip_flop->clock, start->clock))
+            return 0;
+        inverts ^= source->signal == flip_flop->qn;
+        length++;
+        if (flip_flop == start)
+            return inverts ? length : 0;
+        in = flip_flop->d;
+    }
+    return 0;
+}
+
+static void plan_ring(struct bl_engine_node *node)
+{
+    struct bl_flip_flop *flip_flop = bl_flip_flop_of(node);
+    if (!flip_flop || !node->loop || flip_flop->feeds_itself)
+        return;
+    flip_flop->ring_length = ring_length(flip_flop);
+    if (!flip_flop->ring_length)
+        return;
+    flip_flop->d->role = BL_REFERENCE;
+    BL_MUST_PUSH(node->group->trap, node->controls, flip_flop->d);
+}
+
+/* Whether it is only gates and flip-flops, whose clock, sets and resets come from outside. */
+static bool is_machine(const struct bl_loop *loop)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < loop->nodes.count; i++) {
+        if (bl_gate_of(loop->nodes.items[i]))
+            continue;
+        const struct bl_flip_flop *flip_flop = bl_flip_flop_of(loop->nodes.items[i]);
+        if (!flip_flop || bl_input_is_fed_by(flip_flop->clock, loop) ||
+            bl_input_is_fed_by(flip_flop->set, loop) || bl_input_is_fed_by(flip_flop->reset, loop))
+            return false;
+        count++;
+    }
+    return count > 0 && count <= BL_MOST_FLIP_FLOPS;
+}
+
+/* The gates that lead to this input may be carrying a clock to it. */
+static void keep_clocks_for(const struct bl_input *in)
+{
+    for (size_t s = 0; s < in->port->sources.count; s++) {
+        struct bl_signal *signal = in->port->sources.items[s].signal;
+        if (!signal->is_only_sampled)
+            continue;
+        signal->is_only_sampled = false;
+        const struct bl_gate *gate = bl_gate_of(signal->driver);
+        for (size_t i = 0; i < gate->count; i++)
+            keep_clocks_for(gate->in[i]);
+    }
+}
+
+static void find_sampled_gates(const struct bl_sim *sim)
+{
+    for (size_t i = 0; i < sim->nodes.count; i++) {
+        const struct bl_gate *gate = bl_gate_of(sim->nodes.items[i]);
+        if (gate)
+            gate->out->is_only_sampled = sim->nodes.items[i]->has_readers;
+    }
+    for (size_t i = 0; i < sim->nodes.count; i++) {
+        const struct bl_engine_node *node = sim->nodes.items[i];
+        const struct bl_flip_flop *flip_flop = bl_flip_flop_of(node);
+        /* The host may be watching the clock that comes out of a gate with no readers. */
+        if (bl_gate_of(node) && node->has_readers)
+            continue;
+        for (size_t k = 0; k < node->inputs.count; k++) {
+            const struct bl_input *in = node->inputs.items[k];
+            if (!flip_flop || in != flip_flop->d || in->role != BL_DATA)
+                keep_clocks_for(in);
+        }
+    }
+}
+
+void bl_cells_plan(struct bl_sim *sim)
+{
+    for (size_t i = 0; i < sim->loops.count; i++)
+        sim->loops.items[i]->machine.is_possible = is_machine(sim->loops.items[i]);
+    if (!sim->format->rings_divide_clocks)
+        return;
+    for (size_t i = 0; i < sim->nodes.count; i++)
+        plan_ring(sim->nodes.items[i]);
+    find_sampled_gates(sim);
+}

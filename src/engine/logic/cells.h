@@ -1,0 +1,24 @@
+/* What the engine knows of gates and flip-flops, which it learns from their labels. */
+#ifndef BL_ENGINE_LOGIC_CELLS_H
+#define BL_ENGINE_LOGIC_CELLS_H
+
+#include "engine/core/engine.h"
+#include "kit/logic.h"
+
+/* A machine's state is one word, with a bit for each flip-flop. */
+enum { BL_MOST_FLIP_FLOPS = 32 };
+
+/* NULL for any other kind of node, and for NULL. */
+struct bl_gate *bl_gate_of(const struct bl_engine_node *node);
+struct bl_flip_flop *bl_flip_flop_of(const struct bl_engine_node *node);
+
+/* Whether a node of this loop drives the input. */
+bool bl_input_is_fed_by(const struct bl_input *in, const struct bl_loop *loop);
+
+/* Whether two one-bit inputs have the same drivers, by the same route. */
+bool bl_inputs_are_alike(const struct bl_input *a, const struct bl_input *b);
+
+/* Once the loops are known: finds the rings, the machines, and gates that are only sampled. */
+void bl_cells_plan(struct bl_sim *sim);
+
+#endif

@@ -1,0 +1,42 @@
+/*
+ * The wiring of a gate and of a flip-flop. Each leaves it as a label on its first output, so that
+ * the engine can work out a loop of them for many clock cycles at once.
+ */
+#ifndef BL_KIT_LOGIC_H
+#define BL_KIT_LOGIC_H
+
+#include "kit/kit.h"
+
+#define BL_GATE_TOPIC "bitlane gate"
+#define BL_FLIP_FLOP_TOPIC "bitlane flip-flop"
+
+enum { BL_GATE_PINS = 4 };
+
+struct bl_gate {
+    struct bl_input *in[BL_GATE_PINS];
+    size_t count;
+    uint32_t wired; /* a bit for each input; the others take part only while they are set */
+    struct bl_signal *out;
+    enum bl_gate_op logic;
+    bl_time delay;
+};
+
+struct bl_flip_flop {
+    struct bl_input *d;
+    struct bl_input *clock;
+    struct bl_input *set;
+    struct bl_input *reset;
+    struct bl_signal *q;
+    struct bl_signal *qn;
+    bool *state; /* what q shows once its delay has passed, unless it is dividing */
+    bl_time delay;
+    bool initial;
+    bool feeds_itself; /* by a plain wire */
+    /*
+     * Set by the engine, or 0: the number of flip-flops in a ring that inverts, as a Johnson
+     * counter does. `d` is then read as BL_REFERENCE.
+     */
+    uint32_t ring_length;
+};
+
+#endif

@@ -1,0 +1,92 @@
+"""Loops of flip-flops run many cycles at a time, and give what each edge would.
+
+SEEDS=100..200 tries other boards.
+"""
+
+from glue_board import CounterBoard
+from harness import Case, main, seeds
+
+# Four stages on a 100 MHz clock. The sink records them, with the first as its lowest bit.
+SHIFT_REGISTER = """
+    bitlane: {format}
+    parts:
+      ref: {{type: clock, rate: 100MHz}}
+      f$(i): {{each: {{i: 0..3}}, type: flip-flop, delay: 1ns}}
+      g: {{type: gate, op: {op}, delay: 2ns}}
+      sink: {{type: word-sink, width: 4, file: states.hex}}
+    wires:
+      - {{each: {{i: 0..3}}, from: ref.out, to: f$(i).clk}}
+      - {{each: {{i: 0..3}}, from: f$(i).q, to: sink.data$(i)}}
+      - {{each: {{i: 1..3}}, from: f$(i-1).q, to: f$(i).d}}
+      - {{from: ref.out, to: sink.clk}}
+      - {{from: g.out, to: f0.d}}
+      - {{from: f3.q, to: g.a}}
+      {more}
+    script: [wait: 30us]
+    """
+
+
+class Sequences(Case):
+    def states(self, **choices):
+        self.run_board(SHIFT_REGISTER.format(**choices))
+        return [int(word, 16) for word in (self.dir / "states.hex").read_text().split()]
+
+    def test_a_johnson_counter(self):
+        for number in (1, 2):
+            self.assertEqual(self.states(format=number, op="not", more=""),
+                             [0, 1, 3, 7, 15, 14, 12, 8] * 375)
+
+    def test_a_feedback_shift_register(self):
+        self.assertEqual(self.states(format=2, op="xnor", more="- {from: f2.q, to: g.b}"),
+                         [0, 1, 3, 7, 14, 13, 11, 6, 12, 9, 2, 5, 10, 4, 8] * 200)
+
+
+class Dividers(Case):
+    BOARD = """
+        bitlane: {format}
+        parts:
+          ref: {{type: clock, rate: {rate}}}
+          f$(i): {{each: {{i: 0..1}}, type: flip-flop, delay: 1ns}}
+          g: {{type: gate, op: not, delay: 1ns}}
+          src: {{type: word-source}}
+          tx: {{type: as1160, pins: {{DEN: 1, TCKRFN: 1, PWDNN: 1, SYNC2: 0}}}}
+          rx: {{type: as1161, failsafe: true, pins: {{PWDNN: 1, REN: 1, RCKRFN: 1}}}}
+          far: {{type: clock, rate: 40MHz}}
+          sink: {{type: word-sink, compare: src}}
+        wires:
+          - {{from: ref.out, to: [f0.clk, f1.clk]}}
+          - {{from: f0.q, to: [f1.d, src.clk, tx.TCLK]}}
+          - {{from: {last}.q, to: g.a}}
+          - {{from: g.out, to: f0.d}}
+          - {{from: far.out, to: rx.REFCLK}}
+          - {{from: src.data, to: tx.DIN}}
+          - {{from: tx.DO, to: rx.RI}}
+          - {{from: rx.LOCKN, to: tx.SYNC1, pull: down}}
+          - {{from: rx.ROUT, to: sink.data}}
+          - {{from: rx.RCLK, to: sink.clk}}
+        script: [wait: 60us]
+        """
+
+    def sink(self, **choices):
+        return self.same_every_way(self.BOARD.format(**choices), slices=("edge",))["parts"]["sink"]
+
+    def test_a_pll_locks_to_a_divider_with_an_inverter_and_to_a_johnson_counter(self):
+        for last, rate in (("f0", "80MHz"), ("f1", "160MHz")):
+            sink = self.sink(format=2, last=last, rate=rate)
+            self.assertGreater(sink["checked"], 500)
+            self.assertEqual(sink["mismatches"], 0)
+
+    def test_in_format_1_they_give_single_edges(self):
+        self.assertEqual(self.sink(format=1, last="f0", rate="80MHz")["checked"], 0)
+
+
+class RandomLoops(Case):
+    def test_against_the_reference_mode(self):
+        for seed in seeds("0..6"):
+            with self.subTest(seed=seed):
+                board = CounterBoard(seed, parts=4)
+                self.same_every_way(board.text(), outputs=board.files, slices=("edge", "917ns"))
+
+
+if __name__ == "__main__":
+    main()
