@@ -112,7 +112,7 @@ static bool show(const struct bl_catalog *catalog, const struct arguments *argum
     if (as_json)
         return list_as_json(catalog, error);
     list_built_in("Chips", true);
-    list_built_in("Instruments", false);
+    list_built_in("Neighbours and instruments", false);
     for (size_t i = 0; i < catalog->plugins.count; i++)
         list_plugin(catalog, catalog->plugins.items[i].path);
     puts("'bitlane parts TYPE' gives one type's pins, options, verbs, counters and findings.");

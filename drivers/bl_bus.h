@@ -25,7 +25,9 @@ struct bl_bus {
 enum bl_result {
     BL_DONE = 0,
     BL_ILLEGAL = -1, /* the datasheet forbids the setting; nothing was written */
-    BL_TIMEOUT = -2  /* the chip did not reach the state in the datasheet's time */
+    BL_TIMEOUT = -2, /* the chip did not reach the state in the datasheet's time */
+    BL_NO_ACK = -3,  /* an I2C address or byte was not acknowledged */
+    BL_BUS_BUSY = -4 /* something else holds the I2C data line low */
 };
 
 /*

@@ -17,7 +17,9 @@ GENERATED = "<!-- Generated from the part tables by `make docs`. Edit the tables
 GUIDES = {"cyv15g": "hotlink.md", "gx3190": "gx3190.md", "as116": "lvds-serializers.md",
           "fin24a": "lvds-serializers.md", "sdi-": "video.md", "asi-": "traffic.md",
           "ethernet-": "traffic.md", "fc-": "traffic.md", "jtag-": "jtag.md",
-          "capture": "recordings.md", "rtl": "hdl.md", "": "instruments.md"}
+          "capture": "recordings.md", "rtl": "hdl.md", "cable-": "neighbours.md",
+          "reclocker": "neighbours.md", "clock-": "neighbours.md", "i2c-": "neighbours.md",
+          "spi-": "neighbours.md", "": "instruments.md"}
 BASES = """Each rule and behaviour has a basis:
 
 | Basis | Meaning |
@@ -94,8 +96,12 @@ def finding_rows(findings: list[Row]) -> Iterator[list[str]]:
                prose(rule["text"]), prose(rule["reference"]), rule["basis"]]
 
 
+def guide_of(name: str) -> str:
+    return next(guide for start, guide in GUIDES.items() if name.startswith(start))
+
+
 def guide_link(name: str) -> str:
-    guide = next(guide for start, guide in GUIDES.items() if name.startswith(start))
+    guide = guide_of(name)
     title = (DOCS / guide).read_text().splitlines()[0].removeprefix("# ")
     return f"[{title}](../{guide})"
 
@@ -126,15 +132,20 @@ def part_page(part: Row, register_map: str) -> str:
 
 
 def index_page(parts: list[Row]) -> str:
-    def listing(chips: bool) -> str:
-        return table(["Type", "What it is"],
-                     ([f"[`{part['type']}`]({part['type']}.md)", prose(part["summary"])]
-                      for part in parts if part["chip"] == chips))
+    def kind_of(part: Row) -> str:
+        is_neighbour = guide_of(part["type"]) == "neighbours.md"
+        return "Chips" if part["chip"] else "Neighbours" if is_neighbour else "Instruments"
+
+    def listing(kind: str) -> str:
+        return f"## {kind}\n\n" + table(
+            ["Type", "What it is"],
+            ([f"[`{part['type']}`]({part['type']}.md)", prose(part["summary"])]
+             for part in parts if kind_of(part) == kind))
 
     return page("Parts", "These are the types that a [board file](../board-files.md) can use. "
                 "`bitlane parts TYPE` prints\nthe same tables. [Findings](../findings.md) lists "
                 "every rule by its id.",
-                "## Chips", listing(True), "## Instruments", listing(False), "## Basis", BASES)
+                *map(listing, ["Chips", "Neighbours", "Instruments"]), "## Basis", BASES)
 
 
 def findings_page(parts: list[Row]) -> str:

@@ -3,6 +3,7 @@
 #include "board/types.h"
 #include "parts/chips/gx3190/gx3190.h"
 #include "request.h"
+#include "si/cable_equaliser.h"
 
 static bool is_usable(double value, double most)
 {
@@ -17,7 +18,8 @@ static bool are_usable(const struct bl_electrical *driver, const struct bl_link_
            is_usable(driver->rj_s, 1) && receiver->eq < BL_EQ_SETTINGS &&
            is_usable(receiver->termination, 1e12) && is_usable(receiver->sensitivity, 10) &&
            is_usable(receiver->noise, 10) && is_usable(receiver->jitter.dj, 1) &&
-           is_usable(receiver->jitter.rj, 1);
+           is_usable(receiver->jitter.rj, 1) &&
+           is_usable(receiver->cable_reach, BL_LONGEST_CABLE_REACH);
 }
 
 static bool take_end(const struct bl_part_type *type, bool is_plugin, enum bl_end end,

@@ -5,6 +5,7 @@
 #include "base/units.h"
 #include "outcome.h"
 #include "report/markup.h"
+#include "si/cable_equaliser.h"
 
 /* To that many significant digits, so that the maths library's last ones do not show. */
 static double rounded(double value, int32_t digits)
@@ -51,6 +52,9 @@ struct bl_note show_eye_ends(const struct eye_request *request, const struct eye
         bl_append(note.text, sizeof note.text, ", %g dB de-emphasis", link->driver.deemphasis_db);
     if (request->receiver.is_adjustable || link->receiver.eq)
         bl_append(note.text, sizeof note.text, ", EQ %u", link->receiver.eq);
+    if (link->receiver.cable_reach > 0)
+        bl_append(note.text, sizeof note.text, ", equalised for %.0f m",
+                  bl_cable_equaliser_metres(link));
     return note;
 }
 

@@ -132,6 +132,8 @@ struct bl_link_receiver {
     double sensitivity; /* the sheet's smallest input, in volts peak to peak */
     double noise;       /* volts RMS at the input */
     struct bl_jitter jitter;
+    /* In place of `eq`: an adaptive equaliser that undoes this many metres of coax, up to 800. */
+    double cable_reach;
 };
 
 /* Saves state or puts it back. Only Bitlane makes one. */

@@ -107,7 +107,8 @@ const struct bl_bus *bl_bench_check_bus(const struct bl_bus *bus, const char *ch
         return &nowhere;
     }
     const struct timed_bus *timed = bus->write == bus_write ? bus->context : NULL;
-    if (!timed || strcmp(timed->chip->type->name, chip) == 0)
+    /* Types whose names agree up to a '-' have one bus, as "i2c-device" and "i2c-master" do. */
+    if (!timed || strncmp(timed->chip->type->name, chip, strcspn(chip, "-") + 1) == 0)
         return bus;
     struct bl_error error;
     bl_bad_input(&error,

@@ -19,6 +19,7 @@
     X(FRAMING_ALIAS, "framing-alias", WARNING, 1)                     \
     X(HOST_PROTOCOL, "host-protocol", ERROR, 1)                       \
     X(HOST_TIMING, "host-timing", ERROR, 1)                           \
+    X(I2C_TIMING, "i2c-timing", ERROR, 2)                             \
     X(INPUT_AMPLITUDE, "input-amplitude", WARNING, 1)                 \
     X(INPUT_FLOATING, "input-floating", ERROR, 1)                     \
     X(INPUT_JITTER, "input-jitter", WARNING, 1)                       \
@@ -45,6 +46,7 @@
     X(RESET_MISSING, "reset-missing", WARNING, 1)                     \
     X(RESET_TOO_SHORT, "reset-too-short", ERROR, 1)                   \
     X(RETURN_LOSS, "return-loss", WARNING, 2)                         \
+    X(SLEW_RATE, "slew-rate", WARNING, 2)                             \
     X(STATIC_LATCH_UNSET, "static-latch-unset", WARNING, 1)           \
     X(STROBE_TOO_FAST, "strobe-too-fast", ERROR, 1)                   \
     X(SUPPLY_OUT_OF_RANGE, "supply-out-of-range", ERROR, 1)           \

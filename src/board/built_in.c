@@ -8,6 +8,7 @@
 #include "parts/instruments/jtag/jtag_port.h"
 #include "parts/instruments/sdi/sdi.h"
 #include "parts/instruments/traffic/traffic.h"
+#include "parts/neighbours/neighbours.h"
 
 const struct bl_part_type *const bl_built_in_types[] = {
     /* HOTLink II */
@@ -21,6 +22,16 @@ const struct bl_part_type *const bl_built_in_types[] = {
     &bl_as1160_type,
     &bl_as1161_type,
     &bl_fin24a_type,
+
+    /* Neighbours */
+    &bl_cable_equaliser_type,
+    &bl_reclocker_type,
+    &bl_cable_driver_type,
+    &bl_clock_generator_type,
+    &bl_i2c_device_type,
+    &bl_spi_device_type,
+    &bl_i2c_master_type,
+    &bl_spi_master_type,
 
     /* Clocks, words, bits and glue */
     &bl_clock_type,

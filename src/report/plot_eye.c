@@ -154,13 +154,13 @@ void bl_plot_bathtub(struct bl_plot *plot, struct bl_box box, const struct bl_ey
 void bl_plot_loss(struct bl_plot *plot, struct bl_box box, const struct bl_link *link, double hertz)
 {
     const double end = fmax(link->bit_rate, 1.25 * hertz), unit = end >= 2e9 ? 1e9 : 1e6;
-    const size_t curves = link->receiver.eq ? 2 : 1;
+    const size_t curves = bl_receiver_equalises(&link->receiver) ? 2 : 1;
     struct bl_point points[2][LOSS_POINTS];
     double most = 1, least = 0;
     for (size_t i = 0; i < LOSS_POINTS; i++) {
         const double at = end * (double)i / (LOSS_POINTS - 1);
         const double loss = bl_channel_loss_db(link->channel, at);
-        const double rest = loss - 20 * log10(cabs(bl_equaliser_gain(link->receiver.eq, at)));
+        const double rest = loss - 20 * log10(cabs(bl_link_gain(link, at)));
         points[0][i] = (struct bl_point){at / unit, loss};
         points[1][i] = (struct bl_point){at / unit, rest};
         most = fmax(most, fmin(loss, 100));
@@ -270,7 +270,7 @@ void bl_plot_response(struct bl_plot *plot, struct bl_box box, const struct bl_l
                                     bl_response_ui(response, response->count) * ui_ns},
                                    {"Voltage (mV)", least - room, most + room}};
     bl_plot_chart(plot, &chart);
-    const size_t curves = link->receiver.eq ? 2 : 1;
+    const size_t curves = bl_receiver_equalises(&link->receiver) ? 2 : 1;
     for (size_t curve = 0; curve < curves; curve++) {
         struct bl_point points[FINE_POINTS];
         const enum bl_ink ink = curve ? BL_INK_SECOND : BL_INK_FIRST;

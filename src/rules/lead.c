@@ -133,6 +133,12 @@ struct bl_lead bl_lead_of_eye(struct bl_moment *moment, struct bl_eye_at here,
     const enum bl_strength strength = strength_of_errors(reception->eye.ber);
     const char *closed = bl_moment_print(
         moment, "the eye at %s is closed (a bit error ratio of %.1e)", name, reception->eye.ber);
+    const double reach = reception->link.receiver.cable_reach;
+    if (reach > 0)
+        advice = bl_moment_print(moment,
+                                 "Shorten it: from a clean 800 mV, the equaliser's reach at this "
+                                 "rate is %.0f m of coax.",
+                                 reach);
     if (bl_port_channel(here.port))
         return bl_lead_new(moment, strength,
                            bl_moment_print(moment, "%s by its channel, %s. %s", closed,

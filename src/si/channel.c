@@ -66,6 +66,13 @@ static double complex propagation(const struct medium *medium, double hertz)
            I * (2 * M_PI * hertz * medium->index / LIGHT_SPEED);
 }
 
+double complex bl_coax_nepers(double hertz)
+{
+    struct medium instant = media[BL_SEGMENT_COAX];
+    instant.index = 0;
+    return propagation(&instant, hertz);
+}
+
 static BL_PRINTF(3, 4) bool warn(struct bl_channel *channel, struct bl_error *error,
                                  const char *format, ...)
 {

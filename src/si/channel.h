@@ -103,6 +103,9 @@ double bl_channel_fr4_inches(const struct bl_channel *channel, double hertz);
  */
 double bl_channel_flight_time(const struct bl_channel *channel);
 
+/* What a metre of coax takes from a wave, in loss and in phase, apart from its flight time. */
+double complex bl_coax_nepers(double hertz);
+
 size_t bl_channel_aggressors(const struct bl_channel *channel);
 
 /*

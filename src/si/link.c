@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#include "si/cable_equaliser.h"
+
 #define LINE_OHMS 100.0
 
 /* An instrument's edges are the slowest that SMPTE allows HD and 3G video. */
@@ -53,6 +55,13 @@ double complex bl_equaliser_gain(uint32_t eq, double hertz)
     return (1 + I * (hertz / zero[i])) / ((1 + I * (hertz / pole[i])) * (1 + I * (hertz / 4e9)));
 }
 
+double complex bl_link_gain(const struct bl_link *link, double hertz)
+{
+    if (link->receiver.cable_reach > 0)
+        return bl_cable_equaliser_gain(bl_cable_equaliser_metres(link), link->bit_rate, hertz);
+    return bl_equaliser_gain(link->receiver.eq, hertz);
+}
+
 struct bl_jitter bl_link_jitter(const struct bl_link *link, double per_ui)
 {
     const struct bl_jitter sum = bl_jitter_add(link->driver.jitter, link->receiver.jitter);
@@ -64,8 +73,7 @@ double bl_link_noise(const struct bl_link *link)
     enum { STEPS = 16 };
     double power = 0;
     for (int32_t i = 0; i < STEPS; i++) {
-        const double gain =
-            cabs(bl_equaliser_gain(link->receiver.eq, link->bit_rate * (i + 0.5) / STEPS));
+        const double gain = cabs(bl_link_gain(link, link->bit_rate * (i + 0.5) / STEPS));
         power += gain * gain / STEPS;
     }
     return link->receiver.noise * sqrt(power);

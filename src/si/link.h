@@ -44,6 +44,14 @@ struct bl_link_receiver bl_gx3190_receiver(uint32_t eq);
 
 double complex bl_equaliser_gain(uint32_t eq, double hertz);
 
+static inline bool bl_receiver_equalises(const struct bl_link_receiver *receiver)
+{
+    return receiver->eq || receiver->cable_reach > 0;
+}
+
+/* Of the link's equaliser, of either kind. */
+double complex bl_link_gain(const struct bl_link *link, double hertz);
+
 /* The jitter of both ends together, in steps of which `per_ui` make a bit. */
 struct bl_jitter bl_link_jitter(const struct bl_link *link, double per_ui);
 

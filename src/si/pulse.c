@@ -42,7 +42,7 @@ static void respond(struct workspace *work, const struct bl_link *link, size_t s
         if (edge_nepers < 18)
             value = link->driver.swing / 2 / bits * (k ? sin(angle) / angle : 1) *
                     exp(-edge_nepers) * bl_link_transfer(link, source, hertz) *
-                    bl_equaliser_gain(link->receiver.eq, hertz);
+                    bl_link_gain(link, hertz);
         work->spectrum[k] = (kiss_fft_cpx){(float)creal(value), (float)cimag(value)};
     }
     kiss_fftri(work->inverse, work->spectrum, work->response);

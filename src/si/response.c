@@ -89,6 +89,7 @@ bool bl_response_init(struct bl_response *response, const struct bl_link *link,
     const size_t bits = period_bits(link), samples = bits * PER_BIT;
     struct bl_link at_pins = *link;
     at_pins.receiver.eq = 0;
+    at_pins.receiver.cable_reach = 0;
     struct bl_link plain = at_pins;
     plain.driver.deemphasis_db = 0; /* whose tap would pass for an echo */
     float *volts = bl_pulse_periodic(&plain, bits);

@@ -42,7 +42,7 @@ class Pages(Case):
         self.assertEqual(sorted(stale), [], "these are stale: run `make docs`")
 
     def test_every_finding_id_is_listed(self):
-        ids = re.findall(r'X\(\w+, "([a-z-]+)"', (ROOT / "src" / "base" / "finding.h").read_text())
+        ids = re.findall(r'X\(\w+, "([\w-]+)"', (ROOT / "src" / "base" / "finding.h").read_text())
         self.assertEqual(set(ids), anchors_of(ROOT / "docs" / "findings.md") - {"findings"})
 
     def test_every_command_and_flag_is_described(self):

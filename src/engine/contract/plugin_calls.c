@@ -7,6 +7,7 @@
 
 #include "engine/contract/plugin_values.h"
 #include "engine/core/engine.h"
+#include "si/cable_equaliser.h"
 
 /* If memory runs out within the statement, the run fails and the statement is left unfinished. */
 #define CONTAINED(part, statement)                                               \
@@ -323,7 +324,12 @@ static bool take_receiver(const struct bl_part *part, const struct bl_link_recei
     if (receiver->eq >= BL_EQ_SETTINGS)
         bl_misuse(part, "gives a receiver the equaliser setting %u; they are 0 to %d", receiver->eq,
                   BL_EQ_SETTINGS - 1);
-    return receiver->eq < BL_EQ_SETTINGS;
+    const bool has_fair_reach =
+        receiver->cable_reach >= 0 && receiver->cable_reach <= BL_LONGEST_CABLE_REACH;
+    if (!has_fair_reach)
+        bl_misuse(part, "gives a receiver a `cable_reach` of %g; it is 0 to %d metres",
+                  receiver->cable_reach, BL_LONGEST_CABLE_REACH);
+    return receiver->eq < BL_EQ_SETTINGS && has_fair_reach;
 }
 
 static void input_receives(struct bl_input *in, const struct bl_link_receiver *given)

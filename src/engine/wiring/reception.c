@@ -22,6 +22,7 @@ static bool is_for(const struct bl_reception *known, const struct bl_link *b, do
            a->driver.deemphasis_db == b->driver.deemphasis_db &&
            a->driver.rise_time == b->driver.rise_time &&
            same_jitter(a->driver.jitter, b->driver.jitter) && a->receiver.eq == b->receiver.eq &&
+           a->receiver.cable_reach == b->receiver.cable_reach &&
            a->receiver.termination == b->receiver.termination &&
            a->receiver.sensitivity == b->receiver.sensitivity &&
            a->receiver.noise == b->receiver.noise &&
@@ -32,7 +33,7 @@ static bool compute(struct bl_reception *reception)
 {
     const struct bl_link *link = &reception->link;
     struct bl_error error;
-    if (link->channel && link->receiver.eq == 0) {
+    if (link->channel && !bl_receiver_equalises(&link->receiver)) {
         const struct bl_link probed = {link->channel, link->bit_rate, link->driver};
         if (!bl_eye_compute(&probed, BL_USUAL_BER, &reception->eye, &error))
             return false;

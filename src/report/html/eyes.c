@@ -3,6 +3,7 @@
 
 #include "report/html/page.h"
 #include "report/plot_eye.h"
+#include "si/cable_equaliser.h"
 
 enum { MOST_EYES = 12, OPEN_EYES = 4, MOST_ROWS = 1000, PLOT_WIDTH = 400, PLOT_HEIGHT = 300 };
 
@@ -50,8 +51,11 @@ static bool write_eye(const struct bl_page *page, const struct bl_lossy_wire *wi
         bl_page_print(page, " <small>and %zu alike</small>", alike);
     bl_page_print(page, "</h3><p class=aside>%s at %s, ", wire->description,
                   bl_show(reception->link.bit_rate, "b/s").text);
-    bl_page_print(page, reception->link.receiver.eq ? "EQ %zu" : "no equalisation",
-                  (size_t)reception->link.receiver.eq);
+    if (reception->link.receiver.cable_reach > 0)
+        bl_page_print(page, "equalised for %.0f m", bl_cable_equaliser_metres(&reception->link));
+    else
+        bl_page_print(page, reception->link.receiver.eq ? "EQ %zu" : "no equalisation",
+                      (size_t)reception->link.receiver.eq);
     bl_page_print(page,
                   "</div><dl class=figures><div class='%s'><dt>Bit error "
                   "ratio<dd>%s</div><div><dt>Eye at 1e-12<dd>",
