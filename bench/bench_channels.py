@@ -40,7 +40,7 @@ def compare(name: str, board: Path, channels: dict[str, str], *flags: str) -> No
 
 def compare_coupling(name: str, board: Path, *flags: str) -> None:
     """The board's parameter `capacitor` is its wire's coupling."""
-    for value in ("4.7uF", "10nF"):
+    for value in ("4.7uF", "100nF", "10nF"):
         cost = ratio(timer(board, "--set", f"capacitor={value}", *flags),
                      timer(board, "--set", "capacitor=ac", *flags))
         show(f"{name}, cost with {value}", cost, "times ideal", at_most=2)
@@ -54,6 +54,11 @@ def compare_couplings() -> None:
         failing = Path(folder, "failing.yaml")
         failing.write_text(video.read_text().replace("crc_errors == 0", "frames > 0"))
         compare_coupling("1080i check field", failing, "--set", "length=2s")
+        lossy = Path(folder, "lossy.yaml")
+        lossy.write_text(failing.read_text().replace("$capacitor}",
+                                                     "$capacitor, channel: {fr4: 50in}}"))
+        compare_coupling("1080i noise, nearly shut eye", lossy, "--set", "pattern=noise", "--set",
+                         "length=2s")
         bare = Path(folder, "prbs.yaml")
         bare.write_text(BARE_PRBS)
         for rate in ("2.97Gb/s", "270Mb/s"):

@@ -59,8 +59,11 @@ static void find_echo(struct bl_response *response, const float *volts, size_t s
 {
     const double peak = fabsf(volts[LEAD]);
     double lowest = peak, largest = SMALLEST_ECHO * peak;
+    /* The end of the period holds the next bit's rise. A bit that fills it all has no clear echo.
+     */
+    const size_t end = fabsf(volts[samples / 8 * 7]) < peak / 10 ? samples / 8 * 7 : 0;
     size_t at = 0;
-    for (size_t i = LEAD + PER_BIT; i < samples - LEAD; i++) {
+    for (size_t i = LEAD + PER_BIT; i < end; i++) {
         lowest = fmin(lowest, fabsf(volts[i]));
         if (fabsf(volts[i]) - lowest > largest) {
             largest = fabsf(volts[i]) - lowest;

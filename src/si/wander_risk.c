@@ -7,7 +7,7 @@ enum { BAND = 16, PER_UI = 1024 };
 
 /* No run is long enough to show a ratio under the first, nor an eye exact enough for the second. */
 #define LEAST_RATIO 1e-18
-#define LEAST_INCREASE 0.1
+#define LEAST_INCREASE 0.5
 
 bool bl_wander_risk_init(struct bl_wander_risk *risk, const struct bl_link *link,
                          const struct bl_eye *eye, struct bl_error *error)

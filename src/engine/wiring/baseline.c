@@ -55,6 +55,11 @@ struct tuning {
     struct bl_wander_risk *risk;
     int64_t cell_size;
     double bit_share;
+    /*
+     * Within a cell, errors follow the baseline up by this much, which random data seldom passes.
+     * A faster rise counts from the next cell. Allowing for the fastest would leave no cell safe.
+     */
+    double rise;
     size_t known;      /* steps of the risk that this reader may look at without the lock */
     double safe_level; /* a cell that starts nearer to zero has no error */
 };
@@ -179,12 +184,6 @@ static size_t step_of(double level)
     return (size_t)(BL_MIN(fabs(level), 1) * BL_WANDER_STEPS + 0.5);
 }
 
-/* The furthest from zero that a cell can go. */
-static double reach_from(const struct tuning *tuning, double level)
-{
-    return fabs(level) + tuning->bit_share * (double)tuning->cell_size * (1 - fabs(level));
-}
-
 static void learn_risk(struct bl_baseline *baseline, size_t step)
 {
     struct tuning *tuning = &baseline->tuning;
@@ -196,9 +195,7 @@ static void learn_risk(struct bl_baseline *baseline, size_t step)
     size_t harmless = 0;
     while (harmless < tuning->known && tuning->risk->highest[harmless] == 0)
         harmless++;
-    const double cell_share = tuning->bit_share * (double)tuning->cell_size;
-    tuning->safe_level =
-        (((double)harmless - 1) / BL_WANDER_STEPS - cell_share) / fmax(1 - cell_share, 1e-9);
+    tuning->safe_level = ((double)harmless - 1) / BL_WANDER_STEPS - tuning->rise;
 }
 
 static void tune(struct bl_baseline *baseline, const struct bl_reception *reception)
@@ -214,8 +211,9 @@ static void tune(struct bl_baseline *baseline, const struct bl_reception *recept
     int64_t size = 1;
     while (size < LARGEST_CELL && (double)size * 2 <= bits / 4)
         size *= 2;
+    const double bit_share = -expm1(-(double)size / bits) / (double)size;
     baseline->tuning =
-        (struct tuning){reception, risk, size, -expm1(-(double)size / bits) / (double)size};
+        (struct tuning){reception, risk, size, bit_share, 1.5 * sqrt((double)size - 1) * bit_share};
     learn_risk(baseline, 0);
 }
 
@@ -275,6 +273,7 @@ struct piece {
     size_t first, end; /* in the stretch */
     double level;
     int64_t seen, ones;
+    size_t worst; /* the highest step of the risk that counts in this cell */
 };
 
 /* Flips the piece's bit at `index` if its ratio is over `draw`. Indexes must rise. */
@@ -289,44 +288,65 @@ static inline void try_bit(struct pass *pass, struct piece *piece, size_t index,
     const double level = level_after(piece->level, tuning->bit_share, piece->seen, piece->ones);
     const bool is_threatened =
         bl_bit_get(pass->sent.data, pass->sent.offset + index) == (level > 0);
-    if (is_threatened && draw < tuning->risk->ratio[BL_MIN(step_of(level), tuning->known - 1)])
+    if (is_threatened && draw < tuning->risk->ratio[BL_MIN(step_of(level), piece->worst)])
         flip(pass, index);
 }
 
-/* Bits are picked at the highest ratio that the cell can reach, and then tried at their own. */
+static inline size_t worst_step(const struct tuning *tuning, double level)
+{
+    return step_of(fabs(level) + tuning->rise);
+}
+
+/* For the cell that starts at that bit. */
+static inline struct bl_random draws_of(const struct bl_baseline *baseline, int64_t cell)
+{
+    return (struct bl_random){bl_random_at(baseline->key, (uint64_t)cell), 0};
+}
+
+/* Nearly always the first gap between picked bits is longer than the cell, which this sees cheaply.
+ */
+static inline bool may_have_errors(const struct bl_baseline *baseline, int64_t cell, double level)
+{
+    const struct tuning *tuning = &baseline->tuning;
+    const size_t worst = worst_step(tuning, level);
+    if (worst >= tuning->known)
+        return true;
+    const double highest = tuning->risk->highest[worst];
+    struct bl_random random = draws_of(baseline, cell);
+    return highest >= DENSE_RATIO || bl_random_unit(&random) < highest * (double)tuning->cell_size;
+}
+
+/* Bits are picked at the highest ratio that counts in the cell, and then tried at their own. */
 static void draw_errors(struct pass *pass, struct piece piece)
 {
     struct bl_baseline *baseline = pass->baseline;
     const struct tuning *tuning = &baseline->tuning;
-    const size_t worst = step_of(reach_from(tuning, piece.level));
-    if (worst >= tuning->known)
-        learn_risk(baseline, worst);
-    const double highest = tuning->risk->highest[worst];
+    piece.worst = worst_step(tuning, piece.level);
+    if (piece.worst >= tuning->known)
+        learn_risk(baseline, piece.worst);
+    const double highest = tuning->risk->highest[piece.worst];
     const int64_t first = pass->first_bit + (int64_t)piece.first;
     const int64_t end = pass->first_bit + (int64_t)piece.end, cell = first & -tuning->cell_size;
-    const uint64_t key = bl_random_at(baseline->key, (uint64_t)cell);
+    if (!may_have_errors(baseline, cell, piece.level))
+        return;
+    struct bl_random random = draws_of(baseline, cell);
     if (highest >= DENSE_RATIO) {
+        random.index = (uint64_t)(first - cell);
         for (int64_t bit = first; bit < end; bit++) {
-            const double draw = bl_random_unit(&(struct bl_random){key, (uint64_t)(bit - cell)});
+            const double draw = bl_random_unit(&random);
             if (draw < highest)
                 try_bit(pass, &piece, (size_t)(bit - pass->first_bit), draw);
         }
         return;
     }
-    struct bl_random random = {key, 0};
-    double chance = bl_random_unit(&random);
-    /* Nearly always the first gap is longer than the cell, which this sees with no logarithm. */
-    if (chance >= highest * (double)tuning->cell_size)
-        return;
     const double mean_gap = 1 / log1p(-highest);
     for (int64_t bit = cell;; bit++) {
-        bit += (int64_t)fmin(log1p(-chance) * mean_gap, LARGEST_CELL);
+        bit += (int64_t)fmin(log1p(-bl_random_unit(&random)) * mean_gap, LARGEST_CELL);
         if (bit >= end)
             return;
         const double draw = highest * bl_random_unit(&random);
         if (bit >= first)
             try_bit(pass, &piece, (size_t)(bit - pass->first_bit), draw);
-        chance = bl_random_unit(&random);
     }
 }
 
@@ -359,12 +379,14 @@ static void follow_whole_cells(struct pass *pass, size_t first, size_t cells)
     bl_count_ones_in_groups(bl_bits_slice(pass->sent, first, cells * (size_t)size), (size_t)size,
                             ones);
     double level = baseline->charge.level, furthest = 0;
+    /* Where random data alone often passes the safe level, that test would only be mispredicted. */
+    const bool is_often_safe = baseline->tuning.safe_level > 2 * sqrt(bit_share);
     for (size_t i = 0; i < cells;) {
-        const double safe_level = baseline->tuning.safe_level;
-        if (fabs(level) >= safe_level) {
-            const size_t start = first + i * (size_t)size;
+        const double safe_level = is_often_safe ? baseline->tuning.safe_level : 0;
+        const size_t start = first + i * (size_t)size;
+        if (fabs(level) >= safe_level &&
+            may_have_errors(baseline, pass->first_bit + (int64_t)start, level))
             draw_errors(pass, (struct piece){start, start + (size_t)size, level});
-        }
         do {
             level = level_after(level, bit_share, size, ones[i++]);
             furthest = BL_MAX(furthest, fabs(level));
