@@ -23,14 +23,32 @@ struct survey {
     struct bl_pattern_means levels;
 };
 
-/* Oscilloscopes print times with few digits, and that rounding would be taken for jitter. */
+/* The last digit's worth in these times: the largest power of ten that divides them, up to `most`.
+ */
+static double printed_resolution(const struct bl_scope_sample *samples, size_t count, double most)
+{
+    double digit = pow(10, ceil(log10(most)));
+    for (size_t i = 0; i < count; i++) {
+        while (digit > 1e-6 * most && fabs(remainder(samples[i].seconds, digit)) > 1e-3 * digit)
+            digit /= 10;
+    }
+    return fmin(digit, most);
+}
+
+/*
+ * Oscilloscopes print times with few digits, and that rounding would be taken for jitter. Steps
+ * that are more uneven than rounding explains, as a circuit simulator's are, stay as they are.
+ */
 static void even_out_times(struct bl_scope_capture *capture)
 {
+    enum { ENDS = 32 }; /* samples at each end, where the times are largest and so coarsest */
     struct bl_scope_sample *samples = capture->samples.items;
     const size_t last = capture->samples.count - 1;
     const double start = samples[0].seconds, step = (samples[last].seconds - start) / (double)last;
+    const double rounding = fmax(printed_resolution(samples, ENDS, step),
+                                 printed_resolution(samples + last + 1 - ENDS, ENDS, step));
     for (size_t i = 0; i <= last; i++) {
-        if (fabs(samples[i].seconds - start - step * (double)i) > step)
+        if (fabs(samples[i].seconds - start - step * (double)i) > rounding)
             return;
     }
     for (size_t i = 0; i <= last; i++)

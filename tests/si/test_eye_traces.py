@@ -70,6 +70,15 @@ class Traces(Case):
         report = self.measure(trace(spread=0.0005))
         self.assertGreater(report["eye_width_ui"], 0.82)
 
+    def test_a_simulators_uneven_steps_keep_their_jitter(self):
+        chance = random.Random(4)
+        times = [n * UI + chance.gauss(0, 20 * PS) for n in range(3000)]
+        bits = [chance.getrandbits(1) for _ in times]
+        report = self.measure("".join(
+            f"{time:.13f},{bits[n - 1]}\n{time + 50 * PS:.13f},{bits[n]}\n"
+            for n, time in enumerate(times)))
+        self.assert_parts(report, random_rms=20)
+
     def test_noise_takes_height_and_limits_fail(self):
         noisy = trace(rj=0, noise=0.02)
         report = self.measure(noisy, "--min-width", "0.9", status=1)
