@@ -37,7 +37,7 @@ enum bl_result {
  */
 #if __STDC_HOSTED__ && defined(__GNUC__) && defined(__linux__) && !defined(__cplusplus)
 __attribute__((weak, visibility("default"))) const struct bl_bus *
-bl_bench_check_bus(const struct bl_bus *bus, const char *chip);
+bl_bench_check_bus(const struct bl_bus *bus, const char *chip); /* NOLINT: now also weak */
 #define BL_CHECKED_BUS(bus, chip) (bl_bench_check_bus ? bl_bench_check_bus(bus, chip) : (bus))
 #else
 #define BL_CHECKED_BUS(bus, chip) (bus)

@@ -13,6 +13,11 @@ static uint64_t transitions(const struct bl_activity *activity, struct bl_bits b
     return (word ^ (word << 1 | before)) & bl_low_mask((uint32_t)count);
 }
 
+static size_t highest_bit(uint64_t bits)
+{
+    return 63 - (size_t)__builtin_clzll(bits);
+}
+
 /* `count` is how many of the line's bits to go by. Both give line->until if nothing happens. */
 static bl_time wakes_at(struct bl_activity *activity, const struct bl_line *line, size_t count)
 {
@@ -23,6 +28,26 @@ static bl_time wakes_at(struct bl_activity *activity, const struct bl_line *line
                        bl_edges_time(&line->edges, at + (size_t)__builtin_ctzll(found));
     }
     return line->until;
+}
+
+/*
+ * From the transition at bit `last`, gives a later one with no long gap before it. Its strides are
+ * safely short of the quiet time, so it can count in bits and work out no times.
+ */
+static size_t skip_live_bits(const struct bl_activity *activity, const struct bl_line *line,
+                             size_t last)
+{
+    const double quiet_bits = bl_seconds(BL_QUIET_TIME) * bl_clock_hertz(&line->edges.clock);
+    if (quiet_bits < 4 * STEP)
+        return last;
+    const size_t stride = (size_t)quiet_bits - (size_t)2 * STEP;
+    for (size_t at = last + stride; at + STEP <= line->bits.count; at += stride) {
+        const uint64_t found = transitions(activity, line->bits, at, STEP);
+        if (!found)
+            break;
+        last = at + highest_bit(found);
+    }
+    return last;
 }
 
 /* It hops from one deadline to the next, and searches back from each for the last transition. */
@@ -39,12 +64,13 @@ static bl_time sleeps_at(struct bl_activity *activity, const struct bl_line *lin
             at -= step;
             found = transitions(activity, line->bits, at, step);
         }
-        if (found)
-            activity->last_transition =
-                bl_edges_time(&line->edges, at + 63 - (size_t)__builtin_clzll(found));
-        if (!found || deadline >= line->until)
+        if (!found)
             return BL_MIN(deadline, line->until);
-        searched = end;
+        const size_t last = skip_live_bits(activity, line, at + highest_bit(found));
+        activity->last_transition = bl_edges_time(&line->edges, last);
+        if (deadline >= line->until)
+            return line->until;
+        searched = BL_MAX(end, last + 1);
     }
 }
 
