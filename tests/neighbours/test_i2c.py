@@ -253,6 +253,9 @@ class Eeprom(NeighbourCase):
             self.assertEqual((self.dir / "out.hex").read_text(), "12\n00\nAB\nFF\n")
             self.refuses(bus(file=name, size=2), "more than the memory's 2 words")
         self.refuses(bus(file="in.bin", width=16), "middle of a word")
+        for name in ("intel.hex", "intel.eep"):
+            self.write(name, b":0100000012ED\r\n:00000001FF\r\n")
+            self.refuses(bus(file=name), "is Intel HEX")
 
     def test_random_writes_match_an_array(self):
         for seed in seeds("0..3"):

@@ -64,6 +64,16 @@ static bool read_bytes(const char *path, const struct bl_device_layout *layout, 
     return ok;
 }
 
+/* Programmers often keep an image so. Taken as bytes, its text would fill the memory unnoticed. */
+static bool is_intel_hex(const char *path)
+{
+    enum { SHORTEST_RECORD = 10 };
+    char head[BL_TEXT_HEAD_SIZE];
+    bl_text_head(path, head);
+    const char *colon = head + strspn(head, "\xEF\xBB\xBF \r\n");
+    return *colon == ':' && strspn(colon + 1, "0123456789ABCDEFabcdef") >= SHORTEST_RECORD;
+}
+
 bool bl_device_image_read(const struct bl_part *part, const struct bl_device_layout *layout,
                           uint32_t *words, struct bl_error *error)
 {
@@ -74,6 +84,11 @@ bool bl_device_image_read(const struct bl_part *part, const struct bl_device_lay
         words[i] = is_erased ? (uint32_t)bl_low_mask(layout->width) : 0;
     if (contents->given && path)
         return bl_value_refuse(contents, error, "give either `contents` or `file`");
+    if (path && is_intel_hex(path))
+        return bl_bad_input(error,
+                            "%s is Intel HEX; make bytes of it with `objcopy -I ihex -O binary "
+                            "--gap-fill 0xFF`",
+                            path);
     if (path)
         return (bl_has_suffix(path, ".hex") ? read_hex : read_bytes)(path, layout, words, error);
     if (contents->count > layout->size)
