@@ -256,6 +256,8 @@ class Eeprom(NeighbourCase):
         for name in ("intel.hex", "intel.eep"):
             self.write(name, b":0100000012ED\r\n:00000001FF\r\n")
             self.refuses(bus(file=name), "is Intel HEX")
+            self.write(name, b"")
+            self.refuses(bus(file=name), "holds no words")
 
     def test_random_writes_match_an_array(self):
         for seed in seeds("0..3"):

@@ -14,6 +14,11 @@ static bool refuse_excess(const char *path, const struct bl_device_layout *layou
                         layout->size);
 }
 
+static bool refuse_empty(const char *path, struct bl_error *error)
+{
+    return bl_bad_input(error, "%s holds no words; for a blank memory, leave `file` out", path);
+}
+
 static bool read_hex(const char *path, const struct bl_device_layout *layout, uint32_t *words,
                      struct bl_error *error)
 {
@@ -29,7 +34,7 @@ static bool read_hex(const char *path, const struct bl_device_layout *layout, ui
             refuse_excess(path, layout, error);
     }
     bl_text_close(hex.text);
-    return error->status == BL_OK;
+    return error->status == BL_OK && (hex.count || refuse_empty(path, error));
 }
 
 static bool read_words(FILE *stream, const char *path, const struct bl_device_layout *layout,
@@ -38,6 +43,8 @@ static bool read_words(FILE *stream, const char *path, const struct bl_device_la
     const uint32_t size = bytes_in_a_word(layout);
     uint8_t bytes[sizeof *words];
     size_t got = fread(bytes, 1, size, stream);
+    if (!got && !ferror(stream))
+        return refuse_empty(path, error);
     for (size_t i = 0; got == size; i++, got = fread(bytes, 1, size, stream)) {
         if (i == layout->size)
             return refuse_excess(path, layout, error);
