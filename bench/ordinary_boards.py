@@ -100,6 +100,7 @@ def on_any_link(plain: Board) -> Named:
     yield "an inverted line", vary(plain, steps=fault(line["to"], invert=True))
     yield "1% of line bits wrong", vary(plain, steps=fault(line["to"], ber=0.01))
     yield "0.1% of bus bits wrong", vary(plain, steps=fault(bus, ber=0.001))
+    yield "a gate on a received bit", vary(plain, "sink.data0>g.a", g=gate("not"))
     yield "a stuck bit", vary(plain, steps=fault(top, stop=True))
     yield "a source 80 ppm fast", vary(plain, "own.out>source.clk", own=clock(rate, ppm=80))
     yield "a source on another rate", vary(plain, "own.out>source.clk", own=clock("24.576MHz"))

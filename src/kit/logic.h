@@ -15,7 +15,8 @@ enum { BL_GATE_PINS = 4 };
 struct bl_gate {
     struct bl_input *in[BL_GATE_PINS];
     size_t count;
-    uint32_t wired; /* a bit for each input; the others take part only while they are set */
+    uint32_t wired;   /* a bit for each input; the others take part only while they are set */
+    uint32_t two_way; /* those of the others that a two-way pin drives, and that are read as data */
     struct bl_signal *out;
     enum bl_gate_op logic;
     bl_time delay;

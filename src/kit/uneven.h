@@ -38,4 +38,11 @@ struct bl_uneven_run {
 bool bl_sample_pulses(struct bl_input *clock, enum bl_edge edge, struct bl_input *data,
                       bl_time from, bl_time until, struct bl_uneven_run *run);
 
+/*
+ * The next edges from `from` on, where a clock that comes as single edges is for a while a steady
+ * wave, such as behind an open gate or from a counter. False leaves the next to bl_next_edges().
+ */
+bool bl_even_pulses(struct bl_input *clock, enum bl_edge edge, bl_time from, bl_time until,
+                    struct bl_edges *edges);
+
 #endif

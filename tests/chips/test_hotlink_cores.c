@@ -47,7 +47,7 @@ static void word_sync_has_the_documented_disparities(void **state)
         words[0] = 0x300;
         words[5] = 0x2AA; /* ignored, like all that comes during the sequence */
         words[16] = 0xB5;
-        assert_int_equal(bl_hotlink_encode(&encoder, words, codes, 17), 17);
+        assert_int_equal(bl_hotlink_encode(&encoder, words, codes, 17), 0);
         for (size_t i = 0; i < 16; i++) {
             const bool plus = ("++--+-+-+-+-+-+-"[i] == '+') == (opening == BL_RD_PLUS);
             assert_int_equal(codes[i], code_of(plus ? PLUS : MINUS));
@@ -76,20 +76,21 @@ static void special_codes_send_table_16(void **state)
         struct bl_hotlink_encoder encoder = {.disparity = cases[i].opening};
         words[0] = cases[i].first;
         words[1] = cases[i].second;
-        assert_int_equal(bl_hotlink_encode(&encoder, words, codes, 2), 2);
+        assert_int_equal(bl_hotlink_encode(&encoder, words, codes, 2), 0);
         assert_int_equal(codes[0], code_of(cases[i].sent[0]));
         assert_int_equal(codes[1], code_of(cases[i].sent[1]));
     }
     bl_buffer_free(words);
 }
 
-static void encode_in_pieces(const uint16_t *words, uint16_t *codes, size_t piece)
+/* Gives the number of reserved codes. */
+static size_t encode_in_pieces(const uint16_t *words, uint16_t *codes, size_t piece)
 {
     struct bl_hotlink_encoder encoder = {0};
-    for (size_t at = 0; at < WORDS;) {
-        const size_t count = at_most(piece, WORDS - at);
-        at += at_most(bl_hotlink_encode(&encoder, words + at, codes + at, count) + 1, count);
-    }
+    size_t reserved = 0;
+    for (size_t at = 0; at < WORDS; at += piece)
+        reserved += bl_hotlink_encode(&encoder, words + at, codes + at, at_most(piece, WORDS - at));
+    return reserved;
 }
 
 static void the_encoder_is_the_same_in_any_pieces(void **state)
@@ -101,10 +102,13 @@ static void the_encoder_is_the_same_in_any_pieces(void **state)
     for (size_t i = 0; i < WORDS; i++) {
         const uint64_t draw = bl_random_below(&random, 256 + BL_COUNT(rare));
         words[i] = draw < 256 ? (uint16_t)draw : rare[draw - 256];
+        if (i > WORDS / 2) /* as on a miswired bus */
+            words[i] = (uint16_t)bl_random_below(&random, i % 1024 < 512 ? 0x300 : 0x400);
     }
-    encode_in_pieces(words, singly, 1);
+    const size_t reserved = encode_in_pieces(words, singly, 1);
+    assert_true(reserved > 0);
     FOR_EACH_CPU_LEVEL (level) {
-        encode_in_pieces(words, block, WORDS);
+        assert_int_equal(encode_in_pieces(words, block, WORDS), reserved);
         assert_memory_equal(singly, block, WORDS * sizeof *block);
     }
     bl_buffer_free(words);

@@ -1,6 +1,7 @@
 #include "engine/contract/near_misses.h"
 
 #include "engine/contract/phase.h"
+#include "engine/core/engine.h"
 #include "engine/wiring/layers.h"
 
 enum { SHORTEST_RUN = 32 };
@@ -27,9 +28,23 @@ static bool keeps_its_distance(const struct bl_clock *changes, const struct bl_c
            period - after >= (bl_i128)BL_MAX(setup, 1) * changes->den;
 }
 
+/* A multiplexer's select is in its layers twice. Such a risk stands for any change at its edges. */
+static bool is_listed(const struct bl_risks *risks, const struct bl_risk *risk)
+{
+    for (size_t i = 0; i < BL_MIN(risks->count, BL_MOST_RISKS); i++) {
+        const struct bl_risk *listed = &risks->list[i];
+        if (!listed->is_direct && listed->span->kind == BL_SPAN_WAVE &&
+            bl_clock_same(&listed->clock, &risk->clock))
+            return true;
+    }
+    return false;
+}
+
 static void add_risk(struct bl_risks *risks, struct bl_risk risk, const struct bl_clock *clock)
 {
     risk.clock = *clock;
+    if (is_listed(risks, &risk))
+        return;
     if (!keeps_its_distance(clock, &risks->edges, risks->setup, risks->hold) &&
         risks->count++ < BL_MOST_RISKS)
         risks->list[risks->count - 1] = risk;
@@ -65,17 +80,21 @@ void bl_risks_find(struct bl_risks *risks, bl_time from, bl_time until)
               from, until);
 }
 
-/* Whether the risk's edge number `n`, at `time`, changes the data. */
+/* Whether the risk's edge number `n` changes its own bits. */
+static inline bool moves(const struct bl_risk *risk, int64_t n)
+{
+    if (!bl_span_has_items(risk->span))
+        return true;
+    const size_t index = (size_t)(n - risk->span->edges.first);
+    return (bl_span_item(risk->span, index) ^ bl_span_item(risk->span, index - 1)) & risk->bits;
+}
+
+/* Whether that edge, at `time`, changes the data. */
 static inline bool changes_data(const struct bl_risks *risks, const struct bl_risk *risk, int64_t n,
                                 bl_time time)
 {
-    if (bl_span_has_items(risk->span)) {
-        const size_t index = (size_t)(n - risk->span->edges.first);
-        if (!((bl_span_item(risk->span, index) ^ bl_span_item(risk->span, index - 1)) & risk->bits))
-            return false;
-    }
-    return risk->is_direct ||
-           bl_layers_value_at(risks->data, time) != bl_layers_value_at(risks->data, time - 1);
+    return moves(risk, n) && (risk->is_direct || bl_layers_value_at(risks->data, time) !=
+                                                     bl_layers_value_at(risks->data, time - 1));
 }
 
 /* The risk's edges in [from, until) that bring a new item, or that are a wave's. */
@@ -109,6 +128,24 @@ static bool may_coincide(const struct bl_risks *risks, const struct bl_risk *ris
     return false;
 }
 
+/* The data on the two sides of each of some edges. */
+struct sides {
+    const uint32_t *before;
+    const uint32_t *after;
+};
+
+/* Where other layers may hide a change, it is cheaper to sample them all than to ask at each edge.
+ */
+static struct sides sample_sides(const struct bl_risks *risks, const struct bl_risk *risk,
+                                 const struct bl_edges *edges)
+{
+    if (risk->is_direct || edges->count < SHORTEST_RUN)
+        return (struct sides){0};
+    const struct bl_edges later = bl_edges_delay(edges, 1);
+    return (struct sides){bl_gather_words(risks->data, edges, true, risks->group),
+                          bl_gather_words(risks->data, &later, true, risks->group)};
+}
+
 static void count_one_by_one(struct block *block, const struct bl_risk *risk,
                              const struct bl_edges *edges)
 {
@@ -118,6 +155,7 @@ static void count_one_by_one(struct block *block, const struct bl_risk *risk,
     const uint64_t late_from = grid->num - (uint64_t)BL_MAX(risks->setup - 1, 0) * grid->den;
     const bool shares_instants = may_coincide(risks, risk);
     struct bl_phase phase = bl_phase_at(&edges->clock, edges->first, grid);
+    const struct sides sides = sample_sides(risks, risk, edges);
     uint64_t breaches = 0;
     for (size_t i = 0; i < edges->count; i++, bl_phase_step(&phase)) {
         const bool early = phase.since < early_below;
@@ -125,7 +163,9 @@ static void count_one_by_one(struct block *block, const struct bl_risk *risk,
         if (!early && !late)
             continue;
         const bl_time time = phase.edge.time;
-        const bool changes = changes_data(risks, risk, edges->first + (int64_t)i, time);
+        const int64_t n = edges->first + (int64_t)i;
+        const bool changes = sides.before ? sides.before[i] != sides.after[i] && moves(risk, n)
+                                          : changes_data(risks, risk, n, time);
         uint8_t *mark = &block->marks[phase.index - (uint64_t)block->first];
         const bool counted =
             shares_instants && early && (*mark & EARLY_CHANGE) && is_counted(risks, risk, time);

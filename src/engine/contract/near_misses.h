@@ -4,6 +4,8 @@
 
 #include "engine/core/track.h"
 
+struct bl_group;
+
 enum { BL_MOST_RISKS = 16, BL_MOST_CYCLES = 4096 };
 
 /* A clock on whose edges some of the data may change, and do so too near a sampling edge. */
@@ -15,6 +17,7 @@ struct bl_risk {
 };
 
 struct bl_risks {
+    struct bl_group *group; /* for scratch memory */
     const struct bl_span *data;
     struct bl_clock edges; /* that sample it */
     bl_time setup;

@@ -128,6 +128,7 @@ static void check_piece(struct checker *checker, const struct bl_span *clock,
         if (clock->kind != BL_SPAN_WAVE || !bl_wave_edges(&clock->wave, rule->edge, &risks.edges))
             return;
         const bl_time resolution = checker->node->resolution;
+        risks.group = rule->data->group;
         risks.data = data;
         risks.setup = BL_MAX(rule->setup - resolution, 0);
         risks.hold = BL_MAX(rule->hold - resolution, 0);

@@ -1,6 +1,7 @@
 #include "kit/uneven.h"
 
 #include "engine/core/engine.h"
+#include "engine/wiring/layers.h"
 
 enum { MOST_WORDS = 1024, WIDEST_STEP = 32, WINDOW = 56 };
 
@@ -131,4 +132,46 @@ bool bl_sample_pulses(struct bl_input *clock, enum bl_edge edge, struct bl_input
         take_words(span, 16, run, words);
     run->words = words;
     return run->count > 0;
+}
+
+/* The fastest wave in the span or its layers, or `wave` if that is faster. */
+static const struct bl_span *fastest_wave(const struct bl_span *span, const struct bl_span *wave)
+{
+    if (span->kind == BL_SPAN_WAVE && (!wave || bl_span_period(span) < bl_span_period(wave)))
+        return span;
+    for (size_t i = 0; span->kind == BL_SPAN_LAYERS && i < span->layer_count; i++)
+        wave = fastest_wave(&span->layers[i].span, wave);
+    return wave;
+}
+
+/* The first change after `time` in anything but the wave, or `until`. */
+static bl_time others_hold_until(const struct bl_span *span, const struct bl_span *wave,
+                                 bl_time time, bl_time until)
+{
+    if (span->kind != BL_SPAN_LAYERS) {
+        const bl_time change = span == wave ? until : bl_span_next_change(span, time, until);
+        return BL_MIN(change, until);
+    }
+    for (size_t i = 0; i < span->layer_count; i++)
+        until = others_hold_until(&span->layers[i].span, wave, time, until);
+    return until;
+}
+
+bool bl_even_pulses(struct bl_input *clock, enum bl_edge edge, bl_time from, bl_time until,
+                    struct bl_edges *edges)
+{
+    if (from >= until)
+        return false;
+    bl_time end;
+    const struct bl_span *span = bl_input_span(clock, from - 1, &end);
+    const struct bl_span *wave = span->kind == BL_SPAN_LAYERS ? fastest_wave(span, NULL) : NULL;
+    if (!wave)
+        return false;
+    end = others_hold_until(span, wave, from - 1, BL_MIN(end, until));
+    const bl_time rise = bl_clock_edge_from(&wave->wave.rises, from);
+    if (rise >= end || bl_layers_value_at(span, rise) == bl_layers_value_at(span, rise - 1))
+        return false;
+    const bool follows_rises = (bl_layers_value_at(span, rise) & 1) == (edge == BL_RISING);
+    *edges = bl_clock_between(follows_rises ? &wave->wave.rises : &wave->wave.falls, from, end);
+    return edges->count > 0;
 }

@@ -165,7 +165,8 @@ struct bl_input {
     const struct bl_track *track;
     size_t hint;
     struct bl_track resolved;
-    bool is_clock; /* its node has asked for its edges */
+    bool is_clock;    /* its node has asked for its edges */
+    bool is_optional; /* a gate's, which takes no part while it floats */
 
     /* For control and reference inputs. The scout saves all from here to `receives`. */
     struct bl_signal *steady; /* when it has settled on this signal's last span */

@@ -149,6 +149,11 @@ static void find_sampled_gates(const struct bl_sim *sim)
 
 void bl_cells_plan(struct bl_sim *sim)
 {
+    for (size_t i = 0; i < sim->nodes.count; i++) {
+        const struct bl_gate *gate = bl_gate_of(sim->nodes.items[i]);
+        for (size_t k = 0; gate && k < gate->count; k++)
+            gate->in[k]->is_optional = gate->two_way >> k & 1;
+    }
     for (size_t i = 0; i < sim->loops.count; i++)
         sim->loops.items[i]->machine.is_possible = is_machine(sim->loops.items[i]);
     if (!sim->format->rings_divide_clocks)

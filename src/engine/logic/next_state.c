@@ -48,6 +48,16 @@ static bool add_tap(struct bl_next_state *logic, struct bl_tap tap, struct bl_op
     return true;
 }
 
+/* For an input that is open. */
+static bool ever_floats(const struct bl_input *in)
+{
+    for (size_t i = 0; i < in->track->spans.count; i++) {
+        if (bl_pulled(in->port, in->track->spans.items[i].level).floating)
+            return true;
+    }
+    return false;
+}
+
 static bool trace(struct bl_next_state *logic, struct bl_tap tap, uint32_t depth,
                   struct bl_operand *operand);
 
@@ -64,8 +74,8 @@ static bool add_term(struct bl_next_state *logic, const struct bl_gate *gate, bl
         struct bl_operand *own = &term.operands[term.count++];
         if (!trace(logic, (struct bl_tap){in, delay + gate->delay}, depth + 1, own))
             return false;
-        /* An input that only the host drives takes no part while it floats. */
-        if (!is_wired && own->value != LOW)
+        /* Such an input takes no part while it floats. */
+        if (!is_wired && own->value != LOW && ever_floats(in))
             return false;
         term.count -= !is_wired && bl_read_at(in, logic->loop->done).floating;
     }

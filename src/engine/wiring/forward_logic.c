@@ -187,6 +187,27 @@ static void pass_piece(const struct piece *piece)
         pass_levels(piece);
 }
 
+/* Whether the input takes no part at the piece's start. If so, this lowers its `until` to match. */
+static bool is_left_out(struct piece *piece, struct bl_input *in)
+{
+    if (!in->is_optional)
+        return false;
+    bl_time end;
+    const bool floats = bl_pulled(in->port, bl_input_span(in, piece->from, &end)->level).floating;
+    piece->until = BL_MIN(piece->until, end);
+    return floats;
+}
+
+static void add_input(struct piece *piece, struct bl_input *in)
+{
+    struct bl_span *span = &piece->spans[piece->count++];
+    *span = bl_input_logic(in, piece->from, &piece->until);
+    const bl_time runs_out = span->kind == BL_SPAN_BITS ? bl_span_runs_out(span) : BL_NEVER;
+    if (runs_out > piece->from)
+        piece->until = BL_MIN(piece->until, runs_out);
+    piece->from_parts += bl_port_is_driven_by_a_part(in->port);
+}
+
 void bl_forward_logic(struct bl_signal *out, enum bl_gate_op logic, struct bl_input *const *inputs,
                       size_t count, bl_time from, bl_time until, bl_time delay)
 {
@@ -194,20 +215,14 @@ void bl_forward_logic(struct bl_signal *out, enum bl_gate_op logic, struct bl_in
     piece.out = out;
     piece.inverts = logic >= BL_GATE_NAND;
     piece.test = piece.inverts ? logic - BL_GATE_NAND : logic;
-    piece.count = count;
-    piece.from_parts = 0;
-    for (size_t i = 0; i < count; i++)
-        piece.from_parts += bl_port_is_driven_by_a_part(inputs[i]->port);
     piece.delay = delay;
     const size_t written = out->track.spans.count;
     for (piece.from = from; piece.from < until; piece.from = piece.until) {
         piece.until = until;
+        piece.count = piece.from_parts = 0;
         for (size_t i = 0; i < count; i++) {
-            piece.spans[i] = bl_input_logic(inputs[i], piece.from, &piece.until);
-            const bl_time runs_out =
-                piece.spans[i].kind == BL_SPAN_BITS ? bl_span_runs_out(&piece.spans[i]) : BL_NEVER;
-            if (runs_out > piece.from)
-                piece.until = BL_MIN(piece.until, runs_out);
+            if (!is_left_out(&piece, inputs[i]))
+                add_input(&piece, inputs[i]);
         }
         pass_piece(&piece);
     }

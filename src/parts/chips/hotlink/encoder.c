@@ -1,8 +1,10 @@
 #include "parts/chips/hotlink/encoder.h"
 
+#include <pthread.h>
+
 #include "base/macros.h"
 
-enum { SMALLEST_BLOCK = 64, LARGEST_BLOCK = 4096 };
+enum { SMALLEST_BLOCK = 64, LARGEST_BLOCK = 4096, MIXED_RUN = 256 };
 
 uint16_t bl_hotlink_word_sync(uint32_t index, enum bl_disparity *disparity)
 {
@@ -71,14 +73,93 @@ static size_t encode_plain(const uint16_t *txwords, uint16_t *codes, size_t coun
     return at;
 }
 
+/* In a half of an entry, above the code. */
+enum { LEAVES_PLUS = 1 << 10, IS_RESERVED = 1 << 11, HAS_SEQUEL = 1 << 12, TXWORDS = 1 << 10 };
+
+/* What encode_one() makes of each word: at RD- in the low half, and at RD+ in the high half. */
+static uint32_t entries[TXWORDS];
+
+static void fill_entries(void)
+{
+    for (uint32_t i = 0; i < 2 * TXWORDS; i++) {
+        struct bl_hotlink_encoder encoder = {.disparity = i % 2 ? BL_RD_PLUS : BL_RD_MINUS};
+        uint16_t code;
+        uint32_t half = encode_one(&encoder, (uint16_t)(i / 2), &code) ? 0 : IS_RESERVED;
+        half |= encoder.disparity == BL_RD_PLUS ? LEAVES_PLUS : 0;
+        half |= encoder.sync_sent || encoder.ending_frame ? HAS_SEQUEL : 0;
+        entries[i / 2] |= (half | code) << 16 * (i % 2);
+    }
+}
+
+/*
+ * Encodes by the table up to the first word that acts on those after it, and gives their number.
+ * Reserved codes cost no more than others here, and a miswired bus is full of them.
+ */
+static size_t encode_mixed(const uint16_t *txwords, uint16_t *codes, size_t count,
+                           enum bl_disparity *disparity, size_t *reserved)
+{
+    uint32_t shift = *disparity == BL_RD_PLUS ? 16 : 0;
+    size_t at = 0, found = 0;
+    for (; at < count; at++) {
+        const uint32_t entry = entries[txwords[at] % TXWORDS];
+        if (entry & HAS_SEQUEL)
+            break;
+        codes[at] = (entry >> shift) % LEAVES_PLUS;
+        found += entry / IS_RESERVED % 2;
+        shift = entry / (LEAVES_PLUS / 16) >> shift & 16;
+    }
+    *disparity = shift ? BL_RD_PLUS : BL_RD_MINUS;
+    *reserved += found;
+    return at;
+}
+
+/* A whole Word Sync Sequence, which leaves the disparity as it was. */
+static void encode_word_sync(enum bl_disparity disparity, uint16_t *codes)
+{
+    enum { MINUS = BL_K28_5_MINUS, PLUS = BL_K28_5_PLUS };
+    static const uint16_t from_minus[BL_WORD_SYNC_LENGTH] = {MINUS, MINUS, PLUS,  PLUS, MINUS, PLUS,
+                                                             MINUS, PLUS,  MINUS, PLUS, MINUS, PLUS,
+                                                             MINUS, PLUS,  MINUS, PLUS};
+    const uint16_t flips = disparity == BL_RD_PLUS ? MINUS ^ PLUS : 0;
+    for (size_t i = 0; i < BL_WORD_SYNC_LENGTH; i++)
+        codes[i] = from_minus[i] ^ flips;
+}
+
 size_t bl_hotlink_encode(struct bl_hotlink_encoder *encoder, const uint16_t *txwords,
                          uint16_t *codes, size_t count)
 {
-    for (size_t at = 0; at < count; at++) {
-        if (!encoder->sync_sent && !encoder->ending_frame)
-            at += encode_plain(txwords + at, codes + at, count - at, &encoder->disparity);
-        if (at < count && !encode_one(encoder, txwords[at], &codes[at]))
-            return at;
+    static pthread_once_t filled = PTHREAD_ONCE_INIT;
+    size_t reserved = 0;
+    size_t mixed_until = 0; /* blocks do not pay for a while after a short one */
+    for (size_t at = 0; at < count;) {
+        const bool is_free = !encoder->sync_sent && !encoder->ending_frame;
+        if (is_free && at < mixed_until) {
+            at += encode_mixed(txwords + at, codes + at, BL_MIN(count, mixed_until) - at,
+                               &encoder->disparity, &reserved);
+        } else if (is_free) {
+            const size_t plain =
+                encode_plain(txwords + at, codes + at, count - at, &encoder->disparity);
+            at += plain;
+            if (plain < SMALLEST_BLOCK && at < count && !pthread_once(&filled, fill_entries))
+                mixed_until = at + MIXED_RUN;
+        }
+        if (is_free && at + BL_WORD_SYNC_LENGTH <= count &&
+            (txwords[at] & BL_TXCT) == BL_TXCT_WORD_SYNC) {
+            encode_word_sync(encoder->disparity, codes + at);
+            at += BL_WORD_SYNC_LENGTH;
+        } else if (at < count) {
+            reserved += !encode_one(encoder, txwords[at], &codes[at]);
+            at++;
+        }
     }
-    return count;
+    return reserved;
+}
+
+size_t bl_hotlink_find_reserved(struct bl_hotlink_encoder encoder, const uint16_t *txwords,
+                                size_t count)
+{
+    size_t at = 0;
+    for (uint16_t code; at < count && encode_one(&encoder, txwords[at], &code);)
+        at++;
+    return at;
 }

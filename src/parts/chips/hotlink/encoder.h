@@ -12,12 +12,13 @@ struct bl_hotlink_encoder {
     bool ending_frame;  /* the last word was C2.1 */
 };
 
-/*
- * Encodes words up to and including the first reserved special code, which is sent as C0.7.
- * Gives the index of that one, or `count`. The two buffers are apart.
- */
+/* Gives the number of reserved special codes, which are sent as C0.7. The two buffers are apart. */
 size_t bl_hotlink_encode(struct bl_hotlink_encoder *encoder, const uint16_t *txwords,
                          uint16_t *codes, size_t count);
+
+/* The index of the first such code that an encoder in this state would meet, or `count`. */
+size_t bl_hotlink_find_reserved(struct bl_hotlink_encoder encoder, const uint16_t *txwords,
+                                size_t count);
 
 /* Whether Table 16 leaves a special code out. */
 bool bl_hotlink_is_reserved(uint8_t special);

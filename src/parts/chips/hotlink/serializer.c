@@ -174,14 +174,15 @@ static const uint16_t *encode(struct bl_node *node, const struct bl_word_run *wo
     const uint16_t *txwords = words->words;
     const size_t count = words->edges.count;
     uint16_t *codes = bl_scratch(node, count * sizeof *codes);
-    for (size_t at = 0; at < count; at++) {
-        at += bl_hotlink_encode(&state->encoder, txwords + at, codes + at, count - at);
-        if (at < count)
-            bl_raise(node, BL_HL_RESERVED_CHARACTER, bl_edges_time(&words->edges, at), 1,
-                     "TXCT%c=10 came with the reserved special code 0x%02X, so C0.7 was sent. Use "
-                     "a code from Table 16, or TXCT=00 for data.",
-                     ((struct wiring *)node->wiring)->letter, txwords[at] & 0xFFU);
-    }
+    const struct bl_hotlink_encoder before = state->encoder;
+    const size_t reserved = bl_hotlink_encode(&state->encoder, txwords, codes, count);
+    if (!reserved)
+        return codes;
+    const size_t first = bl_hotlink_find_reserved(before, txwords, count);
+    bl_raise(node, BL_HL_RESERVED_CHARACTER, bl_edges_time(&words->edges, first), reserved,
+             "TXCT%c=10 came with the reserved special code 0x%02X, so C0.7 was sent. Use "
+             "a code from Table 16, or TXCT=00 for data.",
+             ((struct wiring *)node->wiring)->letter, txwords[first] & 0xFFU);
     return codes;
 }
 

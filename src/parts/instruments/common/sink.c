@@ -148,6 +148,14 @@ static void note_edge(struct bl_sink_activity *state, bl_time time)
     state->seen_edge = true;
 }
 
+/* Whether single edges at these two times would find that the clock has not stopped. */
+static bool keeps_running(struct bl_sink_activity state, bl_time first, bl_time second)
+{
+    const bool reaches_first = first <= state.stops_at;
+    note_edge(&state, first);
+    return reaches_first && second <= state.stops_at;
+}
+
 /* Takes the same words as take_run() would one by one. False if it leaves the next to that. */
 static bool take_uneven_run(struct bl_sink *sink, bl_time *cursor, bl_time until)
 {
@@ -157,10 +165,8 @@ static bool take_uneven_run(struct bl_sink *sink, bl_time *cursor, bl_time until
     if (!bl_sample_pulses(wiring->clock, wiring->edge, wiring->in, *cursor, until, &run) ||
         run.count < 2)
         return false;
-    const bl_time first = bl_edges_time(&run.grid, run.places[0]);
-    struct bl_sink_activity after_first = *state;
-    note_edge(&after_first, first);
-    if (state->stops_at < first || after_first.stops_at < bl_edges_time(&run.grid, run.places[1]))
+    if (!keeps_running(*state, bl_edges_time(&run.grid, run.places[0]),
+                       bl_edges_time(&run.grid, run.places[1])))
         return false;
     sink->floating = false;
     sink->places = run.places;
@@ -186,6 +192,26 @@ static void take_run(struct bl_sink *sink, const struct bl_word_run *run)
         state->stops_at = last + MISSED_CYCLES * bl_clock_period(&run->edges.clock);
 }
 
+/* The same for single edges that are evenly spaced for a while. */
+static bool take_even_run(struct bl_sink *sink, bl_time *cursor, bl_time until)
+{
+    const struct wiring *wiring = sink->node->wiring;
+    struct bl_sink_activity *state = &sink->activity;
+    struct bl_edges edges;
+    if (!bl_even_pulses(wiring->clock, wiring->edge, *cursor, until, &edges) || edges.count < 2 ||
+        !keeps_running(*state, bl_edges_time(&edges, 0), bl_edges_time(&edges, 1)))
+        return false;
+    struct bl_word_run run;
+    bl_sample(wiring->in, &edges, &run);
+    const size_t count = run.edges.count;
+    sink->floating = run.floating == (uint32_t)bl_low_mask(sink->bus_width);
+    take_block(sink, &run.edges, run.words);
+    for (size_t i = count > 1 ? count - 2 : 0; i < count; i++)
+        note_edge(state, bl_edges_time(&run.edges, i));
+    *cursor = state->last_edge + 1;
+    return true;
+}
+
 static void take_parallel(struct bl_sink *sink, bl_time from, bl_time until)
 {
     const struct wiring *wiring = sink->node->wiring;
@@ -196,7 +222,7 @@ static void take_parallel(struct bl_sink *sink, bl_time from, bl_time until)
         if (!is_only_waking(wiring, &run))
             take_run(sink, &run);
         while (sink->type->takes_uneven_words && bl_clock_is_lone(&run.edges.clock) &&
-               take_uneven_run(sink, &at, until))
+               (take_uneven_run(sink, &at, until) || take_even_run(sink, &at, until)))
             continue;
     }
     if (state->stops_at < until)

@@ -17,7 +17,7 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
     struct bl_input *used[BL_GATE_PINS];
     size_t count = 0;
     for (size_t i = 0; i < wiring->count; i++) {
-        if (wiring->wired >> i & 1 || !bl_reading(wiring->in[i])->floating)
+        if ((wiring->wired | wiring->two_way) >> i & 1 || !bl_reading(wiring->in[i])->floating)
             used[count++] = wiring->in[i];
     }
     bl_forward_logic(wiring->out, wiring->logic, used, count, from, until, wiring->delay);
@@ -41,9 +41,11 @@ static bool build(struct bl_part *part, struct bl_error *error)
     for (size_t i = 0; i < BL_GATE_PINS; i++) {
         struct bl_port *port = bl_port(part, input_names[i], 0);
         wiring->wired |= (uint32_t)bl_port_is_taken(port) << i;
+        const bool is_two_way = !bl_port_is_taken(port) && bl_port_bits_facing(port, BL_INOUT);
+        wiring->two_way |= (uint32_t)is_two_way << i;
         if (i < wiring->count)
-            wiring->in[i] =
-                bl_node_reads(node, port, bl_port_is_taken(port) ? BL_DATA : BL_REFERENCE);
+            wiring->in[i] = bl_node_reads(
+                node, port, bl_port_is_taken(port) || is_two_way ? BL_DATA : BL_REFERENCE);
         else if (bl_port_is_taken(port))
             return bl_bad_input(error, "%s is wired, but a `not` gate has only the input `a`",
                                 bl_port_name(port));
