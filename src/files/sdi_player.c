@@ -6,21 +6,33 @@
 #include "base/append.h"
 #include "files/ffmpeg.h"
 
-enum { TONE_CHANNELS = 2 };
+enum { TONE_CHANNELS = 2, TURNS_IN_A_ROW = 1024 };
 
 /* -20 dBFS, the line-up level of SMPTE RP 155, in 24 bits. */
 #define TONE_PEAK (0x1p23 / 10)
 
-static void play_tone(struct bl_sdi_player *player, struct bl_sound_row *rows, size_t count)
+static struct bl_sdi_phasor phasor_at(const struct bl_sdi_player *player, uint64_t sample)
 {
     const uint64_t cycle = BL_SOUND_RATE * player->tone.den;
-    for (size_t i = 0; i < count; i++) {
-        const double angle = 2 * M_PI * (double)player->tone_phase / (double)cycle;
-        const int32_t sample = (int32_t)lrint(TONE_PEAK * sin(angle)) * 256;
+    const double angle =
+        2 * M_PI * (double)(sample % cycle * player->tone.num % cycle) / (double)cycle;
+    return (struct bl_sdi_phasor){cos(angle), sin(angle)};
+}
+
+/* Each sample turns the last by a step. Now and then it starts anew, so no error builds up. */
+static void play_tone(struct bl_sdi_player *player, struct bl_sound_row *rows, size_t count)
+{
+    const struct bl_sdi_phasor step = player->tone_step;
+    for (size_t i = 0; i < count; i++, player->tone_samples++) {
+        const struct bl_sdi_phasor now = player->tone_samples % TURNS_IN_A_ROW
+                                             ? player->tone_phasor
+                                             : phasor_at(player, player->tone_samples);
+        const int32_t sample = (int32_t)(TONE_PEAK * now.sine + copysign(0.5, now.sine)) * 256;
         for (size_t channel = 0; channel < BL_SOUND_CHANNELS; channel++)
             rows[i].samples[channel] = sample;
-        player->tone_phase += player->tone.num;
-        player->tone_phase -= player->tone_phase >= cycle ? cycle : 0;
+        player->tone_phasor =
+            (struct bl_sdi_phasor){now.cosine * step.cosine - now.sine * step.sine,
+                                   now.sine * step.cosine + now.cosine * step.sine};
     }
 }
 
@@ -120,6 +132,8 @@ bool bl_sdi_player_open(struct bl_sdi_player *player, const struct bl_sdi_sound_
     if (player->channels > bl_sdi_24_bit_channels(format) && format->raster->streams == 1)
         NOTE(player, "%s has room for only 20 bits of the channels after %u", format->name,
              bl_sdi_24_bit_channels(format));
+    if (player->tone.num)
+        player->tone_step = phasor_at(player, 1);
     player->repeats = choice->repeats && !choice->film;
     *embedder = (struct bl_sdi_embedder){player->channels, fetch, player};
     bl_sdi_embedder_start(embedder, format);

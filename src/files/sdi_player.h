@@ -16,13 +16,19 @@ struct bl_sdi_sound_choice {
     bool repeats;                       /* without a film: the file follows itself */
 };
 
+struct bl_sdi_phasor {
+    double cosine, sine;
+};
+
 /* It starts zeroed, and stays where it is once opened. */
 struct bl_sdi_player {
     bool is_playing; /* the caller sets this for each frame; otherwise there is silence */
-    uint64_t tone_phase;
+    uint64_t tone_samples;
+    struct bl_sdi_phasor tone_phasor;
 
     struct bl_audio_reader *reader;
     struct bl_ratio tone;
+    struct bl_sdi_phasor tone_step;
     uint32_t channels;
     bool repeats;
     char note[320];        /* what the user should be told, if anything */

@@ -36,12 +36,11 @@ size_t bl_skip_to_reserved_word_avx2(const uint16_t *words, size_t count, size_t
 /* In bit 31 of each subframe: the parity of its bits 4 to 31. */
 INLINE __m128i parities(__m128i subframes)
 {
-    __m128i folded = subframes & _mm_set1_epi32(~0xF);
-    folded ^= _mm_slli_epi32(folded, 16);
-    folded ^= _mm_slli_epi32(folded, 8);
-    folded ^= _mm_slli_epi32(folded, 4);
-    folded ^= _mm_slli_epi32(folded, 2);
-    return folded ^ _mm_slli_epi32(folded, 1);
+    const __m128i of_nibble = _mm_setr_epi8(0, 1, 1, 0, 1, 0, 0, 1, 1, 0, 0, 1, 0, 1, 1, 0);
+    const __m128i nibbles = (subframes & _mm_set1_epi32(0x0F0F0F00)) ^
+                            (_mm_srli_epi32(subframes, 4) & _mm_set1_epi8(0x0F));
+    /* The product adds the four bytes' parities up in its top bit. */
+    return _mm_mullo_epi32(_mm_shuffle_epi8(of_nibble, nibbles), _mm_set1_epi8(INT8_MIN));
 }
 
 /*
@@ -124,7 +123,7 @@ INLINE __m256i bytes_in_order(__m256i first, __m256i second)
                                        _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7));
 }
 
-/* It makes the packet again from its head and subframes, and compares. */
+/* No check waits for another, since each is a long chain of steps. */
 bool bl_get_audio_packet_avx2(const uint16_t *pairs, int32_t *samples)
 {
     const __m256i first = chroma_of(pairs), second = chroma_of(pairs + 2 * VECTOR_WORDS);
@@ -134,15 +133,17 @@ bool bl_get_audio_packet_avx2(const uint16_t *pairs, int32_t *samples)
     const __m128i head = _mm256_castsi256_si128(low);
     const __m128i subframes = _mm_alignr_epi8(_mm256_extracti128_si256(low, 1), head, 8);
 
-    const __m256i bytes = packet_bytes(head, subframes);
+    const __m256i bytes = low & _mm256_setr_epi32(-1, -1, -1, -1, -1, -1, -1, 0xFFFF);
     const __m256i right_high = high_bytes(bytes);
-    const uint32_t same = (uint32_t)_mm256_movemask_epi8(_mm256_cmpeq_epi8(low, bytes) &
-                                                         _mm256_cmpeq_epi8(high, right_high));
+    const uint32_t same = (uint32_t)_mm256_movemask_epi8(_mm256_cmpeq_epi8(high, right_high));
+    const __m128i wrong_ecc =
+        ecc_of(head, subframes) ^ _mm_srli_si128(_mm256_extracti128_si256(bytes, 1), 8);
     const uint64_t fixed_bytes = UINT64_C(0xFF) << 8 * COUNT_AT | 0xFFFFFF;
     if ((same & CODED_BYTES) != CODED_BYTES ||
         ((uint64_t)_mm_cvtsi128_si64(head) & fixed_bytes) != bl_audio_packet_head(0, 0, 0) ||
         _mm_movemask_ps(_mm_castsi128_ps(parities(subframes))) ||
-        pairs[2 * CHECKSUM_AT] != checksum_of(bytes, right_high))
+        pairs[2 * CHECKSUM_AT] != checksum_of(bytes, right_high) ||
+        !_mm_testz_si128(wrong_ecc, wrong_ecc))
         return false;
     _mm_storeu_si128((void *)samples, _mm_slli_epi32(_mm_srli_epi32(subframes, 4), 8));
     return true;

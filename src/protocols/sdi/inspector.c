@@ -193,11 +193,16 @@ static size_t take_reserved(const struct walk *walk, size_t from, size_t at)
 static void walk_space(struct walk *walk, size_t from, size_t end)
 {
     const uint16_t *words = walk->receiver->words;
-    const size_t first = from + bl_find_reserved_word(words + from, end - from, 1);
+    const bool has_hd_audio = walk->is_horizontal && walk->stride == 2;
     walk->end = end;
-    for (size_t stream = 0; first < end && stream < walk->stride; stream++) {
-        walk->takes_hd_audio = walk->is_horizontal && walk->stride == 2 && stream == 0;
-        for (size_t next = from + stream; next < end;) {
+    /* Most lines have nothing, or only audio, which one search of each stream will show. */
+    const size_t after_audio =
+        has_hd_audio && !words[from] ? take_flawless_audio(walk, from) : from;
+    if (after_audio == from && bl_find_reserved_word(words + from, end - from, 1) == end - from)
+        return;
+    for (size_t stream = 0; stream < walk->stride; stream++) {
+        walk->takes_hd_audio = has_hd_audio && stream == 0;
+        for (size_t next = stream ? from + stream : after_audio; next < end;) {
             const size_t at = next + bl_find_reserved_word(words + next, end - next, walk->stride);
             next = at < end ? take_reserved(walk, next, at) : end;
         }

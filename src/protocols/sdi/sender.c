@@ -125,7 +125,7 @@ size_t bl_sdi_send_blanking(struct bl_sdi_sender *sender, uint16_t *wire, uint16
 {
     /* One value for every word, so that it does not matter where the words are split. */
     enum { CHUNK = 512, SLACK_WORDS = BL_SLACK / sizeof(uint16_t) };
-    uint16_t blanking[SLACK_WORDS + CHUNK + SLACK_WORDS];
+    _Alignas(uint32_t) uint16_t blanking[SLACK_WORDS + CHUNK + SLACK_WORDS];
     bl_sdi_fill(blanking, BL_COUNT(blanking), BL_SDI_BLANK_C, BL_SDI_BLANK_C);
     count = BL_MIN(count, CHUNK);
     if (wire)

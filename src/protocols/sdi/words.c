@@ -1,6 +1,7 @@
 #include "protocols/sdi/words.h"
 
 #include <string.h>
+#include <wchar.h>
 
 #include "codes/ancillary_words.h"
 #include "codes/video_crc.h"
@@ -166,9 +167,7 @@ bool bl_sdi_find_payload_id(const uint16_t *line, const struct bl_sdi_format *fo
 
 void bl_sdi_fill(uint16_t *words, size_t count, uint16_t c, uint16_t y)
 {
-    const uint16_t eight[8] = {c, y, c, y, c, y, c, y};
-    size_t i = 0;
-    for (; i + 8 <= count; i += 8)
-        memcpy(words + i, eight, sizeof eight);
-    memcpy(words + i, eight, (count - i) * sizeof *words);
+    /* The C library's fill of 32-bit values uses the widest stores that the CPU has. */
+    _Static_assert(sizeof(wchar_t) == 2 * sizeof *words, "a wide character is a pair of words");
+    wmemset((void *)words, (wchar_t)(c | y << 16), count / 2);
 }

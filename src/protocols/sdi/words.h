@@ -70,7 +70,7 @@ void bl_sdi_put_payload_id(uint16_t *line, const struct bl_sdi_format *format);
 bool bl_sdi_find_payload_id(const uint16_t *line, const struct bl_sdi_format *format,
                             uint8_t id[4]);
 
-/* Fills pairs of words with one C and one Y. */
+/* Fills pairs of words with one C and one Y. They must be aligned as pairs. */
 void bl_sdi_fill(uint16_t *words, size_t count, uint16_t c, uint16_t y);
 
 #endif
