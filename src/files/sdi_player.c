@@ -134,7 +134,8 @@ bool bl_sdi_player_open(struct bl_sdi_player *player, const struct bl_sdi_sound_
              bl_sdi_24_bit_channels(format));
     if (player->tone.num)
         player->tone_step = phasor_at(player, 1);
-    player->repeats = choice->repeats && !choice->film;
+    player->repeats = choice->repeats && choice->file;
+    player->follows_film = player->reader && !choice->file;
     *embedder = (struct bl_sdi_embedder){player->channels, fetch, player};
     bl_sdi_embedder_start(embedder, format);
     return true;
@@ -147,7 +148,7 @@ void bl_sdi_player_close(struct bl_sdi_player *player)
 
 void bl_sdi_player_follow(struct bl_sdi_player *player, const struct bl_video_reader *film)
 {
-    if (player->reader && bl_video_reader_has_restarted(film))
+    if (player->follows_film && bl_video_reader_has_restarted(film))
         bl_audio_rewind(player->reader);
 }
 

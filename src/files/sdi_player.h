@@ -13,7 +13,7 @@ struct bl_sdi_sound_choice {
     int64_t channels;     /* -1 for as many as there are */
     const char *film_path;
     const struct bl_video_reader *film; /* or NULL */
-    bool repeats;                       /* without a film: the file follows itself */
+    bool repeats;                       /* `file` starts again when it ends */
 };
 
 struct bl_sdi_phasor {
@@ -31,6 +31,7 @@ struct bl_sdi_player {
     struct bl_sdi_phasor tone_step;
     uint32_t channels;
     bool repeats;
+    bool follows_film;
     char note[320];        /* what the user should be told, if anything */
     struct bl_error error; /* of a read that failed; the caller must look after each line */
 };
@@ -41,7 +42,7 @@ bool bl_sdi_player_open(struct bl_sdi_player *player, const struct bl_sdi_sound_
                         struct bl_error *error);
 void bl_sdi_player_close(struct bl_sdi_player *player);
 
-/* After a frame of the film has been read. The sound starts again whenever the film does. */
+/* After a frame of the film has been read. Its own sound starts again whenever it does. */
 void bl_sdi_player_follow(struct bl_sdi_player *player, const struct bl_video_reader *film);
 
 void bl_sdi_player_copy_state(struct bl_sdi_player *player, struct bl_copier *copier);

@@ -164,6 +164,15 @@ class Sound(Case):
                                 "wait: 3ms, play: [camera, monitor], wait: 30.335ms"))
             self.assertTrue(read_wav(self.dir / "out.wav") == rows + rest)
 
+    def test_sound_runs_on_under_a_still_and_fills_its_frames_whenever_it_is_played(self):
+        rows = noise(5000, 4)
+        write_wav(self.dir / "in.wav", rows)
+        self.write("in.y4m", y4m(720, 486, [noise_frame(720, 486, 1)], "F30000:1001 Ib C422p10"))
+        self.run_board(link("file: in.y4m, audio: in.wav, repeat: true, paused: true",
+                            "file: out.y4m, audio: out.wav, paused: true",
+                            "wait: 3ms, play: [camera, monitor], wait: 131ms"))
+        self.assertTrue(read_wav(self.dir / "out.wav") == rows[:4805])
+
     def test_errors_and_breaks_give_one_result_every_way(self):
         write_wav(self.dir / "in.wav", noise(300, 16))
         for name in ("1080i60", "625i"):
@@ -212,10 +221,10 @@ class Sound(Case):
     def test_the_sound_loops_with_the_film_and_keeps_step_through_an_outage(self):
         rows = noise(5000, 2)
         write_wav(self.dir / "in.wav", rows)
-        self.write("in.y4m", y4m(720, 576, [noise_frame(720, 576, 1)] * 2))
+        ffmpeg(self, "-i", self.write("in.y4m", y4m(720, 576, [noise_frame(720, 576, 1)] * 2)),
+               "-i", "in.wav", "-c:v", "v210", "-c:a", "copy", "in.nut")
         # The second frame's start is lost, so it is not recorded.
-        self.run_board(link("file: in.y4m, audio: in.wav, repeat: true",
-                            "file: out.y4m, audio: out.wav",
+        self.run_board(link("file: in.nut, repeat: true", "file: out.y4m, audio: out.wav",
                             "wait: 41ms, fault: {at: monitor.in, cut: true, for: 3ms},"
                             "wait: 120ms"))
         self.assertTrue(read_wav(self.dir / "out.wav") == padded(rows[:1920] + rows[:3840], 4))

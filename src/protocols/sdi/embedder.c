@@ -206,5 +206,5 @@ void bl_sdi_embed(struct bl_sdi_embedder *embedder, const struct bl_sdi_format *
             next[0] = (size_t)(put_sd_samples(embedder, format, &load, words + next[0]) - words);
     }
     if (line == raster->lines && ++embedder->frame == embedder->sequence_frames)
-        embedder->frame = embedder->sample = 0;
+        bl_sdi_embedder_restart(embedder);
 }

@@ -26,6 +26,12 @@ struct bl_sdi_embedder {
 /* Once the first three fields are set. */
 void bl_sdi_embedder_start(struct bl_sdi_embedder *embedder, const struct bl_sdi_format *format);
 
+/* Between frames: makes the next the first of its sequence, so that a film gets the usual counts. */
+static inline void bl_sdi_embedder_restart(struct bl_sdi_embedder *embedder)
+{
+    embedder->frame = embedder->sample = 0;
+}
+
 /* How many channels keep all 24 bits. 525i has room for only 20 bits of the fourth group. */
 uint32_t bl_sdi_24_bit_channels(const struct bl_sdi_format *format);
 

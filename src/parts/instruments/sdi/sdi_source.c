@@ -51,6 +51,8 @@ static void begin_packets(struct sdi_source *self)
         bl_sdi_player_follow(&self->packets->player, self->film);
     if (self->playing && self->has_played)
         inserter->timecode = bl_timecode_next(inserter->timecode, self->sender->format);
+    else if (self->playing)
+        bl_sdi_embedder_restart(&inserter->embedder);
 }
 
 static void begin_frame(struct sdi_source *self, const struct bl_source_block *block, size_t index)
