@@ -25,12 +25,14 @@ bool bl_sound_spool_keep(struct bl_sound_spool *spool, struct bl_sound_piece pie
 {
     if (piece.count <= 0)
         return true;
-    struct bl_sound_piece *last =
-        spool->kept.count ? &spool->kept.items[spool->kept.count - 1] : NULL;
-    if (!last || (last->first < 0 ? piece.first >= 0 : piece.first != last->first + last->count))
-        return BL_PUSH(spool->kept, piece) || bl_out_of_memory(error);
-    last->count += piece.count;
-    return true;
+    if (spool->kept.count) {
+        struct bl_sound_piece *last = &spool->kept.items[spool->kept.count - 1];
+        if (last->first < 0 ? piece.first < 0 : piece.first == last->first + last->count) {
+            last->count += piece.count;
+            return true;
+        }
+    }
+    return BL_PUSH(spool->kept, piece) || bl_out_of_memory(error);
 }
 
 uint32_t bl_sound_spool_channels(const struct bl_sound_spool *spool)

@@ -108,8 +108,8 @@ class NoMemory(Case):
 
     def test_other_commands(self):
         lay_out(self)
-        self.starve("encode sdi in.y4m --frames 1 -o /dev/null")
-        self.starve("decode sdi sdi.bits -o /dev/null --json")
+        self.starve("encode sdi in.y4m --frames 1 --audio in.wav -o /dev/null")
+        self.starve("decode sdi sdi.bits -o /dev/null --audio /dev/null --json")
         for path in ("in.y4m", "sdi.bits"):
             (self.dir / path).unlink()
         self.write("scope.csv", text.SCOPE_CSV)

@@ -26,7 +26,8 @@ struct bl_sdi_embedder {
 /* Once the first three fields are set. */
 void bl_sdi_embedder_start(struct bl_sdi_embedder *embedder, const struct bl_sdi_format *format);
 
-/* Between frames: makes the next the first of its sequence, so that a film gets the usual counts. */
+/* Between frames: makes the next the first of its sequence, so that a film gets the usual counts.
+ */
 static inline void bl_sdi_embedder_restart(struct bl_sdi_embedder *embedder)
 {
     embedder->frame = embedder->sample = 0;
