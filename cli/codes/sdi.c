@@ -31,16 +31,13 @@ static bool find_pattern(const char *name, enum bl_sdi_pattern *pattern, struct 
                         nearest.best);
 }
 
-/* -o and the input have been compared already. */
+/* Refuses an --audio that is the same file as another, of which at least one is written. */
 static bool check_audio_flag(const struct arguments *arguments, const char *other,
-                             struct bl_error *error)
+                             const char *clash, struct bl_error *error)
 {
     const char *audio = flag_value(arguments, "--audio");
     return !audio || !other || !bl_same_file(audio, other) ||
-           bl_bad_input(error,
-                        "%s: it would be both read and written, or written twice; give "
-                        "the output another name",
-                        audio);
+           bl_bad_input(error, "%s: the output is also %s; give it another name", audio, clash);
 }
 
 struct encoder {
@@ -66,7 +63,7 @@ static bool open_packets(struct encoder *encoder, const struct encoding *job,
                                                .film = encoder->film};
     encoder->sender->inserter = inserter;
     encoder->player.is_playing = true;
-    return check_audio_flag(job->arguments, job->output, error) &&
+    return check_audio_flag(job->arguments, job->output, "an input", error) &&
            bl_sdi_player_open(&encoder->player, &choice, format, &inserter->embedder, error);
 }
 
@@ -250,8 +247,8 @@ static bool open_decoder(struct decoder *decoder, struct bl_error *error)
     decoder->inspector = (struct bl_sdi_inspector){on_packet_fault, on_packet, decoder};
     decoder->packets = (struct packet_list){job->report, flag_given(job->arguments, "--packets")};
     return format_flag(job->arguments, &decoder->receiver->only, error) &&
-           check_audio_flag(job->arguments, job->input, error) &&
-           check_audio_flag(job->arguments, job->output, error) &&
+           check_audio_flag(job->arguments, job->input, "the input", error) &&
+           check_audio_flag(job->arguments, job->output, "that of -o", error) &&
            bl_sdi_soundtrack_open(&decoder->soundtrack, flag_value(job->arguments, "--audio"),
                                   job->output, error) &&
            (!job->output || (decoder->recorder.writer = bl_video_writer_open(job->output, error)));

@@ -1,5 +1,6 @@
 #include "files/audio_reader.h"
 
+#include <errno.h>
 #include <inttypes.h>
 #include <math.h>
 #include <sndfile.h>
@@ -172,7 +173,10 @@ static bool start_wav(struct bl_audio_reader *reader, const uint8_t *head, struc
                             "again",
                             reader->path, (intmax_t)status.st_size, length + 8);
     SF_INFO info = {0};
+    errno = 0;
     reader->wav = sf_open_fd(fileno(reader->file), SFM_READ, &info, SF_FALSE);
+    if (!reader->wav && errno == ENOMEM)
+        return bl_out_of_memory(error);
     if (!reader->wav)
         return bl_bad_input(error, "%s: cannot read this as a WAV: %s", reader->path,
                             sf_strerror(NULL));

@@ -76,7 +76,7 @@ class NoMemory(Case):
 
     def test_boards(self):
         lay_out(self)
-        for path in ("in.y4m", "sdi.bits"):
+        for path in ("in.y4m", "sdi.bits", "sound.bits"):
             (self.dir / path).unlink()
         for name, content in {"board.yaml": text.BOARD, "captures.yaml": CAPTURES,
                               "chips.yaml": CHIPS, "in.vcd": text.VCD, "in.csv": text.LOGIC_CSV,
@@ -108,9 +108,10 @@ class NoMemory(Case):
 
     def test_other_commands(self):
         lay_out(self)
-        self.starve("encode sdi in.y4m --frames 1 --audio in.wav -o /dev/null")
-        self.starve("decode sdi sdi.bits -o /dev/null --audio /dev/null --json")
-        for path in ("in.y4m", "sdi.bits"):
+        # No WAV is read, since libsndfile 1.2 does not check one of its own allocations there.
+        self.starve("encode sdi in.y4m --frames 1 -o /dev/null")
+        self.starve("decode sdi sound.bits -o /dev/null --audio /dev/null --json")
+        for path in ("in.y4m", "sdi.bits", "sound.bits"):
             (self.dir / path).unlink()
         self.write("scope.csv", text.SCOPE_CSV)
         self.write("words.csv", text.WORD_CSV)

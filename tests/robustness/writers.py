@@ -45,7 +45,7 @@ WRITERS = [
     ("decode asi asi.bits -o {}", "out.ts", "asi.bits"),
     ("decode 1000base-x ethernet.bits -o {}", "out.pcap", "ethernet.bits"),
     ("decode sdi sdi.bits -o {}", "out.y4m", "sdi.bits"),
-    ("decode sdi sdi.bits --audio {}", "out.wav", "sdi.bits"),
+    ("decode sdi sound.bits --audio {}", "out.wav", "sound.bits"),
     ("eye --rate 3Gb/s --touchstone in.s2p --plot {}", "out.svg", "in.s2p"),
     ("eye --rate 3Gb/s --touchstone in.s2p --plot {}", "out.png", "in.s2p"),
     ("run words.yaml --set out={}", "out.hex", "in.hex"),
@@ -71,6 +71,7 @@ def lay_out(case):
             "in.y4m": y4m(720, 486, [b"\0\2" * 720 * 486 * 2], "F30000:1001 Ib C422p10")}.items():
         case.write(name, content)
     for command in ("asi in.ts -o asi.bits", "1000base-x in.pcap -o ethernet.bits",
-                    "sdi in.y4m --frames 2 --audio in.wav -o sdi.bits"):
+                    "sdi in.y4m --frames 2 -o sdi.bits",
+                    "sdi in.y4m --frames 1 --audio in.wav -o sound.bits"):
         case.bitlane("encode", *command.split())
     case.bitlane("sweep", "words.yaml", "--seed", "1..9", "--out", "stored")
