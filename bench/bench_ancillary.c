@@ -1,12 +1,13 @@
 /* What looking for packets costs a 1080i signal that has none but its payload identifier. */
 #include <stdio.h>
+#include <stdlib.h>
 
 #include "base/bits.h"
 #include "measure.h"
 #include "protocols/sdi/inspector.h"
 #include "protocols/sdi/sender.h"
 
-enum { ROUNDS = 9 };
+enum { ROUNDS = 501 };
 
 struct link {
     struct bl_sdi_sender *sender;
@@ -31,13 +32,20 @@ static void on_fault(void *context, const struct bl_sdi_packet_fault *fault)
     fprintf(stderr, "%s\n", fault->what);
 }
 
-static void pass_frame(void *context)
+static double frame_seconds(struct link *link, bool inspects)
 {
-    struct link *link = context;
+    const double start = cpu_seconds();
+    link->inspects = inspects;
     do {
         const size_t count = bl_sdi_send(link->sender, link->wire, NULL, BL_SDI_LONGEST_LINE);
         bl_sdi_receive(link->receiver, link->wire, count);
     } while (!bl_sdi_sender_between_frames(link->sender));
+    return cpu_seconds() - start;
+}
+
+static int by_size(const void *a, const void *b)
+{
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
 }
 
 int main(void)
@@ -51,14 +59,15 @@ int main(void)
     if (!link.sender || !link.receiver || !link.wire)
         return 1;
     link.sender->pattern = BL_SDI_NOISE;
-    double best[2] = {1e30, 1e30};
-    for (size_t round = 0; round < 2 * ROUNDS; round++) {
-        link.inspects = round % 2;
-        const double seconds = seconds_per_call(pass_frame, &link);
-        best[link.inspects] = BL_MIN(best[link.inspects], seconds);
+    /* The median over pairs of neighbouring frames, which a busy spell slows alike. */
+    double ratios[ROUNDS];
+    for (size_t round = 0; round < ROUNDS; round++) {
+        const double without = frame_seconds(&link, false);
+        ratios[round] = frame_seconds(&link, true) / without;
     }
-    printf("%-52s%10.2f %% more CPU time\n", "1080i with no audio: the search for packets",
-           100 * (best[1] / best[0] - 1));
+    qsort(ratios, ROUNDS, sizeof *ratios, by_size);
+    printf("%-52s%10.3f x the CPU\n", "1080i with no audio: the search for packets",
+           ratios[ROUNDS / 2]);
     bl_sdi_sender_free(link.sender);
     bl_sdi_receiver_free(link.receiver);
     bl_buffer_free(link.wire);
