@@ -69,16 +69,25 @@ static void put_scalar(uint16_t *pairs, uint64_t head, const int32_t *samples, u
     }
 }
 
-void bl_put_audio_packet(uint16_t *pairs, uint64_t head,
-                         const int32_t samples[BL_AUDIO_GROUP_CHANNELS], uint32_t flags)
+void bl_put_audio_packets(uint16_t *pairs, const struct bl_audio_samples *samples, size_t count,
+                          size_t groups)
 {
+    void (*put)(uint16_t *, uint64_t, const int32_t *, uint32_t) = put_scalar;
 #if BL_X86
-    if (bl_cpu_level() >= BL_CPU_AVX2) {
-        bl_put_audio_packet_avx2(pairs, head, samples, flags);
+    const enum bl_cpu_level level = bl_cpu_level();
+    if (level >= BL_CPU_AVX512) {
+        bl_put_audio_packets_avx512(pairs, samples, count, groups);
         return;
     }
+    put = level >= BL_CPU_AVX2 ? bl_put_audio_packet_avx2 : put;
 #endif
-    put_scalar(pairs, head, samples, flags);
+    for (size_t group = 0; group < groups; group++) {
+        /* Each group's DID is one less than the last. */
+        for (size_t i = 0; i < count; i++, pairs += 2 * BL_AUDIO_PACKET_WORDS)
+            put(pairs, samples->heads[i] - (group << 24),
+                samples->rows + i * BL_AUDIO_ROW_SAMPLES + group * BL_AUDIO_GROUP_CHANNELS,
+                samples->flags[i]);
+    }
 }
 
 static void gather_bytes(const uint16_t *pairs, uint8_t bytes[CODED_BYTES])
@@ -87,12 +96,8 @@ static void gather_bytes(const uint16_t *pairs, uint8_t bytes[CODED_BYTES])
         bytes[i] = (uint8_t)pairs[2 * i];
 }
 
-bool bl_get_audio_packet(const uint16_t *pairs, int32_t samples[BL_AUDIO_GROUP_CHANNELS])
+static bool get_scalar(const uint16_t *pairs, int32_t *samples)
 {
-#if BL_X86
-    if (bl_cpu_level() >= BL_CPU_AVX2)
-        return bl_get_audio_packet_avx2(pairs, samples);
-#endif
     uint8_t bytes[CODED_BYTES];
     gather_bytes(pairs, bytes);
     uint16_t words[BL_AUDIO_PACKET_WORDS];
@@ -107,6 +112,23 @@ bool bl_get_audio_packet(const uint16_t *pairs, int32_t samples[BL_AUDIO_GROUP_C
     for (size_t i = 0; flawless && i < BL_AUDIO_GROUP_CHANNELS; i++)
         samples[i] = bl_subframe_sample(packet.subframes[i]);
     return flawless;
+}
+
+size_t bl_get_audio_packets(const uint16_t *pairs, size_t most,
+                            int32_t samples[BL_AUDIO_MOST_PACKETS * BL_AUDIO_GROUP_CHANNELS])
+{
+    bool (*get)(const uint16_t *, int32_t *) = get_scalar;
+#if BL_X86
+    const enum bl_cpu_level level = bl_cpu_level();
+    if (level >= BL_CPU_AVX512 && most == BL_AUDIO_MOST_PACKETS)
+        return bl_get_four_audio_packets_avx512(pairs, samples);
+    get = level >= BL_CPU_AVX2 ? bl_get_audio_packet_avx2 : get;
+#endif
+    size_t count = 0;
+    for (; count < most && !*pairs && get(pairs, samples + count * BL_AUDIO_GROUP_CHANNELS);
+         count++)
+        pairs += 2 * BL_AUDIO_PACKET_WORDS;
+    return count;
 }
 
 bool bl_mend_audio_packet(const uint16_t *pairs, struct bl_audio_packet *packet)

@@ -31,6 +31,8 @@ enum {
     BL_AUDIO_PACKET_WORDS = 31,
     BL_AUDIO_PACKET_DATA_WORDS = 24,
     BL_AUDIO_GROUP_CHANNELS = 4,
+    BL_AUDIO_ROW_SAMPLES = 16,
+    BL_AUDIO_MOST_PACKETS = 4, /* that are read in one call */
     /* Where an AES3 subframe has the start of a status block, and a bit of that block. */
     BL_AES_Z = 1 << 3,
     BL_AES_C = 1 << 30
@@ -60,15 +62,26 @@ static inline int32_t bl_subframe_sample(uint32_t subframe)
     return (int32_t)(subframe >> 4 << 8);
 }
 
-/*
- * These take pairs of words, C first, and the packet is in C. This one writes 32 pairs, with
- * blanking in Y and in the last C. `flags` is BL_AES_Z and BL_AES_C.
- */
-void bl_put_audio_packet(uint16_t *pairs, uint64_t head,
-                         const int32_t samples[BL_AUDIO_GROUP_CHANNELS], uint32_t flags);
+/* A few samples of every channel, each with its own head for group 1, and its own flags. */
+struct bl_audio_samples {
+    const int32_t *rows; /* BL_AUDIO_ROW_SAMPLES for each */
+    const uint64_t *heads;
+    const uint32_t *flags; /* BL_AES_Z and BL_AES_C */
+};
 
-/* False, with the samples untouched, unless every word is as it should be. */
-bool bl_get_audio_packet(const uint16_t *pairs, int32_t samples[BL_AUDIO_GROUP_CHANNELS]);
+/*
+ * These take pairs of words, C first, and the packets are in C. This one writes `count` packets of
+ * each group in turn, with blanking in Y. It may put blanking in the pair after them too.
+ */
+void bl_put_audio_packets(uint16_t *pairs, const struct bl_audio_samples *samples, size_t count,
+                          size_t groups);
+
+/*
+ * Of `most` packets in a row, gives how many from the first have every word as it should be, but
+ * for the DID, which may be any. Each of those has four of the samples.
+ */
+size_t bl_get_audio_packets(const uint16_t *pairs, size_t most,
+                            int32_t samples[BL_AUDIO_MOST_PACKETS * BL_AUDIO_GROUP_CHANNELS]);
 
 /* The ECC mends one wrong bit in each of the eight places of a byte. False if there were more. */
 bool bl_mend_audio_packet(const uint16_t *pairs, struct bl_audio_packet *packet);

@@ -2,7 +2,7 @@
 
 #include "codes/x86/vector.h"
 
-enum { COUNT_AT = 5, CHECKSUM_AT = BL_AUDIO_PACKET_WORDS - 1 };
+enum { CHECKSUM_AT = BL_AUDIO_PACKET_WORDS - 1 };
 
 /* A bit for each byte of a packet. */
 #define CODED_BYTES UINT32_C(0x3FFFFFFF)
@@ -36,7 +36,7 @@ size_t bl_skip_to_reserved_word_avx2(const uint16_t *words, size_t count, size_t
 /* In bit 31 of each subframe: the parity of its bits 4 to 31. */
 INLINE __m128i parities(__m128i subframes)
 {
-    const __m128i of_nibble = _mm_setr_epi8(0, 1, 1, 0, 1, 0, 0, 1, 1, 0, 0, 1, 0, 1, 1, 0);
+    const __m128i of_nibble = BL_NIBBLE_PARITIES;
     const __m128i nibbles = (subframes & _mm_set1_epi32(0x0F0F0F00)) ^
                             (_mm_srli_epi32(subframes, 4) & _mm_set1_epi8(0x0F));
     /* The product adds the four bytes' parities up in its top bit. */
@@ -51,8 +51,8 @@ INLINE __m128i parities(__m128i subframes)
  */
 INLINE __m128i ecc_of(__m128i head, __m128i subframes)
 {
-    const __m128i inverse_z8_z16 = _mm_set_epi64x(0x010001010101, 0x01010100);
-    const __m128i inverse_g_and_g = _mm_set_epi64x(0x01010101000101, 0x010000010101);
+    const __m128i inverse_z8_z16 = BL_ECC_INVERSE_Z8_Z16;
+    const __m128i inverse_g_and_g = BL_ECC_INVERSE_G_AND_G;
     const __m128i sum = _mm_clmulepi64_si128(head, inverse_z8_z16, 0x10) ^
                         _mm_clmulepi64_si128(subframes, inverse_z8_z16, 0x00) ^
                         _mm_srli_si128(subframes, 8);
@@ -71,7 +71,7 @@ INLINE __m256i packet_bytes(__m128i head, __m128i subframes)
 INLINE __m256i high_bytes(__m256i bytes)
 {
     const __m256i nibble = _mm256_set1_epi8(0x0F);
-    const __m256i by_parity = BOTH_HALVES(2, 1, 1, 2, 1, 2, 2, 1, 1, 2, 2, 1, 2, 1, 1, 2);
+    const __m256i by_parity = _mm256_broadcastsi128_si256(BL_HIGH_BYTES_BY_PARITY);
     return _mm256_shuffle_epi8(by_parity, (bytes ^ _mm256_srli_epi16(bytes, 4)) & nibble) ^
            _mm256_setr_epi32(0x010102, 0, 0, 0, 0, 0, 0, 0);
 }
@@ -138,9 +138,9 @@ bool bl_get_audio_packet_avx2(const uint16_t *pairs, int32_t *samples)
     const uint32_t same = (uint32_t)_mm256_movemask_epi8(_mm256_cmpeq_epi8(high, right_high));
     const __m128i wrong_ecc =
         ecc_of(head, subframes) ^ _mm_srli_si128(_mm256_extracti128_si256(bytes, 1), 8);
-    const uint64_t fixed_bytes = UINT64_C(0xFF) << 8 * COUNT_AT | 0xFFFFFF;
     if ((same & CODED_BYTES) != CODED_BYTES ||
-        ((uint64_t)_mm_cvtsi128_si64(head) & fixed_bytes) != bl_audio_packet_head(0, 0, 0) ||
+        ((uint64_t)_mm_cvtsi128_si64(head) & BL_FIXED_HEAD_BYTES) !=
+            bl_audio_packet_head(0, 0, 0) ||
         _mm_movemask_ps(_mm_castsi128_ps(parities(subframes))) ||
         pairs[2 * CHECKSUM_AT] != checksum_of(bytes, right_high) ||
         !_mm_testz_si128(wrong_ecc, wrong_ecc))

@@ -85,16 +85,24 @@ static inline void add_hd_sample(struct bl_sdi_deembedder *audio, size_t index, 
     memcpy(samples_at(audio, index, group->next++), samples, GROUP_BYTES);
 }
 
-bool bl_sdi_audio_take_hd(struct bl_sdi_deembedder *audio, const uint16_t *words)
+size_t bl_sdi_audio_take_hd(struct bl_sdi_deembedder *audio, const uint16_t *words, size_t most)
 {
     enum { DID_AT = 2 * 3, BLOCK_AT = 2 * 4, FIRST_SUBFRAME_AT = 2 * 8 };
-    const uint8_t index = (uint8_t)(BL_SDI_DID_HD_AUDIO - words[DID_AT]);
-    int32_t samples[BL_AUDIO_GROUP_CHANNELS];
-    if (index >= BL_SDI_GROUPS || !bl_get_audio_packet(words, samples))
-        return false;
-    add_hd_sample(audio, index, (uint8_t)words[BLOCK_AT], words[FIRST_SUBFRAME_AT] & BL_AES_Z,
-                  samples);
-    return true;
+    size_t taken = 0;
+    for (size_t count = BL_AUDIO_MOST_PACKETS;
+         count == BL_AUDIO_MOST_PACKETS && taken < most && !*words;) {
+        int32_t samples[BL_AUDIO_MOST_PACKETS * BL_AUDIO_GROUP_CHANNELS];
+        count = bl_get_audio_packets(words, BL_MIN(most - taken, BL_AUDIO_MOST_PACKETS), samples);
+        for (size_t i = 0; i < count; i++, taken++, words += 2 * BL_AUDIO_PACKET_WORDS) {
+            const uint8_t index = (uint8_t)(BL_SDI_DID_HD_AUDIO - words[DID_AT]);
+            if (index >= BL_SDI_GROUPS)
+                return taken;
+            add_hd_sample(audio, index, (uint8_t)words[BLOCK_AT],
+                          words[FIRST_SUBFRAME_AT] & BL_AES_Z,
+                          samples + i * BL_AUDIO_GROUP_CHANNELS);
+        }
+    }
+    return taken;
 }
 
 int32_t bl_sdi_audio_mend_hd(struct bl_sdi_deembedder *audio, const uint16_t *words)

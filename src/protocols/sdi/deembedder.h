@@ -47,8 +47,8 @@ void bl_sdi_audio_end_line(struct bl_sdi_deembedder *audio);
 /* The stream broke off. True if that cut any audio short. */
 bool bl_sdi_audio_interrupt(struct bl_sdi_deembedder *audio);
 
-/* Takes a flawless HD audio packet, if that is what these C words begin with. */
-bool bl_sdi_audio_take_hd(struct bl_sdi_deembedder *audio, const uint16_t *words);
+/* Takes the flawless HD audio packets that these C words begin with, and gives how many. */
+size_t bl_sdi_audio_take_hd(struct bl_sdi_deembedder *audio, const uint16_t *words, size_t most);
 
 /* Takes a damaged one that its ECC can mend. Gives its group, or -1. */
 int32_t bl_sdi_audio_mend_hd(struct bl_sdi_deembedder *audio, const uint16_t *words);

@@ -101,18 +101,15 @@ static uint8_t next_block(struct bl_sdi_embedder *embedder)
 static uint16_t *put_hd_samples(struct bl_sdi_embedder *embedder, const struct load *load,
                                 uint16_t *words)
 {
-    uint8_t blocks[MOST_IN_LINE];
+    _Static_assert((int)BL_SOUND_CHANNELS == BL_AUDIO_ROW_SAMPLES, "the kernel takes whole rows");
+    const size_t groups = groups_for(embedder->channels);
+    uint64_t heads[MOST_IN_LINE];
     for (size_t i = 0; i < load->count; i++)
-        blocks[i] = next_block(embedder);
-    for (size_t group = 0; group < groups_for(embedder->channels); group++) {
-        for (size_t i = 0; i < load->count; i++, words += 2 * BL_AUDIO_PACKET_WORDS) {
-            const uint8_t did = (uint8_t)(BL_SDI_DID_HD_AUDIO - group);
-            bl_put_audio_packet(words, bl_audio_packet_head(did, blocks[i], load->clocks[i]),
-                                load->rows[i].samples + group * BL_AUDIO_GROUP_CHANNELS,
-                                load->flags[i]);
-        }
-    }
-    return words;
+        heads[i] = bl_audio_packet_head(BL_SDI_DID_HD_AUDIO, next_block(embedder), load->clocks[i]);
+    bl_put_audio_packets(words,
+                         &(struct bl_audio_samples){(const void *)load->rows, heads, load->flags},
+                         load->count, groups);
+    return words + 2 * BL_AUDIO_PACKET_WORDS * groups * load->count;
 }
 
 static uint16_t *put_sd_group(const struct load *load, size_t group, uint8_t block, uint16_t *words)

@@ -147,19 +147,17 @@ static bool take_mended_audio(const struct walk *walk, size_t at)
 /* Nearly all of the work on a line with audio. */
 static size_t take_flawless_audio(const struct walk *walk, size_t from)
 {
-    const uint16_t *words = walk->receiver->words;
+    const uint16_t *words = walk->receiver->words + from;
     struct bl_sdi_inspector *inspector = walk->inspector;
-    size_t at = from;
-    for (; at + HD_AUDIO_SPAN <= walk->end && bl_sdi_audio_take_hd(&inspector->audio, words + at);
-         at += HD_AUDIO_SPAN) {
-        if (inspector->packet) {
-            const struct bl_sdi_packet packet = bl_sdi_packet_at(words + at, 2);
-            inspector->packet(inspector->context, &packet);
-        }
+    const size_t count =
+        bl_sdi_audio_take_hd(&inspector->audio, words, (walk->end - from) / HD_AUDIO_SPAN);
+    for (size_t i = 0; inspector->packet && i < count; i++) {
+        const struct bl_sdi_packet packet = bl_sdi_packet_at(words + i * HD_AUDIO_SPAN, 2);
+        inspector->packet(inspector->context, &packet);
     }
-    walk->counts[BL_SDI_ANC_PACKETS] += (int64_t)((at - from) / HD_AUDIO_SPAN);
-    walk->counts[BL_SDI_AUDIO_PACKETS] += (int64_t)((at - from) / HD_AUDIO_SPAN);
-    return at;
+    walk->counts[BL_SDI_ANC_PACKETS] += (int64_t)count;
+    walk->counts[BL_SDI_AUDIO_PACKETS] += (int64_t)count;
+    return from + count * HD_AUDIO_SPAN;
 }
 
 /* The first reserved value from `from` on is at `at`. Gives the place to go on from. */
