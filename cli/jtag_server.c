@@ -80,13 +80,40 @@ static void on_written(uv_write_t *write, int status)
         carry_on(write->handle->data, status);
 }
 
+struct requests {
+    struct bl_call call; /* first, so that the verb can find the rest */
+    struct client *client;
+    size_t count;
+    size_t answer_count;
+};
+
+static bool play_requests(struct bl_call *call, struct bl_error *error)
+{
+    (void)error;
+    struct requests *requests = (struct requests *)call;
+    struct client *client = requests->client;
+    requests->answer_count =
+        bl_bitbang_serve(&client->session, client->requests, requests->count, client->answers);
+    return true;
+}
+
+/* Only within a verb does the engine expect the port's state to be changed from outside. */
+static size_t answer(struct client *client, size_t count)
+{
+    static const struct bl_verb verb = {"serve", .run = play_requests};
+    static const struct bl_values no_arguments;
+    struct requests requests = {{client->server->port, &no_arguments}, client, count};
+    struct bl_error told_at_the_end;
+    bl_sim_call(&verb, &requests.call, &told_at_the_end);
+    return requests.answer_count;
+}
+
 /* A client that does not take its answers is not read either. */
 static void serve(struct client *client, size_t count)
 {
     struct jtag_server *server = client->server;
     uv_stream_t *stream = (uv_stream_t *)&client->socket;
-    const size_t answers =
-        bl_bitbang_serve(&client->session, client->requests, count, client->answers);
+    const size_t answers = answer(client, count);
     if (bl_sim_stopped(server->port->sim))
         uv_stop(&server->loop);
     uv_buf_t rest = uv_buf_init(client->answers, (unsigned int)answers);

@@ -283,7 +283,9 @@ static void judge_at_end(void *context, struct bl_moment *moment, bool is_up)
 {
     struct bl_watched_link *link = context;
     if (is_up) {
-        is_starved(link, moment, false);
+        /* A chip with lock has done its job, as in a self-test. A sink behind it wants data. */
+        if (!bl_port_part(link->port)->type->is_chip)
+            is_starved(link, moment, false);
         return;
     }
     const struct bl_diagnosis diagnosis = diagnose(link, moment);

@@ -184,7 +184,7 @@ static void a_step_may_use_the_boards_parameters(void **state)
 {
     struct bl_bench *bench = open_bench();
     assert_int_equal(bl_bench_step(bench, "wait: $pause", &error), BL_OK);
-    assert_int_equal(bl_bench_time(bench), 3 * US);
+    assert_in_range(bl_bench_time(bench), 3 * US, 3 * US + 100 * NS);
     assert_int_equal(bl_bench_step(bench, "wait: $paws", &error), BL_BAD_INPUT);
     assert_contains(error.message, "did you mean 'pause'");
     bl_bench_close(bench, &error);

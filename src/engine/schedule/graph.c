@@ -74,8 +74,8 @@ static bool is_common(const struct bl_engine_part *part)
     const struct bl_engine_node *node = part->nodes.items[0];
     if (node->inputs.count || node->type->copy_state || node->outputs.count != 1)
         return false;
-    /* A timer makes its clock edge by edge, and each edge takes memory. */
-    if (bl_is_easy(node->type))
+    /* A timer or a user's node may make its clock edge by edge, and each edge takes memory. */
+    if (bl_is_easy(node->type) || node->is_in_plugin)
         return false;
     const struct bl_port *out = node->outputs.items[0]->port;
     return out->width == 1 && !bl_is_lane(out) && out->sources.count == 1;
