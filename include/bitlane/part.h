@@ -940,11 +940,19 @@ extern struct bl_bits BL_CALL(bl_line_sample_at)(struct bl_input *in, const stru
 extern struct bl_signal *BL_CALL(bl_node_announces)(struct bl_node *announcer,
                                                     struct bl_node *writer);
 
-/*
- * During `build`, once the part's other nodes are made. The bits that `writer` drives on this are
- * taken over, and those that it drives to `mid` are let go. The port need not have a driver.
- */
+/* During `build`, once the part's other nodes are made. The port need not have a driver. */
 extern struct bl_signal *BL_CALL(bl_node_overrides)(struct bl_node *writer, struct bl_port *port);
+
+/*
+ * The only way to drive that signal. From `time` on the bits of `mask` show `level`, which may let
+ * them go, and the others show what their own driver gives.
+ */
+static inline void bl_override(struct bl_signal *out, bl_time time, uint32_t mask,
+                               struct bl_level level)
+{
+    const struct bl_level packed = {level.value, mask, ~level.driven};
+    bl_drive_level(out, time, packed);
+}
 
 /* A writer calls this on a BL_DATA_LATER input when it handles an announced moment. */
 extern void BL_CALL(bl_input_listen)(struct bl_input *in);

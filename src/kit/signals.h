@@ -43,11 +43,4 @@ static inline double bl_line_hertz(const struct bl_line *line)
     return bl_clock_hertz(&line->edges.clock) * (1 + (double)line->electrical.ppm / 1e6);
 }
 
-/* From `time` on the bits of `mask` show `level`, and the others what their driver gives. */
-static inline void bl_override(struct bl_signal *override, bl_time time, uint32_t mask,
-                               struct bl_level level)
-{
-    bl_drive_level(override, time, (struct bl_level){level.value, mask, ~level.driven});
-}
-
 #endif

@@ -45,9 +45,9 @@ struct bl_reading bl_pulled(const struct bl_port *port, struct bl_level level)
     const uint32_t loose = ~level.driven;
     return (struct bl_reading){.value = level.value | (port->pull.value & loose),
                                .driven = level.driven,
-                               .floating =
-                                   port->signal.mask & loose & ~port->pull.driven & ~level.mid,
-                               .mid = (level.mid & level.driven) | (port->pull.mid & loose)};
+                               .floating = port->signal.mask & loose & ~port->pull.driven &
+                                           ~bl_held_bits(level),
+                               .mid = bl_mid_bits(level) | (port->pull.mid & loose)};
 }
 
 struct bl_reading bl_read_at(struct bl_input *in, bl_time time)

@@ -52,7 +52,7 @@ static bool is_sent_unknown(const struct bl_port *port, bl_time time)
         const struct bl_source *source = &port->sources.items[i];
         const struct bl_track *track = &source->signal->track;
         const struct bl_level level = track->spans.items[bl_track_search(track, time)].level;
-        if (bl_source_map(source, level.mid & level.driven))
+        if (bl_source_map(source, bl_mid_bits(level)))
             return true;
     }
     return false;
@@ -77,8 +77,7 @@ bool bl_next_line(struct bl_input *in, bl_time *cursor, bl_time until, struct bl
     if (!bl_span_has_clock(span) || !span->level.driven) {
         line->state = span->level.driven ? BL_LINE_STEADY : BL_LINE_SILENT;
         line->high = bl_span_level_at(span, line->from).value & 1;
-        line->is_unknown =
-            span->level.mid & span->level.driven && is_sent_unknown(in->port, line->from);
+        line->is_unknown = bl_mid_bits(span->level) && is_sent_unknown(in->port, line->from);
         line->edges.clock = bl_clock_lone(line->from);
     } else if (span->kind == BL_SPAN_WAVE) {
         const struct bl_clock doubled = bl_clock_derive(&span->wave.rises, 0, 2, 1);

@@ -224,7 +224,10 @@ static size_t count_a_run(struct block *block, const struct bl_risk *risk,
     return count;
 }
 
-/* Runs leave no marks, so no other change may come within a setup time of one of theirs. */
+/*
+ * Words that are counted in a run do not record their cycles. So a run is only safe if no other
+ * change comes within a setup time of one of its own.
+ */
 static bool comes_in_runs(const struct bl_risks *risks)
 {
     const struct bl_risk *risk = &risks->list[0];

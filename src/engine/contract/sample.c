@@ -34,7 +34,7 @@ void bl_sample(struct bl_input *data, const struct bl_edges *edges, struct bl_wo
     if (edges->count > 1 && end != BL_NEVER)
         run->edges.count = bl_edges_before(edges, end + 1);
     run->driven = loose.driven;
-    run->floating = loose.floating | (span->level.mid & span->level.driven);
+    run->floating = loose.floating | bl_mid_bits(span->level);
 
     const size_t index = bl_span_has_items(span) ? bl_span_item_at(span, first) : 0;
     if (span->kind == BL_SPAN_WORDS && loose.driven == data->port->signal.mask &&

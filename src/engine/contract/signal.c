@@ -29,7 +29,10 @@ void bl_signal_write(struct bl_signal *signal, const struct bl_span *span)
     while (kept > 1 && spans[kept - 1].start >= span->start)
         kept--;
 
-    /* The end of a slice moves the start of words and bits, so only a level's age is known. */
+    /*
+     * Loops use the time since the last change to spot an oscillation. A span of words or bits is
+     * trimmed at the end of each slice, so its start is not the time of a real change.
+     */
     const bl_time last_start =
         bl_span_has_data(&spans[kept - 1]) ? BL_LONG_AGO : spans[kept - 1].start;
     bl_time changed_at = span->start;

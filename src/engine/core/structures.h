@@ -40,7 +40,10 @@ struct bl_signal {
     uint64_t changed_in_trip; /* the last of the scout's that saw it change */
 };
 
-/* One driver's way into a port: each step moves some of its bits by the same distance. */
+/*
+ * How one driver's bits reach a port. Wires may slice and reorder a bus, so each step shifts one
+ * set of bits by the same distance, and masks them.
+ */
 struct bl_source {
     struct bl_signal *signal;
     uint32_t covers;
@@ -94,7 +97,7 @@ struct bl_port {
     uint32_t width;
     size_t first_bit; /* in sim->bits */
     struct bl_signal signal;
-    struct bl_signal *host; /* the host's drive of the nets that this port's bits stand for */
+    struct bl_signal *host; /* What the host drives on the nets whose root bits are in this port. */
     BL_ARRAY(struct bl_injected) faults;
     struct bl_folded_faults folded;
     enum bl_coupling coupling;
@@ -111,7 +114,7 @@ struct bl_port {
     bool takes_grids;           /* kit/uneven.h */
     bl_time replay_ends;        /* for a pin that replays; 0 while that is unknown */
     bl_time yields_at;          /* when the host first drove it after that, or 0 */
-    struct bl_signal *override; /* its driven bits are taken over, and its mid bits let go */
+    struct bl_signal *override; /* see bl_override() */
 
     /* What reading the port sees. */
     BL_ARRAY(struct bl_source) sources;
@@ -256,7 +259,10 @@ struct bl_pending {
     const char *text;
 };
 
-/* How a signal stood before a loop's step wrote it. The step cannot touch the settled spans. */
+/*
+ * How a signal stood before a loop's step wrote it. Its first `settled` spans ended before the step
+ * began, so the step cannot change them and they need no copy.
+ */
 struct bl_written {
     struct bl_signal *signal;
     size_t settled;

@@ -18,8 +18,10 @@ struct bl_layer;
 struct bl_span {
     bl_time start;
     enum bl_span_kind kind;
-    /* Of driven bits, only a level gives more than `driven`. An undriven one in `mid` is kept at
-     * `value` by a bus hold. */
+    /*
+     * Every kind of span says here which bits it drives. Only a level span also keeps their values
+     * here; the others have them in their wave or items. See bl_mid_bits() and bl_held_bits().
+     */
     struct bl_level level;
     struct bl_electrical electrical;
     union { /* last, and left unset in a level, which then touches one cache line */
@@ -50,6 +52,21 @@ struct bl_span {
 struct bl_track {
     BL_ARRAY(struct bl_span) spans;
 };
+
+/* The bits that are driven to neither low nor high. */
+static inline uint32_t bl_mid_bits(struct bl_level level)
+{
+    return level.mid & level.driven;
+}
+
+/*
+ * The bits that nothing drives, but a bus hold keeps at `value`. An undriven bit has no other use
+ * for its place in `mid`, so the resolver marks it there, and a span stays one cache line.
+ */
+static inline uint32_t bl_held_bits(struct bl_level level)
+{
+    return level.mid & ~level.driven;
+}
 
 static inline bool bl_span_has_items(const struct bl_span *span)
 {

@@ -194,7 +194,7 @@ static bool is_readable(const struct named_pin *pin)
     return pin->port->def->direction == BL_IN || pin->port->def->direction == BL_INOUT;
 }
 
-/* The pin of a watch or a slave. After a mistake it gives a blank one, as nothing will run. */
+/* The pin of a watch or a slave. A wrong name ends the run, so a blank pin will do for it. */
 static struct named_pin *take_pin(struct bl_node *node, const char *name, const char *use,
                                   bool is_read, bool is_one_bit)
 {

@@ -2,7 +2,10 @@
 #include "engine/host/poll.h"
 #include "engine/host/skip.h"
 
-/* Adjacent bits of the pin whose nets are stood for by adjacent bits of one port. */
+/*
+ * The host drives a net through the port that holds the net's root bit. This is a run of the
+ * handle's bits whose roots lie side by side in one port, so that one write drives them all.
+ */
 struct bit_run {
     struct bl_signal *signal;
     uint32_t from_shift;
@@ -18,10 +21,14 @@ struct bl_handle {
     struct bit_run *bit_runs; /* once it has driven */
     uint32_t bit_run_count;
     bool meets_replay; /* or may: a recording can still override it */
-    bool is_plain;     /* it has driven, through one run of bits that is all of a host's signal */
+    /* Set by the first write, if the pin maps straight on to all of one host signal. */
+    bool is_plain;
     struct bl_handle *next; /* on the same port */
 
-    /* The pin reads as this before that time, unless the simulation's count of these moves on. */
+    /*
+     * The last reading. It stays true before `steady_until`, unless the host disturbs the board,
+     * which moves the simulation's count of disturbances away from the one kept here.
+     */
     struct bl_reading reading;
     bl_time steady_until;
     uint64_t disturbances;
@@ -43,7 +50,10 @@ static void find_handle(void *context)
     struct bl_handle *handle = pin.port->handles;
     while (handle && (handle->pin.shift != pin.shift || handle->pin.width != pin.width))
         handle = handle->next;
-    /* A port that nobody read may be idle, and must wake at this moment for any slice. */
+    /*
+     * A part skips making an output that nobody reads. It is run up to now before it is told of its
+     * new reader, so that the output starts at this moment whatever the slice.
+     */
     if (sim->started && pin.port->signal.driver && !bl_is_heard(&pin.port->signal)) {
         bl_sim_catch_up(sim);
         bl_forecasts_drop(sim);
@@ -73,7 +83,10 @@ void bl_handles_restored(struct bl_port *port)
     }
 }
 
-/* A handle outlasts a restore to before it was made, when its port may have been idle. */
+/*
+ * A restore may go back to before this handle was made, when its port was not being made. The
+ * handle is still valid, so the port must be woken again.
+ */
 static void wake_port(const struct bl_handle *handle)
 {
     if (!handle->pin.port->signal.heard)
@@ -283,7 +296,9 @@ static void read_now(void *context)
         read_forecast(handle);
         return;
     }
-    /* Outputs follow their causes, so parts that have run up to now have also fixed this instant.
+    /*
+     * An output changes at least 1 ps after its cause. So parts that have run up to now have
+     * already written what they drive at this very instant.
      */
     open_until(handle, sim->now, sim->now + 1);
     handle->reading = reading_at(handle, sim->now);

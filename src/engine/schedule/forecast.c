@@ -115,7 +115,10 @@ static void forget_suspects_premises(struct bl_forecast *forecast)
     forecast->outside.count = kept;
 }
 
-/* Goes into what the host has written. False if that ends the forecast. */
+/*
+ * Marks as suspect each node that reads a pin that the host has written. False if the write ends
+ * the forecast outright.
+ */
 static bool name_suspects(struct bl_forecast *forecast)
 {
     const size_t before = forecast->suspects.count;

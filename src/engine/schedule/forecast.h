@@ -34,9 +34,9 @@ struct bl_forecast {
     size_t bytes;       /* the data that they made, */
     size_t saved_bytes; /* and their state */
 
-    uint64_t disturbances;               /* the simulation's count, when that was last gone into */
-    BL_ARRAY(struct bl_premise) outside; /* signals that the host writes */
-    BL_ARRAY(struct bl_premise) inside;  /* and those that nodes do */
+    uint64_t disturbances;                      /* the simulation's count at the last check */
+    BL_ARRAY(struct bl_premise) outside;        /* signals that the host writes */
+    BL_ARRAY(struct bl_premise) inside;         /* and those that nodes do */
     BL_ARRAY(struct bl_engine_node *) suspects; /* a loop is listed by one of its nodes */
     BL_ARRAY(struct bl_premise) frontier;       /* from the suspects to the rest */
     struct bl_forecast *next;

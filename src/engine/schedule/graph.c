@@ -150,7 +150,10 @@ static void enrol(struct bl_sim *sim, struct bl_engine_node *node)
     }
 }
 
-/* A node with no outputs at all only watches a route, which is best left to its own end to pull. */
+/*
+ * Whether the node is the last on a path of data, as a sink is. One with no outputs at all only
+ * checks a path, and should not be the one to set it running.
+ */
 static bool ends_a_route(const struct bl_engine_node *node)
 {
     return !node->has_readers && node->outputs.count > 0;

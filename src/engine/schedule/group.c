@@ -143,7 +143,10 @@ void bl_group_end_slice(struct bl_group *group, bl_time until)
 
 void bl_group_advance(struct bl_group *group, bl_time until, bool adapt)
 {
-    /* What the host has already pulled ahead would be moved again by each shorter slice. */
+    /*
+     * A poll may have run some nodes far ahead. The first slice goes at least that far, or each
+     * short slice would copy their data again when it ends.
+     */
     bl_time furthest = group->done;
     for (size_t i = 0; i < group->nodes.count; i++)
         furthest = BL_MAX(furthest, group->nodes.items[i]->done);
@@ -166,7 +169,10 @@ static bl_time next_edge(const struct bl_track *track, bl_time from)
 {
     const size_t index = bl_track_find(track, 0, from - 1);
     struct bl_span span = track->spans.items[index];
-    /* A source that keeps its own time has not yet written its next item. */
+    /*
+     * A source with its own clock writes each item only when it comes to it. Counting one more
+     * makes the step end at that item's edge.
+     */
     if (bl_span_has_items(&span))
         span.edges.count++;
     const bl_time edge = bl_span_next_edge(&span, from);

@@ -15,7 +15,10 @@ static void run_stretches(struct bl_engine_node *node, bl_time goal)
     node->run_number++;
 
     for (;;) {
-        /* In a loop a data input is asked for no more than it must be, as that may be circular. */
+        /*
+         * In a loop, a data input may lead back to this very node. Asking its driver for no more
+         * than this stretch keeps what must be assumed about it short.
+         */
         if (node->loop) {
             node->horizon = until;
             node->run_number++;

@@ -102,7 +102,10 @@ static void copy_port(struct walk *walk, struct bl_port *port)
     else if (port->host)
         silence(port->host);
 
-    /* A late node hears its links from when it is built, and does not ask again. */
+    /*
+     * A late node says once, as it is built, that it reads its links. So that mark is not taken
+     * back.
+     */
     if (port->def->kind != BL_PIN_INTERNAL)
         BL_COPY(copier, port->signal.heard);
     BL_COPY(copier, port->polled);
@@ -130,7 +133,10 @@ void bl_input_copy_receiver(struct bl_input *in, struct bl_copier *copier)
     BL_COPY(copier, in->receiver);
 }
 
-/* The rest of an input only saves searches. A part may ask for these readings between runs. */
+/*
+ * Only these readings are state, as a part may ask for them between runs. The input's other fields
+ * are hints that speed up searches, and are worked out again.
+ */
 static void copy_readings(struct bl_input *in, struct bl_copier *copier)
 {
     BL_COPY(copier, in->reading);

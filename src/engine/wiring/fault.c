@@ -49,9 +49,9 @@ static void force(const struct stage *stage, struct bl_span *span, struct bl_lev
                   level.value & level.driven);
     span->data = words;
     span->offset = 0;
-    span->level = (struct bl_level){(span->level.value & ~mask) | (level.value & ~level.driven),
-                                    others | level.driven,
-                                    (span->level.mid & ~mask) | (level.mid & ~level.driven)};
+    span->level =
+        (struct bl_level){(span->level.value & ~mask) | (level.value & ~level.driven),
+                          others | level.driven, (span->level.mid & ~mask) | bl_held_bits(level)};
 }
 
 void bl_span_invert(struct bl_span *span, struct bl_group *group, uint32_t mask)
@@ -148,7 +148,10 @@ static void detune(const struct stage *stage, struct bl_span span, bl_time from,
     put(stage, after, BL_MAX(from, ends), until);
 }
 
-/* Bits that a chip has timed cannot be had early, so they only carry word of the offset. */
+/*
+ * A faster rate would need bits that the chip has not sent yet. So these keep their times, and the
+ * offset travels with them as a figure for receivers to check.
+ */
 static void carry_ppm(const struct stage *stage, struct bl_span span, bl_time from, bl_time until)
 {
     const bl_time ends = stage->injected->until;
@@ -335,14 +338,15 @@ const struct bl_track *bl_apply_override(const struct bl_port *port, struct bl_g
     const struct bl_track *levels = &port->override->track;
     struct bl_track *out = new_track(group);
     for (size_t i = bl_track_search(levels, from); from < until; i++) {
-        const struct bl_level level = levels->spans.items[i].level;
+        /* This undoes the packing of bl_override(). */
+        const struct bl_level packed = levels->spans.items[i].level;
+        const uint32_t taken = packed.driven, let_go = packed.mid;
         const bl_time end = BL_MIN(bl_track_end(levels, i), until);
-        const struct bl_injected hold = {
-            .fault.kind = BL_FAULT_STOP,
-            .from = from,
-            .until = level.driven ? end : from,
-            .mask = level.driven,
-            .held = {level.value & ~level.mid, level.driven & ~level.mid, 0}};
+        const struct bl_injected hold = {.fault.kind = BL_FAULT_STOP,
+                                         .from = from,
+                                         .until = taken ? end : from,
+                                         .mask = taken,
+                                         .held = {packed.value & ~let_go, taken & ~let_go, 0}};
         apply(&hold, &port->signal.track, group, from, end, out);
         from = end;
     }

@@ -84,7 +84,10 @@ static void compile(struct bl_port *port)
     port->watches = 0;
     for (uint32_t bit = 0; bit < port->width; bit++)
         compile_bit(port, bit);
-    /* It gives no bits, but must be run and followed as a driver is. */
+    /*
+     * The link that enables a bus hold drives none of the port's bits. It is listed as a source so
+     * that its node is run, and its changes are seen, like any driver's.
+     */
     if (port->hold.bits)
         source_for(port, port->hold.enable, 0);
     if (port->direct)
@@ -94,7 +97,10 @@ static void compile(struct bl_port *port)
         port->direct && port->direct->driver ? port->direct->port->override : NULL;
 }
 
-/* Contention is reported once a net, on a pin that can let go and a part that has supplies. */
+/*
+ * Contention is reported on only one pin of a net. The best is a chip's pin that can be turned off,
+ * since that is where the user can mend it.
+ */
 static int32_t fitness_to_watch(const struct bl_port *port)
 {
     if (port->def->no_echo)

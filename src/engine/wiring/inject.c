@@ -95,7 +95,10 @@ static void fold_finished_faults(struct bl_port *port, bl_time before)
     const bool is_wave = span.kind == BL_SPAN_WAVE;
     if (!folded->count || first != folded->first ||
         (is_wave && !bl_wave_same(&span.wave, &folded->before))) {
-        /* Such faults do nothing to bits or levels, so any wave will do for a pin that has none. */
+        /*
+         * Finished ppm faults only ever act on a wave. For a pin that carries none, any wave will
+         * do.
+         */
         const struct bl_clock any = bl_clock_at_rate(0, (struct bl_ratio){1000000000, 1});
         const struct bl_wave wave = is_wave ? span.wave : bl_wave_square(&any);
         *folded = (struct bl_folded_faults){first, 0, wave, wave};
@@ -143,7 +146,10 @@ static void add_fault(void *context)
 
 static bl_time duration_of(const struct bl_fault *fault)
 {
-    /* A count of bits has no time of its own; this outlasts it at any rate above 1 kHz. */
+    /*
+     * A fault that lasts for a number of bits has no end time. It is kept for this long, which
+     * outlasts it at any rate above 1 kHz.
+     */
     if (fault->kind == BL_FAULT_FLIP || fault->kind == BL_FAULT_SLIP)
         return BL_MIN(fault->duration, ((bl_time)fault->amount + 1) * BL_MS);
     return fault->duration;

@@ -178,8 +178,9 @@ static void settle_precedence(const struct resolver *resolver, bl_time from, bl_
 }
 
 /*
- * Takes layers as the level that they have at `from`, and lowers *until to match. That is needed
- * where it matters whether the port carries words: for a fault on them, or in a fight for one bit.
+ * Treats layers as the plain level that they have at `from`, and lowers *until to their next
+ * change. Layers are not words, so this is needed where that matters: for a fault on words, and
+ * when two drivers fight over one bit.
  */
 static void unpack_layers(const struct resolver *resolver, bl_time from, bl_time *until)
 {
