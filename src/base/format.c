@@ -10,6 +10,8 @@ const struct bl_format *bl_format(uint32_t number)
          .refused_step_fails_run = true,
          .gates_follow_fastest = true,
          .rings_divide_clocks = true,
+         .channels_take_time = true,
+         .crosspoint_delay_by_path = true,
          .dense_errors_by_word = true,
          .sdi_reframes_at_switch = true},
     };

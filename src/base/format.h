@@ -17,8 +17,10 @@ struct bl_format {
     bool refused_step_fails_run; /* an error of bl_bench_step() is also the close's */
     bool gates_follow_fastest; /* a clock stays one through a gate that a far slower clock opens */
     bool rings_divide_clocks;  /* a divider through gates, or a Johnson counter, gives a clock */
-    bool dense_errors_by_word; /* they are drawn a faster way, which hits other bits */
-    bool sdi_reframes_at_switch; /* a sink keeps lock if a switch moves the words a few bits */
+    bool channels_take_time;   /* a wire's channel has its flight time */
+    bool crosspoint_delay_by_path; /* otherwise every path of a GX3190 takes the longest time */
+    bool dense_errors_by_word;     /* they are drawn a faster way, which hits other bits */
+    bool sdi_reframes_at_switch;   /* a sink keeps lock if a switch moves the words a few bits */
 };
 
 /* `number` is from BL_OLDEST_FORMAT to BL_NEWEST_FORMAT. */

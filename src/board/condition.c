@@ -41,7 +41,8 @@ static bool find_figure(struct bl_subject *subject, const char *dot, struct bl_e
     if (!bl_part_find_pin(subject->part, pin, &subject->pin, error))
         return false;
     const char *port = bl_port_name(subject->pin.port);
-    if (!bl_port_channel(subject->pin.port))
+    if (!bl_port_channel(subject->pin.port) &&
+        strcmp(dot + 1, bl_figures[BL_FIGURE_DELAY].name) != 0)
         return bl_bad_input(error,
                             "%s has no '%s': only the receiving end of a wire with a 'channel' has "
                             "an eye",
@@ -60,8 +61,8 @@ static bool find_figure(struct bl_subject *subject, const char *dot, struct bl_e
 double bl_subject_count(const struct bl_subject *subject)
 {
     if (subject->pin.port)
-        return bl_reception_figure(bl_port_reception(subject->pin.port),
-                                   (enum bl_figure)(subject->counter - bl_figures));
+        return bl_port_figure(subject->pin.port, bl_port_reception(subject->pin.port),
+                              (enum bl_figure)(subject->counter - bl_figures));
     return bl_part_counter(subject->part, bl_subject_index(subject));
 }
 
@@ -278,7 +279,7 @@ bool bl_condition_needs_live_link(const struct bl_condition *condition)
     const enum bl_comparison comparison = condition->comparison;
     const bool is_upper_bound =
         comparison == BL_EQUAL || comparison == BL_AT_MOST || comparison == BL_BELOW;
-    if (!counter)
+    if (!counter || counter == &bl_figures[BL_FIGURE_DELAY])
         return false;
     if (condition->subject.pin.port)
         return is_upper_bound || counter != &bl_figures[BL_FIGURE_BER];

@@ -11,6 +11,7 @@ const struct bl_option bl_wire_options[] = {
     {"pull", BL_OPTION_CHOICE,
      .choices = (const char *const[]){"none", "down", "up", "mid", "low", "high", NULL}},
     {"shifter", BL_OPTION_BOOL},
+    {"delay", BL_OPTION_TIME, .most = 10 * BL_MS},
     {NULL},
 };
 
@@ -55,6 +56,8 @@ static bool read_wire_options(struct bl_reader *reader, const struct bl_tree *ma
     *wire = (struct bl_wire){
         .invert = bl_value(&values, "invert")->integer,
         .pull = pulls[bl_value(&values, "pull")->integer],
+        .delay = bl_value(&values, "delay")->integer,
+        .number = (uint32_t)reader->board->wires.count,
         .has_shifter = bl_value(&values, "shifter")->integer,
     };
     const struct bl_tree *coupling = bl_tree_get(map, "coupling");

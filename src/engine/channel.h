@@ -35,9 +35,11 @@ enum bl_figure {
     BL_FIGURE_MARGIN,
     BL_FIGURE_LOSS,
     BL_FIGURE_AMPLITUDE,
+    BL_FIGURE_DELAY, /* any pin has this one, with or without a channel */
     BL_FIGURE_COUNT
 };
 extern const struct bl_counter_def bl_figures[BL_FIGURE_COUNT];
-double bl_reception_figure(const struct bl_reception *reception, enum bl_figure figure);
+double bl_port_figure(const struct bl_port *port, const struct bl_reception *reception,
+                      enum bl_figure figure);
 
 #endif

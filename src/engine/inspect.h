@@ -23,6 +23,13 @@ struct bl_watch *bl_sim_watch(struct bl_port *port, bl_watch_callback *changed, 
 void bl_watch_now(struct bl_watch *watch, bl_watch_callback *look);
 
 bl_time bl_moment_time(const struct bl_moment *moment);
+
+/*
+ * To when a signal set out along a wire; a negative delay undoes that. It gives how far it moved.
+ * The present stays where it is, as only there can parts tell of their state.
+ */
+bl_time bl_moment_go_back(struct bl_moment *moment, bl_time delay);
+
 void *bl_moment_allocate(struct bl_moment *moment, size_t size); /* zeroed */
 const char *bl_moment_print(struct bl_moment *moment, const char *format, ...) BL_PRINTF(2, 3);
 
@@ -38,9 +45,10 @@ const struct bl_reception *bl_moment_reception(struct bl_moment *moment, const s
 /* One way by which a port's bits can be driven. */
 struct bl_feed {
     const struct bl_port *output; /* NULL for a strap, the script or firmware */
-    uint32_t reaches;             /* the port's bits */
-    uint32_t drives;              /* those that it drives at this moment, before any fault */
-    uint32_t output_bits;         /* the output's bits that lead to the bits that were asked for */
+    bl_time delay;
+    uint32_t reaches;     /* the port's bits */
+    uint32_t drives;      /* those that it drives at this moment, before any fault */
+    uint32_t output_bits; /* the output's bits that lead to the bits that were asked for */
     bool inverts;
     bool shuffles; /* its bits arrive out of order */
 };

@@ -21,6 +21,9 @@ struct bl_part *bl_port_part(const struct bl_port *port);
 /* Whether some bit of the two is on one net. */
 bool bl_ports_are_joined(const struct bl_port *a, const struct bl_port *b);
 
+/* Once started: the longest time that the wires take from any of its drivers. */
+bl_time bl_port_delay(const struct bl_port *port);
+
 /* Whether a script or firmware has read the pin. */
 bool bl_port_was_polled(const struct bl_port *port);
 

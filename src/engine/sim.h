@@ -50,6 +50,8 @@ struct bl_wire {
     enum bl_coupling coupling;
     double farads; /* of the coupling capacitor in each leg; 0 if the baseline does not wander */
     const struct bl_channel *channel;
+    bl_time delay;    /* between any two of its ends, on top of its channel's */
+    uint32_t number;  /* tells the ends of one wire with a delay from those of another */
     bool has_shifter; /* at the `to` end, whose voltages are then its own */
 };
 

@@ -35,7 +35,7 @@ static json_t *channels_of(const struct bl_report *report)
                                 bl_json_number(link ? (double)link->receiver.eq : NAN));
         for (uint32_t figure = 0; figure < BL_FIGURE_COUNT; figure++)
             row = bl_json_set(row, bl_figures[figure].name,
-                              bl_json_number(bl_reception_figure(wire->reception, figure)));
+                              bl_json_number(bl_port_figure(wire->port, wire->reception, figure)));
         channels = bl_json_set(channels, wire->pin, row);
     }
     return channels;

@@ -126,7 +126,7 @@ static bool list_wires(struct bl_report *report)
     report->wires.count = count;
     for (size_t i = 0; i < count; i++)
         report->wires.items[i] = (struct bl_lossy_wire){
-            bl_port_name(ports[i]), bl_channel_description(bl_port_channel(ports[i])),
+            ports[i], bl_port_name(ports[i]), bl_channel_description(bl_port_channel(ports[i])),
             bl_port_reception(ports[i])};
     if (count)
         qsort(report->wires.items, count, sizeof *report->wires.items, compare_wires);

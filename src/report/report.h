@@ -10,6 +10,7 @@
 
 /* An input whose wire has a channel. */
 struct bl_lossy_wire {
+    const struct bl_port *port;
     const char *pin;
     const char *description;
     const struct bl_reception *reception; /* its link and eye; NULL if it has received no bits */

@@ -139,7 +139,7 @@ static void print_wire(const struct page *page, const struct bl_lossy_wire *wire
     fprintf(page->to, "  loss %.1f dB  ", eye->loss_db);
     if (eye->width > 0)
         fprintf(page->to, "eye %.2f UI by %.0f mV  margin %.1f dB\n", eye->width, eye->height * 1e3,
-                bl_reception_figure(wire->reception, BL_FIGURE_MARGIN));
+                bl_port_figure(wire->port, wire->reception, BL_FIGURE_MARGIN));
     else
         fputs("eye closed at 1e-12\n", page->to);
 }

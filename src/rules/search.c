@@ -221,6 +221,24 @@ static bool is_echo(const struct bl_port *port, const struct bl_feed *feed)
     return feed->output == port && bl_port_def(port)->direction == BL_INOUT;
 }
 
+/* What arrives now was sent a wire's delay ago, and what is sent now needs that long to arrive. */
+static struct result search_driver(struct search *search, const struct bl_feed *feed)
+{
+    const bl_time locked_at = search->locked_at;
+    const bl_time moved = bl_moment_go_back(search->moment, feed->delay);
+    search->time -= moved;
+    search->locked_at = locked_at ? BL_MAX(locked_at - feed->delay, 1) : 0;
+    struct result result = search_output(search, feed->output, feed->output_bits);
+    search->locked_at = locked_at;
+    search->time += moved;
+    bl_moment_go_back(search->moment, -moved);
+    struct bl_diagnosis *diagnosis = search->diagnosis;
+    diagnosis->lock_time = BL_MIN(diagnosis->lock_time + feed->delay, BL_TIME_LIMIT);
+    result.takes_time |=
+        feed->delay && search->time <= diagnosis->changed_at + diagnosis->lock_time;
+    return result;
+}
+
 /* Drivers that have let go of the net matter only if no other has taken it. */
 static struct result search_feeds(struct search *search, const struct bl_need *need)
 {
@@ -247,9 +265,8 @@ static struct result search_feeds(struct search *search, const struct bl_need *n
         const struct bl_feed feed = bl_moment_feed(search->moment, port, i, need->bits);
         if (is_echo(port, &feed) || !(feed.drives || feed.reaches & ~driven))
             continue;
-        const struct result upstream = feed.output
-                                           ? search_output(search, feed.output, feed.output_bits)
-                                           : search_host(search, need);
+        const struct result upstream =
+            feed.output ? search_driver(search, &feed) : search_host(search, need);
         if (upstream.lead.strength == BL_LEAD_CERTAIN || upstream.lead.blocked_for)
             blocked |= feed.reaches;
         merge(&result, &upstream);

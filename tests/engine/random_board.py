@@ -2,6 +2,7 @@
 
 import json
 import random
+import re
 
 
 class RandomBoard:
@@ -23,6 +24,17 @@ class RandomBoard:
     def text(self):
         return json.dumps({"bitlane": 1, "parts": self.parts, "wires": self.wires,
                            "script": self.script}, indent=1)
+
+    def delay_wires(self):
+        """Skews any wire a little, and makes long cables of lines that need no clock beside."""
+        for wire in self.wires:
+            pins = json.dumps(wire)
+            if re.search(r"\.(DO|OUTA1|SDO\d)\b|bit_source", pins):
+                wire["delay"] = self.pick("0ps", "1ps", "7.3ns", "150ns", "2us")
+            elif "LOCKN" in pins or "DIRO" in pins:
+                wire["delay"] = self.pick("0ps", "3ns", "40ns")
+            else:
+                wire["delay"] = self.pick("0ps", "0ps", "1ps", "130ps")
 
     def has_flowed(self, report):
         """Whether data reached the end of every link, so that a comparison means something."""

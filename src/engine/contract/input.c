@@ -22,7 +22,7 @@ void bl_input_open(struct bl_input *in, bl_time from, bl_time needed, bl_time un
         return;
     }
     for (size_t i = 0; i < port->sources.count; i++)
-        bl_signal_need(port->sources.items[i].signal, needed);
+        bl_signal_need(port->sources.items[i].signal, needed - port->sources.items[i].delay);
     bl_resolve(port, in->group, from - 1, until, &in->resolved);
     in->track = &in->resolved;
     in->hint = 0;

@@ -51,7 +51,8 @@ static bool is_sent_unknown(const struct bl_port *port, bl_time time)
     for (size_t i = 0; i < port->sources.count; i++) {
         const struct bl_source *source = &port->sources.items[i];
         const struct bl_track *track = &source->signal->track;
-        const struct bl_level level = track->spans.items[bl_track_search(track, time)].level;
+        const struct bl_level level =
+            track->spans.items[bl_track_search(track, time - source->delay)].level;
         if (bl_source_map(source, bl_mid_bits(level)))
             return true;
     }

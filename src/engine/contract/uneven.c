@@ -24,10 +24,11 @@ static bool all_on_nets(const struct bl_port *port, bool (*fits)(const struct bl
     return true;
 }
 
+/* Beyond a delay, a fault could begin while a grid is still on its way. */
 static bool takes_grids(const struct bl_port *port, bl_time time)
 {
     (void)time;
-    return port->takes_grids;
+    return port->takes_grids && !bl_port_delay(port);
 }
 
 bool bl_readers_take_grids(const struct bl_signal *out)

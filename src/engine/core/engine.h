@@ -72,6 +72,9 @@ void bl_resolve(const struct bl_port *port, struct bl_group *group, bl_time from
                 struct bl_track *into);
 /* At the end of a slice, before its tracks are trimmed. */
 void bl_hold_remember(struct bl_port *port, struct bl_group *group, bl_time until);
+/* A signal as it leaves its pin, and as it reaches a port. */
+const struct bl_track *bl_sent_track(const struct bl_signal *signal, struct bl_group *group,
+                                     bl_time from, bl_time until);
 const struct bl_track *bl_source_track(const struct bl_source *source, struct bl_group *group,
                                        bl_time from, bl_time until);
 

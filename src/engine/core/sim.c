@@ -206,6 +206,7 @@ void bl_sim_free(struct bl_sim *sim)
     bl_channels_free(sim);
     bl_forecasts_free(sim);
     free(sim->bits.items);
+    free(sim->hops.items);
     free(sim->undriven.track.spans.items);
     free(sim->findings.items);
     free(sim->events.items);

@@ -46,6 +46,7 @@ struct bl_signal {
  */
 struct bl_source {
     struct bl_signal *signal;
+    bl_time delay; /* of the wires between the two */
     uint32_t covers;
     uint32_t inverts;
     uint32_t step_count;
@@ -131,6 +132,32 @@ struct bl_port {
     uint32_t wiring_stage;        /* how far the simulation had come by then, or 0 */
 };
 
+/* One direction of one bit of a wire that has a delay. */
+struct bl_hop {
+    size_t from_bit;
+    size_t to_bit;
+    bl_time delay;
+    uint32_t wire;             /* its number */
+    const struct bl_hop *next; /* from the same place */
+};
+
+struct bl_net_places {
+    size_t count;
+};
+
+/* Some bits of a net that has delays, with none between them. See routes.c. */
+struct bl_place {
+    struct bl_net_places *net;
+    size_t number;
+    const struct bl_hop *hops; /* a list */
+    const bl_time *delays;     /* to each place of the net, once something here drives it */
+
+    /* For the search that finds those. */
+    const struct bl_hop *came_by;
+    struct bl_place *next_waiting;
+    bool is_waiting;
+};
+
 /* One bit of a port. Those of a net form a tree, whose root holds the fields from `size` on. */
 struct bl_net_bit {
     struct bl_port *port;
@@ -138,7 +165,9 @@ struct bl_net_bit {
     bool inverted; /* against its parent */
     size_t next;   /* around the net */
     size_t next_driver;
-    size_t next_example; /* see port_wiring.c */
+    size_t place;         /* towards the bit that stands for its place, */
+    struct bl_place *map; /* which has this if the net has delays */
+    size_t next_example;  /* see port_wiring.c */
     size_t size;
     size_t plain_output; /* a bit's index, or BL_NO_BIT */
     size_t first_driver;
@@ -219,6 +248,7 @@ struct bl_engine_node {
     struct bl_loop *loop;
     bl_time done;
     bl_time horizon; /* how far data inputs are opened */
+    bl_time flight;  /* see kit/flight.h */
     uint64_t run_number;
     bool running;
     bool has_readers;
@@ -273,7 +303,8 @@ struct bl_written {
 struct bl_loop {
     BL_ARRAY(struct bl_engine_node *) nodes;
     bl_time done;
-    bl_time step; /* how far the next one will try to go */
+    bl_time step;         /* how far the next one will try to go */
+    bl_time longest_wire; /* the greatest delay between two of its nodes */
     uint64_t attempts;
     uint64_t attempts_before_slice;
     uint64_t misses;
@@ -320,6 +351,8 @@ struct bl_group {
     struct bl_arena kept[2];    /* data that outlives a slice, in turn */
     uint32_t turn;
     bl_time done;
+    bl_time history;    /* signals keep this much of their past, for readers beyond a delay */
+    bl_time trimmed_at; /* the end of the last slice that dropped what is older */
     bl_time slice;
     bl_time longest_slice; /* shorter than that while its signals change very often */
     bool failed;
@@ -358,6 +391,8 @@ struct bl_sim {
     BL_ARRAY(struct bl_engine_part *) parts;
     BL_ARRAY(struct bl_port *) ports;
     BL_ARRAY(struct bl_net_bit) bits;
+    BL_ARRAY(struct bl_hop) hops;
+    bool has_mapped_places;
     BL_ARRAY(struct bl_engine_node *) nodes;
     BL_ARRAY(struct bl_input *) inputs;
     BL_ARRAY(struct bl_loop *) loops;

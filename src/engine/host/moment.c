@@ -13,6 +13,13 @@ bl_time bl_moment_time(const struct bl_moment *moment)
     return moment->time;
 }
 
+bl_time bl_moment_go_back(struct bl_moment *moment, bl_time delay)
+{
+    const bl_time moved = moment->is_present ? 0 : BL_MIN(delay, moment->time);
+    moment->time -= moved;
+    return moved;
+}
+
 void *bl_moment_allocate(struct bl_moment *moment, size_t size)
 {
     return memset(bl_group_take(moment->group, size), 0, size);
@@ -113,7 +120,7 @@ static const struct bl_span *source_span(const struct bl_moment *moment,
                                          const struct bl_source *source)
 {
     const struct bl_track *track = &source->signal->track;
-    return &track->spans.items[bl_track_search(track, shown_time(moment))];
+    return &track->spans.items[bl_track_search(track, shown_time(moment) - source->delay)];
 }
 
 bl_time bl_moment_last_change(const struct bl_moment *moment, const struct bl_port *port)
@@ -123,8 +130,9 @@ bl_time bl_moment_last_change(const struct bl_moment *moment, const struct bl_po
         const struct bl_source *source = &port->sources.items[i];
         if (!source->covers || bl_span_has_items(source_span(moment, source)))
             continue;
-        const bl_time began = bl_track_began(&source->signal->track, shown_time(moment));
-        latest = BL_MAX(latest, began);
+        const bl_time began =
+            bl_track_began(&source->signal->track, shown_time(moment) - source->delay);
+        latest = BL_MAX(latest, began == BL_LONG_AGO ? began : began + source->delay);
     }
     return latest;
 }
@@ -140,6 +148,7 @@ struct bl_feed bl_moment_feed(const struct bl_moment *moment, const struct bl_po
     const struct bl_source *source = &port->sources.items[index];
     struct bl_feed feed = {
         .output = source->signal->driver ? source->signal->port : NULL,
+        .delay = source->delay,
         .reaches = source->covers & bits,
         .drives = bl_source_map(source, source_span(moment, source)->level.driven) & bits,
         .inverts = (source->inverts & bits) != 0};

@@ -58,7 +58,7 @@ void bl_watches_scan(struct bl_group *group, bl_time from, bl_time until)
         }
         const struct bl_track *track = track_of(watch, from, until);
         const struct bl_span *spans = track->spans.items;
-        for (size_t i = bl_track_find(track, 0, from - 1) + 1;
+        for (size_t i = bl_track_search(track, from - 1) + 1;
              i < track->spans.count && spans[i].start < until; i++) {
             if (is_up(watch, &spans[i]) != is_up(watch, &spans[i - 1]))
                 watch->changed(watch->context,

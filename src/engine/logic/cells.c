@@ -36,7 +36,7 @@ bool bl_inputs_are_alike(const struct bl_input *a, const struct bl_input *b)
         return false;
     for (size_t s = 0; s < a->port->sources.count; s++) {
         const struct bl_source *x = &a->port->sources.items[s], *y = &b->port->sources.items[s];
-        if (x->signal != y->signal || x->inverts != y->inverts ||
+        if (x->signal != y->signal || x->delay != y->delay || x->inverts != y->inverts ||
             x->steps[0].shift != y->steps[0].shift)
             return false;
     }
@@ -87,10 +87,11 @@ static uint32_t ring_length(const struct bl_flip_flop *start)
 static void plan_ring(struct bl_engine_node *node)
 {
     struct bl_flip_flop *flip_flop = bl_flip_flop_of(node);
-    if (!flip_flop || !node->loop || flip_flop->feeds_itself)
+    if (!flip_flop || !node->loop ||
+        (flip_flop->feeds_itself && !bl_port_delay(flip_flop->d->port)))
         return;
     flip_flop->ring_length = ring_length(flip_flop);
-    if (!flip_flop->ring_length)
+    if (!flip_flop->ring_length || flip_flop->feeds_itself)
         return;
     flip_flop->d->role = BL_REFERENCE;
     BL_MUST_PUSH(node->group->trap, node->controls, flip_flop->d);

@@ -1,7 +1,7 @@
 /* Finds the board's loops and its independent groups. */
-#include "engine/core/engine.h"
 #include "engine/easy/easy.h"
 #include "engine/logic/cells.h"
+#include "engine/wiring/delay.h"
 
 enum { DEEPEST_RECURSION = 200 };
 
@@ -185,6 +185,7 @@ void bl_graph_extend(struct bl_sim *sim, size_t first_node)
         if (!sim->nodes.items[i]->visit)
             visit(&search, sim->nodes.items[i]);
     }
+    bl_flights_add_up(sim, search.finished, count);
 
     /* Nodes that nobody reads go first: each pulls its own route through while it is in cache. */
     for (size_t i = 0; i < count && !sim->deep; i++) {

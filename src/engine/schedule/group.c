@@ -84,8 +84,10 @@ bool bl_group_is_full(struct bl_group *group, bl_time now)
 static void adapt_to_spans(struct bl_group *group, bl_time length)
 {
     size_t spans = 0;
-    for (size_t i = 0; i < group->signals.count; i++)
-        spans += group->signals.items[i]->track.spans.count;
+    for (size_t i = 0; i < group->signals.count; i++) {
+        const struct bl_track *track = &group->signals.items[i]->track;
+        spans += track->spans.count - (group->history ? bl_track_search(track, group->done) : 0);
+    }
     const size_t most = BL_MAX(MOST_SPANS, LEAST_SPANS_A_SIGNAL * group->signals.count);
     if (spans > most)
         group->longest_slice = BL_MAX(length / 2, BL_FIRST_DEEP_SLICE);
@@ -119,6 +121,19 @@ static void trim(struct bl_group *group, struct bl_track *track, bl_time time)
     }
 }
 
+static void trim_all(struct bl_group *group, bl_time until)
+{
+    group->trimmed_at = until;
+    group->turn ^= 1;
+    bl_arena_reset(&group->kept[group->turn]);
+    for (size_t i = 0; i < group->signals.count; i++) {
+        struct bl_track *track = &group->signals.items[i]->track;
+        if (track->spans.count > 1 || bl_span_has_data(&track->spans.items[0]))
+            trim(group, track, until - group->history - 1);
+    }
+    bl_arena_reset(&group->scratch);
+}
+
 void bl_group_end_slice(struct bl_group *group, bl_time until)
 {
     if (group->trap->failed)
@@ -131,14 +146,9 @@ void bl_group_end_slice(struct bl_group *group, bl_time until)
     group->done = until;
     for (size_t i = 0; i < group->loops.count; i++)
         group->loops.items[i]->attempts_before_slice = group->loops.items[i]->attempts;
-    group->turn ^= 1;
-    bl_arena_reset(&group->kept[group->turn]);
-    for (size_t i = 0; i < group->signals.count; i++) {
-        struct bl_track *track = &group->signals.items[i]->track;
-        if (track->spans.count > 1 || bl_span_has_data(&track->spans.items[0]))
-            trim(group, track, until - 1);
-    }
-    bl_arena_reset(&group->scratch);
+    /* Trimming moves all the history, so where that is longer than a slice it is done seldom. */
+    if (until - group->trimmed_at >= group->history || group->scratch.used > MOST_SLICE_BYTES)
+        trim_all(group, until);
 }
 
 void bl_group_advance(struct bl_group *group, bl_time until, bool adapt)
@@ -167,7 +177,7 @@ void bl_group_advance(struct bl_group *group, bl_time until, bool adapt)
 
 static bl_time next_edge(const struct bl_track *track, bl_time from)
 {
-    const size_t index = bl_track_find(track, 0, from - 1);
+    const size_t index = bl_track_search(track, from - 1);
     struct bl_span span = track->spans.items[index];
     /*
      * A source with its own clock writes each item only when it comes to it. Counting one more

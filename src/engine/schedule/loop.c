@@ -108,6 +108,13 @@ static bool attempt(struct bl_loop *loop, bl_time until)
     return !loop->missed;
 }
 
+/* If the loop's longest wire is on every way round it, a step of that length assumes nothing. */
+static bl_time end_after_miss(const struct bl_loop *loop)
+{
+    const bl_time by_wire = loop->done + loop->longest_wire;
+    return by_wire < loop->until ? BL_MAX(by_wire, loop->missed_at) : loop->missed_at;
+}
+
 void bl_loop_guess(struct bl_loop *loop, bl_time limit)
 {
     bl_time until = BL_MIN(limit, loop->done + loop->step);
@@ -117,9 +124,11 @@ void bl_loop_guess(struct bl_loop *loop, bl_time limit)
     while (!attempt(loop, until)) {
         copy_nodes(loop, false);
         restore_signals(loop);
-        until = loop->missed_at;
+        until = end_after_miss(loop);
         count_miss(loop);
         loop->step = BL_MIN(2 * (until - loop->done) + SHORTEST_STEP, LONGEST_STEP_AFTER_A_MISS);
+        if (until > loop->missed_at)
+            loop->step = loop->longest_wire;
     }
     loop->active = false;
     for (size_t i = 0; i < loop->pending.count; i++)

@@ -236,6 +236,7 @@ static void copy_group(struct walk *walk, struct bl_group *group)
 {
     struct bl_copier *copier = &walk->copier;
     BL_COPY(copier, group->done);
+    BL_COPY(copier, group->trimmed_at);
     BL_COPY(copier, group->overridden_to);
     BL_COPY(copier, group->longest_slice);
     const size_t count = copy_count(walk, group->loops.count);

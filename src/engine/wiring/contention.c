@@ -1,4 +1,4 @@
-/* Finds each time that two outputs begin to drive a net at once. */
+/* Finds each time that two outputs begin to drive a net at once, however far apart they are. */
 #include "engine/core/engine.h"
 
 static const struct bl_rule general_rule = {"bus-contention", BL_DOCUMENTED,
@@ -79,7 +79,7 @@ void bl_check_contention(const struct bl_port *port, struct bl_group *group, bl_
     const struct bl_track **tracks = bl_group_take(group, count * sizeof *tracks);
     uint32_t *driven = bl_group_take(group, count * sizeof *driven);
     for (size_t s = 0; s < count; s++)
-        tracks[s] = bl_source_track(&port->sources.items[s], group, from - 1, until);
+        tracks[s] = bl_sent_track(port->sources.items[s].signal, group, from - 1, until);
 
     bool clashing = true;
     for (bl_time time = from - 1; time < until;) {

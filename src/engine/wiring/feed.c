@@ -1,5 +1,5 @@
 /* Compiles each port's nets into shifts and masks on the signals that drive them. */
-#include "engine/core/engine.h"
+#include "engine/wiring/delay.h"
 
 uint32_t bl_source_map(const struct bl_source *source, uint32_t bits)
 {
@@ -11,14 +11,15 @@ uint32_t bl_source_map(const struct bl_source *source, uint32_t bits)
     return mapped;
 }
 
-static struct bl_source *source_for(struct bl_port *port, struct bl_signal *signal, uint32_t mask)
+static struct bl_source *source_for(struct bl_port *port, struct bl_signal *signal, uint32_t mask,
+                                    bl_time delay)
 {
     for (size_t i = 0; i < port->sources.count; i++) {
         struct bl_source *source = &port->sources.items[i];
-        if (source->signal == signal && !(source->covers & mask))
+        if (source->signal == signal && source->delay == delay && !(source->covers & mask))
             return source;
     }
-    BL_MUST_PUSH(&port->part->sim->trap, port->sources, (struct bl_source){.signal = signal});
+    BL_MUST_PUSH(&port->part->sim->trap, port->sources, (struct bl_source){signal, delay});
     return &port->sources.items[port->sources.count - 1];
 }
 
@@ -27,7 +28,10 @@ static void add_tap(struct bl_port *port, uint32_t bit, struct bl_signal *signal
 {
     const uint32_t mask = UINT32_C(1) << bit;
     const int32_t shift = (int32_t)bit - (int32_t)(from_bit - signal->port->first_bit);
-    struct bl_source *source = source_for(port, signal, mask);
+    /* The host has no one place on a net. */
+    const bl_time delay =
+        signal->driver ? bl_route_delay(port->part->sim, from_bit, port->first_bit + bit) : 0;
+    struct bl_source *source = source_for(port, signal, mask, delay);
     source->covers |= mask;
     source->inverts |= inverted ? mask : 0;
     uint32_t step = 0;
@@ -74,7 +78,9 @@ static struct bl_signal *direct_signal(const struct bl_port *port)
     const bool whole = source->step_count == 1 && source->steps[0].shift == 0 &&
                        source->covers == signal->mask && signal->mask == port->signal.mask;
     const bool faulty = port->faults.count || (signal->driver && signal->port->faults.count);
-    return port->sources.count == 1 && whole && !source->inverts && !faulty ? signal : NULL;
+    return port->sources.count == 1 && whole && !source->inverts && !source->delay && !faulty
+               ? signal
+               : NULL;
 }
 
 static void compile(struct bl_port *port)
@@ -89,7 +95,7 @@ static void compile(struct bl_port *port)
      * that its node is run, and its changes are seen, like any driver's.
      */
     if (port->hold.bits)
-        source_for(port, port->hold.enable, 0);
+        source_for(port, port->hold.enable, 0, 0);
     if (port->direct)
         port->direct->version++;
     port->direct = direct_signal(port);

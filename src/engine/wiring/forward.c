@@ -1,4 +1,5 @@
 /* Passes an input's spans on to an output whole, so that the cost does not grow with their rate. */
+#include "engine/wiring/delay.h"
 #include "engine/wiring/layers.h"
 #include "engine/wiring/mix.h"
 
@@ -43,24 +44,6 @@ static size_t count_layers(const struct bl_span *span)
     return count;
 }
 
-static void delay_span(struct bl_span *span, struct bl_group *group, bl_time delay)
-{
-    span->start += delay;
-    if (span->kind == BL_SPAN_WAVE) {
-        span->wave.rises.origin += delay;
-        span->wave.falls.origin += delay;
-    } else if (bl_span_has_items(span)) {
-        span->edges.clock.origin += delay;
-    } else if (span->kind == BL_SPAN_LAYERS) {
-        const size_t size = span->layer_count * sizeof *span->layers;
-        struct bl_layer *layers = memcpy(bl_group_take(group, size), span->layers, size);
-        for (size_t i = 0; i < span->layer_count; i++)
-            delay_span(&layers[i].span, group, delay);
-        span->layers = layers;
-        span->needed_until = BL_NEVER;
-    }
-}
-
 /* Where a loop has been cut, layers would count as a change, though the level may be the same. */
 static bool may_write_layers(const struct bl_signal *out, const struct bl_span *span, bl_time from,
                              bl_time until)
@@ -93,7 +76,7 @@ void bl_forward_span(struct bl_signal *out, struct bl_span span, bl_time from, b
     span.start = from;
     if (bl_span_has_items(&span))
         bl_span_narrow(&span, from, until);
-    delay_span(&span, out->group, delay);
+    bl_span_delay(&span, out->group, delay);
     if (bl_span_has_items(&span) && shows_first_item(out, &span)) {
         if (span.edges.count == 1)
             return;

@@ -131,8 +131,9 @@ static void add_fault(void *context)
     const struct injection *injection = context;
     struct bl_port *port = injection->pin.port;
     struct bl_sim *sim = port->part->sim;
-    forget_old_faults(port, sim->common.done - 1);
-    fold_finished_faults(port, sim->common.done - 1);
+    const bl_time oldest = sim->common.done - sim->common.history - 1;
+    forget_old_faults(port, oldest);
+    fold_finished_faults(port, oldest);
     BL_MUST_PUSH(&sim->trap, port->faults, injection->injected);
     bl_feeds_recompile((struct bl_pin){port, 0, port->width});
     if (injection->injected.carried && !is_fed_by_logic(port))

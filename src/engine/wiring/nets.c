@@ -1,5 +1,5 @@
 /* Joins the bits of ports into nets, as a union-find forest that remembers inversions. */
-#include "engine/core/engine.h"
+#include "engine/wiring/delay.h"
 
 void bl_nets_add_port(struct bl_sim *sim, struct bl_port *port)
 {
@@ -11,6 +11,7 @@ void bl_nets_add_port(struct bl_sim *sim, struct bl_port *port)
             (struct bl_net_bit){.port = port,
                                 .parent = bit,
                                 .next = bit,
+                                .place = bit,
                                 .size = 1,
                                 .plain_output = port->def->direction == BL_OUT ? bit : BL_NO_BIT,
                                 .first_driver = BL_NO_BIT,
@@ -145,6 +146,20 @@ static bool add_capacitor(struct bl_port *from, struct bl_port *to, double farad
                         to->name);
 }
 
+struct connection {
+    struct bl_pin from, to;
+    const struct bl_wire *wire;
+};
+
+static void add_routes(void *context)
+{
+    const struct connection *joined = context;
+    const struct bl_pin from = joined->from, to = joined->to;
+    for (uint32_t bit = 0; bit < from.width; bit++)
+        bl_routes_add_wire(from.port->part->sim, from.port->first_bit + from.shift + bit,
+                           to.port->first_bit + to.shift + bit, joined->wire);
+}
+
 bool bl_sim_connect(struct bl_sim *sim, struct bl_pin from, struct bl_pin to,
                     const struct bl_wire *wire, struct bl_error *error)
 {
@@ -162,6 +177,8 @@ bool bl_sim_connect(struct bl_sim *sim, struct bl_pin from, struct bl_pin to,
         if (!connect_bit(sim, from, to, bit, wire, error))
             return false;
     }
+    if (!bl_sim_guard(sim, add_routes, &(struct connection){from, to, wire}))
+        return bl_sim_is_sound(sim, error);
     from.port->wired = to.port->wired = true;
     to.port->shifted_bits |= wire->has_shifter ? bl_pin_mask(to) : 0;
     if (wire->coupling != BL_COUPLING_DEFAULT)

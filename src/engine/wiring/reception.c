@@ -171,10 +171,14 @@ const struct bl_counter_def bl_figures[] = {
     [BL_FIGURE_MARGIN] = {"margin_db", BL_COUNTER_GAUGE},
     [BL_FIGURE_LOSS] = {"insertion_loss_db", BL_COUNTER_GAUGE},
     [BL_FIGURE_AMPLITUDE] = {"amplitude_v", BL_COUNTER_GAUGE},
+    [BL_FIGURE_DELAY] = {"delay_s", BL_COUNTER_GAUGE},
 };
 
-double bl_reception_figure(const struct bl_reception *reception, enum bl_figure figure)
+double bl_port_figure(const struct bl_port *port, const struct bl_reception *reception,
+                      enum bl_figure figure)
 {
+    if (figure == BL_FIGURE_DELAY)
+        return bl_seconds(bl_port_delay(port));
     if (!reception)
         return NAN;
     const struct bl_eye *eye = &reception->eye;

@@ -1,5 +1,5 @@
 /* Makes one track of all that drives a port. Where two drivers disagree, low wins. */
-#include "engine/core/engine.h"
+#include "engine/wiring/delay.h"
 #include "engine/wiring/layers.h"
 #include "engine/wiring/mix.h"
 
@@ -409,12 +409,19 @@ void bl_resolve(const struct bl_port *port, struct bl_group *group, bl_time from
     }
 }
 
-const struct bl_track *bl_source_track(const struct bl_source *source, struct bl_group *group,
-                                       bl_time from, bl_time until)
+const struct bl_track *bl_sent_track(const struct bl_signal *signal, struct bl_group *group,
+                                     bl_time from, bl_time until)
 {
-    const struct bl_signal *signal = source->signal;
     if (!signal->driver)
         return &signal->track;
     const struct bl_track *track = bl_apply_override(signal->port, group, from, until);
     return bl_apply_faults(signal->port, track, group, from, until);
+}
+
+const struct bl_track *bl_source_track(const struct bl_source *source, struct bl_group *group,
+                                       bl_time from, bl_time until)
+{
+    const bl_time delay = source->delay;
+    const struct bl_track *sent = bl_sent_track(source->signal, group, from - delay, until - delay);
+    return delay ? bl_track_delay(sent, group, from - delay, until - delay, delay) : sent;
 }

@@ -69,8 +69,9 @@ struct bl_gx_call {
     bl_time time;
 };
 
-/* Table 2-4: from an input to an output. */
+/* Table 2-4: the longest from an input to an output, and that less the greatest difference. */
 #define BL_GX_PROPAGATION_DELAY (6 * BL_NS)
+#define BL_GX_SHORTEST_DELAY (BL_NS / 2)
 
 /* Room for every output, and for as many writes as fit in one switching time. */
 enum { BL_GX_QUEUE = 512 };

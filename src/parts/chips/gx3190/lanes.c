@@ -33,6 +33,7 @@ struct output {
 struct output_state {
     union bl_gx_output setting;
     struct bl_input *source;    /* that it names, if any */
+    bl_time delay;              /* from there */
     struct bl_electrical drive; /* for that setting and this jitter */
     float arriving_dj_s, arriving_rj_s;
     bool overloaded;
@@ -82,12 +83,30 @@ static struct bl_electrical drive_of(const struct output *output, union bl_gx_ou
     };
 }
 
+/*
+ * Section 4.4 gives only the bounds, and says that like paths have like delays. Here a path is
+ * longer by each port that its ends are further along, and by each end that is on the odd side.
+ */
+static bl_time path_delay(const struct bl_part *part, uint32_t source, uint32_t output)
+{
+    enum { LAST = BL_GX3190_PORTS - 1, ODD_SIDE = 300 };
+    if (!part->format->crosspoint_delay_by_path)
+        return BL_GX_PROPAGATION_DELAY;
+    const uint32_t input =
+        source < BL_GX_GENERATOR_0 ? source : BL_GX3190_PINS + source - BL_GX_GENERATOR_0;
+    const bl_time along = BL_GX_PROPAGATION_DELAY - BL_GX_SHORTEST_DELAY - 2 * ODD_SIDE;
+    return BL_GX_SHORTEST_DELAY + along * (input + output) / (2 * LAST) +
+           (bl_time)ODD_SIDE * (input % 2 + output % 2);
+}
+
 static void change_output(struct bl_node *node, union bl_gx_output setting, bl_time time)
 {
     const struct output *output = node->wiring;
     struct output_state *state = node->state;
     state->setting = setting;
     state->source = bl_gx_column_source(&output->column, setting);
+    if (state->source || !state->delay)
+        state->delay = path_delay(node->part, state->source ? setting.source : 0, output->number);
     state->drive =
         drive_of(output, setting, (struct bl_jitter){state->arriving_dj_s, state->arriving_rj_s});
     if (output->unfit_load &&
@@ -97,7 +116,7 @@ static void change_output(struct bl_node *node, union bl_gx_output setting, bl_t
                  "Make it so, or use 400 mV or a higher VCC_OUT.",
                  bl_gx_output_name(output->number).text, bl_port_name(output->unfit_load));
     if (!state->source)
-        bl_release(output->out, time + BL_GX_PROPAGATION_DELAY);
+        bl_release(output->out, time + state->delay);
 }
 
 static struct bl_input *input_of_setting(struct bl_node *node, uint32_t word)
@@ -143,7 +162,7 @@ static void run_output(struct bl_node *node, bl_time from, bl_time until)
         }
         state->drive.ber = line.electrical.ber;
         state->drive.ppm = line.electrical.ppm;
-        bl_forward_line(output->out, &line, BL_GX_PROPAGATION_DELAY, setting.invert, &state->drive);
+        bl_forward_line(output->out, &line, state->delay, setting.invert, &state->drive);
     }
 }
 

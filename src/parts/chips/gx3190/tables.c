@@ -134,8 +134,11 @@ const struct bl_fidelity bl_gx_fidelity[] = {
      "Any input to any outputs, by ACTIVE at once or by DYNAMIC and eight strobes; polarity and "
      "power for each output; MON0 and MON1 by ACTIVE only"},
     {"Delays", BL_DOCUMENTED,
-     "Each is the datasheet's maximum: 6 ns on every path, so no skew, and 1.8 us from a strobe to "
-     "the output pin (option `switch_time`)"},
+     "Each is the datasheet's maximum: 1.8 us from a strobe to the output pin of the longest path "
+     "(option `switch_time`), and on a format 1 board 6 ns on every path"},
+    {"Delay by path", BL_ASSUMED,
+     "On a format 2 board, from 0.5 ns (SDI0 to SDO0) to 6 ns: 8.5 ps for each number of the input "
+     "and of the output, and 300 ps for each that is odd. The datasheet gives only the bounds"},
     {"Port numbers", BL_INFERRED,
      "Inputs 288 and 289 are the generators or EXT_PG, and outputs 288 and 289 are MON and the "
      "checkers, as in the GX3290"},

@@ -28,8 +28,24 @@ bool bl_comparer_init(struct bl_comparer *comparer, const struct bl_stream *sent
         .lock_items = sent->length ? BL_MIN(enough, sent->length) : enough,
         .loss_doubt = 2 * enough * MISMATCH_DOUBT,
     };
-    comparer->candidates = calloc((size_t)comparer->longest_delay, sizeof *comparer->candidates);
+    comparer->candidate_room = (size_t)comparer->longest_delay;
+    comparer->candidates = calloc(comparer->candidate_room, sizeof *comparer->candidates);
     return comparer->candidates != NULL;
+}
+
+/* The rate may yet rise: by a `ppm` fault, or to a parallel bus's fastest when a clock is changed.
+ */
+bool bl_comparer_allow_flight(struct bl_comparer *comparer, const struct bl_edges *first,
+                              bl_time flight)
+{
+    const double most_detuning = 1.5, fastest_bus_hertz = 150e6;
+    const double hertz = bl_clock_is_lone(&first->clock) ? 0 : bl_clock_hertz(&first->clock);
+    comparer->longest_delay +=
+        (int64_t)(bl_seconds(flight) * BL_MAX(most_detuning * hertz, fastest_bus_hertz));
+    const size_t wanted = (size_t)comparer->longest_delay;
+    return wanted <= comparer->candidate_room ||
+           bl_array_grow(&comparer->candidates, &comparer->candidate_room, wanted,
+                         sizeof *comparer->candidates);
 }
 
 void bl_comparer_free(struct bl_comparer *comparer)

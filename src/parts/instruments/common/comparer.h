@@ -41,7 +41,6 @@ struct bl_comparer {
     bool settled;    /* a mismatch has been counted, so no other delay is tried in silence */
     bool stumbled;   /* on the last item */
 
-    int64_t *candidates; /* values of `next` that still fit, the shortest delay first */
     size_t candidate_count;
     int64_t attempt_items;
     int64_t lapsed;  /* `next` at the delay that errors made it give up, or 0 */
@@ -53,12 +52,18 @@ struct bl_comparer {
 
     struct bl_sent_log log; /* from here on, nothing is copied byte for byte */
     struct bl_pair_filter filter;
+    int64_t *candidates; /* values of `next` that still fit, the shortest delay first */
+    size_t candidate_room;
 };
 
 /* False when memory runs out. A zeroed comparer may be freed too. */
 bool bl_comparer_init(struct bl_comparer *comparer, const struct bl_stream *sent);
 void bl_comparer_free(struct bl_comparer *comparer);
 void bl_comparer_copy_state(struct bl_comparer *comparer, struct bl_copier *copier);
+
+/* Before the first items are logged: makes room for those that are in wires for `flight`. */
+bool bl_comparer_allow_flight(struct bl_comparer *comparer, const struct bl_edges *first,
+                              bl_time flight);
 
 /* The items that its log may forget, while nothing has been added for later than now. */
 int64_t bl_comparer_oldest_needed(const struct bl_comparer *comparer);

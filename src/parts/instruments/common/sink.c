@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "kit/flight.h"
 #include "kit/uneven.h"
 #include "parts/instruments/common/comparer.h"
 #include "parts/instruments/common/source.h"
@@ -248,8 +249,12 @@ static void log_sent(struct bl_sink *sink, const struct bl_edges *edges, struct 
                      int64_t keep_from)
 {
     struct bl_error error;
-    if (!sink->node->has_failed &&
-        !bl_sent_log_append(&sink->comparer->log, edges, items, keep_from)) {
+    struct bl_comparer *comparer = sink->comparer;
+    if (sink->node->has_failed)
+        return;
+    if ((!comparer->log.end &&
+         !bl_comparer_allow_flight(comparer, edges, bl_node_flight(sink->node))) ||
+        !bl_sent_log_append(&comparer->log, edges, items, keep_from)) {
         bl_out_of_memory(&error);
         bl_node_fail(sink->node, &error);
     }
