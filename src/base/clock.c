@@ -10,6 +10,8 @@ enum { PERIOD_BITS = 52 };
 
 static int64_t floor_divide(bl_i128 value, uint64_t by)
 {
+    if (by == 1)
+        return (int64_t)value;
     if (value >= 0)
         return (int64_t)(value >> 64 ? (bl_u128)value / by : (uint64_t)value / by);
     return -(int64_t)(((bl_u128)-value + by - 1) / by);
@@ -18,6 +20,8 @@ static int64_t floor_divide(bl_i128 value, uint64_t by)
 /* The clock with edge 0 at `position` / den picoseconds after `origin`. */
 static struct bl_clock clock_from(bl_time origin, bl_i128 position, uint64_t num, uint64_t den)
 {
+    if (position >= 0 && position < den)
+        return (struct bl_clock){origin, num, den, (uint64_t)position};
     const int64_t whole = floor_divide(position, den);
     return (struct bl_clock){origin + whole, num, den, (uint64_t)(position - (bl_i128)whole * den)};
 }
@@ -69,6 +73,10 @@ struct bl_clock bl_clock_derive(const struct bl_clock *clock, int64_t n, uint32_
         clock_from(clock->origin, (bl_i128)n * clock->num + clock->rem, clock->num, clock->den);
     if (bl_clock_is_lone(clock) || multiply == divide)
         return start;
+    /* Most clocks are divided from one whose period keeps its denominator. */
+    if (multiply == 1 && !((bl_u128)clock->num * divide >> 62) && !(clock->den >> 62) &&
+        bl_common_factor(clock->den, divide) == 1)
+        return (struct bl_clock){start.origin, clock->num * divide, clock->den, start.rem};
     const uint64_t shared = bl_common_factor(multiply, divide);
     const uint64_t up = multiply / shared;
     const uint64_t down = divide / shared;
@@ -84,7 +92,8 @@ struct bl_clock bl_clock_derive(const struct bl_clock *clock, int64_t n, uint32_
 
 struct bl_clock bl_clock_shift(const struct bl_clock *clock, uint32_t parts, uint32_t whole)
 {
-    const bl_i128 position = (bl_i128)((bl_u128)clock->num * parts / whole) + clock->rem;
+    const bl_u128 scaled = (bl_u128)clock->num * parts;
+    const bl_i128 position = (bl_i128)(whole == 2 ? scaled / 2 : scaled / whole) + clock->rem;
     return clock_from(clock->origin, position, clock->num, clock->den);
 }
 

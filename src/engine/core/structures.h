@@ -308,6 +308,7 @@ struct bl_loop {
     uint64_t attempts;
     uint64_t attempts_before_slice;
     uint64_t misses;
+    bl_time last_misses[2]; /* when they came, the newest first */
     struct bl_loop_start {
         size_t best;           /* the node that steps begin with */
         size_t on_trial;       /* the one that is tried in its place now and then */

@@ -13,6 +13,7 @@
 
 #define SHORTEST_STEP BL_NS
 #define LONGEST_STEP_AFTER_A_MISS BL_US
+#define LONGEST_FORESEEN_STEP (16 * BL_US)
 
 enum { MOST_FLICKERS = 1000, FEWEST_MISSES_OF_A_SLOW_LOOP = 1000, MOST_JOINED_BITS = 256 };
 
@@ -115,21 +116,38 @@ static bl_time end_after_miss(const struct bl_loop *loop)
     return by_wire < loop->until ? BL_MAX(by_wire, loop->missed_at) : loop->missed_at;
 }
 
+/*
+ * A pin that keeps changing, as on a link that keeps losing lock, tends to stay at each level for as
+ * long as it did before. One step that just passes that time costs less than many that double.
+ */
+static void plan_after_miss(struct bl_loop *loop, bl_time time)
+{
+    const bl_time before = loop->last_misses[0] - loop->last_misses[1];
+    const bl_time likely = before < LONGEST_FORESEEN_STEP ? before + before / 4 : 0;
+    const bl_time cautious =
+        BL_MIN(2 * (time - loop->done) + SHORTEST_STEP, LONGEST_STEP_AFTER_A_MISS);
+    const bool took_wire = time > loop->missed_at;
+    loop->step = took_wire ? loop->longest_wire : BL_MAX(likely, cautious);
+    loop->last_misses[1] = loop->last_misses[0];
+    loop->last_misses[0] = time;
+}
+
 void bl_loop_guess(struct bl_loop *loop, bl_time limit)
 {
     bl_time until = BL_MIN(limit, loop->done + loop->step);
     copy_nodes(loop, true);
     loop->step = BL_MIN(2 * loop->step, BL_SECOND);
     loop->active = true;
+    bool has_missed = false;
     while (!attempt(loop, until)) {
         copy_nodes(loop, false);
         restore_signals(loop);
         until = end_after_miss(loop);
         count_miss(loop);
-        loop->step = BL_MIN(2 * (until - loop->done) + SHORTEST_STEP, LONGEST_STEP_AFTER_A_MISS);
-        if (until > loop->missed_at)
-            loop->step = loop->longest_wire;
+        has_missed = true;
     }
+    if (has_missed)
+        plan_after_miss(loop, until);
     loop->active = false;
     for (size_t i = 0; i < loop->pending.count; i++)
         bl_record_entry(&loop->pending.items[i]);

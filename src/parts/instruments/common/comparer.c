@@ -346,7 +346,9 @@ static bool begin_attempt_on_bits(struct bl_comparer *comparer, const struct wal
         if (length > best)
             comparer->candidate_count = 0;
         best = length;
-        for (uint32_t top; fits; fits ^= UINT64_C(1) << top) {
+        /* Of delays that are seen to end together, as in a short pattern, one is enough. */
+        const size_t most = length < LOOK_AHEAD ? 1 : SIZE_MAX;
+        for (uint32_t top; fits && comparer->candidate_count < most; fits ^= UINT64_C(1) << top) {
             top = 63 - (uint32_t)__builtin_clzll(fits);
             comparer->candidates[comparer->candidate_count++] = first + top + 2;
         }
@@ -494,6 +496,40 @@ static bool pass_over(struct bl_comparer *comparer, struct walk *walk)
     }
     walk->at += count;
     return !changes;
+}
+
+/*
+ * Does what hunt() would for the items that fit an attempt's only delay, short of the one that gives
+ * lock. The next item must then be taken by itself.
+ */
+static void extend_attempt(struct bl_comparer *comparer, struct walk *walk)
+{
+    if (comparer->candidate_count > 1 || comparer->elastic || walk->arrivals->places ||
+        comparer->matched + 2 >= comparer->lock_items)
+        return;
+    size_t count = BL_MIN((size_t)(comparer->lock_items - comparer->matched - 1),
+                          BL_MIN(walk->count - walk->at - 1, BL_MASK_WORDS));
+    const size_t in_reach = count_in_reach(comparer, walk, comparer->candidates[0]);
+    const size_t lapsed_in_reach =
+        comparer->lapsed ? count_in_reach(comparer, walk, comparer->lapsed) : count;
+    count = BL_MIN(count, BL_MIN(in_reach, lapsed_in_reach));
+    if (count)
+        count = bl_sent_log_agreement(&comparer->log, comparer->candidates[0],
+                                      next_items(comparer, walk, count));
+    if (!count)
+        return;
+    const int64_t items = (int64_t)count;
+    if (comparer->lapsed) {
+        comparer->excused += bl_count_ones(bl_sent_log_equal_items(
+            &comparer->log, comparer->lapsed, next_items(comparer, walk, count)));
+        comparer->lapsed += items;
+    }
+    comparer->candidates[0] += items;
+    comparer->matched += items;
+    comparer->attempt_items += items;
+    comparer->rest -= BL_MIN(comparer->rest, items);
+    walk->at += count;
+    comparer->previous = item_at(comparer, walk, walk->at - 1);
 }
 
 /*
@@ -691,6 +727,23 @@ static inline void take_right(struct bl_comparer *comparer, int64_t count)
     comparer->stumbled &= !count;
 }
 
+/*
+ * Counts the wrong items in a row from bit 0 of `marks` on, where no other delay would be tried,
+ * short of the one that loses lock. Gives their number.
+ */
+static inline size_t take_wrong(struct bl_comparer *comparer, uint64_t marks)
+{
+    if (!comparer->settled || comparer->elastic)
+        return 0;
+    const int64_t bearable = (comparer->loss_doubt - comparer->doubt - 1) / MISMATCH_DOUBT;
+    const int64_t count = BL_MIN(__builtin_ctzll(~marks | UINT64_C(1) << 63), bearable);
+    comparer->compared += count;
+    comparer->mismatches += count;
+    comparer->doubt += count * MISMATCH_DOUBT;
+    comparer->stumbled |= count > 0;
+    return (size_t)count;
+}
+
 /* Does what follow() would for right items while there is no doubt. False at any other item. */
 static bool follow_block(struct bl_comparer *comparer, struct walk *walk)
 {
@@ -743,9 +796,16 @@ static bool follow_marks(struct bl_comparer *comparer, struct walk *walk)
         walk->at = first + end;
         if (!wrong)
             return true;
+        done = end + 1;
+        const size_t plain = take_wrong(comparer, wrong >> end);
+        if (plain) {
+            done = end + plain;
+            /* The loop clears the last of them. */
+            wrong &= ~bl_low_mask((uint32_t)done - 1);
+            continue;
+        }
         follow(comparer, walk, item_at(comparer, walk, walk->at));
         walk->at++;
-        done = end + 1;
         if (!comparer->locked || comparer->next != first_due + (int64_t)done)
             return true;
     }
@@ -756,8 +816,10 @@ static bool take_several(struct bl_comparer *comparer, struct walk *walk)
 {
     if (comparer->locked)
         return comparer->doubt ? follow_marks(comparer, walk) : follow_block(comparer, walk);
-    if (comparer->candidate_count)
+    if (comparer->candidate_count) {
+        extend_attempt(comparer, walk);
         return false;
+    }
     return is_among_errors(comparer, walk) ? hunt_among_errors(comparer, walk)
                                            : pass_over(comparer, walk);
 }
