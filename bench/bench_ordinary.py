@@ -12,15 +12,16 @@ from pathlib import Path
 
 from bench_lvds import Board
 from measure import BITLANE, children_cpu_s, show
-from ordinary_boards import PLAIN, ordinary_boards
+from ordinary_boards import LENGTH, PLAIN, ordinary_boards
 
 ENOUGH_CPU_S = 0.04
 
 
 def cpu_s(path: Path, board: Board, microseconds: int) -> float:
     """Many of the boards are broken, so the run may fail, but it must reach its end."""
-    script = [*board["script"], {"wait": f"{microseconds}us"}]
-    path.write_text(json.dumps({**board, "script": script}))
+    script = board["script"] + ([] if LENGTH in json.dumps(board) else [{"wait": LENGTH}])
+    params = {"length": f"{microseconds}us"}
+    path.write_text(json.dumps({**board, "params": params, "script": script}))
     before = children_cpu_s()
     done = subprocess.run([BITLANE, "run", path, "--json", "--threads", "1"], capture_output=True,
                           check=False)

@@ -8,6 +8,9 @@ from bench_lvds import Board
 
 Named = Iterator[tuple[str, Board]]
 
+# The time that is measured. A board whose script does not hold it ends by waiting so long.
+LENGTH = "$length"
+
 
 def clock(rate: str, **options: Any) -> Board:
     return {"type": "clock", "rate": rate, **options}
@@ -131,6 +134,63 @@ def on_any_link(plain: Board) -> Named:
         plain, f"{received}>f.clk f.q>g.a g.out>f.d f.q>sink.clk", f=flip_flop(), g=gate("not"))
 
 
+def more_on_any_link(plain: Board) -> Named:
+    """Glue in the other paths, and checks that go on for the whole run."""
+    sent, received = driver_of(plain, "source.clk"), driver_of(plain, "sink.clk")
+    bus = next(wire["to"] for wire in plain["wires"] if wire["from"] == "source.data")
+    width = plain["parts"]["source"].get("width", 10)
+    source = {**plain["parts"]["source"]}
+    reference = next(wire["to"] for wire in plain["wires"]
+                     if wire["to"] in ("tx.TCLK", "tx.CKREF", "tx.REFCLKA"))
+    outputs = driver_of(plain, "sink.data")
+    bits = [f"rx.DP{n + 1}" if plain is FIN24A else f"{outputs}{n}"
+            for n in range(11 if plain is ETHERNET else width)]
+
+    yield "a buffer in the reference", vary(plain, f"ref.out>g.a g.out>{reference}", g=gate("or"))
+    yield "a stopped reference", vary(plain, steps=fault(reference, stop=True))
+    yield "a reference 3% off", vary(plain, steps=fault(reference, ppm=30000))
+    yield "a reference gated at 10 kHz", vary(
+        plain, f"ref.out>g.a slow.out>g.b g.out>{reference}", g=gate("and"), slow=clock("10kHz"))
+    yield "a source that breaks hold", vary(plain, source={"delay": "200ps"})
+    yield "an inverted bus", vary(plain, steps=fault(bus, invert=True))
+    yield "a cut bus", vary(plain, steps=fault(bus, cut=True))
+    yield "an inverted sink clock", vary(plain, f"{received}>g.a g.out>sink.clk", g=gate("not"))
+    yield "a sink on every other word", vary(plain, f"{received}>f.clk f.qn>f.d f.q>sink.clk",
+                                             f=flip_flop())
+    yield "a source at half the rate", vary(plain, f"{sent}>f.clk f.qn>f.d f.q>source.clk",
+                                            f=flip_flop())
+    yield "two sources that take turns", vary(
+        plain, f"{sent}>other.clk source.data>{bus} other.data>{bus} slow.out>source.oe "
+        "slow.out>g.a g.out>other.oe", other=source, slow=clock("10kHz"), g=gate("not"))
+    yield "flip-flops in every received bit", vary(
+        plain, ">sink.data " + " ".join(f"{bit}>f{n}.d {received}>f{n}.clk f{n}.q>sink.data{n}"
+                                        for n, bit in enumerate(bits)),
+        None, **{f"f{n}": flip_flop() for n in range(len(bits))})
+    yield "a received bit gated at 1 MHz", vary(
+        plain, f">sink.data {bits[0]}>g.a slow.out>g.b g.out>sink.data0 "
+        + " ".join(f"{bit}>sink.data{n}" for n, bit in enumerate(bits) if n),
+        g=gate("and"), slow=clock("1MHz"))
+    yield "a received bit in another clock's synchroniser", vary(
+        plain, f"{bits[0]}>f0.d f0.q>f1.d own.out>f0.clk own.out>f1.clk",
+        f0=flip_flop(), f1=flip_flop(), own=clock("48MHz"))
+    yield "a latch set by a received bit", vary(plain, f"{bits[0]}>f.set slow.out>f.reset",
+                                                f=flip_flop(), slow=clock("1kHz"))
+    yield "`always` on a counter", vary(plain, steps=[
+        {"always": {"cond": "sink.lock_losses < 100", "for": LENGTH}}])
+    yield "`always` on a bus", vary(plain, steps=[
+        {"always": {"cond": "sink.data >= 0", "for": LENGTH}}])
+    yield "`until` on a counter", vary(plain, steps=[
+        {"until": {"cond": "sink.checked > 1000000000000", "timeout": LENGTH}}])
+
+
+def on_fin24a() -> Named:
+    uneven = vary(FIN24A, "own.out>source.clk own.out>tx.STROBE", own=clock("24.576MHz"))
+    yield "an unrelated STROBE", uneven
+    yield "an unrelated STROBE that is too fast", vary(uneven, own=clock("29MHz"))
+    yield "a buffer in CKSI", vary(FIN24A, "tx.CKSO>g.a g.out>rx.CKSI", g=gate("or", "50ps"))
+    yield "errors on CKSI", vary(FIN24A, steps=fault("rx.CKSI", ber=1e-4))
+
+
 def with_counters(plain: Board) -> Named:
     """What blinks an LED or makes a slow clock beside a link."""
     word_clock = driver_of(plain, "sink.clk")
@@ -175,9 +235,10 @@ def ordinary_boards() -> Named:
     """Each name begins with that of its plain board."""
     for family, plain in PLAIN.items():
         yield family, plain
-        kinds = [on_any_link(plain)]
+        kinds = [on_any_link(plain), more_on_any_link(plain)]
         kinds += [with_counters(plain)] if plain is AS116X or plain is VIDEO else []
         kinds += [on_as116x()] if plain is AS116X else []
+        kinds += [on_fin24a()] if plain is FIN24A else []
         for kind in kinds:
             for name, board in kind:
                 yield f"{family}, {name}", board
