@@ -26,6 +26,7 @@ struct machine {
     struct bl_group *group;
     struct bl_next_state logic;
     struct bl_span clock;
+    bl_time ends; /* where that span does, or a set or reset changes */
     bool is_steady; /* the clock rises at each of the cycles */
     struct bl_edges cycles;
     uint32_t *states; /* after each cycle; only the first period's, if there is one */
@@ -112,6 +113,7 @@ static bool prepare(struct machine *machine, bl_time until)
         if (!is_only_clocked(machine, logic->flip_flops[i], &until))
             return false;
     }
+    machine->ends = until;
     if (!find_cycles(machine, loop->done, until))
         return false;
     logic->until = bl_edges_time(&machine->cycles, machine->cycles.count - 1) + 1;
@@ -339,6 +341,27 @@ static void run_cycles(struct machine *machine)
     bl_loop_finish_step(loop, machine->logic.until);
 }
 
+static void guess_past(struct bl_loop *loop, bl_time time)
+{
+    while (loop->done <= time)
+        bl_loop_guess(loop, time + 1);
+}
+
+/* Tries come less and less often, except at the end of a span of the clock that served well. */
+static bool give_up(const struct machine *machine, bl_time until)
+{
+    struct bl_machine_tries *tries = &machine->loop->machine;
+    const bool is_at_seam = !tries->patience && machine->ends < until &&
+                            machine->cycles.count < FEWEST_CYCLES;
+    tries->rest = tries->patience;
+    tries->patience = BL_MIN(2 * tries->patience + 1, LONGEST_REST);
+    if (is_at_seam)
+        guess_past(machine->loop, machine->ends);
+    else
+        tries->reach = 0;
+    return is_at_seam;
+}
+
 bool bl_machine_step(struct bl_loop *loop, bl_time limit)
 {
     struct bl_machine_tries *tries = &loop->machine;
@@ -349,25 +372,23 @@ bool bl_machine_step(struct bl_loop *loop, bl_time limit)
     struct machine machine; /* large, and filled in as it is needed */
     machine.loop = loop;
     machine.group = loop->nodes.items[0]->group;
+    machine.ends = BL_NEVER;
+    machine.cycles.count = FEWEST_CYCLES;
     const bl_time began = loop->done;
-    if (!prepare(&machine, BL_MIN(limit, began + BL_MAX(tries->reach, FIRST_REACH)))) {
-        tries->reach = 0;
-        tries->rest = tries->patience;
-        tries->patience = BL_MIN(2 * tries->patience + 1, LONGEST_REST);
-        return false;
-    }
+    const bl_time until = BL_MIN(limit, began + BL_MAX(tries->reach, FIRST_REACH));
+    if (!prepare(&machine, until))
+        return give_up(&machine, until);
     tries->patience = 0;
 
     /* What came before may still be on its way through the gates when the first cycle comes. */
     const bl_time first = bl_edges_time(&machine.cycles, 0);
     if (first - 1 - machine.logic.settling < began) {
-        while (loop->done <= first)
-            bl_loop_guess(loop, first + 1);
+        guess_past(loop, first);
         return true;
     }
     struct bl_engine_node *const reader = bl_meter_switch(machine.group, loop->nodes.items[0]);
     run_cycles(&machine);
     bl_meter_switch(machine.group, reader);
-    tries->reach = BL_MAX(tries->reach, 2 * (loop->done - began));
+    tries->reach = 2 * (loop->done - began);
     return true;
 }

@@ -504,11 +504,12 @@ static bool pass_over(struct bl_comparer *comparer, struct walk *walk)
  */
 static void extend_attempt(struct bl_comparer *comparer, struct walk *walk)
 {
-    if (comparer->candidate_count > 1 || comparer->elastic || walk->arrivals->places ||
+    if (comparer->candidate_count > 1 || walk->arrivals->places ||
         comparer->matched + 2 >= comparer->lock_items)
         return;
     size_t count = BL_MIN((size_t)(comparer->lock_items - comparer->matched - 1),
-                          BL_MIN(walk->count - walk->at - 1, BL_MASK_WORDS));
+                          BL_MIN(walk->count - walk->at - 1, BL_MASK_WORDS - 1));
+    count = (size_t)__builtin_ctzll(~arrivals_without_fill(comparer, walk, count));
     const size_t in_reach = count_in_reach(comparer, walk, comparer->candidates[0]);
     const size_t lapsed_in_reach =
         comparer->lapsed ? count_in_reach(comparer, walk, comparer->lapsed) : count;
@@ -727,13 +728,32 @@ static inline void take_right(struct bl_comparer *comparer, int64_t count)
     comparer->stumbled &= !count;
 }
 
+/* Of the next `count` arrivals, the `wrong` ones that no coming or going of fill could explain. */
+static uint64_t plainly_wrong(const struct bl_comparer *comparer, const struct walk *walk,
+                              size_t count, uint64_t wrong)
+{
+    if (!comparer->elastic)
+        return wrong;
+    const struct bl_sent_log *log = &comparer->log;
+    const int64_t due = comparer->next;
+    /* For a few, asking about each costs less. */
+    if (!(wrong & wrong >> 1 & wrong >> 2) || due <= log->start)
+        return 0;
+    const struct bl_bits items = next_items(comparer, walk, count - 1);
+    const uint64_t sent_fill = bl_words_equal_to(log->data + bl_sent_log_place(log, due) / 8,
+                                                 log->item_bits / 8, count, BL_K28_5);
+    return wrong & arrivals_without_fill(comparer, walk, count - 1) & ~sent_fill &
+           ~(sent_fill >> 1) & ~bl_sent_log_equal_items(log, due - 1, items) &
+           ~bl_sent_log_equal_items(log, due + 1, items);
+}
+
 /*
  * Counts the wrong items in a row from bit 0 of `marks` on, where no other delay would be tried,
  * short of the one that loses lock. Gives their number.
  */
 static inline size_t take_wrong(struct bl_comparer *comparer, uint64_t marks)
 {
-    if (!comparer->settled || comparer->elastic)
+    if (!comparer->settled)
         return 0;
     const int64_t bearable = (comparer->loss_doubt - comparer->doubt - 1) / MISMATCH_DOUBT;
     const int64_t count = BL_MIN(__builtin_ctzll(~marks | UINT64_C(1) << 63), bearable);
@@ -784,6 +804,7 @@ static bool follow_marks(struct bl_comparer *comparer, struct walk *walk)
     const uint64_t data = arrivals_without_fill(comparer, walk, count);
     uint64_t wrong =
         all ^ bl_sent_log_equal_items(&comparer->log, first_due, next_items(comparer, walk, count));
+    const uint64_t plain_marks = plainly_wrong(comparer, walk, count, wrong);
     for (size_t done = 0;; wrong &= wrong - 1) {
         const size_t end = wrong ? (size_t)__builtin_ctzll(wrong) : count;
         const int64_t right =
@@ -797,7 +818,7 @@ static bool follow_marks(struct bl_comparer *comparer, struct walk *walk)
         if (!wrong)
             return true;
         done = end + 1;
-        const size_t plain = take_wrong(comparer, wrong >> end);
+        const size_t plain = take_wrong(comparer, plain_marks >> end);
         if (plain) {
             done = end + plain;
             /* The loop clears the last of them. */
