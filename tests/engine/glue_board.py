@@ -149,7 +149,7 @@ class CounterBoard(GlueBoard):
                 self.wire(self.pick(self.output(self.pick(*stages)), self.any_bit()), f"{gate}.b")
                 self.switches.append(f"{gate}.c")
                 pin = f"{gate}.out"
-            self.wire(pin, f"{stage}.d")
+            self.wire(pin, f"{stage}.d", **self.pick({}, {}, {"delay": "900ps"}))
         self.bits += [pin, self.output(stages[0]), self.output(stages[-1])]
 
     def ring(self):

@@ -1,5 +1,7 @@
 """Clocks, enables and buses, with the gates and flip-flops that real boards put in their way."""
 
+import random
+
 from .board import HOLD, hertz
 
 # The level at which a gate's second input lets the first through, and whether it then inverts.
@@ -25,7 +27,13 @@ def gated(board, link, pin, ops=tuple(GATES), delay="0ps"):
 def halved(board, link, pin):
     divider = board.add("half", "flip-flop", delay=board.pick("0ps", "700ps"))
     board.carry(link, pin, f"{divider}.clk")
-    board.wire(f"{divider}.qn", f"{divider}.d")
+    # A draw of its own, so that the rest of the seed's board does not depend on it.
+    if random.Random(f"{board.seed}/{divider}").random() < 0.3:
+        inverter = board.add("back", "gate", op="not", delay="200ps")
+        board.wire(f"{divider}.q", f"{inverter}.a")
+        board.wire(f"{inverter}.out", f"{divider}.d")
+    else:
+        board.wire(f"{divider}.qn", f"{divider}.d")
     link.needs_level(f"{divider}.{board.pick('set', 'reset')}", "low")
     link.needs_power(divider)
     return f"{divider}.q"
