@@ -26,7 +26,7 @@ struct machine {
     struct bl_group *group;
     struct bl_next_state logic;
     struct bl_span clock;
-    bl_time ends; /* where that span does, or a set or reset changes */
+    bl_time ends;   /* where that span does, or a set or reset changes */
     bool is_steady; /* the clock rises at each of the cycles */
     struct bl_edges cycles;
     uint32_t *states; /* after each cycle; only the first period's, if there is one */
@@ -351,8 +351,8 @@ static void guess_past(struct bl_loop *loop, bl_time time)
 static bool give_up(const struct machine *machine, bl_time until)
 {
     struct bl_machine_tries *tries = &machine->loop->machine;
-    const bool is_at_seam = !tries->patience && machine->ends < until &&
-                            machine->cycles.count < FEWEST_CYCLES;
+    const bool is_at_seam =
+        !tries->patience && machine->ends < until && machine->cycles.count < FEWEST_CYCLES;
     tries->rest = tries->patience;
     tries->patience = BL_MIN(2 * tries->patience + 1, LONGEST_REST);
     if (is_at_seam)

@@ -98,8 +98,8 @@ static bool trace(struct bl_next_state *logic, struct bl_tap tap, uint32_t depth
     const struct bl_signal *signal = source->signal;
     const struct bl_track *track = &signal->track;
     const bl_time now = logic->loop->done;
-    if (depth == DEEPEST_LOGIC || port->sources.count > 1 ||
-        bl_port_has_fault_from(port, now) || bl_port_has_fault_from(signal->port, now))
+    if (depth == DEEPEST_LOGIC || port->sources.count > 1 || bl_port_has_fault_from(port, now) ||
+        bl_port_has_fault_from(signal->port, now))
         return false;
     for (size_t i = bl_track_find(track, track->spans.count - 1, now); i < track->spans.count;
          i++) {

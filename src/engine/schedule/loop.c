@@ -117,8 +117,8 @@ static bl_time end_after_miss(const struct bl_loop *loop)
 }
 
 /*
- * A pin that keeps changing, as on a link that keeps losing lock, tends to stay at each level for as
- * long as it did before. One step that just passes that time costs less than many that double.
+ * A pin that keeps changing, as on a link that keeps losing lock, tends to stay at each level for
+ * as long as it did before. One step that just passes that time costs less than many that double.
  */
 static void plan_after_miss(struct bl_loop *loop, bl_time time)
 {

@@ -499,8 +499,8 @@ static bool pass_over(struct bl_comparer *comparer, struct walk *walk)
 }
 
 /*
- * Does what hunt() would for the items that fit an attempt's only delay, short of the one that gives
- * lock. The next item must then be taken by itself.
+ * Does what hunt() would for the items that fit an attempt's only delay, short of the one that
+ * gives lock. The next item must then be taken by itself.
  */
 static void extend_attempt(struct bl_comparer *comparer, struct walk *walk)
 {

@@ -234,13 +234,17 @@ static void take_words(struct bl_sink *sink, const void *words, size_t count)
             bl_sample(self->syncs[pin], &edges, &runs[pin]);
             edges.count = runs[pin].edges.count;
         }
+        /* Kept, so that a steady sync is not searched again at each change of another. */
+        size_t changes_at[BL_SYNC_PINS] = {0};
         for (size_t done = 0, length; done < edges.count; done += length) {
             bool levels[BL_SYNC_PINS];
             length = words_before_timeout(self, first + done, edges.count - done);
             for (size_t pin = 0; pin < BL_SYNC_PINS; pin++) {
                 const uint16_t *flags = (const uint16_t *)runs[pin].words + done;
                 levels[pin] = flags[0];
-                length = run_length(flags, length);
+                if (changes_at[pin] == done)
+                    changes_at[pin] += run_length(flags, edges.count - done);
+                length = BL_MIN(length, changes_at[pin] - done);
             }
             const bool differs =
                 compares_by_stretch && stretch_differs(self, words, length, first + done);
