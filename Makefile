@@ -31,7 +31,8 @@ build/check/build.ninja:
 build/threads/build.ninja:
 	@$(CMAKE) -B build/threads -DCMAKE_BUILD_TYPE=Debug -DBITLANE_SANITIZE=thread
 
-build/arm64-root:
+# It is fetched again when the list of libraries may have changed.
+build/arm64-root: tools/install-packages.sh
 	@tools/arm64-root.sh $@
 
 build/aarch64/build.ninja: | build/arm64-root
@@ -43,7 +44,7 @@ test: all build/check/build.ninja build/threads/build.ninja
 	@cmake --build build/check -j $(JOBS)
 	@cmake --build build/threads -j $(JOBS) --target bitlane
 ifneq ($(shell test "$$(uname -m)" = x86_64 && command -v apt-get),)
-	@$(MAKE) -s build/aarch64/build.ninja
+	@$(MAKE) -s build/arm64-root build/aarch64/build.ninja
 	@cmake --build build/aarch64 -j $(JOBS) --target bitlane kernel_tests
 endif
 	ctest --test-dir build/check -j $(JOBS) --output-on-failure

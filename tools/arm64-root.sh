@@ -24,4 +24,6 @@ for package in "$work"/cache/archives/lib*.deb "$work"/cache/archives/zlib*.deb;
     *) dpkg-deb -x "$package" "$work/root" ;;
     esac
 done
+rm -rf "${1:?}"
 mv "$work/root" "$1"
+touch "$1"

@@ -10,7 +10,8 @@ LOCK_SCALE = 0.01
 
 def shared(board, kind):
     """A chip of this type that has room, or None if the board is to get another."""
-    chips = [part for part, free in board.free.items() if free and board.parts[part]["type"] == kind]
+    chips = [part for part, free in board.free.items()
+             if free and board.parts[part]["type"] == kind]
     return board.pick(*chips) if chips and board.chance(0.6) else None
 
 
