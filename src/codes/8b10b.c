@@ -131,6 +131,16 @@ uint16_t bl_8b10b_decode_one(uint16_t code, enum bl_disparity *disparity)
            (before == BL_RD_MINUS ? BL_8B10B_PLUS_FORM : 0);
 }
 
+size_t bl_8b10b_count_violations(const uint16_t *codes, size_t count, uint32_t *wanted)
+{
+    uint32_t left = *wanted;
+    size_t i = 0;
+    while (i < count && left)
+        left -= !decodings[codes[i++] & CODE].both;
+    *wanted = left;
+    return i;
+}
+
 /* Stops at the first error, and gives the number decoded. */
 static size_t decode_valid_scalar(const uint16_t *codes, uint16_t *characters, size_t count,
                                   enum bl_disparity *disparity)

@@ -49,6 +49,10 @@ void bl_8b10b_encode(const uint16_t *characters, uint16_t *codes, size_t count,
 
 /* Codes are below 1024. The block form gives the number of errors: 0 if all were valid. */
 uint16_t bl_8b10b_decode_one(uint16_t code, enum bl_disparity *disparity);
+
+/* Counts *wanted down at each code that is valid at neither disparity. Gives the number of codes
+ * taken, which is all of them unless it reaches 0. */
+size_t bl_8b10b_count_violations(const uint16_t *codes, size_t count, uint32_t *wanted);
 size_t bl_8b10b_decode(const uint16_t *codes, uint16_t *characters, size_t count,
                        enum bl_disparity *disparity);
 

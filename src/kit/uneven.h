@@ -39,6 +39,12 @@ bool bl_sample_pulses(struct bl_input *clock, enum bl_edge edge, struct bl_input
                       bl_time from, bl_time until, struct bl_uneven_run *run);
 
 /*
+ * Samples another input for the first of those words, and for as many more as it can in one piece.
+ * `grid` and `places` must be set, and `count` is the most that are wanted.
+ */
+void bl_sample_places(struct bl_input *data, struct bl_uneven_run *run);
+
+/*
  * The next edges from `from` on, where a clock that comes as single edges is for a while a steady
  * wave, such as behind an open gate or from a counter. False leaves the next to bl_next_edges().
  */

@@ -86,7 +86,7 @@ class Data(Pair):
             self.assertEqual(parts["a"]["lost_words"], 0)
 
     def test_an_unrelated_strobe_loses_nothing_and_blocks_change_nothing(self):
-        """A pin that is not a word-sink's makes CKP and DP go a word at a time."""
+        """A pin that is not a sink's makes CKP and DP go a word at a time."""
         gate = {"gate": {"type": "gate", "op": "not"}, "wires": {"b.CKP": ["sink.clk", "gate.a"]}}
         faults = [{"fault": {"at": "b.DS", "ber": 0.01, "for": "4us"}}, {"wait": "6us"},
                   {"fault": {"at": "sink.data", "flip": 3}}, {"wait": "1us"},
@@ -100,6 +100,28 @@ class Data(Pair):
                 results.append((parts["sink"], self.words_in("got.hex")))
             self.assertEqual(*results)
             self.assertGreater(results[0][0]["checked"], 60)
+
+    def test_every_kind_of_sink_takes_an_unrelated_strobe_in_blocks(self):
+        self.write("small.ppm", b"P6 16 8 255 " + bytes(n * 37 % 251 for n in range(16 * 8 * 3)))
+        pictures = {"source": {"type": "picture-source", "width": 18, "file": "small.ppm",
+                               "repeat": True},
+                    "sink": {"type": "picture-sink", "width": 18, "file": "got.ppm"},
+                    "wires": {"source.data": "a.DP18..1", "source.hsync": "a.DP19",
+                              "source.vsync": "a.DP20", "source.de": "a.DP21",
+                              "b.DP20..1": None, "b.DP24..23": None, "b.DP18..1": "sink.data",
+                              "b.DP19": "sink.hsync", "b.DP20": "sink.vsync", "b.DP23": "sink.de"}}
+        video = {"source": {"type": "sdi-source", "width": None, "format": "525i"},
+                 "sink": {"type": "sdi-sink", "width": None},
+                 "wires": {"source.data": "a.DP10..1", "b.DP20..1": None, "b.DP24..23": None,
+                           "b.DP10..1": "sink.data"}}
+        gate = {"gate": {"type": "gate", "op": "not"}, "wires": {"b.CKP": ["sink.clk", "gate.a"]}}
+        for kind, rate, count in [(pictures, "25.175MHz", "frames"), (video, "27MHz", "lines")]:
+            boards = [merged(kind, strobed_at(rate, **reader)) for reader in ({}, gate)]
+            sinks = [self.always_finds(**board, script=[LOCK, {"wait": "400us"}],
+                                       slices=["3us"])["sink"] for board in boards]
+            self.assertEqual(*sinks)
+            self.assertGreater(sinks[0][count], 1)
+            self.assertEqual(sinks[0]["mismatches"], 0)
 
     def test_strobe_may_have_any_phase(self):
         for delay in ("1ps", "2564ps", "17ns"):

@@ -127,14 +127,15 @@ static void frame(struct framing *out, struct bl_framer_mode mode, struct bl_bit
 {
     struct bl_framer framer = {0};
     out->count = out->reframes = 0;
-    for (size_t at = 0; at < bits.count;) {
+    for (size_t at = 0; at < bits.count; at += piece) {
         const struct bl_bits part = bl_bits_slice(bits, at, at_most(piece, bits.count - at));
-        const struct bl_framed framed = bl_framer_run(&framer, mode, part, out->codes + out->count);
-        for (size_t i = 0; i < framed.count; i++)
-            out->ticks[out->count++] =
-                2 * (at + framed.first_tick + 10 * i) + (framed.first_odd + i) % 2;
-        out->reframes += framed.reframed;
-        at += framed.bits;
+        for (struct bl_framed framed = {0}; framed.end < part.count;) {
+            framed = bl_framer_run(&framer, mode, part, framed.end, out->codes + out->count);
+            for (size_t i = 0; i < framed.count; i++)
+                out->ticks[out->count++] =
+                    2 * (at + bl_framed_tick(&framed, i)) + (framed.first_odd + i) % 2;
+            out->reframes += framed.reframed;
+        }
     }
 }
 

@@ -174,8 +174,9 @@ size_t bl_8b10b_skip_to_comma_avx512(struct bl_bits bits, enum bl_comma comma, u
         const __m512i broken = edge | _mm512_srli_epi64(either, 2) | _mm512_srli_epi64(either, 4);
         const __m512i ending =
             (_mm512_srli_epi64(edge, 6) | any_8th) & (_mm512_srli_epi64(edge & next, 7) | any_10th);
-        if (_mm512_test_epi64_mask(~broken & wanted, next & ending))
-            break;
+        const uint32_t found = _mm512_test_epi64_mask(~broken & wanted, next & ending);
+        if (found)
+            return at + 40 * (size_t)_tzcnt_u32(found);
     }
     return at;
 }

@@ -105,6 +105,46 @@ static inline void take_words(const struct bl_span *span, uint32_t width,
     }
 }
 
+static void gather(const struct bl_input *data, const struct bl_span *span,
+                   struct bl_uneven_run *run)
+{
+    void *words = bl_group_take(data->group, run->count * bl_span_word_size(span));
+    if (span->wide)
+        take_words(span, 32, run, words);
+    else
+        take_words(span, 16, run, words);
+    run->words = words;
+}
+
+static bool has_whole_words(const struct bl_input *data, const struct bl_span *span)
+{
+    return span->kind == BL_SPAN_WORDS && span->level.driven == data->port->signal.mask &&
+           !span->level.mid;
+}
+
+void bl_sample_places(struct bl_input *data, struct bl_uneven_run *run)
+{
+    const bl_time first = bl_edges_time(&run->grid, run->places[0]);
+    bl_time end;
+    const struct bl_span *span = bl_input_span(data, first - 1, &end);
+    if (end < bl_edges_time(&run->grid, run->places[run->count - 1])) {
+        const int64_t late = bl_clock_first_from(&run->grid.clock, end + 1) - run->grid.first;
+        for (run->count = 1; run->places[run->count] < late;)
+            run->count++;
+    }
+    if (has_whole_words(data, span)) {
+        gather(data, span, run);
+        return;
+    }
+    /* A level is the same at any edges, such as the grid's own. */
+    struct bl_word_run even;
+    const size_t count = span->kind == BL_SPAN_LEVEL ? run->count : 1;
+    bl_sample(data, &(struct bl_edges){run->grid.clock, run->grid.first + run->places[0], count},
+              &even);
+    run->words = even.words;
+    run->count = even.edges.count;
+}
+
 bool bl_sample_pulses(struct bl_input *clock, enum bl_edge edge, struct bl_input *data,
                       bl_time from, bl_time until, struct bl_uneven_run *run)
 {
@@ -115,8 +155,7 @@ bool bl_sample_pulses(struct bl_input *clock, enum bl_edge edge, struct bl_input
     if (pulses->kind != BL_SPAN_BITS || !pulses->are_pulses || pulses->start == from)
         return false;
     const struct bl_span *span = bl_input_span(data, from - 1, &data_end);
-    if (span->kind != BL_SPAN_WORDS || span->level.driven != data->port->signal.mask ||
-        span->level.mid)
+    if (!has_whole_words(data, span))
         return false;
     const size_t first = bl_edges_before(&pulses->edges, from);
     const size_t end = bl_edges_before(&pulses->edges, BL_MIN(BL_MIN(clock_end, data_end), until));
@@ -126,12 +165,7 @@ bool bl_sample_pulses(struct bl_input *clock, enum bl_edge edge, struct bl_input
     uint32_t *places = bl_group_take(data->group, most * sizeof *places);
     *run = (struct bl_uneven_run){bl_edges_slice(&pulses->edges, first, end - first), places};
     run->count = find_edges(pulses, edge, first, end, places);
-    void *words = bl_group_take(data->group, run->count * bl_span_word_size(span));
-    if (span->wide)
-        take_words(span, 32, run, words);
-    else
-        take_words(span, 16, run, words);
-    run->words = words;
+    gather(data, span, run);
     return run->count > 0;
 }
 

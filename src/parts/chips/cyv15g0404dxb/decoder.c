@@ -36,15 +36,18 @@ void bl_alias_start_trial(struct bl_alias_watch *watch)
                                          .trial = TRIAL_IGNORED + TRIAL_LENGTH};
 }
 
-static bool shows_foreign(struct bl_alias_watch *watch, uint16_t code)
+/* Takes codes for as long as the trial lasts, and gives their number. */
+static size_t try_codes(struct bl_alias_watch *watch, const uint16_t *codes, size_t count)
 {
-    enum bl_disparity any = BL_RD_MINUS;
-    if (--watch->trial < TRIAL_LENGTH && (bl_8b10b_decode_one(code, &any) & BL_8B10B_CODE_ERROR) &&
-        ++watch->violations == TRIAL_VIOLATIONS) {
+    count = BL_MIN(count, watch->trial);
+    const size_t ignored = BL_MIN(count, BL_MAX(watch->trial, TRIAL_LENGTH) - TRIAL_LENGTH);
+    uint32_t wanted = TRIAL_VIOLATIONS - watch->violations;
+    count = ignored + bl_8b10b_count_violations(codes + ignored, count - ignored, &wanted);
+    watch->trial -= (uint32_t)count;
+    watch->violations = TRIAL_VIOLATIONS - wanted;
+    if (!wanted)
         *watch = (struct bl_alias_watch){.foreign = true};
-        return true;
-    }
-    return false;
+    return count;
 }
 
 /* These two have no branches, so that the compiler can take a block of codes at once. */
@@ -90,16 +93,19 @@ size_t bl_alias_find(struct bl_alias_watch *watch, const uint16_t *codes, size_t
     static const struct bl_word_pattern shared_ending = {0x3F8, {K28_7 & 0x3F8, ~K28_7 & 0x3F8}};
     *alias = BL_ALIAS_NONE;
     for (size_t at = 0; at < count && !watch->foreign; at++) {
-        if (!watch->trial && !(watch->after_alias_code && closes_alias(codes[at]))) {
+        if (watch->trial) {
+            /* Only the last of these can begin or end a sequence. */
+            const size_t most = watch->after_alias_code ? 1 : BL_MIN(watch->trial, count - at);
+            const size_t some = bl_hotlink_find_word(codes + at, most - 1, shared_ending) + 1;
+            at += try_codes(watch, codes + at, some) - 1;
+        } else if (!(watch->after_alias_code && closes_alias(codes[at]))) {
             const size_t skipped = bl_hotlink_find_word(codes + at, count - at - 1, shared_ending);
             at += skipped;
             if (skipped < PAIRS_AT_ONCE)
                 at += find_pair(codes + at, BL_MIN(count - at, LONGEST_PAIR_SEARCH));
             watch->after_alias_code = false;
         }
-        *alias = follow_code(watch, codes[at]);
-        if (watch->trial && shows_foreign(watch, codes[at]))
-            *alias = BL_ALIAS_FOREIGN;
+        *alias = watch->foreign ? BL_ALIAS_FOREIGN : follow_code(watch, codes[at]);
         if (*alias != BL_ALIAS_NONE)
             return at;
     }

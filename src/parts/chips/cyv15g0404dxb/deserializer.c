@@ -138,44 +138,70 @@ static void present_on_refclk(const struct bl_hotlink_run *run, struct bl_edges 
     }
 }
 
-static void check_aliases(struct bl_node *node, const struct bl_edges *ticks, const uint16_t *codes)
+/* One block of the line on its way through the framer. */
+struct block {
+    const struct bl_hotlink_run *run;
+    struct bl_framed framed; /* the newest characters */
+    struct alias_tally {
+        uint64_t count;
+        bl_time first;
+    } sequences, foreign;
+    struct bl_ticks ticks; /* of the characters that are not yet shown */
+};
+
+/* Of one of the newest characters. */
+static bl_time time_of(const struct block *block, size_t character)
 {
-    const char letter = letter_of(node);
-    struct state *state = node->state;
-    for (size_t at = 0; at < ticks->count; at++) {
+    return bl_edges_time(block->ticks.bits, bl_framed_tick(&block->framed, character));
+}
+
+static void find_aliases(struct block *block, const uint16_t *codes)
+{
+    struct bl_alias_watch *watch = &((struct state *)block->run->node->state)->locked.aliases;
+    const size_t count = block->framed.count;
+    for (size_t at = 0; at < count && !watch->foreign; at++) {
         enum bl_alias alias;
-        at += bl_alias_find(&state->locked.aliases, codes + at, ticks->count - at, &alias);
-        if (alias == BL_ALIAS_SEQUENCE)
-            bl_raise(node, BL_HL_ALIAS, bl_edges_time(ticks, at), 1,
-                     "Receiver %c got K28.7 or C0.7 before D11.x or D20.x, which can make a false "
-                     "K28.5 across the two. Avoid the sequence, or set RFEN%c=0 once framed.",
-                     letter, letter);
-        if (alias == BL_ALIAS_FOREIGN)
-            bl_raise(node, BL_HL_RAW_REFRAMED, bl_edges_time(ticks, at), 1,
-                     "Receiver %c reframed on raw data that is not 8B/10B, which drops or repeats "
-                     "bits. For video or other scrambled data, set RFEN%c=0.",
-                     letter, letter);
+        at += bl_alias_find(watch, codes + at, count - at, &alias);
+        struct alias_tally *tally = alias == BL_ALIAS_FOREIGN ? &block->foreign : &block->sequences;
+        if (alias != BL_ALIAS_NONE && !tally->count++)
+            tally->first = time_of(block, at);
     }
 }
 
-static void check_bist(const struct bl_hotlink_run *run, const struct bl_edges *ticks,
-                       const uint16_t *codes, uint16_t *rxwords)
+static void raise_aliases(const struct block *block)
 {
+    struct bl_node *node = block->run->node;
+    const char letter = letter_of(node);
+    if (block->sequences.count)
+        bl_raise(node, BL_HL_ALIAS, block->sequences.first, block->sequences.count,
+                 "Receiver %c got K28.7 or C0.7 before D11.x or D20.x, which can make a false "
+                 "K28.5 across the two. Avoid the sequence, or set RFEN%c=0 once framed.",
+                 letter, letter);
+    if (block->foreign.count)
+        bl_raise(node, BL_HL_RAW_REFRAMED, block->foreign.first, block->foreign.count,
+                 "Receiver %c reframed on raw data that is not 8B/10B, which drops or repeats "
+                 "bits. For video or other scrambled data, set RFEN%c=0.",
+                 letter, letter);
+}
+
+static void check_bist(const struct block *block, const uint16_t *codes, uint16_t *rxwords)
+{
+    const struct bl_hotlink_run *run = block->run;
+    const size_t count = block->framed.count;
     struct bl_node *node = run->node;
     struct state *state = node->state;
     const struct bl_hotlink_part *chip = node->part->data;
     const char letter = letter_of(node);
     const bool word_sync = run->settings.rx_on_refclk;
-    for (size_t at = 0; at < ticks->count;) {
-        const struct bl_bist_result result =
-            bl_bist_check(&state->locked.bist, &chip->bist, word_sync, codes + at, rxwords + at,
-                          ticks->count - at);
+    for (size_t at = 0; at < count;) {
+        const struct bl_bist_result result = bl_bist_check(
+            &state->locked.bist, &chip->bist, word_sync, codes + at, rxwords + at, count - at);
         at += result.checked;
         bl_hotlink_count(node, BL_HL_BIST_CHARACTERS, letter, result.compared);
         bl_hotlink_count(node, BL_HL_BIST_ERRORS, letter, result.errors);
         bl_hotlink_count(node, BL_HL_BIST_PASSES, letter, result.passes);
         if (result.wrong_sender && !state->wrong_sender_reported)
-            bl_raise(node, BL_HL_BIST_SETUP, bl_edges_time(ticks, at - 1), 1,
+            bl_raise(node, BL_HL_BIST_SETUP, time_of(block, at - 1), 1,
                      "Receiver %c has RXCKSEL=%d, but its BIST passes come %s Word Sync, as from a "
                      "sender with RXCKSEL=%d. Give both ends the same RXCKSEL; a CYV15G0403TB "
                      "sends as if it were 0.",
@@ -184,55 +210,47 @@ static void check_bist(const struct bl_hotlink_run *run, const struct bl_edges *
     }
 }
 
-static const uint16_t *decode(const struct bl_hotlink_run *run, const struct bl_edges *ticks,
-                              const uint16_t *codes)
+static void decode(const struct block *block, const uint16_t *codes, uint16_t *rxwords)
 {
-    const struct bl_hotlink_settings *settings = &run->settings;
-    struct state *state = run->node->state;
-    uint16_t *rxwords = bl_scratch(run->node, ticks->count * sizeof *rxwords);
+    const struct bl_hotlink_settings *settings = &block->run->settings;
+    struct bl_node *node = block->run->node;
+    struct state *state = node->state;
+    const size_t count = block->framed.count;
     size_t errors = 0;
     if (settings->decode)
-        errors = bl_hotlink_decode(&state->locked.decoder, decoding_of(settings), codes, rxwords,
-                                   ticks->count);
+        errors =
+            bl_hotlink_decode(&state->locked.decoder, decoding_of(settings), codes, rxwords, count);
     else
-        bl_hotlink_raw_to_pins(codes, rxwords, ticks->count, settings->comma);
+        bl_hotlink_raw_to_pins(codes, rxwords, count, settings->comma);
     if (settings->rx_bist)
-        check_bist(run, ticks, codes, rxwords);
+        check_bist(block, codes, rxwords);
     else
-        bl_hotlink_count(run->node, BL_HL_CODE_ERRORS, letter_of(run->node), errors);
-    return rxwords;
+        bl_hotlink_count(node, BL_HL_CODE_ERRORS, letter_of(node), errors);
 }
 
-static void deliver(const struct bl_hotlink_run *run, const struct bl_line *line, size_t at,
-                    const struct bl_framed *framed, const uint16_t *codes, bool was_framed)
+static void deliver(const struct bl_hotlink_run *run, struct bl_ticks *ticks, const uint16_t *words)
 {
-    const struct bl_hotlink_settings *settings = &run->settings;
-    /* Ticks are numbered so that the even ones are a half-rate clock's rises. */
-    const int64_t odd = framed->first_odd;
-    const int64_t even =
-        line->edges.first + (int64_t)(at + framed->first_tick) - odd * BL_WORD_BITS;
-    const struct bl_edges ticks = {bl_clock_derive(&line->edges.clock, even, 1, BL_WORD_BITS), odd,
-                                   framed->count};
-    bl_hotlink_count(run->node, BL_HL_RX_CHARACTERS, letter_of(run->node), ticks.count);
-    if (was_framed && settings->reframe && !settings->rx_bist)
-        check_aliases(run->node, &ticks, codes);
-    const uint16_t *words = bl_carries_codes(settings) ? codes : decode(run, &ticks, codes);
     const struct bl_output output = output_of(run);
-    if (settings->rx_on_refclk)
-        present_on_refclk(run, ticks, words);
+    bl_hotlink_count(run->node, BL_HL_RX_CHARACTERS, letter_of(run->node), ticks->count);
+    if (run->settings.rx_on_refclk)
+        for (size_t i = 0; i < ticks->run_count; i++)
+            present_on_refclk(run, bl_ticks_of_run(ticks, i), words + ticks->runs[i].first);
     else
         bl_output_present_recovered(&output, ticks, words);
+    ticks->count = ticks->run_count = 0;
 }
 
-static void note_reframing(const struct bl_hotlink_run *run, bl_time time, bool was_framed)
+static void note_reframing(const struct block *block, bool was_framed)
 {
+    const struct bl_hotlink_run *run = block->run;
     struct receiving *locked = &((struct state *)run->node->state)->locked;
     locked->decoder.in_step = false;
     if (!run->settings.decode)
         bl_alias_start_trial(&locked->aliases);
     bl_hotlink_count(run->node, BL_HL_REFRAMES, letter_of(run->node), was_framed);
-    bl_log(run->node, BL_EVENT_LOCK, time, "receiver %c %s", letter_of(run->node),
-           was_framed ? "reframed" : "framed");
+    if (bl_logging(run->node, BL_EVENT_LOCK))
+        bl_log(run->node, BL_EVENT_LOCK, bl_edges_time(block->ticks.bits, block->framed.end),
+               "receiver %c %s", letter_of(run->node), was_framed ? "reframed" : "framed");
 }
 
 static void deserialize(const struct bl_hotlink_run *run, const struct bl_line *line)
@@ -252,18 +270,31 @@ static void deserialize(const struct bl_hotlink_run *run, const struct bl_line *
         const struct bl_output output = output_of(run);
         bl_output_start_framer(&output, framer, &line->edges);
     }
-    uint16_t *codes = bl_scratch(run->node, (count / BL_WORD_BITS + 1) * sizeof *codes);
-    for (size_t at = 0; at < count;) {
+    const size_t bytes = (count / BL_WORD_BITS + 1) * sizeof(uint16_t);
+    uint16_t *codes = bl_scratch(run->node, bytes);
+    uint16_t *words = bl_carries_codes(settings) ? codes : bl_scratch(run->node, bytes);
+    struct block block; /* most of it is room for runs, which is costly to zero */
+    block.run = run;
+    block.sequences = block.foreign = (struct alias_tally){0};
+    block.ticks.bits = &line->edges;
+    block.ticks.count = block.ticks.run_count = 0;
+    for (size_t at = 0, taken = 0; at < count; at = block.framed.end) {
         const bool was_framed = framer->framed;
-        const struct bl_framed framed =
-            bl_framer_run(framer, mode, bl_bits_slice(line->bits, at, count - at), codes);
-        if (framed.count)
-            deliver(run, line, at, &framed, codes, was_framed);
-        codes += framed.count;
-        at += framed.bits;
-        if (framed.reframed)
-            note_reframing(run, bl_edges_time(&line->edges, at), was_framed);
+        block.framed = bl_framer_run(framer, mode, line->bits, at, codes + taken);
+        if (block.framed.count) {
+            if (was_framed && settings->reframe && !settings->rx_bist)
+                find_aliases(&block, codes + taken);
+            if (words != codes)
+                decode(&block, codes + taken, words + taken);
+            bl_ticks_add(&block.ticks, &block.framed);
+            taken += block.framed.count;
+        }
+        if (block.framed.reframed)
+            note_reframing(&block, was_framed);
+        if (block.framed.end == count || !bl_ticks_have_room(&block.ticks))
+            deliver(run, &block.ticks, words + taken - block.ticks.count);
     }
+    raise_aliases(&block);
 }
 
 static void lose_sync(const struct bl_output *output, bl_time time)

@@ -1,13 +1,10 @@
 #include "parts/chips/cyv15g0404dxb/framer.h"
 
-#include "base/macros.h"
-
 enum {
     WORD = BL_WORD_BITS,
     LOOKBACK = 3 * WORD, /* a character and the largest offset */
     CYPRESS_SPAN = 50,
-    ALTERNATE_STREAK = 4,
-    LONGEST_STRETCH = 2
+    ALTERNATE_STREAK = 4
 };
 
 /* Bits from now to the next tick, counting the one that ticks. */
@@ -55,26 +52,43 @@ static bool is_convincing(struct bl_framer *framer, enum bl_framer_kind kind)
 static void reframe(struct bl_framer *framer, struct bl_framer_mode mode)
 {
     const uint32_t cycle = mode.half_rate ? 2 * WORD : WORD;
-    const uint32_t to_tick = to_wanted_tick(framer, cycle);
+    const uint32_t to_tick =
+        mode.half_rate ? to_wanted_tick(framer, 2 * WORD) : to_wanted_tick(framer, WORD);
     const bool stretches = mode.kind == BL_FRAMER_LOW_LATENCY;
     framer->offset = stretches ? 0 : to_tick;
-    framer->stretch = stretches ? (cycle - to_tick) % cycle : 0;
+    framer->stretch = stretches && to_tick ? cycle - to_tick : 0;
     framer->framed = true;
     memset(framer->seen, 0, sizeof framer->seen);
 }
 
-static void count_ticks(struct bl_framer *framer, struct bl_framed *framed, size_t count)
+static inline void count_ticks(struct bl_framer *framer, struct bl_framed *framed, size_t count)
 {
     if (!framed->count) {
-        framed->first_tick = framed->bits + until_tick(framer) - 1;
+        framed->first_tick = framed->end + until_tick(framer) - 1;
+        framed->stretch = framer->stretch;
         framed->first_odd = framer->odd;
     }
     framed->count += count;
     framer->odd ^= count & 1;
 }
 
-/* Takes one bit, unless it reframes. False when the run ends here. */
-static bool step(struct bl_framer *framer, struct bl_framer_mode mode, bool bit,
+/* The next tick, for which the caller has still to take the bits. */
+static inline void tick(struct bl_framer *framer, struct bl_framed *framed)
+{
+    count_ticks(framer, framed, 1);
+    const uint32_t stretch = BL_MIN(framer->stretch, BL_FRAMER_LONGEST_STRETCH);
+    framer->stretch -= stretch;
+    framer->phase -= WORD + (int32_t)stretch;
+}
+
+static inline void take_bits(struct bl_framer *framer, struct bl_framed *framed, size_t count)
+{
+    framer->position += count;
+    framed->end += count;
+}
+
+/* Takes one bit, unless it reframes. */
+static void step(struct bl_framer *framer, struct bl_framer_mode mode, bool bit,
                  struct bl_framed *framed, uint16_t *codes)
 {
     const uint64_t history = framer->history >> 1 | (uint64_t)bit << 63;
@@ -83,21 +97,15 @@ static bool step(struct bl_framer *framer, struct bl_framer_mode mode, bool bit,
         is_out_of_place(framer, mode, history) && is_convincing(framer, mode.kind)) {
         reframe(framer, mode);
         framed->reframed = true;
-        return false;
+        return;
     }
-    uint32_t stretch = 0;
     if (until_tick(framer) == 1) {
         codes[framed->count] = history >> (64 - WORD - framer->offset) & BL_WORD_MASK;
-        count_ticks(framer, framed, 1);
-        stretch = BL_MIN(framer->stretch, LONGEST_STRETCH);
-        framer->stretch -= stretch;
-        framer->phase -= WORD + (int32_t)stretch;
+        tick(framer, framed);
     }
     framer->history = history;
-    framer->position++;
     framer->phase++;
-    framed->bits++;
-    return stretch == 0;
+    take_bits(framer, framed, 1);
 }
 
 /* How many bits from `at` on complete no framing character that matters. */
@@ -118,32 +126,38 @@ static size_t quiet_bits(const struct bl_framer *framer, struct bl_framer_mode m
 static void take_block(struct bl_framer *framer, struct bl_bits bits, size_t length,
                        struct bl_framed *framed, uint16_t *codes)
 {
+    const size_t origin = bits.offset - WORD - framer->offset;
+    while (framer->stretch && length >= until_tick(framer)) {
+        const uint32_t some = until_tick(framer);
+        codes[framed->count] = (uint16_t)bl_bits_get(bits.data, origin + framed->end + some, WORD);
+        tick(framer, framed);
+        framer->phase += (int32_t)some;
+        take_bits(framer, framed, some);
+        length -= some;
+    }
     const size_t first_end = until_tick(framer);
     const size_t count = length < first_end ? 0 : (length - first_end) / WORD + 1;
     if (count) {
-        bl_unpack10(codes + framed->count, bits.data,
-                    bits.offset + framed->bits + first_end - WORD - framer->offset, count);
+        bl_unpack10(codes + framed->count, bits.data, origin + framed->end + first_end, count);
         count_ticks(framer, framed, count);
     }
     framer->phase += (int32_t)((int64_t)length - (int64_t)count * WORD);
-    framer->position += length;
-    framed->bits += length;
-    framer->history = bl_bits_get(bits.data, bits.offset + framed->bits - LOOKBACK, LOOKBACK)
+    take_bits(framer, framed, length);
+    framer->history = bl_bits_get(bits.data, bits.offset + framed->end - LOOKBACK, LOOKBACK)
                       << (64 - LOOKBACK);
 }
 
 struct bl_framed bl_framer_run(struct bl_framer *framer, struct bl_framer_mode mode,
-                               struct bl_bits bits, uint16_t *codes)
+                               struct bl_bits bits, size_t from, uint16_t *codes)
 {
-    struct bl_framed framed = {0};
-    while (framed.bits < bits.count) {
-        const bool in_blocks = framed.bits >= LOOKBACK && !framer->stretch;
-        const size_t quiet = in_blocks ? quiet_bits(framer, mode, bits, framed.bits) : 0;
+    struct bl_framed framed = {from};
+    while (framed.end < bits.count && !framed.reframed) {
+        const size_t quiet =
+            framed.end >= LOOKBACK ? quiet_bits(framer, mode, bits, framed.end) : 0;
         if (quiet)
             take_block(framer, bits, quiet, &framed, codes);
-        if (framed.bits < bits.count &&
-            !step(framer, mode, bl_bit_get(bits.data, bits.offset + framed.bits), &framed, codes))
-            break;
+        if (framed.end < bits.count)
+            step(framer, mode, bl_bit_get(bits.data, bits.offset + framed.end), &framed, codes);
     }
     return framed;
 }

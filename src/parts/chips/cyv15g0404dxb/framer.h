@@ -7,6 +7,7 @@
 #ifndef BL_PARTS_CHIPS_CYV15G0404DXB_FRAMER_H
 #define BL_PARTS_CHIPS_CYV15G0404DXB_FRAMER_H
 
+#include "base/macros.h"
 #include "codes/8b10b.h"
 #include "codes/pack.h"
 
@@ -38,14 +39,24 @@ struct bl_framer {
     } seen[BL_WORD_BITS]; /* framing characters at each of the ten boundaries */
 };
 
-/* Characters whose ticks are ten bits apart. */
+/* Characters whose ticks are ten bits apart, once the clock has lost `stretch` bits. */
 struct bl_framed {
-    size_t bits; /* taken */
+    size_t end; /* the index of the first bit that is not yet taken */
     size_t count;
     size_t first_tick; /* the index of its bit */
+    uint32_t stretch;
     bool first_odd;
-    bool reframed; /* by the next bit, which is not yet taken */
+    bool reframed; /* by bit `end` */
 };
+
+enum { BL_FRAMER_LONGEST_STRETCH = 2 }; /* bits in one cycle */
+
+/* The index of the bit at which a character ticks. */
+static inline size_t bl_framed_tick(const struct bl_framed *framed, size_t character)
+{
+    return framed->first_tick + character * BL_WORD_BITS +
+           BL_MIN(character * BL_FRAMER_LONGEST_STRETCH, framed->stretch);
+}
 
 /* Before the first bit: the same characters come out up to nine bits later, the first on `odd`. */
 static inline void bl_framer_delay_ticks(struct bl_framer *framer, uint32_t bits, bool odd)
@@ -55,8 +66,11 @@ static inline void bl_framer_delay_ticks(struct bl_framer *framer, uint32_t bits
     framer->odd = odd;
 }
 
-/* Stops early at a reframing or a stretched tick. `codes` has room for bits.count / 10 + 1. */
+/*
+ * Takes the bits from index `from` on, and has taken those before it. Stops early at a reframing.
+ * `codes` has room for a tenth of those bits, and one more.
+ */
 struct bl_framed bl_framer_run(struct bl_framer *framer, struct bl_framer_mode mode,
-                               struct bl_bits bits, uint16_t *codes);
+                               struct bl_bits bits, size_t from, uint16_t *codes);
 
 #endif

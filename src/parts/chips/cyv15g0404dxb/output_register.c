@@ -96,26 +96,40 @@ void bl_output_lose_sync(const struct bl_output *output, bl_time time)
     drive_bus(output->pins, time + BL_RECEIVE_DELAY, rxword);
 }
 
+/* The bus's two forms of the words: NULL for one that nothing reads. */
+struct forms {
+    const uint16_t *rxwords, *codes;
+};
+
+static struct forms forms_of(const struct bl_output *output, const uint16_t *words, size_t count)
+{
+    const struct bl_hotlink_settings *settings = &output->run->settings;
+    const bool are_codes = bl_carries_codes(settings);
+    struct forms forms = {bl_is_heard(output->pins->rxword) ? words : NULL,
+                          bl_is_heard(output->pins->rxraw) ? words : NULL};
+    const uint16_t **shuffled = are_codes ? &forms.rxwords : &forms.codes;
+    if (!*shuffled)
+        return forms;
+    uint16_t *other = bl_scratch(output->run->node, count * sizeof *other);
+    if (are_codes)
+        bl_hotlink_raw_to_pins(words, other, count, settings->comma);
+    else
+        for (size_t i = 0; i < count; i++)
+            other[i] = bl_hotlink_pins_to_raw(words[i]);
+    *shuffled = other;
+    return forms;
+}
+
 void bl_output_present(const struct bl_output *output, const struct bl_edges *edges,
                        const uint16_t *words)
 {
-    const struct bl_hotlink_settings *settings = &output->run->settings;
     const struct bl_edges changes = bl_edges_delay(edges, BL_RECEIVE_DELAY);
-    const bool codes = bl_carries_codes(settings);
-    struct bl_signal *direct = codes ? output->pins->rxraw : output->pins->rxword;
-    struct bl_signal *shuffled = codes ? output->pins->rxword : output->pins->rxraw;
+    const struct forms forms = forms_of(output, words, changes.count);
     output->state->shows_no_sync &= changes.count == 0;
-    if (bl_is_heard(direct))
-        bl_drive_words(direct, &changes, words);
-    if (!bl_is_heard(shuffled))
-        return;
-    uint16_t *other = bl_scratch(output->run->node, changes.count * sizeof *other);
-    if (codes)
-        bl_hotlink_raw_to_pins(words, other, changes.count, settings->comma);
-    else
-        for (size_t i = 0; i < changes.count; i++)
-            other[i] = bl_hotlink_pins_to_raw(words[i]);
-    bl_drive_words(shuffled, &changes, other);
+    if (forms.rxwords)
+        bl_drive_words(output->pins->rxword, &changes, forms.rxwords);
+    if (forms.codes)
+        bl_drive_words(output->pins->rxraw, &changes, forms.codes);
 }
 
 /*
@@ -131,8 +145,8 @@ static bl_time lag_behind(const struct bl_output_register *state, bl_time tick, 
     return early < -slew && early > slew - bit ? early + slew : 0;
 }
 
-void bl_output_present_recovered(const struct bl_output *output, struct bl_edges ticks,
-                                 const uint16_t *words)
+static void present_run(const struct bl_output *output, struct bl_edges ticks,
+                        const uint16_t *words)
 {
     struct bl_output_register *state = output->state;
     const bl_time period = bl_clock_period(&ticks.clock);
@@ -151,5 +165,68 @@ void bl_output_present_recovered(const struct bl_output *output, struct bl_edges
         bl_output_present(output, &shown, words + lost);
         ticks = bl_edges_slice(&ticks, count, ticks.count - count);
         words += count;
+    }
+}
+
+/*
+ * Whether RXCLK has caught up with a run that has just been shown. A stretch then only keeps a
+ * full-rate clock low for longer, and no word lags or is lost.
+ */
+static bool is_settled(const struct bl_output *output, const struct bl_edges *run)
+{
+    const struct bl_output_register *state = output->state;
+    return !bl_rxclk_is_half_rate(&output->run->settings) && !state->shows_no_sync &&
+           state->next_load == bl_edges_time(run, run->count) &&
+           state->rxclk.ends + 1 < state->next_load + BL_RECEIVE_DELAY;
+}
+
+/* Does what present_run() would from run `first` on, but for the last, which it prepares for. */
+static void present_stretched(const struct bl_output *output, const struct bl_ticks *ticks,
+                              size_t first, const uint16_t *words)
+{
+    struct bl_output_register *state = output->state;
+    const struct bl_clock from_first =
+        bl_clock_derive(&ticks->bits->clock, ticks->bits->first, 1, 1);
+    const struct bl_clock bits = bl_clock_delay(&from_first, BL_RECEIVE_DELAY);
+    const uint64_t coarser = bits.den / state->loads.den;
+    const struct bl_tick_run *runs = ticks->runs + first;
+    const size_t count = ticks->run_count - 1 - first;
+    struct bl_edges changes[BL_MOST_RUNS];
+    for (size_t i = 0; i < count; i++) {
+        const bl_u128 position = (bl_u128)runs[i].bit * bits.num + bits.rem;
+        const uint64_t whole =
+            position >> 64 ? (uint64_t)(position / bits.den) : (uint64_t)position / bits.den;
+        const uint64_t rem = (uint64_t)position - whole * bits.den;
+        changes[i] = (struct bl_edges){{bits.origin + (bl_time)whole, state->loads.num,
+                                        state->loads.den, coarser > 1 ? rem / coarser : rem},
+                                       0,
+                                       runs[i + 1].first - runs[i].first};
+    }
+    const struct forms forms =
+        forms_of(output, words + runs->first, runs[count].first - runs->first);
+    if (forms.rxwords)
+        bl_drive_stretched_words(output->pins->rxword, changes, count, forms.rxwords);
+    if (forms.codes)
+        bl_drive_stretched_words(output->pins->rxraw, changes, count, forms.codes);
+    bl_drive_stretched_strobe(output->pins->rxclk, changes, count);
+
+    const struct bl_edges *last = &changes[count - 1];
+    const struct bl_clock strobes = bl_clock_shift(&last->clock, 1, 2);
+    state->rxclk.wave = bl_wave_square(&strobes);
+    state->next_load = bl_edges_time(last, last->count) - BL_RECEIVE_DELAY;
+}
+
+void bl_output_present_recovered(const struct bl_output *output, const struct bl_ticks *ticks,
+                                 const uint16_t *words)
+{
+    for (size_t i = 0; i < ticks->run_count; i++) {
+        const struct bl_edges run = bl_ticks_of_run(ticks, i);
+        present_run(output, run, words + ticks->runs[i].first);
+        /* A period that had to be rounded is not ten of the line's bits. */
+        const bool is_exact = !((bl_u128)ticks->bits->clock.num * BL_WORD_BITS >> 62);
+        if (i + 2 < ticks->run_count && is_exact && is_settled(output, &run)) {
+            present_stretched(output, ticks, i + 1, words);
+            i = ticks->run_count - 2;
+        }
     }
 }

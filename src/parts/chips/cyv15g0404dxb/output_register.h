@@ -2,7 +2,7 @@
 #ifndef BL_PARTS_CHIPS_CYV15G0404DXB_OUTPUT_REGISTER_H
 #define BL_PARTS_CHIPS_CYV15G0404DXB_OUTPUT_REGISTER_H
 
-#include "parts/chips/cyv15g0404dxb/framer.h"
+#include "parts/chips/cyv15g0404dxb/ticks.h"
 #include "parts/chips/hotlink/chip.h"
 #include "parts/chips/hotlink/clock_pin.h"
 
@@ -61,7 +61,7 @@ void bl_output_present(const struct bl_output *output, const struct bl_edges *ed
                        const uint16_t *words);
 
 /* RXCKSEL=0: shows words at their ticks, and makes RXCLK follow those. */
-void bl_output_present_recovered(const struct bl_output *output, struct bl_edges ticks,
+void bl_output_present_recovered(const struct bl_output *output, const struct bl_ticks *ticks,
                                  const uint16_t *words);
 
 #endif

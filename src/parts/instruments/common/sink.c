@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "kit/flight.h"
+#include "kit/stretched.h"
 #include "kit/uneven.h"
 #include "parts/instruments/common/comparer.h"
 #include "parts/instruments/common/source.h"
@@ -36,16 +37,71 @@ static void account(struct bl_sink *sink, size_t up_to)
     sink->accounted = BL_MAX(sink->accounted, up_to);
 }
 
-/* How many of the block's words or bits came before `time`. */
-static size_t count_before(const struct bl_sink *sink, bl_time time)
+/* The even edges that hold a place in the block, and the place among those. */
+static const struct bl_edges *run_at(const struct bl_sink *sink, size_t *index)
 {
-    if (!sink->places)
-        return bl_edges_before(&sink->edges, time);
-    const int64_t place = bl_clock_first_from(&sink->edges.clock, time) - sink->edges.first;
-    size_t count = sink->accounted;
-    while (count < sink->edges.count && sink->places[count] < place)
-        count++;
-    return count;
+    const struct bl_edges *run = sink->runs;
+    if (!run)
+        return &sink->edges;
+    for (; *index >= run->count; run++)
+        *index -= run->count;
+    return run;
+}
+
+bl_time bl_sink_time_before(const struct bl_sink *sink, size_t index, size_t cycles)
+{
+    const struct bl_edges *run = run_at(sink, &index);
+    const int64_t place = sink->places ? sink->places[index] : (int64_t)index;
+    return bl_clock_edge(&run->clock, run->first + place - (sink->has_rate ? (int64_t)cycles : 0));
+}
+
+bl_time bl_sink_time(const struct bl_sink *sink, size_t index)
+{
+    return bl_sink_time_before(sink, index, 0);
+}
+
+size_t bl_sink_count_before(const struct bl_sink *sink, bl_time time)
+{
+    size_t count = 0;
+    if (sink->places) {
+        const int64_t place = bl_clock_first_from(&sink->edges.clock, time) - sink->edges.first;
+        for (size_t end = sink->edges.count; count < end;) {
+            const size_t middle = (count + end) / 2;
+            if (sink->places[middle] < place)
+                count = middle + 1;
+            else
+                end = middle;
+        }
+        return count;
+    }
+    const struct bl_edges *run = sink->runs ? sink->runs : &sink->edges;
+    for (; count + run->count < sink->edges.count && run[1].clock.origin <= time; run++)
+        count += run->count;
+    return count + bl_edges_before(run, time);
+}
+
+struct bl_input *bl_sink_also_reads(struct bl_sink *sink, const char *pin)
+{
+    struct bl_input *in = bl_node_reads(sink->node, bl_port(sink->node->part, pin, 0), BL_DATA);
+    bl_input_takes_grids(in);
+    return in;
+}
+
+const void *bl_sink_sample(const struct bl_sink *sink, struct bl_input *in, size_t first,
+                           size_t *count)
+{
+    if (sink->places) {
+        struct bl_uneven_run uneven = {sink->edges, sink->places + first, .count = *count};
+        bl_sample_places(in, &uneven);
+        *count = uneven.count;
+        return uneven.words;
+    }
+    const struct bl_edges *run = run_at(sink, &first);
+    const struct bl_edges edges = bl_edges_slice(run, first, BL_MIN(*count, run->count - first));
+    struct bl_word_run even;
+    bl_sample(in, &edges, &even);
+    *count = even.edges.count;
+    return even.words;
 }
 
 void bl_sink_set_lock(struct bl_sink *sink, bool locked, bl_time time)
@@ -55,7 +111,7 @@ void bl_sink_set_lock(struct bl_sink *sink, bool locked, bl_time time)
     struct bl_node *node = sink->node;
     const struct wiring *wiring = node->wiring;
     if (sink->edges.count)
-        account(sink, count_before(sink, time));
+        account(sink, bl_sink_count_before(sink, time));
     sink->locked = locked;
     if (!sink->has_locked)
         sink->first_lock = time;
@@ -75,12 +131,27 @@ static void follow_comparer(void *context, bool locked, bl_time time)
 void bl_sink_compare(struct bl_sink *sink, const void *words, size_t count, size_t first,
                      size_t stride)
 {
-    if (sink->comparer)
-        bl_comparer_take(sink->comparer,
-                         &(struct bl_arrivals){bl_edges_slice(&sink->edges, first, count),
-                                               stride,
-                                               {words, 0, count * sink->comparer->log.item_bits},
-                                               sink->places});
+    if (!sink->comparer || !count)
+        return;
+    const size_t item_bits = sink->comparer->log.item_bits;
+    struct bl_arrivals arrivals = {sink->edges, stride, {words, 0, count * item_bits}};
+    if (sink->places) {
+        if (stride)
+            arrivals.places = sink->places + first;
+        else
+            arrivals.edges.first += sink->places[first];
+        bl_comparer_take(sink->comparer, &arrivals);
+        return;
+    }
+    for (const struct bl_edges *run = run_at(sink, &first);; run++, first = 0) {
+        const size_t some = sink->runs && stride ? BL_MIN(count, run->count - first) : count;
+        arrivals.edges = bl_edges_slice(run, first, some);
+        arrivals.items.count = some * item_bits;
+        bl_comparer_take(sink->comparer, &arrivals);
+        arrivals.items.data += arrivals.items.count / 8;
+        if (!(count -= some))
+            return;
+    }
 }
 
 void bl_sink_compare_bits(struct bl_sink *sink, struct bl_bits bits)
@@ -169,7 +240,7 @@ static bool take_uneven_run(struct bl_sink *sink, bl_time *cursor, bl_time until
     if (!keeps_running(*state, bl_edges_time(&run.grid, run.places[0]),
                        bl_edges_time(&run.grid, run.places[1])))
         return false;
-    sink->floating = false;
+    sink->floating = sink->has_rate = false;
     sink->places = run.places;
     run.grid.count = run.count;
     take_block(sink, &run.grid, run.words);
@@ -186,6 +257,7 @@ static void take_run(struct bl_sink *sink, const struct bl_word_run *run)
     if (state->stops_at < bl_edges_time(&run->edges, 0))
         interrupt(sink, state->stops_at);
     sink->floating = run->floating == (uint32_t)bl_low_mask(sink->bus_width);
+    sink->has_rate = !bl_clock_is_lone(&run->edges.clock);
     take_block(sink, &run->edges, run->words);
     const bl_time last = bl_edges_time(&run->edges, run->edges.count - 1);
     note_edge(state, last);
@@ -206,10 +278,34 @@ static bool take_even_run(struct bl_sink *sink, bl_time *cursor, bl_time until)
     bl_sample(wiring->in, &edges, &run);
     const size_t count = run.edges.count;
     sink->floating = run.floating == (uint32_t)bl_low_mask(sink->bus_width);
+    sink->has_rate = false;
     take_block(sink, &run.edges, run.words);
     for (size_t i = count > 1 ? count - 2 : 0; i < count; i++)
         note_edge(state, bl_edges_time(&run.edges, i));
     *cursor = state->last_edge + 1;
+    return true;
+}
+
+/* The same for runs of a wave that is stretched between them. */
+static bool take_stretched_runs(struct bl_sink *sink, bl_time *cursor, bl_time until)
+{
+    const struct wiring *wiring = sink->node->wiring;
+    struct bl_sink_activity *state = &sink->activity;
+    struct bl_stretched_words taken;
+    if (wiring->edge != BL_RISING ||
+        !bl_next_stretched_words(wiring->clock, wiring->in, cursor, until, &taken))
+        return false;
+    const struct bl_clock *first = &taken.runs->clock;
+    if (state->stops_at < first->origin)
+        interrupt(sink, state->stops_at);
+    sink->floating = false;
+    sink->has_rate = true;
+    sink->runs = taken.runs;
+    take_block(sink, &(struct bl_edges){*first, 0, taken.count}, taken.words);
+    sink->runs = NULL;
+    const struct bl_edges *last = &taken.runs[taken.run_count - 1];
+    note_edge(state, bl_edges_time(last, last->count - 1));
+    state->stops_at = state->last_edge + MISSED_CYCLES * bl_clock_period(first);
     return true;
 }
 
@@ -222,8 +318,9 @@ static void take_parallel(struct bl_sink *sink, bl_time from, bl_time until)
          bl_next_words(wiring->clock, wiring->edge, wiring->in, &at, until, &run);) {
         if (!is_only_waking(wiring, &run))
             take_run(sink, &run);
-        while (sink->type->takes_uneven_words && bl_clock_is_lone(&run.edges.clock) &&
-               (take_uneven_run(sink, &at, until) || take_even_run(sink, &at, until)))
+        while (bl_clock_is_lone(&run.edges.clock)
+                   ? take_uneven_run(sink, &at, until) || take_even_run(sink, &at, until)
+                   : take_stretched_runs(sink, &at, until))
             continue;
     }
     if (state->stops_at < until)
@@ -238,6 +335,7 @@ static void take_serial(struct bl_sink *sink, bl_time from, bl_time until)
         if (line.state != BL_LINE_BITS) {
             interrupt(sink, line.from);
         } else if (line.bits.count) {
+            sink->has_rate = !bl_clock_is_lone(&line.edges.clock);
             begin_block(sink, &line.edges);
             sink->type->take_bits(sink, line.bits);
             end_block(sink);
@@ -368,7 +466,7 @@ bool bl_sink_build(struct bl_part *part, const struct bl_sink_type *type, struct
         .edge = bl_option_if_any(part, "edge")->integer ? BL_FALLING : BL_RISING,
         .locked = bl_node_shows(node, BL_SINK_LOCKED),
     };
-    if (type->takes_uneven_words && !sink->serial) {
+    if (!sink->serial) {
         bl_input_takes_grids(((struct wiring *)node->wiring)->in);
         bl_input_takes_grids(((struct wiring *)node->wiring)->clock);
     }

@@ -56,7 +56,7 @@ struct bl_sink;
 struct bl_comparer;
 
 struct bl_sink_type {
-    /* A side that it lacks is NULL. Blocks have any size; sink->edges has their times. */
+    /* A side that it lacks is NULL. Blocks have any size; bl_sink_time() has their times. */
     void (*take_words)(struct bl_sink *sink, const void *words, size_t count);
     void (*take_bits)(struct bl_sink *sink, struct bl_bits bits);
     /* Optional. The line fell silent or the clock stopped: lock is already dropped, so hunt anew.
@@ -64,8 +64,6 @@ struct bl_sink_type {
     void (*interrupt)(struct bl_sink *sink, bl_time time);
     /* It has no framing of its own: with `compare`, lock means that the delay has been found. */
     bool locks_by_comparing;
-    /* It gets times only from bl_sink_time(), so a block's words need not be evenly spaced. */
-    bool takes_uneven_words;
     /*
      * Copies what it keeps outside part->data. A sink drives no pin and so is in no loop: this is
      * only for snapshots.
@@ -76,7 +74,8 @@ struct bl_sink_type {
 struct bl_sink {
     /* The instrument may read these. */
     struct bl_node *node;
-    struct bl_edges edges;        /* of the block being taken */
+    struct bl_edges edges;        /* the block's rate and count; the count is 0 between blocks */
+    bool has_rate;                /* false if its edges came one by one */
     struct bl_comparer *comparer; /* NULL without `compare` */
     bool serial;                  /* the side in use */
     bool floating;                /* nothing drives or pulls this block of words */
@@ -86,7 +85,8 @@ struct bl_sink {
 
     const struct bl_sink_type *type;
     uint32_t bus_width;
-    const uint32_t *places; /* NULL, or for an uneven block which of the edges each word has */
+    const uint32_t *places;      /* NULL, or for an uneven block which of the edges each word has */
+    const struct bl_edges *runs; /* NULL, or for a stretched block the edges, a run at a time */
     bl_time first_lock;
     size_t accounted; /* how much of the block `checked` has dealt with */
     /* These outlast a loss of power, so that its return interrupts the stream. */
@@ -108,10 +108,20 @@ void bl_sink_clear(struct bl_part *part, bl_time now);
 void bl_sink_play(struct bl_part *part, bl_time now);
 
 /* The time of a word or bit of the block being taken. */
-static inline bl_time bl_sink_time(const struct bl_sink *sink, size_t index)
-{
-    return bl_edges_time(&sink->edges, sink->places ? sink->places[index] : index);
-}
+bl_time bl_sink_time(const struct bl_sink *sink, size_t index);
+
+/* The same for one that would have come so many cycles earlier, if the block has a rate. */
+bl_time bl_sink_time_before(const struct bl_sink *sink, size_t index, size_t cycles);
+
+/* How many of the block's words or bits came before `time`. */
+size_t bl_sink_count_before(const struct bl_sink *sink, bl_time time);
+
+/* From `build`: a further input, which is only ever read by bl_sink_sample(). */
+struct bl_input *bl_sink_also_reads(struct bl_sink *sink, const char *pin);
+
+/* What that input was at the block's words from `first` on. It may lower *count, but not to 0. */
+const void *bl_sink_sample(const struct bl_sink *sink, struct bl_input *in, size_t first,
+                           size_t *count);
 
 /* `time` is that of the word or bit that decided it. Saying the same again does nothing. */
 void bl_sink_set_lock(struct bl_sink *sink, bool locked, bl_time time);

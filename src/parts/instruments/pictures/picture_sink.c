@@ -203,11 +203,11 @@ static size_t words_before_timeout(struct picture_sink *self, size_t at, size_t 
 {
     if (!self->sink.locked)
         return count;
-    const struct bl_edges edges = bl_edges_slice(&self->sink.edges, at, count);
-    const size_t left = bl_edges_before(&edges, self->frame.from + 2 * self->frame_time);
-    if (left)
-        return left;
-    spoil_frame(self, bl_edges_time(&edges, 0), "vsync is missing");
+    const size_t in_time =
+        bl_sink_count_before(&self->sink, self->frame.from + 2 * self->frame_time);
+    if (in_time > at)
+        return BL_MIN(in_time - at, count);
+    spoil_frame(self, bl_sink_time(&self->sink, at), "vsync is missing");
     return count;
 }
 
@@ -228,22 +228,20 @@ static void take_words(struct bl_sink *sink, const void *words, size_t count)
     if (!compares_by_stretch)
         bl_sink_compare(sink, words, count, 0, 1);
     for (size_t first = 0; first < count;) {
-        struct bl_word_run runs[BL_SYNC_PINS];
-        struct bl_edges edges = bl_edges_slice(&sink->edges, first, count - first);
-        for (size_t pin = 0; pin < BL_SYNC_PINS; pin++) {
-            bl_sample(self->syncs[pin], &edges, &runs[pin]);
-            edges.count = runs[pin].edges.count;
-        }
+        const uint16_t *syncs[BL_SYNC_PINS];
+        size_t sampled = count - first;
+        for (size_t pin = 0; pin < BL_SYNC_PINS; pin++)
+            syncs[pin] = bl_sink_sample(sink, self->syncs[pin], first, &sampled);
         /* Kept, so that a steady sync is not searched again at each change of another. */
         size_t changes_at[BL_SYNC_PINS] = {0};
-        for (size_t done = 0, length; done < edges.count; done += length) {
+        for (size_t done = 0, length; done < sampled; done += length) {
             bool levels[BL_SYNC_PINS];
-            length = words_before_timeout(self, first + done, edges.count - done);
+            length = words_before_timeout(self, first + done, sampled - done);
             for (size_t pin = 0; pin < BL_SYNC_PINS; pin++) {
-                const uint16_t *flags = (const uint16_t *)runs[pin].words + done;
+                const uint16_t *flags = syncs[pin] + done;
                 levels[pin] = flags[0];
                 if (changes_at[pin] == done)
-                    changes_at[pin] += run_length(flags, edges.count - done);
+                    changes_at[pin] += run_length(flags, sampled - done);
                 length = BL_MIN(length, changes_at[pin] - done);
             }
             const bool differs =
@@ -251,7 +249,7 @@ static void take_words(struct bl_sink *sink, const void *words, size_t count)
             take_stretch(self, levels, words, length, first + done);
             self->frame.differed |= differs;
         }
-        first += edges.count;
+        first += sampled;
     }
 }
 
@@ -282,7 +280,7 @@ static bool build(struct bl_part *part, struct bl_error *error)
                        error))
         return false;
     for (size_t pin = 0; pin < BL_SYNC_PINS; pin++)
-        self->syncs[pin] = bl_node_reads(self->sink.node, bl_port(part, names[pin], 0), BL_DATA);
+        self->syncs[pin] = bl_sink_also_reads(&self->sink, names[pin]);
     self->has_hsync = bl_is_connected(part, "hsync");
     const struct bl_value *file = bl_option(part, "file");
     return !file->given || (self->writer = bl_video_writer_open(file->text, error)) ||

@@ -167,8 +167,7 @@ static void collect_counts(struct sdi_sink *self)
 
 static void receive(struct sdi_sink *self, const uint16_t *words, size_t count, size_t first_end)
 {
-    const struct bl_clock *clock = &self->sink.edges.clock;
-    const double hertz = bl_clock_is_lone(clock) ? 0 : bl_clock_hertz(clock);
+    const double hertz = self->sink.has_rate ? bl_clock_hertz(&self->sink.edges.clock) : 0;
     self->receiver->bit_rate = self->sink.serial ? hertz : hertz * BL_WORD_BITS;
     self->first_word = self->receiver->taken;
     self->first_end = first_end;

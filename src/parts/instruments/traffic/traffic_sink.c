@@ -42,13 +42,12 @@ struct traffic_sink {
 /* When the character `earlier` before the receiver's word `at` was complete. */
 static bl_time time_of(const struct traffic_sink *self, size_t at, size_t earlier)
 {
-    const struct bl_edges *edges = &self->sink.edges;
-    const int64_t stride = self->sink.serial ? BL_WORD_BITS : 1;
-    const int64_t back = bl_clock_is_lone(&edges->clock) ? 0 : (int64_t)earlier;
-    if (edges->count == 0)
-        return self->broken_at - (back ? back * stride * bl_clock_period(&edges->clock) : 0);
-    return bl_clock_edge(&edges->clock,
-                         edges->first + (int64_t)self->first + ((int64_t)at - back) * stride);
+    const struct bl_sink *sink = &self->sink;
+    const size_t stride = sink->serial ? BL_WORD_BITS : 1;
+    if (sink->edges.count)
+        return bl_sink_time_before(sink, self->first + at * stride, earlier * stride);
+    const bl_time period = sink->has_rate ? bl_clock_period(&sink->edges.clock) : 0;
+    return self->broken_at - (bl_time)(earlier * stride) * period;
 }
 
 static void record(struct traffic_sink *self, const struct bl_arrival *arrival)

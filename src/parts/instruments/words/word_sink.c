@@ -46,10 +46,8 @@ static void take_words(struct bl_sink *sink, const void *words, size_t count)
         bl_node_fail(sink->node, &error);
 }
 
-static const struct bl_sink_type sink_type = {.take_words = take_words,
-                                              .locks_by_comparing = true,
-                                              .takes_uneven_words = true,
-                                              .copy_state = bl_line_sink_copy_state};
+static const struct bl_sink_type sink_type = {
+    .take_words = take_words, .locks_by_comparing = true, .copy_state = bl_line_sink_copy_state};
 
 static bool declare(struct bl_part *part, struct bl_error *error)
 {
