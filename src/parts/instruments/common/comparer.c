@@ -309,6 +309,24 @@ static bool fits_lapsed_delay(struct bl_comparer *comparer, uint32_t item, int64
     return in_reach && sent_item(comparer, due) == item;
 }
 
+/* Attempts are costly, so they thin out on a stream that is never right. */
+static inline int64_t rest_after(const struct bl_comparer *comparer, int64_t failures)
+{
+    return BL_MIN((int64_t)((uint64_t)failures / FAILURES_PER_REST), comparer->longest_delay / 8);
+}
+
+/*
+ * Whether an attempt on bits would surely fail before the rest that follows it is over. It then
+ * makes no difference how far it would have got.
+ */
+static bool is_hopeless(const struct bl_comparer *comparer, const struct walk *walk,
+                        uint64_t coming, int64_t oldest, int64_t sent)
+{
+    return comparer->lock_items == LOCK_BITS && walk->at + LOCK_BITS < walk->paced_until &&
+           rest_after(comparer, comparer->failures) >= LOCK_BITS &&
+           !bl_sent_log_has_bits(&comparer->log, oldest, sent, coming);
+}
+
 /*
  * An attempt lasts as long as its best delay, so the others need not be followed. On bits, where a
  * quarter of all delays fit at first, this looks ahead to find the best, 64 delays at a time.
@@ -325,6 +343,8 @@ static bool begin_attempt_on_bits(struct bl_comparer *comparer, const struct wal
     /* Bit 0 is the one before, and each delay is named by the item that it would have been. */
     const uint64_t coming = bl_bits_get64(bits.data, bits.offset) << 1 | comparer->previous;
     const int64_t oldest = BL_MAX(sent - comparer->longest_delay, 0);
+    if (is_hopeless(comparer, walk, coming, oldest, sent))
+        return true;
     uint32_t best = 2;
     for (int64_t end = sent - 1; end > oldest; end -= 64) {
         const int64_t first = BL_MAX(end - 64, oldest);
@@ -402,12 +422,6 @@ static bool begin_attempt_on_words(struct bl_comparer *comparer, const struct wa
         }
     }
     return true;
-}
-
-/* Attempts are costly, so they thin out on a stream that is never right. */
-static inline int64_t rest_after(const struct bl_comparer *comparer, int64_t failures)
-{
-    return BL_MIN((int64_t)((uint64_t)failures / FAILURES_PER_REST), comparer->longest_delay / 8);
 }
 
 static void hunt(struct bl_comparer *comparer, struct walk *walk, uint32_t item)

@@ -216,3 +216,27 @@ bool bl_sent_log_has_only(struct bl_sent_log *log, int64_t from, uint32_t bits)
     }
     return log->vetted_until >= log->end;
 }
+
+/* Any 64 bits hold the whole of one of the 16-bit samples that begin every 48. */
+bool bl_sent_log_has_bits(const struct bl_sent_log *log, int64_t from, int64_t end, uint64_t bits)
+{
+    enum { SPACING = 48 };
+    uint64_t wanted[(UINT16_MAX + 1) / 64] = {0};
+    for (uint32_t shift = 0; shift < SPACING; shift++) {
+        const uint16_t sample = (uint16_t)(bits >> shift);
+        wanted[sample / 64] |= UINT64_C(1) << sample % 64;
+    }
+    const size_t first = bl_sent_log_place(log, from), stop = bl_sent_log_place(log, end);
+    for (size_t at = (first + 7) / 8; 8 * at + 1 < stop + SPACING; at += SPACING / 8) {
+        const uint16_t sample = (uint16_t)bl_load64(log->data + at);
+        if (!(wanted[sample / 64] >> sample % 64 & 1))
+            continue;
+        for (size_t shift = 0; shift < SPACING && first + shift <= 8 * at; shift++) {
+            const size_t place = 8 * at - shift;
+            if ((uint16_t)(bits >> shift) == sample && place < stop &&
+                bl_bits_get64(log->data, place) == bits)
+                return true;
+        }
+    }
+    return false;
+}
