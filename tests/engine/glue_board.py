@@ -134,6 +134,8 @@ class CounterBoard(GlueBoard):
         stages = [self.quick("flip-flop", initial=self.pick(0, 0, 1)) for _ in range(count)]
         self.wire(clock, *[f"{stage}.clk" for stage in stages])
         self.switches.append(f"{stages[0]}.{self.pick('set', 'reset')}")
+        if count > 1 and self.random.random() < 0.2:
+            self.feed(f"{stages[-1]}.set")
         return stages
 
     def output(self, stage):

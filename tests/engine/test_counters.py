@@ -80,6 +80,28 @@ class Dividers(Case):
         self.assertEqual(self.sink(format=1, last="f0", rate="80MHz")["checked"], 0)
 
 
+class Latches(Case):
+    def test_a_data_bit_sets_it_and_a_slow_clock_clears_it(self):
+        """Word 3 comes at 30 ns, and then every 80 ns. Reset is high for the second 500 ns."""
+        self.same_every_way("""
+            bitlane: 2
+            parts:
+              ref: {type: clock, rate: 100MHz}
+              slow: {type: clock, rate: 1MHz}
+              src: {type: word-source, words: [0, 0, 0, 1, 0, 0, 0, 0], repeat: true}
+              seen: {type: flip-flop}
+              sink: {type: word-sink, width: 1, file: seen.hex}
+            wires:
+              - {from: ref.out, to: [src.clk, sink.clk]}
+              - {from: src.data0, to: seen.set}
+              - {from: slow.out, to: seen.reset}
+              - {from: seen.q, to: sink.data}
+            script: [wait: 1500ns]
+            """, outputs=["seen.hex"])
+        self.assertEqual("".join((self.dir / "seen.hex").read_text().split()),
+                         "0" * 3 + "1" * 47 + "0" * 57 + "1" * 43)
+
+
 class RandomLoops(Case):
     def test_against_the_reference_mode(self):
         for seed in seeds("0..6"):

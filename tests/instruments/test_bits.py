@@ -43,6 +43,19 @@ class Bits(Case):
                 self.assertEqual(counters["locked"], 1)
                 self.assertGreaterEqual(counters["lock_losses"], 1)
 
+    def test_lock_comes_back_at_the_same_bit_after_a_long_hunt(self):
+        """Slices of 50 bits are too short for any attempt to be passed over."""
+        report = self.same_every_way("""
+            bitlane: 2
+            parts:
+              source: {type: bit-source, rate: 1Gb/s, pattern: prbs15}
+              sink: {type: bit-sink, compare: source}
+            wires: [{from: source.out, to: sink.in}]
+            script: [wait: 2us, fault: {at: sink.in, ber: 0.3, for: 60us}, wait: 65us]
+            """, slices=("50ns",))
+        self.assertEqual(report["parts"]["sink"]["locked"], 1)
+        self.assertGreater(report["parts"]["sink"]["mismatches"], 15000)
+
     def test_a_check_of_nothing_fails(self):
         check = "wait: 1us, expect: sink.errors == 0"
         self.run_board(link(script=check))

@@ -1,12 +1,13 @@
 #include "parts/chips/cyv15g0404dxb/decoder.h"
 
 #include "base/macros.h"
+#include "codes/word_search.h"
 #include "parts/chips/hotlink/scan.h"
 
 /* A trial ignores its first characters, which a stretched clock may still be cutting wrongly. */
 enum { TRIAL_IGNORED = 12, TRIAL_LENGTH = 32, TRIAL_VIOLATIONS = 6 };
 
-enum { PAIRS_AT_ONCE = 16, LONGEST_PAIR_SEARCH = 512 };
+enum { CROWDED_GAP = 16, LONGEST_PAIR_SEARCH = 512 };
 
 /* At negative disparity, or as the first six bits. */
 enum { K28_7 = 0x07C, C0_7 = 0x079, D11 = 0x0B, D20 = 0x34 };
@@ -50,41 +51,36 @@ static size_t try_codes(struct bl_alias_watch *watch, const uint16_t *codes, siz
     return count;
 }
 
-/* These two have no branches, so that the compiler can take a block of codes at once. */
-static inline bool opens_alias(uint16_t code)
-{
-    return (code == K28_7) | (code == C0_7) | (code == (K28_7 ^ 0x3FF)) | (code == (C0_7 ^ 0x3FF));
-}
+static const uint16_t alias_codes[] = {K28_7, C0_7, K28_7 ^ 0x3FF, C0_7 ^ 0x3FF};
 
-static inline bool closes_alias(uint16_t code)
+static bool closes_alias(uint16_t code)
 {
-    const uint16_t six = code & 0x3F;
-    return (six == D11) | (six == D20);
+    return (code & 0x3F) == D11 || (code & 0x3F) == D20;
 }
 
 static enum bl_alias follow_code(struct bl_alias_watch *watch, uint16_t code)
 {
     const bool aliased = watch->after_alias_code && closes_alias(code);
-    watch->after_alias_code = opens_alias(code);
+    const uint16_t minus = code & 0x200 ? code ^ 0x3FF : code;
+    watch->after_alias_code = minus == K28_7 || minus == C0_7;
     return aliased ? BL_ALIAS_SEQUENCE : BL_ALIAS_NONE;
 }
 
-/* For a line that is full of C0.7: the first code that makes an alias with the next, or the last.
- */
+/* For a line that is full of C0.7: the first code that makes an alias with the next, or the last. */
 static size_t find_pair(const uint16_t *codes, size_t count)
 {
-    size_t at = 0;
-    for (; at + PAIRS_AT_ONCE < count; at += PAIRS_AT_ONCE) {
-        const uint16_t *block = codes + at;
-        uint16_t pairs = 0;
-        for (size_t i = 0; i < PAIRS_AT_ONCE; i++)
-            pairs |= opens_alias(block[i]) & closes_alias(block[i + 1]);
+    static const struct bl_word_range d11 = {0x3F, D11, D11}, d20 = {0x3F, D20, D20};
+    for (size_t at = 0; at + 1 < count; at += BL_MASK_WORDS) {
+        const size_t some = BL_MIN(count - 1 - at, BL_MASK_WORDS);
+        const uint64_t closing = bl_words_mark_range(codes + at + 1, sizeof *codes, some, &d11) |
+                                 bl_words_mark_range(codes + at + 1, sizeof *codes, some, &d20);
+        uint64_t pairs = 0;
+        for (size_t i = 0; closing && i < BL_COUNT(alias_codes); i++)
+            pairs |= closing & bl_words_equal_to(codes + at, sizeof *codes, some, alias_codes[i]);
         if (pairs)
-            break;
+            return at + (size_t)__builtin_ctzll(pairs);
     }
-    while (at + 1 < count && !(opens_alias(codes[at]) & closes_alias(codes[at + 1])))
-        at++;
-    return at;
+    return count - 1;
 }
 
 size_t bl_alias_find(struct bl_alias_watch *watch, const uint16_t *codes, size_t count,
@@ -101,7 +97,7 @@ size_t bl_alias_find(struct bl_alias_watch *watch, const uint16_t *codes, size_t
         } else if (!(watch->after_alias_code && closes_alias(codes[at]))) {
             const size_t skipped = bl_hotlink_find_word(codes + at, count - at - 1, shared_ending);
             at += skipped;
-            if (skipped < PAIRS_AT_ONCE)
+            if (skipped < CROWDED_GAP)
                 at += find_pair(codes + at, BL_MIN(count - at, LONGEST_PAIR_SEARCH));
             watch->after_alias_code = false;
         }

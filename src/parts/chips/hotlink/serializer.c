@@ -144,6 +144,12 @@ static void forget_floating(struct state *state, size_t opening_words)
     state->opening_words = opening_words;
 }
 
+static bool is_news(const struct state *state, const struct bl_word_run *words)
+{
+    return bl_unknown_bits(words) ? !state->unknown_reported
+                                  : state->floating_words <= FLOATING_WORDS;
+}
+
 /* The encoder ignores TXD under TXCT=x1, and the whole bus for the rest of a Word Sync. */
 static void check_floating(const struct bl_hotlink_run *run, const struct bl_word_run *words)
 {
@@ -152,13 +158,11 @@ static void check_floating(const struct bl_hotlink_run *run, const struct bl_wor
         forget_floating(state, FLOATING_WORDS);
         return;
     }
-    const bool is_news =
-        bl_unknown_bits(words) ? !state->unknown_reported : state->floating_words <= FLOATING_WORDS;
     const bool encoding = run->settings.encode;
     const bool txct_decides = encoding && !(words->floating & BL_TXCT);
     const uint16_t *txwords = words->words;
     uint32_t sync_sent = state->encoder.sync_sent;
-    for (size_t i = 0; is_news && i < words->edges.count; i++) {
+    for (size_t i = 0; is_news(state, words) && i < words->edges.count; i++) {
         if (encoding && (sync_sent || (txwords[i] & BL_TXCT) == BL_TXCT_WORD_SYNC))
             sync_sent = (sync_sent + 1) % BL_WORD_SYNC_LENGTH;
         else if (!txct_decides || !(txwords[i] & BL_TXCT_FILL))

@@ -201,6 +201,9 @@ struct walk {
     size_t paced_until;
     int64_t lead;
     size_t next_pacing; /* where it is next worth working that out */
+    /* While the source has stopped: nothing more than this is sent before arrival `still_until`. */
+    int64_t last_sent;
+    size_t still_until;
     /* Of uneven arrivals up to this one, each has item `at` + `reach_lead` in reach. */
     size_t reach_until;
     int64_t reach_lead;
@@ -228,13 +231,28 @@ static uint32_t item_at(const struct bl_comparer *comparer, const struct walk *w
                           : bl_word_at(items.data + items.offset / 8, item_bits, index);
 }
 
+static int64_t count_sent(const struct bl_comparer *comparer, struct walk *walk)
+{
+    if (walk->at < walk->still_until)
+        return walk->last_sent;
+    const struct bl_sent_log *log = &comparer->log;
+    const struct bl_arrivals *arrivals = walk->arrivals;
+    const int64_t sent = bl_sent_log_count_by(log, arrival(walk, walk->at));
+    if (sent && sent == walk->last_sent && arrivals->stride == 1 && !arrivals->places)
+        walk->still_until = sent < log->end
+                                ? bl_edges_before(&arrivals->edges, bl_sent_log_time(log, sent))
+                                : walk->count;
+    return walk->last_sent = sent;
+}
+
 static void find_pace(const struct bl_comparer *comparer, struct walk *walk)
 {
     const struct bl_arrivals *arrivals = walk->arrivals;
-    const int64_t sent = bl_sent_log_count_by(&comparer->log, arrival(walk, walk->at));
+    const int64_t sent = count_sent(comparer, walk);
     walk->lead = sent - (int64_t)walk->at * walk->pace;
     walk->paced_until = walk->pace ? walk->at + 1 : walk->count;
-    if (!walk->pace || arrivals->places || walk->at < walk->next_pacing)
+    if (!walk->pace || arrivals->places || walk->at < walk->next_pacing ||
+        walk->at + 1 < walk->still_until)
         return;
     const struct bl_edges rest =
         bl_edges_slice(&arrivals->edges, walk->at * arrivals->stride, walk->count - walk->at);

@@ -137,16 +137,11 @@ static void sample(const struct bl_node *node, bl_time from, bl_time until)
     }
 }
 
-static void run(struct bl_node *node, bl_time from, bl_time until)
+/* While neither `set` nor `reset` acts. */
+static void run_clocked(const struct bl_node *node, bl_time from, bl_time until)
 {
     const struct bl_flip_flop *wiring = node->wiring;
     const struct state *state = node->state;
-    if (from == node->powered_at)
-        drive(node, from + 1 - wiring->delay, wiring->initial);
-    if (bl_level(wiring->set) || bl_level(wiring->reset)) {
-        drive(node, from, !bl_level(wiring->reset));
-        return;
-    }
     if (!wiring->feeds_itself && !wiring->ring_length) {
         sample(node, from, until);
         return;
@@ -159,6 +154,41 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
             drive(node, at, bl_wave_is_high(&state->divided, at + wiring->delay - 1));
         }
         at = follow_clock(node, at, until);
+    }
+}
+
+/* Once it is set, a latch with no clock ignores `set`, which may be a busy data bit. */
+static bool is_latched(const struct bl_node *node, bl_time from, bl_time until)
+{
+    const struct bl_flip_flop *wiring = node->wiring;
+    const struct state *state = node->state;
+    struct bl_edges edges;
+    return state->q && !state->dividing && !bl_wave(wiring->clock) &&
+           !bl_next_edges(wiring->clock, BL_RISING, &from, until, &edges);
+}
+
+static void run(struct bl_node *node, bl_time from, bl_time until)
+{
+    const struct bl_flip_flop *wiring = node->wiring;
+    if (from == node->powered_at)
+        drive(node, from + 1 - wiring->delay, wiring->initial);
+    if (bl_level(wiring->reset)) {
+        drive(node, from, false);
+        return;
+    }
+    if (!wiring->has_wired_set) {
+        if (bl_level(wiring->set))
+            drive(node, from, true);
+        else
+            run_clocked(node, from, until);
+        return;
+    }
+    for (bl_time at = from, end; at < until; at = end) {
+        end = is_latched(node, at, until) ? until : bl_next_change(wiring->set, at + 1, until);
+        if (bl_read_at(wiring->set, at).value)
+            drive(node, at, true);
+        else
+            run_clocked(node, at, end);
     }
 }
 
@@ -175,11 +205,15 @@ static bool build(struct bl_part *part, struct bl_error *error)
     struct bl_port *d = bl_port(part, "d", 0);
     struct bl_port *q = bl_port(part, "q", 0);
     struct bl_port *qn = bl_port(part, "qn", 0);
+    struct bl_port *set = bl_port(part, "set", 0);
+    const bool has_wired_set = bl_port_bits_facing(set, BL_OUT) ||
+                               bl_port_bits_facing(set, BL_TRISTATE) ||
+                               bl_port_bits_facing(set, BL_INOUT);
     const bool feeds_itself = bl_port_wiring(d)->faces_own_output;
     *(struct bl_flip_flop *)node->wiring = (struct bl_flip_flop){
         .d = bl_node_reads(node, d, feeds_itself ? BL_REFERENCE : BL_DATA),
         .clock = bl_node_reads(node, bl_port(part, "clk", 0), BL_REFERENCE),
-        .set = bl_node_reads(node, bl_port(part, "set", 0), BL_CONTROL),
+        .set = bl_node_reads(node, set, has_wired_set ? BL_DATA : BL_CONTROL),
         .reset = bl_node_reads(node, bl_port(part, "reset", 0), BL_CONTROL),
         .q = bl_node_drives(node, q),
         .qn = bl_node_drives(node, qn),
@@ -187,6 +221,7 @@ static bool build(struct bl_part *part, struct bl_error *error)
         .delay = BL_MAX(bl_option(part, "delay")->integer, 1),
         .initial = bl_option(part, "initial")->integer,
         .feeds_itself = feeds_itself,
+        .has_wired_set = has_wired_set,
     };
     bl_port_label(q, BL_FLIP_FLOP_TOPIC, node->wiring);
     return true;
