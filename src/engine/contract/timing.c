@@ -70,6 +70,14 @@ static void see_change(struct checker *checker, bl_time time)
     timing->seen_change = true;
 }
 
+/* Edges that are far from the last change of the data and from the next one can break nothing. */
+static bl_time skip_quiet_edges(const struct checker *checker, bl_time time, bl_time next_change)
+{
+    const struct bl_timing *timing = checker->timing;
+    const bool is_clear = !timing->seen_change || time > timing->last_change + checker->rule->setup;
+    return is_clear ? BL_MAX(time, next_change - checker->rule->hold - 1) : time;
+}
+
 /* Takes every edge and change in turn. An edge comes before a change at the same instant. */
 static void walk(struct checker *checker, bl_time until)
 {
@@ -85,6 +93,7 @@ static void walk(struct checker *checker, bl_time until)
                 see_change(checker, change);
             see_edge(checker, edge);
         }
+        at = skip_quiet_edges(checker, at, change);
     }
     for (; change < until; change = bl_next_change(rule->data, change + 1, until))
         see_change(checker, change);
