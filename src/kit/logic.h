@@ -33,7 +33,7 @@ struct bl_flip_flop {
     bl_time delay;
     bool initial;
     bool has_wired_set; /* another part drives `set`, which is then read as BL_DATA */
-    bool feeds_itself; /* by a plain wire */
+    bool feeds_itself;  /* by a plain wire */
     /*
      * Set by the engine, or 0: the number of flip-flops in a ring that inverts, as a Johnson
      * counter does. `d` is then read as BL_REFERENCE.

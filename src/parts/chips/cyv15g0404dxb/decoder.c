@@ -66,7 +66,8 @@ static enum bl_alias follow_code(struct bl_alias_watch *watch, uint16_t code)
     return aliased ? BL_ALIAS_SEQUENCE : BL_ALIAS_NONE;
 }
 
-/* For a line that is full of C0.7: the first code that makes an alias with the next, or the last. */
+/* For a line that is full of C0.7: the first code that makes an alias with the next, or the last.
+ */
 static size_t find_pair(const uint16_t *codes, size_t count)
 {
     static const struct bl_word_range d11 = {0x3F, D11, D11}, d20 = {0x3F, D20, D20};
