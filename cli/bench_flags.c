@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "base/units.h"
+#include "kit/corner.h"
 
 static bool read_duration(const struct arguments *arguments, const char *flag, bl_time *time,
                           struct bl_error *error)
@@ -106,6 +107,11 @@ bool read_bench_flags(const struct arguments *arguments, struct bench_flags *fla
         return bl_bad_input(error, "--vcd-sigrok, --vcd-signals and --vcd-window need --vcd FILE");
     if (window && !parse_window(window, options, error))
         return blame_flag("--vcd-window", error);
+    enum bl_corner corner = BL_CORNER_TYP;
+    const char *corner_name = flag_value(arguments, "--corner");
+    if (corner_name && !bl_corner_named(corner_name, &corner))
+        return bl_bad_input(error, "--corner: '%s' is not min, typ or max", corner_name);
+    options->corner = corner == BL_CORNER_TYP ? NULL : bl_corner_names[corner - BL_CORNER_MIN];
     int64_t seed = 0;
     int64_t threads = 0;
     if (!(flags->leaves_seed || read_count(arguments, "--seed", 0, INT64_MAX, &seed, error)) ||

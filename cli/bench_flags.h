@@ -10,6 +10,10 @@
     {                                                                               \
         "--set", "NAME=VALUE", "give one of the board's params another value", true \
     }
+#define CORNER_FLAG                                                                               \
+    {                                                                                             \
+        "--corner", "min|typ|max", "give the chips their least or greatest delays and lock times" \
+    }
 #define SCRIPT_FLAG                                                                   \
     {                                                                                 \
         "--script", "FILE", "take the script from this file, in place of the board's" \

@@ -29,6 +29,7 @@ static const struct flag flags[] = {
     SCRIPT_FLAG,
     {"--for", "TIME", "end the run at this time, before or after the script's end"},
     {"--seed", "N", "choose other random data and bit errors (default 0)"},
+    CORNER_FLAG,
     JSON_FLAG,
     {"--html", "FILE", "write a report as one web page: diagram, pictures, eyes, timeline"},
     {"--junit", "FILE", "write the expectations and findings as JUnit XML"},

@@ -6,7 +6,7 @@ script:
   - xpt.start: {}
   - xpt.route: {input: 0, output: [0, 1]}
   - until: {cond: programme.frames >= 1, timeout: 100ms}
-  - wait: 10ms
+  - wait: 10.005ms
   - xpt.stage: {input: 1, output: [0, 1], strobe: 1}
   - xpt.strobe: {strobe: 1}
   - wait: 60ms

@@ -43,7 +43,7 @@ bool bl_listeners_add(struct bl_listeners *listeners, const struct bl_rtl_pin *p
     } else if (has_short_latency(listener)) {
         bl_port_mark_premises(pin->port, QUIET);
     }
-    return listener->handle != NULL;
+    return listener->handle && bl_handle_show_windows(listener->handle, listeners->is_two_state);
 }
 
 static bool is_shown(const struct bl_listener *listener, const struct bl_reading *reading)

@@ -46,6 +46,7 @@ struct bl_listeners {
     size_t count;
     bl_time due; /* the earliest of theirs, or the end of `prompt` */
 
+    bool is_two_state; /* the simulator has no X */
     bool has_prompt_pins;
     struct bl_bridge_forecast prompt;
     bl_time check_due;      /* when to see whether the RTL has kept to that */

@@ -245,6 +245,7 @@ static bool add_pins(const struct opening *opening, struct bl_error *error)
     instance->drivers.node = ((struct bl_rtl *)opening->part->data)->node;
     instance->drivers.items = bl_store_take(store, count, sizeof(struct bl_pin_driver), error);
     bl_node_set_outside(instance->drivers.node);
+    instance->listeners.is_two_state = opening->request->two_state;
     instance->listeners.sim = instance->bench->board.sim;
     instance->listeners.drivers = &instance->drivers;
     instance->listeners.items = bl_store_take(store, count, sizeof(struct bl_listener), error);

@@ -79,6 +79,8 @@ struct bl_bench_options {
     const char *const *plugins;
     /* Types in this program: `&bl_plugin`, from its BL_PLUGIN(). It must last until the close. */
     const struct bl_plugin *own_parts;
+
+    const char *corner; /* "min", "typ" or "max", for chips that do not have the option */
 };
 
 static inline struct bl_bench_options bl_bench_defaults(void)

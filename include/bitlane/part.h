@@ -297,6 +297,9 @@ struct bl_values {
     const struct bl_part *part; /* at fault if a name is not in the table; with NULL, none is */
 };
 
+/* Which of a datasheet's figures a part takes for its delays and lock times. */
+enum bl_corner { BL_CORNER_MIN = -1, BL_CORNER_TYP, BL_CORNER_MAX };
+
 struct bl_part {
     const struct bl_part_type *type; /* for a plug-in, Bitlane's copy of it */
     const char *name;
@@ -309,6 +312,7 @@ struct bl_part {
     struct bl_sim *sim;             /* likewise */
     void *data;
     struct bl_node *hooks; /* never runs: give it to bl_raise() and bl_log() outside a node */
+    enum bl_corner corner; /* the run's, or that of its own option `corner`: min, typ or max */
 };
 
 extern const struct bl_value *BL_CALL(bl_value)(const struct bl_values *values, const char *name);

@@ -52,6 +52,9 @@ static bool check_options(const struct bl_bench_options *options, struct bl_erro
     if (options->vcd_to_ps && options->vcd_to_ps <= options->vcd_from_ps)
         return bl_bad_input(error, "the VCD window ends at %s, which is not after its start",
                             bl_show_time(options->vcd_to_ps).text);
+    enum bl_corner corner;
+    if (options->corner && !bl_corner_named(options->corner, &corner))
+        return bl_bad_input(error, "'%s' is not a corner; use min, typ or max", options->corner);
     return options->threads <= BL_MOST_THREADS ||
            bl_bad_input(error, "%u threads pass the limit of %d", options->threads,
                         BL_MOST_THREADS);
@@ -129,6 +132,9 @@ static bool set_up(struct bl_bench *bench, const struct bl_bench_origin *origin,
                    struct bl_error *error)
 {
     const struct bl_bench_options *options = &bench->options;
+    enum bl_corner corner = BL_CORNER_TYP;
+    if (options->corner)
+        bl_corner_named(options->corner, &corner);
     const struct bl_board_request request = {
         .path = origin->path,
         .text = origin->text,
@@ -141,6 +147,7 @@ static bool set_up(struct bl_bench *bench, const struct bl_bench_origin *origin,
                 .slice = BL_MAX(options->slice_ps, 0),
                 .edge_by_edge = options->slice_ps == BL_SLICE_EDGE,
                 .threads = options->threads,
+                .corner = corner,
                 .timeline = options->transactions ? MOST_TRANSACTIONS
                             : options->html       ? BL_HTML_TIMELINE
                                                   : 0},

@@ -42,6 +42,12 @@ struct bl_level_trace {
 void bl_handle_look(struct bl_handle *handle, bl_time from, bl_time certain, bl_time until,
                     struct bl_level_trace *trace);
 
+/*
+ * Once, at the start: looks at this handle give bits as unknown outside their valid window, for a
+ * chip that has `x_window`. A two-state simulator gets garbage instead. False after a failure.
+ */
+bool bl_handle_show_windows(struct bl_handle *handle, bool is_two_state);
+
 /* Says that the simulator writes this node's outputs, so that looking ahead need not save it. */
 void bl_node_set_outside(struct bl_node *node);
 

@@ -17,7 +17,8 @@ struct bl_sim_options {
     bl_time slice;     /* 0 lets the engine choose */
     bool edge_by_edge; /* the reference mode: no blocks, no running ahead */
     uint32_t threads;  /* 0 means 1 */
-    size_t timeline;   /* how many events, other than notes, to keep for each node */
+    enum bl_corner corner;
+    size_t timeline; /* how many events, other than notes, to keep for each node */
 };
 
 struct bl_sim *bl_sim_new(const struct bl_sim_options *options, struct bl_error *error);

@@ -14,6 +14,7 @@
 #include "base/words.h"
 #include "bitlane/part.h"
 #include "bl_bus.h"
+#include "kit/corner.h"
 #include "kit/options.h"
 #include "kit/ports.h"
 #include "kit/signals.h"

@@ -255,7 +255,8 @@ class Rules(Link):
 
     def test_floating_inputs(self):
         self.finds("tx input-floating", tx={"pins": {"SYNC2": None}})
-        self.finds("rx input-floating", rx={"pins": {"RCKRFN": None}})
+        # It reads as low, so RCLK rises as the data changes.
+        self.finds("rx input-floating", "sink data-timing", rx={"pins": {"RCKRFN": None}})
         self.finds("tx input-floating", source={"width": 8}, sink={"compare": None},
                    wires={"source.data": "tx.DIN7..0"})
 

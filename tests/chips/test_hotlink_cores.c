@@ -385,7 +385,7 @@ static uint64_t pass_through(const uint16_t *words, double ppm, size_t piece, si
     const struct bl_ratio rate = {125000000, 1};
     const struct bl_clock reads = bl_clock_at_rate(0, rate);
     const struct bl_edges writes = {bl_clock_at_rate(1234, bl_ratio_offset(rate, ppm)), 0, WORDS};
-    struct bl_elasticity buffer = {0};
+    struct bl_elasticity buffer = {.delay = 9700};
     bl_slots_follow(&buffer.slots, &reads);
     uint64_t digest = 0;
     for (size_t at = 0; at < WORDS;) {

@@ -22,8 +22,9 @@ class EveryBoard(Case):
                     report = self.bitlane("run", board, "--plugin", built(source)).stdout
                     self.assertRegex(report, r"PASS .*: [1-9]\d* expectations held, no findings")
                 elif re.search(r"^script:", text, re.M) and "type: rtl" not in text:
-                    report = self.bitlane("run", board, executable=OPTIMISED).stdout
-                    self.assertRegex(report, r"PASS .*: [1-9][\d,]* expectations? held")
+                    for corner in "typ", "min", "max":
+                        done = self.bitlane("run", board, "--corner", corner, executable=OPTIMISED)
+                        self.assertRegex(done.stdout, r"PASS .*: [1-9][\d,]* expectations? held")
                 else:
                     users = [line for path in programs for line in path.read_text().splitlines()]
                     users += [line for path in boards

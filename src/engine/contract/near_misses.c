@@ -16,8 +16,8 @@ struct block {
     uint8_t marks[BL_MOST_CYCLES];
 };
 
-static bool keeps_its_distance(const struct bl_clock *changes, const struct bl_clock *edges,
-                               bl_time setup, bl_time hold)
+bool bl_clock_keeps_its_distance(const struct bl_clock *changes, const struct bl_clock *edges,
+                                 bl_time setup, bl_time hold)
 {
     if (!bl_clock_same_rate(edges, changes))
         return false;
@@ -45,7 +45,7 @@ static void add_risk(struct bl_risks *risks, struct bl_risk risk, const struct b
     risk.clock = *clock;
     if (is_listed(risks, &risk))
         return;
-    if (!keeps_its_distance(clock, &risks->edges, risks->setup, risks->hold) &&
+    if (!bl_clock_keeps_its_distance(clock, &risks->edges, risks->setup, risks->hold) &&
         risks->count++ < BL_MOST_RISKS)
         risks->list[risks->count - 1] = risk;
 }
@@ -122,7 +122,7 @@ static bool is_counted(const struct bl_risks *risks, const struct bl_risk *risk,
 static bool may_coincide(const struct bl_risks *risks, const struct bl_risk *risk)
 {
     for (const struct bl_risk *earlier = risks->list; earlier < risk; earlier++) {
-        if (!keeps_its_distance(&risk->clock, &earlier->clock, 1, 1))
+        if (!bl_clock_keeps_its_distance(&risk->clock, &earlier->clock, 1, 1))
             return true;
     }
     return false;

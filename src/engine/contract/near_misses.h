@@ -26,6 +26,10 @@ struct bl_risks {
     struct bl_risk list[BL_MOST_RISKS];
 };
 
+/* Whether the two have one rate, and no change ever comes within those times of an edge. */
+bool bl_clock_keeps_its_distance(const struct bl_clock *changes, const struct bl_clock *edges,
+                                 bl_time setup, bl_time hold);
+
 /* Fills in the list and its count, for [from, until). With none, that stretch has no breach. */
 void bl_risks_find(struct bl_risks *risks, bl_time from, bl_time until);
 

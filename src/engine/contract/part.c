@@ -45,6 +45,18 @@ static const double *default_supplies(struct bl_part *part)
     return volts;
 }
 
+static void take_corner(struct bl_part *part)
+{
+    part->corner = part->sim->options.corner;
+    for (const struct bl_option *row = part->type->options; row && row->name; row++) {
+        if (row->kind != BL_OPTION_CHOICE || strcmp(row->name, "corner") != 0)
+            continue;
+        const struct bl_value *chosen = bl_option(part, row->name);
+        if (chosen->given)
+            bl_corner_named(row->choices[chosen->integer], &part->corner);
+    }
+}
+
 static void add_part(void *context)
 {
     const struct bl_part *draft = context;
@@ -57,6 +69,7 @@ static void add_part(void *context)
                                      .leader = inner};
     part->hooks = &inner->own.base;
     bl_values_belong_to(&part->options, part);
+    take_corner(part);
     part->data = bl_sim_allocate(sim, part->type->data_size);
     part->supplies = part->supplies ? part->supplies : default_supplies(part);
     BL_MUST_PUSH(&sim->trap, sim->parts, inner);

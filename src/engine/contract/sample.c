@@ -1,4 +1,5 @@
 /* Sampling a bus at clock edges. */
+#include "engine/contract/window.h"
 #include "engine/wiring/mix.h"
 
 /* Whether edge i sees item `index` + i, however the two clocks' times are rounded. */
@@ -24,7 +25,8 @@ static const void *gather_with_pulls(const struct bl_input *data, struct bl_span
     return filled;
 }
 
-void bl_sample(struct bl_input *data, const struct bl_edges *edges, struct bl_word_run *run)
+static inline void take_words(struct bl_input *data, const struct bl_edges *edges,
+                              struct bl_word_run *run)
 {
     const bl_time first = bl_edges_time(edges, 0) - 1;
     bl_time end;
@@ -44,6 +46,13 @@ void bl_sample(struct bl_input *data, const struct bl_edges *edges, struct bl_wo
         return;
     }
     run->words = gather_with_pulls(data, *span, &run->edges, loose.value);
+}
+
+void bl_sample(struct bl_input *data, const struct bl_edges *edges, struct bl_word_run *run)
+{
+    take_words(data, edges, run);
+    if (data->windows)
+        bl_input_sampled(data, &run->edges);
 }
 
 bool bl_next_words(struct bl_input *clock, enum bl_edge edge, struct bl_input *data,

@@ -1,6 +1,6 @@
 #include "kit/stretched.h"
 
-#include "engine/core/engine.h"
+#include "engine/contract/window.h"
 
 /*
  * Room for spans that come after the one just written. NULL if the signal is in a loop, which must
@@ -101,7 +101,7 @@ static size_t spans_after(const struct bl_input *in)
 bool bl_next_stretched_words(struct bl_input *clock, struct bl_input *data, bl_time *cursor,
                              bl_time until, struct bl_stretched_words *taken)
 {
-    if (*cursor >= until)
+    if (*cursor >= until || !bl_windows_are_in_step(data))
         return false;
     bl_time end;
     const struct bl_span *wave = bl_input_span(clock, *cursor, &end);

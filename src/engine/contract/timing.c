@@ -2,6 +2,7 @@
 #include "kit/checks.h"
 
 #include "engine/contract/near_misses.h"
+#include "engine/contract/window.h"
 #include "engine/core/engine.h"
 
 /* Fewer cycles than this cost less to walk than to work out. */
@@ -155,6 +156,8 @@ static void check_piece(struct checker *checker, const struct bl_span *clock,
 void bl_check_timing(struct bl_node *node, const struct bl_timing_rule *rule,
                      struct bl_timing *timing, bl_time from, bl_time until)
 {
+    if (rule->data->windows)
+        bl_windows_check_rule(rule, from, until);
     struct checker checker = {node, rule, timing, from, 0};
     while (from < until && !is_over(rule, timing)) {
         bl_time clock_end;

@@ -1,5 +1,6 @@
 #include "kit/uneven.h"
 
+#include "engine/contract/window.h"
 #include "engine/core/engine.h"
 #include "engine/wiring/layers.h"
 
@@ -149,7 +150,7 @@ bool bl_sample_pulses(struct bl_input *clock, enum bl_edge edge, struct bl_input
                       bl_time from, bl_time until, struct bl_uneven_run *run)
 {
     bl_time clock_end, data_end;
-    if (from >= until)
+    if (from >= until || !bl_windows_are_in_step(data))
         return false;
     const struct bl_span *pulses = bl_input_span(clock, from, &clock_end);
     if (pulses->kind != BL_SPAN_BITS || !pulses->are_pulses || pulses->start == from)

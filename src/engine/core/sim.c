@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "engine/contract/file.h"
+#include "engine/contract/window.h"
 #include "engine/core/engine.h"
 #include "engine/wiring/baseline.h"
 
@@ -95,6 +96,7 @@ static void start(void *context)
         bl_part_build(sim->parts.items[i]);
     bl_feeds_compile(sim);
     bl_graph_build(sim);
+    bl_windows_plan(sim);
     bl_channels_start(sim);
     sim->started = true;
     for (size_t i = 0; i < sim->nodes.count; i++) {

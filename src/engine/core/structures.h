@@ -20,6 +20,8 @@ struct bl_loop;
 struct bl_workers;
 struct bl_scout;
 struct bl_forecast;
+struct bl_window;
+struct bl_window_check;
 
 struct bl_signal {
     struct bl_track track;
@@ -116,6 +118,7 @@ struct bl_port {
     bl_time replay_ends;        /* for a pin that replays; 0 while that is unknown */
     bl_time yields_at;          /* when the host first drove it after that, or 0 */
     struct bl_signal *override; /* see bl_override() */
+    const struct bl_window *window, *strobed_window; /* kit/window.h */
 
     /* What reading the port sees. */
     BL_ARRAY(struct bl_source) sources;
@@ -197,8 +200,9 @@ struct bl_input {
     const struct bl_track *track;
     size_t hint;
     struct bl_track resolved;
-    bool is_clock;    /* its node has asked for its edges */
-    bool is_optional; /* a gate's, which takes no part while it floats */
+    bool is_clock;                   /* its node has asked for its edges */
+    struct bl_window_check *windows; /* a list, for its drivers that have one */
+    bool is_optional;                /* a gate's, which takes no part while it floats */
 
     /* For control and reference inputs. The scout saves all from here to `receives`. */
     struct bl_signal *steady; /* when it has settled on this signal's last span */
@@ -257,7 +261,8 @@ struct bl_engine_node {
     bool is_outside; /* an HDL simulator writes its outputs, as the host writes its own */
     BL_ARRAY(struct bl_input *) inputs;
     BL_ARRAY(struct bl_input *) controls;
-    struct bl_input *lossy_inputs; /* a list of those that have a channel or a capacitor */
+    struct bl_input *lossy_inputs;   /* a list of those that have a channel or a capacitor */
+    struct bl_window_check *windows; /* and of all their checks */
     BL_ARRAY(struct bl_signal *) outputs;
     struct bl_file *files; /* a list */
     BL_ARRAY(struct bl_node_tally) tallies;

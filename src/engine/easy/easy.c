@@ -3,6 +3,7 @@
 #include <stdalign.h>
 
 #include "base/nearest.h"
+#include "engine/contract/window.h"
 #include "engine/core/engine.h"
 #include "engine/easy/slaves.h"
 
@@ -126,6 +127,9 @@ struct bl_reading bl_get_level(struct bl_node *node, const char *pin)
 {
     const struct named_pin *found =
         must_be_in_a_callback(node, "bl_get") ? find_pin(node, pin) : NULL;
+    /* A pin that is not watched is read because of something else, such as a clock's edge. */
+    if (found && found->in && found->in->windows && found->in->role == BL_DATA)
+        bl_input_sampled(found->in, &(struct bl_edges){bl_clock_lone(node->now), 0, 1});
     if (found && found->in)
         return bl_read_at(found->in, node->now);
     if (found)

@@ -1,4 +1,5 @@
 /* The host's hold on a pin. */
+#include "engine/contract/window.h"
 #include "engine/host/poll.h"
 #include "engine/host/skip.h"
 
@@ -23,6 +24,7 @@ struct bl_handle {
     bool meets_replay; /* or may: a recording can still override it */
     /* Set by the first write, if the pin maps straight on to all of one host signal. */
     bool is_plain;
+    bool is_two_state;      /* see bl_handle_show_windows() */
     struct bl_handle *next; /* on the same port */
 
     /*
@@ -266,7 +268,21 @@ void bl_handle_look(struct bl_handle *handle, bl_time from, bl_time certain, bl_
     } else {
         open_until(handle, from, until);
     }
+    const size_t first = trace->levels.count;
     bl_input_look(handle->input, from, until, trace);
+    if (handle->input->windows)
+        bl_windows_blur(handle->input, handle->is_two_state, trace, first, until);
+}
+
+static void find_windows(void *input)
+{
+    bl_input_find_windows(input, true);
+}
+
+bool bl_handle_show_windows(struct bl_handle *handle, bool is_two_state)
+{
+    handle->is_two_state = is_two_state;
+    return bl_sim_guard(handle->sim, find_windows, handle->input);
 }
 
 static void read_forecast(struct bl_handle *handle)

@@ -1,4 +1,5 @@
 /* Runs a node on demand, in stretches between the changes of its control inputs. */
+#include "engine/contract/window.h"
 #include "engine/schedule/meter.h"
 #include "engine/schedule/scout.h"
 
@@ -24,6 +25,8 @@ static void run_stretches(struct bl_engine_node *node, bl_time goal)
             node->run_number++;
         }
         node->type->run(&node->base, node->done, until);
+        if (node->windows)
+            bl_windows_check_holds(node, until);
         node->done = until;
         if (until == goal || (node->loop && node->loop->missed) || node->group->trap->failed)
             return;

@@ -10,6 +10,7 @@
 #include <stdlib.h>
 
 #include "engine/contract/file.h"
+#include "engine/contract/window.h"
 #include "engine/core/engine.h"
 #include "engine/wiring/baseline.h"
 
@@ -37,6 +38,10 @@ void bl_node_copy_state(struct bl_engine_node *inner, struct bl_copier *copier)
         BL_COPY(copier, in->seen);
         if (in->baseline)
             bl_baseline_copy_state(in->baseline, copier);
+    }
+    for (struct bl_window_check *check = inner->windows; check; check = check->next_of_node) {
+        BL_COPY(copier, check->plain);
+        BL_COPY(copier, check->timed);
     }
     if (inner->files)
         bl_files_copy_length(inner->files, copier);

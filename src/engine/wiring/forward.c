@@ -1,4 +1,5 @@
 /* Passes an input's spans on to an output whole, so that the cost does not grow with their rate. */
+#include "engine/contract/window.h"
 #include "engine/wiring/delay.h"
 #include "engine/wiring/layers.h"
 #include "engine/wiring/mix.h"
@@ -195,6 +196,8 @@ static void pass_sampled_levels(struct bl_signal *out, const struct bl_span *spa
 void bl_forward_samples(struct bl_signal *out, struct bl_input *in, const struct bl_edges *edges,
                         bl_time delay, bool invert)
 {
+    if (in->windows)
+        bl_input_sampled(in, edges);
     /* In a loop of flip-flops nearly every call has one edge and a plain level. */
     const bl_time first = bl_edges_time(edges, 0);
     bl_time level_ends;

@@ -7,12 +7,23 @@
 
 /* Tables 5 and 6. */
 #define POWER_DOWN_TIME (50 * BL_US) /* tPWDL */
-#define OUTPUT_DELAY (5 * BL_NS)     /* to and from high impedance; also tSD less half a period */
 #define HOLD_TIME (4 * BL_NS)        /* tDIH */
 #define TCLK_JITTER_S 150e-12        /* tJIT */
 #define JITTER_PASSED_ON 0.1
 
 enum { LOCK_CYCLES = 400 }; /* tPLD */
+
+/* To and from high impedance. There is no least figure, so that corner has the typical one. */
+static bl_time enable_delay(const struct bl_node *node)
+{
+    return bl_at_corner(node->part, 1500, 5 * BL_NS, 5 * BL_NS);
+}
+
+/* tSD, less half a period. */
+static bl_time data_delay(const struct bl_node *node)
+{
+    return bl_at_corner(node->part, 0, 5 * BL_NS, 5 * BL_NS);
+}
 enum { FRAME = BL_AS116X_FRAME_BITS };
 
 enum control { PWDNN, DEN, TCKRFN, SYNC1, SYNC2, CONTROL_COUNT };
@@ -128,7 +139,7 @@ static void stop_pll(struct bl_node *node, bl_time now)
     state->core = (struct bl_as1160_core){0};
     memset(state->in_flight, 0, sizeof state->in_flight);
     bl_drive(wiring->locked, now + 1, 0);
-    bl_release(wiring->out, now + OUTPUT_DELAY);
+    bl_release(wiring->out, now + enable_delay(node));
 }
 
 static void follow_tclk(struct bl_node *node, bl_time now)
@@ -142,8 +153,9 @@ static void follow_tclk(struct bl_node *node, bl_time now)
         return;
     if (!state->clocked) {
         /* tPLD ends when DO is driven, so it includes the output's delay. */
-        const struct bl_clock locking = bl_clock_derive(&wave->rises, 0, 1, LOCK_CYCLES);
-        state->locks_at = now + BL_MAX(bl_clock_period(&locking) - OUTPUT_DELAY, 0);
+        const struct bl_clock locking =
+            bl_clock_derive(&wave->rises, 0, 1, (uint32_t)bl_up_to(node->part, LOCK_CYCLES));
+        state->locks_at = now + BL_MAX(bl_clock_period(&locking) - enable_delay(node), 0);
     }
     state->clocked = true;
     state->tclk = wave->rises;
@@ -210,10 +222,10 @@ static void gain_lock(struct bl_node *node)
     const struct wiring *wiring = node->wiring;
     struct state *state = node->state;
     state->locked = true;
-    bl_drive(wiring->locked, state->locks_at + OUTPUT_DELAY, 1);
+    bl_drive(wiring->locked, state->locks_at + enable_delay(node), 1);
     bl_log(node, BL_EVENT_LOCK, state->locks_at, "PLL locked to TCLK");
     if (bl_level(wiring->controls[DEN]))
-        enable_output(node, state->locks_at + OUTPUT_DELAY);
+        enable_output(node, state->locks_at + enable_delay(node));
 }
 
 static void check_din(struct bl_node *node, const struct bl_word_run *run)
@@ -263,8 +275,8 @@ static void send(struct bl_node *node, const struct bl_word_run *run, bool sync)
 
     const struct bl_clock *tclk = &run->edges.clock;
     const struct bl_clock bits = bl_clock_derive(tclk, run->edges.first, FRAME, 1);
-    const struct bl_edges edges = {bl_clock_delay(&bits, bl_clock_period(tclk) / 2 + OUTPUT_DELAY),
-                                   0, count * FRAME};
+    const struct bl_edges edges = {
+        bl_clock_delay(&bits, bl_clock_period(tclk) / 2 + data_delay(node)), 0, count * FRAME};
     note_in_flight(state, &edges, line);
     if (!bl_level(wiring->controls[DEN]))
         return;
@@ -332,9 +344,9 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
     follow_sync(node, from);
     watch_for_traffic(node, from, until);
     if (bl_fell(wiring->controls[DEN]))
-        bl_release(wiring->out, from + OUTPUT_DELAY);
+        bl_release(wiring->out, from + enable_delay(node));
     if (bl_rose(wiring->controls[DEN]) && state->locked)
-        enable_output(node, from + OUTPUT_DELAY);
+        enable_output(node, from + enable_delay(node));
     if (state->clocked)
         serialize(node, sync_before, from, until);
 }

@@ -27,7 +27,7 @@ static const char *const bus_pins[] = {
 };
 
 static const struct bl_option options[] = {
-    BL_AS116X_TERMINATION_OPTION, BL_AMBIENT_OPTION, BL_TAP_OPTION, {NULL}};
+    BL_AS116X_TERMINATION_OPTION, BL_AMBIENT_OPTION, BL_CORNER_OPTION, BL_TAP_OPTION, {NULL}};
 
 static const struct bl_counter_def counters[] = {
     [BL_AS1160_WORDS] = {"words", BL_COUNTER_SUM, "Data words sent"},
@@ -92,6 +92,9 @@ static const struct bl_fidelity fidelity[] = {
      "It follows steps of phase, and of rate up to 1%. A larger step or a stopped TCLK restarts "
      "it"},
     {"Delay", BL_DOCUMENTED, "Half a period and 5 ns from TCLK to the start bit, the maximum"},
+    {"Corner min", BL_ASSUMED,
+     "tSD is its least, half a period. The datasheet has no other least figures: DEN takes the "
+     "typical 1.5 ns, and lock and TDO half their most"},
     {"DEN", BL_DOCUMENTED,
      "DO is released or driven after 5 ns, the maximum, wherever the frame has got to"},
     {"Output", BL_DOCUMENTED,

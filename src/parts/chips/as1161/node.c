@@ -2,15 +2,14 @@
 #include <math.h>
 
 #include "base/random.h"
+#include "kit/window.h"
 #include "parts/chips/as1161/as1161.h"
 #include "parts/chips/as1161/core.h"
 #include "parts/chips/as1161/rclk.h"
 #include "parts/chips/lvds/bist.h"
 
-/* Table 9. */
-#define ENABLE_DELAY (6 * BL_NS) /* to and from high impedance */
-#define LOCKN_DELAY (12 * BL_NS) /* tZHLK */
-#define FIXED_DELAY (6 * BL_NS)  /* of tDD */
+/* ROUT may change this much sooner or later than in the model, against a clock other than RCLK. */
+#define WIDEST_SPREAD (28 * BL_NS)
 
 enum { FRAME = BL_AS116X_FRAME_BITS };
 
@@ -32,6 +31,7 @@ struct wiring {
     struct bl_signal *rclk;
     struct bl_signal *lockn;
     struct bl_signal *locked;
+    struct bl_window *against_rclk, *against_line;
     bool failsafe;
 };
 
@@ -57,21 +57,64 @@ struct state {
     struct bl_episode unknown;
 };
 
-/* When words appear, for frames that begin at bit `start`. RCLK strobes half a period later. */
-static struct bl_clock output_clock(const struct bl_clock *bits, int64_t start)
+/* Table 9: tHZR and tLZR, and then tZHR and tZLR. It has no greatest figures for them. */
+static bl_time release_delay(const struct bl_node *node)
+{
+    return bl_at_corner(node->part, 3 * BL_NS, 6 * BL_NS, 6 * BL_NS);
+}
+
+static bl_time enable_delay(const struct bl_node *node)
+{
+    return bl_at_corner(node->part, 4 * BL_NS, 6 * BL_NS, 6 * BL_NS);
+}
+
+/* Table 9, for frames at one rate. */
+struct output_timing {
+    bl_time delay; /* from a frame's start bit to its word */
+    bl_time skew;  /* by which the word comes later than half a period before RCLK's edge */
+    struct bl_spread against_rclk;
+    struct bl_spread against_line;
+};
+
+static struct output_timing timing_at(const struct bl_node *node, const struct bl_clock *frames)
+{
+    const double hertz = bl_clock_hertz(frames), period = (double)bl_clock_period(frames);
+    /* tDD, less half a period. */
+    const bl_time least = llround(1.1 * period) + BL_NS, most = llround(1.25 * period) + 7 * BL_NS;
+    const bl_time usual = llround((bl_as116x_time_at(hertz, 1.6, 1.75) - 0.5) * period) + 6 * BL_NS;
+    const bl_time delay = bl_at_corner(node->part, least, usual, most);
+    /* tROS and tROH. */
+    const bl_time play = (bl_time)((0.5 - bl_as116x_time_at(hertz, 0.4, 0.38)) * period);
+    const bl_time skew = bl_at_corner(node->part, -play, 0, play);
+    return (struct output_timing){
+        delay + skew, skew, bl_spread_moved((struct bl_spread){play, play}, skew),
+        bl_spread_moved((struct bl_spread){delay - least + play, most - delay + play}, skew)};
+}
+
+/* When words appear, for frames that begin at bit `start`. */
+static struct bl_clock output_clock(const struct bl_node *node, const struct bl_clock *bits,
+                                    int64_t start)
 {
     const struct bl_clock frames = bl_clock_derive(bits, start, 1, FRAME);
-    const double periods_to_strobe =
-        bl_as116x_time_at(bl_clock_hertz(&frames), 1.6, 1.75); /* tDD */
-    const bl_time delay = llround((periods_to_strobe - 0.5) * (double)bl_clock_period(&frames));
-    return bl_clock_delay(&frames, delay + FIXED_DELAY);
+    return bl_clock_delay(&frames, timing_at(node, &frames).delay);
+}
+
+static void drive_windows(const struct bl_node *node, bl_time time)
+{
+    const struct wiring *wiring = node->wiring;
+    const struct output_timing timing =
+        timing_at(node, &((const struct state *)node->state)->outputs);
+    bl_drive_window(wiring->against_rclk, time, timing.against_rclk);
+    bl_drive_window(wiring->against_line, time, timing.against_line);
 }
 
 static struct bl_wave rclk_wave(const struct bl_node *node)
 {
     const struct wiring *wiring = node->wiring;
     const struct state *state = node->state;
-    const struct bl_clock strobes = bl_clock_shift(&state->outputs, 1, 2);
+    const struct bl_clock middles = bl_clock_shift(&state->outputs, 1, 2);
+    const struct bl_clock strobes =
+        bl_clock_delay(&middles, -timing_at(node, &state->outputs).skew);
     const struct bl_wave rising = bl_wave_square(&strobes);
     return bl_level(wiring->controls[RCKRFN]) ? rising : bl_wave_invert(&rising);
 }
@@ -103,9 +146,10 @@ static void gain_lock(struct bl_node *node, const struct bl_clock *bits, int64_t
 {
     const struct wiring *wiring = node->wiring;
     struct state *state = node->state;
-    state->outputs = output_clock(bits, next_bit - state->core.fill);
+    state->outputs = output_clock(node, bits, next_bit - state->core.fill);
     state->locked_at = bl_clock_edge(&state->outputs, 0);
     state->newest_at = BL_NEVER;
+    drive_windows(node, state->locked_at);
     bl_drive(wiring->lockn, state->locked_at, 0);
     bl_drive(wiring->locked, state->locked_at, 1);
     const struct bl_wave wave = rclk_wave(node);
@@ -136,6 +180,7 @@ static void present(struct bl_node *node, const struct bl_edges *edges, const ui
     state->newest_at = bl_edges_time(edges, last);
     if (!bl_clock_same(&edges->clock, &state->outputs)) {
         state->outputs = edges->clock;
+        drive_windows(node, bl_edges_time(edges, 0));
         change_rclk(node, bl_edges_time(edges, 0));
     }
     if (bl_level(wiring->controls[REN]))
@@ -156,7 +201,7 @@ static void receive(struct bl_node *node, struct bl_edges edges, struct bl_bits 
         node->counts[BL_AS1161_WORDS] += (int64_t)got.words;
         node->counts[BL_AS1161_FRAME_ERRORS] += (int64_t)got.bad_frames;
         if (got.words)
-            present(node, &(struct bl_edges){output_clock(&edges.clock, start), 0, got.words},
+            present(node, &(struct bl_edges){output_clock(node, &edges.clock, start), 0, got.words},
                     words);
         bl_as116x_bist_check(&state->bist, words, got.words,
                              !got.bad_frames && got.event != BL_AS1161_LOST);
@@ -165,7 +210,7 @@ static void receive(struct bl_node *node, struct bl_edges edges, struct bl_bits 
         if (got.event == BL_AS1161_LOCKED) {
             gain_lock(node, &edges.clock, edges.first);
         } else if (got.event == BL_AS1161_LOST) {
-            const struct bl_clock last = output_clock(&edges.clock, edges.first - FRAME);
+            const struct bl_clock last = output_clock(node, &edges.clock, edges.first - FRAME);
             lose_lock(node, bl_clock_edge(&edges.clock, edges.first - 1), bl_clock_edge(&last, 0),
                       "four bad frames in a row");
         } else if (got.event == BL_AS1161_REPETITIVE) {
@@ -214,7 +259,7 @@ static void miss_frames(struct bl_node *node, bl_time until)
         node->counts[BL_AS1161_FRAME_ERRORS]++;
         bl_as116x_bist_check(&state->bist, NULL, 0, false);
         if (bl_as1161_miss_frame(&state->core))
-            lose_lock(node, due, bl_clock_edge_from(&state->outputs, due + ENABLE_DELAY),
+            lose_lock(node, due, bl_clock_edge_from(&state->outputs, due + release_delay(node)),
                       "four bad frames in a row");
     }
 }
@@ -227,7 +272,10 @@ static void take_line(struct bl_node *node, const struct bl_line *line)
                                              &state->refclk, wiring->failsafe);
     const double hertz =
         usable ? bl_clock_hertz(&line->edges.clock) / FRAME : bl_clock_hertz(&state->refclk);
-    const double lock_frames = bl_as116x_time_at(hertz, 7.5e-6, 3e-6) * hertz; /* tDSR */
+    /* tDSR has no least figures, so that corner has the typical ones. */
+    const double lock_frames =
+        hertz * (node->part->corner == BL_CORNER_MIN ? bl_as116x_time_at(hertz, 5.1e-6, 1.8e-6)
+                                                     : bl_as116x_time_at(hertz, 7.5e-6, 3e-6));
     state->core.lock_frames = (uint32_t)BL_MAX(lock_frames, FEWEST_LOCK_FRAMES) - LOCK_OVERHEAD;
     if (usable) {
         miss_frames(node, line->bits.count ? bl_edges_time(&line->edges, 0) : line->until);
@@ -249,7 +297,7 @@ static void follow_power(struct bl_node *node, bl_time now)
     const bool awake = bl_level(wiring->controls[PWDNN]);
     const struct bl_wave *wave = awake ? bl_wave(wiring->refclk) : NULL;
     if (!wave && state->core.locked)
-        lose_lock(node, now, now + ENABLE_DELAY, awake ? "REFCLK stopped" : "powered down");
+        lose_lock(node, now, now + release_delay(node), awake ? "REFCLK stopped" : "powered down");
     if (wave)
         state->refclk = wave->rises;
     else
@@ -257,10 +305,11 @@ static void follow_power(struct bl_node *node, bl_time now)
     state->clocked = wave != NULL;
 
     if (awake && !state->awake)
-        bl_drive(wiring->lockn, now + LOCKN_DELAY, 1);
+        bl_drive(wiring->lockn, now + bl_at_corner(node->part, 4 * BL_NS, 12 * BL_NS, 12 * BL_NS),
+                 1); /* tZHLK */
     if (!awake && state->awake) {
-        bl_release(wiring->lockn, now + ENABLE_DELAY);
-        release_outputs(node, now + ENABLE_DELAY);
+        bl_release(wiring->lockn, now + release_delay(node));
+        release_outputs(node, now + release_delay(node));
     }
     state->awake = awake;
 }
@@ -269,9 +318,9 @@ static void follow_output_controls(struct bl_node *node, bl_time now)
 {
     const struct wiring *wiring = node->wiring;
     const struct state *state = node->state;
-    const bl_time time = now + ENABLE_DELAY;
+    const bl_time time = now + enable_delay(node);
     if (bl_fell(wiring->controls[REN]))
-        release_outputs(node, time);
+        release_outputs(node, now + release_delay(node));
     if (!state->core.locked)
         return;
     if (bl_changed(wiring->controls[RCKRFN]))
@@ -366,6 +415,11 @@ bool bl_as1161_build(struct bl_part *part, struct bl_error *error)
     wiring->rclk = bl_lvds_drives(node, "RCLK");
     wiring->lockn = bl_lvds_drives(node, "LOCKN");
     wiring->locked = bl_node_shows(node, BL_AS1161_IS_LOCKED);
+    struct bl_window_def window = {
+        BL_AS116X_DATA_TIMING, {bl_port(part, "ROUT", 0)}, .widest = WIDEST_SPREAD};
+    wiring->against_line = bl_node_window(node, window);
+    window.strobe = bl_port(part, "RCLK", 0);
+    wiring->against_rclk = bl_node_window(node, window);
     bl_as116x_check_conditions(part);
     return true;
 }

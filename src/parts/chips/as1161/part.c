@@ -1,5 +1,6 @@
 /* The AS1161's table and verbs. */
 #include "kit/kit.h"
+#include "kit/window.h"
 #include "parts/chips/as1161/as1161.h"
 
 static const struct bl_pin_def pins[] = {
@@ -35,6 +36,8 @@ static const struct bl_option options[] = {
     {"failsafe", BL_OPTION_BOOL, "false", "RI has resistors that hold it high while undriven"},
     BL_AS116X_TERMINATION_OPTION,
     BL_AMBIENT_OPTION,
+    BL_CORNER_OPTION,
+    BL_X_WINDOW_OPTION,
     BL_TAP_OPTION,
     {NULL},
 };
@@ -63,6 +66,11 @@ static const struct bl_rule rules[BL_AS116X_RULE_COUNT] = {
                                   BL_AS116X_SHEET("Table 11")},
     [BL_AS116X_CLOCK_RANGE] = {BL_REFCLK_OUT_OF_RANGE, BL_DOCUMENTED, "REFCLK is 20 to 66 MHz",
                                BL_AS116X_SHEET("Table 8")},
+    [BL_AS116X_DATA_TIMING] = {BL_DATA_TIMING, BL_DOCUMENTED,
+                               "ROUT is sampled within 0.4 periods of RCLK's edge at 20 MHz, or "
+                               "0.38 at 66 MHz. Any other "
+                               "clock must also allow for the whole range of tDD",
+                               BL_AS116X_SHEET("Table 9"), .since = 2},
     [BL_AS116X_CLOCK_MISSING] = {BL_CLOCK_MISSING, BL_DOCUMENTED, "REFCLK runs while PWDNN is high",
                                  BL_AS116X_SHEET("Initialization")},
     [BL_AS116X_CLOCK_GAP] = {BL_CLOCK_MISSING, BL_INFERRED,
@@ -122,6 +130,12 @@ static const struct bl_fidelity fidelity[] = {
     {"Delay", BL_INFERRED,
      "From the start bit to RCLK's edge: 6 ns and 1.6 periods at 20 MHz, or 1.75 at 66 MHz, the "
      "maxima at room temperature and 3.3 V"},
+    {"Corners", BL_INFERRED,
+     "The delay is 1.6 periods and 1 ns (min) or 1.75 and 7 ns (max), and ROUT changes as early or "
+     "as late as tROH and tROS allow. Min releases in 3 ns and enables in 4 ns"},
+    {"Corner min", BL_ASSUMED,
+     "Lock and LOCKN have no least figures, so they take the typical ones. TDO takes half its "
+     "most"},
     {"Undriven input", BL_ASSUMED, "It reads high with `failsafe`, and seeded noise without"},
     {"Reference", BL_ASSUMED,
      "A line more than 5% from REFCLK reads as noise, and a stopped REFCLK ends lock at once"},

@@ -116,6 +116,7 @@ static void present_on_refclk(const struct bl_hotlink_run *run, struct bl_edges 
     struct bl_node *node = run->node;
     struct receiving *locked = &((struct state *)node->state)->locked;
     struct bl_elasticity *buffer = &locked->buffer;
+    buffer->delay = bl_output_delay(run);
     buffer->in_pairs = keeps_comdet_rising(&run->settings);
     const struct elastic_words special = elastic_words(&run->settings);
     while (writes.count) {
@@ -385,7 +386,5 @@ void bl_hotlink_add_deserializer(struct bl_part *part, struct bl_hotlink_path *p
     wiring->settings = bl_node_reads(node, path->settings, BL_CONTROL);
     wiring->refclk = bl_hotlink_reads(node, path, "REFCLK#", BL_REFERENCE);
     wiring->recovered = bl_node_reads(node, path->recovered, BL_DATA);
-    wiring->pins.rxword = bl_hotlink_drives(node, path, "RXWORD#");
-    wiring->pins.rxraw = bl_hotlink_drives(node, path, "RXRAW#");
-    wiring->pins.rxclk = bl_hotlink_drives(node, path, "RXCLK#");
+    wiring->pins = bl_output_build(node, path);
 }

@@ -44,8 +44,7 @@ struct bl_elastic_step bl_elasticity_step(struct bl_elasticity *buffer,
     if (lead < 0 || lead > DEPTH * period) {
         /* The status stands in for what is lost, or for what is missing, as the buffer centres. */
         const int64_t centre = centre_slot(buffer, writes);
-        const int64_t not_yet_shown =
-            bl_clock_first_from(&slots->clock, now - BL_RECEIVE_DELAY + 1);
+        const int64_t not_yet_shown = bl_clock_first_from(&slots->clock, now - buffer->delay + 1);
         slots->next = lead < 0 ? BL_MAX(slots->next, not_yet_shown) : centre - 1;
         return read_out(slots, lead < 0 ? BL_ELASTIC_UNDERFLOW : BL_ELASTIC_OVERFLOW, 0,
                         (size_t)(centre - slots->next));

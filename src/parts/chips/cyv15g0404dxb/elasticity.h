@@ -5,11 +5,9 @@
 #include "parts/chips/hotlink/scan.h"
 #include "parts/chips/hotlink/slots.h"
 
-/* tRREFDA: from a read to the pins. It serves on the recovered clock too, where none is given. */
-enum { BL_RECEIVE_DELAY = 9700 };
-
 struct bl_elasticity {
     struct bl_slots slots; /* the caller makes these follow REFCLK */
+    bl_time delay;         /* from a slot to the pins, which the caller sets */
     bool centred;
     /* Set by the caller: even writes belong in even slots, so corrections come two at a time. */
     bool in_pairs;

@@ -1,6 +1,18 @@
 #include "parts/chips/cyv15g0404dxb/output_register.h"
 
-#include "parts/chips/cyv15g0404dxb/elasticity.h"
+#include "parts/chips/hotlink/scan.h"
+
+/* AC Electrical Characteristics, in picoseconds. */
+enum {
+    LATEST_ACCESS = 9700,                   /* tRREFDA */
+    EARLIEST_ACCESS = LATEST_ACCESS - 5800, /* tRREFDW is that much less than a character */
+    REFCLK_SETTLING = 5200,                 /* tREFxDV- is that much less than a character */
+    REFCLK_HOLD = 1500                      /* tREFxDV+ */
+};
+
+/* On the recovered clock, tRXDv+ and tRXDv- are this much less than half a character. */
+static const struct bl_spread full_rate_spread = {.early = 1800, .late = 1500};
+static const struct bl_spread half_rate_spread = {.early = 2300, .late = 1000};
 
 enum {
     /* tREFxDV: on REFCLK, data is valid from 5.2 ns after one edge of RXCLK until the next. */
@@ -9,6 +21,30 @@ enum {
     SLEW_STEPS = 16,
     NO_SYNC = BL_RXST_LOSS_OF_SYNC | BL_HOTLINK_VIOLATION
 };
+
+bl_time bl_output_delay(const struct bl_hotlink_run *run)
+{
+    return run->settings.rx_on_refclk
+               ? bl_at_corner(run->node->part, EARLIEST_ACCESS, LATEST_ACCESS, LATEST_ACCESS)
+               : LATEST_ACCESS;
+}
+
+struct bl_output_pins bl_output_build(struct bl_node *node, const struct bl_hotlink_path *path)
+{
+    const struct bl_part *part = node->part;
+    struct bl_window_def def = {
+        BL_HL_VALID_WINDOW,
+        {bl_port(part, "RXWORD#", path->index), bl_port(part, "RXRAW#", path->index)},
+        .widest = LATEST_ACCESS - EARLIEST_ACCESS};
+    struct bl_output_pins pins;
+    pins.rxword = bl_hotlink_drives(node, path, "RXWORD#");
+    pins.rxraw = bl_hotlink_drives(node, path, "RXRAW#");
+    pins.rxclk = bl_hotlink_drives(node, path, "RXCLK#");
+    pins.against_refclk = bl_node_window(node, def);
+    def.strobe = bl_port(part, "RXCLK#", path->index);
+    pins.against_rxclk = bl_node_window(node, def);
+    return pins;
+}
 
 static void drive_bus(const struct bl_output_pins *pins, bl_time time, uint16_t rxword)
 {
@@ -22,20 +58,65 @@ void bl_output_power_up(const struct bl_output_pins *pins, bl_time time)
     bl_drive(pins->rxclk, time, 0);
 }
 
+static struct bl_spread recovered_limits(const struct bl_hotlink_run *run)
+{
+    return run->settings.half_rate_rxclk ? half_rate_spread : full_rate_spread;
+}
+
+/* At a corner the data is as early or as late against the recovered clock as it may be. */
+static bl_time recovered_skew(const struct bl_output *output)
+{
+    const struct bl_part *part = output->run->node->part;
+    if (part->corner == BL_CORNER_TYP)
+        return 0;
+    const struct bl_spread limits = recovered_limits(output->run);
+    /* Far above its range, the edge must still stay inside its word. */
+    const bl_time room = bl_clock_period(&output->state->loads) * 2 / 5;
+    return bl_at_corner(part, -BL_MIN(limits.early, room), 0, BL_MIN(limits.late, room));
+}
+
+/* For loads after the one at `time`, which may be from before the clock had this phase. */
+static void open_windows(const struct bl_output *output, bl_time time)
+{
+    const struct bl_hotlink_run *run = output->run;
+    const bl_time delay = bl_output_delay(run);
+    struct bl_spread on_rxclk = bl_spread_moved(recovered_limits(run), recovered_skew(output));
+    struct bl_spread on_refclk = on_rxclk;
+    if (run->settings.rx_on_refclk) {
+        const bl_time half = bl_clock_period(&output->state->loads) / 2;
+        const bl_time hold = BL_MIN(half, LONGEST_REFCLK_HOLD);
+        on_rxclk = (struct bl_spread){hold - REFCLK_HOLD, REFCLK_SETTLING - hold};
+        on_refclk = (struct bl_spread){delay - EARLIEST_ACCESS, LATEST_ACCESS - delay};
+    }
+    bl_drive_window(output->pins->against_rxclk, time + delay + 1, on_rxclk);
+    bl_drive_window(output->pins->against_refclk, time + delay + 1, on_refclk);
+}
+
+/* Loads from `time` on are not checked. */
+static void drop_windows(const struct bl_output *output, bl_time time)
+{
+    time += bl_output_delay(output->run);
+    bl_drive_window(output->pins->against_rxclk, time, (struct bl_spread){0});
+    bl_drive_window(output->pins->against_refclk, time, (struct bl_spread){0});
+}
+
 /* RXCLK's edge comes in the middle of each word, or on a slow REFCLK near its end. */
 static void drive_clock(const struct bl_output *output, bl_time time)
 {
     const struct bl_hotlink_settings *settings = &output->run->settings;
-    const struct bl_clock changes = bl_clock_delay(&output->state->loads, BL_RECEIVE_DELAY);
+    const bl_time delay = bl_output_delay(output->run);
+    const struct bl_clock changes = bl_clock_delay(&output->state->loads, delay);
     struct bl_clock strobes = bl_clock_shift(&changes, 1, 2);
-    if (settings->rx_on_refclk && bl_clock_period(&changes) > 2 * LONGEST_REFCLK_HOLD) {
+    if (!settings->rx_on_refclk) {
+        strobes = bl_clock_delay(&strobes, -recovered_skew(output));
+    } else if (bl_clock_period(&changes) > 2 * LONGEST_REFCLK_HOLD) {
         const struct bl_clock word_ends = bl_clock_derive(&changes, 1, 1, 1);
         strobes = bl_clock_delay(&word_ends, -LONGEST_REFCLK_HOLD);
     }
     const struct bl_clock rises =
         bl_rxclk_is_half_rate(settings) ? bl_clock_derive(&strobes, 0, 1, 2) : strobes;
     const struct bl_wave wave = bl_wave_square(&rises);
-    bl_clock_pin_follow(&output->state->rxclk, output->pins->rxclk, time + BL_RECEIVE_DELAY, &wave);
+    bl_clock_pin_follow(&output->state->rxclk, output->pins->rxclk, time + delay, &wave);
 }
 
 void bl_output_follow_refclk(const struct bl_output *output, const struct bl_clock *characters)
@@ -45,6 +126,7 @@ void bl_output_follow_refclk(const struct bl_output *output, const struct bl_clo
         output->run->settings.half_rate_refclk ? 0 : bl_clock_ordinal(characters, 0) & 1;
     output->state->loads = bl_clock_derive(characters, even, 1, 1);
     drive_clock(output, output->run->from);
+    open_windows(output, output->run->from);
 }
 
 void bl_output_run_free(const struct bl_output *output, const struct bl_clock *characters,
@@ -62,12 +144,14 @@ void bl_output_run_free(const struct bl_output *output, const struct bl_clock *c
                                  -(next & 1), 1, 1);
     }
     drive_clock(output, time);
+    open_windows(output, time);
 }
 
 void bl_output_stop_clock(const struct bl_output *output)
 {
-    bl_clock_pin_stop(&output->state->rxclk, output->pins->rxclk,
-                      output->run->from + BL_RECEIVE_DELAY);
+    const bl_time time = output->run->from + bl_output_delay(output->run);
+    bl_clock_pin_stop(&output->state->rxclk, output->pins->rxclk, time);
+    drop_windows(output, output->run->from);
 }
 
 void bl_output_start_framer(const struct bl_output *output, struct bl_framer *framer,
@@ -93,7 +177,7 @@ void bl_output_lose_sync(const struct bl_output *output, bl_time time)
     state->no_sync_word = rxword;
     if (state->rxclk.running)
         time = bl_clock_edge_from(&state->loads, time);
-    drive_bus(output->pins, time + BL_RECEIVE_DELAY, rxword);
+    drive_bus(output->pins, time + bl_output_delay(output->run), rxword);
 }
 
 /* The bus's two forms of the words: NULL for one that nothing reads. */
@@ -123,7 +207,7 @@ static struct forms forms_of(const struct bl_output *output, const uint16_t *wor
 void bl_output_present(const struct bl_output *output, const struct bl_edges *edges,
                        const uint16_t *words)
 {
-    const struct bl_edges changes = bl_edges_delay(edges, BL_RECEIVE_DELAY);
+    const struct bl_edges changes = bl_edges_delay(edges, bl_output_delay(output->run));
     const struct forms forms = forms_of(output, words, changes.count);
     output->state->shows_no_sync &= changes.count == 0;
     if (forms.rxwords)
@@ -155,11 +239,16 @@ static void present_run(const struct bl_output *output, struct bl_edges ticks,
         const size_t count = lag ? 1 : ticks.count;
         state->loads = bl_clock_delay(&ticks.clock, lag);
         const struct bl_edges loads = {state->loads, ticks.first, count};
-        state->next_load = bl_edges_time(&loads, count);
         drive_clock(output, tick + lag);
+        /* A short word uses up some of the spread, which must not be counted on top of it. */
+        if (tick + lag < state->next_load)
+            drop_windows(output, tick + lag);
+        if (!lag)
+            open_windows(output, tick);
+        state->next_load = bl_edges_time(&loads, count);
 
         /* A word that would come and go while RXCLK is held only spoils the last one's hold. */
-        const bl_time first_whole = state->rxclk.ends - BL_RECEIVE_DELAY - period + 1;
+        const bl_time first_whole = state->rxclk.ends - bl_output_delay(output->run) - period + 1;
         const size_t lost = first_whole > tick + lag ? bl_edges_before(&loads, first_whole) : 0;
         const struct bl_edges shown = bl_edges_slice(&loads, lost, count - lost);
         bl_output_present(output, &shown, words + lost);
@@ -176,8 +265,8 @@ static bool is_settled(const struct bl_output *output, const struct bl_edges *ru
 {
     const struct bl_output_register *state = output->state;
     return !bl_rxclk_is_half_rate(&output->run->settings) && !state->shows_no_sync &&
-           state->next_load == bl_edges_time(run, run->count) &&
-           state->rxclk.ends + 1 < state->next_load + BL_RECEIVE_DELAY;
+           !recovered_skew(output) && state->next_load == bl_edges_time(run, run->count) &&
+           state->rxclk.ends + 1 < state->next_load + bl_output_delay(output->run);
 }
 
 /* Does what present_run() would from run `first` on, but for the last, which it prepares for. */
@@ -187,7 +276,7 @@ static void present_stretched(const struct bl_output *output, const struct bl_ti
     struct bl_output_register *state = output->state;
     const struct bl_clock from_first =
         bl_clock_derive(&ticks->bits->clock, ticks->bits->first, 1, 1);
-    const struct bl_clock bits = bl_clock_delay(&from_first, BL_RECEIVE_DELAY);
+    const struct bl_clock bits = bl_clock_delay(&from_first, bl_output_delay(output->run));
     const uint64_t coarser = bits.den / state->loads.den;
     const struct bl_tick_run *runs = ticks->runs + first;
     const size_t count = ticks->run_count - 1 - first;
@@ -213,7 +302,7 @@ static void present_stretched(const struct bl_output *output, const struct bl_ti
     const struct bl_edges *last = &changes[count - 1];
     const struct bl_clock strobes = bl_clock_shift(&last->clock, 1, 2);
     state->rxclk.wave = bl_wave_square(&strobes);
-    state->next_load = bl_edges_time(last, last->count) - BL_RECEIVE_DELAY;
+    state->next_load = bl_edges_time(last, last->count) - bl_output_delay(output->run);
 }
 
 void bl_output_present_recovered(const struct bl_output *output, const struct bl_ticks *ticks,

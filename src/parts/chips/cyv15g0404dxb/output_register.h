@@ -1,13 +1,15 @@
-/* The receive bus and its clock, RXCLK. Times are those before BL_RECEIVE_DELAY is added. */
+/* The receive bus and its clock, RXCLK. Times are those before bl_output_delay() is added. */
 #ifndef BL_PARTS_CHIPS_CYV15G0404DXB_OUTPUT_REGISTER_H
 #define BL_PARTS_CHIPS_CYV15G0404DXB_OUTPUT_REGISTER_H
 
+#include "kit/window.h"
 #include "parts/chips/cyv15g0404dxb/ticks.h"
 #include "parts/chips/hotlink/chip.h"
 #include "parts/chips/hotlink/clock_pin.h"
 
 struct bl_output_pins {
     struct bl_signal *rxword, *rxraw, *rxclk;
+    struct bl_window *against_rxclk, *against_refclk;
 };
 
 /* It starts zeroed. */
@@ -38,6 +40,10 @@ static inline bool bl_rxclk_is_half_rate(const struct bl_hotlink_settings *setti
     return settings->half_rate_rxclk || (settings->rx_on_refclk && settings->half_rate_refclk);
 }
 
+/* From a load of the register to its pins. */
+bl_time bl_output_delay(const struct bl_hotlink_run *run);
+
+struct bl_output_pins bl_output_build(struct bl_node *node, const struct bl_hotlink_path *path);
 void bl_output_power_up(const struct bl_output_pins *pins, bl_time time);
 
 /* RXCKSEL=1: RXCLK and `loads` follow REFCLK's character clock. */

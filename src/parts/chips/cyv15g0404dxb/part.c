@@ -1,4 +1,5 @@
 /* CYV15G0404DXB: four transceivers with 8B/10B coding and reclockers. */
+#include "kit/window.h"
 #include "parts/chips/cyv15g0404dxb/receiver.h"
 #include "parts/chips/hotlink/parts.h"
 #include "parts/chips/hotlink/scan.h"
@@ -40,6 +41,7 @@ static const char *const grades[] = {"commercial", "industrial", NULL};
 
 static const struct bl_option options[] = {
     BL_HL_OPTIONS,
+    BL_X_WINDOW_OPTION,
     {"grade", BL_OPTION_CHOICE, "commercial", "Temperature grade", .choices = grades},
     {NULL}};
 
@@ -139,6 +141,12 @@ static const struct bl_rule rules[] = {
     [BL_HL_RATE_MISMATCH] = {BL_RATE_MISMATCH, BL_DOCUMENTED,
                              "The line rate is within 1500 ppm of 10 or 20 times REFCLK",
                              SHEET ", Clock/Data Recovery"},
+    [BL_HL_VALID_WINDOW] =
+        {BL_DATA_TIMING, BL_DOCUMENTED,
+         "The receive bus is sampled only while it is valid: from 5 UI less 1.5 ns before RXCLK to "
+         "5 UI less 1.8 ns after (1.0 and 2.3 ns at half rate). With RXCKSEL=1, from 10 UI less "
+         "5.2 ns before RXCLK to 1.5 ns after, or from 9.7 ns after REFCLK for 10 UI less 5.8 ns",
+         "CYV15G0404DXB, AC Electrical Characteristics and note 26", .since = 2},
     [BL_HL_ELASTICITY] = {BL_ELASTICITY_ERROR, BL_DOCUMENTED,
                           "With RXCKSEL=1, framing characters come often enough for the "
                           "10-character buffer",
@@ -222,6 +230,10 @@ static const struct bl_fidelity fidelity[] = {
     {"RXCLK on REFCLK", BL_INFERRED,
      "The bus changes 9.7 ns after REFCLK and at most 5 ns after RXCLK, which meets tRREFDA and "
      "tREFxDV. The duty is 50%, whatever REFCLK's is"},
+    {"Corners", BL_INFERRED,
+     "On the recovered clock, the bus changes as early (min) or as late (max) against RXCLK as "
+     "tRXDv allows. With RXCKSEL=1, min has both follow REFCLK by 3.9 ns, which is tRREFDA less "
+     "what tRREFDW lacks of a character"},
     {"Framers", BL_DOCUMENTED,
      "All three, with both framing characters; the low-latency one stretches RXCLK by up to two "
      "bits a cycle"},

@@ -30,25 +30,29 @@ struct state {
     struct bl_episode floating[3];
 };
 
-static void publish(struct bl_signal *link, bl_time now, uint32_t before, uint32_t after,
-                    bl_time on_delay)
+static void publish(const struct bl_node *node, struct bl_signal *link, bl_time now,
+                    uint32_t before, uint32_t after, bl_time on_delay)
 {
+    const bl_time delay = after ? on_delay : bl_up_to(node->part, OFF_DELAY);
     if (after != before)
-        bl_drive(link, now + (after ? on_delay : OFF_DELAY) - BL_FIN24A_OUTPUT_DELAY, after);
+        bl_drive(link, now + delay - BL_FIN24A_OUTPUT_DELAY, after);
 }
 
 static void change(struct bl_node *node, bl_time now, struct setting old, struct setting new)
 {
     const struct wiring *wiring = node->wiring;
-    publish(wiring->mode, now, old.mode, new.mode, ON_DELAY);
-    publish(wiring->sending, now, old.sending, new.sending, old.mode ? DS_ON_DELAY : ON_DELAY);
-    publish(wiring->receiving, now, old.receiving, new.receiving, ON_DELAY);
+    const bl_time on_delay = bl_up_to(node->part, ON_DELAY),
+                  diro_delay = bl_up_to(node->part, DIRO_DELAY);
+    publish(node, wiring->mode, now, old.mode, new.mode, on_delay);
+    publish(node, wiring->sending, now, old.sending, new.sending,
+            old.mode ? DS_ON_DELAY : on_delay);
+    publish(node, wiring->receiving, now, old.receiving, new.receiving, on_delay);
     if (new.sending || new.receiving) {
-        bl_drive(wiring->diro, now + DIRO_DELAY, new.receiving);
+        bl_drive(wiring->diro, now + diro_delay, new.receiving);
         bl_log(node, BL_EVENT_SWITCH, now, "Mode %u, %s", new.mode,
                new.sending ? "serializer" : "deserializer");
     } else {
-        bl_release(wiring->diro, now + DIRO_DELAY);
+        bl_release(wiring->diro, now + diro_delay);
         if (!new.mode)
             bl_log(node, BL_EVENT_SWITCH, now, "Mode 0, powered down");
     }

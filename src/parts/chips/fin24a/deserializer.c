@@ -1,12 +1,13 @@
 /* From DS and CKSI to DP and CKP. */
 #include "kit/uneven.h"
+#include "kit/window.h"
 #include "parts/chips/fin24a/fin24a.h"
 
 #define DELAY BL_FIN24A_OUTPUT_DELAY
 
 enum { SETUP_AND_HOLD_PS = 500 };                 /* tS_DS and tH_DS */
 enum { CKP_FALLS_AT = 6, CKP_RISES_AT = 6 + 13 }; /* bits after the data changes */
-enum { CKP_TOLERANCE_PS = 3000 };                 /* of tRCOH */
+enum { CKP_TOLERANCE_PS = 3000 };                 /* of tRCOH and tPDV */
 enum { OUTPUTS = BL_FIN24A_TWO_WAY | BL_FIN24A_DEDICATED };
 
 /* CKP becomes a wave once words have kept one spacing this often, up to this many bits. */
@@ -25,6 +26,9 @@ struct wiring {
     struct bl_input *cksi;
     struct bl_signal *dp;
     struct bl_signal *ckp;
+    struct bl_window *window;
+    bl_time ckp_delay; /* from a bit's edge */
+    bl_time dp_skew;   /* by which DP comes later than CKP's bits say */
 };
 
 struct state {
@@ -67,7 +71,7 @@ static void stop_ckp(struct bl_node *node, bl_time time)
 {
     const struct wiring *wiring = node->wiring;
     struct state *state = node->state;
-    bl_drive(wiring->ckp, BL_MAX(time + DELAY, state->ckp_rise), 1);
+    bl_drive(wiring->ckp, BL_MAX(time + wiring->ckp_delay, state->ckp_rise), 1);
     state->ckp_runs = false;
 }
 
@@ -120,11 +124,18 @@ static void judge_wave(struct bl_node *node, const struct bl_clock *bits, bl_tim
     state->wave_since = 0;
 }
 
+static void drive_dp(const struct wiring *wiring, const struct bl_edges *edges,
+                     const uint32_t *words)
+{
+    const struct bl_edges skewed = bl_edges_delay(edges, wiring->dp_skew);
+    bl_drive_some_bits_of_words(wiring->dp, &skewed, words, OUTPUTS);
+}
+
 static void present(struct bl_node *node, const struct bl_clock *cksi, const struct batch *batch)
 {
     const struct wiring *wiring = node->wiring;
     struct state *state = node->state;
-    const struct bl_clock bits = bl_clock_delay(cksi, DELAY);
+    const struct bl_clock bits = bl_clock_delay(cksi, wiring->ckp_delay);
     const int64_t spacing = (int64_t)batch->spacing;
     const bl_time closed = bl_clock_edge(cksi, batch->first);
     if (state->ckp_runs && (closed != state->ckp_due || batch->spacing != state->spacing ||
@@ -149,7 +160,7 @@ static void present(struct bl_node *node, const struct bl_clock *cksi, const str
     const uint32_t period = (uint32_t)BL_MIN(batch->spacing, UINT32_MAX);
     const struct bl_edges edges = {bl_clock_derive(&bits, batch->first, 1, period), 0,
                                    batch->count};
-    bl_drive_some_bits_of_words(wiring->dp, &edges, batch->words, OUTPUTS);
+    drive_dp(wiring, &edges, batch->words);
 }
 
 /* Words that were closed at these bits after edge 0 of `bits`, and last until closes[count]. */
@@ -174,7 +185,7 @@ static void drive_on_grids(struct bl_node *node, const struct bl_clock *bits, co
         bl_store64(levels + at / 8, ~(bl_low_mask(PULSE_BITS) << at % 8));
     }
     const struct bl_edges dp = {bl_clock_derive(bits, (int64_t)first, 1, 2), 0, length / 2};
-    bl_drive_some_bits_of_words(wiring->dp, &dp, held, OUTPUTS);
+    drive_dp(wiring, &dp, held);
     bl_drive_pulses(wiring->ckp, &(struct bl_edges){*bits, (int64_t)first + CKP_FALLS_AT, length},
                     levels);
 }
@@ -198,7 +209,8 @@ static size_t take_uneven(struct bl_node *node, const struct bl_edges *edges, st
     const size_t last = count - 1;
     if (last) {
         const struct bl_clock from_first = bl_clock_derive(&edges->clock, edges->first, 1, 1);
-        const struct bl_clock bits = bl_clock_delay(&from_first, DELAY);
+        const struct bl_clock bits =
+            bl_clock_delay(&from_first, ((const struct wiring *)node->wiring)->ckp_delay);
         drive_on_grids(node, &bits, *words, closes, last);
         node->counts[BL_FIN24A_RX_WORDS] += (int64_t)last;
         state->ckp_rise = bl_clock_edge(&bits, closes[last - 1] + CKP_RISES_AT);
@@ -399,6 +411,9 @@ static void follow_direction(struct bl_node *node, bl_time now)
     state->use.enabled |= awake;
     const uint32_t driven = receiving ? OUTPUTS : awake ? BL_FIN24A_DEDICATED : 0;
     bl_drive_level(wiring->dp, now + DELAY, (struct bl_level){state->last_word & driven, driven});
+    bl_drive_window(
+        wiring->window, now + DELAY + 1,
+        bl_spread_moved((struct bl_spread){CKP_TOLERANCE_PS, CKP_TOLERANCE_PS}, wiring->dp_skew));
     /* At a turn, CKP ends its pulse while DP still holds the word that it strobes. */
     if (awake)
         bl_drive(wiring->ckp, now + (bl_fell(wiring->receiving) ? 1 : DELAY), 1);
@@ -430,6 +445,14 @@ void bl_fin24a_add_deserializer(struct bl_part *part)
     wiring->cksi = bl_lvds_reads(node, "CKSI", BL_DATA);
     wiring->dp = bl_lvds_drives(node, "DP");
     wiring->ckp = bl_lvds_drives(node, "CKP");
+    /* tPDV runs from DP to CKP. Neither may be early, so the other is made late. */
+    wiring->dp_skew = bl_at_corner(part, CKP_TOLERANCE_PS, 0, -CKP_TOLERANCE_PS);
+    wiring->ckp_delay = DELAY + BL_MAX(-wiring->dp_skew, 0);
+    wiring->window = bl_node_window(node, (struct bl_window_def){BL_FIN24A_VALID_WINDOW,
+                                                                 {bl_port(part, "DP", 0)},
+                                                                 bl_port(part, "CKP", 0),
+                                                                 2 * CKP_TOLERANCE_PS,
+                                                                 .has_two_safe_edges = true});
 }
 
 const struct bl_lvds_use *bl_fin24a_deserializer_use(const struct bl_node *node)

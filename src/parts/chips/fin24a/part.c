@@ -1,6 +1,7 @@
 /* The FIN24A's table and verbs. */
 #include <math.h>
 
+#include "kit/window.h"
 #include "parts/chips/fin24a/fin24a.h"
 
 #define POWER_DOWN_AMPERES 5e-6
@@ -35,6 +36,8 @@ static const struct bl_option options[] = {
     {"current_ma", BL_OPTION_REAL, "5", "Supply current outside mode 0, in milliamperes",
      .most = 1000},
     BL_AMBIENT_OPTION,
+    BL_CORNER_OPTION,
+    BL_X_WINDOW_OPTION,
     {NULL},
 };
 
@@ -79,6 +82,10 @@ static const struct bl_rule rules[] = {
     [BL_FIN24A_FLOATING] = {BL_INPUT_FLOATING, BL_DOCUMENTED,
                             "S1, S2 and DIRI are driven, and no input in use is X",
                             "FIN24A, Control Logic Circuitry"},
+    [BL_FIN24A_VALID_WINDOW] = {BL_DATA_TIMING, BL_DOCUMENTED,
+                                "A deserializer's DP is not sampled while it may be changing: 6 "
+                                "bits before CKP falls, give or take 3 ns",
+                                "FIN24A, AC Electrical Characteristics", .since = 2},
     [BL_FIN24A_CONTENTION] = {BL_BUS_CONTENTION, BL_DOCUMENTED,
                               "Nothing else drives DP while DIRI is low, and one end drives DS",
                               "FIN24A, Turn-Around Functionality"},
@@ -186,8 +193,12 @@ static const struct bl_fidelity fidelity[] = {
     {"Quality of CKREF", BL_ASSUMED,
      "Not modelled: spread spectrum, jitter and duty cycle, for which the datasheet gives no "
      "limits"},
-    {"Spread of delays", BL_ASSUMED,
-     "Not modelled: a delay has one value, whatever the supply and the temperature"},
+    {"Corners", BL_DOCUMENTED,
+     "CKP falls 3 ns sooner (min) or later (max) after the data. Min also stops CKSO 3 us after "
+     "CKREF"},
+    {"Corner min", BL_ASSUMED,
+     "The first lock and the delays from S1, S2 and DIRI have no least figures, so they take half "
+     "their most. The supply and the temperature change no delay"},
     {"Supplies", BL_ASSUMED,
      "Not modelled: ramps, the 100 mV limit on VDDA's noise, and each rail's share of the current. "
      "A supply that is out of range is only a finding"},

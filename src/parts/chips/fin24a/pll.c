@@ -2,7 +2,11 @@
 #include "parts/chips/fin24a/fin24a.h"
 
 /* tTPLLD0 runs from CKREF's last edge to the pins, which follow the PLL's link. */
-#define COASTING_TIME (10 * BL_US - BL_FIN24A_OUTPUT_DELAY - 1)
+static bl_time coasting_time(const struct bl_node *node)
+{
+    return bl_at_corner(node->part, 3 * BL_US + 1, 10 * BL_US, 10 * BL_US) -
+           BL_FIN24A_OUTPUT_DELAY - 1;
+}
 
 enum { LOCK_CYCLES = 1000 }; /* tTPLLS0 */
 
@@ -49,7 +53,7 @@ static void lose_ckref(struct bl_node *node, bl_time now)
     struct state *state = node->state;
     const bl_time rise = bl_lvds_edge_before(&state->ckref.rises, now);
     const bl_time fall = bl_lvds_edge_before(&state->ckref.falls, now);
-    state->deadline = BL_MAX(BL_MAX(rise, fall) + COASTING_TIME, now);
+    state->deadline = BL_MAX(BL_MAX(rise, fall) + coasting_time(node), now);
     enter(node, now,
           state->status == BL_FIN24A_PLL_LOCKED ? BL_FIN24A_PLL_COASTING : BL_FIN24A_PLL_STOPPED);
 }
@@ -82,7 +86,8 @@ static void follow_ckref(struct bl_node *node, const struct bl_wave *wave, bl_ti
                         bl_lvds_pll_tracks(&state->ckref.rises, &wave->rises);
     state->ckref = *wave;
     if (!tracks) {
-        const int64_t cycles = state->has_locked ? wiring->relock_cycles : LOCK_CYCLES;
+        const int64_t cycles =
+            state->has_locked ? wiring->relock_cycles : bl_up_to(node->part, LOCK_CYCLES);
         state->deadline = lock_time(&wave->rises, cycles, now);
         enter(node, now, BL_FIN24A_PLL_LOCKING);
     } else if (state->status != BL_FIN24A_PLL_LOCKING) {
@@ -119,7 +124,7 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
     follow_ckref(node, wave, from);
     /* CKSI is the clock only while CKREF has stayed at "logic 0" since mode 0. */
     if (awake && state->status == BL_FIN24A_NO_CKREF && bl_level(wiring->ckref)) {
-        state->deadline = from + COASTING_TIME;
+        state->deadline = from + coasting_time(node);
         enter(node, from, BL_FIN24A_CKREF_HIGH);
     }
     check_range(node, wave, from, until);

@@ -30,6 +30,7 @@ enum {
     OUT_OF_TRISTATE = 14800,
     OLD_WORD_HELD = 3000,
     NEXT_WORD_VALID = 13000,
+    SOONEST_INTO_TRISTATE = 12000,
     INTO_TRISTATE = 45000
 };
 
@@ -78,7 +79,8 @@ static void reply(struct bl_gx_appi *port, const struct bl_gx_port_call *call, b
 static void stop_driving(struct bl_gx_appi *port, const struct bl_gx_port_call *call)
 {
     if (port->driving)
-        call->hooks->release(call->context, call->time + INTO_TRISTATE);
+        call->hooks->release(call->context,
+                             call->time + (call->is_quick ? SOONEST_INTO_TRISTATE : INTO_TRISTATE));
     port->driving = false;
 }
 

@@ -38,6 +38,7 @@ struct bl_gx_config {
     double case_celsius;
     double sensor_error;
     bl_time switch_time;
+    bl_time longest_delay; /* of any path, at the part's corner */
 };
 
 static inline double bl_gx_output_volts(const struct bl_gx_config *config, uint32_t output)

@@ -15,7 +15,6 @@ enum {
     DATA_SETUP = 7000,
     WRITE_GAP = 40000,
     READ_GAP = 70000,
-    OUTPUT_DELAY = 16000,
     SELECT_LAG = 9000,
     DATA_HOLD = 5000,
     SELECT_HIGH = 18500
@@ -134,7 +133,7 @@ static void clock_falls(struct bl_gx_gspi *port, const struct bl_gx_port_call *c
     const uint32_t sent = port->bits % WORD;
     if (sent == 0)
         port->reply = call->hooks->fetch(call->context, call->time, word_address(port));
-    call->hooks->drive(call->context, call->time + OUTPUT_DELAY,
+    call->hooks->drive(call->context, call->time + bl_gx_sdout_delay(call->is_quick),
                        ((uint32_t)port->reply >> (WORD - 1 - sent)) & 1);
 }
 
@@ -155,7 +154,7 @@ static __attribute__((noinline)) void end_transaction(struct bl_gx_gspi *port,
         call->hooks->misused(call->context, call->time, message);
     }
     if (is_replying(port))
-        call->hooks->release(call->context, call->time + OUTPUT_DELAY);
+        call->hooks->release(call->context, call->time + bl_gx_sdout_delay(call->is_quick));
 }
 
 void bl_gx_gspi_clock(struct bl_gx_gspi *port, bool clock, const struct bl_gx_port_call *call)

@@ -267,6 +267,10 @@ static void run_host(struct bl_node *node, bl_time from, bl_time until)
     if (from == node->powered_at) {
         reset_chip(node, from);
         state->deadline = state->ready_at;
+        const bl_time delay = bl_gx_sdout_delay(node->part->corner == BL_CORNER_MIN);
+        bl_drive_window(
+            wiring->sdout_window, from + 1,
+            (struct bl_spread){delay - bl_gx_sdout_delay(true), bl_gx_sdout_delay(false) - delay});
     }
     if (settling && !state->in_reset)
         state->reset_owed = bl_level(wiring->por_dft) ? BL_GX_OWED_FOR_POWER : BL_GX_NO_RESET_OWED;
@@ -328,6 +332,10 @@ void bl_gx_build_host(struct bl_part *part)
     wiring->reference = bl_node_reads(node, bl_port(part, "REF_CLK_IN", 0), BL_REFERENCE);
     wiring->external = bl_node_reads(node, bl_port(part, "EXT_CLK_DIGITAL", 0), BL_REFERENCE);
     wiring->sdout = bl_node_drives(node, bl_port(part, "SDOUT", 0));
+    wiring->sdout_window =
+        bl_node_window(node, (struct bl_window_def){BL_GX_SDOUT_WINDOW,
+                                                    {bl_port(part, "SDOUT", 0)},
+                                                    .widest = bl_gx_sdout_delay(false)});
     wiring->data = bl_node_drives(node, bl_port(part, "P_DAT", 0));
     if (bl_port_is_wired(bl_port(part, "REF_CLK_OUT", 0)))
         wiring->reference_out = bl_node_drives(node, bl_port(part, "REF_CLK_OUT", 0));

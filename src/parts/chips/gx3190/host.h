@@ -2,6 +2,7 @@
 #ifndef BL_PARTS_CHIPS_GX3190_HOST_H
 #define BL_PARTS_CHIPS_GX3190_HOST_H
 
+#include "kit/window.h"
 #include "parts/chips/gx3190/currents.h"
 #include "parts/chips/gx3190/gx3190.h"
 #include "parts/chips/gx3190/port.h"
@@ -26,6 +27,7 @@ struct bl_gx_host_wiring {
     struct bl_input *reference, *external;
     struct bl_input *status[2];
     struct bl_signal *sdout, *data, *reference_out;
+    struct bl_window *sdout_window;
     struct bl_signal *inputs[BL_GX3190_PORTS];
     struct bl_signal *outputs[BL_GX3190_PORTS];
     struct bl_signal *generators[2];

@@ -97,8 +97,12 @@ static inline __attribute__((always_inline)) void walk_port(struct bl_node *node
 {
     const struct bl_gx_host_wiring *wiring = node->wiring;
     struct bl_gx_host_state *state = node->state;
-    struct bl_gx_port_call call = {&bl_gx_host_port_hooks, node, from, state->core.cycle_scale,
-                                   node->part->format->clock_margin_ppm};
+    struct bl_gx_port_call call = {&bl_gx_host_port_hooks,
+                                   node,
+                                   from,
+                                   state->core.cycle_scale,
+                                   node->part->format->clock_margin_ppm,
+                                   node->part->corner == BL_CORNER_MIN};
     const size_t strap = first == BL_GX_SCLK ? BL_GX_P_CS : BL_GX_S_CS;
     struct feed feeds[BL_GX_HOST_PINS];
     for (size_t pin = first; pin < end; pin++) {

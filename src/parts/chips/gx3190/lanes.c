@@ -90,8 +90,8 @@ static struct bl_electrical drive_of(const struct output *output, union bl_gx_ou
 static bl_time path_delay(const struct bl_part *part, uint32_t source, uint32_t output)
 {
     enum { LAST = BL_GX3190_PORTS - 1, ODD_SIDE = 300 };
-    if (!part->format->crosspoint_delay_by_path)
-        return BL_GX_PROPAGATION_DELAY;
+    if (!part->format->crosspoint_delay_by_path || part->corner != BL_CORNER_TYP)
+        return ((const struct bl_gx_chip *)part->data)->config.longest_delay;
     const uint32_t input =
         source < BL_GX_GENERATOR_0 ? source : BL_GX3190_PINS + source - BL_GX_GENERATOR_0;
     const bl_time along = BL_GX_PROPAGATION_DELAY - BL_GX_SHORTEST_DELAY - 2 * ODD_SIDE;

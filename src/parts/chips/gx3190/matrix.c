@@ -127,7 +127,7 @@ static bool awaits(const struct bl_gx_core *core, const struct bl_gx_config *con
 static bl_time time_to_switch(const struct bl_gx_core *core, const struct bl_gx_config *config)
 {
     const bl_time at_pin = (bl_time)((double)config->switch_time * core->cycle_scale);
-    return BL_MAX(at_pin - BL_GX_PROPAGATION_DELAY - 1, 1);
+    return BL_MAX(at_pin - config->longest_delay - 1, 1);
 }
 
 static void take_route(struct bl_gx_core *core, const struct bl_gx_call *call, uint32_t output)

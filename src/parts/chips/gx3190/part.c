@@ -1,6 +1,7 @@
 #include <math.h>
 
 #include "kit/levels.h"
+#include "kit/window.h"
 #include "parts/chips/gx3190/currents.h"
 #include "parts/chips/gx3190/gx3190.h"
 #include "parts/chips/jtag/tap.h"
@@ -53,6 +54,8 @@ static const struct bl_option options[] = {
      .least = -27, .most = 27},
     {"switch_time", BL_OPTION_TIME, "1.8us", "From a strobe to the switch at the output pin",
      .least = 900 * BL_NS, .most = 1800 * BL_NS},
+    BL_CORNER_OPTION,
+    BL_X_WINDOW_OPTION,
     {"host_slowdown", BL_OPTION_INTEGER, "1",
      "How many times slower than the limits the verbs drive the host port", .least = 1,
      .most = 250},
@@ -173,7 +176,12 @@ static bool declare(struct bl_part *part, struct bl_error *error)
         config->vco_is_open[vco] = part->supplies[BL_GX_VCC_25_VCO0 + vco] == 0;
     config->case_celsius = bl_option(part, "case")->real;
     config->sensor_error = bl_option(part, "sensor_error")->real;
-    config->switch_time = bl_option(part, "switch_time")->integer;
+    const struct bl_value *switch_time = bl_option(part, "switch_time");
+    config->switch_time = switch_time->given ? switch_time->integer
+                                             : bl_at_corner(part, 900 * BL_NS, switch_time->integer,
+                                                            switch_time->integer);
+    config->longest_delay =
+        bl_at_corner(part, BL_GX_SHORTEST_DELAY, BL_GX_PROPAGATION_DELAY, BL_GX_PROPAGATION_DELAY);
     const char *path = bl_option(part, "registers")->text;
     return !path || bl_gx_layout_load(&config->layout, path, error);
 }

@@ -32,7 +32,14 @@ struct bl_gx_port_call {
     bl_time time;
     double cycle_scale;  /* the digital core's period over its usual 1/135 MHz */
     uint32_t margin_ppm; /* how far a clock may be beyond the end of its range */
+    bool is_quick;       /* its outputs take their least times */
 };
+
+/* Table 4-18: t6. */
+static inline bl_time bl_gx_sdout_delay(bool is_quick)
+{
+    return is_quick ? 5 * BL_NS : 16 * BL_NS;
+}
 
 static inline void bl_gx_at_least(const struct bl_gx_port_call *call, bl_time since, bl_time least,
                                   const char *what)

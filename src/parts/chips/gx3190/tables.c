@@ -14,6 +14,9 @@ const struct bl_rule bl_gx_rules[] = {
     [BL_GX_CONTENTION] = {BL_BUS_CONTENTION, BL_DOCUMENTED,
                           "Nothing else drives P_DAT until 45 ns after a read",
                           "GX3190, Table 4-15"},
+    [BL_GX_SDOUT_WINDOW] = {BL_DATA_TIMING, BL_DOCUMENTED,
+                            "SDOUT is not sampled from 5 to 16 ns after SCLK falls",
+                            "GX3190, Table 4-18", .since = 2},
     [BL_GX_NOT_CONFIGURED] = {BL_NOT_CONFIGURED, BL_DOCUMENTED,
                               "A chip that traffic reaches has some output powered up",
                               "GX3190, section 4.11"},
@@ -139,6 +142,9 @@ const struct bl_fidelity bl_gx_fidelity[] = {
     {"Delay by path", BL_ASSUMED,
      "On a format 2 board, from 0.5 ns (SDI0 to SDO0) to 6 ns: 8.5 ps for each number of the input "
      "and of the output, and 300 ps for each that is odd. The datasheet gives only the bounds"},
+    {"Corners", BL_INFERRED,
+     "Every path takes 0.5 ns (min) or 6 ns (max). Min also switches in 0.9 us, and has SDOUT "
+     "follow SCLK by 5 ns and P_DAT let go after 12 ns. P_DAT's access times stay at their most"},
     {"Port numbers", BL_INFERRED,
      "Inputs 288 and 289 are the generators or EXT_PG, and outputs 288 and 289 are MON and the "
      "checkers, as in the GX3290"},

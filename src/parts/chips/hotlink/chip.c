@@ -50,7 +50,8 @@ bool bl_hotlink_build(struct bl_part *part,
 {
     struct bl_hotlink_part *chip = part->data;
     chip->chip = add_receiver ? BL_CYV15G0404DXB : BL_CYV15G0403TB;
-    chip->lock_scale = bl_option(part, "lock_scale")->real;
+    const struct bl_value *scale = bl_option(part, "lock_scale");
+    chip->lock_scale = scale->given ? scale->real : (double)bl_up_to(part, 100) / 100;
     const bool industrial = bl_option_if_any(part, "grade")->integer != 0;
     bl_check_temperature(part, BL_HL_TEMPERATURE, "ambient", industrial ? -40 : 0,
                          industrial ? 85 : 70);

@@ -50,6 +50,7 @@ enum bl_hotlink_rule {
     BL_HL_JITTER,
     BL_HL_COUPLING,
     BL_HL_INPUT_PEAK,
+    BL_HL_VALID_WINDOW,
     BL_HL_RULES
 };
 

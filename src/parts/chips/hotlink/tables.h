@@ -75,6 +75,7 @@ extern const struct bl_option bl_hotlink_write_arguments[];
 #define BL_HL_OPTIONS \
     BL_TAP_OPTION, \
     BL_AMBIENT_OPTION, \
+    BL_CORNER_OPTION, \
     {"swing", BL_OPTION_VOLTAGE, "1100mV", "Serial output swing, peak to peak", \
      .least = 0.9, .most = 1.8}, \
     {"lock_scale", BL_OPTION_REAL, "1", \
@@ -185,6 +186,8 @@ extern const struct bl_option bl_hotlink_write_arguments[];
     {"Transmit lock", BL_INFERRED, "TXCLKO and the outputs start just within 250 us of the " \
      "channel being enabled, and 200 us of REFCLK returning or jumping by 1%; `lock_scale` " \
      "shortens both"}, \
+    {"Corner min", BL_ASSUMED, "The datasheet gives no least lock or wake-up times, so they are " \
+     "half the most, unless `lock_scale` is given. So is TDO's delay"}, \
     {"Gap in REFCLK", BL_ASSUMED, "One missing pulse is enough to unlock the channel's PLLs"}, \
     {"TXCLKO's duty", BL_INFERRED, "With TXRATE=1 it is high for 60% of the period, less half of " \
      "tTXCLKOD's range. With TXRATE=0 it has REFCLK's duty, as the TXRATE latch's description " \

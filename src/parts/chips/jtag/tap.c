@@ -118,7 +118,7 @@ static void shift(struct bl_node *node, struct bl_edges rises, struct bl_edges f
         }
     }
     state->head = head;
-    falls = bl_edges_delay(&falls, BL_TAP_TDO_DELAY);
+    falls = bl_edges_delay(&falls, bl_up_to(node->part, BL_TAP_TDO_DELAY));
     bl_drive_words(wiring->tdo, &falls, out);
 }
 
@@ -147,9 +147,9 @@ static void fall(struct bl_node *node, enum bl_tap_state tap_state, bl_time time
     const struct wiring *wiring = node->wiring;
     struct state *state = node->state;
     if (bl_tap_is_shifting(tap_state))
-        bl_drive(wiring->tdo, time + BL_TAP_TDO_DELAY, shifted_bit(state, 0));
+        bl_drive(wiring->tdo, time + bl_up_to(node->part, BL_TAP_TDO_DELAY), shifted_bit(state, 0));
     else
-        bl_release(wiring->tdo, time + BL_TAP_TDO_DELAY);
+        bl_release(wiring->tdo, time + bl_up_to(node->part, BL_TAP_TDO_DELAY));
 
     const bl_time effect = time + BL_OVERRIDE_DELAY;
     const enum bl_tap_action action = state->instruction.action;

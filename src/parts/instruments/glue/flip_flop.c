@@ -1,4 +1,5 @@
 #include "kit/logic.h"
+#include "kit/window.h"
 #include "parts/instruments/glue/explain.h"
 #include "parts/instruments/instruments.h"
 
@@ -91,6 +92,7 @@ static bl_time follow_clock(const struct bl_node *node, bl_time from, bl_time un
     const struct state *state = node->state;
     struct bl_edges edges;
     for (bl_time at = from; bl_next_edges(wiring->clock, BL_RISING, &at, until, &edges);) {
+        bl_input_sampled(wiring->d, &edges);
         /* A level on `d` is the same for all edges but the first, which looks back before it. */
         const size_t telling = bl_wave(wiring->d) ? edges.count : BL_MIN(edges.count, 2);
         for (size_t i = 0; i < telling; i++) {
@@ -131,6 +133,7 @@ static void sample(const struct bl_node *node, bl_time from, bl_time until)
         drive(node, from, state->q);
     struct bl_edges edges;
     for (bl_time at = from; bl_next_edges(wiring->clock, BL_RISING, &at, until, &edges);) {
+        bl_input_sampled(wiring->d, &edges);
         drive_samples(wiring, wiring->q, &edges, until);
         drive_samples(wiring, wiring->qn, &edges, until);
         state->q = bl_read_at(wiring->d, bl_edges_time(&edges, edges.count - 1) - 1).value;
