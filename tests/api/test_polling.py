@@ -89,6 +89,13 @@ class Polling(Player):
                 for seed in seeds("0..3")]
         self.assertGreater(max(seen), 100)
 
+    def test_wires_with_delays(self):
+        boards = {seed: RandomBoard(seed, links=1, steps=0) for seed in seeds("0..3")}
+        for board in boards.values():
+            board.delay_wires()
+        self.assertGreater(max(self.check_random(board, seed) for seed, board in boards.items()),
+                           100)
+
     def test_random_loops(self):
         seen = [self.check_random(FeedbackBoard(seed, links=1, steps=0), seed)
                 for seed in seeds("0..3")]

@@ -95,6 +95,12 @@ class Snapshots(Case):
             self.check_random(RandomBoard(seed, links=2, steps=8), seed, threads=1 + seed % 2,
                               traced=seed % 4 == 0)
 
+    def test_signals_in_flight(self):
+        for seed in seeds("2..5"):
+            board = RandomBoard(seed, links=2, steps=8)
+            board.delay_wires()
+            self.check_random(board, seed, threads=1 + seed % 2, traced=False)
+
     def test_random_glue(self):
         for seed in seeds("0..3"):
             self.check_random(GlueBoard(seed), seed, traced=False)

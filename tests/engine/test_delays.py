@@ -199,8 +199,9 @@ class OneResult(Case):
     def check(self, seed, board, slices):
         board.delay_wires()
         with self.subTest(seed=seed):
-            report = self.same_every_way(board.text(), "--seed", seed, outputs=board.files,
-                                         slices=slices)
+            corner = ("typ", "min", "max")[seed % 3]
+            report = self.same_every_way(board.text(), "--seed", seed, "--corner", corner,
+                                         outputs=board.files, slices=slices)
             self.assertTrue(board.has_flowed(report), report["expectations"])
 
     def test_short_runs_against_the_reference_mode(self):

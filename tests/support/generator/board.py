@@ -8,6 +8,8 @@ from dataclasses import dataclass, field
 # The order of a script's first steps. Control pins with no pull are driven before time passes.
 HOLD, RESET, START, CONNECT = range(4)
 
+CHIPS = {"cyv15g0403tb", "cyv15g0404dxb", "gx3190", "as1160", "as1161", "fin24a"}
+
 DATA_INPUT = re.compile(r"\.(in|data|vsync|SDI\d+|IN[A-D]\d|RI|DS|DP[\d.]+)$")
 
 
@@ -93,6 +95,9 @@ class Board:
         self.status_pins = []
         self.spare_inputs = []  # each with the clock of its bus
         self.polls = self.chance(0.5)
+        # Delays and corners have draws of their own, so that the rest does not depend on them.
+        self.timing = random.Random(f"{seed}/timing")
+        self.has_delays, self.has_corners = self.timing.random() < 0.5, self.timing.random() < 0.5
 
     def pick(self, *choices):
         return self.random.choice(choices)
@@ -103,6 +108,8 @@ class Board:
     def add(self, stem, kind, **options):
         part = f"{stem}{len(self.parts)}"
         self.parts[part] = {"type": kind, **options}
+        if self.has_corners and kind in CHIPS:
+            self.parts[part]["corner"] = self.timing.choice(["min", "typ", "max"])
         return part
 
     def strap(self, pin, level):
@@ -114,6 +121,8 @@ class Board:
         return self.phases[phase][-1]
 
     def wire(self, source, to, **options):
+        if self.has_delays and self.timing.random() < 0.3:
+            options.setdefault("delay", f"{self.timing.randint(1, 40)}ps")
         self.wires.append({"from": source, "to": to, **options})
         return self.wires[-1]
 

@@ -1,6 +1,6 @@
 """The serial path between two ends: traces, cables, crosspoints and reclockers."""
 
-from .board import CONNECT, name
+from .board import CONNECT, name, time
 from .chips import (hotlink_channel, line_input, line_output, new_crosspoint, route, shared,
                     start_channel)
 
@@ -11,10 +11,17 @@ def trace(board, link, source, to, baud, **options):
     if board.chance(0.35):
         options["channel"] = board.pick({"fr4": f"{board.random.uniform(1, 5) * slowness:.1f}in"},
                                         {"coax": f"{board.random.uniform(1, 3) * slowness:.1f}m"})
+    if board.has_delays and board.timing.random() < 0.5:
+        flight = board.timing.choice([3e-9, 120e-9, 2e-6, 30e-6])
+        options["delay"] = time(flight)
+        # A receiver's status may have to go back, and its effect come again.
+        link.lock_s += 3 * flight
+        link.notice_s += 2 * flight
     row = board.carry(link, source, to, **options)
     far_too_long = {"twisted-pair": f"{round(150 * (1.5e9 / baud) ** 0.5)}m"}
     link.needs_row("closed eye", to, row, {**row, "channel": far_too_long},
                    rf"(eye at|channel to) {name(to)}|{name(to)} gets only")
+    return row
 
 
 def through_crosspoint(board, link, source, baud):

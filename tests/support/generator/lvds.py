@@ -143,8 +143,10 @@ def fin24a_link(board):
     board.carry(link, strobe, f"{tx}.STROBE")
     traffic.send(link, strobe, f"{tx}.DP", 1)
     board.spare_inputs += [(f"{tx}.DP{bit}", strobe) for bit in (21, 22)]
-    trace(board, link, f"{tx}.DS", f"{rx}.DS", 26 * reference_rate)
-    board.carry(link, f"{tx}.CKSO", f"{rx}.CKSI")
+    line = trace(board, link, f"{tx}.DS", f"{rx}.DS", 26 * reference_rate)
+    # The bit clock must take as long as the data.
+    board.carry(link, f"{tx}.CKSO", f"{rx}.CKSI",
+                **{key: line[key] for key in ("channel", "delay") if key in line})
     if board.chance(0.5):
         board.wire(f"{tx}.DIRO", f"{rx}.DIRI", pull="down")
     for chip, phase, own in ((rx, RESET, {"as": "deserializer"}), (tx, CONNECT, settings)):
