@@ -3,10 +3,11 @@
 const struct bl_format *bl_format(uint32_t number)
 {
     static const struct bl_format formats[] = {
-        {.number = 1, .outage_fails_bounds = false, .clock_margin_ppm = 0},
+        {.number = 1, .outage_fails_bounds = false, .clock_margin_ppm = 0, .most_sender_ppm = 1500},
         {.number = 2,
          .outage_fails_bounds = true,
          .clock_margin_ppm = 100,
+         .most_sender_ppm = 10000,
          .refused_step_fails_run = true,
          .gates_follow_fastest = true,
          .rings_divide_clocks = true,

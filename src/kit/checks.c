@@ -1,5 +1,7 @@
 #include "kit/checks.h"
 
+#include "base/steered.h"
+
 bool bl_lasts(struct bl_episode *episode, bool condition, bl_time grace, bl_time from,
               bl_time until)
 {
@@ -57,19 +59,20 @@ bool bl_too_short(const struct bl_node *node, bl_time seen, bl_time least)
     return seen + node->resolution < least;
 }
 
-static uint64_t margin_hertz(const struct bl_part *part, uint64_t hertz)
+static uint64_t margin_hertz(const struct bl_part *part, const struct bl_clock *clock, uint64_t hertz)
 {
-    return hertz * part->format->clock_margin_ppm / 1000000;
+    const double doubt = bl_clock_is_blameless(clock) ? 0.01 : bl_clock_doubt(clock);
+    return hertz * part->format->clock_margin_ppm / 1000000 + (uint64_t)((double)hertz * doubt);
 }
 
 bool bl_too_fast(const struct bl_part *part, const struct bl_clock *clock, uint64_t most_hertz)
 {
-    return bl_clock_compare(clock, most_hertz + margin_hertz(part, most_hertz)) > 0;
+    return bl_clock_compare(clock, most_hertz + margin_hertz(part, clock, most_hertz)) > 0;
 }
 
 bool bl_too_slow(const struct bl_part *part, const struct bl_clock *clock, uint64_t least_hertz)
 {
-    return bl_clock_compare(clock, least_hertz - margin_hertz(part, least_hertz)) < 0;
+    return bl_clock_compare(clock, least_hertz - margin_hertz(part, clock, least_hertz)) < 0;
 }
 
 bool bl_is_replayed(const struct bl_node *node)

@@ -56,7 +56,8 @@ bool bl_too_short(const struct bl_node *node, bl_time seen, bl_time least);
 
 /*
  * Whether a clock is faster or slower than a datasheet's limit. A real oscillator at the limit is
- * a little off, so the board's format may allow it a margin.
+ * a little off, so the board's format may allow it a margin. A recovered rate is also given the
+ * benefit of its doubt (base/steered.h).
  */
 bool bl_too_fast(const struct bl_part *part, const struct bl_clock *clock, uint64_t most_hertz);
 bool bl_too_slow(const struct bl_part *part, const struct bl_clock *clock, uint64_t least_hertz);

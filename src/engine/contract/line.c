@@ -1,5 +1,6 @@
 /* Reading a lane. */
 #include "engine/core/engine.h"
+#include "kit/line_tracker.h"
 
 static struct bl_bits bits_of_wave(struct bl_group *group, const struct bl_edges *edges)
 {
@@ -59,6 +60,15 @@ static bool is_sent_unknown(const struct bl_port *port, bl_time time)
     return false;
 }
 
+void bl_line_arrives(struct bl_input *in, struct bl_line *line)
+{
+    if (!in->receives || !bl_line_receive(in, line))
+        return;
+    line->high = line->state == BL_LINE_STEADY && !line->high;
+    if (line->bits.count)
+        line->bits = inverse_of(in->group, line->bits);
+}
+
 bool bl_next_line(struct bl_input *in, bl_time *cursor, bl_time until, struct bl_line *line)
 {
     if (*cursor >= until)
@@ -88,10 +98,6 @@ bool bl_next_line(struct bl_input *in, bl_time *cursor, bl_time until, struct bl
     } else {
         take_items(in->group, span, line);
     }
-    if (in->receives && bl_line_receive(in, line)) {
-        line->high = line->state == BL_LINE_STEADY && !line->high;
-        if (line->bits.count)
-            line->bits = inverse_of(in->group, line->bits);
-    }
+    bl_line_arrives(in, line);
     return true;
 }

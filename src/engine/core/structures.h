@@ -65,7 +65,10 @@ struct bl_injected {
     uint32_t mask;
     struct bl_error_cells errors; /* for a ber fault */
     struct bl_level held;
-    bool carried; /* a ppm fault on bits that cannot be moved */
+    /* Kinds of ppm fault: */
+    bool carried;   /* on bits that cannot be moved */
+    bool obeyed;    /* on a clock that changes its own rate */
+    bool for_line;  /* on a sender's clock, in place of its line */
 };
 
 /*

@@ -2,6 +2,7 @@
 #include <math.h>
 
 #include "engine/wiring/layers.h"
+#include "base/steered.h"
 #include "engine/wiring/mix.h"
 
 struct stage {
@@ -120,7 +121,9 @@ static struct bl_wave wave_during_ppm(const struct bl_wave *wave,
 {
     const struct bl_ratio rate = bl_ratio_offset(
         bl_ratio_of((bl_u128)wave->rises.den * BL_SECOND, wave->rises.num), injected->fault.amount);
-    const struct bl_clock detuned = bl_clock_at_rate(0, rate);
+    struct bl_clock detuned = bl_clock_at_rate(0, rate);
+    if (injected->for_line)
+        detuned = bl_clock_steer_blamelessly(&detuned, 0, bl_clock_exact_period(&detuned));
     return retimed(wave, injected->from, (struct bl_ratio){detuned.num, detuned.den});
 }
 
@@ -239,7 +242,7 @@ static void damage(const struct stage *stage, struct bl_span span, bl_time from,
         bl_span_narrow(&span, from, until);
     if (kind == BL_FAULT_SLIP && (wave || bits))
         slip(stage, span, from, until);
-    else if (kind == BL_FAULT_PPM && wave)
+    else if (kind == BL_FAULT_PPM && wave && !stage->injected->obeyed)
         detune(stage, span, from, until);
     else if (stage->injected->carried && bits)
         carry_ppm(stage, span, from, until);
@@ -251,7 +254,7 @@ static void damage(const struct stage *stage, struct bl_span span, bl_time from,
 
 bl_time bl_injected_ends(const struct bl_injected *injected)
 {
-    return injected->fault.kind == BL_FAULT_PPM ? BL_NEVER : injected->until;
+    return injected->fault.kind == BL_FAULT_PPM && !injected->obeyed ? BL_NEVER : injected->until;
 }
 
 uint32_t bl_port_fault_kinds(const struct bl_port *port, bl_time from, bl_time until)

@@ -4,6 +4,8 @@
 
 #include "base/random.h"
 #include "engine/core/engine.h"
+#include "engine/wiring/sender.h"
+#include "kit/reference.h"
 
 enum { MOST_BITS = 1000000, MOST_PPM = 500000 };
 
@@ -80,7 +82,7 @@ static struct bl_span span_before_fault(const struct bl_port *port, size_t index
 static bool is_finished_ppm(const struct bl_port *port, size_t index, bl_time before)
 {
     return index < port->faults.count && port->faults.items[index].fault.kind == BL_FAULT_PPM &&
-           port->faults.items[index].until < before;
+           !port->faults.items[index].obeyed && port->faults.items[index].until < before;
 }
 
 static void fold_finished_faults(struct bl_port *port, bl_time before)
@@ -126,21 +128,51 @@ static bool is_fed_by_logic(const struct bl_port *port)
     return port->sources.count == 1 && !bl_is_lane(port->sources.items[0].signal->port);
 }
 
+static void put_on(struct bl_pin pin, const struct bl_injected *injected)
+{
+    struct bl_port *port = pin.port;
+    struct bl_sim *sim = port->part->sim;
+    const bl_time oldest = sim->common.done - sim->common.history - 1;
+    forget_old_faults(port, oldest);
+    fold_finished_faults(port, oldest);
+    BL_MUST_PUSH(&sim->trap, port->faults, *injected);
+    bl_feeds_recompile((struct bl_pin){port, 0, port->width});
+}
+
+/* Bits cannot be had early, so a line can only be made to run fast where it is timed. */
+static bool move_sender(struct bl_port *line, struct bl_injected injected)
+{
+    struct bl_sim *sim = line->part->sim;
+    struct bl_sender sender = {.obstacle = "it is more than a sender's PLL would follow"};
+    if (fabs(injected.fault.amount) <= sim->format->most_sender_ppm)
+        bl_find_sender(line, &sender);
+    if (sender.obstacle) {
+        bl_part_note(line->part, sim->now,
+                     "the ppm fault at %s reaches receivers' rate checks, but moves no bits, as "
+                     "%s; to fill or drain a buffer, put it on a clock",
+                     line->name, sender.obstacle);
+        return false;
+    }
+    for (size_t i = 0; i < sender.count; i++) {
+        struct bl_port *clock = sender.clocks[i];
+        injected.carried = false;
+        injected.for_line = true;
+        injected.obeyed = bl_port_obeys_ppm(clock);
+        put_on((struct bl_pin){clock, 0, 1}, &injected);
+        bl_log(&bl_engine_part_of(clock->part)->own.base, BL_EVENT_FAULT, sim->now,
+               "%s follows the ppm fault at %s", clock->name, line->name);
+    }
+    return true;
+}
+
 static void add_fault(void *context)
 {
     const struct injection *injection = context;
     struct bl_port *port = injection->pin.port;
     struct bl_sim *sim = port->part->sim;
-    const bl_time oldest = sim->common.done - sim->common.history - 1;
-    forget_old_faults(port, oldest);
-    fold_finished_faults(port, oldest);
-    BL_MUST_PUSH(&sim->trap, port->faults, injection->injected);
-    bl_feeds_recompile((struct bl_pin){port, 0, port->width});
-    if (injection->injected.carried && !is_fed_by_logic(port))
-        bl_part_note(port->part, sim->now,
-                     "the ppm fault at %s reaches receivers' rate checks, but moves no bits; to "
-                     "fill or drain a buffer, put it on the sender's clock",
-                     port->name);
+    if (!injection->injected.carried || is_fed_by_logic(port) ||
+        !move_sender(port, injection->injected))
+        put_on(injection->pin, &injection->injected);
     bl_log(&bl_engine_part_of(port->part)->own.base, BL_EVENT_FAULT, sim->now, "%s fault at %s",
            names[injection->injected.fault.kind], bl_show_pin(injection->pin).text);
 }
@@ -156,9 +188,15 @@ static bl_time duration_of(const struct bl_fault *fault)
     return fault->duration;
 }
 
-/* A source that feeds only this pin can really change its rate. */
+/*
+ * A source that feeds only this pin can really change its rate. A clock whose edges move can only
+ * be detuned as a whole.
+ */
 static struct bl_pin pin_to_detune(const struct bl_sim *sim, struct bl_pin pin)
 {
+    const struct bl_part *oscillator = bl_port_find_label(pin.port, BL_FOLLOWS_PPM);
+    if (oscillator)
+        return (struct bl_pin){bl_port(oscillator, "out", 0), 0, 1};
     const struct bl_net_bit *bit = &sim->bits.items[pin.port->first_bit];
     const struct bl_net_bit *other = &sim->bits.items[bit->next];
     const bool alone = other->next == pin.port->first_bit;
@@ -192,7 +230,8 @@ void bl_sim_inject(struct bl_sim *sim, struct bl_pin pin, const struct bl_fault 
          .until = duration >= BL_NEVER ? BL_NEVER : sim->now + duration,
          .mask = bl_pin_mask(pin),
          .held = level_to_hold(sim, pin, fault->kind),
-         .carried = detunes && bl_is_lane(pin.port) && !pin.port->def->own_rate}};
+         .carried = detunes && bl_is_lane(pin.port) && !pin.port->def->own_rate,
+         .obeyed = detunes && bl_port_obeys_ppm(pin.port)}};
     if (fault->kind == BL_FAULT_BER && fault->amount > 0)
         injection.injected.errors = bl_error_cells_of(
             bl_random_at(bl_random_key(sim->options.seed, pin.port->name), pin.shift),

@@ -2,6 +2,7 @@
 #include <math.h>
 
 #include "base/random.h"
+#include "base/steered.h"
 #include "engine/core/engine.h"
 #include "engine/wiring/baseline.h"
 
@@ -33,7 +34,7 @@ void bl_input_receives(struct bl_input *in, const struct bl_link_receiver *recei
 
 static struct bl_link link_of(const struct bl_input *in, const struct bl_line *line)
 {
-    const double rate = bl_clock_hertz(&line->edges.clock);
+    const double rate = bl_clock_nominal_hertz(&line->edges.clock);
     return (struct bl_link){in->port->channel, rate, bl_driver_of(&line->electrical, rate),
                             in->receiver};
 }

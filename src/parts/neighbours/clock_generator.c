@@ -2,12 +2,15 @@
 #include <math.h>
 
 #include "kit/checks.h"
+#include "kit/reference.h"
 #include "parts/neighbours/neighbours.h"
 
 #define OUTPUT_DELAY BL_NS
 
 enum { SELECT_BITS = 4, TERM_BITS = 16 };
-enum { REFERENCE_RANGE, OUTPUT_RANGE, NO_RATIO };
+#define SWEEP_STEP 0.004
+
+enum { REFERENCE_RANGE, OUTPUT_RANGE, NO_RATIO, JITTER, GLITCH, GAP };
 enum { LOCK_LOSSES };
 
 struct ratio {
@@ -186,7 +189,10 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
     state->reference = bl_wave(wiring->reference)->rises;
     if (had_target && !bl_clock_same(&before, &state->reference)) {
         const double step = bl_clock_hertz(&state->reference) / bl_clock_hertz(&before) - 1;
-        if (fabs(step) * 1e6 > wiring->tracking_ppm + 1e-6)
+        /* A clock that sweeps smoothly comes in small steps, which are none for a real PLL. */
+        const double doubt = bl_clock_doubt(&before) + bl_clock_doubt(&state->reference) +
+                             (bl_clock_is_steered(&state->reference) ? SWEEP_STEP : 0);
+        if ((fabs(step) - doubt) * 1e6 > wiring->tracking_ppm + 1e-6)
             lose_lock(node, from, false);
         else if (state->is_locked)
             follow(node, from, true);
@@ -215,9 +221,11 @@ static bool build(struct bl_part *part, struct bl_error *error)
     if (table->count > 1 << SELECT_BITS)
         return bl_value_refuse(table, error, "`sel` can choose among at most %d ratios",
                                1 << SELECT_BITS);
+    const struct bl_reference reference = bl_reference_add(part, bl_port(part, "ref", 0),
+        (struct bl_reference_rules){.jitter_rule = JITTER, .glitch_rule = GLITCH, .gap_rule = GAP, .rms = BL_USUAL_REFERENCE_JITTER});
     struct bl_node *node = bl_node_new(part, &type);
     *(struct wiring *)node->wiring = (struct wiring){
-        .reference = bl_node_reads(node, bl_port(part, "ref", 0), BL_REFERENCE),
+        .reference = bl_reads_reference(node, reference),
         .select = bl_node_reads(node, bl_port(part, "sel", 0), BL_CONTROL),
         .multiply = bl_node_reads(node, bl_port(part, "multiply", 0), BL_CONTROL),
         .divide = bl_node_reads(node, bl_port(part, "divide", 0), BL_CONTROL),
@@ -307,6 +315,9 @@ static const struct bl_rule rules[] = {
     [OUTPUT_RANGE] = {BL_RATE_OUT_OF_RANGE, BL_ASSUMED,
                       "A ratio that stays for `lock_time` gives `min_out` to `max_out`",
                       "Its options", 2},
+    [JITTER] = {BL_INPUT_JITTER, BL_ASSUMED, "The edges of ref jitter by at most 150 ps RMS", "The AS1160's limit", 2},
+    [GLITCH] = BL_GLITCH_RULE("ref", "Any PLL"),
+    [GAP] = {BL_CLOCK_MISSING, BL_ASSUMED, "ref leaves out no pulse while it runs", "Any PLL", 2},
     [NO_RATIO] = {BL_RESERVED_SETTING, BL_ASSUMED,
                   "A value of sel that stays for `lock_time` is a row of `ratios`", "Its options",
                   2},
@@ -320,6 +331,7 @@ static const struct bl_fidelity fidelity[] = {
      "A small step of ref's rate is followed from the next cycle, and a step of its phase is "
      "ignored. A larger step, any gap in ref, or a new ratio loses lock at once"},
     {"Jitter", BL_ASSUMED, "The output has only its own: none of ref's passes"},
+    BL_REFERENCE_FIDELITY,
     {"Holdover", BL_ASSUMED, "It keeps its last rate exactly, until it locks or the ratio changes"},
     {0},
 };

@@ -32,7 +32,8 @@ struct wiring {
     float swing_v;
     struct bl_input *controls[CONTROL_COUNT];
     bool from_lockn[CONTROL_COUNT];
-    struct bl_input *tclk;
+    struct bl_input *tclk;     /* as the PLL follows it */
+    struct bl_input *tclk_pin; /* whose edges latch DIN */
     struct bl_input *din;
     struct bl_input *runbist;
     struct bl_signal *out;
@@ -102,7 +103,7 @@ static void check_inputs(struct bl_node *node, bl_time from, bl_time until)
     const struct bl_wave *wave = bl_wave(wiring->tclk);
     const double jitter_s = wave && state->awake ? wave->jitter_s : 0;
     if (bl_lasts(&state->jitter, jitter_s > TCLK_JITTER_S * (1 + 1e-9), 0, from, until))
-        bl_raise(node, BL_AS116X_JITTER, state->jitter.since, 1,
+        bl_raise(node, BL_AS116X_CLOCK_JITTER, state->jitter.since, 1,
                  "TCLK has %s RMS of jitter, but may have at most 150 ps. Use a cleaner clock.",
                  bl_show(jitter_s, "s").text);
 }
@@ -187,7 +188,7 @@ static struct bl_electrical output_at(double hertz, double tclk_jitter_s, float 
 static struct bl_electrical output_state(const struct wiring *wiring)
 {
     const struct bl_wave *tclk = bl_wave(wiring->tclk);
-    return output_at(bl_clock_hertz(&tclk->rises), tclk->jitter_s, wiring->swing_v);
+    return output_at(bl_clock_nominal_hertz(&tclk->rises), tclk->jitter_s, wiring->swing_v);
 }
 
 void bl_as1160_serial_ends(double bit_rate, struct bl_serial_ends *ends)
@@ -293,7 +294,9 @@ static void take_words(struct bl_node *node, enum bl_edge edge, bool sync, bl_ti
 {
     const struct wiring *wiring = node->wiring;
     struct bl_word_run run;
-    while (bl_next_words(wiring->tclk, edge, wiring->din, &from, until, &run))
+    const struct bl_wave *wave = bl_wave(wiring->tclk);
+    const struct bl_clock *tracked = wiring->tclk_pin == wiring->tclk ? NULL : edge == BL_RISING ? &wave->rises : &wave->falls;
+    while (bl_next_tracked_words(node, tracked, wiring->tclk_pin, edge, wiring->din, &from, until, &run))
         if (!bl_clock_is_lone(&run.edges.clock))
             send(node, &run, sync);
 }
@@ -304,7 +307,7 @@ static void serialize(struct bl_node *node, bool sync_before, bl_time from, bl_t
     struct state *state = node->state;
     const enum bl_edge edge = bl_level(wiring->controls[TCKRFN]) ? BL_RISING : BL_FALLING;
     const struct bl_timing_rule timing = {
-        BL_AS116X_DATA_TIMING, wiring->tclk, edge, wiring->din, 0, HOLD_TIME};
+        BL_AS116X_DATA_TIMING, wiring->tclk_pin, edge, wiring->din, 0, HOLD_TIME};
     bl_check_timing(node, &timing, &state->timing, from, until);
 
     /* An edge at the moment that SYNC changes still sees its old level. */
@@ -357,6 +360,7 @@ bool bl_as1160_build(struct bl_part *part, struct bl_error *error)
                                              sizeof(struct state)};
     (void)error;
     struct bl_as1160_data *data = part->data;
+    const struct bl_reference tclk = bl_as116x_add_reference(part, "TCLK");
     struct bl_node *node = data->node = bl_node_new(part, &type);
     struct wiring *wiring = node->wiring;
     wiring->controls[PWDNN] = bl_lvds_reads(node, "PWDNN", BL_CONTROL);
@@ -366,7 +370,8 @@ bool bl_as1160_build(struct bl_part *part, struct bl_error *error)
     wiring->controls[SYNC2] = bl_lvds_reads(node, "SYNC2", BL_CONTROL);
     wiring->from_lockn[SYNC1] = bl_port_find_label(bl_port(part, "SYNC1", 0), BL_AS116X_LOCKN);
     wiring->from_lockn[SYNC2] = bl_port_find_label(bl_port(part, "SYNC2", 0), BL_AS116X_LOCKN);
-    wiring->tclk = bl_lvds_reads(node, "TCLK", BL_REFERENCE);
+    wiring->tclk = bl_reads_reference(node, tclk);
+    wiring->tclk_pin = bl_is_tracked(tclk) ? bl_node_reads(node, tclk.pin, BL_DATA) : wiring->tclk;
     wiring->din = bl_lvds_reads(node, "DIN", BL_DATA);
     data->bist.running = bl_part_add_link(part, 1);
     wiring->runbist = bl_node_reads(node, data->bist.running, BL_CONTROL);

@@ -2,6 +2,7 @@
 #ifndef BL_PARTS_CHIPS_AS1161_AS1161_H
 #define BL_PARTS_CHIPS_AS1161_AS1161_H
 
+#include "kit/line_tracker.h"
 #include "parts/chips/lvds/as116x.h"
 
 enum {
@@ -33,6 +34,8 @@ struct bl_as1161_line_checks {
 bool bl_as1161_check_line(struct bl_node *node, struct bl_as1161_line_checks *checks,
                           const struct bl_input *ri, const struct bl_line *line,
                           const struct bl_clock *refclk, bool failsafe);
+
+struct bl_line_rules bl_as1161_line_rules(const struct bl_clock *refclk);
 
 void bl_as1161_state_receiver(struct bl_input *ri, const struct bl_clock *refclk);
 

@@ -15,6 +15,12 @@ static double margin_at(double hertz)
     return bl_as116x_time_at(hertz, 800e-12, 200e-12);
 }
 
+struct bl_line_rules bl_as1161_line_rules(const struct bl_clock *refclk)
+{
+    const double hertz = bl_clock_hertz(refclk), bit_s = 1 / (hertz * BL_AS116X_FRAME_BITS);
+    return (struct bl_line_rules){BL_AS116X_JITTER, 2 * margin_at(hertz) / bit_s, bit_s * 1e12, 0.06};
+}
+
 /* The margin is a minimum: a typical part is taken to need three quarters of the rest of a bit. */
 static double own_jitter_at(double hertz)
 {
@@ -24,7 +30,7 @@ static double own_jitter_at(double hertz)
 
 void bl_as1161_state_receiver(struct bl_input *ri, const struct bl_clock *refclk)
 {
-    bl_lvds_receives(ri, LEAST_SWING_V, own_jitter_at(bl_clock_hertz(refclk)));
+    bl_lvds_receives(ri, LEAST_SWING_V, own_jitter_at(bl_clock_nominal_hertz(refclk)));
 }
 
 void bl_as1161_serial_ends(double bit_rate, struct bl_serial_ends *ends)
@@ -64,7 +70,7 @@ bool bl_as1161_check_line(struct bl_node *node, struct bl_as1161_line_checks *ch
     const double reference = bl_clock_hertz(refclk);
     const double hertz = has_bits ? bl_line_hertz(line) / BL_AS116X_FRAME_BITS : reference;
     const double ratio = hertz / reference;
-    const double margin = bl_lvds_ratio_margin(node->part);
+    const double margin = bl_lvds_ratio_margin(node->part) + bl_clock_doubt(refclk) + bl_clock_doubt(&line->edges.clock);
     const bool mismatch = ratio * margin < 0.95 - 1e-12 || ratio > 1.05 * margin + 1e-12;
     if (bl_lasts(&checks->rate, mismatch, 0, line->from, line->until))
         bl_raise(node, BL_AS116X_RATE_MISMATCH, checks->rate.since, 1,

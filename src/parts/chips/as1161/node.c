@@ -40,6 +40,7 @@ struct state {
     bool awake;
     bool clocked;
     struct bl_clock refclk;
+    struct bl_line_rules line_rules;
     struct bl_clock recovered; /* while locked: the line's bit clock, on which the PLL coasts */
     int64_t next_bit;          /* the edge of that clock at which a bit is due */
     struct bl_clock outputs;   /* while locked: when ROUT changes */
@@ -55,6 +56,7 @@ struct state {
     struct bl_as1161_line_checks line_checks;
     struct bl_episode floating[CONTROL_COUNT];
     struct bl_episode unknown;
+    struct bl_line_tracker tracker;
 };
 
 /* Table 9: tHZR and tLZR, and then tZHR and tZLR. It has no greatest figures for them. */
@@ -298,6 +300,8 @@ static void follow_power(struct bl_node *node, bl_time now)
     const struct bl_wave *wave = awake ? bl_wave(wiring->refclk) : NULL;
     if (!wave && state->core.locked)
         lose_lock(node, now, now + release_delay(node), awake ? "REFCLK stopped" : "powered down");
+    if (wave && !bl_clock_same_rate(&state->refclk, &wave->rises))
+        state->line_rules = bl_as1161_line_rules(&wave->rises);
     if (wave)
         state->refclk = wave->rises;
     else
@@ -358,7 +362,7 @@ static void take_lines(struct bl_node *node, bl_time from, bl_time until)
         const bl_time deadline = bl_as116x_bist_deadline(&state->bist);
         const bl_time end = BL_MIN(deadline, until);
         struct bl_line line;
-        for (bl_time at = from; state->clocked && bl_next_line(wiring->ri, &at, end, &line);) {
+        for (bl_time at = from; state->clocked && bl_next_tracked_line(node, &state->tracker, &state->line_rules, wiring->ri, &at, end, &line);) {
             bl_check_line_known(node, BL_AS116X_FLOATING, &state->unknown, wiring->ri, &line);
             take_line(node, &line);
         }
@@ -399,13 +403,14 @@ bool bl_as1161_build(struct bl_part *part, struct bl_error *error)
                                              sizeof(struct state)};
     (void)error;
     struct bl_as1161_data *data = part->data;
+    const struct bl_reference refclk = bl_as116x_add_reference(part, "REFCLK");
     struct bl_node *node = data->node = bl_node_new(part, &type);
     struct wiring *wiring = node->wiring;
     wiring->failsafe = bl_option(part, "failsafe")->integer;
     wiring->controls[PWDNN] = bl_lvds_reads(node, "PWDNN", BL_CONTROL);
     wiring->controls[REN] = bl_lvds_reads(node, "REN", BL_CONTROL);
     wiring->controls[RCKRFN] = bl_lvds_reads(node, "RCKRFN", BL_CONTROL);
-    wiring->refclk = bl_lvds_reads(node, "REFCLK", BL_REFERENCE);
+    wiring->refclk = bl_reads_reference(node, refclk);
     wiring->ri = bl_lvds_reads(node, "RI", BL_DATA);
     data->bist =
         (struct bl_tap_bist){bl_part_add_link(part, 1), bl_part_add_link(part, BL_TAP_BIST_BITS)};

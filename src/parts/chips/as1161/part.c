@@ -76,6 +76,8 @@ static const struct bl_rule rules[BL_AS116X_RULE_COUNT] = {
     [BL_AS116X_CLOCK_GAP] = {BL_CLOCK_MISSING, BL_INFERRED,
                              "REFCLK has no gap, however short, once the chip is locked",
                              BL_AS116X_SHEET("Powering up the Deserializer"), .since = 2},
+    [BL_AS116X_CLOCK_GLITCH] = BL_GLITCH_RULE("REFCLK", BL_AS116X_SHEET("Table 8")),
+    [BL_AS116X_CLOCK_JITTER] = BL_USUAL_JITTER_RULE("REFCLK", BL_AS116X_SHEET("Table 8")),
     [BL_AS116X_RATE_MISMATCH] = {BL_RATE_MISMATCH, BL_INFERRED,
                                  "REFCLK's period is 0.95 to 1.05 of TCLK's",
                                  BL_AS116X_SHEET("Table 8")},
@@ -141,6 +143,8 @@ static const struct bl_fidelity fidelity[] = {
      "A line more than 5% from REFCLK reads as noise, and a stopped REFCLK ends lock at once"},
     {"Jitter margin", BL_ASSUMED,
      "It is linear in the period, and is set against half the total jitter at 1e-12"},
+    BL_REFERENCE_FIDELITY,
+    BL_LINE_TRACKER_FIDELITY,
     {"Receiver's eye", BL_ASSUMED,
      "It needs three quarters of what the jitter margin leaves of a bit, with a slicer up to 53 mV "
      "off and 1.5 mV RMS of noise"},

@@ -384,7 +384,7 @@ void bl_hotlink_add_deserializer(struct bl_part *part, struct bl_hotlink_path *p
     struct wiring *wiring = node->wiring;
     wiring->letter = path->letter;
     wiring->settings = bl_node_reads(node, path->settings, BL_CONTROL);
-    wiring->refclk = bl_hotlink_reads(node, path, "REFCLK#", BL_REFERENCE);
+    wiring->refclk = bl_reads_reference(node, path->refclk);
     wiring->recovered = bl_node_reads(node, path->recovered, BL_DATA);
     wiring->pins = bl_output_build(node, path);
 }

@@ -1,4 +1,5 @@
 /* CYV15G0404DXB: four transceivers with 8B/10B coding and reclockers. */
+#include "kit/line_tracker.h"
 #include "kit/window.h"
 #include "parts/chips/cyv15g0404dxb/receiver.h"
 #include "parts/chips/hotlink/parts.h"
@@ -199,8 +200,9 @@ static const struct bl_fidelity fidelity[] = {
      "No equaliser, 0.15 UI of jitter of its own, a slicer up to 70 mV off and 1.5 mV RMS of "
      "noise. The amplitude detector sees the swing after the channel"},
     {"Jitter transfer", BL_ASSUMED,
-     "The recovered clock passes on none of the input's jitter; bits that were sampled wrongly "
-     "stay wrong"},
+     "The recovered clock follows the input's wander, and passes on none of its jitter; bits "
+     "that were sampled wrongly stay wrong"},
+    BL_LINE_TRACKER_FIDELITY,
     {"Receive lock", BL_INFERRED,
      "Range Controls promises LFI within 4,096 characters of a good signal, and tRXLOCK gives "
      "376,000 bits. Both are maxima, so the shorter holds while the PLL runs on REFCLK, and "

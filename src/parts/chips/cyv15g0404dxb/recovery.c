@@ -4,6 +4,7 @@
  */
 #include <math.h>
 
+#include "kit/line_tracker.h"
 #include "kit/reception.h"
 #include "parts/chips/cyv15g0404dxb/density.h"
 #include "parts/chips/cyv15g0404dxb/receiver.h"
@@ -11,6 +12,7 @@
 #define WAKE_TIME (2 * BL_MS)
 #define RANGE_PPM 1500.001 /* the limit itself passes */
 #define OWN_JITTER_UI 0.15
+#define MOST_JITTER_UI 0.75 /* tJTOL: 600 ps at 1.25 GBd */
 #define UNLOCK_UI 45.9 /* tRXUNLOCK is 46 bits, of a line that may be 1500 ppm fast */
 
 enum {
@@ -34,6 +36,7 @@ struct state {
     double reference_hertz; /* 0 while the PLL has no reference */
     struct bl_edges passed; /* the last bits that were passed on */
     struct bl_density density;
+    struct bl_line_tracker tracker;
     struct bl_episode insel_floating, unknown, off_rate, amplitude, jitter, coupling, peak;
 };
 
@@ -233,7 +236,7 @@ static void check_signal(struct bl_node *node, const struct bl_line *line, doubl
     const struct bl_jitter jitter = bl_line_jitter_at_pins(line);
     const double dj = jitter.dj * 1e12 / bit_ps;
     const double tj = bl_jitter_total(jitter) * 1e12 / bit_ps;
-    const bool jittery = line->state == BL_LINE_BITS && (tj > 0.750001 || dj > 0.462501);
+    const bool jittery = line->state == BL_LINE_BITS && (tj > MOST_JITTER_UI + 1e-6 || dj > 0.462501);
     if (bl_lasts(&state->jitter, jittery, 0, line->from, line->until))
         bl_raise(node, BL_HL_JITTER, state->jitter.since, 1,
                  "%s has %.2f UI of jitter, %.2f of it deterministic, but tolerates 0.75 and 0.46. "
@@ -241,13 +244,15 @@ static void check_signal(struct bl_node *node, const struct bl_line *line, doubl
                  bl_input_name(input), tj, dj);
 }
 
-static bool check_rate(struct bl_node *node, const struct bl_line *line, double bit_ps)
+static bool check_rate(struct bl_node *node, const struct bl_line *line, const struct bl_clock *characters, double bit_ps)
 {
     const char letter = ((struct wiring *)node->wiring)->letter;
     struct state *state = node->state;
     const double baud = line->state == BL_LINE_BITS ? bl_line_hertz(line) : 0;
     const double ppm = (baud * bit_ps / 1e12 - 1) * 1e6;
-    const bool off_rate = line->state == BL_LINE_BITS && fabs(ppm) > RANGE_PPM;
+    const bool off_rate =
+        line->state == BL_LINE_BITS && fabs(ppm) > RANGE_PPM &&
+        fabs(ppm) > RANGE_PPM + 1e6 * (bl_clock_doubt(&line->edges.clock) + bl_clock_doubt(characters));
     const bl_time sample = bl_hotlink_lock_time(node->part, bit_ps * RANGE_SAMPLE_UI);
     if (bl_lasts(&state->off_rate, off_rate, sample, line->from, line->until))
         bl_raise(node, BL_HL_RATE_MISMATCH, state->off_rate.since, 1,
@@ -278,13 +283,14 @@ static void recover(const struct bl_hotlink_run *run, const struct bl_clock *cha
     struct state *state = node->state;
     const uint32_t input = state->input;
     const double bit_ps = 1e11 / bl_clock_hertz(characters);
-    const struct bl_link_receiver receiver = receiver_at(bit_ps);
+    const struct bl_link_receiver receiver = receiver_at(1e11 / bl_clock_nominal_hertz(characters));
     bl_input_receives(wiring->inputs[input], &receiver);
     struct bl_line line;
-    for (bl_time at = run->from; bl_next_line(wiring->inputs[input], &at, run->until, &line);) {
+    const struct bl_line_rules rules = {BL_HL_JITTER, MOST_JITTER_UI, bit_ps, 4 * RANGE_PPM / 1e6};
+    for (bl_time at = run->from; bl_next_tracked_line(node, &state->tracker, &rules, wiring->inputs[input], &at, run->until, &line);) {
         bl_check_line_known(node, BL_HL_INPUT_FLOATING, &state->unknown, wiring->inputs[input],
                             &line);
-        const bool in_range = check_rate(node, &line, bit_ps);
+        const bool in_range = check_rate(node, &line, characters, bit_ps);
         const bool loud = input == LOOPBACK || check_amplitude(run, &line);
         if (input != LOOPBACK)
             check_signal(node, &line, bit_ps);
@@ -395,7 +401,7 @@ void bl_hotlink_add_recovery(struct bl_part *part, struct bl_hotlink_path *path)
     struct wiring *wiring = node->wiring;
     wiring->letter = path->letter;
     wiring->settings = bl_node_reads(node, path->settings, BL_CONTROL);
-    wiring->refclk = bl_hotlink_reads(node, path, "REFCLK#", BL_REFERENCE);
+    wiring->refclk = bl_reads_reference(node, path->refclk);
     wiring->insel = bl_hotlink_reads(node, path, "INSEL#", BL_CONTROL);
     wiring->lpen = bl_hotlink_reads(node, path, "LPEN#", BL_CONTROL);
     wiring->ulc = bl_hotlink_reads(node, path, "ULC#", BL_CONTROL);

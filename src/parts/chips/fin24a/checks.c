@@ -59,7 +59,7 @@ static void check_pulse(struct bl_node *node, struct bl_fin24a_strobe_checks *ch
 static void check_lone_rise(struct bl_node *node, struct bl_fin24a_strobe_checks *checks,
                             struct bl_fin24a_clocking clocking, bl_time now)
 {
-    if (checks->last_rise && clocking.words &&
+    if (checks->last_rise && clocking.words && !clocking.is_shared &&
         bl_too_short(node, now - checks->last_rise, bl_clock_period(clocking.words)))
         raise_fast(node, now, 1 / bl_seconds(now - checks->last_rise), clocking);
     checks->last_rise = now;
@@ -104,8 +104,8 @@ void bl_fin24a_check_strobe(struct bl_node *node, struct bl_fin24a_strobe_checks
         width = bl_wave_shortest_pulse(wave);
         /* CKSI's limit has no margin, as words are lost just beyond it. */
         const double least = clocking.external ? 1 : 1.1 / bl_lvds_ratio_margin(node->part);
-        fast = clocking.words && !bl_clock_same_rate(clocking.words, &wave->rises) &&
-               bl_clock_hertz(clocking.words) / hertz < least - 1e-12;
+        fast = clocking.words && !clocking.is_shared && !bl_clock_same_rate(clocking.words, &wave->rises) &&
+               bl_clock_hertz(clocking.words) / hertz < least - 1e-12 - bl_clock_doubt(clocking.words);
     }
     if (bl_lasts(&checks->narrow, bl_too_short(node, width, STROBE_WIDTH), 0, from, until))
         raise_narrow(node, BL_FIN24A_STROBE_WIDTH, checks->narrow.since, width);

@@ -1,6 +1,7 @@
 /* From DS and CKSI to DP and CKP. */
 #include "kit/uneven.h"
 #include "kit/window.h"
+#include "parts/chips/fin24a/cksi_edges.h"
 #include "parts/chips/fin24a/fin24a.h"
 
 #define DELAY BL_FIN24A_OUTPUT_DELAY
@@ -33,6 +34,7 @@ struct wiring {
 
 struct state {
     struct bl_fin24a_receiver core;
+    struct bl_cksi_edges cksi_edges;
     bool ds_level;
     uint32_t last_word;
     uint64_t spacing;
@@ -362,8 +364,13 @@ static void take_clock(struct bl_node *node, const struct bl_line *ds, const str
                  cksi->until))
         bl_raise(node, BL_FIN24A_CLOCK_MISSING, state->unclocked.since, 1,
                  "Bits arrive on DS, but CKSI has no clock. Wire the serializer's CKSO to it.");
-    if (clocked && ds->state == BL_LINE_BITS)
+    if (state->cksi_edges.runs) {
+        state->may_clash = true;
+        state->timed = false;
+        check_changes(node, cksi->from, cksi->until);
+    } else if (clocked && ds->state == BL_LINE_BITS) {
         check_timing(node, ds, cksi);
+    }
     if (!clocked) {
         state->core.toggles = 0;
         if (cksi->state == BL_LINE_STEADY)
@@ -388,7 +395,8 @@ static void receive(struct bl_node *node, bl_time from, bl_time until)
         for (bl_time at = ds.from; bl_next_line(wiring->cksi, &at, ds.until, &cksi);) {
             bl_check_line_known(node, BL_FIN24A_FLOATING, &state->cksi_unknown, wiring->cksi,
                                 &cksi);
-            take_clock(node, &ds, &cksi);
+            for (struct bl_line piece; bl_cksi_next(&state->cksi_edges, &cksi, &piece);)
+                take_clock(node, &ds, &piece);
         }
         state->ds_level = ds_after(state, &ds, ds.state == BL_LINE_BITS ? ds.bits.count : 0);
     }

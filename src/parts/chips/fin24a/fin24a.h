@@ -6,6 +6,7 @@
 #define BL_PARTS_CHIPS_FIN24A_FIN24A_H
 
 #include "bl_fin24a.h"
+#include "kit/line_tracker.h"
 #include "parts/chips/fin24a/core.h"
 #include "parts/chips/lvds/lvds.h"
 
@@ -15,6 +16,10 @@ enum bl_fin24a_rule {
     BL_FIN24A_NOT_CONFIGURED,
     BL_FIN24A_CKREF_RANGE,
     BL_FIN24A_CLOCK_MISSING,
+    BL_FIN24A_CKREF_GAP,
+    BL_FIN24A_CKREF_GLITCH,
+    BL_FIN24A_CKREF_JITTER,
+    BL_FIN24A_CKSI_JITTER,
     BL_FIN24A_STROBE_FAST,
     BL_FIN24A_BIT_CLOCK_SLOW,
     BL_FIN24A_RATE,
@@ -93,6 +98,7 @@ void bl_fin24a_check_rate(struct bl_node *node, struct bl_episode *episode,
 struct bl_fin24a_clocking {
     const struct bl_clock *words; /* a 26th of the bit clock, or NULL */
     bool external;
+    bool is_shared; /* STROBE moves with CKREF, so their jitter and spread are the same */
 };
 
 struct bl_fin24a_strobe_checks {

@@ -2,6 +2,8 @@
  * From DP and STROBE to DS and CKSO. A word is written whole when it is strobed, at the bits that
  * it will take, and idle bits only as far as time has come.
  */
+#include <math.h>
+
 #include "base/stepper.h"
 #include "parts/chips/fin24a/fin24a.h"
 
@@ -37,6 +39,7 @@ struct wiring {
     struct bl_input *pll;
     struct bl_input *pll_clock;
     struct bl_input *strobe;
+    struct bl_input *ckref;
     struct bl_input *dp;
     struct bl_input *cksi;
     struct bl_signal *ds;
@@ -55,6 +58,7 @@ struct state {
     enum drive ckso;
     bl_time rested_at; /* a clock that follows one which stopped may begin from then */
 
+    struct bl_line_tracker tracker; /* of CKSI */
     bool cksi_has_run;
     bl_time awake_since;
     bl_time ckref_due; /* while CKREF is high: when it should have shown itself to be a clock */
@@ -208,12 +212,30 @@ static void check_clocked(struct bl_node *node, const struct bl_edges *strobes,
     state->unclocked_strobe = starved;
 }
 
+/*
+ * Whether STROBE is CKREF, as far as can be seen from a clock that is not steady. A STROBE that is
+ * made edge by edge must rise with CKREF, and a wave must have the same rate.
+ */
+static bool keeps_step(const struct bl_node *node, bl_time now)
+{
+    const struct wiring *wiring = node->wiring;
+    const struct state *state = node->state;
+    const struct bl_wave *wave = bl_wave(wiring->strobe);
+    if (!state->clocked)
+        return false;
+    if (!wave)
+        return bl_read_at(wiring->ckref, now).value && !bl_read_at(wiring->ckref, now - 1).value;
+    const double doubt = bl_clock_doubt(&state->words);
+    return doubt > 0 && fabs(bl_clock_hertz(&wave->rises) / bl_clock_hertz(&state->words) - 1) < doubt + 100e-6;
+}
+
 static void take_strobes(struct bl_node *node, bl_time starved_from, bl_time from, bl_time until)
 {
     const struct wiring *wiring = node->wiring;
     struct state *state = node->state;
-    const struct bl_fin24a_clocking clocking = {state->clocked ? &state->words : NULL,
-                                                bl_level(wiring->pll) == BL_FIN24A_NO_CKREF};
+    const bool external = bl_level(wiring->pll) == BL_FIN24A_NO_CKREF;
+    const struct bl_fin24a_clocking clocking = {state->clocked ? &state->words : NULL, external,
+                                                !external && keeps_step(node, from)};
     bl_fin24a_check_strobe(node, &state->strobe_checks, wiring->strobe, clocking, from, until);
 
     struct bl_word_run run;
@@ -251,10 +273,13 @@ static void adopt(struct state *state, const struct bl_clock *source, uint32_t m
     const struct bl_clock bits = bl_clock_derive(source, 0, multiply, 1);
     const bl_time start = state->clocked ? bl_clock_edge(&state->bits, state->sender.next)
                                          : BL_MAX(now, state->rested_at);
+    /* A steered clock goes on from the old one's phase, and must not lose a bit to rounding. */
+    const bool goes_on = state->clocked && (bl_clock_is_steered(source) || bl_clock_is_steered(&state->source));
+    const int64_t first = goes_on ? bl_clock_nearest(&bits, start) : bl_clock_first_from(&bits, start);
     state->clocked = true;
     state->source = *source;
     state->sender.next = 0;
-    state->bits = bl_clock_derive(&bits, bl_clock_first_from(&bits, start), 1, 1);
+    state->bits = bl_clock_derive(&bits, first, 1, 1);
     state->words = bl_clock_derive(&state->bits, 0, 1, FRAME);
     state->ds_edges = bl_clock_delay(&state->bits, DELAY);
     state->ckso_edges = bl_clock_shift(&state->ds_edges, 1, 2);
@@ -286,7 +311,8 @@ static void run_from_cksi(struct bl_node *node, bl_time from, bl_time until)
     struct state *state = node->state;
     struct bl_line line;
     bl_lvds_receives(wiring->cksi, BL_FIN24A_LEAST_SWING_V, 0);
-    for (bl_time at = from; bl_next_line(wiring->cksi, &at, until, &line);) {
+    static const struct bl_line_rules rules = {BL_FIN24A_CKSI_JITTER, BL_USUAL_LINE_JITTER_UI};
+    for (bl_time at = from; bl_next_tracked_line(node, &state->tracker, &rules, wiring->cksi, &at, until, &line);) {
         bl_lvds_check_swing(node, BL_FIN24A_AMPLITUDE, &state->swing, wiring->cksi, &line,
                             BL_FIN24A_LEAST_SWING_V);
         bl_check_line_known(node, BL_FIN24A_FLOATING, &state->unknown, wiring->cksi, &line);
@@ -370,6 +396,7 @@ void bl_fin24a_add_serializer(struct bl_part *part)
     wiring->pll = bl_node_reads(node, data->pll, BL_CONTROL);
     wiring->pll_clock = bl_node_reads(node, data->pll_clock, BL_REFERENCE);
     wiring->strobe = bl_lvds_reads(node, "STROBE", BL_REFERENCE);
+    wiring->ckref = bl_lvds_reads(node, "CKREF", BL_DATA);
     wiring->dp = bl_lvds_reads(node, "DP", BL_DATA);
     wiring->cksi = bl_lvds_reads(node, "CKSI", BL_DATA);
     wiring->ds = bl_lvds_drives(node, "DS");

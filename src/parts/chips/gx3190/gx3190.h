@@ -4,6 +4,8 @@
 
 #include "bl_gx3190.h"
 #include "kit/checks.h"
+#include "kit/line_tracker.h"
+#include "kit/reference.h"
 #include "parts/chips/gx3190/core.h"
 
 extern const struct bl_part_type bl_gx3190_type;
@@ -59,6 +61,7 @@ struct bl_gx_chip {
     struct bl_port *generator_links[2];
     struct bl_port *test_links[2][BL_GX_TEST_LINKS];
     struct bl_port *status_links[2];
+    struct bl_reference reference, digital_clock, external_clocks[3];
     struct bl_node *host;
     struct bl_node *inputs[BL_GX3190_PORTS];
     bool input_is_dc[BL_GX3190_PORTS];
@@ -69,6 +72,7 @@ struct bl_gx_chip {
 void bl_gx_attach(struct bl_part *part, const struct bl_bus *bus);
 
 /* In the order in which `build` calls them. */
+void bl_gx_build_clocks(struct bl_part *part);
 void bl_gx_build_inputs(struct bl_part *part);
 void bl_gx_build_generators(struct bl_part *part);
 void bl_gx_build_outputs(struct bl_part *part);

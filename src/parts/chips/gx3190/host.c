@@ -21,9 +21,9 @@ static bool is_in_range(const struct bl_part *part, const struct bl_wave *wave)
 /* The 100 ppm is itself the allowance for a real crystal, so no board format adds to it. */
 static bool is_accurate(const struct bl_wave *wave)
 {
-    const uint64_t margin = REFERENCE_HZ / 10000;
-    return bl_clock_compare(&wave->rises, REFERENCE_HZ - margin) >= 0 &&
-           bl_clock_compare(&wave->rises, REFERENCE_HZ + margin) <= 0;
+    const uint64_t margin = REFERENCE_HZ / 10000 + (uint64_t)(REFERENCE_HZ * bl_clock_doubt(&wave->rises));
+    return bl_clock_is_blameless(&wave->rises) || (bl_clock_compare(&wave->rises, REFERENCE_HZ - margin) >= 0 &&
+           bl_clock_compare(&wave->rises, REFERENCE_HZ + margin) <= 0);
 }
 
 static void check_reference(struct bl_node *node, bl_time time)
@@ -329,8 +329,8 @@ void bl_gx_build_host(struct bl_part *part)
     wiring->por_dft = bl_node_reads(node, bl_port(part, "POR_DFT", 0), BL_CONTROL);
     wiring->strobes = bl_node_reads(node, bl_port(part, "UPDATE_EN", 0), BL_CONTROL);
     wiring->internal_select = bl_node_reads(node, bl_port(part, "DIGITAL_CL_SEL", 0), BL_CONTROL);
-    wiring->reference = bl_node_reads(node, bl_port(part, "REF_CLK_IN", 0), BL_REFERENCE);
-    wiring->external = bl_node_reads(node, bl_port(part, "EXT_CLK_DIGITAL", 0), BL_REFERENCE);
+    wiring->reference = bl_reads_reference(node, chip->reference);
+    wiring->external = bl_reads_reference(node, chip->digital_clock);
     wiring->sdout = bl_node_drives(node, bl_port(part, "SDOUT", 0));
     wiring->sdout_window =
         bl_node_window(node, (struct bl_window_def){BL_GX_SDOUT_WINDOW,

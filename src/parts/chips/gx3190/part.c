@@ -200,6 +200,7 @@ static bool has_pin(const struct bl_part *part, const struct bl_pin_def *def, ui
 static bool build(struct bl_part *part, struct bl_error *error)
 {
     bl_check_temperature(part, BL_GX_TEMPERATURE, "case", 0, 85);
+    bl_gx_build_clocks(part);
     bl_gx_build_inputs(part);
     bl_gx_build_generators(part);
     bl_gx_build_outputs(part);

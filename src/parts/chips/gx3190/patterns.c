@@ -23,6 +23,19 @@ void bl_gx_check_external_clock(struct bl_node *node, struct bl_gx_external_faul
                  bl_input_name(clock), bl_show(bl_clock_hertz(&wave->rises), "Hz").text);
 }
 
+void bl_gx_build_clocks(struct bl_part *part)
+{
+    struct bl_gx_chip *chip = part->data;
+    struct bl_reference_rules rules = {.jitter_rule = BL_GX_CLOCK_JITTER,
+                                       .glitch_rule = BL_GX_CLOCK_GLITCH,
+                                       .gap_rule = BL_GX_CLOCK_GAP};
+    chip->digital_clock = bl_reference_add(part, bl_port(part, "EXT_CLK_DIGITAL", 0), rules);
+    for (uint32_t i = 0; i < BL_COUNT(chip->external_clocks); i++)
+        chip->external_clocks[i] = bl_reference_add(part, bl_port(part, "EXT_CLK#", i), rules);
+    rules.rms = BL_USUAL_REFERENCE_JITTER;
+    chip->reference = bl_reference_add(part, bl_port(part, "REF_CLK_IN", 0), rules);
+}
+
 struct generator {
     struct bl_input *setting, *reference, *external;
     struct bl_input *internal_select; /* DIGITAL_CL_SEL, for generator 0 only */
@@ -54,11 +67,19 @@ static void restart_generator(struct bl_node *node, union bl_gx_generator settin
     }
     if (state->setting.on && state->resumes < time)
         state->resumes = bl_clock_edge_from(&state->clock, time);
-    state->setting = setting;
-    state->source = *source;
-    state->clock =
+    struct bl_clock clock =
         bl_clock_derive(source, bl_clock_first_from(source, time),
                         setting.external ? 1 : BL_GX_VCO_MULTIPLE, bl_gx_divisor(setting.divider));
+    /* A clock that is only being steered keeps its phase, and its count of bits. */
+    if (setting.word == state->setting.word && bl_clock_is_steered(source)) {
+        const int64_t odd = bl_clock_first_from(&state->clock, state->resumes) & 1;
+        const struct bl_clock next = bl_clock_derive(&state->clock, bl_clock_first_from(&state->clock, state->resumes), 1, 1);
+        clock = bl_clock_steer(&next, 0, bl_clock_exact_period(&clock), bl_clock_doubt(source));
+        clock = bl_clock_derive(&clock, -odd, 1, 1);
+    }
+    state->setting = setting;
+    state->source = *source;
+    state->clock = clock;
 }
 
 static void run_generator(struct bl_node *node, bl_time from, bl_time until)
@@ -110,10 +131,8 @@ void bl_gx_build_generators(struct bl_part *part)
         chip->generator_links[unit] = bl_part_add_link(part, 32);
         chip->sources[BL_GX_GENERATOR_0 + unit] = bl_port(part, "GENERATOR#", unit);
         generator->setting = bl_node_reads(node, chip->generator_links[unit], BL_CONTROL);
-        generator->reference = bl_node_reads(node, bl_port(part, "REF_CLK_IN", 0), BL_REFERENCE);
-        generator->external = bl_node_reads(
-            node, unit ? bl_port(part, "EXT_CLK#", 2) : bl_port(part, "EXT_CLK_DIGITAL", 0),
-            BL_REFERENCE);
+        generator->reference = bl_reads_reference(node, chip->reference);
+        generator->external = bl_reads_reference(node, unit ? chip->external_clocks[2] : chip->digital_clock);
         if (unit == 0)
             generator->internal_select =
                 bl_node_reads(node, bl_port(part, "DIGITAL_CL_SEL", 0), BL_CONTROL);
@@ -136,14 +155,23 @@ struct checker_state {
     bool refused;
     bool warned; /* that this test's result means nothing */
     struct bl_gx_external_faults faults;
+    struct bl_line_tracker tracker;
 };
 
 enum { STUCK_BYTES = 1024 };
 
 /* The CDR is taken to pull in this far, which covers the 1/1.001 rates. */
-static bool is_near(double rate, double nominal)
+static bool is_near(const struct bl_clock *clock, double nominal)
 {
-    return fabs(rate / nominal - 1) <= 2000e-6;
+    return fabs(bl_clock_hertz(clock) / nominal - 1) <= 2000e-6 + bl_clock_doubt(clock);
+}
+
+/* A clock whose rate keeps moving may be a step ahead of the data that it sent. */
+static bool is_same_rate(const struct bl_clock *external, uint32_t divisor, const struct bl_clock *bits)
+{
+    const bool moves = bl_clock_is_steered(external) || bl_clock_is_steered(bits);
+    const double slack = moves ? 500e-6 + bl_clock_doubt(external) + bl_clock_doubt(bits) : 1e-10;
+    return fabs(bl_clock_hertz(external) / divisor / bl_clock_hertz(bits) - 1) <= slack;
 }
 
 /* NULL if the checker can take this rate, or else what it needs. */
@@ -151,22 +179,20 @@ static const char *setup_fault(const struct bl_node *node, const struct bl_clock
 {
     const struct checker *checker = node->wiring;
     const struct bl_gx_test *test = &((const struct checker_state *)node->state)->core.test;
-    const double rate = bl_clock_hertz(clock);
     if (test->setup.external) {
         const struct bl_wave *wave = bl_wave(checker->external);
         if (test->setup.mode != 1)
             return "an external clock needs PRBS_CHK_MODE=01. Set that mode";
-        if (!wave || fabs(bl_clock_hertz(&wave->rises) / bl_gx_divisor(test->setup.divider) / rate -
-                          1) > 1e-10)
+        if (!wave || !is_same_rate(&wave->rises, bl_gx_divisor(test->setup.divider), clock))
             return "its external clock, divided by 2, 4 or 22 as selected, must be exactly that "
                    "rate. Take clock and data from one source";
         return bl_too_fast(node->part, clock, HIGHEST_CHECKED_RATE)
                    ? "the limit is 3 Gb/s. Lower the rate"
                    : NULL;
     }
-    if (is_near(rate, 2970e6) || is_near(rate, 1485e6))
+    if (is_near(clock, 2970e6) || is_near(clock, 1485e6))
         return NULL;
-    if (!is_near(rate, 270e6))
+    if (!is_near(clock, 270e6))
         return "it locks only to 270, 1485 and 2970 Mb/s. Use one, or an external clock";
     return test->setup.mode ? "sampling at an offset needs 1485 or 2970 Mb/s. Use mode 00" : NULL;
 }
@@ -296,7 +322,8 @@ static void run_checker(struct bl_node *node, bl_time from, bl_time until)
         return;
     }
     struct bl_line line;
-    for (bl_time at = from; state->core.running && bl_next_line(source, &at, until, &line);)
+    static const struct bl_line_rules rules = {BL_GX_LINE_JITTER, BL_USUAL_LINE_JITTER_UI};
+    for (bl_time at = from; state->core.running && bl_next_tracked_line(node, &state->tracker, &rules, source, &at, until, &line);)
         check_line(node, source, &line, route.invert);
 }
 
@@ -318,7 +345,7 @@ void bl_gx_build_checkers(struct bl_part *part)
         bl_gx_column_wire(&checker->column, node, BL_GX3190_PINS + unit);
         for (size_t i = 0; i < BL_GX_TEST_LINKS; i++)
             checker->test[i] = bl_node_reads(node, bl_gx_test_link(part, unit, i), BL_CONTROL);
-        checker->external = bl_node_reads(node, bl_port(part, "EXT_CLK#", unit), BL_REFERENCE);
+        checker->external = bl_reads_reference(node, chip->external_clocks[unit]);
         chip->status_links[unit] = bl_part_add_status_link(part, 32);
         checker->status = bl_node_drives(node, chip->status_links[unit]);
         checker->unit = unit;

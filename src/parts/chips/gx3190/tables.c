@@ -23,6 +23,10 @@ const struct bl_rule bl_gx_rules[] = {
     [BL_GX_CLOCK_MISSING] = {BL_CLOCK_MISSING, BL_DOCUMENTED,
                              "REF_CLK_IN runs, and so does a selected external clock",
                              "GX3190, section 4.9 and Table 1-1"},
+    [BL_GX_CLOCK_GAP] = {BL_CLOCK_MISSING, BL_INFERRED, "REF_CLK_IN and the external clocks miss no pulse", "GX3190, section 4.9", .since = 2},
+    [BL_GX_CLOCK_GLITCH] = BL_GLITCH_RULE("REF_CLK_IN or an external clock", "GX3190, section 4.9"),
+    [BL_GX_CLOCK_JITTER] = BL_USUAL_JITTER_RULE("REF_CLK_IN", "GX3190, section 4.9"),
+    [BL_GX_LINE_JITTER] = BL_USUAL_LINE_JITTER_RULE("a checker's input"),
     [BL_GX_REFERENCE_RANGE] = {BL_REFCLK_OUT_OF_RANGE, BL_ASSUMED,
                                "REF_CLK_IN is within 1% of 27 MHz", "GX3190, section 4.9"},
     [BL_GX_EXTERNAL_RANGE] = {BL_REFCLK_OUT_OF_RANGE, BL_DOCUMENTED,
@@ -252,9 +256,11 @@ const struct bl_fidelity bl_gx_fidelity[] = {
      "Not modelled: Table 2-4's 0.1 Mop/s. The port is asynchronous, so a host may rest for any "
      "time"},
     {"Crystal oscillator and PLL filters", BL_ASSUMED,
-     "Not modelled: the crystal and its load (Figure 3-5), the LF and LDO pins (Figure 3-3), and "
-     "the PLLs' bandwidth. REF_CLK_IN takes a clock, and a VCO that has its supply is taken to "
+     "Not modelled: the crystal and its load (Figure 3-5), and the LF and LDO pins (Figure 3-3). "
+     "REF_CLK_IN takes a clock, and a VCO that has its supply is taken to "
      "have its filters"},
+    BL_REFERENCE_FIDELITY,
+    BL_LINE_TRACKER_FIDELITY,
     {"Supply ramps", BL_ASSUMED,
      "Not modelled: section 4.10's notes on rising supplies and the filter on VCC_VCO_DIGITAL. All "
      "supplies come at once"},

@@ -13,6 +13,7 @@
 
 #include "bl_hotlink.h"
 #include "kit/checks.h"
+#include "kit/reference.h"
 #include "parts/chips/hotlink/bist.h"
 
 enum bl_hotlink_rule {
@@ -32,6 +33,8 @@ enum bl_hotlink_rule {
     BL_HL_SUPPLY,
     BL_HL_TEMPERATURE,
     BL_HL_CLOCK_GAP,
+    BL_HL_CLOCK_GLITCH,
+    BL_HL_CLOCK_JITTER,
     BL_HL_WORD_FLOATING,
     BL_HL_WRITE_IN_RESET,
     BL_HL_LOGIC_LEVEL,
@@ -113,17 +116,20 @@ struct bl_hotlink_settings {
 
 struct bl_hotlink_settings bl_hotlink_settings(uint32_t link);
 
+/* On the link, one of these is high while the channel is on. */
+enum { BL_HL_ON_BITS = (BL_HOTLINK_OE1 | BL_HOTLINK_OE2 | BL_HOTLINK_RXPLLPD) << 16 };
+
 /* False when a channel is off and was so before this run, which leaves nothing to do. */
 static inline bool bl_hotlink_acts(const struct bl_input *settings)
 {
-    const uint32_t on = (BL_HOTLINK_OE1 | BL_HOTLINK_OE2 | BL_HOTLINK_RXPLLPD) << 16;
-    return (bl_level(settings) | bl_level_before(settings)) & on;
+    return (bl_level(settings) | bl_level_before(settings)) & BL_HL_ON_BITS;
 }
 
 struct bl_hotlink_path {
     uint32_t index;
     char letter;
     struct bl_port *settings;
+    struct bl_reference refclk;
     struct bl_port *character_clock; /* runs while the transmit PLL is locked */
     struct bl_port *serial;
     struct bl_port *recovered; /* silent while the receive PLL is not locked; NULL in the TB */

@@ -71,7 +71,7 @@ static void blame_off(const struct channel *channel, const char *what, const cha
 static double need_reference(const struct channel *channel)
 {
     const struct bl_port *refclk = pin(channel, "REFCLK#");
-    const double hertz = bl_look(channel->why, refclk).hertz;
+    const double hertz = bl_look(channel->why, channel->path->refclk.clock).hertz;
     const double characters = channel->settings.half_rate_refclk ? 2 * hertz : hertz;
     need(channel, BL_NEED_CLOCK, refclk);
     if (hertz == 0 || (characters >= SLOWEST_HERTZ && characters <= FASTEST_HERTZ))

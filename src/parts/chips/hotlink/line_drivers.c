@@ -81,7 +81,7 @@ void bl_hotlink_add_line_drivers(struct bl_part *part, struct bl_hotlink_path *p
     wiring->swing_v = (float)bl_option(part, "swing")->real;
     wiring->settings = bl_node_reads(node, path->settings, BL_CONTROL);
     wiring->spdsel = bl_hotlink_reads(node, path, "SPDSEL#", BL_CONTROL);
-    wiring->refclk = bl_hotlink_reads(node, path, "REFCLK#", BL_REFERENCE);
+    wiring->refclk = bl_reads_reference(node, path->refclk);
     wiring->serial = bl_node_reads(node, path->serial, BL_DATA);
     wiring->outputs[0] = bl_hotlink_drives(node, path, "OUT#1");
     wiring->outputs[1] = bl_hotlink_drives(node, path, "OUT#2");

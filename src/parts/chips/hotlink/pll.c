@@ -22,6 +22,7 @@ struct wiring {
 
 struct state {
     bool enabled, tracking, clocked;
+    bl_time lag;        /* of the input, when REFCLK stops */
     bool had_reference; /* since the channel was enabled */
     double hertz;
     enum bl_three_level speed;
@@ -94,18 +95,22 @@ static void raise_out_of_range(const struct bl_hotlink_run *run, const struct bl
              (double)range.least / 1e6, (double)range.most / 1e6, fix);
 }
 
-static void check_presence(const struct bl_hotlink_run *run, bool in_use, bool present)
+static void check_presence(const struct bl_hotlink_run *run, bool in_use, const struct bl_wave *wave)
 {
-    const char letter = ((const struct wiring *)run->node->wiring)->letter;
+    const struct wiring *wiring = run->node->wiring;
+    const bool present = wave != NULL;
+    const char letter = wiring->letter;
     struct state *state = run->node->state;
     if (present && state->had_reference && state->missing.active && !state->missing.reported)
-        bl_raise(run->node, BL_HL_CLOCK_GAP, state->missing.since, 1,
+        bl_raise(run->node, BL_HL_CLOCK_GAP, state->missing.since - state->lag, 1,
                  "REFCLK%c stopped for %s, so channel %c's PLLs had to lock again. Keep it running "
                  "without a break while the channel is enabled.",
                  letter, bl_show_time(run->from - state->missing.since).text, letter);
+    if (present || !in_use)
+        state->lag = present ? bl_reference_lag(wiring->refclk, wave) : 0;
     state->had_reference = in_use && (present || state->had_reference);
     if (bl_lasts(&state->missing, in_use && !present, BL_HL_CLOCK_GRACE, run->from, run->until))
-        bl_raise(run->node, BL_HL_CLOCK_MISSING, state->missing.since, 1,
+        bl_raise(run->node, BL_HL_CLOCK_MISSING, state->missing.since - state->lag, 1,
                  "Channel %c is enabled, but REFCLK%c has no steady clock. Give it one, or power "
                  "the channel down.",
                  letter, letter);
@@ -245,11 +250,16 @@ void bl_hotlink_add_pll(struct bl_part *part, struct bl_hotlink_path *path, bool
 {
     static const struct bl_node_type type = {run, power_up, sizeof(struct wiring),
                                              sizeof(struct state)};
+    path->refclk = bl_reference_add(
+        part, bl_port(part, "REFCLK#", path->index),
+        (struct bl_reference_rules){path->settings, BL_HL_ON_BITS, BL_HL_CLOCK_JITTER,
+                                    BL_HL_CLOCK_GLITCH, BL_HL_CLOCK_GAP,
+                                    .rms = BL_USUAL_REFERENCE_JITTER});
     struct bl_node *node = path->pll = bl_node_new(part, &type);
     struct wiring *wiring = node->wiring;
     wiring->letter = path->letter;
     wiring->settings = bl_node_reads(node, path->settings, BL_CONTROL);
-    wiring->refclk = bl_hotlink_reads(node, path, "REFCLK#", BL_REFERENCE);
+    wiring->refclk = bl_reads_reference(node, path->refclk);
     wiring->spdsel = bl_hotlink_reads(node, path, "SPDSEL#", BL_CONTROL);
     wiring->txclko = bl_hotlink_drives(node, path, "TXCLKO#");
     if (alone) {

@@ -15,6 +15,7 @@ enum {
 
 struct wiring {
     char letter;
+    bool is_tracked; /* REFCLK may come edge by edge */
     struct bl_input *settings, *character_clock, *refclk, *txclk, *data;
     struct bl_input *lpen, *rclken; /* NULL in the serializer */
     struct bl_signal *serial, *txerr;
@@ -190,7 +191,15 @@ static const uint16_t *encode(struct bl_node *node, const struct bl_word_run *wo
     return codes;
 }
 
-/* Gives the next slots to the words at these edges. */
+/* Gives the next slots to these words. */
+static void send_words(const struct bl_hotlink_run *run, const struct bl_word_run *words)
+{
+    check_floating(run, words);
+    shift_out(run->node, run->settings.encode ? encode(run->node, words) : words->words,
+              words->edges.count);
+}
+
+/* The same for the words at these edges. */
 static void send(const struct bl_hotlink_run *run, struct bl_edges edges)
 {
     const struct wiring *wiring = run->node->wiring;
@@ -198,8 +207,7 @@ static void send(const struct bl_hotlink_run *run, struct bl_edges edges)
         struct bl_word_run words;
         bl_sample(wiring->data, &edges, &words);
         const size_t count = words.edges.count;
-        check_floating(run, &words);
-        shift_out(run->node, run->settings.encode ? encode(run->node, &words) : words.words, count);
+        send_words(run, &words);
         edges = bl_edges_slice(&edges, count, edges.count - count);
     }
 }
@@ -228,13 +236,20 @@ static void send_on_refclk(const struct bl_hotlink_run *run, enum bl_edge edge)
 {
     const struct wiring *wiring = run->node->wiring;
     struct state *state = run->node->state;
-    struct bl_edges edges;
-    for (bl_time at = run->from; bl_next_edges(wiring->refclk, edge, &at, run->until, &edges);) {
+    const struct bl_clock tracked = bl_clock_delay(&state->slots.clock, -1);
+    struct bl_word_run words;
+    for (bl_time at = run->from;
+         bl_next_tracked_words(run->node, wiring->is_tracked ? &tracked : NULL, wiring->refclk,
+                               edge, wiring->data, &at, run->until, &words);) {
+        const struct bl_edges edges = words.edges;
         /* The two differ only just after a change of source or a jump in the clock's phase. */
         const int64_t slot = bl_slots_nearest(&state->slots, bl_edges_time(&edges, 0)) + LATENCY;
         fill(run->node, slot, false);
         const size_t late = BL_MIN((size_t)(state->slots.next - slot), edges.count);
-        send(run, bl_edges_slice(&edges, late, edges.count - late));
+        words.edges = bl_edges_slice(&edges, late, edges.count - late);
+        words.words = (const uint16_t *)words.words + late;
+        if (words.edges.count)
+            send_words(run, &words);
     }
 }
 
@@ -435,7 +450,9 @@ void bl_hotlink_add_serializer(struct bl_part *part, struct bl_hotlink_path *pat
     wiring->letter = path->letter;
     wiring->settings = bl_node_reads(node, path->settings, BL_CONTROL);
     wiring->character_clock = bl_node_reads(node, path->character_clock, BL_REFERENCE);
-    wiring->refclk = bl_hotlink_reads(node, path, "REFCLK#", BL_REFERENCE);
+    wiring->is_tracked = bl_is_tracked(path->refclk);
+    wiring->refclk =
+        bl_node_reads(node, path->refclk.pin, wiring->is_tracked ? BL_DATA : BL_REFERENCE);
     wiring->txclk = bl_hotlink_reads(node, path, "TXCLK#", BL_REFERENCE);
     wiring->data = bl_node_reads(node, bl_hotlink_transmit_bus(part, path->index), BL_DATA);
     if (bl_hotlink_is_transceiver(part)) {

@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#include "base/steered.h"
+
 bool bl_slots_follow(struct bl_slots *slots, const struct bl_clock *clock)
 {
     const bool running = slots->period != 0;
@@ -22,17 +24,12 @@ void bl_slots_renumber(struct bl_slots *slots, const struct bl_clock *clock)
     slots->clock = *clock;
 }
 
-static double exact_period(const struct bl_clock *clock)
-{
-    return (double)clock->num / (double)clock->den;
-}
-
 size_t bl_slots_within(const struct bl_slots *slots, const struct bl_edges *writes, bl_time least,
                        bl_time most)
 {
     /* The lead moves in a straight line, but for the rounding of each edge to a picosecond. */
     const bl_time rounding = 3;
-    const double slope = exact_period(&slots->clock) - exact_period(&writes->clock);
+    const double slope = bl_clock_exact_period(&slots->clock) - bl_clock_exact_period(&writes->clock);
     size_t done = 0;
     while (done < writes->count) {
         const bl_time lead =

@@ -146,6 +146,8 @@ extern const struct bl_option bl_hotlink_write_arguments[];
     [BL_HL_CLOCK_GAP] = {BL_CLOCK_MISSING, BL_INFERRED, \
         "REFCLK does not pause while its channel is enabled, however briefly", \
         sheet ", AC Electrical Characteristics", .since = 2}, \
+    [BL_HL_CLOCK_GLITCH] = BL_GLITCH_RULE("REFCLK", sheet ", AC Electrical Characteristics"), \
+    [BL_HL_CLOCK_JITTER] = BL_USUAL_JITTER_RULE("REFCLK", sheet ", AC Electrical Characteristics"), \
     [BL_HL_CLOCK_DUTY] = {BL_CLOCK_DUTY, BL_DOCUMENTED, \
         "REFCLK's duty is 30-70%, with 2.9 ns high and low (5.9 ns at half rate); TXCLK is high " \
         "and low for 2.2 ns", sheet ", AC Electrical Characteristics"}, \
@@ -220,8 +222,9 @@ extern const struct bl_option bl_hotlink_write_arguments[];
     {"Edge rates", BL_ASSUMED, "Not modelled: logic edges take no time, so the rise and fall " \
      "limits of the clocks are not checked"}, \
     {"Output load", BL_ASSUMED, "Not modelled: the serial outputs always see 100 ohms, not 150"}, \
-    {"PLL dynamics", BL_ASSUMED, "Not modelled: bandwidth, phase noise and what the pins do " \
-     "while a PLL settles. It is either stopped or locked"}, \
+    BL_REFERENCE_FIDELITY, \
+    {"PLL dynamics", BL_ASSUMED, "Not modelled: its own phase noise, and what the pins do while " \
+     "it settles. It is either stopped or locked"}, \
     {"Maximum ratings", BL_ASSUMED, "Not modelled: the pins' currents and capacitances, storage " \
      "temperature, static discharge, latch-up and the ramp of VCC"}, \
     {"Factory test modes", BL_ASSUMED, "Not modelled: SCANEN2 or TMEN3 high is a finding, and " \

@@ -59,6 +59,15 @@ void bl_as116x_check_conditions(struct bl_part *part)
     bl_check_temperature(part, BL_AS116X_TEMPERATURE, "ambient", -40, 85);
 }
 
+struct bl_reference bl_as116x_add_reference(struct bl_part *part, const char *pin)
+{
+    /* Table 5's tJIT. Table 8 has no limit for REFCLK, which is given the same. */
+    return bl_reference_add(part, bl_port(part, pin, 0),
+                            (struct bl_reference_rules){bl_port(part, "PWDNN", 0), 1,
+                                                        BL_AS116X_CLOCK_JITTER, BL_AS116X_CLOCK_GLITCH,
+                                                        BL_AS116X_CLOCK_GAP, .rms = 150});
+}
+
 /* A clock may start late, and is given time to. But any gap in it costs a locked PLL its lock. */
 static void check_gap(struct bl_node *node, struct bl_as116x_clock_checks *checks,
                       const struct bl_input *clock, bool locked, bl_time now)
@@ -67,7 +76,7 @@ static void check_gap(struct bl_node *node, struct bl_as116x_clock_checks *check
     if (!gap->active)
         checks->ended_lock = locked;
     else if (bl_wave(clock) && checks->ended_lock && !gap->reported)
-        bl_raise(node, BL_AS116X_CLOCK_GAP, gap->since, 1,
+        bl_raise(node, BL_AS116X_CLOCK_GAP, gap->since - checks->lag, 1,
                  "%s stopped for %s, so the PLL lost lock and the link must start again. Keep the "
                  "clock running while PWDNN is high.",
                  bl_input_name(clock), bl_show_time(now - gap->since).text);
@@ -79,8 +88,10 @@ void bl_as116x_check_clock(struct bl_node *node, struct bl_as116x_clock_checks *
 {
     const struct bl_wave *wave = in_use ? bl_wave(clock) : NULL;
     check_gap(node, checks, clock, locked, from);
+    if (wave || !in_use)
+        checks->lag = wave ? bl_reference_lag(clock, wave) : 0;
     if (bl_lasts(&checks->missing, in_use && !wave, BL_SETTLING_TIME, from, until))
-        bl_raise(node, BL_AS116X_CLOCK_MISSING, checks->missing.since, 1,
+        bl_raise(node, BL_AS116X_CLOCK_MISSING, checks->missing.since - checks->lag, 1,
                  "%s has no steady clock while PWDNN is high. Give it 20 to 66 MHz, or take PWDNN "
                  "low first.",
                  bl_input_name(clock));

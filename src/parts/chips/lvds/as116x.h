@@ -15,6 +15,8 @@ enum bl_as116x_rule {
     BL_AS116X_CLOCK_RANGE,
     BL_AS116X_CLOCK_MISSING,
     BL_AS116X_CLOCK_GAP,
+    BL_AS116X_CLOCK_GLITCH,
+    BL_AS116X_CLOCK_JITTER,
     BL_AS116X_RATE_MISMATCH,
     BL_AS116X_CLOCK_DUTY,
     BL_AS116X_RESET_SHORT,
@@ -128,8 +130,12 @@ double bl_as116x_gauge(const struct bl_part *part, enum bl_lvds_gauge gauge,
 /* During `build`. */
 void bl_as116x_check_conditions(struct bl_part *part);
 
+/* During `build`, for TCLK or REFCLK. */
+struct bl_reference bl_as116x_add_reference(struct bl_part *part, const char *pin);
+
 struct bl_as116x_clock_checks {
     struct bl_episode missing;
+    bl_time lag;     /* of the input, when the clock stops */
     bool ended_lock; /* the PLL was locked when the clock went missing */
     struct bl_episode range;
     struct bl_episode duty;

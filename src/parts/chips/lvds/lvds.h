@@ -4,6 +4,7 @@
 
 #include "kit/checks.h"
 #include "kit/levels.h"
+#include "kit/reference.h"
 
 /* Each chip's last counters. The datasheets give one current for all of a chip's supplies. */
 enum bl_lvds_gauge { BL_LVDS_POWER, BL_LVDS_CURRENT, BL_LVDS_WORST_CURRENT };

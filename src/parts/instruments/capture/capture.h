@@ -21,6 +21,13 @@ struct bl_trace {
     struct bl_recorded_change opening; /* its state at the first moment */
     bool shows_z;                      /* the recorder can tell that from a level */
     BL_ARRAY(struct bl_regular_stretch) stretches;
+    /* If it ends in a run of changes that are no stretch, such as a clock with jitter: */
+    struct bl_ragged_end {
+        bl_time last;  /* change */
+        bl_time gap;   /* the mean between the latest changes, or 0 if there are too few */
+        bool is_clock; /* `wave` carries on from them */
+        struct bl_wave wave;
+    } ragged_end;
 
     struct bl_trace_play {
         struct bl_signal *out;

@@ -1,5 +1,7 @@
+#include <math.h>
 #include <stdlib.h>
 
+#include "base/steered.h"
 #include "parts/instruments/capture/capture.h"
 
 static bool concerns(const struct bl_trace *trace, enum bl_pass_kind kind)
@@ -92,12 +94,73 @@ const struct bl_recorded_change *bl_capture_pass_next(struct bl_capture_pass *pa
     return !pass->batch.is_end && changes[pass->next].time < until ? &changes[pass->next++] : NULL;
 }
 
+/* The latest changes of a trace, from which a clock that is not regular gets its last rate. */
+enum { RECENT_CHANGES = 128 };
+
 /* For a one-bit trace that is played. */
 struct watch {
     struct bl_edge_finder *finder;
     bool known;
     bool high;
+    bool rose; /* at the last change */
+    size_t changes;
+    bl_time recent[RECENT_CHANGES];
 };
+
+/* Change number `back` from the end, from 0. */
+static bl_time recent_change(const struct watch *watch, size_t back)
+{
+    return watch->recent[(watch->changes - 1 - back) % RECENT_CHANGES];
+}
+
+static void describe_end(struct bl_trace *trace, const struct watch *watch)
+{
+    enum { CYCLES = RECENT_CHANGES / 2 - 1 };
+    struct bl_ragged_end *end = &trace->ragged_end;
+    *end = (struct bl_ragged_end){0};
+    const size_t count = trace->stretches.count;
+    if (watch->changes < RECENT_CHANGES ||
+        (count && trace->stretches.items[count - 1].last == recent_change(watch, 0)))
+        return;
+    const size_t rise = !watch->rose;
+    const double period = (double)(recent_change(watch, rise) - recent_change(watch, rise + 2 * CYCLES)) / CYCLES;
+    end->last = recent_change(watch, 0);
+    end->gap = (bl_time)(period / 2);
+    end->is_clock = !trace->serial && period <= BL_LONGEST_STEERED_PERIOD;
+    double high = 0;
+    for (size_t at = rise; at < rise + 2 * CYCLES; at += 2) {
+        const bl_time began = recent_change(watch, at + 2);
+        end->is_clock &= fabs((double)(recent_change(watch, at) - began) / period - 1) < 0.25;
+        high += (double)(recent_change(watch, at + 1) - began) / CYCLES;
+    }
+    if (!end->is_clock)
+        return;
+    const struct bl_clock last_rise = bl_clock_lone(recent_change(watch, rise));
+    end->wave.rises = bl_clock_steer(&last_rise, 0, period, 500e-6);
+    end->wave.falls = bl_clock_shift(&end->wave.rises, (uint32_t)lround(200 * high / period), 200);
+}
+
+/*
+ * A line with jitter or wander fits one rate only in patches, and bits would be lost between them.
+ * It is played as it was recorded, for the receiver's CDR to follow.
+ */
+static void drop_patches(struct bl_trace *trace, const struct watch *watch, bl_time resolution)
+{
+    size_t joins = 0;
+    int64_t regular = 0;
+    for (size_t i = 0; i < trace->stretches.count; i++) {
+        const struct bl_regular_stretch *stretch = &trace->stretches.items[i];
+        const bl_time bit = bl_clock_period(&stretch->wave.rises);
+        if (resolution > bit / 4)
+            return;
+        joins += i && stretch->first - stretch[-1].last < 32 * bit &&
+                 fabs(bl_clock_hertz(&stretch->wave.rises) / bl_clock_hertz(&stretch[-1].wave.rises) - 1) < 0.01;
+        regular += stretch->edges;
+    }
+    const int64_t others = (int64_t)watch->changes - regular;
+    if (joins > 2 || (others > RECENT_CHANGES && others > regular / 16))
+        trace->stretches.count = 0;
+}
 
 static bool survey_change(struct bl_trace *trace, struct watch *watch,
                           const struct bl_recorded_change *change)
@@ -110,8 +173,11 @@ static bool survey_change(struct bl_trace *trace, struct watch *watch,
     bool found = false;
     if (!known)
         found = bl_edge_finder_end(watch->finder, &stretch);
-    else if (watch->known && watch->high != change->value)
+    if (known && watch->known && watch->high != change->value) {
         found = bl_edge_finder_add(watch->finder, change->time, change->value, &stretch);
+        watch->recent[watch->changes++ % RECENT_CHANGES] = change->time;
+        watch->rose = change->value;
+    }
     watch->known = known;
     watch->high = change->value;
     return !found || BL_PUSH(trace->stretches, stretch);
@@ -161,7 +227,7 @@ static bool survey_file(struct bl_capture *capture, struct watch *watches, struc
 {
     struct bl_capture_pass *pass = capture->playing;
     for (size_t i = 0; i < capture->trace_count; i++) {
-        capture->traces[i].stretches.count = 0;
+        capture->traces[i].stretches.count = watches[i].changes = 0;
         capture->traces[i].opening = (struct bl_recorded_change){.unknown = UINT32_MAX};
     }
     if (!bl_capture_pass_open(pass, capture, BL_PASS_ALL, error) ||
@@ -189,6 +255,13 @@ bool bl_capture_survey(struct bl_capture *capture, struct bl_error *error)
         watches[i].finder->tolerance = bl_edge_tolerance(capture->resolution);
         watches[i].finder->serial = trace->serial;
     }
-    return survey_file(capture, watches, error) &&
-           (!learn_bit_times(capture, watches) || survey_file(capture, watches, error));
+    if (!survey_file(capture, watches, error) ||
+        (learn_bit_times(capture, watches) && !survey_file(capture, watches, error)))
+        return false;
+    for (size_t i = 0; i < capture->trace_count; i++) {
+        if (capture->traces[i].serial)
+            drop_patches(&capture->traces[i], &watches[i], capture->resolution);
+        describe_end(&capture->traces[i], &watches[i]);
+    }
+    return true;
 }

@@ -156,7 +156,7 @@ bool bl_edge_finder_stretch(const struct bl_edge_finder *finder, struct bl_regul
         return false;
     const struct bl_ratio rate = choose_rate(finder);
     bl_time lead = 0;
-    *stretch = (struct bl_regular_stretch){finder->first, finder->last};
+    *stretch = (struct bl_regular_stretch){finder->first, finder->last, finder->edges};
     struct bl_wave *wave = &stretch->wave;
     wave->rises = place_clock(&finder->series[0], rate, &lead);
     /* No edge may move past another. */

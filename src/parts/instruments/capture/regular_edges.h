@@ -46,6 +46,7 @@ struct bl_edge_finder {
 struct bl_regular_stretch {
     bl_time first; /* the changes that begin and end it, as they were seen */
     bl_time last;
+    int64_t edges;
     struct bl_wave wave; /* rise 0 is the first change; a serial line has its bits in `rises` */
 };
 

@@ -13,6 +13,8 @@ enum { MISSED_CYCLES = 64 };
 
 const char *const bl_sink_edge_names[] = {"rising", "falling", NULL};
 
+const struct bl_rule bl_serial_sink_rules[BL_SINK_RULE_COUNT] = {BL_SINK_SERIAL_RULE};
+
 static const char *const stream_names[] = {
     [BL_STREAM_WORDS] = "plain words",
     [BL_STREAM_BITS] = "bits",
@@ -331,7 +333,8 @@ static void take_serial(struct bl_sink *sink, bl_time from, bl_time until)
 {
     const struct wiring *wiring = sink->node->wiring;
     struct bl_line line;
-    for (bl_time at = from; bl_next_line(wiring->in, &at, until, &line);) {
+    static const struct bl_line_rules rules = {BL_SINK_JITTER, BL_USUAL_LINE_JITTER_UI};
+    for (bl_time at = from; bl_next_tracked_line(sink->node, &sink->tracker, &rules, wiring->in, &at, until, &line);) {
         if (line.state != BL_LINE_BITS) {
             interrupt(sink, line.from);
         } else if (line.bits.count) {

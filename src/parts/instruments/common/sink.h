@@ -10,6 +10,7 @@
 
 #include "kit/kit.h"
 #include "kit/levels.h"
+#include "kit/line_tracker.h"
 #include "parts/instruments/common/explain.h"
 #include "parts/instruments/common/stream.h"
 
@@ -31,6 +32,9 @@ extern const char *const bl_sink_edge_names[];
 #define BL_SINK_SERIAL_PINS \
     {"in", 1, BL_IN, BL_PIN_SERIAL, .help = "The line, at any rate"}
 
+/* Row 0 of the rules of a sink that has a serial side. */
+#define BL_SINK_SERIAL_RULE BL_USUAL_LINE_JITTER_RULE("the line")
+
 /* An instrument's error counters name "checked" as their evidence, or something stricter. */
 #define BL_SINK_COUNTERS \
     {"locked", BL_COUNTER_STATE, "1 while it follows the stream"}, \
@@ -51,6 +55,9 @@ enum {
     BL_SINK_MISMATCHES,
     BL_SINK_COUNTER_COUNT
 };
+
+enum { BL_SINK_JITTER, BL_SINK_RULE_COUNT };
+extern const struct bl_rule bl_serial_sink_rules[BL_SINK_RULE_COUNT];
 
 struct bl_sink;
 struct bl_comparer;
@@ -88,6 +95,7 @@ struct bl_sink {
     const uint32_t *places;      /* NULL, or for an uneven block which of the edges each word has */
     const struct bl_edges *runs; /* NULL, or for a stretched block the edges, a run at a time */
     bl_time first_lock;
+    struct bl_line_tracker tracker;
     size_t accounted; /* how much of the block `checked` has dealt with */
     /* These outlast a loss of power, so that its return interrupts the stream. */
     struct bl_sink_activity {

@@ -1,34 +1,128 @@
 #include <math.h>
 
-#include "kit/kit.h"
+#include "base/random.h"
+#include "kit/reference.h"
 #include "parts/instruments/instruments.h"
 
 enum { DUTY_STEPS = 1000000 };
+
+/* A spread clock changes its rate this often in each sweep up and down. */
+enum { SWEEP_STEPS = 32, FEWEST_STEP_CYCLES = 2 };
+
+enum { SPREAD_DOWN, SPREAD_CENTRE };
+
+/* The sum of four even draws is nearly normal, and stays within this many deviations. */
+#define WIDEST_DRAW 3.47
 
 struct wiring {
     struct bl_signal *out;
     struct bl_ratio rate;
     uint32_t high_steps;
     double jitter_s;
+
+    /* For a clock whose edges move. */
+    double edge_jitter;
+    double highest, spread; /* as shares of the rate */
+    double sweep_hertz;
+    int64_t step_cycles;
+};
+
+/* Rises and falls over one step of the sweep. */
+struct moving_state {
+    struct bl_wave wave;
+    int64_t edge;   /* the next of the step: the even ones rise */
+    uint64_t drawn; /* edges since power-up */
 };
 
 /* It starts low, so that the first rise finds its readers ready. */
+static struct bl_wave first_wave(const struct wiring *wiring, bl_time from)
+{
+    const struct bl_clock cycles = bl_clock_at_rate(from, wiring->rate);
+    return (struct bl_wave){bl_clock_shift(&cycles, DUTY_STEPS - wiring->high_steps, DUTY_STEPS),
+                            bl_clock_derive(&cycles, 1, 1, 1), wiring->jitter_s};
+}
+
 static void run(struct bl_node *node, bl_time from, bl_time until)
 {
     (void)until;
     if (from != node->powered_at)
         return;
     const struct wiring *wiring = node->wiring;
-    const struct bl_clock cycles = bl_clock_at_rate(from, wiring->rate);
-    struct bl_wave wave = {.jitter_s = wiring->jitter_s};
-    wave.rises = bl_clock_shift(&cycles, DUTY_STEPS - wiring->high_steps, DUTY_STEPS);
-    wave.falls = bl_clock_derive(&cycles, 1, 1, 1);
+    const struct bl_wave wave = first_wave(wiring, from);
     bl_drive_wave(wiring->out, from + 1, &wave);
+}
+
+/* At the rise that begins a step, which comes at `time`. The sweep is a triangle. */
+static void begin_step(const struct bl_node *node, bl_time time)
+{
+    const struct wiring *wiring = node->wiring;
+    struct moving_state *state = node->state;
+    const double hertz = bl_ratio_value(wiring->rate);
+    const double middle_s =
+        bl_seconds(time - node->powered_at) + (double)wiring->step_cycles / hertz / 2;
+    const double sweeps = middle_s * wiring->sweep_hertz;
+    const double share = wiring->highest - wiring->spread * 2 * fabs(sweeps - round(sweeps));
+    bl_time ignored = BL_NEVER;
+    const double fault = 1 + bl_signal_ppm(wiring->out, time - 1, &ignored) / 1e6;
+    struct bl_wave *wave = &state->wave;
+    wave->rises = bl_clock_steer(&wave->rises, state->edge / 2, 1e12 / (hertz * share * fault), 0);
+    wave->falls = bl_clock_shift(&wave->rises, wiring->high_steps, DUTY_STEPS);
+    state->edge = 0;
+}
+
+static bl_time draw_jitter(const struct bl_node *node, uint64_t index)
+{
+    const uint64_t random = bl_random_at(node->part->random_key, index);
+    const uint64_t sum =
+        (random & 0xFFFF) + (random >> 16 & 0xFFFF) + (random >> 32 & 0xFFFF) + (random >> 48);
+    const double deviations = ((double)sum / 0xFFFF - 2) * sqrt(3);
+    return llround(deviations * ((const struct wiring *)node->wiring)->edge_jitter);
+}
+
+static void run_moving(struct bl_node *node, bl_time from, bl_time until)
+{
+    const struct wiring *wiring = node->wiring;
+    struct moving_state *state = node->state;
+    if (from == node->powered_at) {
+        state->wave = first_wave(wiring, from);
+        bl_drive(wiring->out, from + 1, 0);
+    }
+    for (;;) {
+        const bool rises = state->edge % 2 == 0;
+        const bl_time time =
+            bl_clock_edge(rises ? &state->wave.rises : &state->wave.falls, state->edge / 2) +
+            draw_jitter(node, state->drawn);
+        if (time > until)
+            return;
+        if (state->edge % (2 * wiring->step_cycles) == 0)
+            begin_step(node, time);
+        state->drawn++;
+        if (wiring->edge_jitter > 0) {
+            bl_drive(wiring->out, time, rises);
+            state->edge++;
+        } else {
+            bl_drive_wave(wiring->out, time, &state->wave);
+            state->edge = 2 * wiring->step_cycles;
+        }
+    }
+}
+
+/* Having this hook also tells the engine that the output takes memory, unlike a steady clock's. */
+static void copy_state(struct bl_node *node, struct bl_copier *copier)
+{
+    bl_copy(copier, node->state, sizeof(struct moving_state));
 }
 
 static const struct bl_node_type clock_node = {
     .run = run,
     .wiring_size = sizeof(struct wiring),
+};
+
+static const struct bl_node_type moving_node = {
+    .run = run_moving,
+    .wiring_size = sizeof(struct wiring),
+    .state_size = sizeof(struct moving_state),
+    .copy_state = copy_state,
 };
 
 /* No share reaches 1, so from there on a bare number is a percentage too. */
@@ -45,18 +139,85 @@ static bool read_duty(const struct bl_value *duty, double *share, struct bl_erro
     return true;
 }
 
+/* A down-spread is often written with a minus. A bare 0.5 could mean 0.5% or half. */
+static bool read_spread(const struct bl_value *spread, double *share, struct bl_error *error)
+{
+    char *rest;
+    *share = fabs(bl_strtod(spread->text, &rest));
+    const bool has_number = rest != spread->text;
+    rest += strspn(rest, " ");
+    const double unit = strcmp(rest, "%") == 0 ? 1e-2 : strcmp(rest, "ppm") == 0 ? 1e-6 : 0;
+    const bool is_clear = has_number && (unit > 0 || (*share == 0 && !*rest));
+    *share *= unit;
+    if (!is_clear || !(*share <= 0.05))
+        return bl_value_refuse(spread, error,
+                               "`spread` is '%s', but must be 0 to 5%% with its unit, such as "
+                               "0.5%% or 5000ppm",
+                               spread->text);
+    return true;
+}
+
+static bool declare(struct bl_part *part, struct bl_error *error)
+{
+    double spread;
+    if (!read_spread(bl_option(part, "spread"), &spread, error))
+        return false;
+    struct bl_port *out = bl_port(part, "out", 0);
+    const bool jitters = bl_option(part, "edge_jitter")->integer > 0;
+    if (!jitters)
+        bl_port_label(out, BL_WAVES_ONLY, part);
+    if (jitters || spread > 0)
+        bl_port_label(out, BL_FOLLOWS_PPM, part);
+    return true;
+}
+
+static bool check_movement(const struct bl_part *part, const struct wiring *wiring, double duty,
+                           struct bl_error *error)
+{
+    const double hertz = bl_ratio_value(wiring->rate);
+    if (hertz < 1e6 || hertz > 1e10)
+        return bl_value_refuse(bl_option(part, "rate"), error,
+                               "a clock with `spread` or `edge_jitter` must be 1 MHz to 10 GHz");
+    /* With room for the spread, and for a ppm fault of 50%. */
+    const double most = floor(fmin(duty, 1 - duty) * 1e12 / hertz / 1.6 / (2 * WIDEST_DRAW));
+    if (wiring->edge_jitter > most)
+        return bl_value_refuse(bl_option(part, "edge_jitter"), error,
+                               "`edge_jitter` may be at most %s at this rate and duty, or edges "
+                               "would pass each other",
+                               bl_show_time((bl_time)most).text);
+    const double fastest_sweep = hertz / (4 * FEWEST_STEP_CYCLES);
+    if (wiring->spread > 0 && wiring->sweep_hertz > fastest_sweep)
+        return bl_value_refuse(bl_option(part, "spread_rate"), error,
+                               "`spread_rate` may be at most %s at this rate; it is usually 30 to "
+                               "33 kHz",
+                               bl_show(fastest_sweep, "Hz").text);
+    return true;
+}
+
 static bool build(struct bl_part *part, struct bl_error *error)
 {
-    double share;
-    if (!read_duty(bl_option(part, "duty"), &share, error))
+    double share, spread;
+    if (!read_duty(bl_option(part, "duty"), &share, error) ||
+        !read_spread(bl_option(part, "spread"), &spread, error))
         return false;
-    struct bl_node *node = bl_node_new(part, &clock_node);
-    *(struct wiring *)node->wiring = (struct wiring){
-        .out = bl_node_drives(node, bl_port(part, "out", 0)),
+    struct wiring wiring = {
         .rate = bl_ratio_offset(bl_option(part, "rate")->rate, bl_option(part, "ppm")->real),
         .high_steps = (uint32_t)lround(share * DUTY_STEPS),
         .jitter_s = bl_seconds(bl_option(part, "jitter")->integer),
+        .edge_jitter = (double)bl_option(part, "edge_jitter")->integer,
+        .highest = bl_option(part, "spread_kind")->integer == SPREAD_CENTRE ? 1 + spread / 2 : 1,
+        .spread = spread,
+        .sweep_hertz = bl_ratio_value(bl_option(part, "spread_rate")->rate),
     };
+    const bool moves = spread > 0 || wiring.edge_jitter > 0;
+    if (moves && !check_movement(part, &wiring, share, error))
+        return false;
+    /* A slow sweep still steps each microsecond, so that a ppm fault acts soon. */
+    const double step_s = fmin(1 / (wiring.sweep_hertz * SWEEP_STEPS), 1e-6);
+    wiring.step_cycles = (int64_t)fmax(bl_ratio_value(wiring.rate) * step_s, FEWEST_STEP_CYCLES);
+    struct bl_node *node = bl_node_new(part, moves ? &moving_node : &clock_node);
+    wiring.out = bl_node_drives(node, bl_port(part, "out", 0));
+    *(struct wiring *)node->wiring = wiring;
     return true;
 }
 
@@ -65,11 +226,20 @@ static const struct bl_pin_def pins[] = {
     {0},
 };
 
+static const char *const spread_kinds[] = {
+    [SPREAD_DOWN] = "down", [SPREAD_CENTRE] = "centre", NULL};
+
 static const struct bl_option options[] = {
     {"rate", BL_OPTION_RATE, NULL, "Its frequency, such as 74.25MHz/1.001", .required = true},
     {"ppm", BL_OPTION_REAL, "0", "Offset from that rate", .least = -1e5, .most = 1e5},
     {"duty", BL_OPTION_TEXT, "50%", "The share of a period that is high: 40% or 0.4"},
     {"jitter", BL_OPTION_TIME, "0ps", "RMS, for rules and eyes; the edges do not move"},
+    {"edge_jitter", BL_OPTION_TIME, "0ps",
+     "RMS by which each edge really moves, at random and by at most 3.5 times that"},
+    {"spread", BL_OPTION_TEXT, "0%", "Spread spectrum: the whole width of its sweep, such as 0.5%"},
+    {"spread_kind", BL_OPTION_CHOICE, "down", "Whether the sweep lies below `rate` or around it",
+     .choices = spread_kinds},
+    {"spread_rate", BL_OPTION_RATE, "31.5kHz", "How often the triangular sweep repeats"},
     BL_SUPPLY_OPTION,
     {0},
 };
@@ -80,5 +250,6 @@ const struct bl_part_type bl_clock_type = {
     .pins = pins,
     .options = options,
     .levels = bl_lvcmos_levels,
+    .declare = declare,
     .build = build,
 };

@@ -22,7 +22,7 @@ enum {
     PHASE_WORDS
 };
 enum { UNPACKED_WORDS = 2048 };
-enum { VIDEO_RATE };
+enum { VIDEO_RATE = BL_SINK_RULE_COUNT };
 
 struct sdi_sink {
     struct bl_sink sink;
@@ -405,6 +405,7 @@ static const struct bl_counter_def counters[] = {
 };
 
 static const struct bl_rule rules[] = {
+    [BL_SINK_JITTER] = BL_SINK_SERIAL_RULE,
     [VIDEO_RATE] = {BL_VIDEO_RATE, BL_INFERRED, "SDI arrives within 500 ppm of its format's rate",
                     "SMPTE ST 259, 292 and 424"},
 };

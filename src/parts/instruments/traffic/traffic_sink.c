@@ -215,7 +215,7 @@ static const struct bl_counter_def fc_counters[] = {
      .levels = bl_lvcmos_levels, \
      .data_size = sizeof(struct traffic_sink), .build = build, .gauge = gauge, \
      .clear = bl_sink_clear, .play = bl_sink_play, .finish = finish, .destroy = destroy, \
-     .lock = "locked", .explain = bl_sink_explain}
+     .rules = bl_serial_sink_rules, .rule_count = BL_SINK_RULE_COUNT, .lock = "locked", .explain = bl_sink_explain}
 /* clang-format on */
 
 const struct bl_part_type bl_asi_sink_type = SINK("asi-sink", "DVB-ASI", asi_counters);

@@ -42,21 +42,29 @@ double bl_lane_hertz(const struct bl_line *line)
     return has_rate ? bl_line_hertz(line) : 0;
 }
 
+void bl_lane_receive(struct bl_node *node, const struct bl_lane *lane, struct bl_lane_receiver *known,
+                  struct bl_link_receiver (*make)(const struct bl_part *part, double hertz),
+                  struct bl_line *line)
+{
+    double hertz = bl_lane_hertz(line);
+    if (bl_clock_is_steered(&line->edges.clock))
+        hertz = bl_clock_nominal_hertz(&line->edges.clock);
+    if (hertz > 0 && hertz != known->hertz)
+        *known = (struct bl_lane_receiver){hertz, make(node->part, hertz)};
+    bl_input_receives(lane->in, &known->receiver);
+    bl_line_arrives(lane->in, line);
+}
+
 /* The rate is only known once the line has been read, so it is first read as it was sent. */
 bool bl_lane_next(struct bl_node *node, const struct bl_lane *lane, struct bl_lane_receiver *known,
                   struct bl_link_receiver (*make)(const struct bl_part *part, double hertz),
                   bl_time *cursor, bl_time until, struct bl_line *line)
 {
-    bl_time end = *cursor;
-    if (end >= until)
-        return false;
     bl_input_receives(lane->in, NULL);
-    bl_next_line(lane->in, &end, until, line);
-    const double hertz = bl_lane_hertz(line);
-    if (hertz > 0 && hertz != known->hertz)
-        *known = (struct bl_lane_receiver){hertz, make(node->part, hertz)};
-    bl_input_receives(lane->in, &known->receiver);
-    return bl_next_line(lane->in, cursor, end, line);
+    if (!bl_next_line(lane->in, cursor, until, line))
+        return false;
+    bl_lane_receive(node, lane, known, make, line);
+    return true;
 }
 
 struct bl_line bl_line_take_before(struct bl_line *line, bl_time time)

@@ -3,6 +3,7 @@
 #define BL_PARTS_NEIGHBOURS_SDI_LANE_H
 
 #include "kit/checks.h"
+#include "kit/line_tracker.h"
 
 /* 3G is 2.97 Gb/s, and parts that are sold for it are rated a little beyond. */
 #define BL_LANE_TOP_RATE 3.0e9
@@ -44,6 +45,11 @@ struct bl_lane_receiver {
 bool bl_lane_next(struct bl_node *node, const struct bl_lane *lane, struct bl_lane_receiver *known,
                   struct bl_link_receiver (*make)(const struct bl_part *part, double hertz),
                   bl_time *cursor, bl_time until, struct bl_line *line);
+
+/* The second half of that, for a stretch that has been read with no receiver. */
+void bl_lane_receive(struct bl_node *node, const struct bl_lane *lane, struct bl_lane_receiver *known,
+                  struct bl_link_receiver (*make)(const struct bl_part *part, double hertz),
+                  struct bl_line *line);
 
 /* The rate of a stretch as a receiver judges it, or 0 if it has no clocked bits. */
 double bl_lane_hertz(const struct bl_line *line);

@@ -7,7 +7,7 @@
 #define WORST_BER 1e-2
 #define OWN_JITTER_UI 0.15
 
-enum { WRONG_RATE };
+enum { WRONG_RATE, JITTER };
 enum { LOCK_LOSSES };
 enum { OTHER_RATE = BL_3G + 1 };
 
@@ -22,6 +22,7 @@ struct wiring {
 
 struct state {
     struct bl_lane_receiver receiver;
+    struct bl_line_tracker tracker;
     struct bl_activity activity;
     uint32_t rate; /* an enum bl_lane_speed, or OTHER_RATE: the last that it could lock to */
     bool is_acquiring;
@@ -118,8 +119,12 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
     const struct wiring *wiring = node->wiring;
     struct state *state = node->state;
     struct bl_line line, piece;
-    while (bl_lane_next(node, &wiring->lane, &state->receiver, receiver_at, &from, until, &line)) {
-        const uint32_t rate = rate_of(bl_lane_hertz(&line), wiring->other_hertz, wiring->range_ppm);
+    static const struct bl_line_rules rules = {JITTER, BL_USUAL_LINE_JITTER_UI};
+    while (from < until) {
+        bl_input_receives(wiring->lane.in, NULL);
+        bl_next_tracked_line(node, &state->tracker, &rules, wiring->lane.in, &from, until, &line);
+        bl_lane_receive(node, &wiring->lane, &state->receiver, receiver_at, &line);
+        const uint32_t rate = rate_of(bl_lane_hertz(&line), wiring->other_hertz, wiring->range_ppm + 1e6 * bl_clock_doubt(&line.edges.clock));
         check_rate(node, &line, rate);
         if (rate != BL_NOT_SDI && rate != state->rate) {
             unlock(node, line.from, "the rate changed");
@@ -222,6 +227,7 @@ static const struct bl_rule rules[] = {
     [WRONG_RATE] = {BL_RATE_OUT_OF_RANGE, BL_ASSUMED,
                     "The line is at an SDI rate or `other_rate`, or in bypass at most 3 Gb/s",
                     "Its options", 2},
+    [JITTER] = BL_USUAL_LINE_JITTER_RULE("the line"),
 };
 
 static const struct bl_fidelity fidelity[] = {
@@ -232,8 +238,9 @@ static const struct bl_fidelity fidelity[] = {
      "and 3G, or after 10 us with no transition, at a wrong rate, or with more than 1% of errors"},
     {"Switching", BL_ASSUMED, "A step of phase, as at a switch upstream, is followed at once"},
     {"Jitter", BL_ASSUMED,
-     "Its sampler uses up 0.15 UI of the eye. A retimed output has only its own jitter, though "
-     "a real loop passes what is slower than its bandwidth. Bits that came wrong stay wrong"},
+     "Its sampler uses up 0.15 UI of the eye. A retimed output has only its own jitter, and "
+     "any wander that really moves the input's edges. Bits that came wrong stay wrong"},
+    BL_LINE_TRACKER_FIDELITY,
     {"Bypass", BL_ASSUMED, "It has the same delay, so changing to it loses no bit"},
     {"Input", BL_ASSUMED, "It has no equaliser, and needs 100 mV peak to peak"},
     {0},

@@ -1,0 +1,478 @@
+#include "kit/reference.h"
+
+#include <math.h>
+
+#include "kit/phase_loop.h"
+
+#define BANDWIDTH_HZ 1e6
+#define MOST_GAIN 0.5
+#define WINDOW 0.35 /* of a period, on each side of where a rise is due */
+
+/* The wave is steered this often, so as to meet the loop after four such intervals. */
+#define STEERING_INTERVAL (500 * BL_NS)
+
+/* How wrong each picosecond RMS of jitter may make the steered rate. */
+#define DOUBT_PER_PS 6e-6
+
+enum {
+    ROUNDING = 2,         /* picoseconds by which the edges of an exact clock may be off */
+    RISES_TO_START = 3,   /* two give a period, and the third confirms it */
+    SETTLED_RISES = 8,    /* good ones in a row, after which a fault is news */
+    ROUGH_RISES = 64,     /* until then neither the rate nor the duty is known well */
+    RISES_TO_TRUST = 256, /* of one wave on the pin, before it is passed on again */
+    MOST_GLITCHES = 4,    /* close together: the clock has changed */
+    MOST_FALSE_STARTS = 8,
+    FIRST_MEASURE = 128,
+    LONGEST_MEASURE = 1024,
+    DUTY_STEPS = 200
+};
+
+struct wiring {
+    struct bl_reference_rules rules;
+    struct bl_input *pin, *enable;
+    struct bl_signal *out; /* NULL if the part reads the pin itself */
+};
+
+enum mode { SEARCHING, TRACKING, PASSING };
+
+struct state {
+    enum mode mode;
+    bool high;
+    bool is_ragged; /* some edge has been off, so a short wave on the pin is only a coincidence */
+    bl_time last_edge;
+
+    /* The wave on the pin. */
+    bool has_wave;
+    struct bl_wave wave;
+    bl_time wave_since;
+    uint32_t wave_rises;
+    uint32_t joining_edges; /* still to be checked, after a change from one wave to another */
+    bl_time shortest_pulse, longest_pulse;
+
+    struct bl_phase_loop loop;
+    double duty, power; /* running means: the share that is high, and the squared error */
+    uint32_t good_rises, glitches, false_starts;
+    bool may_resume; /* the loop's period still holds, although a rise was missed */
+    bl_time last_period;
+    struct bl_wave out;
+    uint32_t duty_steps;
+    bl_time steer_at;
+
+    double squares;
+    uint32_t measured, to_measure;
+    bool too_jittery;
+};
+
+static bool is_in_use(const struct wiring *wiring)
+{
+    return !wiring->enable || (bl_level(wiring->enable) & wiring->rules.enable_bits);
+}
+
+static double gain_at(double period)
+{
+    return BL_MIN(2 * M_PI * BANDWIDTH_HZ * period / 1e12, MOST_GAIN);
+}
+
+static bl_time overdue_at(const struct bl_phase_loop *loop)
+{
+    return loop->last + (bl_time)(loop->offset + (1 + WINDOW) * loop->period) + 1;
+}
+
+static bl_time lag_at(double period)
+{
+    return (bl_time)(WINDOW * period) + 2;
+}
+
+static void show_level(const struct bl_node *node, bl_time time)
+{
+    const struct wiring *wiring = node->wiring;
+    if (wiring->out)
+        bl_drive(wiring->out, time + 1, ((const struct state *)node->state)->high);
+}
+
+static void stop(struct bl_node *node, bl_time time, bool may_resume)
+{
+    struct state *state = node->state;
+    state->mode = SEARCHING;
+    state->may_resume = may_resume;
+    state->loop.edges = 0;
+    show_level(node, time);
+}
+
+static void show_wave(struct bl_node *node, const struct bl_clock *rises, bl_time time)
+{
+    struct state *state = node->state;
+    state->out = (struct bl_wave){*rises, bl_clock_shift(rises, state->duty_steps, DUTY_STEPS)};
+    bl_drive_wave(((const struct wiring *)node->wiring)->out, time, &state->out);
+}
+
+/* At a rise that the loop has just taken. The wave begins `delay` later. */
+static void start(struct bl_node *node, bl_time delay)
+{
+    struct state *state = node->state;
+    const bl_time time = state->loop.last;
+    const struct bl_clock now = bl_clock_lone(time);
+    const struct bl_clock rises = bl_clock_steer(&now, 0, state->loop.period, 1);
+    state->mode = TRACKING;
+    state->good_rises = state->glitches = state->measured = 0;
+    state->squares = state->power = 0;
+    state->to_measure = FIRST_MEASURE;
+    state->duty_steps = DUTY_STEPS / 2;
+    state->steer_at = time;
+    show_wave(node, &rises, time + delay);
+}
+
+/* The change comes at the wave's next rise, and is left out while the wave is good enough. */
+static void steer(struct bl_node *node)
+{
+    struct state *state = node->state;
+    const struct bl_phase_loop *loop = &state->loop;
+    const bool is_rough = loop->edges < ROUGH_RISES;
+    const double interval = is_rough ? 2 * loop->period : fmax(STEERING_INTERVAL, 2 * loop->period);
+    state->steer_at = loop->last + (bl_time)(interval - loop->period / 2);
+
+    const struct bl_clock *old = &state->out.rises;
+    const int64_t next = bl_clock_nearest(old, loop->last) + 1;
+    const double lead = bl_phase_loop_lead(loop, 1, old, next), jitter = sqrt(state->power);
+    const double period = loop->period * (1 + lead / (4 * interval));
+    const double doubt = is_rough ? 1 : DOUBT_PER_PS * (jitter + 1) + fabs(lead) / (4 * interval);
+    const double duty_steps = is_rough ? state->duty_steps : state->duty * DUTY_STEPS;
+    const bool duty_holds = fabs(duty_steps - state->duty_steps) < 0.75 + jitter / period * 50;
+    if (!is_rough && duty_holds && fabs(lead) < ROUNDING + jitter &&
+        bl_clock_doubt(old) < 4 * doubt + 20e-6)
+        return;
+    if (!duty_holds)
+        state->duty_steps = (uint32_t)BL_MIN(BL_MAX(lround(duty_steps), 1), DUTY_STEPS - 1);
+    const struct bl_clock rises = bl_clock_steer(old, next, period, doubt);
+    show_wave(node, &rises, rises.origin);
+}
+
+static bool begins_to_jitter(struct bl_node *node, bool too_jittery)
+{
+    struct state *state = node->state;
+    const bool before = state->too_jittery;
+    state->too_jittery = too_jittery && is_in_use(node->wiring);
+    return state->too_jittery && !before;
+}
+
+static void check_rms(struct bl_node *node, bl_time time, double error, double gain)
+{
+    const struct wiring *wiring = node->wiring;
+    struct state *state = node->state;
+    state->squares += error * error;
+    if (++state->measured < state->to_measure)
+        return;
+    /* The loop's own noise is in each error, and so is a recording's coarseness. */
+    const double rate_gain = gain * gain / 2, resolution = (double)node->resolution;
+    const double loop_noise = (2 * gain * gain + 2 * rate_gain + gain * rate_gain) /
+                              (gain * (4 - 2 * gain - rate_gain));
+    const double variance =
+        state->squares / state->measured / (1 + loop_noise) - resolution * resolution / 4;
+    const double rms = sqrt(fmax(variance, 0)), chance = 1 + 4 / sqrt(2.0 * state->measured);
+    if (begins_to_jitter(node, rms > (double)wiring->rules.rms * (state->too_jittery ? 1 : chance)))
+        bl_raise(node, wiring->rules.jitter_rule, time, 1,
+                 "%s has %s RMS of jitter, but may have at most %s. Use a cleaner clock.",
+                 bl_input_name(wiring->pin), bl_show_time(llround(rms)).text,
+                 bl_show_time(wiring->rules.rms).text);
+    state->squares = 0;
+    state->measured = 0;
+    state->to_measure = BL_MIN(2 * state->to_measure, (uint32_t)LONGEST_MEASURE);
+}
+
+static void check_cycle_to_cycle(struct bl_node *node, bl_time time, bl_time period)
+{
+    const struct wiring *wiring = node->wiring;
+    struct state *state = node->state;
+    const bl_time step = BL_MAX(period - state->last_period, state->last_period - period);
+    const bool too_great = step - 2 * node->resolution > wiring->rules.cycle_to_cycle;
+    state->measured = too_great ? 0 : state->measured + 1;
+    if ((too_great || state->measured == LONGEST_MEASURE) && begins_to_jitter(node, too_great))
+        bl_raise(node, wiring->rules.jitter_rule, time, 1,
+                 "%s has %s of jitter from one cycle to the next, but may have at most %s. Use a "
+                 "cleaner clock.",
+                 bl_input_name(wiring->pin), bl_show_time(step).text,
+                 bl_show_time(wiring->rules.cycle_to_cycle).text);
+}
+
+static void note_false_start(struct bl_node *node, bl_time time, bl_time period)
+{
+    const struct wiring *wiring = node->wiring;
+    struct state *state = node->state;
+    if (++state->false_starts == MOST_FALSE_STARTS && is_in_use(wiring))
+        bl_raise(node, wiring->rules.jitter_rule, time, 1,
+                 "%s has a cycle of %s after one of %s, and so on, which no PLL can lock to. Use "
+                 "a steady clock.",
+                 bl_input_name(wiring->pin), bl_show_time(period).text,
+                 bl_show_time(state->last_period).text);
+}
+
+static void search(struct bl_node *node, bl_time time)
+{
+    struct state *state = node->state;
+    struct bl_phase_loop *loop = &state->loop;
+    const bl_time period = time - loop->last;
+    if (state->may_resume && period < BL_LONGEST_STEERED_PERIOD) {
+        /* The stop came late, and so does this: the part then sees the gap's true length. */
+        *loop = (struct bl_phase_loop){time, 0, loop->period, RISES_TO_START};
+        state->may_resume = false;
+        start(node, lag_at(loop->period));
+        return;
+    }
+    state->may_resume = false;
+    const double error = bl_phase_error(loop, time, 1);
+    if (!loop->edges || period > BL_LONGEST_STEERED_PERIOD) {
+        *loop = (struct bl_phase_loop){time, 0, 0, 1};
+        state->is_ragged = false;
+    } else if (loop->edges == 1 || fabs(error) > WINDOW * loop->period) {
+        if (loop->edges > 1 || state->last_period)
+            note_false_start(node, time, period);
+        *loop = (struct bl_phase_loop){time, 0, (double)period, 2};
+    } else {
+        state->is_ragged |= fabs(error) > ROUNDING;
+        bl_phase_loop_take(loop, time, error, gain_at(loop->period), 1);
+        start(node, 1);
+    }
+    state->last_period = loop->edges > 1 ? period : 0;
+}
+
+static void take_early_rise(struct bl_node *node, bl_time time)
+{
+    const struct wiring *wiring = node->wiring;
+    struct state *state = node->state;
+    if (state->good_rises >= SETTLED_RISES && is_in_use(wiring))
+        bl_raise(node, wiring->rules.glitch_rule, time, 1,
+                 "%s has a glitch: it rose %s after its last rise, but its period is %s. Gate or "
+                 "switch the clock only between pulses.",
+                 bl_input_name(wiring->pin), bl_show_time(time - state->loop.last).text,
+                 bl_show_time(llround(state->loop.period)).text);
+    state->good_rises = 0;
+    if (++state->glitches < MOST_GLITCHES && state->loop.edges >= SETTLED_RISES)
+        return;
+    note_false_start(node, time, time - state->loop.last);
+    stop(node, time, false);
+    search(node, time);
+}
+
+static void track(struct bl_node *node, bl_time time)
+{
+    const struct wiring *wiring = node->wiring;
+    struct state *state = node->state;
+    struct bl_phase_loop *loop = &state->loop;
+    const double error = bl_phase_error(loop, time, 1), gain = gain_at(loop->period);
+    if (error < -WINDOW * loop->period) {
+        take_early_rise(node, time);
+        return;
+    }
+    const bl_time period = time - loop->last;
+    const double weight = 1.0 / BL_MIN(loop->edges - RISES_TO_START + 1, (uint32_t)ROUGH_RISES);
+    state->duty += weight * ((double)(state->last_edge - loop->last) / loop->period - state->duty);
+    state->power += weight * (error * error - state->power);
+    state->is_ragged |= fabs(error) > ROUNDING;
+    bl_phase_loop_take(loop, time, error, gain, 1);
+    if (wiring->rules.rms && loop->edges > ROUGH_RISES)
+        check_rms(node, time, error, gain);
+    if (wiring->rules.cycle_to_cycle && state->good_rises)
+        check_cycle_to_cycle(node, time, period);
+    state->last_period = period;
+    state->good_rises += state->good_rises < ROUGH_RISES;
+    if (state->good_rises == SETTLED_RISES)
+        state->glitches = 0;
+    if (state->good_rises == ROUGH_RISES)
+        state->false_starts = 0;
+    if (time >= state->steer_at)
+        steer(node);
+}
+
+static void pass_wave(struct bl_node *node, bl_time time)
+{
+    const struct wiring *wiring = node->wiring;
+    struct state *state = node->state;
+    if (state->mode != PASSING)
+        state->last_edge = time;
+    state->mode = PASSING;
+    state->is_ragged = state->too_jittery = false;
+    if (wiring->out)
+        bl_drive_wave(wiring->out, time + 1, &state->wave);
+}
+
+/* Gives the time that it has reached, which is short of `until` if the pin's wave has won trust. */
+static bl_time take_edges(struct bl_node *node, bl_time from, bl_time until)
+{
+    const struct wiring *wiring = node->wiring;
+    struct state *state = node->state;
+    while (from < until) {
+        const bl_time time = bl_next_change(wiring->pin, from, until);
+        if (state->mode == TRACKING && overdue_at(&state->loop) < BL_MIN(time + 1, until))
+            stop(node, BL_MAX(overdue_at(&state->loop), from), state->good_rises >= SETTLED_RISES);
+        if (time == until)
+            break;
+        from = time + 1;
+        const bool high = bl_read_at(wiring->pin, time).value;
+        if (high == state->high)
+            continue;
+        state->high = high;
+        if (state->mode == SEARCHING)
+            show_level(node, time);
+        if (high && state->mode == SEARCHING)
+            search(node, time);
+        else if (high)
+            track(node, time);
+        state->last_edge = time;
+        if (high && state->has_wave && ++state->wave_rises == RISES_TO_TRUST) {
+            pass_wave(node, time);
+            return from;
+        }
+    }
+    return until;
+}
+
+static bl_time edge_before(const struct bl_clock *clock, bl_time time)
+{
+    return bl_clock_edge(clock, bl_clock_first_from(clock, time) - 1);
+}
+
+/* The pin's wave has given way to levels. Those may be the same clock with jitter, or its end. */
+static void leave_wave(struct bl_node *node, bl_time time)
+{
+    struct state *state = node->state;
+    const struct bl_clock *rises = &state->wave.rises;
+    if (!((const struct wiring *)node->wiring)->out ||
+        bl_clock_period(rises) > BL_LONGEST_STEERED_PERIOD) {
+        stop(node, time, false);
+        return;
+    }
+    const bl_time last = edge_before(rises, time);
+    state->loop = (struct bl_phase_loop){last, 0, bl_clock_exact_period(rises), ROUGH_RISES};
+    /* A wave that lasted a few cycles tells the rate no better than as many edges. */
+    const bl_time cycles = (time - state->wave_since) / BL_MAX(bl_clock_period(rises), 1);
+    state->loop.edges = (uint32_t)BL_MIN(cycles + RISES_TO_START, ROUGH_RISES);
+    state->mode = TRACKING;
+    state->out = state->wave;
+    state->duty = bl_wave_duty(&state->wave);
+    state->duty_steps = (uint32_t)BL_MIN(BL_MAX(lround(state->duty * DUTY_STEPS), 1), DUTY_STEPS - 1);
+    state->good_rises = state->loop.edges;
+    state->last_period = bl_clock_period(rises);
+    state->glitches = state->measured = 0;
+    state->squares = state->power = 0;
+    state->to_measure = FIRST_MEASURE;
+    state->steer_at = time;
+}
+
+/* A pulse where two waves join may be cut short or left out. */
+static void check_join(struct bl_node *node, bl_time from, bl_time until)
+{
+    const struct wiring *wiring = node->wiring;
+    struct state *state = node->state;
+    for (; state->joining_edges && (from = bl_next_change(wiring->pin, from, until)) < until;
+         state->joining_edges--) {
+        const bl_time width = from - state->last_edge;
+        const char *level = bl_read_at(wiring->pin, from).value ? "low" : "high";
+        if (is_in_use(wiring) && width + node->resolution < state->shortest_pulse)
+            bl_raise(node, wiring->rules.glitch_rule, from, 1,
+                     "%s has a glitch: it was %s for only %s, in a period of %s. Gate or switch "
+                     "the clock only between pulses.",
+                     bl_input_name(wiring->pin), level, bl_show_time(width).text,
+                     bl_show_time(bl_clock_period(&state->wave.rises)).text);
+        if (is_in_use(wiring) && width > state->longest_pulse)
+            bl_raise(node, wiring->rules.gap_rule, state->last_edge, 1,
+                     "%s missed a pulse: it was %s for %s, but its period is %s. Keep it running "
+                     "without a break.",
+                     bl_input_name(wiring->pin), level, bl_show_time(width).text,
+                     bl_show_time(bl_clock_period(&state->wave.rises)).text);
+        state->last_edge = from++;
+    }
+}
+
+static void join_waves(struct state *state, const struct bl_wave *next)
+{
+    const struct bl_wave *old = &state->wave;
+    const bl_time pulses[2] = {bl_wave_shortest_pulse(old), bl_wave_shortest_pulse(next)};
+    state->shortest_pulse = BL_MIN(pulses[0], pulses[1]) / 2;
+    state->longest_pulse = BL_MAX(bl_clock_period(&old->rises) + pulses[0],
+                                  bl_clock_period(&next->rises) + pulses[1]) -
+                           2 * ROUNDING;
+    state->joining_edges = 2;
+}
+
+static void follow_wave(struct bl_node *node, const struct bl_wave *wave, bl_time time)
+{
+    const struct wiring *wiring = node->wiring;
+    struct state *state = node->state;
+    if (state->mode == PASSING) {
+        const bl_time edge =
+            BL_MAX(edge_before(&state->wave.rises, time), edge_before(&state->wave.falls, time));
+        if (edge > state->wave_since)
+            state->last_edge = BL_MAX(state->last_edge, edge);
+        state->high = bl_read_at(wiring->pin, time - 1).value;
+        state->joining_edges = 0;
+        if (!wave)
+            leave_wave(node, time);
+        else if (!bl_clock_is_steered(&wave->rises))
+            join_waves(state, wave);
+    }
+    state->has_wave = wave != NULL;
+    state->wave_since = time;
+    state->wave_rises = 0;
+    if (!wave)
+        return;
+    state->wave = *wave;
+    const bool is_young = state->loop.edges < SETTLED_RISES && !state->is_ragged;
+    if (state->mode != TRACKING || is_young)
+        pass_wave(node, time);
+}
+
+static void run(struct bl_node *node, bl_time from, bl_time until)
+{
+    const struct wiring *wiring = node->wiring;
+    struct state *state = node->state;
+    const struct bl_wave *wave = bl_wave(wiring->pin);
+    if (from == node->powered_at) {
+        state->high = bl_read_at(wiring->pin, from).value;
+        show_level(node, from);
+    }
+    if (wave ? !state->has_wave || !bl_wave_same(wave, &state->wave) : state->has_wave)
+        follow_wave(node, wave, from);
+    if (state->mode != PASSING && wiring->out)
+        from = take_edges(node, from, until);
+    if (state->joining_edges)
+        check_join(node, from, until);
+}
+
+struct bl_reference bl_reference_add(struct bl_part *part, struct bl_port *pin,
+                                     struct bl_reference_rules rules)
+{
+    static const struct bl_node_type type = {run, NULL, sizeof(struct wiring),
+                                             sizeof(struct state)};
+    struct bl_reference reference = {pin, pin};
+    if (!bl_port_is_wired(pin))
+        return reference;
+    struct bl_node *node = bl_node_new(part, &type);
+    struct wiring *wiring = node->wiring;
+    wiring->rules = rules;
+    wiring->pin = bl_node_reads(node, pin, BL_REFERENCE);
+    wiring->enable = rules.enable ? bl_node_reads(node, rules.enable, BL_CONTROL) : NULL;
+    if (bl_port_find_label(pin, BL_WAVES_ONLY))
+        return reference;
+    struct bl_pin_def *def = bl_part_allocate(part, sizeof *def);
+    *def = (struct bl_pin_def){bl_port_name(pin) + strlen(part->name) + 1, 1, BL_OUT,
+                               BL_PIN_INTERNAL, .status = true};
+    reference.clock = bl_part_add_pin(part, def);
+    wiring->out = bl_node_drives(node, reference.clock);
+    return reference;
+}
+
+bl_time bl_reference_lag(const struct bl_input *in, const struct bl_wave *wave)
+{
+    if (bl_port_def(bl_input_port(in))->kind != BL_PIN_INTERNAL)
+        return 0;
+    const double period = bl_clock_exact_period(&wave->rises);
+    return period > BL_LONGEST_STEERED_PERIOD ? 0 : lag_at(period);
+}
+
+struct bl_input *bl_reads_reference(struct bl_node *node, struct bl_reference reference)
+{
+    /* This costs nothing, and gives the node the resolution of a recording on the pin. */
+    if (bl_is_tracked(reference))
+        (void)bl_node_reads(node, reference.pin, BL_DATA);
+    return bl_node_reads(node, reference.clock, BL_REFERENCE);
+}

@@ -1,0 +1,38 @@
+/* Gathers the words that were sampled at single edges into blocks on the tracked clock. */
+#include "base/stepper.h"
+#include "kit/reference.h"
+
+enum { MOST_WORDS = 256 };
+
+bool bl_next_tracked_words(struct bl_node *node, const struct bl_clock *tracked,
+                           struct bl_input *pin, enum bl_edge edge, struct bl_input *data,
+                           bl_time *cursor, bl_time until, struct bl_word_run *run)
+{
+    if (!bl_next_words(pin, edge, data, cursor, until, run))
+        return false;
+    if (!tracked || bl_clock_same(&run->edges.clock, tracked))
+        return true;
+
+    const uint32_t width = bl_port_width(bl_input_port(data));
+    const bl_time period = bl_clock_period(tracked), first = bl_edges_time(&run->edges, 0);
+    const size_t room = (size_t)BL_MIN((until - first) / period + 2, MOST_WORDS);
+    void *words = bl_scratch(node, room * bl_word_size(width));
+    struct bl_word_run real = *run;
+    run->edges = (struct bl_edges){*tracked, bl_clock_nearest(tracked, first), 0};
+    run->words = words;
+    struct bl_stepper before = bl_stepper_at(tracked, run->edges.first - 1);
+    do {
+        for (size_t i = 0; i < real.edges.count; i++) {
+            const bl_time time = bl_edges_time(&real.edges, i), earlier = before.time;
+            bl_stepper_step(&before);
+            const bool is_next = earlier < time - period / 2 && time - period / 2 <= before.time;
+            if (!is_next || run->edges.count == room || real.driven != run->driven ||
+                real.floating != run->floating) {
+                *cursor = time;
+                return true;
+            }
+            bl_word_put(words, width, run->edges.count++, bl_word_at(real.words, width, i));
+        }
+    } while (bl_next_words(pin, edge, data, cursor, until, &real));
+    return true;
+}
