@@ -105,7 +105,8 @@ bool bl_find_bits(const uint32_t times[BL_SEARCH_EDGES], double hint, double ran
     for (size_t i = 1; i < BL_SEARCH_EDGES; i++)
         shortest = BL_MIN(shortest, times[i] - times[i - 1]);
     const double mean_gap = times[BL_SEARCH_EDGES - 1] / (BL_SEARCH_EDGES - 1.0);
-    struct eye any = widest_eye(times, fmax(0.9 * shortest, mean_gap / LONGEST_MEAN_RUN), 5.0 * shortest);
+    struct eye any =
+        widest_eye(times, fmax(0.9 * shortest, mean_gap / LONGEST_MEAN_RUN), 5.0 * shortest);
     /* Among the many short periods, one may leave a narrow eye in mere noise. */
     if (any.width < CLEAR_EYE && mean_gap > USUAL_MEAN_RUN * any.period)
         any.width = 0;

@@ -59,7 +59,8 @@ bool bl_too_short(const struct bl_node *node, bl_time seen, bl_time least)
     return seen + node->resolution < least;
 }
 
-static uint64_t margin_hertz(const struct bl_part *part, const struct bl_clock *clock, uint64_t hertz)
+static uint64_t margin_hertz(const struct bl_part *part, const struct bl_clock *clock,
+                             uint64_t hertz)
 {
     const double doubt = bl_clock_is_blameless(clock) ? 0.01 : bl_clock_doubt(clock);
     return hertz * part->format->clock_margin_ppm / 1000000 + (uint64_t)((double)hertz * doubt);

@@ -43,7 +43,8 @@ static inline void bl_phase_loop_take(struct bl_phase_loop *loop, bl_time time, 
     loop->period += rate_gain * error / spacing;
 }
 
-/* How much later than edge n of `clock` the loop expects the edge that is `cycles` after its last. */
+/* How much later than edge n of `clock` the loop expects the edge that is `cycles` after its last.
+ */
 static inline double bl_phase_loop_lead(const struct bl_phase_loop *loop, double cycles,
                                         const struct bl_clock *clock, int64_t n)
 {

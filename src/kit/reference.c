@@ -164,8 +164,8 @@ static void check_rms(struct bl_node *node, bl_time time, double error, double g
         return;
     /* The loop's own noise is in each error, and so is a recording's coarseness. */
     const double rate_gain = gain * gain / 2, resolution = (double)node->resolution;
-    const double loop_noise = (2 * gain * gain + 2 * rate_gain + gain * rate_gain) /
-                              (gain * (4 - 2 * gain - rate_gain));
+    const double loop_noise =
+        (2 * gain * gain + 2 * rate_gain + gain * rate_gain) / (gain * (4 - 2 * gain - rate_gain));
     const double variance =
         state->squares / state->measured / (1 + loop_noise) - resolution * resolution / 4;
     const double rms = sqrt(fmax(variance, 0)), chance = 1 + 4 / sqrt(2.0 * state->measured);
@@ -349,7 +349,8 @@ static void leave_wave(struct bl_node *node, bl_time time)
     state->mode = TRACKING;
     state->out = state->wave;
     state->duty = bl_wave_duty(&state->wave);
-    state->duty_steps = (uint32_t)BL_MIN(BL_MAX(lround(state->duty * DUTY_STEPS), 1), DUTY_STEPS - 1);
+    state->duty_steps =
+        (uint32_t)BL_MIN(BL_MAX(lround(state->duty * DUTY_STEPS), 1), DUTY_STEPS - 1);
     state->good_rises = state->loop.edges;
     state->last_period = bl_clock_period(rises);
     state->glitches = state->measured = 0;

@@ -183,7 +183,8 @@ class RealClocks(Case):
         self.run_board(board("as116x", "edge_jitter: 30ps, duty: 40%", 5))
 
     def test_a_spread_clock_must_keep_its_range(self):
-        at_limit = board("as116x", "spread: 1%, spread_kind: KIND", 40).replace("40000000", "66000000")
+        at_limit = board("as116x", "spread: 1%, spread_kind: KIND", 40)
+        at_limit = at_limit.replace("40000000", "66000000")
         self.assertEqual(finding_ids(self.run_board(at_limit.replace("KIND", "down"))), [])
         self.assertEqual(finding_ids(self.run_board(at_limit.replace("KIND", "centre"), status=1)),
                          ["refclk-out-of-range"] * 2)
@@ -213,8 +214,8 @@ class RealClocks(Case):
         edges = clock_edges(28e6, 2500, 20)
         self.write("clock.vcd", vcd(out=sorted(edges + [edges[2800] + 1000, edges[2800] + 1300])))
         apart = recorded("fin24a", 40).replace(
-            "[ser.CKREF, ser.STROBE,", "ser.CKREF}\n  - {from: words.out, to: [ser.STROBE,").replace(
-            "parts:", "parts:\n  words: {type: clock, rate: 25MHz}")
+            "[ser.CKREF, ser.STROBE,", "ser.CKREF}\n  - {from: words.out, to: [ser.STROBE,")
+        apart = apart.replace("parts:", "parts:\n  words: {type: clock, rate: 25MHz}")
         report = self.run_board(apart, status=1)
         self.assert_carries_data(report, "fin24a", 40, ["clock-duty"])
         self.assertIn("CKREF has a glitch", message(report, "clock-duty"))
@@ -244,7 +245,8 @@ class Oscillator(Case):
         self.assertAlmostEqual(rises[periods.index(max(periods[:300]))], 16e6, delta=1.1e6)
 
     def test_edge_jitter_is_rms(self):
-        errors = [time - 50000 - 100000 * n for n, time in enumerate(self.rises("edge_jitter: 200ps"))]
+        rises = self.rises("edge_jitter: 200ps")
+        errors = [time - 50000 - 100000 * n for n, time in enumerate(rises)]
         self.assertAlmostEqual((sum(e * e for e in errors) / len(errors)) ** 0.5, 200, delta=20)
 
     def test_it_follows_a_ppm_fault(self):

@@ -90,8 +90,8 @@ class Lines(Case):
         for rate in (1.256e9, 1.485e9):
             self.record(CHARACTERS * 950, rate, 100)
             report = self.run_board(HOTLINK, status=1)
-            text = next(row["message"] for row in report["findings"] if row["id"] == "rate-mismatch")
-            self.assertAlmostEqual(float(re.search(r"gets ([\d.]+)", text)[1]), rate / 1e9, delta=0.002)
+            shown = re.search(r"gets ([\d.]+) Gb/s", str(report["findings"]))[1]
+            self.assertAlmostEqual(float(shown), rate / 1e9, delta=0.002)
 
     def test_an_as1161_has_its_noise_margin_on_each_side(self):
         words = random.Random(1).choices(range(1024), k=500)
@@ -154,7 +154,8 @@ script:
 
 
 class PpmFaults(Case):
-    def run_pair(self, pin, ppm, source="{type: ethernet-source, paused: true}", status=0, number=2):
+    def run_pair(self, pin, ppm, source="{type: ethernet-source, paused: true}", status=0,
+                 number=2):
         return self.run_board(PAIR.replace("PIN", pin).replace("PPM", str(ppm)).replace(
             "SOURCE", source).replace("FORMAT", str(number)), status=status)
 

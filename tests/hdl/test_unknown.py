@@ -304,8 +304,8 @@ class Unknown(SimulatorCase):
         self.assert_found("ds", 60000, "DS is X")
         self.assert_found("cksi", 60000, "CKSI is X")
         self.assert_harmless("held", "outputs", "no_strobe")
-        self.assertEqual(sorted(row["severity"] for row in self.found("ckref_gap", "clock-missing")),
-                         ["error", "warning"])
+        rows = self.found("ckref_gap", "clock-missing")
+        self.assertEqual(sorted(row["severity"] for row in rows), ["error", "warning"])
 
     def test_gx3190(self):
         self.simulate(GX3190, [

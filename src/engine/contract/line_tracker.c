@@ -203,7 +203,8 @@ static void steer(struct bl_line_lock *lock)
     const struct bl_phase_loop *loop = &lock->loop;
     const double cycles = (double)(lock->next - lock->changed_at + LAG_BITS);
     const double lead = bl_phase_loop_lead(loop, cycles, &lock->clock, lock->next);
-    const double pull = lead / (4 * STEERING_BITS), doubt = doubt_of(lock) + fabs(pull) / loop->period;
+    const double pull = lead / (4 * STEERING_BITS),
+                 doubt = doubt_of(lock) + fabs(pull) / loop->period;
     if (fabs(lead) > 2 + lock->rms / 2 || bl_clock_doubt(&lock->clock) > 4 * doubt + 20e-6) {
         lock->clock = bl_clock_steer(&lock->clock, lock->next, loop->period + pull, doubt);
         lock->changed_at -= lock->next;

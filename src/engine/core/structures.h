@@ -66,9 +66,9 @@ struct bl_injected {
     struct bl_error_cells errors; /* for a ber fault */
     struct bl_level held;
     /* Kinds of ppm fault: */
-    bool carried;   /* on bits that cannot be moved */
-    bool obeyed;    /* on a clock that changes its own rate */
-    bool for_line;  /* on a sender's clock, in place of its line */
+    bool carried;  /* on bits that cannot be moved */
+    bool obeyed;   /* on a clock that changes its own rate */
+    bool for_line; /* on a sender's clock, in place of its line */
 };
 
 /*

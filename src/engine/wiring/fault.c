@@ -1,8 +1,8 @@
 /* What each kind of fault does to a track. None has memory: all follow from the spans and time. */
 #include <math.h>
 
-#include "engine/wiring/layers.h"
 #include "base/steered.h"
+#include "engine/wiring/layers.h"
 #include "engine/wiring/mix.h"
 
 struct stage {

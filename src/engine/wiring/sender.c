@@ -188,7 +188,8 @@ void bl_find_sender(struct bl_port *line, struct bl_sender *sender)
     struct route route = {{sim->now, true, lens.group, &lens}, sender};
     /* A two-way pin is either the sender or the receiver, and only its drive tells which. */
     const struct bl_track *own = &line->signal.track;
-    if (line->def->direction == BL_OUT || own->spans.items[bl_track_search(own, sim->now)].level.driven ||
+    if (line->def->direction == BL_OUT ||
+        own->spans.items[bl_track_search(own, sim->now)].level.driven ||
         line->def->direction == BL_TRISTATE)
         visit_output(&route, line);
     else

@@ -221,8 +221,12 @@ static bool build(struct bl_part *part, struct bl_error *error)
     if (table->count > 1 << SELECT_BITS)
         return bl_value_refuse(table, error, "`sel` can choose among at most %d ratios",
                                1 << SELECT_BITS);
-    const struct bl_reference reference = bl_reference_add(part, bl_port(part, "ref", 0),
-        (struct bl_reference_rules){.jitter_rule = JITTER, .glitch_rule = GLITCH, .gap_rule = GAP, .rms = BL_USUAL_REFERENCE_JITTER});
+    const struct bl_reference reference =
+        bl_reference_add(part, bl_port(part, "ref", 0),
+                         (struct bl_reference_rules){.jitter_rule = JITTER,
+                                                     .glitch_rule = GLITCH,
+                                                     .gap_rule = GAP,
+                                                     .rms = BL_USUAL_REFERENCE_JITTER});
     struct bl_node *node = bl_node_new(part, &type);
     *(struct wiring *)node->wiring = (struct wiring){
         .reference = bl_reads_reference(node, reference),
@@ -315,7 +319,8 @@ static const struct bl_rule rules[] = {
     [OUTPUT_RANGE] = {BL_RATE_OUT_OF_RANGE, BL_ASSUMED,
                       "A ratio that stays for `lock_time` gives `min_out` to `max_out`",
                       "Its options", 2},
-    [JITTER] = {BL_INPUT_JITTER, BL_ASSUMED, "The edges of ref jitter by at most 150 ps RMS", "The AS1160's limit", 2},
+    [JITTER] = {BL_INPUT_JITTER, BL_ASSUMED, "The edges of ref jitter by at most 150 ps RMS",
+                "The AS1160's limit", 2},
     [GLITCH] = BL_GLITCH_RULE("ref", "Any PLL"),
     [GAP] = {BL_CLOCK_MISSING, BL_ASSUMED, "ref leaves out no pulse while it runs", "Any PLL", 2},
     [NO_RATIO] = {BL_RESERVED_SETTING, BL_ASSUMED,

@@ -295,8 +295,11 @@ static void take_words(struct bl_node *node, enum bl_edge edge, bool sync, bl_ti
     const struct wiring *wiring = node->wiring;
     struct bl_word_run run;
     const struct bl_wave *wave = bl_wave(wiring->tclk);
-    const struct bl_clock *tracked = wiring->tclk_pin == wiring->tclk ? NULL : edge == BL_RISING ? &wave->rises : &wave->falls;
-    while (bl_next_tracked_words(node, tracked, wiring->tclk_pin, edge, wiring->din, &from, until, &run))
+    const struct bl_clock *tracked = wiring->tclk_pin == wiring->tclk ? NULL
+                                     : edge == BL_RISING              ? &wave->rises
+                                                                      : &wave->falls;
+    while (bl_next_tracked_words(node, tracked, wiring->tclk_pin, edge, wiring->din, &from, until,
+                                 &run))
         if (!bl_clock_is_lone(&run.edges.clock))
             send(node, &run, sync);
 }

@@ -18,7 +18,8 @@ static double margin_at(double hertz)
 struct bl_line_rules bl_as1161_line_rules(const struct bl_clock *refclk)
 {
     const double hertz = bl_clock_hertz(refclk), bit_s = 1 / (hertz * BL_AS116X_FRAME_BITS);
-    return (struct bl_line_rules){BL_AS116X_JITTER, 2 * margin_at(hertz) / bit_s, bit_s * 1e12, 0.06};
+    return (struct bl_line_rules){BL_AS116X_JITTER, 2 * margin_at(hertz) / bit_s, bit_s * 1e12,
+                                  0.06};
 }
 
 /* The margin is a minimum: a typical part is taken to need three quarters of the rest of a bit. */
@@ -70,7 +71,8 @@ bool bl_as1161_check_line(struct bl_node *node, struct bl_as1161_line_checks *ch
     const double reference = bl_clock_hertz(refclk);
     const double hertz = has_bits ? bl_line_hertz(line) / BL_AS116X_FRAME_BITS : reference;
     const double ratio = hertz / reference;
-    const double margin = bl_lvds_ratio_margin(node->part) + bl_clock_doubt(refclk) + bl_clock_doubt(&line->edges.clock);
+    const double margin = bl_lvds_ratio_margin(node->part) + bl_clock_doubt(refclk) +
+                          bl_clock_doubt(&line->edges.clock);
     const bool mismatch = ratio * margin < 0.95 - 1e-12 || ratio > 1.05 * margin + 1e-12;
     if (bl_lasts(&checks->rate, mismatch, 0, line->from, line->until))
         bl_raise(node, BL_AS116X_RATE_MISMATCH, checks->rate.since, 1,

@@ -362,7 +362,9 @@ static void take_lines(struct bl_node *node, bl_time from, bl_time until)
         const bl_time deadline = bl_as116x_bist_deadline(&state->bist);
         const bl_time end = BL_MIN(deadline, until);
         struct bl_line line;
-        for (bl_time at = from; state->clocked && bl_next_tracked_line(node, &state->tracker, &state->line_rules, wiring->ri, &at, end, &line);) {
+        for (bl_time at = from;
+             state->clocked && bl_next_tracked_line(node, &state->tracker, &state->line_rules,
+                                                    wiring->ri, &at, end, &line);) {
             bl_check_line_known(node, BL_AS116X_FLOATING, &state->unknown, wiring->ri, &line);
             take_line(node, &line);
         }

@@ -13,7 +13,7 @@
 #define RANGE_PPM 1500.001 /* the limit itself passes */
 #define OWN_JITTER_UI 0.15
 #define MOST_JITTER_UI 0.75 /* tJTOL: 600 ps at 1.25 GBd */
-#define UNLOCK_UI 45.9 /* tRXUNLOCK is 46 bits, of a line that may be 1500 ppm fast */
+#define UNLOCK_UI 45.9      /* tRXUNLOCK is 46 bits, of a line that may be 1500 ppm fast */
 
 enum {
     LOCK_UI = 376000,        /* tRXLOCK */
@@ -236,7 +236,8 @@ static void check_signal(struct bl_node *node, const struct bl_line *line, doubl
     const struct bl_jitter jitter = bl_line_jitter_at_pins(line);
     const double dj = jitter.dj * 1e12 / bit_ps;
     const double tj = bl_jitter_total(jitter) * 1e12 / bit_ps;
-    const bool jittery = line->state == BL_LINE_BITS && (tj > MOST_JITTER_UI + 1e-6 || dj > 0.462501);
+    const bool jittery =
+        line->state == BL_LINE_BITS && (tj > MOST_JITTER_UI + 1e-6 || dj > 0.462501);
     if (bl_lasts(&state->jitter, jittery, 0, line->from, line->until))
         bl_raise(node, BL_HL_JITTER, state->jitter.since, 1,
                  "%s has %.2f UI of jitter, %.2f of it deterministic, but tolerates 0.75 and 0.46. "
@@ -244,15 +245,16 @@ static void check_signal(struct bl_node *node, const struct bl_line *line, doubl
                  bl_input_name(input), tj, dj);
 }
 
-static bool check_rate(struct bl_node *node, const struct bl_line *line, const struct bl_clock *characters, double bit_ps)
+static bool check_rate(struct bl_node *node, const struct bl_line *line,
+                       const struct bl_clock *characters, double bit_ps)
 {
     const char letter = ((struct wiring *)node->wiring)->letter;
     struct state *state = node->state;
     const double baud = line->state == BL_LINE_BITS ? bl_line_hertz(line) : 0;
     const double ppm = (baud * bit_ps / 1e12 - 1) * 1e6;
-    const bool off_rate =
-        line->state == BL_LINE_BITS && fabs(ppm) > RANGE_PPM &&
-        fabs(ppm) > RANGE_PPM + 1e6 * (bl_clock_doubt(&line->edges.clock) + bl_clock_doubt(characters));
+    const bool off_rate = line->state == BL_LINE_BITS && fabs(ppm) > RANGE_PPM &&
+                          fabs(ppm) > RANGE_PPM + 1e6 * (bl_clock_doubt(&line->edges.clock) +
+                                                         bl_clock_doubt(characters));
     const bl_time sample = bl_hotlink_lock_time(node->part, bit_ps * RANGE_SAMPLE_UI);
     if (bl_lasts(&state->off_rate, off_rate, sample, line->from, line->until))
         bl_raise(node, BL_HL_RATE_MISMATCH, state->off_rate.since, 1,
@@ -287,7 +289,8 @@ static void recover(const struct bl_hotlink_run *run, const struct bl_clock *cha
     bl_input_receives(wiring->inputs[input], &receiver);
     struct bl_line line;
     const struct bl_line_rules rules = {BL_HL_JITTER, MOST_JITTER_UI, bit_ps, 4 * RANGE_PPM / 1e6};
-    for (bl_time at = run->from; bl_next_tracked_line(node, &state->tracker, &rules, wiring->inputs[input], &at, run->until, &line);) {
+    for (bl_time at = run->from; bl_next_tracked_line(
+             node, &state->tracker, &rules, wiring->inputs[input], &at, run->until, &line);) {
         bl_check_line_known(node, BL_HL_INPUT_FLOATING, &state->unknown, wiring->inputs[input],
                             &line);
         const bool in_range = check_rate(node, &line, characters, bit_ps);

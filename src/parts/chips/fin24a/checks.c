@@ -104,8 +104,10 @@ void bl_fin24a_check_strobe(struct bl_node *node, struct bl_fin24a_strobe_checks
         width = bl_wave_shortest_pulse(wave);
         /* CKSI's limit has no margin, as words are lost just beyond it. */
         const double least = clocking.external ? 1 : 1.1 / bl_lvds_ratio_margin(node->part);
-        fast = clocking.words && !clocking.is_shared && !bl_clock_same_rate(clocking.words, &wave->rises) &&
-               bl_clock_hertz(clocking.words) / hertz < least - 1e-12 - bl_clock_doubt(clocking.words);
+        fast =
+            clocking.words && !clocking.is_shared &&
+            !bl_clock_same_rate(clocking.words, &wave->rises) &&
+            bl_clock_hertz(clocking.words) / hertz < least - 1e-12 - bl_clock_doubt(clocking.words);
     }
     if (bl_lasts(&checks->narrow, bl_too_short(node, width, STROBE_WIDTH), 0, from, until))
         raise_narrow(node, BL_FIN24A_STROBE_WIDTH, checks->narrow.since, width);

@@ -100,9 +100,15 @@ static const struct bl_rule rules[] = {
                                  "A strobed serializer has CKREF, or CKSI if CKREF has stayed low; "
                                  "bits on DS come with CKSI",
                                  "FIN24A, Serializer Operation"},
-    [BL_FIN24A_CKREF_GAP] = {BL_CLOCK_MISSING, BL_INFERRED, "CKREF misses no pulse: it runs, or it stops for the 3 us or more that turn the PLL off", AC_TABLE, .since = 2},
+    [BL_FIN24A_CKREF_GAP] =
+        {BL_CLOCK_MISSING, BL_INFERRED,
+         "CKREF misses no pulse: it runs, or it stops for the 3 us or more that turn the PLL off",
+         AC_TABLE, .since = 2},
     [BL_FIN24A_CKREF_GLITCH] = BL_GLITCH_RULE("CKREF", AC_TABLE),
-    [BL_FIN24A_CKREF_JITTER] = {BL_INPUT_JITTER, BL_INFERRED, "CKREF's period changes by less than 2 ns from one cycle to the next", "FIN24A, Note 6", .since = 2},
+    [BL_FIN24A_CKREF_JITTER] =
+        {BL_INPUT_JITTER, BL_INFERRED,
+         "CKREF's period changes by less than 2 ns from one cycle to the next", "FIN24A, Note 6",
+         .since = 2},
     [BL_FIN24A_CKSI_JITTER] = BL_USUAL_LINE_JITTER_RULE("a serializer's CKSI"),
     [BL_FIN24A_STROBE_FAST] = {BL_STROBE_TOO_FAST, BL_DOCUMENTED,
                                "CKREF equals STROBE or is at least 1.1 times it", AC_TABLE},
@@ -198,7 +204,9 @@ static const struct bl_fidelity fidelity[] = {
      "Any spread spectrum passes, as long as CKREF keeps its range and its ratio to STROBE at "
      "every moment. Its duty cycle is not checked, as the datasheet leaves the limits open"},
     BL_REFERENCE_FIDELITY,
-    {"Real edges on CKSI", BL_ASSUMED, "A deserializer takes each as it comes, if it is within 0.3 bits of its time. A serializer smooths them as a CDR would, after 128 edges"},
+    {"Real edges on CKSI", BL_ASSUMED,
+     "A deserializer takes each as it comes, if it is within 0.3 bits of its time. A serializer "
+     "smooths them as a CDR would, after 128 edges"},
     {"Corners", BL_DOCUMENTED,
      "CKP falls 3 ns sooner (min) or later (max) after the data. Min also stops CKSO 3 us after "
      "CKREF"},

@@ -55,7 +55,8 @@ static void enter(struct bl_node *node, bl_time time, enum bl_fin24a_pll status)
 static void lose_ckref(struct bl_node *node, bl_time now)
 {
     struct state *state = node->state;
-    const bl_time stopped = now - bl_reference_lag(((const struct wiring *)node->wiring)->ckref, &state->ckref);
+    const bl_time stopped =
+        now - bl_reference_lag(((const struct wiring *)node->wiring)->ckref, &state->ckref);
     const bl_time rise = bl_lvds_edge_before(&state->ckref.rises, stopped);
     const bl_time fall = bl_lvds_edge_before(&state->ckref.falls, stopped);
     state->stopped_at = now;
@@ -89,8 +90,10 @@ static void follow_ckref(struct bl_node *node, const struct bl_wave *wave, bl_ti
     if (fed && bl_wave_same(wave, &state->ckref))
         return;
     if (state->status == BL_FIN24A_PLL_COASTING && now - state->stopped_at < SHORTEST_STOP)
-        bl_raise(node, BL_FIN24A_CKREF_GAP, state->stopped_at - bl_reference_lag(wiring->ckref, &state->ckref), 1,
-                 "CKREF stopped for %s, which upsets the PLL but is too short to turn it off. Keep it running without a break.",
+        bl_raise(node, BL_FIN24A_CKREF_GAP,
+                 state->stopped_at - bl_reference_lag(wiring->ckref, &state->ckref), 1,
+                 "CKREF stopped for %s, which upsets the PLL but is too short to turn it off. Keep "
+                 "it running without a break.",
                  bl_show_time(now - state->stopped_at).text);
     const bool tracks = (fed || state->status == BL_FIN24A_PLL_COASTING) &&
                         bl_lvds_pll_tracks(&state->ckref.rises, &wave->rises);
@@ -150,11 +153,11 @@ void bl_fin24a_add_pll(struct bl_part *part)
     static const struct bl_node_type type = {run, NULL, sizeof(struct wiring),
                                              sizeof(struct state)};
     const struct bl_fin24a_data *data = part->data;
-    const struct bl_reference ckref = bl_reference_add(
-        part, bl_port(part, "CKREF", 0),
-        (struct bl_reference_rules){data->mode, UINT32_MAX, BL_FIN24A_CKREF_JITTER,
-                                    BL_FIN24A_CKREF_GLITCH, BL_FIN24A_CKREF_GAP,
-                                    .cycle_to_cycle = MOST_JITTER});
+    const struct bl_reference ckref =
+        bl_reference_add(part, bl_port(part, "CKREF", 0),
+                         (struct bl_reference_rules){data->mode, UINT32_MAX, BL_FIN24A_CKREF_JITTER,
+                                                     BL_FIN24A_CKREF_GLITCH, BL_FIN24A_CKREF_GAP,
+                                                     .cycle_to_cycle = MOST_JITTER});
     struct bl_node *node = bl_node_new(part, &type);
     struct wiring *wiring = node->wiring;
     wiring->mode = bl_node_reads(node, data->mode, BL_CONTROL);

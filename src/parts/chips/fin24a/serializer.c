@@ -226,7 +226,8 @@ static bool keeps_step(const struct bl_node *node, bl_time now)
     if (!wave)
         return bl_read_at(wiring->ckref, now).value && !bl_read_at(wiring->ckref, now - 1).value;
     const double doubt = bl_clock_doubt(&state->words);
-    return doubt > 0 && fabs(bl_clock_hertz(&wave->rises) / bl_clock_hertz(&state->words) - 1) < doubt + 100e-6;
+    return doubt > 0 &&
+           fabs(bl_clock_hertz(&wave->rises) / bl_clock_hertz(&state->words) - 1) < doubt + 100e-6;
 }
 
 static void take_strobes(struct bl_node *node, bl_time starved_from, bl_time from, bl_time until)
@@ -274,8 +275,10 @@ static void adopt(struct state *state, const struct bl_clock *source, uint32_t m
     const bl_time start = state->clocked ? bl_clock_edge(&state->bits, state->sender.next)
                                          : BL_MAX(now, state->rested_at);
     /* A steered clock goes on from the old one's phase, and must not lose a bit to rounding. */
-    const bool goes_on = state->clocked && (bl_clock_is_steered(source) || bl_clock_is_steered(&state->source));
-    const int64_t first = goes_on ? bl_clock_nearest(&bits, start) : bl_clock_first_from(&bits, start);
+    const bool goes_on =
+        state->clocked && (bl_clock_is_steered(source) || bl_clock_is_steered(&state->source));
+    const int64_t first =
+        goes_on ? bl_clock_nearest(&bits, start) : bl_clock_first_from(&bits, start);
     state->clocked = true;
     state->source = *source;
     state->sender.next = 0;
@@ -312,7 +315,8 @@ static void run_from_cksi(struct bl_node *node, bl_time from, bl_time until)
     struct bl_line line;
     bl_lvds_receives(wiring->cksi, BL_FIN24A_LEAST_SWING_V, 0);
     static const struct bl_line_rules rules = {BL_FIN24A_CKSI_JITTER, BL_USUAL_LINE_JITTER_UI};
-    for (bl_time at = from; bl_next_tracked_line(node, &state->tracker, &rules, wiring->cksi, &at, until, &line);) {
+    for (bl_time at = from;
+         bl_next_tracked_line(node, &state->tracker, &rules, wiring->cksi, &at, until, &line);) {
         bl_lvds_check_swing(node, BL_FIN24A_AMPLITUDE, &state->swing, wiring->cksi, &line,
                             BL_FIN24A_LEAST_SWING_V);
         bl_check_line_known(node, BL_FIN24A_FLOATING, &state->unknown, wiring->cksi, &line);

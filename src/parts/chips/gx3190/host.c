@@ -21,9 +21,11 @@ static bool is_in_range(const struct bl_part *part, const struct bl_wave *wave)
 /* The 100 ppm is itself the allowance for a real crystal, so no board format adds to it. */
 static bool is_accurate(const struct bl_wave *wave)
 {
-    const uint64_t margin = REFERENCE_HZ / 10000 + (uint64_t)(REFERENCE_HZ * bl_clock_doubt(&wave->rises));
-    return bl_clock_is_blameless(&wave->rises) || (bl_clock_compare(&wave->rises, REFERENCE_HZ - margin) >= 0 &&
-           bl_clock_compare(&wave->rises, REFERENCE_HZ + margin) <= 0);
+    const uint64_t margin =
+        REFERENCE_HZ / 10000 + (uint64_t)(REFERENCE_HZ * bl_clock_doubt(&wave->rises));
+    return bl_clock_is_blameless(&wave->rises) ||
+           (bl_clock_compare(&wave->rises, REFERENCE_HZ - margin) >= 0 &&
+            bl_clock_compare(&wave->rises, REFERENCE_HZ + margin) <= 0);
 }
 
 static void check_reference(struct bl_node *node, bl_time time)

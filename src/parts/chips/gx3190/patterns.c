@@ -73,7 +73,8 @@ static void restart_generator(struct bl_node *node, union bl_gx_generator settin
     /* A clock that is only being steered keeps its phase, and its count of bits. */
     if (setting.word == state->setting.word && bl_clock_is_steered(source)) {
         const int64_t odd = bl_clock_first_from(&state->clock, state->resumes) & 1;
-        const struct bl_clock next = bl_clock_derive(&state->clock, bl_clock_first_from(&state->clock, state->resumes), 1, 1);
+        const struct bl_clock next = bl_clock_derive(
+            &state->clock, bl_clock_first_from(&state->clock, state->resumes), 1, 1);
         clock = bl_clock_steer(&next, 0, bl_clock_exact_period(&clock), bl_clock_doubt(source));
         clock = bl_clock_derive(&clock, -odd, 1, 1);
     }
@@ -132,7 +133,8 @@ void bl_gx_build_generators(struct bl_part *part)
         chip->sources[BL_GX_GENERATOR_0 + unit] = bl_port(part, "GENERATOR#", unit);
         generator->setting = bl_node_reads(node, chip->generator_links[unit], BL_CONTROL);
         generator->reference = bl_reads_reference(node, chip->reference);
-        generator->external = bl_reads_reference(node, unit ? chip->external_clocks[2] : chip->digital_clock);
+        generator->external =
+            bl_reads_reference(node, unit ? chip->external_clocks[2] : chip->digital_clock);
         if (unit == 0)
             generator->internal_select =
                 bl_node_reads(node, bl_port(part, "DIGITAL_CL_SEL", 0), BL_CONTROL);
@@ -167,7 +169,8 @@ static bool is_near(const struct bl_clock *clock, double nominal)
 }
 
 /* A clock whose rate keeps moving may be a step ahead of the data that it sent. */
-static bool is_same_rate(const struct bl_clock *external, uint32_t divisor, const struct bl_clock *bits)
+static bool is_same_rate(const struct bl_clock *external, uint32_t divisor,
+                         const struct bl_clock *bits)
 {
     const bool moves = bl_clock_is_steered(external) || bl_clock_is_steered(bits);
     const double slack = moves ? 500e-6 + bl_clock_doubt(external) + bl_clock_doubt(bits) : 1e-10;
@@ -323,7 +326,9 @@ static void run_checker(struct bl_node *node, bl_time from, bl_time until)
     }
     struct bl_line line;
     static const struct bl_line_rules rules = {BL_GX_LINE_JITTER, BL_USUAL_LINE_JITTER_UI};
-    for (bl_time at = from; state->core.running && bl_next_tracked_line(node, &state->tracker, &rules, source, &at, until, &line);)
+    for (bl_time at = from;
+         state->core.running &&
+         bl_next_tracked_line(node, &state->tracker, &rules, source, &at, until, &line);)
         check_line(node, source, &line, route.invert);
 }
 

@@ -95,7 +95,8 @@ static void raise_out_of_range(const struct bl_hotlink_run *run, const struct bl
              (double)range.least / 1e6, (double)range.most / 1e6, fix);
 }
 
-static void check_presence(const struct bl_hotlink_run *run, bool in_use, const struct bl_wave *wave)
+static void check_presence(const struct bl_hotlink_run *run, bool in_use,
+                           const struct bl_wave *wave)
 {
     const struct wiring *wiring = run->node->wiring;
     const bool present = wave != NULL;
@@ -250,11 +251,11 @@ void bl_hotlink_add_pll(struct bl_part *part, struct bl_hotlink_path *path, bool
 {
     static const struct bl_node_type type = {run, power_up, sizeof(struct wiring),
                                              sizeof(struct state)};
-    path->refclk = bl_reference_add(
-        part, bl_port(part, "REFCLK#", path->index),
-        (struct bl_reference_rules){path->settings, BL_HL_ON_BITS, BL_HL_CLOCK_JITTER,
-                                    BL_HL_CLOCK_GLITCH, BL_HL_CLOCK_GAP,
-                                    .rms = BL_USUAL_REFERENCE_JITTER});
+    path->refclk = bl_reference_add(part, bl_port(part, "REFCLK#", path->index),
+                                    (struct bl_reference_rules){path->settings, BL_HL_ON_BITS,
+                                                                BL_HL_CLOCK_JITTER,
+                                                                BL_HL_CLOCK_GLITCH, BL_HL_CLOCK_GAP,
+                                                                .rms = BL_USUAL_REFERENCE_JITTER});
     struct bl_node *node = path->pll = bl_node_new(part, &type);
     struct wiring *wiring = node->wiring;
     wiring->letter = path->letter;

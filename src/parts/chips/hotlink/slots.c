@@ -29,7 +29,8 @@ size_t bl_slots_within(const struct bl_slots *slots, const struct bl_edges *writ
 {
     /* The lead moves in a straight line, but for the rounding of each edge to a picosecond. */
     const bl_time rounding = 3;
-    const double slope = bl_clock_exact_period(&slots->clock) - bl_clock_exact_period(&writes->clock);
+    const double slope =
+        bl_clock_exact_period(&slots->clock) - bl_clock_exact_period(&writes->clock);
     size_t done = 0;
     while (done < writes->count) {
         const bl_time lead =

@@ -62,10 +62,10 @@ void bl_as116x_check_conditions(struct bl_part *part)
 struct bl_reference bl_as116x_add_reference(struct bl_part *part, const char *pin)
 {
     /* Table 5's tJIT. Table 8 has no limit for REFCLK, which is given the same. */
-    return bl_reference_add(part, bl_port(part, pin, 0),
-                            (struct bl_reference_rules){bl_port(part, "PWDNN", 0), 1,
-                                                        BL_AS116X_CLOCK_JITTER, BL_AS116X_CLOCK_GLITCH,
-                                                        BL_AS116X_CLOCK_GAP, .rms = 150});
+    return bl_reference_add(
+        part, bl_port(part, pin, 0),
+        (struct bl_reference_rules){bl_port(part, "PWDNN", 0), 1, BL_AS116X_CLOCK_JITTER,
+                                    BL_AS116X_CLOCK_GLITCH, BL_AS116X_CLOCK_GAP, .rms = 150});
 }
 
 /* A clock may start late, and is given time to. But any gap in it costs a locked PLL its lock. */

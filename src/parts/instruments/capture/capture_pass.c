@@ -123,7 +123,8 @@ static void describe_end(struct bl_trace *trace, const struct watch *watch)
         (count && trace->stretches.items[count - 1].last == recent_change(watch, 0)))
         return;
     const size_t rise = !watch->rose;
-    const double period = (double)(recent_change(watch, rise) - recent_change(watch, rise + 2 * CYCLES)) / CYCLES;
+    const double period =
+        (double)(recent_change(watch, rise) - recent_change(watch, rise + 2 * CYCLES)) / CYCLES;
     end->last = recent_change(watch, 0);
     end->gap = (bl_time)(period / 2);
     end->is_clock = !trace->serial && period <= BL_LONGEST_STEERED_PERIOD;
@@ -153,8 +154,10 @@ static void drop_patches(struct bl_trace *trace, const struct watch *watch, bl_t
         const bl_time bit = bl_clock_period(&stretch->wave.rises);
         if (resolution > bit / 4)
             return;
-        joins += i && stretch->first - stretch[-1].last < 32 * bit &&
-                 fabs(bl_clock_hertz(&stretch->wave.rises) / bl_clock_hertz(&stretch[-1].wave.rises) - 1) < 0.01;
+        joins +=
+            i && stretch->first - stretch[-1].last < 32 * bit &&
+            fabs(bl_clock_hertz(&stretch->wave.rises) / bl_clock_hertz(&stretch[-1].wave.rises) -
+                 1) < 0.01;
         regular += stretch->edges;
     }
     const int64_t others = (int64_t)watch->changes - regular;

@@ -46,14 +46,16 @@ static void drive_bits(const struct wiring *wiring, struct bl_trace *trace, bl_t
  * At the last change of a signal that was still moving as the file ended. A chip's clock runs on.
  * A line falls silent, or a CDR would take its last level for more bits.
  */
-static void play_ragged_end(const struct bl_capture *capture, const struct bl_trace *trace, bl_time time)
+static void play_ragged_end(const struct bl_capture *capture, const struct bl_trace *trace,
+                            bl_time time)
 {
     const struct bl_ragged_end *end = &trace->ragged_end;
     if (capture->last_time - end->last > 4 * end->gap)
         return;
     if (trace->serial) {
         bl_release(trace->play.out, time + 1);
-    } else if (end->is_clock && !trace->play.hosted && bl_port_wiring(trace->port)->faces_supplied) {
+    } else if (end->is_clock && !trace->play.hosted &&
+               bl_port_wiring(trace->port)->faces_supplied) {
         const struct bl_wave wave = delayed(&end->wave, capture->shift);
         const bl_time next = bl_clock_edge(&wave.rises, 1), fall = bl_clock_edge(&wave.falls, 0);
         if (end->last == end->wave.rises.origin)

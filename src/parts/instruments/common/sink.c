@@ -334,7 +334,8 @@ static void take_serial(struct bl_sink *sink, bl_time from, bl_time until)
     const struct wiring *wiring = sink->node->wiring;
     struct bl_line line;
     static const struct bl_line_rules rules = {BL_SINK_JITTER, BL_USUAL_LINE_JITTER_UI};
-    for (bl_time at = from; bl_next_tracked_line(sink->node, &sink->tracker, &rules, wiring->in, &at, until, &line);) {
+    for (bl_time at = from;
+         bl_next_tracked_line(sink->node, &sink->tracker, &rules, wiring->in, &at, until, &line);) {
         if (line.state != BL_LINE_BITS) {
             interrupt(sink, line.from);
         } else if (line.bits.count) {

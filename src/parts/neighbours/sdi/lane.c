@@ -42,9 +42,10 @@ double bl_lane_hertz(const struct bl_line *line)
     return has_rate ? bl_line_hertz(line) : 0;
 }
 
-void bl_lane_receive(struct bl_node *node, const struct bl_lane *lane, struct bl_lane_receiver *known,
-                  struct bl_link_receiver (*make)(const struct bl_part *part, double hertz),
-                  struct bl_line *line)
+void bl_lane_receive(struct bl_node *node, const struct bl_lane *lane,
+                     struct bl_lane_receiver *known,
+                     struct bl_link_receiver (*make)(const struct bl_part *part, double hertz),
+                     struct bl_line *line)
 {
     double hertz = bl_lane_hertz(line);
     if (bl_clock_is_steered(&line->edges.clock))

@@ -47,9 +47,10 @@ bool bl_lane_next(struct bl_node *node, const struct bl_lane *lane, struct bl_la
                   bl_time *cursor, bl_time until, struct bl_line *line);
 
 /* The second half of that, for a stretch that has been read with no receiver. */
-void bl_lane_receive(struct bl_node *node, const struct bl_lane *lane, struct bl_lane_receiver *known,
-                  struct bl_link_receiver (*make)(const struct bl_part *part, double hertz),
-                  struct bl_line *line);
+void bl_lane_receive(struct bl_node *node, const struct bl_lane *lane,
+                     struct bl_lane_receiver *known,
+                     struct bl_link_receiver (*make)(const struct bl_part *part, double hertz),
+                     struct bl_line *line);
 
 /* The rate of a stretch as a receiver judges it, or 0 if it has no clocked bits. */
 double bl_lane_hertz(const struct bl_line *line);

@@ -124,7 +124,8 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
         bl_input_receives(wiring->lane.in, NULL);
         bl_next_tracked_line(node, &state->tracker, &rules, wiring->lane.in, &from, until, &line);
         bl_lane_receive(node, &wiring->lane, &state->receiver, receiver_at, &line);
-        const uint32_t rate = rate_of(bl_lane_hertz(&line), wiring->other_hertz, wiring->range_ppm + 1e6 * bl_clock_doubt(&line.edges.clock));
+        const uint32_t rate = rate_of(bl_lane_hertz(&line), wiring->other_hertz,
+                                      wiring->range_ppm + 1e6 * bl_clock_doubt(&line.edges.clock));
         check_rate(node, &line, rate);
         if (rate != BL_NOT_SDI && rate != state->rate) {
             unlock(node, line.from, "the rate changed");
