@@ -7,8 +7,9 @@ from bench_ordinary import real_time_ratio
 from measure import show
 from ordinary_boards import PLAIN
 
-CLOCKS = {"steady": {}, "spread by 0.5%": {"spread": "0.5%"},
-          "with edges that jitter": {"edge_jitter": "50ps"}}
+CLOCKS: dict[str, dict[str, str]] = {
+    "steady": {}, "spread by 0.5%": {"spread": "0.5%"},
+    "with edges that jitter": {"edge_jitter": "50ps"}}
 
 
 def main() -> None:

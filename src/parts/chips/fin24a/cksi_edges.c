@@ -13,14 +13,13 @@ enum { MOST_HELD_BITS = 2 };
 static void take_edge(struct bl_cksi_edges *edges, bl_time time)
 {
     const double gap = (double)(time - edges->last);
-    if (!edges->last || gap > LONGEST_GAP)
+    const bool paused = edges->period > 0 && gap > (MOST_HELD_BITS + 1.5) * edges->period;
+    if (!edges->last || gap > LONGEST_GAP || paused)
         edges->period = 0;
     else if (edges->period == 0 || gap < 0.6 * edges->period)
         edges->period = gap;
     else if (gap < 1.4 * edges->period)
         edges->period += (gap - edges->period) / 8;
-    else if (gap > (MOST_HELD_BITS + 1.5) * edges->period)
-        edges->period = 0;
     edges->runs = edges->period > 0;
     edges->last = time;
     edges->held = 0;
