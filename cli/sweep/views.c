@@ -104,6 +104,12 @@ static bool is_swept(const struct grid *grid, const char *counter)
     return false;
 }
 
+/* It varies whenever a count of errors does, which says more. */
+static bool only_echoes(const char *counter)
+{
+    return strcmp(counter, "first_error_s") == 0;
+}
+
 static bool tally_counters(struct tally *tally, json_t *parts)
 {
     const char *part, *counter;
@@ -112,7 +118,8 @@ static bool tally_counters(struct tally *tally, json_t *parts)
         json_object_foreach (counters, counter, value) {
             const struct counter_name name = counter_name(part, counter);
             const json_t *first = json_object_get(tally->counters, name.text);
-            if (json_is_string(value) || (first && is_swept(tally->grid, counter)))
+            if (json_is_string(value) ||
+                (first && (is_swept(tally->grid, counter) || only_echoes(counter))))
                 continue;
             if (!json_equal(first, value) &&
                 json_object_set_nocheck(first ? tally->varied : tally->counters, name.text, value))

@@ -61,6 +61,11 @@ void bl_receiver_start(struct bl_receiver *receiver, const struct bl_protocol *p
 void bl_receiver_take(struct bl_receiver *receiver, const uint16_t *words, size_t count,
                       bool clean);
 
+static inline bool bl_receiver_is_in_packet(const struct bl_receiver *receiver)
+{
+    return receiver->parser.size > 0;
+}
+
 /* The line has gone dead. */
 void bl_receiver_lose_signal(struct bl_receiver *receiver);
 

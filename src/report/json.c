@@ -1,6 +1,7 @@
 /* The result of a run as JSON. Only `wall_s` may differ between two runs of one board. */
 #include <math.h>
 
+#include "report/first_errors.h"
 #include "report/markup.h"
 #include "report/report.h"
 
@@ -107,6 +108,8 @@ json_t *bl_report_as_json(const struct bl_report *report)
                   "simulated_s", bl_seconds(report->simulated), "wall_s", report->wall_s, "parts",
                   parts_of(report->board), "findings", findings_of(report), "expectations",
                   expectations_of(report), "notes", notes_of(report));
+    if (bl_earliest_errors(report->board, NULL, 0))
+        result = bl_json_set(result, "first_errors", bl_first_errors_as_json(report->board));
     if (report->wires.count)
         result = bl_json_set(result, "channels", channels_of(report));
     if (report->lists_transactions)

@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "board/catalog.h"
+#include "report/first_errors.h"
 #include "report/markup.h"
 #include "report/report.h"
 #include "report/slowness.h"
@@ -199,6 +200,23 @@ static void print_notes(const struct page *page)
     fputc('\n', page->to);
 }
 
+static void print_first_errors(const struct page *page)
+{
+    const struct bl_part *parts[MOST_OF_A_KIND];
+    const size_t count = bl_earliest_errors(page->report->board, parts, MOST_OF_A_KIND);
+    if (count == 0)
+        return;
+    paint(page, BOLD, "First errors\n");
+    for (size_t i = 0; i < BL_MIN(count, MOST_OF_A_KIND); i++) {
+        const int column = fprintf(page->to, "  %s at %s: ", parts[i]->name,
+                                   bl_show_time(bl_part_first_error(parts[i])->time).text);
+        bl_print_wrapped(page->to, bl_show_first_error(parts[i]).text, (size_t)column, 4);
+        bl_print_excerpts(parts[i], page->to);
+    }
+    print_rest(page, count - BL_MIN(count, MOST_OF_A_KIND), "sinks with errors");
+    fputc('\n', page->to);
+}
+
 static void print_finding(const struct page *page, const struct bl_finding *finding)
 {
     paint(page, bl_finding_fails(finding) ? RED : YELLOW, finding->is_error ? "error" : "warning");
@@ -351,6 +369,7 @@ void bl_report_summary(const struct bl_report *report, FILE *to)
         print_channels(&page);
     }
     print_notes(&page);
+    print_first_errors(&page);
     print_findings(&page);
     print_expectations(&page);
     print_verdict(&page);

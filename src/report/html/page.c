@@ -73,6 +73,7 @@ static const struct section {
 } sections[] = {
     {"Board", bl_page_diagram},
     {"Findings", bl_page_findings, has_findings},
+    {"Errors", bl_page_errors, bl_page_has_errors},
     {"Pictures", bl_page_pictures, has_pictures},
     {"Eyes", bl_page_eyes, has_lossy_wires},
     {"Expectations", bl_page_expectations, has_expectations},

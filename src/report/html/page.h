@@ -25,8 +25,11 @@ bool bl_page_diagram(const struct bl_page *page);
 bool bl_page_pictures(const struct bl_page *page);
 bool bl_page_eyes(const struct bl_page *page);
 bool bl_page_findings(const struct bl_page *page);
+bool bl_page_errors(const struct bl_page *page);
 bool bl_page_expectations(const struct bl_page *page);
 bool bl_page_timeline(const struct bl_page *page);
 bool bl_page_counters(const struct bl_page *page);
+
+bool bl_page_has_errors(const struct bl_page *page);
 
 #endif

@@ -1,3 +1,4 @@
+#include <inttypes.h>
 #include <math.h>
 
 #include "codes/pack.h"
@@ -15,14 +16,35 @@ struct bit_sink {
     bool standard_is_inverted;
 };
 
+/* The checker has just taken the wrong bit, so it knows those on both sides. */
+static void note_wrong_bit(struct bit_sink *self, size_t index)
+{
+    struct bl_sink *sink = &self->line.sink;
+    struct bl_first_error *error = bl_sink_note_error(sink, bl_sink_time(sink, index), "");
+    struct bl_prbs pattern = self->checker.expected;
+    uint8_t later[BL_BITS_BESIDE / 8 + BL_SLACK] = {0};
+    error->expected = (struct bl_excerpt){.count = BL_MOST_EXCERPT, .before = BL_BITS_BESIDE};
+    for (uint32_t i = 0; i <= BL_BITS_BESIDE; i++)
+        error->expected.items[i] = pattern.history >> (63 - BL_BITS_BESIDE + i) & 1;
+    bl_prbs_generate(&pattern, later, 0, BL_BITS_BESIDE);
+    for (uint32_t i = 0; i < BL_BITS_BESIDE; i++)
+        error->expected.items[BL_BITS_BESIDE + 1 + i] = bl_bit_get(later, i);
+    bl_sink_blame_item(sink, error, index);
+    snprintf(error->place, sizeof error->place, "bit %" PRId64, error->received_number);
+}
+
 static void check_pattern(struct bit_sink *self, struct bl_bits bits)
 {
     struct bl_sink *sink = &self->line.sink;
     struct bl_prbs_checker *checker = &self->checker;
     for (size_t done = 0; done < bits.count;) {
         const bool was_locked = checker->locked;
-        done +=
-            bl_prbs_check_until_lock_changes(checker, bl_bits_slice(bits, done, bits.count - done));
+        const struct bl_bits rest = bl_bits_slice(bits, done, bits.count - done);
+        enum bl_prbs_event event = BL_PRBS_NOTHING;
+        done += sink->failed_check.is_seen ? bl_prbs_check_until_lock_changes(checker, rest)
+                                           : bl_prbs_check_until(checker, rest, &event);
+        if (event == BL_PRBS_ERROR)
+            note_wrong_bit(self, done - 1);
         if (checker->locked != was_locked)
             bl_sink_set_lock(sink, checker->locked, bl_sink_time(sink, done - 1));
     }
@@ -40,6 +62,7 @@ static void take_bits(struct bl_sink *sink, struct bl_bits bits)
     else if (!sink->comparer && !sink->locked)
         bl_sink_set_lock(sink, true, bl_sink_time(sink, 0));
     bl_sink_compare_bits(sink, bits);
+    bl_sink_remember(sink, bits);
     struct bl_error error;
     if (bl_line_sink_records(&self->line) && !sink->node->has_failed &&
         !bl_line_write_bits(self->line.writer, bits, &error))

@@ -1,5 +1,6 @@
 #include "parts/instruments/common/comparer.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 #include "codes/8b10b.h"
@@ -214,6 +215,40 @@ static bl_time arrival(const struct walk *walk, size_t index)
     const struct bl_arrivals *arrivals = walk->arrivals;
     return bl_edges_time(&arrivals->edges,
                          arrivals->places ? arrivals->places[index] : index * arrivals->stride);
+}
+
+/*
+ * When the next arrival came, which is item `number`. Those that are handed over at once are taken
+ * to have come at the pace at which the latest were sent.
+ */
+static bl_time own_arrival(const struct bl_comparer *comparer, const struct walk *walk,
+                           int64_t number)
+{
+    const struct bl_sent_log *log = &comparer->log;
+    const bl_time time = arrival(walk, walk->at);
+    const int64_t later = (int64_t)(walk->count - 1 - walk->at) + comparer->held_back;
+    const int64_t last = BL_MIN(number + later, bl_sent_log_count_by(log, time) - 1);
+    if (walk->pace || last <= number)
+        return time;
+    const bl_time taken = bl_sent_log_time(log, last) - bl_sent_log_time(log, number);
+    return time - llround((double)taken * (double)later / (double)(last - number));
+}
+
+/* The next arrival is the item before `next`. */
+__attribute__((cold)) static void note_latency(struct bl_comparer *comparer,
+                                               const struct walk *walk)
+{
+    comparer->latency = own_arrival(comparer, walk, comparer->next - 1) -
+                        bl_sent_log_time(&comparer->log, comparer->next - 1);
+    comparer->has_latency = true;
+}
+
+__attribute__((cold)) static void note_first_mismatch(struct bl_comparer *comparer,
+                                                      const struct walk *walk, int64_t sent)
+{
+    const int64_t due = BL_MIN(skip_fill(comparer, comparer->next, sent), sent - 1);
+    comparer->first = (struct bl_mismatch){true, false, own_arrival(comparer, walk, due),
+                                           comparer->taken + (int64_t)walk->at, due};
 }
 
 static struct bl_bits next_items(const struct bl_comparer *comparer, const struct walk *walk,
@@ -467,6 +502,7 @@ static void hunt(struct bl_comparer *comparer, struct walk *walk, uint32_t item)
     } else if (comparer->matched >= comparer->lock_items) {
         comparer->next = comparer->candidates[0];
         comparer->compared += comparer->has_locked ? comparer->attempt_items : comparer->matched;
+        note_latency(comparer, walk);
         set_lock(comparer, true, arrival(walk, walk->at));
     }
 }
@@ -666,8 +702,10 @@ static inline void follow(struct bl_comparer *comparer, struct walk *walk, uint3
         return;
     }
     int64_t next = step(comparer, comparer->next, item, sent);
-    if (!next && !comparer->settled)
-        next = step_at_longer_delay(comparer, item, sent);
+    if (!next && !comparer->settled && (next = step_at_longer_delay(comparer, item, sent))) {
+        comparer->next = next;
+        note_latency(comparer, walk);
+    }
     if (!next && comparer->stumbled && comparer->elastic)
         next = step_after_stumble(comparer, item, sent);
     comparer->stumbled = !next;
@@ -677,6 +715,8 @@ static inline void follow(struct bl_comparer *comparer, struct walk *walk, uint3
         comparer->doubt -= comparer->doubt > 0;
         return;
     }
+    if (!comparer->first.is_seen)
+        note_first_mismatch(comparer, walk, sent);
     comparer->next = BL_MIN(skip_fill(comparer, comparer->next, sent) + 1, sent);
     comparer->mismatches++;
     comparer->settled = true;
@@ -693,9 +733,12 @@ static void give_up_on_overdue(struct bl_comparer *comparer, int64_t sent)
     if (comparer->locked) {
         comparer->next = skip_fill(comparer, comparer->next, due);
         if (comparer->next < due) {
+            const bl_time time =
+                bl_sent_log_time(&comparer->log, comparer->next + comparer->longest_delay);
+            if (!comparer->first.is_seen)
+                comparer->first = (struct bl_mismatch){true, true, time, .due = comparer->next};
             count_wrong(comparer, comparer->longest_delay);
-            set_lock(comparer, false,
-                     bl_sent_log_time(&comparer->log, comparer->next + comparer->longest_delay));
+            set_lock(comparer, false, time);
         }
         return;
     }
@@ -785,7 +828,7 @@ static uint64_t plainly_wrong(const struct bl_comparer *comparer, const struct w
  */
 static inline size_t take_wrong(struct bl_comparer *comparer, uint64_t marks)
 {
-    if (!comparer->settled)
+    if (!comparer->settled || !comparer->first.is_seen)
         return 0;
     const int64_t bearable = (comparer->loss_doubt - comparer->doubt - 1) / MISMATCH_DOUBT;
     const int64_t count = BL_MIN(__builtin_ctzll(~marks | UINT64_C(1) << 63), bearable);
@@ -897,6 +940,7 @@ void bl_comparer_take(struct bl_comparer *comparer, const struct bl_arrivals *ar
         if (walk.at + 1 == walk.count || !take_several(comparer, &walk))
             take_one(comparer, &walk);
     }
+    comparer->taken += (int64_t)walk.count;
 }
 
 void bl_comparer_pause(struct bl_comparer *comparer, bl_time time)
@@ -908,6 +952,7 @@ void bl_comparer_pause(struct bl_comparer *comparer, bl_time time)
 
 void bl_comparer_clear(struct bl_comparer *comparer)
 {
+    comparer->first.is_seen = false;
     if (comparer->locked && !comparer->doubt)
         return;
     start_afresh(comparer, false);

@@ -20,12 +20,28 @@ struct bl_arrivals {
     const uint32_t *places;
 };
 
+/* The first mismatch. The sink works out the words around it. */
+struct bl_mismatch {
+    bool is_seen;
+    bool is_missing; /* the item never came */
+    bl_time time;
+    int64_t arrival; /* how many items came before it */
+    int64_t due;     /* the item that was sent */
+};
+
 struct bl_comparer {
     /* The owner sets these, and may take from the two counts. */
     void (*on_lock)(void *context, bool locked, bl_time time);
     void *context;
     int64_t compared;
     int64_t mismatches;
+    int64_t
+        held_back; /* with a stride of 0: how many more items have come since the block's last */
+
+    struct bl_mismatch first; /* since the last clear */
+    int64_t taken;
+    bool has_latency;
+    bl_time latency; /* when the delay was last found */
 
     bool constant;
     bool elastic;          /* K28.5 may come and go */

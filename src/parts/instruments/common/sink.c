@@ -1,5 +1,6 @@
 #include "parts/instruments/common/sink.h"
 
+#include <inttypes.h>
 #include <math.h>
 
 #include "kit/flight.h"
@@ -14,6 +15,15 @@ enum { MISSED_CYCLES = 64 };
 const char *const bl_sink_edge_names[] = {"rising", "falling", NULL};
 
 const struct bl_rule bl_serial_sink_rules[BL_SINK_RULE_COUNT] = {BL_SINK_SERIAL_RULE};
+
+const char bl_first_error_counter[] = "first_error_s";
+
+static const char *const item_names[] = {
+    [BL_STREAM_WORDS] = "word",
+    [BL_STREAM_BITS] = "bit",
+    [BL_STREAM_CHARACTERS] = "character",
+    [BL_STREAM_SDI] = "word",
+};
 
 static const char *const stream_names[] = {
     [BL_STREAM_WORDS] = "plain words",
@@ -119,6 +129,8 @@ void bl_sink_set_lock(struct bl_sink *sink, bool locked, bl_time time)
         sink->first_lock = time;
     sink->has_locked = true;
     node->counts[BL_SINK_LOCK_LOSSES] += !locked;
+    if (!locked)
+        bl_sink_note_error(sink, time, "lock was lost");
     bl_drive(wiring->locked, time + 1, locked);
     bl_log(node, BL_EVENT_LOCK, time, locked ? "locked" : "lost lock");
 }
@@ -130,11 +142,29 @@ static void follow_comparer(void *context, bool locked, bl_time time)
         bl_sink_set_lock(sink, locked, time);
 }
 
-void bl_sink_compare(struct bl_sink *sink, const void *words, size_t count, size_t first,
-                     size_t stride)
+/* Takes up the comparer's first mismatch, if it is new. */
+static bool adopt_mismatch(struct bl_sink *sink)
 {
-    if (!sink->comparer || !count)
-        return;
+    const struct bl_mismatch *first = &sink->comparer->first;
+    if (!first->is_seen || sink->mismatch.is_seen)
+        return false;
+    const struct bl_sent_log *log = &sink->comparer->log;
+    struct bl_first_error *error = &sink->mismatch;
+    *error = (struct bl_first_error){true, first->time, .sent_number = first->due};
+    snprintf(error->place, sizeof error->place, "%s %" PRId64, item_names[sink->stream.kind],
+             first->due);
+    struct bl_excerpt *expected = &error->expected;
+    expected->before = (uint32_t)BL_MIN(first->due - log->start, bl_items_beside(sink->stream));
+    for (int64_t number = first->due - expected->before; number <= first->due; number++)
+        expected->items[expected->count++] = bl_sent_log_item(log, number);
+    error->received_number = first->arrival;
+    error->is_open = !first->is_missing;
+    return error->is_open;
+}
+
+static void compare_words(struct bl_sink *sink, const void *words, size_t count, size_t first,
+                          size_t stride)
+{
     const size_t item_bits = sink->comparer->log.item_bits;
     struct bl_arrivals arrivals = {sink->edges, stride, {words, 0, count * item_bits}};
     if (sink->places) {
@@ -156,10 +186,88 @@ void bl_sink_compare(struct bl_sink *sink, const void *words, size_t count, size
     }
 }
 
+size_t bl_sink_compare(struct bl_sink *sink, const void *words, size_t count, size_t first,
+                       size_t stride)
+{
+    if (!sink->comparer || !count)
+        return count;
+    const int64_t taken = sink->comparer->taken;
+    compare_words(sink, words, count, first, stride);
+    return adopt_mismatch(sink) ? (size_t)(sink->comparer->first.arrival - taken) : count;
+}
+
+size_t bl_sink_compare_and_remember(struct bl_sink *sink, const void *words, size_t count,
+                                    size_t first, size_t stride)
+{
+    if (!sink->comparer)
+        return count;
+    const size_t wrong = bl_sink_compare(sink, words, count, first, stride);
+    bl_sink_remember(sink, (struct bl_bits){words, 0, count * sink->comparer->log.item_bits});
+    return wrong;
+}
+
 void bl_sink_compare_bits(struct bl_sink *sink, struct bl_bits bits)
 {
-    if (sink->comparer)
-        bl_comparer_take(sink->comparer, &(struct bl_arrivals){sink->edges, 1, bits});
+    if (!sink->comparer)
+        return;
+    bl_comparer_take(sink->comparer, &(struct bl_arrivals){sink->edges, 1, bits});
+    adopt_mismatch(sink);
+}
+
+struct bl_first_error *bl_sink_note_error(struct bl_sink *sink, bl_time time, const char *cause)
+{
+    struct bl_first_error *error = &sink->failed_check;
+    if (error->is_seen)
+        return NULL;
+    *error = (struct bl_first_error){true, time};
+    snprintf(error->cause, sizeof error->cause, "%s", cause);
+    return error;
+}
+
+void bl_sink_blame_item(const struct bl_sink *sink, struct bl_first_error *error, size_t index)
+{
+    error->received_number = sink->recent.count + (int64_t)index;
+    error->is_open = true;
+}
+
+/* Adds what the source has sent since the item that went wrong. */
+static void fill_expected(struct bl_sink *sink)
+{
+    const struct bl_sent_log *log = &sink->comparer->log;
+    struct bl_first_error *error = &sink->mismatch;
+    struct bl_excerpt *expected = &error->expected;
+    const uint32_t wanted = expected->before + 1 + bl_items_beside(sink->stream);
+    int64_t number = error->sent_number - expected->before + expected->count;
+    for (; expected->count < wanted && number >= log->start && number < log->end; number++)
+        expected->items[expected->count++] = bl_sent_log_item(log, number);
+}
+
+void bl_sink_remember(struct bl_sink *sink, struct bl_bits items)
+{
+    if (sink->failed_check.is_open)
+        bl_first_error_fill(&sink->failed_check, &sink->recent, sink->stream, items);
+    if (sink->mismatch.is_open)
+        bl_first_error_fill(&sink->mismatch, &sink->recent, sink->stream, items);
+    bl_recent_items_add(&sink->recent, sink->stream, items);
+}
+
+const struct bl_sink *bl_sink_of(const struct bl_part *part)
+{
+    const struct bl_counter_def *counter = part->type->counters;
+    for (; counter && counter->name; counter++) {
+        if (counter->name == bl_first_error_counter)
+            return part->data;
+    }
+    return NULL;
+}
+
+/* A mismatch says more, so it is the one to show if both came at once. */
+const struct bl_first_error *bl_sink_first_error(const struct bl_sink *sink)
+{
+    const struct bl_first_error *check = &sink->failed_check, *mismatch = &sink->mismatch;
+    if (mismatch->is_seen && !(check->is_seen && check->time < mismatch->time))
+        return mismatch;
+    return check->is_seen ? check : NULL;
 }
 
 static void interrupt(struct bl_sink *sink, bl_time time)
@@ -170,6 +278,8 @@ static void interrupt(struct bl_sink *sink, bl_time time)
     state->alive = false;
     if (sink->comparer)
         bl_comparer_pause(sink->comparer, time);
+    if (sink->locked)
+        bl_sink_note_error(sink, time, sink->serial ? "the line stopped" : "the clock stopped");
     bl_sink_set_lock(sink, false, time);
     if (sink->type->interrupt)
         sink->type->interrupt(sink, time);
@@ -400,6 +510,9 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
         take_parallel(sink, from, until);
     if (comparer) {
         bl_comparer_wait(comparer, until - 1);
+        adopt_mismatch(sink);
+        if (sink->mismatch.is_seen)
+            fill_expected(sink);
         node->counts[BL_SINK_COMPARED] += comparer->compared;
         node->counts[BL_SINK_MISMATCHES] += comparer->mismatches;
         comparer->compared = comparer->mismatches = 0;
@@ -459,6 +572,7 @@ bool bl_sink_build(struct bl_part *part, const struct bl_sink_type *type, struct
                         &sink->serial, error))
         return false;
     sink->type = type;
+    sink->stream = stream;
     sink->paused = bl_option(part, "paused")->integer;
     struct bl_node *node = sink->node = bl_node_new(part, &sink_node);
     struct bl_port *in = bl_port(part, sink->serial ? "in" : "data", 0);
@@ -487,16 +601,22 @@ void bl_sink_destroy(struct bl_part *part)
 
 double bl_sink_gauge(const struct bl_part *part, size_t counter, bl_time now)
 {
-    (void)counter;
     (void)now;
     const struct bl_sink *sink = part->data;
+    const struct bl_first_error *error = bl_sink_first_error(sink);
+    if (counter == BL_SINK_FIRST_ERROR)
+        return error ? bl_seconds(error->time) : NAN;
+    if (counter == BL_SINK_LATENCY)
+        return sink->comparer && sink->comparer->has_latency ? bl_seconds(sink->comparer->latency)
+                                                             : NAN;
     return sink->has_locked ? bl_seconds(sink->first_lock) : NAN;
 }
 
 void bl_sink_clear(struct bl_part *part, bl_time now)
 {
     (void)now;
-    const struct bl_sink *sink = part->data;
+    struct bl_sink *sink = part->data;
+    sink->failed_check = sink->mismatch = (struct bl_first_error){0};
     if (sink->comparer)
         bl_comparer_clear(sink->comparer);
 }

@@ -12,9 +12,10 @@
 #include "kit/levels.h"
 #include "kit/line_tracker.h"
 #include "parts/instruments/common/explain.h"
-#include "parts/instruments/common/stream.h"
+#include "parts/instruments/common/first_error.h"
 
 extern const char *const bl_sink_edge_names[];
+extern const char bl_first_error_counter[];
 
 /* clang-format off */
 #define BL_SINK_OPTIONS \
@@ -42,7 +43,9 @@ extern const char *const bl_sink_edge_names[];
     {"lock_time_s", BL_COUNTER_GAUGE, "When it first locked"}, \
     {"checked", BL_COUNTER_SUM, "Words, or bits of the line, taken while locked"}, \
     {"compared", BL_COUNTER_SUM, "Words or bits compared with the source's"}, \
-    {"mismatches", BL_COUNTER_SUM, "Words or bits that were wrong or never came", "compared"}
+    {"mismatches", BL_COUNTER_SUM, "Words or bits that were wrong or never came", "compared"}, \
+    {bl_first_error_counter, BL_COUNTER_GAUGE, "When its first error came, since any `clear`"}, \
+    {"latency_s", BL_COUNTER_GAUGE, "With `compare`: the delay from the source, when last found"}
 
 /* clang-format on */
 
@@ -53,6 +56,8 @@ enum {
     BL_SINK_CHECKED,
     BL_SINK_COMPARED,
     BL_SINK_MISMATCHES,
+    BL_SINK_FIRST_ERROR,
+    BL_SINK_LATENCY,
     BL_SINK_COUNTER_COUNT
 };
 
@@ -89,6 +94,11 @@ struct bl_sink {
     bool paused;
     bool locked;
     bool has_locked;
+    struct bl_stream stream;
+    /* The first error that its own checks found, and the first that `compare` did. */
+    struct bl_first_error failed_check;
+    struct bl_first_error mismatch;
+    struct bl_recent_items recent;
 
     const struct bl_sink_type *type;
     uint32_t bus_width;
@@ -134,6 +144,22 @@ const void *bl_sink_sample(const struct bl_sink *sink, struct bl_input *in, size
 /* `time` is that of the word or bit that decided it. Saying the same again does nothing. */
 void bl_sink_set_lock(struct bl_sink *sink, bool locked, bl_time time);
 
+/*
+ * One of its own checks has failed. If that is its first error, this gives the record, in which the
+ * instrument may fill in more. Otherwise it gives NULL.
+ */
+struct bl_first_error *bl_sink_note_error(struct bl_sink *sink, bl_time time, const char *cause);
+
+/* Blames an item of the block that is next passed to bl_sink_remember(). */
+void bl_sink_blame_item(const struct bl_sink *sink, struct bl_first_error *error, size_t index);
+
+/* After comparing and checking a block: keeps its items that an error's record may need. */
+void bl_sink_remember(struct bl_sink *sink, struct bl_bits items);
+
+/* For reports: the sink that a part is, or NULL; and its first error, or NULL. */
+const struct bl_sink *bl_sink_of(const struct bl_part *part);
+const struct bl_first_error *bl_sink_first_error(const struct bl_sink *sink);
+
 /* Errors count only from the first lock. */
 static inline void bl_sink_count_errors(struct bl_sink *sink, size_t counter, uint64_t count)
 {
@@ -145,11 +171,18 @@ static inline void bl_sink_count_errors(struct bl_sink *sink, size_t counter, ui
  * Hands on received words in the stream's form; it does nothing without `compare`. Word i was
  * complete at place first + i * stride of the block: the stride is 1 for a word a clock, 10 for
  * characters from a line, and 0 for a whole video line that is released at once.
+ *
+ * It gives the index of the first mismatch if that is among these words, so that the instrument
+ * can say where in its stream that is. Otherwise it gives `count`.
  */
-void bl_sink_compare(struct bl_sink *sink, const void *words, size_t count, size_t first,
-                     size_t stride);
+size_t bl_sink_compare(struct bl_sink *sink, const void *words, size_t count, size_t first,
+                       size_t stride);
 
-/* The same for BL_STREAM_BITS, with the whole block. */
+/* Both of those, for a sink with no checks of its own that blame a word. */
+size_t bl_sink_compare_and_remember(struct bl_sink *sink, const void *words, size_t count,
+                                    size_t first, size_t stride);
+
+/* As bl_sink_compare(), for BL_STREAM_BITS, with the whole block. */
 void bl_sink_compare_bits(struct bl_sink *sink, struct bl_bits bits);
 
 #endif

@@ -43,6 +43,7 @@ struct picture_sink {
     struct frame frame;
     struct bl_video_shape shape; /* of the last whole frame */
     bl_time frame_time;
+    uint32_t frames_begun;
     struct pixels *pixels;
     struct shown shown;
     struct bl_video_writer *writer;
@@ -85,6 +86,7 @@ static void spoil_frame(struct picture_sink *self, bl_time time, const char *why
         bl_sink_count_errors(sink, FRAME_ERRORS, 1);
         bl_log(sink->node, BL_EVENT_NOTE, time, "a frame was dropped at row %u: %s",
                self->frame.rows + 1, why);
+        bl_sink_note_error(sink, time, why);
         show_frame(self, why);
     }
     self->frame.open = false;
@@ -180,6 +182,7 @@ static void take_stretch(struct picture_sink *self, const bool *levels, const vo
         const bool recorded = self->writer && !self->sink.paused;
         const bool kept = recorded || self->sink.node->part->keeps_still;
         self->frame = (struct frame){true, recorded, kept, time};
+        self->frames_begun++;
         self->pixels->arriving.count = 0;
     }
     memcpy(self->levels, levels, sizeof self->levels);
@@ -211,22 +214,35 @@ static size_t words_before_timeout(struct picture_sink *self, size_t at, size_t 
     return count;
 }
 
-static bool stretch_differs(struct picture_sink *self, const void *words, size_t count, size_t at)
+/* The first mismatch is `offset` words into a stretch that has just been taken. */
+static void locate(struct picture_sink *self, size_t offset, size_t length)
+{
+    const struct frame *frame = &self->frame;
+    const bool *levels = self->levels;
+    if (frame->open && levels[BL_DE] && !levels[BL_HSYNC] && !levels[BL_VSYNC])
+        snprintf(self->sink.mismatch.place, sizeof self->sink.mismatch.place,
+                 "frame %u, row %u, column %zu", self->frames_begun, frame->rows + 1,
+                 frame->row_pixels - (length - offset) + 1);
+}
+
+static bool stretch_differs(struct picture_sink *self, const void *words, size_t count, size_t at,
+                            size_t *first_wrong)
 {
     const int64_t *mismatches = &self->sink.comparer->mismatches;
     const int64_t before = *mismatches;
-    bl_sink_compare(&self->sink, (const char *)words + at * bl_word_size(self->bus.width), count,
-                    at, 1);
+    *first_wrong = at + bl_sink_compare_and_remember(
+                            &self->sink, (const char *)words + at * bl_word_size(self->bus.width),
+                            count, at, 1);
     return *mismatches > before;
 }
 
 static void take_words(struct bl_sink *sink, const void *words, size_t count)
 {
     struct picture_sink *self = (struct picture_sink *)sink;
-    /* A report has to know which frame a mismatch is in. */
+    /* A report has to know which frame each mismatch is in. */
     const bool compares_by_stretch = sink->comparer && sink->node->part->keeps_still;
-    if (!compares_by_stretch)
-        bl_sink_compare(sink, words, count, 0, 1);
+    size_t wrong =
+        compares_by_stretch ? count : bl_sink_compare_and_remember(sink, words, count, 0, 1);
     for (size_t first = 0; first < count;) {
         const uint16_t *syncs[BL_SYNC_PINS];
         size_t sampled = count - first;
@@ -245,8 +261,10 @@ static void take_words(struct bl_sink *sink, const void *words, size_t count)
                 length = BL_MIN(length, changes_at[pin] - done);
             }
             const bool differs =
-                compares_by_stretch && stretch_differs(self, words, length, first + done);
+                compares_by_stretch && stretch_differs(self, words, length, first + done, &wrong);
             take_stretch(self, levels, words, length, first + done);
+            if (wrong >= first + done && wrong < first + done + length)
+                locate(self, wrong - first - done, length);
             self->frame.differed |= differs;
         }
         first += sampled;

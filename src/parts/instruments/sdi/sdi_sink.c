@@ -1,8 +1,10 @@
+#include <inttypes.h>
 #include <math.h>
 
 #include "codes/pack.h"
 #include "files/sdi_soundtrack.h"
 #include "files/sdi_video.h"
+#include "parts/instruments/common/comparer.h"
 #include "parts/instruments/common/sink.h"
 #include "parts/instruments/sdi/genlock.h"
 #include "parts/instruments/sdi/sdi.h"
@@ -60,11 +62,12 @@ static bl_time time_now(const struct sdi_sink *self)
 
 static void on_packet_fault(void *context, const struct bl_sdi_packet_fault *fault)
 {
-    const struct sdi_sink *self = context;
+    struct sdi_sink *self = context;
     char text[200];
-    if (!bl_logging(self->sink.node, BL_EVENT_NOTE))
+    if (self->sink.failed_check.is_seen && !bl_logging(self->sink.node, BL_EVENT_NOTE))
         return;
     bl_sdi_describe_packet_fault(fault, self->receiver, text, sizeof text);
+    bl_sink_note_error(&self->sink, self->packets_time, text);
     bl_log(self->sink.node, BL_EVENT_NOTE, self->packets_time, "%s", text);
 }
 
@@ -105,10 +108,26 @@ static void on_lock(struct bl_sdi_receiver *receiver)
     interrupt_packets(self, time_now(self));
 }
 
+/* Shows the words that failed a check: a line's own CRCs, or its timing reference. */
+static void quote_words(const struct bl_sdi_receiver *receiver, const struct bl_sdi_fault *fault,
+                        struct bl_excerpt *excerpt)
+{
+    enum { QUOTED_WORDS = 16 }; /* an HD line's EAV, number and CRCs */
+    const uint64_t start = (fault->bit + receiver->hunter.delay) / BL_WORD_BITS;
+    const bool is_sav = start >= receiver->line_start + QUOTED_WORDS;
+    for (size_t i = is_sav ? start - receiver->line_start : 0;
+         i < receiver->held && excerpt->count < QUOTED_WORDS; i++)
+        excerpt->items[excerpt->count++] = receiver->words[i];
+    excerpt->before = excerpt->count;
+}
+
 static void on_fault(struct bl_sdi_receiver *receiver, const struct bl_sdi_fault *fault)
 {
     struct sdi_sink *self = receiver->context;
     bl_log(self->sink.node, BL_EVENT_NOTE, time_now(self), "%s", fault->text);
+    struct bl_first_error *error = bl_sink_note_error(&self->sink, time_now(self), fault->text);
+    if (error)
+        quote_words(receiver, fault, &error->received);
     if (self->album)
         bl_sdi_album_add_fault(self->album, receiver, fault);
 }
@@ -116,7 +135,15 @@ static void on_fault(struct bl_sdi_receiver *receiver, const struct bl_sdi_fault
 static void on_line(struct bl_sdi_receiver *receiver, const uint16_t *words)
 {
     struct sdi_sink *self = receiver->context;
-    bl_sink_compare(&self->sink, words, receiver->format->words, place_now(self), 0);
+    const size_t count = receiver->format->words;
+    if (self->sink.comparer)
+        self->sink.comparer->held_back = (int64_t)(receiver->taken - receiver->line_start - count);
+    const size_t wrong =
+        bl_sink_compare_and_remember(&self->sink, words, count, place_now(self), 0);
+    char *place = self->sink.mismatch.place;
+    if (wrong < count && receiver->line)
+        snprintf(place, sizeof self->sink.mismatch.place, "frame %" PRIu64 ", line %u, word %zu",
+                 receiver->frame, receiver->line, wrong);
     const bl_time time = time_now(self);
     bl_video_rate_check(&self->rate, self->sink.node, VIDEO_RATE, receiver, time);
     bl_phase_meter_take_line(&self->phase, receiver, time);

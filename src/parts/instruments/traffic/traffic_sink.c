@@ -1,3 +1,5 @@
+#include <inttypes.h>
+
 #include "codes/characters.h"
 #include "codes/hotlink_words.h"
 #include "codes/pack.h"
@@ -34,6 +36,7 @@ struct traffic_sink {
     size_t first;      /* where in the block the receiver's word 0 is complete */
     bl_time broken_at; /* the time of events that no word causes */
     size_t packet_size;
+    int64_t packets; /* good and damaged; a `clear` does not zero it */
     struct bl_aligner aligner;
     struct bl_receiver receiver;
     uint16_t characters[BL_ALIGNER_BLOCK + BL_SLACK];
@@ -60,10 +63,45 @@ static void record(struct traffic_sink *self, const struct bl_arrival *arrival)
         bl_node_fail(self->sink.node, &error);
 }
 
+/* Where the parser stands. An Ethernet frame's bytes count from the end of its preamble. */
+static void locate(const struct traffic_sink *self, struct bl_first_error *error)
+{
+    enum { PREAMBLE_BYTES = 7 }; /* after /S/ */
+    const struct bl_receiver *receiver = &self->receiver;
+    const char *unit = receiver->protocol == &bl_asi ? "packet" : "frame";
+    const size_t held = receiver->parser.size;
+    const size_t preamble = receiver->protocol == &bl_1000base_x ? PREAMBLE_BYTES : 0;
+    if (!bl_receiver_is_in_packet(receiver))
+        snprintf(error->place, sizeof error->place, "before %s %" PRId64, unit, self->packets + 1);
+    else if (held < preamble)
+        snprintf(error->place, sizeof error->place, "%s %" PRId64 ", preamble", unit,
+                 self->packets + 1);
+    else
+        snprintf(error->place, sizeof error->place, "%s %" PRId64 ", byte %zu", unit,
+                 self->packets + 1, held - preamble);
+}
+
+static void note_error(struct traffic_sink *self, const struct bl_arrival *arrival)
+{
+    struct bl_sink *sink = &self->sink;
+    struct bl_first_error *error =
+        bl_sink_note_error(sink, time_of(self, arrival->at, 0), arrival->why);
+    if (arrival->event == BL_TRAFFIC_DAMAGED)
+        snprintf(error->place, sizeof error->place, "%s %" PRId64,
+                 self->receiver.protocol == &bl_asi ? "packet" : "frame", self->packets + 1);
+    else
+        locate(self, error);
+    if (sink->edges.count)
+        bl_sink_blame_item(sink, error, arrival->at);
+}
+
 static void on_arrival(void *context, const struct bl_arrival *arrival)
 {
     struct traffic_sink *self = context;
     struct bl_sink *sink = &self->sink;
+    if (arrival->why && !sink->failed_check.is_seen)
+        note_error(self, arrival);
+    self->packets += arrival->event == BL_TRAFFIC_PACKET || arrival->event == BL_TRAFFIC_DAMAGED;
     if (arrival->event == BL_TRAFFIC_LOCKED || arrival->event == BL_TRAFFIC_LOCK_LOST) {
         bl_sink_set_lock(sink, arrival->event == BL_TRAFFIC_LOCKED, time_of(self, arrival->at, 0));
         return;
@@ -82,11 +120,26 @@ static void receive(struct traffic_sink *self, const uint16_t *characters, size_
 {
     struct bl_node *node = self->sink.node;
     struct bl_receiver *receiver = &self->receiver;
-    receiver->only_counts = !bl_logging(node, BL_EVENT_NOTE);
+    receiver->only_counts = self->sink.failed_check.is_seen && !bl_logging(node, BL_EVENT_NOTE);
     bl_receiver_take(receiver, characters, count, clean);
     node->counts[CODE_ERRORS] += (int64_t)receiver->code_errors;
     node->counts[DISPARITY_ERRORS] += (int64_t)receiver->disparity_errors;
     receiver->code_errors = receiver->disparity_errors = 0;
+    bl_sink_remember(&self->sink, (struct bl_bits){(const uint8_t *)characters, 0, 16 * count});
+}
+
+/* The parser stops at the first mismatch, to say which byte of which packet that is. */
+static void compare_and_receive(struct traffic_sink *self, const uint16_t *characters, size_t count,
+                                size_t stride, bool clean)
+{
+    const size_t wrong = bl_sink_compare(&self->sink, characters, count, self->first, stride);
+    receive(self, characters, wrong, clean);
+    if (wrong == count)
+        return;
+    locate(self, &self->sink.mismatch);
+    self->first += wrong * stride;
+    receive(self, characters + wrong, count - wrong, clean);
+    self->first -= wrong * stride;
 }
 
 static void take_words(struct bl_sink *sink, const void *words, size_t count)
@@ -100,8 +153,7 @@ static void take_words(struct bl_sink *sink, const void *words, size_t count)
             bl_characters_fill(self->characters, some, BL_CHARACTER_SET(DEAD, DEAD, DEAD, DEAD));
         const bool clean = !sink->floating && bl_hotlink_from_rxwords(rxwords + self->first,
                                                                       self->characters, some) == 0;
-        receive(self, self->characters, some, clean);
-        bl_sink_compare(sink, self->characters, some, self->first, 1);
+        compare_and_receive(self, self->characters, some, 1, clean);
     }
 }
 
@@ -111,8 +163,7 @@ static void take_bits(struct bl_sink *sink, struct bl_bits bits)
     const uint64_t block_start = self->aligner.taken;
     for (struct bl_character_run run; bl_aligner_next(&self->aligner, &bits, &run);) {
         self->first = run.place + BL_WORD_BITS - 1 - block_start;
-        receive(self, run.words, run.count, run.clean);
-        bl_sink_compare(sink, run.words, run.count, self->first, BL_WORD_BITS);
+        compare_and_receive(self, run.words, run.count, BL_WORD_BITS, run.clean);
     }
 }
 

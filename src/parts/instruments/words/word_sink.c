@@ -36,7 +36,7 @@ static void take_words(struct bl_sink *sink, const void *words, size_t count)
         bl_hotlink_from_rxwords(words, characters, count);
         words = characters;
     }
-    bl_sink_compare(sink, words, count, 0, 1);
+    bl_sink_compare_and_remember(sink, words, count, 0, 1);
     if (!bl_line_sink_records(&self->line))
         return;
     if (characters)
