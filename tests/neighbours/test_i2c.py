@@ -152,6 +152,23 @@ class Wire(NeighbourCase):
         self.fails(bus(transfer(0x21)), "nothing acknowledged the I2C address 0x21")
         self.fails(bus(transfer(0x20, acknowledged=False)), "1 of 1 expectation")
 
+    def test_two_devices_that_answer_one_address_are_named(self):
+        def three(*script, **two):
+            others = {"two": {"type": "i2c-device", "contents": [0x3C], **two},
+                      "far": {"type": "i2c-device", "address": 0x27}}
+            wires = [{"net": [f"{name}.{line}" for name in ("dev", "far", "two")]}
+                     for line in ("SCL", "SDA")]
+            return bus(*script, parts=others, wires=wires, address=0x21, contents=[0x0F])
+
+        report = self.always_finds(three(transfer(0x21, send=0, expect=0x0C), pins={"ADDR": 1}),
+                                   "bus-contention")
+        self.assertIn("dev and two both answered the I2C address 0x21",
+                      report["findings"][0]["message"])
+        self.finds(three(transfer(0x27), size=2048), "bus-contention")
+        self.always_finds(three(put(two_RESET=0), transfer(0x21, send=0, expect=0x0F),
+                                put(two_RESET=1), {"power": {"dev": "off"}},
+                                transfer(0x21, send=0, expect=0x3C), address=0x21))
+
 
 class Registers(NeighbourCase):
     def test_an_expander_drives_reads_and_interrupts(self):

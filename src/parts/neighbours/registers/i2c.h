@@ -14,6 +14,12 @@ struct bl_i2c_speed {
 /* By the option `speed`. */
 const struct bl_i2c_speed *bl_i2c_speed_of(const struct bl_part *part);
 
+enum { BL_I2C_ADDRESS_PINS = 3 };
+enum { BL_I2C_SHARED_ADDRESS = BL_DEVICE_SHARED_RULES };
+
+/* During `declare`: lets the other devices on its bus find out when this one answers. */
+void bl_i2c_join_bus(struct bl_part *part);
+
 /* During `build`: a node that watches SCL and SDA, and raises the rules of the bus. */
 void bl_i2c_add_checker(struct bl_part *part);
 

@@ -1,6 +1,10 @@
 /* The rules of the I2C bus, from NXP's UM10204. They hold whichever device is addressed. */
+#include <string.h>
+
 #include "kit/checks.h"
 #include "parts/neighbours/registers/i2c.h"
+
+#define DEVICE_LABEL "i2c-device"
 
 enum { BYTE_CLOCKS = 9, DIRECTION_CLOCK = 8 };
 
@@ -17,11 +21,20 @@ const struct bl_i2c_speed *bl_i2c_speed_of(const struct bl_part *part)
     return &speeds[bl_option(part, "speed")->integer];
 }
 
+/* Another device on the bus, whose ADDR pins could give it the same address. */
+struct rival {
+    const char *name;
+    struct bl_input *answer;
+    struct rival *next;
+};
+
 struct wiring {
     struct bl_input *scl;
     struct bl_input *sda;
     const struct bl_i2c_speed *speed;
     bool is_wired;
+    struct bl_input *own_answer;
+    struct rival *rivals;
 };
 
 struct state {
@@ -79,6 +92,21 @@ static void see_start_or_stop(struct bl_node *node, bl_time now, bool is_stop)
     state->clocks = 0;
 }
 
+/* SDA cannot show this, since two acknowledges look like one. */
+static void check_answers(struct bl_node *node, bl_time now)
+{
+    const struct wiring *wiring = node->wiring;
+    for (const struct rival *rival = wiring->rivals; rival; rival = rival->next) {
+        const uint32_t address = bl_read_at(wiring->own_answer, now).value;
+        if (address && bl_read_at(rival->answer, now).value == address)
+            bl_raise(node, BL_I2C_SHARED_ADDRESS, now, 1,
+                     "%s and %s both answered the I2C address 0x%02X, so a write reaches both and "
+                     "a read gives the AND of their data. Change the `address` or the ADDR pins "
+                     "of one.",
+                     node->part->name, rival->name, address);
+    }
+}
+
 static void see_clock(struct bl_node *node, bl_time now)
 {
     const struct wiring *wiring = node->wiring;
@@ -98,6 +126,8 @@ static void see_clock(struct bl_node *node, bl_time now)
     state->rose_at = now;
     if (++state->clocks == DIRECTION_CLOCK)
         state->is_read = bl_level_before(wiring->sda);
+    else if (state->clocks == BYTE_CLOCKS)
+        check_answers(node, now);
 }
 
 static void check_pull_up(struct bl_node *node, struct bl_episode *episode,
@@ -126,6 +156,45 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
         see_clock(node, from);
 }
 
+void bl_i2c_join_bus(struct bl_part *part)
+{
+    bl_port_label(bl_port(part, "SDA", 0), DEVICE_LABEL, part);
+}
+
+/* The labels on a net form a ring, so this comes back to where it began. */
+static const struct bl_part *next_on_bus(const struct bl_part *part)
+{
+    return bl_port_find_label(bl_port(part, "SDA", 0), DEVICE_LABEL);
+}
+
+static int64_t fixed_address_bits(const struct bl_part *part)
+{
+    return bl_option(part, "address")->integer >> BL_I2C_ADDRESS_PINS;
+}
+
+static struct bl_input *read_answer(struct bl_node *node, const struct bl_part *device)
+{
+    return bl_node_reads(node, bl_port(device, "answered-address", 0), BL_DATA);
+}
+
+/* Of each pair, the one whose name comes first does the checking. */
+static void find_rivals(struct bl_node *node)
+{
+    struct wiring *wiring = node->wiring;
+    struct bl_part *part = node->part;
+    for (const struct bl_part *other = next_on_bus(part); other && other != part;
+         other = next_on_bus(other)) {
+        if (strcmp(part->name, other->name) > 0 ||
+            fixed_address_bits(part) != fixed_address_bits(other))
+            continue;
+        struct rival *rival = bl_part_allocate(part, sizeof *rival);
+        *rival = (struct rival){other->name, read_answer(node, other), wiring->rivals};
+        wiring->rivals = rival;
+    }
+    if (wiring->rivals)
+        wiring->own_answer = read_answer(node, part);
+}
+
 void bl_i2c_add_checker(struct bl_part *part)
 {
     static const struct bl_node_type type = {run, power_up, sizeof(struct wiring),
@@ -135,4 +204,5 @@ void bl_i2c_add_checker(struct bl_part *part)
     *(struct wiring *)node->wiring =
         (struct wiring){bl_node_reads(node, scl, BL_CONTROL), bl_node_reads(node, sda, BL_CONTROL),
                         bl_i2c_speed_of(part), bl_port_wiring(sda)->faces_any};
+    find_rivals(node);
 }

@@ -1,8 +1,6 @@
 #include "parts/neighbours/neighbours.h"
 #include "parts/neighbours/registers/i2c.h"
 
-enum { ADDRESS_PINS = 3 };
-
 struct state {
     struct bl_device_state device;
     uint32_t block; /* from the low bits of the bus address */
@@ -14,7 +12,7 @@ static const struct bl_device_layout *layout_of(const struct bl_node *node)
     return &((const struct bl_device *)node->part->data)->layout;
 }
 
-static bool start(struct bl_node *node, uint32_t address, bool is_read)
+static bool accepts_address(struct bl_node *node, uint32_t address, bool is_read)
 {
     struct state *state = node->state;
     const struct bl_device_layout *layout = layout_of(node);
@@ -29,6 +27,19 @@ static bool start(struct bl_node *node, uint32_t address, bool is_read)
         bl_device_point_at(node, state->block);
     state->word = 0;
     return true;
+}
+
+static bool start(struct bl_node *node, uint32_t address, bool is_read)
+{
+    const bool accepts = accepts_address(node, address, is_read);
+    bl_set(node, "answered-address", accepts ? address : 0);
+    return accepts;
+}
+
+static void stop(struct bl_node *node)
+{
+    bl_set(node, "answered-address", 0);
+    bl_device_end_transfer(node);
 }
 
 static bool receive(struct bl_node *node, size_t index, uint8_t byte)
@@ -78,14 +89,14 @@ static bool is_whole_bytes(const struct bl_part *part, const char *name, struct 
 static bool declare(struct bl_part *part, struct bl_error *error)
 {
     ((struct bl_device *)part->data)->access = bl_i2c_access;
+    bl_i2c_join_bus(part);
     return is_whole_bytes(part, "width", error) && is_whole_bytes(part, "address_bits", error) &&
-           bl_device_declare(part, ADDRESS_PINS, error);
+           bl_device_declare(part, BL_I2C_ADDRESS_PINS, error);
 }
 
 static bool build(struct bl_part *part, struct bl_error *error)
 {
-    static const struct bl_i2c_def slave = {
-        "SCL", "SDA", start, receive, send, bl_device_end_transfer, stretch};
+    static const struct bl_i2c_def slave = {"SCL", "SDA", start, receive, send, stop, stretch};
     (void)error;
     bl_device_build(part, &(struct bl_easy){sizeof(struct state), .i2c = &slave});
     bl_i2c_add_checker(part);
@@ -96,8 +107,9 @@ static const struct bl_pin_def pins[] = {
     {"SCL", 1, BL_INOUT, .status = true, .open_drain = true,
      .help = "Clock, open drain. Its wire needs `pull: up`"},
     {"SDA", 1, BL_INOUT, .status = true, .open_drain = true, .help = "Data, likewise"},
-    {"ADDR", ADDRESS_PINS, BL_IN, .pull = BL_PULL_DOWN, .help = "ORed into `address`"},
+    {"ADDR", BL_I2C_ADDRESS_PINS, BL_IN, .pull = BL_PULL_DOWN, .help = "ORed into `address`"},
     BL_DEVICE_PINS,
+    {"answered-address", 7, BL_OUT, BL_PIN_INTERNAL}, /* of this transfer, or 0 */
     {0},
 };
 
@@ -130,6 +142,9 @@ static const struct bl_rule rules[] = {
                           "fSCL, tLOW, tHIGH, tSU;DAT, tHD;STA, tSU;STA, tSU;STO and tBUF are "
                           "those of its `speed`, whichever device is addressed",
                           "UM10204, Table 10"},
+    [BL_I2C_SHARED_ADDRESS] = {BL_BUS_CONTENTION, BL_DOCUMENTED,
+                               "No other `i2c-device` acknowledges the same address byte",
+                               "UM10204, section 3.1", 2},
 };
 
 static const struct bl_fidelity fidelity[] = {
