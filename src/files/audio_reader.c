@@ -13,6 +13,7 @@
 #include "files/tape.h"
 
 enum { BLOCK_ROWS = 512, AU_HEADER_WORDS = 6, LONGEST_AU_HEADER = 1 << 20 };
+enum { RIFF_HEADER_BYTES = 8, RF64_LENGTH_AT = 20, LIBSNDFILE_HEADROOM = 100000 };
 
 /* Programs that write a WAV to a pipe cannot know its length, and put about this much or more. */
 #define UNKNOWN_WAV_LENGTH UINT32_C(0x7FFF0000)
@@ -23,6 +24,7 @@ struct bl_audio_reader {
     SNDFILE *wav;
     bool is_float;
     struct bl_ffmpeg ffmpeg; /* or else its output, in the AU format */
+    int32_t resampled_from;
     bool is_film;
     int64_t first_picture; /* its time in the film, in samples */
     uint32_t channels;
@@ -150,11 +152,35 @@ static void close_wav(struct bl_audio_reader *reader)
 static bool resample(struct bl_audio_reader *reader, int rate, struct bl_error *error)
 {
     close_wav(reader);
+    reader->resampled_from = rate;
     if (start_ffmpeg(reader, error))
         return true;
     bl_error_prefix(error,
                     "the WAV's rate is %d Hz, which must be resampled to SDI's 48000: ", rate);
     return false;
+}
+
+/* Of all that follows the RIFF header, or 0 if the writer did not know. RIFX is big-endian. */
+static uint64_t stated_length(const uint8_t *head)
+{
+    uint64_t long_length;
+    uint32_t length;
+    memcpy(&long_length, head + RF64_LENGTH_AT, sizeof long_length);
+    memcpy(&length, head + 4, sizeof length);
+    if (memcmp(head, "RF64", 4) == 0)
+        return long_length <= INT64_MAX ? long_length : 0;
+    if (memcmp(head, "RIFX", 4) == 0)
+        length = __builtin_bswap32(length);
+    return length < UNKNOWN_WAV_LENGTH ? length : 0;
+}
+
+/* libsndfile 1.2 crashes if it cannot allocate its list of chunks, so try for far more first. */
+static bool has_memory_for_libsndfile(void)
+{
+    void *volatile trial = malloc(LIBSNDFILE_HEADROOM);
+    const bool has_memory = trial != NULL;
+    free(trial);
+    return has_memory;
 }
 
 /* `head` is the start of the file. */
@@ -164,14 +190,15 @@ static bool start_wav(struct bl_audio_reader *reader, const uint8_t *head, struc
     reader->file = fopen(reader->path, "rbe");
     if (!reader->file || fstat(fileno(reader->file), &status) != 0)
         return bl_file_error(error, "read", reader->path);
-    /* libsndfile would make do with what is there. The length leaves out its own eight bytes. */
-    uint32_t length;
-    memcpy(&length, head + 4, sizeof length);
-    if (length < UNKNOWN_WAV_LENGTH && length > status.st_size)
+    /* libsndfile would make do with what is there. */
+    const uint64_t length = stated_length(head);
+    if (length > (uint64_t)status.st_size)
         return bl_bad_input(error,
-                            "%s: the file is truncated: it has %jd bytes of %u; copy or make it "
-                            "again",
-                            reader->path, (intmax_t)status.st_size, length + 8);
+                            "%s: the file is truncated: it has %jd bytes of %" PRIu64
+                            "; copy or make it again",
+                            reader->path, (intmax_t)status.st_size, length + RIFF_HEADER_BYTES);
+    if (!has_memory_for_libsndfile())
+        return bl_out_of_memory(error);
     SF_INFO info = {0};
     errno = 0;
     reader->wav = sf_open_fd(fileno(reader->file), SFM_READ, &info, SF_FALSE);
@@ -188,7 +215,7 @@ static bool start_wav(struct bl_audio_reader *reader, const uint8_t *head, struc
 
 static bool start(struct bl_audio_reader *reader, struct bl_error *error)
 {
-    uint8_t head[BL_HEAD_SIZE];
+    uint8_t head[RF64_LENGTH_AT + sizeof(uint64_t)] = {0};
     if (bl_is_pipe_or_device(reader->path))
         return bl_bad_input(error, "%s: sound cannot come from a pipe or device; use a file",
                             reader->path);
@@ -202,7 +229,8 @@ static bool start(struct bl_audio_reader *reader, struct bl_error *error)
     if (!size)
         return refuse_empty(reader, error);
     const bool is_wav = size >= 12 && memcmp(head + 8, "WAVE", 4) == 0 &&
-                        (memcmp(head, "RIFF", 4) == 0 || memcmp(head, "RF64", 4) == 0);
+                        (memcmp(head, "RIFF", 4) == 0 || memcmp(head, "RIFX", 4) == 0 ||
+                         memcmp(head, "RF64", 4) == 0);
     return is_wav ? start_wav(reader, head, error) : start_ffmpeg(reader, error);
 }
 
@@ -292,6 +320,11 @@ void bl_audio_reader_close(struct bl_audio_reader *reader)
 uint32_t bl_audio_reader_channels(const struct bl_audio_reader *reader)
 {
     return reader->channels;
+}
+
+int32_t bl_audio_reader_resampled_from(const struct bl_audio_reader *reader)
+{
+    return reader->resampled_from;
 }
 
 bool bl_audio_read(struct bl_audio_reader *reader, struct bl_sound_row *rows, size_t *count,

@@ -24,6 +24,9 @@ void bl_audio_reader_close(struct bl_audio_reader *reader);
 /* The file's. Only the first BL_SOUND_CHANNELS of them are read. */
 uint32_t bl_audio_reader_channels(const struct bl_audio_reader *reader);
 
+/* The rate of a WAV that is not at 48 kHz, or else 0. */
+int32_t bl_audio_reader_resampled_from(const struct bl_audio_reader *reader);
+
 /* Sets *count lower at the end of the file, which it then does not go past. */
 bool bl_audio_read(struct bl_audio_reader *reader, struct bl_sound_row *rows, size_t *count,
                    struct bl_error *error);

@@ -129,6 +129,9 @@ bool bl_sdi_player_open(struct bl_sdi_player *player, const struct bl_sdi_sound_
         return false;
     if (!choose_channels(player, choice, error))
         return false;
+    if (player->reader && bl_audio_reader_resampled_from(player->reader))
+        NOTE(player, "the sound is resampled from %d Hz to SDI's 48000",
+             bl_audio_reader_resampled_from(player->reader));
     if (player->channels > bl_sdi_24_bit_channels(format) && format->raster->streams == 1)
         NOTE(player, "%s has room for only 20 bits of the channels after %u", format->name,
              bl_sdi_24_bit_channels(format));

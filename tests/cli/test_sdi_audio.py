@@ -168,15 +168,20 @@ class Embedding(Commands):
         self.refused("encode", "sdi", *command, "-o", "a.bits", status=3,
                      saying="44100 Hz.*in.wav.*needs ffmpeg", env={"PATH": "/nonexistent"})
         ffmpeg(self, "-version")
+        self.refused("encode", "sdi", *command, "-o", "a.bits", status=0,
+                     saying="in.wav: the sound is resampled from 44100 Hz")
         seen = [(row[0] + 2**23) % 2**24 - 2**23 for row in self.round_trip(*command)]
         self.assertLess(max(abs(a - b) for a, b in list(zip(seen, sine(48000, 1920)))[50:]), 4000)
 
     def test_bad_sound_gets_its_message_and_spares_the_output(self):
         good = write_wav(self.dir / "good.wav", noise(100, 2)).read_bytes()
         many = write_wav(self.dir / "a.wav", noise(4, 17)).read_bytes()
+        rf64 = b"RF64\xFF\xFF\xFF\xFFWAVEds64" + struct.pack("<IQ", 28, 2**33) + good[12:]
         self.write("out.bits", b"earlier")
         command = ("encode", "sdi", "--pattern", "black", "--format", "525i")
         for content, saying in ((good[:-100], "a.wav: the file is truncated"),
+                                (rf64, "truncated: it has .* bytes of 8589934600"),
+                                (b"RIFX\0\1\0\0" + good[8:], "bytes of 65544"),
                                 (good.replace(b"fmt ", b"junk"), "a.wav: cannot read this as a"),
                                 (many, "17 channels, but SDI carries at most 16"),
                                 (b"", "a.wav: the file holds no sound")):

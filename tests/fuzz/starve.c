@@ -10,6 +10,7 @@
 #include <execinfo.h>
 #include <pthread.h>
 #include <sanitizer/lsan_interface.h>
+#include <sndfile.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -111,6 +112,16 @@ VISIBLE void *dlopen(const char *path, int flags)
     void *library = next(path, flags);
     is_spared = false;
     return library;
+}
+
+/* It does not check one of its allocations, so the reader makes sure of enough memory first. */
+VISIBLE SNDFILE *sf_open_fd(int descriptor, int access, SF_INFO *info, int closes)
+{
+    SNDFILE *(*next)(int, int, SF_INFO *, int) = dlsym(RTLD_NEXT, "sf_open_fd");
+    is_spared = access == SFM_READ;
+    SNDFILE *file = next(descriptor, access, info, closes);
+    is_spared = false;
+    return file;
 }
 /* NOLINTEND(bugprone-macro-parentheses,readability-inconsistent-declaration-parameter-name) */
 

@@ -108,8 +108,7 @@ class NoMemory(Case):
 
     def test_other_commands(self):
         lay_out(self)
-        # No WAV is read, since libsndfile 1.2 does not check one of its own allocations there.
-        self.starve("encode sdi in.y4m --frames 1 -o /dev/null")
+        self.starve("encode sdi in.y4m --frames 1 --audio in.wav -o /dev/null")
         self.starve("decode sdi sound.bits -o /dev/null --audio /dev/null --json")
         for path in ("in.y4m", "sdi.bits", "sound.bits"):
             (self.dir / path).unlink()
