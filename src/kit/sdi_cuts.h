@@ -23,6 +23,7 @@ struct bl_sdi_cut {
     uint32_t routes[2]; /* before and after */
     double hertz[2];
     struct bl_sdi_locator locators[2];
+    bool is_well_timed; /* so only the two rasters are left to compare */
 };
 
 /* It belongs in a node's state, and starts zeroed. */

@@ -6,6 +6,7 @@
 
 enum {
     CHUNK = 1024,
+    FIRST_LINE_THAT_SHOWS_SCAN = 21, /* active in 1080i, and still blank in 1080p */
     SLACK_WORDS = BL_SLACK / sizeof(uint16_t),
     PATIENCE = 3 * BL_SDI_LONGEST_LINE, /* words with no whole line among them */
     LONGEST_SEARCH = 625 * 1728         /* a frame of SD */
@@ -28,20 +29,26 @@ static void take_eav(struct bl_sdi_locator *locator)
     const uint32_t words_ago = BL_SDI_TRS_WORDS * hunter->streams + locator->number_words;
     const int32_t eav =
         ((int32_t)locator->taken - (int32_t)words_ago) * BL_WORD_BITS - (int32_t)hunter->delay;
-    for (size_t i = 0; locator->last_flags && !locator->format && i < BL_SDI_FORMAT_COUNT; i++) {
+    for (size_t i = 0; locator->last_flags && !locator->raster && i < BL_SDI_FORMAT_COUNT; i++) {
         const struct bl_sdi_format *format = &bl_sdi_formats[i];
+        const struct bl_sdi_raster *raster = format->raster;
         const int32_t line_bits = (int32_t)format->words * BL_WORD_BITS;
-        if (format->raster->streams != hunter->streams || eav - locator->last_eav != line_bits)
+        if (raster->streams != hunter->streams || eav - locator->last_eav != line_bits)
             continue;
         locator->sound_until = locator->taken;
-        const int32_t line = (int32_t)line_of(locator, format->raster);
-        const int32_t frame_bits = line_bits * format->raster->lines;
-        if (line) {
-            locator->search = BL_SDI_LOCATED;
+        const int32_t line = (int32_t)line_of(locator, raster);
+        const int32_t frame_bits = line_bits * raster->lines;
+        if (!line)
+            continue;
+        if (!locator->format) {
             locator->format = format;
             locator->first_bit =
                 (uint32_t)(((line - 1) * line_bits - eav + 2 * frame_bits) % frame_bits);
         }
+        if (raster->height == 1080 && line < FIRST_LINE_THAT_SHOWS_SCAN)
+            break;
+        locator->search = BL_SDI_LOCATED;
+        locator->raster = raster;
     }
     locator->last_eav = eav;
     locator->last_flags = hunter->flags;
@@ -66,7 +73,7 @@ static size_t step(struct bl_sdi_locator *locator, const uint16_t *wire, size_t 
     locator->taken += (uint32_t)count;
     if (hunter->streams == 1 || locator->number_words == BL_COUNT(locator->number))
         take_eav(locator);
-    if (!locator->format &&
+    if (!locator->raster &&
         locator->taken == BL_MIN(locator->sound_until + PATIENCE, LONGEST_SEARCH))
         locator->search = BL_SDI_NOT_FOUND;
     return count;

@@ -14,9 +14,11 @@ enum bl_sdi_search { BL_SDI_SEARCHING, BL_SDI_LOCATED, BL_SDI_NOT_FOUND };
 /* It starts zeroed, and may be copied byte for byte. */
 struct bl_sdi_locator {
     enum bl_sdi_search search;
-    /* Once located: a format with this raster and line length, and a bit counted from line 1. */
+    /* A format that fits the lines so far, or NULL, and then a bit counted from line 1. */
     const struct bl_sdi_format *format;
     uint32_t first_bit;
+    /* Once located. 1080i and 1080p begin a frame alike, so there the search goes on to line 21. */
+    const struct bl_sdi_raster *raster;
 
     struct bl_sdi_hunter hunter;
     struct bl_descrambler descrambler;
