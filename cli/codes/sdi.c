@@ -113,8 +113,7 @@ static bool write_frame(struct encoder *encoder, const struct encoding *job, str
 static void print_notes(const struct encoder *encoder, const struct encoding *job)
 {
     const char *audio = flag_value(job->arguments, "--audio");
-    const char *note =
-        encoder->film ? bl_sdi_video_note(encoder->film, encoder->sender->format) : NULL;
+    const char *note = encoder->film ? bl_sdi_video_note(encoder->film, encoder->sender) : NULL;
     if (note)
         fprintf(stderr, "%s: %s\n", job->input, note);
     if (*encoder->player.note)

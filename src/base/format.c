@@ -14,7 +14,8 @@ const struct bl_format *bl_format(uint32_t number)
          .channels_take_time = true,
          .crosspoint_delay_by_path = true,
          .dense_errors_by_word = true,
-         .sdi_reframes_at_switch = true},
+         .sdi_reframes_at_switch = true,
+         .sdi_drops_row_for_field_order = true},
     };
     return &formats[number - BL_OLDEST_FORMAT];
 }

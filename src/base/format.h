@@ -22,6 +22,7 @@ struct bl_format {
     bool crosspoint_delay_by_path; /* otherwise every path of a GX3190 takes the longest time */
     bool dense_errors_by_word;     /* they are drawn a faster way, which hits other bits */
     bool sdi_reframes_at_switch;   /* a sink keeps lock if a switch moves the words a few bits */
+    bool sdi_drops_row_for_field_order; /* a 625i or 1080i film that is bottom field first */
 };
 
 /* `number` is from BL_OLDEST_FORMAT to BL_NEWEST_FORMAT. */

@@ -54,22 +54,18 @@ struct bl_video_reader *bl_sdi_video_open(const char *path, const struct bl_sdi_
 }
 
 const char *bl_sdi_video_note(const struct bl_video_reader *reader,
-                              const struct bl_sdi_format *format)
+                              const struct bl_sdi_sender *sender)
 {
-    const struct bl_video_shape *shape = &bl_video_reader_picture(reader)->shape;
-    if (!bl_sdi_moves_picture_up(format->raster, shape))
+    if (!bl_sdi_moves_picture_up(sender->format->raster, &bl_video_reader_picture(reader)->shape))
         return NULL;
-    return shape->scan == BL_TOP_FIELD_FIRST
-               ? "the film is top field first and 525i is bottom field first, so the picture is "
-                 "sent one row higher, which keeps its fields in order"
-               : "the film is bottom field first and this format is top field first, so the "
-                 "picture is sent one row higher, which keeps its fields in order";
-}
-
-/* Only 525i is bottom field first, and it has one more active line than its pictures have rows. */
-static bool has_spare_line(const struct bl_sdi_format *format)
-{
-    return bl_sdi_shape(format).scan == BL_BOTTOM_FIELD_FIRST;
+    if (bl_sdi_has_spare_line(sender->format))
+        return "the film is top field first and 525i is bottom field first, so the picture is "
+               "sent one row higher, which keeps its fields in order";
+    if (sender->ignores_field_order)
+        return "the film is bottom field first and this format is top field first, so its fields "
+               "are swapped in time; a board of format 2 sends it one row higher instead";
+    return "the film is bottom field first and this format is top field first, so the picture is "
+           "sent one row higher, which keeps its fields in order; its top row is lost";
 }
 
 static bool is_black(const uint16_t *words, size_t count)
@@ -107,7 +103,7 @@ struct bl_picture *bl_sdi_recorder_picture(struct bl_sdi_recorder *recorder,
                                            struct bl_error *error)
 {
     const struct bl_sdi_format *format = receiver->format;
-    if (!recorder->frames && has_spare_line(format))
+    if (!recorder->frames && bl_sdi_has_spare_line(format))
         memcpy(recorder->line_20, receiver->words + bl_sdi_active_at(format),
                sizeof recorder->line_20);
     struct bl_picture *picture = &recorder->picture;
@@ -137,7 +133,7 @@ bool bl_sdi_recorder_write(struct bl_sdi_recorder *recorder, const struct bl_sdi
                            struct bl_error *error)
 {
     recorder->picture.shape = bl_sdi_shape(format);
-    if (!recorder->frames++ && has_spare_line(format))
+    if (!recorder->frames++ && bl_sdi_has_spare_line(format))
         choose_rows(recorder);
     if (recorder->is_one_row_lower)
         recorder->picture.shape.scan = BL_TOP_FIELD_FIRST;

@@ -4,6 +4,7 @@
 
 #include "files/video.h"
 #include "protocols/sdi/receiver.h"
+#include "protocols/sdi/sender.h"
 
 #define BL_SDI_USUAL_FORMAT "1080i60"
 
@@ -17,7 +18,7 @@ struct bl_video_reader *bl_sdi_video_open(const char *path, const struct bl_sdi_
 
 /* What the user should be told of how its pictures are sent, or NULL. */
 const char *bl_sdi_video_note(const struct bl_video_reader *reader,
-                              const struct bl_sdi_format *format);
+                              const struct bl_sdi_sender *sender);
 
 /* Starts zeroed, with `writer` then opened by the caller. */
 struct bl_sdi_recorder {

@@ -4,7 +4,7 @@ import math
 import re
 
 from embedded import noise, padded, read_wav, rows_of, write_wav
-from films import ffmpeg, noise_frame, y4m
+from films import ffmpeg, noise_frame, read_y4m, y4m
 from harness import ROOT, Case, finding_ids, main
 
 EXAMPLES = ROOT / "examples"
@@ -117,11 +117,27 @@ class Switching(Case):
         self.assertIn("on line 15,", self.strobed("525i", "format: 525i", "318us"))
 
     def test_sources_must_match_in_phase_and_format(self):
-        self.assertIn("0 lines and 1 words late",
+        self.assertIn("0 lines and 1 word late",
                       self.strobed("1080i60", "format: 1080i60, phase_words: 1", "1ns"))
-        self.assertIn("1 lines and 4 words early",
+        self.assertIn("1 line and 4 words early",
                       self.strobed("625i", "format: 625i, phase_words: -1732", "1ns"))
         self.assertIn("different formats", self.strobed("1080i60", "format: 1080i50", "1ns"))
+        self.assertIn("1.485 Gb/s and 1.483516 Gb/s",
+                      self.strobed("1080i60", "format: 1080i59.94", "1ns"))
+
+    def test_interlaced_and_progressive_differ_though_their_lines_are_in_step(self):
+        for first, second in (("1080i60", "1080p30"), ("1080p25", "1080i50")):
+            self.assertRegex(self.strobed(first, f"format: {second}", "1ns"),
+                             r"on line 7, at word \d+ from the EAV. They have different formats")
+        self.assertEqual(self.strobed("1080p30", "format: 1080p30", "1ns"), "")
+
+    def test_the_sd_pulse_is_where_release_1_0_had_it(self):
+        # Line 6 of 625i has 288 words before its picture part, and the pulse is 540 to 720 of that.
+        rise, fall = ((5 * 1728 + 288 + word) * 1000 // 27 for word in (540, 720))
+        self.run_board(link("format: 625i", script=(
+            f"wait: {rise - 40}ns, expect: camera.switch == 0, wait: 80ns,"
+            f"expect: camera.switch == 1, wait: {fall - rise - 80}ns, expect: camera.switch == 1,"
+            "wait: 80ns, expect: camera.switch == 0")))
 
     def test_a_skew_of_a_few_bits_keeps_lock_and_sound(self):
         # By the time of the cut, a millionth is 3 bits in HD and 1.2 in SD.
@@ -228,6 +244,18 @@ class Sound(Case):
                             "wait: 41ms, fault: {at: monitor.in, cut: true, for: 3ms},"
                             "wait: 120ms"))
         self.assertTrue(read_wav(self.dir / "out.wav") == padded(rows[:1920] + rows[:3840], 4))
+
+
+class FieldOrder(Case):
+    def test_only_format_2_gives_up_a_row_to_put_the_fields_in_order(self):
+        frame, row, luma = noise_frame(720, 576, 1), 2 * 720, 2 * 720 * 576
+        self.write("in.y4m", y4m(720, 576, [frame], "F25:1 Ib C422p10"))
+        board = link("file: in.y4m", "file: out.y4m", "wait: 41ms")
+        for number, first_row, saying in ((1, 0, "swapped in time"), (2, 1, "top row is lost")):
+            report = self.run_board(board.replace("bitlane: 2", f"bitlane: {number}"))
+            self.assertIn(saying, report["notes"][0]["text"])
+            self.assertTrue(read_y4m(self.dir / "out.y4m")[1][0].startswith(
+                frame[first_row * row:luma]))
 
 
 class Packets(Case):

@@ -128,6 +128,11 @@ struct bl_ratio bl_sdi_bit_rate(const struct bl_sdi_format *format)
     return bl_ratio_multiply(format->frame_rate, (struct bl_ratio){bits, 1});
 }
 
+bool bl_sdi_has_spare_line(const struct bl_sdi_format *format)
+{
+    return format->raster == &r525;
+}
+
 bool bl_sdi_moves_picture_up(const struct bl_sdi_raster *raster, const struct bl_video_shape *shape)
 {
     return raster->fields == 2 && shape->height == raster->height &&

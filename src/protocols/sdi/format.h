@@ -82,6 +82,9 @@ static inline size_t bl_sdi_active_at(const struct bl_sdi_format *format)
     return format->words - 2U * format->raster->width;
 }
 
+/* Only 525i has one more active line than its pictures have rows. */
+bool bl_sdi_has_spare_line(const struct bl_sdi_format *format);
+
 /*
  * An interlaced picture whose fields are in the other order goes out a row higher, so that they
  * keep their order in time. 525i has a spare line for its top row; the others lose it.

@@ -73,12 +73,21 @@ static void put_blanking(struct bl_sdi_sender *sender)
     bl_sdi_put_trs(words + sav, raster->streams, flags);
 }
 
+/* The row of the sender's picture that this line carries, or -1. */
+static int32_t row_of_line(const struct bl_sdi_sender *sender)
+{
+    struct bl_video_shape shape = sender->picture->shape;
+    if (sender->ignores_field_order)
+        shape.scan = BL_PROGRESSIVE;
+    return bl_sdi_row_of(sender->format->raster, &shape, sender->line);
+}
+
 static void put_active(struct bl_sdi_sender *sender)
 {
     const struct bl_sdi_raster *raster = sender->format->raster;
     const struct bl_picture *picture = sender->picture;
     uint16_t *words = sender->words + bl_sdi_active_at(sender->format);
-    const int32_t row = picture ? bl_sdi_row_of(raster, &picture->shape, sender->line) : -1;
+    const int32_t row = picture ? row_of_line(sender) : -1;
     if (row >= 0) {
         sender->clipped +=
             bl_planes_to_words(words, bl_picture_row(picture, (size_t)row), raster->width);

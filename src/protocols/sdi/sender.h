@@ -14,6 +14,7 @@ struct bl_sdi_sender {
     const struct bl_picture *picture; /* takes the pattern's place; it must fit the format */
     uint64_t noise_key;
     bool sends_payload_id;
+    bool ignores_field_order;         /* no picture is moved up, so its fields may swap in time */
     struct bl_sdi_inserter *inserter; /* or NULL. Its state is for the caller to copy. */
 
     /* It may read these. */

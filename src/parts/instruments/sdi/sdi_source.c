@@ -72,13 +72,12 @@ static void begin_frame(struct sdi_source *self, const struct bl_source_block *b
         self->playing && self->film ? bl_video_reader_picture(self->film) : NULL;
 }
 
-/* Both edges of the pulse are in the window of SMPTE RP 168, with room for a board's delays. */
+/* Either edge, delayed by a crosspoint's 1.8 us, falls in the window of SMPTE RP 168. */
 static void pulse_switch(struct sdi_source *self, const struct bl_edges *edges, size_t first_word)
 {
     const struct bl_sdi_format *format = self->sender->format;
     const size_t fall = bl_sdi_active_at(format) + format->raster->width;
-    const size_t changes[] = {
-        fall - format->raster->width / (format->raster->streams == 2 ? 4U : 8U), fall};
+    const size_t changes[] = {fall - format->raster->width / 4, fall};
     for (size_t i = 0; i < BL_COUNT(changes); i++) {
         if (changes[i] >= first_word && changes[i] < first_word + edges->count)
             bl_drive(self->switch_pin, bl_edges_time(edges, changes[i] - first_word), i == 0);
@@ -254,6 +253,9 @@ static bool declare(struct bl_part *part, struct bl_error *error)
         return false;
     self->sender->noise_key = part->random_key;
     self->sender->sends_payload_id = bl_option(part, "payload_id")->integer;
+    /* Only 525i has a spare line, so that it can put the fields in order and lose nothing. */
+    self->sender->ignores_field_order =
+        !part->format->sdi_drops_row_for_field_order && !bl_sdi_has_spare_line(format);
     self->pattern = (enum bl_sdi_pattern)pattern->integer;
     const struct bl_value *length = bl_option(part, "pattern_frames");
     self->pattern_frames_left = length->given ? length->integer : INT64_MAX;
@@ -276,7 +278,7 @@ static bool build(struct bl_part *part, struct bl_error *error)
     struct bl_port *reference = bl_port(part, "ref", 0);
     if (bl_port_is_wired(reference))
         self->reference = bl_node_reads(self->source.node, reference, BL_CONTROL);
-    const char *notes[] = {self->film ? bl_sdi_video_note(self->film, self->sender->format) : NULL,
+    const char *notes[] = {self->film ? bl_sdi_video_note(self->film, self->sender) : NULL,
                            self->packets->player.note};
     for (size_t i = 0; i < BL_COUNT(notes); i++) {
         if (notes[i] && *notes[i])
