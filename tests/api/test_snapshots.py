@@ -206,6 +206,44 @@ class Snapshots(Case):
         self.assertGreaterEqual(first[0]["parts"]["monitor"]["frames"], 3)
         self.assertTrue(first == second)
 
+    def test_a_router_card_in_the_middle_of_judging_a_cut(self):
+        board = """
+            bitlane: 2
+            parts:
+              xtal: {type: clock, rate: 27MHz}
+              pll: {type: clock-generator, lock_time: 20us}
+              a: {type: sdi-source, format: 1080i60, phase_lines: 10, tone: 1kHz}
+              b: {type: sdi-source, format: 1080p30, phase_lines: 10, tone: 3kHz}
+              xpt: {type: gx3190, pins: {HOST_SP: high, P_CS: low}}
+              drive: {type: cable-driver}
+              eq: {type: cable-equaliser}
+              retime: {type: reclocker, lock_time: 20us}
+              monitor: {type: sdi-sink, audio: out.wav}
+              gpio: {type: i2c-device, speed: fast-plus, registers: [{name: OUT, addr: 0}],
+                     ports: [{name: P, driven_by: OUT}]}
+              twin: {type: i2c-device, speed: fast-plus}
+            wires:
+              - {from: xtal.out, to: [xpt.REF_CLK_IN, pll.ref]}
+              - {from: a.out, to: xpt.SDI0}
+              - {from: b.out, to: xpt.SDI1}
+              - {from: a.switch, to: xpt.UPDATE_EN0}
+              - {from: xpt.SDO0, to: drive.in}
+              - {from: drive.out, to: eq.in, channel: {coax: 150m}}
+              - {from: eq.out, to: retime.in}
+              - {from: retime.out, to: monitor.in}
+              - {from: gpio.P, to: drive.mute}
+              - {net: [gpio.SCL, twin.SCL], pull: up}
+              - {net: [gpio.SDA, twin.SDA], pull: up}
+        """
+        mute, unmute = (f"gpio.write: {{register: OUT, value: {value}}}" for value in (1, 0))
+        steps = ["xpt.start: {}", "xpt.route: {input: 0, output: 0}",
+                 "xpt.stage: {input: 1, output: 0, strobe: 0}", *["wait: 200us"] * 4, mute, unmute,
+                 "wait: 200us"]
+        report = self.check(board, steps, [mute, "wait: 130us", "set: {pll.sel: 1}",
+                                           "power: {retime: off}"], ["out.wav"], traced=False)
+        self.assertEqual({row["id"] for row in report["findings"]},
+                         {"switch-point", "bus-contention"})
+
     def test_a_capture_plays_and_compares(self):
         changes = "".join(f"#{50 * i + i % 7}\n{i % 2}a\n{(i + (i % 97 == 0)) % 2}b\n"
                           for i in range(2000))
