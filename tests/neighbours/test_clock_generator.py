@@ -75,6 +75,15 @@ class Generator(NeighbourCase):
         self.fails(generator(wait("2ms"), put(gen_oe=0), wait("2ms")),
                    "gen has its output off, because gen.oe is low")
 
+    def test_frame_pulses_are_no_reference(self):
+        def pulsed(count):
+            pulse = [put(pll_ref=1), wait("1ms"), put(pll_ref=0), wait("39ms")]
+            return board({"pll": {"type": "clock-generator", "min_ref": "10Hz"}}, [],
+                         wait("1us"), [pulse] * count, expect("pll.locked == low"))
+
+        self.finds(pulsed(2))
+        self.always_finds(pulsed(5), "refclk-out-of-range", slices=("edge", "3ms"))
+
 
 if __name__ == "__main__":
     main()

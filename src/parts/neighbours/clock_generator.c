@@ -10,7 +10,7 @@
 enum { SELECT_BITS = 4, TERM_BITS = 16 };
 #define SWEEP_STEP 0.004
 
-enum { REFERENCE_RANGE, OUTPUT_RANGE, NO_RATIO, JITTER, GLITCH, GAP };
+enum { REFERENCE_RANGE, OUTPUT_RANGE, NO_RATIO, JITTER, GLITCH, GAP, SLOW_PULSES };
 enum { LOCK_LOSSES };
 
 struct ratio {
@@ -213,6 +213,42 @@ static void power_up(struct bl_node *node)
     bl_drive(wiring->locked, node->powered_at + 1, 0);
 }
 
+/* One long gap may be only a clock that was stopped for a while. */
+enum { LONG_GAPS_TO_REPORT = 2 };
+
+struct pulses {
+    bl_time rose_at;    /* 0 before the first */
+    uint64_t long_gaps; /* in a row */
+};
+
+/* Pulses that are too far apart to be tracked never reach run(), so this node reports them. */
+static void watch_pulses(struct bl_node *node, bl_time from, bl_time until)
+{
+    (void)until;
+    const struct bl_input *pin = *(struct bl_input **)node->wiring;
+    struct pulses *pulses = node->state;
+    if (bl_wave(pin))
+        *pulses = (struct pulses){0};
+    if (bl_wave(pin) || !bl_rose(pin))
+        return;
+    const bl_time gap = pulses->rose_at ? from - pulses->rose_at : 0;
+    *pulses = (struct pulses){from, gap > BL_LONGEST_STEERED_PERIOD ? pulses->long_gaps + 1 : 0};
+    if (pulses->long_gaps == LONG_GAPS_TO_REPORT)
+        bl_raise(node, SLOW_PULSES, from, 1,
+                 "%s gets single pulses %s apart, but it follows them only up to %s apart. Give it "
+                 "a clock, and not a frame's `sync`.",
+                 bl_input_name(pin), bl_show_time(gap).text,
+                 bl_show_time(BL_LONGEST_STEERED_PERIOD).text);
+}
+
+static void add_pulse_watcher(struct bl_part *part, struct bl_port *pin)
+{
+    static const struct bl_node_type type = {watch_pulses, .wiring_size = sizeof(struct bl_input *),
+                                             .state_size = sizeof(struct pulses)};
+    struct bl_node *node = bl_node_new(part, &type);
+    *(struct bl_input **)node->wiring = bl_node_reads(node, pin, BL_REFERENCE);
+}
+
 static bool build(struct bl_part *part, struct bl_error *error)
 {
     static const struct bl_node_type type = {run, power_up, sizeof(struct wiring),
@@ -227,6 +263,8 @@ static bool build(struct bl_part *part, struct bl_error *error)
                                                      .glitch_rule = GLITCH,
                                                      .gap_rule = GAP,
                                                      .rms = BL_USUAL_REFERENCE_JITTER});
+    if (bl_is_tracked(reference))
+        add_pulse_watcher(part, reference.pin);
     struct bl_node *node = bl_node_new(part, &type);
     *(struct wiring *)node->wiring = (struct wiring){
         .reference = bl_reads_reference(node, reference),
@@ -319,6 +357,8 @@ static const struct bl_rule rules[] = {
     [OUTPUT_RANGE] = {BL_RATE_OUT_OF_RANGE, BL_ASSUMED,
                       "A ratio that stays for `lock_time` gives `min_out` to `max_out`",
                       "Its options", 2},
+    [SLOW_PULSES] = {BL_REFCLK_OUT_OF_RANGE, BL_ASSUMED,
+                     "A ref that comes edge by edge is fast enough to be tracked", "The model", 2},
     [JITTER] = {BL_INPUT_JITTER, BL_ASSUMED, "The edges of ref jitter by at most 150 ps RMS",
                 "The AS1160's limit", 2},
     [GLITCH] = BL_GLITCH_RULE("ref", "Any PLL"),
