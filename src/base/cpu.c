@@ -1,12 +1,11 @@
 #include "base/cpu.h"
 
-#include <stdatomic.h>
 #include <stdlib.h>
 #include <strings.h>
 
 enum { UNKNOWN = -1 };
 
-static atomic_int selected = UNKNOWN;
+atomic_int bl_cpu_selected = UNKNOWN;
 
 static enum bl_cpu_level hardware_level(void)
 {
@@ -34,14 +33,11 @@ static int environment_cap(void)
     return strcasecmp(name, "scalar") == 0 ? BL_CPU_SCALAR : UNKNOWN;
 }
 
-enum bl_cpu_level bl_cpu_level(void)
+enum bl_cpu_level bl_cpu_detect(void)
 {
-    int level = atomic_load_explicit(&selected, memory_order_relaxed);
-    if (level == UNKNOWN) {
-        const int cap = environment_cap(), hardware = (int)hardware_level();
-        level = cap == UNKNOWN ? hardware : BL_MIN(cap, hardware);
-        atomic_store_explicit(&selected, level, memory_order_relaxed);
-    }
+    const int cap = environment_cap(), hardware = (int)hardware_level();
+    const int level = cap == UNKNOWN ? hardware : BL_MIN(cap, hardware);
+    atomic_store_explicit(&bl_cpu_selected, level, memory_order_relaxed);
     return (enum bl_cpu_level)level;
 }
 
@@ -49,7 +45,7 @@ bool bl_cpu_select(enum bl_cpu_level level)
 {
     if (level > hardware_level())
         return false;
-    atomic_store_explicit(&selected, (int)level, memory_order_relaxed);
+    atomic_store_explicit(&bl_cpu_selected, (int)level, memory_order_relaxed);
     return true;
 }
 

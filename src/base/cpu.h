@@ -2,6 +2,7 @@
 #ifndef BL_BASE_CPU_H
 #define BL_BASE_CPU_H
 
+#include <stdatomic.h>
 #include <stdbool.h>
 
 #include "base/error.h"
@@ -19,7 +20,15 @@ enum bl_cpu_level {
     BL_CPU_AVX512   /* also AVX-512 F, BW, VL and VBMI: for files named x86/..._avx512.c */
 };
 
-enum bl_cpu_level bl_cpu_level(void);
+/* Only for bl_cpu_level(): the level in use, which is negative until that is first detected. */
+extern __attribute__((visibility("hidden"))) atomic_int bl_cpu_selected;
+enum bl_cpu_level bl_cpu_detect(void);
+
+static inline enum bl_cpu_level bl_cpu_level(void)
+{
+    const int level = atomic_load_explicit(&bl_cpu_selected, memory_order_relaxed);
+    return level < 0 ? bl_cpu_detect() : (enum bl_cpu_level)level;
+}
 
 /* Of a kernel that has both forms, the one to call at BL_CPU_AVX2 or above. */
 #define BL_WIDEST(name) (bl_cpu_level() >= BL_CPU_AVX512 ? name##_avx512 : name##_avx2)

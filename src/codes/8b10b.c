@@ -170,6 +170,9 @@ size_t bl_8b10b_decode(const uint16_t *codes, uint16_t *characters, size_t count
         at += BL_IF_AVX2(bl_8b10b_decode_any_avx2(
             codes + at, characters + at, BL_MIN(count - at, AFTER_AN_ERROR), disparity, &errors));
     }
+    if (BL_X86 && count - at >= BL_FEWEST_FOR_A_STEP && bl_cpu_level() >= BL_CPU_AVX2)
+        return errors + BL_IF_AVX2(bl_8b10b_decode_few_avx2(codes + at, characters + at, count - at,
+                                                            disparity));
     for (;; at++, errors++) {
         at += decode_valid_scalar(codes + at, characters + at, count - at, disparity);
         if (at == count)

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "base/bits.h"
 #include "base/cpu.h"
 #include "codes/x86/word_search.h"
 
@@ -53,13 +54,28 @@ size_t bl_words_to_last_pair(const void *words, size_t size, size_t count,
                              const struct bl_word_pair *pair)
 {
     if (has_vectors())
-        return BL_IF_AVX2(bl_words_to_last_pair_avx2(words, size, count, pair));
+        return BL_IF_AVX2(BL_WIDEST(bl_words_to_last_pair)(words, size, count, pair));
     for (ptrdiff_t i = (ptrdiff_t)count - 1; i >= 0; i--) {
         if (word_at(words, size, i) != pair->word)
             continue;
         const uint32_t before = word_at(words, size, i - 1);
         if (pair->after_any || before == pair->after[0] || before == pair->after[1])
             return (size_t)i + 1;
+    }
+    return 0;
+}
+
+size_t bl_bits_to_last_match(struct bl_bits bits, uint32_t pattern, uint32_t length)
+{
+    if (has_vectors())
+        return BL_IF_AVX2(bl_bits_to_last_match_avx2(bits, pattern, length));
+    for (size_t end = bits.count, first; end; end = first) {
+        first = end > 64 ? end - 64 : 0;
+        uint64_t fits = bl_low_mask((uint32_t)(end - first));
+        for (uint32_t i = 0; i < length && fits; i++)
+            fits &= bl_bits_get64(bits.data, bits.offset + first + i) ^ ((pattern >> i & 1) - 1ULL);
+        if (fits)
+            return first + 64 - (size_t)__builtin_clzll(fits);
     }
     return 0;
 }

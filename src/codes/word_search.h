@@ -9,6 +9,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "bitlane/values.h"
+
 enum { BL_MASK_WORDS = 64 };
 
 /* For up to BL_MASK_WORDS words: bit i is set if word i is `value`, or is the same in both. */
@@ -28,6 +30,12 @@ struct bl_word_pair {
 /* How many words there are up to and including the last such one, or 0. It reads word -1 too. */
 size_t bl_words_to_last_pair(const void *words, size_t size, size_t count,
                              const struct bl_word_pair *pair);
+
+/*
+ * The same for the last of the bits at which a pattern begins. That has 1 to 32 bits, the first of
+ * them lowest, and may end beyond the others.
+ */
+size_t bl_bits_to_last_match(struct bl_bits bits, uint32_t pattern, uint32_t length);
 
 /*
  * The words whose masked bits are from `least` up to `most`, or with `outside` all the others.

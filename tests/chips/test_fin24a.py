@@ -117,7 +117,7 @@ class Data(Pair):
         gate = {"gate": {"type": "gate", "op": "not"}, "wires": {"b.CKP": ["sink.clk", "gate.a"]}}
         for kind, rate, count in [(pictures, "25.175MHz", "frames"), (video, "27MHz", "lines")]:
             boards = [merged(kind, strobed_at(rate, **reader)) for reader in ({}, gate)]
-            sinks = [self.always_finds(**board, script=[LOCK, {"wait": "400us"}],
+            sinks = [self.always_finds(**board, script=[LOCK, {"wait": "260us"}],
                                        slices=["3us"])["sink"] for board in boards]
             self.assertEqual(*sinks)
             self.assertGreater(sinks[0][count], 1)

@@ -93,6 +93,28 @@ static void the_last_pair_is_found(void **state)
     }
 }
 
+static void the_last_match_of_some_bits_is_found(void **state)
+{
+    enum { BYTES = 300 };
+    struct bl_random random = {7};
+    uint8_t *data = bl_buffer_new(BYTES);
+    for (size_t round = 0; round < ROUNDS; round++) {
+        for (size_t i = 0; i < BYTES; i++)
+            data[i] = (uint8_t)bl_random_below(&random, 256);
+        const struct bl_bits bits = {data, bl_random_below(&random, 70),
+                                     bl_random_below(&random, round % 3 ? 2200 : 40)};
+        const uint32_t length = 1 + round % 32;
+        const size_t source = bl_random_below(&random, bits.offset + bits.count + 9);
+        const uint32_t pattern = (uint32_t)bl_bits_get(data, source, length);
+        size_t expected = 0;
+        for (size_t i = 0; i < bits.count; i++)
+            expected = bl_bits_get(data, bits.offset + i, length) == pattern ? i + 1 : expected;
+        FOR_EACH_CPU_LEVEL (level)
+            assert_int_equal(bl_bits_to_last_match(bits, pattern, length), expected);
+    }
+    bl_buffer_free(data);
+}
+
 static void ranges_are_measured_marked_and_counted(void **state)
 {
     struct bl_random random = {4};
@@ -128,6 +150,7 @@ int main(void)
         cmocka_unit_test(words_are_marked),
         cmocka_unit_test(the_first_difference_is_found),
         cmocka_unit_test(the_last_pair_is_found),
+        cmocka_unit_test(the_last_match_of_some_bits_is_found),
         cmocka_unit_test(ranges_are_measured_marked_and_counted),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

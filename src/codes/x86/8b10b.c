@@ -222,6 +222,22 @@ size_t bl_8b10b_decode_any_avx2(const uint16_t *codes, uint16_t *characters, siz
     return at;
 }
 
+size_t bl_8b10b_decode_few_avx2(const uint16_t *codes, uint16_t *characters, size_t count,
+                                enum bl_disparity *disparity)
+{
+    /* D21.5 is valid at either disparity, and changes neither. */
+    const __m256i padding = _mm256_set1_epi16(0x155);
+    __m256i step[2];
+    for (size_t half = 0; half < 2; half++)
+        step[half] = _mm256_blendv_epi8(
+            padding, _mm256_loadu_si256((const __m256i_u *)codes + half), first_words(count, half));
+    size_t errors = 0;
+    bl_8b10b_decode_any_avx2((const uint16_t *)step, (uint16_t *)step, BL_CHARACTER_STEP, disparity,
+                             &errors);
+    store_few(characters, step, count);
+    return errors;
+}
+
 size_t bl_8b10b_skip_to_comma_avx2(struct bl_bits bits, enum bl_comma comma, uint64_t places)
 {
     const __m256i spread = _mm256_broadcastsi128_si256(

@@ -11,6 +11,9 @@
 
 enum { BL_CHARACTER_STEP = 32 };
 
+/* Fewer than this are quicker one by one than as part of a step. */
+enum { BL_FEWEST_FOR_A_STEP = 4 };
+
 size_t bl_8b10b_encode_avx2(const uint16_t *characters, uint16_t *codes, size_t count,
                             enum bl_disparity *disparity);
 size_t bl_8b10b_decode_avx2(const uint16_t *codes, uint16_t *characters, size_t count,
@@ -19,6 +22,9 @@ size_t bl_8b10b_decode_avx2(const uint16_t *codes, uint16_t *characters, size_t 
 /* This one takes wrong codes too, and adds their number to *errors. */
 size_t bl_8b10b_decode_any_avx2(const uint16_t *codes, uint16_t *characters, size_t count,
                                 enum bl_disparity *disparity, size_t *errors);
+/* All of fewer than a step's codes. It gives the number of errors instead. */
+size_t bl_8b10b_decode_few_avx2(const uint16_t *codes, uint16_t *characters, size_t count,
+                                enum bl_disparity *disparity);
 
 size_t bl_8b10b_encode_avx512(const uint16_t *characters, uint16_t *codes, size_t count,
                               enum bl_disparity *disparity);

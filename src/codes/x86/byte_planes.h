@@ -56,4 +56,20 @@ static inline void store_planes(uint16_t *words, __m256i low, __m256i high)
     store_words(words, _mm256_unpacklo_epi8(low, high), _mm256_unpackhi_epi8(low, high));
 }
 
+/* Flags the words of a step's low or high half that are among its first `count`. */
+static inline __m256i first_words(size_t count, size_t half)
+{
+    return _mm256_cmpgt_epi16(
+        _mm256_set1_epi16((int16_t)(count - 16 * half)),
+        _mm256_setr_epi16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15));
+}
+
+/* Stores the first `count` words of a step. What follows them is put back as it was. */
+static inline void store_few(uint16_t *to, const __m256i step[2], size_t count)
+{
+    __m256i_u *halves = (__m256i_u *)to;
+    for (size_t half = 0; half < 2; half++)
+        halves[half] = _mm256_blendv_epi8(halves[half], step[half], first_words(count, half));
+}
+
 #endif

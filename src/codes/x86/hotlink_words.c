@@ -133,8 +133,8 @@ static inline void show_errors(struct planes in, struct planes *out)
     put_where(out, has_flag(in, BL_8B10B_CODE_ERROR), BL_RXST_VIOLATION | BL_HOTLINK_VIOLATION);
 }
 
-size_t bl_hotlink_to_rxwords_avx2(const uint16_t *characters, uint16_t *rxwords, size_t count,
-                                  struct bl_hotlink_decoding decoding)
+static inline size_t to_rxwords(const uint16_t *characters, uint16_t *rxwords, size_t count,
+                                struct bl_hotlink_decoding decoding)
 {
     const uint8_t comma = decoding.k28_5_only ? 1 : 3;
     const uint8_t statuses[16] = {1, comma, 1, 1, 1, 3, 1, comma, 1, 1, 1, 1};
@@ -154,6 +154,18 @@ size_t bl_hotlink_to_rxwords_avx2(const uint16_t *characters, uint16_t *rxwords,
         store_planes(rxwords + at, out.low, out.high);
     }
     return at;
+}
+
+size_t bl_hotlink_to_rxwords_avx2(const uint16_t *characters, uint16_t *rxwords, size_t count,
+                                  struct bl_hotlink_decoding decoding)
+{
+    const size_t at = to_rxwords(characters, rxwords, count, decoding);
+    if (count - at < BL_FEWEST_FOR_A_STEP)
+        return at;
+    __m256i step[2];
+    to_rxwords(characters + at, (uint16_t *)step, BL_CHARACTER_STEP, decoding);
+    store_few(rxwords + at, step, count - at);
+    return count;
 }
 
 /* For the RXWORDs that are `wrong`. `special` are those whose status comes with a special code. */

@@ -121,6 +121,50 @@ size_t bl_words_to_last_pair_avx2(const void *words, size_t size, size_t count,
     return FOR_SIZE(to_last_pair, size, words, count, pair);
 }
 
+/* A bit for each of the 512 places from `bytes` on at which the pattern begins. */
+INLINE void match_bits(const uint8_t *bytes, uint32_t pattern, uint32_t length, __m256i fits[2])
+{
+    __m256i low[2], high[2];
+    for (size_t v = 0; v < 2; v++) {
+        low[v] = load(bytes + v * VECTOR_BYTES);
+        high[v] = load(bytes + v * VECTOR_BYTES + sizeof(uint32_t));
+    }
+    /* Each 64 bits give 32 places, so `low` has the first of each two such sets, `high` the other.
+     */
+    __m256i wrong[2][2] = {0}, rest = _mm256_set1_epi32((int32_t)pattern);
+    for (uint32_t i = 0; i < length; i++) {
+        const __m256i wanted = _mm256_srai_epi32(_mm256_slli_epi32(rest, 31), 31);
+        rest = _mm256_srli_epi32(rest, 1);
+        for (size_t v = 0; v < 2; v++) {
+            wrong[v][0] |= low[v] ^ wanted;
+            wrong[v][1] |= high[v] ^ wanted;
+            low[v] = _mm256_srli_epi64(low[v], 1);
+            high[v] = _mm256_srli_epi64(high[v], 1);
+        }
+    }
+    for (size_t v = 0; v < 2; v++)
+        fits[v] = ~_mm256_blend_epi32(wrong[v][0], _mm256_slli_epi64(wrong[v][1], 32), 0xAA);
+}
+
+size_t bl_bits_to_last_match_avx2(struct bl_bits bits, uint32_t pattern, uint32_t length)
+{
+    for (size_t end = bits.offset + bits.count, first; end > bits.offset; end = first) {
+        first = BL_MAX((end + 7) / 8, bits.offset / 8 + STEP) * 8 - 8 * STEP;
+        __m256i fits[2];
+        match_bits(bits.data + first / 8, pattern, length, fits);
+        if (_mm256_testz_si256(fits[0] | fits[1], fits[0] | fits[1]))
+            continue;
+        uint64_t places[STEP / sizeof(uint64_t)];
+        memcpy(places, fits, sizeof places);
+        for (size_t i = (end - first + 63) / 64; i-- > 0;) {
+            const uint64_t found = places[i] & bl_low_mask((uint32_t)(end - first - 64 * i));
+            if (found)
+                return BL_MAX(first + 64 * i + 64 - _lzcnt_u64(found), bits.offset) - bits.offset;
+        }
+    }
+    return 0;
+}
+
 /* A word is within the limits if clamping it to them changes nothing. */
 INLINE __m256i within(size_t size, __m256i words, __m256i least, __m256i most)
 {

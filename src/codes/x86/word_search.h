@@ -9,6 +9,9 @@ uint64_t bl_words_agreeing_avx2(const void *a, const void *b, size_t size, size_
 size_t bl_first_difference_avx2(const uint8_t *a, const uint8_t *b, size_t count);
 size_t bl_words_to_last_pair_avx2(const void *words, size_t size, size_t count,
                                   const struct bl_word_pair *pair);
+size_t bl_words_to_last_pair_avx512(const void *words, size_t size, size_t count,
+                                    const struct bl_word_pair *pair);
+size_t bl_bits_to_last_match_avx2(struct bl_bits bits, uint32_t pattern, uint32_t length);
 size_t bl_words_in_range_avx2(const void *words, size_t size, size_t count,
                               const struct bl_word_range *range);
 uint64_t bl_words_mark_range_avx2(const void *words, size_t size, size_t count,

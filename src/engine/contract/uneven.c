@@ -4,7 +4,7 @@
 #include "engine/core/engine.h"
 #include "engine/wiring/layers.h"
 
-enum { MOST_WORDS = 1024, WIDEST_STEP = 32, WINDOW = 56 };
+enum { MOST_WORDS = 1024, WIDEST_STEP = 32, WINDOW = 56, FRACTION_BITS = 28 };
 
 void bl_input_takes_grids(struct bl_input *in)
 {
@@ -93,11 +93,13 @@ static inline void take_words(const struct bl_span *span, uint32_t width,
     const double step = items_a_ps * 1e12 / bl_clock_hertz(&run->grid.clock);
     const double start =
         items_a_ps * (double)(bl_edges_time(&run->grid, 0) - bl_edges_time(&span->edges, 0));
+    const int64_t fixed_start = (int64_t)(start * (1 << FRACTION_BITS));
+    const int64_t fixed_step = (int64_t)(step * (1 << FRACTION_BITS));
     const void *items = bl_span_words(span, 0);
     const uint32_t *places = run->places, driven = span->level.driven;
     const size_t count = run->count, inner = BL_MAX(span->edges.count, 2) - 2;
     for (size_t i = 0; i < count; i++) {
-        size_t index = (size_t)(int64_t)(start + step * places[i]);
+        size_t index = (size_t)(fixed_start + fixed_step * places[i]) >> FRACTION_BITS;
         if (index - 1 >= inner ||
             (bl_word_at(items, width, index - 1) ^ bl_word_at(items, width, index)) |
                 (bl_word_at(items, width, index + 1) ^ bl_word_at(items, width, index)))
@@ -133,7 +135,9 @@ void bl_sample_places(struct bl_input *data, struct bl_uneven_run *run)
         for (run->count = 1; run->places[run->count] < late;)
             run->count++;
     }
-    if (has_whole_words(data, span)) {
+    if (!bl_windows_are_in_step(data)) {
+        run->count = 1;
+    } else if (has_whole_words(data, span)) {
         gather(data, span, run);
         return;
     }

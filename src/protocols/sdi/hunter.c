@@ -14,6 +14,9 @@ enum {
 static bool ends_eav(struct bl_sdi_hunter *hunter, const uint16_t *last)
 {
     for (uint32_t delay = 0; delay < BL_WORD_BITS; delay++) {
+        /* With one stream or two, the third word from the end is zero. */
+        if ((last[-2] << delay | last[-3] >> (10 - delay)) & BL_WORD_MASK)
+            continue;
         uint16_t words[MEMORY];
         for (size_t i = 0; i < MEMORY; i++) {
             const uint16_t *pair = last - MEMORY + i;

@@ -57,10 +57,33 @@ static void mix_narrow_words(const struct bl_mix *mix, const struct bl_source *s
     }
 }
 
+/* A few adjacent bits of a wide bus, such as one sync, with no other driver. */
+static void cut_from_wide_words(const struct bl_mix *mix, const struct bl_source *source)
+{
+    const uint32_t *from = mix->from;
+    uint16_t *to = mix->to;
+    const __m256i distance = _mm256_set1_epi32(-source->steps[0].shift);
+    const __m256i mask = _mm256_set1_epi32((int32_t)source->steps[0].mask);
+    const __m256i start = _mm256_set1_epi16((int16_t)mix->start);
+    const __m256i inverts = _mm256_set1_epi16((int16_t)source->inverts);
+    const __m256i loose = _mm256_set1_epi16((int16_t)~mix->driven);
+    for (size_t at = 0, count = mix->count; at < count; at += 2 * LANES) {
+        const __m256i low = _mm256_srlv_epi32(load(from + at), distance) & mask;
+        const __m256i high = _mm256_srlv_epi32(load(from + at + LANES), distance) & mask;
+        const __m256i cut = _mm256_permute4x64_epi64(_mm256_packus_epi32(low, high), 0xD8);
+        store(to + at, combine(false, start, cut ^ inverts, loose));
+    }
+}
+
 void bl_mix_words_avx2(const struct bl_mix *mix, const struct bl_source *source)
 {
     if (!mix->from_wide && !mix->to_wide && !mix->spreads) {
         mix_narrow_words(mix, source);
+        return;
+    }
+    if (mix->from_wide && !mix->to_wide && mix->fresh && !mix->spreads && !mix->exclusive &&
+        source->step_count == 1 && source->steps[0].shift <= 0) {
+        cut_from_wide_words(mix, source);
         return;
     }
     const struct bl_mix own = *mix;

@@ -8,24 +8,20 @@ void bl_fin24a_fill(uint8_t *data, uint8_t *clock, size_t count)
     memset(clock, 0xAA, bl_bytes_for_bits(count));
 }
 
-/* Takes `count` bits that each have a clock edge. */
-static inline void shift_in(struct bl_fin24a_receiver *receiver, uint64_t data, uint32_t count)
+/* The register after `count` more bits, which `data` has and no others. */
+static inline uint32_t shifted(uint32_t shift, uint64_t data, uint32_t count)
 {
-    const uint64_t taken = data & bl_low_mask(count);
-    receiver->shift =
-        (uint32_t)(count >= REGISTER_BITS ? taken >> (count - REGISTER_BITS)
-                                          : (receiver->shift | taken << REGISTER_BITS) >> count);
-    receiver->data = (data >> (count - 1)) & 1;
-    receiver->clock ^= count & 1;
-    receiver->toggles = 0;
+    return (uint32_t)(count >= REGISTER_BITS ? data >> (count - REGISTER_BITS)
+                                             : (shift | data << REGISTER_BITS) >> count);
 }
 
-/* Takes a bit with no clock edge. */
-static void watch_data(struct bl_fin24a_receiver *receiver, bool data)
+/* Takes the fall of the clock that closes a word. */
+static inline void close_word(struct bl_fin24a_receiver *receiver, bool data)
 {
-    if (receiver->clock && data != receiver->data && receiver->toggles < BOUNDARY_TOGGLES)
-        receiver->toggles++;
+    receiver->shift = shifted(receiver->shift, data, 1);
     receiver->data = data;
+    receiver->clock = false;
+    receiver->toggles = 0;
 }
 
 static inline bool runs_freely(struct bl_bits clock, size_t at, size_t count)
@@ -55,8 +51,7 @@ static void end_on_frame(struct bl_fin24a_receiver *receiver, struct bl_bits dat
 {
     const uint64_t last = bl_bits_get(data.data, data.offset + close - FRAME, FRAME + 1);
     receiver->shift = (uint32_t)(last & bl_low_mask(REGISTER_BITS));
-    receiver->clock = true;
-    shift_in(receiver, last >> FRAME, 1);
+    close_word(receiver, last >> FRAME);
 }
 
 /* Goes on from a word that bit `got->bits - 1` closed, while more follow at its spacing. */
@@ -80,28 +75,41 @@ static void take_regular_words(struct bl_fin24a_receiver *receiver, struct bl_bi
 }
 
 /* Takes bits from *at up to the edge that closes a word; false if the bits end first. */
-static inline bool find_word(struct bl_fin24a_receiver *receiver, struct bl_bits data,
-                             struct bl_bits clock, size_t *at, uint32_t *word)
+static inline __attribute__((always_inline)) bool find_word(struct bl_fin24a_receiver *receiver,
+                                                            struct bl_bits data,
+                                                            struct bl_bits clock, size_t *at,
+                                                            uint32_t *word)
 {
     while (*at < data.count) {
         const uint32_t width = (uint32_t)BL_MIN(WINDOW, data.count - *at);
         const uint64_t values = bl_bits_get(data.data, data.offset + *at, width);
         const uint64_t levels = bl_bits_get(clock.data, clock.offset + *at, width);
         const uint64_t edges = (levels ^ (levels << 1 | receiver->clock)) & bl_low_mask(width);
-        for (uint32_t bit = 0; bit < width;) {
-            if (!(edges >> bit & 1)) {
-                watch_data(receiver, values >> bit++ & 1);
-            } else if (receiver->toggles == BOUNDARY_TOGGLES) {
-                *word = bl_fin24a_word(receiver->shift);
-                shift_in(receiver, values >> bit, 1);
-                *at += bit + 1;
-                return true;
-            } else {
-                const uint32_t run = (uint32_t)__builtin_ctzll(~(edges >> bit));
-                shift_in(receiver, values >> bit, run);
-                bit += run;
-            }
+        /*
+         * The runs of bits for which the clock stays high, and the data's toggles in those. Two
+         * bits in front stand for the past. Adding bits to a run sends a carry from the first of
+         * them to the run's end, which leaves the later ones set.
+         */
+        const uint64_t held = levels & ~edges, runs = held << BOUNDARY_TOGGLES | 3;
+        const uint64_t toggles = ((values ^ (values << 1 | receiver->data)) & held)
+                                     << BOUNDARY_TOGGLES |
+                                 bl_low_mask(receiver->toggles);
+        const uint64_t after_one = runs + toggles, after_two = runs + (after_one & toggles);
+        const uint64_t closes = after_two >> BOUNDARY_TOGGLES & edges;
+        const uint64_t taken = edges & ((closes & -closes) - 1);
+        receiver->shift =
+            shifted(receiver->shift, bl_fin24a_clocked_bits(values, taken), bl_count_ones(taken));
+        if (closes) {
+            const uint32_t close = (uint32_t)__builtin_ctzll(closes);
+            *word = bl_fin24a_word(receiver->shift);
+            close_word(receiver, values >> close & 1);
+            *at += close + 1;
+            return true;
         }
+        receiver->clock = levels >> (width - 1);
+        receiver->data = values >> (width - 1);
+        receiver->toggles = (uint32_t)((after_one >> (width + BOUNDARY_TOGGLES)) +
+                                       (after_two >> (width + BOUNDARY_TOGGLES)));
         *at += width;
     }
     return false;
@@ -135,32 +143,60 @@ static inline size_t find_missed_fall(struct bl_bits clock, size_t at, size_t en
     return at;
 }
 
+/*
+ * The bit up to `end` that closes the next word after bit `at` closed one, or 0 unless the clock
+ * has nothing but regular frames and whole cycles until then.
+ */
+static inline size_t find_regular_word(struct bl_bits data, struct bl_bits clock, size_t at,
+                                       size_t end, uint32_t *word)
+{
+    for (;;) {
+        const size_t close = find_missed_fall(clock, at, end) + FRAME - REGISTER_BITS;
+        if (close > end || close < at + FRAME || (close - at) % 2 ||
+            bl_bits_get(clock.data, clock.offset + close - 1, 2) != 1)
+            return 0;
+        const uint32_t frame = (uint32_t)bl_bits_get(data.data, data.offset + close - FRAME, FRAME);
+        *word = bl_fin24a_word(frame);
+        if (bl_fin24a_has_boundary(frame))
+            return close;
+        at = close;
+    }
+}
+
 size_t bl_fin24a_take_uneven(struct bl_fin24a_receiver *receiver, struct bl_fin24a_rhythm *rhythm,
                              struct bl_bits data, struct bl_bits clock, size_t most,
                              uint32_t *words, uint32_t *closes)
 {
     struct bl_fin24a_rhythm before = *rhythm, now = before;
     size_t count = 0, last = 0;
-    for (size_t at = 0; count < most;) {
+    size_t receiver_at = 0; /* regular words leave it behind */
+    while (count < most) {
         const size_t end = BL_MIN(last + now.widest, data.count - 1);
-        const size_t close = find_missed_fall(clock, at, end) + FRAME - REGISTER_BITS;
-        if (close > end || close < at + FRAME || close % 2 ||
-            bl_bits_get(clock.data, clock.offset + close - 1, 2) != 1)
-            break;
-        at = close;
-        const uint32_t frame = (uint32_t)bl_bits_get(data.data, data.offset + close - FRAME, FRAME);
-        if (!bl_fin24a_has_boundary(frame))
-            continue;
+        size_t close = find_regular_word(data, clock, last, end, &words[count]);
+        const bool is_regular = close != 0;
+        struct bl_fin24a_receiver ahead;
+        if (!is_regular) {
+            if (receiver_at != last)
+                end_on_frame(receiver, data, receiver_at = last);
+            ahead = *receiver;
+            close = last + 1;
+            if (!find_word(&ahead, bl_bits_slice(data, 0, end + 1), clock, &close, &words[count]))
+                break;
+            close--;
+        }
         const uint32_t repeats = close - last == now.spacing ? now.repeats : 0;
         if (repeats >= now.steady)
             break;
+        if (!is_regular) {
+            *receiver = ahead;
+            receiver_at = close;
+        }
         before = now;
         now.spacing = close - last;
         now.repeats = repeats + 1;
-        words[count] = bl_fin24a_word(frame);
         closes[count++] = (uint32_t)(last = close);
     }
-    if (count)
+    if (receiver_at != last)
         end_on_frame(receiver, data, last);
     *rhythm = before;
     return count;

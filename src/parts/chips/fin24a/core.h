@@ -74,8 +74,8 @@ struct bl_fin24a_rhythm {
 };
 
 /*
- * Goes on from a word that the first of these bits closed, for as long as uneven words follow in
- * regular frames, up to `most`. Gives their number, and the bit that closed each. The rhythm is
+ * Goes on from a word that the first of these bits closed, for as long as uneven words follow, up
+ * to `most`. Gives their number, and the bit that closed each. The rhythm is
  * left as it was before the last of them.
  */
 size_t bl_fin24a_take_uneven(struct bl_fin24a_receiver *receiver, struct bl_fin24a_rhythm *rhythm,

@@ -1,4 +1,6 @@
 /* From DS and CKSI to DP and CKP. */
+#include <math.h>
+
 #include "kit/uneven.h"
 #include "kit/window.h"
 #include "parts/chips/fin24a/cksi_edges.h"
@@ -8,7 +10,8 @@
 
 enum { SETUP_AND_HOLD_PS = 500 };                 /* tS_DS and tH_DS */
 enum { CKP_FALLS_AT = 6, CKP_RISES_AT = 6 + 13 }; /* bits after the data changes */
-enum { CKP_TOLERANCE_PS = 3000 };                 /* of tRCOH and tPDV */
+enum { CKP_LOW_BITS = CKP_RISES_AT - CKP_FALLS_AT };
+enum { CKP_TOLERANCE_PS = 3000 }; /* of tRCOH and tPDV */
 enum { OUTPUTS = BL_FIN24A_TWO_WAY | BL_FIN24A_DEDICATED };
 
 /* CKP becomes a wave once words have kept one spacing this often, up to this many bits. */
@@ -77,6 +80,12 @@ static void stop_ckp(struct bl_node *node, bl_time time)
     state->ckp_runs = false;
 }
 
+/* A broken line may close a word before CKP has been high for its 13 bits. */
+static bool is_too_soon(const struct state *state, bl_time fall, bl_time rise)
+{
+    return state->ckp_rise && fall - state->ckp_rise < rise - fall - CKP_TOLERANCE_PS;
+}
+
 /* `bits` has the output delay, and its edge `at` closes a word. */
 static void pulse_ckp(struct bl_node *node, const struct bl_clock *bits, int64_t at)
 {
@@ -88,8 +97,7 @@ static void pulse_ckp(struct bl_node *node, const struct bl_clock *bits, int64_t
         const bl_time fall = bl_clock_edge(bits, at + CKP_FALLS_AT);
         const bl_time rise = bl_clock_edge(bits, at + CKP_RISES_AT);
         state->repeats++;
-        /* A broken line may close a word before CKP has been high for its 13 bits. */
-        if (state->ckp_rise && fall - state->ckp_rise < rise - fall - CKP_TOLERANCE_PS)
+        if (is_too_soon(state, fall, rise))
             return;
         bl_drive(wiring->ckp, fall, 0);
         bl_drive(wiring->ckp, rise, 1);
@@ -113,14 +121,16 @@ struct batch {
     uint64_t spacing;
 };
 
-/* At the first word after a wave. One cycle of CKSI more or less is the mark of an unrelated
- * STROBE. */
+/*
+ * At the first word after a wave. One that ended with no real pause is the mark of an unrelated
+ * STROBE, or of errors.
+ */
 static void judge_wave(struct bl_node *node, const struct bl_clock *bits, bl_time now,
                        uint64_t spacing)
 {
     struct state *state = node->state;
     const bl_time word_time = (bl_time)state->spacing * bl_clock_period(bits);
-    state->is_unsteady = (spacing == state->spacing + 2 || spacing + 2 == state->spacing) &&
+    state->is_unsteady = spacing != state->spacing && spacing <= 3 * state->spacing &&
                          (now - state->wave_since) / WORDS_TO_BE_WORTH_A_WAVE < word_time &&
                          has_grid_readers(node->wiring);
     state->wave_since = 0;
@@ -166,30 +176,67 @@ static void present(struct bl_node *node, const struct bl_clock *cksi, const str
 }
 
 /* Words that were closed at these bits after edge 0 of `bits`, and last until closes[count]. */
-static void drive_on_grids(struct bl_node *node, const struct bl_clock *bits, const uint32_t *words,
-                           const uint32_t *closes, size_t count)
+static void drive_dp_grid(struct bl_node *node, const struct bl_clock *bits, const uint32_t *words,
+                          const uint32_t *closes, size_t count)
 {
-    enum { AT_ONCE = 16, PULSE_BITS = CKP_RISES_AT - CKP_FALLS_AT };
-    const struct wiring *wiring = node->wiring;
-    const size_t first = closes[0], length = closes[count] - first;
-    /* Words close only at the falls of CKSI, so DP's grid needs only every other bit. */
-    uint32_t *held = bl_scratch(node, (length / 2 + AT_ONCE) * sizeof *held);
-    uint8_t *levels = bl_scratch(node, bl_bytes_for_bits(length));
-    memset(levels, 0xFF, bl_bytes_for_bits(length));
+    enum { AT_ONCE = 16 };
+    const size_t first = closes[0];
+    /* On a sound CKSI, words close only at every other bit, so the grid needs only those. */
+    size_t halves = 1;
+    for (size_t i = 1; i <= count; i++)
+        halves &= ~(closes[i] - first);
+    const size_t length = (closes[count] - first) >> halves;
+    uint32_t *held = bl_scratch(node, (length + AT_ONCE) * sizeof *held);
     for (size_t i = 0; i < count; i++) {
-        const size_t at = closes[i] - first, end = (closes[i + 1] - first) / 2;
+        const size_t end = (closes[i + 1] - first) >> halves;
         const uint32_t word = words[i];
-        for (size_t item = at / 2; item < end; item += AT_ONCE) {
+        for (size_t item = (closes[i] - first) >> halves; item < end; item += AT_ONCE) {
             for (size_t more = 0; more < AT_ONCE; more++)
                 held[item + more] = word;
         }
-        /* Pulses are over a byte apart, so none shares one with the last. */
-        bl_store64(levels + at / 8, ~(bl_low_mask(PULSE_BITS) << at % 8));
     }
-    const struct bl_edges dp = {bl_clock_derive(bits, (int64_t)first, 1, 2), 0, length / 2};
-    drive_dp(wiring, &dp, held);
-    bl_drive_pulses(wiring->ckp, &(struct bl_edges){*bits, (int64_t)first + CKP_FALLS_AT, length},
-                    levels);
+    const struct bl_edges dp = {bl_clock_derive(bits, (int64_t)first, 1, 1U << halves), 0, length};
+    drive_dp(node->wiring, &dp, held);
+}
+
+/*
+ * The least spacing at which a word is not too soon for its pulse of CKP. It is 0 if that would
+ * depend on how the edges are rounded, or if pulses could touch.
+ */
+static uint32_t spacing_for_a_pulse(const struct bl_clock *bits)
+{
+    const double period = 1e12 / bl_clock_hertz(bits), rounding = 3;
+    const double spared = floor(CKP_TOLERANCE_PS / period),
+                 rest = CKP_TOLERANCE_PS - spared * period;
+    const bool is_clear = spared < CKP_LOW_BITS && rest > rounding && rest < period - rounding;
+    return is_clear ? 2 * CKP_LOW_BITS - (uint32_t)spared : 0;
+}
+
+/* The pulses for the same words. */
+static void drive_ckp_grid(struct bl_node *node, const struct bl_clock *bits,
+                           const uint32_t *closes, size_t count)
+{
+    struct state *state = node->state;
+    size_t i = 0;
+    while (i < count && is_too_soon(state, bl_clock_edge(bits, closes[i] + CKP_FALLS_AT),
+                                    bl_clock_edge(bits, closes[i] + CKP_RISES_AT)))
+        i++;
+    if (i == count)
+        return;
+    const size_t first = closes[i], least = spacing_for_a_pulse(bits);
+    const size_t bytes = bl_bytes_for_bits(closes[count] - first + CKP_LOW_BITS + 1);
+    uint8_t *levels = memset(bl_scratch(node, bytes), 0xFF, bytes);
+    size_t pulse = 0;
+    for (; i < count; i++) {
+        const size_t at = closes[i] - first;
+        pulse = at - pulse >= least ? at : pulse;
+        const uint64_t others = levels[pulse / 8] | ~UINT64_C(0xFF);
+        bl_store64(levels + pulse / 8, others & ~(bl_low_mask(CKP_LOW_BITS) << pulse % 8));
+    }
+    const size_t length = BL_MAX(closes[count] - first, pulse + CKP_LOW_BITS + 1);
+    bl_drive_pulses(((struct wiring *)node->wiring)->ckp,
+                    &(struct bl_edges){*bits, (int64_t)first + CKP_FALLS_AT, length}, levels);
+    state->ckp_rise = bl_clock_edge(bits, (int64_t)(first + pulse) + CKP_RISES_AT);
 }
 
 /*
@@ -203,7 +250,8 @@ static size_t take_uneven(struct bl_node *node, const struct bl_edges *edges, st
     uint32_t closes[MOST_UNEVEN_WORDS];
     struct bl_fin24a_rhythm rhythm = {
         state->spacing, state->repeats, words_before_a_wave(state),
-        (uint32_t)(BL_LONGEST_PULSE / (bl_clock_period(&edges->clock) + 1))};
+        (uint32_t)BL_MAX(BL_LONGEST_PULSE / (bl_clock_period(&edges->clock) + 1) - CKP_LOW_BITS,
+                         0)};
     const size_t count = bl_fin24a_take_uneven(&state->core, &rhythm, data, clock,
                                                MOST_UNEVEN_WORDS, *words, closes);
     if (!count)
@@ -213,9 +261,9 @@ static size_t take_uneven(struct bl_node *node, const struct bl_edges *edges, st
         const struct bl_clock from_first = bl_clock_derive(&edges->clock, edges->first, 1, 1);
         const struct bl_clock bits =
             bl_clock_delay(&from_first, ((const struct wiring *)node->wiring)->ckp_delay);
-        drive_on_grids(node, &bits, *words, closes, last);
+        drive_dp_grid(node, &bits, *words, closes, last);
+        drive_ckp_grid(node, &bits, closes, last);
         node->counts[BL_FIN24A_RX_WORDS] += (int64_t)last;
-        state->ckp_rise = bl_clock_edge(&bits, closes[last - 1] + CKP_RISES_AT);
         state->spacing = rhythm.spacing;
         state->repeats = rhythm.repeats;
     }
@@ -230,7 +278,8 @@ static bool may_use_grids(const struct wiring *wiring, const struct bl_edges *ed
 {
     const bl_time time = bl_edges_time(edges, 0);
     return edges->count > 4 * BL_FIN24A_FRAME_BITS && has_grid_readers(wiring) &&
-           !bl_faults_forbid_grids(wiring->ckp, time) && !bl_faults_forbid_grids(wiring->dp, time);
+           spacing_for_a_pulse(&edges->clock) && !bl_faults_forbid_grids(wiring->ckp, time) &&
+           !bl_faults_forbid_grids(wiring->dp, time);
 }
 
 /* `data` is DS as each of CKSI's bits finds it. */

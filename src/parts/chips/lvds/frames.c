@@ -61,3 +61,13 @@ size_t bl_fin24a_unpack(struct bl_bits data, struct bl_bits clock, uint32_t *wor
         done++;
     return done;
 }
+
+uint64_t bl_fin24a_clocked_bits(uint64_t data, uint64_t edges)
+{
+    if (BL_X86 && bl_cpu_level() >= BL_CPU_AVX2)
+        return BL_IF_AVX2(bl_fin24a_clocked_bits_avx2(data, edges));
+    uint64_t taken = 0;
+    for (uint32_t count = 0; edges; edges &= edges - 1)
+        taken |= (uint64_t)((data & edges & -edges) != 0) << count++;
+    return taken;
+}

@@ -66,4 +66,7 @@ static inline bool bl_fin24a_take(struct bl_bits data, struct bl_bits clock, siz
 /* Does that from a word's first bit until it fails; gives the number of words. */
 size_t bl_fin24a_unpack(struct bl_bits data, struct bl_bits clock, uint32_t *words);
 
+/* The bits of `data` at which `edges` has a one, moved down so that no gap is left. */
+uint64_t bl_fin24a_clocked_bits(uint64_t data, uint64_t edges);
+
 #endif

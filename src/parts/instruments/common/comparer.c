@@ -258,7 +258,8 @@ static struct bl_bits next_items(const struct bl_comparer *comparer, const struc
     return bl_bits_slice(walk->arrivals->items, walk->at * item_bits, count * item_bits);
 }
 
-static uint32_t item_at(const struct bl_comparer *comparer, const struct walk *walk, size_t index)
+static inline uint32_t item_at(const struct bl_comparer *comparer, const struct walk *walk,
+                               size_t index)
 {
     const struct bl_bits items = walk->arrivals->items;
     const uint32_t item_bits = comparer->log.item_bits;
@@ -382,8 +383,9 @@ static bool is_hopeless(const struct bl_comparer *comparer, const struct walk *w
 
 /*
  * An attempt lasts as long as its best delay, so the others need not be followed. On bits, where a
- * quarter of all delays fit at first, this looks ahead to find the best, 64 delays at a time.
- * False if too few bits are known to come at a steady pace.
+ * quarter of all delays fit at first, this looks ahead to find the best. Each search is for the
+ * bits that would outlast the best so far. False if too few bits are known to come at a steady
+ * pace.
  */
 static bool begin_attempt_on_bits(struct bl_comparer *comparer, const struct walk *walk,
                                   int64_t sent)
@@ -398,33 +400,17 @@ static bool begin_attempt_on_bits(struct bl_comparer *comparer, const struct wal
     const int64_t oldest = BL_MAX(sent - comparer->longest_delay, 0);
     if (is_hopeless(comparer, walk, coming, oldest, sent))
         return true;
-    uint32_t best = 2;
-    for (int64_t end = sent - 1; end > oldest; end -= 64) {
-        const int64_t first = BL_MAX(end - 64, oldest);
-        const size_t place = bl_sent_log_place(log, first);
-        const uint64_t low = bl_bits_get64(log->data, place);
-        const uint64_t high = bl_bits_get64(log->data, place + 64) << 1;
-        uint64_t fits = bl_low_mask((uint32_t)(end - first));
-        uint32_t length = 0;
-        for (; length < LOOK_AHEAD; length++) {
-            const uint64_t sent_bits = low >> length | high << (63 - length);
-            const uint64_t left = fits & (sent_bits ^ ((coming >> length & 1) - 1));
-            /* Going on to the best length so far costs less than a branch that is hard to guess. */
-            if ((length >= best) & !left)
-                break;
-            fits = left;
-        }
-        if (!fits)
-            continue;
-        if (length > best)
+    struct bl_bits delays = {log->data, bl_sent_log_place(log, oldest),
+                             (size_t)BL_MAX(sent - 1 - oldest, 0)};
+    /* Of delays that are seen to end together, as in a short pattern, one is enough. */
+    for (uint32_t best = 1; (delays.count = bl_bits_to_last_match(delays, (uint32_t)coming,
+                                                                  BL_MIN(best + 1, LOOK_AHEAD)));) {
+        delays.count--;
+        if (best < LOOK_AHEAD)
             comparer->candidate_count = 0;
-        best = length;
-        /* Of delays that are seen to end together, as in a short pattern, one is enough. */
-        const size_t most = length < LOOK_AHEAD ? 1 : SIZE_MAX;
-        for (uint32_t top; fits && comparer->candidate_count < most; fits ^= UINT64_C(1) << top) {
-            top = 63 - (uint32_t)__builtin_clzll(fits);
-            comparer->candidates[comparer->candidate_count++] = first + top + 2;
-        }
+        const uint64_t wrong = bl_bits_get64(log->data, delays.offset + delays.count) ^ coming;
+        best = (uint32_t)__builtin_ctzll(wrong | UINT64_C(1) << LOOK_AHEAD);
+        comparer->candidates[comparer->candidate_count++] = oldest + (int64_t)delays.count + 2;
     }
     return true;
 }
@@ -526,6 +512,32 @@ static uint64_t arrivals_without_fill(const struct bl_comparer *comparer, const 
     return comparer->elastic ? all ^ arrivals_equal_to(comparer, walk, count, BL_K28_5) : all;
 }
 
+/* How many of the next `count` arrivals are right at the delay that was given up. */
+static int64_t count_excused(const struct bl_comparer *comparer, const struct walk *walk,
+                             size_t count)
+{
+    return (int64_t)bl_sent_log_count_equal(&comparer->log, comparer->lapsed,
+                                            next_items(comparer, walk, count));
+}
+
+/* Does what hunt() would for items that all count towards a rest. False if it takes none. */
+static bool rest_through(struct bl_comparer *comparer, struct walk *walk)
+{
+    size_t count = BL_MIN(walk->count - walk->at, (size_t)comparer->rest);
+    if (comparer->lapsed) {
+        count = BL_MIN(count, count_in_reach(comparer, walk, comparer->lapsed));
+        if (!count)
+            return false;
+        comparer->excused += count_excused(comparer, walk, count);
+        comparer->lapsed += (int64_t)count;
+    }
+    count_wrong(comparer, (int64_t)count);
+    comparer->rest -= (int64_t)count;
+    walk->at += count;
+    comparer->previous = item_at(comparer, walk, walk->at - 1);
+    return true;
+}
+
 /*
  * Does what hunt() would for some items at which no attempt may begin, because it is resting or
  * because they bring no change. False if the next item is not one of those.
@@ -553,8 +565,7 @@ static bool pass_over(struct bl_comparer *comparer, struct walk *walk)
     if (passed) {
         const int64_t items = comparer->elastic ? bl_count_ones(passed) : (int64_t)count;
         if (comparer->lapsed) {
-            comparer->excused += bl_count_ones(bl_sent_log_equal_items(
-                &comparer->log, comparer->lapsed, next_items(comparer, walk, count)));
+            comparer->excused += count_excused(comparer, walk, count);
             comparer->lapsed += items;
         }
         count_wrong(comparer, items);
@@ -589,8 +600,7 @@ static void extend_attempt(struct bl_comparer *comparer, struct walk *walk)
         return;
     const int64_t items = (int64_t)count;
     if (comparer->lapsed) {
-        comparer->excused += bl_count_ones(bl_sent_log_equal_items(
-            &comparer->log, comparer->lapsed, next_items(comparer, walk, count)));
+        comparer->excused += count_excused(comparer, walk, count);
         comparer->lapsed += items;
     }
     comparer->candidates[0] += items;
@@ -599,6 +609,22 @@ static void extend_attempt(struct bl_comparer *comparer, struct walk *walk)
     comparer->rest -= BL_MIN(comparer->rest, items);
     walk->at += count;
     comparer->previous = item_at(comparer, walk, walk->at - 1);
+}
+
+/* Whether an attempt that began with these two characters might get anywhere. */
+static bool was_pair_sent(const struct bl_comparer *comparer, struct walk *walk, uint32_t previous,
+                          uint32_t item)
+{
+    const int64_t sent = sent_by_now(comparer, walk);
+    const int64_t oldest = BL_MAX(sent - comparer->longest_delay, 0);
+    const struct bl_word_pair pair = pair_of(comparer, previous, item);
+    for (int64_t number = sent;
+         (number = bl_sent_log_find_last(&comparer->log, oldest, number, &pair)) >= oldest;) {
+        const int64_t before = before_fill(comparer, number, oldest);
+        if (before >= oldest && sent_item(comparer, before) == previous)
+            return true;
+    }
+    return false;
 }
 
 /*
@@ -612,13 +638,17 @@ static bool hunt_among_errors(struct bl_comparer *comparer, struct walk *walk)
     const uint16_t *items = (const uint16_t *)(next.data + next.offset / 8);
     const size_t most = BL_MIN(walk->count - walk->at, 2 * BL_MASK_WORDS);
     const size_t count = bl_words_in_range(items, sizeof *items, most, &no_fill);
+    const size_t first = walk->at;
     int64_t failures = comparer->failures;
     size_t at = (size_t)comparer->rest; /* the next at which an attempt may begin */
     while (at < count) {
         const uint32_t previous = at ? items[at - 1] : comparer->previous;
         const bool begins = items[at] != previous;
-        if (begins & ((items[at] | previous) <= BL_8B10B_CHARACTER))
-            break;
+        if (begins & ((items[at] | previous) <= BL_8B10B_CHARACTER)) {
+            walk->at = first + at;
+            if (was_pair_sent(comparer, walk, previous, items[at]))
+                break;
+        }
         failures += begins;
         at += 1 + ((size_t)rest_after(comparer, failures) & (0 - (size_t)begins));
     }
@@ -629,7 +659,7 @@ static bool hunt_among_errors(struct bl_comparer *comparer, struct walk *walk)
     }
     comparer->rest = (int64_t)(at - taken);
     comparer->failures = failures;
-    walk->at += taken;
+    walk->at = first + taken;
     return taken == most;
 }
 
@@ -640,9 +670,9 @@ static bool is_among_errors(struct bl_comparer *comparer, struct walk *walk)
         return false;
     const uint32_t item = item_at(comparer, walk, walk->at);
     return item != BL_K28_5 && item != comparer->previous &&
-           comparer->previous > BL_8B10B_CHARACTER &&
-           was_never_sent(comparer, comparer->previous,
-                          BL_MAX(sent_by_now(comparer, walk) - comparer->longest_delay, 0));
+           bl_sent_log_has_only(&comparer->log,
+                                BL_MAX(sent_by_now(comparer, walk) - comparer->longest_delay, 0),
+                                BL_8B10B_CHARACTER);
 }
 
 /* Whether the items before `other` are those that were matched before `next`. */
@@ -916,6 +946,8 @@ static bool take_several(struct bl_comparer *comparer, struct walk *walk)
         extend_attempt(comparer, walk);
         return false;
     }
+    if (comparer->rest && !comparer->elastic)
+        return rest_through(comparer, walk);
     return is_among_errors(comparer, walk) ? hunt_among_errors(comparer, walk)
                                            : pass_over(comparer, walk);
 }

@@ -103,6 +103,12 @@ bl_time bl_sent_log_time(const struct bl_sent_log *log, int64_t item)
 
 int64_t bl_sent_log_count_by(const struct bl_sent_log *log, bl_time time)
 {
+    /* A source that never pauses makes only one block. */
+    if (log->blocks.count == 1) {
+        const struct bl_sent_block *only = log->blocks.items;
+        const size_t count = bl_edges_before(&only->edges, time + 1);
+        return count ? only->start + (int64_t)count : log->start;
+    }
     size_t begun = 0;
     for (size_t high = log->blocks.count; begun < high;) {
         const size_t middle = (begun + high) / 2;
@@ -175,14 +181,31 @@ size_t bl_sent_log_agreement(const struct bl_sent_log *log, int64_t item, struct
     return done;
 }
 
-uint64_t bl_sent_log_equal_items(const struct bl_sent_log *log, int64_t item, struct bl_bits items)
+static inline uint64_t equal_items(const struct bl_sent_log *log, int64_t item,
+                                   struct bl_bits items)
 {
     if (log->item_bits > 1)
         return bl_words_agreeing(bytes_from(log, item), items.data + items.offset / 8,
-                                 log->item_bits / 8, items.count / log->item_bits);
+                                 log->item_bits / 8,
+                                 log->item_bits == 16 ? items.count / 16 : items.count / 32);
     return ~(bl_bits_get64(log->data, bl_sent_log_place(log, item)) ^
              bl_bits_get64(items.data, items.offset)) &
            bl_low_mask((uint32_t)items.count);
+}
+
+uint64_t bl_sent_log_equal_items(const struct bl_sent_log *log, int64_t item, struct bl_bits items)
+{
+    return equal_items(log, item, items);
+}
+
+size_t bl_sent_log_count_equal(const struct bl_sent_log *log, int64_t item, struct bl_bits items)
+{
+    const size_t step = (size_t)BL_MASK_WORDS * log->item_bits;
+    size_t equal = 0;
+    for (size_t done = 0; done < items.count; done += step, item += BL_MASK_WORDS)
+        equal += bl_count_ones(
+            equal_items(log, item, bl_bits_slice(items, done, BL_MIN(step, items.count - done))));
+    return equal;
 }
 
 int64_t bl_sent_log_find_last(const struct bl_sent_log *log, int64_t from, int64_t end,

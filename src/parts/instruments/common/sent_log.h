@@ -67,6 +67,9 @@ size_t bl_sent_log_agreement(const struct bl_sent_log *log, int64_t item, struct
 /* The same for up to BL_MASK_WORDS of them, each by itself: a bit for each one that is equal. */
 uint64_t bl_sent_log_equal_items(const struct bl_sent_log *log, int64_t item, struct bl_bits items);
 
+/* How many are equal, of any number. */
+size_t bl_sent_log_count_equal(const struct bl_sent_log *log, int64_t item, struct bl_bits items);
+
 /*
  * The last item in [from, end) that is such a pair's word, or less than `from`. What comes before
  * the oldest item kept may pass for anything.

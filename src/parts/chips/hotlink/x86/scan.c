@@ -1,5 +1,6 @@
 #include "parts/chips/hotlink/scan.h"
 
+#include "base/macros.h"
 #include "codes/x86/vector.h"
 
 static inline __m256i each(uint16_t word)
@@ -17,12 +18,14 @@ static inline __m256i matches(__m256i words, struct bl_word_pattern pattern)
 size_t bl_hotlink_skip_words_avx2(const uint16_t *words, size_t count,
                                   struct bl_word_pattern pattern)
 {
-    size_t i = 0;
-    for (; i + 32 <= count; i += 32)
-        if (_mm256_movemask_epi8(matches(load(words + i), pattern) |
-                                 matches(load(words + i + 16), pattern)))
-            break;
-    return i;
+    for (size_t i = 0; i < count; i += 32) {
+        const uint64_t found =
+            (uint32_t)_mm256_movemask_epi8(matches(load(words + i), pattern)) |
+            (uint64_t)(uint32_t)_mm256_movemask_epi8(matches(load(words + i + 16), pattern)) << 32;
+        if (found)
+            return BL_MIN(count, i + _tzcnt_u64(found) / 2);
+    }
+    return count;
 }
 
 /* Only all zeros and all ones are their own sign. */

@@ -95,3 +95,8 @@ size_t bl_fin24a_unpack_avx2(struct bl_bits data, struct bl_bits clock, size_t c
     }
     return done;
 }
+
+uint64_t bl_fin24a_clocked_bits_avx2(uint64_t data, uint64_t edges)
+{
+    return _pext_u64(data, edges);
+}

@@ -10,4 +10,6 @@ size_t bl_fin24a_pack_avx2(const uint32_t *words, size_t count, uint8_t *data, u
 size_t bl_fin24a_unpack_avx2(struct bl_bits data, struct bl_bits clock, size_t count,
                              uint32_t *words);
 
+uint64_t bl_fin24a_clocked_bits_avx2(uint64_t data, uint64_t edges);
+
 #endif

@@ -1,0 +1,94 @@
+#include "base/bits.h"
+#include "base/macros.h"
+#include "codes/x86/vector.h"
+#include "codes/x86/word_search.h"
+
+enum { STEP = 64, STRIDE = 4 * STEP };
+
+struct pair {
+    __m512i word, after[2], minds_before;
+};
+
+INLINE __m512i each(size_t size, uint32_t word)
+{
+    return size == 2 ? _mm512_set1_epi16((int16_t)word) : _mm512_set1_epi32((int32_t)word);
+}
+
+INLINE __m512i lesser(size_t size, __m512i a, __m512i b)
+{
+    return size == 2 ? _mm512_min_epu16(a, b) : _mm512_min_epu32(a, b);
+}
+
+INLINE uint32_t zeros(size_t size, __m512i words)
+{
+    return size == 2 ? _mm512_testn_epi16_mask(words, words)
+                     : _mm512_testn_epi32_mask(words, words);
+}
+
+/* Zero at each pair. Unlike flags, several of these can be merged before they are tested. */
+INLINE __m512i misfits(size_t size, __m512i words, __m512i before, const struct pair *pair)
+{
+    return (words ^ pair->word) |
+           (lesser(size, before ^ pair->after[0], before ^ pair->after[1]) & pair->minds_before);
+}
+
+INLINE uint32_t pairs_at(size_t size, const uint8_t *words, const struct pair *pair)
+{
+    return zeros(size,
+                 misfits(size, _mm512_loadu_si512(words), _mm512_loadu_si512(words - size), pair));
+}
+
+/* For aligned words. Loads that straddle cache lines would take twice as long as this shuffle. */
+INLINE __m512i aligned_misfits(size_t size, const uint8_t *words, const struct pair *pair)
+{
+    const __m512i own = _mm512_load_si512(words), earlier = _mm512_load_si512(words - STEP);
+    const __m512i places =
+        _mm512_set_epi16(62, 61, 60, 59, 58, 57, 56, 55, 54, 53, 52, 51, 50, 49, 48, 47, 46, 45, 44,
+                         43, 42, 41, 40, 39, 38, 37, 36, 35, 34, 33, 32, 31);
+    return misfits(size, own,
+                   size == 2 ? _mm512_permutex2var_epi16(earlier, places, own)
+                             : _mm512_alignr_epi32(own, earlier, 15),
+                   pair);
+}
+
+INLINE bool has_pair_in_stride(size_t size, const uint8_t *words, const struct pair *pair)
+{
+    const __m512i low =
+        lesser(size, aligned_misfits(size, words, pair), aligned_misfits(size, words + STEP, pair));
+    const __m512i high = lesser(size, aligned_misfits(size, words + 2 * STEP, pair),
+                                aligned_misfits(size, words + 3 * STEP, pair));
+    return zeros(size, lesser(size, low, high));
+}
+
+INLINE size_t to_last_pair(size_t size, const uint8_t *words, size_t count,
+                           const struct bl_word_pair *wanted)
+{
+    const struct pair pair = {each(size, wanted->word),
+                              {each(size, wanted->after[0]), each(size, wanted->after[1])},
+                              each(size, wanted->after_any ? 0 : UINT32_MAX)};
+    size_t end = count * size;
+    if (end > STRIDE && !pairs_at(size, words + end - STEP, &pair)) {
+        end -= (uintptr_t)(words + end - 1) % STEP + 1;
+        while (end >= STRIDE && !has_pair_in_stride(size, words + end - STRIDE, &pair))
+            end -= STRIDE;
+        /* What is left mostly has no pair either, which one stride that overlaps can show. */
+        if (end < STRIDE &&
+            !(pairs_at(size, words, &pair) | pairs_at(size, words + STEP, &pair) |
+              pairs_at(size, words + 2 * STEP, &pair) | pairs_at(size, words + 3 * STEP, &pair)))
+            return 0;
+    }
+    for (; end > STEP; end -= STEP) {
+        const uint32_t found = pairs_at(size, words + end - STEP, &pair);
+        if (found)
+            return (end - STEP) / size + 32 - _lzcnt_u32(found);
+    }
+    const uint32_t found = pairs_at(size, words, &pair);
+    return 32 - _lzcnt_u32(found & (uint32_t)bl_low_mask((uint32_t)(end / size)));
+}
+
+size_t bl_words_to_last_pair_avx512(const void *words, size_t size, size_t count,
+                                    const struct bl_word_pair *pair)
+{
+    return size == sizeof(uint16_t) ? to_last_pair(2, words, count, pair)
+                                    : to_last_pair(4, words, count, pair);
+}
