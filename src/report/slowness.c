@@ -147,8 +147,7 @@ void bl_explain_slowness(const struct bl_report *report, char *text, size_t size
         SAY(to,
             "The loop through %s ran in steps of about %s: exact, but slow. A longer delay in it "
             "gives longer steps. A counter is fast if it has one clock, settles in a cycle and "
-            "does not "
-            "reset itself.",
+            "does not reset itself.",
             parts, bl_show_time(step).text);
     else if (report->simulated > 0 &&
              report->wall_s > fmax(SHORTEST_RUN_S, bl_seconds(report->simulated)))

@@ -169,7 +169,8 @@ class Limits(Case):
                 self.assertEqual(status, 0, said)
                 # Work that grows as the square would take a hundred times as long.
                 self.assertLess(seconds, 25 * usual_seconds + 0.5)
-                self.assertLess(memory, usual_memory + 4 if streams else 11 * usual_memory)
+                # One look ahead for idle time may take 6 MB, whatever the size.
+                self.assertLess(memory, usual_memory + 8 if streams else 11 * usual_memory)
 
 
 if __name__ == "__main__":

@@ -48,7 +48,7 @@ CHIPS = """
 
 
 def without_wall_time(printed):
-    return re.sub(r'(?m)^.*("wall_s"|real time).*$', "", printed)
+    return re.sub(r'(?m)^.*("wall_s".*|real time.*(\n {6}.*)*)$', "", printed)
 
 
 class NoMemory(Case):
