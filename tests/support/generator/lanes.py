@@ -12,7 +12,8 @@ def trace(board, link, source, to, baud, **options):
         options["channel"] = board.pick({"fr4": f"{board.random.uniform(1, 5) * slowness:.1f}in"},
                                         {"coax": f"{board.random.uniform(1, 3) * slowness:.1f}m"})
     if board.has_delays and board.timing.random() < 0.5:
-        flight = board.timing.choice([3e-9, 120e-9, 2e-6, 30e-6])
+        # An AS116x's driver gives up long before a signal has crossed kilometres.
+        flight = board.timing.choice([3e-9, 120e-9, 2e-6, 2e-6 if to.endswith("RI") else 30e-6])
         options["delay"] = time(flight)
         # A receiver's status may have to go back, and its effect come again.
         link.lock_s += 3 * flight
