@@ -65,6 +65,19 @@ def compare_couplings() -> None:
             compare_coupling(f"Bare PRBS at {rate}", bare, "--set", f"rate={rate}")
 
 
+def compare_delays() -> None:
+    board = ROOT / "examples" / "sdi-router.yaml"
+    flags = "--set", "pattern=noise", "--set", "length=1s", "--threads", "1"
+    with tempfile.TemporaryDirectory() as folder:
+        ideal = with_channels(board, Path(folder), {})
+        for delay in ("500ns", "50us"):
+            late = Path(folder, f"{delay}.yaml")
+            late.write_text(re.sub(r"(to: (xpt\.SDI5|des\.INA1))\}", rf"\1, delay: {delay}}}",
+                                   ideal.read_text()))
+            show(f"1080i link, cost with two wires of {delay}",
+                 ratio(timer(late, *flags), timer(ideal, *flags)), "times ideal", at_most=1.5)
+
+
 def main() -> None:
     compare("1080i link", ROOT / "examples" / "sdi-router.yaml",
             {"xpt.SDI5": "{fr4: 12in}", "des.INA1": "{fr4: 12in}"},
@@ -72,6 +85,7 @@ def main() -> None:
     compare("Full router", ROOT / "bench" / "router.yaml",
             {"xpt.SDI$(i)": "{fr4: 5in}", "sink$(i).in": "{fr4: 10in}"}, "--set", "rounds=200")
     compare_couplings()
+    compare_delays()
 
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@ import json
 
 from harness import Case, finding_ids, main
 from hotlink_boards import ON_REFCLK, QUICK, RECEIVE, RECOVERED, RXRATE, TRANSMIT, TX_CODED, write
+from plugins import SAMPLES, STATEFUL, built
 from waveforms import read_vcd
 
 CORNERS = "min", "typ", "max"
@@ -128,6 +129,13 @@ class HotLink(WindowCase):
             self.is_valid_from(-2500, 2200, lambda ps: hotlink(
                 sampled(data, "rx.RXCLKA", ps, "glue.d", "glue.clk"), glue=part), ["typ"])
 
+    def test_users_parts_of_both_levels_are_checked(self):
+        for kind, source in ("latch", SAMPLES), ("relay", STATEFUL):
+            for ps, found in (0, []), (2200, []), (2300, LATE), (-2600, LATE):
+                text = hotlink(sampled("rx.RXRAWA", "rx.RXCLKA", ps, "own.d", "own.clk"),
+                               own={"type": kind})
+                self.assertEqual(self.finds(text, "--plugin", built(source)), found, (kind, ps))
+
     def test_a_chip_needs_its_own_setup_and_hold_inside_the_window(self):
         """At 125 MHz the CYV15G0403TB's 2.4 and 1.0 ns leave 0.1 ns and 1.2 ns."""
         chip = {"type": "cyv15g0403tb", "lock_scale": QUICK, "pins": {"SPDSELA": "high"}}
@@ -155,6 +163,23 @@ class Lvds(WindowCase):
         """A bit is 1.538 ns. CKP rises 19 bits after the data, give or take 3 ns."""
         self.is_valid_from(-26220, 7760, lambda ps: fin24a(sampled("rx.DP20..1", "rx.CKP", ps)),
                            step=20)
+
+
+class Crosspoint(WindowCase):
+    def test_sdout_is_unsure_from_5_to_16_ns_after_sclk_falls(self):
+        def make(ps):
+            parts = {"ref": {"type": "clock", "rate": "27MHz"}, "master": {"type": "flip-flop"},
+                     "late": {"type": "gate", "op": "not", "delay": f"{ps}ps"},
+                     "xpt": {"type": "gx3190", "pins": {"HOST_SP": "high", "P_CS": "low"}}}
+            wires = [{"from": "ref.out", "to": "xpt.REF_CLK_IN"},
+                     {"net": ["xpt.SCLK", "late.a"]}, {"from": "late.out", "to": "master.clk"},
+                     {"from": "xpt.SDOUT", "to": "master.d"}]
+            return board(parts, wires, [{"xpt.start": {}}, {"xpt.route": {"input": 5, "output": 9}},
+                                        {"xpt.route": {"input": 10, "output": 9}}])
+
+        for corner in "min", "typ":
+            for ps, found in (5000, []), (5100, LATE), (15900, LATE), (16000, []):
+                self.assertEqual(self.finds(make(ps), "--corner", corner), found, (corner, ps))
 
 
 class Corners(Case):

@@ -130,6 +130,7 @@ class Compare(Case):
         script = [{"wait": "1.7ms"}, {"fault": {"at": "source.out", "flip": 3}}, {"wait": "1.7ms"}]
         sink = self.run_board(line(script, delay="1.6ms"))["parts"]["sink"]
         self.assertEqual(sink["mismatches"], 3)
+        self.assertAlmostEqual(sink["latency_s"], 1.6e-3, delta=1e-9)
         self.assertAlmostEqual(sink["compared"], 1.8e6, delta=100)
 
     def test_words_are_found_behind_several_wires(self):
@@ -168,6 +169,26 @@ class Loops(Case):
         script = [{"set": {"ring.b": "high"}}, {"wait": "20us"}]
         report = self.same_every_way(board(parts, wires, script))
         self.assertEqual(report["parts"]["sink"]["words"], 200)
+
+
+class Rings(Case):
+    def test_words_go_round_a_delay_line_unchanged(self):
+        """The wire holds 30 words and the register one more."""
+        parts = {"ref": {"type": "clock", "rate": "100MHz"},
+                 "source": {"type": "word-source", "width": 16},
+                 "choice": {"type": "multiplexer", "width": 16},
+                 "stage": {"type": "register", "width": 16, "delay": "1ns"},
+                 "sink": {"type": "word-sink", "width": 16, "file": "out.hex"}}
+        wires = [{"from": "ref.out", "to": ["source.clk", "stage.clk", "sink.clk"]},
+                 {"from": "source.data", "to": "choice.a"}, {"from": "choice.out", "to": "stage.d"},
+                 {"from": "stage.q", "to": "choice.b", "delay": "300ns"},
+                 {"from": "stage.q", "to": "sink.data"}]
+        script = [{"set": {"choice.sel": "low"}}, {"wait": "1us"}, {"set": {"choice.sel": "high"}},
+                  {"wait": "20us"}]
+        self.same_every_way(board(parts, wires, script), outputs=["out.hex"])
+        words = (self.dir / "out.hex").read_text().split()[200:]
+        self.assertEqual(len(set(words)), 31)
+        self.assertEqual(words[31:], words[:-31])
 
 
 class Crosspoint(Traced):

@@ -55,6 +55,18 @@ class ExactTimes(SimulatorCase):
                 self.assertEqual(level, true_level, f"{name} at {time} ps")
         return result
 
+    def test_wires_with_delays(self):
+        parts = {"gate": {"type": "gate", "op": "not", "delay": "100ps"},
+                 "far": {"type": "gate", "op": "not", "delay": "100ps"}}
+        wires = [{"from": "gate.out", "to": "far.a", "delay": "250ns"}]
+        body = ("initial begin #2000 a = 1; #7 a = 0; #30000 a = 1;"
+                " repeat (40) #4 a = !a; #9000 $finish; end")
+        seen = self.changes(self.icarus, parts, wires, {"a": "gate.a"}, {"y": ("far.out", 0)}, body)
+        sent = [2000, 2007, *range(32007, 32007 + 164, 4)]
+        late = [time - 1000 * ns for (time, _), ns in zip(seen["y"][-len(sent):], sent, strict=True)]
+        self.assertEqual(len(set(late)), 1)
+        self.assertAlmostEqual(late[0], 250200, delta=2)
+
     def check_glue(self, simulator):
         """Lone changes, and bursts that pass for clocks until they stop."""
         chance = random.Random(4)

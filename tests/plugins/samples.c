@@ -185,4 +185,18 @@ static const struct bl_part_type oscillator = {
     "oscillator", .pins = (const struct bl_pin_def[]){{"out", 1, BL_OUT}, {0}},
     .easy = &(const struct bl_easy){sizeof(bool), .power_up = toggle}};
 
-BL_PLUGIN(&echo0, &echo1, &echo2, &echo3, &echo12, &memory, &oscillator, &one_shot);
+/* A register of the easy level. */
+
+static void latch_word(struct bl_node *node)
+{
+    bl_set(node, "q", bl_get(node, "d"));
+}
+
+static const struct bl_part_type latch = {
+    "latch",
+    .pins =
+        (const struct bl_pin_def[]){{"clk", 1, BL_IN}, {"d", 10, BL_IN}, {"q", 10, BL_OUT}, {0}},
+    .easy = &(const struct bl_easy){
+        .watches = (const struct bl_pin_watch[]){{"clk", BL_RISING, latch_word}, {0}}}};
+
+BL_PLUGIN(&echo0, &echo1, &echo2, &echo3, &echo12, &memory, &oscillator, &one_shot, &latch);

@@ -44,7 +44,7 @@ void bl_signal_write(struct bl_signal *signal, const struct bl_span *span)
     } else if (kept + 1 == count && spans[kept].start == span->start &&
                bl_span_repeats(&spans[kept], span)) {
         return;
-    } else if (is_in_loop && bl_loop_joins_bits(signal, &spans[kept - 1], span)) {
+    } else if (is_in_loop && bl_loop_joins_items(signal, &spans[kept - 1], span)) {
         signal->track.spans.count = kept;
     } else {
         signal->track.spans.count = kept;

@@ -166,8 +166,8 @@ void bl_loop_need(struct bl_signal *signal, bl_time until);
 bool bl_loop_doubts_failure(const struct bl_engine_node *node);
 /* Before, during and after each write to an output of a loop's node. */
 bool bl_loop_admits_write(struct bl_signal *signal);
-bool bl_loop_joins_bits(const struct bl_signal *signal, struct bl_span *last,
-                        const struct bl_span *next);
+bool bl_loop_joins_items(const struct bl_signal *signal, struct bl_span *last,
+                         const struct bl_span *next);
 void bl_loop_notice_write(struct bl_signal *signal, bl_time changed_at, bl_time since_last);
 
 /* machine.c: takes a step, unless it gives false. */

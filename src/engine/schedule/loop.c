@@ -15,7 +15,7 @@
 #define LONGEST_STEP_AFTER_A_MISS BL_US
 #define LONGEST_FORESEEN_STEP (16 * BL_US)
 
-enum { MOST_FLICKERS = 1000, FEWEST_MISSES_OF_A_SLOW_LOOP = 1000, MOST_JOINED_BITS = 256 };
+enum { MOST_FLICKERS = 1000, FEWEST_MISSES_OF_A_SLOW_LOOP = 1000, MOST_JOINED_ITEMS = 256 };
 
 /* A round is so many misses, and one round in so many tries another node to begin with. */
 enum { MISSES_IN_A_ROUND = 16, ROUNDS_TO_A_TRIAL = 8 };
@@ -202,28 +202,53 @@ bool bl_loop_admits_write(struct bl_signal *signal)
     return !loop->missed;
 }
 
-/*
- * Each step cuts the bits that are passing. Bits that go round and round a ring would soon be a
- * span each, so short runs are joined again. True if `last` now holds `next` too.
- */
-bool bl_loop_joins_bits(const struct bl_signal *signal, struct bl_span *last,
+/* Words go round only where a wire's delay holds many of them. */
+static bool may_join(const struct bl_loop *loop, const struct bl_span *last,
+                     const struct bl_span *next)
+{
+    if (last->kind != next->kind)
+        return false;
+    if (last->kind == BL_SPAN_BITS)
+        return last->inverted == next->inverted;
+    return last->kind == BL_SPAN_WORDS && loop->longest_wire && last->joined == next->joined &&
+           bl_levels_equal(last->level, next->level);
+}
+
+static void *join_items(struct bl_group *group, const struct bl_span *last,
                         const struct bl_span *next)
 {
-    if (last->kind != BL_SPAN_BITS || next->kind != BL_SPAN_BITS)
+    if (last->kind == BL_SPAN_WORDS) {
+        const size_t before = bl_span_bytes(last), more = bl_span_bytes(next);
+        uint8_t *words =
+            memcpy(bl_group_take(group, before + more), bl_span_words(last, 0), before);
+        memcpy(words + before, bl_span_words(next, 0), more);
+        return words;
+    }
+    uint8_t *bits = bl_group_take(group, MOST_JOINED_ITEMS / 8);
+    bl_bits_copy(bits, 0, (struct bl_bits){last->data, last->offset, last->edges.count});
+    bl_bits_copy(bits, last->edges.count,
+                 (struct bl_bits){next->data, next->offset, next->edges.count});
+    return bits;
+}
+
+/*
+ * Each step cuts the bits or words that are passing. Those that go round and round a ring would
+ * soon be a span each, so short runs are joined again. True if `last` now holds `next` too.
+ */
+bool bl_loop_joins_items(const struct bl_signal *signal, struct bl_span *last,
+                         const struct bl_span *next)
+{
+    if (!may_join(signal->driver->loop, last, next))
         return false;
     const size_t before = last->edges.count, count = before + next->edges.count;
-    if (count > MOST_JOINED_BITS || last->inverted != next->inverted ||
-        last->edges.first + (int64_t)before != next->edges.first ||
+    if (count > MOST_JOINED_ITEMS || last->edges.first + (int64_t)before != next->edges.first ||
         bl_clock_is_lone(&last->edges.clock) ||
         bl_edges_time(&last->edges, before) != next->start ||
         !bl_clock_same(&last->edges.clock, &next->edges.clock) ||
         !bl_electricals_equal(&last->electrical, &next->electrical))
         return false;
     if (last->data != next->data || last->offset + before != next->offset) {
-        uint8_t *bits = bl_group_take(signal->group, MOST_JOINED_BITS / 8);
-        bl_bits_copy(bits, 0, (struct bl_bits){last->data, last->offset, before});
-        bl_bits_copy(bits, before, (struct bl_bits){next->data, next->offset, next->edges.count});
-        last->data = bits;
+        last->data = join_items(signal->group, last, next);
         last->offset = 0;
     }
     last->edges.count = count;
