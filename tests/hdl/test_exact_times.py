@@ -63,7 +63,8 @@ class ExactTimes(SimulatorCase):
                 " repeat (40) #4 a = !a; #9000 $finish; end")
         seen = self.changes(self.icarus, parts, wires, {"a": "gate.a"}, {"y": ("far.out", 0)}, body)
         sent = [2000, 2007, *range(32007, 32007 + 164, 4)]
-        late = [time - 1000 * ns for (time, _), ns in zip(seen["y"][-len(sent):], sent, strict=True)]
+        arrivals = seen["y"][-len(sent):]
+        late = [time - 1000 * ns for (time, _), ns in zip(arrivals, sent, strict=True)]
         self.assertEqual(len(set(late)), 1)
         self.assertAlmostEqual(late[0], 250200, delta=2)
 

@@ -199,4 +199,4 @@ static const struct bl_part_type latch = {
     .easy = &(const struct bl_easy){
         .watches = (const struct bl_pin_watch[]){{"clk", BL_RISING, latch_word}, {0}}}};
 
-BL_PLUGIN(&echo0, &echo1, &echo2, &echo3, &echo12, &memory, &oscillator, &one_shot, &latch);
+BL_PLUGIN(&echo0, &echo1, &echo2, &echo3, &echo12, &memory, &oscillator, &latch, &one_shot);
