@@ -19,7 +19,7 @@ def main() -> None:
                 parts = {key: {**part, **options} if part["type"] == "clock" else part
                          for key, part in board["parts"].items()}
                 speed = real_time_ratio(Path(folder) / "board.yaml", {**board, "parts": parts})
-                show(f"{link}, on a clock {name}", speed, "x real time")
+                show(f"{link}, on a clock {name}", 1 / speed, "CPU s for 1 s")
 
 
 if __name__ == "__main__":

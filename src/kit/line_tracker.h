@@ -61,6 +61,10 @@ struct bl_line_tracker {
             uint64_t ahead;     /* the bits from `next` up to `changed_at` */
             int64_t steer_at;
 
+            /* For the mean rate: the bits and time up to the last steering, the oldest fading. */
+            double mean_bits, mean_time;
+            bl_time steered_at;
+
             struct bl_line_measure {
                 uint32_t edges, strays;
                 double least, most, squares, last, greatest_step;

@@ -462,9 +462,19 @@ struct bl_reference bl_reference_add(struct bl_part *part, struct bl_port *pin,
     return reference;
 }
 
+static bool reads_a_tracker(const struct bl_input *in)
+{
+    return bl_port_def(bl_input_port(in))->kind == BL_PIN_INTERNAL;
+}
+
+bl_time bl_reference_start_time(const struct bl_input *in, bl_time period)
+{
+    return reads_a_tracker(in) ? (RISES_TO_START - 1) * period : 0;
+}
+
 bl_time bl_reference_lag(const struct bl_input *in, const struct bl_wave *wave)
 {
-    if (bl_port_def(bl_input_port(in))->kind != BL_PIN_INTERNAL)
+    if (!reads_a_tracker(in))
         return 0;
     const double period = bl_clock_exact_period(&wave->rises);
     return period > BL_LONGEST_STEERED_PERIOD ? 0 : lag_at(period);

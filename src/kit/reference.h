@@ -61,6 +61,9 @@ static inline bool bl_is_tracked(struct bl_reference reference)
     return reference.clock != reference.pin;
 }
 
+/* How long the input may take to show a clock of this period that has just started. */
+bl_time bl_reference_start_time(const struct bl_input *in, bl_time period);
+
 /* How long after a rise of this wave went missing the input shows that it has stopped. */
 bl_time bl_reference_lag(const struct bl_input *in, const struct bl_wave *wave);
 

@@ -109,6 +109,30 @@ class Snapshots(Case):
         for seed in seeds("0..5"):
             self.check_random(FeedbackBoard(seed, links=1, steps=6), seed, traced=False)
 
+    def test_plls_go_back_on_a_clock_that_jitters_and_sweeps(self):
+        board = """
+            bitlane: 2
+            parts:
+              clock: {type: clock, rate: 66MHz, spread: 0.5%, edge_jitter: 80ps}
+              source: {type: word-source, pattern: random}
+              tx: {type: as1160, pins: {PWDNN: high, DEN: high, TCKRFN: high, SYNC2: low}}
+              rx: {type: as1161, failsafe: true, pins: {PWDNN: high, REN: high, RCKRFN: high}}
+              sink: {type: word-sink, compare: source}
+              edges: {type: bit-sink, file: out.bits}
+            wires:
+              - {from: clock.out, to: [source.clk, tx.TCLK, rx.REFCLK, edges.in]}
+              - {from: source.data, to: tx.DIN}
+              - {from: tx.DO, to: rx.RI}
+              - {from: rx.LOCKN, to: tx.SYNC1, pull: down}
+              - {from: rx.ROUT, to: sink.data}
+              - {from: rx.RCLK, to: sink.clk}
+            """
+        astray = [{"wait": "3us"}, {"fault": {"at": "clock.out", "ppm": 900, "for": "2us"}},
+                  {"fault": {"at": "tx.TCLK", "stop": True, "for": "50ns"}}]
+        report = self.check(board, [{"wait": "3us"}] * 8, astray, ["out.bits"], traced=False)
+        self.assertGreater(report["parts"]["sink"]["compared"], 500)
+        self.assertGreater(report["parts"]["edges"]["bits"], 3000)
+
     def test_a_coupling_capacitor_gets_its_charge_back(self):
         self.write("in.bits", b"\x01\0\0" * 900 + b"\x55" * 400)
         board = """

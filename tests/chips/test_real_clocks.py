@@ -177,6 +177,10 @@ class RealClocks(Case):
                 self.write("clock.vcd", vcd(out=edges))
                 self.assert_carries_data(self.run_board(recorded(link, 30)), link, 30)
 
+    def test_the_slowest_clock_may_start_as_the_chip_wakes(self):
+        slowest = board("as116x", "edge_jitter: 100ps", 40).replace("40000000", "20000000")
+        self.assertEqual(finding_ids(self.run_board(slowest.replace("40MHz", "20MHz"))), [])
+
     def test_duty_is_measured(self):
         report = self.run_board(board("as116x", "edge_jitter: 30ps, duty: 35%", 5), status=1)
         self.assertIn("high for 35% of its period", message(report, "clock-duty"))

@@ -68,9 +68,10 @@ class Lines(Case):
         self.write("line.vcd", vcd(line=line_edges(*arguments, **options)))
 
     def test_a_hotlink_takes_600_ps(self):
-        for spread, ppm, wander in ((1, 0, 0), (300, 1400, 0), (595, -100, 0), (200, 0, 1000)):
+        for spread, ppm, wander in ((1, 0, (0, 1)), (300, 1400, (0, 1)), (595, -100, (0, 1)),
+                                    (200, 0, (1000, 100e3)), (0, 100, (280, 2e6))):
             with self.subTest(spread=spread, ppm=ppm, wander=wander):
-                self.record(CHARACTERS * 950, 1.25e9 * (1 + ppm / 1e6), spread, (wander, 100e3))
+                self.record(CHARACTERS * 950, 1.25e9 * (1 + ppm / 1e6), spread, wander)
                 report = self.run_board(HOTLINK)
                 rx = report["parts"]["rx"]
                 self.assertEqual(finding_ids(report), [], report["findings"])
@@ -125,6 +126,19 @@ class Lines(Case):
         self.assertGreater(report["parts"]["sink"]["checked"], 4000)
         self.assertEqual(report["parts"]["sink"]["errors"], 0)
 
+    def test_a_gx3190s_checker_recovers_the_line(self):
+        self.record(prbs7(127) * 110, 270e6, 2000, start=100e6)
+        report = self.run_board("""
+            bitlane: 2
+            parts:
+              xtal: {type: clock, rate: 27MHz}
+              cap: {type: capture, file: line.vcd}
+              xpt: {type: gx3190, pins: {HOST_SP: high, P_CS: low}}
+            wires: [{from: xtal.out, to: xpt.REF_CLK_IN}, {from: cap.line, to: xpt.SDI3}]
+            script: [xpt.start: {}, xpt.prbs: {input: 3, words: 26, invert: false}]
+            """)
+        self.assertEqual(finding_ids(report), [])
+
     def test_slices_change_nothing(self):
         self.record(prbs7(3000), 1e9, 780, (2000, 100e3))
         self.same_every_way(DIRECT, slices=("edge", "333ps", "37ns"))
@@ -177,6 +191,34 @@ class PpmFaults(Case):
                                status=1)
         self.assertEqual(finding_ids(report), ["elasticity-error"])
         self.assertIn("overflowed: the line is +1000 ppm", report["findings"][0]["message"])
+
+    def test_the_source_moves_too_although_the_sender_is_still_off(self):
+        fault = "  - fault: {at: des.INA1, ppm: 1000}\n"
+        board = re.sub("  - fault: .*\n", "", PAIR).replace("script:\n", "script:\n" + fault)
+        report = self.run_board(board.replace("FORMAT", "2").replace(
+            "SOURCE", "{type: ethernet-source}"))
+        self.assertEqual(finding_ids(report), [])
+        self.assertGreater(report["parts"]["des"]["deleted"], 10)
+
+    def test_a_gx3190s_generator_moves(self):
+        report = self.run_board("""
+            bitlane: 2
+            parts:
+              xtal: {type: clock, rate: 27MHz}
+              xpt: {type: gx3190, pins: {HOST_SP: high, P_CS: low}}
+              sink: {type: bit-sink, pattern: prbs7}
+            wires: [{from: xtal.out, to: xpt.REF_CLK_IN}, {from: xpt.MON0, to: sink.in}]
+            script:
+              - xpt.start: {}
+              - xpt.generate: {rate: 270Mb/s}
+              - xpt.route: {input: 288, output: 288}
+              - wait: 2us
+              - clear: sink
+              - fault: {at: sink.in, ppm: 1000}
+              - wait: 100us
+            """)
+        self.assertEqual([finding_ids(report), report["parts"]["sink"]["errors"]], [[], 0])
+        self.assertAlmostEqual(report["parts"]["sink"]["checked"], 27027, delta=1)
 
     def test_beyond_the_range_lock_is_lost(self):
         for number in (1, 2):

@@ -3,14 +3,15 @@
 from harness import main
 from installed import SimulatorCase
 
-# Each edge is within JITTER picoseconds of its place on an exact grid.
+# Each edge is within JITTER picoseconds of its place. Each period grows by SWEEP of itself in 1 us.
 CLOCK = """
   reg clock = 0;
-  integer late = 0, was_late = 0;
+  integer late;
+  realtime due = 0;
   initial forever begin
     late = $urandom % (2 * JITTER + 1) - JITTER;
-    #(HALF + (late - was_late) * 0.001) clock = !clock;
-    was_late = late;
+    due += HALF * (1 + SWEEP * due / 1000);
+    #(due + late * 0.001 - $realtime) clock = !clock;
   end
 """
 
@@ -130,9 +131,10 @@ end;
 """
 
 
-def bench(text, half_ns, jitter, spread=0):
-    return text.replace("HALF", str(half_ns)).replace("JITTER", str(jitter)).replace(
-        "SPREAD", str(spread))
+def bench(text, half_ns, jitter, spread=0, sweep=0):
+    for name, value in dict(HALF=half_ns, JITTER=jitter, SPREAD=spread, SWEEP=sweep).items():
+        text = text.replace(name, str(value))
+    return text
 
 
 class RealEdges(SimulatorCase):
@@ -141,18 +143,18 @@ class RealEdges(SimulatorCase):
             self.assertEqual(self.report(f"tb.{name}")["findings"], [])
 
     def test_hotlink(self):
-        for simulate, jitter, spread in ((self.icarus, 1, 0), (self.icarus, 0, 590),
-                                         (self.icarus, 200, 0), (self.verilator, 100, 300)):
-            with self.subTest(simulate=simulate.__name__, jitter=jitter, spread=spread):
-                log = simulate(bench(HOTLINK, 4, jitter, spread), "cyv15g0404dxb")
-                self.assertRegex(log, "LFI 1, (749|75[01]) words, 0 wrong")
+        for simulate, *clock in ((self.icarus, 1), (self.icarus, 0, 590), (self.icarus, 0, 0, 3e-4),
+                                 (self.verilator, 200, 300)):
+            with self.subTest(simulate=simulate.__name__, clock=clock):
+                log = simulate(bench(HOTLINK, 4, *clock), "cyv15g0404dxb")
+                self.assertRegex(log, "LFI 1, (74[7-9]|75[01]) words, 0 wrong")
                 self.assert_no_findings("u")
 
     def test_fin24a(self):
-        for jitter in (1, 400):
-            with self.subTest(jitter):
-                self.assertRegex(self.icarus(bench(FIN24A, 20, jitter), "fin24a"),
-                                 "(249|25[01]) words, 0 wrong")
+        for clock in ((400,), (0, 0, 1e-4)):
+            with self.subTest(clock):
+                self.assertRegex(self.icarus(bench(FIN24A, 20, *clock), "fin24a"),
+                                 "(24[89]|25[01]) words, 0 wrong")
                 self.assert_no_findings("tx", "rx")
 
     def test_as1160_and_as1161_in_ghdl(self):

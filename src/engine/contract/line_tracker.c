@@ -10,6 +10,9 @@
 /* A change this near the middle of a bit is a stray. A line of noise has one in ten. */
 #define STRAY_UI 0.45
 
+/* Taking over from exact bits, the lag starts as a step that receivers make up smoothly. */
+#define FIRST_LAG 0.8
+
 enum {
     LAG_BITS = 3, /* a bit is given out only once no change can still be its beginning */
     MOST_LAG_BITS = 8,
@@ -17,7 +20,8 @@ enum {
     MOST_PIECE_BITS = 2048,
     STEERING_BITS = 256, /* the clock is steered this often, to meet the loop in four times that */
     LOOP_BITS = 128,     /* the loop's time constant */
-    YOUNG_EDGES = 1024,
+    YOUNG_BITS = 4096,   /* before these, the mean rate may be off by a bit in all */
+    MEAN_BITS = 40960,
     MEASURED_EDGES = 256,
     MOST_STRAYS = 12
 };
@@ -56,10 +60,15 @@ static double gain_of(const struct bl_line_lock *lock)
     return BL_MIN(BL_MAX(lock->spacing, 2), 16) / LOOP_BITS;
 }
 
-/* How wrong the jitter may make the steered rate. */
-static double doubt_of(const struct bl_line_lock *lock)
+/*
+ * How far a period may be from the line's mean, which is what a receiver's range is about. Jitter
+ * moves the loop at random, and wander takes it away from the mean for a while.
+ */
+static double doubt_of(const struct bl_line_lock *lock, double period)
 {
-    return 10e-6 + lock->rms / lock->loop.period * (lock->loop.edges < YOUNG_EDGES ? 8e-3 : 2.5e-3);
+    const double noise = 10e-6 + 2.5e-3 * lock->rms / period;
+    const double wander = fabs(period * lock->mean_bits / lock->mean_time - 1);
+    return noise + wander + (lock->mean_bits < YOUNG_BITS ? 1 / lock->mean_bits : 0);
 }
 
 static void lose_lock(struct bl_line_tracker *tracker)
@@ -70,15 +79,18 @@ static void lose_lock(struct bl_line_tracker *tracker)
 
 /* At the change that the loop has just taken, which begins bit 0. */
 static void gain_lock(const struct tracking *tracking, struct bl_phase_loop loop, double spacing,
-                      double rms)
+                      double rms, double lag)
 {
     bl_time end;
     struct bl_line_lock *lock = &tracking->tracker->lock;
     *lock = (struct bl_line_lock){loop, spacing, rms, level_at(tracking->in, loop.last).value & 1,
-                                  .steer_at = STEERING_BITS / 2};
+                                  .steer_at = STEERING_BITS};
     const struct bl_clock first =
-        bl_clock_lone(loop.last + llround(loop.offset + LAG_BITS * loop.period));
-    lock->clock = bl_clock_steer(&first, 0, loop.period, doubt_of(lock));
+        bl_clock_lone(loop.last + llround(loop.offset + lag * loop.period));
+    lock->mean_bits = spacing * BL_SEARCH_EDGES;
+    lock->mean_time = lock->mean_bits * loop.period;
+    lock->steered_at = loop.last + llround(loop.offset);
+    lock->clock = bl_clock_steer(&first, 0, loop.period, doubt_of(lock, loop.period));
     lock->electrical = bl_input_span(tracking->in, loop.last, &end)->electrical;
     tracking->tracker->is_locked = true;
 }
@@ -89,16 +101,14 @@ static void take_over(const struct tracking *tracking, bl_time time)
     const struct bl_edges *passed = &tracking->tracker->passed;
     const int64_t number = bl_clock_nearest(&passed->clock, time);
     const int64_t given = passed->first + (int64_t)passed->count - number;
-    if (given < -1 || given > 1 || bl_clock_period(&passed->clock) > BL_LONGEST_STEERED_PERIOD)
+    if (given < 0 || given > 1 || bl_clock_period(&passed->clock) > BL_LONGEST_STEERED_PERIOD)
         return;
     const double offset = (double)(bl_clock_edge(&passed->clock, number) - time);
     gain_lock(tracking,
               (struct bl_phase_loop){time, offset, bl_clock_exact_period(&passed->clock),
                                      BL_SEARCH_EDGES},
-              2, 0);
-    struct bl_line_lock *lock = &tracking->tracker->lock;
-    lock->next = given;
-    lock->ahead = given < 0 && !lock->high;
+              2, 0, FIRST_LAG);
+    tracking->tracker->lock.next = given;
 }
 
 static void note_no_clock(const struct tracking *tracking, bl_time time)
@@ -110,8 +120,8 @@ static void note_no_clock(const struct tracking *tracking, bl_time time)
     for (size_t i = 1; i < BL_SEARCH_EDGES; i++)
         shortest = BL_MIN(shortest, tracker->search.times[i] - tracker->search.times[i - 1]);
     bl_raise(tracking->node, tracking->rules->jitter_rule, time, 1,
-             "%s has over 0.8 UI of jitter at any rate, with pulses as short as %s, so no clock "
-             "can be recovered. It tolerates %.2f UI. Send the line from a cleaner clock.",
+             "%s has over 0.8 UI of jitter at any rate, with pulses as short as %s, so a clock "
+             "can hardly be recovered. It tolerates %.2f UI. Send the line from a cleaner clock.",
              bl_input_name(tracking->in), bl_show_time(shortest).text, tracking->rules->most_ui);
 }
 
@@ -133,7 +143,7 @@ static void search(const struct tracking *tracking, bl_time time)
     }
     const double offset = fit.last - (double)(time - found->first);
     gain_lock(tracking, (struct bl_phase_loop){time, offset, fit.period, BL_SEARCH_EDGES},
-              fit.bits / (BL_SEARCH_EDGES - 1), fit.jitter);
+              fit.bits / (BL_SEARCH_EDGES - 1), fit.jitter, LAG_BITS);
 }
 
 static void check_jitter(const struct tracking *tracking, bl_time time)
@@ -188,7 +198,7 @@ static bool take_change(const struct tracking *tracking, bl_time time)
     const double error = bl_phase_error(loop, time, (double)bits);
     const double lag = (double)(lock->changed_at + bits) -
                        (double)(time - lock->clock.origin) / bl_clock_exact_period(&lock->clock);
-    if (lag < 0.5 || lag > MOST_LAG_BITS || !measure(tracking, time, error))
+    if (lag < 0.05 || lag > MOST_LAG_BITS || !measure(tracking, time, error))
         return false;
     lock->spacing += ((double)bits - lock->spacing) / 32;
     bl_phase_loop_take(loop, time, error, gain_of(lock), BL_MAX(lock->spacing, 1));
@@ -203,10 +213,17 @@ static void steer(struct bl_line_lock *lock)
     const struct bl_phase_loop *loop = &lock->loop;
     const double cycles = (double)(lock->next - lock->changed_at + LAG_BITS);
     const double lead = bl_phase_loop_lead(loop, cycles, &lock->clock, lock->next);
-    const double pull = lead / (4 * STEERING_BITS),
-                 doubt = doubt_of(lock) + fabs(pull) / loop->period;
+    const bl_time now = loop->last + llround(loop->offset);
+    const double kept = lock->mean_bits > MEAN_BITS ? 0.5 : 1;
+    lock->mean_bits =
+        kept * lock->mean_bits + (double)(lock->changed_at - lock->steer_at + STEERING_BITS);
+    lock->mean_time = kept * lock->mean_time + (double)(now - lock->steered_at);
+    lock->steered_at = now;
+
+    const double period = loop->period + lead / (4 * STEERING_BITS);
+    const double doubt = doubt_of(lock, period);
     if (fabs(lead) > 2 + lock->rms / 2 || bl_clock_doubt(&lock->clock) > 4 * doubt + 20e-6) {
-        lock->clock = bl_clock_steer(&lock->clock, lock->next, loop->period + pull, doubt);
+        lock->clock = bl_clock_steer(&lock->clock, lock->next, period, doubt);
         lock->changed_at -= lock->next;
         lock->next = 0;
     }

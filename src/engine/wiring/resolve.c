@@ -375,6 +375,8 @@ static bl_time start_of_history(const struct bl_port *port, struct bl_group *gro
     }
     for (size_t s = 0; s < port->sources.count && (port->hold.bits & ~now); s++) {
         const struct bl_source *source = &port->sources.items[s];
+        if (!(source->covers & port->hold.bits & ~now))
+            continue;
         const struct bl_track *track = bl_source_track(source, group, oldest, time);
         uint32_t driven = 0;
         for (size_t i = 0; i < track->spans.count; i++)

@@ -77,8 +77,36 @@ static void visit_output(struct route *route, const struct bl_port *output)
     }
 }
 
+static bool node_reads(const struct bl_engine_node *node, const struct bl_port *port)
+{
+    for (size_t i = 0; i < node->inputs.count; i++) {
+        if (node->inputs.items[i]->port == port)
+            return true;
+    }
+    return false;
+}
+
+/* A chip that is off or in self-test needs no data yet, but will take it on this clock later. */
+static void visit_what_it_clocks(struct route *route, const struct bl_port *clock)
+{
+    const struct bl_engine_part *part = bl_const_engine_part_of(clock->part);
+    for (size_t n = 0; clock->part->type->is_chip && n < part->nodes.count; n++) {
+        const struct bl_engine_node *node = part->nodes.items[n];
+        for (size_t i = 0; node_reads(node, clock) && i < node->inputs.count; i++) {
+            const struct bl_input *in = node->inputs.items[i];
+            if (in->port->def->direction == BL_IN && in->port->def->kind == BL_PIN_LOGIC &&
+                (in->role == BL_REFERENCE || (in->role == BL_DATA && in->port->width > 1)))
+                visit_input(route, in->port);
+        }
+    }
+}
+
 static void visit_input(struct route *route, const struct bl_port *input)
 {
+    if (input->def->kind == BL_PIN_INTERNAL) {
+        visit_output(route, input);
+        return;
+    }
     if (!enter(route, input))
         return;
     for (size_t i = 0; i < input->sources.count; i++) {
@@ -95,6 +123,8 @@ static void visit_input(struct route *route, const struct bl_port *input)
         else
             visit_output(route, output);
     }
+    if (bl_port_find_label(input, BL_WAVES_ONLY) || bl_port_find_label(input, BL_FOLLOWS_PPM))
+        visit_what_it_clocks(route, input);
 }
 
 static bool any_on_nets(const struct bl_port *port, const void *context,
@@ -107,15 +137,6 @@ static bool any_on_nets(const struct bl_port *port, const void *context,
             if (fits(bits[bit].port, context))
                 return true;
         } while ((bit = bits[bit].next) != start);
-    }
-    return false;
-}
-
-static bool node_reads(const struct bl_engine_node *node, const struct bl_port *port)
-{
-    for (size_t i = 0; i < node->inputs.count; i++) {
-        if (node->inputs.items[i]->port == port)
-            return true;
     }
     return false;
 }

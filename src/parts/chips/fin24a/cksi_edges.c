@@ -16,13 +16,14 @@ static void take_edge(struct bl_cksi_edges *edges, bl_time time)
     const bool paused = edges->period > 0 && gap > (MOST_HELD_BITS + 1.5) * edges->period;
     if (!edges->last || gap > LONGEST_GAP || paused)
         edges->period = 0;
-    else if (edges->period == 0 || gap < 0.6 * edges->period)
+    else if (edges->period == 0 || (gap < 0.6 * edges->period && !edges->after_bits))
         edges->period = gap;
-    else if (gap < 1.4 * edges->period)
+    else if (gap > 0.6 * edges->period && gap < 1.4 * edges->period)
         edges->period += (gap - edges->period) / 8;
     edges->runs = edges->period > 0;
     edges->last = time;
     edges->held = 0;
+    edges->after_bits = false;
 }
 
 static void note_bits(struct bl_cksi_edges *edges, const struct bl_line *line)
@@ -32,6 +33,7 @@ static void note_bits(struct bl_cksi_edges *edges, const struct bl_line *line)
         return;
     edges->high = bl_bit_get(line->bits.data, line->bits.offset + line->bits.count - 1);
     edges->last = bl_edges_time(&line->edges, line->bits.count - 1);
+    edges->after_bits = true;
     edges->period = bl_clock_exact_period(&line->edges.clock);
 }
 

@@ -12,9 +12,10 @@ struct bl_cksi_edges {
     bool is_driven;
     bool high;
     bool runs;
-    uint32_t held; /* bits since the last edge */
-    bl_time last;  /* that edge, or 0 */
-    double period; /* of a bit, or 0 */
+    bool after_bits; /* `last` is a bit's, which may have been meant to have the next edge */
+    uint32_t held;   /* bits since the last edge */
+    bl_time last;    /* that edge, or 0 */
+    double period;   /* of a bit, or 0 */
 };
 
 /*

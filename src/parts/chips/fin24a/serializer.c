@@ -40,6 +40,7 @@ struct wiring {
     struct bl_input *pll_clock;
     struct bl_input *strobe;
     struct bl_input *ckref;
+    bool shares_a_net; /* STROBE is wired to CKREF */
     struct bl_input *dp;
     struct bl_input *cksi;
     struct bl_signal *ds;
@@ -225,6 +226,9 @@ static bool keeps_step(const struct bl_node *node, bl_time now)
         return false;
     if (!wave)
         return bl_read_at(wiring->ckref, now).value && !bl_read_at(wiring->ckref, now - 1).value;
+    /* A coarse recording is played in stretches, each at a rate that is only roughly right. */
+    if (wiring->shares_a_net && bl_is_replayed(node))
+        return true;
     const double doubt = bl_clock_doubt(&state->words);
     return doubt > 0 &&
            fabs(bl_clock_hertz(&wave->rises) / bl_clock_hertz(&state->words) - 1) < doubt + 100e-6;
@@ -401,6 +405,8 @@ void bl_fin24a_add_serializer(struct bl_part *part)
     wiring->pll_clock = bl_node_reads(node, data->pll_clock, BL_REFERENCE);
     wiring->strobe = bl_lvds_reads(node, "STROBE", BL_REFERENCE);
     wiring->ckref = bl_lvds_reads(node, "CKREF", BL_DATA);
+    bl_port_label(bl_port(part, "CKREF", 0), part->name, part);
+    wiring->shares_a_net = bl_port_find_label(bl_port(part, "STROBE", 0), part->name);
     wiring->dp = bl_lvds_reads(node, "DP", BL_DATA);
     wiring->cksi = bl_lvds_reads(node, "CKSI", BL_DATA);
     wiring->ds = bl_lvds_drives(node, "DS");

@@ -6,6 +6,7 @@
 #include "parts/chips/gx3190/gx3190.h"
 
 #define HIGHEST_EXTERNAL_CLOCK UINT64_C(6000000000)
+#define LONGEST_RUN (100 * BL_NS) /* PRBS-23 at 270 Mb/s has 85 ns */
 #define HIGHEST_CHECKED_RATE UINT64_C(3000000000)
 
 void bl_gx_check_external_clock(struct bl_node *node, struct bl_gx_external_faults *faults,
@@ -158,6 +159,7 @@ struct checker_state {
     bool warned; /* that this test's result means nothing */
     struct bl_gx_external_faults faults;
     struct bl_line_tracker tracker;
+    bl_time quiet_since; /* the start of the test, or a later change of level */
 };
 
 enum { STUCK_BYTES = 1024 };
@@ -300,6 +302,23 @@ static void check_line(struct bl_node *node, struct bl_input *source, const stru
                invert, fault ? UNCLOCKED_BITS : CLOCKED_BITS);
 }
 
+/*
+ * A line that comes edge by edge is levels until the CDR has found its bits, and must not be taken
+ * for a stuck one. This cuts that time from the stretch, and gives false if none is left.
+ */
+static bool outlasts_acquisition(struct bl_node *node, struct bl_input *source,
+                                 struct bl_line *line)
+{
+    struct checker_state *state = node->state;
+    if (line->state != BL_LINE_STEADY || line->electrical.swing_v > 0 ||
+        state->core.status.locked || state->tracker.failed_searches > 1)
+        return true;
+    if (bl_next_change(source, line->from, line->from + 1) == line->from)
+        state->quiet_since = line->from;
+    line->from = BL_MAX(line->from, state->quiet_since + LONGEST_RUN);
+    return line->from < line->until;
+}
+
 static void run_checker(struct bl_node *node, bl_time from, bl_time until)
 {
     const struct checker *checker = node->wiring;
@@ -310,6 +329,7 @@ static void run_checker(struct bl_node *node, bl_time from, bl_time until)
         bl_gx_checker_start(&state->core, &test);
         state->clock = bl_clock_at_rate(from, (struct bl_ratio){2970000000, 1});
         state->refused = state->warned = false;
+        state->quiet_since = from;
         bl_drive(checker->status, from + 1, 0);
     }
     state->core.running &= test.setup.on;
@@ -329,7 +349,8 @@ static void run_checker(struct bl_node *node, bl_time from, bl_time until)
     for (bl_time at = from;
          state->core.running &&
          bl_next_tracked_line(node, &state->tracker, &rules, source, &at, until, &line);)
-        check_line(node, source, &line, route.invert);
+        if (outlasts_acquisition(node, source, &line))
+            check_line(node, source, &line, route.invert);
 }
 
 struct bl_port *bl_gx_test_link(struct bl_part *part, uint32_t unit, size_t index)

@@ -90,7 +90,9 @@ void bl_as116x_check_clock(struct bl_node *node, struct bl_as116x_clock_checks *
     check_gap(node, checks, clock, locked, from);
     if (wave || !in_use)
         checks->lag = wave ? bl_reference_lag(clock, wave) : 0;
-    if (bl_lasts(&checks->missing, in_use && !wave, BL_SETTLING_TIME, from, until))
+    const bl_time starting =
+        checks->lag ? 0 : bl_reference_start_time(clock, BL_SECOND / SLOWEST_HZ);
+    if (bl_lasts(&checks->missing, in_use && !wave, BL_SETTLING_TIME + starting, from, until))
         bl_raise(node, BL_AS116X_CLOCK_MISSING, checks->missing.since - checks->lag, 1,
                  "%s has no steady clock while PWDNN is high. Give it 20 to 66 MHz, or take PWDNN "
                  "low first.",
