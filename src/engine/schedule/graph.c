@@ -5,6 +5,8 @@
 
 enum { DEEPEST_RECURSION = 200 };
 
+#define FIRST_SLICE_OF_EDGES (64 * BL_US)
+
 /* Tarjan's search for strongly connected components. Drivers are finished before their readers. */
 struct search {
     struct bl_sim *sim;
@@ -66,6 +68,12 @@ static void visit(struct search *search, struct bl_engine_node *node)
         finish_component(search, node, reads_itself);
 }
 
+/* A timer or a user's node may make a fast clock edge by edge, and each edge takes memory. */
+static bool may_go_edge_by_edge(const struct bl_engine_node *node)
+{
+    return bl_is_easy(node->type) || node->is_in_plugin;
+}
+
 /* A clock: it needs nothing, and what it drives takes no memory, so every group may share it. */
 static bool is_common(const struct bl_engine_part *part)
 {
@@ -74,8 +82,7 @@ static bool is_common(const struct bl_engine_part *part)
     const struct bl_engine_node *node = part->nodes.items[0];
     if (node->inputs.count || node->type->copy_state || node->outputs.count != 1)
         return false;
-    /* A timer or a user's node may make its clock edge by edge, and each edge takes memory. */
-    if (bl_is_easy(node->type) || node->is_in_plugin)
+    if (may_go_edge_by_edge(node))
         return false;
     const struct bl_port *out = node->outputs.items[0]->port;
     return out->width == 1 && !bl_is_lane(out) && out->sources.count == 1;
@@ -159,6 +166,18 @@ static bool ends_a_route(const struct bl_engine_node *node)
     return !node->has_readers && node->outputs.count > 0;
 }
 
+/* Slices grow from this for as long as their spans stay few. */
+static bl_time first_slice(const struct bl_sim *sim, const struct bl_group *group)
+{
+    if (sim->deep)
+        return BL_FIRST_DEEP_SLICE;
+    for (size_t i = 0; i < group->nodes.count; i++) {
+        if (may_go_edge_by_edge(group->nodes.items[i]))
+            return FIRST_SLICE_OF_EDGES;
+    }
+    return BL_TIME_LIMIT;
+}
+
 void bl_graph_build(struct bl_sim *sim)
 {
     form_groups(sim);
@@ -171,7 +190,7 @@ void bl_graph_build(struct bl_sim *sim)
     bl_cells_plan(sim);
     sim->common.longest_slice = BL_TIME_LIMIT;
     for (size_t i = 0; i < sim->groups.count; i++)
-        sim->groups.items[i]->longest_slice = sim->deep ? BL_FIRST_DEEP_SLICE : BL_TIME_LIMIT;
+        sim->groups.items[i]->longest_slice = first_slice(sim, sim->groups.items[i]);
 }
 
 void bl_graph_extend(struct bl_sim *sim, size_t first_node)
