@@ -159,7 +159,7 @@ static const struct bl_fidelity fidelity[] = {
      "Zeros under a free-running clock; a word may begin at any falling edge"},
     {"Receiver's eye", BL_ASSUMED,
      "DS and CKSI each have an eye of their own, with a slicer up to 70 mV off and 1.5 mV RMS of "
-     "noise. The datasheet gives no jitter, and a channel adds no skew"},
+     "noise. The datasheet gives no jitter. In format 2, unequal channels skew the two"},
     {"Overrun", BL_ASSUMED, "One word may wait, and a further strobe is lost"},
     {"External bit clock", BL_ASSUMED,
      "The serializer takes CKSI's rate and phase, but not its levels. Mode 0 restores this "

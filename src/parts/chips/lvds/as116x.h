@@ -98,7 +98,7 @@ enum bl_as116x_rule {
      "The levels of Tables 4 and 7, from DVDD, for the JTAG pins too. An unloaded output is "     \
      "taken to reach the rails, and an input to work up to its rating. Edges take no time"},                                            \
     {"Spread of delays", BL_ASSUMED,                                                              \
-     "Not modelled: a delay has one value, whatever the supply and the temperature"},             \
+     "Not modelled: the corner alone picks a delay, whatever the supply and temperature"},             \
     {"Supplies", BL_ASSUMED,                                                                      \
      "Not modelled: ramps, noise and decoupling. Power is on or off, and a supply that is out "   \
      "of range is only a finding"},                                                               \
