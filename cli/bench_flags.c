@@ -52,6 +52,19 @@ static bool parse_window(const char *text, struct bl_bench_options *options, str
                          bl_bad_input(error, "'%s' does not end after its start", text)));
 }
 
+static bool read_trigger(const struct arguments *arguments, struct bl_bench_options *options,
+                         struct bl_error *error)
+{
+    options->vcd_trigger = flag_value(arguments, "--vcd-trigger");
+    if (options->vcd_trigger && !options->vcd)
+        return bl_bad_input(error, "--vcd-trigger needs --vcd FILE");
+    if (!options->vcd_trigger &&
+        (flag_given(arguments, "--vcd-before") || flag_given(arguments, "--vcd-after")))
+        return bl_bad_input(error, "--vcd-before and --vcd-after need --vcd-trigger");
+    return read_duration(arguments, "--vcd-before", &options->vcd_before_ps, error) &&
+           read_duration(arguments, "--vcd-after", &options->vcd_after_ps, error);
+}
+
 static bool add_signals(struct bench_flags *flags, const char *list)
 {
     while (*(list += strspn(list, ", "))) {
@@ -105,6 +118,8 @@ bool read_bench_flags(const struct arguments *arguments, struct bench_flags *fla
     options->vcd_sigrok = flag_given(arguments, "--vcd-sigrok");
     if (!options->vcd && (window || options->vcd_sigrok || flag_given(arguments, "--vcd-signals")))
         return bl_bad_input(error, "--vcd-sigrok, --vcd-signals and --vcd-window need --vcd FILE");
+    if (!read_trigger(arguments, options, error))
+        return false;
     if (window && !parse_window(window, options, error))
         return blame_flag("--vcd-window", error);
     enum bl_corner corner = BL_CORNER_TYP;

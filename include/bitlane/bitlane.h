@@ -81,6 +81,11 @@ struct bl_bench_options {
     const struct bl_plugin *own_parts;
 
     const char *corner; /* "min", "typ" or "max", for chips that do not have the option */
+
+    /* In place of a window: "error", "finding", a finding's id, a time or a condition. */
+    const char *vcd_trigger;
+    int64_t vcd_before_ps; /* 2 us */
+    int64_t vcd_after_ps;  /* likewise */
 };
 
 static inline struct bl_bench_options bl_bench_defaults(void)

@@ -9,6 +9,7 @@
 #include "base/wall.h"
 #include "report/html/html.h"
 #include "report/vcd.h"
+#include "report/waves/scope.h"
 #include "rules/return_loss.h"
 #include "rules/sync_feedback.h"
 
@@ -41,6 +42,8 @@ static bool check_options(const struct bl_bench_options *options, struct bl_erro
     const int64_t times[] = {options->duration_ps,
                              options->vcd_from_ps,
                              options->vcd_to_ps,
+                             options->vcd_before_ps,
+                             options->vcd_after_ps,
                              options->call_ps,
                              options->interrupt_ps,
                              options->limit_ps,
@@ -108,7 +111,8 @@ static bool keep_settings(struct bl_bench *bench, struct bl_error *error)
 static bool open_html(struct bl_bench *bench, struct bl_error *error)
 {
     bl_html_prepare(&bench->board);
-    return keep_settings(bench, error) &&
+    bench->report.scope = bl_scope_attach(&bench->board, error);
+    return bench->report.scope && keep_settings(bench, error) &&
            claim_output(&bench->board, "--html", bench->options.html, error) &&
            bl_output_open(&bench->html, bench->options.html, error);
 }
@@ -117,8 +121,9 @@ static bool open_html(struct bl_bench *bench, struct bl_error *error)
 static bool open_outputs(struct bl_bench *bench, struct bl_error *error)
 {
     const struct bl_bench_options *options = &bench->options;
-    const struct bl_vcd_request vcd = {options->vcd, options->vcd_signals, options->vcd_from_ps,
-                                       options->vcd_to_ps, options->vcd_sigrok};
+    const struct bl_vcd_request vcd = {
+        options->vcd,        options->vcd_signals, options->vcd_from_ps,   options->vcd_to_ps,
+        options->vcd_sigrok, options->vcd_trigger, options->vcd_before_ps, options->vcd_after_ps};
     if (options->vcd && !(claim_output(&bench->board, "--vcd", options->vcd, error) &&
                           bl_vcd_attach(&bench->board, &vcd, error)))
         return false;
@@ -148,9 +153,10 @@ static bool set_up(struct bl_bench *bench, const struct bl_bench_origin *origin,
                 .edge_by_edge = options->slice_ps == BL_SLICE_EDGE,
                 .threads = options->threads,
                 .corner = corner,
-                .timeline = options->transactions ? MOST_TRANSACTIONS
-                            : options->html       ? BL_HTML_TIMELINE
-                                                  : 0},
+                .keeps_measures = options->html != NULL,
+                .timeline = options->transactions || options->vcd_trigger ? MOST_TRANSACTIONS
+                            : options->html                               ? BL_HTML_TIMELINE
+                                                                          : 0},
     };
     bench->opened_s = bl_wall_seconds();
     bench->judged_at = -1;

@@ -18,7 +18,8 @@ struct bl_sim_options {
     bool edge_by_edge; /* the reference mode: no blocks, no running ahead */
     uint32_t threads;  /* 0 means 1 */
     enum bl_corner corner;
-    size_t timeline; /* how many events, other than notes, to keep for each node */
+    bool keeps_measures; /* see kit/measure.h */
+    size_t timeline;     /* how many events, other than notes, to keep for each node */
 };
 
 struct bl_sim *bl_sim_new(const struct bl_sim_options *options, struct bl_error *error);
@@ -225,6 +226,10 @@ struct bl_pin bl_part_counter_pin(const struct bl_part *part, size_t counter);
 /* Up to now, sorted by time, part and id. Each list lasts until the next call for it. */
 const struct bl_tally *bl_sim_findings(struct bl_sim *sim, size_t *count);
 const struct bl_event *bl_sim_events(struct bl_sim *sim, size_t *count);
+
+/* The first breach of a timing limit that gave this finding, or NULL. It runs nothing. */
+struct bl_measure;
+const struct bl_measure *bl_part_breach(const struct bl_part *part, const char *id, bl_time time);
 
 /*
  * If a loop's feedback kept changing, as data does: its mean step, with its parts' names. Otherwise

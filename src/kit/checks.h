@@ -2,7 +2,7 @@
 #ifndef BL_KIT_CHECKS_H
 #define BL_KIT_CHECKS_H
 
-#include "kit/kit.h"
+#include "kit/measure.h"
 
 #define BL_UNKNOWN_ADVICE \
     "In RTL, reset the register that drives it, or give that an initial value."

@@ -16,9 +16,12 @@ struct bl_lossy_wire {
     const struct bl_reception *reception; /* its link and eye; NULL if it has received no bits */
 };
 
+struct bl_scope;
+
 struct bl_report {
     struct bl_board *board;
-    bool check_only; /* nothing ran, so only findings count */
+    const struct bl_scope *scope; /* NULL unless there is to be a page */
+    bool check_only;              /* nothing ran, so only findings count */
     bool interrupted;
     bool lists_transactions;
     size_t first_step; /* past the script, when firmware took its place */

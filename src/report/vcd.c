@@ -6,7 +6,8 @@
 #include <string.h>
 
 #include "files/output.h"
-#include "kit/kit.h"
+#include "report/waves/decode.h"
+#include "report/waves/trigger.h"
 
 /* Without an end to the window, a few seconds of video would fill the disk. */
 enum { MOST_UNBOUNDED_CHANGES = 10000000 };
@@ -15,12 +16,21 @@ enum { MOST_UNBOUNDED_CHANGES = 10000000 };
 #define SIGROK_STEP BL_NS
 #define NO_BIT UINT32_MAX
 
+#define USUAL_MARGIN (2 * BL_US)
+/* Every signal of the board keeps this much of its past. */
+#define LONGEST_BEFORE (10 * BL_MS)
+
 struct trace {
     struct bl_named_pin named;
     struct bl_input *input;
     uint32_t bit; /* its number in the bus that it was cut from, or NO_BIT */
     char code[8];
     char bits[33];
+    /* With a trigger, once the run is over. */
+    struct bl_wave_labels labels;
+    char text_code[8];
+    size_t next_sample;
+    size_t next_text; /* two for each label: its start and its end */
 };
 
 struct due {
@@ -42,6 +52,15 @@ struct dump {
     uint64_t changes;
     BL_ARRAY(struct trace) traces;
     struct due *heap; /* each trace's next change, the earliest first */
+    size_t codes;     /* given out so far */
+
+    /* With a trigger, the pins are kept in memory and written at the end. */
+    bool is_triggered;
+    bool is_out_of_memory;
+    struct bl_trigger trigger;
+    struct bl_wave_window window;
+    struct bl_wave_recording *recording;
+    struct bl_watch *watch;
 };
 
 static void write_stamp(struct dump *dump, bl_time time)
@@ -53,9 +72,9 @@ static void write_stamp(struct dump *dump, bl_time time)
     dump->changed_at = time;
 }
 
-static void write_value(struct dump *dump, struct trace *trace, bl_time time)
+static void write_reading(struct dump *dump, struct trace *trace, bl_time time,
+                          struct bl_reading reading)
 {
-    struct bl_reading reading = bl_read_at(trace->input, time);
     if (dump->for_sigrok)
         reading.floating = reading.mid = 0;
     const struct bl_pin pin = trace->named.pin;
@@ -73,6 +92,11 @@ static void write_value(struct dump *dump, struct trace *trace, bl_time time)
     dump->changes++;
     write_stamp(dump, time);
     fprintf(dump->output.stream, pin.width == 1 ? "%s%s\n" : "b%s %s\n", bits, trace->code);
+}
+
+static void write_value(struct dump *dump, struct trace *trace, bl_time time)
+{
+    write_reading(dump, trace, time, bl_read_at(trace->input, time));
 }
 
 static bool is_sooner(struct due a, struct due b)
@@ -113,7 +137,7 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
     const size_t count = dump->traces.count;
     from = BL_MAX(from, dump->from);
     until = BL_MIN(until, dump->to);
-    if (from >= until)
+    if (from >= until || dump->is_triggered)
         return;
     if (!dump->begun)
         write_first_values(dump, from);
@@ -143,11 +167,9 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
 }
 
 /* Viewers take a dot for a scope and a bracket for a range, so DP22..1 is declared as DP22_1. */
-static void declare_variable(const struct dump *dump, const struct trace *trace)
+static void write_name(const struct dump *dump, const struct trace *trace)
 {
     FILE *to = dump->output.stream;
-    const uint32_t width = trace->named.pin.width;
-    fprintf(to, "$var wire %" PRIu32 " %s ", width, trace->code);
     if (dump->for_sigrok)
         fprintf(to, "%s.", trace->named.part->name);
     for (const char *at = trace->named.name; *at;) {
@@ -158,9 +180,31 @@ static void declare_variable(const struct dump *dump, const struct trace *trace)
     }
     if (trace->bit != NO_BIT)
         fprintf(to, "%" PRIu32, trace->bit);
+}
+
+static void make_code(size_t number, char *code)
+{
+    for (size_t rest = number + 1; rest > 0; rest = (rest - 1) / 26)
+        *code++ = (char)('a' + (rest - 1) % 26);
+    *code = 0;
+}
+
+static void declare_variable(struct dump *dump, struct trace *trace)
+{
+    FILE *to = dump->output.stream;
+    const uint32_t width = trace->named.pin.width;
+    make_code(dump->codes++, trace->code);
+    fprintf(to, "$var wire %" PRIu32 " %s ", width, trace->code);
+    write_name(dump, trace);
     if (width > 1)
         fprintf(to, " [%" PRIu32 ":0]", width - 1);
     fputs(" $end\n", to);
+    if (!trace->labels.list.count)
+        return;
+    make_code(dump->codes++, trace->text_code);
+    fprintf(to, "$var string 1 %s ", trace->text_code);
+    write_name(dump, trace);
+    fputs("_text $end\n", to);
 }
 
 static void write_header(struct dump *dump)
@@ -170,20 +214,184 @@ static void write_header(struct dump *dump)
             dump->for_sigrok ? "1ns" : "1ps");
     for (size_t i = 0; i < dump->traces.count; i++) {
         struct trace *trace = &dump->traces.items[i];
-        for (size_t rest = i + 1, digit = 0; rest > 0; rest = (rest - 1) / 26)
-            trace->code[digit++] = (char)('a' + (rest - 1) % 26);
         if (i == 0 || trace[-1].named.part != trace->named.part)
             fprintf(to, "$scope module %s $end\n", trace->named.part->name);
         declare_variable(dump, trace);
         if (i + 1 == dump->traces.count || trace[1].named.part != trace->named.part)
             fputs("$upscope $end\n", to);
     }
+    if (dump->is_triggered && !dump->for_sigrok)
+        fputs("$scope module bench $end\n$var string 1 T trigger $end\n"
+              "$var string 1 H host $end\n$upscope $end\n",
+              to);
     fputs("$enddefinitions $end\n", to);
+}
+
+/* As GTKWave reads text: with no white space, and with other bytes in octal. */
+static void write_escaped(FILE *to, const char *text)
+{
+    for (const unsigned char *at = (const unsigned char *)text; *at; at++)
+        fprintf(to, *at > ' ' && *at < 0x7F && *at != '\\' ? "%c" : "\\%03o", *at);
+}
+
+static void write_text(struct dump *dump, bl_time time, const char *code, const char *subject,
+                       const char *text)
+{
+    FILE *to = dump->output.stream;
+    if (dump->for_sigrok)
+        return;
+    write_stamp(dump, time);
+    fputc('s', to);
+    write_escaped(to, subject);
+    write_escaped(to, *subject ? ": " : "");
+    write_escaped(to, *text ? text : "-");
+    fprintf(to, " %s\n", code);
+}
+
+/* Writes what a recorded pin does at `time`, and gives when it next does something. */
+static bl_time write_recorded(struct dump *dump, size_t index, bl_time time)
+{
+    struct trace *trace = &dump->traces.items[index];
+    const struct bl_samples *samples = &dump->recording->traces.items[index].samples;
+    const uint32_t shift = trace->named.pin.shift;
+    bl_time next = BL_NEVER;
+    for (; trace->next_sample <= samples->list.count; trace->next_sample++) {
+        const struct bl_sample sample =
+            trace->next_sample < samples->list.count
+                ? samples->list.items[trace->next_sample]
+                : (struct bl_sample){samples->cut_at ? samples->cut_at : BL_NEVER, .mid = ~0U};
+        if (sample.time > time) {
+            next = sample.time;
+            break;
+        }
+        write_reading(dump, trace, time,
+                      (struct bl_reading){sample.value << shift, 0, sample.floating << shift,
+                                          sample.mid << shift});
+    }
+    for (const size_t count = trace->labels.list.count; trace->next_text < 2 * count;
+         trace->next_text++) {
+        const struct bl_wave_label *label = &trace->labels.list.items[trace->next_text / 2];
+        const bool is_end = trace->next_text % 2;
+        const bl_time due = is_end ? label->until : label->from;
+        if (due > time)
+            return BL_MIN(next, due);
+        if (!is_end || trace->next_text + 1 == 2 * count || label[1].from > label->until)
+            write_text(dump, time, trace->text_code, "", is_end ? "" : label->text);
+    }
+    return next;
+}
+
+static void write_recording(struct dump *dump, const struct bl_event *event,
+                            const struct bl_event *end)
+{
+    const struct bl_wave_aim *aim = &dump->recording->aim;
+    const size_t count = dump->traces.count;
+    write_text(dump, aim->from, "T", "", "");
+    write_text(dump, aim->from, "H", "", "");
+    for (size_t i = 0; i < count; i++) {
+        if (dump->traces.items[i].labels.list.count)
+            write_text(dump, aim->from, dump->traces.items[i].text_code, "", "");
+        dump->heap[i] = (struct due){aim->from, i};
+    }
+    bl_time mark = BL_MAX(aim->moment, aim->from);
+    for (struct due *next = dump->heap;;) {
+        while (event < end && (event->kind != BL_EVENT_HOST || event->time < aim->from))
+            event++;
+        const bl_time access = event < end ? event->time : BL_NEVER;
+        const bl_time time = BL_MIN(BL_MIN(mark, access), next->time);
+        if (time > aim->until)
+            return;
+        if (time == mark) {
+            write_text(dump, time, "T", "", dump->trigger.cause);
+            mark = BL_NEVER;
+        } else if (time == access) {
+            write_text(dump, time, "H", event->part->name, event->text);
+            event++;
+        } else {
+            next->time = write_recorded(dump, next->trace, time);
+            sift_down(dump->heap, count, 0);
+        }
+    }
+}
+
+static void end_slice(void *context, struct bl_moment *slice, bl_time until)
+{
+    struct dump *dump = context;
+    struct bl_wave_recording *recording = dump->recording;
+    bl_trigger_update(&dump->trigger, slice, until);
+    if (dump->trigger.time == BL_NEVER) {
+        recording->aim = (struct bl_wave_aim){false};
+    } else if (!bl_wave_recording_is_aimed_at(recording, dump->trigger.time)) {
+        bl_wave_recording_aim(recording, &dump->window, dump->trigger.time, slice);
+        for (size_t i = 0; i < dump->traces.count; i++)
+            dump->is_out_of_memory |=
+                !bl_wave_recording_add_pin(recording, dump->traces.items[i].named.pin, false);
+    }
+    dump->is_out_of_memory |= !bl_wave_recording_take(recording, &dump->window, slice, until);
+}
+
+static void note_recording(struct bl_part *part, bl_time now)
+{
+    const struct dump *dump = part->data;
+    const struct bl_wave_aim *aim = &dump->recording->aim;
+    if (aim->is_missed)
+        bl_part_note(part, now,
+                     "%s holds the end of the run, since its trigger (%s) was known only long "
+                     "after %s; give that time to --vcd-trigger to see it",
+                     dump->path, dump->trigger.cause, bl_show_time(aim->moment).text);
+    else
+        bl_part_note(part, aim->moment, "%s was triggered by %s", dump->path, dump->trigger.cause);
+    for (size_t i = 0; i < aim->trace_count; i++) {
+        const struct bl_wave_trace *trace = &dump->recording->traces.items[i];
+        if (trace->samples.cut_at)
+            bl_part_note(part, trace->samples.cut_at,
+                         "%s has no room for more of %s; choose fewer pins or a shorter time",
+                         dump->path, bl_show_pin(trace->pin).text);
+    }
+}
+
+static bool finish_triggered(struct bl_part *part, bl_time now, struct bl_error *error)
+{
+    struct dump *dump = part->data;
+    const struct bl_wave_aim *aim = &dump->recording->aim;
+    bl_look_back_now(dump->watch);
+    if (dump->is_out_of_memory)
+        return bl_out_of_memory(error);
+    const bool has_values = aim->is_set && aim->from < aim->until;
+    for (size_t i = 0; has_values && !dump->for_sigrok && i < dump->traces.count; i++) {
+        if (!bl_wave_decode(&dump->recording->traces.items[i], &dump->traces.items[i].labels))
+            return bl_out_of_memory(error);
+    }
+    write_header(dump);
+    if (has_values) {
+        size_t count = 0;
+        note_recording(part, now);
+        const struct bl_event *events = bl_sim_events(part->sim, &count);
+        write_recording(dump, events, count ? events + count : events);
+    } else {
+        bl_part_note(part, now, "%s has no values, since its trigger, %s, never came", dump->path,
+                     dump->trigger.text);
+    }
+    write_stamp(dump, has_values ? aim->until : now);
+    return bl_output_commit(&dump->output, error);
+}
+
+static void power_up(struct bl_node *node)
+{
+    struct dump *dump = node->part->data;
+    if (dump->is_triggered)
+        dump->watch =
+            bl_part_look_back(node->part, bl_wave_window_span(&dump->window), end_slice, dump);
 }
 
 static void copy_state(struct bl_node *node, struct bl_copier *copier)
 {
     struct dump *dump = node->part->data;
+    if (dump->is_triggered) {
+        if (copier->for_snapshot)
+            bl_wave_recording_copy_state(dump->recording, copier);
+        return;
+    }
     bl_output_copy_state(&dump->output, copier);
     for (size_t i = 0; i < dump->traces.count; i++)
         BL_COPY(copier, dump->traces.items[i].bits);
@@ -191,10 +399,16 @@ static void copy_state(struct bl_node *node, struct bl_copier *copier)
 
 static bool build(struct bl_part *part, struct bl_error *error)
 {
-    static const struct bl_node_type node_type = {.run = run, .copy_state = copy_state};
+    static const struct bl_node_type node_type = {
+        .run = run, .power_up = power_up, .copy_state = copy_state};
     struct dump *dump = part->data;
     struct bl_node *node = bl_node_new(part, &node_type);
     dump->heap = bl_part_allocate(part, dump->traces.count * sizeof *dump->heap);
+    if (dump->is_triggered) {
+        dump->recording = bl_part_allocate(part, sizeof *dump->recording);
+        dump->window.most_samples = MOST_UNBOUNDED_CHANGES / dump->traces.count;
+        return bl_output_open(&dump->output, dump->path, error);
+    }
     for (size_t i = 0; i < dump->traces.count; i++) {
         struct trace *trace = &dump->traces.items[i];
         trace->input = bl_node_reads(node, trace->named.pin.port, BL_DATA);
@@ -208,6 +422,8 @@ static bool build(struct bl_part *part, struct bl_error *error)
 static bool finish(struct bl_part *part, bl_time now, struct bl_error *error)
 {
     struct dump *dump = part->data;
+    if (dump->is_triggered)
+        return finish_triggered(part, now, error);
     if (!dump->begun)
         bl_part_note(part, now, "%s has no values, since the run ended before its window began",
                      dump->path);
@@ -219,6 +435,10 @@ static void destroy(struct bl_part *part)
 {
     struct dump *dump = part->data;
     bl_output_discard(&dump->output);
+    if (dump->recording)
+        bl_wave_recording_free(dump->recording);
+    for (size_t i = 0; i < dump->traces.count; i++)
+        free(dump->traces.items[i].labels.list.items);
     free(dump->traces.items);
 }
 
@@ -294,6 +514,27 @@ static void sort_and_drop_repeats(struct dump *dump)
     dump->traces.count = kept;
 }
 
+static bool set_trigger(struct dump *dump, struct bl_board *board,
+                        const struct bl_vcd_request *request, struct bl_error *error)
+{
+    if (request->from || request->to)
+        return bl_bad_input(error,
+                            "it cannot go with --vcd-window; use --vcd-before and --vcd-after");
+    if (request->before > LONGEST_BEFORE)
+        return bl_bad_input(error, "%s before it passes the limit of %s; use --vcd-window",
+                            bl_show_time(request->before).text, bl_show_time(LONGEST_BEFORE).text);
+    dump->is_triggered = true;
+    dump->window = (struct bl_wave_window){request->before ? request->before : USUAL_MARGIN,
+                                           request->after ? request->after : USUAL_MARGIN};
+    bl_sim_join_groups(board->sim);
+    if (!bl_trigger_parse(&dump->trigger, board, request->trigger, error))
+        return false;
+    if (dump->trigger.kind == BL_AT_ERROR || dump->trigger.kind == BL_AT_FINDING)
+        dump->window.lateness =
+            board->parts.count > BL_MOST_PARTS_OF_A_SMALL_BOARD ? USUAL_MARGIN : BL_SDI_LATENESS;
+    return true;
+}
+
 bool bl_vcd_attach(struct bl_board *board, const struct bl_vcd_request *request,
                    struct bl_error *error)
 {
@@ -318,6 +559,10 @@ bool bl_vcd_attach(struct bl_board *board, const struct bl_vcd_request *request,
                           .stamp = -1};
     if (!dump->path)
         return false;
+    if (request->trigger && !set_trigger(dump, board, request, error)) {
+        bl_error_prefix(error, "--vcd-trigger: ");
+        return false;
+    }
     const char *const *signal =
         request->signals && *request->signals ? request->signals : everything;
     for (; *signal; signal++) {

@@ -11,6 +11,10 @@ struct bl_vcd_request {
     bl_time from;
     bl_time to; /* 0 for the end of the run, or until the file has grown large */
     bool for_sigrok;
+    /* In place of `from` and `to`: see report/waves/trigger.h. A time of 0 is the default. */
+    const char *trigger;
+    bl_time before;
+    bl_time after;
 };
 
 /* Between bl_board_load() and bl_board_start(). */

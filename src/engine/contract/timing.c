@@ -22,14 +22,15 @@ static bool is_over(const struct bl_timing_rule *rule, const struct bl_timing *t
 }
 
 /* A report gives the first breach and the number of them, so later ones need no message. */
-static bool is_first_breach(struct checker *checker, bl_time seen, bl_time least)
+static bool is_first_breach(struct checker *checker, const char *name, struct bl_interval interval)
 {
-    if (is_over(checker->rule, checker->timing) || !bl_too_short(checker->node, seen, least))
+    if (is_over(checker->rule, checker->timing) ||
+        !bl_too_short(checker->node, interval.length, interval.limit))
         return false;
     const bool first = !checker->timing->breached;
     checker->timing->breached = true;
     checker->repeats += !first;
-    return first;
+    return first && bl_is_under(checker->node, checker->rule->rule, name, interval);
 }
 
 static void see_edge(struct checker *checker, bl_time time)
@@ -37,7 +38,8 @@ static void see_edge(struct checker *checker, bl_time time)
     const struct bl_timing_rule *rule = checker->rule;
     struct bl_timing *timing = checker->timing;
     const bl_time setup = time - timing->last_change;
-    if (timing->seen_change && is_first_breach(checker, setup, rule->setup))
+    if (timing->seen_change &&
+        is_first_breach(checker, "setup", (struct bl_interval){time, setup, rule->setup}))
         bl_raise(checker->node, rule->rule, time, 1,
                  "%s changed %s before the edge of %s, but needs a setup time of %s. Change the "
                  "data earlier.",
@@ -61,7 +63,8 @@ static void see_change(struct checker *checker, bl_time time)
         return;
     struct bl_timing *timing = checker->timing;
     const bl_time hold = time - timing->last_edge;
-    if (timing->seen_edge && is_first_breach(checker, hold, rule->hold))
+    if (timing->seen_edge &&
+        is_first_breach(checker, "hold", (struct bl_interval){time, hold, rule->hold}))
         bl_raise(checker->node, rule->rule, time, 1,
                  "%s changed %s after the edge of %s, but needs a hold time of %s. Change the data "
                  "later.",

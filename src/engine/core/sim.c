@@ -147,6 +147,7 @@ static void free_node(const struct bl_engine_node *node)
     free(node->controls.items);
     free(node->outputs.items);
     free(node->tallies.items);
+    free(node->measures.items);
     free(node->events.items);
 }
 
@@ -201,6 +202,7 @@ void bl_sim_free(struct bl_sim *sim)
     FREE_ALL(sim->ports, free_port);
     FREE_ALL(sim->nodes, free_node);
     FREE_ALL(sim->inputs, free_input);
+    FREE_ALL(sim->lenses, free_input);
     FREE_ALL(sim->loops, free_loop);
     FREE_ALL(sim->groups, bl_group_free);
     bl_group_free(&sim->common);

@@ -13,6 +13,7 @@
 #include "engine/pace.h"
 #include "engine/wiring/error_cells.h"
 #include "kit/kit.h"
+#include "kit/measure.h"
 
 struct bl_engine_node;
 struct bl_group;
@@ -271,6 +272,7 @@ struct bl_engine_node {
     BL_ARRAY(struct bl_node_tally) tallies;
     BL_ARRAY(struct bl_node_event) events;
     size_t logged[BL_EVENT_KINDS];
+    BL_ARRAY(struct bl_measure) measures;
     const struct bl_signal *moments; /* at which its overrides may change */
     struct bl_meter meter;
 
@@ -360,6 +362,7 @@ struct bl_group {
     struct bl_arena kept[2];    /* data that outlives a slice, in turn */
     uint32_t turn;
     bl_time done;
+    bl_time look_back;  /* the share of `history` that probes have asked for */
     bl_time history;    /* signals keep this much of their past, for readers beyond a delay */
     bl_time trimmed_at; /* the end of the last slice that dropped what is older */
     bl_time slice;
@@ -404,6 +407,7 @@ struct bl_sim {
     bool has_mapped_places;
     BL_ARRAY(struct bl_engine_node *) nodes;
     BL_ARRAY(struct bl_input *) inputs;
+    BL_ARRAY(struct bl_input *) lenses; /* of look_back.h, which have no port of their own */
     BL_ARRAY(struct bl_loop *) loops;
     BL_ARRAY(struct bl_group *) groups;
     struct bl_group common; /* clocks and host pins, which all groups read */
@@ -454,6 +458,7 @@ struct bl_sim {
 
     size_t searches;
     uint32_t short_batches;
+    bool has_one_group;
     bool is_wired; /* no more wires or straps will come */
     bool started;
     bool stopped;

@@ -120,6 +120,16 @@ static void join_late_readers(const struct bl_sim *sim, const struct bl_port *po
     }
 }
 
+static void join_all(const struct bl_sim *sim)
+{
+    struct bl_engine_part *first = NULL;
+    for (size_t i = 0; i < sim->parts.count; i++) {
+        struct bl_engine_part *leader = leader_of(sim->parts.items[i]);
+        if (!is_common(leader))
+            leader->leader = first = first ? first : leader;
+    }
+}
+
 static void form_groups(struct bl_sim *sim)
 {
     for (size_t i = 0; i < sim->ports.count; i++) {
@@ -131,6 +141,8 @@ static void form_groups(struct bl_sim *sim)
         if (in->node)
             join_drivers(bl_engine_part_of(in->node->base.part), in->port);
     }
+    if (sim->has_one_group)
+        join_all(sim);
     for (size_t i = 0; i < sim->parts.count; i++) {
         struct bl_engine_part *part = sim->parts.items[i];
         struct bl_engine_part *leader = leader_of(part);

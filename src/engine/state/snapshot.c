@@ -43,6 +43,8 @@ void bl_node_copy_state(struct bl_engine_node *inner, struct bl_copier *copier)
         BL_COPY(copier, check->plain);
         BL_COPY(copier, check->timed);
     }
+    if (node->part->sim->options.keeps_measures)
+        BL_COPY_ITEMS(copier, inner->measures);
     if (inner->files)
         bl_files_copy_length(inner->files, copier);
 }

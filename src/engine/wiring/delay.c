@@ -102,8 +102,8 @@ void bl_flights_add_up(struct bl_sim *sim, struct bl_engine_node *const *nodes, 
         const struct bl_port *port = sim->ports.items[i];
         struct bl_group *group = bl_engine_part_of(port->part)->group;
         const bl_time flight = flight_to(port, NULL);
-        group->history = BL_MAX(group->history, flight);
-        sim->common.history = BL_MAX(sim->common.history, flight);
+        group->history = BL_MAX(group->history, flight + group->look_back);
+        sim->common.history = BL_MAX(sim->common.history, flight + sim->common.look_back);
     }
 }
 

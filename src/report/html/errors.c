@@ -4,7 +4,7 @@
 #include "report/first_errors.h"
 #include "report/html/page.h"
 
-enum { OPEN_ERRORS = 4, MOST_ERRORS = 100 };
+enum { OPEN_ERRORS = 4, MOST_DRAWN = 12, MOST_ERRORS = 100 };
 
 static void write_excerpt(const struct bl_page *page, const char *label,
                           const struct bl_excerpt *excerpt, struct bl_stream stream)
@@ -17,7 +17,7 @@ static void write_excerpt(const struct bl_page *page, const char *label,
                       bl_show_item(stream, excerpt->items[i]).text);
 }
 
-static void write_error(const struct bl_page *page, const struct bl_part *part)
+static bool write_error(const struct bl_page *page, const struct bl_part *part, bool draws)
 {
     const struct bl_first_error *error = bl_part_first_error(part);
     const struct bl_stream stream = bl_sink_of(part)->stream;
@@ -33,7 +33,9 @@ static void write_error(const struct bl_page *page, const struct bl_part *part)
         write_excerpt(page, "received", &error->received, stream);
         bl_page_print(page, "</table></div>");
     }
+    const bool is_written = !draws || bl_page_error_waves(page, part);
     bl_page_print(page, "</article>\n");
+    return is_written;
 }
 
 bool bl_page_has_errors(const struct bl_page *page)
@@ -48,7 +50,8 @@ bool bl_page_errors(const struct bl_page *page)
     for (size_t i = 0; i < BL_MIN(count, MOST_ERRORS); i++) {
         if (i == OPEN_ERRORS)
             bl_page_print(page, "<details><summary>%zu more sinks</summary>\n", count - i);
-        write_error(page, parts[i]);
+        if (!write_error(page, parts[i], i < MOST_DRAWN))
+            return false;
     }
     bl_page_print_rest(page, count - BL_MIN(count, MOST_ERRORS), "sinks; --json lists them all");
     if (count > OPEN_ERRORS)

@@ -77,6 +77,7 @@ static const struct section {
     {"Pictures", bl_page_pictures, has_pictures},
     {"Eyes", bl_page_eyes, has_lossy_wires},
     {"Expectations", bl_page_expectations, has_expectations},
+    {"Switches", bl_page_switches, bl_page_has_switches},
     {"Timeline", bl_page_timeline, has_events},
     {"Counters", bl_page_counters},
 };

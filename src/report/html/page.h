@@ -26,10 +26,16 @@ bool bl_page_pictures(const struct bl_page *page);
 bool bl_page_eyes(const struct bl_page *page);
 bool bl_page_findings(const struct bl_page *page);
 bool bl_page_errors(const struct bl_page *page);
+bool bl_page_switches(const struct bl_page *page);
 bool bl_page_expectations(const struct bl_page *page);
 bool bl_page_timeline(const struct bl_page *page);
 bool bl_page_counters(const struct bl_page *page);
 
 bool bl_page_has_errors(const struct bl_page *page);
+bool bl_page_has_switches(const struct bl_page *page);
+
+/* The waveforms in a card, if it has any. */
+bool bl_page_finding_waves(const struct bl_page *page, const struct bl_finding *finding);
+bool bl_page_error_waves(const struct bl_page *page, const struct bl_part *sink);
 
 #endif

@@ -7,13 +7,14 @@
 
 enum {
     OPEN_FINDINGS = 2,
+    DRAWN_OF_A_FINDING = 8,
     MOST_OF_A_FINDING = 100,
     OPEN_EXPECTATIONS = 24,
     MOST_ROWS = 1000,
     MOST_MEMBERS = 3000
 };
 
-static void write_finding(const struct bl_page *page, const struct bl_finding *finding)
+static bool write_finding(const struct bl_page *page, const struct bl_finding *finding, bool draws)
 {
     bl_page_print(page,
                   "<article class='card finding %s'><h3><span class=pill>%s</span> %s</h3>"
@@ -25,9 +26,12 @@ static void write_finding(const struct bl_page *page, const struct bl_finding *f
                   finding->id, finding->part, bl_show_time(finding->time_ps).text);
     if (finding->count > 1)
         bl_page_print(page, ", %s times", bl_show_count((double)finding->count).text);
-    bl_page_print(page, "<p class=message>%s<p class=aside><cite>%s</cite>%s%s</article>\n",
+    bl_page_print(page, "<p class=message>%s<p class=aside><cite>%s</cite>%s%s</p>",
                   finding->message, finding->reference, *finding->reference ? " \u00B7 " : "",
                   finding->basis);
+    const bool is_written = !draws || bl_page_finding_waves(page, finding);
+    bl_page_print(page, "</article>\n");
+    return is_written;
 }
 
 static bool is_like(const struct bl_finding *finding, const char *id, bool fails)
@@ -35,7 +39,7 @@ static bool is_like(const struct bl_finding *finding, const char *id, bool fails
     return bl_finding_fails(finding) == fails && strcmp(finding->id, id) == 0;
 }
 
-static void write_findings_like(const struct bl_page *page, size_t first)
+static bool write_findings_like(const struct bl_page *page, size_t first)
 {
     const struct bl_finding *findings = page->report->findings.items;
     const bool fails = bl_finding_fails(&findings[first]);
@@ -48,15 +52,17 @@ static void write_findings_like(const struct bl_page *page, size_t first)
         if (shown++ == OPEN_FINDINGS)
             bl_page_print(page, "<details><summary>%s on %zu more</summary>\n", findings[i].id,
                           count - OPEN_FINDINGS);
-        write_finding(page, &findings[i]);
+        if (!write_finding(page, &findings[i], shown <= DRAWN_OF_A_FINDING))
+            return false;
     }
     bl_page_print_rest(page, count - BL_MIN(count, MOST_OF_A_FINDING),
                        "parts; --json lists them all");
     if (count > OPEN_FINDINGS)
         bl_page_print(page, "</details>\n");
+    return true;
 }
 
-static void write_findings(const struct bl_page *page, bool failing)
+static bool write_findings(const struct bl_page *page, bool failing)
 {
     const struct bl_finding *findings = page->report->findings.items;
     for (size_t i = 0; i < page->report->findings.count; i++) {
@@ -65,16 +71,15 @@ static void write_findings(const struct bl_page *page, bool failing)
         size_t earlier = i;
         while (earlier > 0 && !is_like(&findings[earlier - 1], findings[i].id, failing))
             earlier--;
-        if (earlier == 0)
-            write_findings_like(page, i);
+        if (earlier == 0 && !write_findings_like(page, i))
+            return false;
     }
+    return true;
 }
 
 bool bl_page_findings(const struct bl_page *page)
 {
-    write_findings(page, true);
-    write_findings(page, false);
-    return true;
+    return write_findings(page, true) && write_findings(page, false);
 }
 
 static void write_expectations(const struct bl_page *page, bool failed, bool held)

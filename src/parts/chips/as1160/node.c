@@ -83,7 +83,8 @@ static void check_power_up(struct bl_node *node, bl_time now)
         bl_raise(node, BL_AS116X_RESET_MISSING, now, 1,
                  "PWDNN was not low after power-up. Hold it low for 50 us once the supply is "
                  "steady.");
-    else if (bl_too_short(node, now - node->powered_at, POWER_DOWN_TIME))
+    else if (bl_is_under(node, BL_AS116X_RESET_SHORT, "PWDNN low",
+                         bl_interval(node->powered_at, now, POWER_DOWN_TIME)))
         bl_raise(node, BL_AS116X_RESET_SHORT, now, 1,
                  "PWDNN rose %s after power-up, but must stay low for 50 us. Wait longer.",
                  bl_show_time(now - node->powered_at).text);
@@ -122,7 +123,8 @@ static void follow_sync(struct bl_node *node, bl_time now)
         state->sync_since = now;
     } else if (state->locked) {
         const struct bl_clock pulses = bl_clock_derive(&state->tclk, 0, 1, BL_AS1160_SYNC_CYCLES);
-        if (bl_too_short(node, now - state->sync_since, bl_clock_period(&pulses)))
+        if (bl_is_under(node, BL_AS116X_SYNC_SHORT, "SYNC high",
+                        bl_interval(state->sync_since, now, bl_clock_period(&pulses))))
             bl_raise(node, BL_AS116X_SYNC_SHORT, now, 1,
                      "SYNC was high for %s, but needs five TCLK cycles, %s. Lengthen the pulse.",
                      bl_show_time(now - state->sync_since).text,

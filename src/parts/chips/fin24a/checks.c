@@ -47,11 +47,11 @@ static void check_pulse(struct bl_node *node, struct bl_fin24a_strobe_checks *ch
                         bl_time now)
 {
     const bl_time width = now - checks->last_change;
-    if (checks->last_change && bl_too_short(node, width, STROBE_WIDTH))
-        raise_narrow(node,
-                     on_wave || checks->changed_on_wave ? BL_FIN24A_STROBE_CUT
-                                                        : BL_FIN24A_STROBE_WIDTH,
-                     now, width);
+    const size_t rule =
+        on_wave || checks->changed_on_wave ? BL_FIN24A_STROBE_CUT : BL_FIN24A_STROBE_WIDTH;
+    if (checks->last_change && bl_is_under(node, rule, "a pulse of STROBE",
+                                           (struct bl_interval){now, width, STROBE_WIDTH}))
+        raise_narrow(node, rule, now, width);
     checks->last_change = now;
     checks->changed_on_wave = on_wave;
 }

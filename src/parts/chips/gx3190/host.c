@@ -200,7 +200,8 @@ static void follow_reset(struct bl_node *node, bl_time time, bool settling)
         return;
     state->reset_owed = BL_GX_NO_RESET_OWED;
     state->reset_reported = false;
-    if (bl_too_short(node, time - state->reset_began, RESET_TIME))
+    if (bl_is_under(node, BL_GX_RESET_SHORT, "RESET low",
+                    bl_interval(state->reset_began, time, RESET_TIME)))
         bl_raise(node, BL_GX_RESET_SHORT, time, 1,
                  "RESET was low for %s, but needs 10 ms. Hold it longer.",
                  bl_show_time(time - state->reset_began).text);

@@ -186,7 +186,8 @@ static void mistimed(void *context, bl_time time, const char *what, bl_time seen
 {
     struct bl_node *node = context;
     const bool is_short = seen < limit;
-    if (bl_too_short(node, BL_MIN(seen, limit), BL_MAX(seen, limit)))
+    if ((is_short ? bl_is_under : bl_is_over)(node, timing_rule(node), what,
+                                              (struct bl_interval){time, seen, limit}))
         bl_raise(node, timing_rule(node), time, 1,
                  "The host gave %s for %s, where the %s is %s. Make it %s.",
                  bl_show_time(seen).text, what, is_short ? "minimum" : "maximum",
@@ -200,7 +201,8 @@ static void misordered(void *context, bl_time time, const char *message)
 
 static void read_too_soon(void *context, bl_time time, bl_time seen, bl_time least)
 {
-    if (bl_too_short(context, seen, least))
+    if (bl_is_under(context, BL_GX_APPI_READ_RATE, "the time between reads",
+                    (struct bl_interval){time, seen, least}))
         bl_raise(context, BL_GX_APPI_READ_RATE, time, 1,
                  "Two reads began %s apart, but with APPI_AUTO_INCREMENT set they need %s (8.54 "
                  "MHz). Space them out, or read the words as one burst.",

@@ -262,7 +262,9 @@ static void follow_reset(struct bl_node *node, bool low, bl_time time)
         reset_latches(node, time);
         bl_log(node, BL_EVENT_HOST, time, "reset");
     }
-    if (!low && state->in_reset && bl_too_short(node, time - state->reset_fell, RESET_WIDTH))
+    if (!low && state->in_reset &&
+        bl_is_under(node, BL_HL_RESET_SHORT, "RESET low",
+                    bl_interval(state->reset_fell, time, RESET_WIDTH)))
         bl_raise(node, BL_HL_RESET_SHORT, time, 1,
                  "RESET was low for %s, but needs 30 ns. Lengthen the pulse.",
                  bl_show_time(time - state->reset_fell).text);
@@ -275,16 +277,19 @@ static void follow_reset(struct bl_node *node, bool low, bl_time time)
 static void check_write_timing(struct bl_node *node, bl_time time)
 {
     const struct state *state = node->state;
-    if (bl_too_short(node, time - state->wren_fell, WREN_WIDTH))
+    if (bl_is_under(node, BL_HL_HOST_TIMING, "WREN low",
+                    bl_interval(state->wren_fell, time, WREN_WIDTH)))
         bl_raise(node, BL_HL_HOST_TIMING, time, 1,
                  "WREN was low for %s, but needs 10 ns. Lengthen the pulse.",
                  bl_show_time(time - state->wren_fell).text);
-    else if (bl_too_short(node, time - state->bus_changed, DATA_SETUP))
+    else if (bl_is_under(node, BL_HL_HOST_TIMING, "ADDR and DATA setup",
+                         bl_interval(state->bus_changed, time, DATA_SETUP)))
         bl_raise(node, BL_HL_HOST_TIMING, time, 1,
                  "ADDR or DATA changed %s before WREN rose, but setup is 10 ns. Set both before "
                  "WREN falls.",
                  bl_show_time(time - state->bus_changed).text);
-    else if (bl_too_short(node, time - state->reset_rose, WREN_WIDTH))
+    else if (bl_is_under(node, BL_HL_WRITE_IN_RESET, "RESET high before WREN rises",
+                         bl_interval(state->reset_rose, time, WREN_WIDTH)))
         bl_raise(node, BL_HL_WRITE_IN_RESET, time, 1,
                  "WREN rose %s after RESET did, which left latch %u open for less than the 10 ns "
                  "that a write needs. Raise WREN before RESET.",

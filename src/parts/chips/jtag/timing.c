@@ -7,15 +7,20 @@ struct checker {
     struct bl_tap_timing *timing;
 };
 
-static bool is_short(const struct checker *checker, bl_time since, bl_time time, bl_time least)
+static bool is_short(const struct checker *checker, const char *name, bl_time since, bl_time time,
+                     bl_time least)
 {
-    return since && bl_too_short(checker->node, time - since, least);
+    return since && bl_is_under(checker->node, checker->def->timing_rule, name,
+                                bl_interval(since, time, least));
 }
 
 static void check_pulse(const struct checker *checker, const char *pin, const char *level,
                         bl_time since, bl_time time, bl_time least)
 {
-    if (is_short(checker, since, time, least))
+    const char *name = pin != checker->def->clock ? "test reset low"
+                       : *level == 'h'            ? "test clock high"
+                                                  : "test clock low";
+    if (is_short(checker, name, since, time, least))
         bl_raise(checker->node, checker->def->timing_rule, time, 1,
                  "%s was %s for %s, but needs %s. Lengthen the pulse.", pin, level,
                  bl_show_time(time - since).text, bl_show_time(least).text);
@@ -33,13 +38,14 @@ static void see_rise(const struct checker *checker, bl_time time)
 {
     const struct bl_tap_def *def = checker->def;
     struct bl_tap_timing *timing = checker->timing;
-    if (is_short(checker, timing->rose, time, least_period(checker)))
+    if (is_short(checker, "test clock period", timing->rose, time, least_period(checker)))
         bl_raise(checker->node, def->timing_rule, time, 1,
                  "%s has a period of %s, but needs %s. Clock the chain at %s or less.", def->clock,
                  bl_show_time(time - timing->rose).text, bl_show_time(def->limits.period).text,
                  bl_show(1 / bl_seconds(def->limits.period), "Hz").text);
     check_pulse(checker, def->clock, "low", timing->fell, time, def->limits.high_or_low);
-    if (is_short(checker, timing->reset_ended, time, def->limits.recovery))
+    if (is_short(checker, "recovery from test reset", timing->reset_ended, time,
+                 def->limits.recovery))
         bl_raise(checker->node, def->timing_rule, time, 1,
                  "%s rose %s after %s did, but needs a recovery time of %s. Wait longer.",
                  def->clock, bl_show_time(time - timing->reset_ended).text, def->reset,

@@ -54,7 +54,7 @@ static void power_up(struct bl_node *node)
 
 static void check(struct bl_node *node, bl_time since, bl_time now, bl_time least, const char *what)
 {
-    if (bl_too_short(node, now - since, least))
+    if (bl_is_under(node, BL_DEVICE_TIMING, what, bl_interval(since, now, least)))
         bl_raise(node, BL_DEVICE_TIMING, now, 1,
                  "%s was %s, but %s needs at least %s. Slow the master down there, or give %s a "
                  "higher `speed`.",
