@@ -200,6 +200,19 @@ class PpmFaults(Case):
         self.assertEqual(finding_ids(report), [])
         self.assertGreater(report["parts"]["des"]["deleted"], 10)
 
+    def test_the_receiver_keeps_a_clock_that_it_shares(self):
+        board = PAIR.replace("PIN", "des.INA1").replace("PPM", "1000").replace(
+            "SOURCE", "{type: ethernet-source}").replace("FORMAT", "2")
+        buffered = board.replace("osc.out", "buffer.out").replace(
+            "wires:", "  buffer: {type: gate, op: not}\nwires:\n  - {from: osc.out, to: buffer.a}")
+        looped_back = re.sub(r"  ser: .*\n|  - ser\..*\n|ser.REFCLKA, ", "", board).replace(
+            "ser.", "des.")
+        for text in (buffered, looped_back):
+            report = self.same_every_way(text, slices=("3us",))
+            self.assertEqual(finding_ids(report), [])
+            self.assertAlmostEqual(report["parts"]["des"]["deleted"], 15, delta=1)
+            self.assertEqual(report["parts"]["des"]["decode_errors"], 0)
+
     def test_a_gx3190s_generator_moves(self):
         report = self.run_board("""
             bitlane: 2

@@ -1,5 +1,6 @@
 /* Opening inputs, and reading their levels and edges. */
 #include "engine/core/engine.h"
+#include "engine/wiring/sender.h"
 
 struct bl_input *bl_input_new(struct bl_port *port, struct bl_engine_node *node, enum bl_role role)
 {
@@ -23,7 +24,8 @@ void bl_input_open(struct bl_input *in, bl_time from, bl_time needed, bl_time un
     }
     for (size_t i = 0; i < port->sources.count; i++)
         bl_signal_need(port->sources.items[i].signal, needed - port->sources.items[i].delay);
-    bl_resolve(port, in->group, from - 1, until, &in->resolved);
+    bl_resolve(port->faults.count ? bl_port_as_read(in) : port, in->group, from - 1, until,
+               &in->resolved);
     in->track = &in->resolved;
     in->hint = 0;
 }

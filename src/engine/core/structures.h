@@ -67,9 +67,10 @@ struct bl_injected {
     struct bl_error_cells errors; /* for a ber fault */
     struct bl_level held;
     /* Kinds of ppm fault: */
-    bool carried;  /* on bits that cannot be moved */
-    bool obeyed;   /* on a clock that changes its own rate */
-    bool for_line; /* on a sender's clock, in place of its line */
+    bool carried;                 /* on bits that cannot be moved */
+    bool obeyed;                  /* on a clock that changes its own rate */
+    bool for_line;                /* on a sender's clock, in place of its line */
+    const struct bl_port *spared; /* then, a serial input whose receiver keeps the true clock */
 };
 
 /*

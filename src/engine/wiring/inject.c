@@ -157,6 +157,7 @@ static bool move_sender(struct bl_port *line, struct bl_injected injected)
         struct bl_port *clock = sender.clocks[i];
         injected.carried = false;
         injected.for_line = true;
+        injected.spared = sender.spared;
         injected.obeyed = bl_port_obeys_ppm(clock);
         put_on((struct bl_pin){clock, 0, 1}, &injected);
         bl_log(&bl_engine_part_of(clock->part)->own.base, BL_EVENT_FAULT, sim->now,

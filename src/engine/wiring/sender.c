@@ -10,7 +10,7 @@
 #include "engine/host/watch.h"
 #include "kit/reference.h"
 
-enum { LONGEST_ROUTE = 256 };
+enum { LONGEST_ROUTE = 256, MOST_CLOCK_BUFFERS = 4 };
 
 struct route {
     struct bl_moment moment;
@@ -101,6 +101,39 @@ static void visit_what_it_clocks(struct route *route, const struct bl_port *cloc
     }
 }
 
+static void add_pin(struct route *route, const struct bl_port *input)
+{
+    add_clock(route->sender, input->signal.port);
+    visit_what_it_clocks(route, input);
+}
+
+/* A clock that comes from a chip, such as TXCLKO, follows that chip's own. */
+static bool is_made_from_oscillators(const struct bl_engine_node *node, size_t depth)
+{
+    if (!depth || node->base.part->type->is_chip)
+        return false;
+    for (size_t i = 0; i < node->inputs.count; i++) {
+        const struct bl_input *in = node->inputs.items[i];
+        for (size_t s = 0; in->role != BL_CONTROL && s < in->port->sources.count; s++) {
+            const struct bl_engine_node *driver = in->port->sources.items[s].signal->driver;
+            if (driver && !is_made_from_oscillators(driver, depth - 1))
+                return false;
+        }
+    }
+    return !node->is_outside;
+}
+
+/* A steady clock from glue or a clock generator, which the receiver may well have too. */
+static bool is_buffered_clock(const struct route *route, const struct bl_port *input,
+                              const struct bl_signal *signal)
+{
+    const struct bl_track *track = &signal->track;
+    const struct bl_span *span = &track->spans.items[bl_track_search(track, route->moment.time)];
+    return input->def->kind == BL_PIN_LOGIC && input->width == 1 && signal->driver->inputs.count &&
+           span->kind == BL_SPAN_WAVE && !bl_clock_is_steered(&span->wave.rises) &&
+           is_made_from_oscillators(signal->driver, MOST_CLOCK_BUFFERS);
+}
+
 static void visit_input(struct route *route, const struct bl_port *input)
 {
     if (input->def->kind == BL_PIN_INTERNAL) {
@@ -116,14 +149,14 @@ static void visit_input(struct route *route, const struct bl_port *input)
             continue;
         if (output->def->own_rate || bl_port_obeys_ppm(output))
             add_clock(route->sender, output);
-        else if (has_label(output, BL_WAVES_ONLY))
-            add_clock(route->sender, input->signal.port);
+        else if (has_label(output, BL_WAVES_ONLY) || is_buffered_clock(route, input, signal))
+            add_pin(route, input);
         else if (signal->driver->is_outside || !signal->driver->inputs.count)
             route->sender->obstacle = "RTL, a recording or a timer sets its pace";
         else
             visit_output(route, output);
     }
-    if (bl_port_find_label(input, BL_WAVES_ONLY) || bl_port_find_label(input, BL_FOLLOWS_PPM))
+    if (bl_port_find_label(input, BL_FOLLOWS_PPM))
         visit_what_it_clocks(route, input);
 }
 
@@ -141,27 +174,95 @@ static bool any_on_nets(const struct bl_port *port, const void *context,
     return false;
 }
 
-static bool is_driven_by(const struct bl_port *port, const struct bl_port *output)
+/* Whether a clock comes from another, directly or through a few parts. */
+static bool comes_from(const struct bl_port *port, const struct bl_port *clock, size_t depth)
 {
-    return port->sources.count && port->sources.items[0].signal->port == output;
+    if (port == clock)
+        return true;
+    for (size_t s = 0; depth && port->width == 1 && !bl_is_lane(port) && s < port->sources.count;
+         s++) {
+        const struct bl_signal *signal = port->sources.items[s].signal;
+        if (signal->port == clock)
+            return true;
+        for (size_t i = 0; signal->driver && i < signal->driver->inputs.count; i++) {
+            const struct bl_input *in = signal->driver->inputs.items[i];
+            if (in->role != BL_CONTROL && comes_from(in->port, clock, depth - 1))
+                return true;
+        }
+    }
+    return false;
 }
 
-/* Whether a receiver would be detuned along with its sender, and so see no offset. */
-static bool shares_a_clock(const struct bl_port *receiver, const void *context)
+static bool is_receiver(const struct bl_port *port, const void *line)
 {
-    const struct bl_sender *sender = context;
+    return bl_is_lane_input(port) && (port != line || port->def->direction == BL_IN);
+}
+
+/*
+ * Whether a receiver would be detuned along with its sender, and so see no offset. One that takes
+ * an oscillator at the sender's own pin, as in a channel that is looped back, can be spared.
+ */
+static bool shares_a_clock(const struct bl_port *receiver, struct bl_sender *sender)
+{
     const struct bl_engine_part *part = bl_const_engine_part_of(receiver->part);
-    for (size_t n = 0; bl_is_lane_input(receiver) && n < part->nodes.count; n++) {
+    for (size_t n = 0; n < part->nodes.count; n++) {
         const struct bl_engine_node *node = part->nodes.items[n];
         for (size_t i = 0; node_reads(node, receiver) && i < node->inputs.count; i++) {
-            const struct bl_port *port = node->inputs.items[i]->port;
-            for (size_t c = 0; !bl_is_lane(port) && c < sender->count; c++) {
-                if (port == sender->clocks[c] || is_driven_by(port, sender->clocks[c]))
+            const struct bl_input *in = node->inputs.items[i];
+            if (in->role == BL_CONTROL || in->port->def->kind != BL_PIN_LOGIC)
+                continue;
+            for (size_t c = 0; c < sender->count; c++) {
+                if (in->port == sender->clocks[c] && in->role == BL_REFERENCE)
+                    sender->spared = receiver;
+                else if (comes_from(in->port, sender->clocks[c], MOST_CLOCK_BUFFERS))
                     return true;
             }
         }
     }
     return false;
+}
+
+static void check_receivers(const struct bl_port *line, struct bl_sender *sender)
+{
+    const struct bl_net_bit *bits = line->part->sim->bits.items;
+    size_t bit = line->first_bit;
+    do {
+        if (is_receiver(bits[bit].port, line) && shares_a_clock(bits[bit].port, sender))
+            sender->obstacle = "the receiver runs on the sender's own clock";
+    } while ((bit = bits[bit].next) != line->first_bit);
+}
+
+/* The node that reads the line, or the next, which takes its bits by a link. */
+static bool is_behind(const struct bl_engine_node *node, const struct bl_port *line)
+{
+    for (size_t i = 0; i < node->inputs.count; i++) {
+        const struct bl_port *port = node->inputs.items[i]->port;
+        const struct bl_engine_node *driver = port->signal.driver;
+        if (port == line ||
+            (port->def->kind == BL_PIN_INTERNAL && driver && node_reads(driver, line)))
+            return true;
+    }
+    return false;
+}
+
+const struct bl_port *bl_port_as_read(const struct bl_input *in)
+{
+    const struct bl_port *port = in->port;
+    struct bl_port *own = NULL;
+    for (size_t i = port->faults.count; in->node && i-- > 0;) {
+        const struct bl_port *spared = port->faults.items[i].spared;
+        if (!spared || !is_behind(in->node, spared))
+            continue;
+        if (!own) {
+            const size_t size = port->faults.count * sizeof *port->faults.items;
+            own = memcpy(bl_group_take(in->group, sizeof *own), port, sizeof *own);
+            own->faults.items = memcpy(bl_group_take(in->group, size), port->faults.items, size);
+            own->folded = (struct bl_folded_faults){0};
+        }
+        memmove(&own->faults.items[i], &own->faults.items[i + 1],
+                (--own->faults.count - i) * sizeof *own->faults.items);
+    }
+    return own ? own : port;
 }
 
 static bool is_another_reader(const struct bl_port *port, const void *route)
@@ -220,6 +321,6 @@ void bl_find_sender(struct bl_port *line, struct bl_sender *sender)
         take_whole_oscillators(sender);
     if (!sender->obstacle && !sender->count)
         sender->obstacle = "nothing is routed to it yet";
-    if (!sender->obstacle && any_on_nets(line, sender, shares_a_clock))
-        sender->obstacle = "the receiver runs on the sender's own clock";
+    if (!sender->obstacle)
+        check_receivers(line, sender);
 }
