@@ -27,6 +27,9 @@
         "--json", NULL, "print the result as JSON" \
     }
 
+/* Those of `run`, which `exec` shares. */
+extern const struct flag run_flags[];
+
 /* Starts zeroed. */
 struct bench_flags {
     bool leaves_seed; /* to a command that takes several */

@@ -66,7 +66,7 @@ bool blame_flag(const char *name, struct bl_error *error);
 extern const struct command run_command, check_command, new_command, parts_command;
 extern const struct command sweep_command, merge_command;
 extern const struct command encode_command, decode_command;
-extern const struct command serve_command;
+extern const struct command serve_command, exec_command;
 extern const struct command eye_command;
 extern const struct command hdl_command;
 

@@ -23,7 +23,7 @@ static enum bl_status run(const struct arguments *arguments, struct bl_error *er
     return status;
 }
 
-static const struct flag flags[] = {
+const struct flag run_flags[] = {
     SET_FLAG,
     PLUGIN_FLAG,
     SCRIPT_FLAG,
@@ -47,5 +47,10 @@ static const struct flag flags[] = {
 };
 
 const struct command run_command = {
-    "run", "BOARD", 1, 1, "Simulate a board, and report its counters, findings and expectations",
-    flags, run};
+    "run",
+    "BOARD",
+    1,
+    1,
+    "Simulate a board, and report its counters, findings and expectations",
+    run_flags,
+    run};

@@ -133,9 +133,14 @@ static enum bl_result send_message(struct bl_i2c_master *master,
     enum bl_result result = start(master);
     if (result == BL_DONE)
         result = write_byte(master, (uint32_t)message->address << 1 | message->is_read);
-    for (size_t i = 0; result == BL_DONE && i < message->count; i++)
-        result = message->is_read ? read_byte(master, &message->bytes[i], i + 1 == message->count)
+    size_t count = message->count + (message->is_read ? message->longest_block : 0);
+    for (size_t i = 0; result == BL_DONE && i < count; i++) {
+        result = message->is_read ? read_byte(master, &message->bytes[i], i + 1 == count)
                                   : write_byte(master, message->bytes[i]);
+        /* The count has been acknowledged, so one more byte must be read even if it was 0. */
+        if (i == 0 && message->is_read && message->bytes[0] < message->longest_block)
+            count = message->count + (message->bytes[0] ? message->bytes[0] : 1U);
+    }
     return result;
 }
 

@@ -33,6 +33,11 @@ struct bl_i2c_message {
     bool is_read;
     uint8_t *bytes;
     size_t count; /* a write may have none, to ask whether a device is there */
+    /*
+     * For an SMBus block, or else 0. The first byte that is read then says how many come on top of
+     * `count`, and `bytes` needs room for them. No more than this many are taken.
+     */
+    uint8_t longest_block;
 };
 
 /* Touches no pin. `hertz` is 1 kHz to 1 MHz, and the clock is never faster. */

@@ -20,6 +20,7 @@ packages_of() {
             slurmctld slurmd slurm-client munge iproute2 parallel make verilator ghdl \
             chromium python3-jsonschema python3-yaml
         echo git zsh man-db sigrok-cli sysstat
+        echo spi-tools python3-spidev gpiod libgpiod-dev i2c-tools libunicorn-dev
         packages_of deb
         [ "$(uname -m)" != x86_64 ] || echo qemu-user gcc-aarch64-linux-gnu libc6-dev-arm64-cross
         ;;

@@ -19,7 +19,7 @@ GUIDES = {"cyv15g": "hotlink.md", "gx3190": "gx3190.md", "as116": "lvds-serializ
           "ethernet-": "traffic.md", "fc-": "traffic.md", "jtag-": "jtag.md",
           "capture": "recordings.md", "rtl": "hdl.md", "cable-": "neighbours.md",
           "reclocker": "neighbours.md", "clock-": "neighbours.md", "i2c-": "neighbours.md",
-          "spi-": "neighbours.md", "": "instruments.md"}
+          "spi-": "neighbours.md", "linux-": "linux.md", "": "instruments.md"}
 BASES = """Each rule and behaviour has a basis:
 
 | Basis | Meaning |

@@ -6,6 +6,7 @@
 #include "parts/chips/lvds/lvds.h"
 #include "parts/instruments/instruments.h"
 #include "parts/instruments/jtag/jtag_port.h"
+#include "parts/instruments/linux/linux_host.h"
 #include "parts/instruments/sdi/sdi.h"
 #include "parts/instruments/traffic/traffic.h"
 #include "parts/neighbours/neighbours.h"
@@ -51,6 +52,7 @@ const struct bl_part_type *const bl_built_in_types[] = {
 
     /* The user's design */
     &bl_rtl_type,
+    &bl_linux_host_type,
 
     /* Video */
     &bl_sdi_source_type,

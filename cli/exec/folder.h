@@ -1,0 +1,20 @@
+/* The private folder through which a program finds the bench; see preload/protocol.h. */
+#ifndef CLI_EXEC_FOLDER_H
+#define CLI_EXEC_FOLDER_H
+
+#include "../../preload/protocol.h"
+#include "base/error.h"
+
+#define PRELOAD_LIBRARY "libbitlane_exec.so"
+
+struct folder {
+    char path[EXEC_LONGEST_FOLDER + 1];
+    int listener;
+    struct exec_clock *clock;
+};
+
+/* It needs remove_folder() even after a failure. */
+bool make_folder(struct folder *folder, struct bl_error *error);
+void remove_folder(struct folder *folder);
+
+#endif

@@ -1,0 +1,232 @@
+#include "server.h"
+
+#include <poll.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "base/wall.h"
+#include "host.h"
+#include "tasks.h"
+
+/* Of real time: the pauses between looks at a busy program, and at one that waits for the world. */
+enum { SHORTEST_PAUSE_NS = 20000, LONGEST_PAUSE_NS = 2000000, IDLE_PAUSE_NS = 100000000 };
+
+/* While all threads wait, the board runs for about this long between looks at them. */
+static const double stride_s = 0.01;
+
+enum { LISTENER, KEEPER, FIRST_FILE };
+
+struct server {
+    struct bl_bench *bench;
+    struct program *program;
+    int listener;
+    struct host host;
+    struct tasks tasks;
+    BL_ARRAY(struct pollfd) sockets;
+    bool script_runs;
+
+    bl_time resumes_at; /* when the program has its next turn, unless a thread is woken before */
+    bool has_call;      /* which is to be carried out then */
+    struct caller caller;
+    struct exec_request request;
+
+    bl_time stride;
+    double stride_began_s;
+};
+
+static void fail(struct server *server, const char *what)
+{
+    struct bl_error error;
+    bl_error_set(&error, BL_HOST_ERROR, "bitlane exec cannot %s: %s", what, strerror(errno));
+    bl_bench_fail(server->bench, &error);
+    bl_sim_stop(server->host.sim);
+}
+
+static void take_call(struct server *server)
+{
+    const int socket = accept4(server->listener, NULL, NULL, SOCK_CLOEXEC);
+    if (socket < 0) {
+        if (errno != EAGAIN && errno != ECONNABORTED)
+            fail(server, "take a call");
+        return;
+    }
+    struct exec_request *request = &server->request;
+    struct ucred peer;
+    socklen_t size = sizeof peer;
+    if (recv(socket, request, sizeof *request, 0) != sizeof *request ||
+        getsockopt(socket, SOL_SOCKET, SO_PEERCRED, &peer, &size) != 0) {
+        close(socket);
+    } else if (request->kind == EXEC_WAIT) {
+        add_sleeper(&server->host, socket, request);
+    } else {
+        server->has_call = true;
+        server->caller = (struct caller){socket, peer.pid};
+        server->resumes_at = publish_time(&server->host) + server->host.clock->call_ns * BL_NS;
+    }
+}
+
+/* A call that the end of the run has cut short gets no answer, lest the program complain of it. */
+static void finish_call(struct server *server)
+{
+    const int64_t result = carry_out(&server->host, &server->caller, &server->request);
+    if (bl_sim_stopped(server->host.sim))
+        return;
+    publish_time(&server->host);
+    reply_to_caller(&server->caller, (struct exec_reply){EXEC_DONE, result}, -1);
+    close(server->caller.socket);
+    server->has_call = false;
+}
+
+static bool list_sockets(struct server *server)
+{
+    const struct host *host = &server->host;
+    if (!BL_RESERVE(server->sockets, FIRST_FILE + host->files.count + host->timers.sleepers.count))
+        return false;
+    struct pollfd *next = server->sockets.items;
+    *next++ = (struct pollfd){server->listener, POLLIN, 0};
+    *next++ = (struct pollfd){server->program->has_ended ? -1 : server->program->link, POLLIN, 0};
+    for (size_t i = 0; i < host->files.count; i++)
+        *next++ = (struct pollfd){host->files.items[i]->socket, POLLIN, 0};
+    for (size_t i = 0; i < host->timers.sleepers.count; i++)
+        *next++ = (struct pollfd){host->timers.sleepers.items[i].socket, POLLIN, 0};
+    server->sockets.count = (size_t)(next - server->sockets.items);
+    return true;
+}
+
+/*
+ * Handles one thing that the program has done, or gives false. A call comes last, so that a file
+ * which was closed before it is known to be closed.
+ */
+static bool handle_news(struct server *server, long patience_ns)
+{
+    struct host *host = &server->host;
+    if (!list_sockets(server)) {
+        fail(server, "list the program's files");
+        return true;
+    }
+    const struct pollfd *sockets = server->sockets.items;
+    if (ppoll(server->sockets.items, server->sockets.count, &(struct timespec){0, patience_ns},
+              NULL) <= 0)
+        return false;
+    size_t ready = FIRST_FILE;
+    while (ready < server->sockets.count && !sockets[ready].revents)
+        ready++;
+    if (ready < FIRST_FILE + host->files.count)
+        attend_to_file(host, host->files.items[ready - FIRST_FILE]);
+    else if (ready < server->sockets.count)
+        remove_sleeper(&host->timers, ready - FIRST_FILE - host->files.count);
+    else if (sockets[LISTENER].revents)
+        take_call(server);
+    else
+        note_program_end(server->program);
+    return true;
+}
+
+/* With none of these, the program waits for the world outside, and time stands. */
+static bool has_reason_to_run(const struct server *server)
+{
+    return server->script_runs || server->bench->options.duration_ps ||
+           server->host.gpio.watched_count || next_expiry(&server->host.timers) != BL_NEVER;
+}
+
+static void check_for_interruption(struct server *server)
+{
+    struct bl_bench *bench = server->bench;
+    if (!bench->options.progress(bench->options.context, bl_sim_now(server->host.sim), 0)) {
+        bench->report.interrupted = true;
+        bl_sim_stop(server->host.sim);
+    }
+}
+
+/* Returns once the program has done something, or the board may run on. */
+static void give_program_its_turn(struct server *server)
+{
+    struct host *host = &server->host;
+    server->resumes_at = bl_sim_now(host->sim);
+    publish_time(host);
+    for (long pause_ns = SHORTEST_PAUSE_NS;; pause_ns = BL_MIN(2 * pause_ns, LONGEST_PAUSE_NS)) {
+        const bool may_run = has_reason_to_run(server);
+        check_for_interruption(server);
+        if (bl_sim_stopped(host->sim) || handle_news(server, may_run ? pause_ns : IDLE_PAUSE_NS))
+            return;
+        if (may_run && !is_time_held(&host->timers) && are_all_waiting(&server->tasks))
+            break;
+    }
+    /* A thread may be waiting for no more than the answer to a call that it has just made. */
+    if (handle_news(server, 0))
+        return;
+    host->has_woken = false;
+    server->resumes_at += server->stride;
+    server->stride_began_s = bl_wall_seconds();
+}
+
+static void fit_stride(struct server *server)
+{
+    const bool was_quick = bl_wall_seconds() - server->stride_began_s < stride_s;
+    server->stride = was_quick ? BL_MIN(4 * server->stride, 100 * BL_SECOND)
+                               : BL_MAX(server->stride / 2, 100 * BL_US);
+}
+
+static bl_time next_turn(void *context)
+{
+    struct server *server = context;
+    const bl_time look = next_look_at_lines(&server->host);
+    const bl_time expiry = next_expiry(&server->host.timers);
+    const bl_time next = BL_MIN(BL_MIN(look, expiry), server->resumes_at);
+    return BL_MAX(next, bl_sim_now(server->host.sim));
+}
+
+static void take_turn(void *context)
+{
+    struct server *server = context;
+    struct host *host = &server->host;
+    if (bl_sim_stopped(host->sim))
+        return;
+    look_at_lines(host);
+    expire_timers(host);
+    const bool is_due = bl_sim_now(host->sim) >= server->resumes_at;
+    if (server->has_call) {
+        if (is_due)
+            finish_call(server);
+    } else if (is_due || host->has_woken) {
+        if (is_due && server->stride_began_s > 0)
+            fit_stride(server);
+        server->stride_began_s = 0;
+        give_program_its_turn(server);
+    }
+}
+
+static void run(struct server *server)
+{
+    struct bl_sim *sim = server->host.sim;
+    const struct bl_interrupter interrupter = {next_turn, take_turn, server};
+    bl_sim_set_interrupter(sim, &interrupter);
+    server->script_runs = true;
+    const bool has_run = bl_bench_run_script(server->bench);
+    server->script_runs = false;
+    bl_sim_set_interrupter(sim, NULL);
+    while (has_run && !bl_sim_stopped(sim) &&
+           (!server->program->has_ended || server->bench->options.duration_ps)) {
+        bl_sim_wait(sim, next_turn(server) - bl_sim_now(sim));
+        take_turn(server);
+    }
+    /* The program's last call must reach the chips, and so must what its clock has seen pass. */
+    bl_sim_wait(sim, publish_time(&server->host) + server->host.clock->call_ns * BL_NS -
+                         bl_sim_now(sim));
+}
+
+void serve_program(struct bl_bench *bench, struct bl_part *part, struct folder *folder,
+                   struct program *program)
+{
+    struct server server = {bench, program, folder->listener, .tasks = {program->keeper},
+                            .stride = BL_MS};
+    start_host(&server.host, part, folder->clock, program->keeper);
+    if (start_program(program, &bench->failure))
+        run(&server);
+    stop_keeper(program);
+    if (server.has_call)
+        close(server.caller.socket);
+    free_host(&server.host);
+    free_tasks(&server.tasks);
+    free(server.sockets.items);
+}

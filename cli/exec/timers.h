@@ -1,0 +1,47 @@
+/* All that waits for a simulated time: sleeping threads, timer files and timers that signal. */
+#ifndef CLI_EXEC_TIMERS_H
+#define CLI_EXEC_TIMERS_H
+
+#include "engine/sim.h"
+#include "files.h"
+
+/* See EXEC_WAIT. */
+struct sleeper {
+    int socket;
+    bl_time until;
+    bool holds_time;
+    bool has_expired;
+};
+
+struct timer {
+    pid_t process; /* 0 for a file's */
+    uint64_t id;
+    int signal;
+    uint64_t value;
+    int64_t origin_ns; /* of its clock */
+    int64_t due_ns;    /* 0 while it is off */
+    int64_t interval_ns;
+};
+
+struct timers {
+    BL_ARRAY(struct sleeper) sleepers;
+    BL_ARRAY(struct timer) list;
+};
+
+void free_timers(struct timers *timers);
+
+/* Takes the socket over. */
+void add_sleeper(struct host *host, int socket, const struct exec_request *request);
+void remove_sleeper(struct timers *timers, size_t index);
+
+/* Whether a thread's time is up, but it has not yet noticed. */
+bool is_time_held(const struct timers *timers);
+
+int64_t use_timer(struct host *host, const struct caller *caller,
+                  const struct exec_request *request);
+
+/* BL_NEVER if nothing waits. */
+bl_time next_expiry(const struct timers *timers);
+void expire_timers(struct host *host);
+
+#endif
