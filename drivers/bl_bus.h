@@ -24,10 +24,12 @@ struct bl_bus {
 /* What every driver call that can fail returns. */
 enum bl_result {
     BL_DONE = 0,
-    BL_ILLEGAL = -1, /* the datasheet forbids the setting; nothing was written */
-    BL_TIMEOUT = -2, /* the chip did not reach the state in the datasheet's time */
-    BL_NO_ACK = -3,  /* an I2C address or byte was not acknowledged */
-    BL_BUS_BUSY = -4 /* something else holds the I2C data line low */
+    BL_ILLEGAL = -1,          /* the datasheet forbids the setting; nothing was written */
+    BL_TIMEOUT = -2,          /* the chip did not reach the state in the datasheet's time */
+    BL_NO_ACK = -3,           /* an I2C address or byte was not acknowledged */
+    BL_BUS_BUSY = -4,         /* something else holds the I2C data line low */
+    BL_TRANSPORT_FAILED = -5, /* a callback said that it had failed */
+    BL_NO_CHIP = -6           /* what was written to the chip did not read back */
 };
 
 /*

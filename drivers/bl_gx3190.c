@@ -61,7 +61,7 @@ enum bl_result bl_gx3190_strobe(const struct bl_gx3190 *chip, uint32_t strobe)
     bl_gx3190_set(chip, BL_GX3190_SOFT_UPDATE_EN, 0, 0);
     bl_gx3190_set(chip, BL_GX3190_SOFTWARE_UPDATE_ENABLE, 0, by_software);
     delay(chip, SWITCH_NS * chip->slowdown);
-    return BL_DONE;
+    return bl_gx3190_status(chip);
 }
 
 /* Table 4-3, or -1. */
@@ -156,7 +156,7 @@ enum bl_result bl_gx3190_route(const struct bl_gx3190 *chip, const struct bl_gx3
         {BL_GX3190_ACTIVE_POWER_DOWN, route->off},
     };
     set_together(chip, route->output, settings, 3);
-    return BL_DONE;
+    return bl_gx3190_status(chip);
 }
 
 static bool is_legal_salvo(const struct bl_gx3190 *chip, const struct bl_gx3190_route *routes,
@@ -178,7 +178,7 @@ enum bl_result bl_gx3190_stage_between_pulses(const struct bl_gx3190 *chip,
         prepare_ends(chip, &routes[i]);
         set_dynamic(chip, &routes[i], strobe);
     }
-    return BL_DONE;
+    return bl_gx3190_status(chip);
 }
 
 static uint16_t dynamic_address(const struct bl_gx3190 *chip, uint32_t output)
@@ -216,7 +216,7 @@ static void write_dynamic_words(const struct bl_gx3190 *chip, const struct bl_gx
     for (size_t i = 0, run; i < count; i += run) {
         const uint32_t first = routes[i].output;
         run = 1;
-        while (chip->port == BL_GX3190_GSPI && i + run < count &&
+        while (chip->port != BL_GX3190_APPI && i + run < count &&
                routes[i + run].output == first + run)
             run++;
         bl_gx3190_write(chip, dynamic_address(chip, first), &words[first], run);
@@ -252,7 +252,7 @@ enum bl_result bl_gx3190_stage(const struct bl_gx3190 *chip, const struct bl_gx3
         for (size_t i = 0; i < count; i++)
             set_dynamic(chip, &routes[i], strobe);
     bl_gx3190_write(chip, source->address, &control, 1);
-    return BL_DONE;
+    return bl_gx3190_status(chip);
 }
 
 enum bl_result bl_gx3190_set_input_trace(const struct bl_gx3190 *chip, uint32_t input,

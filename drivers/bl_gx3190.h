@@ -35,8 +35,8 @@ enum bl_gx3190_pin {
     BL_GX3190_PIN_COUNT
 };
 
-/* As HOST_SP selects it. */
-enum bl_gx3190_port { BL_GX3190_APPI, BL_GX3190_GSPI };
+/* The first two are as HOST_SP selects them. Only bl_gx3190_init_spi() sets the third. */
+enum bl_gx3190_port { BL_GX3190_APPI, BL_GX3190_GSPI, BL_GX3190_GSPI_BY_WORDS };
 
 struct bl_gx3190 {
     const struct bl_bus *bus;
@@ -48,6 +48,46 @@ struct bl_gx3190 {
 /* Idles the pins. `map` may be NULL for the default; it and `bus` must last. */
 void bl_gx3190_init(struct bl_gx3190 *chip, const struct bl_bus *bus, enum bl_gx3190_port port,
                     const struct bl_gx3190_map *map);
+
+/*
+ * GSPI through an SPI controller, in place of a bus of pins. A callback gives false if it failed.
+ * From then on nothing more is sent, and every legal call that has a result gives
+ * BL_TRANSPORT_FAILED, until bl_gx3190_take_failure().
+ */
+struct bl_gx3190_spi {
+    void *context;
+    /*
+     * One access in mode 0, with S_CS low throughout: the command word, and then `count` words that
+     * are sent from `from` or read into `to`. The other of the two is NULL. Words have 16 bits and
+     * go high bit first. Above 7 MHz, SCLK must rest for 70 ns between them (Table 4-18, t5).
+     */
+    bool (*transfer)(void *context, uint16_t command, const uint16_t *from, uint16_t *to,
+                     size_t count);
+    /* Drives the RESET pin. It may be NULL if bl_gx3190_reset() is never called. */
+    bool (*write_reset)(void *context, bool high);
+    void (*delay_ns)(void *context, uint32_t nanoseconds);
+
+    /* The driver's own. */
+    struct bl_bus bus;
+    bool has_failed;
+};
+
+/* Touches nothing. `map` may be NULL for the default; it and `spi` must last. */
+void bl_gx3190_init_spi(struct bl_gx3190 *chip, struct bl_gx3190_spi *spi,
+                        const struct bl_gx3190_map *map);
+
+/* BL_TRANSPORT_FAILED or BL_DONE: the result of the calls that have none of their own. */
+enum bl_result bl_gx3190_status(const struct bl_gx3190 *chip);
+
+/* Gives that status, and lets the driver try again. The call that failed may be half done. */
+enum bl_result bl_gx3190_take_failure(const struct bl_gx3190 *chip);
+
+/*
+ * Probes for the chip, on any port, and gives BL_NO_CHIP if it does not answer. The chip has no ID,
+ * so this writes and restores checker 1's PRBS_BER_TIME: no route is disturbed, but a test that is
+ * running on that checker may be.
+ */
+enum bl_result bl_gx3190_detect(const struct bl_gx3190 *chip);
 
 /* Takes 10 ms. */
 void bl_gx3190_reset(const struct bl_gx3190 *chip);

@@ -23,7 +23,7 @@ static enum bl_result begin(const struct bl_gx3190 *chip, const struct bl_gx3190
                                           .invert = false,
                                           .off = false,
                                           .external = probe->external};
-    if (bl_gx3190_route(chip, &route) != BL_DONE)
+    if (bl_gx3190_route(chip, &route) == BL_ILLEGAL)
         return BL_ILLEGAL;
     bl_gx3190_set(chip, BL_GX3190_RX(unit, PRBS_ENABLE), 0, 0);
     bl_gx3190_set(chip, BL_GX3190_RX(unit, EXTERNAL_CLOCK), 0, 0);
@@ -33,12 +33,13 @@ static enum bl_result begin(const struct bl_gx3190 *chip, const struct bl_gx3190
     return bl_gx3190_set(chip, BL_GX3190_RX(unit, PRBS_ENABLE), 0, 1);
 }
 
-static void end(const struct bl_gx3190 *chip, uint32_t unit)
+static enum bl_result end(const struct bl_gx3190 *chip, uint32_t unit, bool was_live)
 {
     bl_gx3190_set(chip, BL_GX3190_RX(unit, PRBS_ENABLE), 0, 0);
     bl_gx3190_set(chip, BL_GX3190_RX(unit, PRBS_CHK_MODE), 0, 0);
     bl_gx3190_set(chip, BL_GX3190_RX(unit, PHASE_INTERPOLATOR_PHASE_SEL_D2A), 0,
                   phase_count(chip, unit) / 2);
+    return was_live || bl_gx3190_status(chip) != BL_DONE ? bl_gx3190_status(chip) : BL_TIMEOUT;
 }
 
 /* Writing the phase starts the test again. UINT16_MAX if the checker did not lock or end. */
@@ -107,19 +108,18 @@ static uint16_t thousandths(const struct bl_gx3190 *chip, uint32_t unit, struct 
 enum bl_result bl_gx3190_measure_eye(const struct bl_gx3190 *chip,
                                      const struct bl_gx3190_probe *probe, uint16_t *width)
 {
-    if (begin(chip, probe) != BL_DONE)
+    if (begin(chip, probe) == BL_ILLEGAL)
         return BL_ILLEGAL;
     const bool live = has_signal(chip, probe->checker);
     *width = live ? thousandths(chip, probe->checker, measure(chip, probe->checker)) : 0;
-    end(chip, probe->checker);
-    return live ? BL_DONE : BL_TIMEOUT;
+    return end(chip, probe->checker, live);
 }
 
 enum bl_result bl_gx3190_tune_input(const struct bl_gx3190 *chip,
                                     const struct bl_gx3190_probe *probe,
                                     struct bl_gx3190_tuning *tuning)
 {
-    if ((probe->input >= BL_GX3190_PINS && !probe->external) || begin(chip, probe) != BL_DONE)
+    if ((probe->input >= BL_GX3190_PINS && !probe->external) || begin(chip, probe) == BL_ILLEGAL)
         return BL_ILLEGAL;
     const uint32_t unit = probe->checker;
     const bool live = has_signal(chip, unit);
@@ -136,6 +136,5 @@ enum bl_result bl_gx3190_tune_input(const struct bl_gx3190 *chip,
     }
     if (live)
         bl_gx3190_set(chip, BL_GX3190_EQ_BOOST, probe->input, tuning->boost);
-    end(chip, unit);
-    return live ? BL_DONE : BL_TIMEOUT;
+    return end(chip, unit, live);
 }

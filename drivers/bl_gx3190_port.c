@@ -44,6 +44,70 @@ void bl_gx3190_init(struct bl_gx3190 *chip, const struct bl_bus *bus, enum bl_gx
     }
 }
 
+/* The rest of the driver resets and waits through a bus, so a transport is given one. */
+static void write_reset_pin(void *context, uint32_t pin, uint32_t value)
+{
+    struct bl_gx3190_spi *spi = context;
+    (void)pin;
+    if (!spi->has_failed)
+        spi->has_failed = !spi->write_reset || !spi->write_reset(spi->context, value != 0);
+}
+
+static void delay_unless_failed(void *context, uint32_t nanoseconds)
+{
+    const struct bl_gx3190_spi *spi = context;
+    if (!spi->has_failed)
+        spi->delay_ns(spi->context, nanoseconds);
+}
+
+void bl_gx3190_init_spi(struct bl_gx3190 *chip, struct bl_gx3190_spi *spi,
+                        const struct bl_gx3190_map *map)
+{
+    spi->bus.context = spi;
+    spi->bus.write = write_reset_pin;
+    spi->bus.release = NULL;
+    spi->bus.read = NULL;
+    spi->bus.delay_ns = delay_unless_failed;
+    spi->has_failed = false;
+    *chip = (struct bl_gx3190){&spi->bus, map ? map : &bl_gx3190_default_map,
+                               BL_GX3190_GSPI_BY_WORDS, 1};
+}
+
+/* NULL on a bus of pins. */
+static struct bl_gx3190_spi *transport_of(const struct bl_gx3190 *chip)
+{
+    return chip->port == BL_GX3190_GSPI_BY_WORDS ? chip->bus->context : NULL;
+}
+
+enum bl_result bl_gx3190_status(const struct bl_gx3190 *chip)
+{
+    return transport_of(chip) && transport_of(chip)->has_failed ? BL_TRANSPORT_FAILED : BL_DONE;
+}
+
+enum bl_result bl_gx3190_take_failure(const struct bl_gx3190 *chip)
+{
+    const enum bl_result status = bl_gx3190_status(chip);
+    if (transport_of(chip))
+        transport_of(chip)->has_failed = false;
+    return status;
+}
+
+static uint16_t gspi_command(uint32_t address, bool is_read, size_t count)
+{
+    return (uint16_t)((is_read ? GSPI_READ : 0U) | (count > 1 ? GSPI_INCREMENT : 0U) | address);
+}
+
+/* Nothing follows a failure, or a read that failed would be changed and written back. */
+static void word_transfer(struct bl_gx3190_spi *spi, uint32_t address, const uint16_t *from,
+                          uint16_t *to, size_t count)
+{
+    if (!spi->has_failed)
+        spi->has_failed =
+            !spi->transfer(spi->context, gspi_command(address, !from, count), from, to, count);
+    for (size_t i = 0; to && i < count; i++)
+        to[i] = spi->has_failed ? 0 : to[i];
+}
+
 static uint16_t shift_word(const struct bl_gx3190 *chip, uint32_t word, bool receive)
 {
     uint32_t received = 0;
@@ -65,7 +129,7 @@ static void gspi_transfer(const struct bl_gx3190 *chip, uint32_t address, const 
                           uint16_t *to, size_t count)
 {
     put(chip, BL_GX3190_S_CS, 0);
-    shift_word(chip, (from ? 0U : GSPI_READ) | (count > 1 ? GSPI_INCREMENT : 0U) | address, false);
+    shift_word(chip, gspi_command(address, !from, count), false);
     for (size_t i = 0; i < count; i++) {
         hold(chip, (from ? WRITE_GAP_NS : READ_GAP_NS) - SCLK_HALF_NS);
         const uint16_t word = shift_word(chip, from ? from[i] : 0, !from);
@@ -115,6 +179,10 @@ static void transfer(const struct bl_gx3190 *chip, uint32_t address, const uint1
 {
     if (count == 0)
         return;
+    if (transport_of(chip)) {
+        word_transfer(transport_of(chip), address & ADDRESS_MASK, from, to, count);
+        return;
+    }
     if (chip->port == BL_GX3190_GSPI) {
         gspi_transfer(chip, address & ADDRESS_MASK, from, to, count);
         return;
@@ -147,7 +215,7 @@ enum bl_result bl_gx3190_set(const struct bl_gx3190 *chip, enum bl_gx3190_field 
     bl_gx3190_read(chip, bl_gx3190_address(place, member), &word, 1);
     word = bl_gx3190_insert(place, word, value);
     bl_gx3190_write(chip, bl_gx3190_address(place, member), &word, 1);
-    return BL_DONE;
+    return bl_gx3190_status(chip);
 }
 
 enum bl_result bl_gx3190_get(const struct bl_gx3190 *chip, enum bl_gx3190_field field,
@@ -159,5 +227,23 @@ enum bl_result bl_gx3190_get(const struct bl_gx3190 *chip, enum bl_gx3190_field 
     uint16_t word = 0;
     bl_gx3190_read(chip, bl_gx3190_address(place, member), &word, 1);
     *value = bl_gx3190_extract(place, word);
-    return BL_DONE;
+    return bl_gx3190_status(chip);
+}
+
+enum bl_result bl_gx3190_detect(const struct bl_gx3190 *chip)
+{
+    /* Two legal test lengths with opposite bits, so that no stuck line can give both. */
+    static const uint16_t lengths[] = {5, 2};
+    const struct bl_gx3190_place *place = &chip->map->fields[BL_GX3190_RX1_PRBS_BER_TIME];
+    uint16_t before = 0;
+    bl_gx3190_read(chip, place->address, &before, 1);
+    bool answers = true;
+    for (size_t i = 0; i < 2; i++) {
+        uint16_t word = bl_gx3190_insert(place, before, lengths[i]);
+        bl_gx3190_write(chip, place->address, &word, 1);
+        bl_gx3190_read(chip, place->address, &word, 1);
+        answers = answers && bl_gx3190_extract(place, word) == lengths[i];
+    }
+    bl_gx3190_write(chip, place->address, &before, 1);
+    return answers || bl_gx3190_status(chip) != BL_DONE ? bl_gx3190_status(chip) : BL_NO_CHIP;
 }

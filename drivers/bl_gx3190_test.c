@@ -45,7 +45,7 @@ static enum bl_result run_checker(const struct bl_gx3190 *chip, uint32_t unit, u
     bl_gx3190_set(chip, BL_GX3190_RX(unit, PRBS_BER_TIME), 0, length);
     bl_gx3190_set(chip, BL_GX3190_RX(unit, PRBS_ENABLE), 0, 1);
     bool ended = false;
-    for (uint32_t poll = 0; poll < POLLS && !ended; poll++) {
+    for (uint32_t poll = 0; poll < POLLS && !ended && bl_gx3190_status(chip) == BL_DONE; poll++) {
         chip->bus->delay_ns(chip->bus->context, POLL_NS);
         verdict->passed = field_value(chip, BL_GX3190_RX(unit, PRBS_PASS));
         ended = verdict->passed || field_value(chip, BL_GX3190_RX(unit, PRBS_FAIL));
@@ -53,7 +53,7 @@ static enum bl_result run_checker(const struct bl_gx3190 *chip, uint32_t unit, u
     verdict->locked = field_value(chip, BL_GX3190_RX(unit, PRBS_LOCK));
     verdict->errors = field_value(chip, BL_GX3190_RX(unit, PRBS_ERROR_COUNT));
     bl_gx3190_set(chip, BL_GX3190_RX(unit, PRBS_ENABLE), 0, 0);
-    return ended ? BL_DONE : BL_TIMEOUT;
+    return ended || bl_gx3190_status(chip) != BL_DONE ? bl_gx3190_status(chip) : BL_TIMEOUT;
 }
 
 enum bl_result bl_gx3190_test_path(const struct bl_gx3190 *chip, const struct bl_gx3190_test *test,
@@ -68,7 +68,7 @@ enum bl_result bl_gx3190_test_path(const struct bl_gx3190 *chip, const struct bl
                                           .off = false,
                                           .external = test->external_input};
     if (test->length < 1 || test->length > 6 || (uint32_t)test->pattern > BL_GX3190_PRBS23 ||
-        (uint32_t)test->divider > BL_GX3190_BY_22 || bl_gx3190_route(chip, &route) != BL_DONE)
+        (uint32_t)test->divider > BL_GX3190_BY_22 || bl_gx3190_route(chip, &route) == BL_ILLEGAL)
         return BL_ILLEGAL;
     bl_gx3190_set(chip, BL_GX3190_RX(unit, PRBS_ENABLE), 0, 0);
     bl_gx3190_set(chip, BL_GX3190_RX(unit, INVERT_PRBS_IN), 0, test->invert);
@@ -95,7 +95,7 @@ enum bl_result bl_gx3190_test_path(const struct bl_gx3190 *chip, const struct bl
 enum bl_result bl_gx3190_temperature(const struct bl_gx3190 *chip, uint32_t sensor,
                                      int32_t *millidegrees)
 {
-    if (bl_gx3190_set(chip, BL_GX3190_COUNT_PD, sensor, 1) != BL_DONE)
+    if (bl_gx3190_set(chip, BL_GX3190_COUNT_PD, sensor, 1) == BL_ILLEGAL)
         return BL_ILLEGAL;
     bl_gx3190_set(chip, BL_GX3190_ADC_CTRL_CLK_SEL, sensor, 1);
     bl_gx3190_set(chip, BL_GX3190_COUNT_PD, sensor, 0);
@@ -103,5 +103,5 @@ enum bl_result bl_gx3190_temperature(const struct bl_gx3190 *chip, uint32_t sens
     uint16_t code = 0;
     bl_gx3190_get(chip, BL_GX3190_JNCTN_TEMP, sensor, &code);
     *millidegrees = (int32_t)bl_divide(code * 5489U, 10) - 263000; /* section 4.8 */
-    return code ? BL_DONE : BL_TIMEOUT;
+    return code || bl_gx3190_status(chip) != BL_DONE ? bl_gx3190_status(chip) : BL_TIMEOUT;
 }
