@@ -1,6 +1,6 @@
 /*
  * The hardware layer on an STM32F030, a Cortex-M0, running from its 8 MHz oscillator, at which SPI
- * reaches 4 MHz. It is compiled and linked in the tests, and has not been run on a board.
+ * reaches 4 MHz. It runs under the emulator in examples/unicorn, but has not been run on a board.
  */
 #include "card.h"
 #include "hal.h"
