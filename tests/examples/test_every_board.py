@@ -12,7 +12,8 @@ OPTIMISED = ROOT / "build" / "bitlane"
 class EveryBoard(Case):
     def test_each_passes_or_belongs_to_a_program_that_other_tests_run(self):
         boards = sorted(EXAMPLES.rglob("*.yaml"))
-        programs = [*EXAMPLES.glob("firmware/*.c"), EXAMPLES / "hdl" / "Makefile"]
+        programs = [*EXAMPLES.glob("firmware/*.c"), EXAMPLES / "hdl" / "Makefile",
+                    EXAMPLES / "linux" / "bring-up.sh"]
         self.assertGreater(len(boards), 10)
         for board in boards:
             text = board.read_text()
