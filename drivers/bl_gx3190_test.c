@@ -45,10 +45,11 @@ static enum bl_result run_checker(const struct bl_gx3190 *chip, uint32_t unit, u
     bl_gx3190_set(chip, BL_GX3190_RX(unit, PRBS_BER_TIME), 0, length);
     bl_gx3190_set(chip, BL_GX3190_RX(unit, PRBS_ENABLE), 0, 1);
     bool ended = false;
-    for (uint32_t poll = 0; poll < POLLS && !ended && bl_gx3190_status(chip) == BL_DONE; poll++) {
+    for (uint32_t poll = 0; poll < POLLS && !ended; poll++) {
         chip->bus->delay_ns(chip->bus->context, POLL_NS);
         verdict->passed = field_value(chip, BL_GX3190_RX(unit, PRBS_PASS));
-        ended = verdict->passed || field_value(chip, BL_GX3190_RX(unit, PRBS_FAIL));
+        ended = verdict->passed || field_value(chip, BL_GX3190_RX(unit, PRBS_FAIL)) ||
+                bl_gx3190_status(chip) != BL_DONE;
     }
     verdict->locked = field_value(chip, BL_GX3190_RX(unit, PRBS_LOCK));
     verdict->errors = field_value(chip, BL_GX3190_RX(unit, PRBS_ERROR_COUNT));

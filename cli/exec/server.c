@@ -115,10 +115,10 @@ static bool handle_news(struct server *server, long patience_ns)
         attend_to_file(host, host->files.items[ready - FIRST_FILE]);
     else if (ready < server->sockets.count)
         remove_sleeper(&host->timers, ready - FIRST_FILE - host->files.count);
-    else if (sockets[LISTENER].revents)
-        take_call(server);
-    else
+    else if (sockets[KEEPER].revents)
         note_program_end(server->program);
+    else
+        take_call(server);
     return true;
 }
 
