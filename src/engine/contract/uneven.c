@@ -95,14 +95,19 @@ static inline void take_words(const struct bl_span *span, uint32_t width,
         items_a_ps * (double)(bl_edges_time(&run->grid, 0) - bl_edges_time(&span->edges, 0));
     const int64_t fixed_start = (int64_t)(start * (1 << FRACTION_BITS));
     const int64_t fixed_step = (int64_t)(step * (1 << FRACTION_BITS));
+    /* Both clocks' edges are rounded to picoseconds, and so is the step to its last bit. */
+    const uint64_t doubt =
+        (uint64_t)(4 * items_a_ps * (1 << FRACTION_BITS)) + run->places[run->count - 1] + 2;
     const void *items = bl_span_words(span, 0);
     const uint32_t *places = run->places, driven = span->level.driven;
     const size_t count = run->count, inner = BL_MAX(span->edges.count, 2) - 2;
     for (size_t i = 0; i < count; i++) {
-        size_t index = (size_t)(fixed_start + fixed_step * places[i]) >> FRACTION_BITS;
+        const uint64_t estimate = (uint64_t)(fixed_start + fixed_step * places[i]);
+        size_t index = estimate >> FRACTION_BITS;
+        const bool is_clear = (estimate - doubt) >> FRACTION_BITS == (estimate + doubt) >> FRACTION_BITS;
         if (index - 1 >= inner ||
-            (bl_word_at(items, width, index - 1) ^ bl_word_at(items, width, index)) |
-                (bl_word_at(items, width, index + 1) ^ bl_word_at(items, width, index)))
+            (!is_clear && (bl_word_at(items, width, index - 1) ^ bl_word_at(items, width, index)) |
+                (bl_word_at(items, width, index + 1) ^ bl_word_at(items, width, index))))
             index = bl_span_item_at(span, bl_edges_time(&run->grid, places[i]) - 1);
         bl_word_put(words, width, i, bl_word_at(items, width, index) & driven);
     }
@@ -170,7 +175,8 @@ bool bl_sample_pulses(struct bl_input *clock, enum bl_edge edge, struct bl_input
     uint32_t *places = bl_group_take(data->group, most * sizeof *places);
     *run = (struct bl_uneven_run){bl_edges_slice(&pulses->edges, first, end - first), places};
     run->count = find_edges(pulses, edge, first, end, places);
-    gather(data, span, run);
+    if (run->count)
+        gather(data, span, run);
     return run->count > 0;
 }
 

@@ -182,9 +182,10 @@ static void drive_dp_grid(struct bl_node *node, const struct bl_clock *bits, con
     enum { AT_ONCE = 16 };
     const size_t first = closes[0];
     /* On a sound CKSI, words close only at every other bit, so the grid needs only those. */
-    size_t halves = 1;
+    uint32_t changes = 0;
     for (size_t i = 1; i <= count; i++)
-        halves &= ~(closes[i] - first);
+        changes |= closes[i] ^ closes[0];
+    const uint32_t halves = ~changes & 1;
     const size_t length = (closes[count] - first) >> halves;
     uint32_t *held = bl_scratch(node, (length + AT_ONCE) * sizeof *held);
     for (size_t i = 0; i < count; i++) {
@@ -227,11 +228,12 @@ static void drive_ckp_grid(struct bl_node *node, const struct bl_clock *bits,
     const size_t bytes = bl_bytes_for_bits(closes[count] - first + CKP_LOW_BITS + 1);
     uint8_t *levels = memset(bl_scratch(node, bytes), 0xFF, bytes);
     size_t pulse = 0;
+    uint64_t lows = 0; /* from the byte in which that pulse begins */
     for (; i < count; i++) {
-        const size_t at = closes[i] - first;
-        pulse = at - pulse >= least ? at : pulse;
-        const uint64_t others = levels[pulse / 8] | ~UINT64_C(0xFF);
-        bl_store64(levels + pulse / 8, others & ~(bl_low_mask(CKP_LOW_BITS) << pulse % 8));
+        const size_t at = closes[i] - first, next = at - pulse >= least ? at : pulse;
+        lows = lows >> 8 * BL_MIN(next / 8 - pulse / 8, 7) | bl_low_mask(CKP_LOW_BITS) << next % 8;
+        bl_store64(levels + next / 8, ~lows);
+        pulse = next;
     }
     const size_t length = BL_MAX(closes[count] - first, pulse + CKP_LOW_BITS + 1);
     bl_drive_pulses(((struct wiring *)node->wiring)->ckp,

@@ -26,7 +26,7 @@ const struct bl_option bl_as116x_output_arguments[] = {
 double bl_as116x_time_at(double hertz, double at_20mhz, double at_66mhz)
 {
     const double share = (1 / hertz - 1.0 / FASTEST_HZ) / (1.0 / SLOWEST_HZ - 1.0 / FASTEST_HZ);
-    return at_66mhz + fmin(fmax(share, 0), 1) * (at_20mhz - at_66mhz);
+    return at_66mhz + (share > 0 ? BL_MIN(share, 1) : 0) * (at_20mhz - at_66mhz);
 }
 
 void bl_as116x_describe_rates(struct bl_serial_ends *ends)

@@ -628,6 +628,20 @@ static bool was_pair_sent(const struct bl_comparer *comparer, struct walk *walk,
 }
 
 /*
+ * Whether one of these characters, which follow an attempt's first two, is an error that ends the
+ * attempt before it could give lock or keep the next from beginning. It then need not be made.
+ */
+static inline bool is_cut_short(const struct bl_comparer *comparer, const uint16_t *items,
+                                size_t count, int64_t rest)
+{
+    enum { AT_ONCE = 4 };
+    const int64_t early = BL_MIN(BL_MIN(rest + 1, AT_ONCE), (int64_t)count);
+    const uint64_t marks = (UINT16_MAX ^ BL_8B10B_CHARACTER) * UINT64_C(0x1000100010001);
+    return (comparer->lock_items > AT_ONCE + 2) &
+           ((bl_load64(items) & marks & bl_low_mask(16 * (uint32_t)early)) != 0);
+}
+
+/*
  * Does what hunt() would for characters up to the first that is fill, or at which an attempt might
  * get anywhere. False if it stops at one of those.
  */
@@ -644,13 +658,15 @@ static bool hunt_among_errors(struct bl_comparer *comparer, struct walk *walk)
     while (at < count) {
         const uint32_t previous = at ? items[at - 1] : comparer->previous;
         const bool begins = items[at] != previous;
-        if (begins & ((items[at] | previous) <= BL_8B10B_CHARACTER)) {
+        const int64_t rest = rest_after(comparer, failures + 1);
+        if (begins & ((items[at] | previous) <= BL_8B10B_CHARACTER) &
+ !is_cut_short(comparer, items + at + 1, count - at - 1, rest)) {
             walk->at = first + at;
             if (was_pair_sent(comparer, walk, previous, items[at]))
                 break;
         }
         failures += begins;
-        at += 1 + ((size_t)rest_after(comparer, failures) & (0 - (size_t)begins));
+        at += 1 + ((size_t)rest & (0 - (size_t)begins));
     }
     const size_t taken = BL_MIN(at, count);
     if (taken) {
