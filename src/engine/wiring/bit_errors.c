@@ -1,4 +1,5 @@
 /* Flips bits of a span's items, in a copy that is made only when one is hit. */
+#include "codes/pack.h"
 #include "engine/core/engine.h"
 
 enum { MARKED_BITS = 32 * BL_LARGEST_MARKED_CELL };
@@ -102,10 +103,31 @@ static void flip_words(struct target *target, uint64_t first, struct bl_bits mar
     }
 }
 
+/* The same for a bus of ten bits, whose marks a kernel can unpack. */
+static void flip_ten_bit_words(struct target *target, uint64_t first, struct bl_bits marks)
+{
+    enum { WORD = BL_WORD_BITS, AT_ONCE = 16 };
+    const size_t head = BL_MIN((WORD - (first - target->base) % WORD) % WORD, marks.count);
+    const size_t count = (marks.count - head) / (WORD * AT_ONCE) * AT_ONCE;
+    const size_t tail = head + count * WORD;
+    flip_words(target, first, bl_bits_slice(marks, 0, head), true);
+    flip_words(target, first + tail, bl_bits_slice(marks, tail, marks.count - tail), true);
+
+    uint16_t hits[MARKED_BITS / WORD + BL_SLACK];
+    bl_unpack10(hits, marks.data, marks.offset + head, count);
+    uint16_t *words = (uint16_t *)copy_of(&target->editor) + (first + head - target->base) / WORD;
+    const uint16_t lowest = (uint16_t)target->lowest;
+    for (size_t at = 0; at < count; at += AT_ONCE) {
+        for (size_t i = 0; i < AT_ONCE; i++)
+            words[at + i] ^= (uint16_t)(hits[at + i] * lowest);
+    }
+}
+
 static void flip_marked(struct target *target, const struct bl_error_cells *cells, uint64_t first,
                         uint64_t end)
 {
-    uint64_t marks[MARKED_BITS / 64 + 2];
+    uint64_t room[(MARKED_BITS / 8 + 2 * BL_SLACK) / sizeof(uint64_t)];
+    uint64_t *marks = room + BL_SLACK / sizeof *room;
     const struct bl_span *span = target->editor.span;
     while (first < end) {
         const uint64_t cell = first / cells->size, start = cell * cells->size;
@@ -117,6 +139,8 @@ static void flip_marked(struct target *target, const struct bl_error_cells *cell
         if (span->kind == BL_SPAN_BITS) {
             uint8_t *line = copy_of(&target->editor);
             flip_line(line, span->offset + (first - target->base), hits);
+        } else if (target->width == BL_WORD_BITS && !span->wide) {
+            flip_ten_bit_words(target, first, hits);
         } else {
             flip_words(target, first, hits, cells->size == 64);
         }

@@ -208,6 +208,8 @@ struct walk {
     /* Of uneven arrivals up to this one, each has item `at` + `reach_lead` in reach. */
     size_t reach_until;
     int64_t reach_lead;
+    /* For uneven arrivals, once `items_a_place` is set: where places fall among the newest items. */
+    double items_a_place, items_at_place_0, doubt;
 };
 
 static bl_time arrival(const struct walk *walk, size_t index)
@@ -267,12 +269,38 @@ static inline uint32_t item_at(const struct bl_comparer *comparer, const struct 
                           : bl_word_at(items.data + items.offset / 8, item_bits, index);
 }
 
+/* For an uneven arrival, this saves three divisions. 0 unless the estimate is beyond doubt. */
+static inline int64_t estimate_sent(const struct bl_sent_log *log, struct walk *walk)
+{
+    if (!log->blocks.count)
+        return 0;
+    const struct bl_sent_block *block = &log->blocks.items[log->blocks.count - 1];
+    const struct bl_edges *grid = &walk->arrivals->edges;
+    if (walk->items_a_place == 0) {
+        const double items_a_ps = bl_clock_hertz(&block->edges.clock) / 1e12;
+        const bl_time last = bl_edges_time(&block->edges, block->edges.count - 1);
+        walk->items_a_place = items_a_ps * 1e12 / bl_clock_hertz(&grid->clock);
+        walk->items_at_place_0 = items_a_ps * (double)(bl_edges_time(grid, 0) - last);
+        walk->doubt = 4 * items_a_ps + 1e-6; /* every edge is rounded to a picosecond */
+    }
+    /* Counted back from the block's last item. */
+    const double back =
+        -(walk->items_at_place_0 + walk->items_a_place * walk->arrivals->places[walk->at]);
+    if (back < walk->doubt || back >= (double)(int64_t)(block->edges.count - 1))
+        return 0;
+    const int64_t later = (int64_t)(back + walk->doubt);
+    return later == (int64_t)(back - walk->doubt) ? log->end - 1 - later : 0;
+}
+
 static int64_t count_sent(const struct bl_comparer *comparer, struct walk *walk)
 {
     if (walk->at < walk->still_until)
         return walk->last_sent;
     const struct bl_sent_log *log = &comparer->log;
     const struct bl_arrivals *arrivals = walk->arrivals;
+    const int64_t estimate = arrivals->places ? estimate_sent(log, walk) : 0;
+    if (estimate)
+        return estimate;
     const int64_t sent = bl_sent_log_count_by(log, arrival(walk, walk->at));
     if (sent && sent == walk->last_sent && arrivals->stride == 1 && !arrivals->places)
         walk->still_until = sent < log->end
