@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 
 from bench_loops import ethernet
-from bench_lvds import Board, as116x
+from bench_lvds import Board, as116x, fin24a
 from measure import in_turn, run_once, show
 
 
@@ -44,6 +44,28 @@ def words() -> Board:
     return board
 
 
+def serialized() -> Board:
+    return {**fin24a("30MHz"), "script": []}
+
+
+def display(strobe: str) -> Board:
+    board = fin24a(strobe)
+    board["parts"]["source"] = {"type": "picture-source", "width": 18}
+    board["parts"]["sink"] = {"type": "picture-sink", "width": 18, "compare": "source"}
+    wires = [wire for wire in board["wires"] if "DP" not in f"{wire}"]
+    wires += [{"from": source, "to": to} for source, to in {
+        "source.data": "master.DP18..1", "source.hsync": "master.DP19",
+        "source.vsync": "master.DP20", "source.de": "master.DP21", "slave.DP18..1": "sink.data",
+        "slave.DP19": "sink.hsync", "slave.DP20": "sink.vsync", "slave.DP23": "sink.de"}.items()]
+    return {**board, "wires": wires, "script": []}
+
+
+def line(sink: Board) -> Board:
+    return {"parts": {"source": {"type": "bit-source", "rate": "1.25Gb/s", "pattern": "prbs23"},
+                      "sink": sink},
+            "wires": [{"from": "source.out", "to": "sink.in"}], "script": []}
+
+
 def fault(pin: str, **kind: object) -> Board:
     return {"fault": {"at": pin, **kind}}
 
@@ -74,7 +96,7 @@ def main() -> None:
     two["parts"]["other"] = two["parts"]["source"]
     two["wires"][1]["to"].append("other.clk")
     measure("1080i, compared with another source", two, wait, 40)
-    measure("1080i, low-latency framer left on", video(framer="low-latency"), wait, 40)
+    measure("1080i, low-latency framer left on", video(framer="low-latency"), wait, 150)
     measure("1080i, a count looked at every microsecond", video(),
             {"always": {"cond": "sink.crc_errors == 0", "for": "9s", "every": "1us"}}, 900)
     measure("Ethernet, always on RXST", frames(),
@@ -83,6 +105,15 @@ def main() -> None:
     measure("Ethernet, ber 1e-2", frames(), fault("des.INA1", ber=1e-2), 150)
     measure("  with the low-latency framer", frames(framer="low-latency"),
             fault("des.INA1", ber=1e-2), 80)
+    measure("  and noise", frames(framer="low-latency"), fault("des.INA1", ber=0.5), 80)
+    measure("Ethernet, ber 1e-2 on TXWORD", frames(), fault("ser.TXWORDA", ber=1e-2), 80)
+    measure("Bits compared with noise", line({"type": "bit-sink", "compare": "source"}),
+            fault("sink.in", ber=0.5), 150)
+    measure("PRBS into an Ethernet sink", line({"type": "ethernet-sink"}), wait, 80)
+    measure("FIN24A, pictures on a STROBE of 25.175 MHz", display("25.175MHz"), wait, 150)
+    measure("FIN24A, ber 1e-3 on CKSI", serialized(), fault("slave.CKSI", ber=1e-3), 150)
+    measure("FIN24A, noise on CKSI", serialized(), fault("slave.CKSI", ber=0.5), 100)
+    measure("FIN24A, ber 1e-2 on DS", serialized(), fault("slave.DS", ber=1e-2), 100)
     measure("AS116x, ber 0.1", words(), fault("rx1.RI", ber=0.1), 400)
     measure("AS116x, swapped pair, LOCKN to SYNC", words(), fault("rx1.RI", invert=True), 30)
 

@@ -101,6 +101,20 @@ class Data(Pair):
             self.assertEqual(*results)
             self.assertGreater(results[0][0]["checked"], 60)
 
+    def test_a_noisy_line_gives_the_same_pins_in_blocks(self):
+        """Errors on CKSI close words at any bit, some of them too soon for a pulse of CKP."""
+        gate = {"gate": {"type": "gate", "op": "not"}, "wires": {"b.CKP": ["sink.clk", "gate.a"]}}
+        for pin, ratio in [("b.CKSI", 0.5), ("b.CKSI", 0.02), ("b.DS", 0.02)]:
+            script = [LOCK, {"fault": {"at": pin, "ber": ratio, "for": "25us"}}, {"wait": "40us"}]
+            results = []
+            for reader in ({}, gate):
+                report = self.same_every_way(
+                    self.board(script=script, **reader), "--vcd", "pins.vcd", "--vcd-signals",
+                    "b.CKP,sink.data", outputs=["pins.vcd"], slices=["3us"])
+                results.append((report["parts"]["sink"], (self.dir / "pins.vcd").read_text()))
+            self.assertEqual(*results)
+            self.assertGreater(results[0][0]["mismatches"], 100)
+
     def test_every_kind_of_sink_takes_an_unrelated_strobe_in_blocks(self):
         self.write("small.ppm", b"P6 16 8 255 " + bytes(n * 37 % 251 for n in range(16 * 8 * 3)))
         pictures = {"source": {"type": "picture-source", "width": 18, "file": "small.ppm",
