@@ -47,14 +47,19 @@ uint16_t bl_8b10b_encode_one(uint16_t character, enum bl_disparity *disparity);
 void bl_8b10b_encode(const uint16_t *characters, uint16_t *codes, size_t count,
                      enum bl_disparity *disparity);
 
-/* Codes are below 1024. The block form gives the number of errors: 0 if all were valid. */
+/*
+ * Codes are below 1024. The block form gives the number of errors: 0 if all were valid. Its blocks
+ * have slack (base/bits.h), but what follows the characters is left as it was.
+ */
 uint16_t bl_8b10b_decode_one(uint16_t code, enum bl_disparity *disparity);
-
-/* Counts *wanted down at each code that is valid at neither disparity. Gives the number of codes
- * taken, which is all of them unless it reaches 0. */
-size_t bl_8b10b_count_violations(const uint16_t *codes, size_t count, uint32_t *wanted);
 size_t bl_8b10b_decode(const uint16_t *codes, uint16_t *characters, size_t count,
                        enum bl_disparity *disparity);
+
+/*
+ * Counts *wanted down at each code that is valid at neither disparity. Gives the number of codes
+ * taken, which is all of them unless it reaches 0.
+ */
+size_t bl_8b10b_count_violations(const uint16_t *codes, size_t count, uint32_t *wanted);
 
 /* The disparity after any ten bits, valid or not, by the rule for each sub-block. */
 enum bl_disparity bl_8b10b_disparity_after(uint16_t code, enum bl_disparity before);

@@ -69,7 +69,7 @@ struct bl_hotlink_decoding {
     bool k28_5_only; /* FRAMCHAR=1; otherwise K28.1 and K28.7 are framing characters too */
 };
 
-/* From what bl_8b10b_decode gives, errors included. */
+/* From what bl_8b10b_decode gives, errors included. Its blocks have slack too. */
 void bl_hotlink_to_rxwords(const uint16_t *characters, uint16_t *rxwords, size_t count,
                            struct bl_hotlink_decoding decoding);
 

@@ -130,7 +130,7 @@ static void frame(struct framing *out, struct bl_framer_mode mode, struct bl_bit
     for (size_t at = 0; at < bits.count; at += piece) {
         const struct bl_bits part = bl_bits_slice(bits, at, at_most(piece, bits.count - at));
         for (struct bl_framed framed = {0}; framed.end < part.count;) {
-            framed = bl_framer_run(&framer, mode, part, framed.end, out->codes + out->count);
+            bl_framer_run(&framer, mode, &part, out->codes + out->count, &framed);
             for (size_t i = 0; i < framed.count; i++)
                 out->ticks[out->count++] =
                     2 * (at + bl_framed_tick(&framed, i)) + (framed.first_odd + i) % 2;

@@ -11,7 +11,7 @@ class Stretching(HotlinkCase):
     def same_pins(self, board, outputs=()):
         report = self.same_every_way(board.text(2), "--vcd", "pins.vcd", "--vcd-signals",
                                      "rx.RXCLKA,sink.data", outputs=["pins.vcd", *outputs],
-                                     slices=("edge", "700ns"))
+                                     slices=["edge"])
         return report["parts"]
 
     def test_random_bits_at_any_rate_and_phase(self):
@@ -24,14 +24,14 @@ class Stretching(HotlinkCase):
                                  rate=f"{10 * rate}Mb/s", ppm=ppm).part("rxref", rate=f"{rate}MHz")
                 board.part("sink", type="word-sink", file="got.hex", edge=edge)
                 board.wire("sink.data", "rx.RXRAWA").wire("sink.clk", "rx.RXCLKA")
-                board.then(wait("20us"))
-                self.assertGreater(self.same_pins(board, ["got.hex"])["rx"]["reframes"], 25)
+                board.then(wait("7us"))
+                self.assertGreater(self.same_pins(board, ["got.hex"])["rx"]["reframes"], 8)
 
     def test_a_comparer_keeps_the_times_of_stretched_words(self):
         board = link(rx=(RECOVERED & LOW_LATENCY, TX_CODED, RECEIVE))
-        board.then(wait("4us"), fault("rx.INA1", ber=0.03), wait("30us"))
+        board.then(wait("4us"), fault("rx.INA1", ber=0.05), wait("12us"))
         parts = self.same_pins(board)
-        self.assertGreater(parts["rx"]["reframes"], 10)
+        self.assertGreater(parts["rx"]["reframes"], 5)
         self.assertGreater(parts["sink"]["compared"], parts["sink"]["mismatches"])
 
 

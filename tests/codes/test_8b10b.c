@@ -113,7 +113,7 @@ static void blocks_agree_with_single_characters(void **state)
     for (int round = 0; round < 600; round++) {
         select_any_level(&random);
         const size_t count = bl_random_below(&random, 500), skip = bl_random_below(&random, 16);
-        uint16_t characters[520], codes[520], decoded[520];
+        uint16_t characters[520], codes[520 + BL_SLACK], decoded[520 + BL_SLACK];
         for (size_t i = 0; i < count; i++)
             characters[skip + i] = random_character(&random);
         enum bl_disparity block = round & 1, single = block;
@@ -206,7 +206,7 @@ static void characters_survive_both_buses(void **state)
         select_any_level(&random);
         const struct bl_hotlink_decoding decoding = {round & 1, round & 2};
         const size_t count = bl_random_below(&random, 300);
-        uint16_t characters[300], words[300], single;
+        uint16_t characters[300], words[300 + BL_SLACK], single;
         for (size_t i = 0; i < count; i++)
             characters[i] = random_character(&random);
         static const uint8_t k28_5[] = {0xBC, 0x05, 0xE1, 0xE2, 0xBC};

@@ -28,10 +28,14 @@ void bl_drive_stretched_words(struct bl_signal *out, const struct bl_edges *runs
             continue;
         }
         struct bl_span *span = added + i - 1;
-        *span = added[-1];
+        span->kind = BL_SPAN_WORDS;
+        span->level = (struct bl_level){.driven = out->mask};
+        span->electrical = (struct bl_electrical){0};
         span->start = runs[i].clock.origin;
         span->edges = runs[i];
         span->data = words;
+        span->offset = 0;
+        span->inverted = span->are_pulses = span->wide = span->joined = false;
     }
 }
 
@@ -118,6 +122,12 @@ bool bl_next_stretched_words(struct bl_input *clock, struct bl_input *data, bl_t
     const uint8_t *words = bl_span_words(bus, 0);
     size_t runs = 0, count = 0;
     for (; runs < most && wave[1].start <= until; runs++, wave++, bus++) {
+        /* A slice's spans are too many for the nearest caches. */
+        const size_t ahead = BL_MIN(most - runs, 8);
+        __builtin_prefetch(&wave[ahead]);
+        __builtin_prefetch(&wave[ahead].wave.falls);
+        __builtin_prefetch(&bus[ahead]);
+        __builtin_prefetch(&bus[ahead].offset);
         if (wave->kind != BL_SPAN_WAVE || !wave->level.driven || bus->kind != BL_SPAN_WORDS ||
             bus->level.driven != every_bit || bus->level.mid ||
             bl_span_words(bus, 0) != words + count * word_size ||

@@ -104,10 +104,12 @@ static inline void take_words(const struct bl_span *span, uint32_t width,
     for (size_t i = 0; i < count; i++) {
         const uint64_t estimate = (uint64_t)(fixed_start + fixed_step * places[i]);
         size_t index = estimate >> FRACTION_BITS;
-        const bool is_clear = (estimate - doubt) >> FRACTION_BITS == (estimate + doubt) >> FRACTION_BITS;
+        const bool is_clear =
+            (estimate - doubt) >> FRACTION_BITS == (estimate + doubt) >> FRACTION_BITS;
         if (index - 1 >= inner ||
-            (!is_clear && (bl_word_at(items, width, index - 1) ^ bl_word_at(items, width, index)) |
-                (bl_word_at(items, width, index + 1) ^ bl_word_at(items, width, index))))
+            (!is_clear &&
+             (bl_word_at(items, width, index - 1) ^ bl_word_at(items, width, index)) |
+                 (bl_word_at(items, width, index + 1) ^ bl_word_at(items, width, index))))
             index = bl_span_item_at(span, bl_edges_time(&run->grid, places[i]) - 1);
         bl_word_put(words, width, i, bl_word_at(items, width, index) & driven);
     }

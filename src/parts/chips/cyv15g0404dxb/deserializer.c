@@ -279,9 +279,10 @@ static void deserialize(const struct bl_hotlink_run *run, const struct bl_line *
     block.sequences = block.foreign = (struct alias_tally){0};
     block.ticks.bits = &line->edges;
     block.ticks.count = block.ticks.run_count = 0;
-    for (size_t at = 0, taken = 0; at < count; at = block.framed.end) {
+    block.framed = (struct bl_framed){0};
+    for (size_t taken = 0; block.framed.end < count;) {
         const bool was_framed = framer->framed;
-        block.framed = bl_framer_run(framer, mode, line->bits, at, codes + taken);
+        bl_framer_run(framer, mode, &line->bits, codes + taken, &block.framed);
         if (block.framed.count) {
             if (was_framed && settings->reframe && !settings->rx_bist)
                 find_aliases(&block, codes + taken);

@@ -39,6 +39,9 @@ static bool is_out_of_place(const struct bl_framer *framer, struct bl_framer_mod
 /* Notes a framing character that the next bit completes. True if it moves the boundary. */
 static bool is_convincing(struct bl_framer *framer, enum bl_framer_kind kind)
 {
+    if (kind == BL_FRAMER_LOW_LATENCY)
+        return true;
+    framer->has_seen = true;
     const size_t boundary = framer->position % WORD;
     const uint64_t gap = framer->position - framer->seen[boundary].position;
     const uint32_t before = framer->seen[boundary].streak;
@@ -46,7 +49,7 @@ static bool is_convincing(struct bl_framer *framer, enum bl_framer_kind kind)
     framer->seen[boundary].streak = gap == WORD ? before + 1 : 1;
     if (kind == BL_FRAMER_CYPRESS)
         return before && gap + WORD <= CYPRESS_SPAN;
-    return kind == BL_FRAMER_LOW_LATENCY || framer->seen[boundary].streak >= ALTERNATE_STREAK;
+    return framer->seen[boundary].streak >= ALTERNATE_STREAK;
 }
 
 static void reframe(struct bl_framer *framer, struct bl_framer_mode mode)
@@ -58,7 +61,9 @@ static void reframe(struct bl_framer *framer, struct bl_framer_mode mode)
     framer->offset = stretches ? 0 : to_tick;
     framer->stretch = stretches && to_tick ? cycle - to_tick : 0;
     framer->framed = true;
-    memset(framer->seen, 0, sizeof framer->seen);
+    if (framer->has_seen)
+        memset(framer->seen, 0, sizeof framer->seen);
+    framer->has_seen = false;
 }
 
 static inline void count_ticks(struct bl_framer *framer, struct bl_framed *framed, size_t count)
@@ -147,17 +152,17 @@ static void take_block(struct bl_framer *framer, struct bl_bits bits, size_t len
                       << (64 - LOOKBACK);
 }
 
-struct bl_framed bl_framer_run(struct bl_framer *framer, struct bl_framer_mode mode,
-                               struct bl_bits bits, size_t from, uint16_t *codes)
+void bl_framer_run(struct bl_framer *framer, struct bl_framer_mode mode, const struct bl_bits *bits,
+                   uint16_t *codes, struct bl_framed *framed)
 {
-    struct bl_framed framed = {from};
-    while (framed.end < bits.count && !framed.reframed) {
+    framed->count = 0;
+    framed->reframed = false;
+    while (framed->end < bits->count && !framed->reframed) {
         const size_t quiet =
-            framed.end >= LOOKBACK ? quiet_bits(framer, mode, bits, framed.end) : 0;
+            framed->end >= LOOKBACK ? quiet_bits(framer, mode, *bits, framed->end) : 0;
         if (quiet)
-            take_block(framer, bits, quiet, &framed, codes);
-        if (framed.end < bits.count)
-            step(framer, mode, bl_bit_get(bits.data, bits.offset + framed.end), &framed, codes);
+            take_block(framer, *bits, quiet, framed, codes);
+        if (framed->end < bits->count)
+            step(framer, mode, bl_bit_get(bits->data, bits->offset + framed->end), framed, codes);
     }
-    return framed;
 }

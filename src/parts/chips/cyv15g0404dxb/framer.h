@@ -33,6 +33,7 @@ struct bl_framer {
     uint32_t stretch;  /* bits that the clock has still to lose */
     bool odd;          /* the next tick is a falling edge of a half-rate clock */
     bool framed;
+    bool has_seen; /* `seen` is not all zero */
     struct {
         uint64_t position;
         uint32_t streak;
@@ -67,10 +68,10 @@ static inline void bl_framer_delay_ticks(struct bl_framer *framer, uint32_t bits
 }
 
 /*
- * Takes the bits from index `from` on, and has taken those before it. Stops early at a reframing.
- * `codes` has room for a tenth of those bits, and one more.
+ * Takes the bits from index framed->end on, and has taken those before it. Stops early at a
+ * reframing. `codes` has room for a tenth of those bits, and one more.
  */
-struct bl_framed bl_framer_run(struct bl_framer *framer, struct bl_framer_mode mode,
-                               struct bl_bits bits, size_t from, uint16_t *codes);
+void bl_framer_run(struct bl_framer *framer, struct bl_framer_mode mode, const struct bl_bits *bits,
+                   uint16_t *codes, struct bl_framed *framed);
 
 #endif

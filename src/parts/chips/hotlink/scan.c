@@ -4,7 +4,9 @@
 
 size_t bl_hotlink_find_word(const uint16_t *words, size_t count, struct bl_word_pattern pattern)
 {
-    size_t i = BL_IF_AVX2(bl_hotlink_skip_words_avx2(words, count, pattern));
+    if (BL_X86 && bl_cpu_level() >= BL_CPU_AVX2)
+        return BL_IF_AVX2(bl_hotlink_find_word_avx2(words, count, pattern));
+    size_t i = 0;
     while (i < count && !bl_word_matches(words[i], pattern))
         i++;
     return i;

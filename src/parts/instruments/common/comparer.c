@@ -208,7 +208,8 @@ struct walk {
     /* Of uneven arrivals up to this one, each has item `at` + `reach_lead` in reach. */
     size_t reach_until;
     int64_t reach_lead;
-    /* For uneven arrivals, once `items_a_place` is set: where places fall among the newest items. */
+    /* For uneven arrivals, once `items_a_place` is set: where places fall among the newest items.
+     */
     double items_a_place, items_at_place_0, doubt;
 };
 
@@ -688,7 +689,7 @@ static bool hunt_among_errors(struct bl_comparer *comparer, struct walk *walk)
         const bool begins = items[at] != previous;
         const int64_t rest = rest_after(comparer, failures + 1);
         if (begins & ((items[at] | previous) <= BL_8B10B_CHARACTER) &
- !is_cut_short(comparer, items + at + 1, count - at - 1, rest)) {
+            !is_cut_short(comparer, items + at + 1, count - at - 1, rest)) {
             walk->at = first + at;
             if (was_pair_sent(comparer, walk, previous, items[at]))
                 break;

@@ -15,8 +15,8 @@ static inline __m256i matches(__m256i words, struct bl_word_pattern pattern)
            _mm256_cmpeq_epi16(masked, each(pattern.either[1]));
 }
 
-size_t bl_hotlink_skip_words_avx2(const uint16_t *words, size_t count,
-                                  struct bl_word_pattern pattern)
+size_t bl_hotlink_find_word_avx2(const uint16_t *words, size_t count,
+                                 struct bl_word_pattern pattern)
 {
     for (size_t i = 0; i < count; i += 32) {
         const uint64_t found =
