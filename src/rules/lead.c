@@ -121,8 +121,8 @@ static const char *describe_channel(const struct bl_port *port)
     return bl_channel_description(bl_port_channel(port));
 }
 
-struct bl_lead bl_lead_of_eye(struct bl_moment *moment, struct bl_eye_at here,
-                              struct bl_eye_at lossy)
+static struct bl_lead describe_eye(struct bl_moment *moment, struct bl_eye_at here,
+                                   struct bl_eye_at lossy)
 {
     const struct bl_reception *reception = here.reception;
     const char *name = bl_port_name(here.port);
@@ -151,6 +151,14 @@ struct bl_lead bl_lead_of_eye(struct bl_moment *moment, struct bl_eye_at here,
                                         bl_port_name(lossy.port), describe_channel(lossy.port),
                                         lossy.reception->eye.width, advice);
     return bl_lead_after(moment, closed, ", because ", bl_lead_new(moment, strength, cause));
+}
+
+struct bl_lead bl_lead_of_eye(struct bl_moment *moment, struct bl_eye_at here,
+                              struct bl_eye_at lossy)
+{
+    struct bl_lead lead = describe_eye(moment, here, lossy);
+    lead.is_noise = lead.strength == BL_LEAD_CERTAIN;
+    return lead;
 }
 
 struct bl_lead bl_lead_of_baseline(struct bl_moment *moment, const struct bl_port *port)

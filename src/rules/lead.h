@@ -29,6 +29,7 @@ struct bl_lead {
     const struct bl_port *open_pin;  /* if the cause is that nothing drives this pin */
     bl_time blocked_for;             /* how long a recent one let no data through */
     bool is_guess;                   /* it lies behind a part that does not say what it needs */
+    bool is_noise;                   /* an eye is closed, so no lock behind it means anything */
 };
 
 /* `text` is a clause, which advice may follow after ". ". */

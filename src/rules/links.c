@@ -188,9 +188,9 @@ static void tell(struct bl_watched_link *link, const struct gap *gap, const char
 /*
  * Lock does not show that data flows: a transmitter whose bus is frozen still sends valid
  * characters, and a PLL locks to noise. Raises the finding if something is sure to be blocking the
- * path of a link that has lock or, with `looks_back`, if something did since the last clear.
+ * path of a link that has lock or, with `for_check`, if something did since the last clear.
  */
-static bool is_starved(struct bl_watched_link *link, struct bl_moment *moment, bool looks_back)
+static bool is_starved(struct bl_watched_link *link, struct bl_moment *moment, bool for_check)
 {
     if (link->is_wire)
         return false;
@@ -201,10 +201,14 @@ static bool is_starved(struct bl_watched_link *link, struct bl_moment *moment, b
     const bl_time noticed_after = diagnosis.own_lock_time / BLOCKED_SHARE;
     if (diagnosis.flow != BL_FLOW_SENDING || diagnosis.is_off || lead->is_guess || !noticed_after)
         return false;
+    /* A chip that has a sound line has done its job, as in a self-test, unless a check asks more.
+     */
+    if (!for_check && bl_port_part(link->port)->type->is_chip && !lead->is_noise)
+        return false;
     const enum bl_strength enough = link->must_explain ? BL_LEAD_LIKELY : BL_LEAD_CERTAIN;
     const bool is_blocked =
         lead->strength >= enough && bl_moment_time(moment) - diagnosis.disturbed_at > noticed_after;
-    const bool was_blocked = looks_back && lead->strength == BL_LEAD_RECENT &&
+    const bool was_blocked = for_check && lead->strength == BL_LEAD_RECENT &&
                              lead->blocked_for > noticed_after && lead->time > diagnosis.played_at;
     if (!is_blocked && !was_blocked)
         return false;
@@ -283,9 +287,7 @@ static void judge_at_end(void *context, struct bl_moment *moment, bool is_up)
 {
     struct bl_watched_link *link = context;
     if (is_up) {
-        /* A chip with lock has done its job, as in a self-test. A sink behind it wants data. */
-        if (!bl_port_part(link->port)->type->is_chip)
-            is_starved(link, moment, false);
+        is_starved(link, moment, false);
         return;
     }
     const struct bl_diagnosis diagnosis = diagnose(link, moment);

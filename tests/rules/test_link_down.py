@@ -220,6 +220,12 @@ class Video(Links):
         self.dies("^Receiver A of des has had no lock", fault("des.INA1", cut=True), wait("10us"),
                   part="des", sink=None, wires={"des.RXRAWA": None, "des.RXCLKA": None})
 
+    def test_a_receiver_with_no_sink_needs_an_open_eye_but_no_data(self):
+        alone = {"des.RXRAWA": None, "des.RXCLKA": None}
+        self.passes(fault("camera.data", stop=True), wait("100us"), sink=None, wires=alone)
+        far = {"xpt.SDO200": {"end": "des.INA1", "channel": {"fr4": "400in"}}}
+        self.dies("the eye at des.INA1 is closed", part="des", sink=None, wires={**alone, **far})
+
 
 class Packets(Links):
     """The line keeps its sync whatever happens to the transmit bus."""
