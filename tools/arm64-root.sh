@@ -18,10 +18,11 @@ echo "Fetching arm64 libraries into $1" >&2
 apt_get update
 # shellcheck disable=SC2086 # one argument per package
 apt_get install -y --download-only --no-install-recommends $packages
-for package in "$work"/cache/archives/lib*.deb "$work"/cache/archives/zlib*.deb; do
+for package in "$work"/cache/archives/*.deb; do
     case ${package##*/} in
-    libc6-dev_*) ;; # The cross compiler has its own, and the two sets of headers do not mix.
-    *) dpkg-deb -x "$package" "$work/root" ;;
+    # The cross compiler has its own, and the two sets of headers do not mix.
+    libc6-dev_* | linux-libc-dev_*) ;;
+    lib* | zlib* | *-dev_*) dpkg-deb -x "$package" "$work/root" ;;
     esac
 done
 rm -rf "${1:?}"

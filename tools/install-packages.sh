@@ -6,7 +6,7 @@ set -eu
 packages_of() {
     case $1 in
     libraries)
-        echo libyaml-dev libjansson-dev libpcap-dev libpng-dev libkissfft-dev libuv1-dev
+        echo libyaml-dev libjansson-dev libpcap-dev libpng-dev libcairo2-dev libkissfft-dev libuv1-dev
         # libsndfile's pkg-config file names LAME for a static link, but its package does not.
         echo libsndfile1-dev libmp3lame-dev
         ;;
@@ -18,7 +18,7 @@ packages_of() {
     test)
         echo g++ openocd libcmocka-dev python3 ffmpeg gtkwave time tshark gcc-arm-none-eabi \
             slurmctld slurmd slurm-client munge iproute2 parallel make verilator ghdl \
-            chromium python3-jsonschema python3-yaml
+            chromium firefox-esr python3-jsonschema python3-yaml
         echo git zsh man-db sigrok-cli sysstat
         echo spi-tools python3-spidev gpiod libgpiod-dev i2c-tools libunicorn-dev
         packages_of deb

@@ -36,7 +36,7 @@ void bl_plot_line(struct bl_plot *plot, struct bl_pen pen, const struct bl_point
 void bl_plot_text(struct bl_plot *plot, struct bl_font font, struct bl_point at, const char *format,
                   ...)
 {
-    char text[512];
+    char text[BL_LONGEST_LABEL];
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(text, sizeof text, format, arguments);

@@ -66,7 +66,9 @@ void bl_plot_free(struct bl_plot *plot);
 void bl_plot_line(struct bl_plot *plot, struct bl_pen pen, const struct bl_point *points,
                   size_t count);
 
-/* `at` is on the baseline. A PNG shows characters outside ASCII as '?'. */
+enum { BL_LONGEST_LABEL = 512 };
+
+/* `at` is on the baseline. */
 void bl_plot_text(struct bl_plot *plot, struct bl_font font, struct bl_point at, const char *format,
                   ...) BL_PRINTF(4, 5);
 

@@ -1,135 +1,133 @@
+/* Draws a plot with Cairo. On a machine with no fonts, Cairo falls back on one of its own. */
 #include "report/plot.h"
 
+#include <cairo.h>
 #include <math.h>
-#include <png.h>
-#include <stdlib.h>
 #include <string.h>
 
-#include "report/plot_font.h"
+#include "base/utf8.h"
 
 #define SCALE 1.5 /* pixels of the file to one of the plot */
 #define DASH 5.0
 
-struct area {
-    int32_t left, top, right, bottom;
-};
-
-struct raster {
-    int32_t width, height;
-    uint8_t (*pixels)[3];
-    uint8_t *cover; /* of the shape being drawn, so that its joints are not inked twice */
-    struct area touched;
-    struct bl_pen pen;
-    double travelled; /* along the line, for dashes */
-};
-
-static struct area clip(const struct raster *raster, double left, double top, double right,
-                        double bottom)
+static void set_ink(cairo_t *canvas, enum bl_ink ink)
 {
-    return (struct area){(int32_t)fmax(round(left * SCALE), 0),
-                         (int32_t)fmax(round(top * SCALE), 0),
-                         (int32_t)fmin(round(right * SCALE), raster->width),
-                         (int32_t)fmin(round(bottom * SCALE), raster->height)};
+    const uint32_t colour = bl_ink_colour(ink, false);
+    cairo_set_source_rgb(canvas, (colour >> 16) / 255.0, (colour >> 8 & 0xFF) / 255.0,
+                         (colour & 0xFF) / 255.0);
 }
 
-static void blend(uint8_t pixel[3], const uint8_t rgba[4])
+static void draw_line(cairo_t *canvas, const struct bl_shape *shape)
 {
-    for (size_t i = 0; i < 3; i++)
-        pixel[i] = (uint8_t)((pixel[i] * (255 - rgba[3]) + rgba[i] * rgba[3]) / 255);
+    const struct bl_point *points = shape->data;
+    set_ink(canvas, shape->pen.ink);
+    cairo_set_line_width(canvas, shape->pen.width);
+    cairo_set_dash(canvas, (const double[]){DASH}, shape->pen.dashed, 0);
+    for (size_t i = 0; i < shape->columns; i++)
+        cairo_line_to(canvas, points[i].x, points[i].y);
+    cairo_stroke(canvas);
 }
 
-static void stroke(void *context, struct bl_point from, struct bl_point to)
+static void draw_text(cairo_t *canvas, const struct bl_shape *shape)
 {
-    struct raster *raster = context;
-    const double reach = raster->pen.width / 2 + 1, dx = to.x - from.x, dy = to.y - from.y;
-    const double length = hypot(dx, dy) + 1e-9;
-    const double radius = raster->pen.width / 2;
-    const struct area area = clip(raster, fmin(from.x, to.x) - reach, fmin(from.y, to.y) - reach,
-                                  fmax(from.x, to.x) + reach, fmax(from.y, to.y) + reach);
-    for (int32_t y = area.top; y < area.bottom; y++) {
-        for (int32_t x = area.left; x < area.right; x++) {
-            const double px = (x + 0.5) / SCALE - from.x, py = (y + 0.5) / SCALE - from.y;
-            const double along = fmin(fmax((px * dx + py * dy) / length, 0), length);
-            const double away = hypot(px - dx * along / length, py - dy * along / length);
-            const double cover = fmin((radius - away) * SCALE + 0.5, 1);
-            const bool gap = raster->pen.dashed && fmod(raster->travelled + along, 2 * DASH) > DASH;
-            uint8_t *cell = &raster->cover[y * raster->width + x];
-            if (!gap && cover * 255 > *cell)
-                *cell = (uint8_t)(cover * 255);
-        }
+    /* Cairo gives up on the whole drawing at text that is not UTF-8, as a file's name may be. */
+    char text[BL_LONGEST_LABEL];
+    snprintf(text, sizeof text, "%s", (const char *)shape->data);
+    for (char *at = text; *at;) {
+        uint32_t code = 0;
+        const size_t length = bl_utf8_get(at, &code);
+        const bool is_no_character = (code & 0xFFFE) == 0xFFFE || (code >= 0xFDD0 && code < 0xFDF0);
+        if (length == 0 || code < ' ' || is_no_character)
+            *at++ = '?';
+        else
+            at += length;
     }
-    raster->travelled += length;
-    const struct area old = raster->touched;
-    raster->touched = (struct area){BL_MIN(old.left, area.left), BL_MIN(old.top, area.top),
-                                    BL_MAX(old.right, area.right), BL_MAX(old.bottom, area.bottom)};
+    cairo_text_extents_t extents;
+    set_ink(canvas, shape->font.ink);
+    cairo_translate(canvas, shape->box.x, shape->box.y);
+    cairo_rotate(canvas, shape->font.upright ? -M_PI / 2 : 0);
+    cairo_set_font_size(canvas, shape->font.size);
+    cairo_text_extents(canvas, text, &extents);
+    cairo_move_to(canvas, -extents.x_advance * shape->font.anchor / BL_ANCHOR_END, 0);
+    cairo_show_text(canvas, text);
+    cairo_new_path(canvas);
 }
 
-static void draw_strokes(struct raster *raster, const struct bl_shape *shape)
+/* The edge before a cell, on a whole pixel of the file, so that no seam shows between cells. */
+static double edge_of(size_t cell, size_t cells, double start, double size)
 {
-    raster->touched = (struct area){raster->width, raster->height, 0, 0};
-    raster->travelled = 0;
-    if (shape->kind == BL_SHAPE_TEXT) {
-        raster->pen = (struct bl_pen){shape->font.ink, shape->font.size / 11};
-        bl_font_trace(shape, stroke, raster);
-    } else {
-        const struct bl_point *points = shape->data;
-        raster->pen = shape->pen;
-        for (size_t i = 1; i < shape->columns; i++)
-            stroke(raster, points[i - 1], points[i]);
-    }
-    const uint32_t colour = bl_ink_colour(raster->pen.ink, false);
-    for (int32_t y = raster->touched.top; y < raster->touched.bottom; y++) {
-        for (int32_t x = raster->touched.left; x < raster->touched.right; x++) {
-            const int32_t at = y * raster->width + x;
-            blend(raster->pixels[at],
-                  (const uint8_t[]){(uint8_t)(colour >> 16), (uint8_t)(colour >> 8),
-                                    (uint8_t)colour, raster->cover[at]});
-            raster->cover[at] = 0;
-        }
-    }
+    return round((start + size * (double)cell / (double)cells) * SCALE);
 }
 
-static size_t cell_at(int32_t pixel, double start, double size, size_t cells)
-{
-    const double part = fmax(((pixel + 0.5) / SCALE - start) / size, 0);
-    return BL_MIN((size_t)(part * (double)cells), cells - 1);
-}
-
-static void draw_heat(struct raster *raster, const struct bl_shape *shape)
+static void draw_heat(cairo_t *canvas, const struct bl_shape *shape)
 {
     const struct bl_box box = shape->box;
-    const struct area area = clip(raster, box.x, box.y, box.x + box.width, box.y + box.height);
-    for (int32_t y = area.top; y < area.bottom; y++) {
-        const uint8_t *levels = (const uint8_t *)shape->data +
-                                cell_at(y, box.y, box.height, shape->rows) * shape->columns;
-        for (int32_t x = area.left; x < area.right; x++) {
+    cairo_identity_matrix(canvas);
+    for (size_t row = 0; row < shape->rows; row++) {
+        const uint8_t *levels = (const uint8_t *)shape->data + row * shape->columns;
+        const double top = edge_of(row, shape->rows, box.y, box.height);
+        const double height = edge_of(row + 1, shape->rows, box.y, box.height) - top;
+        for (size_t first = 0, end = 0; first < shape->columns; first = end) {
+            while (end < shape->columns && levels[end] == levels[first])
+                end++;
+            const double left = edge_of(first, shape->columns, box.x, box.width);
             uint8_t rgba[4];
-            bl_heat_colour(levels[cell_at(x, box.x, box.width, shape->columns)], rgba);
-            blend(raster->pixels[y * raster->width + x], rgba);
+            bl_heat_colour(levels[first], rgba);
+            cairo_set_source_rgba(canvas, rgba[0] / 255.0, rgba[1] / 255.0, rgba[2] / 255.0,
+                                  rgba[3] / 255.0);
+            cairo_rectangle(canvas, left, top,
+                            edge_of(end, shape->columns, box.x, box.width) - left, height);
+            cairo_fill(canvas);
         }
     }
+}
+
+static cairo_status_t draw(const struct bl_plot *plot, cairo_surface_t *image)
+{
+    cairo_t *canvas = cairo_create(image);
+    set_ink(canvas, BL_INK_PAPER);
+    cairo_paint(canvas);
+    cairo_scale(canvas, SCALE, SCALE);
+    cairo_set_line_join(canvas, CAIRO_LINE_JOIN_ROUND);
+    cairo_select_font_face(canvas, "sans-serif", CAIRO_FONT_SLANT_NORMAL, CAIRO_FONT_WEIGHT_NORMAL);
+    /* A file is seen on other screens, so this one's coloured fringes would be wrong. */
+    cairo_font_options_t *options = cairo_font_options_create();
+    cairo_font_options_set_antialias(options, CAIRO_ANTIALIAS_GRAY);
+    cairo_set_font_options(canvas, options);
+    cairo_font_options_destroy(options);
+    for (size_t i = 0; i < plot->shapes.count; i++) {
+        const struct bl_shape *shape = &plot->shapes.items[i];
+        cairo_save(canvas);
+        if (shape->kind == BL_SHAPE_LINE)
+            draw_line(canvas, shape);
+        else if (shape->kind == BL_SHAPE_TEXT)
+            draw_text(canvas, shape);
+        else
+            draw_heat(canvas, shape);
+        cairo_restore(canvas);
+    }
+    const cairo_status_t status = cairo_status(canvas);
+    cairo_destroy(canvas);
+    return status;
+}
+
+/* A failed write stays on the stream, for its owner to report with the file's name. */
+static cairo_status_t write_bytes(void *to, const unsigned char *bytes, unsigned int count)
+{
+    fwrite(bytes, 1, count, to);
+    return CAIRO_STATUS_SUCCESS;
 }
 
 bool bl_plot_write_png(const struct bl_plot *plot, FILE *to, struct bl_error *error)
 {
-    png_image image = {.version = PNG_IMAGE_VERSION,
-                       .width = (uint32_t)(plot->width * SCALE),
-                       .height = (uint32_t)(plot->height * SCALE),
-                       .format = PNG_FORMAT_RGB};
-    const size_t count = (size_t)image.width * image.height;
-    struct raster raster = {(int32_t)image.width, (int32_t)image.height,
-                            calloc(count, sizeof *raster.pixels), calloc(count, 1)};
-    bool ok = (raster.pixels && raster.cover && !plot->out_of_memory) || bl_out_of_memory(error);
-    if (ok)
-        memset(raster.pixels, 0xFF, count * sizeof *raster.pixels);
-    for (size_t i = 0; ok && i < plot->shapes.count; i++) {
-        const struct bl_shape *shape = &plot->shapes.items[i];
-        (shape->kind == BL_SHAPE_HEAT ? draw_heat : draw_strokes)(&raster, shape);
-    }
-    /* A failed write stays on the stream, for its owner to report with the file's name. */
-    ok = ok && (png_image_write_to_stdio(&image, to, 0, raster.pixels, 0, NULL) || ferror(to) ||
-                bl_host_error(error, "cannot make a PNG: %s", image.message));
-    free(raster.pixels);
-    free(raster.cover);
-    return ok;
+    if (plot->out_of_memory)
+        return bl_out_of_memory(error);
+    cairo_surface_t *image = cairo_image_surface_create(
+        CAIRO_FORMAT_RGB24, (int)(plot->width * SCALE), (int)(plot->height * SCALE));
+    cairo_status_t status = draw(plot, image);
+    if (status == CAIRO_STATUS_SUCCESS)
+        status = cairo_surface_write_to_png_stream(image, write_bytes, to);
+    cairo_surface_destroy(image);
+    return status == CAIRO_STATUS_SUCCESS ||
+           bl_host_error(error, "cannot make a PNG: %s", cairo_status_to_string(status));
 }

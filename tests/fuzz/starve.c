@@ -4,6 +4,7 @@
  * standard error with a line of its status and a digest of the folder's files. With STARVE_TRACE
  * set, it also prints the calls that led to each failure.
  */
+#include <cairo.h>
 #include <dirent.h>
 #include <dlfcn.h>
 #include <errno.h>
@@ -122,6 +123,21 @@ VISIBLE SNDFILE *sf_open_fd(int descriptor, int access, SF_INFO *info, int close
     SNDFILE *file = next(descriptor, access, info, closes);
     is_spared = false;
     return file;
+}
+
+/* Short of memory, the libraries under Cairo take another font or skip a shape, and say nothing. */
+VISIBLE cairo_t *cairo_create(cairo_surface_t *image)
+{
+    cairo_t *(*next)(cairo_surface_t *) = dlsym(RTLD_NEXT, "cairo_create");
+    is_spared = true;
+    return next(image);
+}
+
+VISIBLE void cairo_destroy(cairo_t *canvas)
+{
+    void (*next)(cairo_t *) = dlsym(RTLD_NEXT, "cairo_destroy");
+    next(canvas);
+    is_spared = false;
 }
 /* NOLINTEND(bugprone-macro-parentheses,readability-inconsistent-declaration-parameter-name) */
 
