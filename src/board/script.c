@@ -219,6 +219,7 @@ static enum progress run_step(struct runner *runner)
     case BL_STEP_CLEAR:
         bl_part_clear(step->part);
         bl_links_clear(&runner->board->links, step->part);
+        step->outcome.reached = true;
         break;
     case BL_STEP_PLAY:
         bl_part_play(step->part);

@@ -36,7 +36,12 @@ static size_t character_length(const char *text)
 
 void bl_print_escaped(FILE *to, const char *text)
 {
-    while (*text) {
+    bl_print_escaped_up_to(to, text, text + strlen(text));
+}
+
+void bl_print_escaped_up_to(FILE *to, const char *text, const char *end)
+{
+    while (text < end) {
         const size_t length = character_length(text);
         if (strchr("&<>\"'\n\t", *text))
             fprintf(to, "&#%d;", *text);

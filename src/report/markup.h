@@ -14,6 +14,7 @@ void bl_print_wrapped(FILE *to, const char *text, size_t column, size_t indent);
 
 /* For an attribute or the content of an element, in XML or HTML. */
 void bl_print_escaped(FILE *to, const char *text);
+void bl_print_escaped_up_to(FILE *to, const char *text, const char *end);
 
 void bl_print_base64(FILE *to, const uint8_t *bytes, size_t size);
 

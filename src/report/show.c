@@ -34,7 +34,14 @@ struct bl_shown bl_show_counter(const char *name, double value)
         if (strcmp(suffix, units[i][0]) == 0)
             return bl_show(value, units[i][1]);
     }
-    return bl_show_count(value);
+    if (suffix && !isnan(value) && strcmp(suffix, "_ma") == 0)
+        return bl_show(value / 1e3, "A");
+    /* Elsewhere _c is a chip's third channel. */
+    if (isnan(value) || strcmp(name, "junction_c") != 0)
+        return bl_show_count(value);
+    struct bl_shown shown;
+    snprintf(shown.text, sizeof shown.text, "%.1f \u00B0C", value);
+    return shown;
 }
 
 void bl_describe_outcome(const struct bl_step *step, char *text, size_t size)

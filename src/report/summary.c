@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "board/catalog.h"
+#include "engine/events.h"
 #include "report/first_errors.h"
 #include "report/markup.h"
 #include "report/report.h"
@@ -175,6 +176,31 @@ static void print_transactions(const struct page *page)
     fputs(report->transactions.count ? "\n" : "  none\n\n", page->to);
 }
 
+/* Gives whether there are any. */
+static bool print_parts_out_of_notes(const struct page *page)
+{
+    const struct bl_board *board = page->report->board;
+    const struct bl_part *first = NULL;
+    size_t count = 0;
+    for (size_t i = 0; i < board->parts.count; i++) {
+        if (bl_part_events_end(board->parts.items[i], BL_EVENT_NOTE) != BL_NEVER && count++ == 0)
+            first = board->parts.items[i];
+    }
+    if (!first)
+        return false;
+    char others[64] = "", text[400];
+    if (count > 1)
+        snprintf(others, sizeof others, ", as did %zu more part%s", count - 1, plural(count - 1));
+    snprintf(text, sizeof text,
+             "%s reached the limit of %d notes at %s%s. Later ones are left out; the counters have "
+             "the totals.",
+             first->name, BL_MOST_NOTES,
+             bl_show_time(bl_part_events_end(first, BL_EVENT_NOTE)).text, others);
+    fputs("  ", page->to);
+    bl_print_wrapped(page->to, text, 2, 4);
+    return true;
+}
+
 static void print_notes(const struct page *page)
 {
     const size_t count = page->report->notes.count;
@@ -196,7 +222,10 @@ static void print_notes(const struct page *page)
             fprintf(page->to, "  %s at %s: ", note->part->name, bl_show_time(note->time).text);
         bl_print_wrapped(page->to, note->text, (size_t)column, 4);
     }
-    print_rest(page, count - rows, "notes");
+    if (!print_parts_out_of_notes(page))
+        print_rest(page, count - rows, "notes");
+    else if (count > rows)
+        fprintf(page->to, "  --json has the %zu notes that were kept\n", count);
     fputc('\n', page->to);
 }
 

@@ -3,8 +3,12 @@
 #include <stdlib.h>
 
 #include "engine/core/engine.h"
+#include "engine/events.h"
 
-enum { LONGEST_TEXT = 640, MOST_NOTES = 20 };
+enum { LONGEST_TEXT = 640 };
+
+/* Room past the limit, so that a host that polls does not crowd out what it writes afterwards. */
+enum { MOST_LATE_WRITES = 10000 };
 
 static bool share_a_tally(const struct bl_part *part, const struct bl_rule *a,
                           const struct bl_rule *b)
@@ -56,10 +60,17 @@ static void record_finding(const struct bl_pending *entry)
     kept->tally.time = entry->time;
 }
 
+static size_t room_for(const struct bl_part *part, enum bl_event_kind kind)
+{
+    return kind == BL_EVENT_NOTE ? BL_MOST_NOTES : part->sim->options.timeline;
+}
+
 static void record_event(const struct bl_pending *entry)
 {
     struct bl_engine_node *node = entry->node;
-    if (!bl_logging(&node->base, entry->kind))
+    const bool is_late = node->logged[entry->kind] >= room_for(node->base.part, entry->kind);
+    if (!bl_logging(&node->base, entry->kind) ||
+        (is_late && strncmp(entry->text, "read", strlen("read")) == 0))
         return;
     if (!BL_RESERVE(node->events, node->events.count + 1))
         bl_trap_out_of_memory(node->group->trap);
@@ -144,8 +155,30 @@ bool bl_logging(const struct bl_node *node, enum bl_event_kind kind)
 {
     if ((size_t)kind >= BL_EVENT_KINDS)
         return false;
-    const size_t most = kind == BL_EVENT_NOTE ? MOST_NOTES : node->part->sim->options.timeline;
-    return bl_const_engine_node_of(node)->logged[kind] < most;
+    const size_t most = room_for(node->part, kind);
+    return bl_const_engine_node_of(node)->logged[kind] <
+           most + (most && kind == BL_EVENT_HOST ? MOST_LATE_WRITES : 0);
+}
+
+static bl_time end_of_events(const struct bl_engine_node *node, enum bl_event_kind kind)
+{
+    size_t left = room_for(node->base.part, kind);
+    for (size_t i = 0; left && i < node->events.count; i++) {
+        if (node->events.items[i].event.kind == kind && --left == 0)
+            return node->events.items[i].event.time;
+    }
+    return BL_NEVER;
+}
+
+bl_time bl_part_events_end(const struct bl_part *part, enum bl_event_kind kind)
+{
+    const struct bl_engine_part *inner = bl_const_engine_part_of(part);
+    bl_time end = end_of_events(&inner->own, kind);
+    for (size_t i = 0; i < inner->nodes.count; i++) {
+        const bl_time own_end = end_of_events(inner->nodes.items[i], kind);
+        end = BL_MIN(end, own_end);
+    }
+    return end;
 }
 
 void bl_log_from_list(struct bl_node *node, enum bl_event_kind kind, bl_time time,

@@ -174,8 +174,14 @@ static void add_fault(void *context)
     if (!injection->injected.carried || is_fed_by_logic(port) ||
         !move_sender(port, injection->injected))
         put_on(injection->pin, &injection->injected);
-    bl_log(&bl_engine_part_of(port->part)->own.base, BL_EVENT_FAULT, sim->now, "%s fault at %s",
-           names[injection->injected.fault.kind], bl_show_pin(injection->pin).text);
+    struct bl_node *node = &bl_engine_part_of(port->part)->own.base;
+    const struct bl_fault *fault = &injection->injected.fault;
+    bl_log(node, BL_EVENT_FAULT, sim->now, "%s fault at %s", names[fault->kind],
+           bl_show_pin(injection->pin).text);
+    if (fault->duration < BL_NEVER)
+        bl_log(node, BL_EVENT_FAULT, sim->now + fault->duration,
+               "the %s fault at %s ends, %s after it began", names[fault->kind],
+               bl_show_pin(injection->pin).text, bl_show_time(fault->duration).text);
 }
 
 static bl_time duration_of(const struct bl_fault *fault)

@@ -99,7 +99,7 @@ static void write_table(const struct bl_page *page)
                       show_fixed(eye->loss_db, 1, "dB").text);
     }
     bl_page_print(page, "</table></div>\n");
-    bl_page_print_rest(page, count - BL_MIN(count, MOST_ROWS), "wires; --json lists them all");
+    bl_page_print_rest(page, count - BL_MIN(count, MOST_ROWS), "wires; `--json` lists them all");
 }
 
 bool bl_page_eyes(const struct bl_page *page)

@@ -20,6 +20,11 @@ struct tally {
     size_t count;
     void *folded; /* their block or link, once there is one */
     const struct bl_board_wire *last;
+    /* Of a bundle: the commonest difference between the numbers at a wire's ends, */
+    int64_t usual_shift;
+    size_t with_usual_shift;
+    /* and the largest of the sorts that its wires fall into. */
+    const struct tally *main_sort;
 };
 
 struct stem {
@@ -123,7 +128,7 @@ struct bl_block *bl_block_of(const struct bl_outline *outline, const char *part)
 }
 
 /* A net's pins are listed in any order, but the diagram reads from drivers to receivers. */
-static const struct bl_named_pin *end_of(const struct bl_board_wire *wire, bool is_output)
+const struct bl_named_pin *bl_wire_end(const struct bl_board_wire *wire, bool is_output)
 {
     const bool reversed = bl_port_def(wire->from.pin.port)->direction == BL_IN &&
                           bl_port_def(wire->to.pin.port)->direction != BL_IN;
@@ -132,7 +137,7 @@ static const struct bl_named_pin *end_of(const struct bl_board_wire *wire, bool 
 
 static struct tally *tally_of_wire(struct builder *builder, const struct bl_board_wire *wire)
 {
-    const struct bl_named_pin *from = end_of(wire, true), *to = end_of(wire, false);
+    const struct bl_named_pin *from = bl_wire_end(wire, true), *to = bl_wire_end(wire, false);
     char key[240];
     snprintf(key, sizeof key, "%p %s %p %s",
              (void *)bl_block_of(builder->outline, from->part->name), stem_of(from->name).text,
@@ -140,14 +145,28 @@ static struct tally *tally_of_wire(struct builder *builder, const struct bl_boar
     return tally_of(builder, key);
 }
 
+/* `names_member` puts the part's name before the pin's, if its block stands for several. */
+static const char *label_of(struct builder *builder, const struct bl_named_pin *first,
+                            const struct bl_named_pin *last, bool names_member)
+{
+    const char *pins = name_run(builder, first->name, last->name);
+    if (!pins || !names_member ||
+        bl_block_of(builder->outline, first->part->name)->parts.count == 1)
+        return pins;
+    const char *parts = name_run(builder, first->part->name, last->part->name);
+    return parts ? bl_store_print(&builder->outline->store, builder->error, "%s.%s", parts, pins)
+                 : NULL;
+}
+
 static bool find_terminal(struct builder *builder, const struct bl_board_wire *first,
-                          const struct bl_board_wire *last, bool is_output, size_t *index)
+                          const struct bl_board_wire *last, bool names_member, bool is_output,
+                          size_t *index)
 {
     struct bl_outline *outline = builder->outline;
-    const struct bl_named_pin *end = end_of(first, is_output);
+    const struct bl_named_pin *end = bl_wire_end(first, is_output);
     const struct bl_terminal wanted = {
         (size_t)(bl_block_of(outline, end->part->name) - outline->blocks), is_output,
-        name_run(builder, end->name, end_of(last, is_output)->name)};
+        label_of(builder, end, bl_wire_end(last, is_output), names_member)};
     if (!wanted.label)
         return false;
     for (*index = 0; *index < outline->terminal_count; ++*index) {
@@ -176,53 +195,126 @@ static const struct bl_step *fault_on(const struct builder *builder, struct bl_p
     return step && bl_pins_overlap(step->pin, pin) ? step : NULL;
 }
 
+static const struct bl_step *fault_of(const struct builder *builder,
+                                      const struct bl_board_wire *wire)
+{
+    const struct bl_step *fault = fault_on(builder, wire->from.pin);
+    return fault ? fault : fault_on(builder, wire->to.pin);
+}
+
+static bool is_closed(const struct bl_board_wire *wire)
+{
+    const struct bl_reception *reception =
+        wire->options.channel ? bl_port_reception(wire->to.pin.port) : NULL;
+    return reception && reception->eye.ber > BL_USUAL_BER;
+}
+
+static int64_t number_in(const char *name)
+{
+    return strtoll(name + strcspn(name, "0123456789"), NULL, 10) % INT32_MAX;
+}
+
+/* It is 0 from SDO5 to sink5.in, and 1 from SDO5 to sink6.in. */
+static int64_t shift_of(const struct bl_board_wire *wire)
+{
+    const struct bl_named_pin *from = bl_wire_end(wire, true), *to = bl_wire_end(wire, false);
+    return number_in(to->part->name) + number_in(to->name) - number_in(from->part->name) -
+           number_in(from->name);
+}
+
+static bool count_in_bundle(struct builder *builder, const struct bl_board_wire *wire)
+{
+    struct tally *bundle = tally_of_wire(builder, wire);
+    char key[64];
+    snprintf(key, sizeof key, "%p shift %jd", (void *)bundle, (intmax_t)shift_of(wire));
+    struct tally *alike = bundle ? tally_of(builder, key) : NULL;
+    if (!alike)
+        return false;
+    bundle->count++;
+    if (++alike->count > bundle->with_usual_shift) {
+        bundle->with_usual_shift = alike->count;
+        bundle->usual_shift = shift_of(wire);
+    }
+    return true;
+}
+
+/* The wires of a bundle that are drawn alike. One that is crossed or faulty must not be hidden. */
+static struct tally *sort_of(struct builder *builder, const struct bl_board_wire *wire)
+{
+    const struct tally *bundle = tally_of_wire(builder, wire);
+    const bool has_order =
+        bundle->with_usual_shift > 1 && 2 * bundle->with_usual_shift >= bundle->count;
+    const struct bl_step *fault = fault_of(builder, wire);
+    char key[80];
+    snprintf(key, sizeof key, "%p sort %d %d %d %d %s", (const void *)bundle,
+             has_order && shift_of(wire) != bundle->usual_shift, wire->options.invert,
+             wire->options.channel != NULL, is_closed(wire),
+             fault ? bl_fault_name(fault->fault.kind) : "");
+    return tally_of(builder, key);
+}
+
+static bool count_in_sort(struct builder *builder, const struct bl_board_wire *wire)
+{
+    struct tally *bundle = tally_of_wire(builder, wire), *sort = sort_of(builder, wire);
+    if (!sort)
+        return false;
+    sort->count++;
+    sort->last = wire;
+    if (!bundle->main_sort || sort->count > bundle->main_sort->count)
+        bundle->main_sort = sort;
+    return true;
+}
+
 static bool add_wire(struct builder *builder, const struct bl_board_wire *wire)
 {
     struct bl_outline *outline = builder->outline;
-    struct tally *tally = tally_of_wire(builder, wire);
-    const bool is_bundled = tally->count >= FEWEST_BUNDLED ||
-                            bl_block_of(outline, wire->from.part->name)->parts.count > 1 ||
-                            bl_block_of(outline, wire->to.part->name)->parts.count > 1;
-    struct bl_outline_link *link = is_bundled ? tally->folded : NULL;
+    struct tally *sort = sort_of(builder, wire);
+    const bool is_exception = sort != tally_of_wire(builder, wire)->main_sort;
+    const bool joins_folded = bl_block_of(outline, wire->from.part->name)->parts.count > 1 ||
+                              bl_block_of(outline, wire->to.part->name)->parts.count > 1;
+    const bool is_bundled = sort->count >= FEWEST_BUNDLED || (joins_folded && !is_exception);
+    struct bl_outline_link *link = is_bundled ? sort->folded : NULL;
     if (!link && outline->link_count == BL_MOST_LINKS) {
         outline->wires_left_out++;
         return true;
     }
     if (!link) {
-        tally->folded = link = &outline->links[outline->link_count++];
-        *link = (struct bl_outline_link){.kind = kind_of(wire), .first = wire};
-        const struct bl_board_wire *last = is_bundled ? tally->last : wire;
-        if (!find_terminal(builder, wire, last, true, &link->from) ||
-            !find_terminal(builder, wire, last, false, &link->to))
+        sort->folded = link = &outline->links[outline->link_count++];
+        *link = (struct bl_outline_link){.kind = kind_of(wire),
+                                         .first = wire,
+                                         .fault = fault_of(builder, wire),
+                                         .is_lossy = wire->options.channel != NULL,
+                                         .is_closed = is_closed(wire)};
+        const struct bl_board_wire *last = is_bundled ? sort->last : wire;
+        const bool names_member = is_exception || sort->count == 1;
+        if (!find_terminal(builder, wire, last, names_member, true, &link->from) ||
+            !find_terminal(builder, wire, last, names_member, false, &link->to))
             return false;
     }
     link->count++;
-    const struct bl_reception *reception =
-        wire->options.channel ? bl_port_reception(wire->to.pin.port) : NULL;
-    link->is_lossy |= wire->options.channel != NULL;
-    link->is_closed |= reception && reception->eye.ber > BL_USUAL_BER;
-    link->fault = link->fault ? link->fault : fault_on(builder, wire->from.pin);
-    link->fault = link->fault ? link->fault : fault_on(builder, wire->to.pin);
+    outline->links_by_wire[wire - builder->board->wires.items] = link;
+    return true;
+}
+
+static bool for_each_wire(struct builder *builder,
+                          bool (*visit)(struct builder *, const struct bl_board_wire *))
+{
+    for (size_t i = 0; i < builder->board->wires.count; i++) {
+        const struct bl_board_wire *wire = &builder->board->wires.items[i];
+        const bool is_lone_pull = memcmp(&wire->from.pin, &wire->to.pin, sizeof wire->to.pin) == 0;
+        if (!is_lone_pull && !visit(builder, wire))
+            return false;
+    }
     return true;
 }
 
 static bool make_links(struct builder *builder)
 {
-    const struct bl_board *board = builder->board;
-    for (size_t i = 0; i < board->wires.count; i++) {
-        struct tally *tally = tally_of_wire(builder, &board->wires.items[i]);
-        if (!tally)
-            return false;
-        tally->count++;
-        tally->last = &board->wires.items[i];
-    }
-    for (size_t i = 0; i < board->wires.count; i++) {
-        const struct bl_board_wire *wire = &board->wires.items[i];
-        const bool is_lone_pull = memcmp(&wire->from.pin, &wire->to.pin, sizeof wire->to.pin) == 0;
-        if (!is_lone_pull && !add_wire(builder, wire))
-            return false;
-    }
-    return true;
+    struct bl_outline *outline = builder->outline;
+    outline->links_by_wire = bl_store_take(&outline->store, builder->board->wires.count + 1,
+                                           sizeof(struct bl_outline_link *), builder->error);
+    return outline->links_by_wire && for_each_wire(builder, count_in_bundle) &&
+           for_each_wire(builder, count_in_sort) && for_each_wire(builder, add_wire);
 }
 
 static bool mark_faults(struct builder *builder)
@@ -250,6 +342,7 @@ static void mark_results(struct bl_outline *outline, const struct bl_report *rep
         if (!block)
             continue;
         ++*(bl_finding_fails(finding) ? &block->errors : &block->warnings);
+        *(bl_finding_fails(finding) ? &block->first_error : &block->first_warning) = finding;
         block->first_finding = i;
     }
     for (size_t i = 0; i < report->expectations.count; i++) {
@@ -257,8 +350,11 @@ static void mark_results(struct bl_outline *outline, const struct bl_report *rep
         const bool has_subject = step->kind == BL_STEP_EXPECT || step->kind == BL_STEP_UNTIL ||
                                  step->kind == BL_STEP_ALWAYS;
         const struct bl_part *part = has_subject ? step->condition.subject.part : step->part;
-        if (part && step->outcome.reached && !step->outcome.held)
-            bl_block_of(outline, part->name)->failures++;
+        if (!part || !step->outcome.reached || step->outcome.held)
+            continue;
+        struct bl_block *block = bl_block_of(outline, part->name);
+        if (block->failures++ == 0)
+            block->first_failure = step;
     }
 }
 

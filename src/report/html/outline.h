@@ -15,6 +15,8 @@ struct bl_block {
     size_t failures; /* of expectations */
     size_t faults;
     size_t first_finding;
+    const struct bl_finding *first_error, *first_warning;
+    const struct bl_step *first_failure;
     /* The layout sets these. */
     int32_t x, y, width, height;
 };
@@ -46,6 +48,7 @@ struct bl_outline {
     size_t terminal_count;
     struct bl_outline_link links[BL_MOST_LINKS];
     size_t link_count;
+    const struct bl_outline_link **links_by_wire; /* NULL for a wire that is not drawn */
     size_t wires_left_out;
     struct bl_store store;
     struct bl_names blocks_by_part;
@@ -53,6 +56,9 @@ struct bl_outline {
 
 struct bl_outline *bl_outline_new(const struct bl_report *report, struct bl_error *error);
 void bl_outline_free(struct bl_outline *outline);
+
+/* The driver's end or the receiver's, in whichever order they were written. */
+const struct bl_named_pin *bl_wire_end(const struct bl_board_wire *wire, bool is_output);
 
 /* NULL for a part that the user did not write, such as the waveform dump. */
 struct bl_block *bl_block_of(const struct bl_outline *outline, const char *part);

@@ -3,6 +3,7 @@
 
 #include <math.h>
 #include <stdarg.h>
+#include <string.h>
 
 #include "base/embedded.h"
 #include "files/path.h"
@@ -30,11 +31,25 @@ void bl_page_print(const struct bl_page *page, const char *format, ...)
     va_end(values);
 }
 
+void bl_page_print_prose(const struct bl_page *page, const char *text)
+{
+    for (const char *open, *close; (open = strchr(text, '`')) && (close = strchr(open + 1, '`'));
+         text = close + 1) {
+        bl_print_escaped_up_to(page->to, text, open);
+        fputs("<code>", page->to);
+        bl_print_escaped_up_to(page->to, open + 1, close);
+        fputs("</code>", page->to);
+    }
+    bl_print_escaped(page->to, text);
+}
+
 void bl_page_print_rest(const struct bl_page *page, size_t rest, const char *what)
 {
-    if (rest)
-        bl_page_print(page, "<p class=aside>Left out: %s more %s.</p>\n",
-                      bl_show_count((double)rest).text, what);
+    if (!rest)
+        return;
+    bl_page_print(page, "<p class=aside>Left out: %s more ", bl_show_count((double)rest).text);
+    bl_page_print_prose(page, what);
+    bl_page_print(page, ".</p>\n");
 }
 
 static bool has_findings(const struct bl_page *page)
@@ -90,13 +105,14 @@ static bool is_wanted(const struct bl_page *page, const struct section *section)
 static void write_figures(const struct bl_page *page)
 {
     const struct bl_report *report = page->report;
-    const size_t count = report->expectations.count;
+    const size_t count = report->expectations.count, failed = report->failed_expectations;
     const size_t others = report->findings.count - report->failed_findings;
-    bl_page_print(
-        page, "<dl class=figures><div class='%s'><dt>Expectations held<dd>%zu of %zu</div>",
-        report->failed_expectations ? "bad" : "", count - report->failed_expectations, count);
-    bl_page_print(page, "<div class='%s'><dt>Errors<dd>%zu</div>",
-                  report->failed_findings ? "bad" : "", report->failed_findings);
+    bl_page_print(page, "<dl class=figures><div class='%s'><dt>Expectations %s<dd>%zu of %zu</div>",
+                  failed ? "bad" : "", failed ? "failed" : "held", failed ? failed : count, count);
+    /* "Errors 0" beside FAIL would read as a contradiction. */
+    if (report->ok || report->failed_findings)
+        bl_page_print(page, "<div class='%s'><dt>Errors<dd>%zu</div>",
+                      report->failed_findings ? "bad" : "", report->failed_findings);
     bl_page_print(page, "<div class='%s'><dt>Other findings<dd>%zu</div>", others ? "warn" : "",
                   others);
     bl_page_print(page, "<div><dt>Simulated<dd>%s</div><div><dt>Run time<dd>%s</div></dl>\n",
@@ -128,7 +144,9 @@ static void write_head(const struct bl_page *page)
         bl_page_print(page, " <code>%s</code>", report->settings.items[i]);
     bl_page_print(page, "</div></div>\n");
     write_figures(page);
-    bl_page_print(page, "</header>\n<nav>");
+    bl_page_print(page, "</header>\n");
+    bl_page_failures(page);
+    bl_page_print(page, "<nav>");
     for (size_t i = 0; i < BL_COUNT(sections); i++) {
         if (is_wanted(page, &sections[i]))
             bl_page_print(page, "<a href='#%s'>%s</a>", sections[i].title, sections[i].title);

@@ -17,6 +17,26 @@ struct bl_page {
  */
 void bl_page_print(const struct bl_page *page, const char *format, ...) BL_PRINTF(2, 3);
 
+/* Our own sentences, in which `this` is code. They are escaped too. */
+void bl_page_print_prose(const struct bl_page *page, const char *text);
+
+/* A finding's message, with the `--set` that follows its advice, if there is one. */
+void bl_page_print_advice(const struct bl_page *page, const struct bl_finding *finding);
+
+struct bl_address {
+    char text[200];
+};
+
+/* The id of a finding's card, the same from run to run; or of the section, if it has no card. */
+struct bl_address bl_page_finding_address(const struct bl_page *page,
+                                          const struct bl_finding *finding);
+
+/* Stands under the verdict. */
+void bl_page_failures(const struct bl_page *page);
+
+/* Under the diagram: the wires that each of its bundles stands for. */
+void bl_page_bundles(const struct bl_page *page);
+
 /* Says how many rows a long list leaves out, if any. */
 void bl_page_print_rest(const struct bl_page *page, size_t rest, const char *what);
 

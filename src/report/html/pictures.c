@@ -79,8 +79,7 @@ static bool write_image(const struct bl_page *page, struct png png, const char *
 {
     if (!png.bytes)
         return bl_out_of_memory(page->error);
-    bl_page_print(page, "<img class='%s' alt='%s' title='%s' src='data:image/png;base64,", style,
-                  text, text);
+    bl_page_print(page, "<img class='%s' alt='%s' src='data:image/png;base64,", style, text);
     bl_print_base64(page->to, png.bytes, png.size);
     bl_page_print(page, "'>");
     free(png.bytes);
@@ -91,7 +90,7 @@ static void write_wrong_rows(const struct bl_page *page, const struct bl_still *
 {
     bl_page_print(page,
                   "<svg class=gutter viewBox='0 0 1 %zu' preserveAspectRatio=none>"
-                  "<title>Lines with a wrong CRC</title><path d='",
+                  "<path d='",
                   (size_t)still->height);
     for (size_t row = 0; row < still->height; row++) {
         if (still->wrong_rows[row])
@@ -158,13 +157,16 @@ static bool write_picture(const struct bl_page *page, const struct picture *pict
     const bool written = write_frame(page, still, budget);
     bl_page_print(page,
                   "</div><figcaption><h3>%s <span class=pill>%s</span></h3><p "
-                  "class=aside>%s</figcaption></figure>\n",
+                  "class=aside>%s%s</figcaption></figure>\n",
                   picture->part->name,
                   !is_sink(picture->part) ? "sent"
                   : still->is_damaged     ? "damaged"
                   : still->rgb            ? "received"
                                           : "nothing",
-                  still->caption);
+                  still->caption,
+                  still->wrong_rows
+                      ? " The red strip marks those lines, and the inset magnifies the damage."
+                      : "");
     return written;
 }
 

@@ -16,19 +16,21 @@ enum {
 
 static bool write_finding(const struct bl_page *page, const struct bl_finding *finding, bool draws)
 {
+    const struct bl_address address = bl_page_finding_address(page, finding);
     bl_page_print(page,
-                  "<article class='card finding %s'><h3><span class=pill>%s</span> %s</h3>"
-                  "<p class=where><b>%s</b> at %s",
-                  bl_finding_fails(finding) ? "bad" : "warn",
+                  "<article class='card finding %s' id='%s'><h3><span class=pill>%s</span> "
+                  "<a href='#%s'>%s</a></h3><p class=where><b>%s</b> at %s",
+                  bl_finding_fails(finding) ? "bad" : "warn", address.text,
                   finding->is_allowed ? "allowed"
                   : finding->is_error ? "error"
                                       : "warning",
-                  finding->id, finding->part, bl_show_time(finding->time_ps).text);
+                  address.text, finding->id, finding->part, bl_show_time(finding->time_ps).text);
     if (finding->count > 1)
         bl_page_print(page, ", %s times", bl_show_count((double)finding->count).text);
-    bl_page_print(page, "<p class=message>%s<p class=aside><cite>%s</cite>%s%s</p>",
-                  finding->message, finding->reference, *finding->reference ? " \u00B7 " : "",
-                  finding->basis);
+    bl_page_print(page, "<p class=message>");
+    bl_page_print_advice(page, finding);
+    bl_page_print(page, "<p class=aside><cite>%s</cite>%s%s</p>", finding->reference,
+                  *finding->reference ? " \u00B7 " : "", finding->basis);
     const bool is_written = !draws || bl_page_finding_waves(page, finding);
     bl_page_print(page, "</article>\n");
     return is_written;
@@ -37,6 +39,24 @@ static bool write_finding(const struct bl_page *page, const struct bl_finding *f
 static bool is_like(const struct bl_finding *finding, const char *id, bool fails)
 {
     return bl_finding_fails(finding) == fails && strcmp(finding->id, id) == 0;
+}
+
+struct bl_address bl_page_finding_address(const struct bl_page *page,
+                                          const struct bl_finding *finding)
+{
+    struct bl_address address = {"Findings"};
+    size_t alike = 0;
+    /* One part has an id twice when a newer check only warns of what an older one refuses. */
+    bool is_second = false;
+    for (const struct bl_finding *earlier = page->report->findings.items;
+         earlier < finding && alike < MOST_OF_A_FINDING; earlier++) {
+        alike += is_like(earlier, finding->id, bl_finding_fails(finding));
+        is_second |= earlier->part == finding->part && strcmp(earlier->id, finding->id) == 0;
+    }
+    if (alike < MOST_OF_A_FINDING)
+        snprintf(address.text, sizeof address.text, "%s.%s%s", finding->part, finding->id,
+                 is_second ? ".2" : "");
+    return address;
 }
 
 static bool write_findings_like(const struct bl_page *page, size_t first)
@@ -56,7 +76,7 @@ static bool write_findings_like(const struct bl_page *page, size_t first)
             return false;
     }
     bl_page_print_rest(page, count - BL_MIN(count, MOST_OF_A_FINDING),
-                       "parts; --json lists them all");
+                       "parts; `--json` lists them all");
     if (count > OPEN_FINDINGS)
         bl_page_print(page, "</details>\n");
     return true;
@@ -92,16 +112,17 @@ static void write_expectations(const struct bl_page *page, bool failed, bool hel
             continue;
         char outcome[1200];
         bl_describe_outcome(step, outcome, sizeof outcome);
-        bl_page_print(page,
-                      "<li class='%s'><span class=pill>%s</span><code>%s</code><span>%s</span>",
-                      step->outcome.held ? "good" : "bad", step->outcome.held ? "ok" : "fail",
-                      step->text, outcome);
-        bl_page_print(page, "<small title='%s'>line %zu</small>\n", step->written->file,
-                      (size_t)step->written->line);
+        bl_page_print(
+            page, "<li class='%s' id='check-%zu'><span class=pill>%s</span><code>%s</code><span>",
+            step->outcome.held ? "good" : "bad", i + 1, step->outcome.held ? "ok" : "fail",
+            step->text);
+        bl_page_print_prose(page, outcome);
+        bl_page_print(page, "</span><small tabindex=0 title='%s'>line %zu</small>\n",
+                      step->written->file, (size_t)step->written->line);
     }
     bl_page_print(page, "</ul>\n");
     bl_page_print_rest(page, count - BL_MIN(count, MOST_ROWS),
-                       "expectations; --json lists them all");
+                       "expectations; `--json` lists them all");
 }
 
 bool bl_page_expectations(const struct bl_page *page)
@@ -141,7 +162,7 @@ static void write_members(const struct bl_page *page, const struct bl_block *blo
         }
     }
     bl_page_print(page, "</table></div>\n");
-    bl_page_print_rest(page, block->parts.count - count, "parts; --json lists them all");
+    bl_page_print_rest(page, block->parts.count - count, "parts; `--json` lists them all");
     bl_page_print(page, "</details>");
 }
 
@@ -157,13 +178,52 @@ static void write_ranges(const struct bl_page *page, const struct bl_block *bloc
         }
         if (isnan(least))
             continue;
-        bl_page_print(page, "<div class='%s' title='%s'><dt>%s<dd>%s", style_of(&counters[c], most),
-                      counters[c].help ? counters[c].help : "", counters[c].name,
+        bl_page_print(page, "<div class='%s'", style_of(&counters[c], most));
+        if (counters[c].help)
+            bl_page_print(page, " tabindex=0 title='%s'", counters[c].help);
+        bl_page_print(page, "><dt>%s<dd>%s", counters[c].name,
                       bl_show_counter(counters[c].name, least).text);
         if (least < most)
             bl_page_print(page, " to %s", bl_show_counter(counters[c].name, most).text);
         bl_page_print(page, "</div>");
     }
+}
+
+/* The time of the part's last `clear`, or -1. */
+static bl_time cleared_at(const struct bl_board *board, const struct bl_part *part)
+{
+    bl_time time = -1;
+    for (size_t i = 0; i < board->steps.count; i++) {
+        const struct bl_step *step = &board->steps.items[i];
+        if (step->kind == BL_STEP_CLEAR && step->part == part && step->outcome.reached)
+            time = BL_MAX(time, step->outcome.time);
+    }
+    return time;
+}
+
+static void write_clears(const struct bl_page *page, const struct bl_block *block)
+{
+    bl_time first = BL_NEVER, last = -1;
+    const char *name = NULL;
+    size_t count = 0;
+    for (size_t i = 0; i < block->parts.count; i++) {
+        const bl_time time = cleared_at(page->report->board, block->parts.items[i]);
+        if (time < 0)
+            continue;
+        first = BL_MIN(first, time);
+        last = BL_MAX(last, time);
+        name = count++ ? name : block->parts.items[i]->name;
+    }
+    if (!count)
+        return;
+    bl_page_print(page, "<p class=since>Since the clear at %s", bl_show_time(first).text);
+    if (first < last)
+        bl_page_print(page, " to %s", bl_show_time(last).text);
+    if (count < block->parts.count)
+        bl_page_print(page, ", for %s", name);
+    if (count < block->parts.count && count > 1)
+        bl_page_print(page, " and %zu more", count - 1);
+    bl_page_print(page, "</p>");
 }
 
 bool bl_page_counters(const struct bl_page *page)
@@ -174,8 +234,10 @@ bool bl_page_counters(const struct bl_page *page)
         const struct bl_block *block = &page->outline->blocks[i];
         if (!block->type->counters || !block->type->counters->name)
             continue;
-        bl_page_print(page, "<article><h3>%s <small>%s</small></h3><dl>", block->name,
+        bl_page_print(page, "<article><h3>%s <small>%s</small></h3>", block->name,
                       block->type->name);
+        write_clears(page, block);
+        bl_page_print(page, "<dl>");
         write_ranges(page, block);
         bl_page_print(page, "</dl>");
         if (block->parts.count > 1) {

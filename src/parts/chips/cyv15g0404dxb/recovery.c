@@ -343,13 +343,15 @@ static void select_input(struct bl_node *node, bl_time time)
                                                      : SECONDARY;
     if (input == state->input)
         return;
+    const bool by_lpen = input == LOOPBACK || state->input == LOOPBACK;
     state->input = input;
     forget_signal(state);
     if (!state->enabled)
         return;
     unlock(node, time, "the input was switched");
-    bl_log(node, BL_EVENT_SWITCH, time, "receiver %c switched to %s", wiring->letter,
-           input == LOOPBACK ? "loopback" : bl_input_name(wiring->inputs[input]));
+    bl_log(node, BL_EVENT_SWITCH, time, "receiver %c switched to %s, as %s%c changed",
+           wiring->letter, input == LOOPBACK ? "loopback" : bl_input_name(wiring->inputs[input]),
+           by_lpen ? "LPEN" : "INSEL", wiring->letter);
 }
 
 static void run(struct bl_node *node, bl_time from, bl_time until)

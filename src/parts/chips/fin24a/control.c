@@ -49,12 +49,13 @@ static void change(struct bl_node *node, bl_time now, struct setting old, struct
     publish(node, wiring->receiving, now, old.receiving, new.receiving, on_delay);
     if (new.sending || new.receiving) {
         bl_drive(wiring->diro, now + diro_delay, new.receiving);
-        bl_log(node, BL_EVENT_SWITCH, now, "Mode %u, %s", new.mode,
-               new.sending ? "serializer" : "deserializer");
+        bl_log(node, BL_EVENT_SWITCH, now, "Mode %u, %s, as set by %s", new.mode,
+               new.sending ? "serializer" : "deserializer",
+               new.mode == old.mode ? "DIRI" : "S1 and S2");
     } else {
         bl_release(wiring->diro, now + diro_delay);
         if (!new.mode)
-            bl_log(node, BL_EVENT_SWITCH, now, "Mode 0, powered down");
+            bl_log(node, BL_EVENT_SWITCH, now, "Mode 0, powered down, as set by S1 and S2");
     }
 }
 

@@ -115,6 +115,7 @@ void bl_gx_core_reset(struct bl_gx_core *core, const struct bl_gx_call *call)
 {
     memset(core->words, 0, sizeof core->words);
     memset(&core->queue, 0, sizeof core->queue);
+    core->cause = (struct bl_gx_cause){call->time, BL_GX_BY_RESET};
     core->armed = 0;
     core->initialised = false;
     for (enum bl_gx3190_field field = 0; field < BL_GX3190_FIELD_COUNT; field++)
@@ -338,6 +339,7 @@ void bl_gx_core_write(struct bl_gx_core *core, const struct bl_gx_call *call, ui
     if (!may_write(core, call, address, changes, count))
         return;
     core->words[address] = word;
+    core->cause = (struct bl_gx_cause){call->time, BL_GX_BY_WRITE, address};
     for (const struct change *change = changes; change < changes + count; change++) {
         if (bl_gx_is_read_only(change->field)) {
             bl_gx_store(core, call->config, change->field, change->member, change->before);

@@ -77,6 +77,13 @@ struct bl_gx_call {
 /* Room for every output, and for as many writes as fit in one switching time. */
 enum { BL_GX_QUEUE = 512 };
 
+/* What makes an output change. */
+struct bl_gx_cause {
+    bl_time time;
+    enum { BL_GX_BY_RESET, BL_GX_BY_WRITE, BL_GX_BY_SOFT_STROBE, BL_GX_BY_STROBE_PIN } kind;
+    uint32_t number; /* the address, or the strobe */
+};
+
 struct bl_gx_core {
     uint16_t words[BL_GX3190_ADDRESSES];
     union bl_gx_output outputs[BL_GX3190_PORTS];
@@ -86,12 +93,14 @@ struct bl_gx_core {
     /* Routes that a strobe has taken and the matrix has yet to show. */
     struct {
         bl_time due[BL_GX_QUEUE];
+        struct bl_gx_cause cause[BL_GX_QUEUE];
         uint16_t output[BL_GX_QUEUE];
         uint16_t route[BL_GX_QUEUE];
         uint32_t first, count;
         uint16_t newest[BL_GX3190_PINS]; /* the output's last entry plus one, or 0 */
     } queue;
-    uint8_t armed; /* strobes that have risen, whose fall initialises the matrix */
+    struct bl_gx_cause cause; /* of the changes that the hooks are being told of */
+    uint8_t armed;            /* strobes that have risen, whose fall initialises the matrix */
     bool initialised;
 
     bl_time conversion_due[BL_GX3190_SENSORS];

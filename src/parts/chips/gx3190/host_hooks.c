@@ -8,21 +8,38 @@ static const struct bl_gx_config *config_of(const struct bl_node *node)
     return &((const struct bl_gx_chip *)node->part->data)->config;
 }
 
+static void name_cause(const struct bl_gx_cause *cause, bl_time now, char *text, size_t size)
+{
+    const struct bl_shown delay = bl_show_time(now - cause->time);
+    if (cause->kind == BL_GX_BY_RESET)
+        snprintf(text, size, "by reset");
+    else if (cause->kind == BL_GX_BY_WRITE)
+        snprintf(text, size, "by the write to 0x%03X", cause->number);
+    else if (cause->kind == BL_GX_BY_SOFT_STROBE)
+        snprintf(text, size, "%s after the write to SOFT_UPDATE_EN that raised strobe %u",
+                 delay.text, cause->number);
+    else
+        snprintf(text, size, "%s after the strobe UPDATE_EN%u rose", delay.text, cause->number);
+}
+
 static void log_switch(struct bl_node *node, bl_time time, uint32_t output,
                        union bl_gx_output setting)
 {
     const struct bl_gx_name name = bl_gx_output_name(output);
     const char *polarity = setting.invert ? ", inverted" : "";
+    char cause[128];
+    name_cause(&((const struct bl_gx_host_state *)node->state)->core.cause, time, cause,
+               sizeof cause);
     if (!setting.on)
-        bl_log(node, BL_EVENT_SWITCH, time, "%s is off", name.text);
+        bl_log(node, BL_EVENT_SWITCH, time, "%s is off, %s", name.text, cause);
     else if (setting.source == BL_GX_NO_SOURCE)
-        bl_log(node, BL_EVENT_SWITCH, time, "%s has no live input", name.text);
+        bl_log(node, BL_EVENT_SWITCH, time, "%s has no live input, %s", name.text, cause);
     else if (setting.source >= BL_GX_GENERATOR_0)
-        bl_log(node, BL_EVENT_SWITCH, time, "%s takes generator %d%s", name.text,
-               setting.source - BL_GX_GENERATOR_0, polarity);
+        bl_log(node, BL_EVENT_SWITCH, time, "%s takes generator %d%s, %s", name.text,
+               setting.source - BL_GX_GENERATOR_0, polarity, cause);
     else
-        bl_log(node, BL_EVENT_SWITCH, time, "%s takes %s%s", name.text,
-               bl_gx_input_name(setting.source).text, polarity);
+        bl_log(node, BL_EVENT_SWITCH, time, "%s takes %s%s, %s", name.text,
+               bl_gx_input_name(setting.source).text, polarity, cause);
 }
 
 static void set_output(void *context, bl_time time, uint32_t output, union bl_gx_output before,

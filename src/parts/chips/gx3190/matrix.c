@@ -100,7 +100,10 @@ static void switch_oldest(struct bl_gx_core *core, const struct bl_gx_call *call
     bl_gx_store(core, config, BL_GX3190_ACTIVE_INPUT_SELECT, output, route & ROUTE_INPUT);
     bl_gx_store(core, config, BL_GX3190_ACTIVE_SIGNAL_INVERT, output, (route & ROUTE_INVERT) != 0);
     bl_gx_store(core, config, BL_GX3190_ACTIVE_POWER_DOWN, output, (route & ROUTE_OFF) != 0);
+    const struct bl_gx_cause interrupted = core->cause;
+    core->cause = core->queue.cause[entry];
     bl_gx_matrix_refresh(core, call, output);
+    core->cause = interrupted;
 }
 
 static uint32_t strobe_of(const struct bl_gx_core *core, const struct bl_gx_config *config,
@@ -137,6 +140,10 @@ static void take_route(struct bl_gx_core *core, const struct bl_gx_call *call, u
         switch_oldest(core, call);
     const uint32_t entry = (core->queue.first + core->queue.count++) % BL_GX_QUEUE;
     core->queue.due[entry] = call->time + time_to_switch(core, call->config);
+    const bool is_soft = bl_gx_field(core, call->config, BL_GX3190_SOFTWARE_UPDATE_ENABLE, 0);
+    core->queue.cause[entry] =
+        (struct bl_gx_cause){call->time, is_soft ? BL_GX_BY_SOFT_STROBE : BL_GX_BY_STROBE_PIN,
+                             strobe_of(core, call->config, output)};
     core->queue.output[entry] = (uint16_t)output;
     core->queue.route[entry] = route_in(core, call->config, BL_GX3190_DYNAMIC_INPUT_SELECT, output);
     core->queue.newest[output] = (uint16_t)(entry + 1);

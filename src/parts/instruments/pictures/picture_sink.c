@@ -19,6 +19,7 @@ struct frame {
     uint32_t rows;
     uint32_t row_pixels; /* so far */
     bool differed;       /* from the source */
+    bl_time differed_at;
 };
 
 /* A snapshot copies part->data byte for byte, so what may move in memory stands outside it. */
@@ -32,6 +33,7 @@ struct shown {
     struct bl_video_shape shape;
     bl_time from;
     const char *damage; /* or NULL */
+    bl_time damaged_at;
 };
 
 struct picture_sink {
@@ -62,7 +64,7 @@ static void run_out_of_memory(const struct picture_sink *self)
     bl_node_fail(self->sink.node, &error);
 }
 
-static void show_frame(struct picture_sink *self, const char *damage)
+static void show_frame(struct picture_sink *self, const char *damage, bl_time time)
 {
     struct shown *shown = &self->shown;
     if (!self->sink.node->part->keeps_still || self->sink.node->has_failed || shown->damage ||
@@ -77,6 +79,7 @@ static void show_frame(struct picture_sink *self, const char *damage)
     shown->shape = self->shape;
     shown->from = self->frame.from;
     shown->damage = damage;
+    shown->damaged_at = self->frame.differed ? self->frame.differed_at : time;
 }
 
 static void spoil_frame(struct picture_sink *self, bl_time time, const char *why)
@@ -87,7 +90,7 @@ static void spoil_frame(struct picture_sink *self, bl_time time, const char *why
         bl_log(sink->node, BL_EVENT_NOTE, time, "a frame was dropped at row %u: %s",
                self->frame.rows + 1, why);
         bl_sink_note_error(sink, time, why);
-        show_frame(self, why);
+        show_frame(self, why, time);
     }
     self->frame.open = false;
     bl_sink_set_lock(sink, false, time);
@@ -143,7 +146,7 @@ static void end_frame(struct picture_sink *self, bl_time time)
     self->frame_time = time - frame->from;
     bl_sink_set_lock(sink, true, time);
     sink->node->counts[FRAMES]++;
-    show_frame(self, frame->differed ? "words differ from the source's" : NULL);
+    show_frame(self, frame->differed ? "words differ from the source's" : NULL, time);
     if (frame->recorded)
         record(self);
 }
@@ -265,6 +268,10 @@ static void take_words(struct bl_sink *sink, const void *words, size_t count)
             take_stretch(self, levels, words, length, first + done);
             if (wrong >= first + done && wrong < first + done + length)
                 locate(self, wrong - first - done, length);
+            if (differs && !self->frame.differed) {
+                const bool is_located = wrong >= first + done && wrong < first + done + length;
+                self->frame.differed_at = bl_sink_time(sink, is_located ? wrong : first + done);
+            }
             self->frame.differed |= differs;
         }
         first += sampled;
@@ -348,10 +355,15 @@ static bool still(const struct bl_part *part, struct bl_still *frame)
            BL_MIN(self->pixels->shown.count, bl_picture_bytes(&shown->shape)));
     frame->time = shown->from;
     frame->is_damaged = shown->damage != NULL;
-    snprintf(frame->caption, sizeof frame->caption, "%u\u00D7%u. The %s frame, at %s%s%s.",
-             frame->width, frame->height, shown->damage ? "first damaged" : "last whole",
-             bl_show_time(shown->from).text, shown->damage ? ": " : "",
-             shown->damage ? shown->damage : "");
+    if (shown->damage)
+        snprintf(frame->caption, sizeof frame->caption,
+                 "%u\u00D7%u. The first damaged frame: damaged at %s, begun at %s; %s.",
+                 frame->width, frame->height, bl_show_time(shown->damaged_at).text,
+                 bl_show_time(shown->from).text, shown->damage);
+    else
+        snprintf(frame->caption, sizeof frame->caption,
+                 "%u\u00D7%u. The last whole frame: begun at %s.", frame->width, frame->height,
+                 bl_show_time(shown->from).text);
     return true;
 }
 

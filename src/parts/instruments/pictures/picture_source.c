@@ -189,7 +189,15 @@ static bool still(const struct bl_part *part, struct bl_still *frame)
     if (self->reader)
         snprintf(what, sizeof what, "Frame %ju of the film",
                  (uintmax_t)bl_video_recall(self->reader, frame->time));
-    memcpy(frame->rgb, self->picture->data, bl_picture_bytes(shape));
+    /* As it is on the bus, which may be grey or have fewer bits than the picture. */
+    for (size_t at = 0; at < bl_picture_bytes(shape); at += 3) {
+        union {
+            uint16_t narrow;
+            uint32_t wide;
+        } word;
+        bl_pixels_pack(&self->bus, (const uint8_t *)self->picture->data + at, &word, 1);
+        bl_pixels_unpack(&self->bus, &word, frame->rgb + at, 1);
+    }
     snprintf(frame->caption, sizeof frame->caption, "%u\u00D7%u. %s, sent as %u bits%s.",
              shape->width, shape->height, what, self->bus.width, self->bus.grey ? " of grey" : "");
     return true;

@@ -106,6 +106,8 @@ static void on_lock(struct bl_sdi_receiver *receiver)
     self->phase.lines = 0;
     bl_sink_set_lock(&self->sink, receiver->locked, time_now(self));
     interrupt_packets(self, time_now(self));
+    if (self->album && !receiver->locked)
+        bl_sdi_album_time_damage(self->album, time_now(self));
 }
 
 /* Shows the words that failed a check: a line's own CRCs, or its timing reference. */
@@ -130,6 +132,8 @@ static void on_fault(struct bl_sdi_receiver *receiver, const struct bl_sdi_fault
         quote_words(receiver, fault, &error->received);
     if (self->album)
         bl_sdi_album_add_fault(self->album, receiver, fault);
+    if (self->album && fault->kind == BL_SDI_FAULT_CRC)
+        bl_sdi_album_time_damage(self->album, time_now(self));
 }
 
 static void on_line(struct bl_sdi_receiver *receiver, const uint16_t *words)
@@ -150,6 +154,8 @@ static void on_line(struct bl_sdi_receiver *receiver, const uint16_t *words)
     take_packets(self, time);
     if (self->album)
         bl_sdi_album_add_line(self->album, receiver);
+    if (self->album && receiver->damaged)
+        bl_sdi_album_time_damage(self->album, time);
 }
 
 static struct bl_picture *on_picture_begin(struct bl_sdi_receiver *receiver, int64_t start)

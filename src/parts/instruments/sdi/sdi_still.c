@@ -9,6 +9,7 @@ enum { ROW_MISSING, ROW_RIGHT, ROW_WRONG };
 struct frame {
     const struct bl_sdi_format *format; /* NULL if it holds nothing */
     bl_time time;
+    bl_time damaged_at; /* zero until then */
     bool is_whole;
     bool is_damaged;
     uint32_t wrong_lines;
@@ -74,6 +75,8 @@ void bl_sdi_album_begin(struct bl_sdi_album *album, const struct bl_sdi_receiver
 {
     struct frame *ended = &album->frames[album->arriving];
     ended->is_damaged |= ended->format && !ended->is_whole;
+    if (ended->is_damaged)
+        bl_sdi_album_time_damage(album, time);
     album->arriving ^= ended->format != NULL;
     const bool has_damage = album->frames[!album->arriving].is_damaged;
     start_frame(&album->frames[album->arriving], has_damage ? NULL : receiver->format, time);
@@ -99,6 +102,13 @@ void bl_sdi_album_add_fault(struct bl_sdi_album *album, const struct bl_sdi_rece
     if (frame && fault->kind == BL_SDI_FAULT_CRC && frame->format->raster->streams == 2)
         keep_line(frame, receiver->words + bl_sdi_active_at(receiver->format), fault->line,
                   ROW_WRONG);
+}
+
+void bl_sdi_album_time_damage(struct bl_sdi_album *album, bl_time time)
+{
+    struct frame *frame = &album->frames[album->arriving];
+    if (!frame->damaged_at)
+        frame->damaged_at = time;
 }
 
 void bl_sdi_album_forget(struct bl_sdi_album *album)
@@ -175,15 +185,17 @@ bool bl_sdi_album_still(const struct bl_sdi_album *album, const struct bl_sdi_re
         return true;
     still->time = frame->time;
     still->is_damaged = frame->is_damaged || is_torn;
-    char wrong[64] = "";
+    char wrong[64] = "", damage[64] = "";
+    if (still->is_damaged && frame->damaged_at)
+        snprintf(damage, sizeof damage, "damaged at %s, ", bl_show_time(frame->damaged_at).text);
     if (frame->wrong_lines)
         snprintf(wrong, sizeof wrong, ", with a wrong CRC on %u of %u lines", frame->wrong_lines,
                  frame->format->raster->height);
-    snprintf(still->caption, sizeof still->caption, "%s. %s, at %s%s.", frame->format->name,
+    snprintf(still->caption, sizeof still->caption, "%s. %s: %sbegun at %s%s.", frame->format->name,
              still->is_damaged ? "The first damaged frame"
              : frame->is_whole ? "The last whole frame"
                                : "Part of a frame",
-             bl_show_time(frame->time).text, wrong);
+             damage, bl_show_time(frame->time).text, wrong);
     return develop(frame, still);
 }
 

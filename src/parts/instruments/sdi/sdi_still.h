@@ -23,6 +23,9 @@ void bl_sdi_album_add_line(struct bl_sdi_album *album, const struct bl_sdi_recei
 void bl_sdi_album_add_fault(struct bl_sdi_album *album, const struct bl_sdi_receiver *receiver,
                             const struct bl_sdi_fault *fault);
 
+/* Remembers the first such time in each frame, for the caption. */
+void bl_sdi_album_time_damage(struct bl_sdi_album *album, bl_time time);
+
 void bl_sdi_album_forget(struct bl_sdi_album *album);
 void bl_sdi_album_copy_state(struct bl_sdi_album *album, struct bl_copier *copier);
 
