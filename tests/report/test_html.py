@@ -56,6 +56,16 @@ class Pictures(Report):
             rows.append(line % 2)
         self.assertCountEqual(rows, [0, 1])
 
+    def test_a_damaged_frame_has_the_time_of_its_damage(self):
+        for fault in "flip: 1", "cut: true":
+            page = self.page(VIDEO, "--set", f"fault={{at: monitor.in, {fault}}}")
+            time = float(re.search(r"damaged at ([\d.]+) ms", pictures(page)["monitor"][0])[1])
+            self.assertTrue(21 < time < 21.2, time)
+
+    def test_a_grey_picture_is_shown_as_it_was_sent(self):
+        shown = pictures(self.page(ROOT / "examples" / "lvds-camera.yaml"))
+        self.assertTrue(shown["camera"][1] == shown["far_display"][1])
+
     def test_clear_forgets_the_damage(self):
         page = self.page(VIDEO, "--set", "fault={at: monitor.in, ber: 1e-4, for: 1ms}",
                          "--set", "last={clear: monitor}", "--for", "52ms")
@@ -89,6 +99,7 @@ class Pictures(Report):
             self.assertIn(verdict, shown["display"][0])
             self.assertEqual(shown["display"][1] == shown["camera"][1], flips == 0)
             self.assertEqual(self.report["parts"]["display"]["mismatches"], flips)
+        self.assertRegex(shown["display"][0], r"damaged at 4\.30\d* ms")
 
     def test_a_film_is_shown_at_the_frame_that_the_sink_shows(self):
         flat = [bytes([64 + 32 * i, 1]) * 720 * 576 + b"\0\2" * 720 * 576 for i in range(3)]
@@ -167,12 +178,117 @@ class Contents(Report):
                          ["sink3.in", "sink0.in and 2 alike"])
         self.assertIn("%.1e" % self.report["channels"]["sink3.in"]["ber"], eyes)
 
+    def test_counters_say_when_they_were_cleared_and_clocks_give_their_ppm(self):
+        page = self.page(ROOT / "examples" / "lvds-camera.yaml")
+        counters = text_of(section(page, "Counters"))
+        self.assertRegex(counters, r"near_display picture-sink Since the clear at 6\.56\d* ms")
+        self.assertEqual(counters.count("Since the clear"), 2)
+        self.assertIn("66MHz -100 ppm", text_of(section(page, "Board")))
+
+    def test_advice_names_only_a_parameter_that_sets_the_value(self):
+        board = (ROOT / "examples" / "sdi-router.yaml").read_text()
+        flags = "--set", "trace=52in", "--set", "length=1ms"
+        renamed = board.replace("eq: 0}", "eq: 0, boost: 0}").replace("$eq", "$boost")
+        page = self.page(renamed, *flags, status=1)
+        self.assertIn("--set boost=3", page)
+        self.assertRegex(text_of(section(page, "Counters")), r"junction_c 25\.\d °C")
+        self.assertNotIn("=3</code>", self.page(board.replace("$eq", "0"), *flags, status=1))
+
+    def test_a_failed_check_is_not_set_beside_no_errors(self):
+        page = self.page("""
+            bitlane: 2
+            parts: {ref: {type: clock, rate: 1MHz}}
+            script: [expect: ref.out == 2]
+            """, status=1)
+        top = text_of(page[page.index("<header"):page.index("<nav>")])
+        self.assertRegex(top, "Expectations failed 1 of 1 .* ref.out == 2")
+        self.assertNotIn("Errors", top)
+
+    def test_notes_say_where_they_stop(self):
+        flags = "--set", "fault={at: monitor.in, ber: 1e-4, for: 2ms}"
+        self.assertRegex(text_of(self.page(VIDEO, *flags)),
+                         r"Left out: any notes of monitor after 21\.\d+ ms")
+        said = self.bitlane("run", self.write("board.yaml", VIDEO), *flags).stdout
+        self.assertIn("monitor reached the limit of 20 notes", said)
+        self.assertNotIn("lists them all", said)
+
     def test_a_bad_path_is_refused_before_the_run(self):
         board = self.write("board.yaml", VIDEO)
         self.refused("run", board, "--html", "board.yaml", saying="--html: .*board.yaml")
         self.refused("run", board, "--html", "absent/report.html", saying="absent/report.html")
         self.refused("run", board, "--html", "a", "--junit", "a", saying="--html")
         self.assertEqual([path.name for path in self.dir.iterdir()], ["board.yaml"])
+
+
+class Bundles(Report):
+    def board(self, wires, fault=""):
+        return section(self.page(f"""
+            bitlane: 1
+            parts:
+              source$(i): {{each: {{i: 0..19}}, type: bit-source, rate: 100Mb/s}}
+              sink$(i): {{each: {{i: 0..19}}, type: bit-sink}}
+            wires: [{", ".join(f"{{from: source{a}.out, to: sink{b}.in}}" for a, b in wires)}]
+            script: [wait: 1us, {fault}]
+            """), "Board")
+
+    def drawn(self, board):
+        return re.findall("<g class='wire serial([^']*)'><title>([^<\n]*)", board)
+
+    def test_swapped_wires_are_drawn_apart_and_the_rest_are_listed(self):
+        board = self.board((i, {4: 5, 5: 4}.get(i, i)) for i in range(20))
+        self.assertEqual([name for _, name in self.drawn(board)],
+                         ["source0.out to sink0.in, and 17 more", "source4.out to sink5.in",
+                          "source5.out to sink4.in"])
+        self.assertIn("<li>source19.out to sink19.in", board)
+
+    def test_wires_in_no_order_stay_one_bundle(self):
+        board = self.board((i, 19 - i) for i in range(20))
+        self.assertEqual(len(self.drawn(board)), 1)
+        self.assertIn("<li>source3.out to sink16.in", board)
+
+    def test_only_the_faulty_wire_is_drawn_as_cut(self):
+        board = self.board(((i, i) for i in range(20)), "fault: {at: sink7.in, cut: true}")
+        self.assertEqual(self.drawn(board), [("", "source0.out to sink0.in, and 18 more"),
+                                             (" faulted", "source7.out to sink7.in")])
+
+
+class Timeline(Report):
+    def rows(self, script):
+        self.html = self.page(f"""
+            bitlane: 1
+            parts:
+              xtal: {{type: clock, rate: 27MHz}}
+              xpt: {{type: gx3190, pins: {{HOST_SP: high, P_CS: low}}}}
+            wires: [{{from: xtal.out, to: xpt.REF_CLK_IN}}]
+            script: [xpt.start: {{}}, {script}]
+            """)
+        return [text_of(row) for row in re.findall("<li.*", section(self.html, "Timeline"))]
+
+    def test_a_switch_names_its_write_and_follows_it(self):
+        rows = self.rows("xpt.route: {input: 0, output: 1}")
+        self.assertRegex(rows[-2], "write 0x201 .* causes 1 switch$")
+        self.assertRegex(rows[-1], "SDO1 takes SDI0, by the write to 0x201")
+
+    def test_a_switch_names_its_strobe(self):
+        stage = "xpt.stage: {input: 1, output: [0, 1], strobe: 1}, "
+        rows = self.rows(stage + "xpt.strobe: {strobe: 1}, wait: 5us")
+        cause, = [row for row in rows if "causes" in row]
+        self.assertRegex(cause, "write 0xA01 = 0x0002: SOFT_UPDATE_EN=2 causes 2 switches")
+        self.assertRegex("\n".join(rows), r"SDO1 takes SDI1, 1\.79\d* us after .* strobe 1")
+        rows = self.rows(stage + "set: {xpt.UPDATE_EN1: high}, wait: 5us")
+        self.assertRegex(rows[-1], r"SDO1 takes SDI1, 1\.79\d* us after the strobe UPDATE_EN1 rose")
+
+    def test_a_timed_fault_ends_if_the_run_lasts(self):
+        fault = "fault: {at: xpt.SDI0, cut: true, for: 3us}, "
+        self.assertIn("the cut fault at xpt.SDI0 ends, 3 us after", self.rows(fault + "wait: 4us")[-1])
+        self.assertTrue(self.rows(fault + "wait: 2us")[-1].endswith("cut fault at xpt.SDI0"))
+
+    def test_a_write_is_listed_after_any_number_of_reads(self):
+        rows = self.rows("{each: {i: 1..10100}, xpt.read: {address: 0}}, "
+                         "xpt.route: {input: 0, output: 1}")
+        self.assertLess(len(rows), 20)
+        self.assertIn("write 0x201", rows[-2])
+        self.assertRegex(text_of(self.html), "which changed nothing.* any reads of xpt after")
 
 
 if __name__ == "__main__":
