@@ -7,6 +7,14 @@
 
 #include "base/utf8.h"
 
+/* Fontconfig keeps its settings behind offsets, where a leak checker can see no pointer. */
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/lsan_interface.h>
+#define LOADING_FONTS(call) (__lsan_disable(), call, __lsan_enable())
+#else
+#define LOADING_FONTS(call) call
+#endif
+
 #define SCALE 1.5 /* pixels of the file to one of the plot */
 #define DASH 5.0
 
@@ -47,7 +55,7 @@ static void draw_text(cairo_t *canvas, const struct bl_shape *shape)
     cairo_translate(canvas, shape->box.x, shape->box.y);
     cairo_rotate(canvas, shape->font.upright ? -M_PI / 2 : 0);
     cairo_set_font_size(canvas, shape->font.size);
-    cairo_text_extents(canvas, text, &extents);
+    LOADING_FONTS(cairo_text_extents(canvas, text, &extents));
     cairo_move_to(canvas, -extents.x_advance * shape->font.anchor / BL_ANCHOR_END, 0);
     cairo_show_text(canvas, text);
     cairo_new_path(canvas);

@@ -60,7 +60,7 @@ class Pictures(Report):
         for fault in "flip: 1", "cut: true":
             page = self.page(VIDEO, "--set", f"fault={{at: monitor.in, {fault}}}")
             time = float(re.search(r"damaged at ([\d.]+) ms", pictures(page)["monitor"][0])[1])
-            self.assertTrue(21 < time < 21.2, time)
+            self.assertTrue(21 <= time < 21.2, time)
 
     def test_a_grey_picture_is_shown_as_it_was_sent(self):
         shown = pictures(self.page(ROOT / "examples" / "lvds-camera.yaml"))
@@ -198,10 +198,10 @@ class Contents(Report):
         page = self.page("""
             bitlane: 2
             parts: {ref: {type: clock, rate: 1MHz}}
-            script: [expect: ref.out == 2]
+            script: [expect: ref.out > 1]
             """, status=1)
         top = text_of(page[page.index("<header"):page.index("<nav>")])
-        self.assertRegex(top, "Expectations failed 1 of 1 .* ref.out == 2")
+        self.assertRegex(top, "Expectations failed 1 of 1 .* ref.out > 1")
         self.assertNotIn("Errors", top)
 
     def test_notes_say_where_they_stop(self):
@@ -284,7 +284,7 @@ class Timeline(Report):
         self.assertTrue(self.rows(fault + "wait: 2us")[-1].endswith("cut fault at xpt.SDI0"))
 
     def test_a_write_is_listed_after_any_number_of_reads(self):
-        rows = self.rows("{each: {i: 1..10100}, xpt.read: {address: 0}}, "
+        rows = self.rows("{each: {i: 1..10100}, xpt.read: {addr: 0}}, "
                          "xpt.route: {input: 0, output: 1}")
         self.assertLess(len(rows), 20)
         self.assertIn("write 0x201", rows[-2])

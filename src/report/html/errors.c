@@ -26,7 +26,8 @@ static bool write_error(const struct bl_page *page, const struct bl_part *part, 
                   part->name, bl_show_time(error->time).text);
     if (!isnan(latency))
         bl_page_print(page, ", with a latency of %s", bl_show(latency, "s").text);
-    bl_page_print(page, "<p class=message>%s", bl_show_first_error(part).text);
+    bl_page_print(page, "<p class=message>");
+    bl_page_print_prose(page, bl_show_first_error(part).text);
     if (error->expected.count || error->received.count) {
         bl_page_print(page, "<div class=scroll tabindex=0><table class=excerpt>");
         write_excerpt(page, "expected", &error->expected, stream);
@@ -53,7 +54,7 @@ bool bl_page_errors(const struct bl_page *page)
         if (!write_error(page, parts[i], i < MOST_DRAWN))
             return false;
     }
-    bl_page_print_rest(page, count - BL_MIN(count, MOST_ERRORS), "sinks; --json lists them all");
+    bl_page_print_rest(page, count - BL_MIN(count, MOST_ERRORS), "sinks; `--json` lists them all");
     if (count > OPEN_ERRORS)
         bl_page_print(page, "</details>\n");
     return true;

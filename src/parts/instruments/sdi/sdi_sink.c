@@ -244,6 +244,8 @@ static void take_bits(struct bl_sink *sink, struct bl_bits bits)
 static void interrupt(struct bl_sink *sink, bl_time time)
 {
     struct sdi_sink *self = (struct sdi_sink *)sink;
+    if (self->album && self->receiver->locked)
+        bl_sdi_album_time_damage(self->album, time);
     bl_sdi_receiver_interrupt(self->receiver);
     interrupt_packets(self, time);
     self->spare_bits = self->spare_count = 0;
