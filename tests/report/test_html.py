@@ -280,13 +280,13 @@ class Timeline(Report):
 
     def test_a_timed_fault_ends_if_the_run_lasts(self):
         fault = "fault: {at: xpt.SDI0, cut: true, for: 3us}, "
-        self.assertIn("the cut fault at xpt.SDI0 ends, 3 us after", self.rows(fault + "wait: 4us")[-1])
+        self.assertIn("cut fault at xpt.SDI0 ends, 3 us after", self.rows(fault + "wait: 4us")[-1])
         self.assertTrue(self.rows(fault + "wait: 2us")[-1].endswith("cut fault at xpt.SDI0"))
 
     def test_a_write_is_listed_after_any_number_of_reads(self):
         rows = self.rows("{each: {i: 1..10100}, xpt.read: {addr: 0}}, "
                          "xpt.route: {input: 0, output: 1}")
-        self.assertLess(len(rows), 20)
+        self.assertEqual([row for row in rows if "read 0x" in row], [])
         self.assertIn("write 0x201", rows[-2])
         self.assertRegex(text_of(self.html), "which changed nothing.* any reads of xpt after")
 

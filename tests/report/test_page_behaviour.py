@@ -64,8 +64,8 @@ class Behaviour:
                     .filter(element => element.innerText == '{text}').some({IN_VIEW})"""), text)
         self.assertNotIn("`", ask("document.body.innerText"))
         self.assertEqual(ask("""[...document.querySelectorAll('a[href]')]
-            .map(a => a.getAttribute('href')).filter(to => !document.getElementById(to.slice(1)))"""),
-                         [])
+            .map(a => a.getAttribute('href').slice(1))
+            .filter(id => !document.getElementById(id))"""), [])
 
     def test_the_address_of_a_finding_lands_on_its_card_although_that_is_folded_away(self):
         address = self.open("crowd")("[...document.querySelectorAll('.finding h3 a')].pop().hash")

@@ -107,7 +107,8 @@ class Firefox:
         self.profile = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
         folder = Path(self.profile.name)
         (folder / "user.js").write_text("".join(
-            f'user_pref("{name}", {json.dumps(value)});\n' for name, value in self.SETTINGS.items()))
+            f'user_pref("{name}", {json.dumps(value)});\n'
+            for name, value in self.SETTINGS.items()))
         self.process = subprocess.Popen(
             ["firefox-esr", "--headless", "--marionette", "--no-remote", "--profile", folder],
             env=dict(os.environ, HOME=str(folder)), stdin=subprocess.DEVNULL,
