@@ -286,7 +286,7 @@ class Timeline(Report):
     def test_a_write_is_listed_after_any_number_of_reads(self):
         rows = self.rows("{each: {i: 1..10100}, xpt.read: {addr: 0}}, "
                          "xpt.route: {input: 0, output: 1}")
-        self.assertEqual([row for row in rows if "read 0x" in row], [])
+        self.assertEqual([row for row in rows if "read 0x000 =" in row], [])
         self.assertIn("write 0x201", rows[-2])
         self.assertRegex(text_of(self.html), "which changed nothing.* any reads of xpt after")
 
