@@ -1,6 +1,7 @@
 /* It makes system calls itself, so that no other library sees them and none can be cancelled. */
 #include "bench.h"
 
+#include <dlfcn.h>
 #include <fcntl.h>
 #include <signal.h>
 #include <stdlib.h>
@@ -11,6 +12,12 @@
 
 static char folder[EXEC_LONGEST_FOLDER + 1];
 static struct exec_clock *_Atomic shared_clock;
+
+void *find_real(const char *name, const char *version)
+{
+    void *function = version ? dlvsym(RTLD_NEXT, name, version) : NULL;
+    return function ? function : dlsym(RTLD_NEXT, name);
+}
 
 static void path_in_folder(char *path, const char *name)
 {

@@ -1,4 +1,4 @@
-/* The preloaded library's way to the bench. All of it may be used in a signal handler. */
+/* The preloaded library's way to the bench. Its calls may be made in a signal handler. */
 #ifndef PRELOAD_BENCH_H
 #define PRELOAD_BENCH_H
 
@@ -6,7 +6,6 @@
 #undef _FORTIFY_SOURCE
 #undef _FILE_OFFSET_BITS
 
-#include <dlfcn.h>
 #include <errno.h>
 #include <time.h>
 
@@ -17,14 +16,20 @@
 /* Gives a function a second name, such as the one that ends in 64. */
 #define ALSO_NAMED(function, name) __asm__(".globl " #name "\n.set " #name ", " #function)
 
-/* The function of that name which this library hides. */
-#define REAL(name)                           \
-    (__extension__({                         \
-        static void *_Atomic found;          \
-        if (!found)                          \
-            found = dlsym(RTLD_NEXT, #name); \
-        (__typeof__(&(name)))(void *)found;  \
+/*
+ * The function of that name which this library hides. Where x86-64 has several versions, the new
+ * one must be named, since glibc before 2.36 would give the oldest.
+ */
+#define REAL(name) REAL_OF_VERSION(name, NULL)
+#define REAL_OF_VERSION(name, version)         \
+    (__extension__({                           \
+        static void *_Atomic found;            \
+        if (!found)                            \
+            found = find_real(#name, version); \
+        (__typeof__(&(name)))(void *)found;    \
     }))
+
+void *find_real(const char *name, const char *version);
 
 #define SECOND_NS INT64_C(1000000000)
 

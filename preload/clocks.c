@@ -9,6 +9,8 @@
 /* A loop that only reads the clock lets the board catch up this often. */
 #define SYNC_NS (SECOND_NS / 10000)
 
+#define REAL_TIMER(name) REAL_OF_VERSION(name, "GLIBC_2.3.3")
+
 int64_t clock_origin(clockid_t clock)
 {
     if (!bench_clock())
@@ -126,7 +128,7 @@ EXPORT int timerfd_gettime(int ufd, struct itimerspec *otmr)
 /* The real timer only lends its id. One that starts a thread stays on real time. */
 EXPORT int timer_create(clockid_t clock_id, struct sigevent *evp, timer_t *timerid)
 {
-    const int result = REAL(timer_create)(clock_id, evp, timerid);
+    const int result = REAL_TIMER(timer_create)(clock_id, evp, timerid);
     const int64_t origin = clock_origin(clock_id);
     if (result != 0 || origin < 0 ||
         (evp && evp->sigev_notify != SIGEV_SIGNAL && evp->sigev_notify != SIGEV_NONE))
@@ -142,7 +144,7 @@ EXPORT int timer_create(clockid_t clock_id, struct sigevent *evp, timer_t *timer
 EXPORT int timer_delete(timer_t timerid)
 {
     call_bench((struct exec_request){EXEC_DROP_TIMER, (uintptr_t)timerid}, -1);
-    return REAL(timer_delete)(timerid);
+    return REAL_TIMER(timer_delete)(timerid);
 }
 
 EXPORT int timer_settime(timer_t timerid, int flags, const struct itimerspec *value,
@@ -150,14 +152,15 @@ EXPORT int timer_settime(timer_t timerid, int flags, const struct itimerspec *va
 {
     const int64_t result = set_timer(
         (uintptr_t)timerid, flags & TIMER_ABSTIME ? EXEC_TIMER_IS_ABSOLUTE : 0, -1, value, ovalue);
-    return result == -ENOENT ? REAL(timer_settime)(timerid, flags, value, ovalue)
+    return result == -ENOENT ? REAL_TIMER(timer_settime)(timerid, flags, value, ovalue)
                              : (int)as_libc_result(result);
 }
 
 EXPORT int timer_gettime(timer_t timerid, struct itimerspec *value)
 {
     const int64_t result = set_timer((uintptr_t)timerid, 0, -1, NULL, value);
-    return result == -ENOENT ? REAL(timer_gettime)(timerid, value) : (int)as_libc_result(result);
+    return result == -ENOENT ? REAL_TIMER(timer_gettime)(timerid, value)
+                             : (int)as_libc_result(result);
 }
 
 static int64_t set_alarm(const struct itimerval *wanted, struct itimerval *old)

@@ -182,7 +182,7 @@ EXPORT int pthread_cond_timedwait(pthread_cond_t *cond, pthread_mutex_t *mutex,
                                   const struct timespec *abstime)
 {
     if (!bench_clock())
-        return REAL(pthread_cond_timedwait)(cond, mutex, abstime);
+        return REAL_OF_VERSION(pthread_cond_timedwait, "GLIBC_2.3.2")(cond, mutex, abstime);
     const bool is_calendar = to_ns(*abstime) > bench_clock()->epoch_ns / 2;
     return pthread_cond_clockwait(cond, mutex, is_calendar ? CLOCK_REALTIME : CLOCK_MONOTONIC,
                                   abstime);

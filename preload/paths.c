@@ -235,7 +235,7 @@ EXPORT char *realpath(const char *name, char *resolved)
 {
     struct path room;
     const char *path = redirect(name, &room);
-    char *result = REAL(realpath)(path, resolved);
+    char *result = REAL_OF_VERSION(realpath, "GLIBC_2.3")(path, resolved);
     if (result && path != name && starts_with(result, bench_folder())) {
         const char *rest = result + strlen(bench_folder());
         memmove(result, rest, strlen(rest) + 1);

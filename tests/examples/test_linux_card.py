@@ -32,6 +32,20 @@ class LinuxCard(Case):
         self.assertEqual(printed.split("\n"), ["The GX3190 answers.", "200=5", "201=6", ""])
         self.assert_video_arrived(report)
 
+    def test_a_script_beside_the_tool_cuts_a_feed_and_sees_the_change(self):
+        script = """
+          - until: {cond: monitor.locked == 1, timeout: 50ms}
+          - fault: {at: xpt.SDI5, cut: true}
+          - until: {cond: monitor.locked == 0, timeout: 50ms}
+          - set: {cpu.GPIO8: 1}
+          - until: {cond: monitor.locked == 1, timeout: 50ms}
+          - clear: monitor
+          - wait: 5ms"""
+        _, report = self.on_card("""
+            "$XPTCTL" reset; "$XPTCTL" route 200=5; gpiomon -n 1 0 8; "$XPTCTL" route 200=6""",
+                                 script)
+        self.assert_video_arrived(report)
+
     def test_the_tool_says_what_is_wrong(self):
         printed, _ = self.on_card("""
             gpioset --mode=signal 0 9=0 &

@@ -37,6 +37,21 @@ class Spi(LinuxCase):
         self.python(client % 40e6, parts=parts, wires=wires, status=1)
         self.assertIn("host-timing", [row["id"] for row in self.result["findings"]])
 
+    def test_each_mode_and_bit_order_reaches_a_device(self):
+        wires = [{"from": "cpu.SCLK", "to": "dev.SCLK"}, {"from": "cpu.MOSI", "to": "dev.MOSI"},
+                 {"from": "dev.MISO", "to": "cpu.MISO"}, {"from": "cpu.CS0", "to": "dev.CS"}]
+        for mode in range(4):
+            parts = {"cpu": {"type": "linux-host"}, "dev": {"type": "spi-device", "mode": mode}}
+            printed = self.python(f"""
+                import spidev
+                spi = spidev.SpiDev(0, 0)
+                spi.mode = {mode}
+                spi.xfer2([0x03, 0xC4])
+                print(hex(spi.xfer2([0x83, 0])[1]))
+                spi.lsbfirst = True
+                print(hex(spi.xfer2([0xC1, 0])[1]))""", parts=parts, wires=wires)
+            self.assertEqual((printed, self.result["findings"]), (["0xc4", "0x23"], []))
+
     def test_a_shell_can_list_the_devices_and_write_to_one(self):
         printed = self.execute("bash", "-ec", """
             echo /dev/spidev0.[01] /dev/gpio* /dev/i2c* /dev/null

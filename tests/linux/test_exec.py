@@ -56,7 +56,7 @@ class Time(LinuxCase):
         self.assertFalse(is_running(printed[0]))
 
     def test_an_edge_that_never_comes_fails_the_run(self):
-        self.shell("sleep 86000; gpiomon 0 0", status=1, **BARE)
+        self.shell("sleep 86000; gpiomon 0 0", flags=("--slice", "1s"), status=1, **BARE)
         self.assertRegex(self.result["expectations"][0]["reason"], "still running")
 
 

@@ -31,6 +31,11 @@ class Package(Case):
     def test_the_main_job_runs(self):
         outside_project.run_main_job(self, self.usr / "bin/bitlane", self.examples)
 
+    def test_exec_finds_its_library(self):
+        card = self.examples / "linux"
+        self.assertIn("PASS", self.tool(self.usr / "bin/bitlane", "exec", card / "card.yaml", "--",
+                                        card / "bring-up.sh"))
+
     def test_it_depends_on_the_libraries_that_it_links(self):
         depends = self.tool("dpkg-deb", "-f", self.deb, "Depends")
         for name in ("libc6", "libcairo", "libjansson", "libkissfft", "libpcap", "libpng",
