@@ -159,6 +159,7 @@ static bool set_up(struct bl_bench *bench, const struct bl_bench_origin *origin,
                                                                           : 0},
     };
     bench->opened_s = bl_wall_seconds();
+    bench->opened_processor_s = bl_processor_seconds();
     bench->judged_at = -1;
     bl_nulls_start(&bench->nulls);
     bench->report = (struct bl_report){.board = &bench->board,
@@ -265,6 +266,7 @@ static enum bl_status end(struct bl_bench *bench, bool commit, struct bl_error *
               (!commit || bl_sim_finish(sim, &cause)) && bl_report_judge(&bench->report, &cause)))
             bench->failure = cause;
         bench->report.wall_s = bl_wall_seconds() - bench->opened_s;
+        bench->report.processor_s = bl_processor_seconds() - bench->opened_processor_s;
     }
     bench->has_ended = true;
     if (!bl_bench_is_sound(bench, error))

@@ -17,6 +17,7 @@ struct bl_bench {
     struct bl_output html;
     struct bl_error failure; /* the first, which every later call gives again */
     double opened_s;
+    double opened_processor_s;
     bl_time expected_end;
     bl_time judged_at; /* the time that the report's lists stand for, or -1 */
     bool has_ended;

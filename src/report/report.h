@@ -26,6 +26,7 @@ struct bl_report {
     bool lists_transactions;
     size_t first_step; /* past the script, when firmware took its place */
     double wall_s;
+    double processor_s;
     BL_ARRAY(const char *) settings; /* what would repeat the run: "--seed 3" */
     /* bl_report_judge() sets the rest. */
     bool ok;

@@ -137,6 +137,12 @@ static void tell_of_parts(const struct bl_report *report, struct sentence to)
         tell_of_part(report, slowest, &most, to);
 }
 
+/* A run that only waited, for a busy machine or for another program, has nothing to mend. */
+static double own_time(const struct bl_report *report)
+{
+    return fmin(report->wall_s, report->processor_s);
+}
+
 void bl_explain_slowness(const struct bl_report *report, char *text, size_t size)
 {
     const struct sentence to = {text, size};
@@ -150,6 +156,6 @@ void bl_explain_slowness(const struct bl_report *report, char *text, size_t size
             "does not reset itself.",
             parts, bl_show_time(step).text);
     else if (report->simulated > 0 &&
-             report->wall_s > fmax(SHORTEST_RUN_S, bl_seconds(report->simulated)))
+             own_time(report) > fmax(SHORTEST_RUN_S, bl_seconds(report->simulated)))
         tell_of_parts(report, to);
 }

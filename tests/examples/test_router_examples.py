@@ -7,14 +7,14 @@ EXAMPLES = ROOT / "examples"
 
 
 class RouterExamples(Case):
-    def passes(self, name, *flags):
+    def passes(self, name, *flags, warnings=()):
         report = self.run_board(EXAMPLES / name, *flags)
-        self.assertEqual(finding_ids(report), [])
+        self.assertEqual(finding_ids(report), list(warnings))
         return report["parts"]
 
-    def rows_of_bars(self, name):
+    def rows_of_bars(self, name, warnings=()):
         """For each frame recorded, how many of its 720 luma rows are those of the first frame."""
-        self.passes(name, "--set", "record=cut.y4m")
+        self.passes(name, "--set", "record=cut.y4m", warnings=warnings)
         _, frames = read_y4m(self.dir / "cut.y4m")
         rows = [slice(2560 * row, 2560 * (row + 1)) for row in range(720)]
         return [sum(frame[row] == frames[0][row] for row in rows) for frame in frames]
@@ -23,7 +23,7 @@ class RouterExamples(Case):
         self.assertEqual(self.rows_of_bars("clean-switch.yaml"), [720, 720, 0, 0, 0])
 
     def test_a_switch_in_mid_picture_tears_a_frame(self):
-        before, torn, *after = self.rows_of_bars("torn-switch.yaml")
+        before, torn, *after = self.rows_of_bars("torn-switch.yaml", ["switch-point"])
         self.assertEqual((before, after), (720, [0, 0, 0]))
         self.assertTrue(100 < torn < 620, torn)
 
