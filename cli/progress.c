@@ -5,6 +5,7 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "api/bench.h"
 #include "base/units.h"
 #include "base/wall.h"
 #include "signals.h"
@@ -71,7 +72,7 @@ struct bl_bench *open_with_progress(const char *path, struct bl_bench_options op
     start_progress(progress);
     options.progress = show_progress;
     options.context = progress;
-    return bl_bench_open(path, &options, error);
+    return bl_bench_open_from(&(struct bl_bench_origin){path}, &options, error);
 }
 
 bool show_points_done(struct progress *progress, size_t done, size_t total)

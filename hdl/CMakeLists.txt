@@ -1,4 +1,5 @@
-# The libraries that simulators load. Each holds the whole of Bitlane and exports only its layer.
+# The libraries that simulators load. Each holds the whole of Bitlane, and exports its layer and the
+# public API, which firmware calls.
 file(GLOB wrapper_sources CONFIGURE_DEPENDS wrappers/*.c)
 add_library(hdl_wrappers STATIC ports.c ${wrapper_sources})
 target_link_libraries(hdl_wrappers PUBLIC bitlane_static)
@@ -29,8 +30,9 @@ foreach(target hdl_wrappers hdl_bridge ${layers})
   target_compile_options(${target} PRIVATE ${BITLANE_WARNINGS})
 endforeach()
 foreach(layer ${layers})
-  target_link_libraries(${layer} PRIVATE hdl_bridge)
-  target_link_options(${layer} PRIVATE LINKER:--exclude-libs,ALL)
+  target_link_libraries(${layer} PRIVATE -Wl,--whole-archive bitlane_static -Wl,--no-whole-archive
+                        hdl_bridge)
+  target_link_options(${layer} PRIVATE LINKER:-Bsymbolic-functions)
 endforeach()
 add_dependencies(installable ${layers})
 install(TARGETS ${layers} LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR}/bitlane)

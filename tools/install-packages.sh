@@ -15,16 +15,18 @@ packages_of() {
         packages_of libraries
         ;;
     deb) echo dpkg-dev file ;;
+    wheel) echo python3 ;;
     test)
         echo g++ openocd libcmocka-dev python3 ffmpeg gtkwave time tshark gcc-arm-none-eabi \
             slurmctld slurmd slurm-client munge iproute2 parallel make verilator ghdl \
             chromium firefox-esr python3-jsonschema python3-yaml
         echo git zsh man-db sigrok-cli sysstat
         echo spi-tools python3-spidev gpiod libgpiod-dev i2c-tools libunicorn-dev
+        echo gdb python3-pip python3-pytest python3-venv
         packages_of deb
         [ "$(uname -m)" != x86_64 ] || echo qemu-user gcc-aarch64-linux-gnu libc6-dev-arm64-cross
         ;;
-    lint) echo clang-format clang-tidy shellcheck flake8 mypy ;;
+    lint) echo clang-format clang-tidy shellcheck flake8 mypy python3-pytest ;;
     fuzz) echo clang libclang-rt-dev python3 ;;
     bench) echo g++ openocd make python3 verilator ;;
     *)

@@ -166,9 +166,9 @@ static void look(void *context)
 static bool catch_up(struct bl_instance *instance)
 {
     struct bl_sim *sim = instance->listeners.sim;
-    if (!instance->script.has_ended && bl_sim_guard(sim, play, instance))
+    if (!instance->script.coroutine.has_ended && bl_sim_guard(sim, play, instance))
         bl_script_thread_advance(&instance->script, instance->known_until);
-    return !instance->script.has_ended && !bl_sim_stopped(sim);
+    return !instance->script.coroutine.has_ended && !bl_sim_stopped(sim);
 }
 
 /* False if the simulation must fail: the run broke, or it has an error that is fatal. */

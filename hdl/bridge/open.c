@@ -203,6 +203,9 @@ static bool open_bench(struct opening *opening, struct bl_error *error)
         origin.text =
             bl_chip_board(&instance->store, request, opening->format, &opening->ports, error);
     } else {
+        if (!bl_script_thread_load_firmware(&instance->script, error))
+            return false;
+        options.script_beside = instance->script.firmware != NULL;
         options.params = split_settings(&instance->store, request->settings, error);
     }
     if (!origin.text && !options.params)

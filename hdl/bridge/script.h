@@ -1,27 +1,22 @@
-/*
- * Runs a board's script beside the simulator. Its steps block, so it has a thread; but the two
- * take turns, and never run at once.
+/* Runs a board's script, and any firmware, beside the simulator. They block, so they have a thread.
  */
 #ifndef BL_HDL_BRIDGE_SCRIPT_H
 #define BL_HDL_BRIDGE_SCRIPT_H
-
-#include <pthread.h>
-#include <semaphore.h>
 
 #include "api/bench.h"
 
 struct bl_script_thread {
     struct bl_bench *bench;
-    pthread_t thread;
-    sem_t script_turn;
-    sem_t simulator_turn;
-    bl_time horizon; /* to which the board may run */
+    struct bl_coroutine coroutine;
+    void (*firmware)(struct bl_bench *bench); /* or NULL */
+    bl_time horizon;                          /* to which the board may run */
     bl_time wakes_at;
-    bool is_running;
-    bool has_ended;
 };
 
-/* A board with no script needs no thread, and never ends. */
+/* Loads what BITLANE_FIRMWARE names, if anything. */
+bool bl_script_thread_load_firmware(struct bl_script_thread *script, struct bl_error *error);
+
+/* A board with no script and no firmware needs no thread, and never ends. */
 bool bl_script_thread_start(struct bl_script_thread *script, struct bl_bench *bench,
                             struct bl_error *error);
 

@@ -29,6 +29,7 @@ extern "C" {
 #endif
 
 struct bl_bench;
+struct bl_finding;
 struct bl_plugin;
 struct bl_snapshot;
 
@@ -86,6 +87,15 @@ struct bl_bench_options {
     const char *vcd_trigger;
     int64_t vcd_before_ps; /* 2 us */
     int64_t vcd_after_ps;  /* likewise */
+
+    const char *text; /* the board itself, which the path then only names */
+    /* Called with `context` once for each new finding, as an edge handler is. */
+    void (*on_finding)(void *context, const struct bl_finding *finding);
+    int32_t progress_ms; /* the least wall time between two calls of `progress` */
+    /* Wall time with no call after which firmware has hung: 5 s. Negative for never. */
+    int32_t stall_ms;
+    bool script_beside;  /* the board's script runs while firmware does */
+    bool forgives_steps; /* a step that is refused fails only its own call, in any board format */
 };
 
 static inline struct bl_bench_options bl_bench_defaults(void)
@@ -107,6 +117,8 @@ struct bl_finding {
     uint64_t count;
     bool is_error; /* otherwise a warning */
     bool is_allowed;
+    const char *file; /* of the program's call that led to the earliest case, or NULL */
+    uint32_t line;
 };
 
 /* Such as "1.2.0". */
@@ -133,6 +145,16 @@ BL_API enum bl_status bl_bench_counter(struct bl_bench *bench, const char *name,
 BL_API const struct bl_finding *bl_bench_finding(struct bl_bench *bench, size_t index);
 
 /*
+ * Reads a register without touching the bus or moving time. With no `name`, `index` is its address.
+ * Otherwise that names a register or a field, and `index` is the port or channel, if it has them.
+ */
+BL_API enum bl_status bl_bench_peek(struct bl_bench *bench, const char *part, const char *name,
+                                    uint32_t index, uint32_t *value, struct bl_error *error);
+
+/* The JSON report as things stand, which lasts until the next such call. NULL on failure. */
+BL_API const char *bl_bench_report(struct bl_bench *bench, struct bl_error *error);
+
+/*
  * Saves the whole bench in memory, and takes no simulated time. Gives NULL if something on the
  * board cannot go back, such as a pipe; the error names it, and the bench goes on unharmed.
  */
@@ -147,6 +169,9 @@ BL_API enum bl_status bl_bench_restore(struct bl_bench *bench, struct bl_snapsho
 
 /* Before or after the bench's close. It takes NULL too. */
 BL_API void bl_snapshot_free(struct bl_snapshot *snapshot);
+
+/* The first half of the close: ends the run and gives the verdict. Results can still be read. */
+BL_API enum bl_status bl_bench_end(struct bl_bench *bench, struct bl_error *error);
 
 /*
  * Writes the reports, frees the bench, and gives what bl_bench_run() gives. A bench that never ran

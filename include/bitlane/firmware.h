@@ -2,7 +2,7 @@
  * Puts firmware in charge of a bench: its hardware layer calls these in place of its GPIO, SPI and
  * timer registers. Every call moves virtual time by the bench's `call_ps`, so a busy-wait ends.
  *
- * The board's script is left out unless bl_bench_run() is called, which runs it from that moment.
+ * The board's script is left out, unless `script_beside` is set or bl_bench_run() is called.
  * Handles last until the bench closes. A host failure stops time, and bl_bench_close() reports it.
  */
 #ifndef BITLANE_FIRMWARE_H
@@ -16,12 +16,13 @@ extern "C" {
 
 struct bl_bus;
 struct bl_gpio;
+struct bl_i2c;
 struct bl_spi;
 
 /*
  * Calls `firmware`, and returns when it does or when time stops: at the bench's `duration_ps`,
- * which is a normal end, or at its `limit_ps`, which fails the run. The firmware is then left by
- * longjmp, as a reset would leave it. Outside this call, nothing can end an endless loop.
+ * which is a normal end, or at its `limit_ps` or `stall_ms`, which fail the run. The firmware is
+ * then left by longjmp, as a reset would leave it. Outside this call, nothing ends an endless loop.
  */
 BL_API enum bl_status bl_bench_execute(struct bl_bench *bench, void (*firmware)(void *context),
                                        void *context, struct bl_error *error);
@@ -47,6 +48,20 @@ BL_API uint32_t bl_gpio_read(struct bl_gpio *gpio);
 BL_API void bl_gpio_on_edge(struct bl_gpio *gpio, uint32_t edges, void (*handler)(void *context),
                             void *context);
 
+/*
+ * Calls `handler` as an interrupt after `delay_ps`, and then every `period_ps` unless that is 0.
+ * A handler and its context are one timer: asking again moves it, and a negative delay stops it.
+ */
+BL_API void bl_bench_timer(struct bl_bench *bench, int64_t delay_ps, int64_t period_ps,
+                           void (*handler)(void *context), void *context);
+
+/*
+ * Masks one handle's interrupt, or all interrupts, and gives whether it was masked before. One that
+ * comes meanwhile stays pending, and its handler runs once, from the call that unmasks it.
+ */
+BL_API bool bl_gpio_mask(struct bl_gpio *gpio, bool masked);
+BL_API bool bl_bench_mask(struct bl_bench *bench, bool masked);
+
 /* An SPI master in mode 0 to 3, which idles its clock at once. `mosi` or `miso` may be NULL. */
 BL_API struct bl_spi *bl_bench_spi(struct bl_bench *bench, const char *sclk, const char *mosi,
                                    const char *miso, uint32_t hertz, uint32_t mode,
@@ -54,6 +69,18 @@ BL_API struct bl_spi *bl_bench_spi(struct bl_bench *bench, const char *sclk, con
 
 /* Exchanges the low `bits` bits, up to 32, high bit first. Chip select is the caller's. */
 BL_API uint32_t bl_spi_transfer(struct bl_spi *spi, uint32_t word, uint32_t bits);
+
+/* An I2C master, from 1 kHz to 1 MHz, on two lines that the board pulls up. */
+BL_API struct bl_i2c *bl_bench_i2c(struct bl_bench *bench, const char *scl, const char *sda,
+                                   uint32_t hertz, struct bl_error *error);
+
+/*
+ * Writes bytes to a 7-bit address, and then reads bytes after a repeated START. Either count may be
+ * 0. BL_FAILED, which fills in the error, means that the bus or the device did not answer.
+ */
+BL_API enum bl_status bl_i2c_transfer(struct bl_i2c *i2c, uint32_t address, const uint8_t *written,
+                                      size_t write_count, uint8_t *read, size_t read_count,
+                                      struct bl_error *error);
 
 /* False once time has stopped. */
 BL_API bool bl_bench_delay(struct bl_bench *bench, int64_t picoseconds);
@@ -77,6 +104,32 @@ BL_API const struct bl_bus *bl_bench_check_bus(const struct bl_bus *bus, const c
  */
 BL_API enum bl_status bl_bench_step(struct bl_bench *bench, const char *step,
                                     struct bl_error *error);
+
+/* Number `index` of those that the last step read or measured, or NAN past the last. */
+BL_API double bl_bench_result(struct bl_bench *bench, size_t index);
+
+/*
+ * Says where this thread's next calls come from, for the findings, transactions and expectations
+ * that they lead to. The name must last until the close. The macros below do this for each call
+ * that acts on the board. Write BL_HERE() yourself before calling a shipped driver, or a hardware
+ * layer that is compiled with BL_NO_CALLERS.
+ */
+BL_API void bl_called_from(const char *file, uint32_t line);
+#define BL_HERE() bl_called_from(__FILE__, __LINE__)
+
+#if !defined(BL_NO_CALLERS) && !defined(BL_BUILT_IN)
+/* NOLINTBEGIN(readability-identifier-naming): each stands for its function. */
+#define bl_gpio_write(gpio, ...) bl_gpio_write((BL_HERE(), (gpio)), __VA_ARGS__)
+#define bl_gpio_release(gpio) bl_gpio_release((BL_HERE(), (gpio)))
+#define bl_bench_spi(bench, ...) bl_bench_spi((BL_HERE(), (bench)), __VA_ARGS__)
+#define bl_spi_transfer(spi, ...) bl_spi_transfer((BL_HERE(), (spi)), __VA_ARGS__)
+#define bl_i2c_transfer(i2c, ...) bl_i2c_transfer((BL_HERE(), (i2c)), __VA_ARGS__)
+#define bl_bench_step(bench, ...) bl_bench_step((BL_HERE(), (bench)), __VA_ARGS__)
+/* NOLINTEND(readability-identifier-naming) */
+#endif
+
+/* Firmware that runs beside an HDL simulator defines this. See BITLANE_FIRMWARE in the manual. */
+BL_API void bl_firmware_main(struct bl_bench *bench);
 
 #ifdef __cplusplus
 }

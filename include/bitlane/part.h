@@ -273,6 +273,9 @@ struct bl_part_type {
     const struct bl_pin_levels *levels;
     /* For `bitlane eye --driver` and `--receiver`, which make no part. */
     void (*serial_ends)(double bit_rate, struct bl_serial_ends *ends);
+    /* For bl_bench_peek(), once the part's nodes have run to now. It changes nothing. */
+    bool (*peek)(const struct bl_part *part, const char *name, uint32_t index, uint32_t *value,
+                 struct bl_error *error);
 };
 
 /* 2. Parts. */
@@ -812,6 +815,10 @@ struct bl_call {
     bool tested;
     bool held;
     double actual;
+    /* A verb that reads words may give a program up to `word_room` of them. */
+    uint32_t *words;
+    size_t word_room;
+    size_t word_count;
 };
 
 struct bl_verb {

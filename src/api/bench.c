@@ -2,7 +2,6 @@
 #include "api/bench.h"
 
 #include <inttypes.h>
-#include <math.h>
 #include <stdlib.h>
 
 #include "base/cpu.h"
@@ -66,6 +65,15 @@ static bool check_options(const struct bl_bench_options *options, struct bl_erro
 static bool pass_on_progress(void *context, bl_time now)
 {
     struct bl_bench *bench = context;
+    /* A script that runs beside firmware is not on the caller's thread. */
+    if (bench->firmware.beside.script_has_turn)
+        return true;
+    if (bench->options.progress_ms > 0) {
+        const double now_s = bl_wall_seconds();
+        if (now_s < bench->progress_due_s)
+            return true;
+        bench->progress_due_s = now_s + bench->options.progress_ms / 1e3;
+    }
     if (!bench->options.progress(bench->options.context, now, BL_MAX(now, bench->expected_end)))
         bench->report.interrupted = true;
     return !bench->report.interrupted;
@@ -118,12 +126,13 @@ static bool open_html(struct bl_bench *bench, struct bl_error *error)
 }
 
 /* Before the run, so that a bad path does not waste it. */
-static bool open_outputs(struct bl_bench *bench, struct bl_error *error)
+static bool open_outputs(struct bl_bench *bench, bool is_for_program, struct bl_error *error)
 {
     const struct bl_bench_options *options = &bench->options;
     const struct bl_vcd_request vcd = {
-        options->vcd,        options->vcd_signals, options->vcd_from_ps,   options->vcd_to_ps,
-        options->vcd_sigrok, options->vcd_trigger, options->vcd_before_ps, options->vcd_after_ps};
+        options->vcd,           options->vcd_signals,  options->vcd_from_ps,
+        options->vcd_to_ps,     options->vcd_sigrok,   options->vcd_trigger,
+        options->vcd_before_ps, options->vcd_after_ps, is_for_program};
     if (options->vcd && !(claim_output(&bench->board, "--vcd", options->vcd, error) &&
                           bl_vcd_attach(&bench->board, &vcd, error)))
         return false;
@@ -142,7 +151,7 @@ static bool set_up(struct bl_bench *bench, const struct bl_bench_origin *origin,
         bl_corner_named(options->corner, &corner);
     const struct bl_board_request request = {
         .path = origin->path,
-        .text = origin->text,
+        .text = origin->text ? origin->text : options->text,
         .script = options->script,
         .settings = options->params,
         .plugins = options->plugins,
@@ -167,8 +176,8 @@ static bool set_up(struct bl_bench *bench, const struct bl_bench_origin *origin,
                                        .lists_transactions = options->transactions};
     if (!bl_board_load(&bench->board, &request, error) ||
         (origin->prepare && !origin->prepare(origin->context, &bench->board, error)) ||
-        !(options->check_only || open_outputs(bench, error)) ||
-        !bl_board_start(&bench->board, error))
+        !(options->check_only || open_outputs(bench, origin->is_for_program, error)) ||
+        !bl_board_start(&bench->board, error) || !bl_review_start(bench, error))
         return false;
     const bl_time limit = options->duration_ps;
     bench->expected_end = limit ? limit : bl_script_least_time(&bench->board);
@@ -183,6 +192,8 @@ void bl_bench_free(struct bl_bench *bench)
     bl_output_discard(&bench->junit);
     bl_output_discard(&bench->html);
     bl_firmware_free(bench);
+    free(bench->review.told.items);
+    free(bench->json);
     bl_report_free(&bench->report);
     bl_board_free(&bench->board);
     free(bench);
@@ -208,7 +219,8 @@ struct bl_bench *bl_bench_open_from(const struct bl_bench_origin *origin,
 struct bl_bench *bl_bench_open(const char *path, const struct bl_bench_options *options,
                                struct bl_error *error)
 {
-    struct bl_bench *bench = bl_bench_open_from(&(struct bl_bench_origin){path}, options, error);
+    struct bl_bench *bench =
+        bl_bench_open_from(&(struct bl_bench_origin){path, .is_for_program = true}, options, error);
     if (!bench)
         bl_null_given(NULL, error);
     return bench;
@@ -229,23 +241,6 @@ void bl_bench_fail(struct bl_bench *bench, const struct bl_error *cause)
         bench->failure = *cause;
 }
 
-static bool add_overrun(struct bl_bench *bench, struct bl_error *error)
-{
-    static const struct bl_tree nowhere = {.file = "firmware", .text = ""};
-    const struct bl_step step = {
-        .kind = BL_STEP_WAIT,
-        .written = &nowhere,
-        .text = bl_store_print(&bench->board.store, error, "the firmware ends within %s",
-                               bl_show_time(bench->firmware.limit).text),
-        .is_expectation = true,
-        .outcome = {.reached = true,
-                    .time = bench->firmware.limit,
-                    .actual = NAN,
-                    .reason =
-                        "it was still running; mend the loop that it waits in, or raise limit_ps"}};
-    return step.text && (BL_PUSH(bench->board.steps, step) || bl_out_of_memory(error));
-}
-
 /* Gives the verdict, or the first failure. */
 static enum bl_status end(struct bl_bench *bench, bool commit, struct bl_error *error)
 {
@@ -254,6 +249,12 @@ static enum bl_status end(struct bl_bench *bench, bool commit, struct bl_error *
     if (!bench->has_ended && bench->firmware.interrupts.in_handler &&
         !bl_interrupts_abandon(bench, &cause))
         bl_bench_fail(bench, &cause);
+    if (bench->firmware.beside.steps) {
+        if (!bl_bench_is_sound(bench, error))
+            bl_sim_stop(sim);
+        bl_beside_finish(bench);
+        commit |= bl_sim_now(sim) > 0;
+    }
     if (!bench->has_ended && bl_bench_is_sound(bench, error)) {
         if (commit && bl_sim_now(sim) > 0)
             bl_links_finish(&bench->board.links);
@@ -262,13 +263,15 @@ static enum bl_status end(struct bl_bench *bench, bool commit, struct bl_error *
             bl_levels_finish(&bench->board.levels, sim);
             bl_check_return_loss(sim);
         }
-        if (!((!bl_firmware_overran(bench) || add_overrun(bench, &cause)) &&
-              (!commit || bl_sim_finish(sim, &cause)) && bl_report_judge(&bench->report, &cause)))
+        if (!(bl_firmware_judge_ending(bench, &cause) && (!commit || bl_sim_finish(sim, &cause)) &&
+              bl_report_judge(&bench->report, &cause)))
             bench->failure = cause;
         bench->report.wall_s = bl_wall_seconds() - bench->opened_s;
         bench->report.processor_s = bl_processor_seconds() - bench->opened_processor_s;
     }
     bench->has_ended = true;
+    bench->board.acts.are_kept = false;
+    bl_review_findings(bench);
     if (!bl_bench_is_sound(bench, error))
         return error->status;
     return bench->report.ok ? BL_OK : BL_FAILED;
@@ -276,6 +279,8 @@ static enum bl_status end(struct bl_bench *bench, bool commit, struct bl_error *
 
 enum bl_status bl_bench_end(struct bl_bench *bench, struct bl_error *error)
 {
+    if (!bench)
+        return bl_null_bench_used(error);
     return end(bench, bl_sim_now(bench->board.sim) > 0, error);
 }
 
@@ -303,7 +308,7 @@ enum bl_status bl_bench_run(struct bl_bench *bench, struct bl_error *error)
         return bl_null_bench_used(error);
     const bool runs =
         !bench->has_ended && !bench->options.check_only && bl_bench_is_sound(bench, error);
-    if (runs)
+    if (runs && !bench->firmware.beside.steps)
         run_script(bench, bench->options.duration_ps);
     return end(bench, runs, error);
 }
@@ -324,16 +329,22 @@ static bool write_reports(struct bl_bench *bench, struct bl_error *error)
     return bl_output_commit(&bench->junit, error);
 }
 
-enum bl_status bl_bench_close(struct bl_bench *bench, struct bl_error *error)
+enum bl_status bl_bench_end_and_report(struct bl_bench *bench, struct bl_error *error)
 {
-    if (!bench)
-        return bl_null_bench_used(error);
     enum bl_status status = bl_bench_end(bench, error);
     if (status <= BL_FAILED && !bench->has_reported && !write_reports(bench, error)) {
         bench->failure = *error;
         status = error->status;
     }
     bench->has_reported = true;
+    return status;
+}
+
+enum bl_status bl_bench_close(struct bl_bench *bench, struct bl_error *error)
+{
+    if (!bench)
+        return bl_null_bench_used(error);
+    const enum bl_status status = bl_bench_end_and_report(bench, error);
     /* The call that a handler has interrupted still needs the bench. */
     if (!bench->firmware.interrupts.in_handler)
         bl_bench_free(bench);

@@ -2,6 +2,7 @@
 #ifndef BL_API_BENCH_H
 #define BL_API_BENCH_H
 
+#include "api/callers.h"
 #include "api/firmware.h"
 #include "api/nulls.h"
 #include "files/output.h"
@@ -13,11 +14,14 @@ struct bl_bench {
     struct bl_report report;
     struct bl_firmware firmware;
     struct bl_nulls nulls;
+    struct bl_review review;
+    char *json; /* that bl_bench_report() last gave */
     struct bl_output junit;
     struct bl_output html;
     struct bl_error failure; /* the first, which every later call gives again */
     double opened_s;
     double opened_processor_s;
+    double progress_due_s;
     bl_time expected_end;
     bl_time judged_at; /* the time that the report's lists stand for, or -1 */
     bool has_ended;
@@ -30,8 +34,8 @@ void bl_bench_fail(struct bl_bench *bench, const struct bl_error *cause);
 /* True while the close has no error to give; otherwise it hands that error on. */
 bool bl_bench_is_sound(struct bl_bench *bench, struct bl_error *error);
 
-/* The first half of bl_bench_close(): ends the run and gives the verdict, but writes no report. */
-enum bl_status bl_bench_end(struct bl_bench *bench, struct bl_error *error);
+/* All of bl_bench_close() but freeing the bench. */
+enum bl_status bl_bench_end_and_report(struct bl_bench *bench, struct bl_error *error);
 
 /* Runs the script and leaves the simulation going. False after an error, which the close gives. */
 bool bl_bench_run_script(struct bl_bench *bench);
@@ -44,6 +48,7 @@ struct bl_bench_origin {
     bool (*prepare)(void *context, struct bl_board *board, struct bl_error *error);
     void *context;
     struct bl_file_hook files;
+    bool is_for_program; /* which may drive pins that the board does not name */
 };
 
 struct bl_bench *bl_bench_open_from(const struct bl_bench_origin *origin,
@@ -64,6 +69,17 @@ static inline void bl_firmware_wait(struct bl_bench *bench, bl_time duration)
 {
     if (!bl_firmware_only_moves_time(bench, duration))
         bl_firmware_wait_in_full(bench, duration);
+}
+
+/* The same at the end of a call that has acted on the board, and so may have caused a finding. */
+static inline void bl_firmware_finish_act(struct bl_bench *bench, bl_time duration)
+{
+    if (!bench->review.is_wanted) {
+        bl_firmware_wait(bench, duration);
+        return;
+    }
+    bench->review.due = 0;
+    bl_firmware_wait_in_full(bench, duration);
 }
 
 #endif

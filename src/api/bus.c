@@ -15,18 +15,30 @@ static void finish_bus_call(const struct timed_bus *timed)
     bl_firmware_wait(timed->bench, BL_MIN(timed->bench->firmware.call, BL_NS));
 }
 
+static void note_act(const struct timed_bus *timed)
+{
+    bl_acts_note(&timed->bench->board.acts, timed->chip, BL_NS, bl_driver_caller());
+}
+
+static void finish_bus_act(const struct timed_bus *timed)
+{
+    bl_firmware_finish_act(timed->bench, BL_MIN(timed->bench->firmware.call, BL_NS));
+}
+
 static void bus_write(void *context, uint32_t pin, uint32_t value)
 {
     const struct timed_bus *timed = context;
+    note_act(timed);
     timed->pins->write(timed->pins->context, pin, value);
-    finish_bus_call(timed);
+    finish_bus_act(timed);
 }
 
 static void bus_release(void *context, uint32_t pin)
 {
     const struct timed_bus *timed = context;
+    note_act(timed);
     timed->pins->release(timed->pins->context, pin);
-    finish_bus_call(timed);
+    finish_bus_act(timed);
 }
 
 static uint32_t bus_read(void *context, uint32_t pin)

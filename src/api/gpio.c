@@ -1,7 +1,7 @@
 /* Firmware's pins: single ones, and an SPI master. */
 #include "api/bench.h"
 
-static struct bl_gpio *make_gpio(struct bl_bench *bench, const char *name, struct bl_error *error)
+struct bl_gpio *bl_gpio_new(struct bl_bench *bench, const char *name, struct bl_error *error)
 {
     const char *pin_name;
     struct bl_pin pin;
@@ -11,7 +11,8 @@ static struct bl_gpio *make_gpio(struct bl_bench *bench, const char *name, struc
         return NULL;
     struct bl_gpio *gpio = bl_store_take(&bench->board.store, 1, sizeof *gpio, error);
     if (gpio)
-        *gpio = (struct bl_gpio){.bench = bench, .handle = bl_sim_handle(bench->board.sim, pin)};
+        *gpio = (struct bl_gpio){
+            .bench = bench, .part = part, .handle = bl_sim_handle(bench->board.sim, pin)};
     return gpio;
 }
 
@@ -21,7 +22,7 @@ struct bl_gpio *bl_bench_gpio(struct bl_bench *bench, const char *name, struct b
         bl_null_bench_used(error);
         return NULL;
     }
-    struct bl_gpio *gpio = make_gpio(bench, name, error);
+    struct bl_gpio *gpio = bl_gpio_new(bench, name, error);
     if (!gpio)
         bl_null_given(bench, error);
     return gpio;
@@ -38,8 +39,18 @@ static void finish_call(struct bl_bench *bench)
     bl_firmware_wait(bench, bench->firmware.call);
 }
 
-/* A call with a NULL handle takes its time too, so that the watchdog ends a loop that polls it. */
-static bool is_null(const void *handle)
+static void note_act(const struct bl_gpio *gpio, bl_time duration)
+{
+    bl_acts_note(&gpio->bench->board.acts, gpio->part, duration + gpio->bench->firmware.call,
+                 bl_take_caller());
+}
+
+static void finish_act(struct bl_bench *bench)
+{
+    bl_firmware_finish_act(bench, bench->firmware.call);
+}
+
+bool bl_handle_is_null(const void *handle)
 {
     if (!handle) {
         bl_null_handle_used();
@@ -50,24 +61,26 @@ static bool is_null(const void *handle)
 
 void bl_gpio_write(struct bl_gpio *gpio, uint32_t value)
 {
-    if (is_null(gpio))
+    if (bl_handle_is_null(gpio))
         return;
+    note_act(gpio, 0);
     drive(gpio, value);
-    finish_call(gpio->bench);
+    finish_act(gpio->bench);
 }
 
 void bl_gpio_release(struct bl_gpio *gpio)
 {
-    if (is_null(gpio))
+    if (bl_handle_is_null(gpio))
         return;
+    note_act(gpio, 0);
     if (!gpio->bench->has_ended)
         bl_handle_drive(gpio->handle, (struct bl_level){0});
-    finish_call(gpio->bench);
+    finish_act(gpio->bench);
 }
 
 uint32_t bl_gpio_read(struct bl_gpio *gpio)
 {
-    if (is_null(gpio))
+    if (bl_handle_is_null(gpio))
         return 0;
     const uint32_t value = bl_handle_read(gpio->handle).value;
     finish_call(gpio->bench);
@@ -77,12 +90,17 @@ uint32_t bl_gpio_read(struct bl_gpio *gpio)
 void bl_gpio_on_edge(struct bl_gpio *gpio, uint32_t edges, void (*handler)(void *context),
                      void *context)
 {
-    if (is_null(gpio))
+    if (bl_handle_is_null(gpio))
         return;
     gpio->handler = handler;
     gpio->context = context;
     bl_interrupts_set(gpio, handler ? edges : 0);
     finish_call(gpio->bench);
+}
+
+bool bl_gpio_mask(struct bl_gpio *gpio, bool masked)
+{
+    return !bl_handle_is_null(gpio) && bl_interrupts_mask(gpio->bench, &gpio->is_masked, masked);
 }
 
 struct bl_spi {
@@ -97,7 +115,7 @@ struct bl_spi {
 static bool find_optional(struct bl_bench *bench, const char *name, struct bl_gpio **gpio,
                           struct bl_error *error)
 {
-    return !name || (*gpio = make_gpio(bench, name, error)) != NULL;
+    return !name || (*gpio = bl_gpio_new(bench, name, error)) != NULL;
 }
 
 static struct bl_spi *make_spi(struct bl_bench *bench, const char *sclk, const char *mosi,
@@ -111,7 +129,7 @@ static struct bl_spi *make_spi(struct bl_bench *bench, const char *sclk, const c
         return NULL;
     }
     /* The period is rounded up, so that the rate is never above the one asked for. */
-    struct bl_spi wanted = {.sclk = make_gpio(bench, sclk, error),
+    struct bl_spi wanted = {.sclk = bl_gpio_new(bench, sclk, error),
                             .period = (BL_SECOND + hertz - 1) / hertz,
                             .idle = mode >> 1,
                             .samples_late = mode & 1};
@@ -142,12 +160,13 @@ struct bl_spi *bl_bench_spi(struct bl_bench *bench, const char *sclk, const char
 
 uint32_t bl_spi_transfer(struct bl_spi *spi, uint32_t word, uint32_t bits)
 {
-    if (is_null(spi))
+    if (bl_handle_is_null(spi))
         return 0;
     struct bl_bench *bench = spi->sclk->bench;
     struct bl_sim *sim = bench->board.sim;
     const bl_time first_half = spi->period / 2;
     uint32_t received = 0;
+    note_act(spi->sclk, BL_MIN(bits, 32) * spi->period);
     /* A peripheral's clock runs on through an interrupt, so handlers wait for the word's end. */
     for (uint32_t bit = BL_MIN(bits, 32); bit-- > 0 && !bench->has_ended;) {
         drive(spi->sclk, spi->idle ^ spi->samples_late);
@@ -158,6 +177,6 @@ uint32_t bl_spi_transfer(struct bl_spi *spi, uint32_t word, uint32_t bits)
         bl_sim_wait(sim, spi->period - first_half);
     }
     drive(spi->sclk, spi->idle);
-    finish_call(bench);
+    finish_act(bench);
     return received;
 }

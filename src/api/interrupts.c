@@ -2,10 +2,17 @@
 
 #include "api/bench.h"
 
-/* When the pin's handler is to run for an edge that has come, or BL_NEVER. */
+static bool is_live(const struct bl_gpio *gpio)
+{
+    return gpio->edges && !gpio->is_masked && !gpio->bench->firmware.interrupts.are_masked;
+}
+
+/* When the handler is to run, for its timer or for an edge that has come; or BL_NEVER. */
 static bl_time time_to_run(struct bl_gpio *gpio)
 {
-    const bl_time edge = gpio->edges ? bl_edge_watch_seen(&gpio->watch) : BL_NEVER;
+    if (!is_live(gpio))
+        return BL_NEVER;
+    const bl_time edge = gpio->handle ? bl_edge_watch_seen(&gpio->watch) : gpio->rings_at;
     return edge == BL_NEVER ? BL_NEVER : edge + gpio->bench->firmware.interrupts.latency;
 }
 
@@ -18,7 +25,7 @@ static void schedule(struct bl_bench *bench)
     interrupts->due = BL_NEVER;
     for (struct bl_gpio *gpio = interrupts->listed; gpio; gpio = gpio->next_listed) {
         bl_time due = time_to_run(gpio);
-        if (due == BL_NEVER && gpio->edges)
+        if (due == BL_NEVER && is_live(gpio))
             due = bl_edge_watch_earliest(&gpio->watch, latency) + latency;
         interrupts->due = BL_MIN(interrupts->due, due);
     }
@@ -39,29 +46,54 @@ static bl_time next_look(void *context)
  * When time stops, a call leaves by longjmp. From a handler it must land here, so that the engine
  * and the script, which are below it on the stack, can return in good order.
  */
-static void call_handler(struct bl_firmware *firmware, const struct bl_gpio *gpio)
+void bl_interrupts_call(struct bl_bench *bench, void (*handler)(void *context), void *context)
 {
+    struct bl_firmware *firmware = &bench->firmware;
+    struct bl_interrupts *interrupts = &firmware->interrupts;
     jmp_buf exit;
     jmp_buf *const outer = firmware->exit;
+    const void *const engine_call = firmware->engine_call;
+    const bool was_in_handler = interrupts->in_handler;
+    const size_t results_before = interrupts->results_before;
+    const struct bl_caller_mark mark = *bl_caller_mark();
+    interrupts->in_handler = true;
+    interrupts->results_before = bench->board.results.count;
+    firmware->engine_call = bl_sim_open_call(bench->board.sim);
     if (!setjmp(exit)) {
-        firmware->exit = outer || firmware->interrupts.in_steps ? &exit : NULL;
-        gpio->handler(gpio->context);
+        firmware->exit = outer || interrupts->in_steps ? &exit : NULL;
+        handler(context);
     }
     firmware->exit = outer;
+    firmware->engine_call = engine_call;
+    bench->board.results.count = interrupts->results_before;
+    interrupts->results_before = results_before;
+    interrupts->in_handler = was_in_handler;
+    *bl_caller_mark() = mark;
+}
+
+/* A periodic timer keeps its phase, and the periods that it has missed give no further calls. */
+static void acknowledge(struct bl_gpio *gpio)
+{
+    const bl_time now = bl_sim_now(gpio->bench->board.sim);
+    const bl_time late = now - gpio->bench->firmware.interrupts.latency - gpio->rings_at;
+    if (gpio->handle)
+        bl_edge_watch_clear(&gpio->watch);
+    else if (gpio->period)
+        gpio->rings_at += (late / gpio->period + 1) * gpio->period;
+    else
+        bl_interrupts_set(gpio, 0);
 }
 
 static void serve(void *context)
 {
     struct bl_bench *bench = context;
     struct bl_interrupts *interrupts = &bench->firmware.interrupts;
-    interrupts->in_handler = true;
     for (struct bl_gpio *gpio = interrupts->listed; gpio; gpio = gpio->next_listed) {
         if (bench->has_ended || time_to_run(gpio) > bl_sim_now(bench->board.sim))
             continue;
-        bl_edge_watch_clear(&gpio->watch);
-        call_handler(&bench->firmware, gpio);
+        acknowledge(gpio);
+        bl_interrupts_call(bench, gpio->handler, gpio->context);
     }
-    interrupts->in_handler = false;
     if (!bench->has_ended)
         schedule(bench);
 }
@@ -70,7 +102,8 @@ void bl_interrupts_set(struct bl_gpio *gpio, uint32_t edges)
 {
     struct bl_interrupts *interrupts = &gpio->bench->firmware.interrupts;
     if (gpio->edges) {
-        bl_edge_watch_stop(&gpio->watch);
+        if (gpio->handle)
+            bl_edge_watch_stop(&gpio->watch);
         interrupts->on--;
     }
     if (edges) {
@@ -78,12 +111,54 @@ void bl_interrupts_set(struct bl_gpio *gpio, uint32_t edges)
         while (*link && *link != gpio)
             link = &(*link)->next_listed;
         *link = gpio;
-        bl_edge_watch_start(&gpio->watch, gpio->handle, edges & BL_EDGE_RISING,
-                            edges & BL_EDGE_FALLING);
+        if (gpio->handle)
+            bl_edge_watch_start(&gpio->watch, gpio->handle, edges & BL_EDGE_RISING,
+                                edges & BL_EDGE_FALLING);
         interrupts->on++;
         interrupts->due = BL_MIN(interrupts->due, bl_sim_now(gpio->bench->board.sim));
     }
     gpio->edges = edges;
+}
+
+bool bl_interrupts_mask(struct bl_bench *bench, bool *mask, bool masked)
+{
+    struct bl_interrupts *interrupts = &bench->firmware.interrupts;
+    const bool was_masked = *mask;
+    *mask = masked;
+    if (was_masked && !masked)
+        interrupts->due = BL_MIN(interrupts->due, bl_sim_now(bench->board.sim));
+    bl_firmware_wait(bench, bench->firmware.call);
+    return was_masked;
+}
+
+bool bl_bench_mask(struct bl_bench *bench, bool masked)
+{
+    struct bl_error ended;
+    return bl_firmware_take_charge(bench, &ended) &&
+           bl_interrupts_mask(bench, &bench->firmware.interrupts.are_masked, masked);
+}
+
+void bl_bench_timer(struct bl_bench *bench, int64_t delay_ps, int64_t period_ps,
+                    void (*handler)(void *context), void *context)
+{
+    struct bl_error error;
+    if (!bl_firmware_take_charge(bench, &error))
+        return;
+    struct bl_gpio *timer = bench->firmware.interrupts.listed;
+    while (timer && (timer->handle || timer->handler != handler || timer->context != context))
+        timer = timer->next_listed;
+    const bool runs = handler && delay_ps >= 0;
+    if (!timer && runs && !(timer = bl_store_take(&bench->board.store, 1, sizeof *timer, &error)))
+        bl_bench_fail(bench, &error);
+    if (timer) {
+        timer->bench = bench;
+        timer->handler = handler;
+        timer->context = context;
+        timer->rings_at = bl_sim_now(bench->board.sim) + BL_MIN(delay_ps, BL_TIME_LIMIT);
+        timer->period = BL_MAX(BL_MIN(period_ps, BL_TIME_LIMIT), 0);
+        bl_interrupts_set(timer, runs ? BL_EDGE_RISING : 0);
+    }
+    bl_firmware_wait(bench, bench->firmware.call);
 }
 
 static bool may_interrupt(const struct bl_bench *bench)
@@ -105,10 +180,11 @@ static void serve_until(struct bl_bench *bench, bl_time end)
 static void await_handlers(struct bl_bench *bench)
 {
     bl_time last = BL_LONG_AGO;
+    const bl_time latest = bl_sim_now(bench->board.sim) + bench->firmware.interrupts.latency;
     for (struct bl_gpio *gpio = bench->firmware.interrupts.listed; gpio && may_interrupt(bench);
          gpio = gpio->next_listed) {
         const bl_time time = time_to_run(gpio);
-        if (time != BL_NEVER)
+        if (time <= latest)
             last = BL_MAX(last, time);
     }
     serve_until(bench, last);
@@ -150,8 +226,9 @@ bool bl_interrupts_run_steps(struct bl_bench *bench, size_t first, size_t end, b
 {
     struct bl_interrupts *interrupts = &bench->firmware.interrupts;
     struct bl_sim *sim = bench->board.sim;
+    struct bl_step *steps = first < end ? &bench->board.steps.items[first] : NULL;
     if (!may_interrupt(bench)) {
-        if (!bl_script_run(&bench->board, first, end, error))
+        if (!bl_script_run(&bench->board, steps, end - first, error))
             return false;
         bl_sim_wait(sim, until - bl_sim_now(sim));
         return true;
@@ -160,7 +237,7 @@ bool bl_interrupts_run_steps(struct bl_bench *bench, size_t first, size_t end, b
     interrupts->steps_check_something = checks_something(&bench->board, first, end);
     interrupts->interrupter = (struct bl_interrupter){next_look, serve, bench};
     bl_sim_set_interrupter(sim, &interrupts->interrupter);
-    const bool ran = bl_script_run(&bench->board, first, end, error);
+    const bool ran = bl_script_run(&bench->board, steps, end - first, error);
     interrupts->steps_check_something = false;
     if (ran)
         bl_sim_wait(sim, until - bl_sim_now(sim));

@@ -1,15 +1,20 @@
-/* Firmware's edge handlers, and the waits and script steps that they interrupt. */
+/* Firmware's edge handlers and timers, and the waits and script steps that they interrupt. */
 #ifndef BL_API_INTERRUPTS_H
 #define BL_API_INTERRUPTS_H
 
 #include "bitlane/firmware.h"
 #include "board/board.h"
 
+/* A timer is one of these too, with no handle. */
 struct bl_gpio {
     struct bl_bench *bench;
+    const struct bl_part *part;
     struct bl_handle *handle;
     uint32_t edges; /* 0 while its handler is off */
+    bool is_masked;
     struct bl_edge_watch watch;
+    bl_time rings_at;
+    bl_time period;
     void (*handler)(void *context);
     void *context;
     struct bl_gpio *next_listed;
@@ -22,6 +27,8 @@ struct bl_interrupts {
     struct bl_gpio *listed; /* all that have had a handler, in that order */
     size_t on;              /* how many have one now */
     bool in_handler;
+    bool are_masked;
+    size_t results_before; /* of the board's, those of the step that a handler has interrupted */
 
     /* While handlers may interrupt script steps. */
     bool in_steps;
@@ -32,6 +39,12 @@ struct bl_interrupts {
 
 /* With no `edges`, turns the pin's handler off. Either way, its earlier edges are forgotten. */
 void bl_interrupts_set(struct bl_gpio *gpio, uint32_t edges);
+
+/* The whole of a call that sets a pin's mask or the bench's. Gives what it was before. */
+bool bl_interrupts_mask(struct bl_bench *bench, bool *mask, bool masked);
+
+/* Calls the program as a handler, now. */
+void bl_interrupts_call(struct bl_bench *bench, void (*handler)(void *context), void *context);
 
 /* Passes time, and runs handlers on the way. */
 void bl_interrupts_wait(struct bl_bench *bench, bl_time duration);

@@ -19,16 +19,18 @@ static void copy_handlers(struct bl_interrupts *interrupts, struct bl_copier *co
 {
     for (struct bl_gpio *gpio = interrupts->listed, *next; gpio && !copier->saving; gpio = next) {
         next = gpio->next_listed;
-        bl_edge_watch_stop(&gpio->watch);
-        *gpio = (struct bl_gpio){.bench = gpio->bench, .handle = gpio->handle};
+        if (gpio->handle)
+            bl_edge_watch_stop(&gpio->watch);
+        *gpio = (struct bl_gpio){.bench = gpio->bench, .part = gpio->part, .handle = gpio->handle};
     }
     BL_COPY(copier, interrupts->on);
+    BL_COPY(copier, interrupts->are_masked);
     /* It rested on forecasts, which a restore drops. A look too many does no harm. */
     interrupts->due = 0;
     BL_COPY(copier, interrupts->listed);
     for (struct bl_gpio *gpio = interrupts->listed; gpio; gpio = gpio->next_listed) {
         BL_COPY(copier, *gpio);
-        if (copier->saving || !gpio->edges)
+        if (copier->saving || !gpio->edges || !gpio->handle)
             continue;
         const struct bl_edge_watch saved = gpio->watch;
         bl_edge_watch_start(&gpio->watch, gpio->handle, saved.wants_rises, saved.wants_falls);
@@ -41,6 +43,13 @@ static void copy_bench(struct bl_bench *bench, struct bl_copier *copier)
 {
     BL_COPY_ITEMS(copier, bench->board.steps);
     BL_COPY_ITEMS(copier, bench->board.pins);
+    BL_COPY(copier, bench->board.acts.are_kept);
+    BL_COPY(copier, bench->board.acts.most);
+    BL_COPY_ITEMS(copier, bench->board.acts.list);
+    BL_COPY(copier, bench->review.due);
+    BL_COPY(copier, bench->review.seen);
+    BL_COPY_ITEMS(copier, bench->review.told);
+    BL_COPY(copier, bench->firmware.watchdog.has_ended_firmware);
     bl_links_copy_state(&bench->board.links, copier);
     bl_levels_copy_state(&bench->board.levels, copier);
     BL_COPY(copier, bench->report.first_step);
@@ -56,6 +65,9 @@ static bool is_between_steps(const struct bl_bench *bench, struct bl_error *erro
 {
     if (bench->has_ended || bench->options.check_only)
         return bl_bad_input(error, "this bench has ended, or was opened only to be checked");
+    if (bench->options.script_beside && bench->board.script_length)
+        return bl_bad_input(error, "a script that runs beside firmware cannot go back, so this "
+                                   "bench has no snapshots; give its steps to bl_bench_step()");
     if (bench->firmware.interrupts.in_handler)
         return bl_bad_input(error, "an edge handler cannot save or restore the bench, since it has "
                                    "interrupted another call; do so after that call returns");

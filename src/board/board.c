@@ -221,9 +221,12 @@ bool bl_board_start(struct bl_board *board, struct bl_error *error)
            bl_levels_start(&board->levels, board->sim, error) && check_verbs(board, 0, error);
 }
 
-bool bl_board_add_step(struct bl_board *board, const char *text, struct bl_error *error)
+bool bl_board_add_step(struct bl_board *board, const char *text, struct bl_caller caller,
+                       struct bl_error *error)
 {
-    static const struct bl_tree origin = {.line = 1, .file = "firmware", .folder = ""};
+    const struct bl_tree origin = {.line = caller.file ? caller.line : 1,
+                                   .file = caller.file ? caller.file : "firmware",
+                                   .folder = ""};
     struct bl_reader reader = {
         .board = board, .store = &board->store, .error = error, .params = board->params};
     const size_t first = board->steps.count;
@@ -235,6 +238,10 @@ bool bl_board_add_step(struct bl_board *board, const char *text, struct bl_error
     free(reader.references.items);
     if (!added)
         board->steps.count = first;
+    for (size_t i = first; i < board->steps.count; i++) {
+        board->steps.items[i].is_from_firmware = true;
+        board->steps.items[i].has_caller = caller.file != NULL;
+    }
     return added;
 }
 
@@ -250,6 +257,8 @@ void bl_board_free(struct bl_board *board)
     free(board->pins.items);
     free(board->wires.items);
     free(board->steps.items);
+    free(board->acts.list.items);
+    free(board->results.items);
     free(board->allowances.items);
     bl_store_free(&board->store);
     bl_catalog_close(&board->catalog);

@@ -3,6 +3,7 @@
 #define BL_BOARD_BOARD_H
 
 #include "base/array.h"
+#include "board/acts.h"
 #include "board/catalog.h"
 #include "board/script.h"
 #include "board/tree.h"
@@ -39,6 +40,8 @@ struct bl_board {
     BL_ARRAY(struct bl_named_pin) pins;
     BL_ARRAY(struct bl_step) steps;
     size_t script_length; /* later steps came from firmware */
+    struct bl_acts acts;
+    BL_ARRAY(double) results; /* what steps have read or measured, for the firmware that ran them */
     BL_ARRAY(struct bl_allowance) allowances;
     BL_ARRAY(struct bl_board_wire) wires;
     BL_ARRAY(struct bl_channel *) channels;
@@ -76,7 +79,8 @@ bool bl_board_load(struct bl_board *board, const struct bl_board_request *reques
 bool bl_board_start(struct bl_board *board, struct bl_error *error);
 
 /* Once started: reads one more step, which may stand for several, from text. */
-bool bl_board_add_step(struct bl_board *board, const char *text, struct bl_error *error);
+bool bl_board_add_step(struct bl_board *board, const char *text, struct bl_caller caller,
+                       struct bl_error *error);
 
 void bl_board_free(struct bl_board *board);
 

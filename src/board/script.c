@@ -6,6 +6,7 @@
 #include "board/leap.h"
 
 enum progress { GO_ON, GIVE_UP, BROKEN };
+enum { MOST_WORDS_READ = 4096 };
 
 struct runner {
     struct bl_board *board;
@@ -18,6 +19,12 @@ static void record(const struct runner *runner, struct bl_observation seen, bl_t
 {
     runner->step->outcome = (struct bl_outcome){true, seen.holds, time, seen.actual,
                                                 seen.holds ? NULL : seen.void_because};
+}
+
+static bool give_result(const struct runner *runner, double result)
+{
+    return !runner->step->is_from_firmware || BL_PUSH(runner->board->results, result) ||
+           bl_out_of_memory(runner->error);
 }
 
 /* Fails the step, putting `cause` in front of any reason that it has. */
@@ -64,7 +71,8 @@ static bool demand_evidence(const struct runner *runner)
 static enum progress run_expect(const struct runner *runner)
 {
     record(runner, bl_condition_observe(&runner->step->condition), bl_sim_now(runner->sim));
-    return demand_evidence(runner) ? GO_ON : BROKEN;
+    return give_result(runner, runner->step->outcome.actual) && demand_evidence(runner) ? GO_ON
+                                                                                        : BROKEN;
 }
 
 static enum progress cut_short(const struct runner *runner)
@@ -162,7 +170,11 @@ static enum progress run_always(struct runner *runner)
 static enum progress run_verb(const struct runner *runner)
 {
     struct bl_step *step = runner->step;
-    struct bl_call call = {.part = step->part, .arguments = &step->call.arguments};
+    uint32_t words[MOST_WORDS_READ];
+    struct bl_call call = {.part = step->part,
+                           .arguments = &step->call.arguments,
+                           .words = words,
+                           .word_room = BL_COUNT(words)};
     struct bl_error error = {BL_OK};
     const bool done = bl_sim_call(step->call.verb, &call, &error);
     step->is_expectation |= call.tested;
@@ -173,7 +185,10 @@ static enum progress run_verb(const struct runner *runner)
         record(runner,
                (struct bl_observation){call.held || !call.tested, call.tested ? call.actual : NAN},
                bl_sim_now(runner->sim));
-        return GO_ON;
+        bool given = call.word_count || !call.tested || give_result(runner, call.actual);
+        for (size_t i = 0; given && i < BL_MIN(call.word_count, BL_COUNT(words)); i++)
+            given = give_result(runner, words[i]);
+        return given ? GO_ON : BROKEN;
     }
     if (error.status != BL_FAILED) {
         *runner->error = error;
@@ -235,16 +250,29 @@ static enum progress run_step(struct runner *runner)
     return GO_ON;
 }
 
-bool bl_script_run(struct bl_board *board, size_t first, size_t end, struct bl_error *error)
+static void note_act(struct bl_board *board, const struct bl_step *step)
+{
+    const bool drives = step->kind == BL_STEP_SET || step->kind == BL_STEP_FAULT;
+    const bool is_known = step->has_caller || !step->is_from_firmware;
+    if (drives || step->kind == BL_STEP_VERB || step->kind == BL_STEP_POWER ||
+        step->kind == BL_STEP_PLAY)
+        bl_acts_note(
+            &board->acts, drives ? bl_port_part(step->pin.port) : step->part, BL_NS,
+            (struct bl_caller){is_known ? step->written->file : NULL, step->written->line});
+}
+
+bool bl_script_run(struct bl_board *board, struct bl_step *steps, size_t count,
+                   struct bl_error *error)
 {
     struct runner runner = {board, board->sim, NULL, error};
     enum progress progress = GO_ON;
-    for (size_t i = first; i < end; i++) {
-        if (board->steps.items[i].kind == BL_STEP_VERB)
-            bl_part_bus(board->steps.items[i].part);
+    for (size_t i = 0; i < count; i++) {
+        if (steps[i].kind == BL_STEP_VERB)
+            bl_part_bus(steps[i].part);
     }
-    for (size_t i = first; i < end && progress == GO_ON && !bl_sim_stopped(board->sim); i++) {
-        runner.step = &board->steps.items[i];
+    for (size_t i = 0; i < count && progress == GO_ON && !bl_sim_stopped(board->sim); i++) {
+        runner.step = &steps[i];
+        note_act(board, runner.step);
         runner.step->outcome = (struct bl_outcome){.time = bl_sim_now(board->sim), .actual = NAN};
         progress = run_step(&runner);
     }

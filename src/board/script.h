@@ -38,6 +38,8 @@ struct bl_step {
     const struct bl_tree *written;
     const char *text;    /* as reports show it */
     bool is_expectation; /* a verb may turn out to be one when it runs */
+    bool is_from_firmware;
+    bool has_caller; /* `written` has the file and line of the program's call */
     struct bl_outcome outcome;
     struct bl_part *part;
     struct bl_pin pin;
@@ -60,7 +62,8 @@ struct bl_step {
  * Gives the chips of the steps' verbs to the built-in host, and runs the steps until they end, an
  * `until` times out or the simulation stops. False is an error.
  */
-bool bl_script_run(struct bl_board *board, size_t first, size_t end, struct bl_error *error);
+bool bl_script_run(struct bl_board *board, struct bl_step *steps, size_t count,
+                   struct bl_error *error);
 
 /* The time that the script's waits add up to, which is the least that it takes. */
 bl_time bl_script_least_time(const struct bl_board *board);

@@ -15,6 +15,13 @@ struct bl_pacer {
 
 /* The pacer must last. */
 void bl_sim_set_pacer(struct bl_sim *sim, const struct bl_pacer *pacer);
+const struct bl_pacer *bl_sim_pacer(const struct bl_sim *sim);
+
+/* For two hosts that take turns from inside a pacer's `sleep`: call it as the turn changes. */
+void bl_sim_swap_hosts(struct bl_sim *sim);
+
+/* Stands for the innermost engine call that has not returned yet; NULL outside the engine. */
+const void *bl_sim_open_call(const struct bl_sim *sim);
 
 /* Passes time, on behalf of any wait that is asleep. */
 void bl_sim_advance(struct bl_sim *sim, bl_time until);

@@ -42,18 +42,27 @@ static json_t *channels_of(const struct bl_report *report)
     return channels;
 }
 
+static json_t *with_caller(json_t *row, struct bl_caller caller)
+{
+    if (!caller.file)
+        return row;
+    row = bl_json_set(row, "file", bl_json_text(caller.file));
+    return bl_json_set(row, "line", json_integer(caller.line));
+}
+
 static json_t *findings_of(const struct bl_report *report)
 {
     json_t *list = json_array();
     for (size_t i = 0; i < report->findings.count; i++) {
         const struct bl_finding *finding = &report->findings.items[i];
-        list = bl_json_append(
-            list,
+        json_t *row =
             json_pack("{ss ss ss so sf sI so so}", "id", finding->id, "severity",
                       finding->is_error ? "error" : "warning", "basis", finding->basis, "part",
                       bl_json_text(finding->part), "time_s", bl_seconds(finding->time_ps), "count",
                       (json_int_t)finding->count, "message", bl_json_text(finding->message),
-                      "reference", bl_json_text(finding->reference)));
+                      "reference", bl_json_text(finding->reference));
+        list = bl_json_append(list,
+                              with_caller(row, (struct bl_caller){finding->file, finding->line}));
     }
     return list;
 }
@@ -66,6 +75,8 @@ static json_t *expectations_of(const struct bl_report *report)
         json_t *row = json_pack("{sI so so sb}", "line", (json_int_t)step->written->line, "text",
                                 bl_json_text(step->text), "actual",
                                 bl_json_number(step->outcome.actual), "ok", step->outcome.held);
+        if (step->has_caller)
+            row = bl_json_set(row, "file", bl_json_text(step->written->file));
         if (step->outcome.reason)
             row = bl_json_set(row, "reason", bl_json_text(step->outcome.reason));
         list = bl_json_append(list, row);
@@ -86,6 +97,9 @@ static json_t *notes_of(const struct bl_report *report)
         const struct bl_event *note = report->notes.items[i];
         list = bl_json_append(list, note_of(note->part->name, note->time, note->text));
     }
+    if (bl_left_out_script_note(report))
+        list =
+            bl_json_append(list, note_of(NULL, report->simulated, bl_left_out_script_note(report)));
     if (report->interrupted)
         list = bl_json_append(list, note_of(NULL, report->simulated, "the run was interrupted"));
     return list;
@@ -96,7 +110,9 @@ static json_t *transactions_of(const struct bl_report *report)
     json_t *list = json_array();
     for (size_t i = 0; i < report->transactions.count; i++) {
         const struct bl_event *event = report->transactions.items[i];
-        list = bl_json_append(list, note_of(event->part->name, event->time, event->text));
+        list = bl_json_append(
+            list, with_caller(note_of(event->part->name, event->time, event->text),
+                              bl_acts_blame(&report->board->acts, event->part, event->time)));
     }
     return list;
 }

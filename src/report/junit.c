@@ -35,15 +35,17 @@ static void write_cases(const struct bl_report *report, FILE *to)
     write_case(to, suite, "run", report->interrupted, detail);
     for (size_t i = 0; i < report->expectations.count; i++) {
         const struct bl_step *step = report->expectations.items[i];
-        snprintf(name, sizeof name, "line %" PRIu32 ": %s", step->written->line, step->text);
+        snprintf(name, sizeof name, "%s: %s", bl_show_step_place(step).text, step->text);
         bl_describe_outcome(step, detail, sizeof detail);
         write_case(to, suite, name, !step->outcome.held, detail);
     }
     for (size_t i = 0; i < report->findings.count; i++) {
         const struct bl_finding *finding = &report->findings.items[i];
         snprintf(name, sizeof name, "%s on %s", finding->id, finding->part);
-        snprintf(detail, sizeof detail, "%s at %s: %s (%s)",
+        snprintf(detail, sizeof detail, "%s at %s%s%s: %s (%s)",
                  finding->is_error ? "error" : "warning", bl_show_time(finding->time_ps).text,
+                 finding->file ? " from " : "",
+                 bl_show_caller((struct bl_caller){finding->file, finding->line}).text,
                  finding->message, finding->reference);
         write_case(to, suite, name, bl_finding_fails(finding), detail);
     }

@@ -39,7 +39,11 @@ static bool list_findings(struct bl_report *report, const struct bl_tally *talli
     report->findings.count = count;
     for (size_t i = 0; i < count; i++) {
         const struct bl_rule *rule = tallies[i].rule;
+        const struct bl_caller caller =
+            bl_acts_blame(&report->board->acts, tallies[i].part, tallies[i].time);
         report->findings.items[i] = (struct bl_finding){
+            .file = caller.file,
+            .line = caller.file ? caller.line : 0,
             .id = rule->id,
             .part = tallies[i].part->name,
             .message = tallies[i].message,

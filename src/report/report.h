@@ -51,6 +51,19 @@ static inline bool bl_finding_fails(const struct bl_finding *finding)
     return finding->is_error && !finding->is_allowed;
 }
 
+/* NULL unless firmware has taken the place of the board's script. */
+const char *bl_left_out_script_note(const struct bl_report *report);
+
+struct bl_shown_place {
+    char text[256];
+};
+
+/* "card.c:14", or nothing for a caller that is not known. */
+struct bl_shown_place bl_show_caller(struct bl_caller caller);
+
+/* The same for a program's step, and "line 14" for any other. */
+struct bl_shown_place bl_show_step_place(const struct bl_step *step);
+
 /* "actual 3", "never reached" and the like. */
 void bl_describe_outcome(const struct bl_step *step, char *text, size_t size);
 

@@ -1,8 +1,10 @@
 /* Counts and outcomes in words, for every form of the report. */
+#include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
 
+#include "files/path.h"
 #include "report/report.h"
 
 struct bl_shown bl_show_count(double count)
@@ -56,4 +58,29 @@ void bl_describe_outcome(const struct bl_step *step, char *text, size_t size)
     else
         snprintf(text, size, "actual %s%s%s", bl_show_count(outcome->actual).text,
                  outcome->reason ? ": " : "", outcome->reason ? outcome->reason : "");
+}
+
+const char *bl_left_out_script_note(const struct bl_report *report)
+{
+    return report->first_step ? "the board's script was left out, since a program drove the board; "
+                                "set script_beside to run both"
+                              : NULL;
+}
+
+struct bl_shown_place bl_show_caller(struct bl_caller caller)
+{
+    struct bl_shown_place shown = {""};
+    if (caller.file)
+        snprintf(shown.text, sizeof shown.text, "%.240s:%" PRIu32, bl_file_name(caller.file),
+                 caller.line);
+    return shown;
+}
+
+struct bl_shown_place bl_show_step_place(const struct bl_step *step)
+{
+    if (step->has_caller)
+        return bl_show_caller((struct bl_caller){step->written->file, step->written->line});
+    struct bl_shown_place shown;
+    snprintf(shown.text, sizeof shown.text, "line %" PRIu32, step->written->line);
+    return shown;
 }

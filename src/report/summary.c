@@ -1,5 +1,4 @@
 /* The result of a run for people. Its length has a bound, whatever the size of the board. */
-#include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -170,8 +169,11 @@ static void print_transactions(const struct page *page)
     fputs("Transactions\n", page->to);
     for (size_t i = 0; i < report->transactions.count; i++) {
         const struct bl_event *event = report->transactions.items[i];
-        fprintf(page->to, "  %14.3f us  %s  %s\n", (double)event->time / BL_US, event->part->name,
-                event->text);
+        const struct bl_caller caller =
+            bl_acts_blame(&report->board->acts, event->part, event->time);
+        fprintf(page->to, "  %14.3f us  %s  %s%s%s\n", (double)event->time / BL_US,
+                event->part->name, event->text, caller.file ? "  from " : "",
+                bl_show_caller(caller).text);
     }
     fputs(report->transactions.count ? "\n" : "  none\n\n", page->to);
 }
@@ -254,6 +256,9 @@ static void print_finding(const struct page *page, const struct bl_finding *find
     fprintf(page->to, "  %s  at %s", finding->part, bl_show_time(finding->time_ps).text);
     if (finding->count > 1)
         fprintf(page->to, ", %s times", bl_show_count((double)finding->count).text);
+    if (finding->file)
+        fprintf(page->to, "  from %s",
+                bl_show_caller((struct bl_caller){finding->file, finding->line}).text);
     fputs(finding->is_allowed ? "  (allowed)\n  " : "\n  ", page->to);
     const bool is_sure = strcmp(finding->basis, "documented") == 0;
     char text[2048];
@@ -293,8 +298,8 @@ static void print_expectation(const struct page *page, const struct bl_step *ste
     char outcome[1200];
     bl_describe_outcome(step, outcome, sizeof outcome);
     paint(page, step->outcome.held ? GREEN : RED, step->outcome.held ? "  ok  " : "  FAIL");
-    const int column = fprintf(page->to, "  line %-3" PRIu32 "  %-*s  ", step->written->line,
-                               text_width, step->text);
+    const int column =
+        fprintf(page->to, "  %-8s  %-*s  ", bl_show_step_place(step).text, text_width, step->text);
     bl_print_wrapped(page->to, outcome, 6 + (size_t)column, 18);
 }
 
@@ -380,6 +385,11 @@ static void print_verdict(const struct page *page)
     print_finding_totals(page);
     if (!report->check_only)
         print_speed(page);
+    const char *left_out = bl_left_out_script_note(report);
+    if (left_out) {
+        fputs("      Note: ", page->to);
+        bl_print_wrapped(page->to, left_out, 12, 6);
+    }
     char why[600];
     bl_explain_slowness(report, why, sizeof why);
     if (!*why)

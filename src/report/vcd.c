@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "engine/survey.h"
 #include "files/output.h"
 #include "report/waves/decode.h"
 #include "report/waves/trigger.h"
@@ -492,6 +493,48 @@ static bool add_signal(struct dump *dump, struct bl_board *board, const char *na
     return add_trace(dump, (struct bl_named_pin){subject.part, subject.name, subject.pin}, error);
 }
 
+static bool is_traced(const struct dump *dump, const struct bl_port *port)
+{
+    for (size_t i = 0; i < dump->traces.count; i++) {
+        if (dump->traces.items[i].named.pin.port == port &&
+            (dump->for_sigrok ||
+             dump->traces.items[i].named.pin.width == bl_port_info(port)->width))
+            return true;
+    }
+    return false;
+}
+
+static bool is_on_host_bus(const struct bl_part *part, const char *name)
+{
+    const char *const *pin = part->type->bus_pins;
+    while (pin && *pin && strcmp(*pin, name) != 0)
+        pin++;
+    return pin && *pin;
+}
+
+/* A program asks for its pins only after the dump has begun, so all that it might take are there.
+ */
+static bool add_host_pins(struct dump *dump, const struct bl_sim *sim, struct bl_error *error)
+{
+    for (size_t i = 0; i < bl_sim_port_count(sim); i++) {
+        struct bl_port *port = bl_sim_port_at(sim, i);
+        const struct bl_port_info *info = bl_port_info(port);
+        const struct bl_part *part = bl_port_part(port);
+        const char *name = info->name + strlen(part->name) + 1;
+        const bool is_logic =
+            info->def->kind == BL_PIN_LOGIC || info->def->kind == BL_PIN_THREE_LEVEL;
+        const bool is_input = info->def->direction == BL_IN || info->def->direction == BL_INOUT;
+        if (!is_logic || !(is_input || is_on_host_bus(part, name)) || is_traced(dump, port))
+            continue;
+        const struct bl_pin pin = {port, 0, info->width};
+        if (!is_input)
+            bl_sim_observe(pin);
+        if (!add_trace(dump, (struct bl_named_pin){part, name, pin}, error))
+            return false;
+    }
+    return true;
+}
+
 static int by_part_and_name(const void *left, const void *right)
 {
     const struct trace *a = left, *b = right;
@@ -563,14 +606,17 @@ bool bl_vcd_attach(struct bl_board *board, const struct bl_vcd_request *request,
         bl_error_prefix(error, "--vcd-trigger: ");
         return false;
     }
-    const char *const *signal =
-        request->signals && *request->signals ? request->signals : everything;
-    for (; *signal; signal++) {
+    const bool are_chosen = request->signals && *request->signals;
+    const bool adds_host_pins = request->for_program && !are_chosen;
+    const char *const *signal = are_chosen ? request->signals : everything;
+    for (; *signal && (board->pins.count || !adds_host_pins); signal++) {
         if (!add_signal(dump, board, *signal, error)) {
             bl_error_prefix(error, "--vcd-signals: ");
             return false;
         }
     }
+    if (adds_host_pins && !add_host_pins(dump, board->sim, error))
+        return false;
     sort_and_drop_repeats(dump);
     return true;
 }

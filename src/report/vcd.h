@@ -15,6 +15,7 @@ struct bl_vcd_request {
     const char *trigger;
     bl_time before;
     bl_time after;
+    bool for_program; /* with no `signals`, also every pin that firmware could drive */
 };
 
 /* Between bl_board_load() and bl_board_start(). */

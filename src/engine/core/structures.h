@@ -431,6 +431,11 @@ struct bl_sim {
         void (*each)(void *context, bl_time from, bl_time until);
         void *context;
     } asleep; /* what the wait that the pacer holds is watching */
+    struct {
+        jmp_buf *landing;
+        struct bl_passing asleep;
+        bool is_in_verb;
+    } other_host; /* of two that take turns, the one that is waiting for its turn */
     const struct bl_interrupter *interrupter;
     struct bl_interrupted_wait {
         struct bl_passing watch;

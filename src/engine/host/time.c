@@ -107,6 +107,17 @@ static void pass(struct bl_sim *sim, bl_time wanted, struct bl_passing watch)
     sim->stopped |= wanted > end;
 }
 
+static void pass_or_sleep(struct bl_sim *sim, bl_time wanted, struct bl_passing watch)
+{
+    if (!sim->pacer) {
+        pass(sim, wanted, watch);
+        return;
+    }
+    sim->asleep = watch;
+    sim->pacer->sleep(sim->pacer->context, wanted);
+    sim->asleep = (struct bl_passing){0};
+}
+
 static void pass_with_interrupts(struct bl_sim *sim, bl_time wanted, struct bl_passing watch)
 {
     const struct bl_interrupter *interrupter = sim->interrupter;
@@ -115,14 +126,14 @@ static void pass_with_interrupts(struct bl_sim *sim, bl_time wanted, struct bl_p
     sim->is_in_verb = false;
     sim->interrupter = NULL;
     for (bl_time due; !sim->stopped && (due = interrupter->due(interrupter->context)) <= wanted;) {
-        pass(sim, due, watch);
+        pass_or_sleep(sim, due, watch);
         sim->interrupted = (struct bl_interrupted_wait){watch, sim->now, wanted};
         interrupter->serve(interrupter->context);
         watch_missed_time(sim);
         sim->interrupted = (struct bl_interrupted_wait){0};
     }
+    pass_or_sleep(sim, wanted, watch);
     sim->interrupter = interrupter;
-    pass(sim, wanted, watch);
     sim->is_in_verb = is_in_verb;
     if (is_in_verb)
         bl_forecasts_drop(sim);
@@ -134,15 +145,10 @@ void bl_sim_pass(struct bl_sim *sim, bl_time duration,
 {
     const bl_time wanted = sim->now + BL_MIN(duration, BL_TIME_LIMIT + 1);
     const struct bl_passing watch = {each, context};
-    if (sim->pacer) {
-        sim->asleep = watch;
-        sim->pacer->sleep(sim->pacer->context, wanted);
-        sim->asleep = (struct bl_passing){0};
-    } else if (sim->interrupter) {
+    if (sim->interrupter)
         pass_with_interrupts(sim, wanted, watch);
-    } else {
-        pass(sim, wanted, watch);
-    }
+    else
+        pass_or_sleep(sim, wanted, watch);
 }
 
 struct wait {
@@ -183,10 +189,41 @@ void bl_sim_set_pacer(struct bl_sim *sim, const struct bl_pacer *pacer)
     sim->pacer = pacer;
 }
 
+const struct bl_pacer *bl_sim_pacer(const struct bl_sim *sim)
+{
+    return sim->pacer;
+}
+
+void bl_sim_swap_hosts(struct bl_sim *sim)
+{
+    const __typeof__(sim->other_host) other = sim->other_host;
+    sim->other_host.landing = sim->trap.landing;
+    sim->other_host.asleep = sim->asleep;
+    sim->other_host.is_in_verb = sim->is_in_verb;
+    sim->trap.landing = other.landing;
+    sim->asleep = other.asleep;
+    sim->is_in_verb = other.is_in_verb;
+}
+
+const void *bl_sim_open_call(const struct bl_sim *sim)
+{
+    return sim->trap.landing;
+}
+
+static void watch_for_both_hosts(void *context, bl_time from, bl_time until)
+{
+    const struct bl_sim *sim = context;
+    if (sim->asleep.each)
+        sim->asleep.each(sim->asleep.context, from, until);
+    sim->other_host.asleep.each(sim->other_host.asleep.context, from, until);
+}
+
 static void pass_for_pacer(void *context)
 {
     const struct wait *wait = context;
-    pass(wait->sim, wait->sim->now + wait->duration, wait->sim->asleep);
+    struct bl_sim *sim = wait->sim;
+    const struct bl_passing both = {watch_for_both_hosts, sim};
+    pass(sim, sim->now + wait->duration, sim->other_host.asleep.each ? both : sim->asleep);
 }
 
 void bl_sim_advance(struct bl_sim *sim, bl_time until)

@@ -27,6 +27,9 @@ static bool write_finding(const struct bl_page *page, const struct bl_finding *f
                   address.text, finding->id, finding->part, bl_show_time(finding->time_ps).text);
     if (finding->count > 1)
         bl_page_print(page, ", %s times", bl_show_count((double)finding->count).text);
+    if (finding->file)
+        bl_page_print(page, ", from <code>%s</code>",
+                      bl_show_caller((struct bl_caller){finding->file, finding->line}).text);
     bl_page_print(page, "<p class=message>");
     bl_page_print_advice(page, finding);
     bl_page_print(page, "<p class=aside><cite>%s</cite>%s%s</p>", finding->reference,
@@ -117,8 +120,8 @@ static void write_expectations(const struct bl_page *page, bool failed, bool hel
             step->outcome.held ? "good" : "bad", i + 1, step->outcome.held ? "ok" : "fail",
             step->text);
         bl_page_print_prose(page, outcome);
-        bl_page_print(page, "</span><small tabindex=0 title='%s'>line %zu</small>\n",
-                      step->written->file, (size_t)step->written->line);
+        bl_page_print(page, "</span><small tabindex=0 title='%s'>%s</small>\n",
+                      step->written->file, bl_show_step_place(step).text);
     }
     bl_page_print(page, "</ul>\n");
     bl_page_print_rest(page, count - BL_MIN(count, MOST_ROWS),

@@ -83,6 +83,7 @@ const struct bl_part_type bl_cyv15g0403tb_type = {
     .data_size = sizeof(struct bl_hotlink_part),
     .build = build,
     .explain = bl_hotlink_explain,
+    .peek = bl_hotlink_peek,
     .serial_ends = serial_ends,
     .attach = bl_hotlink_attach,
     .gauge = bl_hotlink_gauge,

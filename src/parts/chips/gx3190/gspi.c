@@ -54,6 +54,20 @@ static void check_phase(const struct bl_gx_port_call *call, bl_time since, const
         bl_gx_at_least(call, since, bl_gx_shortest_period(call, FASTEST_HERTZ) * 2 / 5, what);
 }
 
+/*
+ * The gap counts from SCLK's last fall. A clock that idles high makes that fall only as the next
+ * word starts, so no pause between the words can mend it.
+ */
+static void check_gap(const struct bl_gx_gspi *port, const struct bl_gx_port_call *call,
+                      bl_time least, const char *what)
+{
+    const bl_time gap = call->time - port->fell;
+    if (port->idles_high && gap < least)
+        call->hooks->wrong_mode(call->context, call->time, what, gap, least);
+    else
+        bl_gx_at_least(call, port->fell, least, what);
+}
+
 static void check_clock(const struct bl_gx_gspi *port, const struct bl_gx_port_call *call)
 {
     if (port->bits == 0) {
@@ -66,10 +80,10 @@ static void check_clock(const struct bl_gx_gspi *port, const struct bl_gx_port_c
                               SHORTEST_PERIOD);
     if (port->bits % WORD == 0) {
         if (is_replying(port))
-            bl_gx_at_least(call, port->fell, bl_gx_scaled(call, READ_GAP),
-                           "the gap before a word that is read (t5)");
+            check_gap(port, call, bl_gx_scaled(call, READ_GAP),
+                      "the gap before a word that is read (t5)");
         else
-            bl_gx_at_least(call, port->fell, WRITE_GAP, "the gap before a written word (t4)");
+            check_gap(port, call, WRITE_GAP, "the gap before a written word (t4)");
     } else if (port->bits % BYTE == 0) {
         /* Most SPI controllers rest between bytes, which is no cycle of the clock. */
         check_phase(call, port->fell, "SCLK low (t2)");
@@ -182,7 +196,10 @@ void bl_gx_gspi_step(struct bl_gx_gspi *port, bool selected, bool clock, bool da
     }
     bl_gx_gspi_clock(port, clock, call);
     if (data != port->data) {
-        bl_gx_at_least(call, port->sampled, DATA_HOLD, "SDIN hold (t8)");
+        if (call->time == port->sampled)
+            call->hooks->wrong_mode(call->context, call->time, "SDIN hold (t8)", 0, DATA_HOLD);
+        else
+            bl_gx_at_least(call, port->sampled, DATA_HOLD, "SDIN hold (t8)");
         port->data_changed = call->time;
     }
     if (!selected && port->selected) {

@@ -95,6 +95,9 @@ struct bl_port *bl_gx_test_link(struct bl_part *part, uint32_t unit, size_t inde
 
 void bl_gx_explain(const struct bl_part *part, const struct bl_port *output, struct bl_why *why);
 
+bool bl_gx_peek(const struct bl_part *part, const char *name, uint32_t index, uint32_t *value,
+                struct bl_error *error);
+
 bool bl_gx_input_saw_traffic(const struct bl_node *input);
 
 /* What a DC-coupled input that is on was last sent, peak to peak; 0 if it is silent. */

@@ -211,6 +211,17 @@ static void mistimed(void *context, bl_time time, const char *what, bl_time seen
                  bl_show_time(limit).text, is_short ? "longer" : "shorter");
 }
 
+static void wrong_mode(void *context, bl_time time, const char *what, bl_time seen, bl_time least)
+{
+    if (bl_too_short(context, seen, least))
+        bl_raise(context, timing_rule(context), time, 1,
+                 "The SPI mode is wrong: %s. The host gave %s for %s, where the minimum is %s. Use "
+                 "mode 0, in which SCLK idles low and SDIN changes as it falls.",
+                 seen ? "SCLK idles high, as in modes 2 and 3"
+                      : "SDIN changes as SCLK rises, as in modes 1 and 2",
+                 bl_show_time(seen).text, what, bl_show_time(least).text);
+}
+
 static void misordered(void *context, bl_time time, const char *message)
 {
     raise_rule(context, time, timing_rule(context), message);
@@ -250,4 +261,4 @@ static void unclear(void *context, bl_time time)
 
 const struct bl_gx_port_hooks bl_gx_host_port_hooks = {
     begin,    write_word, fetch_word,    word_taken, drive_reply, end_reply,
-    mistimed, misordered, read_too_soon, misused,    unclear};
+    mistimed, misordered, read_too_soon, misused,    unclear,     wrong_mode};

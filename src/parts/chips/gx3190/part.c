@@ -275,6 +275,7 @@ const struct bl_part_type bl_gx3190_type = {
     .has_pin = has_pin,
     .build = build,
     .explain = bl_gx_explain,
+    .peek = bl_gx_peek,
     .serial_ends = serial_ends,
     .attach = bl_gx_attach,
     .gauge = gauge,

@@ -24,6 +24,8 @@ struct bl_gx_port_hooks {
     void (*misused)(void *context, bl_time time, const char *message);
     /* SCLK took an X from SDIN, or a floating bit, and the first such in this transaction. */
     void (*unclear)(void *context, bl_time time);
+    /* As `mistimed`, where the cause is an SPI mode other than 0. */
+    void (*wrong_mode)(void *context, bl_time time, const char *what, bl_time seen, bl_time least);
 };
 
 struct bl_gx_port_call {

@@ -76,6 +76,9 @@ bool bl_gx_run_read(struct bl_call *call, struct bl_error *error)
                        BL_MAX(expect->count, 1));
     else
         bl_gx3190_get(bl_gx_driver(call), field, number(call, "index"), words);
+    call->word_count = BL_MIN(BL_MAX(expect->count, 1), call->word_room);
+    for (size_t i = 0; i < call->word_count; i++)
+        call->words[i] = words[i];
     call->tested = expect->given;
     call->held = true;
     /* The word reported is the first that is wrong, or else the last. */

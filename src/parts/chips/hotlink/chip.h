@@ -219,6 +219,8 @@ void bl_hotlink_host_finish(struct bl_node *host);
 bl_time bl_hotlink_pll_first_clocked(const struct bl_node *pll); /* or BL_NEVER */
 
 /* The other hooks. */
+bool bl_hotlink_peek(const struct bl_part *part, const char *name, uint32_t index, uint32_t *value,
+                     struct bl_error *error);
 void bl_hotlink_attach(struct bl_part *part, const struct bl_bus *bus);
 double bl_hotlink_gauge(const struct bl_part *part, size_t counter, bl_time now);
 /* For the `serial_ends` hooks. The rate picks SPDSEL. */

@@ -1,6 +1,8 @@
 /* The configuration port: RESET, the transparent latches behind WREN, and their rules. */
 #include <stdio.h>
+#include <strings.h>
 
+#include "base/nearest.h"
 #include "parts/chips/hotlink/chip.h"
 
 #define RESET_WIDTH (30 * BL_NS)
@@ -355,6 +357,45 @@ void bl_hotlink_add_host(struct bl_part *part)
 const struct bl_hotlink_latches *bl_hotlink_host_latches(const struct bl_node *host)
 {
     return &((const struct state *)host->state)->latches;
+}
+
+static bool peek_field(const struct bl_node *host, const char *name, uint32_t channel,
+                       uint32_t *value, struct bl_error *error)
+{
+    if (channel >= BL_HOTLINK_CHANNELS)
+        return bl_bad_input(error, "%s needs an index from 0 to 3, for channels A to D", name);
+    const uint8_t *latches = bl_hotlink_host_latches(host)->channels[channel];
+    struct bl_nearest nearest = {.written = name};
+    for (size_t bank = 0; bank < BL_HOTLINK_BANKS; bank++) {
+        for (size_t f = 0; f < FIELDS && fields[chip_of(host)][bank][f].name; f++) {
+            const struct field *field = &fields[chip_of(host)][bank][f];
+            bl_nearest_offer(&nearest, field->name);
+            if (strcasecmp(field->name, name) != 0)
+                continue;
+            if (strcmp(field->name, "GLEN") == 0)
+                return bl_bad_input(error, "every latch has a GLEN; read the latch by its number");
+            *value = (uint32_t)(latches[bank] & field->bits) >> __builtin_ctz(field->bits);
+            return true;
+        }
+    }
+    return bl_bad_input(error, "%s has no field '%s'; did you mean '%s'?", host->part->name, name,
+                        nearest.best);
+}
+
+bool bl_hotlink_peek(const struct bl_part *part, const char *name, uint32_t index, uint32_t *value,
+                     struct bl_error *error)
+{
+    const struct bl_node *host = ((const struct bl_hotlink_part *)part->data)->host;
+    const struct bl_hotlink_latches *latches = bl_hotlink_host_latches(host);
+    if (name)
+        return peek_field(host, name, index, value, error);
+    if (index == BL_HOTLINK_MASK)
+        *value = latches->mask;
+    else if (index < BL_HOTLINK_CHANNELS * BL_HOTLINK_BANKS)
+        *value = latches->channels[index / BL_HOTLINK_BANKS][index % BL_HOTLINK_BANKS];
+    else
+        return bl_bad_input(error, "only latches 0 to 11 and 15 of %s hold anything", part->name);
+    return true;
 }
 
 bool bl_hotlink_host_ever_enabled(const struct bl_node *host)

@@ -197,10 +197,9 @@ void bl_device_write(struct bl_node *node, uint32_t word)
     move_on(node, device->layout.page);
 }
 
-uint32_t bl_device_peek(struct bl_node *node)
+/* `node` is the one that is running, or NULL for the host's look. */
+static uint32_t word_at(const struct bl_device *device, uint32_t addr, const struct bl_node *node)
 {
-    const struct bl_device *device = device_of(node);
-    const uint32_t addr = ((const struct bl_device_state *)node->state)->pointer;
     const struct bl_device_register *reg = bl_device_register_at(&device->layout, addr);
     if (!reg)
         return addr < device->layout.size ? device->cells->words[addr]
@@ -210,11 +209,33 @@ uint32_t bl_device_peek(struct bl_node *node)
         const struct bl_device_port *port = &device->layout.ports[i];
         if (port->registers[BL_READ_IN] != reg)
             continue;
-        const uint32_t level = bl_read_at(device->inputs[i], node->now).value;
+        const uint32_t level =
+            (node ? bl_read_at(device->inputs[i], node->now) : bl_port_read(port->port)).value;
         word &= ~(port->mask << port->bit);
         word |= (level ^ bits_in(device, port, BL_INVERTED_BY)) << port->bit;
     }
     return word;
+}
+
+uint32_t bl_device_peek(struct bl_node *node)
+{
+    return word_at(device_of(node), ((const struct bl_device_state *)node->state)->pointer, node);
+}
+
+bool bl_device_peek_at(const struct bl_part *part, const char *name, uint32_t index,
+                       uint32_t *value, struct bl_error *error)
+{
+    const struct bl_device *device = part->data;
+    const struct bl_value named = {.given = true, .place = part->place, .text = name};
+    const struct bl_device_register *reg =
+        name ? bl_device_register_named(&device->layout, &named, error)
+             : bl_device_register_at(&device->layout, index);
+    if (!reg && name)
+        return false;
+    if (!reg && index >= device->layout.size)
+        return bl_bad_input(error, "%s has nothing at address 0x%02X", part->name, index);
+    *value = word_at(device, reg ? reg->addr : index, NULL);
+    return true;
 }
 
 /* It goes by the word that was sent, so that a change since then is not lost. */

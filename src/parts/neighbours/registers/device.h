@@ -82,6 +82,8 @@ void bl_device_build(struct bl_part *part, const struct bl_easy *bus);
 bool bl_device_finish(struct bl_part *part, bl_time now, struct bl_error *error);
 void bl_device_explain(const struct bl_part *part, const struct bl_port *output,
                        struct bl_why *why);
+bool bl_device_peek_at(const struct bl_part *part, const char *name, uint32_t index,
+                       uint32_t *value, struct bl_error *error);
 
 /* The rest are for the bus's callbacks. */
 

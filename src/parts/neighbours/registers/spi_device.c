@@ -244,4 +244,5 @@ const struct bl_part_type bl_spi_device_type = {
     .build = build,
     .finish = bl_device_finish,
     .explain = bl_device_explain,
+    .peek = bl_device_peek_at,
 };

@@ -1,0 +1,86 @@
+#include "board/acts.h"
+
+#include <stdlib.h>
+
+enum { FURTHEST_BACK = 4096, FEWEST_BEFORE_DROPPING = 4 * FURTHEST_BACK };
+
+static struct bl_act *find(const struct bl_acts *acts, const struct bl_part *part, bl_time time)
+{
+    struct bl_act *list = acts->list.items;
+    size_t end = 0;
+    for (size_t beyond = acts->list.count; end < beyond;) {
+        const size_t middle = end + (beyond - end) / 2;
+        if (list[middle].from <= time)
+            end = middle + 1;
+        else
+            beyond = middle;
+    }
+    /* What is wrong from power-up only coincides with the first call. */
+    if (end && time > 0 && time < list[end - 1].until)
+        return &list[end - 1];
+    for (size_t back = 1; back <= BL_MIN(end, FURTHEST_BACK); back++) {
+        if (list[end - back].part == part)
+            return time <= list[end - back].last_blamed ? &list[end - back] : NULL;
+    }
+    return NULL;
+}
+
+struct bl_caller bl_acts_blame(const struct bl_acts *acts, const struct bl_part *part, bl_time time)
+{
+    const struct bl_act *act = find(acts, part, time);
+    return act ? act->caller : (struct bl_caller){NULL};
+}
+
+static void keep_for(const struct bl_acts *acts, bl_time *blamed, const struct bl_part *part,
+                     bl_time time)
+{
+    const struct bl_act *act = find(acts, part, time);
+    if (act)
+        blamed[act - acts->list.items] = BL_MAX(blamed[act - acts->list.items], time);
+}
+
+/* Firmware may toggle pins for hours, so only recent acts and those that explain something stay. */
+static void drop_idle_acts(struct bl_acts *acts, struct bl_sim *sim)
+{
+    const size_t total = acts->list.count;
+    bl_time *blamed = malloc(total * sizeof *blamed);
+    if (!blamed)
+        return;
+    for (size_t i = 0; i < total; i++)
+        blamed[i] = BL_LONG_AGO;
+    size_t count;
+    const struct bl_tally *findings = bl_sim_findings(sim, &count);
+    for (size_t i = 0; i < count; i++)
+        keep_for(acts, blamed, findings[i].part, findings[i].time);
+    const struct bl_event *events = bl_sim_events(sim, &count);
+    for (size_t i = 0; i < count; i++)
+        keep_for(acts, blamed, events[i].part, events[i].time);
+
+    acts->list.count = 0;
+    for (size_t i = 0; i < total; i++) {
+        struct bl_act act = acts->list.items[i];
+        if (i < total - FURTHEST_BACK)
+            act.last_blamed = blamed[i];
+        if (act.last_blamed != BL_LONG_AGO)
+            acts->list.items[acts->list.count++] = act;
+    }
+    acts->most = 4 * BL_MAX(acts->list.count, count);
+    free(blamed);
+}
+
+void bl_acts_note(struct bl_acts *acts, const struct bl_part *part, bl_time duration,
+                  struct bl_caller caller)
+{
+    if (!acts->are_kept || (!caller.file && !acts->list.count))
+        return;
+    const bl_time now = bl_sim_now(part->sim);
+    struct bl_act *last = acts->list.count ? &acts->list.items[acts->list.count - 1] : NULL;
+    if (last && last->caller.line == caller.line && last->caller.file == caller.file &&
+        last->part == part && now <= last->until + BL_US) {
+        last->until = now + duration;
+        return;
+    }
+    if (acts->list.count >= BL_MAX(acts->most, FEWEST_BEFORE_DROPPING))
+        drop_idle_acts(acts, part->sim);
+    (void)BL_PUSH(acts->list, (struct bl_act){now, now + duration, part, caller, BL_NEVER});
+}
