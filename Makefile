@@ -3,7 +3,7 @@ JOBS ?= $(shell nproc)
 PREFIX ?= /usr/local
 CMAKE = cmake -G Ninja --log-level=WARNING -S .
 
-.PHONY: all install deb demo docs test surface lint fuzz bench clean
+.PHONY: all install deb wheel demo docs test surface lint fuzz bench clean
 
 all:
 	@tools/install-packages.sh build
@@ -16,6 +16,11 @@ install: all
 deb: all
 	@tools/install-packages.sh deb
 	cpack --config build/CPackConfig.cmake -B build
+
+wheel: all
+	@tools/install-packages.sh wheel
+	@rm -f build/bitlane-*.whl
+	BITLANE_LIBRARY=build/libbitlane.so python3 -B python/wheel_backend.py build
 
 demo: all
 	@tools/demo.sh

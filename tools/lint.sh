@@ -15,7 +15,7 @@ matching() {
 matching '\.(c|h|cpp)$' | xargs -r clang-format --dry-run --Werror
 matching '(\.sh|^\.ci/run)$' | xargs -r shellcheck
 matching '\.py$' | xargs -r flake8
-matching '\.py$' | grep -v '^tests/' | MYPYPATH=bench xargs -r mypy --strict --cache-dir build/mypy
+matching '\.py$' | grep -v '^tests/' | MYPYPATH=bench:python xargs -r mypy --strict --cache-dir build/mypy
 python3 -B tools/check_layers.py
 matching '\.c$' | xargs -r -n 4 -P "${JOBS:-$(nproc)}" clang-tidy --quiet -p build/check \
     --extra-arg=-fno-caret-diagnostics

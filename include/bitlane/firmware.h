@@ -95,6 +95,7 @@ BL_API const struct bl_bus *bl_bench_bus(struct bl_bench *bench, const char *par
  * `chip` such as "gx3190", the bench fails and this gives a bus with no pins. Otherwise it gives
  * `bus`.
  */
+/* NOLINTNEXTLINE(readability-redundant-declaration): bl_bus.h may have come first. */
 BL_API const struct bl_bus *bl_bench_check_bus(const struct bl_bus *bus, const char *chip);
 
 /*

@@ -74,11 +74,13 @@ void bl_acts_note(struct bl_acts *acts, const struct bl_part *part, bl_time dura
     if (!acts->are_kept || (!caller.file && !acts->list.count))
         return;
     const bl_time now = bl_sim_now(part->sim);
-    struct bl_act *last = acts->list.count ? &acts->list.items[acts->list.count - 1] : NULL;
-    if (last && last->caller.line == caller.line && last->caller.file == caller.file &&
-        last->part == part && now <= last->until + BL_US) {
-        last->until = now + duration;
-        return;
+    if (acts->list.count) {
+        struct bl_act *last = &acts->list.items[acts->list.count - 1];
+        if (last->caller.line == caller.line && last->caller.file == caller.file &&
+            last->part == part && now <= last->until + BL_US) {
+            last->until = now + duration;
+            return;
+        }
     }
     if (acts->list.count >= BL_MAX(acts->most, FEWEST_BEFORE_DROPPING))
         drop_idle_acts(acts, part->sim);

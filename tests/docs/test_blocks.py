@@ -17,7 +17,8 @@ from manual import PAGES, blocks_of
 
 NOT_RUN = re.compile(r"not run: \S.*")
 FILE_NAME = re.compile(r"(?:#|/\*|//) ([\w-]+\.\w+)(?: \*/)?\n")
-LANGUAGES = ("sh", "console", "yaml", "diff", "c", "cpp", "cmake", "verilog", "json", "text")
+LANGUAGES = ("sh", "console", "yaml", "diff", "c", "cpp", "cmake", "verilog", "json", "text",
+             "python")
 # The project's own targets are what is running this test, so they are only shown to exist.
 DRY_MAKE = 'make() { [ "$1" = -C ] || set -- -n -C "$CHECKOUT" "$@"; command make "$@"; }\n'
 CHOSEN = [Path(name).resolve() for name in sys.argv[1:] if name.endswith(".md")]
@@ -46,7 +47,9 @@ class Reader(InstalledCase):
                            PKG_CONFIG_PATH=str(self.lib / "pkgconfig"),
                            LD_LIBRARY_PATH=str(self.lib),
                            CMAKE_PREFIX_PATH=str(self.prefix), HOME=str(self.dir), MAKEFLAGS="",
-                           CHECKOUT=str(ROOT))
+                           CHECKOUT=str(ROOT), PYTHONPATH=str(ROOT / "python"),
+                           PYTHONDONTWRITEBYTECODE="1", PYTEST_PLUGINS="bitlane.testing",
+                           BITLANE_LIBRARY=str(self.lib / "libbitlane.so"))
         done = subprocess.run(["bash", "-e", "-o", "pipefail", "-c", DRY_MAKE + commands],
                               cwd=self.dir, env=environment, stdin=subprocess.DEVNULL,
                               stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True,
@@ -73,7 +76,8 @@ class Reader(InstalledCase):
             self.assertRegex(block.remark, NOT_RUN, "the only remark is 'not run: REASON'")
             return
         is_board = block.language == "yaml" and re.search(r"^bitlane: ", block.text, re.M)
-        is_program = block.language in ("c", "cpp") and "int main(" in block.text
+        is_program = (block.language in ("c", "cpp") and "int main(" in block.text
+                      or block.language == "python")
         named = block.language != "sh" and FILE_NAME.match(block.text)
         if named:
             self.saved = self.write(named[1], block.text.encode())

@@ -9,7 +9,7 @@ from manual import PAGES, prose_of
 sys.path.append(str(ROOT / "tools"))
 import part_pages  # noqa: E402
 
-SOURCE_PATH = re.compile(r"`((?:bench|cli|docs|drivers|examples|src|tests|tools)/[\w./-]*)`")
+SOURCE_PATH = re.compile(r"`((?:bench|cli|docs|drivers|examples|python|src|tests|tools)/[\w./-]*)`")
 
 
 def anchors_of(page):
