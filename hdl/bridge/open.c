@@ -115,6 +115,16 @@ static void let_inouts_give_way(const struct opening *opening)
                            (opening->request->two_state || bl_rtl_pin_is_serial(pin));
 }
 
+/* The board hears only outputs that lead somewhere, and firmware may come to read any of them. */
+static void observe_outputs(const struct opening *opening)
+{
+    const struct bl_rtl *rtl = opening->part->data;
+    for (const struct bl_rtl_pin *pin = rtl->pins; pin < rtl->pins + rtl->pin_count; pin++) {
+        if (pin->def.direction != BL_IN)
+            bl_sim_observe((struct bl_pin){pin->port, 0, pin->def.width});
+    }
+}
+
 static bool prepare(void *context, struct bl_board *board, struct bl_error *error)
 {
     struct opening *opening = context;
@@ -127,6 +137,8 @@ static bool prepare(void *context, struct bl_board *board, struct bl_error *erro
          !(bl_chip_wire(board, error) && set_serial_latency(opening, error))))
         return false;
     let_inouts_give_way(opening);
+    if (opening->instance->script.firmware)
+        observe_outputs(opening);
     return true;
 }
 
