@@ -120,8 +120,8 @@ static void write_expectations(const struct bl_page *page, bool failed, bool hel
             step->outcome.held ? "good" : "bad", i + 1, step->outcome.held ? "ok" : "fail",
             step->text);
         bl_page_print_prose(page, outcome);
-        bl_page_print(page, "</span><small tabindex=0 title='%s'>%s</small>\n",
-                      step->written->file, bl_show_step_place(step).text);
+        bl_page_print(page, "</span><small tabindex=0 title='%s'>%s</small>\n", step->written->file,
+                      bl_show_step_place(step).text);
     }
     bl_page_print(page, "</ul>\n");
     bl_page_print_rest(page, count - BL_MIN(count, MOST_ROWS),
