@@ -17,9 +17,9 @@ struct transaction {
 /* A CRC-8 with the polynomial x^8 + x^2 + x + 1, over the address byte too. */
 static uint8_t add_to_pec(uint8_t pec, const struct i2c_msg *message)
 {
+    const uint8_t address = (uint8_t)(message->addr << 1 | (message->flags & I2C_M_RD));
     for (size_t i = 0; i <= message->len; i++) {
-        pec ^=
-            i ? message->buf[i - 1] : (uint8_t)(message->addr << 1 | (message->flags & I2C_M_RD));
+        pec = (uint8_t)(pec ^ (i ? message->buf[i - 1] : address));
         for (int bit = 0; bit < 8; bit++)
             pec = (uint8_t)(pec << 1 ^ (pec & 0x80 ? 0x07 : 0));
     }

@@ -37,8 +37,9 @@ STOP = lines((0, 0), (1, 0), (1, 1))
 
 
 class StateAndFiles(Case):
-    def passes(self, parts, steps, wires):
-        report = self.same_every_way(board(parts, steps, wires), "--plugin", built(STATEFUL))
+    def passes(self, parts, steps, wires, outputs=()):
+        report = self.same_every_way(board(parts, steps, wires), "--plugin", built(STATEFUL),
+                                     outputs=outputs)
         self.assertEqual([row for row in report["expectations"] if not row["ok"]], [])
         self.assertEqual(report["findings"], [])
 
@@ -58,7 +59,8 @@ class StateAndFiles(Case):
             {"expect": "m.SCL == 0"}, wait("1ps"), {"expect": "m.SCL == 1"}], BUS)
 
     def test_a_loop_takes_back_a_file_and_state_on_the_heap(self):
-        self.passes({"t": {"type": "ticker", "file": "ticks.txt"}}, [wait("50us")], RING)
+        self.passes({"t": {"type": "ticker", "file": "ticks.txt"}}, [wait("50us")], RING,
+                    outputs=["ticks.txt"])
         self.assertEqual((self.dir / "ticks.txt").read_text().split(),
                          [str(tick) for tick in range(1, 501)])
 

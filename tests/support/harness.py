@@ -100,8 +100,9 @@ class Case(unittest.TestCase):
 
         usual = result()
         # A link that is dead on purpose shows it by a finding or an expectation.
-        report = usual[0]
-        self.assertTrue(has_taken_data(report) or report["findings"] or report["expectations"],
+        report, written = usual
+        self.assertTrue(has_taken_data(report) or any(written) or report["findings"] or
+                        report["expectations"],
                         "no data flowed, so the comparison would show nothing")
         for size in slices:
             self.assertEqual(result("--slice", size), usual, f"with --slice {size}")
