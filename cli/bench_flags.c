@@ -111,6 +111,7 @@ bool read_bench_flags(const struct arguments *arguments, struct bench_flags *fla
     *(flag_given(arguments, "--json") ? &options->json : &options->summary) = stdout;
     options->script = flag_value(arguments, "--script");
     options->transactions = flag_given(arguments, "--transactions");
+    options->coverage = flag_given(arguments, "--coverage");
     options->junit = flag_value(arguments, "--junit");
     options->html = flag_value(arguments, "--html");
     options->vcd = flag_value(arguments, "--vcd");

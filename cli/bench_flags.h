@@ -14,6 +14,11 @@
     {                                                                                             \
         "--corner", "min|typ|max", "give the chips their least or greatest delays and lock times" \
     }
+#define COVERAGE_FLAG                                                                \
+    {                                                                                \
+        "--coverage", NULL,                                                          \
+            "say which rules were checked, with margins, and which values were used" \
+    }
 #define SCRIPT_FLAG                                                                   \
     {                                                                                 \
         "--script", "FILE", "take the script from this file, in place of the board's" \

@@ -64,7 +64,7 @@ static inline bool flag_given(const struct arguments *arguments, const char *nam
 bool blame_flag(const char *name, struct bl_error *error);
 
 extern const struct command run_command, check_command, new_command, parts_command;
-extern const struct command sweep_command, merge_command;
+extern const struct command sweep_command, merge_command, coverage_command;
 extern const struct command encode_command, decode_command;
 extern const struct command serve_command, exec_command;
 extern const struct command eye_command;

@@ -30,6 +30,7 @@ const struct flag run_flags[] = {
     {"--for", "TIME", "end the run at this time, before or after the script's end"},
     {"--seed", "N", "choose other random data and bit errors (default 0)"},
     CORNER_FLAG,
+    COVERAGE_FLAG,
     JSON_FLAG,
     {"--html", "FILE", "write a report as one web page: diagram, pictures, eyes, timeline"},
     {"--junit", "FILE", "write the expectations and findings as JUnit XML"},

@@ -64,6 +64,8 @@ static bool read_plan(const struct arguments *arguments, struct sweep *sweep, js
         if (json_array_append_new(json_object_get(plan, "set"), bl_json_text(*setting)) != 0)
             return bl_out_of_memory(error);
     }
+    if (sweep->options.coverage && json_object_set_new(plan, "coverage", json_true()) != 0)
+        return bl_out_of_memory(error);
     const char *corner = sweep->options.corner;
     if (corner && json_object_set_new(plan, "corner", json_string(corner)) != 0)
         return bl_out_of_memory(error);
@@ -163,6 +165,7 @@ static const struct flag flags[] = {
     SCRIPT_FLAG,
     {"--for", "TIME", "end each run at this time, before or after the script's end"},
     CORNER_FLAG,
+    COVERAGE_FLAG,
     {"--out", "FOLDER", "keep results and files here, to resume or merge later"},
     {"--shard", "K/N", "run only every Nth point, starting with point K"},
     {"--threads", "N", "run this many points at once (default: one for each core)"},

@@ -57,9 +57,13 @@ static const char *first_changed_input(const json_t *ours, const json_t *theirs)
 
 static bool check_same_plan(const json_t *ours, const json_t *theirs, struct bl_error *error)
 {
-    static const char *const parts[][2] = {
-        {"params", "grid of --param"}, {"seeds", "--seed"},    {"set", "--set"},
-        {"for_ps", "--for"},           {"corner", "--corner"}, {"inputs", NULL}};
+    static const char *const parts[][2] = {{"params", "grid of --param"},
+                                           {"seeds", "--seed"},
+                                           {"set", "--set"},
+                                           {"for_ps", "--for"},
+                                           {"corner", "--corner"},
+                                           {"coverage", "--coverage"},
+                                           {"inputs", NULL}};
     for (size_t i = 0; i < BL_COUNT(parts); i++) {
         const json_t *our = json_object_get(ours, parts[i][0]);
         const json_t *their = json_object_get(theirs, parts[i][0]);

@@ -4,6 +4,7 @@
 
 #include "base/nearest.h"
 #include "files/path.h"
+#include "report/coverage.h"
 #include "report/markup.h"
 
 enum { USUAL_COLUMNS = 3 };
@@ -14,6 +15,7 @@ struct tally {
     json_t *counters; /* by name, the value at the first point that has it */
     json_t *varied;   /* as keys, the names of those that differ between points */
     json_t *blamed;   /* and of those that a failed expectation tests */
+    json_t *coverage; /* of all points, or NULL without --coverage */
     struct bl_error first_invalid;
 };
 
@@ -153,6 +155,13 @@ static bool tally_point(void *context, size_t point, json_t *result, struct bl_e
     if (fault && tally->first_invalid.status == BL_OK)
         bl_bad_input(&tally->first_invalid, "%s (point %zu)", fault, point + 1);
     tally->counts[verdict_of(result)]++;
+    const json_t *coverage = json_object_get(result, "coverage");
+    if (coverage && !tally->coverage && !(tally->coverage = bl_coverage_new()))
+        return bl_out_of_memory(error);
+    if (coverage && !bl_coverage_merge(tally->coverage, coverage, error)) {
+        bl_error_prefix(error, "point %zu: ", point + 1);
+        return false;
+    }
     return (tally_counters(tally, json_object_get(result, "parts")) &&
             tally_counters(tally, json_object_get(result, "channels")) &&
             tally_blame(tally, json_object_get(result, "expectations"))) ||
@@ -183,6 +192,10 @@ static bool print_summary(const struct views *views, const struct results *resul
     if (!ok)
         return false;
     putchar('\n');
+    if (tally->coverage) {
+        bl_coverage_print(tally->coverage, stdout);
+        putchar('\n');
+    }
     if (results->shard.count > 1)
         printf("shard %zu/%zu: ", results->shard.number, results->shard.count);
     for (size_t i = 0; i < VERDICTS; i++) {
@@ -199,6 +212,7 @@ static bool print_json_point(void *context, size_t point, json_t *result, struct
     const char **separator = context;
     if (!result)
         return true;
+    json_object_del(result, "coverage");
     fputs(*separator, stdout);
     *separator = ",\n";
     return json_dumpf(result, stdout, JSON_REAL_PRECISION(15)) == 0 || ferror(stdout) ||
@@ -212,7 +226,14 @@ static bool print_json(const struct results *results, const struct tally *tally,
     const char *separator = "\n";
     printf("{\"bitlane\": 1, \"ok\": %s, \"not_run\": %zu, \"points\": [",
            counts[FAILED] + counts[INVALID] + counts[NOT_RUN] ? "false" : "true", counts[NOT_RUN]);
-    return visit_results(results, print_json_point, &separator, error) && (puts("\n]}"), true);
+    if (!visit_results(results, print_json_point, &separator, error))
+        return false;
+    fputs(tally->coverage ? "\n], \"coverage\": " : "\n]", stdout);
+    if (tally->coverage && json_dumpf(tally->coverage, stdout, JSON_REAL_PRECISION(15)) != 0 &&
+        !ferror(stdout))
+        return bl_out_of_memory(error);
+    puts("}");
+    return true;
 }
 
 static bool write_files(const struct views *views, const struct results *results,
@@ -248,6 +269,7 @@ enum bl_status show_results(const struct views *views, const struct results *res
     json_decref(tally.counters);
     json_decref(tally.varied);
     json_decref(tally.blamed);
+    json_decref(tally.coverage);
     if (ok && tally.counts[INVALID])
         *error = tally.first_invalid;
     if (error->status != BL_OK)

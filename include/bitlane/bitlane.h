@@ -96,6 +96,7 @@ struct bl_bench_options {
     int32_t stall_ms;
     bool script_beside;  /* the board's script runs while firmware does */
     bool forgives_steps; /* a step that is refused fails only its own call, in any board format */
+    bool coverage;       /* say in the summary, the JSON and the page what the run checked */
 };
 
 static inline struct bl_bench_options bl_bench_defaults(void)

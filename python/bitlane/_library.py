@@ -38,7 +38,8 @@ class COptions(ctypes.Structure):
                 ("plugins", POINTER(c_char_p)), ("own_parts", c_void_p), ("corner", c_char_p),
                 ("vcd_trigger", c_char_p), ("vcd_before_ps", c_int64), ("vcd_after_ps", c_int64),
                 ("text", c_char_p), ("on_finding", ON_FINDING), ("progress_ms", c_int32),
-                ("stall_ms", c_int32), ("script_beside", c_bool), ("forgives_steps", c_bool)]
+                ("stall_ms", c_int32), ("script_beside", c_bool), ("forgives_steps", c_bool),
+                ("coverage", c_bool)]
 
 
 ERROR = POINTER(CError)

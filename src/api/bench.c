@@ -6,6 +6,7 @@
 
 #include "base/cpu.h"
 #include "base/wall.h"
+#include "report/coverage.h"
 #include "report/html/html.h"
 #include "report/vcd.h"
 #include "report/waves/scope.h"
@@ -162,7 +163,8 @@ static bool set_up(struct bl_bench *bench, const struct bl_bench_origin *origin,
                 .edge_by_edge = options->slice_ps == BL_SLICE_EDGE,
                 .threads = options->threads,
                 .corner = corner,
-                .keeps_measures = options->html != NULL,
+                .keeps_coverage = options->coverage,
+                .keeps_measures = options->html || options->coverage,
                 .timeline = options->transactions || options->vcd_trigger ? MOST_TRANSACTIONS
                             : options->html                               ? BL_HTML_TIMELINE
                                                                           : 0},
@@ -266,6 +268,9 @@ static enum bl_status end(struct bl_bench *bench, bool commit, struct bl_error *
         if (!(bl_firmware_judge_ending(bench, &cause) && (!commit || bl_sim_finish(sim, &cause)) &&
               bl_report_judge(&bench->report, &cause)))
             bench->failure = cause;
+        else if (bench->options.coverage &&
+                 !(bench->report.coverage = bl_coverage_of(&bench->board)))
+            bl_out_of_memory(&bench->failure);
         bench->report.wall_s = bl_wall_seconds() - bench->opened_s;
         bench->report.processor_s = bl_processor_seconds() - bench->opened_processor_s;
     }

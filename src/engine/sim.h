@@ -18,6 +18,7 @@ struct bl_sim_options {
     bool edge_by_edge; /* the reference mode: no blocks, no running ahead */
     uint32_t threads;  /* 0 means 1 */
     enum bl_corner corner;
+    bool keeps_coverage; /* which needs the next */
     bool keeps_measures; /* see kit/measure.h */
     size_t timeline;     /* how many events, other than notes, to keep for each node */
 };

@@ -17,6 +17,7 @@ bool bl_lasts(struct bl_episode *episode, bool condition, bl_time grace, bl_time
 void bl_check_driven(struct bl_node *node, size_t rule, struct bl_episode *episode,
                      const struct bl_input *in, bool in_use, bl_time from, bl_time until)
 {
+    BL_COVER(node, in_use, rule);
     const struct bl_reading *reading = bl_reading(in);
     const bool is_unclear =
         reading->floating ||
@@ -49,6 +50,7 @@ void bl_check_line_known(struct bl_node *node, size_t rule, struct bl_episode *e
                          struct bl_input *in, const struct bl_line *line)
 {
     const bl_time from = BL_MAX(line->from, node->powered_at + BL_SETTLING_TIME);
+    BL_COVER(node, from < line->until && line->state != BL_LINE_SILENT, rule);
     const bool unknown = line->is_unknown && from < line->until;
     if (bl_lasts(episode, unknown, 0, from, line->until))
         bl_raise_unknown(node, rule, in, 1, from, 1);
@@ -84,6 +86,7 @@ bool bl_is_replayed(const struct bl_node *node)
 void bl_check_temperature(struct bl_part *part, size_t rule, const char *option, double least,
                           double most)
 {
+    BL_COVER(part->hooks, true, rule);
     const double celsius = bl_option(part, option)->real;
     if (celsius < least || celsius > most)
         bl_part_raise(part, rule, 0,

@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "kit/measure.h"
 #include "kit/phase_loop.h"
 
 #define BANDWIDTH_HZ 1e6
@@ -433,6 +434,8 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
     }
     if (wave ? !state->has_wave || !bl_wave_same(wave, &state->wave) : state->has_wave)
         follow_wave(node, wave, from);
+    BL_COVER(node, is_in_use(wiring) && (wave || state->good_rises > 0), wiring->rules.jitter_rule,
+             wiring->rules.glitch_rule);
     if (state->mode != PASSING && wiring->out)
         from = take_edges(node, from, until);
     if (state->joining_edges)

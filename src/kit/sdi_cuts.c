@@ -5,6 +5,7 @@
 
 #include "base/append.h"
 #include "codes/pack.h"
+#include "kit/measure.h"
 
 #define RATE_TOLERANCE 0.01
 /* Half of the step from 60 to 59.94 Hz. */
@@ -106,6 +107,7 @@ static bool check_timing(const struct bl_sdi_cut *cut, const struct bl_sdi_switc
                   " RP 168 allows words %zu to %zu of line %u. Strobe the switch there, as a "
                   "source's `switch` pin does.",
                   first, last, switching_line);
+    BL_COVER(owner->node, true, owner->rule);
     describe_phase(cut, faults, sizeof faults);
     if (*faults)
         report(cut, owner, faults);

@@ -126,6 +126,8 @@ json_t *bl_report_as_json(const struct bl_report *report)
                   expectations_of(report), "notes", notes_of(report));
     if (bl_earliest_errors(report->board, NULL, 0))
         result = bl_json_set(result, "first_errors", bl_first_errors_as_json(report->board));
+    if (report->coverage)
+        result = bl_json_set(result, "coverage", json_incref(report->coverage));
     if (report->wires.count)
         result = bl_json_set(result, "channels", channels_of(report));
     if (report->lists_transactions)

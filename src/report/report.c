@@ -165,6 +165,7 @@ bool bl_report_judge(struct bl_report *report, struct bl_error *error)
 
 void bl_report_free(struct bl_report *report)
 {
+    json_decref(report->coverage);
     free(report->settings.items);
     free(report->findings.items);
     free(report->expectations.items);

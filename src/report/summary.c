@@ -6,6 +6,7 @@
 
 #include "board/catalog.h"
 #include "engine/events.h"
+#include "report/coverage.h"
 #include "report/first_errors.h"
 #include "report/markup.h"
 #include "report/report.h"
@@ -406,6 +407,10 @@ void bl_report_summary(const struct bl_report *report, FILE *to)
     if (!report->check_only) {
         print_parts(&page);
         print_channels(&page);
+    }
+    if (report->coverage) {
+        bl_coverage_print(report->coverage, to);
+        fputc('\n', to);
     }
     print_notes(&page);
     print_first_errors(&page);

@@ -422,3 +422,13 @@ void bl_links_finish(struct bl_links *links)
             bl_watch_now(links->items[i].watch, judge_at_end);
     }
 }
+
+bool bl_links_have_locked(const struct bl_links *links, const struct bl_part *part)
+{
+    for (size_t i = 0; i < links->count; i++) {
+        const struct bl_watched_link *link = &links->items[i];
+        if (!link->is_wire && link->has_locked && bl_port_part(link->port) == part)
+            return true;
+    }
+    return false;
+}

@@ -41,4 +41,7 @@ bool bl_links_check_wire(struct bl_links *links, const struct bl_port *port);
 /* At the end of a run: raises `link-down` for each receiver that should have lock and has none. */
 void bl_links_finish(struct bl_links *links);
 
+/* For coverage: whether any of the part's receivers has had a lock to lose. */
+bool bl_links_have_locked(const struct bl_links *links, const struct bl_part *part);
+
 #endif

@@ -1,6 +1,7 @@
 #include "rules/sync_feedback.h"
 
 #include "engine/pace.h"
+#include "kit/measure.h"
 #include "parts/chips/lvds/as116x.h"
 
 enum { DEEPEST_GLUE = 4 };
@@ -61,6 +62,7 @@ static void check_deserializer(struct bl_part *part)
         if (other->type != &bl_as1160_type ||
             !bl_ports_are_joined(bl_port(other, "DO", 0), bl_port(part, "RI", 0)))
             continue;
+        BL_COVER(part->hooks, true, BL_AS116X_SYNC_FEEDBACK);
         bl_part_catch_up(other);
         if (controls_sync(lockn, other, 0) ||
             (bl_port_was_polled(lockn) && bl_as1160_was_asked_to_sync(other)))

@@ -4,6 +4,7 @@
 
 #include "engine/pace.h"
 #include "engine/survey.h"
+#include "kit/measure.h"
 #include "parts/chips/lvds/as116x.h"
 
 /* The FIN24A and the GX3190 have this built in, and any other chip is taken to be given it. */
@@ -54,6 +55,7 @@ static void check_serializer(struct bl_part *part)
 {
     struct bl_port *out = bl_port(part, "DO", 0);
     const struct line line = survey(out);
+    BL_COVER(part->hooks, line.is_stated, BL_AS116X_TERMINATION);
     if (!line.is_stated)
         return;
     double *ohms = bl_part_allocate(part, sizeof *ohms);
@@ -76,6 +78,7 @@ static void check_deserializer(struct bl_part *part)
 {
     struct bl_port *in = bl_port(part, "RI", 0);
     const struct line line = survey(in);
+    BL_COVER(part->hooks, line.is_stated, BL_AS116X_TERMINATION);
     if (line.is_stated && !line.ends_at_a_receiver)
         bl_part_raise(part, BL_AS116X_TERMINATION, 0,
                       "No receiver terminates the line of %s, and the chip has no resistor of its "

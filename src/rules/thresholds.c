@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/append.h"
+#include "kit/measure.h"
 #include "rules/level_checks.h"
 
 /* No more are counted, so that a very wide net does not slow the loading of a board. */
@@ -67,6 +68,8 @@ static struct mismatch compare(const struct bl_stated_pin *input, struct bl_pin 
     const double high = peak - found.amps * driver.high_ohms, low = found.amps * driver.low_ohms;
     const bool has_thresholds =
         !bl_is_lane(input->port) && bl_port_def(input->port)->direction != BL_TRISTATE;
+    if (has_thresholds)
+        bl_cover_id(bl_port_part(input->port), BL_LOGIC_LEVEL);
     if (bl_volts_exceed(peak, limits->rating_high))
         describe(&found, BL_ABSOLUTE_MAXIMUM, &driver, "high", peak, "can be damaged above",
                  limits->rating_high);

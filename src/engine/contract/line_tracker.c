@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "engine/core/engine.h"
+#include "kit/measure.h"
 
 /* So that the times of a search fit their type. */
 #define LONGEST_SEARCHED_GAP (2 * BL_US)
@@ -351,6 +352,7 @@ bool bl_next_tracked_line(struct bl_node *node, struct bl_line_tracker *tracker,
         if (!tracker->is_locked)
             break;
     }
+    BL_COVER(node, line->state == BL_LINE_BITS, rules->jitter_rule);
     *cursor = tracker->done = line->until;
     return true;
 }

@@ -98,6 +98,9 @@ struct bl_part *bl_sim_add_part(struct bl_sim *sim, const struct bl_part_type *t
 static void check_supply(struct bl_engine_part *part, const struct bl_supply *supply, double volts)
 {
     const double rounding = 1e-9;
+    bl_cover_id(&part->base, BL_SUPPLY_OUT_OF_RANGE);
+    if (supply->rating > 0)
+        bl_cover_id(&part->base, BL_ABSOLUTE_MAXIMUM);
     if (supply->may_be_open && volts == 0)
         return;
     if (supply->rating > 0 && volts > supply->rating + rounding)

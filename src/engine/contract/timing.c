@@ -8,12 +8,29 @@
 /* Fewer cycles than this cost less to walk than to work out. */
 enum { FEWEST_CYCLES = 4 };
 
+static const char setup_name[] = "setup", hold_name[] = "hold";
+
+/* Longer times to a clock that is not steady are not measured, so that they need no walk. */
+#define LONGEST_MEASURED (10 * BL_US)
+
+/*
+ * Coverage wants the least setup and hold. So a second pass checks the pins against the least
+ * times seen so far, and each breach of those lowers them.
+ */
+struct margins {
+    const struct bl_timing_rule *stated;
+    struct bl_timing_rule least;
+    struct bl_measure *setup;
+    struct bl_measure *hold;
+};
+
 struct checker {
     struct bl_node *node;
     const struct bl_timing_rule *rule;
     struct bl_timing *timing;
-    bl_time walked;   /* everything before this time has been dealt with */
-    uint64_t repeats; /* breaches after the first, which are only counted */
+    bl_time walked;          /* everything before this time has been dealt with */
+    uint64_t repeats;        /* breaches after the first, which are only counted */
+    struct margins *margins; /* in the pass for coverage, which raises nothing */
 };
 
 static bool is_over(const struct bl_timing_rule *rule, const struct bl_timing *timing)
@@ -30,7 +47,20 @@ static bool is_first_breach(struct checker *checker, const char *name, struct bl
     const bool first = !checker->timing->breached;
     checker->timing->breached = true;
     checker->repeats += !first;
-    return first && bl_is_under(checker->node, checker->rule->rule, name, interval);
+    if (first && checker->node->part->sim->options.keeps_measures) {
+        struct bl_measure *measure =
+            bl_measure_of(checker->node, (struct bl_measure){checker->rule->rule, name,
+                                                             .pin = checker->rule->data});
+        measure->first_breach = measure->is_breached ? measure->first_breach : interval;
+        measure->is_breached = true;
+    }
+    return first;
+}
+
+static void see_margin(struct bl_measure *measure, bl_time seen, bl_time limit)
+{
+    if (seen < limit + LONGEST_MEASURED)
+        bl_measure_margin(measure, seen, limit);
 }
 
 static void see_edge(struct checker *checker, bl_time time)
@@ -38,8 +68,10 @@ static void see_edge(struct checker *checker, bl_time time)
     const struct bl_timing_rule *rule = checker->rule;
     struct bl_timing *timing = checker->timing;
     const bl_time setup = time - timing->last_change;
-    if (timing->seen_change &&
-        is_first_breach(checker, "setup", (struct bl_interval){time, setup, rule->setup}))
+    if (checker->margins && timing->seen_change)
+        see_margin(checker->margins->setup, setup, checker->margins->stated->setup);
+    else if (timing->seen_change &&
+             is_first_breach(checker, setup_name, (struct bl_interval){time, setup, rule->setup}))
         bl_raise(checker->node, rule->rule, time, 1,
                  "%s changed %s before the edge of %s, but needs a setup time of %s. Change the "
                  "data earlier.",
@@ -63,8 +95,10 @@ static void see_change(struct checker *checker, bl_time time)
         return;
     struct bl_timing *timing = checker->timing;
     const bl_time hold = time - timing->last_edge;
-    if (timing->seen_edge &&
-        is_first_breach(checker, "hold", (struct bl_interval){time, hold, rule->hold}))
+    if (checker->margins && timing->seen_edge)
+        see_margin(checker->margins->hold, hold, checker->margins->stated->hold);
+    else if (timing->seen_edge &&
+             is_first_breach(checker, hold_name, (struct bl_interval){time, hold, rule->hold}))
         bl_raise(checker->node, rule->rule, time, 1,
                  "%s changed %s after the edge of %s, but needs a hold time of %s. Change the data "
                  "later.",
@@ -127,11 +161,30 @@ static void count_cycles(struct checker *checker, const struct bl_risks *risks, 
     }
 }
 
+static bl_time least_so_far(const struct bl_measure *measure, bl_time limit, bl_time most)
+{
+    const bl_time least = limit + (measure->has_margin ? measure->least_margin : LONGEST_MEASURED);
+    return BL_MAX(BL_MIN(least, most), 0);
+}
+
+/* No change is a whole cycle from a steady clock's nearest edge. */
+static void tighten(struct margins *margins, const struct bl_span *clock)
+{
+    struct bl_clock edges;
+    const bool is_steady =
+        clock->kind == BL_SPAN_WAVE && bl_wave_edges(&clock->wave, margins->stated->edge, &edges);
+    const bl_time most = is_steady ? bl_clock_period(&edges) - 1 : BL_NEVER;
+    margins->least.setup = least_so_far(margins->setup, margins->stated->setup, most);
+    margins->least.hold = least_so_far(margins->hold, margins->stated->hold, most);
+}
+
 /* For a piece of time in which the clock and the data are each one span. */
 static void check_piece(struct checker *checker, const struct bl_span *clock,
                         const struct bl_span *data, bl_time from, bl_time until)
 {
     const struct bl_timing_rule *rule = checker->rule;
+    if (checker->margins)
+        tighten(checker->margins, clock);
     const bl_time margin = BL_MAX(rule->setup, rule->hold) + 1;
     if (until - from <= 2 * margin)
         return;
@@ -156,11 +209,34 @@ static void check_piece(struct checker *checker, const struct bl_span *clock,
     }
 }
 
+static void measure_margins(struct bl_node *node, const struct bl_timing_rule *rule, bl_time from,
+                            bl_time until)
+{
+    const struct bl_measure setup = {rule->rule, setup_name, .pin = rule->data};
+    const struct bl_measure hold = {rule->rule, hold_name, .pin = rule->data};
+    struct margins margins = {rule, *rule};
+    margins.least.once = false;
+    /* Making the second may move the first. */
+    bl_measure_of(node, setup);
+    margins.hold = bl_measure_of(node, hold);
+    margins.setup = bl_measure_of(node, setup);
+    struct checker checker = {node, &margins.least, &margins.setup->timing, from,
+                              .margins = &margins};
+    for (bl_time clock_end, data_end; from < until; from = BL_MIN(clock_end, data_end)) {
+        const struct bl_span clock = *bl_input_span(rule->clock, from, &clock_end);
+        const struct bl_span *data = bl_input_span(rule->data, from, &data_end);
+        check_piece(&checker, &clock, data, from, BL_MIN(until, BL_MIN(clock_end, data_end)));
+    }
+    walk(&checker, until);
+}
+
 void bl_check_timing(struct bl_node *node, const struct bl_timing_rule *rule,
                      struct bl_timing *timing, bl_time from, bl_time until)
 {
     if (rule->data->windows)
         bl_windows_check_rule(rule, from, until);
+    if (node->part->sim->options.keeps_coverage)
+        measure_margins(node, rule, from, until);
     struct checker checker = {node, rule, timing, from, 0};
     while (from < until && !is_over(rule, timing)) {
         bl_time clock_end;

@@ -74,6 +74,15 @@ static struct breach judge(struct bl_window_check *check, const struct bl_edges 
     return (struct breach){BL_NEVER};
 }
 
+static void cover(const struct bl_window_check *check, bool is_breached)
+{
+    struct bl_node *node = &check->in->node->base;
+    const struct bl_measure key = {check->window->def.rule,
+                                   .owner = check->source.signal->port->part};
+    if (bl_wants_coverage(node))
+        bl_measure_of(node, key)->is_breached |= is_breached;
+}
+
 static void tell(const struct bl_window_check *check, struct bl_margins margins,
                  const struct breach *breach)
 {
@@ -119,8 +128,10 @@ static void look(struct bl_window_check *check, struct bl_sampling *sampling,
         first = breach.time < first.time ? breach : first;
     }
     sampling->breached = first.time != BL_NEVER;
-    if (sampling->breached)
-        tell(check, sampling->margins, &first);
+    if (!sampling->breached)
+        return;
+    cover(check, true);
+    tell(check, sampling->margins, &first);
 }
 
 static void check_hold(struct bl_window_check *check, struct bl_sampling *sampling, bl_time until)
@@ -143,6 +154,7 @@ static void check_edges(struct bl_window_check *check, struct bl_sampling *sampl
     check_hold(check, sampling, first);
     if (sampling->breached)
         return;
+    cover(check, false);
     sampling->margins = margins;
     look(check, sampling, &edges, first - check->window->def.widest - margins.setup, last);
     sampling->last_edge = sampling->is_holding ? BL_MAX(sampling->last_edge, last) : last;

@@ -255,6 +255,12 @@ void bl_sim_pass(struct bl_sim *sim, bl_time duration,
                  void (*each)(void *context, bl_time from, bl_time until), void *context);
 void bl_engine_part_catch_up(struct bl_engine_part *part);
 
+/* measure.c */
+void bl_measures_copy_state(struct bl_engine_node *node, struct bl_copier *copier);
+/* It lasts until the next call for the node. */
+struct bl_measure *bl_measure_of(struct bl_node *node, struct bl_measure key);
+void bl_measure_margin(struct bl_measure *measure, bl_time length, bl_time limit);
+
 /* record.c */
 void bl_node_raise(struct bl_engine_node *node, const struct bl_rule *rule, bl_time time,
                    uint64_t count, const char *format, ...) BL_PRINTF(5, 6);

@@ -44,6 +44,9 @@ static char *copy_text(const struct bl_engine_node *node, const char *text)
 static void record_finding(const struct bl_pending *entry)
 {
     struct bl_engine_node *node = entry->node;
+    const struct bl_part_type *type = node->base.part->type;
+    const size_t row = ((uintptr_t)entry->rule - (uintptr_t)type->rules) / sizeof *type->rules;
+    node->rules.broken |= row < type->rule_count ? bl_rule_set(&row, 1) : 0;
     struct bl_node_tally *kept = tally_of(node, entry->rule);
     if (!kept) {
         BL_MUST_PUSH(node->group->trap, node->tallies,

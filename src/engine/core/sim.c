@@ -148,6 +148,7 @@ static void free_node(const struct bl_engine_node *node)
     free(node->outputs.items);
     free(node->tallies.items);
     free(node->measures.items);
+    free(node->uses.items);
     free(node->events.items);
 }
 

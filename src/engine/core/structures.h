@@ -9,6 +9,7 @@
 #include "engine/core/arena.h"
 #include "engine/core/track.h"
 #include "engine/core/trap.h"
+#include "engine/coverage.h"
 #include "engine/inspect.h"
 #include "engine/pace.h"
 #include "engine/wiring/error_cells.h"
@@ -274,6 +275,8 @@ struct bl_engine_node {
     BL_ARRAY(struct bl_node_event) events;
     size_t logged[BL_EVENT_KINDS];
     BL_ARRAY(struct bl_measure) measures;
+    BL_ARRAY(struct bl_use) uses; /* sorted by the name's address, and then by value */
+    struct bl_rule_sets rules;
     const struct bl_signal *moments; /* at which its overrides may change */
     struct bl_meter meter;
 

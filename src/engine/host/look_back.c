@@ -51,12 +51,15 @@ static struct bl_sample sample_of(struct bl_pin pin, const struct bl_span *span,
                               reading.mid >> pin.shift & mask};
 }
 
+static bool repeats(const struct bl_sample *last, const struct bl_sample *next)
+{
+    return last->value == next->value && last->floating == next->floating && last->mid == next->mid;
+}
+
 static bool add_sample(struct bl_samples *samples, struct bl_sample sample, size_t most)
 {
     const size_t count = samples->list.count;
-    const struct bl_sample *last = count ? &samples->list.items[count - 1] : NULL;
-    if (last && !sample.is_item && last->value == sample.value &&
-        last->floating == sample.floating && last->mid == sample.mid)
+    if (count && !sample.is_item && repeats(&samples->list.items[count - 1], &sample))
         return true;
     if (count < most)
         return BL_PUSH(samples->list, sample);

@@ -44,7 +44,7 @@ void bl_node_copy_state(struct bl_engine_node *inner, struct bl_copier *copier)
         BL_COPY(copier, check->timed);
     }
     if (node->part->sim->options.keeps_measures)
-        BL_COPY_ITEMS(copier, inner->measures);
+        bl_measures_copy_state(inner, copier);
     if (inner->files)
         bl_files_copy_length(inner->files, copier);
 }
@@ -227,6 +227,7 @@ static void copy_part(struct walk *walk, struct bl_engine_part *inner)
     BL_COPY(copier, inner->is_attached);
     BL_COPY(copier, inner->late);
     copy_records(walk, &inner->own);
+    bl_measures_copy_state(&inner->own, &walk->copier);
     const size_t count = copy_count(walk, inner->nodes.count);
     for (size_t i = 0; i < inner->nodes.count; i++) {
         if (i < count)

@@ -81,6 +81,12 @@ void bl_check_contention(const struct bl_port *port, struct bl_group *group, bl_
     for (size_t s = 0; s < count; s++)
         tracks[s] = bl_sent_track(port->sources.items[s].signal, group, from - 1, until);
 
+    for (size_t s = 0; s < count && bl_wants_coverage(port->part->hooks); s++) {
+        const struct bl_engine_node *driver = port->sources.items[s].signal->driver;
+        if (driver && driver->group == group)
+            bl_cover_id(driver->base.part, BL_BUS_CONTENTION);
+    }
+    bl_cover_id(port->part, BL_BUS_CONTENTION);
     bool clashing = true;
     for (bl_time time = from - 1; time < until;) {
         bl_time end = until;

@@ -94,6 +94,7 @@ static const struct section {
     {"Expectations", bl_page_expectations, has_expectations},
     {"Switches", bl_page_switches, bl_page_has_switches},
     {"Timeline", bl_page_timeline, has_events},
+    {"Coverage", bl_page_coverage, bl_page_has_coverage},
     {"Counters", bl_page_counters},
 };
 

@@ -50,7 +50,9 @@ bool bl_page_switches(const struct bl_page *page);
 bool bl_page_expectations(const struct bl_page *page);
 bool bl_page_timeline(const struct bl_page *page);
 bool bl_page_counters(const struct bl_page *page);
+bool bl_page_coverage(const struct bl_page *page);
 
+bool bl_page_has_coverage(const struct bl_page *page);
 bool bl_page_has_errors(const struct bl_page *page);
 bool bl_page_has_switches(const struct bl_page *page);
 

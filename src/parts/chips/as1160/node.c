@@ -1,6 +1,7 @@
 /* The AS1160's pins and timing around its core. */
 #include <math.h>
 
+#include "kit/measure.h"
 #include "parts/chips/as1160/as1160.h"
 #include "parts/chips/as1160/core.h"
 #include "parts/chips/lvds/bist.h"
@@ -78,6 +79,7 @@ static void check_power_up(struct bl_node *node, bl_time now)
         state->held_low |= !bl_reading(wiring->controls[PWDNN])->floating;
         return;
     }
+    BL_COVER(node, true, BL_AS116X_RESET_MISSING);
     state->woken = true;
     if (!state->held_low)
         bl_raise(node, BL_AS116X_RESET_MISSING, now, 1,
@@ -103,6 +105,7 @@ static void check_inputs(struct bl_node *node, bl_time from, bl_time until)
 
     const struct bl_wave *wave = bl_wave(wiring->tclk);
     const double jitter_s = wave && state->awake ? wave->jitter_s : 0;
+    BL_COVER(node, wave && state->awake, BL_AS116X_CLOCK_JITTER);
     if (bl_lasts(&state->jitter, jitter_s > TCLK_JITTER_S * (1 + 1e-9), 0, from, until))
         bl_raise(node, BL_AS116X_CLOCK_JITTER, state->jitter.since, 1,
                  "TCLK has %s RMS of jitter, but may have at most 150 ps. Use a cleaner clock.",
@@ -225,6 +228,7 @@ static void gain_lock(struct bl_node *node)
     const struct wiring *wiring = node->wiring;
     struct state *state = node->state;
     state->locked = true;
+    BL_COVER(node, true, BL_AS116X_CLOCK_GAP);
     bl_drive(wiring->locked, state->locks_at + enable_delay(node), 1);
     bl_log(node, BL_EVENT_LOCK, state->locks_at, "PLL locked to TCLK");
     if (bl_level(wiring->controls[DEN]))
@@ -311,6 +315,8 @@ static void serialize(struct bl_node *node, bool sync_before, bl_time from, bl_t
     const struct wiring *wiring = node->wiring;
     struct state *state = node->state;
     const enum bl_edge edge = bl_level(wiring->controls[TCKRFN]) ? BL_RISING : BL_FALLING;
+    bl_cover_value(node, "TCKRFN", edge == BL_RISING);
+    BL_COVER(node, bl_level(wiring->controls[DEN]), BL_AS116X_NOT_CONFIGURED);
     const struct bl_timing_rule timing = {
         BL_AS116X_DATA_TIMING, wiring->tclk_pin, edge, wiring->din, 0, HOLD_TIME};
     bl_check_timing(node, &timing, &state->timing, from, until);
@@ -383,6 +389,7 @@ bool bl_as1160_build(struct bl_part *part, struct bl_error *error)
     wiring->swing_v = swing_into_load(part);
     wiring->out = bl_lvds_drives(node, "DO");
     wiring->locked = bl_node_shows(node, BL_AS1160_LOCKED);
+    bl_declare_field(part, "TCKRFN");
     bl_as116x_check_conditions(part);
     return true;
 }

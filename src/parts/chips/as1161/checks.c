@@ -1,5 +1,6 @@
 /* The AS1161's rules about its line. */
 #include "kit/kit.h"
+#include "kit/measure.h"
 #include "kit/reception.h"
 #include "parts/chips/as1161/as1161.h"
 #include "parts/chips/lvds/frames.h"
@@ -60,6 +61,7 @@ bool bl_as1161_check_line(struct bl_node *node, struct bl_as1161_line_checks *ch
                           const struct bl_input *ri, const struct bl_line *line,
                           const struct bl_clock *refclk, bool failsafe)
 {
+    BL_COVER(node, line->state == BL_LINE_SILENT, BL_AS116X_FAILSAFE);
     if (bl_lasts(&checks->undriven, line->state == BL_LINE_SILENT && !failsafe, BL_SETTLING_TIME,
                  line->from, line->until))
         bl_raise(node, BL_AS116X_FAILSAFE, checks->undriven.since, 1,
@@ -74,6 +76,7 @@ bool bl_as1161_check_line(struct bl_node *node, struct bl_as1161_line_checks *ch
     const double margin = bl_lvds_ratio_margin(node->part) + bl_clock_doubt(refclk) +
                           bl_clock_doubt(&line->edges.clock);
     const bool mismatch = ratio * margin < 0.95 - 1e-12 || ratio > 1.05 * margin + 1e-12;
+    BL_COVER(node, has_bits, BL_AS116X_RATE_MISMATCH, BL_AS116X_JITTER);
     if (bl_lasts(&checks->rate, mismatch, 0, line->from, line->until))
         bl_raise(node, BL_AS116X_RATE_MISMATCH, checks->rate.since, 1,
                  "Frames arrive at %s, so REFCLK's period at %s is %.4f of theirs, but must be "

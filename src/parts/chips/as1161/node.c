@@ -2,6 +2,7 @@
 #include <math.h>
 
 #include "base/random.h"
+#include "kit/measure.h"
 #include "kit/window.h"
 #include "parts/chips/as1161/as1161.h"
 #include "parts/chips/as1161/core.h"
@@ -154,6 +155,7 @@ static void gain_lock(struct bl_node *node, const struct bl_clock *bits, int64_t
     drive_windows(node, state->locked_at);
     bl_drive(wiring->lockn, state->locked_at, 0);
     bl_drive(wiring->locked, state->locked_at, 1);
+    BL_COVER(node, true, BL_AS116X_CLOCK_GAP);
     const struct bl_wave wave = rclk_wave(node);
     bl_as1161_rclk_start(&state->rclk, &wave, state->locked_at);
     drive_rclk(node, state->locked_at);
@@ -192,6 +194,7 @@ static void present(struct bl_node *node, const struct bl_edges *edges, const ui
 static void receive(struct bl_node *node, struct bl_edges edges, struct bl_bits bits)
 {
     struct state *state = node->state;
+    BL_COVER(node, bits.count > 0, BL_AS116X_REPETITIVE);
     state->recovered = edges.clock;
     state->next_bit = edges.first + (int64_t)bits.count;
     uint16_t *words = bl_scratch(node, (bits.count / FRAME + 1) * sizeof *words);
@@ -391,6 +394,9 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
                           from, until);
 
     state->use.enabled |= state->awake && bl_level(wiring->controls[REN]);
+    BL_COVER(node, state->use.enabled, BL_AS116X_NOT_CONFIGURED);
+    if (state->awake)
+        bl_cover_value(node, "RCKRFN", bl_level(wiring->controls[RCKRFN]));
     bl_lvds_watch_line(&state->use, wiring->ri, from, until);
     if (state->clocked)
         bl_as1161_state_receiver(wiring->ri, &state->refclk);
@@ -427,6 +433,7 @@ bool bl_as1161_build(struct bl_part *part, struct bl_error *error)
     wiring->against_line = bl_node_window(node, window);
     window.strobe = bl_port(part, "RCLK", 0);
     wiring->against_rclk = bl_node_window(node, window);
+    bl_declare_field(part, "RCKRFN");
     bl_as116x_check_conditions(part);
     return true;
 }

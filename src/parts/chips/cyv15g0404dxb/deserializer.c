@@ -1,4 +1,5 @@
 /* Recovered bits to the output register: framer, decoder, BIST and elasticity buffer. */
+#include "kit/measure.h"
 #include "parts/chips/cyv15g0404dxb/decoder.h"
 #include "parts/chips/cyv15g0404dxb/elasticity.h"
 #include "parts/chips/cyv15g0404dxb/framer.h"
@@ -118,6 +119,7 @@ static void present_on_refclk(const struct bl_hotlink_run *run, struct bl_edges 
     struct bl_elasticity *buffer = &locked->buffer;
     buffer->delay = bl_output_delay(run);
     buffer->in_pairs = keeps_comdet_rising(&run->settings);
+    BL_COVER(node, true, BL_HL_ELASTICITY);
     const struct elastic_words special = elastic_words(&run->settings);
     while (writes.count) {
         const struct bl_elastic_step step =
@@ -284,6 +286,8 @@ static void deserialize(const struct bl_hotlink_run *run, const struct bl_line *
         const bool was_framed = framer->framed;
         bl_framer_run(framer, mode, &line->bits, codes + taken, &block.framed);
         if (block.framed.count) {
+            BL_COVER(run->node, was_framed && settings->reframe && !settings->rx_bist,
+                     settings->decode ? BL_HL_ALIAS : BL_HL_RAW_REFRAMED);
             if (was_framed && settings->reframe && !settings->rx_bist)
                 find_aliases(&block, codes + taken);
             if (words != codes)
@@ -313,6 +317,10 @@ static void check_bist_setup(const struct bl_hotlink_run *run)
     struct state *state = run->node->state;
     const bool in_bist = settings->receive && settings->rx_bist;
     const bool misled = in_bist && settings->reframe && settings->rfmode == BL_RFMODE_LOW_LATENCY;
+    BL_COVER(run->node, in_bist, BL_HL_BIST_SETUP);
+    BL_COVER(run->node,
+             in_bist && settings->rfmode == BL_RFMODE_ALTERNATE && !settings->rx_on_refclk,
+             BL_HL_FRAMER_NOT_READY);
     if (bl_lasts(&state->low_latency_bist, misled, 0, run->from, run->until))
         bl_raise(run->node, BL_HL_BIST_SETUP, state->low_latency_bist.since, 1,
                  "Receiver %c runs BIST with the low-latency framer, which the sequence's aliased "

@@ -5,6 +5,7 @@
 #include <math.h>
 
 #include "kit/line_tracker.h"
+#include "kit/measure.h"
 #include "kit/reception.h"
 #include "parts/chips/cyv15g0404dxb/density.h"
 #include "parts/chips/cyv15g0404dxb/receiver.h"
@@ -193,6 +194,7 @@ static bool check_amplitude(const struct bl_hotlink_run *run, const struct bl_li
     const bool known = line->state == BL_LINE_BITS && line->electrical.swing_v > 0;
     const bool loud = !known || swing >= threshold;
     const bool outside = known && (swing < 200 || swing > 2400);
+    BL_COVER(run->node, known, BL_HL_AMPLITUDE);
     if (!bl_lasts(&state->amplitude, outside || !loud, 0, line->from, line->until))
         return loud;
     const char *name = bl_input_name(wiring->inputs[state->input]);
@@ -218,6 +220,9 @@ static void check_signal(struct bl_node *node, const struct bl_line *line, doubl
     const bool biased_wrongly = line->state != BL_LINE_SILENT && common_mv != 0 &&
                                 bl_coupling(input) == BL_COUPLING_DC &&
                                 (common_mv < 1250 || common_mv > 3100);
+    BL_COVER(node,
+             bl_wants_coverage(node) && common_mv != 0 && bl_coupling(input) == BL_COUPLING_DC,
+             BL_HL_COUPLING, BL_HL_INPUT_PEAK);
     if (bl_lasts(&state->coupling, biased_wrongly, 0, line->from, line->until))
         bl_raise(node, BL_HL_COUPLING, state->coupling.since, 1,
                  "%s is DC-coupled to a common mode of %g V, but takes 1.25 to 3.1 V. Use "
@@ -256,6 +261,7 @@ static bool check_rate(struct bl_node *node, const struct bl_line *line,
                           fabs(ppm) > RANGE_PPM + 1e6 * (bl_clock_doubt(&line->edges.clock) +
                                                          bl_clock_doubt(characters));
     const bl_time sample = bl_hotlink_lock_time(node->part, bit_ps * RANGE_SAMPLE_UI);
+    BL_COVER(node, line->state == BL_LINE_BITS, BL_HL_RATE_MISMATCH);
     if (bl_lasts(&state->off_rate, off_rate, sample, line->from, line->until))
         bl_raise(node, BL_HL_RATE_MISMATCH, state->off_rate.since, 1,
                  "Receiver %c gets %s, which is %+.0f ppm from the %s that REFCLK%c and TXRATE%c "
@@ -286,6 +292,7 @@ static void recover(const struct bl_hotlink_run *run, const struct bl_clock *cha
     const uint32_t input = state->input;
     const double bit_ps = 1e11 / bl_clock_hertz(characters);
     const struct bl_link_receiver receiver = receiver_at(1e11 / bl_clock_nominal_hertz(characters));
+    bl_cover_value(node, "input (IN1, IN2, loopback)", input);
     bl_input_receives(wiring->inputs[input], &receiver);
     struct bl_line line;
     const struct bl_line_rules rules = {BL_HL_JITTER, MOST_JITTER_UI, bit_ps, 4 * RANGE_PPM / 1e6};
@@ -305,6 +312,7 @@ static void recover(const struct bl_hotlink_run *run, const struct bl_clock *cha
             coast(node, &line, bit_ps, trouble);
             continue;
         }
+        BL_COVER(node, true, BL_HL_DENSITY);
         state->dropping = false;
         state->loud = loud;
         take_bits(node, &line);

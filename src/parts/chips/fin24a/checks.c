@@ -1,6 +1,7 @@
 /* The FIN24A's rules about its clocks, from the AC table. */
 #include <math.h>
 
+#include "kit/measure.h"
 #include "parts/chips/fin24a/fin24a.h"
 
 #define STROBE_WIDTH (5 * BL_NS) /* tSPWH and tSPWL */
@@ -8,6 +9,7 @@
 void bl_fin24a_check_rate(struct bl_node *node, struct bl_episode *episode,
                           const struct bl_clock *bits, bl_time from, bl_time until)
 {
+    BL_COVER(node, bits != NULL, BL_FIN24A_RATE);
     if (bl_lasts(episode, bits && bl_too_fast(node->part, bits, BL_FIN24A_FASTEST_BITS), 0, from,
                  until) &&
         bits)
@@ -59,6 +61,8 @@ static void check_pulse(struct bl_node *node, struct bl_fin24a_strobe_checks *ch
 static void check_lone_rise(struct bl_node *node, struct bl_fin24a_strobe_checks *checks,
                             struct bl_fin24a_clocking clocking, bl_time now)
 {
+    BL_COVER(node, checks->last_rise && clocking.words,
+             clocking.external ? BL_FIN24A_BIT_CLOCK_SLOW : BL_FIN24A_STROBE_FAST);
     if (checks->last_rise && clocking.words && !clocking.is_shared &&
         bl_too_short(node, now - checks->last_rise, bl_clock_period(clocking.words)))
         raise_fast(node, now, 1 / bl_seconds(now - checks->last_rise), clocking);
@@ -109,6 +113,10 @@ void bl_fin24a_check_strobe(struct bl_node *node, struct bl_fin24a_strobe_checks
             !bl_clock_same_rate(clocking.words, &wave->rises) &&
             bl_clock_hertz(clocking.words) / hertz < least - 1e-12 - bl_clock_doubt(clocking.words);
     }
+    if (wave)
+        bl_cover_minimum(node, BL_FIN24A_STROBE_WIDTH, "a pulse of STROBE", width, STROBE_WIDTH);
+    BL_COVER(node, wave && clocking.words,
+             clocking.external ? BL_FIN24A_BIT_CLOCK_SLOW : BL_FIN24A_STROBE_FAST);
     if (bl_lasts(&checks->narrow, bl_too_short(node, width, STROBE_WIDTH), 0, from, until))
         raise_narrow(node, BL_FIN24A_STROBE_WIDTH, checks->narrow.since, width);
     /* The PLL follows a change of a shared clock a moment after STROBE does. */

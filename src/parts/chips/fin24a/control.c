@@ -72,6 +72,10 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
     if (new.mode != old.mode || new.sending != old.sending || new.receiving != old.receiving)
         change(node, from, old, new);
 
+    BL_COVER(node, mode != 0, BL_FIN24A_NOT_CONFIGURED);
+    bl_cover_value(node, "mode", mode);
+    if (directed)
+        bl_cover_value(node, "DIRI", new.sending);
     bl_check_driven(node, BL_FIN24A_FLOATING, &state->floating[0], wiring->s1, true, from, until);
     bl_check_driven(node, BL_FIN24A_FLOATING, &state->floating[1], wiring->s2, true, from, until);
     bl_check_driven(node, BL_FIN24A_FLOATING, &state->floating[2], wiring->diri, mode, from, until);

@@ -1,6 +1,7 @@
 /* From DS and CKSI to DP and CKP. */
 #include <math.h>
 
+#include "kit/measure.h"
 #include "kit/uneven.h"
 #include "kit/window.h"
 #include "parts/chips/fin24a/cksi_edges.h"
@@ -411,6 +412,8 @@ static void take_clock(struct bl_node *node, const struct bl_line *ds, const str
                          cksi->until);
     /* The first edge comes half a bit after the first bit, however slow that is. */
     const bl_time grace = BL_SETTLING_TIME + bl_clock_period(&ds->edges.clock);
+    BL_COVER(node, ds->state == BL_LINE_BITS, BL_FIN24A_CLOCK_MISSING);
+    BL_COVER(node, ds->state == BL_LINE_BITS && clocked, BL_FIN24A_DATA_TIMING);
     if (bl_lasts(&state->unclocked, ds->state == BL_LINE_BITS && !clocked, grace, cksi->from,
                  cksi->until))
         bl_raise(node, BL_FIN24A_CLOCK_MISSING, state->unclocked.since, 1,

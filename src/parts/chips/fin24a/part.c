@@ -1,6 +1,7 @@
 /* The FIN24A's table and verbs. */
 #include <math.h>
 
+#include "kit/measure.h"
 #include "kit/window.h"
 #include "parts/chips/fin24a/fin24a.h"
 
@@ -234,6 +235,8 @@ static bool build(struct bl_part *part, struct bl_error *error)
     bl_fin24a_add_pll(part);
     bl_fin24a_add_serializer(part);
     bl_fin24a_add_deserializer(part);
+    bl_declare_field(part, "mode");
+    bl_declare_field(part, "DIRI");
     bl_check_temperature(part, BL_FIN24A_TEMPERATURE, "ambient", -10, 70);
     return true;
 }

@@ -1,4 +1,5 @@
 /* The PLL: lock, loss of CKREF and the range of each mode. */
+#include "kit/measure.h"
 #include "parts/chips/fin24a/fin24a.h"
 
 /* tTPLLD0 runs from CKREF's last edge to the pins, which follow the PLL's link. */
@@ -116,6 +117,7 @@ static void check_range(struct bl_node *node, const struct bl_wave *wave, bl_tim
     const uint32_t mode = bl_level(wiring->mode);
     const bool wrong = wave && bl_level(wiring->sending) &&
                        !bl_lvds_is_in_range(node->part, &wave->rises, ranges[mode]);
+    BL_COVER(node, wave && bl_level(wiring->sending), BL_FIN24A_CKREF_RANGE, BL_FIN24A_CKREF_GAP);
     if (bl_lasts(&state->range, wrong, 0, from, until) && wave)
         bl_raise(node, BL_FIN24A_CKREF_RANGE, state->range.since, 1,
                  "CKREF is %s, but mode %u needs %u to %u MHz. Raise S1 alone for 2 to 5 MHz, S2 "

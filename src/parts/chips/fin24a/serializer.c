@@ -5,6 +5,7 @@
 #include <math.h>
 
 #include "base/stepper.h"
+#include "kit/measure.h"
 #include "parts/chips/fin24a/fin24a.h"
 
 #define DELAY BL_FIN24A_OUTPUT_DELAY
@@ -203,6 +204,7 @@ static void check_clocked(struct bl_node *node, const struct bl_edges *strobes,
     struct state *state = node->state;
     const size_t excused = bl_edges_before(strobes, starved_from);
     const bool starved = excused < strobes->count;
+    BL_COVER(node, true, BL_FIN24A_CLOCK_MISSING);
     if (starved && !state->unclocked_strobe)
         bl_raise(node, BL_FIN24A_CLOCK_MISSING, bl_edges_time(strobes, excused), 1,
                  bl_level(wiring->pll) == BL_FIN24A_NO_CKREF

@@ -91,6 +91,8 @@ static void check_read_rate(struct bl_gx_appi *port, const struct bl_gx_port_cal
     const bl_time fixed = limits->select_setup + limits->hold;
     const bl_time least =
         fixed + bl_gx_scaled(call, bl_gx_shortest_period(call, BURST_READS_HERTZ) - fixed);
+    bl_gx_measure(call, "the time between reads", call->time - port->burst_read_began, least,
+                  BL_GX_READ_SPACING);
     if (call->time - port->burst_read_began < least)
         call->hooks->read_too_soon(call->context, call->time, call->time - port->burst_read_began,
                                    least);

@@ -50,8 +50,15 @@ static uint32_t word_address(const struct bl_gx_gspi *port)
 /* Next to a rest there is no period to take 40% of, so the shortest period stands in for it. */
 static void check_phase(const struct bl_gx_port_call *call, bl_time since, const char *what)
 {
-    if (call->time - since < SHORTEST_PHASE)
+    if (call->time - since < SHORTEST_PHASE || call->measured)
         bl_gx_at_least(call, since, bl_gx_shortest_period(call, FASTEST_HERTZ) * 2 / 5, what);
+}
+
+static void blame_mode(const struct bl_gx_port_call *call, const char *what, bl_time seen,
+                       bl_time least)
+{
+    bl_gx_measure(call, what, seen, least, BL_GX_MINIMUM);
+    call->hooks->wrong_mode(call->context, call->time, what, seen, least);
 }
 
 /*
@@ -63,7 +70,7 @@ static void check_gap(const struct bl_gx_gspi *port, const struct bl_gx_port_cal
 {
     const bl_time gap = call->time - port->fell;
     if (port->idles_high && gap < least)
-        call->hooks->wrong_mode(call->context, call->time, what, gap, least);
+        blame_mode(call, what, gap, least);
     else
         bl_gx_at_least(call, port->fell, least, what);
 }
@@ -75,6 +82,9 @@ static void check_clock(const struct bl_gx_gspi *port, const struct bl_gx_port_c
         return;
     }
     const bl_time period = call->time - port->rose;
+    bl_gx_measure(call, "the SCLK period (t1)", period, SHORTEST_PERIOD, BL_GX_MINIMUM);
+    if (port->bits % BYTE)
+        bl_gx_measure(call, "the SCLK period (t1)", period, LONGEST_PERIOD, BL_GX_MAXIMUM);
     if (period < SHORTEST_PERIOD && period < bl_gx_shortest_period(call, FASTEST_HERTZ))
         call->hooks->mistimed(call->context, call->time, "the SCLK period (t1)", period,
                               SHORTEST_PERIOD);
@@ -197,7 +207,7 @@ void bl_gx_gspi_step(struct bl_gx_gspi *port, bool selected, bool clock, bool da
     bl_gx_gspi_clock(port, clock, call);
     if (data != port->data) {
         if (call->time == port->sampled)
-            call->hooks->wrong_mode(call->context, call->time, "SDIN hold (t8)", 0, DATA_HOLD);
+            blame_mode(call, "SDIN hold (t8)", 0, DATA_HOLD);
         else
             bl_gx_at_least(call, port->sampled, DATA_HOLD, "SDIN hold (t8)");
         port->data_changed = call->time;

@@ -1,6 +1,7 @@
 /* The host-port node: reset, clocks, straps and strobes. */
 #include <stdio.h>
 
+#include "kit/measure.h"
 #include "parts/chips/gx3190/host.h"
 
 /* Sections 4.9 to 4.11. */
@@ -34,16 +35,20 @@ static void check_reference(struct bl_node *node, bl_time time)
     struct bl_gx_host_state *state = node->state;
     const struct bl_gx_chip *chip = node->part->data;
     const struct bl_wave *wave = bl_wave(wiring->reference);
+    BL_COVER(node, state->ready, BL_GX_CLOCK_MISSING, BL_GX_FLOATING, BL_GX_WRONG_STRAP);
     if (bl_gx_begins(&state->faults.no_reference, state->ready && !wave))
         bl_raise(node, BL_GX_CLOCK_MISSING, time, 1,
                  "REF_CLK_IN has no clock, so the host port is dead. Give it 27 MHz.");
     if (!wave)
         return;
     const double hertz = bl_clock_hertz(&wave->rises);
+    BL_COVER(node, state->ready, BL_GX_REFERENCE_RANGE, BL_GX_CLOCK_GAP);
     if (bl_gx_begins(&state->faults.off_frequency, state->ready && !is_in_range(node->part, wave)))
         bl_raise(node, BL_GX_REFERENCE_RANGE, time, 1,
                  "REF_CLK_IN is %s, but must be within 1%% of 27 MHz. Use a 27 MHz clock.",
                  bl_show(hertz, "Hz").text);
+    BL_COVER(node, bl_wants_coverage(node) && bl_gx_core_test_blocks(&state->core, &chip->config),
+             BL_GX_REFERENCE_ACCURACY);
     if (bl_gx_begins(&state->faults.inaccurate,
                      bl_gx_core_test_blocks(&state->core, &chip->config) && !is_accurate(wave)))
         bl_raise(node, BL_GX_REFERENCE_ACCURACY, time, 1,
@@ -126,6 +131,9 @@ bool bl_gx_host_admits(struct bl_node *node, bl_time time)
     }
     const struct bl_gx_call call = bl_gx_host_call(node, time);
     report_missing_reset(node, time, &call);
+    BL_COVER(node, true, BL_GX_NOT_READY, BL_GX_PROTOCOL, BL_GX_RESET_AFTER_POWER);
+    BL_COVER(node, state->serial, BL_GX_SDIN_FLOATING);
+    bl_cover_value(node, "HOST_SP", state->serial);
     const size_t end = state->serial ? BL_GX_P_ADS : BL_GX_P_DAT;
     for (size_t pin = state->serial ? BL_GX_SCLK : BL_GX_S_CS; pin < end; pin++) {
         const struct bl_reading *level = &state->pins[pin];
@@ -257,6 +265,7 @@ static void follow_port_choice(struct bl_node *node, bl_time time, bool settling
         return;
     state->serial = !state->serial;
     idle_ports(node, time);
+    BL_COVER(node, !settling, BL_GX_RESET_AFTER_PORT);
     if (!settling && !state->in_reset)
         state->reset_owed = BL_GX_OWED_FOR_PORT;
 }
@@ -325,6 +334,11 @@ void bl_gx_build_host(struct bl_part *part)
     struct bl_gx_chip *chip = part->data;
     struct bl_node *node = chip->host = bl_node_new(part, &type);
     struct bl_gx_host_wiring *wiring = node->wiring;
+    bl_declare_field(part, "HOST_SP");
+    for (enum bl_gx3190_field field = 0; field < BL_GX3190_FIELD_COUNT; field++) {
+        if (!bl_gx_is_read_only(field))
+            bl_declare_field(part, bl_gx_fields[field].name);
+    }
     for (size_t pin = 0; pin < BL_GX_HOST_PINS; pin++)
         wiring->pins[pin] = bl_node_reads(node, bl_port(part, port_pins[pin], 0), BL_DATA);
     wiring->reset = bl_node_reads(node, bl_port(part, "RESET", 0), BL_CONTROL);

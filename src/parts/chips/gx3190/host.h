@@ -59,6 +59,7 @@ struct bl_gx_host_state {
 };
 
 extern const struct bl_gx_port_hooks bl_gx_host_port_hooks;
+bl_gx_measured bl_gx_host_measured;
 
 /* Whatever changes the core needs one of these. */
 struct bl_gx_call bl_gx_host_call(struct bl_node *node, bl_time time);

@@ -1,6 +1,7 @@
 /* Carries words from the ports to the core, and settings from the core to the links. */
 #include <stdio.h>
 
+#include "kit/measure.h"
 #include "parts/chips/gx3190/host.h"
 
 static const struct bl_gx_config *config_of(const struct bl_node *node)
@@ -48,6 +49,7 @@ static void set_output(void *context, bl_time time, uint32_t output, union bl_gx
     struct bl_node *node = context;
     const struct bl_gx_host_wiring *wiring = node->wiring;
     struct bl_gx_host_state *state = node->state;
+    BL_COVER(node, setting.on, BL_GX_SWING, BL_GX_INPUT_OFF, BL_GX_NOT_CONFIGURED);
     state->enabled_an_output |= setting.on;
     bl_gx_load_output(node, time, output, before, setting);
     if (wiring->outputs[output])
@@ -133,6 +135,24 @@ static bool begin(void *context, bl_time time)
     return bl_gx_host_admits(context, time);
 }
 
+/* Some rules are about one field, or about an output that is on. */
+static void cover_write(struct bl_node *node, uint32_t address, uint16_t word)
+{
+    const struct bl_gx_layout *layout = &config_of(node)->layout;
+    BL_COVER(node, true, BL_GX_UNKNOWN_REGISTER, BL_GX_READ_ONLY);
+    for (enum bl_gx3190_field field = 0; field < BL_GX3190_FIELD_COUNT; field++) {
+        if (!layout->decode[address].known || layout->home[field] != layout->decode[address].in ||
+            bl_gx_is_read_only(field))
+            continue;
+        bl_cover_value(node, bl_gx_fields[field].name,
+                       bl_gx3190_extract(&layout->map.fields[field], word));
+        BL_COVER(node, field == BL_GX3190_OUTPUT_SWING_SET, BL_GX_RESERVED, BL_GX_UNLISTED);
+        BL_COVER(node,
+                 field >= BL_GX3190_ACTIVE_INPUT_SELECT && field <= BL_GX3190_ACTIVE_POWER_DOWN,
+                 BL_GX_NOT_INITIALISED, BL_GX_UNLISTED);
+    }
+}
+
 static void write_word(void *context, bl_time time, uint32_t address, uint16_t word)
 {
     struct bl_node *node = context;
@@ -149,6 +169,8 @@ static void write_word(void *context, bl_time time, uint32_t address, uint16_t w
     const struct bl_gx_call call = bl_gx_host_call(node, time);
     bl_gx_core_write(&state->core, &call, address, word);
     node->counts[BL_GX_WRITES]++;
+    if (bl_wants_coverage(node))
+        cover_write(node, address, word);
     state->audit_due = true;
     bl_gx_host_review(node, time);
     if (bl_logging(node, BL_EVENT_HOST))
@@ -168,6 +190,7 @@ static void word_taken(void *context, bl_time time, uint32_t address, uint16_t w
     struct bl_node *node = context;
     const struct bl_gx_call call = bl_gx_host_call(node, time);
     bl_gx_core_knows(&call, address);
+    BL_COVER(node, true, BL_GX_UNKNOWN_REGISTER);
     node->counts[BL_GX_READS]++;
     if (bl_logging(node, BL_EVENT_HOST))
         log_access(node, time, address, word, word, true);
@@ -220,6 +243,18 @@ static void wrong_mode(void *context, bl_time time, const char *what, bl_time se
                  seen ? "SCLK idles high, as in modes 2 and 3"
                       : "SDIN changes as SCLK rises, as in modes 1 and 2",
                  bl_show_time(seen).text, what, bl_show_time(least).text);
+}
+
+void bl_gx_host_measured(void *context, bl_time time, const char *what, bl_time seen, bl_time limit,
+                         enum bl_gx_limit kind)
+{
+    struct bl_node *node = context;
+    const struct bl_interval interval = {time, seen, limit};
+    if (kind == BL_GX_MAXIMUM)
+        bl_is_over(node, timing_rule(node), what, interval);
+    else
+        bl_is_under(node, kind == BL_GX_READ_SPACING ? BL_GX_APPI_READ_RATE : timing_rule(node),
+                    what, interval);
 }
 
 static void misordered(void *context, bl_time time, const char *message)

@@ -1,4 +1,5 @@
 /* Steps the host port through the changes of its pins. This runs for every edge. */
+#include "kit/measure.h"
 #include "parts/chips/gx3190/host.h"
 
 /* Until then the host may be setting its pins up, which it can do in any order. */
@@ -102,7 +103,8 @@ static inline __attribute__((always_inline)) void walk_port(struct bl_node *node
                                    from,
                                    state->core.cycle_scale,
                                    node->part->format->clock_margin_ppm,
-                                   node->part->corner == BL_CORNER_MIN};
+                                   node->part->corner == BL_CORNER_MIN,
+                                   bl_wants_coverage(node) ? bl_gx_host_measured : NULL};
     const size_t strap = first == BL_GX_SCLK ? BL_GX_P_CS : BL_GX_S_CS;
     struct feed feeds[BL_GX_HOST_PINS];
     for (size_t pin = first; pin < end; pin++) {

@@ -3,6 +3,7 @@
 #include <stdio.h>
 
 #include "kit/kit.h"
+#include "kit/measure.h"
 #include "kit/reception.h"
 #include "kit/sdi_cuts.h"
 #include "parts/chips/gx3190/gx3190.h"
@@ -109,6 +110,7 @@ static void change_output(struct bl_node *node, union bl_gx_output setting, bl_t
         state->delay = path_delay(node->part, state->source ? setting.source : 0, output->number);
     state->drive =
         drive_of(output, setting, (struct bl_jitter){state->arriving_dj_s, state->arriving_rj_s});
+    BL_COVER(node, setting.on && output->unfit_load, BL_GX_OUTPUT_COUPLING);
     if (output->unfit_load &&
         bl_gx_begins(&state->overloaded, setting.on && bl_gx_swing_volts[setting.swing] > 0.4))
         bl_raise(node, BL_GX_OUTPUT_COUPLING, time, 1,
@@ -297,6 +299,7 @@ static void check_trace(struct bl_node *node, const struct bl_line *line)
     const double leeway = state->boost_was_measured ? MEASURED_LEEWAY_INCHES : 0;
     const struct bl_reception *seen = line->reception;
     const bool wrong = seen && is_mismatched(seen, leeway) && !is_tuning(node->wiring);
+    BL_COVER(node, seen && !is_tuning(node->wiring), BL_GX_TRACE);
     if (!bl_lasts(episode, wrong, SETUP_TIME, line->from, line->until) || !seen)
         return;
     if (seen->link.bit_rate < LOWEST_TRACE_RATE)
@@ -311,6 +314,7 @@ static void check_voltage(struct bl_node *node, const struct bl_line *line)
     const struct input *input = node->wiring;
     struct input_state *state = node->state;
     const double peak = bl_line_peak_volts(line);
+    BL_COVER(node, peak != 0, BL_GX_INPUT_COUPLING);
     if (bl_gx_begins(&state->too_high, peak > input->highest_volts + 1e-6))
         bl_raise(node, BL_GX_INPUT_COUPLING, line->from, 1,
                  "%s is DC-coupled and reaches %s, but must stay under %s, even while it is off. "
@@ -329,6 +333,7 @@ static void check_common_mode(struct bl_node *node, const struct bl_line *line, 
     const double most = fmin(rail - LEAST_SWING / 4.0, 1.05 * rail - bl_line_full_swing(line) / 4);
     const double common = line->electrical.common_mode_v;
     const bool applies = terminated && bl_line_peak_volts(line) != 0 && !state->too_high;
+    BL_COVER(node, applies, BL_GX_COMMON_MODE);
     if (bl_gx_begins(&state->wrong_common_mode,
                      applies && (common < least - 1e-6 || common > most + 1e-6)))
         bl_raise(node, BL_GX_COMMON_MODE, line->from, 1,
@@ -345,12 +350,14 @@ static void check_line(struct bl_node *node, const struct bl_line *line, union b
     struct input_state *state = node->state;
     const struct bl_electrical *drive = &line->electrical;
     const bool live = setting.on && line->state == BL_LINE_BITS;
+    BL_COVER(node, live, BL_GX_RATE);
     if (bl_gx_begins(&state->too_fast,
                      live && bl_too_fast(node->part, &line->edges.clock, HIGHEST_RATE)))
         bl_raise(node, BL_GX_RATE, line->from, 1,
                  "%s carries %s, but the limit is 3.5 Gb/s. Lower the rate.",
                  bl_gx_input_name(input->number).text,
                  bl_show(bl_clock_hertz(&line->edges.clock), "b/s").text);
+    BL_COVER(node, live && drive->swing_v > 0, BL_GX_AMPLITUDE, BL_GX_TERMINATION);
     if (bl_gx_begins(&state->wrong_swing,
                      live && drive->swing_v > 0 &&
                          (drive->swing_v < LEAST_SWING || drive->swing_v > MOST_SWING)))

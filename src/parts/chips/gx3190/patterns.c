@@ -1,6 +1,7 @@
 /* The nodes of the two pattern generators and the two checkers: section 4.6. */
 #include <math.h>
 
+#include "kit/measure.h"
 #include "kit/reception.h"
 #include "parts/chips/gx3190/checker.h"
 #include "parts/chips/gx3190/gx3190.h"
@@ -13,6 +14,7 @@ void bl_gx_check_external_clock(struct bl_node *node, struct bl_gx_external_faul
                                 const struct bl_input *clock, bool selected, bl_time time)
 {
     const struct bl_wave *wave = bl_wave(clock);
+    BL_COVER(node, selected && wave, BL_GX_EXTERNAL_RANGE);
     if (bl_gx_begins(&faults->missing, selected && !wave))
         bl_raise(node, BL_GX_CLOCK_MISSING, time, 1,
                  "%s is selected but has no clock. Drive it, or select the internal clock.",
@@ -291,6 +293,7 @@ static void check_line(struct bl_node *node, struct bl_input *source, const stru
         return;
     }
     state->clock = line->edges.clock;
+    BL_COVER(node, true, BL_GX_PRBS_SETUP, BL_GX_PRBS_MISLEADING);
     const char *fault = setup_fault(node, &state->clock);
     if (bl_gx_begins(&state->refused, fault != NULL) && fault)
         bl_raise(node, BL_GX_PRBS_SETUP, line->from, 1, "Checker %u is given %s, but %s.",

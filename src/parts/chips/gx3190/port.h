@@ -28,14 +28,26 @@ struct bl_gx_port_hooks {
     void (*wrong_mode)(void *context, bl_time time, const char *what, bl_time seen, bl_time least);
 };
 
+enum bl_gx_limit { BL_GX_MINIMUM, BL_GX_MAXIMUM, BL_GX_READ_SPACING };
+typedef void bl_gx_measured(void *context, bl_time time, const char *what, bl_time seen,
+                            bl_time limit, enum bl_gx_limit kind);
+
 struct bl_gx_port_call {
     const struct bl_gx_port_hooks *hooks;
     void *context;
     bl_time time;
-    double cycle_scale;  /* the digital core's period over its usual 1/135 MHz */
-    uint32_t margin_ppm; /* how far a clock may be beyond the end of its range */
-    bool is_quick;       /* its outputs take their least times */
+    double cycle_scale;       /* the digital core's period over its usual 1/135 MHz */
+    uint32_t margin_ppm;      /* how far a clock may be beyond the end of its range */
+    bool is_quick;            /* its outputs take their least times */
+    bl_gx_measured *measured; /* for coverage, of every interval that has a limit; or NULL */
 };
+
+static inline void bl_gx_measure(const struct bl_gx_port_call *call, const char *what, bl_time seen,
+                                 bl_time limit, enum bl_gx_limit kind)
+{
+    if (call->measured)
+        call->measured(call->context, call->time, what, seen, limit, kind);
+}
 
 /* Table 4-18: t6. */
 static inline bl_time bl_gx_sdout_delay(bool is_quick)
@@ -46,6 +58,7 @@ static inline bl_time bl_gx_sdout_delay(bool is_quick)
 static inline void bl_gx_at_least(const struct bl_gx_port_call *call, bl_time since, bl_time least,
                                   const char *what)
 {
+    bl_gx_measure(call, what, call->time - since, least, BL_GX_MINIMUM);
     if (call->time - since < least)
         call->hooks->mistimed(call->context, call->time, what, call->time - since, least);
 }

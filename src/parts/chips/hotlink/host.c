@@ -3,6 +3,7 @@
 #include <strings.h>
 
 #include "base/nearest.h"
+#include "kit/measure.h"
 #include "parts/chips/hotlink/chip.h"
 
 #define RESET_WIDTH (30 * BL_NS)
@@ -115,6 +116,7 @@ static void track_transmitter(struct bl_node *node, uint32_t index, bl_time time
     struct channel *channel = &state->channels[index];
     const struct bl_hotlink_settings settings = bl_hotlink_settings(link_value(node, index));
     state->ever_enabled |= settings.transmit || settings.receive;
+    BL_COVER(node, settings.transmit, BL_HL_STATIC_LATCH);
     if (settings.transmit && !channel->transmitting && channel->unwritten)
         bl_raise(node, BL_HL_STATIC_LATCH, time, 1,
                  "Channel %c was enabled while a must-be-zero bit of latch %u still had its reset "
@@ -123,6 +125,7 @@ static void track_transmitter(struct bl_node *node, uint32_t index, bl_time time
     channel->transmitting = settings.transmit;
 
     const bool aligning = settings.transmit && settings.txclk;
+    BL_COVER(node, aligning, BL_HL_PHASE_NOT_RESET);
     if (aligning == channel->aligning)
         return;
     if (channel->unaligned && time - channel->aligning_since > TRANSMITTER_WAKE)
@@ -154,6 +157,7 @@ static void check_receive_latch(struct bl_node *node, uint32_t index, bl_time ti
 {
     struct channel *channel = &((struct state *)node->state)->channels[index];
     const struct bl_hotlink_settings settings = bl_hotlink_settings(link_value(node, index));
+    BL_COVER(node, true, BL_HL_RESERVED_DECODER);
     if (settings.rfmode == BL_RFMODE_TEST)
         bl_raise(node, BL_HL_RESERVED_SETTING, time, 1,
                  "RFMODE%c was written as 11, which is reserved for test. Use 00, 01 or 10.",
@@ -209,6 +213,24 @@ static void check_write_levels(struct bl_node *node, bl_time time)
                  bl_reading(bus)->mid, bl_input_name(bus));
 }
 
+static void cover_fields(struct bl_node *node, enum bl_hotlink_bank bank, uint32_t latch)
+{
+    const struct field *field = fields[chip_of(node)][bank];
+    for (size_t i = 0; i < FIELDS && field[i].name; i++)
+        bl_cover_value(node, field[i].name,
+                       (latch & field[i].bits) >> __builtin_ctz(field[i].bits));
+}
+
+static void declare_fields(struct bl_node *node)
+{
+    bl_declare_field(node->part, "SPDSEL (low, mid, high)");
+    for (size_t bank = 0; bank < BL_HOTLINK_BANKS; bank++) {
+        const struct field *field = fields[chip_of(node)][bank];
+        for (size_t i = 0; i < FIELDS && field[i].name; i++)
+            bl_declare_field(node->part, field[i].name);
+    }
+}
+
 static void write_latch(struct bl_node *node, bl_time time)
 {
     struct state *state = node->state;
@@ -219,6 +241,7 @@ static void write_latch(struct bl_node *node, bl_time time)
                  "Latch %u was written, but RESET has not been pulsed since power-up. Hold RESET "
                  "low for 30 ns first.",
                  state->address);
+    BL_COVER(node, true, BL_HL_RESET_MISSING, BL_HL_RESERVED_SETTING, BL_HL_INPUT_FLOATING);
     state->reset_settled = true;
     check_write_levels(node, time);
 
@@ -239,6 +262,8 @@ static void write_latch(struct bl_node *node, bl_time time)
         struct channel *channel = &state->channels[i];
         if (!(reached >> i & 1))
             continue;
+        cover_fields(node, bank,
+                     state->latches.channels[i][bank] ^ (pulse ? BL_HOTLINK_PABRST : 0));
         if (guarded)
             channel->unwritten &= (uint8_t) ~(1U << bank);
         if (pulse) {
@@ -279,19 +304,23 @@ static void follow_reset(struct bl_node *node, bool low, bl_time time)
 static void check_write_timing(struct bl_node *node, bl_time time)
 {
     const struct state *state = node->state;
-    if (bl_is_under(node, BL_HL_HOST_TIMING, "WREN low",
-                    bl_interval(state->wren_fell, time, WREN_WIDTH)))
+    const bool is_narrow = bl_is_under(node, BL_HL_HOST_TIMING, "WREN low",
+                                       bl_interval(state->wren_fell, time, WREN_WIDTH));
+    const bool is_data_late = bl_is_under(node, BL_HL_HOST_TIMING, "ADDR and DATA setup",
+                                          bl_interval(state->bus_changed, time, DATA_SETUP));
+    const bool is_cut_by_reset =
+        bl_is_under(node, BL_HL_WRITE_IN_RESET, "RESET high before WREN rises",
+                    bl_interval(state->reset_rose, time, WREN_WIDTH));
+    if (is_narrow)
         bl_raise(node, BL_HL_HOST_TIMING, time, 1,
                  "WREN was low for %s, but needs 10 ns. Lengthen the pulse.",
                  bl_show_time(time - state->wren_fell).text);
-    else if (bl_is_under(node, BL_HL_HOST_TIMING, "ADDR and DATA setup",
-                         bl_interval(state->bus_changed, time, DATA_SETUP)))
+    else if (is_data_late)
         bl_raise(node, BL_HL_HOST_TIMING, time, 1,
                  "ADDR or DATA changed %s before WREN rose, but setup is 10 ns. Set both before "
                  "WREN falls.",
                  bl_show_time(time - state->bus_changed).text);
-    else if (bl_is_under(node, BL_HL_WRITE_IN_RESET, "RESET high before WREN rises",
-                         bl_interval(state->reset_rose, time, WREN_WIDTH)))
+    else if (is_cut_by_reset)
         bl_raise(node, BL_HL_WRITE_IN_RESET, time, 1,
                  "WREN rose %s after RESET did, which left latch %u open for less than the 10 ns "
                  "that a write needs. Raise WREN before RESET.",
@@ -344,6 +373,7 @@ void bl_hotlink_add_host(struct bl_part *part)
     struct bl_hotlink_part *chip = part->data;
     struct bl_node *node = chip->host = bl_node_new(part, &type);
     struct wiring *wiring = node->wiring;
+    declare_fields(node);
     wiring->reset = bl_node_reads(node, bl_port(part, "RESET", 0), BL_CONTROL);
     wiring->wren = bl_node_reads(node, bl_port(part, "WREN", 0), BL_CONTROL);
     wiring->address = bl_node_reads(node, bl_port(part, "ADDR", 0), BL_CONTROL);

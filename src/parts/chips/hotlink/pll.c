@@ -2,6 +2,7 @@
 #include <math.h>
 #include <stdio.h>
 
+#include "kit/measure.h"
 #include "parts/chips/hotlink/chip.h"
 #include "parts/chips/hotlink/clock_pin.h"
 
@@ -66,6 +67,11 @@ void bl_hotlink_check_pulses(const struct bl_hotlink_run *run, struct bl_episode
     const bl_time pulse = wave ? bl_wave_shortest_pulse(wave) : least;
     /* A clock that the board's format lets run a little fast has pulses as much shorter. */
     const bl_time margin = (least * run->node->part->format->clock_margin_ppm + 500000) / 1000000;
+    if (wave)
+        bl_cover_minimum(run->node, BL_HL_CLOCK_DUTY,
+                         bl_port_def(bl_input_port(clock))->name[0] == 'R' ? "a pulse of REFCLK"
+                                                                           : "a pulse of TXCLK",
+                         pulse, least);
     if (bl_lasts(episode, bl_too_short(run->node, pulse + margin, least), 0, run->from, run->until))
         bl_raise(run->node, BL_HL_CLOCK_DUTY, episode->since, 1,
                  "%s is %s for %s, but needs %s. Bring its duty cycle nearer to 50%%.",
@@ -128,6 +134,10 @@ static void check_reference(const struct bl_hotlink_run *run)
     const enum bl_three_level speed = bl_three_level(wiring->spdsel);
     const bool reserved = in_use && half && speed == BL_LOW;
 
+    BL_COVER(node, in_use, BL_HL_CLOCK_MISSING, BL_HL_RESERVED_SETTING, BL_HL_NOT_CONFIGURED);
+    BL_COVER(node, wave != NULL, BL_HL_REFCLK_RANGE, BL_HL_CLOCK_GAP, BL_HL_CLOCK_DUTY);
+    if (in_use)
+        bl_cover_value(node, "SPDSEL (low, mid, high)", speed);
     check_presence(run, in_use, wave);
     if (bl_lasts(&state->reserved, reserved, 0, run->from, run->until))
         bl_raise(node, BL_HL_RESERVED_SETTING, state->reserved.since, 1,

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "codes/pack.h"
+#include "kit/measure.h"
 #include "parts/chips/hotlink/chip.h"
 #include "parts/chips/hotlink/scan.h"
 #include "parts/chips/hotlink/slots.h"
@@ -181,6 +182,7 @@ static const uint16_t *encode(struct bl_node *node, const struct bl_word_run *wo
     uint16_t *codes = bl_scratch(node, count * sizeof *codes);
     const struct bl_hotlink_encoder before = state->encoder;
     const size_t reserved = bl_hotlink_encode(&state->encoder, txwords, codes, count);
+    BL_COVER(node, true, BL_HL_RESERVED_CHARACTER);
     if (!reserved)
         return codes;
     const size_t first = bl_hotlink_find_reserved(before, txwords, count);
@@ -431,6 +433,9 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
         timing.hold = half ? 1600 : 1000;
         send_on_refclk(&this, timing.edge);
     }
+    BL_COVER(node, source == ON_TXCLK || source == ON_REFCLK, BL_HL_INPUT_FLOATING,
+             BL_HL_WORD_FLOATING);
+    BL_COVER(node, source == ON_TXCLK, BL_HL_PHASE_ERROR);
     if (source >= ON_REFCLK)
         bl_check_timing(node, &timing, &state->timing, from, until);
     bl_hotlink_check_pulses(&this, &state->txclk_pulses, wiring->txclk, source == ON_TXCLK, 2200);

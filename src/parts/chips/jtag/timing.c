@@ -75,7 +75,8 @@ static void check_wave(const struct checker *checker, const struct bl_tck_edges 
     const size_t rises = edges->rises.count;
     const size_t falls = edges->falls.count;
     /* In a safe wave only the first cycle can be too near to what came before. */
-    const bool skips = rises > 1 && falls > 1 && is_safe(checker, edges);
+    const bool skips =
+        rises > 1 && falls > 1 && is_safe(checker, edges) && !bl_wants_coverage(checker->node);
     for (size_t i = 0; i < (skips ? 1 : BL_MAX(rises, falls)); i++) {
         if (edges->starts_high && i < falls)
             see_fall(checker, bl_edges_time(&edges->falls, i));

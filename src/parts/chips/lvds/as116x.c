@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "kit/measure.h"
 #include "parts/chips/lvds/frames.h"
 
 enum { AVDD, DVDD };
@@ -92,6 +93,7 @@ void bl_as116x_check_clock(struct bl_node *node, struct bl_as116x_clock_checks *
         checks->lag = wave ? bl_reference_lag(clock, wave) : 0;
     const bl_time starting =
         checks->lag ? 0 : bl_reference_start_time(clock, BL_SECOND / SLOWEST_HZ);
+    BL_COVER(node, in_use, BL_AS116X_CLOCK_MISSING);
     if (bl_lasts(&checks->missing, in_use && !wave, BL_SETTLING_TIME + starting, from, until))
         bl_raise(node, BL_AS116X_CLOCK_MISSING, checks->missing.since - checks->lag, 1,
                  "%s has no steady clock while PWDNN is high. Give it 20 to 66 MHz, or take PWDNN "
@@ -100,6 +102,7 @@ void bl_as116x_check_clock(struct bl_node *node, struct bl_as116x_clock_checks *
 
     const bool out_of_range =
         wave && !bl_lvds_is_in_range(node->part, &wave->rises, bl_as116x_clock_range);
+    BL_COVER(node, wave != NULL, BL_AS116X_CLOCK_RANGE, BL_AS116X_CLOCK_DUTY);
     if (bl_lasts(&checks->range, out_of_range, 0, from, until) && wave)
         bl_raise(node, BL_AS116X_CLOCK_RANGE, checks->range.since, 1,
                  "%s is %s, but must be 20 to 66 MHz. Choose a clock that stays in that range, "

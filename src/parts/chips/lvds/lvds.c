@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "kit/measure.h"
 #include "kit/reception.h"
 
 struct bl_input *bl_lvds_reads(struct bl_node *node, const char *pin, enum bl_role role)
@@ -44,6 +45,7 @@ void bl_lvds_check_swing(struct bl_node *node, size_t rule, struct bl_episode *e
 {
     const float swing_v = line->electrical.swing_v;
     const bool weak = line->state != BL_LINE_SILENT && swing_v > 0 && swing_v < least_v;
+    BL_COVER(node, line->state != BL_LINE_SILENT && swing_v > 0, rule);
     if (bl_lasts(episode, weak, 0, line->from, line->until))
         bl_raise(node, rule, episode->since, 1,
                  "%s swings %s peak to peak, but needs at least %s. Shorten the line or drive it "

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "codes/pack.h"
+#include "kit/measure.h"
 
 /* Half way to the same format at 1/1.001 of the rate, and far beyond any real oscillator. */
 #define TOLERANCE_PPM 500
@@ -46,6 +47,7 @@ void bl_video_rate_check(struct bl_video_rate *rate, struct bl_node *node, size_
     const struct bl_sdi_format *format = nearest_format(receiver, bit_rate);
     const double wanted = bl_ratio_value(bl_sdi_bit_rate(format));
     const bool is_wrong = fabs(ppm_from(format, bit_rate)) > TOLERANCE_PPM;
+    BL_COVER(node, true, rule);
     if (is_wrong && !rate->is_wrong)
         bl_raise(node, rule, rate->from, 1,
                  "%s arrives at %s, but that format has %s. Clock its source's words at %s, or "

@@ -151,6 +151,7 @@ static void report_access(struct bl_node *node, const struct bl_device_register 
                           const char *verb, uint32_t word)
 {
     const uint32_t addr = ((const struct bl_device_state *)node->state)->pointer;
+    BL_COVER(node, true, BL_DEVICE_UNKNOWN);
     if (reg)
         bl_log(node, BL_EVENT_HOST, node->now, "%s %s = 0x%02X", verb, reg->name, word);
     else if (addr < device_of(node)->layout.size)
@@ -166,12 +167,14 @@ static void write_register(struct bl_node *node, const struct bl_device_register
                            uint32_t word)
 {
     const struct bl_device *device = device_of(node);
+    BL_COVER(node, true, BL_DEVICE_READ_ONLY);
     if (reg->access == BL_READ_ONLY || reg->access == BL_CLEARED_BY_READ) {
         bl_raise(node, BL_DEVICE_READ_ONLY, node->now, 1,
                  "0x%02X was written to %s at 0x%02X, which can only be read. Check the address.",
                  word, reg->name, reg->addr);
         return;
     }
+    bl_cover_value(node, reg->name, word);
     store(device, reg, reg->access == BL_CLEARED_BY_ONE ? stored(device, reg) & ~word : word);
     for (size_t i = 0; i < device->layout.port_count; i++) {
         const struct bl_device_register *const *has = device->layout.ports[i].registers;
@@ -335,6 +338,11 @@ void bl_device_build(struct bl_part *part, const struct bl_easy *bus)
     device->easy.power_up = power_up;
     device->easy.watches = watches;
     device->easy.copy_state = copy_state;
+    for (size_t i = 0; i < device->layout.register_count; i++) {
+        const struct bl_device_register *reg = &device->layout.registers[i];
+        if (reg->access != BL_READ_ONLY && reg->access != BL_CLEARED_BY_READ)
+            bl_declare_field(part, reg->name);
+    }
     struct bl_node *node = bl_easy_node(part, &device->easy);
     for (size_t i = 0; i < device->layout.port_count; i++) {
         const struct bl_device_port *port = &device->layout.ports[i];

@@ -75,6 +75,7 @@ static void see_start_or_stop(struct bl_node *node, bl_time now, bool is_stop)
                  "byte. Change SDA only while SCL is low.",
                  is_stop ? "rose" : "fell", (int)((state->clocks - 1) % BYTE_CLOCKS + 1),
                  is_stop ? "STOP" : "START");
+    BL_COVER(node, state->is_in_transfer, BL_DEVICE_CUT_SHORT, BL_DEVICE_FLOATING);
     if (is_stop && state->is_in_transfer) {
         check(node, state->rose_at, now, speed->stop_setup, "The setup of a STOP (tSU;STO)");
         state->stopped_at = now;
@@ -98,6 +99,7 @@ static void check_answers(struct bl_node *node, bl_time now)
     const struct wiring *wiring = node->wiring;
     for (const struct rival *rival = wiring->rivals; rival; rival = rival->next) {
         const uint32_t address = bl_read_at(wiring->own_answer, now).value;
+        BL_COVER(node, address != 0, BL_I2C_SHARED_ADDRESS);
         if (address && bl_read_at(rival->answer, now).value == address)
             bl_raise(node, BL_I2C_SHARED_ADDRESS, now, 1,
                      "%s and %s both answered the I2C address 0x%02X, so a write reaches both and "

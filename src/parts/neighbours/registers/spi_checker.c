@@ -33,6 +33,7 @@ static void see_clock(struct bl_node *node, bl_time now)
     check(node, state->sampled_at, now, wiring->shortest_period, "The period of SCLK");
     state->sampled_at = now;
     const struct bl_reading data = bl_read_at(wiring->data.data, now - 1);
+    BL_COVER(node, true, BL_DEVICE_FLOATING);
     if (data.floating | data.mid)
         bl_raise(node, BL_DEVICE_FLOATING, now, 1,
                  "%s is neither low nor high when SCLK samples it. Wire it to the master.",

@@ -1,5 +1,6 @@
 /* Its fields may have any lengths, so it takes words of one bit from the ready-made slave. */
 #include "bl_spi_master.h"
+#include "kit/measure.h"
 #include "parts/neighbours/neighbours.h"
 #include "parts/neighbours/registers/spi.h"
 
@@ -38,6 +39,7 @@ static enum bl_spi_command decode(struct bl_node *node, uint32_t code)
         command++;
     if (bl_device_is_in_reset(node))
         return BL_SPI_COMMANDS;
+    BL_COVER(node, true, WRONG_COMMAND, BUSY, BL_DEVICE_CUT_SHORT);
     if (command == BL_SPI_COMMANDS)
         bl_raise(node, WRONG_COMMAND, node->now, 1,
                  "0x%02X is not a command of %s, so the transfer is ignored. Check the master's "

@@ -1,3 +1,4 @@
+#include "kit/measure.h"
 #include "parts/neighbours/neighbours.h"
 #include "parts/neighbours/sdi/lane.h"
 
@@ -31,6 +32,7 @@ static void check_slew(struct bl_node *node, const struct bl_line *line, bool is
     struct state *state = node->state;
     const double hertz = bl_level(wiring->lane.mute) ? 0 : bl_lane_hertz(line);
     const enum bl_lane_speed speed = bl_lane_speed_of(hertz, RATE_PPM);
+    BL_COVER(node, hertz > 0, SLEW);
     if (bl_lasts(&state->too_slow_edges, is_slow && speed > BL_SD, SLEW_GRACE, line->from,
                  line->until))
         bl_raise(node, SLEW, state->too_slow_edges.since, 1,

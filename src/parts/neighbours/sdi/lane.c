@@ -1,4 +1,5 @@
 #include "parts/neighbours/sdi/lane.h"
+#include "kit/measure.h"
 
 #include <math.h>
 
@@ -112,6 +113,7 @@ void bl_lane_check_top_rate(struct bl_node *node, size_t rule, struct bl_episode
                             const struct bl_lane *lane, const struct bl_line *line)
 {
     const double hertz = bl_lane_hertz(line);
+    BL_COVER(node, hertz > 0, rule);
     if (bl_lasts(episode, hertz > BL_LANE_TOP_RATE * (1 + 1e-9), 0, line->from, line->until))
         bl_raise(node, rule, episode->since, 1,
                  "%s gets %s, but the part works up to %s. Lower the rate.",

@@ -1,5 +1,6 @@
 #include <math.h>
 
+#include "kit/measure.h"
 #include "parts/neighbours/neighbours.h"
 #include "parts/neighbours/sdi/activity.h"
 #include "parts/neighbours/sdi/lane.h"
@@ -106,6 +107,7 @@ static void check_rate(struct bl_node *node, const struct bl_line *line, uint32_
     const bool bypasses = bl_level(wiring->bypass) || bl_level(wiring->auto_bypass);
     const bool is_too_fast = hertz > BL_LANE_TOP_RATE * (1 + 1e-9);
     const bool is_wrong = hertz > 0 && rate == BL_NOT_SDI && (!bypasses || is_too_fast);
+    BL_COVER(node, hertz > 0, WRONG_RATE);
     if (bl_lasts(&state->wrong_rate, is_wrong, wiring->lock_time, line->from, line->until))
         bl_raise(node, WRONG_RATE, state->wrong_rate.since, 1,
                  "%s gets %s, but it locks only within %g ppm of 270 Mb/s, HD or 3G. %s",

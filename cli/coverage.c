@@ -1,0 +1,52 @@
+#include "report/coverage.h"
+
+#include <errno.h>
+
+#include "bench_flags.h"
+#include "report/markup.h"
+
+static bool add_report(json_t *total, const char *path, struct bl_error *error)
+{
+    FILE *stream = fopen(path, "rb");
+    if (!stream)
+        return bl_bad_input(error, "cannot read '%s': %s", path, strerror(errno));
+    /* An editor may have put a byte order mark first. */
+    for (const char *mark = "\xEF\xBB\xBF"; *mark; mark++) {
+        const int byte = getc(stream);
+        if (byte != (uint8_t)*mark) {
+            ungetc(byte, stream);
+            break;
+        }
+    }
+    json_error_t fault;
+    json_t *report = json_loadf(stream, 0, &fault);
+    fclose(stream);
+    if (!report)
+        return bl_bad_input(error, "%s:%d: this is not what --coverage --json writes: %s", path,
+                            BL_MAX(fault.line, 1), fault.text);
+    const bool is_added = bl_coverage_merge(total, json_object_get(report, "coverage"), error);
+    json_decref(report);
+    if (!is_added)
+        bl_error_prefix(error, "%s: ", path);
+    return is_added;
+}
+
+static enum bl_status merge(const struct arguments *arguments, struct bl_error *error)
+{
+    json_t *total = bl_coverage_new();
+    bool ok = total || bl_out_of_memory(error);
+    for (size_t i = 0; ok && i < arguments->operand_count; i++)
+        ok = add_report(total, arguments->operands[i], error);
+    if (ok && flag_given(arguments, "--json"))
+        ok = bl_json_print(json_pack("{si sO}", "bitlane", 1, "coverage", total), stdout, error);
+    else if (ok)
+        bl_coverage_print(total, stdout);
+    json_decref(total);
+    return ok ? BL_OK : error->status;
+}
+
+static const struct flag flags[] = {JSON_FLAG, {NULL}};
+
+const struct command coverage_command = {
+    "coverage", "REPORT...", 1, SIZE_MAX, "Merge the coverage in the JSON of runs and sweeps",
+    flags,      merge};
