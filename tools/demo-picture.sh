@@ -8,12 +8,12 @@ trap 'rm -rf "$folder"' EXIT
 tools/demo.sh "$folder" >/dev/null
 cat >>"$folder/damaged.html" <<'END'
 <style>
-nav, h2, footer, .key, #Pictures ~ section, #Findings article ~ article { display: none; }
-header { padding: 18px 0 4px; }
+nav, h2, footer, .key, #Findings, #Errors, #Pictures ~ section { display: none; }
+header { padding: 18px 0 12px; }
 section { margin-top: 12px; }
-.diagram { max-height: 270px; }
+.sheet { min-width: 0 !important; width: 740px; }
 </style>
 END
 mkdir -p docs/images
 chromium --headless --no-sandbox --disable-gpu --hide-scrollbars --user-data-dir="$folder/profile" \
-    --window-size=1100,912 --screenshot=docs/images/demo.webp "file://$folder/damaged.html" 2>/dev/null
+    --window-size=1100,1010 --screenshot=docs/images/demo.webp "file://$folder/damaged.html" 2>/dev/null
