@@ -18,8 +18,8 @@ struct bl_measure {
     size_t rule;
     const char *name;
     bool is_maximum;
-    const struct bl_input *pin;  /* for setup and hold: the data, whose name goes before `name` */
-    const struct bl_part *owner; /* of the rule, if that is the part whose output is sampled */
+    const struct bl_input *pin;   /* for setup and hold: the data, whose name goes before `name` */
+    const struct bl_port *output; /* for a valid window: what is sampled, whose part has the rule */
     bool is_breached;
     struct bl_interval first_breach;
     /* For coverage. */
@@ -75,6 +75,10 @@ void bl_cover_id(struct bl_part *part, const char *id);
 /* For a limit whose breaches are found in another way. */
 void bl_cover_minimum(struct bl_node *node, size_t rule, const char *name, bl_time length,
                       bl_time limit);
+
+/* The same for a duty cycle: the shorter pulse must last `least_duty` of the period. */
+void bl_cover_duty(struct bl_node *node, size_t rule, const char *name, const struct bl_wave *wave,
+                   double least_duty);
 
 /* During `build`: names a register field or mode, so that one that is never set is listed too. */
 void bl_declare_field(struct bl_part *part, const char *name);

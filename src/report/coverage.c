@@ -36,12 +36,17 @@ static bool merge_rule(json_t *kept, const json_t *row)
            json_object_set_new(kept, "status", json_string(statuses[status_of(row)])) == 0;
 }
 
+/* Of equal margins the greater limit is kept, so that the order of a merge does not matter. */
 static bool merge_limit(json_t *kept, const json_t *row)
 {
-    json_t *margin = json_object_get(row, "margin_s");
-    return json_number_value(margin) >= json_number_value(json_object_get(kept, "margin_s")) ||
-           (json_object_set(kept, "margin_s", margin) == 0 &&
-            json_object_set(kept, "limit_s", json_object_get(row, "limit_s")) == 0);
+    json_t *margin = json_object_get(row, "margin_s"), *limit = json_object_get(row, "limit_s");
+    const double excess =
+        json_number_value(margin) - json_number_value(json_object_get(kept, "margin_s"));
+    if (excess > 0 || (excess == 0 && json_number_value(limit) <=
+                                          json_number_value(json_object_get(kept, "limit_s"))))
+        return true;
+    return json_object_set(kept, "margin_s", margin) == 0 &&
+           json_object_set(kept, "limit_s", limit) == 0;
 }
 
 /* The list stays sorted, and keeps the lowest if there are too many. */
@@ -149,8 +154,11 @@ static bool add_limit(json_t *coverage, const struct bl_part *part,
                       const struct bl_measure *measure)
 {
     char name[160] = "";
-    if (measure->pin)
-        bl_append(name, sizeof name, "%s ", strchr(bl_input_name(measure->pin), '.') + 1);
+    const char *pin = measure->output ? bl_port_name(measure->output)
+                      : measure->pin  ? bl_input_name(measure->pin)
+                                      : NULL;
+    if (pin)
+        bl_append(name, sizeof name, "%s ", strchr(pin, '.') + 1);
     bl_append(name, sizeof name, "%s", measure->name);
     return add_row(coverage, &limits,
                    json_pack("{so so so ss sf sf}", "type", bl_json_text(part->type->name), "id",
@@ -158,6 +166,15 @@ static bool add_limit(json_t *coverage, const struct bl_part *part,
                              bl_json_text(name), "bound", measure->is_maximum ? "max" : "min",
                              "limit_s", bl_seconds(measure->limit), "margin_s",
                              bl_seconds(measure->least_margin)));
+}
+
+/* The reader of an output measures its window, but the rule is the driver's. */
+static bool add_window(json_t *coverage, const struct bl_measure *measure)
+{
+    const struct bl_part *driver = bl_port_part(measure->output);
+    return add_rule(coverage, driver, &driver->type->rules[measure->rule],
+                    measure->is_breached ? BROKEN : CHECKED) &&
+           (!measure->has_margin || add_limit(coverage, driver, measure));
 }
 
 static bool add_use(json_t *coverage, const struct bl_part *part, const struct bl_use *use)
@@ -188,9 +205,10 @@ static bool add_part(json_t *coverage, const struct bl_part *part)
         sets.broken |= node.rules.broken;
         for (const struct bl_measure *measure = node.measures;
              ok && node.measure_count && measure < node.measures + node.measure_count; measure++) {
-            if (measure->owner)
-                ok = add_rule(coverage, measure->owner, &measure->owner->type->rules[measure->rule],
-                              measure->is_breached ? BROKEN : CHECKED);
+            if (measure->output) {
+                ok = add_window(coverage, measure);
+                continue;
+            }
             if (!measure->has_margin || measure->rule >= type->rule_count ||
                 !type->rules[measure->rule].text)
                 continue;

@@ -111,7 +111,8 @@ void bl_watch_pair(struct bl_levels *levels, const struct bl_stated_pin *pin)
     if (bl_port_shifted_bits(pin->port))
         return;
     struct pair *pair = bl_levels_add_check(levels, pin->port, &type, sizeof *pair);
-    if (bl_port_wiring(pin->port)->coupling == BL_COUPLING_DC && pin->limits.input_most > 0)
+    if (bl_port_wiring(pin->port)->coupling == BL_COUPLING_DC &&
+        (pin->limits.input_most > 0 || pin->limits.input_high > 0))
         bl_cover_id(bl_port_part(pin->port), BL_WRONG_COUPLING);
     pair->pin = pin;
 }

@@ -42,6 +42,26 @@ HOLD = """
       - expect: source.words > 0
     """
 
+# At 66 MHz, ROUT is valid for 0.38 periods on each side of RCLK. TCLK's duty is 40 to 60%.
+WINDOW = """
+    bitlane: 2
+    params: {late: 0ns}
+    parts:
+      ref: {type: clock, rate: 66MHz}
+      source: {type: word-source, width: 10}
+      tx: {type: as1160, pins: {TCKRFN: high, DEN: high, SYNC2: low}}
+      rx: {type: as1161, failsafe: true, pins: {PWDNN: high, REN: high, RCKRFN: high}}
+      sink: {type: word-sink, width: 10}
+    wires:
+      - {from: ref.out, to: [tx.TCLK, rx.REFCLK, source.clk]}
+      - {from: source.data, to: tx.DIN}
+      - {from: tx.DO, to: rx.RI}
+      - {from: rx.LOCKN, to: tx.SYNC1}
+      - {from: rx.ROUT, to: sink.data}
+      - {from: rx.RCLK, to: sink.clk, delay: $(late)}
+    script: [set: {tx.PWDNN: low}, wait: 50us, set: {tx.PWDNN: high}, wait: 40us]
+    """
+
 LINK = """
     bitlane: 2
     parts:
@@ -91,6 +111,20 @@ class Coverage(Case):
 
         self.assertAlmostEqual(margin("9ns") - margin("7ns"), 2e-9, delta=1e-13)
 
+    def test_the_margin_of_an_output_s_window_and_of_a_duty_cycle(self):
+        period = 1 / 66e6
+        for late, status in (7, "broken"), (3, "checked"):
+            report = self.same_every_way(WINDOW, "--coverage", "--set", f"late={late}ns")
+            coverage = report["coverage"]
+            self.assertEqual(row(coverage, "rules", type="as1161", id="data-timing")["status"],
+                             status)
+            self.assertAlmostEqual(row(coverage, "limits", name="ROUT valid after")["margin_s"],
+                                   0.38 * period - late * 1e-9, delta=2e-12)
+        self.assertAlmostEqual(row(coverage, "limits", name="ROUT valid before")["margin_s"],
+                               0.38 * period + 3e-9, delta=2e-12)
+        self.assertAlmostEqual(row(coverage, "limits", type="as1160", name="duty")["margin_s"],
+                               (0.5 - 0.4) * period, delta=2e-12)
+
     def test_examples_are_covered_alike_in_any_slice_and_keep_their_results(self):
         for name in "sdi-router", "lvds-camera", "userdes-display", "i2c-resets", "hotlink-bist":
             board = ROOT / "examples" / f"{name}.yaml"
@@ -109,6 +143,10 @@ class Coverage(Case):
         files = sorted(self.dir.glob("*.json"))
         merged = json.loads(self.bitlane("coverage", *files, "--json").stdout)["coverage"]
         self.assertEqual(merged["runs"], 4)
+        self.bitlane("coverage", *files, "--html", "all.html")
+        self.assertRegex((self.dir / "all.html").read_text(),
+                         "(?s)Coverage of 4 runs.*<b>2 ns</b><span>WREN low")
+        self.refused("coverage", *files, "--html", files[0], saying="would overwrite")
         self.assertEqual(row(merged, "limits", name="WREN low")["margin_s"], 2e-9)
         self.assertEqual(row(merged, "fields", name="TXRATE")["values"], [0, 1])
         sweep = "sweep", board, "--param", "data=2,4", "--param", "pulse=25ns,12ns", "--out", "out"

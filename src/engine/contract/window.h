@@ -24,8 +24,9 @@ struct bl_margins {
 struct bl_sampling {
     struct bl_margins margins;
     bl_time last_edge;
-    bool is_holding; /* a change may yet come too soon after that */
-    bool breached;   /* one finding says it all, so nothing more is looked at */
+    bool is_holding;      /* a change may yet come too soon after that */
+    bool breached;        /* one finding says it all, so nothing more is looked at */
+    bool is_for_coverage; /* it measures how long the data is valid, and raises nothing */
 };
 
 /* One driver with a window, as one input sees it. */
@@ -37,6 +38,7 @@ struct bl_window_check {
     bool is_in_step; /* the strobe comes straight to the reader, and takes as long as the data */
     size_t data_hint, spread_hint;   /* where the last searches of the two tracks ended */
     struct bl_sampling plain, timed; /* by bl_sample(), and by bl_check_timing() */
+    struct bl_sampling plain_measured, timed_measured; /* the same, for coverage */
     struct bl_window_check *next_of_input;
     struct bl_window_check *next_of_node;
 };

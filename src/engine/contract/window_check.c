@@ -74,13 +74,59 @@ static struct breach judge(struct bl_window_check *check, const struct bl_edges 
     return (struct breach){BL_NEVER};
 }
 
+static const char valid_before[] = "valid before it is sampled",
+                  valid_after[] = "valid after it is sampled";
+
+static struct bl_measure *measure_of(const struct bl_window_check *check, const char *name)
+{
+    return bl_measure_of(
+        &check->in->node->base,
+        (struct bl_measure){check->window->def.rule, name, .output = check->source.signal->port});
+}
+
 static void cover(const struct bl_window_check *check, bool is_breached)
 {
-    struct bl_node *node = &check->in->node->base;
-    const struct bl_measure key = {check->window->def.rule,
-                                   .owner = check->source.signal->port->part};
-    if (bl_wants_coverage(node))
-        bl_measure_of(node, key)->is_breached |= is_breached;
+    if (bl_wants_coverage(&check->in->node->base))
+        measure_of(check, valid_before)->is_breached |= is_breached;
+}
+
+/* The track's history does not go back far enough to see every longer time. */
+static void see_valid_time(struct bl_measure *measure, bl_time length, bl_time limit)
+{
+    if (length < BL_LONGEST_MARGIN)
+        bl_measure_margin(measure, length, limit);
+}
+
+static bl_time least_valid_time(const struct bl_measure *measure, bl_time limit)
+{
+    return measure->has_margin ? BL_MIN(limit + measure->least_margin, BL_LONGEST_MARGIN)
+                               : BL_LONGEST_MARGIN;
+}
+
+/* Changes that can come no nearer to an edge than one has already are passed over. */
+static void measure_changes(struct bl_window_check *check, struct bl_margins needed,
+                            const struct bl_edges *edges, bl_time from, bl_time until)
+{
+    /* Making the second may move the first. */
+    measure_of(check, valid_before);
+    struct bl_measure *hold = measure_of(check, valid_after);
+    struct bl_measure *setup = measure_of(check, valid_before);
+    for (struct bl_changes changes = bl_changes_from(check, from);
+         bl_changes_next(&changes, until);) {
+        bl_time ignored = BL_NEVER;
+        const struct bl_spread spread = bl_window_at(check, changes.time, &ignored);
+        const size_t before = bl_edges_before(edges, changes.time + 1);
+        const bl_time last = before ? bl_edges_time(edges, before - 1) : BL_LONG_AGO;
+        if ((spread.early | spread.late) && (last < changes.time || spread.late))
+            see_valid_time(hold, changes.time - spread.early - last, needed.hold);
+        if ((spread.early | spread.late) && before < edges->count)
+            see_valid_time(setup, bl_edges_time(edges, before) - changes.time - spread.late,
+                           needed.setup);
+        skip_safe_changes(&changes, edges,
+                          (struct bl_margins){least_valid_time(setup, needed.setup),
+                                              least_valid_time(hold, needed.hold)},
+                          until);
+    }
 }
 
 static void tell(const struct bl_window_check *check, struct bl_margins margins,
@@ -119,6 +165,10 @@ static void look(struct bl_window_check *check, struct bl_sampling *sampling,
     const struct bl_spread spread = bl_window_at(check, from, &same_until);
     if (!(spread.early | spread.late) && same_until == until)
         return;
+    if (sampling->is_for_coverage) {
+        measure_changes(check, sampling->margins, edges, from, until);
+        return;
+    }
     struct breach first = {BL_NEVER};
     for (struct bl_changes changes = bl_changes_from(check, from);;) {
         skip_safe_changes(&changes, edges, sampling->margins, until);
@@ -134,12 +184,19 @@ static void look(struct bl_window_check *check, struct bl_sampling *sampling,
     tell(check, sampling->margins, &first);
 }
 
+/* How far from an edge a change matters, on a side where the reader needs `margin`. */
+static bl_time range_of(const struct bl_window_check *check, const struct bl_sampling *sampling,
+                        bl_time margin)
+{
+    return check->window->def.widest + (sampling->is_for_coverage ? BL_LONGEST_MARGIN : margin);
+}
+
 static void check_hold(struct bl_window_check *check, struct bl_sampling *sampling, bl_time until)
 {
     if (!sampling->is_holding || sampling->breached || until <= sampling->last_edge)
         return;
     const bl_time edge = sampling->last_edge;
-    const bl_time safe = edge + check->window->def.widest + sampling->margins.hold;
+    const bl_time safe = edge + range_of(check, sampling, sampling->margins.hold);
     look(check, sampling, &(struct bl_edges){bl_clock_lone(edge), 0, 1}, edge, BL_MIN(until, safe));
     sampling->is_holding = until < safe;
 }
@@ -156,9 +213,18 @@ static void check_edges(struct bl_window_check *check, struct bl_sampling *sampl
         return;
     cover(check, false);
     sampling->margins = margins;
-    look(check, sampling, &edges, first - check->window->def.widest - margins.setup, last);
+    look(check, sampling, &edges, first - range_of(check, sampling, margins.setup), last);
     sampling->last_edge = sampling->is_holding ? BL_MAX(sampling->last_edge, last) : last;
     sampling->is_holding = true;
+}
+
+static void measure_edges(struct bl_window_check *check, struct bl_sampling *sampling,
+                          const struct bl_edges *arrivals, struct bl_margins margins)
+{
+    if (!check->in->node->base.part->sim->options.keeps_coverage)
+        return;
+    sampling->is_for_coverage = true;
+    check_edges(check, sampling, arrivals, margins);
 }
 
 bool bl_windows_are_in_step(const struct bl_input *in)
@@ -175,8 +241,10 @@ void bl_input_sampled(struct bl_input *in, const struct bl_edges *edges)
         /* The odd edges of a chip's own strobe, as on a broken line, are not the reader's fault. */
         const bool is_safe = check->is_in_step && (check->window->def.has_two_safe_edges ||
                                                    bl_clock_is_lone(&edges->clock));
-        if (edges->count && !is_safe)
-            check_edges(check, &check->plain, edges, (struct bl_margins){0});
+        if (!edges->count || is_safe)
+            continue;
+        check_edges(check, &check->plain, edges, (struct bl_margins){0});
+        measure_edges(check, &check->plain_measured, edges, (struct bl_margins){0});
     }
 }
 
@@ -187,8 +255,10 @@ void bl_windows_check_rule(const struct bl_timing_rule *rule, bl_time from, bl_t
     struct bl_edges edges;
     while (bl_next_edges(rule->clock, rule->edge, &from, until, &edges)) {
         for (struct bl_window_check *check = rule->data->windows; check;
-             check = check->next_of_input)
+             check = check->next_of_input) {
             check_edges(check, &check->timed, &edges, margins);
+            measure_edges(check, &check->timed_measured, &edges, margins);
+        }
     }
 }
 
@@ -197,5 +267,7 @@ void bl_windows_check_holds(struct bl_engine_node *node, bl_time until)
     for (struct bl_window_check *check = node->windows; check; check = check->next_of_node) {
         check_hold(check, &check->plain, until - check->source.delay);
         check_hold(check, &check->timed, until - check->source.delay);
+        check_hold(check, &check->plain_measured, until - check->source.delay);
+        check_hold(check, &check->timed_measured, until - check->source.delay);
     }
 }

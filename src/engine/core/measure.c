@@ -1,6 +1,8 @@
 /* Keeps what each node's timing checks have measured. It is saved with the node's state. */
 #include "kit/measure.h"
 
+#include <math.h>
+
 #include "engine/core/engine.h"
 #include "kit/checks.h"
 
@@ -20,7 +22,7 @@ struct bl_measure *bl_measure_of(struct bl_node *node, struct bl_measure key)
         struct bl_measure *measure = &inner->measures.items[i];
         if (measure->name == key.name && measure->rule == key.rule &&
             measure->is_maximum == key.is_maximum && measure->pin == key.pin &&
-            measure->owner == key.owner)
+            measure->output == key.output)
             return measure;
     }
     BL_MUST_PUSH(inner->group->trap, inner->measures, key);
@@ -30,7 +32,8 @@ struct bl_measure *bl_measure_of(struct bl_node *node, struct bl_measure key)
 void bl_measure_margin(struct bl_measure *measure, bl_time length, bl_time limit)
 {
     const bl_time margin = measure->is_maximum ? limit - length : length - limit;
-    if (measure->has_margin && margin >= measure->least_margin)
+    if (measure->has_margin && (margin > measure->least_margin ||
+                                (margin == measure->least_margin && limit <= measure->limit)))
         return;
     measure->has_margin = true;
     measure->least_margin = margin;
@@ -73,7 +76,7 @@ const struct bl_measure *bl_part_breach(const struct bl_part *part, const char *
         const struct bl_engine_node *node = inner->nodes.items[n];
         for (size_t i = 0; i < node->measures.count; i++) {
             const struct bl_measure *measure = &node->measures.items[i];
-            if (measure->is_breached && !measure->owner && measure->first_breach.end == time &&
+            if (measure->is_breached && !measure->output && measure->first_breach.end == time &&
                 measure->rule < part->type->rule_count && part->type->rules[measure->rule].id &&
                 strcmp(part->type->rules[measure->rule].id, id) == 0)
                 return measure;
@@ -107,6 +110,16 @@ void bl_cover_minimum(struct bl_node *node, size_t rule, const char *name, bl_ti
 {
     if (bl_wants_coverage(node))
         bl_measure_margin(bl_measure_of(node, (struct bl_measure){rule, name}), length, limit);
+}
+
+void bl_cover_duty(struct bl_node *node, size_t rule, const char *name, const struct bl_wave *wave,
+                   double least_duty)
+{
+    if (!bl_wants_coverage(node))
+        return;
+    const double period = 1e12 / bl_clock_hertz(&wave->rises), duty = bl_wave_duty(wave);
+    bl_cover_minimum(node, rule, name, llround(fmin(duty, 1 - duty) * period),
+                     llround(least_duty * period));
 }
 
 static bool comes_before(struct bl_use a, struct bl_use b)

@@ -42,6 +42,10 @@ void bl_node_copy_state(struct bl_engine_node *inner, struct bl_copier *copier)
     for (struct bl_window_check *check = inner->windows; check; check = check->next_of_node) {
         BL_COPY(copier, check->plain);
         BL_COPY(copier, check->timed);
+        if (node->part->sim->options.keeps_coverage) {
+            BL_COPY(copier, check->plain_measured);
+            BL_COPY(copier, check->timed_measured);
+        }
     }
     if (node->part->sim->options.keeps_measures)
         bl_measures_copy_state(inner, copier);

@@ -85,7 +85,7 @@ static bool can_lock(struct bl_node *node, struct ratio ratio, bl_time from, bl_
     const bool wrong_reference = wave && is_wrong_reference(part, in);
     const bool wrong_output = out > 0 && !wrong_reference && is_wrong_output(part, out);
     const bl_time grace = BL_MAX(wiring->lock_time, BL_SETTLING_TIME);
-    BL_COVER(node, wave != NULL, REFERENCE_RANGE, OUTPUT_RANGE, NO_RATIO, SLOW_PULSES);
+    BL_COVER(node, wave != NULL, REFERENCE_RANGE, OUTPUT_RANGE, NO_RATIO, GAP, SLOW_PULSES);
     if (bl_lasts(&state->wrong_reference, wrong_reference, 0, from, until))
         bl_raise(node, REFERENCE_RANGE, state->wrong_reference.since, 1,
                  "%s is %s, but must be %s to %s. Change the clock, or `min_ref` and `max_ref`.",

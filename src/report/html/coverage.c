@@ -1,6 +1,7 @@
 /* For each type of part: its rules, the margins of its timing limits, and its fields' values. */
 #include "report/coverage.h"
 
+#include "report/html/html.h"
 #include "report/html/page.h"
 
 static void write_rule(const struct bl_page *page, const json_t *row)
@@ -9,8 +10,10 @@ static void write_rule(const struct bl_page *page, const json_t *row)
     const char *style = strcmp(status, "broken") == 0    ? "bad"
                         : strcmp(status, "checked") == 0 ? "good"
                                                          : "";
-    bl_page_print(page, "<li class='%s'><span class=pill>%s</span><code>%s</code><span>%s</span>\n",
-                  style, status, bl_coverage_text(row, "id"), bl_coverage_text(row, "text"));
+    bl_page_print(page, "<li class='%s'><span class=pill>%s</span><code>%s</code><span>", style,
+                  status, bl_coverage_text(row, "id"));
+    bl_page_print_prose(page, bl_coverage_text(row, "text"));
+    bl_page_print(page, "</span>\n");
 }
 
 static void write_limit(const struct bl_page *page, const json_t *row)
@@ -66,4 +69,18 @@ bool bl_page_coverage(const struct bl_page *page)
         bl_page_print(page, "</ul></details>\n");
     }
     return true;
+}
+
+void bl_coverage_html(json_t *coverage, FILE *to)
+{
+    const struct bl_report report = {.coverage = coverage};
+    const struct bl_page page = {.report = &report, .to = to};
+    const size_t runs = (size_t)json_integer_value(json_object_get(coverage, "runs"));
+    bl_page_begin(&page, "Merged", "coverage");
+    bl_page_print(&page,
+                  "<header><h1>Coverage of %zu run%s</h1></header>\n<main><section id=Coverage>\n",
+                  runs, runs == 1 ? "" : "s");
+    bl_page_coverage(&page);
+    bl_page_print(&page, "</section>\n");
+    bl_page_end(&page);
 }

@@ -13,4 +13,7 @@ void bl_html_prepare(struct bl_board *board);
 /* Write errors are left on the stream. */
 bool bl_report_html(const struct bl_report *report, FILE *to, struct bl_error *error);
 
+/* A page of merged coverage alone. Likewise. */
+void bl_coverage_html(json_t *coverage, FILE *to);
+
 #endif

@@ -121,26 +121,36 @@ static void write_figures(const struct bl_page *page)
                   bl_show(round(report->wall_s * 1e4) / 1e4, "s").text);
 }
 
-static void write_head(const struct bl_page *page)
+void bl_page_begin(const struct bl_page *page, const char *state, const char *name)
 {
-    const struct bl_report *report = page->report;
-    const char *path = report->board->path;
-    const char *name = bl_file_name(path);
-    const char *verdict = report->ok ? "PASS" : "FAIL";
     bl_page_print(page,
                   "<!doctype html>\n<html lang=en><meta charset=utf-8>\n"
                   "<meta http-equiv=Content-Security-Policy "
                   "content=\"default-src 'none'; img-src data:; style-src 'unsafe-inline'\">\n"
                   "<meta name=viewport content='width=device-width, initial-scale=1'>\n"
                   "<title>%s %s \u00B7 Bitlane</title>\n<style>\n",
-                  verdict, name);
+                  state, name);
     fputs(bl_page_styles->text, page->to);
-    bl_page_print(
-        page,
-        "</style>\n<header class='%s'><div class=verdict><strong>%s</strong><div><h1>%s</h1>"
-        "<p>%s%s",
-        report->ok ? "passed" : "failed", verdict, name,
-        report->interrupted ? "Interrupted \u00B7 " : "", path);
+    bl_page_print(page, "</style>\n");
+}
+
+void bl_page_end(const struct bl_page *page)
+{
+    bl_page_print(page, "</main>\n<footer>Bitlane %s</footer>\n</html>\n", BL_VERSION_TEXT);
+}
+
+static void write_head(const struct bl_page *page)
+{
+    const struct bl_report *report = page->report;
+    const char *path = report->board->path;
+    const char *name = bl_file_name(path);
+    const char *verdict = report->ok ? "PASS" : "FAIL";
+    bl_page_begin(page, verdict, name);
+    bl_page_print(page,
+                  "<header class='%s'><div class=verdict><strong>%s</strong><div><h1>%s</h1>"
+                  "<p>%s%s",
+                  report->ok ? "passed" : "failed", verdict, name,
+                  report->interrupted ? "Interrupted \u00B7 " : "", path);
     for (size_t i = 0; i < report->settings.count; i++)
         bl_page_print(page, " <code>%s</code>", report->settings.items[i]);
     bl_page_print(page, "</div></div>\n");
@@ -166,7 +176,7 @@ static bool write_page(const struct bl_page *page)
             return false;
         bl_page_print(page, "</section>\n");
     }
-    bl_page_print(page, "</main>\n<footer>Bitlane %s</footer>\n</html>\n", BL_VERSION_TEXT);
+    bl_page_end(page);
     return true;
 }
 

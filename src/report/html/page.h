@@ -31,6 +31,10 @@ struct bl_address {
 struct bl_address bl_page_finding_address(const struct bl_page *page,
                                           const struct bl_finding *finding);
 
+/* The frame of any page. The two words make its title; the end closes `main`. */
+void bl_page_begin(const struct bl_page *page, const char *state, const char *name);
+void bl_page_end(const struct bl_page *page);
+
 /* Stands under the verdict. */
 void bl_page_failures(const struct bl_page *page);
 

@@ -151,6 +151,8 @@ static void check_reference(const struct bl_hotlink_run *run)
 
     const double duty = wave ? bl_wave_duty(wave) : 0.5;
     const bool lopsided = fabs(duty - 0.5) > 0.2 + 1e-7;
+    if (wave)
+        bl_cover_duty(node, BL_HL_CLOCK_DUTY, "the shorter part of REFCLK's duty cycle", wave, 0.3);
     if (bl_lasts(&state->duty, lopsided, 0, run->from, run->until))
         bl_raise(node, BL_HL_CLOCK_DUTY, state->duty.since, 1,
                  "REFCLK%c is high for %g%% of its period, but needs 30 to 70%%. Bring it nearer "

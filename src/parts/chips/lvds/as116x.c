@@ -110,6 +110,9 @@ void bl_as116x_check_clock(struct bl_node *node, struct bl_as116x_clock_checks *
                  bl_input_name(clock), bl_show(bl_clock_hertz(&wave->rises), "Hz").text);
 
     const double duty = wave ? bl_wave_duty(wave) : 0.5;
+    if (wave)
+        bl_cover_duty(node, BL_AS116X_CLOCK_DUTY, "the shorter part of the clock's duty cycle",
+                      wave, least_duty);
     if (bl_lasts(&checks->duty, fmin(duty, 1 - duty) < least_duty - 1e-9, 0, from, until))
         bl_raise(node, BL_AS116X_CLOCK_DUTY, checks->duty.since, 1,
                  "%s is high for %g%% of its period, but needs %g to %g%%. Use a squarer clock.",
