@@ -149,6 +149,17 @@ static void open_counters(const struct bl_sim *sim)
     }
 }
 
+bl_time bl_cleared_at(const struct bl_board *board, const struct bl_part *part)
+{
+    bl_time time = -1;
+    for (size_t i = 0; i < board->steps.count; i++) {
+        const struct bl_step *step = &board->steps.items[i];
+        if (step->kind == BL_STEP_CLEAR && step->part == part && step->outcome.reached)
+            time = BL_MAX(time, step->outcome.time);
+    }
+    return time;
+}
+
 bool bl_report_judge(struct bl_report *report, struct bl_error *error)
 {
     struct bl_sim *sim = report->board->sim;

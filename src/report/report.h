@@ -65,6 +65,9 @@ struct bl_shown_place bl_show_caller(struct bl_caller caller);
 /* The same for a program's step, and "line 14" for any other. */
 struct bl_shown_place bl_show_step_place(const struct bl_step *step);
 
+/* The time of the part's last `clear`, or -1. */
+bl_time bl_cleared_at(const struct bl_board *board, const struct bl_part *part);
+
 /* "actual 3", "never reached" and the like. */
 void bl_describe_outcome(const struct bl_step *step, char *text, size_t size);
 

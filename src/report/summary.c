@@ -72,6 +72,10 @@ static void print_counters(const struct page *page, size_t first, size_t count, 
         column += width;
     }
     fputc('\n', page->to);
+    const bl_time cleared = count == 1 ? bl_cleared_at(page->report->board, parts[first]) : -1;
+    if (cleared >= 0)
+        fprintf(page->to, "  %*s  since the clear at %s\n", name_width, "",
+                bl_show_time(cleared).text);
 }
 
 static bool has_counters(const struct bl_part *part)

@@ -423,6 +423,21 @@ void bl_links_finish(struct bl_links *links)
     }
 }
 
+bl_time bl_links_down_since(const struct bl_links *links, const struct bl_part *part)
+{
+    bl_time since = BL_NEVER;
+    for (size_t i = 0; i < links->count; i++) {
+        const struct bl_watched_link *link = &links->items[i];
+        if (bl_port_part(link->port) != part || !link->has_locked)
+            continue;
+        if (link->has_outage)
+            since = BL_MIN(since, link->outage.from);
+        else if (link->gap.until == BL_NEVER && link->gap.from >= link->locked_at)
+            since = BL_MIN(since, link->gap.from);
+    }
+    return since;
+}
+
 bool bl_links_have_locked(const struct bl_links *links, const struct bl_part *part)
 {
     for (size_t i = 0; i < links->count; i++) {

@@ -95,6 +95,15 @@ class Behaviour:
         ask(SETTLED)
         self.assertEqual(ask(f"{board}.scrollLeft"), 0)
 
+    def test_a_phone_starts_a_waveform_at_its_moment_with_the_names_in_view(self):
+        ask = self.open("router", PHONE)
+        waves = "document.querySelector('.waves')"
+        ask(f"scrollBy(0, {waves}.getBoundingClientRect().top - 100)")
+        self.assertGreater(ask(f"{waves}.scrollLeft"), 100)
+        self.assertTrue(ask(f"{IN_VIEW}({waves}.querySelector('.names'))"))
+        left = ask(f"{waves}.querySelector('.moment').getBoundingClientRect().left")
+        self.assertTrue(150 < left < ask("innerWidth"), left)
+
     def test_names_stay_while_a_table_scrolls(self):
         ask = self.open("crowd", PHONE)
         table = "document.querySelector('.counters .scroll')"

@@ -5,6 +5,18 @@ import shutil
 
 from harness import ROOT, Case, main
 
+# The clear forgives the first cut, and the finding for the second comes only with the check.
+OUTAGE = """
+    bitlane: 2
+    parts:
+      source: {type: bit-source, rate: 100Mb/s, pattern: prbs7}
+      sink: {type: bit-sink, pattern: prbs7}
+    wires: [{from: source.out, to: sink.in}]
+    script: [wait: 20us, fault: {at: sink.in, cut: true, for: 5us}, wait: 20us, clear: sink,
+             wait: 20us, fault: {at: sink.in, cut: true, for: 5us}, wait: 200us,
+             expect: sink.errors == 0]
+    """
+
 ETHERNET = """
     bitlane: 2
     parts:
@@ -167,8 +179,13 @@ class Page(Case):
         drawings = self.drawings(ROOT / "examples" / "torn-switch.yaml", "--for", "45ms")
         self.assertTrue(any("takes SDI1" in svg and "write 0xA01" in svg for svg in drawings))
 
+    def test_link_down_shows_the_loss_of_lock_although_it_is_raised_later(self):
+        drawing = self.drawings(OUTAGE)[0]
+        self.assertIn("from 56 us to 62 us", drawing)
+        self.assertIn("cut fault at sink.in", drawing)
+
     def test_slices_and_threads_change_no_drawing(self):
-        for board in ETHERNET, SHORT_WRITE, SDI.replace("FORMAT", "625i"):
+        for board in ETHERNET, SHORT_WRITE, OUTAGE, SDI.replace("FORMAT", "625i"):
             usual = self.drawings(board)
             self.assertTrue(usual)
             self.assertNotIn("known only much later", (self.dir / "page.html").read_text())

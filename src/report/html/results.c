@@ -192,25 +192,13 @@ static void write_ranges(const struct bl_page *page, const struct bl_block *bloc
     }
 }
 
-/* The time of the part's last `clear`, or -1. */
-static bl_time cleared_at(const struct bl_board *board, const struct bl_part *part)
-{
-    bl_time time = -1;
-    for (size_t i = 0; i < board->steps.count; i++) {
-        const struct bl_step *step = &board->steps.items[i];
-        if (step->kind == BL_STEP_CLEAR && step->part == part && step->outcome.reached)
-            time = BL_MAX(time, step->outcome.time);
-    }
-    return time;
-}
-
 static void write_clears(const struct bl_page *page, const struct bl_block *block)
 {
     bl_time first = BL_NEVER, last = -1;
     const char *name = NULL;
     size_t count = 0;
     for (size_t i = 0; i < block->parts.count; i++) {
-        const bl_time time = cleared_at(page->report->board, block->parts.items[i]);
+        const bl_time time = bl_cleared_at(page->report->board, block->parts.items[i]);
         if (time < 0)
             continue;
         first = BL_MIN(first, time);

@@ -6,7 +6,16 @@
 #include "report/waves/decode.h"
 
 /* In the drawing's own pixels. */
-enum { LEFT = 120, WIDTH = 960, ROW = 26, HIGH = 5, LOW = 21, MIDDLE = 13, BASELINE = 17 };
+enum {
+    LEFT = 120,
+    WIDTH = 960,
+    RIGHT = 40,
+    ROW = 26,
+    HIGH = 5,
+    LOW = 21,
+    MIDDLE = 13,
+    BASELINE = 17
+};
 enum { LETTER = 7, NARROWEST = 2 };
 /* Pins that neither move nor are named are drawn only while there are fewer rows than this. */
 enum { FEW_ROWS = 4, MOST_EVENT_ROWS = 8, MOST_MARKS = 60 };
@@ -14,7 +23,8 @@ enum { FEW_ROWS = 4, MOST_EVENT_ROWS = 8, MOST_MARKS = 60 };
 struct pen {
     const struct bl_page *page;
     const struct bl_waveform *waveform;
-    int top; /* of the row being drawn */
+    const struct bl_page *names; /* a copy of them, which stays put while a narrow screen scrolls */
+    int top;                     /* of the row being drawn */
 };
 
 static int x_of(const struct pen *pen, bl_time time)
@@ -42,8 +52,10 @@ static bool moves(const struct bl_waveform *waveform, const struct bl_wave_trace
 
 static void begin_row(const struct pen *pen, const char *name, const char *style)
 {
-    bl_page_print(pen->page, "<text class='name %s' x=%d y=%d>%s</text>", style, LEFT - 8,
-                  pen->top + BASELINE, name);
+    const struct bl_page *const layers[] = {pen->page, pen->names};
+    for (size_t i = 0; i < BL_COUNT(layers); i++)
+        bl_page_print(layers[i], "<text class='name %s' x=%d y=%d>%s</text>", style, LEFT - 8,
+                      pen->top + BASELINE, name);
 }
 
 static void draw_box(const struct pen *pen, int left, int right, const char *style,
@@ -274,25 +286,49 @@ static bool draw(struct pen *pen)
     return true;
 }
 
+static void write_drawing(const struct bl_page *page, const struct pen *pen, const char *rows,
+                          const char *names)
+{
+    const struct bl_waveform *waveform = pen->waveform;
+    const struct bl_wave_aim *aim = &waveform->recording->aim;
+    bl_page_print(page,
+                  "<div class='scroll waves' tabindex=0><div style='--across:%d;--x:%d;--names:%d'>"
+                  "<svg class='wave names' aria-hidden=true viewBox='0 0 %d %d'>",
+                  LEFT + WIDTH + RIGHT, x_of(pen, aim->is_missed ? aim->until : aim->moment), LEFT,
+                  LEFT, pen->top);
+    fputs(names, page->to);
+    bl_page_print(page,
+                  "</svg><svg class=wave role=img viewBox='0 0 %d %d' "
+                  "aria-label='The pins of %s from %s to %s'>",
+                  LEFT + WIDTH + RIGHT, pen->top, waveform->part->name,
+                  bl_show_time(waveform->from).text, bl_show_time(waveform->until).text);
+    fputs(rows, page->to);
+    bl_page_print(page, "</svg><i></i></div></div>\n");
+}
+
+static bool close_draft(const struct bl_page *draft, char *const *text)
+{
+    if (!draft->to)
+        return false;
+    const bool is_whole = !ferror(draft->to);
+    return fclose(draft->to) == 0 && is_whole && *text;
+}
+
 /* The height is known only once the rows are drawn, so they are drawn into memory first. */
 bool bl_page_waveform(const struct bl_page *page, const struct bl_waveform *waveform)
 {
-    char *rows = NULL;
-    size_t size = 0;
-    struct bl_page draft = *page;
-    struct pen pen = {&draft, waveform};
-    draft.to = open_memstream(&rows, &size);
-    bool is_drawn = draft.to && draw(&pen) && !ferror(draft.to);
-    is_drawn &= draft.to && fclose(draft.to) == 0 && rows;
-    if (is_drawn) {
-        bl_page_print(page,
-                      "<div class=scroll tabindex=0><svg class=wave role=img viewBox='0 0 %d %d' "
-                      "aria-label='The pins of %s from %s to %s'>",
-                      LEFT + WIDTH + 40, pen.top, waveform->part->name,
-                      bl_show_time(waveform->from).text, bl_show_time(waveform->until).text);
-        fputs(rows, page->to);
-        bl_page_print(page, "</svg></div>\n");
-    }
+    char *rows = NULL, *names = NULL;
+    size_t rows_size = 0, names_size = 0;
+    struct bl_page rows_draft = *page, names_draft = *page;
+    struct pen pen = {&rows_draft, waveform, &names_draft};
+    rows_draft.to = open_memstream(&rows, &rows_size);
+    names_draft.to = open_memstream(&names, &names_size);
+    bool is_drawn = rows_draft.to && names_draft.to && draw(&pen);
+    is_drawn &= close_draft(&rows_draft, &rows);
+    is_drawn &= close_draft(&names_draft, &names);
+    if (is_drawn)
+        write_drawing(page, &pen, rows, names);
     free(rows);
+    free(names);
     return is_drawn || bl_out_of_memory(page->error);
 }

@@ -7,6 +7,7 @@
 enum { MOST_FINDINGS = 12, MOST_PINS = 24, MOST_SAMPLES = 40000 };
 enum {
     FIRST_ERROR = MOST_FINDINGS,
+    OUTAGE,
     FIRST_SWITCH,
     RECORDINGS = FIRST_SWITCH + BL_MOST_RECORDED_SWITCHES
 };
@@ -127,6 +128,18 @@ static void see_first_error(struct probe *probe)
         aim(probe, FIRST_ERROR, error->time, "");
 }
 
+/* `link-down` is raised at a check or at the end, long after the loss of lock that it tells of. */
+static void see_outage(struct probe *probe)
+{
+    for (size_t i = 0; i < MOST_FINDINGS && probe->found.ids[i]; i++) {
+        if (probe->found.ids[i] == bl_link_down_rule.id)
+            return;
+    }
+    const bl_time since = bl_links_down_since(&probe->board->links, probe->part);
+    if (since != BL_NEVER && !bl_wave_recording_is_aimed_at(&probe->recordings[OUTAGE], since))
+        aim(probe, OUTAGE, since, "");
+}
+
 static void see_switches(struct probe *probe)
 {
     size_t *count = &probe->found.switch_count;
@@ -148,6 +161,8 @@ static void end_slice(void *context, struct bl_moment *slice, bl_time until)
     bl_part_each_finding(probe->part, see_finding, probe);
     if (probe->sink)
         see_first_error(probe);
+    if (probe->part->type->lock)
+        see_outage(probe);
     see_switches(probe);
     for (size_t i = 0; i < FIRST_SWITCH + probe->found.switch_count; i++) {
         if (probe->recordings[i].aim.is_set)
@@ -168,7 +183,7 @@ static bool has_lanes(const struct bl_board *board)
 /* Every signal keeps its past for this, so the more data a board has, the shorter it is. */
 static struct bl_wave_window window_for(const struct bl_board *board)
 {
-    const bl_time before = board->parts.count > BL_MOST_PARTS_OF_A_SMALL_BOARD ? BL_US
+    const bl_time before = board->parts.count > BL_MOST_PARTS_OF_A_SMALL_BOARD ? 2 * BL_US
                            : has_lanes(board)                                  ? 4 * BL_US
                                                                                : 40 * BL_US;
     return (struct bl_wave_window){before, before / 2, before / 2, MOST_SAMPLES};
@@ -279,8 +294,13 @@ const struct bl_wave_recording *bl_scope_finding(const struct bl_scope *scope,
 {
     const struct probe *probe = probe_of(scope, part);
     for (size_t i = 0; i < MOST_FINDINGS && probe->found.ids[i]; i++) {
-        if (strcmp(probe->found.ids[i], id) == 0)
-            return if_filled(&probe->recordings[i]);
+        if (strcmp(probe->found.ids[i], id) != 0)
+            continue;
+        const struct bl_wave_recording *own = &probe->recordings[i],
+                                       *outage = &probe->recordings[OUTAGE];
+        return if_filled(
+            own->aim.is_missed && bl_wave_recording_is_aimed_at(outage, own->aim.moment) ? outage
+                                                                                         : own);
     }
     return NULL;
 }
