@@ -24,6 +24,7 @@ def test_the_picture_is_clean(card: Bench) -> None:
     card.expect("monitor.crc_errors == 0")
 
 
+@pytest.mark.bitlane(allow=["link-down"])
 @pytest.mark.parametrize("outage", ["200us", "1ms", "3ms"])
 def test_a_lost_feed_interrupts_once(card: Bench, outage: str) -> None:
     losses: list[float] = []

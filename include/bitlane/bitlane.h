@@ -175,6 +175,19 @@ BL_API void bl_snapshot_free(struct bl_snapshot *snapshot);
 BL_API enum bl_status bl_bench_end(struct bl_bench *bench, struct bl_error *error);
 
 /*
+ * The same verdict, but it writes no output file, so that bl_bench_restore() can undo it. Call it
+ * where a snapshot could be saved.
+ */
+BL_API enum bl_status bl_bench_try_end(struct bl_bench *bench, struct bl_error *error);
+
+/*
+ * Adds up the coverage in JSON reports, which are texts in a list that ends with NULL. It prints
+ * the sum to each stream that is not NULL, as `bitlane coverage` does.
+ */
+BL_API enum bl_status bl_merge_coverage(const char *const *reports, FILE *summary, FILE *json,
+                                        struct bl_error *error);
+
+/*
  * Writes the reports, frees the bench, and gives what bl_bench_run() gives. A bench that never ran
  * leaves the board's output files alone, and its expectations fail as unreached. Called from an
  * edge handler, it does all but free the bench, which a later call outside the handler does.

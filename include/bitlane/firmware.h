@@ -130,7 +130,7 @@ BL_API void bl_called_from(const char *file, uint32_t line);
 #endif
 
 /* Firmware that runs beside an HDL simulator defines this. See BITLANE_FIRMWARE in the manual. */
-__attribute__((visibility("default"))) void bl_firmware_main(struct bl_bench *bench);
+BL_API void bl_firmware_main(struct bl_bench *bench);
 
 #ifdef __cplusplus
 }

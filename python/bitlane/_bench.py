@@ -1,6 +1,7 @@
 """A board on the bench."""
 
 import ctypes
+import difflib
 import itertools
 import math
 import weakref
@@ -16,6 +17,7 @@ from ._results import Eye, Finding, Report, finding_from_c
 from ._session import Session, mark_caller
 from ._values import (LONGEST_PS, PICOSECONDS, FileName, Quantity, as_setting, as_yaml, c_list,
                       c_text, picoseconds, unsigned)
+from ._watchdog import watching
 from .parts import Part
 
 Board = FileName | Mapping[str, Any]
@@ -68,8 +70,11 @@ class BoardPart:
         if verb.startswith("_"):
             raise AttributeError(verb)
 
-        def run(**arguments: object) -> Any:
+        def run(*unnamed: object, **arguments: object) -> Any:
             __tracebackhide__ = True
+            if unnamed:
+                raise TypeError(f"the arguments of {self._name}.{verb}() need their names, as in "
+                                "route(input=5, output=200); 'bitlane parts TYPE' lists them")
             return self._bench.step({f"{self._name}.{verb}": as_keys(arguments)})
         return run
 
@@ -86,6 +91,17 @@ class BoardPart:
 def as_keys(arguments: Mapping[str, object]) -> dict[str, object]:
     """`for_` stands for `for`, and None for an argument that is left out."""
     return {name.removesuffix("_"): value for name, value in arguments.items() if value is not None}
+
+
+def final_counter(report: Report, name: str) -> int | float | None:
+    figures = {f"{pin}.{figure}": value for pin, row in report.json.get("channels", {}).items()
+               for figure, value in row.items() if figure != "channel"}
+    values = {key.lower(): value for key, value in {**report.counters, **figures}.items()}
+    if name.lower() not in values:
+        nearest = difflib.get_close_matches(name.lower(), values, 1)
+        raise BadInput(f"the run ended with no counter {name!r}"
+                       + "".join(f"; did you mean {key!r}?" for key in nearest))
+    return values[name.lower()]
 
 
 def finding_callback(session: Session, tell: Callable[[Finding], object]) -> object:
@@ -116,6 +132,7 @@ class Bench:
                  corner: Literal["min", "typ", "max"] | None = None, threads: int = 1,
                  slice: Quantity | None = None, plugins: Iterable[FileName] = (),
                  parts: Iterable[type[Part]] = (), transactions: bool = False,
+                 coverage: bool = False,
                  html: FileName | None = None, junit: FileName | None = None,
                  vcd: FileName | None = None, vcd_signals: Iterable[str] = (),
                  vcd_window: tuple[Quantity, Quantity] = (0, 0), vcd_sigrok: bool = False,
@@ -124,6 +141,7 @@ class Bench:
                  call_time: Quantity | None = None, interrupt_time: Quantity | None = None,
                  on_finding: Callable[[Finding], object] | None = None) -> None:
         session = self._session = Session()
+        self._keeps_coverage = coverage
         self._names: set[str] | None = None
         self._final: tuple[Report, list[Finding]] | None = None
         self.summary = ""  # as `bitlane run` prints it, once the bench has closed
@@ -143,7 +161,7 @@ class Bench:
             vcd_after_ps=picoseconds(vcd_after),
             call_ps=picoseconds(call_time), interrupt_ps=picoseconds(interrupt_time),
             limit_ps=LONGEST_PS, progress=session.progress, progress_ms=PROGRESS_MS,
-            forgives_steps=True)
+            forgives_steps=True, coverage=coverage)
         if on_finding:
             options.on_finding = session.on_finding = finding_callback(session, on_finding)
         session.calls_back = bool(types or on_finding)
@@ -190,6 +208,26 @@ class Bench:
     def run(self) -> bool:
         """Runs the board's script from now, ends the simulation and gives the verdict."""
         return self._session.status(lib.bl_bench_run)
+
+    @contextmanager
+    def _as_if_ended(self) -> Iterator[None]:
+        """The block sees the findings that come as a run ends, and then the bench goes on.
+
+        A bench that cannot go back is closed instead.
+        """
+        try:
+            saved = self.snapshot()
+        except BadInput:
+            saved = None
+        if not saved:
+            self.close()
+            yield
+            return
+        try:
+            self._session.status(lib.bl_bench_try_end)
+            yield
+        finally:
+            self.restore(saved)
 
     def check(self, allow: Iterable[str] = ()) -> None:
         """Raises Failed if an expectation has failed so far, or an error is not allowed."""
@@ -288,10 +326,19 @@ class Bench:
         with masking(self._session, lib.bl_bench_mask, self._session.handle):
             yield
 
+    @contextmanager
+    def watchdog(self, stall_time: Quantity = "5s") -> Iterator[None]:
+        """Raises Failed in a block that runs for so long, by the wall clock, with no call."""
+        patience_ps = picoseconds(stall_time)
+        if not patience_ps:
+            raise BadInput("the stall time must be more than 0")
+        with watching(patience_ps / PICOSECONDS):
+            yield
+
     def counter(self, name: str) -> int | float | None:
         """A counter or a channel's figure, such as "monitor.frames". None if it has no value."""
-        if self._final and name in self._final[0].counters:
-            return self._final[0].counters[name]
+        if self._final:
+            return final_counter(self._final[0], name)
         value = ctypes.c_double()
         self._session.status(lib.bl_bench_counter, c_text(name), value)
         return number_from(value.value)

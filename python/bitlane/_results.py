@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
+from ._coverage import Coverage
+from ._errors import BadInput
 from ._library import CFinding, text_of
 from ._values import PICOSECONDS
 
@@ -122,6 +124,13 @@ class Report:
     @property
     def was_interrupted(self) -> bool:
         return "the run was interrupted" in self.notes
+
+    @property
+    def coverage(self) -> Coverage:
+        if "coverage" not in self.json:
+            raise BadInput(f"this run has no coverage: {self.json['error']}" if "error" in self.json
+                           else "this run has no coverage; ask for it with coverage=True")
+        return Coverage(self.json["coverage"])
 
     @property
     def eyes(self) -> dict[str, Eye]:

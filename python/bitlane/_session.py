@@ -48,6 +48,8 @@ def keep_going(raised: list[BaseException]) -> Iterator[bool]:
 
 
 class Session:
+    calls = [0]  # on all benches, for the watchdog. In a list, it is cheap to change.
+
     def __init__(self) -> None:
         self.handle: int | None = None
         self.lock = threading.RLock()
@@ -99,6 +101,7 @@ class Session:
         with self.lock:
             if self.handle is None:
                 raise BadInput("this bench is closed")
+            self.calls[0] += 1
             self.depth += 1
             try:
                 if self.calls_back and self.depth == 1:

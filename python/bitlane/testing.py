@@ -20,11 +20,14 @@ from typing import Any
 import pytest
 
 from ._bench import Bench, Board, Snapshot
+from ._coverage import Coverage, merge_coverage
 from ._errors import Error, Failed
 
 __all__ = ["shared_bench"]
 
 LONGEST_NAME = 150
+USUAL_STALL_TIME = "30s"
+COVERAGE: "pytest.StashKey[Coverage]" = pytest.StashKey()
 TRIALS: "pytest.StashKey[list[Trial]]" = pytest.StashKey()
 SHARED: "pytest.StashKey[dict[object, Shared]]" = pytest.StashKey()
 
@@ -32,32 +35,63 @@ SHARED: "pytest.StashKey[dict[object, Shared]]" = pytest.StashKey()
 def pytest_addoption(parser: pytest.Parser) -> None:
     parser.addoption("--bitlane-reports", metavar="FOLDER",
                      help="where HTML reports are kept (default: bitlane-reports in the rootdir)")
+    parser.addoption("--bitlane-coverage", action="store_true",
+                     help="say which rules the tests reached, and keep that as coverage.json")
     parser.addini("bitlane_board", "the board of the `bench` fixture, relative to the rootdir")
 
 
 def pytest_configure(config: pytest.Config) -> None:
-    config.addinivalue_line("markers", "bitlane(board, allow=(), **options): the board and options "
-                                       "of the `bench` fixture, and findings that do not fail")
+    config.addinivalue_line("markers", "bitlane(board, allow=(), stall_time='30s', **options): the "
+                                       "board and options of the `bench` fixture, findings that do "
+                                       "not fail, and the longest wall time with no call")
     benches: dict[object, Shared] = {}
     config.stash[SHARED] = benches
 
 
 def pytest_sessionfinish(session: pytest.Session) -> None:
-    for shared in session.config.stash[SHARED].values():
+    config = session.config
+    for shared in config.stash[SHARED].values():
         with contextlib.suppress(Error):
             shared.bench.close()
         shared.page.unlink(missing_ok=True)
+    if COVERAGE not in config.stash:
+        return
+    if hasattr(config, "workeroutput"):  # of pytest-xdist, whose controller adds them up
+        config.workeroutput["bitlane_coverage"] = config.stash[COVERAGE].json
+    else:
+        config.stash[COVERAGE].save(reports_folder(config) / "coverage.json")
 
 
-def page_for(config: pytest.Config, name: str) -> Path:
+def add_coverage(config: pytest.Config, more: Coverage) -> None:
+    total = config.stash.get(COVERAGE, None)
+    config.stash[COVERAGE] = merge_coverage(total, more) if total else more
+
+
+def pytest_testnodedown(node: Any) -> None:
+    if coverage := getattr(node, "workeroutput", {}).get("bitlane_coverage"):
+        add_coverage(node.config, Coverage(coverage))
+
+
+def pytest_terminal_summary(terminalreporter: Any, config: pytest.Config) -> None:
+    if COVERAGE in config.stash:
+        terminalreporter.section("bitlane coverage")
+        terminalreporter.line(str(config.stash[COVERAGE]))
+        terminalreporter.line(f"It is kept as {reports_folder(config) / 'coverage.json'}")
+
+
+def reports_folder(config: pytest.Config) -> Path:
     given = config.getoption("bitlane_reports")
     folder = Path(config.invocation_params.dir / given if given
                   else config.rootpath / "bitlane-reports")
     folder.mkdir(parents=True, exist_ok=True)
+    return folder
+
+
+def page_for(config: pytest.Config, name: str) -> Path:
     plain = re.sub(r"[^\w.-]", "_", name.replace("::", "-"), flags=re.ASCII)[-LONGEST_NAME:]
     # Two tests whose names differ only in what was replaced must not share a page.
     mark = "" if plain == name.replace("::", "-") else f"-{zlib.crc32(name.encode()):08x}"
-    return folder / f"{plain}{mark}.html"
+    return reports_folder(config) / f"{plain}{mark}.html"
 
 
 def settings_of(item: pytest.Item) -> dict[str, Any]:
@@ -72,11 +106,24 @@ def beside(folder: Path, board: Board) -> Board:
     return board if isinstance(board, Mapping) else folder / board
 
 
+def open_bench(config: pytest.Config, board: Board, page: Path, options: dict[str, Any]) -> Bench:
+    if "html" in options:
+        pytest.fail("the fixture names its own report; choose the folder with --bitlane-reports",
+                    pytrace=False)
+    return Bench(board, html=page, **{"coverage": config.getoption("bitlane_coverage"), **options})
+
+
+def watched(bench: Bench, item: pytest.Item) -> contextlib.AbstractContextManager[None]:
+    stall_time = settings_of(item).get("stall_time", USUAL_STALL_TIME)
+    return contextlib.nullcontext() if stall_time is None else bench.watchdog(stall_time)
+
+
 class Trial:
     """One test's use of one bench."""
 
-    def __init__(self, item: pytest.Item, bench: Bench, page: Path, is_shared: bool) -> None:
-        self.item, self.bench, self.page, self.is_shared = item, bench, page, is_shared
+    def __init__(self, item: pytest.Item, bench: Bench, page: Path) -> None:
+        self.item, self.bench, self.page = item, bench, page
+        self.is_counted = False
         self.has_passed = False
         trials: list[Trial] = []
         trials = item.stash.setdefault(TRIALS, trials)
@@ -84,23 +131,34 @@ class Trial:
         trials.append(self)
 
     def judge(self) -> None:
+        """The bench stays open if it can, for the teardown of fixtures that are built on it."""
         __tracebackhide__ = True
-        if not self.is_shared:
-            self.bench.close()
         try:
-            self.bench.check(settings_of(self.item).get("allow", ()))
+            with self.bench._as_if_ended():
+                self.count_coverage()
+                self.bench.check(settings_of(self.item).get("allow", ()))
         except Failed as failure:
             message = f"{failure}\nThe report is {self.kept}"
             raise pytest.fail.Exception(message, pytrace=False) from None
         self.has_passed = True
 
+    def count_coverage(self) -> None:
+        if not self.is_counted and self.bench._keeps_coverage:
+            self.is_counted = True
+            add_coverage(self.item.config, self.bench.report().coverage)
+
     def keep_report(self) -> None:
         self.kept.unlink(missing_ok=True)
-        with contextlib.suppress(Error):
+        try:
             self.bench.close()
-        if self.page.exists():
-            self.page.replace(self.kept)
-            self.item.user_properties.append(("bitlane_report", str(self.kept)))
+            self.count_coverage()
+        except Error:
+            if self.has_passed:  # otherwise its failure has said more
+                raise
+        finally:
+            if self.page.exists():
+                self.page.replace(self.kept)
+                self.item.user_properties.append(("bitlane_report", str(self.kept)))
 
 
 def pytest_runtest_call(item: pytest.Item) -> None:
@@ -110,7 +168,16 @@ def pytest_runtest_call(item: pytest.Item) -> None:
         trial.judge()
 
 
-# Not as a decorator, since older releases of pytest give that no type.
+def pytest_pyfunc_call(pyfuncitem: pytest.Item) -> Iterator[None]:
+    with contextlib.ExitStack() as stack:
+        if TRIALS in pyfuncitem.stash:
+            stack.enter_context(watched(pyfuncitem.stash[TRIALS][0].bench, pyfuncitem))
+        yield
+
+
+# Not as decorators, since older releases of pytest give those no type.
+pytest.hookimpl(hookwrapper=True)(pytest_pyfunc_call)
+pytest.hookimpl(optionalhook=True)(pytest_testnodedown)
 pytest.hookimpl(trylast=True)(pytest_runtest_call)
 
 
@@ -124,6 +191,7 @@ def bench(request: pytest.FixtureRequest) -> Iterator[Bench]:
     """A fresh bench, whose errors and failed expectations fail the test."""
     options = settings_of(request.node)
     options.pop("allow", None)
+    options.pop("stall_time", None)
     if "board" in options:
         board = beside(request.path.parent, options.pop("board"))
     elif request.config.getini("bitlane_board"):
@@ -132,7 +200,7 @@ def bench(request: pytest.FixtureRequest) -> Iterator[Bench]:
         pytest.fail("name the board with @pytest.mark.bitlane('board.yaml'), or as bitlane_board "
                     "in pytest's configuration", pytrace=False)
     page = unfinished_page(request.config, request)
-    trial = Trial(request.node, Bench(board, html=page, **options), page, is_shared=False)
+    trial = Trial(request.node, open_bench(request.config, board, page, options), page)
     yield trial.bench
     trial.keep_report()
 
@@ -161,10 +229,11 @@ def shared_bench(board: Board, **options: Any) -> Callable[[Callable[[Bench], ob
             benches = request.config.stash[SHARED]
             if bring_up not in benches:
                 page = page_for(request.config, f"{bring_up.__name__}-bring-up-{os.getpid()}")
-                benches[bring_up] = Shared(Bench(beside(folder, board), html=page, **options),
-                                           page, bring_up)
+                opened = open_bench(request.config, beside(folder, board), page, options)
+                with watched(opened, request.node):
+                    benches[bring_up] = Shared(opened, page, bring_up)
             shared = benches[bring_up]
-            trial = Trial(request.node, shared.bench, shared.page, is_shared=True)
+            trial = Trial(request.node, shared.bench, shared.page)
             yield shared.bench
             with contextlib.suppress(Error):
                 if trial.has_passed:

@@ -243,6 +243,17 @@ void bl_bench_fail(struct bl_bench *bench, const struct bl_error *cause)
         bench->failure = *cause;
 }
 
+bool bl_bench_judge(struct bl_bench *bench, struct bl_error *error)
+{
+    if (!bl_report_judge(&bench->report, error))
+        return false;
+    if (!bench->options.coverage)
+        return true;
+    json_decref(bench->report.coverage);
+    bench->report.coverage = bl_coverage_of(&bench->board);
+    return bench->report.coverage || bl_out_of_memory(error);
+}
+
 /* Gives the verdict, or the first failure. */
 static enum bl_status end(struct bl_bench *bench, bool commit, struct bl_error *error)
 {
@@ -265,12 +276,11 @@ static enum bl_status end(struct bl_bench *bench, bool commit, struct bl_error *
             bl_levels_finish(&bench->board.levels, sim);
             bl_check_return_loss(sim);
         }
-        if (!(bl_firmware_judge_ending(bench, &cause) && (!commit || bl_sim_finish(sim, &cause)) &&
-              bl_report_judge(&bench->report, &cause)))
+        if (!(bl_firmware_judge_ending(bench, &cause) &&
+              (!commit ||
+               (bench->end_is_a_trial ? bl_sim_try_finish : bl_sim_finish)(sim, &cause)) &&
+              bl_bench_judge(bench, &cause)))
             bench->failure = cause;
-        else if (bench->options.coverage &&
-                 !(bench->report.coverage = bl_coverage_of(&bench->board)))
-            bl_out_of_memory(&bench->failure);
         bench->report.wall_s = bl_wall_seconds() - bench->opened_s;
         bench->report.processor_s = bl_processor_seconds() - bench->opened_processor_s;
     }

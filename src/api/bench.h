@@ -25,7 +25,8 @@ struct bl_bench {
     bl_time expected_end;
     bl_time judged_at; /* the time that the report's lists stand for, or -1 */
     bool has_ended;
-    bool has_reported; /* a handler has closed it, which could not free it */
+    bool end_is_a_trial; /* so a restore may undo it */
+    bool has_reported;   /* a handler has closed it, which could not free it */
 };
 
 /* Makes this the error that the close gives, unless there is an earlier one. */
@@ -33,6 +34,9 @@ void bl_bench_fail(struct bl_bench *bench, const struct bl_error *cause);
 
 /* True while the close has no error to give; otherwise it hands that error on. */
 bool bl_bench_is_sound(struct bl_bench *bench, struct bl_error *error);
+
+/* Brings the report up to date, with its coverage. */
+bool bl_bench_judge(struct bl_bench *bench, struct bl_error *error);
 
 /* All of bl_bench_close() but freeing the bench. */
 enum bl_status bl_bench_end_and_report(struct bl_bench *bench, struct bl_error *error);

@@ -70,8 +70,7 @@ const char *bl_bench_report(struct bl_bench *bench, struct bl_error *error)
         bl_null_bench_used(error);
         return NULL;
     }
-    if (!bl_bench_is_sound(bench, error) ||
-        (!bench->has_ended && !bl_report_judge(&bench->report, error)))
+    if (!bl_bench_is_sound(bench, error) || (!bench->has_ended && !bl_bench_judge(bench, error)))
         return NULL;
     if (!bench->has_ended)
         bench->report.wall_s = bl_wall_seconds() - bench->opened_s;

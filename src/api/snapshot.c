@@ -55,15 +55,17 @@ static void copy_bench(struct bl_bench *bench, struct bl_copier *copier)
     BL_COPY(copier, bench->report.first_step);
     BL_COPY(copier, bench->report.interrupted);
     BL_COPY(copier, bench->failure);
+    BL_COPY(copier, bench->has_ended);
+    BL_COPY(copier, bench->end_is_a_trial);
     BL_COPY(copier, bench->expected_end);
     BL_COPY(copier, bench->firmware.in_charge);
     BL_COPY(copier, bench->firmware.limit);
     copy_handlers(&bench->firmware.interrupts, copier);
 }
 
-static bool is_between_steps(const struct bl_bench *bench, struct bl_error *error)
+static bool is_between_steps(const struct bl_bench *bench, bool restores, struct bl_error *error)
 {
-    if (bench->has_ended || bench->options.check_only)
+    if ((bench->has_ended && !(restores && bench->end_is_a_trial)) || bench->options.check_only)
         return bl_bad_input(error, "this bench has ended, or was opened only to be checked");
     if (bench->options.script_beside && bench->board.script_length)
         return bl_bad_input(error, "a script that runs beside firmware cannot go back, so this "
@@ -77,7 +79,7 @@ static bool is_between_steps(const struct bl_bench *bench, struct bl_error *erro
 static bool save(struct bl_bench *bench, struct bl_snapshot *snapshot, struct bl_error *error)
 {
     *snapshot = (struct bl_snapshot){bench, bench->opened_s};
-    if (!is_between_steps(bench, error))
+    if (!is_between_steps(bench, false, error))
         return false;
     snapshot->sim = bl_sim_save(bench->board.sim, error);
     if (!snapshot->sim)
@@ -107,7 +109,7 @@ static bool may_restore(const struct bl_bench *bench, const struct bl_snapshot *
         return bl_bad_input(error, "the snapshot is NULL; check what bl_bench_save() gave");
     if (snapshot->bench != bench || snapshot->opened_s != bench->opened_s)
         return bl_bad_input(error, "the snapshot is of another bench; restore it to that one");
-    return is_between_steps(bench, error);
+    return is_between_steps(bench, true, error);
 }
 
 enum bl_status bl_bench_restore(struct bl_bench *bench, struct bl_snapshot *snapshot,
@@ -125,6 +127,16 @@ enum bl_status bl_bench_restore(struct bl_bench *bench, struct bl_snapshot *snap
         return BL_OK;
     bl_bench_fail(bench, error);
     return error->status;
+}
+
+enum bl_status bl_bench_try_end(struct bl_bench *bench, struct bl_error *error)
+{
+    if (!bench)
+        return bl_null_bench_used(error);
+    if (!is_between_steps(bench, true, error))
+        return error->status;
+    bench->end_is_a_trial = true;
+    return bl_bench_end(bench, error);
 }
 
 void bl_snapshot_free(struct bl_snapshot *snapshot)

@@ -1,9 +1,20 @@
 #include "board/acts.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 enum { FURTHEST_BACK = 4096, FEWEST_BEFORE_DROPPING = 4 * FURTHEST_BACK };
 
+/* How long a receiver may take to lose lock, for the call before that to be named. */
+#define LOSS_DELAY BL_US
+
+/* A link is mostly lost through something upstream, so the last act on its receiver says little. */
+static const struct bl_part *suspect_of(const struct bl_tally *finding)
+{
+    return strcmp(finding->rule->id, BL_LINK_DOWN) == 0 ? NULL : finding->part;
+}
+
+/* With no part, only an act that has just ended will do. */
 static struct bl_act *find(const struct bl_acts *acts, const struct bl_part *part, bl_time time)
 {
     struct bl_act *list = acts->list.items;
@@ -16,9 +27,9 @@ static struct bl_act *find(const struct bl_acts *acts, const struct bl_part *par
             beyond = middle;
     }
     /* What is wrong from power-up only coincides with the first call. */
-    if (end && time > 0 && time < list[end - 1].until)
+    if (end && time > 0 && time < list[end - 1].until + (part ? 0 : LOSS_DELAY))
         return &list[end - 1];
-    for (size_t back = 1; back <= BL_MIN(end, FURTHEST_BACK); back++) {
+    for (size_t back = 1; part && back <= BL_MIN(end, FURTHEST_BACK); back++) {
         if (list[end - back].part == part)
             return time <= list[end - back].last_blamed ? &list[end - back] : NULL;
     }
@@ -29,6 +40,11 @@ struct bl_caller bl_acts_blame(const struct bl_acts *acts, const struct bl_part 
 {
     const struct bl_act *act = find(acts, part, time);
     return act ? act->caller : (struct bl_caller){NULL};
+}
+
+struct bl_caller bl_acts_blame_finding(const struct bl_acts *acts, const struct bl_tally *finding)
+{
+    return bl_acts_blame(acts, suspect_of(finding), finding->time);
 }
 
 static void keep_for(const struct bl_acts *acts, bl_time *blamed, const struct bl_part *part,
@@ -51,7 +67,7 @@ static void drop_idle_acts(struct bl_acts *acts, struct bl_sim *sim)
     size_t count;
     const struct bl_tally *findings = bl_sim_findings(sim, &count);
     for (size_t i = 0; i < count; i++)
-        keep_for(acts, blamed, findings[i].part, findings[i].time);
+        keep_for(acts, blamed, suspect_of(&findings[i]), findings[i].time);
     const struct bl_event *events = bl_sim_events(sim, &count);
     for (size_t i = 0; i < count; i++)
         keep_for(acts, blamed, events[i].part, events[i].time);

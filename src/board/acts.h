@@ -33,4 +33,7 @@ void bl_acts_note(struct bl_acts *acts, const struct bl_part *part, bl_time dura
 struct bl_caller bl_acts_blame(const struct bl_acts *acts, const struct bl_part *part,
                                bl_time time);
 
+/* The same, but a lost link is blamed only on an act just before it, on whichever part. */
+struct bl_caller bl_acts_blame_finding(const struct bl_acts *acts, const struct bl_tally *finding);
+
 #endif

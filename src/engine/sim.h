@@ -241,4 +241,7 @@ bl_time bl_sim_slow_loop(const struct bl_sim *sim, char *parts, size_t size);
 /* Runs the parts to now and calls their `finish`. Without it, no output file is written. */
 bool bl_sim_finish(struct bl_sim *sim, struct bl_error *error);
 
+/* The same, but a restore can undo it: it leaves out probes, and parts that write files. */
+bool bl_sim_try_finish(struct bl_sim *sim, struct bl_error *error);
+
 #endif

@@ -39,8 +39,7 @@ static bool list_findings(struct bl_report *report, const struct bl_tally *talli
     report->findings.count = count;
     for (size_t i = 0; i < count; i++) {
         const struct bl_rule *rule = tallies[i].rule;
-        const struct bl_caller caller =
-            bl_acts_blame(&report->board->acts, tallies[i].part, tallies[i].time);
+        const struct bl_caller caller = bl_acts_blame_finding(&report->board->acts, &tallies[i]);
         report->findings.items[i] = (struct bl_finding){
             .file = caller.file,
             .line = caller.file ? caller.line : 0,

@@ -40,7 +40,7 @@ struct bl_report {
     size_t event_count;
     size_t failed_expectations;
     size_t failed_findings;
-    json_t *coverage; /* at the end of the run, if it is wanted */
+    json_t *coverage; /* if it is wanted */
 };
 
 /* As things stand now. It may be called again, and needs bl_report_free() once. */

@@ -1,7 +1,7 @@
 /*
  * For test_snapshots.py: play_steps BOARD STEPS THREADS [VCD HTML] prints the JSON report.
- * Each line of the file STEPS is a script step, "save N", "restore N", or one of these, which are
- * for test_polling.py and print a line for each change or edge:
+ * Each line of the file STEPS is a script step, "save N", "restore N", "try-end", or one of
+ * these, which are for test_polling.py and print a line for each change or edge:
  *
  *   poll PIN COUNT PICOSECONDS    reads the pin, with that delay after each read
  *   watch PIN EDGES               sets a handler
@@ -78,6 +78,8 @@ static bool play(struct bl_bench *bench, char *line, struct bl_snapshot **snapsh
 {
     if (starts_with(line, "poll ") || starts_with(line, "watch ") || starts_with(line, "write "))
         return use_pin(bench, line, error);
+    if (starts_with(line, "try-end"))
+        return bl_bench_try_end(bench, error) <= BL_FAILED;
     const bool saves = starts_with(line, "save ");
     if (!saves && !starts_with(line, "restore "))
         return bl_bench_step(bench, line, error) <= BL_FAILED;

@@ -121,9 +121,50 @@ static void a_wrong_bench_or_moment_is_refused(void **state)
     bl_snapshot_free(snapshot);
 }
 
+static void a_tried_end_gives_the_last_findings_and_is_undone(void **state)
+{
+    (void)state;
+    struct bl_bench_options options = bl_bench_defaults();
+    options.coverage = true;
+    options.text = "bitlane: 2\n"
+                   "parts: {src: {type: bit-source, rate: 100Mb/s}, sink: {type: bit-sink}}\n"
+                   "wires: [{from: src.out, to: sink.in}]\n";
+    struct bl_bench *bench = bl_bench_open("board", &options, &error);
+    bl_bench_delay(bench, 100 * US);
+    struct bl_snapshot *saved = save(bench);
+    const uint32_t line_of_cut = __LINE__ + 1;
+    BL_HERE();
+    bl_bench_step(bench, "fault: {at: sink.in, cut: true}", &error);
+    bl_bench_delay(bench, 100 * US);
+    assert_null(bl_bench_finding(bench, 0));
+    assert_int_equal(bl_bench_try_end(bench, &error), BL_FAILED);
+    assert_string_equal(bl_bench_finding(bench, 0)->id, "link-down");
+    assert_int_equal(bl_bench_finding(bench, 0)->line, line_of_cut);
+    assert_false(bl_bench_delay(bench, US));
+
+    const char *report = bl_bench_report(bench, &error);
+    char sum[2000] = "";
+    FILE *stream = fmemopen(sum, sizeof sum, "w");
+    assert_int_equal(
+        bl_merge_coverage((const char *[]){report, report, NULL}, stream, NULL, &error), BL_OK);
+    fclose(stream);
+    assert_non_null(strstr(sum, "Coverage of 2 runs"));
+    assert_int_equal(bl_merge_coverage((const char *[]){report, "{}", NULL}, NULL, NULL, &error),
+                     BL_BAD_INPUT);
+
+    restore(bench, saved);
+    assert_true(bl_bench_delay(bench, 100 * US));
+    assert_int_equal(bl_bench_end(bench, &error), BL_OK);
+    assert_int_equal(bl_bench_try_end(bench, &error), BL_BAD_INPUT);
+    assert_int_equal(bl_bench_restore(bench, saved, &error), BL_BAD_INPUT);
+    bl_snapshot_free(saved);
+    assert_int_equal(bl_bench_close(bench, &error), BL_OK);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_tried_end_gives_the_last_findings_and_is_undone),
         cmocka_unit_test(handlers_are_those_of_the_save),
         cmocka_unit_test(a_newer_pin_lets_go_but_stays_usable),
         cmocka_unit_test(a_failed_check_and_the_time_limit_are_taken_back),

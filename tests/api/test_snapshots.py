@@ -40,9 +40,9 @@ def with_detours(steps, astray, chance):
     for index, step in enumerate(steps):
         if index in stops:
             # Forward from here, then from an earlier snapshot, and only then back to this one.
-            lines += [f"save {saved}", *steps[index:index + 3], *some(),
+            lines += [f"save {saved}", *steps[index:index + 3], *some(), "try-end",
                       f"restore {chance.randrange(saved + 1)}", *some(), "save 63", *some(),
-                      "restore 63", f"restore {saved}"]
+                      "restore 63", "try-end", f"restore {saved}"]
             saved += 1
         lines.append(step)
     return lines

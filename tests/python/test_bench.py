@@ -1,6 +1,7 @@
 """The Python package, as a test engineer uses it."""
 
 import ctypes
+import json
 import os
 import re
 import signal
@@ -149,6 +150,53 @@ class Benches(Case):
         shard = next((self.dir / "out").glob("*.jsonl"))
         shard.write_bytes(shard.read_bytes()[:-9])
         self.assertRaisesRegex(bitlane.BadInput, "only 5 of .* 6", bitlane.load_sweep, shard)
+
+    def test_coverage_adds_up_as_the_commands_does(self):
+        too_short = ("gx3190", "reset-too-short")
+        with bitlane.Bench(CROSSPOINT, coverage=True) as bench:
+            bench.wait("100us")
+            saved, idle = bench.snapshot(), bench.report()
+            for level in (0, 1):
+                bench.xpt.pin("RESET").write(level)
+            hasty = bench.report()
+            bench.restore(saved)
+            bench.xpt.reset()
+        self.assertIn(too_short, idle.coverage.rules("never-reached"))
+        self.assertIn(too_short, hasty.coverage.rules("broken"))
+        self.assertIn(too_short, bench.report().coverage.rules("checked"))
+
+        points = bitlane.sweep(self.write("link.yaml", LINK), {"trace": ["4in"]}, coverage=True)
+        ran = self.run_board(self.dir / "link.yaml", "--coverage")
+        self.assertEqual(points[0].coverage.json, ran["coverage"])
+        bitlane.merge_coverage(idle, hasty.coverage).save(self.dir / "two.json")
+        self.write("ran.json", b"\xef\xbb\xbf" + json.dumps(ran).encode())
+        total = bitlane.merge_coverage(self.dir / "two.json", self.dir / "ran.json")
+        self.assertEqual(total, bitlane.merge_coverage(*points, hasty, idle))
+        self.assertEqual((total.runs, total.rules("broken")), (3, {too_short}))
+        printed = self.bitlane("coverage", "two.json", "ran.json").stdout
+        self.assertEqual(str(total), printed.strip())
+
+        for saying, source in (("cannot read", self.dir / "absent"),
+                               ("link.yaml: line 1", self.dir / "link.yaml"),
+                               ("coverage=True", self.link().report())):
+            self.assertRaisesRegex(bitlane.BadInput, saying, bitlane.merge_coverage, source)
+
+    def test_the_watchdog_ends_only_a_loop_that_makes_no_calls(self):
+        with self.link() as bench, bench.watchdog("100ms"):
+            time.sleep(0.2)
+            end = time.monotonic() + 0.2
+            while time.monotonic() < end:
+                bench.wait("1us")
+            with self.assertRaisesRegex(bitlane.Failed, "no call"):
+                while True:
+                    time.sleep(0.001)
+
+    def test_a_closed_bench_still_has_its_counters(self):
+        with self.link() as bench:
+            bench.run()
+            loss = bench.counter("sink.in.insertion_loss_db")
+        self.assertAlmostEqual(bench.counter("sink.in.insertion_loss_db"), loss)
+        self.assertRaisesRegex(bitlane.BadInput, "'sink.errors'", bench.counter, "sink.erors")
 
     def test_its_structs_are_those_of_the_headers(self):
         surface = (ROOT / "tests/release/surface.txt").read_text()

@@ -1,5 +1,6 @@
 """The wheel in a fresh virtual environment, and the pytest plug-in that it brings."""
 
+import json
 import shutil
 import sys
 import tarfile
@@ -20,6 +21,12 @@ TESTS = """
     @shared_bench(BOARD)
     def card(bench):
         bring_ups.append(bench.xpt.reset())
+        bench.xpt.start()
+        bench.xpt.route(input=5, output=200)
+        bench.des.reset()
+        bench.des.start(channel="A", txrate=1, raw=True)
+        bench.until("monitor.locked == 1", timeout="50ms")
+        bench.step("clear: [xpt]")
 
     def hasty_reset(bench):
         bench.step("set: {xpt.RESET: low}")
@@ -36,9 +43,28 @@ TESTS = """
     def test_the_next_is_unharmed(card):
         assert not card.findings
 
+    def test_a_link_that_is_left_down(card):
+        card.fault("xpt.SDI5", cut=True)
+        card.wait("1ms")
+
     @pytest.mark.bitlane(BOARD)
     def test_fresh(bench):
+        bench.wait("1us")
         hasty_reset(bench)
+
+    @pytest.fixture
+    def tidy(bench):
+        yield
+        bench.wait("1us")
+
+    @pytest.mark.bitlane("examples/hotlink-bist.yaml")
+    def test_a_teardown_still_has_its_bench(bench, tidy):
+        bench.wait("1us")
+
+    @pytest.mark.bitlane(BOARD, stall_time="200ms")
+    def test_stalled(bench):
+        while True:
+            pass
     """
 
 
@@ -61,14 +87,19 @@ class Wheel(Case):
 
         self.write("test_mine.py", TESTS)
         log = self.tool("venv/bin/python", "-m", "pytest", "--bitlane-reports", "pages",
-                        "--strict-markers", "test_mine.py", succeeds=False)
-        self.assertRegex(log, r" 2 failed, 101 passed in ")
-        self.assertIn("test_mine.py:13: error reset-too-short in xpt", log)
-        pages = sorted((self.dir / "pages").iterdir())
-        self.assertEqual([page.name for page in pages],
-                         ["test_mine.py-test_fresh.html", "test_mine.py-test_shared.html"])
-        for page in pages:
-            self.assertIn("test_mine.py:13", page.read_text())
+                        "--bitlane-coverage", "--strict-markers", "test_mine.py", succeeds=False)
+        self.assertRegex(log, r" 4 failed, 102 passed in ")
+        self.assertIn("test_mine.py:19: error reset-too-short in xpt", log)
+        self.assertIn("test_mine.py:33: error link-down in des", log)
+        self.assertIn("made no call to a bench", log)
+        pages = {page.stem.removeprefix("test_mine.py-test_"): page.read_text()
+                 for page in (self.dir / "pages").iterdir()}
+        self.assertEqual(set(pages), {"coverage", "fresh", "shared", "stalled",
+                                      "a_link_that_is_left_down", "a_teardown_still_has_its_bench"})
+        for name in ("fresh", "shared"):
+            self.assertIn("test_mine.py:19", pages[name])
+        self.assertEqual(json.loads(pages["coverage"])["coverage"]["runs"], 106)
+        self.assertIn(self.bitlane("coverage", "pages/coverage.json").stdout.strip(), log)
 
     def test_pip_installs_from_a_git_url(self):
         """Of the source distribution's files. tests/release/test_clone.py compiles a clone."""

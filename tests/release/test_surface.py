@@ -18,9 +18,10 @@ class Surface(Case):
 
     def test_the_library_exports_what_its_headers_declare(self):
         headers = "".join(header.read_text() for header in c_surface.LIBRARY_HEADERS)
+        declared = set(re.findall(r"^BL_API [^(]*?(\w+)\(", headers, re.M))
         self.assertEqual({line.split()[-1] for line in c_surface.exported_symbols()
                           if " libbitlane.so " in line},
-                         set(re.findall(r"^BL_API [^(]*?(\w+)\(", headers, re.M)))
+                         declared - {"bl_firmware_main"})  # firmware defines that one
 
 
 if __name__ == "__main__":

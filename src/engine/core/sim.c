@@ -112,20 +112,46 @@ bool bl_sim_start(struct bl_sim *sim, struct bl_error *error)
     return bl_sim_is_sound(sim, error);
 }
 
-static void finish(void *context)
+static bool writes_files(const struct bl_part *part)
 {
-    struct bl_sim *sim = context;
+    for (const struct bl_option *option = part->type->options; option && option->name; option++) {
+        if (option->kind == BL_OPTION_OUTPUT_FILE && bl_option(part, option->name)->given)
+            return true;
+    }
+    return !part->type->pins; /* a probe */
+}
+
+static void finish_parts(struct bl_sim *sim, bool commits)
+{
     bl_sim_catch_up(sim);
     bl_channels_finish(sim);
     bl_baselines_finish(sim);
     for (size_t i = 0; i < sim->parts.count; i++) {
         struct bl_part *part = &sim->parts.items[i]->base;
         struct bl_error error = {BL_OK};
-        if (part->type->finish && !part->type->finish(part, sim->now, &error))
+        if (part->type->finish && (commits || !writes_files(part)) &&
+            !part->type->finish(part, sim->now, &error))
             bl_hook_failed(part, "finish", &error);
         if (sim->trap.failed)
             return;
     }
+}
+
+static void try_finish(void *context)
+{
+    finish_parts(context, false);
+}
+
+bool bl_sim_try_finish(struct bl_sim *sim, struct bl_error *error)
+{
+    bl_sim_guard(sim, try_finish, sim);
+    return bl_sim_is_sound(sim, error);
+}
+
+static void finish(void *context)
+{
+    struct bl_sim *sim = context;
+    finish_parts(sim, true);
     for (size_t i = 0; i < sim->nodes.count && !sim->trap.failed; i++)
         bl_files_commit(sim->nodes.items[i]->files);
 }
