@@ -124,10 +124,11 @@ class Lines(Case):
             """)
 
     def test_format_2_keeps_a_clock_that_a_far_slower_one_gates(self):
+        """A PLL locks to single edges too, but only a clock carries the figure `jitter`."""
         board = """
             bitlane: %d
             parts:
-              ref: {type: clock, rate: 50MHz}
+              ref: {type: clock, rate: 50MHz, jitter: 200ps}
               slow: {type: clock, rate: 5kHz}
               gate: {type: gate, op: and}
               tx: {type: as1160, pins: {DEN: 1, TCKRFN: 1, PWDNN: 1, SYNC1: 1, SYNC2: 0, DIN: 0}}
@@ -137,8 +138,10 @@ class Lines(Case):
               - {from: gate.out, to: tx.TCLK}
             script: [wait: 190us]
             """
-        self.assertEqual([self.run_board(board % version, status=None)["parts"]["tx"]["locked"]
-                          for version in (1, 2)], [0, 1])
+        reports = [self.run_board(board % version, status=None) for version in (1, 2)]
+        self.assertEqual([report["parts"]["tx"]["locked"] for report in reports], [1, 1])
+        self.assertEqual(["input-jitter" in finding_ids(report) for report in reports],
+                         [False, True])
 
 
 if __name__ == "__main__":
