@@ -45,6 +45,30 @@ struct bl_window *bl_node_window(struct bl_node *node, struct bl_window_def def)
 /* For changes from `time` on. Until the first call, and after a loss of power, there is none. */
 void bl_drive_window(struct bl_window *window, bl_time time, struct bl_spread spread);
 
+/*
+ * Glue that passes its inputs on, bit for bit and with no clock, leaves this as a label on its
+ * output. A chip's window then reaches whatever samples that output.
+ */
+#define BL_PASSAGES_TOPIC "bitlane passages"
+
+enum { BL_MOST_PASSAGES = 4 };
+
+/* A pin of one bit that stops an input's changes while it is at `level`. */
+struct bl_blocker {
+    struct bl_port *port;
+    bool level;
+    bool is_optional; /* it stops nothing while it floats */
+};
+
+struct bl_passages {
+    bl_time delay;
+    /* In both lists, the unused ones come last and have no port. */
+    struct bl_passage {
+        struct bl_port *port;
+        struct bl_blocker blockers[BL_MOST_PASSAGES - 1];
+    } inputs[BL_MOST_PASSAGES];
+};
+
 /* For a node that samples by bl_read_at(). The contract's sampling calls do this themselves. */
 void bl_input_sampled(struct bl_input *in, const struct bl_edges *edges);
 

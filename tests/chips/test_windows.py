@@ -151,6 +151,70 @@ class HotLink(WindowCase):
         self.assertEqual(finding_ids(self.same_every_way(text)), LATE)
 
 
+class ThroughGlue(WindowCase):
+    """At 125 MHz the receive bus is valid from 2.5 ns before RXCLK to 2.2 ns after."""
+
+    SINK = {"type": "word-sink", "width": 8}
+
+    def switched(self, ps, glue, pin, more=()):
+        wires = [{"from": "rx.RXDA", "to": f"glue.{pin}"}, *sampled("glue.out", "rx.RXCLKA", ps)]
+        return hotlink(wires, more=more, glue={"width": 8, **glue}, sink=self.SINK)
+
+    def test_the_window_moves_by_the_glues_delay(self):
+        for kind, pin in ("multiplexer", "a"), ("tri-state", "in"):
+            self.is_valid_from(-1500, 3200, lambda ps: self.switched(
+                ps, {"type": kind, "delay": "1ns"}, pin), ["typ"])
+
+    def test_only_while_the_switch_passes_the_bus(self):
+        for kind, pin, control, shut, passes in [("multiplexer", "a", "sel", "high", "low"),
+                                                 ("multiplexer", "b", "sel", "low", "high"),
+                                                 ("tri-state", "in", "oe", "low", "high")]:
+            steps = [{"set": {f"glue.{control}": shut}}]
+            self.assertEqual(self.finds(self.switched(3900, {"type": kind}, pin, steps)),
+                             ["link-down"] if kind == "tri-state" else [])
+            steps += [{"wait": "20us"}, {"set": {f"glue.{control}": passes}}]
+            report = self.same_every_way(self.switched(3900, {"type": kind}, pin, steps))
+            finding, = report["findings"]
+            self.assertGreater(finding["time_s"], 20e-6)
+            self.assertRegex(finding["message"], r"1\.699 ns too late: rx\.\w+, which comes")
+
+    def test_not_through_glue_that_has_no_power(self):
+        text = self.switched(3900, {"type": "multiplexer"}, "a", [{"power": {"glue": "off"}}])
+        self.assertEqual(self.finds(text), ["link-down"])
+
+    def gated(self, ps, op, bit="rx.RXDA0", **pins):
+        wires = [{"from": bit, "to": "first.a", "delay": "300ps"},
+                 {"from": "first.out", "to": "second.c"},
+                 *sampled("second.out", "rx.RXCLKA", ps, "flop.d", "flop.clk")]
+        return hotlink(wires, first={"type": "gate", "op": "not", "delay": "200ps"},
+                       second={"type": "gate", "op": op, "delay": "500ps", "pins": pins},
+                       flop={"type": "flip-flop"})
+
+    def test_gates_in_a_row_and_an_input_that_decides_alone(self):
+        self.is_valid_from(-1500, 3200, lambda ps: self.gated(ps, "and"), ["min", "typ"])
+        for op, level, found in [("and", "low", []), ("and", "high", LATE), ("nor", "high", []),
+                                 ("nor", "low", LATE), ("xor", "low", LATE), ("xor", "high", LATE)]:
+            self.assertEqual(self.finds(self.gated(4000, op, a=level)), found, (op, level))
+
+    def test_a_loop_of_logic_is_told_the_same_every_way(self):
+        """A parity bit. It is the flip-flop that samples, and not the gate."""
+        for ps, found in (2000, []), (3000, [("data-timing", "flop")]):
+            wires = [{"from": "rx.RXDA0", "to": "gate.a"}, {"from": "flop.q", "to": "gate.b"},
+                     *sampled("gate.out", "rx.RXCLKA", ps, "flop.d", "flop.clk")]
+            report = self.same_every_way(hotlink(wires, gate={"type": "gate", "op": "xor"},
+                                                 flop={"type": "flip-flop", "delay": "1ns"}))
+            self.assertEqual([(row["id"], row["part"]) for row in report["findings"]], found)
+
+    def test_a_clock_that_drifts_past_a_switch_that_keeps_turning(self):
+        wires = [{"from": "rx.RXDA", "to": "glue.b"}, {"from": "glue.out", "to": "sink.data"},
+                 {"from": "turn.out", "to": "glue.sel", "delay": "70ns"},
+                 {"from": "own.out", "to": "sink.clk"}]
+        text = hotlink(wires, own={"type": "clock", "rate": "125MHz", "ppm": 400},
+                       turn={"type": "clock", "rate": "300kHz", "duty": "5%"},
+                       glue={"type": "multiplexer", "width": 8}, sink=self.SINK)
+        self.assertEqual(finding_ids(self.same_every_way(text)), LATE)
+
+
 class Lvds(WindowCase):
     def test_as1161(self):
         """tROS and tROH are 0.4 periods at 20 MHz, and 0.38 at 66 MHz."""

@@ -1,11 +1,8 @@
-/* Declaring valid windows, finding who must keep to them, and walking their pins' changes. */
+/* Declaring valid windows, and walking their pins' changes. */
 #include "engine/contract/window.h"
 
 /* A spread is two halves of a link's word. */
 enum { HALF = 16 };
-
-/* A clock may come through this many gates and still count as the chip's strobe. */
-enum { DEEPEST_CLOCK = 4 };
 
 struct bl_window *bl_node_window(struct bl_node *node, struct bl_window_def def)
 {
@@ -39,89 +36,6 @@ struct bl_spread bl_window_at(struct bl_window_check *check, bl_time time, bl_ti
     const uint32_t word = track->spans.items[index].level.value;
     *until = BL_MIN(*until, bl_track_end(track, index));
     return (struct bl_spread){word >> HALF, word & UINT16_MAX};
-}
-
-/* With a depth of 0 it looks only at the port's own net. */
-static const struct bl_source *way_from(const struct bl_port *strobe, const struct bl_port *port,
-                                        uint32_t depth)
-{
-    for (size_t s = 0; port->width == 1 && s < port->sources.count; s++) {
-        const struct bl_source *source = &port->sources.items[s];
-        const struct bl_engine_node *driver = source->signal->driver;
-        if (source->signal == &strobe->signal)
-            return source;
-        if (!depth || !driver || driver->base.part->type->is_chip)
-            continue;
-        for (size_t i = 0; i < driver->inputs.count; i++) {
-            if (way_from(strobe, driver->inputs.items[i]->port, depth - 1))
-                return source;
-        }
-    }
-    return NULL;
-}
-
-/* How the strobe reaches any pin that the input's node reads, or for the host, of its part. */
-static const struct bl_source *way_to_reader(const struct bl_port *strobe,
-                                             const struct bl_input *in, uint32_t depth)
-{
-    const struct bl_part *part = in->port->part;
-    const size_t count = in->node ? in->node->inputs.count : part->sim->ports.count;
-    for (size_t i = 0; i < count; i++) {
-        const struct bl_port *port =
-            in->node ? in->node->inputs.items[i]->port : part->sim->ports.items[i];
-        const struct bl_source *way = port->part == part ? way_from(strobe, port, depth) : NULL;
-        if (way)
-            return way;
-    }
-    return NULL;
-}
-
-static const struct bl_window *window_for(const struct bl_input *in, const struct bl_port *output)
-{
-    const struct bl_window *strobed = output->strobed_window;
-    const bool takes_strobe = strobed && way_to_reader(strobed->def.strobe, in, DEEPEST_CLOCK);
-    return takes_strobe || !output->window ? strobed : output->window;
-}
-
-static void add_check(struct bl_input *in, const struct bl_source *source,
-                      const struct bl_window *window)
-{
-    struct bl_window_check *check = bl_part_allocate(in->port->part, sizeof *check);
-    const struct bl_port *strobe = window->def.strobe;
-    const struct bl_source *way = strobe ? way_to_reader(strobe, in, 0) : NULL;
-    *check = (struct bl_window_check){window, in, *source,
-                                      .is_in_step = way && way->delay == source->delay,
-                                      .next_of_input = in->windows};
-    for (uint32_t bit = 0; bit < source->signal->port->width; bit++)
-        check->bits |= bl_source_map(source, UINT32_C(1) << bit) ? UINT32_C(1) << bit : 0;
-    in->windows = check;
-    if (in->node) {
-        check->next_of_node = in->node->windows;
-        in->node->windows = check;
-    }
-    struct bl_group *group = source->signal->group;
-    group->history =
-        BL_MAX(group->history, source->delay + window->def.widest + BL_LONGEST_MARGIN + 1);
-}
-
-void bl_input_find_windows(struct bl_input *in, bool only_with_x)
-{
-    for (size_t s = 0; s < in->port->sources.count; s++) {
-        const struct bl_source *source = &in->port->sources.items[s];
-        const struct bl_port *output = source->signal->port;
-        const struct bl_window *window =
-            source->signal->driver && output != in->port ? window_for(in, output) : NULL;
-        if (window && window->spreads && (window->shows_x || !only_with_x))
-            add_check(in, source, window);
-    }
-}
-
-void bl_windows_plan(struct bl_sim *sim)
-{
-    for (size_t i = 0; i < sim->inputs.count; i++) {
-        if (sim->inputs.items[i]->node)
-            bl_input_find_windows(sim->inputs.items[i], false);
-    }
 }
 
 struct bl_changes bl_changes_from(struct bl_window_check *check, bl_time from)
@@ -159,5 +73,53 @@ bool bl_changes_next(struct bl_changes *changes, bl_time until)
             return true;
     }
     changes->time = BL_MAX(changes->time, until - 1);
+    return false;
+}
+
+static void open_barriers(const struct bl_window_check *check, bl_time from, bl_time until)
+{
+    for (const struct bl_barrier *barrier = check->barriers; barrier; barrier = barrier->next) {
+        barrier->in->group = check->in->group;
+        bl_input_open(barrier->in, from + barrier->lag, until + barrier->lag, until + barrier->lag);
+    }
+}
+
+static bool blocks(const struct bl_barrier *barrier, bl_time time)
+{
+    const struct bl_reading reading = bl_read_at(barrier->in, time + barrier->lag);
+    return reading.value == barrier->blocker.level &&
+           !(reading.floating && barrier->blocker.is_optional);
+}
+
+/*
+ * When glue may next let a change through, which is `time` if it does so now. A pin that changes
+ * with the data stops nothing, as either of the two may really come first.
+ */
+static bl_time blocked_until(const struct bl_window_check *check, bl_time time, bl_time until)
+{
+    bl_time end = time;
+    for (const struct bl_barrier *barrier = check->barriers; barrier; barrier = barrier->next) {
+        const bl_time lag = barrier->lag;
+        if (!barrier->glue->powered)
+            return until;
+        if (blocks(barrier, time - 1) && blocks(barrier, time))
+            end = BL_MAX(end, bl_next_change(barrier->in, time + lag + 1, until + lag) - lag);
+    }
+    return end;
+}
+
+bool bl_changes_next_passed(struct bl_changes *changes, bl_time until)
+{
+    while (bl_changes_next(changes, until)) {
+        if (!changes->sees_barriers)
+            open_barriers(changes->check, changes->time, until);
+        const bl_time resumes = blocked_until(changes->check, changes->time, until);
+        const bool is_blocked = resumes > changes->time;
+        if (is_blocked)
+            *changes = bl_changes_from(changes->check, resumes);
+        changes->sees_barriers = true;
+        if (!is_blocked)
+            return true;
+    }
     return false;
 }

@@ -29,13 +29,25 @@ struct bl_sampling {
     bool is_for_coverage; /* it measures how long the data is valid, and raises nothing */
 };
 
+/* One pin of the glue between a driver and an input, which may keep the driver's changes back. */
+struct bl_barrier {
+    struct bl_blocker blocker;
+    const struct bl_node *glue;
+    struct bl_input *in; /* no node's, so it is opened by hand */
+    bl_time lag;         /* from the driver to that glue */
+    struct bl_barrier *next;
+};
+
 /* One driver with a window, as one input sees it. */
 struct bl_window_check {
     const struct bl_window *window;
     struct bl_input *in;
-    struct bl_source source;
+    struct bl_source source; /* its delay includes any glue; its map of bits is the first wire's */
+    struct bl_barrier *barriers;
     uint32_t bits;   /* of the driver's, that reach the input */
     bool is_in_step; /* the strobe comes straight to the reader, and takes as long as the data */
+    bool keeps_pace; /* likewise, but either may come through glue */
+    bool is_through_glue;
     size_t data_hint, spread_hint;   /* where the last searches of the two tracks ended */
     struct bl_sampling plain, timed; /* by bl_sample(), and by bl_check_timing() */
     struct bl_sampling plain_measured, timed_measured; /* the same, for coverage */
@@ -43,24 +55,29 @@ struct bl_window_check {
     struct bl_window_check *next_of_node;
 };
 
-/* window.c */
+/* window_plan.c */
 void bl_windows_plan(struct bl_sim *sim);
-/* Gives the input a check for each such driver, or only for those that show an X. */
-void bl_input_find_windows(struct bl_input *in, bool only_with_x);
+/* Gives the host's input a check for each driver on its own wires that shows an X. */
+void bl_input_find_x_windows(struct bl_input *in);
+
+/* window.c */
 /* The spread of a change at `time`. It lowers *until to when that no longer holds. */
 struct bl_spread bl_window_at(struct bl_window_check *check, bl_time time, bl_time *until);
 
 /* A walk through the changes that one driver makes to the bits that reach an input. */
 struct bl_changes {
     struct bl_window_check *check;
-    bl_time time;  /* of the last one */
-    uint32_t bits; /* that it changed, of the driver's */
-    size_t index;  /* of the span there */
+    bl_time time;       /* of the last one */
+    uint32_t bits;      /* that it changed, of the driver's */
+    size_t index;       /* of the span there */
+    bool sees_barriers; /* their inputs have been opened */
 };
 
 struct bl_changes bl_changes_from(struct bl_window_check *check, bl_time from);
 /* False if there is no more before `until`. A bit that is let go or taken has not changed. */
 bool bl_changes_next(struct bl_changes *changes, bl_time until);
+/* Likewise, but for those that glue keeps back. `until` may not grow during a walk. */
+bool bl_changes_next_passed(struct bl_changes *changes, bl_time until);
 
 /* window_check.c */
 /* Whether every driver with a window is in step, as a reader's shortcuts take for granted. */

@@ -112,7 +112,7 @@ static void measure_changes(struct bl_window_check *check, struct bl_margins nee
     struct bl_measure *hold = measure_of(check, valid_after);
     struct bl_measure *setup = measure_of(check, valid_before);
     for (struct bl_changes changes = bl_changes_from(check, from);
-         bl_changes_next(&changes, until);) {
+         bl_changes_next_passed(&changes, until);) {
         bl_time ignored = BL_NEVER;
         const struct bl_spread spread = bl_window_at(check, changes.time, &ignored);
         const size_t before = bl_edges_before(edges, changes.time + 1);
@@ -143,17 +143,17 @@ static void tell(const struct bl_window_check *check, struct bl_margins margins,
                   bl_show_time(margin).text);
     const struct bl_port *strobe =
         output->strobed_window ? output->strobed_window->def.strobe : NULL;
-    bl_node_raise(check->in->node, &output->part->type->rules[check->window->def.rule],
-                  breach->time + check->source.delay, 1,
-                  "%s is sampled %s too %s%s: %s may change from %s before to %s after it does in "
-                  "this run, and the edge is %s %s. Move the clock or the data%s%s.",
-                  check->in->port->name, bl_show_time(excess + margin).text,
-                  is_late ? "late" : "early", own, output->name,
-                  bl_show_time(breach->spread.early).text, bl_show_time(breach->spread.late).text,
-                  bl_show_time(llabs(breach->change - breach->edge)).text,
-                  is_late ? "before" : "after",
-                  strobe && !check->window->def.strobe ? ", or sample with " : "",
-                  strobe && !check->window->def.strobe ? strobe->name : "");
+    bl_node_raise(
+        check->in->node, &output->part->type->rules[check->window->def.rule],
+        breach->time + check->source.delay, 1,
+        "%s is sampled %s too %s%s: %s%s may change from %s before to %s after it does in "
+        "this run, and the edge is %s %s. Move the clock or the data%s%s.",
+        check->in->port->name, bl_show_time(excess + margin).text, is_late ? "late" : "early", own,
+        output->name, check->is_through_glue ? ", which comes through glue," : "",
+        bl_show_time(breach->spread.early).text, bl_show_time(breach->spread.late).text,
+        bl_show_time(llabs(breach->change - breach->edge)).text, is_late ? "before" : "after",
+        strobe && !check->window->def.strobe ? ", or sample with " : "",
+        strobe && !check->window->def.strobe ? strobe->name : "");
 }
 
 /* Sets each change in [from, until) against the edges. */
@@ -172,7 +172,7 @@ static void look(struct bl_window_check *check, struct bl_sampling *sampling,
     struct breach first = {BL_NEVER};
     for (struct bl_changes changes = bl_changes_from(check, from);;) {
         skip_safe_changes(&changes, edges, sampling->margins, until);
-        if (!bl_changes_next(&changes, BL_MIN(until, first.time)))
+        if (!bl_changes_next_passed(&changes, BL_MIN(until, first.time)))
             break;
         const struct breach breach = judge(check, edges, sampling->margins, changes.time);
         first = breach.time < first.time ? breach : first;
@@ -239,8 +239,8 @@ void bl_input_sampled(struct bl_input *in, const struct bl_edges *edges)
 {
     for (struct bl_window_check *check = in->windows; check; check = check->next_of_input) {
         /* The odd edges of a chip's own strobe, as on a broken line, are not the reader's fault. */
-        const bool is_safe = check->is_in_step && (check->window->def.has_two_safe_edges ||
-                                                   bl_clock_is_lone(&edges->clock));
+        const bool is_safe = (check->is_in_step && check->window->def.has_two_safe_edges) ||
+                             (check->keeps_pace && bl_clock_is_lone(&edges->clock));
         if (!edges->count || is_safe)
             continue;
         check_edges(check, &check->plain, edges, (struct bl_margins){0});

@@ -276,7 +276,7 @@ void bl_handle_look(struct bl_handle *handle, bl_time from, bl_time certain, bl_
 
 static void find_windows(void *input)
 {
-    bl_input_find_windows(input, true);
+    bl_input_find_x_windows(input);
 }
 
 bool bl_handle_show_windows(struct bl_handle *handle, bool is_two_state)

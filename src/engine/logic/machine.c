@@ -6,6 +6,7 @@
  * This only saves time. Wherever it does not apply, loop.c takes its usual steps, and `--slice
  * edge` never has enough cycles for it.
  */
+#include "engine/contract/window.h"
 #include "engine/logic/next_state.h"
 #include "engine/schedule/meter.h"
 #include "engine/wiring/layers.h"
@@ -116,6 +117,11 @@ static bool prepare(struct machine *machine, bl_time until)
     machine->ends = until;
     if (!find_cycles(machine, loop->done, until))
         return false;
+    /* A valid window is set against every cycle, so none may be idle. */
+    for (uint32_t i = 0; !machine->is_steady && i < logic->width; i++) {
+        if (logic->flip_flops[i]->d->windows)
+            return false;
+    }
     logic->until = bl_edges_time(&machine->cycles, machine->cycles.count - 1) + 1;
     return bl_next_state_compile(logic) &&
            logic->settling + 2 <= bl_clock_period(&machine->cycles.clock);
@@ -339,6 +345,8 @@ static void run_cycles(struct machine *machine)
         machine->logic.flip_flops[i]->d->node->done = machine->logic.until;
     }
     bl_loop_finish_step(loop, machine->logic.until);
+    for (uint32_t i = 0; i < machine->logic.width; i++)
+        bl_input_sampled(machine->logic.flip_flops[i]->d, &machine->cycles);
 }
 
 static void guess_past(struct bl_loop *loop, bl_time time)

@@ -1,4 +1,5 @@
 #include "kit/logic.h"
+#include "kit/window.h"
 #include "parts/instruments/glue/explain.h"
 #include "parts/instruments/instruments.h"
 
@@ -28,6 +29,28 @@ static const struct bl_node_type gate_node = {
     .wiring_size = sizeof(struct bl_gate),
 };
 
+/* The level at which one input decides the result alone, or -1 if there is none. */
+static int deciding_level(enum op op)
+{
+    return op == AND || op == NAND ? 0 : op == XOR || op == XNOR ? -1 : 1;
+}
+
+static void label_passages(struct bl_part *part, const struct bl_gate *wiring, int deciding)
+{
+    struct bl_passages *passages = bl_part_allocate(part, sizeof *passages);
+    passages->delay = wiring->delay;
+    for (size_t i = 0; i < wiring->count; i++) {
+        passages->inputs[i].port = bl_port(part, input_names[i], 0);
+        struct bl_blocker *blocker = passages->inputs[i].blockers;
+        for (size_t other = 0; deciding >= 0 && other < wiring->count; other++) {
+            if (other != i)
+                *blocker++ = (struct bl_blocker){bl_port(part, input_names[other], 0), deciding,
+                                                 .is_optional = !(wiring->wired >> other & 1)};
+        }
+    }
+    bl_port_label(bl_port(part, "out", 0), BL_PASSAGES_TOPIC, passages);
+}
+
 static bool build(struct bl_part *part, struct bl_error *error)
 {
     struct bl_node *node = bl_node_new(part, &gate_node);
@@ -50,6 +73,7 @@ static bool build(struct bl_part *part, struct bl_error *error)
             return bl_bad_input(error, "%s is wired, but a `not` gate has only the input `a`",
                                 bl_port_name(port));
     }
+    label_passages(part, wiring, deciding_level(op));
     return true;
 }
 
@@ -57,7 +81,7 @@ static void explain(const struct bl_part *part, const struct bl_port *output, st
 {
     (void)output;
     const enum op op = (enum op)bl_option(part, "op")->integer;
-    bl_gate_explain(part, op == AND || op == NAND ? 0 : op == XOR || op == XNOR ? -1 : 1, why);
+    bl_gate_explain(part, deciding_level(op), why);
 }
 
 static const struct bl_pin_def pins[] = {

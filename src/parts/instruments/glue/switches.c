@@ -1,5 +1,6 @@
 /* The multiplexer, and the tri-state buffer, which is a multiplexer with nothing on one side. */
 #include "kit/kit.h"
+#include "kit/window.h"
 #include "parts/instruments/instruments.h"
 
 struct wiring {
@@ -26,14 +27,21 @@ static const struct bl_node_type switch_node = {
 static bool build_switch(struct bl_part *part, const char *select, const char *low,
                          const char *high)
 {
+    const bl_time delay = BL_MAX(bl_option(part, "delay")->integer, 1);
     struct bl_node *node = bl_node_new(part, &switch_node);
     *(struct wiring *)node->wiring = (struct wiring){
         .select = bl_node_reads(node, bl_port(part, select, 0), BL_DATA),
         .low = low ? bl_node_reads(node, bl_port(part, low, 0), BL_DATA) : NULL,
         .high = bl_node_reads(node, bl_port(part, high, 0), BL_DATA),
         .out = bl_node_drives(node, bl_port(part, "out", 0)),
-        .delay = BL_MAX(bl_option(part, "delay")->integer, 1),
+        .delay = delay,
     };
+    struct bl_passages *passages = bl_part_allocate(part, sizeof *passages);
+    *passages = (struct bl_passages){
+        delay,
+        {{bl_port(part, high, 0), {{bl_port(part, select, 0), .level = false}}},
+         {low ? bl_port(part, low, 0) : NULL, {{bl_port(part, select, 0), .level = true}}}}};
+    bl_port_label(bl_port(part, "out", 0), BL_PASSAGES_TOPIC, passages);
     return true;
 }
 
