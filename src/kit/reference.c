@@ -32,6 +32,7 @@ struct wiring {
     struct bl_reference_rules rules;
     struct bl_input *pin, *enable;
     struct bl_signal *out; /* NULL if the part reads the pin itself */
+    bool may_hop;          /* a step in the pin's phase is real, and is judged */
 };
 
 enum mode { SEARCHING, TRACKING, PASSING };
@@ -49,6 +50,8 @@ struct state {
     uint32_t wave_rises;
     uint32_t joining_edges; /* still to be checked, after a change from one wave to another */
     bl_time shortest_pulse, longest_pulse;
+    bl_time shortest_cycle, longest_cycle;
+    bl_time last_rise; /* 0 if the next cycle is not to be judged */
 
     struct bl_phase_loop loop;
     double duty, power; /* running means: the share that is high, and the squared error */
@@ -236,16 +239,21 @@ static void search(struct bl_node *node, bl_time time)
     state->last_period = loop->edges > 1 ? period : 0;
 }
 
+static void raise_early_rise(struct bl_node *node, bl_time time, bl_time cycle, bl_time period)
+{
+    const struct wiring *wiring = node->wiring;
+    bl_raise(node, wiring->rules.glitch_rule, time, 1,
+             "%s has a glitch: it rose %s after its last rise, but its period is %s. Gate or "
+             "switch the clock only between pulses.",
+             bl_input_name(wiring->pin), bl_show_time(cycle).text, bl_show_time(period).text);
+}
+
 static void take_early_rise(struct bl_node *node, bl_time time)
 {
     const struct wiring *wiring = node->wiring;
     struct state *state = node->state;
     if (state->good_rises >= SETTLED_RISES && is_in_use(wiring))
-        bl_raise(node, wiring->rules.glitch_rule, time, 1,
-                 "%s has a glitch: it rose %s after its last rise, but its period is %s. Gate or "
-                 "switch the clock only between pulses.",
-                 bl_input_name(wiring->pin), bl_show_time(time - state->loop.last).text,
-                 bl_show_time(llround(state->loop.period)).text);
+        raise_early_rise(node, time, time - state->loop.last, llround(state->loop.period));
     state->good_rises = 0;
     if (++state->glitches < MOST_GLITCHES && state->loop.edges >= SETTLED_RISES)
         return;
@@ -288,8 +296,10 @@ static void pass_wave(struct bl_node *node, bl_time time)
 {
     const struct wiring *wiring = node->wiring;
     struct state *state = node->state;
-    if (state->mode != PASSING)
+    if (state->mode != PASSING) {
         state->last_edge = time;
+        state->last_rise = 0;
+    }
     state->mode = PASSING;
     state->is_ragged = state->too_jittery = false;
     if (wiring->out)
@@ -360,6 +370,23 @@ static void leave_wave(struct bl_node *node, bl_time time)
     state->steer_at = time;
 }
 
+/* A jump in phase can move a rise too far, although each pulse has a likely width. */
+static void check_joining_cycle(struct bl_node *node, bl_time rise)
+{
+    const struct wiring *wiring = node->wiring;
+    const struct state *state = node->state;
+    const bl_time cycle = rise - state->last_rise, period = bl_clock_period(&state->wave.rises);
+    if (!wiring->may_hop || !state->last_rise || !is_in_use(wiring))
+        return;
+    if (cycle + node->resolution < state->shortest_cycle)
+        raise_early_rise(node, rise, cycle, period);
+    if (cycle - node->resolution > state->longest_cycle)
+        bl_raise(node, wiring->rules.gap_rule, rise, 1,
+                 "%s missed a pulse: it rose %s after its last rise, but its period is %s. Keep it "
+                 "running without a break or a jump in phase.",
+                 bl_input_name(wiring->pin), bl_show_time(cycle).text, bl_show_time(period).text);
+}
+
 /* A pulse where two waves join may be cut short or left out. */
 static void check_join(struct bl_node *node, bl_time from, bl_time until)
 {
@@ -368,19 +395,28 @@ static void check_join(struct bl_node *node, bl_time from, bl_time until)
     for (; state->joining_edges && (from = bl_next_change(wiring->pin, from, until)) < until;
          state->joining_edges--) {
         const bl_time width = from - state->last_edge;
-        const char *level = bl_read_at(wiring->pin, from).value ? "low" : "high";
-        if (is_in_use(wiring) && width + node->resolution < state->shortest_pulse)
+        const bool rises = bl_read_at(wiring->pin, from).value;
+        const char *level = rises ? "low" : "high";
+        const bool is_runt = width + node->resolution < state->shortest_pulse;
+        const bool is_gap = width > state->longest_pulse;
+        if (is_in_use(wiring) && is_runt)
             bl_raise(node, wiring->rules.glitch_rule, from, 1,
                      "%s has a glitch: it was %s for only %s, in a period of %s. Gate or switch "
                      "the clock only between pulses.",
                      bl_input_name(wiring->pin), level, bl_show_time(width).text,
                      bl_show_time(bl_clock_period(&state->wave.rises)).text);
-        if (is_in_use(wiring) && width > state->longest_pulse)
+        if (is_in_use(wiring) && is_gap)
             bl_raise(node, wiring->rules.gap_rule, state->last_edge, 1,
                      "%s missed a pulse: it was %s for %s, but its period is %s. Keep it running "
                      "without a break.",
                      bl_input_name(wiring->pin), level, bl_show_time(width).text,
                      bl_show_time(bl_clock_period(&state->wave.rises)).text);
+        if (is_runt || is_gap)
+            state->last_rise = 0;
+        if (rises) {
+            check_joining_cycle(node, from);
+            state->last_rise = from;
+        }
         state->last_edge = from++;
     }
 }
@@ -390,9 +426,10 @@ static void join_waves(struct state *state, const struct bl_wave *next)
     const struct bl_wave *old = &state->wave;
     const bl_time pulses[2] = {bl_wave_shortest_pulse(old), bl_wave_shortest_pulse(next)};
     state->shortest_pulse = BL_MIN(pulses[0], pulses[1]) / 2;
-    state->longest_pulse = BL_MAX(bl_clock_period(&old->rises) + pulses[0],
-                                  bl_clock_period(&next->rises) + pulses[1]) -
-                           2 * ROUNDING;
+    const bl_time periods[2] = {bl_clock_period(&old->rises), bl_clock_period(&next->rises)};
+    state->longest_pulse = BL_MAX(periods[0] + pulses[0], periods[1] + pulses[1]) - 2 * ROUNDING;
+    state->shortest_cycle = (bl_time)((1 - WINDOW) * (double)BL_MIN(periods[0], periods[1]));
+    state->longest_cycle = (bl_time)((1 + WINDOW) * (double)BL_MAX(periods[0], periods[1]));
     state->joining_edges = 2;
 }
 
@@ -401,8 +438,10 @@ static void follow_wave(struct bl_node *node, const struct bl_wave *wave, bl_tim
     const struct wiring *wiring = node->wiring;
     struct state *state = node->state;
     if (state->mode == PASSING) {
-        const bl_time edge =
-            BL_MAX(edge_before(&state->wave.rises, time), edge_before(&state->wave.falls, time));
+        const bl_time rise = edge_before(&state->wave.rises, time);
+        const bl_time edge = BL_MAX(rise, edge_before(&state->wave.falls, time));
+        if (rise > state->wave_since)
+            state->last_rise = rise;
         if (edge > state->wave_since)
             state->last_edge = BL_MAX(state->last_edge, edge);
         state->high = bl_read_at(wiring->pin, time - 1).value;
@@ -411,6 +450,8 @@ static void follow_wave(struct bl_node *node, const struct bl_wave *wave, bl_tim
             leave_wave(node, time);
         else if (!bl_clock_is_steered(&wave->rises))
             join_waves(state, wave);
+        else
+            state->last_rise = 0;
     }
     state->has_wave = wave != NULL;
     state->wave_since = time;
@@ -453,6 +494,7 @@ struct bl_reference bl_reference_add(struct bl_part *part, struct bl_port *pin,
     struct bl_node *node = bl_node_new(part, &type);
     struct wiring *wiring = node->wiring;
     wiring->rules = rules;
+    wiring->may_hop = !bl_port_find_label(pin, BL_NEVER_HOPS);
     wiring->pin = bl_node_reads(node, pin, BL_REFERENCE);
     wiring->enable = rules.enable ? bl_node_reads(node, rules.enable, BL_CONTROL) : NULL;
     if (bl_port_find_label(pin, BL_WAVES_ONLY))

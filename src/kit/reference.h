@@ -14,6 +14,7 @@
 /* Topics of labels that an oscillator leaves on its output, during `declare`. */
 #define BL_WAVES_ONLY "a clock that is never made edge by edge"
 #define BL_FOLLOWS_PPM "a clock that follows bl_signal_ppm()"
+#define BL_NEVER_HOPS "a clock whose steps in phase are its model's, as the real one takes none"
 
 struct bl_reference_rules {
     /* They hold while this link or pin has one of these bits high, or always if it is NULL. */

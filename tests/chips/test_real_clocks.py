@@ -231,6 +231,37 @@ class RealClocks(Case):
                 report = self.run_board(board(link, "", 1, steps), status=1)
                 self.assertIn("missed a pulse", message(report, "clock-missing"))
 
+    def test_so_is_a_jump_of_half_a_period(self):
+        """Every pulse of an inverted clock has its usual width."""
+        for link in LINKS:
+            with self.subTest(link):
+                steps = "  - fault: {at: osc.out, flip: 6}\n  - wait: 1us\n"
+                report = self.run_board(board(link, "", 1, steps), status=1)
+                self.assertIn("after its last rise", message(report, "clock-missing"))
+
+    def test_a_switch_between_two_phases_may_move_a_rise_by_a_third_of_a_period(self):
+        """At 40 MHz, `osc` rises at 12.5 ns and falls at 25 ns. It is switched while it is low."""
+        for lag, at, found in (8, 9, []), (10, 11, ["clock-missing"]):
+            report = self.run_board(f"""
+bitlane: 2
+parts:
+  osc: {{type: clock, rate: 40MHz}}
+  mux: {{type: multiplexer, width: 1}}
+  ser: {{type: as1160, pins: {{DIN: 0, DEN: high, TCKRFN: high, SYNC1: low, SYNC2: low}}}}
+wires:
+  - {{from: osc.out, to: mux.a}}
+  - {{from: osc.out, to: mux.b, delay: {lag}ns}}
+  - {{from: mux.out, to: ser.TCLK}}
+script:
+  - set: {{ser.PWDNN: low}}
+  - wait: 50us
+  - set: {{ser.PWDNN: high}}
+  - wait: {20000 + at}ns
+  - set: {{mux.sel: high}}
+  - wait: 1us
+""", status=None)
+            self.assertEqual(finding_ids(report), found, lag)
+
 
 class Oscillator(Case):
     def rises(self, options, steps="  - wait: 64us"):

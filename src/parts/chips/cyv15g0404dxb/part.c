@@ -293,6 +293,15 @@ static const struct bl_tap_def tap = {
 
 static const struct bl_part_file files[] = {BL_TAP_FILE(&tap), {NULL}};
 
+/* The model stretches RXCLK by a whole `slip` at once, where a real CDR would glide. */
+static bool declare(struct bl_part *part, struct bl_error *error)
+{
+    (void)error;
+    for (uint32_t i = 0; i < BL_HOTLINK_CHANNELS; i++)
+        bl_port_label(bl_port(part, "RXCLK#", i), BL_NEVER_HOPS, part);
+    return true;
+}
+
 static bool build(struct bl_part *part, struct bl_error *error)
 {
     return bl_hotlink_build(part, add_receiver, error) &&
@@ -316,6 +325,7 @@ const struct bl_part_type bl_cyv15g0404dxb_type = {
     .bus_pins = bus_pins,
     .lock = "LFI#",
     .data_size = sizeof(struct bl_hotlink_part),
+    .declare = declare,
     .build = build,
     .explain = bl_hotlink_explain,
     .peek = bl_hotlink_peek,
