@@ -44,10 +44,67 @@ module tb;
 endmodule
 """
 
+VHDL_BENCH = """
+library ieee;
+use ieee.std_logic_1164.all, ieee.numeric_std.all;
+entity tb is end;
+architecture bench of tb is
+  signal clock, reset_n : std_logic := '0';
+  signal wren, idle : std_logic := '1';
+  signal count : unsigned(7 downto 0) := x"00";
+  signal latch : natural := 0;
+  signal data, rxd : std_logic_vector(7 downto 0);
+  signal rxclk : std_logic;
+  constant lags : time_vector := (2200 ps, 2210 ps, 5490 ps, 5501 ps);
+begin
+  clock <= not clock after 4 ns;
+  count <= count + 1 when falling_edge(clock);
+  data <= x"B9" when latch = 0 else x"AD" when latch = 1 else x"F7";
+  phy : entity work.cyv15g0404dxb generic map (OPTIONS => "lock_scale: 0.001, SETTINGS")
+    port map (REFCLKA => clock, SPDSELA => '1', TXDA => std_logic_vector(count),
+      TXCTA => '0' & idle, INSELA => '1', LPENA => '1', RESET => reset_n, WREN => wren, ULCA => '1',
+      LDTDEN => '1', ADDR => std_logic_vector(to_unsigned(latch, 4)), DATA => data, RXDA => rxd,
+      RXCLKA => rxclk);
+  samplers : for i in lags'range generate
+    process
+      variable last : std_logic_vector(7 downto 0) := x"00";
+      variable wrong, unknown : natural := 0;
+    begin
+      while now < 7800 ns loop
+        wait until rising_edge(rxclk);
+        wait for lags(i);
+        if now > 7000 ns and is_x(rxd) then
+          unknown := unknown + 1;
+        elsif now > 7000 ns and rxd /= std_logic_vector(unsigned(last) + 1) then
+          wrong := wrong + 1;
+        end if;
+        last := rxd;
+      end loop;
+      report "sampler " & to_string(i) & ": " & to_string(wrong) & " wrong, " & to_string(unknown)
+        & " unknown";
+      wait;
+    end process;
+  end generate;
+  process begin
+    wait for 50 ns;
+    reset_n <= '1';
+    for i in 0 to 2 loop
+      wait for 20 ns;
+      latch <= i;
+      wren <= '0' after 20 ns, '1' after 40 ns;
+      wait for 40 ns;
+    end loop;
+    idle <= '0' after 5770 ns;
+    wait for 7770 ns;
+    std.env.finish;
+  end process;
+end;
+"""
+
 
 class XWindow(SimulatorCase):
-    def samples(self, simulate, settings):
-        log = simulate(BENCH.replace("SETTINGS", settings), "cyv15g0404dxb")
+    def samples(self, simulate, settings, bench=BENCH):
+        log = simulate(bench.replace("SETTINGS", settings), "cyv15g0404dxb")
         rows = sorted(re.findall(r"sampler (\d): (\d+) wrong, (\d+) unknown", log))
         self.assertEqual(len(rows), 4, log)
         return [int(row[1]) for row in rows], [int(row[2]) for row in rows]
@@ -57,6 +114,11 @@ class XWindow(SimulatorCase):
             wrong, unknown = self.samples(self.icarus, f"x_window: true, corner: {corner}")
             self.assertEqual([count > 95 for count in unknown], [False, True, True, False], corner)
             self.assertEqual((wrong[0], unknown[0], unknown[3]), (0, 0, 0))
+
+    def test_x_under_ghdl(self):
+        wrong, unknown = self.samples(self.ghdl, "x_window: true", VHDL_BENCH)
+        self.assertEqual([count > 95 for count in unknown], [False, True, True, False], unknown)
+        self.assertEqual((wrong, unknown[0], unknown[3]), ([0] * 4, 0, 0))
 
     def test_none_without_the_option(self):
         self.assertEqual(self.samples(self.icarus, "corner: typ"), ([0] * 4, [0] * 4))
