@@ -96,11 +96,31 @@ static bool tell_of_findings(const struct bl_report *report, const struct bl_par
     return false;
 }
 
+/* Such a clock cuts the work of every part behind it into pieces, whatever those then look like. */
+static bool tell_of_moving_clock(const struct bl_sim *sim, struct sentence to)
+{
+    for (size_t i = 0; i < bl_sim_part_count(sim); i++) {
+        const struct bl_part *part = bl_sim_part_at(sim, i);
+        if (strcmp(part->type->name, "clock") != 0)
+            continue;
+        const bool jitters = bl_option(part, "edge_jitter")->integer > 0;
+        if (!jitters && bl_strtod(bl_option(part, "spread")->text, NULL) == 0)
+            continue;
+        SAY(to,
+            ". The `%s` of %s slows every part on that clock. Leave it out where the test allows.",
+            jitters ? "edge_jitter" : "spread", part->name);
+        return true;
+    }
+    return false;
+}
+
 static void tell_of_part(const struct bl_report *report, const struct bl_part *part,
                          const struct bl_cost *cost, struct sentence to)
 {
     SAY(to, "%.0f%% of the time went to %s", fmin(100 * cost->seconds / report->wall_s, 100),
         part->name);
+    if (tell_of_moving_clock(report->board->sim, to))
+        return;
     if (cost->busiest)
         tell_of_input(cost, to);
     else if (cost->stretch < SHORT_STRETCH)

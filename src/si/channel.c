@@ -197,10 +197,10 @@ static void describe(struct bl_channel *channel, const struct stage *stage)
                  stage->kind == BL_SEGMENT_AGGRESSOR ? "crosstalk from " : "", stage->path,
                  show_end(stage->ports.in).text, show_end(stage->ports.out).text);
     else if (channel->joints_reflect)
-        snprintf(end, room, "%s%.4g %s of %g ohm %s", then, stage->metres / (inches ? BL_INCH : 1),
+        snprintf(end, room, "%s%.5g %s of %g ohm %s", then, stage->metres / (inches ? BL_INCH : 1),
                  inches ? "in" : "m", stage->ohms[BL_END_DRIVER], media[stage->kind].name);
     else
-        snprintf(end, room, "%s%.4g %s of %s", then, stage->metres / (inches ? BL_INCH : 1),
+        snprintf(end, room, "%s%.5g %s of %s", then, stage->metres / (inches ? BL_INCH : 1),
                  inches ? "in" : "m", media[stage->kind].name);
 }
 

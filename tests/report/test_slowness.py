@@ -29,6 +29,12 @@ class Slowness(Case):
         ending = next(text for text in endings if re.search("of the time went to", text))
         self.assertRegex(ending, r"\d+% of the time went to busy: .*busy.reset, every 2\d\d ps\.")
 
+    def test_a_clock_whose_edges_move_is_named(self):
+        self.write("board.yaml", BUSY.replace("2GHz", "2GHz, edge_jitter: 1ps"))
+        endings = (self.ending(f"{100 * 3 ** power}us") for power in range(9))
+        ending = next(text for text in endings if re.search("of the time went to", text))
+        self.assertIn("The `edge_jitter` of fast slows every part on that clock", ending)
+
     def test_a_board_that_does_next_to_nothing_is_told_nothing(self):
         self.write("board.yaml", "{bitlane: 2, parts: {slow: {type: clock, rate: 1Hz}}}")
         self.assertTrue(self.ending("100s").endswith("real time"))
