@@ -121,6 +121,7 @@ class Reflections(EyeCase):
         self.assertEqual(self.eye("--coax 1m --ends 75ohm")["eye_height_v"],
                          matched["eye_height_v"])
         self.assertIsNone(self.eye("--coax 1000m")["echo"])
+        self.assertEqual(self.eye("--coax 10000m")["channel"], "10000 m of coax")
         report = self.eye("--coax 1m --ends 50 --at 61.4MHz")
         self.assertAlmostEqual(report["return_loss_db"], 8.30, delta=0.06)
         self.assertAlmostEqual(report["delay_s"], 4.07e-9, delta=0.01e-9)
