@@ -7,7 +7,7 @@
 /* The longest that the simulator goes on without running the board. */
 #define BL_LONGEST_STRIDE (20 * BL_US)
 
-/* Every chip's data outputs follow their causes by at least this. */
+/* Chips' data outputs follow their causes by at least this. A FIN24A's DP may be shown late. */
 #define BL_PROMPT_STEP (4 * BL_NS)
 
 enum bl_listening {

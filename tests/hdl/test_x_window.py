@@ -101,6 +101,39 @@ begin
 end;
 """
 
+# An AS116x link at 20 MHz and a FIN24A link at 25 MHz, whose lines the simulator carries. It prints
+# when each X begins and ends, in picoseconds after RCLK rises or CKP falls.
+LVDS_BENCH = """
+module tb;
+  reg tclk = 0, ckref = 0, awake = 0;
+  reg [9:0] din = 0, word = 0;
+  always #25 tclk = !tclk;
+  always #20 ckref = !ckref;
+  always @(negedge tclk) din <= din + 1;
+  always @(negedge ckref) word <= word + 1;
+  wire line, lock_n, rclk, ds, cks, ckp;
+  wire [9:0] rout;
+  wire [24:1] sent, dp;
+  assign sent[22:1] = word;
+  as1160 tx (.DIN(din), .TCLK(tclk), .TCKRFN(1'b1), .SYNC1(lock_n !== 1'b0), .SYNC2(1'b0),
+    .DEN(1'b1), .PWDNN(awake), .DO(line));
+  as1161 #(.OPTIONS("failsafe: true, SETTINGS")) rx (.RI(line), .REFCLK(tclk), .RCKRFN(1'b1),
+    .REN(1'b1), .PWDNN(awake), .LOCKN(lock_n), .ROUT(rout), .RCLK(rclk));
+  fin24a ser (.S1(1'b1), .S2(1'b1), .DIRI(1'b1), .CKREF(ckref), .STROBE(ckref), .DP(sent), .DS(ds),
+    .CKSO(cks));
+  fin24a #(.OPTIONS("SETTINGS")) des (.S1(1'b1), .S2(1'b1), .DIRI(1'b0), .CKREF(1'b0),
+    .STROBE(1'b0), .DP(dp), .DS(ds), .CKSI(cks), .CKP(ckp));
+  realtime rose, fell;
+  always @(posedge rclk) rose = $realtime;
+  always @(negedge ckp) fell = $realtime;
+  always @(rout[0]) if ($time > 84000)
+    $display("as1161 %0d %0.0f", rout[0] === 1'bx, 1000 * ($realtime - rose));
+  always @(dp[1]) if ($time > 84000)
+    $display("fin24a %0d %0.0f", dp[1] === 1'bx, 1000 * ($realtime - fell));
+  initial begin #51000 awake = 1; #34000 $finish; end
+endmodule
+"""
+
 
 class XWindow(SimulatorCase):
     def samples(self, simulate, settings, bench=BENCH):
@@ -119,6 +152,18 @@ class XWindow(SimulatorCase):
         wrong, unknown = self.samples(self.ghdl, "x_window: true", VHDL_BENCH)
         self.assertEqual([count > 95 for count in unknown], [False, True, True, False], unknown)
         self.assertEqual((wrong, unknown[0], unknown[3]), ([0] * 4, 0, 0))
+
+    def test_the_lvds_chips_x_fills_the_time_between_windows(self):
+        """tROS and tROH are 0.4 periods. tPDV is 6 bits of 1.538 ns, give or take 3 ns."""
+        limits = {("as1161", "1"): 20000, ("as1161", "0"): 30000,
+                  ("fin24a", "1"): 40000 - 9231 - 3000, ("fin24a", "0"): 40000 - 9231 + 3000}
+        for corner in "min", "typ", "max":
+            log = self.icarus(LVDS_BENCH.replace("SETTINGS", f"x_window: true, corner: {corner}"),
+                              "as1160", "as1161", "fin24a")
+            rows = re.findall(r"^(as1161|fin24a) ([01]) (\d+)$", log, re.MULTILINE)
+            self.assertEqual({row[:2] for row in rows}, set(limits), log)
+            for chip, is_x, ps in rows:
+                self.assertAlmostEqual(int(ps), limits[chip, is_x], delta=5, msg=(chip, corner))
 
     def test_none_without_the_option(self):
         self.assertEqual(self.samples(self.icarus, "corner: typ"), ([0] * 4, [0] * 4))

@@ -9,6 +9,12 @@
 
 #define DELAY BL_FIN24A_OUTPUT_DELAY
 
+/*
+ * An X begins 3 ns before DP changes, which would be before the word's last bit has come. An HDL
+ * simulator that sends the line also needs 4 ns of notice. So with `x_window` both pins are later.
+ */
+#define X_WINDOW_DELAY (6 * BL_NS)
+
 enum { SETUP_AND_HOLD_PS = 500 };                 /* tS_DS and tH_DS */
 enum { CKP_FALLS_AT = 6, CKP_RISES_AT = 6 + 13 }; /* bits after the data changes */
 enum { CKP_LOW_BITS = CKP_RISES_AT - CKP_FALLS_AT };
@@ -509,7 +515,8 @@ void bl_fin24a_add_deserializer(struct bl_part *part)
     wiring->ckp = bl_lvds_drives(node, "CKP");
     /* tPDV runs from DP to CKP. Neither may be early, so the other is made late. */
     wiring->dp_skew = bl_at_corner(part, CKP_TOLERANCE_PS, 0, -CKP_TOLERANCE_PS);
-    wiring->ckp_delay = DELAY + BL_MAX(-wiring->dp_skew, 0);
+    wiring->ckp_delay = DELAY + BL_MAX(-wiring->dp_skew, 0) +
+                        (bl_option(part, "x_window")->integer ? X_WINDOW_DELAY : 0);
     wiring->window = bl_node_window(node, (struct bl_window_def){BL_FIN24A_VALID_WINDOW,
                                                                  {bl_port(part, "DP", 0)},
                                                                  bl_port(part, "CKP", 0),

@@ -177,7 +177,8 @@ static const struct bl_fidelity fidelity[] = {
     {"CKP at a turn", BL_ASSUMED,
      "It goes high 1 ns before DP is released, even in mid-pulse, so that it never strobes a "
      "released bus"},
-    {"Data delay", BL_ASSUMED, "1 ns from a bit's edge to a pin; the datasheet leaves it open"},
+    {"Data delay", BL_ASSUMED,
+     "1 ns from a bit's edge to a pin, or 7 ns with `x_window`; the datasheet leaves it open"},
     {"PLL", BL_DOCUMENTED,
      "CKSO runs within the 1000th cycle, and until 10 us after CKREF's last edge, the maxima"},
     {"PLL tracking", BL_ASSUMED,
