@@ -20,7 +20,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 TAG = "py3-none-" + re.sub(r"[-.]", "_", sysconfig.get_platform())
 SOURCES = ("CMakeLists.txt", "LICENSE", "README.md", "pyproject.toml", "cli", "cmake", "docs",
-           "drivers", "examples", "hdl", "include", "python", "src", "tools")
+           "drivers", "examples", "hdl", "include", "preload", "python", "src", "tools")
 
 
 def version() -> str:

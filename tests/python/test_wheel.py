@@ -108,6 +108,7 @@ class Wheel(Case):
         with tarfile.open(self.dir / name) as archive:
             archive.extractall(self.dir)
         source = self.dir / name.removesuffix(".tar.gz")
+        self.tool("cmake", "-G", "Ninja", "-S", source, "-B", "configured")  # no folder is missing
         git = ("git", "-C", source, "-c", "user.name=Bitlane", "-c", "user.email=", "-c",
                "commit.gpgsign=false")
         for command in (["init"], ["add", "-A"], ["commit", "--no-verify", "-m", "Release"]):
