@@ -3,7 +3,7 @@
 import harness
 from samples import script, verdicts
 
-# Word n is taken at n + 0.5 us, and the next then shows.
+# Word n shows at n us, and is taken at n + 0.5 us.
 COUNT = """\
 bitlane: 2
 parts:
@@ -22,7 +22,7 @@ class LongWaits(harness.Case):
 
     def test_until_ends_at_the_first_look_that_holds(self):
         for condition, end_us in [("sink.words >= 3001", 3003), ("sink.words == 2100", 2100),
-                                  ("src.data > 2500", 2502), ("src.data13..11 != 0", 2049)]:
+                                  ("src.data > 2500", 2502), ("src.data13..11 > 0", 2049)]:
             report = self.after(f"until: {{cond: {condition}, timeout: 9ms, every: 3us}}")
             self.assertEqual((report["ok"], round(report["simulated_s"] * 1e6)), (True, end_us))
 
@@ -52,8 +52,12 @@ class LongWaits(harness.Case):
     def test_always_finds_the_one_word_that_fails(self):
         for condition, actual in [("< 700", 700), ("<= 700", 701), ("!= 900", 900), ("!= z", 1010),
                                   (">= 10", 1010), ("> 9", 1010), ("== 10", 11)]:
-            report = self.after("wait: 10us", f"always: {{cond: src.data {condition}, for: 1ms}}")
+            report = self.after("wait: 10.2us", f"always: {{cond: src.data {condition}, for: 1ms}}")
             row = report["expectations"][0]
             self.assertEqual((row["ok"], row["actual"]), (actual == 1010, actual), condition)
         report = self.after("wait: 1us", "always: {cond: src.data9..8 < 3, for: 1ms}")
         self.assertEqual(report["expectations"][0]["actual"], 3)
+
+
+if __name__ == "__main__":
+    harness.main()

@@ -48,3 +48,7 @@ class BitErrors(harness.Case):
     def test_dense_errors_do_not_depend_on_the_slices(self):
         for format, ber in [(1, 0.1), (2, 0.004), (2, 0.1)]:
             self.same_every_way(BOARD.format(format=format, ber=ber, time="8us"), outputs=OUTPUTS)
+
+
+if __name__ == "__main__":
+    harness.main()
