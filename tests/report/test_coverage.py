@@ -104,6 +104,14 @@ class Coverage(Case):
                                      ("asi-sink", "link-down", "never-reached")):
                 self.assertEqual(row(coverage, "rules", type=type, id=id)["status"], wanted)
 
+    def test_return_loss_is_checked_once_a_wire_has_a_limit(self):
+        # A 75 ohm cable between 50 ohm ends has a return loss of about 8 dB.
+        for limit, status in ("3dB", "checked"), ("12dB", "broken"):
+            wire = f"to: sink.in, channel: {{coax: 2m}}, ends: 50, return-loss: {limit}"
+            coverage = self.coverage(LINK.replace("to: sink.in", wire) + "script: [wait: 20us]")
+            self.assertEqual(row(coverage, "rules", type="bit-sink", id="return-loss")["status"],
+                             status)
+
     def test_the_margin_of_a_bus_follows_its_wire(self):
         def margin(delay):
             report = self.same_every_way(HOLD, "--coverage", "--set", f"delay={delay}")
