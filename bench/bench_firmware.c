@@ -178,6 +178,7 @@ static void show_slowing(const char *name, struct card *card, int64_t half_perio
         const double alone = link_seconds(card, 0);
         ratios[i] = link_seconds(card, half_period) / alone;
     }
+    read_register(card);
     qsort(ratios, PAIRS, sizeof *ratios, compare);
     const double percent = 100 * (ratios[PAIRS / 2] - 1);
     printf("%-52s%10.2f %-14starget 20 or less: %s\n", name, percent, "% slower",

@@ -226,6 +226,16 @@ def on_as116x() -> Named:
                                  slow=clock("200kHz")) | {"script": [
                                      {"set": {"rx.PWDNN": 1, "rx.RCKRFN": 1}}, {"tx.stop": {}},
                                      {"tx.start": {"tclk": "65MHz"}}]}
+    yield "SYNC at 1 MHz", vary(AS116X, "slow.out>tx.SYNC2", slow=clock("1MHz"))
+    yield "a data bit mixed with 10 MHz", vary(
+        AS116X, ">tx.DIN source.data8..0>tx.DIN8..0 source.data9>g.a fast.out>g.b g.out>tx.DIN9",
+        g=gate("xor"), fast=clock("10MHz"))
+    yield "two tri-state buffers that take turns at 1 MHz", vary(
+        AS116X, "ref.out>other.clk source.data>t.in other.data>u.in slow.out>t.oe slow.out>g.a "
+        "g.out>u.oe t.out>tx.DIN u.out>tx.DIN", other={"type": "word-source", "width": 10},
+        t={"type": "tri-state"}, u={"type": "tri-state"}, g=gate("not"), slow=clock("1MHz"))
+    yield "a sink's clock gated by a data bit", vary(
+        AS116X, "rx.RCLK>g.a rx.ROUT9>g.b g.out>sink.clk", g=gate("and"))
     yield "a line retimed by a flip-flop", vary(
         AS116X, "tx.DO>f.d bits.out>f.clk f.q>rx.RI", f=flip_flop("100ps"), bits=clock("780MHz"))
     yield "a data bit as the sink's clock", vary(AS116X, "rx.ROUT0>sink.clk")

@@ -8,13 +8,19 @@
 /* An unround rate's period is cut to this precision, so that clocks derived from it stay exact. */
 enum { PERIOD_BITS = 52 };
 
-static int64_t floor_divide(bl_i128 value, uint64_t by)
+/* Out of line, so that the usual case needs no registers saved. */
+__attribute__((noinline)) static int64_t floor_divide_widely(bl_i128 value, uint64_t by)
+{
+    if (value >= 0)
+        return (int64_t)((bl_u128)value / by);
+    return -(int64_t)(((bl_u128)-value + by - 1) / by);
+}
+
+static inline int64_t floor_divide(bl_i128 value, uint64_t by)
 {
     if (by == 1)
         return (int64_t)value;
-    if (value >= 0)
-        return (int64_t)(value >> 64 ? (bl_u128)value / by : (uint64_t)value / by);
-    return -(int64_t)(((bl_u128)-value + by - 1) / by);
+    return value >> 64 ? floor_divide_widely(value, by) : (int64_t)((uint64_t)value / by);
 }
 
 /* The clock with edge 0 at `position` / den picoseconds after `origin`. */
@@ -73,10 +79,19 @@ struct bl_clock bl_clock_derive(const struct bl_clock *clock, int64_t n, uint32_
         clock_from(clock->origin, (bl_i128)n * clock->num + clock->rem, clock->num, clock->den);
     if (bl_clock_is_lone(clock) || multiply == divide)
         return start;
-    /* Most clocks are divided from one whose period keeps its denominator. */
-    if (multiply == 1 && !((bl_u128)clock->num * divide >> 62) && !(clock->den >> 62) &&
-        bl_common_factor(clock->den, divide) == 1)
-        return (struct bl_clock){start.origin, clock->num * divide, clock->den, start.rem};
+    /* Most clocks are only divided or only multiplied, which takes few divisions. */
+    if (multiply == 1 && !((bl_u128)clock->num * divide >> 62) && !(clock->den >> 62)) {
+        const uint64_t lost = bl_common_factor(clock->den, divide);
+        if (lost == 1)
+            return (struct bl_clock){start.origin, clock->num * divide, clock->den, start.rem};
+        return (struct bl_clock){start.origin, clock->num * (divide / lost), clock->den / lost,
+                                 start.rem / lost};
+    }
+    if (divide == 1 && !((bl_u128)clock->den * multiply >> 62) && !(clock->num >> 62)) {
+        const uint64_t lost = bl_common_factor(clock->num, multiply), gained = multiply / lost;
+        return (struct bl_clock){start.origin, clock->num / lost, clock->den * gained,
+                                 start.rem * gained};
+    }
     const uint64_t shared = bl_common_factor(multiply, divide);
     const uint64_t up = multiply / shared;
     const uint64_t down = divide / shared;
@@ -87,7 +102,7 @@ struct bl_clock bl_clock_derive(const struct bl_clock *clock, int64_t n, uint32_
     const struct bl_ratio period =
         (num | den) >> 62 ? bl_ratio_of(num, den) : (struct bl_ratio){(uint64_t)num, (uint64_t)den};
     return (struct bl_clock){start.origin, period.num, period.den,
-                             (uint64_t)((bl_u128)start.rem * period.den / clock->den)};
+                             (uint64_t)floor_divide((bl_i128)start.rem * period.den, clock->den)};
 }
 
 struct bl_clock bl_clock_shift(const struct bl_clock *clock, uint32_t parts, uint32_t whole)
@@ -95,11 +110,6 @@ struct bl_clock bl_clock_shift(const struct bl_clock *clock, uint32_t parts, uin
     const bl_u128 scaled = (bl_u128)clock->num * parts;
     const bl_i128 position = (bl_i128)(whole == 2 ? scaled / 2 : scaled / whole) + clock->rem;
     return clock_from(clock->origin, position, clock->num, clock->den);
-}
-
-bl_i128 bl_clock_position(const struct bl_clock *clock, int64_t n)
-{
-    return (bl_i128)clock->origin * clock->den + clock->rem + (bl_i128)n * clock->num;
 }
 
 int64_t bl_clock_ordinal(const struct bl_clock *clock, int64_t n)
@@ -124,8 +134,15 @@ int32_t bl_clock_compare(const struct bl_clock *clock, uint64_t hertz)
 
 size_t bl_edges_before(const struct bl_edges *edges, bl_time time)
 {
-    const int64_t count = bl_clock_first_from(&edges->clock, time) - edges->first;
-    return count <= 0 ? 0 : BL_MIN((size_t)count, edges->count);
+    /* Most times that are asked about lie at one end of the edges, and need no division. */
+    const struct bl_clock *clock = &edges->clock;
+    const bl_i128 past_first = (bl_i128)(time - clock->origin) * clock->den - clock->rem -
+                               (bl_i128)edges->first * clock->num;
+    if (past_first <= 0)
+        return 0;
+    if ((bl_u128)past_first + clock->num > (bl_u128)edges->count * clock->num)
+        return edges->count;
+    return past_first <= clock->num ? 1 : (size_t)floor_divide(past_first - 1, clock->num) + 1;
 }
 
 struct bl_wave bl_wave_square(const struct bl_clock *rises)

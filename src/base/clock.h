@@ -4,6 +4,7 @@
 
 #include <stdbool.h>
 #include <stddef.h>
+#include <string.h>
 
 #include "base/units.h"
 
@@ -21,7 +22,10 @@ static inline bl_time bl_clock_edge_from(const struct bl_clock *clock, bl_time t
 struct bl_edges bl_clock_between(const struct bl_clock *clock, bl_time from, bl_time until);
 
 /* Edge n's time before rounding, in units of 1 / den picoseconds. */
-bl_i128 bl_clock_position(const struct bl_clock *clock, int64_t n);
+static inline bl_i128 bl_clock_position(const struct bl_clock *clock, int64_t n)
+{
+    return (bl_i128)clock->origin * clock->den + clock->rem + (bl_i128)n * clock->num;
+}
 
 /* Edge n's number counted from time zero, which is the same wherever the clock was restarted. */
 int64_t bl_clock_ordinal(const struct bl_clock *clock, int64_t n);
@@ -66,6 +70,14 @@ size_t bl_edges_before(const struct bl_edges *edges, bl_time time);
 struct bl_wave bl_wave_square(const struct bl_clock *rises);
 struct bl_wave bl_wave_invert(const struct bl_wave *wave);
 bool bl_wave_same(const struct bl_wave *a, const struct bl_wave *b);
+
+/* Quicker than that, but false for the same wave with its edges numbered otherwise. */
+static inline bool bl_wave_is_copy(const struct bl_wave *a, const struct bl_wave *b)
+{
+    return !memcmp(&a->rises, &b->rises, sizeof a->rises) &&
+           !memcmp(&a->falls, &b->falls, sizeof a->falls) && a->jitter_s == b->jitter_s;
+}
+
 bool bl_wave_is_high(const struct bl_wave *wave, bl_time time);
 
 /* One clock for the wanted edges; false when they are not evenly spaced. */

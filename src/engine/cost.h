@@ -14,6 +14,9 @@ struct bl_cost {
     size_t driver_count;          /* of that input */
     const struct bl_port *driver; /* its first, or NULL for the host */
     bl_time stretch;              /* how far the part was usually run at a time */
+    /* If the part is in a loop that kept being taken back: the output that last caused that. */
+    const struct bl_port *fed_back;
+    bl_time between_misses;
 };
 
 struct bl_cost bl_part_cost(const struct bl_part *part);

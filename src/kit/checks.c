@@ -2,18 +2,6 @@
 
 #include "base/steered.h"
 
-bool bl_lasts(struct bl_episode *episode, bool condition, bl_time grace, bl_time from,
-              bl_time until)
-{
-    if (condition && !episode->active)
-        *episode = (struct bl_episode){.since = from};
-    episode->active = condition;
-    if (!condition || episode->reported || until - episode->since <= grace)
-        return false;
-    episode->reported = true;
-    return true;
-}
-
 void bl_check_driven(struct bl_node *node, size_t rule, struct bl_episode *episode,
                      const struct bl_input *in, bool in_use, bl_time from, bl_time until)
 {

@@ -20,8 +20,17 @@ struct bl_episode {
  * For a condition that is constant over [from, until): true once each time that it has held for
  * longer than `grace`. The finding's time is then episode->since.
  */
-bool bl_lasts(struct bl_episode *episode, bool condition, bl_time grace, bl_time from,
-              bl_time until);
+static inline bool bl_lasts(struct bl_episode *episode, bool condition, bl_time grace, bl_time from,
+                            bl_time until)
+{
+    if (condition && !episode->active)
+        *episode = (struct bl_episode){.since = from};
+    episode->active = condition;
+    if (!condition || episode->reported || until - episode->since <= grace)
+        return false;
+    episode->reported = true;
+    return true;
+}
 
 /* Raises `rule` when a BL_CONTROL input floats, while in use, for longer than settling takes. */
 void bl_check_driven(struct bl_node *node, size_t rule, struct bl_episode *episode,

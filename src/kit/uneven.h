@@ -31,9 +31,9 @@ struct bl_uneven_run {
 };
 
 /*
- * The words from `from` on, if the clock has such pulses there and every bit of the bus is driven.
- * No interval in the run is over 32 times the one before it. False leaves the next word to
- * bl_next_words().
+ * The words from `from` on, if the clock has such pulses there or is a bit of some words, and every
+ * bit of the bus is driven. No interval in the run is over 32 times the one before it. False leaves
+ * the next word to bl_next_words().
  */
 bool bl_sample_pulses(struct bl_input *clock, enum bl_edge edge, struct bl_input *data,
                       bl_time from, bl_time until, struct bl_uneven_run *run);

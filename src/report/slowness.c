@@ -121,7 +121,12 @@ static void tell_of_part(const struct bl_report *report, const struct bl_part *p
         part->name);
     if (tell_of_moving_clock(report->board->sim, to))
         return;
-    if (cost->busiest)
+    if (cost->fed_back && bl_port_def(cost->fed_back)->kind != BL_PIN_INTERNAL)
+        SAY(to,
+            ", which is in a loop that goes back for each change of %s, every %s. Mend what makes "
+            "that change, or open the loop there.",
+            bl_port_name(cost->fed_back), bl_show_time(cost->between_misses).text);
+    else if (cost->busiest)
         tell_of_input(cost, to);
     else if (cost->stretch < SHORT_STRETCH)
         SAY(to,

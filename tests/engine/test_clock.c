@@ -33,6 +33,22 @@ static void the_first_edge_from_a_time_is_the_first(void **state)
     }
 }
 
+static void the_edges_before_a_time_are_those_that_one_would_count(void **state)
+{
+    struct bl_random random = {5};
+    for (int round = 0; round < 20000; round++) {
+        const struct bl_edges edges = {random_clock(&random),
+                                       (int64_t)bl_random_below(&random, 2000000) - 1000000,
+                                       bl_random_below(&random, 6)};
+        const int64_t near = edges.first + (int64_t)bl_random_below(&random, 9) - 2;
+        const bl_time time = bl_clock_edge(&edges.clock, near) + round % 3 - 1;
+        size_t count = 0;
+        for (size_t i = 0; i < edges.count; i++)
+            count += bl_edges_time(&edges, i) < time;
+        assert_int_equal(bl_edges_before(&edges, time), count);
+    }
+}
+
 static void derived_clocks_keep_their_roots_edges(void **state)
 {
     struct bl_random random = {2};
@@ -76,6 +92,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(edges_do_not_drift_in_an_hour),
         cmocka_unit_test(the_first_edge_from_a_time_is_the_first),
+        cmocka_unit_test(the_edges_before_a_time_are_those_that_one_would_count),
         cmocka_unit_test(derived_clocks_keep_their_roots_edges),
         cmocka_unit_test(a_rate_at_a_limit_equals_it),
         cmocka_unit_test(an_inverted_wave_is_the_opposite_at_every_moment),

@@ -181,11 +181,12 @@ class Examples(Case):
         self.assertEqual(len(read_y4m(self.dir / "b.y4m")[1]), 4)
 
     def test_a_ppm_fault_on_a_lane_reaches_the_receiver_through_the_crosspoint(self):
-        for ppm, findings in ((1499, []), (1501, ["link-down", "link-down", "rate-mismatch"])):
+        for ppm, findings in ((1499, ["video-rate"]),
+                              (1501, ["link-down", "link-down", "rate-mismatch"])):
             report = self.same_every_way(quick_router([
                 f"fault: {{at: ser.OUTA1, ppm: {ppm}}}", "wait: 1ms"]), slices=("7us",))
             self.assertEqual(finding_ids(report), findings)
-            self.assertEqual(report["parts"]["monitor"]["locked"], int(not findings))
+            self.assertEqual(report["parts"]["monitor"]["locked"], int(ppm < 1500))
 
     def test_every_frame_of_any_film_arrives(self):
         ffmpeg(self, "-f", "lavfi", "-i", "testsrc=size=160x120:rate=25", "-frames:v", "3", "a.avi")

@@ -17,6 +17,22 @@ BUSY = """
       - {from: fast.out, to: busy.reset}
     """
 
+# Each swapped pair locks falsely to SYNC patterns, and loses that lock at the first data.
+SWAPPED = """
+    bitlane: 2
+    parts:
+      ref: {type: clock, rate: 66MHz}
+      src: {type: word-source, width: 10}
+      tx$(i): {each: {i: 0..2}, type: as1160, pins: {DEN: 1, TCKRFN: 1, PWDNN: 1, SYNC2: 0}}
+      rx$(i): {each: {i: 0..2}, type: as1161, pins: {REN: 1, RCKRFN: 1, PWDNN: 1}}
+    wires:
+      - {from: ref.out, to: src.clk}
+      - {each: {i: 0..2}, from: ref.out, to: [tx$(i).TCLK, rx$(i).REFCLK]}
+      - {each: {i: 0..2}, from: src.data, to: tx$(i).DIN}
+      - {each: {i: 0..2}, from: tx$(i).DO, to: rx$(i).RI, invert: true}
+      - {each: {i: 0..2}, from: rx$(i).LOCKN, to: tx$(i).SYNC1, pull: down}
+    """
+
 
 class Slowness(Case):
     def ending(self, duration):
@@ -34,6 +50,13 @@ class Slowness(Case):
         endings = (self.ending(f"{100 * 3 ** power}us") for power in range(9))
         ending = next(text for text in endings if re.search("of the time went to", text))
         self.assertIn("The `edge_jitter` of fast slows every part on that clock", ending)
+
+    def test_a_loop_that_keeps_going_back_is_named_by_the_pin_that_changes(self):
+        self.write("board.yaml", SWAPPED)
+        endings = (self.bitlane("run", "board.yaml", "--for", f"{3 ** power}ms", status=1).stdout
+                   for power in range(7))
+        ending = next(" ".join(text.split()) for text in endings if "of the time went to" in text)
+        self.assertRegex(ending, r"for each change of rx\d\.LOCKN, every 1\.\d+ us\.")
 
     def test_a_board_that_does_next_to_nothing_is_told_nothing(self):
         self.write("board.yaml", "{bitlane: 2, parts: {slow: {type: clock, rate: 1Hz}}}")

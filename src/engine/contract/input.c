@@ -13,51 +13,44 @@ struct bl_input *bl_input_new(struct bl_port *port, struct bl_engine_node *node,
     return in;
 }
 
+/* What feeds a loop from outside is run for many steps at once, so that it keeps its blocks. */
+static void need(const struct bl_input *in, struct bl_signal *signal, bl_time until)
+{
+    const struct bl_engine_node *driver = signal->driver;
+    if (!driver || driver->done >= until)
+        return;
+    const struct bl_loop *loop = in->node && !driver->loop ? in->node->loop : NULL;
+    bl_signal_need(signal, loop ? BL_MAX(until, loop->feed_until) : until);
+}
+
 /* Runs the drivers to `needed`, and makes [from - 1, until) readable. */
 void bl_input_open(struct bl_input *in, bl_time from, bl_time needed, bl_time until)
 {
     const struct bl_port *port = in->port;
     if (port->direct && bl_override_is_idle(port->direct_override, from - 1)) {
-        bl_signal_need(port->direct, needed);
+        need(in, port->direct, needed);
         in->track = &port->direct->track;
         return;
     }
     for (size_t i = 0; i < port->sources.count; i++)
-        bl_signal_need(port->sources.items[i].signal, needed - port->sources.items[i].delay);
+        need(in, port->sources.items[i].signal, needed - port->sources.items[i].delay);
     bl_resolve(port->faults.count ? bl_port_as_read(in) : port, in->group, from - 1, until,
                &in->resolved);
     in->track = &in->resolved;
     in->hint = 0;
 }
 
-const struct bl_span *bl_input_span(struct bl_input *in, bl_time time, bl_time *end)
+static inline struct bl_reading read_span(const struct bl_input *in, const struct bl_span *span,
+                                          bl_time time)
 {
-    const struct bl_engine_node *node = in->node;
-    if (in->role == BL_DATA && node && in->run_number != node->run_number) {
-        in->run_number = node->run_number;
-        bl_input_open(in, node->done, node->horizon, node->horizon);
-    }
-    in->hint = bl_track_find(in->track, in->hint, time);
-    *end = bl_track_end(in->track, in->hint);
-    return &in->track->spans.items[in->hint];
-}
-
-struct bl_reading bl_pulled(const struct bl_port *port, struct bl_level level)
-{
-    const uint32_t loose = ~level.driven;
-    return (struct bl_reading){.value = level.value | (port->pull.value & loose),
-                               .driven = level.driven,
-                               .floating = port->signal.mask & loose & ~port->pull.driven &
-                                           ~bl_held_bits(level),
-                               .mid = bl_mid_bits(level) | (port->pull.mid & loose)};
+    return bl_pulled(in->port,
+                     span->kind == BL_SPAN_LEVEL ? span->level : bl_span_level_at(span, time));
 }
 
 struct bl_reading bl_read_at(struct bl_input *in, bl_time time)
 {
     bl_time end;
-    const struct bl_span *span = bl_input_span(in, time, &end);
-    return bl_pulled(in->port,
-                     span->kind == BL_SPAN_LEVEL ? span->level : bl_span_level_at(span, time));
+    return read_span(in, bl_input_span(in, time, &end), time);
 }
 
 bl_time bl_next_change(struct bl_input *in, bl_time from, bl_time until)
@@ -124,8 +117,7 @@ void bl_control_begin(struct bl_input *in, bl_time from, bl_time until)
 {
     /* Most controls are straps and settings, which do nothing from one run to the next. */
     if (in->steady && in->steady->version == in->steady_version && in->steady_since < from) {
-        if (in->steady->driver)
-            bl_signal_need(in->steady, until);
+        need(in, in->steady, until);
         in->before = in->reading;
         if (in->steady->version == in->steady_version)
             return;
@@ -180,14 +172,17 @@ const struct bl_port *bl_input_port(const struct bl_input *in)
     return in->port;
 }
 
-static bool is_wanted_edge(struct bl_input *in, enum bl_edge edge, bl_time time)
+/* The clock's present span must be the one that holds `time`. */
+static bool is_wanted_edge(const struct bl_input *in, enum bl_edge edge, bl_time time)
 {
     /* Power-up into a high level is not an edge. */
     if (in->node && time == in->node->base.powered_at)
         return false;
-    const uint32_t before = bl_read_at(in, time - 1).value & 1;
-    const uint32_t after = bl_read_at(in, time).value & 1;
-    return before != after && (edge == BL_BOTH_EDGES || after == (edge == BL_RISING));
+    const struct bl_span *span = &in->track->spans.items[in->hint];
+    const uint32_t after = read_span(in, span, time).value & 1;
+    if (edge != BL_BOTH_EDGES && after != (edge == BL_RISING))
+        return false;
+    return after != (read_span(in, span - (in->hint && span->start == time), time - 1).value & 1);
 }
 
 static bool give_lone_edge(bl_time time, bl_time *cursor, struct bl_edges *edges)
@@ -213,10 +208,9 @@ bool bl_next_edges(struct bl_input *clock, enum bl_edge edge, bl_time *cursor, b
         /* Where a span begins, the levels on its two sides decide whether there is an edge. */
         bl_time from = time;
         if (span->start == time) {
-            const bool on_clock = in_blocks && bl_clock_between(&even, time, time + 1).count;
             if (!is_wanted_edge(clock, edge, time))
                 from++;
-            else if (!on_clock)
+            else if (!in_blocks || bl_clock_edge_from(&even, time) != time)
                 return give_lone_edge(time, cursor, edges);
         }
         if (in_blocks) {
@@ -226,7 +220,8 @@ bool bl_next_edges(struct bl_input *clock, enum bl_edge edge, bl_time *cursor, b
                 return true;
             continue;
         }
-        const bl_time change = bl_next_change(clock, from, end);
+        const bl_time change =
+            span->kind == BL_SPAN_LEVEL ? end : bl_span_next_change(span, from - 1, end);
         if (change < end && is_wanted_edge(clock, edge, change))
             return give_lone_edge(change, cursor, edges);
         *cursor = change < end ? change + 1 : end;

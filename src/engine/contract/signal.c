@@ -44,11 +44,15 @@ void bl_signal_write(struct bl_signal *signal, const struct bl_span *span)
     } else if (kept + 1 == count && spans[kept].start == span->start &&
                bl_span_repeats(&spans[kept], span)) {
         return;
-    } else if (is_in_loop && bl_loop_joins_items(signal, &spans[kept - 1], span)) {
+    } else if (signal->driver && bl_span_has_items(span) &&
+               bl_signal_joins_items(signal, &spans[kept - 1], span)) {
         signal->track.spans.count = kept;
     } else {
         signal->track.spans.count = kept;
         BL_MUST_PUSH(signal->group->trap, signal->track.spans, *span);
+        /* Items that are only passed on still belong to the signal that they came from. */
+        if (bl_span_has_items(span))
+            signal->track.spans.items[kept].room = 0;
     }
     signal->version++;
     if (signal->driver && changed_at < signal->driver->done && signal->driver->running)

@@ -34,7 +34,7 @@ void bl_drive_stretched_words(struct bl_signal *out, const struct bl_edges *runs
         span->start = runs[i].clock.origin;
         span->edges = runs[i];
         span->data = words;
-        span->offset = 0;
+        span->offset = span->room = 0;
         span->inverted = span->are_pulses = span->wide = span->joined = false;
     }
 }

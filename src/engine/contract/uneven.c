@@ -157,6 +157,34 @@ void bl_sample_places(struct bl_input *data, struct bl_uneven_run *run)
     run->count = even.edges.count;
 }
 
+/* For a clock that is one bit of a bus: its words from `first` - 1 up to `end`, packed as bits. */
+static struct bl_span as_bits(const struct bl_span *span, size_t first, size_t end,
+                              struct bl_group *group)
+{
+    const size_t count = end - first + 1;
+    const uint16_t *words = bl_span_words(span, first - 1);
+    uint8_t *bits = bl_group_take(group, bl_bytes_for_bits(count));
+    /* The product brings the lowest bits of four words together at the top. */
+    for (size_t i = 0; i < count; i += 8) {
+        const uint64_t low = bl_load64(words + i) & bl_in_each_word(false);
+        const uint64_t high = bl_load64(words + i + 4) & bl_in_each_word(false);
+        bits[i / 8] = (uint8_t)((low | high << 4) * UINT64_C(0x100020004000800) >> 56);
+    }
+    return (struct bl_span){.kind = BL_SPAN_BITS, .data = bits};
+}
+
+/* Where the data has about as many words as the grid has edges, it is sampled at all of them. */
+static void gather_whole_grid(const struct bl_input *data, const struct bl_span *span,
+                              struct bl_uneven_run *run)
+{
+    const uint32_t width = span->wide ? 32 : 16;
+    const void *all = bl_gather_words(span, &run->grid, span->wide, data->group);
+    void *words = bl_group_take(data->group, run->count * bl_span_word_size(span));
+    for (size_t i = 0; i < run->count; i++)
+        bl_word_put(words, width, i, bl_word_at(all, width, run->places[i]));
+    run->words = words;
+}
+
 bool bl_sample_pulses(struct bl_input *clock, enum bl_edge edge, struct bl_input *data,
                       bl_time from, bl_time until, struct bl_uneven_run *run)
 {
@@ -164,21 +192,30 @@ bool bl_sample_pulses(struct bl_input *clock, enum bl_edge edge, struct bl_input
     if (from >= until || !bl_windows_are_in_step(data))
         return false;
     const struct bl_span *pulses = bl_input_span(clock, from, &clock_end);
-    if (pulses->kind != BL_SPAN_BITS || !pulses->are_pulses || pulses->start == from)
+    const bool is_data_bit = has_whole_words(clock, pulses);
+    if (!(is_data_bit || (pulses->kind == BL_SPAN_BITS && pulses->are_pulses)) ||
+        pulses->start == from)
         return false;
     const struct bl_span *span = bl_input_span(data, from - 1, &data_end);
     if (!has_whole_words(data, span))
         return false;
     const size_t first = bl_edges_before(&pulses->edges, from);
-    const size_t end = bl_edges_before(&pulses->edges, BL_MIN(BL_MIN(clock_end, data_end), until));
+    size_t end = bl_edges_before(&pulses->edges, BL_MIN(BL_MIN(clock_end, data_end), until));
+    if (is_data_bit)
+        end = BL_MIN(end, first + MOST_WORDS);
     if (!first || first >= end)
         return false;
     const size_t most = BL_MIN(MOST_WORDS, (end - first + 1) / 2);
     uint32_t *places = bl_group_take(data->group, most * sizeof *places);
     *run = (struct bl_uneven_run){bl_edges_slice(&pulses->edges, first, end - first), places};
-    run->count = find_edges(pulses, edge, first, end, places);
+    if (is_data_bit) {
+        const struct bl_span bits = as_bits(pulses, first, end, data->group);
+        run->count = find_edges(&bits, edge, 1, end - first + 1, places);
+    } else {
+        run->count = find_edges(pulses, edge, first, end, places);
+    }
     if (run->count)
-        gather(data, span, run);
+        (is_data_bit ? gather_whole_grid : gather)(data, span, run);
     return run->count > 0;
 }
 

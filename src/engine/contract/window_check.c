@@ -230,7 +230,8 @@ static void measure_edges(struct bl_window_check *check, struct bl_sampling *sam
 bool bl_windows_are_in_step(const struct bl_input *in)
 {
     const struct bl_window_check *check = in->windows;
-    while (check && check->is_in_step)
+    const bool measures = in->port->part->sim->options.keeps_coverage;
+    while (check && (check->is_in_step || (check->plain.breached && !measures)))
         check = check->next_of_input;
     return !check;
 }

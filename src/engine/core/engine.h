@@ -49,6 +49,9 @@ void bl_watches_scan(struct bl_group *group, bl_time from, bl_time until);
 void bl_signal_init(struct bl_signal *signal, struct bl_port *port);
 void bl_signal_refuse_the_past(const struct bl_signal *signal, bl_time time);
 void bl_signal_write(struct bl_signal *signal, const struct bl_span *span);
+/* For words or bits that are about to be written. True if `last` now holds those of `next` too. */
+bool bl_signal_joins_items(struct bl_signal *signal, struct bl_span *last,
+                           const struct bl_span *next);
 
 /* nets.c */
 void bl_nets_add_port(struct bl_sim *sim, struct bl_port *port);
@@ -137,10 +140,30 @@ void bl_check_contention(const struct bl_port *port, struct bl_group *group, bl_
 /* input.c */
 struct bl_input *bl_input_new(struct bl_port *port, struct bl_engine_node *node, enum bl_role role);
 void bl_input_open(struct bl_input *in, bl_time from, bl_time needed, bl_time until);
-const struct bl_span *bl_input_span(struct bl_input *in, bl_time time, bl_time *end);
-struct bl_reading bl_pulled(const struct bl_port *port, struct bl_level level);
 void bl_control_begin(struct bl_input *in, bl_time from, bl_time until);
 void bl_control_advance(struct bl_input *in, bl_time until);
+
+static inline const struct bl_span *bl_input_span(struct bl_input *in, bl_time time, bl_time *end)
+{
+    const struct bl_engine_node *node = in->node;
+    if (in->role == BL_DATA && node && in->run_number != node->run_number) {
+        in->run_number = node->run_number;
+        bl_input_open(in, node->done, node->horizon, node->horizon);
+    }
+    in->hint = bl_track_find(in->track, in->hint, time);
+    *end = bl_track_end(in->track, in->hint);
+    return &in->track->spans.items[in->hint];
+}
+
+static inline struct bl_reading bl_pulled(const struct bl_port *port, struct bl_level level)
+{
+    const uint32_t loose = ~level.driven;
+    return (struct bl_reading){.value = level.value | (port->pull.value & loose),
+                               .driven = level.driven,
+                               .floating = port->signal.mask & loose & ~port->pull.driven &
+                                           ~bl_held_bits(level),
+                               .mid = bl_mid_bits(level) | (port->pull.mid & loose)};
+}
 
 /* moment.c */
 const struct bl_part *bl_why_part(const struct bl_why *why);
@@ -164,10 +187,8 @@ void bl_loop_need(struct bl_signal *signal, bl_time until);
 /* A node may fail only because of a wrong assumption. If so, this has the step run again, shorter.
  */
 bool bl_loop_doubts_failure(const struct bl_engine_node *node);
-/* Before, during and after each write to an output of a loop's node. */
+/* Before and after each write to an output of a loop's node. */
 bool bl_loop_admits_write(struct bl_signal *signal);
-bool bl_loop_joins_items(const struct bl_signal *signal, struct bl_span *last,
-                         const struct bl_span *next);
 void bl_loop_notice_write(struct bl_signal *signal, bl_time changed_at, bl_time since_last);
 
 /* machine.c: takes a step, unless it gives false. */

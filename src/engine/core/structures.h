@@ -33,7 +33,7 @@ struct bl_signal {
     struct bl_group *group; /* that trims it */
     uint32_t mask;
     bool heard;
-    bool is_only_sampled; /* a gate's output that leads only to the `d` of flip-flops */
+    bool is_only_sampled; /* a gate's output that leads only to buses and to flip-flops' `d` */
     uint8_t
         premise_of; /* a bit for each kind of forecast that has assumed what the host does here */
     bl_time assumed_until; /* a loop has read it this far ahead of its driver, */
@@ -322,7 +322,8 @@ struct bl_loop {
     uint64_t attempts;
     uint64_t attempts_before_slice;
     uint64_t misses;
-    bl_time last_misses[2]; /* when they came, the newest first */
+    const struct bl_port *missed_by; /* the output that caused the latest */
+    bl_time last_misses[2];          /* when they came, the newest first */
     struct bl_loop_start {
         size_t best;           /* the node that steps begin with */
         size_t on_trial;       /* the one that is tried in its place now and then */
@@ -339,6 +340,7 @@ struct bl_loop {
     /* The step under way, and what is needed to take it back. */
     bool active;
     bl_time until;
+    bl_time feed_until; /* how far its inputs' drivers may be run; 0 between steps */
     bool missed;
     bl_time missed_at;
     BL_ARRAY(struct bl_pending) pending;

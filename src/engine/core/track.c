@@ -139,6 +139,7 @@ void bl_span_move(struct bl_span *span, void *to)
     const size_t skipped = bits ? span->offset / 8 : span->offset * bl_span_word_size(span);
     memcpy(to, (const uint8_t *)span->data + skipped, bl_span_bytes(span));
     span->data = to;
+    span->room = 0;
     span->offset = bits ? span->offset % 8 : 0;
 }
 

@@ -28,12 +28,16 @@ struct bl_span {
         struct bl_wave wave;
         struct {
             struct bl_edges edges;
-            const void *data;
+            union {
+                const void *data;
+                void *own_data; /* the same, where `room` lets its signal add to them */
+            };
             size_t offset;   /* in items */
             bool inverted;   /* bits only */
             bool are_pulses; /* bits that stand for a clock's single edges (kit/uneven.h) */
             bool wide;       /* words of 32 bits */
             bool joined;     /* words that the resolver made from several parts' outputs */
+            uint32_t room;   /* how many items `data` can hold, if it was made by a join */
         };
         struct {
             const struct bl_layer *layers;

@@ -142,7 +142,8 @@ static void find_sampled_gates(const struct bl_sim *sim)
             continue;
         for (size_t k = 0; k < node->inputs.count; k++) {
             const struct bl_input *in = node->inputs.items[k];
-            if (!flip_flop || in != flip_flop->d || in->role != BL_DATA)
+            const bool is_sampled = in->port->width > 1 || (flip_flop && in == flip_flop->d);
+            if (!is_sampled || in->role != BL_DATA)
                 keep_clocks_for(in);
         }
     }

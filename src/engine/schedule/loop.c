@@ -10,12 +10,13 @@
 
 #include "base/append.h"
 #include "engine/core/engine.h"
+#include "kit/void_run.h"
 
 #define SHORTEST_STEP BL_NS
 #define LONGEST_STEP_AFTER_A_MISS BL_US
 #define LONGEST_FORESEEN_STEP (16 * BL_US)
 
-enum { MOST_FLICKERS = 1000, FEWEST_MISSES_OF_A_SLOW_LOOP = 1000, MOST_JOINED_ITEMS = 256 };
+enum { MOST_FLICKERS = 1000, FEWEST_MISSES_OF_A_SLOW_LOOP = 1000, STEPS_FED_AT_ONCE = 64 };
 
 /* A round is so many misses, and one round in so many tries another node to begin with. */
 enum { MISSES_IN_A_ROUND = 16, ROUNDS_TO_A_TRIAL = 8 };
@@ -135,6 +136,7 @@ static void plan_after_miss(struct bl_loop *loop, bl_time time)
 void bl_loop_guess(struct bl_loop *loop, bl_time limit)
 {
     bl_time until = BL_MIN(limit, loop->done + loop->step);
+    loop->feed_until = BL_MIN(limit, loop->done + STEPS_FED_AT_ONCE * loop->step);
     copy_nodes(loop, true);
     loop->step = BL_MIN(2 * loop->step, BL_SECOND);
     loop->active = true;
@@ -148,6 +150,7 @@ void bl_loop_guess(struct bl_loop *loop, bl_time limit)
     }
     if (has_missed)
         plan_after_miss(loop, until);
+    loop->feed_until = 0;
     loop->active = false;
     for (size_t i = 0; i < loop->pending.count; i++)
         bl_record_entry(&loop->pending.items[i]);
@@ -194,65 +197,18 @@ bool bl_loop_doubts_failure(const struct bl_engine_node *node)
     return true;
 }
 
+bool bl_run_is_void(const struct bl_node *node)
+{
+    const struct bl_loop *loop = bl_const_engine_node_of(node)->loop;
+    return loop && loop->active && loop->missed;
+}
+
 bool bl_loop_admits_write(struct bl_signal *signal)
 {
     struct bl_loop *loop = signal->driver->loop;
     if (loop->active && !loop->missed && signal->saved_in != loop->attempts)
         save_signal(loop, signal);
     return !loop->missed;
-}
-
-/* Words go round only where a wire's delay holds many of them. */
-static bool may_join(const struct bl_loop *loop, const struct bl_span *last,
-                     const struct bl_span *next)
-{
-    if (last->kind != next->kind)
-        return false;
-    if (last->kind == BL_SPAN_BITS)
-        return last->inverted == next->inverted;
-    return last->kind == BL_SPAN_WORDS && loop->longest_wire && last->joined == next->joined &&
-           bl_levels_equal(last->level, next->level);
-}
-
-static void *join_items(struct bl_group *group, const struct bl_span *last,
-                        const struct bl_span *next)
-{
-    if (last->kind == BL_SPAN_WORDS) {
-        const size_t before = bl_span_bytes(last), more = bl_span_bytes(next);
-        uint8_t *words =
-            memcpy(bl_group_take(group, before + more), bl_span_words(last, 0), before);
-        memcpy(words + before, bl_span_words(next, 0), more);
-        return words;
-    }
-    uint8_t *bits = bl_group_take(group, MOST_JOINED_ITEMS / 8);
-    bl_bits_copy(bits, 0, (struct bl_bits){last->data, last->offset, last->edges.count});
-    bl_bits_copy(bits, last->edges.count,
-                 (struct bl_bits){next->data, next->offset, next->edges.count});
-    return bits;
-}
-
-/*
- * Each step cuts the bits or words that are passing. Those that go round and round a ring would
- * soon be a span each, so short runs are joined again. True if `last` now holds `next` too.
- */
-bool bl_loop_joins_items(const struct bl_signal *signal, struct bl_span *last,
-                         const struct bl_span *next)
-{
-    if (!may_join(signal->driver->loop, last, next))
-        return false;
-    const size_t before = last->edges.count, count = before + next->edges.count;
-    if (count > MOST_JOINED_ITEMS || last->edges.first + (int64_t)before != next->edges.first ||
-        bl_clock_is_lone(&last->edges.clock) ||
-        bl_edges_time(&last->edges, before) != next->start ||
-        !bl_clock_same(&last->edges.clock, &next->edges.clock) ||
-        !bl_electricals_equal(&last->electrical, &next->electrical))
-        return false;
-    if (last->data != next->data || last->offset + before != next->offset) {
-        last->data = join_items(signal->group, last, next);
-        last->offset = 0;
-    }
-    last->edges.count = count;
-    return true;
 }
 
 static void list_parts(const struct bl_loop *loop, char *names, size_t size)
@@ -302,6 +258,7 @@ void bl_loop_notice_write(struct bl_signal *signal, bl_time changed_at, bl_time 
         changed_at < signal->assumed_until) {
         loop->missed = true;
         loop->missed_at = changed_at;
+        loop->missed_by = signal->port;
         return;
     }
     const bool flicker = since_last <= 2 * (bl_time)loop->nodes.count;

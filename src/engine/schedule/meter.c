@@ -5,6 +5,9 @@
 /* An input that comes in longer pieces than this is not what slows its reader down. */
 #define SMALL_PIECE (500 * BL_NS)
 
+/* Nor is a loop that is taken back less often than this. */
+#define FREQUENT_MISSES (10 * BL_US)
+
 /* How many times the reader had to start afresh on this input. */
 static uint64_t count_pieces(const struct bl_input *in, bl_time from, bl_time until)
 {
@@ -57,6 +60,15 @@ void bl_meter_examine(struct bl_engine_node *node, bl_time from, bl_time until)
         meter->piece = (until - from) / (bl_time)most;
 }
 
+static void describe_loop(const struct bl_loop *loop, struct bl_cost *cost)
+{
+    if (!loop || !loop->misses || !loop->missed_by ||
+        loop->done / (bl_time)loop->misses >= FREQUENT_MISSES)
+        return;
+    cost->fed_back = loop->missed_by;
+    cost->between_misses = loop->done / (bl_time)loop->misses;
+}
+
 struct bl_cost bl_part_cost(const struct bl_part *part)
 {
     const struct bl_engine_part *inner = bl_const_engine_part_of(part);
@@ -65,6 +77,7 @@ struct bl_cost bl_part_cost(const struct bl_part *part)
     for (size_t i = 0; i < inner->nodes.count; i++) {
         const struct bl_meter *meter = &inner->nodes.items[i]->meter;
         cost.seconds += (double)meter->total_ns / 1e9;
+        describe_loop(inner->nodes.items[i]->loop, &cost);
         if (!slowest || meter->total_ns > slowest->total_ns)
             slowest = meter;
     }

@@ -82,7 +82,7 @@ static uint32_t carrying_lines(const struct piece *piece)
 static uint32_t carrying_wave(const struct piece *piece)
 {
     const size_t wave = fastest(piece, BL_SPAN_WAVE);
-    /* In a counter, the other inputs would cut such a clock every few cycles. */
+    /* In a counter or a data bit, the other inputs would cut such a clock every few cycles. */
     if (wave == piece->count || (piece->out->is_only_sampled && piece->from_parts > 1))
         return 0;
     const bool by_rate = piece->out->port->part->format->gates_follow_fastest;

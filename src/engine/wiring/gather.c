@@ -121,10 +121,14 @@ static const void *gather_wave(const struct bl_span *span, const struct bl_edges
     const struct bl_wave *wave = &span->wave;
     uint16_t *words = bl_group_take(group, edges->count * sizeof *words);
     if (edges->count == 1 || is_slow(span, edges)) {
-        for (size_t done = 0; done < edges->count;) {
-            const bl_time time = bl_edges_time(edges, done);
-            const size_t end = bl_edges_before(edges, bl_span_next_edge(span, time) + 1);
-            fill(words + done, false, end - done, bl_wave_is_high(wave, time - 1));
+        const bl_time first = bl_edges_time(edges, 0);
+        int64_t cycle = bl_clock_first_from(&wave->rises, first) - 1;
+        bool is_high = first <= bl_clock_edge(&wave->falls, cycle);
+        for (size_t done = 0; done < edges->count; is_high = !is_high) {
+            const bl_time change =
+                is_high ? bl_clock_edge(&wave->falls, cycle) : bl_clock_edge(&wave->rises, ++cycle);
+            const size_t end = bl_edges_before(edges, change + 1);
+            fill(words + done, false, end - done, is_high);
             done = end;
         }
         return words;

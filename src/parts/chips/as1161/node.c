@@ -3,6 +3,7 @@
 
 #include "base/random.h"
 #include "kit/measure.h"
+#include "kit/void_run.h"
 #include "kit/window.h"
 #include "parts/chips/as1161/as1161.h"
 #include "parts/chips/as1161/core.h"
@@ -36,6 +37,14 @@ struct wiring {
     bool failsafe;
 };
 
+/* Table 9, for frames at one rate. */
+struct output_timing {
+    bl_time delay; /* from a frame's start bit to its word */
+    bl_time skew;  /* by which the word comes later than half a period before RCLK's edge */
+    struct bl_spread against_rclk;
+    struct bl_spread against_line;
+};
+
 struct state {
     struct bl_as1161_core core;
     bool awake;
@@ -45,6 +54,8 @@ struct state {
     struct bl_clock recovered; /* while locked: the line's bit clock, on which the PLL coasts */
     int64_t next_bit;          /* the edge of that clock at which a bit is due */
     struct bl_clock outputs;   /* while locked: when ROUT changes */
+    struct bl_clock timed;     /* the rate of frames that `timing` is for */
+    struct output_timing timing;
     struct bl_as1161_rclk rclk;
     bl_time locked_at;
     /* The newest word may still be on its way when REN rises. */
@@ -71,15 +82,8 @@ static bl_time enable_delay(const struct bl_node *node)
     return bl_at_corner(node->part, 4 * BL_NS, 6 * BL_NS, 6 * BL_NS);
 }
 
-/* Table 9, for frames at one rate. */
-struct output_timing {
-    bl_time delay; /* from a frame's start bit to its word */
-    bl_time skew;  /* by which the word comes later than half a period before RCLK's edge */
-    struct bl_spread against_rclk;
-    struct bl_spread against_line;
-};
-
-static struct output_timing timing_at(const struct bl_node *node, const struct bl_clock *frames)
+static struct output_timing work_out_timing(const struct bl_node *node,
+                                            const struct bl_clock *frames)
 {
     const double hertz = bl_clock_hertz(frames), period = (double)bl_clock_period(frames);
     /* tDD, less half a period. */
@@ -94,21 +98,32 @@ static struct output_timing timing_at(const struct bl_node *node, const struct b
         bl_spread_moved((struct bl_spread){delay - least + play, most - delay + play}, skew)};
 }
 
+static const struct output_timing *timing_at(const struct bl_node *node,
+                                             const struct bl_clock *frames)
+{
+    struct state *state = node->state;
+    if (!bl_clock_same_rate(&state->timed, frames)) {
+        state->timed = *frames;
+        state->timing = work_out_timing(node, frames);
+    }
+    return &state->timing;
+}
+
 /* When words appear, for frames that begin at bit `start`. */
 static struct bl_clock output_clock(const struct bl_node *node, const struct bl_clock *bits,
                                     int64_t start)
 {
     const struct bl_clock frames = bl_clock_derive(bits, start, 1, FRAME);
-    return bl_clock_delay(&frames, timing_at(node, &frames).delay);
+    return bl_clock_delay(&frames, timing_at(node, &frames)->delay);
 }
 
 static void drive_windows(const struct bl_node *node, bl_time time)
 {
     const struct wiring *wiring = node->wiring;
-    const struct output_timing timing =
+    const struct output_timing *timing =
         timing_at(node, &((const struct state *)node->state)->outputs);
-    bl_drive_window(wiring->against_rclk, time, timing.against_rclk);
-    bl_drive_window(wiring->against_line, time, timing.against_line);
+    bl_drive_window(wiring->against_rclk, time, timing->against_rclk);
+    bl_drive_window(wiring->against_line, time, timing->against_line);
 }
 
 static struct bl_wave rclk_wave(const struct bl_node *node)
@@ -117,7 +132,7 @@ static struct bl_wave rclk_wave(const struct bl_node *node)
     const struct state *state = node->state;
     const struct bl_clock middles = bl_clock_shift(&state->outputs, 1, 2);
     const struct bl_clock strobes =
-        bl_clock_delay(&middles, -timing_at(node, &state->outputs).skew);
+        bl_clock_delay(&middles, -timing_at(node, &state->outputs)->skew);
     const struct bl_wave rising = bl_wave_square(&strobes);
     return bl_level(wiring->controls[RCKRFN]) ? rising : bl_wave_invert(&rising);
 }
@@ -198,7 +213,7 @@ static void receive(struct bl_node *node, struct bl_edges edges, struct bl_bits 
     state->recovered = edges.clock;
     state->next_bit = edges.first + (int64_t)bits.count;
     uint16_t *words = bl_scratch(node, (bits.count / FRAME + 1) * sizeof *words);
-    while (bits.count) {
+    while (bits.count && !bl_run_is_void(node)) {
         const int64_t start = edges.first - state->core.fill;
         const struct bl_as1161_received got = bl_as1161_deserialize(&state->core, bits, words);
         edges.first += (int64_t)got.bits;

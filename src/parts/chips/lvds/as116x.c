@@ -100,6 +100,8 @@ void bl_as116x_check_clock(struct bl_node *node, struct bl_as116x_clock_checks *
                  "low first.",
                  bl_input_name(clock));
 
+    if (wave && bl_wave_is_copy(wave, &checks->sound))
+        return;
     const bool out_of_range =
         wave && !bl_lvds_is_in_range(node->part, &wave->rises, bl_as116x_clock_range);
     BL_COVER(node, wave != NULL, BL_AS116X_CLOCK_RANGE, BL_AS116X_CLOCK_DUTY);
@@ -117,4 +119,7 @@ void bl_as116x_check_clock(struct bl_node *node, struct bl_as116x_clock_checks *
         bl_raise(node, BL_AS116X_CLOCK_DUTY, checks->duty.since, 1,
                  "%s is high for %g%% of its period, but needs %g to %g%%. Use a squarer clock.",
                  bl_input_name(clock), 100 * duty, 100 * least_duty, 100 * (1 - least_duty));
+    const bool is_sound =
+        wave && !checks->range.active && !checks->duty.active && !bl_wants_coverage(node);
+    checks->sound = is_sound ? *wave : (struct bl_wave){0};
 }

@@ -139,6 +139,7 @@ struct bl_as116x_clock_checks {
     bool ended_lock; /* the PLL was locked when the clock went missing */
     struct bl_episode range;
     struct bl_episode duty;
+    struct bl_wave sound; /* a wave that has passed these checks, and need not take them again */
 };
 
 /*

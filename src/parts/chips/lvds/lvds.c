@@ -37,7 +37,8 @@ bool bl_lvds_check_rate_argument(const struct bl_call *call, const char *name,
 
 bool bl_lvds_pll_tracks(const struct bl_clock *before, const struct bl_clock *after)
 {
-    return fabs(bl_clock_hertz(after) / bl_clock_hertz(before) - 1) <= 0.01;
+    return bl_clock_same_rate(before, after) ||
+           fabs(bl_clock_hertz(after) / bl_clock_hertz(before) - 1) <= 0.01;
 }
 
 void bl_lvds_check_swing(struct bl_node *node, size_t rule, struct bl_episode *episode,

@@ -202,6 +202,7 @@ struct walk {
     size_t paced_until;
     int64_t lead;
     size_t next_pacing; /* where it is next worth working that out */
+    size_t pacing_rest; /* which is further on after each failure */
     /* While the source has stopped: nothing more than this is sent before arrival `still_until`. */
     int64_t last_sent;
     size_t still_until;
@@ -317,13 +318,14 @@ static void find_pace(const struct bl_comparer *comparer, struct walk *walk)
     walk->lead = sent - (int64_t)walk->at * walk->pace;
     walk->paced_until = walk->pace ? walk->at + 1 : walk->count;
     if (!walk->pace || arrivals->places || walk->at < walk->next_pacing ||
-        walk->at + 1 < walk->still_until)
+        walk->at < walk->still_until)
         return;
     const struct bl_edges rest =
         bl_edges_slice(&arrivals->edges, walk->at * arrivals->stride, walk->count - walk->at);
     const size_t paced = bl_sent_log_keeps_pace(&comparer->log, sent, &rest, arrivals->stride);
     walk->paced_until = walk->at + paced;
-    walk->next_pacing = paced > 1 ? 0 : walk->at + PACING_RETRY;
+    walk->pacing_rest = paced > 1 ? 0 : BL_MIN(2 * walk->pacing_rest + 1, PACING_RETRY);
+    walk->next_pacing = walk->at + walk->pacing_rest;
 }
 
 /* How many items had been sent when the next one arrived. */
@@ -381,7 +383,15 @@ static size_t count_in_reach(const struct bl_comparer *comparer, struct walk *wa
         return walk->reach_until - walk->at;
     }
     const size_t paced = walk->paced_until - walk->at;
-    return walk->pace ? paced : BL_MIN(paced, (size_t)(sent - number));
+    if (!walk->pace)
+        return BL_MIN(paced, (size_t)(sent - number));
+    /* A source that stops and starts keeps no pace, but what it has sent already stays sent. */
+    const size_t waiting = BL_MIN((size_t)(sent - number), walk->count - walk->at);
+    if (waiting <= paced ||
+        !is_in_reach(comparer, number,
+                     bl_sent_log_count_by(&comparer->log, arrival(walk, walk->at + waiting - 1))))
+        return paced;
+    return waiting;
 }
 
 static bool fits_lapsed_delay(struct bl_comparer *comparer, uint32_t item, int64_t sent)
@@ -982,9 +992,22 @@ static bool follow_marks(struct bl_comparer *comparer, struct walk *walk)
     }
 }
 
+/* Does what follow() would while all that a stopped source has sent has already arrived. */
+static bool take_unsent(struct bl_comparer *comparer, struct walk *walk)
+{
+    if (walk->at >= walk->still_until || comparer->next != walk->last_sent || comparer->elastic)
+        return false;
+    const size_t still = BL_MIN(walk->still_until, walk->count) - walk->at;
+    const size_t count = take_wrong(comparer, bl_low_mask((uint32_t)BL_MIN(still, BL_MASK_WORDS)));
+    walk->at += count;
+    return count > 0;
+}
+
 /* False if the next item must be taken by itself. */
 static bool take_several(struct bl_comparer *comparer, struct walk *walk)
 {
+    if (comparer->locked && take_unsent(comparer, walk))
+        return true;
     if (comparer->locked)
         return comparer->doubt ? follow_marks(comparer, walk) : follow_block(comparer, walk);
     if (comparer->candidate_count) {

@@ -71,7 +71,8 @@ bool bl_sent_log_append(struct bl_sent_log *log, const struct bl_edges *edges, s
     const size_t blocks = log->blocks.count;
     if (blocks && continues(&log->blocks.items[blocks - 1].edges, edges))
         log->blocks.items[blocks - 1].edges.count += edges->count;
-    else if (!BL_PUSH(log->blocks, (struct bl_sent_block){log->end, *edges}))
+    else if (!BL_PUSH(log->blocks,
+                      (struct bl_sent_block){log->end, *edges, bl_edges_time(edges, 0)}))
         return false;
     const size_t place = bl_sent_log_place(log, log->end);
     if (log->item_bits == 1)
@@ -112,7 +113,7 @@ int64_t bl_sent_log_count_by(const struct bl_sent_log *log, bl_time time)
     size_t begun = 0;
     for (size_t high = log->blocks.count; begun < high;) {
         const size_t middle = (begun + high) / 2;
-        if (bl_edges_time(&log->blocks.items[middle].edges, 0) <= time)
+        if (log->blocks.items[middle].begins <= time)
             begun = middle + 1;
         else
             high = middle;

@@ -12,6 +12,7 @@
 struct bl_sent_block {
     int64_t start;
     struct bl_edges edges;
+    bl_time begins; /* the first of those */
 };
 
 /* Zero it and set `item_bits`. */

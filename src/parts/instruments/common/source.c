@@ -36,6 +36,7 @@ struct parallel_state {
     struct last_words flags[BL_SOURCE_MOST_FLAGS];
     bl_time newest_at;
     bool awaits_fall; /* of a clock that has no period */
+    bool enabled;
 };
 
 struct serial_state {
@@ -137,40 +138,76 @@ static void remember(struct last_words *last, const void *words, uint32_t width,
     last->newest = bl_word_at(words, width, count - 1);
 }
 
-static void send_parallel(struct bl_node *node, const struct bl_edges *edges)
+static void show_words(const struct wiring *wiring, struct parallel_state *state,
+                       const struct bl_source_block *block, size_t first, size_t end)
 {
-    const struct wiring *wiring = node->wiring;
-    struct parallel_state *state = node->state;
-    const bool enabled = bl_level(wiring->enable);
-    const struct bl_source_block block = make_words(node, edges);
-    if (enabled)
-        bl_drive_words(wiring->out, edges, block.words);
-    remember(&state->data, block.words, wiring->source->stream.width, edges->count);
+    if (first == end)
+        return;
+    const uint32_t width = wiring->source->stream.width;
+    const struct bl_edges edges = bl_edges_slice(&block->edges, first, end - first);
+    const uint8_t *words = (const uint8_t *)block->words + first * bl_word_size(width);
+    if (state->enabled)
+        bl_drive_words(wiring->out, &edges, words);
+    remember(&state->data, words, width, edges.count);
     for (size_t i = 0; i < wiring->flag_count; i++) {
-        if (enabled)
-            bl_drive_words(wiring->flags[i], edges, block.flags[i]);
-        remember(&state->flags[i], block.flags[i], 1, edges->count);
+        if (state->enabled)
+            bl_drive_words(wiring->flags[i], &edges, block->flags[i] + first);
+        remember(&state->flags[i], block->flags[i] + first, 1, edges.count);
     }
-    state->newest_at = bl_edges_time(edges, edges->count - 1);
+    state->newest_at = bl_edges_time(&edges, edges.count - 1);
 }
 
-static void send_one(struct bl_node *node, bl_time time)
+static void switch_pins(const struct parallel_state *state, struct bl_signal *out,
+                        const struct last_words *last, bl_time time)
 {
-    send_parallel(node, &(struct bl_edges){bl_clock_lone(time), 0, 1});
-}
-
-static void follow_enable(const struct bl_node *node, struct bl_signal *out,
-                          const struct last_words *last, bl_time now)
-{
-    const struct wiring *wiring = node->wiring;
-    const struct parallel_state *state = node->state;
-    const bl_time time = now + ENABLE_DELAY;
-    if (!bl_level(wiring->enable)) {
+    if (!state->enabled) {
         bl_release(out, time);
         return;
     }
-    bl_drive(out, time, last->previous);
+    if (time < state->newest_at)
+        bl_drive(out, time, last->previous);
     bl_drive(out, BL_MAX(time, state->newest_at), last->newest);
+}
+
+/* One run on the parallel side. `oe` only hides words, so they are made whatever it does. */
+struct parallel_run {
+    struct bl_node *node;
+    bl_time oe_changes; /* next, or `until` */
+    bl_time until;
+};
+
+static void follow_enable(struct parallel_run *run)
+{
+    const struct wiring *wiring = run->node->wiring;
+    struct parallel_state *state = run->node->state;
+    const bl_time now = run->oe_changes;
+    const bool enabled = bl_read_at(wiring->enable, now).value;
+    run->oe_changes = bl_next_change(wiring->enable, now + 1, run->until);
+    if (enabled == state->enabled)
+        return;
+    state->enabled = enabled;
+    switch_pins(state, wiring->out, &state->data, now + ENABLE_DELAY);
+    for (size_t i = 0; i < wiring->flag_count; i++)
+        switch_pins(state, wiring->flags[i], &state->flags[i], now + ENABLE_DELAY);
+}
+
+/* A word for each of the `causes`, which appears at the matching one of `edges`. */
+static void send_parallel(struct parallel_run *run, const struct bl_edges *causes,
+                          const struct bl_edges *edges)
+{
+    const struct bl_source_block block = make_words(run->node, edges);
+    for (size_t done = 0;; follow_enable(run)) {
+        const size_t end = bl_edges_before(causes, run->oe_changes);
+        show_words(run->node->wiring, run->node->state, &block, done, end);
+        if ((done = end) == edges->count)
+            return;
+    }
+}
+
+static void send_one(struct parallel_run *run, bl_time cause)
+{
+    send_parallel(run, &(struct bl_edges){bl_clock_lone(cause), 0, 1},
+                  &(struct bl_edges){bl_clock_lone(cause + 1), 0, 1});
 }
 
 static void run_parallel(struct bl_node *node, bl_time from, bl_time until)
@@ -179,13 +216,12 @@ static void run_parallel(struct bl_node *node, bl_time from, bl_time until)
     struct parallel_state *state = node->state;
     if (wiring->source->type->begin_run)
         wiring->source->type->begin_run(wiring->source);
-    if (from == node->powered_at) {
+    const bool is_first = from == node->powered_at;
+    struct parallel_run run = {node, bl_next_change(wiring->enable, from + is_first, until), until};
+    if (is_first) {
+        state->enabled = bl_read_at(wiring->enable, from).value;
         show_done_at_power_up(node, from);
-        send_one(node, from + 1);
-    } else if (bl_changed(wiring->enable)) {
-        follow_enable(node, wiring->out, &state->data, from);
-        for (size_t i = 0; i < wiring->flag_count; i++)
-            follow_enable(node, wiring->flags[i], &state->flags[i], from);
+        send_one(&run, from);
     }
     for (bl_time at = from; at < until;) {
         if (state->awaits_fall) {
@@ -193,22 +229,25 @@ static void run_parallel(struct bl_node *node, bl_time from, bl_time until)
             if (at == until)
                 break;
             state->awaits_fall = false;
-            send_one(node, at + 1);
+            send_one(&run, at);
         }
-        struct bl_edges edges;
-        if (!bl_next_edges(wiring->clock, BL_RISING, &at, until, &edges))
+        struct bl_edges rises;
+        if (!bl_next_edges(wiring->clock, BL_RISING, &at, until, &rises))
             break;
+        struct bl_edges edges = rises;
         if (wiring->delay->given) {
-            edges = bl_edges_delay(&edges, BL_MAX(wiring->delay->integer, 1));
-        } else if (bl_clock_is_lone(&edges.clock)) {
+            edges = bl_edges_delay(&rises, BL_MAX(wiring->delay->integer, 1));
+        } else if (bl_clock_is_lone(&rises.clock)) {
             state->awaits_fall = true;
-            at = bl_edges_time(&edges, 0) + 1;
+            at = bl_edges_time(&rises, 0) + 1;
             continue;
         } else {
-            edges.clock = bl_clock_shift(&edges.clock, 1, 2);
+            edges.clock = bl_clock_shift(&rises.clock, 1, 2);
         }
-        send_parallel(node, &edges);
+        send_parallel(&run, &rises, &edges);
     }
+    while (run.oe_changes < until)
+        follow_enable(&run);
 }
 
 static void send_bits(struct bl_node *node, bl_time until)
@@ -355,7 +394,7 @@ bool bl_source_build(struct bl_part *part, struct bl_error *error)
         wiring->flags[wiring->flag_count++] =
             bl_node_drives(node, bl_port(part, source->type->flag_pins[i], 0));
     wiring->clock = bl_node_reads(node, bl_port(part, "clk", 0), BL_DATA);
-    wiring->enable = bl_node_reads(node, bl_port(part, "oe", 0), BL_CONTROL);
+    wiring->enable = bl_node_reads(node, bl_port(part, "oe", 0), BL_DATA);
     return true;
 }
 

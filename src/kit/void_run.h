@@ -1,0 +1,10 @@
+/* For a part whose status pin is often fed back, so that many of its runs are taken back. */
+#ifndef BL_KIT_VOID_RUN_H
+#define BL_KIT_VOID_RUN_H
+
+#include "bitlane/part.h"
+
+/* Whether this run rests on a loop's guess that has proved wrong. Its work may then be skipped. */
+bool bl_run_is_void(const struct bl_node *node);
+
+#endif
