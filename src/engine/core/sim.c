@@ -8,7 +8,7 @@
 #include "engine/wiring/baseline.h"
 
 /* A slice of an HD link then about fills a second-level cache, and its fixed costs are small. */
-#define USUAL_SLICE (500 * BL_US)
+#define USUAL_SLICE BL_MS
 
 /* A longer one would only use more memory. */
 #define LONGEST_SLICE (10 * BL_MS)

@@ -279,6 +279,7 @@ struct bl_engine_node {
     struct bl_rule_sets rules;
     const struct bl_signal *moments; /* at which its overrides may change */
     struct bl_meter meter;
+    uint64_t listed_in; /* the slice after which prefetch.c last met it */
 
     /* The scout's last trip that saved it, and where in the saved state. */
     uint64_t scouted_in;
@@ -349,6 +350,13 @@ struct bl_loop {
     BL_ARRAY(struct bl_span) written_spans;
 };
 
+/* See prefetch.h. */
+struct bl_prefetch {
+    BL_ARRAY(const char *) lines;
+    BL_ARRAY(size_t) starts; /* of each node's share of them, and one for the end */
+    uint64_t slices;
+};
+
 /* Parts that share nothing with any others but clocks and host pins. */
 struct bl_group {
     struct bl_trap *trap;
@@ -371,6 +379,7 @@ struct bl_group {
     bl_time look_back;  /* the share of `history` that probes have asked for */
     bl_time history;    /* signals keep this much of their past, for readers beyond a delay */
     bl_time trimmed_at; /* the end of the last slice that dropped what is older */
+    struct bl_prefetch prefetch;
     bl_time slice;
     bl_time longest_slice; /* shorter than that while its signals change very often */
     bool failed;

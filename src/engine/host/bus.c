@@ -4,6 +4,7 @@
 struct bus_pin {
     struct bl_handle *handle;
     uint32_t free_bits; /* that the board neither straps nor wires to an output */
+    bool is_all_free;
 };
 
 struct host {
@@ -21,7 +22,11 @@ static void drive_pin(const struct host *host, uint32_t pin, struct bl_level lev
 
 static void write_pin(void *context, uint32_t pin, uint32_t value)
 {
-    drive_pin(context, pin, (struct bl_level){value, UINT32_MAX, 0});
+    const struct host *host = context;
+    if (pin < host->pin_count && host->pins[pin].is_all_free)
+        bl_handle_write(host->pins[pin].handle, value);
+    else
+        drive_pin(host, pin, (struct bl_level){value, UINT32_MAX, 0});
 }
 
 static void release_pin(void *context, uint32_t pin)
@@ -55,9 +60,9 @@ static struct bl_bus *new_bus(const struct bl_part *part)
         struct bl_pin pin;
         if (!bl_part_find_pin(part, part->type->bus_pins[i], &pin, &sim->trap.error))
             bl_trap_spring(&sim->trap);
-        host->pins[i] = (struct bus_pin){
-            bl_sim_handle(sim, pin),
-            (bl_pin_mask(pin) & ~bl_port_wiring(pin.port)->taken_bits) >> pin.shift};
+        struct bl_handle *handle = bl_sim_handle(sim, pin);
+        const uint32_t taken = bl_pin_mask(pin) & bl_port_wiring(pin.port)->taken_bits;
+        host->pins[i] = (struct bus_pin){handle, (bl_pin_mask(pin) ^ taken) >> pin.shift, !taken};
     }
     return &host->bus;
 }

@@ -229,6 +229,7 @@ void bl_handle_write(struct bl_handle *handle, uint32_t value)
             return;
         if (last->start < sim->now && count < signal->track.spans.room) {
             struct bl_span *next = last + 1;
+            __builtin_prefetch(last + BL_MIN(16, signal->track.spans.room - count), 1);
             next->start = sim->now;
             next->kind = BL_SPAN_LEVEL;
             next->level = (struct bl_level){value, mask, 0};

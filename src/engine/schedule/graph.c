@@ -1,11 +1,12 @@
 /* Finds the board's loops and its independent groups. */
 #include "engine/easy/easy.h"
 #include "engine/logic/cells.h"
+#include "engine/schedule/prefetch.h"
 #include "engine/wiring/delay.h"
 
 enum { DEEPEST_RECURSION = 200 };
 
-#define FIRST_SLICE_OF_EDGES (64 * BL_US)
+#define WARY_FIRST_SLICE (64 * BL_US)
 
 /* Tarjan's search for strongly connected components. Drivers are finished before their readers. */
 struct search {
@@ -183,9 +184,11 @@ static bl_time first_slice(const struct bl_sim *sim, const struct bl_group *grou
 {
     if (sim->deep)
         return BL_FIRST_DEEP_SLICE;
+    if (group->nodes.count >= BL_MANY_NODES)
+        return WARY_FIRST_SLICE;
     for (size_t i = 0; i < group->nodes.count; i++) {
         if (may_go_edge_by_edge(group->nodes.items[i]))
-            return FIRST_SLICE_OF_EDGES;
+            return WARY_FIRST_SLICE;
     }
     return BL_TIME_LIMIT;
 }

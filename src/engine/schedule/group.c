@@ -1,7 +1,7 @@
 /* Runs a group slice by slice, and reuses each slice's memory for the next. */
 #include <stdlib.h>
 
-#include "engine/core/engine.h"
+#include "engine/schedule/prefetch.h"
 
 #define SHORTEST_SLICE (20 * BL_US)
 
@@ -34,6 +34,7 @@ void *bl_group_take(struct bl_group *group, size_t size)
 void bl_group_pull(struct bl_group *group, bl_time until)
 {
     for (size_t i = 0; i < group->nodes.count; i++) {
+        bl_prefetch_route(group, i + 1);
         if (group->nodes.items[i]->done < until)
             bl_node_pull(group->nodes.items[i], until);
     }
@@ -79,6 +80,15 @@ bool bl_group_is_full(struct bl_group *group, bl_time now)
             return bl_group_fit_slice(group, now) < now;
     }
     return false;
+}
+
+static void shorten_slice(struct bl_group *group, bl_time too_long)
+{
+    while (group->slice > SHORTEST_SLICE) {
+        group->slice /= 2;
+        if (group->slice <= too_long / 2)
+            return;
+    }
 }
 
 static void adapt_to_spans(struct bl_group *group, bl_time length)
@@ -167,8 +177,9 @@ void bl_group_advance(struct bl_group *group, bl_time until, bool adapt)
         const bl_time end = BL_MAX(BL_MIN(furthest, until), bl_group_fit_slice(group, wanted));
         bl_group_run(group, end);
         const size_t most = BL_MAX(MOST_SLICE_BYTES, LEAST_BYTES_A_NODE * group->nodes.count);
-        if (adapt && group->scratch.used - used_before > most && group->slice > SHORTEST_SLICE)
-            group->slice /= 2;
+        if (adapt && group->scratch.used - used_before > most)
+            shorten_slice(group, end - group->done);
+        bl_prefetch_update(group);
         if (end - group->done >= BL_FIRST_DEEP_SLICE)
             adapt_to_spans(group, end - group->done);
         bl_group_end_slice(group, end);
@@ -207,6 +218,8 @@ void bl_group_free(struct bl_group *group)
     free(group->shared_ports.items);
     free(group->held_ports.items);
     free(group->overriders.items);
+    free(group->prefetch.lines.items);
+    free(group->prefetch.starts.items);
     bl_arena_free(&group->scratch);
     bl_arena_free(&group->kept[0]);
     bl_arena_free(&group->kept[1]);
