@@ -54,7 +54,7 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
                               COMPILE_OPTIONS "-O3;-mavx2;-mbmi;-mbmi2;-mpclmul;-mpopcnt;-mlzcnt")
   list(FILTER x86_sources INCLUDE REGEX "_avx512\\.c$")
   set_property(SOURCE ${x86_sources} APPEND PROPERTY
-               COMPILE_OPTIONS -mavx512bw -mavx512vl -mavx512vbmi -mvpclmulqdq)
+               COMPILE_OPTIONS -mavx512bw -mavx512vl -mavx512vbmi -mavx512dq -mgfni -mvpclmulqdq)
 else()
   list(FILTER library_sources EXCLUDE REGEX "/x86/[^/]*$")
 endif()

@@ -16,7 +16,8 @@ static enum bl_cpu_level hardware_level(void)
     if (!__builtin_cpu_supports("vpclmulqdq"))
         return BL_CPU_AVX2;
     const bool avx512 = __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512vl") &&
-                        __builtin_cpu_supports("avx512vbmi");
+                        __builtin_cpu_supports("avx512vbmi") &&
+                        __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("gfni");
     return avx512 ? BL_CPU_AVX512 : BL_CPU_VPCLMUL;
 #else
     return BL_CPU_SCALAR;

@@ -17,7 +17,7 @@ enum bl_cpu_level {
     BL_CPU_SCALAR,
     BL_CPU_AVX2,    /* with BMI2 and PCLMUL: what every file in an x86/ folder may use */
     BL_CPU_VPCLMUL, /* also 256-bit carry-less multiply */
-    BL_CPU_AVX512   /* also AVX-512 F, BW, VL and VBMI: for files named x86/..._avx512.c */
+    BL_CPU_AVX512 /* also AVX-512 F, BW, DQ, VL, VBMI and GFNI: for files named x86/..._avx512.c */
 };
 
 /* Only for bl_cpu_level(): the level in use, which is negative until that is first detected. */
@@ -36,8 +36,10 @@ static inline enum bl_cpu_level bl_cpu_level(void)
 /* The kernel's result where the CPU can run it, and otherwise 0. */
 #if BL_X86
 #define BL_IF_AVX2(call) (bl_cpu_level() >= BL_CPU_AVX2 ? (call) : 0)
+#define BL_IF_AVX512(call) (bl_cpu_level() >= BL_CPU_AVX512 ? (call) : 0)
 #else
 #define BL_IF_AVX2(call) 0
+#define BL_IF_AVX512(call) 0
 #endif
 
 /* For tests and benchmarks: uses at most `level` from now on. False if the CPU lacks it. */

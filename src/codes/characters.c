@@ -14,7 +14,7 @@ void bl_characters_from_bytes(const uint8_t *bytes, uint16_t *characters, size_t
 
 size_t bl_characters_to_bytes(const uint16_t *characters, uint8_t *bytes, size_t count)
 {
-    size_t i = BL_IF_AVX2(bl_characters_to_bytes_avx2(characters, bytes, count));
+    size_t i = BL_IF_AVX2(BL_WIDEST(bl_characters_to_bytes)(characters, bytes, count));
     for (; i < count && characters[i] < BL_8B10B_K; i++)
         bytes[i] = (uint8_t)characters[i];
     return i;
@@ -36,6 +36,14 @@ bool bl_bytes_flip_disparity(const uint8_t *bytes, size_t count)
     for (size_t i = BL_IF_AVX2(bl_bytes_flip_disparity_avx2(bytes, count, &flips)); i < count; i++)
         flips ^= sixes >> (bytes[i] & 31) ^ fours >> (bytes[i] >> 5);
     return flips & 1;
+}
+
+bool bl_characters_from_bytes_flip(const uint8_t *bytes, uint16_t *characters, size_t count)
+{
+    if (BL_X86 && bl_cpu_level() >= BL_CPU_AVX512)
+        return BL_IF_AVX512(bl_characters_from_bytes_avx512(bytes, characters, count));
+    bl_characters_from_bytes(bytes, characters, count);
+    return bl_bytes_flip_disparity(bytes, count);
 }
 
 void bl_characters_fill(uint16_t *characters, size_t count, uint64_t set)

@@ -17,6 +17,9 @@ size_t bl_characters_count_data(const uint16_t *characters, size_t count);
 /* Whether the running disparity after these data characters differs from that before. */
 bool bl_bytes_flip_disparity(const uint8_t *bytes, size_t count);
 
+/* Both bl_characters_from_bytes() and that, in one pass. */
+bool bl_characters_from_bytes_flip(const uint8_t *bytes, uint16_t *characters, size_t count);
+
 /* Four characters, the first in the lowest 16 bits. */
 #define BL_CHARACTER_SET(a, b, c, d) \
     ((uint64_t)(a) | (uint64_t)(b) << 16 | (uint64_t)(c) << 32 | (uint64_t)(d) << 48)

@@ -51,6 +51,8 @@ uint32_t bl_crc32(const uint8_t *data, size_t size)
 {
 #if BL_X86
     const enum bl_cpu_level level = bl_cpu_level();
+    if (size >= 128 && level >= BL_CPU_AVX512)
+        return bl_crc32_fold_avx512(data, size);
     if (size >= 16 && level >= BL_CPU_AVX2)
         return bl_crc32_fold(data, size, level >= BL_CPU_VPCLMUL);
 #endif

@@ -39,7 +39,7 @@ uint16_t bl_hotlink_encode_violation(uint8_t special, enum bl_disparity *dispari
 void bl_hotlink_to_txwords(const uint16_t *characters, uint16_t *txwords, size_t count,
                            uint8_t k28_5)
 {
-    size_t i = BL_IF_AVX2(bl_hotlink_to_txwords_avx2(characters, txwords, count, k28_5));
+    size_t i = BL_IF_AVX2(BL_WIDEST(bl_hotlink_to_txwords)(characters, txwords, count, k28_5));
     for (; i < count; i++)
         txwords[i] = characters[i] == BL_K28_5
                          ? BL_TXCT_SPECIAL | k28_5
@@ -48,7 +48,7 @@ void bl_hotlink_to_txwords(const uint16_t *characters, uint16_t *txwords, size_t
 
 size_t bl_hotlink_from_txwords(const uint16_t *txwords, uint16_t *characters, size_t count)
 {
-    size_t i = BL_IF_AVX2(bl_hotlink_from_txwords_avx2(txwords, characters, count));
+    size_t i = BL_IF_AVX2(BL_WIDEST(bl_hotlink_from_txwords)(txwords, characters, count));
     for (; i < count; i++) {
         const uint16_t control = txwords[i] & BL_TXCT;
         uint16_t character = txwords[i] & 0xFF;
@@ -66,7 +66,7 @@ size_t bl_hotlink_from_txwords(const uint16_t *txwords, uint16_t *characters, si
 
 size_t bl_hotlink_find_overruled(const uint16_t *txwords, const uint16_t *codes, size_t count)
 {
-    size_t i = BL_IF_AVX2(bl_hotlink_skip_to_overruled_avx2(txwords, codes, count));
+    size_t i = BL_IF_AVX2(BL_WIDEST(bl_hotlink_skip_to_overruled)(txwords, codes, count));
     while (i < count && !(txwords[i] == BL_TXWORD_MINUS_K28_5 && codes[i] == BL_K28_5_PLUS) &&
            !(txwords[i] == BL_TXWORD_PLUS_K28_5 && codes[i] == BL_K28_5_MINUS))
         i++;
@@ -95,7 +95,10 @@ static uint16_t to_rxword(uint16_t word, struct bl_hotlink_decoding decoding)
 void bl_hotlink_to_rxwords(const uint16_t *characters, uint16_t *rxwords, size_t count,
                            struct bl_hotlink_decoding decoding)
 {
-    size_t i = BL_IF_AVX2(bl_hotlink_to_rxwords_avx2(characters, rxwords, count, decoding));
+    size_t i = BL_IF_AVX512(bl_hotlink_to_rxwords_avx512(characters, rxwords, count, decoding));
+    if (i < count)
+        i += BL_IF_AVX2(
+            bl_hotlink_to_rxwords_avx2(characters + i, rxwords + i, count - i, decoding));
     for (; i < count; i++)
         rxwords[i] = to_rxword(characters[i], decoding);
 }
@@ -123,7 +126,10 @@ static uint16_t from_rxword(uint16_t rxword)
 size_t bl_hotlink_from_rxwords(const uint16_t *rxwords, uint16_t *characters, size_t count)
 {
     size_t errors = 0;
-    size_t i = BL_IF_AVX2(bl_hotlink_from_rxwords_avx2(rxwords, characters, count, &errors));
+    size_t i = BL_IF_AVX512(bl_hotlink_from_rxwords_avx512(rxwords, characters, count));
+    if (i < count)
+        i += BL_IF_AVX2(
+            bl_hotlink_from_rxwords_avx2(rxwords + i, characters + i, count - i, &errors));
     for (; i < count; i++) {
         characters[i] = from_rxword(rxwords[i]);
         errors += (characters[i] & BL_8B10B_ERRORS) != 0;

@@ -100,8 +100,8 @@ void bl_prbs_generate(struct bl_prbs *prbs, uint8_t *to, size_t at, size_t count
     if (count >= GENERATE_HEAD_BITS + VECTOR_WORTHWHILE_BITS && bl_cpu_level() >= BL_CPU_AVX2) {
         const size_t first = bl_bytes_for_bits(at);
         generate_scalar(prbs, to, at, first * 8 - at + GENERATE_HEAD_BITS);
-        bl_prbs_extend_avx2(prbs, to + first, GENERATE_HEAD_BITS / 8,
-                            bl_bytes_for_bits(at + count) - first);
+        BL_WIDEST(bl_prbs_extend)
+        (prbs, to + first, GENERATE_HEAD_BITS / 8, bl_bytes_for_bits(at + count) - first);
         prbs->history = bits_before(to, at + count);
         return;
     }
@@ -190,7 +190,7 @@ static size_t match(struct bl_prbs *expected, struct bl_bits bits)
         if (done < head)
             return done;
         const size_t whole_bytes = (bits.offset + bits.count) / 8 - first;
-        done += 8 * bl_prbs_match_avx2(expected, bits.data + first, whole_bytes);
+        done += 8 * BL_WIDEST(bl_prbs_match)(expected, bits.data + first, whole_bytes);
         expected->history = bits_before(bits.data, bits.offset + done);
     }
 #endif

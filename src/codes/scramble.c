@@ -1,5 +1,7 @@
 #include "codes/scramble.h"
 
+#include <pthread.h>
+
 #include "base/cpu.h"
 #include "base/macros.h"
 #include "codes/pack.h"
@@ -29,21 +31,38 @@ static uint16_t scramble_scalar(uint16_t last, uint16_t *wire, const uint16_t *d
     return last;
 }
 
+#if BL_X86
+struct bl_ringing bl_ringing;
+
 /* With zero data, every state lies on the cycle of 0, 3FF, 1 or its complement. */
-void bl_scrambler_init(struct bl_scrambler *scrambler)
+static void fill_ringing(void)
 {
     static const struct {
         uint16_t state, period;
-    } cycles[] = {{0x000, 1}, {0x3FF, 1}, {0x001, BL_SCRAMBLE_PERIOD}, {0x3FE, BL_SCRAMBLE_PERIOD}};
+    } cycles[] = {{0x000, 1}, {0x3FF, 1}, {0x001, BL_RINGING_PERIOD}, {0x3FE, BL_RINGING_PERIOD}};
     uint16_t at = 0;
     for (size_t c = 0; c < BL_COUNT(cycles); c++) {
         uint16_t state = cycles[c].state;
-        for (int32_t i = 0; i < cycles[c].period + BL_SCRAMBLE_RUN - 1; i++, at++) {
+        for (int32_t i = 0; i < cycles[c].period + BL_RINGING_RUN; i++, at++) {
             if (i < cycles[c].period)
-                scrambler->ringing_at[state] = at;
-            state = scramble_scalar(state, &scrambler->ringing[at], &(uint16_t){0}, 1);
+                bl_ringing.place[state] = at;
+            uint16_t next;
+            scramble_scalar(state, &next, &(uint16_t){0}, 1);
+            bl_ringing.bytes[at] = (uint8_t)next;
+            state = (state >> 8 | next << 2) & BL_WORD_MASK;
         }
     }
+    for (size_t state = 0; state < BL_COUNT(bl_ringing.place); state++)
+        bl_ringing.first_chunk[state] = bl_load64(bl_ringing.bytes + bl_ringing.place[state]);
+}
+#endif
+
+void bl_scrambler_init(struct bl_scrambler *scrambler)
+{
+#if BL_X86
+    static pthread_once_t filled = PTHREAD_ONCE_INIT;
+    pthread_once(&filled, fill_ringing);
+#endif
     scrambler->last = 0;
 }
 
@@ -51,7 +70,7 @@ void bl_scramble(struct bl_scrambler *scrambler, uint16_t *wire, const uint16_t 
 {
 #if BL_X86
     if (count >= 40 && bl_cpu_level() >= BL_CPU_AVX2) {
-        BL_WIDEST(bl_scramble)(scrambler, wire, data, count);
+        scrambler->last = BL_WIDEST(bl_scramble)(scrambler->last, wire, data, count);
         return;
     }
 #endif

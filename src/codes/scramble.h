@@ -9,16 +9,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
-enum {
-    BL_SCRAMBLE_PERIOD = 511,
-    BL_SCRAMBLE_RUN = 192 /* the most words that the vector kernel reads from `ringing` at once */
-};
-
 struct bl_scrambler {
     uint16_t last; /* the last word on the wire is the whole state */
-    /* For the vector kernel: what each state goes on to send when the data is zero. */
-    uint16_t ringing_at[1024];
-    uint16_t ringing[2 * (BL_SCRAMBLE_PERIOD + 2 * BL_SCRAMBLE_RUN)];
 };
 
 /* Starts from the zero state. */

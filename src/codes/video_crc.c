@@ -27,6 +27,24 @@ static inline uint32_t crc_of_folded(uint32_t (*step)(uint32_t, uint32_t), bl_u1
         crc = step(crc, (uint32_t)folded);
     return crc ^ (uint32_t)folded;
 }
+
+static size_t fold_pairs(bl_u128 folded[2], const uint32_t crc[2], const uint16_t *words,
+                         size_t count)
+{
+    const bool widest = count >= BL_FOLD_BLOCK_AVX512 && bl_cpu_level() >= BL_CPU_AVX512;
+    size_t (*const fold)(bl_u128 *, const uint16_t *, size_t) =
+        widest ? bl_crc18_fold_avx512 : bl_crc18_fold;
+    if (count < 2 * BL_SHORTENED_WORDS) {
+        folded[0] = crc[0];
+        folded[1] = crc[1];
+        return fold(folded, words, count);
+    }
+    _Alignas(64) uint16_t shortened[BL_SHORTENED_WORDS];
+    const size_t vector_words = widest ? 32 : 16, vectors = count / vector_words;
+    folded[0] = folded[1] = 0;
+    fold(folded, shortened, BL_WIDEST(bl_crc18_shorten)(shortened, crc, words, vectors));
+    return vectors * vector_words;
+}
 #endif
 
 void bl_crc18_pairs(uint32_t crc[2], const uint16_t *words, size_t pairs)
@@ -35,9 +53,8 @@ void bl_crc18_pairs(uint32_t crc[2], const uint16_t *words, size_t pairs)
     size_t i = 0;
 #if BL_X86
     if (2 * pairs >= BL_FOLD_BLOCK && bl_cpu_level() >= BL_CPU_AVX2) {
-        bl_u128 folded[2] = {first, second};
-        const bool widest = 2 * pairs >= BL_FOLD_BLOCK_AVX512 && bl_cpu_level() >= BL_CPU_AVX512;
-        i = (widest ? bl_crc18_fold_avx512 : bl_crc18_fold)(folded, words, 2 * pairs);
+        bl_u128 folded[2];
+        i = fold_pairs(folded, crc, words, 2 * pairs);
         first = crc_of_folded(crc18_word, folded[0]);
         second = crc_of_folded(crc18_word, folded[1]);
     }

@@ -34,7 +34,7 @@ static struct bl_framed frame(const struct bl_packet *packet, size_t late, uint1
     bl_store64(characters + 4, BL_CHARACTER_SET(PREAMBLE, PREAMBLE, PREAMBLE, PREAMBLE));
     size_t count = PREAMBLE_SIZE - late;
     characters[count - 1] = DELIMITER;
-    bl_characters_from_bytes(bytes, characters + count, size);
+    const bool flips = bl_characters_from_bytes_flip(bytes, characters + count, size);
     bl_store64(characters + count + size, BL_CHARACTER_SET(fcs[0], fcs[1], fcs[2], fcs[3]));
     count += size + BL_CRC32_SIZE;
     const size_t end = count + 1;
@@ -42,8 +42,7 @@ static struct bl_framed frame(const struct bl_packet *packet, size_t late, uint1
     count += 2 + count % 2;
 
     /* Only the frame's own octets can change the disparity. /I1/ brings it back to RD-. */
-    const bool plus =
-        bl_bytes_flip_disparity(bytes, size) != bl_bytes_flip_disparity(fcs, sizeof crc);
+    const bool plus = flips != bl_bytes_flip_disparity(fcs, sizeof crc);
     characters[count++] = BL_K28_5;
     characters[count++] = plus ? IDLE_1 : IDLE_2;
     return (struct bl_framed){count, end, PREAMBLE_SIZE + size + BL_CRC32_SIZE + GAP,

@@ -2,8 +2,8 @@
 #ifndef BL_PROTOCOLS_TRAFFIC_H
 #define BL_PROTOCOLS_TRAFFIC_H
 
-#include "base/random.h"
 #include "codes/8b10b.h"
+#include "codes/random_bytes.h"
 
 enum {
     BL_PACKET_LIMIT = 65535,
@@ -67,16 +67,5 @@ struct bl_protocol {
 };
 
 extern const struct bl_protocol bl_asi, bl_1000base_x, bl_fibre_channel;
-
-/* One wide multiply for each eight bytes, by the wyrand construction. May write seven more. */
-static inline void bl_random_bytes(struct bl_random *random, uint8_t *bytes, size_t size)
-{
-    uint64_t state = bl_random_next(random);
-    for (size_t at = 0; at < size; at += 8) {
-        state += UINT64_C(0xA0761D6478BD642F);
-        const bl_u128 product = (bl_u128)state * (state ^ UINT64_C(0xE7037ED1A0B428DB));
-        bl_store64(bytes + at, (uint64_t)(product >> 64) ^ (uint64_t)product);
-    }
-}
 
 #endif

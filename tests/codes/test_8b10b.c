@@ -216,33 +216,57 @@ static void characters_survive_both_buses(void **state)
         assert_int_equal(bl_hotlink_from_txwords(words, words, count), count);
         bl_hotlink_to_rxwords(words, words, count, decoding);
         for (size_t i = 0; i < count; i++) {
+            bl_cpu_select(BL_CPU_SCALAR);
             bl_hotlink_to_rxwords(&characters[i], &single, 1, decoding);
             assert_int_equal(words[i], single);
         }
+        select_any_level(&random);
         assert_int_equal(bl_hotlink_from_rxwords(words, words, count), 0);
         assert_memory_equal(words, characters, count * 2);
     }
 }
 
+static void check_bus_word(enum bl_cpu_level level, uint16_t word, unsigned *plain)
+{
+    uint16_t block[64] = {0}, out[64], character, from_txword;
+    bl_cpu_select(BL_CPU_SCALAR);
+    const size_t errors = bl_hotlink_from_rxwords(&word, &character, 1);
+    const bool taken = word < 1024 && bl_hotlink_from_txwords(&word, &from_txword, 1);
+    bl_cpu_select(level);
+    const size_t at = word % 61, count = 64 - word % 3;
+    block[at] = word;
+    assert_int_equal(bl_hotlink_from_rxwords(block, out, count), errors);
+    assert_int_equal(out[at], character);
+    if (word >= 1024)
+        return;
+    assert_int_equal(bl_hotlink_from_txwords(block, out, count), taken ? count : at);
+    if (taken)
+        assert_int_equal(out[at], from_txword);
+    *plain += taken;
+}
+
 static void every_bus_word_means_the_same_in_a_block(void **state)
 {
-    bl_cpu_select(BL_CPU_AVX2);
-    unsigned plain = 0;
-    for (uint16_t word = 0; word < 2048; word++) {
-        uint16_t block[64] = {0}, out[64], single;
-        block[word % 61] = word;
-        assert_int_equal(bl_hotlink_from_rxwords(block, out, 64),
-                         bl_hotlink_from_rxwords(&word, &single, 1));
-        assert_int_equal(out[word % 61], single);
-        if (word >= 1024)
-            continue;
-        const bool taken = bl_hotlink_from_txwords(&word, &single, 1);
-        assert_int_equal(bl_hotlink_from_txwords(block, out, 64), taken ? 64 : word % 61);
-        if (taken)
-            assert_int_equal(out[word % 61], single);
-        plain += taken;
+    FOR_EACH_CPU_LEVEL (level) {
+        unsigned plain = 0;
+        for (uint16_t word = 0; word < 2048; word++)
+            check_bus_word(level, word, &plain);
+        assert_int_equal(plain, 256 + 256 + 24 + 2);
     }
-    assert_int_equal(plain, 256 + 256 + 24 + 2);
+}
+
+static void an_overruled_comma_is_found_at_any_place(void **state)
+{
+    FOR_EACH_CPU_LEVEL (level) {
+        for (size_t at = 0; at < 200; at++) {
+            uint16_t txwords[200], codes[200];
+            for (size_t i = 0; i < 200; i++) {
+                txwords[i] = i % 3 ? 0x2E1 : 0x2E2;
+                codes[i] = (i % 3 != 0) != (i == at) ? 0x17C : 0x283;
+            }
+            assert_int_equal(bl_hotlink_find_overruled(txwords, codes, 190), BL_MIN(at, 190));
+        }
+    }
 }
 
 static void noise_means_the_same_in_a_block(void **state)
@@ -279,6 +303,8 @@ static void a_run_of_data_ends_at_any_other_word(void **state)
         enum bl_disparity after = BL_RD_MINUS;
         bl_8b10b_encode(words, codes, count, &after);
         assert_int_equal(bl_bytes_flip_disparity(bytes + round % 50, count), after);
+        memset(words, 0, 600);
+        assert_int_equal(bl_characters_from_bytes_flip(bytes + round % 50, words, count), after);
         words[stop] = 0x100 << round % 5;
         assert_int_equal(bl_characters_to_bytes(words, back, count), BL_MIN(count, stop));
         assert_memory_equal(back, bytes + round % 50, BL_MIN(count, stop));
@@ -300,6 +326,7 @@ int main(void)
         cmocka_unit_test(errors_take_the_status_of_table_11),
         cmocka_unit_test(characters_survive_both_buses),
         cmocka_unit_test(every_bus_word_means_the_same_in_a_block),
+        cmocka_unit_test(an_overruled_comma_is_found_at_any_place),
         cmocka_unit_test(noise_means_the_same_in_a_block),
         cmocka_unit_test(a_run_of_data_ends_at_any_other_word),
     };

@@ -24,7 +24,7 @@ static void every_length_agrees_with_a_shift_register(void **state)
         uint32_t crc = 0xFFFFFFFF;
         for (size_t i = 0; i < size * 8; i++)
             crc = crc >> 1 ^ ((crc & 1) != bl_bit_get(from, i) ? 0xEDB88320 : 0);
-        for (enum bl_cpu_level level = BL_CPU_SCALAR; level <= BL_CPU_VPCLMUL; level++) {
+        for (enum bl_cpu_level level = BL_CPU_SCALAR; level <= BL_CPU_AVX512; level++) {
             bl_cpu_select(level);
             assert_int_equal(bl_crc32(from, size), ~crc);
         }

@@ -3,7 +3,7 @@
 #include "codes/prbs.h"
 #include "support/cpu_levels.h"
 
-enum { BYTES = 6000, BITS = 8 * BYTES };
+enum { BYTES = 6500, BITS = 8 * BYTES };
 
 static const struct {
     uint32_t n, k;
@@ -98,6 +98,20 @@ static void each_flip_is_one_error_at_its_place_in_either_polarity(void **state)
         }
 }
 
+static void a_lone_flip_is_found_anywhere(void **state)
+{
+    FOR_EACH_CPU_LEVEL (level)
+        for (size_t p = 0; p < BL_COUNT(patterns); p++) {
+            uint8_t *bits = sequence(patterns[p].n);
+            for (size_t flip = 200; flip < BITS; flip += 93) {
+                bl_bit_flip(bits, flip);
+                assert_int_equal(checked(patterns[p].n, bits, 0).errors, 1);
+                bl_bit_flip(bits, flip);
+            }
+            bl_buffer_free(bits);
+        }
+}
+
 static void never_locks_to_a_stuck_line_noise_or_another_pattern(void **state)
 {
     struct bl_random random = {.key = 3};
@@ -163,6 +177,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(generates_the_standard_sequences_in_any_split),
         cmocka_unit_test(each_flip_is_one_error_at_its_place_in_either_polarity),
+        cmocka_unit_test(a_lone_flip_is_found_anywhere),
         cmocka_unit_test(never_locks_to_a_stuck_line_noise_or_another_pattern),
         cmocka_unit_test(dense_errors_count_alike_one_by_one_and_in_bulk),
         cmocka_unit_test(an_outage_loses_lock_alike_in_any_split),

@@ -172,6 +172,9 @@ size_t bl_8b10b_skip_to_comma_avx512(struct bl_bits bits, enum bl_comma comma, u
         const __m512i edge = window ^ _mm512_srli_epi64(window, 1);
         const __m512i next = _mm512_srli_epi64(edge, 1), either = edge | next;
         const __m512i broken = edge | _mm512_srli_epi64(either, 2) | _mm512_srli_epi64(either, 4);
+        /* Valid characters get no further than the first seven bits. */
+        if (!_mm512_test_epi64_mask(~broken & wanted, next))
+            continue;
         const __m512i ending =
             (_mm512_srli_epi64(edge, 6) | any_8th) & (_mm512_srli_epi64(edge & next, 7) | any_10th);
         const uint32_t found = _mm512_test_epi64_mask(~broken & wanted, next & ending);

@@ -41,6 +41,17 @@ size_t bl_hotlink_skip_to_overruled_avx2(const uint16_t *txwords, const uint16_t
                                          size_t count);
 size_t bl_hotlink_from_txwords_avx2(const uint16_t *txwords, uint16_t *characters, size_t count);
 
+size_t bl_hotlink_to_txwords_avx512(const uint16_t *characters, uint16_t *txwords, size_t count,
+                                    uint8_t k28_5);
+size_t bl_hotlink_skip_to_overruled_avx512(const uint16_t *txwords, const uint16_t *codes,
+                                           size_t count);
+
+/* These also do a last step that is not whole. */
+size_t bl_hotlink_from_txwords_avx512(const uint16_t *txwords, uint16_t *characters, size_t count);
+size_t bl_hotlink_to_rxwords_avx512(const uint16_t *characters, uint16_t *rxwords, size_t count,
+                                    struct bl_hotlink_decoding decoding);
+size_t bl_hotlink_from_rxwords_avx512(const uint16_t *rxwords, uint16_t *characters, size_t count);
+
 /* These two take errors in their stride. */
 size_t bl_hotlink_to_rxwords_avx2(const uint16_t *characters, uint16_t *rxwords, size_t count,
                                   struct bl_hotlink_decoding decoding);
@@ -51,5 +62,9 @@ size_t bl_hotlink_from_rxwords_avx2(const uint16_t *rxwords, uint16_t *character
 size_t bl_bytes_flip_disparity_avx2(const uint8_t *bytes, size_t count, uint32_t *flips);
 size_t bl_characters_from_bytes_avx2(const uint8_t *bytes, uint16_t *characters, size_t count);
 size_t bl_characters_to_bytes_avx2(const uint16_t *characters, uint8_t *bytes, size_t count);
+size_t bl_characters_to_bytes_avx512(const uint16_t *characters, uint8_t *bytes, size_t count);
+
+/* Does them all, and gives whether they flip the disparity. */
+bool bl_characters_from_bytes_avx512(const uint8_t *bytes, uint16_t *characters, size_t count);
 
 #endif

@@ -8,5 +8,7 @@ void bl_prbs_extend_avx2(const struct bl_prbs *prbs, uint8_t *bytes, size_t know
 
 /* How many of `count` bytes continue the 32 before them, which are known to be right. */
 size_t bl_prbs_match_avx2(const struct bl_prbs *prbs, const uint8_t *bytes, size_t count);
+void bl_prbs_extend_avx512(const struct bl_prbs *prbs, uint8_t *bytes, size_t known, size_t count);
+size_t bl_prbs_match_avx512(const struct bl_prbs *prbs, const uint8_t *bytes, size_t count);
 
 #endif

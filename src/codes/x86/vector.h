@@ -46,10 +46,10 @@ static inline __m256i join_fours(__m256i words)
 }
 
 /* Closes the gap that join_fours leaves, giving 80 bits at the bottom of each half. */
-static inline __m256i join_eights(__m256i fours)
+static inline __m256i join_eights(__m256i joined)
 {
     return _mm256_shuffle_epi8(
-        fours, BOTH_HALVES(0, 1, 2, 3, 4, 8, 9, 10, 11, 12, -1, -1, -1, -1, -1, -1));
+        joined, BOTH_HALVES(0, 1, 2, 3, 4, 8, 9, 10, 11, 12, -1, -1, -1, -1, -1, -1));
 }
 
 #endif

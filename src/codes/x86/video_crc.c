@@ -1,7 +1,7 @@
 #include "codes/x86/video_crc.h"
 
 #include "base/cpu.h"
-#include "codes/x86/vector.h"
+#include "codes/x86/video_crc_shorten.h"
 
 #define VPCLMUL __attribute__((target("vpclmulqdq")))
 

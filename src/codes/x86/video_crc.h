@@ -34,4 +34,14 @@ size_t bl_crc16_fold(bl_u128 *folded, const uint16_t *words, size_t count);
 enum { BL_FOLD_BLOCK_AVX512 = 128 };
 size_t bl_crc18_fold_avx512(bl_u128 folded[2], const uint16_t *words, size_t count);
 
+/*
+ * Writes words whose CRCs from zero are those of `vectors` vectors of `words` from `crc`, and gives
+ * their number. That is 18 vectors, so it must be given more.
+ */
+enum { BL_SHORTENED_WORDS = 18 * 32 };
+size_t bl_crc18_shorten_avx2(uint16_t *shortened, const uint32_t crc[2], const uint16_t *words,
+                             size_t vectors);
+size_t bl_crc18_shorten_avx512(uint16_t *shortened, const uint32_t crc[2], const uint16_t *words,
+                               size_t vectors);
+
 #endif

@@ -1,7 +1,7 @@
 /* As in video_crc.c, with the C and Y of eight more pairs in the upper half of each vector. */
 #include "codes/x86/video_crc.h"
 
-#include "codes/x86/wide.h"
+#include "codes/x86/video_crc_shorten.h"
 
 enum { CHAINS = BL_FOLD_BLOCK_AVX512 / WIDE_WORDS };
 

@@ -5,7 +5,7 @@
 size_t bl_hotlink_find_word(const uint16_t *words, size_t count, struct bl_word_pattern pattern)
 {
     if (BL_X86 && bl_cpu_level() >= BL_CPU_AVX2)
-        return BL_IF_AVX2(bl_hotlink_find_word_avx2(words, count, pattern));
+        return BL_IF_AVX2(BL_WIDEST(bl_hotlink_find_word)(words, count, pattern));
     size_t i = 0;
     while (i < count && !bl_word_matches(words[i], pattern))
         i++;

@@ -35,13 +35,31 @@ static inline __m256i flat(const uint8_t *bytes)
     return _mm256_cmpeq_epi32(fours, _mm256_srai_epi32(fours, 31));
 }
 
+/* Four flat bytes start with two, which are quicker to look for and nearly as rare. */
+static inline bool has_two_flat(const uint8_t *bytes, size_t size)
+{
+    const __m256i ones = _mm256_set1_epi32(-1);
+    __m256i least = ones, most = _mm256_setzero_si256();
+    for (size_t i = 0; i < size; i += VECTOR_BYTES) {
+        least = _mm256_min_epu16(least, load(bytes + i));
+        most = _mm256_max_epu16(most, load(bytes + i));
+    }
+    return _mm256_movemask_epi8(_mm256_cmpeq_epi16(least, _mm256_setzero_si256()) |
+                                _mm256_cmpeq_epi16(most, ones));
+}
+
 size_t bl_hotlink_skip_busy_bytes_avx2(const uint8_t *bytes, size_t size)
 {
+    enum { STEP = 64, GROUP = 4 * STEP };
     size_t i = 0;
-    for (; i + 66 <= size; i += 64)
-        if (_mm256_movemask_epi8(flat(bytes + i) | flat(bytes + i + 2) | flat(bytes + i + 32) |
-                                 flat(bytes + i + 34)))
-            break;
+    while (i + STEP + 2 <= size) {
+        while (i + GROUP <= size && !has_two_flat(bytes + i, GROUP))
+            i += GROUP;
+        for (const size_t end = BL_MIN(size, i + GROUP + 2); i + STEP + 2 <= end; i += STEP)
+            if (_mm256_movemask_epi8(flat(bytes + i) | flat(bytes + i + 2) | flat(bytes + i + 32) |
+                                     flat(bytes + i + 34)))
+                return i;
+    }
     return i;
 }
 
