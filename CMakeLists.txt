@@ -43,7 +43,7 @@ set(BITLANE_WARNINGS -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wstrict-pro
 include(GNUInstallDirs)
 find_package(PkgConfig REQUIRED)
 find_package(Threads REQUIRED)
-set(BITLANE_PACKAGES yaml-0.1 jansson libpcap libpng cairo kissfft-float sndfile)
+set(BITLANE_PACKAGES yaml-0.1 jansson libpcap libpng cairo kissfft-float sndfile libzip)
 pkg_check_modules(BITLANE_LIBS REQUIRED IMPORTED_TARGET ${BITLANE_PACKAGES})
 
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS drivers/*.c src/*.c)

@@ -9,6 +9,8 @@ packages_of() {
         echo libyaml-dev libjansson-dev libpcap-dev libpng-dev libcairo2-dev libkissfft-dev libuv1-dev
         # libsndfile's pkg-config file names LAME for a static link, but its package does not.
         echo libsndfile1-dev libmp3lame-dev
+        # Likewise, libzip's names bzip2 and OpenSSL.
+        echo libzip-dev libbz2-dev libssl-dev
         ;;
     build)
         echo gcc libc6-dev cmake ninja-build pkg-config iverilog

@@ -29,7 +29,7 @@ wires:
   - {from: rx.TDO, to: jtag.TDO}
   - {from: xtal.out, to: xpt.REF_CLK_IN}
   - {from: clk.out, to: [tx.TCLK, rx.REFCLK]}
-  - {from: rx.LOCKN, to: tx.SYNC1}
+  - {from: rx.LOCKN, to: tx.SYNC1, pull: up}   # a scan lets go of LOCKN while tx runs
   - {net: [tx.PWDNN], pull: down}
   - {net: [rx.PWDNN], pull: down}
   # The wires under test.

@@ -15,7 +15,8 @@ const struct bl_format *bl_format(uint32_t number)
          .crosspoint_delay_by_path = true,
          .dense_errors_by_word = true,
          .sdi_reframes_at_switch = true,
-         .sdi_drops_row_for_field_order = true},
+         .sdi_drops_row_for_field_order = true,
+         .bsdl_lower_cell_first = true},
     };
     return &formats[number - BL_OLDEST_FORMAT];
 }

@@ -114,7 +114,7 @@ static double seconds_in(const char *unit)
                   {"nano", 1e-9},  {"u", 1e-6},  {"\u00B5", 1e-6}, {"\u03BC", 1e-6},
                   {"micro", 1e-6}, {"m", 1e-3},  {"milli", 1e-3},  {"", 1}};
     static const char *const words[] = {"s", "sec", "secs", "second", "seconds"};
-    unit += strspn(unit, " [(_/");
+    unit += strspn(unit, " [(_/:");
     unit += strncasecmp(unit, "in ", 3) == 0 ? 3 : 0;
     for (size_t i = 0; i < BL_COUNT(scales); i++) {
         const size_t length = strlen(scales[i].prefix);
@@ -126,15 +126,26 @@ static double seconds_in(const char *unit)
     return 0;
 }
 
-/* For a column called "Time [ms]", "t" or "nanoseconds"; 0 if it is not time; -1 for "t (min)". */
+/*
+ * For a column called "Time [ms]", "t", "nanoseconds" or, by SignalTap, "time unit: ns". It is 0
+ * if the column is not time, and -1 for "t (min)".
+ */
 static double time_unit_of(const char *name)
 {
     static const char *const words[] = {"time", "timestamp", "t", "x-axis"};
-    const size_t length = strcspn(name, " [(_/");
+    const size_t length = strcspn(name, " [(_/:");
     const char *bracket = strpbrk(name, "[(") ? strpbrk(name, "[(") : strstr(name, "\uFF08");
     double unit = seconds_in(name + length);
+    const char *colon = strchr(name, ':'), *last_word = strrchr(name, ' ');
+    if (!unit && colon && strncasecmp(name + length, " unit", 5) == 0)
+        unit = seconds_in(colon) ? seconds_in(colon) : -1;
+    if (!unit && last_word && !bracket && name[length] == ' ')
+        unit = seconds_in(last_word);
     if (!unit && bracket && name[length] != '_')
         unit = seconds_in(bracket) ? seconds_in(bracket) : -1;
+    /* Quartus names a level of a design "entity:instance". */
+    if (name[length] == ':' && unit <= 0)
+        return 0;
     for (size_t i = 0; i < BL_COUNT(words); i++)
         if (length == strlen(words[i]) && strncasecmp(name, words[i], length) == 0)
             return unit ? unit : !name[length] || name[length] == ' ';

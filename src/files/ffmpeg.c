@@ -20,6 +20,14 @@ bool bl_is_still_picture(const char *path)
     return bl_has_suffix(path, ".png.jpg.jpeg.bmp.tif.tiff.ppm.pgm.pam.tga.dpx.exr.webp.jp2.qoi");
 }
 
+/* ffmpeg takes my%20dog.png for a series of numbered pictures, as it does frame%03d.png. */
+static bool looks_like_pattern(const char *path)
+{
+    return strchr(path, '%') &&
+           (bl_is_still_picture(path) ||
+            bl_has_suffix(path, ".pbm.pnm.pfm.pcx.sgi.ras.sun.xbm.xpm.xwd.dds.j2k.jls.jxl.hdr"));
+}
+
 /* Returns an errno. Its own process group keeps Ctrl-C from it, so that it can finish its file. */
 static int spawn(struct bl_ffmpeg *ffmpeg, int data, char *const *vector, const sigset_t *mask)
 {
@@ -87,8 +95,13 @@ bool bl_ffmpeg_start(struct bl_ffmpeg *ffmpeg, enum bl_ffmpeg_job job, const cha
         const char *given[MOST_ARGUMENTS];
         char *for_exec[MOST_ARGUMENTS];
     } vector = {{"ffmpeg", "-nostdin", "-v", "error"}};
-    for (size_t i = 4; *arguments && i + 1 < MOST_ARGUMENTS; i++, arguments++)
-        vector.given[i] = strcmp(*arguments, BL_FFMPEG_FILE) == 0 ? url : *arguments;
+    static const char *const no_pattern[] = {"-f", "image2", "-pattern_type", "none"};
+    size_t count = 4;
+    for (size_t i = 0;
+         job != BL_FFMPEG_WRITES && looks_like_pattern(file) && i < BL_COUNT(no_pattern); i++)
+        vector.given[count++] = no_pattern[i];
+    for (; *arguments && count + 1 < MOST_ARGUMENTS; arguments++)
+        vector.given[count++] = strcmp(*arguments, BL_FFMPEG_FILE) == 0 ? url : *arguments;
 
     *ffmpeg = (struct bl_ffmpeg){.job = job, .path = path};
     const int failure = launch(ffmpeg, vector.for_exec);

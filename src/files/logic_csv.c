@@ -1,4 +1,4 @@
-/* A logic analyser's export: Saleae's rows of changes, and the samples of sigrok and Vivado ILA. */
+/* A logic analyser's export: Saleae's rows of changes, and the samples of sigrok and of FPGAs. */
 #include <ctype.h>
 #include <math.h>
 #include <stdio.h>
@@ -6,24 +6,29 @@
 #include <string.h>
 #include <strings.h>
 
-#include "base/bits.h"
-#include "codes/pack.h"
-#include "files/csv.h"
+#include "files/logic_cell.h"
+#include "files/logic_titles.h"
 #include "files/recording_format.h"
 #include "files/sample_grid.h"
 
-enum { NAME_SIZE = 256, WIDEST_BUS = 160 };
+enum { NAME_SIZE = 1024 };
 
 struct column {
     size_t field;
-    int32_t radix;
+    struct bl_logic_bits bits;
     bool has_radix;
     bool has_width;
-    uint32_t bus_width; /* if this is one word of a bus too wide to be a signal */
-    uint32_t bus_shift;
     size_t name;
     uint64_t greatest[2]; /* read as decimal and as hexadecimal, while neither is known */
     struct bl_recorded_change last;
+};
+
+/* Where a row's time comes from. */
+enum timing {
+    BY_TIME,   /* the time column, in its unit */
+    BY_ROW,    /* the rate: each row is a sample */
+    BY_NUMBER, /* the rate: the time column, or else the first, numbers the samples */
+    BY_SIGROK  /* the rate: times count samples from 1, in a step that has been rounded down */
 };
 
 struct reader {
@@ -32,8 +37,8 @@ struct reader {
     size_t next_column;              /* in the present row */
     const char *channel_list;        /* before the next name in sigrok's list, or NULL */
     uint64_t rows;
-    double time_unit; /* 0 when rows have no time */
-    bool counts_samples;
+    enum timing timing;
+    bool has_time_column;
     double first_time;
     struct bl_ratio rate;
 };
@@ -74,154 +79,83 @@ static void name_column(struct reader *reader, size_t field, size_t signal, char
     memmove(name, name + (*name == ' '), strlen(name) + (*name != ' '));
 }
 
-static int32_t radix_of(const struct reader *reader, size_t field)
-{
-    const struct bl_csv_row *radices = bl_csv_title(&reader->csv, "Radix");
-    if (!radices || field >= radices->fields.count)
-        return 0;
-    const char *name = radices->fields.items[field];
-    return strcasestr(name, "HEX")   ? 16
-           : strcasestr(name, "BIN") ? 2
-           : strcasestr(name, "OCT") ? 8
-                                     : 10;
-}
-
-/* A transceiver's 40 or 80 bits, as ten-bit signals from the lowest up. */
-static bool add_words(struct bl_recording *recording, size_t field, uint32_t width,
-                      struct bl_error *error)
-{
-    struct reader *reader = recording->reader;
-    const size_t first = recording->signals.count;
-    const int32_t radix = radix_of(reader, field);
-    for (uint32_t shift = 0; shift < width; shift += BL_WORD_BITS) {
-        if (!BL_PUSH(reader->columns,
-                     (struct column){field, radix ? radix : 16, true, true, width, shift}))
-            return bl_out_of_memory(error);
-        if (!bl_recording_add_signal(recording, BL_WORD_BITS, error))
-            return false;
-    }
-    recording->signals.items[first].words = width / BL_WORD_BITS;
-    return true;
-}
-
 static bool add_column(struct bl_recording *recording, size_t field, struct bl_error *error)
 {
     struct reader *reader = recording->reader;
     const uint32_t signal = (uint32_t)recording->signals.count;
     char name[NAME_SIZE], scope[NAME_SIZE] = "";
     name_column(reader, field, signal, name);
+    const struct bl_stated_column stated = bl_logic_titles_column(&reader->csv, field);
     uint32_t lowest_bit;
-    const uint32_t width = bl_cut_bit_range(name, &lowest_bit);
-    const bool holds_words = width > 32 && width <= WIDEST_BUS && width % BL_WORD_BITS == 0;
-    if ((width > 32 && !holds_words) || !*name || strncasecmp(name, "Sample in ", 10) == 0)
+    const uint32_t named_width = bl_cut_bit_range(name, &lowest_bit);
+    const uint32_t width = stated.width ? stated.width : named_width;
+    if (width > BL_WIDEST_RECORDED || !*name || strncasecmp(name, "Sample in ", 10) == 0)
         return true;
     /* Vivado parts scopes with slashes. */
     const char *slash = strrchr(name, '/');
     const char *leaf = slash && slash > name && slash[1] ? slash + 1 : name;
     for (size_t i = 0; name + i < leaf; i++)
         scope[i] = name[i] == '/' ? '.' : name[i];
-    if (holds_words)
-        return add_words(recording, field, width, error) &&
-               bl_recording_add_name(recording, scope, leaf, signal, lowest_bit, error);
-    const int32_t radix = radix_of(reader, field);
-    if (!BL_PUSH(reader->columns, (struct column){field, radix ? radix : 10, radix != 0, width != 0,
-                                                  .name = recording->names.count}))
+    const int32_t usual_radix = width > BL_WIDEST_CHANGE ? 16 : 10;
+    if (!BL_PUSH(reader->columns, (struct column){field,
+                                                  {stated.radix ? stated.radix : usual_radix},
+                                                  stated.radix != 0,
+                                                  width != 0,
+                                                  recording->names.count}))
         return bl_out_of_memory(error);
-    return bl_recording_add_signal(recording, width ? width : 32, error) &&
+    return bl_recording_add_signal(recording, width ? width : BL_WIDEST_CHANGE, error) &&
            bl_recording_add_name(recording, scope, leaf, signal, lowest_bit, error);
 }
 
-/* sigrok gives it as "Samplerate: 24 MHz", or as "META samplerate: 24000000". */
-static bool read_sample_rate(const struct bl_csv *csv, struct bl_ratio *rate)
-{
-    const struct bl_csv_row *plain = bl_csv_title(csv, "Samplerate: ");
-    const struct bl_csv_row *row = plain ? plain : bl_csv_title(csv, "META samplerate: ");
-    if (!row)
-        return false;
-    char text[NAME_SIZE];
-    snprintf(text, sizeof text, "%s%s", strchr(row->fields.items[0], ':') + 2, plain ? "" : "Hz");
-    struct bl_error ignored;
-    return bl_parse_rate(text, rate, &ignored);
-}
-
-static bool read_names(struct bl_recording *recording, struct bl_error *error)
+static bool read_names(struct bl_recording *recording, struct bl_sampling sampling,
+                       struct bl_error *error)
 {
     struct reader *reader = recording->reader;
     const struct bl_csv *csv = &reader->csv;
     if (!csv->names || csv->names->fields.count != csv->columns)
         return refuse_names(reader, error);
-    const char *first = csv->names->fields.items[0];
-    reader->counts_samples = read_sample_rate(csv, &reader->rate);
-    reader->time_unit =
-        reader->counts_samples && strcmp(first, "samples") == 0 ? 1 : csv->time_unit;
-    if (!reader->time_unit && !reader->rate.num)
+    reader->rate = sampling.rate;
+    const bool has_rate = bl_logic_titles_rate(csv, &reader->rate);
+    bl_recording_note_rate(recording, sampling, reader->rate);
+    reader->has_time_column =
+        csv->time_unit || (has_rate && strcmp(csv->names->fields.items[0], "samples") == 0);
+    reader->timing = !reader->has_time_column ? BY_ROW : has_rate ? BY_SIGROK : BY_TIME;
+    if (reader->timing == BY_ROW && !reader->rate.num)
         return bl_text_refuse(csv->text, error,
                               "no column is named as time, such as `Time [s]`; name one so, or "
                               "give the capture the `rate` at which the rows were sampled");
+    recording->names_repeat = bl_logic_titles_are_signaltap(csv);
     const struct bl_csv_row *channels = bl_csv_title(csv, "Channels");
     reader->channel_list = channels ? strchr(channels->fields.items[0], ':') : NULL;
     for (size_t field = 0; field < csv->columns; field++)
-        if ((!reader->time_unit || field != csv->time_column) &&
+        if ((!reader->has_time_column || field != csv->time_column) &&
             !add_column(recording, field, error))
             return false;
     return true;
 }
 
-/* sigrok's times count its samples from 1, in a step that it has rounded down. */
 static bool read_row_time(struct bl_recording *recording, struct bl_error *error)
 {
     struct reader *reader = recording->reader;
     double number = 0;
-    if (reader->time_unit &&
+    if (reader->timing != BY_ROW &&
         !bl_csv_read_number(&reader->csv, reader->csv.time_column, &number, error))
         return false;
     if (!reader->rows)
         reader->first_time = number;
-    double picoseconds = (number - fmin(reader->first_time, 0)) * reader->time_unit * 1e12;
-    if (!reader->time_unit || reader->counts_samples) {
-        const double sample =
-            reader->first_time > 0 ? round(number / reader->first_time) - 1 : (double)reader->rows;
-        picoseconds = sample * 1e12 / bl_ratio_value(reader->rate);
-    }
+    const double elapsed = number - fmin(reader->first_time, 0);
+    double sample =
+        reader->timing == BY_NUMBER ? number - reader->first_time : (double)reader->rows;
+    if (reader->timing == BY_SIGROK && reader->first_time > 0)
+        sample = round(number / reader->first_time) - 1;
+    const double picoseconds = reader->timing == BY_TIME
+                                   ? elapsed * reader->csv.time_unit * 1e12
+                                   : sample * 1e12 / bl_ratio_value(reader->rate);
     reader->rows++;
     if (bl_recording_reach(recording, llround(fmax(fmin(picoseconds, 1e18), -1e18)), error))
         return true;
     bl_text_locate(reader->csv.text, error);
     return false;
-}
-
-static bool parse_digits(const char *text, int32_t radix, uint64_t *value)
-{
-    char *end;
-    const bool prefixed = text[0] == '0' && tolower((unsigned char)text[1]) == 'x';
-    *value = (uint64_t)strtoll(text, &end, prefixed ? 16 : radix);
-    /* A spreadsheet may write a whole number as 12.0. */
-    return end != text && (!*end || (strchr(".,", *end) && !end[1 + strspn(end + 1, "0")]));
-}
-
-static bool read_bus_word(const struct reader *reader, const struct column *column,
-                          const char *text, uint32_t *word, struct bl_error *error)
-{
-    static const char digits[] = "0123456789abcdef";
-    const bool binary = strlen(text) == column->bus_width && !text[strspn(text, "01")];
-    const bool prefixed = strncasecmp(text, "0x", 2) == 0;
-    const char *number = prefixed ? text + 2 : text;
-    const size_t length = strlen(number), digit_bits = binary ? 1 : 4;
-    if (!length || strspn(number, "0123456789abcdefABCDEF") < length ||
-        !(binary || prefixed || column->radix == 16))
-        return bl_text_refuse(
-            reader->csv.text, error,
-            "'%.40s' is no value for a %u-bit bus; export it as hexadecimal or binary", text,
-            column->bus_width);
-    for (uint32_t i = 0; i < BL_WORD_BITS; i++) {
-        const size_t bit = column->bus_shift + i;
-        if (bit / digit_bits >= length)
-            break;
-        const char *digit =
-            strchr(digits, tolower((unsigned char)number[length - 1 - bit / digit_bits]));
-        *word |= ((uint32_t)(digit - digits) >> bit % digit_bits & 1) << i;
-    }
-    return true;
 }
 
 static bool read_value(const struct bl_recording *recording, uint32_t signal,
@@ -230,27 +164,14 @@ static bool read_value(const struct bl_recording *recording, uint32_t signal,
     const struct reader *reader = recording->reader;
     const struct column *column = &reader->columns.items[signal];
     const char *text = reader->csv.row.fields.items[column->field];
-    const uint32_t width = recording->signals.items[signal].width;
-    const uint32_t mask = (uint32_t)bl_low_mask(width);
     *change = (struct bl_recorded_change){recording->last_time, signal};
-    if (column->bus_width)
-        return read_bus_word(reader, column, text, &change->value, error);
-    uint64_t value;
-    if ((*text | 1) == '1' && !text[1])
-        change->value = *text & 1;
-    else if (parse_digits(text, column->radix, &value) && (value <= mask || ~value <= mask / 2))
-        change->value = (uint32_t)value & mask;
-    else if (*text && !text[strspn(text, "xX")])
-        change->unknown = mask;
-    else if (*text && !text[strspn(text, "zZ")])
-        change->released = mask;
-    else
-        return bl_text_refuse(
-            reader->csv.text, error,
-            "'%.40s' is no value for %s, whose column holds %u-bit whole numbers%s", text,
-            recording->names.items[column->name].leaf, width,
-            strpbrk(text, ".,") ? "; voltages are for `decode --rate`" : "");
-    return true;
+    return bl_logic_cell_read(text, &column->bits, change) ||
+           bl_text_refuse(reader->csv.text, error,
+                          "'%.40s' is no value for %s, whose column holds %u-bit whole numbers in "
+                          "base %d%s",
+                          text, recording->names.items[column->name].leaf,
+                          column->bits.column_width, column->bits.radix,
+                          strpbrk(text, ".,") ? "; voltages are for `decode --rate`" : "");
 }
 
 /* Leading zeros show the base: bits fill the width, and hexadecimal digits a quarter of it. */
@@ -269,27 +190,94 @@ static void survey_column(struct column *column, uint32_t width, const char *tex
 {
     const int32_t radix = column->has_width && !column->has_radix ? padded_radix(text, width) : 0;
     if (radix) {
-        column->radix = radix;
+        column->bits.radix = radix;
         column->has_radix = true;
     }
     uint64_t value;
-    if (parse_digits(text, column->radix, &value))
+    if (bl_logic_cell_number(text, column->bits.radix, &value))
         column->greatest[0] = BL_MAX(column->greatest[0], value);
-    else if (!column->has_radix && parse_digits(text, 16, &value))
-        column->radix = 16;
-    if (!column->has_radix && parse_digits(text, 16, &value))
+    else if (!column->has_radix && bl_logic_cell_number(text, 16, &value))
+        column->bits.radix = 16;
+    if (!column->has_radix && bl_logic_cell_number(text, 16, &value))
         column->greatest[1] = BL_MAX(column->greatest[1], value);
 }
 
-/* What the names leave open shows in the values: widths, bases and the step of time. */
-static bool survey(struct bl_recording *recording, struct bl_error *error)
+static void settle_widths(struct bl_recording *recording)
+{
+    struct reader *reader = recording->reader;
+    for (size_t i = 0; i < reader->columns.count; i++) {
+        struct column *column = &reader->columns.items[i];
+        uint32_t *width = &recording->signals.items[i].width;
+        const uint64_t greatest = column->greatest[!column->has_radix && column->bits.radix == 16];
+        if (!column->has_width)
+            *width = BL_MIN(64 - (uint32_t)__builtin_clzll(greatest | 1), BL_WIDEST_CHANGE);
+        column->bits.width = column->bits.column_width = *width;
+    }
+}
+
+/* How the numbers in the first column go on from row to row. */
+struct numbering {
+    bool rises;       /* always, and in whole steps */
+    bool is_each_one; /* by 1 */
+    double last;
+};
+
+static void survey_number(struct numbering *numbering, const struct reader *reader)
+{
+    double number;
+    if (!bl_csv_number(reader->csv.row.fields.items[0], &number) || number != floor(number) ||
+        (reader->rows > 1 && number <= numbering->last))
+        numbering->rises = false;
+    numbering->is_each_one &= reader->rows == 1 || number == numbering->last + 1;
+    numbering->last = number;
+}
+
+/*
+ * Saleae can number its rows of changes in place of timing them. SignalTap multiplies each sample's
+ * number by a period that the user types, so a step of 1 is likely a period that nobody gave.
+ */
+static bool may_number_samples(const struct reader *reader, struct bl_sampling sampling)
+{
+    const char *heading = reader->csv.names->fields.items[0];
+    if (reader->timing == BY_TIME)
+        return sampling.is_stated && bl_logic_titles_are_signaltap(&reader->csv);
+    return reader->timing == BY_ROW && strncasecmp(heading, "sample", 6) == 0 &&
+           strncasecmp(heading, "Sample in ", 10) != 0;
+}
+
+static uint64_t hash_of_values(const struct reader *reader)
+{
+    uint64_t hash = 0;
+    for (size_t i = 0; i < reader->columns.count; i++) {
+        const char *text = reader->csv.row.fields.items[reader->columns.items[i].field];
+        do
+            hash = (hash ^ (uint8_t)*text) * UINT64_C(0x100000001B3) + 1;
+        while (*text++);
+    }
+    return hash;
+}
+
+/* What the titles leave open shows in the values: widths, bases and the step of time. */
+static bool survey(struct bl_recording *recording, struct bl_sampling sampling,
+                   struct bl_error *error)
 {
     struct reader *reader = recording->reader;
     struct bl_sample_grid grid = {0};
-    while (bl_csv_next(&reader->csv, error)) {
+    struct numbering numbering = {may_number_samples(reader, sampling), true};
+    /* Read as seconds, the numbers of a long capture would pass the limit on time. */
+    const bool waits_for_timing = numbering.rises && reader->timing == BY_TIME;
+    if (waits_for_timing)
+        reader->timing = BY_ROW;
+    for (uint64_t last_hash = 0; bl_csv_next(&reader->csv, error);) {
         if (!read_row_time(recording, error))
             return false;
-        bl_sample_grid_add(&grid, recording->last_time - recording->first_time);
+        if (numbering.rises)
+            survey_number(&numbering, reader);
+        if (!reader->rate.num) {
+            const uint64_t hash = hash_of_values(reader);
+            bl_sample_grid_add(&grid, recording->last_time, hash != last_hash);
+            last_hash = hash;
+        }
         for (size_t i = 0; i < reader->columns.count; i++) {
             struct column *column = &reader->columns.items[i];
             if (!column->has_radix || !column->has_width)
@@ -297,31 +285,47 @@ static bool survey(struct bl_recording *recording, struct bl_error *error)
                               reader->csv.row.fields.items[column->field]);
         }
     }
-    for (size_t i = 0; i < reader->columns.count; i++) {
-        const struct column *column = &reader->columns.items[i];
-        const uint64_t greatest = column->greatest[!column->has_radix && column->radix == 16];
-        if (!column->has_width)
-            recording->signals.items[i].width =
-                BL_MIN(64 - (uint32_t)__builtin_clzll(greatest | 1), 32);
-    }
+    settle_widths(recording);
+    if (waits_for_timing)
+        reader->timing = numbering.rises && numbering.is_each_one ? BY_NUMBER : BY_TIME;
+    else if (numbering.rises)
+        reader->timing = BY_NUMBER;
+    if (reader->timing == BY_TIME && sampling.is_stated)
+        recording->remark =
+            "the option `rate` only sets the resolution, as the file gives its own times";
     recording->resolution =
         reader->rate.num ? bl_sample_period(reader->rate) : bl_sample_grid_step(&grid);
     return error->status == BL_OK;
 }
 
-static bool open_csv(struct bl_recording *recording, const char *path, struct bl_ratio rate,
+static bool open_csv(struct bl_recording *recording, const char *path, struct bl_sampling sampling,
                      struct bl_error *error)
 {
     struct reader *reader = recording->reader;
-    reader->rate = rate;
-    if (!bl_csv_open(&reader->csv, path, error) || !read_names(recording, error) ||
-        !survey(recording, error))
+    if (!bl_csv_open(&reader->csv, path, error) || !read_names(recording, sampling, error) ||
+        !survey(recording, sampling, error))
         return false;
     bl_csv_close(&reader->csv);
     reader->rows = 0;
-    reader->next_column = reader->columns.count;
+    reader->next_column = SIZE_MAX;
     recording->last_time = 0;
+    recording->has_begun = false;
     return bl_csv_open(&reader->csv, path, error);
+}
+
+/* A slice reads the same field as its wide signal. */
+static bool add_slices(struct bl_recording *recording, struct bl_error *error)
+{
+    struct reader *reader = recording->reader;
+    while (reader->columns.count < recording->signals.count) {
+        const struct bl_recorded_signal *slice = &recording->signals.items[reader->columns.count];
+        struct column column = reader->columns.items[slice->whole];
+        column.bits.shift = slice->shift;
+        column.bits.width = slice->width;
+        if (!BL_PUSH(reader->columns, column))
+            return bl_out_of_memory(error);
+    }
+    return true;
 }
 
 static bool read_csv(struct bl_recording *recording, struct bl_recorded_change *changes,
@@ -329,8 +333,11 @@ static bool read_csv(struct bl_recording *recording, struct bl_recorded_change *
 {
     struct reader *reader = recording->reader;
     const size_t room = *count;
-    for (*count = 0; *count < room;) {
-        if (reader->next_column == reader->columns.count) {
+    *count = 0;
+    if (!add_slices(recording, error))
+        return false;
+    while (*count < room) {
+        if (reader->next_column >= reader->columns.count) {
             if (!bl_csv_next(&reader->csv, error)) {
                 recording->truncated_at = reader->csv.truncated_at;
                 return error->status == BL_OK;
@@ -341,9 +348,9 @@ static bool read_csv(struct bl_recording *recording, struct bl_recorded_change *
             continue;
         }
         const uint32_t signal = (uint32_t)reader->next_column++;
-        struct bl_recorded_change *change = &changes[*count],
-                                  *last = &reader->columns.items[signal].last;
-        if (recording->signals.items[signal].skipped)
+        struct column *column = &reader->columns.items[signal];
+        struct bl_recorded_change *change = &changes[*count], *last = &column->last;
+        if (recording->signals.items[signal].skipped || column->bits.width > BL_WIDEST_CHANGE)
             continue;
         if (!read_value(recording, signal, change, error)) {
             if (!bl_text_line_is_unended(reader->csv.text))

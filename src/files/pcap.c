@@ -7,6 +7,8 @@
 
 #include "codes/crc32.h"
 #include "files/packets.h"
+#include "files/path.h"
+#include "files/pcapng_fcs.h"
 #include "protocols/fibre_channel.h"
 
 struct reader {
@@ -15,7 +17,9 @@ struct reader {
     pcap_t *pcap;
     bool fibre_channel;
     int link_type;
-    size_t fcs_size; /* that the file says each frame ends with */
+    size_t fcs_size; /* that the file says the frame ends with */
+    struct bl_pcapng_fcs pcapng;
+    bool is_piped_pcapng;
     uint64_t number; /* of the last record, from 1 as Wireshark counts */
     uint64_t skipped;
     uint8_t frame[BL_FC_OVERHEAD + BL_FC_MOST_PAYLOAD];
@@ -159,6 +163,20 @@ static int64_t nanoseconds(const struct timeval *time)
     return BL_MIN(BL_MAX(time->tv_sec, -most_seconds), most_seconds) * 1000000000 + time->tv_usec;
 }
 
+/* A pipe can be read only once, by libpcap. There a frame has an FCS if it ends with a right one.
+ */
+static bool find_fcs_size(struct reader *reader, const struct bl_packet *packet,
+                          struct bl_error *error)
+{
+    if (reader->is_piped_pcapng)
+        reader->fcs_size =
+            packet->size > ETHERNET_HEADER && bl_crc32_holds(packet->data, packet->size)
+                ? BL_CRC32_SIZE
+                : 0;
+    return !reader->pcapng.file ||
+           bl_pcapng_fcs_next(&reader->pcapng, reader->path, &reader->fcs_size, error);
+}
+
 static bool next(struct bl_packet_reader *base, struct bl_packet *packet, struct bl_error *error)
 {
     struct reader *reader = (struct reader *)base;
@@ -178,6 +196,8 @@ static bool next(struct bl_packet_reader *base, struct bl_packet *packet, struct
             return locate(reader, error);
         }
         packet->size = header->caplen;
+        if (!find_fcs_size(reader, packet, error))
+            return false;
         packet->time_ns = nanoseconds(&header->ts);
         if (!reader->fibre_channel || reader->link_type != DLT_EN10MB || find_fcoe(packet))
             return convert(reader, header->len, packet, error) || locate(reader, error);
@@ -189,6 +209,7 @@ static void close_reader(struct bl_packet_reader *base)
     struct reader *reader = (struct reader *)base;
     if (reader->pcap)
         pcap_close(reader->pcap);
+    bl_pcapng_fcs_close(&reader->pcapng);
     free(reader);
 }
 
@@ -229,6 +250,12 @@ static bool start(struct reader *reader, struct bl_error *error)
     reader->link_type = pcap_datalink(reader->pcap);
     const uint32_t extension = (uint32_t)pcap_datalink_ext(reader->pcap);
     reader->fcs_size = LT_FCS_LENGTH_PRESENT(extension) ? 2 * LT_FCS_LENGTH(extension) : 0;
+    /* A pcapng is at version 1, and a pcap at 2. */
+    const bool is_pcapng = pcap_major_version(reader->pcap) == 1;
+    reader->is_piped_pcapng = is_pcapng && bl_is_pipe_or_device(reader->path);
+    if (is_pcapng && !reader->is_piped_pcapng &&
+        !(reader->pcapng.file = fopen(reader->path, "rbe")))
+        return bl_file_error(error, "read", reader->path);
     return check_link_type(reader, error);
 }
 

@@ -7,10 +7,15 @@
 
 enum { MOST_NAME_MB = 64 };
 
-/* A VCD opens with a keyword; sigrok may put a line of its own before that. */
+/* A session is a zip. A VCD opens with a keyword, but sigrok may put a line before that. */
 static const struct bl_recording_format *format_of(const char *path, struct bl_error *error)
 {
-    struct bl_text *text = bl_is_rereadable(path, error) ? bl_text_open(path, 0, error) : NULL;
+    if (!bl_is_rereadable(path, error))
+        return NULL;
+    uint8_t head[BL_HEAD_SIZE];
+    if (bl_read_head(path, head) >= 4 && memcmp(head, "PK\3\4", 4) == 0)
+        return &bl_sigrok_format;
+    struct bl_text *text = bl_text_open(path, 0, error);
     if (!text)
         return NULL;
     const char *line;
@@ -23,13 +28,13 @@ static const struct bl_recording_format *format_of(const char *path, struct bl_e
     if (line)
         format = *line == '$' ? &bl_vcd_format : &bl_logic_csv_format;
     else if (error->status == BL_OK)
-        bl_bad_input(error, "%s:1: the file is empty; a recording is a VCD or a CSV", path);
+        bl_bad_input(error, "%s:1: the file is empty; a recording is a VCD, a CSV or a .sr", path);
     bl_text_close(text);
     return format;
 }
 
-bool bl_recording_open(struct bl_recording *recording, const char *path, struct bl_ratio rate,
-                       struct bl_error *error)
+bool bl_recording_open(struct bl_recording *recording, const char *path,
+                       struct bl_sampling sampling, struct bl_error *error)
 {
     *recording = (struct bl_recording){.format = format_of(path, error)};
     if (!recording->format)
@@ -37,14 +42,32 @@ bool bl_recording_open(struct bl_recording *recording, const char *path, struct 
     recording->reader = calloc(1, recording->format->reader_size);
     if (!recording->reader)
         return bl_out_of_memory(error);
-    return recording->format->open(recording, path, rate, error);
+    return recording->format->open(recording, path, sampling, error);
 }
 
-void bl_recording_close(struct bl_recording *recording)
+bool bl_recording_add_slice(struct bl_recording *recording, uint32_t whole, uint32_t shift,
+                            uint32_t width, struct bl_error *error)
+{
+    const struct bl_recorded_signal slice = {width, false, whole, shift,
+                                             recording->signals.items[whole].next_slice};
+    if (!BL_PUSH(recording->signals, slice))
+        return bl_out_of_memory(error);
+    recording->signals.items[whole].next_slice = (uint32_t)recording->signals.count - 1;
+    recording->slice_count++;
+    return true;
+}
+
+void bl_recording_close_file(struct bl_recording *recording)
 {
     if (recording->reader)
         recording->format->close(recording->reader);
     free(recording->reader);
+    recording->reader = NULL;
+}
+
+void bl_recording_close(struct bl_recording *recording)
+{
+    bl_recording_close_file(recording);
     for (size_t i = 0; i < recording->names.count; i++)
         free(recording->names.items[i].path);
     free(recording->names.items);
@@ -67,7 +90,10 @@ bool bl_recording_add_signal(struct bl_recording *recording, uint32_t width, str
 bool bl_recording_add_name(struct bl_recording *recording, const char *scope, const char *leaf,
                            uint32_t signal, uint32_t lowest_bit, struct bl_error *error)
 {
-    if (recording->names.count == BL_RECORDING_SIGNAL_LIMIT)
+    /* A wide signal has no pin until a slice is asked for, so it does not count. */
+    if (recording->signals.items[signal].width > BL_WIDEST_CHANGE)
+        recording->wide_names++;
+    else if (recording->names.count - recording->wide_names == BL_RECORDING_SIGNAL_LIMIT)
         return bl_bad_input(error, "there are over %d signals; record only those at the pins",
                             BL_RECORDING_SIGNAL_LIMIT);
     if ((recording->name_bytes += strlen(scope) + strlen(leaf)) > (size_t)MOST_NAME_MB << 20)
@@ -99,31 +125,4 @@ bool bl_recording_reach(struct bl_recording *recording, bl_i128 time, struct bl_
         recording->first_time = recording->last_time;
     recording->has_begun = true;
     return true;
-}
-
-uint32_t bl_cut_bit_range(char *name, uint32_t *lowest_bit)
-{
-    *lowest_bit = 0;
-    char *open = strrchr(name, '['), *end;
-    if (!open || open == name)
-        return 0;
-    const long left = strtol(open + 1, &end, 10);
-    if (end == open + 1)
-        return 0;
-    if (strcmp(end, "]") == 0) {
-        *end = 0;
-        memmove(open, open + 1, strlen(open));
-        return 0;
-    }
-    if (*end != ':')
-        return 0;
-    const long right = strtol(end + 1, &end, 10);
-    if (strcmp(end, "]") != 0 || BL_MIN(left, right) < -INT16_MAX ||
-        BL_MAX(left, right) > INT16_MAX)
-        return 0;
-    while (open > name + 1 && open[-1] == ' ')
-        open--;
-    *open = 0;
-    *lowest_bit = (uint32_t)BL_MAX(BL_MIN(left, right), 0);
-    return (uint32_t)labs(left - right) + 1;
 }

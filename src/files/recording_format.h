@@ -6,7 +6,7 @@
 
 struct bl_recording_format {
     size_t reader_size; /* recording->reader starts zeroed */
-    bool (*open)(struct bl_recording *recording, const char *path, struct bl_ratio rate,
+    bool (*open)(struct bl_recording *recording, const char *path, struct bl_sampling sampling,
                  struct bl_error *error);
     bool (*read)(struct bl_recording *recording, struct bl_recorded_change *changes, size_t *count,
                  struct bl_error *error);
@@ -15,6 +15,9 @@ struct bl_recording_format {
 
 extern const struct bl_recording_format bl_vcd_format;
 extern const struct bl_recording_format bl_logic_csv_format;
+extern const struct bl_recording_format bl_sigrok_format;
+
+#define BL_RATE_UNUSED_REMARK "the option `rate` is not used, as the file gives its own times"
 
 /* Its errors, and those of the next, have no place. */
 bool bl_recording_add_signal(struct bl_recording *recording, uint32_t width,
@@ -31,6 +34,25 @@ bool bl_recording_reach(struct bl_recording *recording, bl_i128 time, struct bl_
 static inline bl_time bl_sample_period(struct bl_ratio rate)
 {
     return (bl_time)(((bl_u128)BL_SECOND * rate.den + rate.num - 1) / rate.num);
+}
+
+/* When a sample was taken, to the nearest picosecond. */
+static inline bl_i128 bl_sample_time(struct bl_ratio rate, uint64_t sample)
+{
+    bl_u128 scaled;
+    if (__builtin_mul_overflow((bl_u128)BL_SECOND * rate.den, sample, &scaled))
+        return INT64_MAX;
+    const bl_u128 whole = scaled / rate.num;
+    return (bl_i128)BL_MIN(whole, INT64_MAX) + (2 * (scaled - whole * rate.num) >= rate.num);
+}
+
+/* For a file that states its own rate, which then decides. */
+static inline void bl_recording_note_rate(struct bl_recording *recording,
+                                          struct bl_sampling sampling, struct bl_ratio own)
+{
+    if (sampling.is_stated &&
+        (bl_u128)sampling.rate.num * own.den != (bl_u128)own.num * sampling.rate.den)
+        recording->remark = BL_RATE_UNUSED_REMARK;
 }
 
 #endif

@@ -10,6 +10,7 @@
 #include "files/text.h"
 
 enum { LONGEST_SCAN = 1 << 28, LONGEST_WORD = LONGEST_SCAN / 4 + 64 };
+enum { MOST_LOOP_STEPS = 1000, MOST_LOOP_TRIES = 1000000 };
 enum { IR = BL_SVF_SCAN_IR, DR = BL_SVF_SCAN_DR };
 
 struct bl_svf {
@@ -23,6 +24,10 @@ struct bl_svf {
     enum bl_tap_state run_end;
     bool in_path; /* a STATE command has more states */
     bool has_steps;
+    uint64_t loop_line; /* of the LOOP whose body is being read, or 0 */
+    BL_ARRAY(struct bl_svf_step) body;
+    BL_ARRAY(struct bl_svf_pattern *) body_pieces; /* a copy for each of its scans */
+    size_t body_bits;
 };
 
 #define refuse(svf, ...) bl_text_refuse((svf)->text, (svf)->error, __VA_ARGS__)
@@ -232,23 +237,54 @@ static bool read_frequency(struct bl_svf *svf)
 }
 
 /* The first six are in the order of `patterns`. */
-enum command { HIR, SIR, TIR, HDR, SDR, TDR, ENDIR, ENDDR, STATE, RUNTEST, TRST, FREQUENCY };
+enum command {
+    HIR,
+    SIR,
+    TIR,
+    HDR,
+    SDR,
+    TDR,
+    ENDIR,
+    ENDDR,
+    STATE,
+    RUNTEST,
+    TRST,
+    FREQUENCY,
+    LOOP,
+    ENDLOOP
+};
 
 static bool find_command(struct bl_svf *svf, enum command *command)
 {
-    static const char *const names[] = {"HIR",   "SIR",   "TIR",   "HDR",     "SDR",  "TDR",
-                                        "ENDIR", "ENDDR", "STATE", "RUNTEST", "TRST", "FREQUENCY"};
+    static const char *const names[] = {"HIR",  "SIR",       "TIR",   "HDR",    "SDR",
+                                        "TDR",  "ENDIR",     "ENDDR", "STATE",  "RUNTEST",
+                                        "TRST", "FREQUENCY", "LOOP",  "ENDLOOP"};
     if (is(svf, "PIO") || is(svf, "PIOMAP"))
         return refuse(svf,
                       "a jtag-port has no parallel pins; use 'set' and 'expect' steps for PIO");
     struct bl_nearest nearest = {.written = svf->word.items};
-    for (*command = HIR; *command <= FREQUENCY; ++*command) {
+    for (*command = HIR; *command <= ENDLOOP; ++*command) {
         if (is(svf, names[*command]))
             return advance(svf);
         bl_nearest_offer(&nearest, names[*command]);
     }
     return refuse(svf, "'%.40s' is not an SVF command; did you mean '%s'?", svf->word.items,
                   nearest.best);
+}
+
+static bool read_loop_mark(struct bl_svf *svf, enum command command, struct bl_svf_step *step)
+{
+    step->kind = BL_SVF_LOOP;
+    if (command == ENDLOOP)
+        return svf->loop_line ? at_end(svf) : refuse(svf, "this ENDLOOP has no LOOP before it");
+    if (svf->loop_line)
+        return refuse(svf, "loops cannot nest: the LOOP of line %ju needs its ENDLOOP first",
+                      (uintmax_t)svf->loop_line);
+    double tries;
+    if (!read_number(svf, MOST_LOOP_TRIES, &tries))
+        return false;
+    step->cycles = (uint64_t)tries;
+    return step->cycles ? at_end(svf) : refuse(svf, "a LOOP needs at least one try");
 }
 
 static bool read_command(struct bl_svf *svf, enum command command, struct bl_svf_step *step)
@@ -263,19 +299,24 @@ static bool read_command(struct bl_svf *svf, enum command command, struct bl_svf
         return read_stable_state(svf, &svf->scan_ends[command == ENDIR ? IR : DR]) && at_end(svf);
     if (command == STATE)
         return read_state(svf, step);
+    if (command == LOOP || command == ENDLOOP)
+        return read_loop_mark(svf, command, step);
     if (command == FREQUENCY)
         return read_frequency(svf);
     step->kind = command == TRST ? BL_SVF_TRST : BL_SVF_RUN;
     return command == TRST ? read_trst(svf, step) : read_run(svf, step);
 }
 
-bool bl_svf_next(struct bl_svf *svf, struct bl_svf_step *step, struct bl_error *error)
+/* LOOP and ENDLOOP each give a step of the kind BL_SVF_LOOP, with no body. */
+static bool read_step(struct bl_svf *svf, struct bl_svf_step *step)
 {
-    svf->error = error;
     while (advance(svf)) {
         *step = (struct bl_svf_step){.line = bl_text_line_number(svf->text)};
         if (svf->in_path)
             return read_state(svf, step);
+        if (is(svf, "") && svf->loop_line)
+            return refuse(svf, "the file ends with no ENDLOOP for the LOOP of line %ju",
+                          (uintmax_t)svf->loop_line);
         if (is(svf, ""))
             return !svf->has_steps && refuse(svf, "the file has no scan, state or run to play");
         if (is(svf, ";"))
@@ -287,6 +328,68 @@ bool bl_svf_next(struct bl_svf *svf, struct bl_svf_step *step, struct bl_error *
             return svf->has_steps = true;
     }
     return false;
+}
+
+static void forget_body(struct bl_svf *svf)
+{
+    while (svf->body_pieces.count)
+        free(svf->body_pieces.items[--svf->body_pieces.count]);
+    svf->body.count = svf->body_bits = 0;
+}
+
+/* The next scan may change the patterns, so a loop's scan gets its own, in one block. */
+static bool copy_pieces(struct bl_svf *svf, struct bl_svf_step *step)
+{
+    size_t size = BL_SVF_PIECES * sizeof *step->pieces;
+    for (size_t i = 0; i < BL_SVF_PIECES; i++) {
+        size += 3 * bl_bytes_for_bits(step->pieces[i].length);
+        svf->body_bits += step->pieces[i].length;
+    }
+    if (svf->body_bits > LONGEST_SCAN)
+        return refuse(svf, "the scans of a loop pass the limit of %d bits", LONGEST_SCAN);
+    struct bl_svf_pattern *pieces = malloc(size);
+    if (!pieces || !BL_PUSH(svf->body_pieces, pieces)) {
+        free(pieces);
+        return bl_out_of_memory(svf->error);
+    }
+    uint8_t *at = (uint8_t *)(pieces + BL_SVF_PIECES);
+    for (size_t i = 0; i < BL_SVF_PIECES; i++) {
+        const struct bl_svf_pattern *from = &step->pieces[i];
+        const size_t bytes = bl_bytes_for_bits(from->length);
+        pieces[i] =
+            (struct bl_svf_pattern){from->length, from->is_checked, at, at + bytes, at + 2 * bytes};
+        if (bytes)
+            at = mempcpy(at, from->tdi, 3 * bytes);
+    }
+    step->pieces = pieces;
+    return true;
+}
+
+static bool read_body(struct bl_svf *svf, struct bl_svf_step *loop)
+{
+    forget_body(svf);
+    svf->loop_line = loop->line;
+    for (struct bl_svf_step step; read_step(svf, &step);) {
+        if (step.kind == BL_SVF_LOOP) {
+            svf->loop_line = 0;
+            loop->body = svf->body.items;
+            loop->body_steps = svf->body.count;
+            return true;
+        }
+        if (svf->body.count == MOST_LOOP_STEPS)
+            return refuse(svf, "a loop passes the limit of %d steps", MOST_LOOP_STEPS);
+        if (step.pieces && !copy_pieces(svf, &step))
+            return false;
+        if (!BL_PUSH(svf->body, step))
+            return bl_out_of_memory(svf->error);
+    }
+    return false;
+}
+
+bool bl_svf_next(struct bl_svf *svf, struct bl_svf_step *step, struct bl_error *error)
+{
+    svf->error = error;
+    return read_step(svf, step) && (step->kind != BL_SVF_LOOP || read_body(svf, step));
 }
 
 struct bl_svf *bl_svf_open(const char *path, struct bl_error *error)
@@ -313,6 +416,9 @@ void bl_svf_close(struct bl_svf *svf)
         free(svf->patterns[IR][i].tdi);
         free(svf->patterns[DR][i].tdi);
     }
+    forget_body(svf);
+    free(svf->body.items);
+    free(svf->body_pieces.items);
     bl_text_close(svf->text);
     free(svf->word.items);
     free(svf);

@@ -19,7 +19,14 @@ struct bl_svf_pattern {
 /* The header, the scan itself and the trailer. */
 enum { BL_SVF_PIECES = 3 };
 
-enum bl_svf_kind { BL_SVF_SCAN_IR, BL_SVF_SCAN_DR, BL_SVF_STATE, BL_SVF_RUN, BL_SVF_TRST };
+enum bl_svf_kind {
+    BL_SVF_SCAN_IR,
+    BL_SVF_SCAN_DR,
+    BL_SVF_STATE,
+    BL_SVF_RUN,
+    BL_SVF_TRST,
+    BL_SVF_LOOP
+};
 
 struct bl_svf_step {
     enum bl_svf_kind kind;
@@ -30,6 +37,9 @@ struct bl_svf_step {
     uint64_t cycles;
     bl_time least_time;
     bool asserted; /* TRST */
+    /* Lattice's LOOP tries its body up to `cycles` times, until every TDO in it is right. */
+    const struct bl_svf_step *body; /* it lasts until the next step */
+    size_t body_steps;
 };
 
 struct bl_svf;

@@ -8,7 +8,7 @@
 
 #include "base/units.h"
 #include "files/text.h"
-#include "files/touchstone_scan.h"
+#include "files/touchstone_matrix.h"
 
 enum { PORTS = BL_TOUCHSTONE_PORT_LIMIT, NOISE_ROW = 5 };
 
@@ -17,7 +17,8 @@ struct reader {
     const struct bl_touchstone_scan *scan;
     struct bl_touchstone *file;
     struct bl_error *error;
-    uint32_t line; /* where the point being read begins */
+    uint32_t line;            /* where the point being read begins */
+    bool has_port_impedances; /* in comments, which then stand in for the option line's */
 };
 
 #define refuse(reader, ...)                                    \
@@ -69,6 +70,67 @@ static bool find_ports(struct reader *reader)
     return true;
 }
 
+/* A comment lists a complex impedance for each port, or a whole matrix with them on its diagonal.
+ */
+static double complex port_impedance(const struct reader *reader, size_t comment, size_t port)
+{
+    const struct bl_touchstone_scan *scan = reader->scan;
+    const size_t n = reader->file->ports, count = scan->impedance_comments.items[0].count;
+    const double *pair =
+        scan->impedances.items + comment * count + 2 * port * (count == 2 * n ? 1 : n + 1);
+    return pair[0] + I * pair[1];
+}
+
+/*
+ * Data that was not renormalised refers to impedances that vary with frequency. It is moved to one
+ * resistance for each port: that of the middle frequency, in whole ohms if it is not constant.
+ */
+static bool find_port_impedances(struct reader *reader)
+{
+    const struct bl_touchstone_scan *scan = reader->scan;
+    const struct bl_touchstone_line *comments = scan->impedance_comments.items;
+    const size_t n = reader->file->ports, count = scan->impedance_comments.count;
+    if (!count || scan->parameter != 'S' || scan->mode_count ||
+        (scan->ohm_count && !scan->is_not_renormalised))
+        return true;
+    const bool is_list = comments[0].count == 2 * n || comments[0].count == 2 * n * n;
+    if (!is_list && !scan->is_not_renormalised)
+        return true; /* It is only somebody's remark. */
+    for (size_t i = 0; i < count; i++) {
+        reader->line = comments[i].number;
+        if (!is_list || comments[i].count != comments[0].count)
+            return refuse(reader, "this comment has %u numbers, but %zu ports' impedances need %zu",
+                          comments[i].count, n, is_list ? comments[0].count : 2 * n);
+    }
+    reader->line = comments[count / 2].number;
+    for (size_t port = 0; port < n; port++) {
+        const double complex middle = port_impedance(reader, count / 2, port);
+        const bool is_constant = middle == creal(port_impedance(reader, 0, port));
+        reader->file->ohms[port] = is_constant ? creal(middle) : round(creal(middle));
+        if (!(reader->file->ohms[port] > 0 && reader->file->ohms[port] < 1e9))
+            return refuse(reader, "port %zu has a resistance of %g ohm; export it renormalised",
+                          port + 1, creal(middle));
+    }
+    return reader->has_port_impedances = true;
+}
+
+/* One comment may serve for all the rows. */
+static bool renormalise(struct reader *reader, size_t row, double complex *matrix)
+{
+    const size_t n = reader->file->ports, count = reader->scan->impedance_comments.count;
+    if (count > 1 && row >= count)
+        return refuse(
+            reader, "only %zu frequencies have a 'Port Impedance' comment; each needs one", count);
+    double complex from[PORTS];
+    bool is_usable = true;
+    for (size_t port = 0; port < n; port++) {
+        from[port] = port_impedance(reader, count > 1 ? row : 0, port);
+        is_usable &= cabs(from[port]) > 1e-9 && cabs(from[port]) < 1e9;
+    }
+    return (is_usable && bl_matrix_renormalise(matrix, n, from, reader->file->ohms)) ||
+           refuse(reader, "this frequency's port impedances are unusable; export it renormalised");
+}
+
 static bool read_value(struct reader *reader, const double *pair, double complex *value)
 {
     const enum bl_touchstone_format format = reader->scan->format;
@@ -103,30 +165,6 @@ static bool read_matrix(struct reader *reader, const double *numbers, double com
     return true;
 }
 
-/* Gauss-Jordan elimination of n rows [A | B] to [1 | B / A]. False if A is singular. */
-static bool eliminate(double complex rows[][2 * PORTS], size_t n)
-{
-    for (size_t i = 0; i < n; i++) {
-        size_t best = i;
-        for (size_t row = i; row < n; row++)
-            best = cabs(rows[row][i]) > cabs(rows[best][i]) ? row : best;
-        const double complex pivot = rows[best][i];
-        if (cabs(pivot) < 1e-12)
-            return false;
-        for (size_t column = 0; column < 2 * n; column++) {
-            const double complex scaled = rows[best][column] / pivot;
-            rows[best][column] = rows[i][column];
-            rows[i][column] = scaled;
-        }
-        for (size_t row = 0; row < n; row++) {
-            const double complex factor = rows[row][i];
-            for (size_t column = 0; row != i && column < 2 * n; column++)
-                rows[row][column] -= factor * rows[i][column];
-        }
-    }
-    return true;
-}
-
 /* S = (z - 1) / (z + 1) = (1 - y) / (1 + y). Version 1 holds z and y already normalised. */
 static bool convert_to_s(struct reader *reader, double complex *matrix)
 {
@@ -143,34 +181,14 @@ static bool convert_to_s(struct reader *reader, double complex *matrix)
             rows[i][n + j] = sign * (matrix[i * n + j] * scale - (i == j));
         }
     }
-    if (!eliminate(rows, n))
+    if (!bl_matrix_eliminate(rows, n))
         return refuse(reader, "this %c matrix has no S-parameters", reader->scan->parameter);
     for (size_t i = 0; i < n; i++)
         memcpy(matrix + i * n, rows[i] + n, n * sizeof *matrix);
     return true;
 }
 
-/* The share of a mode's wave on one of its two ports. 'S' names its one port twice. */
-static double share(const struct bl_touchstone_mode *mode, size_t leg)
-{
-    return mode->kind == 'S' ? 0.5 : mode->kind == 'D' && leg ? -M_SQRT1_2 : M_SQRT1_2;
-}
-
-static void convert_to_single_ended(const struct bl_touchstone_mode *modes, size_t n,
-                                    double complex *matrix)
-{
-    double complex mixed[PORTS * PORTS];
-    memcpy(mixed, matrix, n * n * sizeof *matrix);
-    memset(matrix, 0, n * n * sizeof *matrix);
-    for (size_t i = 0; i < n * n; i++) {
-        const struct bl_touchstone_mode *to = &modes[i / n], *from = &modes[i % n];
-        for (size_t legs = 0; legs < 4; legs++)
-            matrix[(to->ports[legs / 2] - 1) * n + from->ports[legs % 2] - 1] +=
-                mixed[i] * share(to, legs / 2) * share(from, legs % 2);
-    }
-}
-
-static bool add_point(struct reader *reader, const double *numbers)
+static bool add_point(struct reader *reader, size_t row, const double *numbers)
 {
     const struct bl_touchstone_scan *scan = reader->scan;
     struct bl_touchstone *file = reader->file;
@@ -187,10 +205,11 @@ static bool add_point(struct reader *reader, const double *numbers)
                       BL_TOUCHSTONE_POINT_LIMIT);
     double complex *matrix = file->s + file->points * file->ports * file->ports;
     if (!read_matrix(reader, numbers + 1, matrix) ||
-        (scan->parameter != 'S' && !convert_to_s(reader, matrix)))
+        (scan->parameter != 'S' && !convert_to_s(reader, matrix)) ||
+        (reader->has_port_impedances && !renormalise(reader, row, matrix)))
         return false;
     if (scan->mode_count)
-        convert_to_single_ended(scan->modes, file->ports, matrix);
+        bl_matrix_to_single_ended(scan->modes, file->ports, matrix);
     file->hertz[file->points++] = hertz;
     return true;
 }
@@ -254,7 +273,7 @@ static bool read_points(struct reader *reader)
         /* A sweep in segments repeats the point at which two meet. */
         const bool repeat = rows && memcmp((const void *)numbers, (const void *)(numbers - width),
                                            width * sizeof *numbers) == 0;
-        if (!repeat && !add_point(reader, numbers))
+        if (!repeat && !add_point(reader, rows, numbers))
             return false;
     }
     return !scan->points || scan->points == rows ||
@@ -288,10 +307,9 @@ bool bl_touchstone_read(const char *path, struct bl_touchstone *file, struct bl_
     bool ok = bl_touchstone_scan(path, &scan, error);
     if (ok) {
         struct reader reader = {path, &scan, file, error, scan.lines.items[0].number};
-        ok = find_ports(&reader) && read_points(&reader);
+        ok = find_ports(&reader) && find_port_impedances(&reader) && read_points(&reader);
     }
-    free(scan.numbers.items);
-    free(scan.lines.items);
+    bl_touchstone_scan_free(&scan);
     if (!ok)
         bl_touchstone_free(file);
     return ok;

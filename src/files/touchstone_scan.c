@@ -21,6 +21,7 @@ struct scanner {
     enum section section;
     bool has_options;
     bool has_order;
+    bool in_impedances; /* the last line was part of a comment that lists them */
 };
 
 #define refuse(scanner, ...) bl_text_refuse((scanner)->text, (scanner)->error, __VA_ARGS__)
@@ -78,6 +79,9 @@ static bool read_options(struct scanner *scanner, char *rest)
             scan->format = (enum bl_touchstone_format)format;
         } else if (parameter < 0 && (parameter = find_word(word, parameters)) >= 0) {
             scan->parameter = parameters[parameter][0];
+        } else if (strcasecmp(word, "R") == 0 && scan->is_not_renormalised &&
+                   !rest[strspn(rest, BLANKS)]) {
+            break; /* scikit-rf leaves the value out when comments give it. */
         } else if (strcasecmp(word, "R") == 0 || (scan->ohm_count && is_number(word, &number))) {
             if (!add_reference(scanner, isalpha((uint8_t)*word) ? next_word(&rest, BLANKS) : word))
                 return false;
@@ -285,10 +289,39 @@ static bool read_numbers(struct scanner *scanner, char *rest)
     return !line.count || BL_PUSH(scan->lines, line) || bl_out_of_memory(scanner->error);
 }
 
+/* Field solvers give each port's own impedance in a comment after each frequency. */
+static bool read_comment(struct scanner *scanner, char *text)
+{
+    static const char heading[] = "Port Impedance";
+    struct bl_touchstone_scan *scan = scanner->scan;
+    text += strspn(text, BLANKS);
+    scan->is_not_renormalised |= strcasestr(text, "not renormali") != NULL;
+    if (strncasecmp(text, heading, strlen(heading)) == 0) {
+        text += strlen(heading);
+        scanner->in_impedances = scanner->section == NETWORK;
+        const struct bl_touchstone_line comment = {(uint32_t)bl_text_line_number(scanner->text)};
+        if (scanner->in_impedances && !BL_PUSH(scan->impedance_comments, comment))
+            return bl_out_of_memory(scanner->error);
+    }
+    for (char *word; scanner->in_impedances && (word = next_word(&text, BLANKS "!"));) {
+        double value;
+        scanner->in_impedances = is_number(word, &value);
+        if (!scanner->in_impedances)
+            break;
+        if (!BL_PUSH(scan->impedances, value))
+            return bl_out_of_memory(scanner->error);
+        scan->impedance_comments.items[scan->impedance_comments.count - 1].count++;
+    }
+    return true;
+}
+
 static bool read_line(struct scanner *scanner, char *line)
 {
-    line[strcspn(line, "!")] = 0;
     line += strspn(line, BLANKS);
+    if (*line == '!')
+        return read_comment(scanner, line + 1);
+    scanner->in_impedances &= !*line;
+    line[strcspn(line, "!")] = 0;
     if (*line == '[')
         return read_keyword(scanner, line + 1);
     if (!*line || scanner->section == INFORMATION || scanner->section == NOISE)
@@ -316,4 +349,12 @@ bool bl_touchstone_scan(const char *path, struct bl_touchstone_scan *scan, struc
                           (uint32_t)BL_MAX(bl_text_line_number(scanner.text), 1));
     bl_text_close(scanner.text);
     return ok;
+}
+
+void bl_touchstone_scan_free(struct bl_touchstone_scan *scan)
+{
+    free(scan->numbers.items);
+    free(scan->lines.items);
+    free(scan->impedances.items);
+    free(scan->impedance_comments.items);
 }

@@ -33,10 +33,15 @@ struct bl_touchstone_scan {
     size_t mode_count;
     struct bl_touchstone_mode modes[BL_TOUCHSTONE_PORT_LIMIT];
     BL_ARRAY(double) numbers;
+    bool is_not_renormalised; /* a comment says so */
+    /* The numbers of each "! Port Impedance" comment, with the lines that continue it. */
+    BL_ARRAY(double) impedances;
+    BL_ARRAY(struct bl_touchstone_line) impedance_comments;
     BL_ARRAY(struct bl_touchstone_line) lines;
 };
 
-/* The caller frees both arrays, whatever the result. */
+/* The caller frees the scan, whatever the result. */
 bool bl_touchstone_scan(const char *path, struct bl_touchstone_scan *scan, struct bl_error *error);
+void bl_touchstone_scan_free(struct bl_touchstone_scan *scan);
 
 #endif

@@ -1,3 +1,4 @@
+#include <ctype.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -5,7 +6,7 @@
 
 #include "files/vcd_reader.h"
 
-enum { MOST_WORDS = 24, SECTION_SIZE = 1024, SCOPE_SIZE = 4096, FIRST_SLOTS = 1024 };
+enum { MOST_WORDS = 24, SECTION_SIZE = 8192, SCOPE_SIZE = 4096, FIRST_SLOTS = 1024 };
 
 /* The words between a keyword and its $end, as many as fit. */
 struct section {
@@ -19,6 +20,8 @@ struct header {
     struct bl_vcd_reader *reader;
     char scope[SCOPE_SIZE];
     bl_time sample_period;
+    bool is_from_vivado;
+    bool has_trigger_marks; /* the variables that an ILA adds to its probes */
 };
 
 static bool refuse_end(const struct bl_vcd_reader *reader, struct bl_error *error)
@@ -56,20 +59,36 @@ static char *join_from(struct section *section, size_t first)
     return section->words[first];
 }
 
+/* The standard allows only 1, 10 and 100 of a unit, but tools write 6666ps and 0.001fs. */
 static bool read_timescale(struct header *header, struct section *section, struct bl_error *error)
 {
-    static const char *const units[] = {"fs", "ps", "ns", "us", "ms", "s"};
-    const char *text = section->count ? join_from(section, 0) : "";
-    char *unit;
-    const unsigned long number = strtoul(text, &unit, 10);
-    uint64_t scale = 1;
-    for (size_t i = 0; i < BL_COUNT(units); i++, scale *= 1000) {
-        if (number >= 1 && number <= 1000 && strcasecmp(unit, units[i]) == 0) {
-            header->reader->femtoseconds = number * scale;
-            return true;
+    enum { MOST_DIGITS = 18, ZEPTOSECONDS = -9 }; /* as a power of ten of picoseconds */
+    static const char *const units[] = {"zs", "as", "fs", "ps", "ns", "us", "ms", "s"};
+    const char *text = section->count ? join_from(section, 0) : "", *at = text;
+    bl_u128 num = 0, den = 1;
+    int32_t digits = 0, power = ZEPTOSECONDS;
+    for (bool in_fraction = false; digits < MOST_DIGITS; at++) {
+        if (*at == '.' && !in_fraction) {
+            in_fraction = true;
+        } else if (isdigit((unsigned char)*at)) {
+            num = num * 10 + (uint8_t)(*at - '0');
+            power -= in_fraction;
+            digits++;
+        } else {
+            break;
         }
     }
-    return bl_bad_input(error, "'%s' is no timescale; write one such as 1ns or 100ps", text);
+    size_t unit = 0;
+    for (; unit < BL_COUNT(units) && strcasecmp(at, units[unit]) != 0; unit++)
+        power += 3;
+    for (; power > 0; power--)
+        num *= 10;
+    for (; power < 0; power++)
+        den *= 10;
+    if (!digits || unit == BL_COUNT(units) || (num | den) >> 62)
+        return bl_bad_input(error, "'%.40s' is no timescale; write one such as 1ns or 100ps", text);
+    header->reader->step = num ? bl_ratio_of(num, den) : (struct bl_ratio){0};
+    return true;
 }
 
 /* sigrok says "Acquisition with 3/8 channels at 24 MHz", and writes finer times than that. */
@@ -80,6 +99,13 @@ static void read_comment(struct header *header, struct section *section)
     if (section->count == 7 && strcmp(section->words[0], "Acquisition") == 0 &&
         bl_parse_rate(join_from(section, 5), &rate, &ignored))
         header->sample_period = bl_sample_period(rate);
+}
+
+static void read_version(struct header *header, const struct section *section)
+{
+    const char *writer = section->count ? section->words[0] : "";
+    header->is_from_vivado = strcmp(writer, "Vivado") == 0;
+    header->reader->is_from_sigrok = strcmp(writer, "libsigrok") == 0;
 }
 
 static bool enter_scope(struct header *header, const struct section *section,
@@ -134,8 +160,8 @@ static bool read_variable(struct header *header, struct section *section, struct
     if (2 * reader->slots_used > reader->slot_mask && !grow_slots(reader, error))
         return false;
     const char *type = section->words[0];
-    const bool playable =
-        width >= 1 && width <= 32 && !strcasestr(type, "real") && strcasecmp(type, "string") != 0;
+    const bool playable = width >= 1 && width <= BL_WIDEST_RECORDED && !strcasestr(type, "real") &&
+                          strcasecmp(type, "string") != 0;
     const uint64_t key = bl_vcd_key(section->words[2]);
     struct bl_vcd_slot *slot = bl_vcd_find(reader, key);
     if (!slot->key) {
@@ -149,6 +175,7 @@ static bool read_variable(struct header *header, struct section *section, struct
         return true;
     char *name = join_from(section, 3);
     name += name[0] == '\\' && name[1];
+    header->has_trigger_marks |= strcmp(name, "_TRIGGER") == 0 || strcmp(name, "_WINDOW") == 0;
     uint32_t lowest_bit;
     bl_cut_bit_range(name, &lowest_bit);
     return bl_recording_add_name(recording, header->scope, name, slot->signal, lowest_bit, error);
@@ -167,19 +194,56 @@ static bool apply(struct header *header, const char *keyword, struct section *se
         leave_scope(header);
     else if (strcasecmp(keyword, "$comment") == 0)
         read_comment(header, section);
+    else if (strcasecmp(keyword, "$version") == 0)
+        read_version(header, section);
     return true;
 }
 
-bool bl_vcd_read_header(struct bl_recording *recording, struct bl_error *error)
+/* An ILA does not know its clock. It writes a step of 1 ps for each sample. */
+static bool choose_step(const struct header *header, struct bl_sampling sampling,
+                        struct bl_error *error)
+{
+    struct bl_recording *recording = header->recording;
+    struct bl_ratio *step = &header->reader->step;
+    const bool counts_samples = header->is_from_vivado && header->has_trigger_marks;
+    if (!step->num && !sampling.rate.num)
+        return bl_text_refuse(header->reader->text, error,
+                              "there is no $timescale above zero, so times have no unit; add a "
+                              "line such as `$timescale 1ns $end`, or give the capture the `rate` "
+                              "of its steps");
+    if (!step->num || (counts_samples && sampling.is_stated))
+        *step = bl_ratio_of((bl_u128)BL_SECOND * sampling.rate.den, sampling.rate.num);
+    else if (counts_samples)
+        recording->remark = "an ILA's VCD counts samples, not time; give the capture the `rate` of "
+                            "the ILA's clock";
+    else if (sampling.is_stated)
+        recording->remark = BL_RATE_UNUSED_REMARK;
+    const uint64_t period = step->num / step->den + (step->num % step->den != 0);
+    recording->resolution = BL_MAX(header->sample_period, (bl_time)BL_MIN(period, BL_TIME_LIMIT));
+    return true;
+}
+
+/* Migen goes straight from its variables to their values. */
+static bool begins_values(const struct bl_vcd_reader *reader, const char *word)
+{
+    return reader->slots_used && (*word == '#' || strcasecmp(word, "$dumpvars") == 0);
+}
+
+bool bl_vcd_read_header(struct bl_recording *recording, struct bl_sampling sampling,
+                        struct bl_error *error)
 {
     struct bl_vcd_reader *reader = recording->reader;
     struct header header = {recording, reader};
     if (!grow_slots(reader, error))
         return false;
     for (char keyword[32] = ""; strcasecmp(keyword, "$enddefinitions") != 0;) {
-        const char *word = bl_vcd_token(reader, error);
+        char *word = bl_vcd_token(reader, error);
         if (!word)
             return refuse_end(reader, error);
+        if (begins_values(reader, word)) {
+            reader->first_item = word;
+            break;
+        }
         if (strcmp(word, "META") == 0) {
             reader->rest = NULL;
             continue;
@@ -198,11 +262,5 @@ bool bl_vcd_read_header(struct bl_recording *recording, struct bl_error *error)
             return false;
         }
     }
-    if (!reader->femtoseconds)
-        return bl_text_refuse(reader->text, error,
-                              "there is no $timescale, so times have no unit; add a line such as "
-                              "`$timescale 1ns $end` above");
-    recording->resolution =
-        BL_MAX(header.sample_period, (bl_time)((reader->femtoseconds + 999) / 1000));
-    return true;
+    return choose_step(&header, sampling, error);
 }

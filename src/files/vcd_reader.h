@@ -5,7 +5,7 @@
 #include "files/recording_format.h"
 #include "files/text.h"
 
-/* For an identifier whose variable is real, text, or wider than 32 bits. */
+/* For an identifier whose variable is real or text, or has no bits. */
 #define BL_VCD_IGNORED UINT32_MAX
 
 struct bl_vcd_slot {
@@ -16,10 +16,14 @@ struct bl_vcd_slot {
 struct bl_vcd_reader {
     struct bl_text *text;
     char *rest;            /* of the line; NULL before the first */
-    uint64_t femtoseconds; /* in one step of time */
+    char *first_item;      /* a word that was read in looking for the end of the header */
+    struct bl_ratio step;  /* of time, in picoseconds; `num` is 0 until it is known */
+    BL_ARRAY(char) digits; /* of the last vector, if any signal is sliced */
+    uint32_t next_slice;   /* that has yet to take its bits from them, or 0 */
     struct bl_vcd_slot *slots;
     size_t slot_mask;
     size_t slots_used;
+    bool is_from_sigrok;
     bool ended; /* no more words can be read */
 };
 
@@ -69,7 +73,8 @@ static inline struct bl_vcd_slot *bl_vcd_find(const struct bl_vcd_reader *reader
     return &reader->slots[at];
 }
 
-/* Reads up to and including $enddefinitions. */
-bool bl_vcd_read_header(struct bl_recording *recording, struct bl_error *error);
+/* Reads up to and including $enddefinitions, or up to the first values if that is missing. */
+bool bl_vcd_read_header(struct bl_recording *recording, struct bl_sampling sampling,
+                        struct bl_error *error);
 
 #endif

@@ -61,6 +61,23 @@ const char *bl_pin_def_family_mark(const struct bl_pin_def *def);
 uint32_t bl_pin_def_members(const struct bl_pin_def *def);
 void bl_pin_def_name(const struct bl_pin_def *def, uint32_t member, char *name, size_t size);
 
+/* "3", "7..0", "[3]" or "[7:0]", and nothing after it. */
+bool bl_parse_pin_bits(const char *text, uint32_t *high, uint32_t *low);
+
+/* What a part makes of a pin's name that is in none of its rows. */
+struct bl_found_pin {
+    struct bl_port *port; /* NULL if the name means nothing to the part either */
+    uint32_t shift;
+    uint32_t width;
+};
+
+/* False refuses the name. Until the part is built, it may add the pin that it gives. */
+typedef bool bl_pin_finder(struct bl_part *part, const char *name, struct bl_found_pin *found,
+                           struct bl_error *error);
+
+/* During `declare`, for a part whose pins have too many names to list. */
+void bl_part_finds_pins(struct bl_part *part, bl_pin_finder *finder);
+
 /* During `build`: a private port, by which one of the part's nodes tells others something. */
 static inline struct bl_port *bl_part_add_link(struct bl_part *part, uint32_t width)
 {

@@ -64,6 +64,12 @@ class OpenOcd(Served):
         self.assertNotIn("Error", output)
         self.assertGreater(self.stop()["parts"]["jtag"]["cycles"], 2500)
 
+    def test_the_manuals_recipe_passes_with_the_boards_own_script(self):
+        self.serve()
+        status, output = self.openocd("interconnect.svf")
+        self.assertEqual(status, 0, output)
+        self.assertEqual(self.stop()["findings"], [])
+
     def test_a_cut_wire_fails(self):
         self.serve(script=[{"fault": {"at": "ser.TXDA6", "cut": True}}])
         status, output = self.openocd("interconnect.svf")

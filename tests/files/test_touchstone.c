@@ -101,6 +101,45 @@ static void mixed_mode_becomes_single_ended(void **state)
     bl_touchstone_free(&file);
 }
 
+static void comments_give_the_impedances_of_data_that_was_not_renormalised(void **state)
+{
+#define ROW "1 0 0 0.8 0 0.8 0 0 0\n"
+    static const struct {
+        const char *text;
+        double ohms[2];
+    } cases[] = {
+        {"# S MA\n" ROW "! Gamma ! 1 2 1 2\n! 3 4\n! Port Impedance 85 0 42.5 0\n", {85, 42.5}},
+        {"# S MA\n" ROW "! Port Impedance85 0\n!   75 0\n", {85, 75}},
+        {"# S MA\n" ROW "! Port Impedance85 0 0 0\n! 0 0 75 0\n", {85, 75}},
+        {"!Data is not renormalized\n# S MA R\n" ROW "! Port Impedance 85 0 75 0\n", {85, 75}},
+        {"# S MA R 60\n" ROW "! Port Impedance 85 0 75 0\n", {60, 60}},
+        {"# S MA\n" ROW "! Port impedance was checked on 2 May\n", {50, 50}},
+    };
+#undef ROW
+    for (size_t i = 0; i < BL_COUNT(cases); i++) {
+        struct bl_touchstone file = load("a.s2p", cases[i].text);
+        assert_true(file.ohms[0] == cases[i].ohms[0] && file.ohms[1] == cases[i].ohms[1]);
+        assert_s(&file, 2, 1, 0.8);
+        bl_touchstone_free(&file);
+    }
+}
+
+static void impedances_that_vary_are_moved_to_one_reference(void **state)
+{
+    /* 50 ohm in series, seen between 100 and 50 ohm. Between 50 and 50 it passes two thirds. */
+    struct bl_touchstone file = load("a.s2p", "# S RI\n1 0 0 0.707107 0 0.707107 0 0.5 0\n"
+                                              "! Port Impedance 100 0 50 0\n"
+                                              "2 0 0 1 0 1 0 0 0\n! Port Impedance 50 0 50 0\n");
+    assert_s(&file, 1, 1, 1.0 / 3);
+    assert_s(&file, 2, 1, 2.0 / 3);
+    assert_s(&file, 2, 2, 1.0 / 3);
+    bl_touchstone_free(&file);
+    /* A matched load of 50 + 50i ohm reflects 50i / (100 + 50i) at 50 ohm. */
+    file = load("a.s1p", "# S RI\n1 0 0\n! Port Impedance 50 50\n");
+    assert_s(&file, 1, 1, 0.2 + 0.4 * I);
+    bl_touchstone_free(&file);
+}
+
 static void each_fault_gets_its_line_and_cause(void **state)
 {
 #define ROW " 0 0 1 0 1 0 0 0\n"
@@ -176,6 +215,8 @@ int main(void)
         cmocka_unit_test(larger_matrices_run_by_row_and_triangles_mirror),
         cmocka_unit_test(impedances_and_admittances_become_s),
         cmocka_unit_test(mixed_mode_becomes_single_ended),
+        cmocka_unit_test(comments_give_the_impedances_of_data_that_was_not_renormalised),
+        cmocka_unit_test(impedances_that_vary_are_moved_to_one_reference),
         cmocka_unit_test(each_fault_gets_its_line_and_cause),
         cmocka_unit_test(damaged_files_load_or_name_a_line),
     };

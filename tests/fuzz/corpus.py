@@ -8,6 +8,7 @@ import struct
 import subprocess
 import sys
 import tempfile
+import zipfile
 import zlib
 from pathlib import Path
 
@@ -16,6 +17,7 @@ from embedded import wav
 from films import y4m
 from harness import BITLANE, ROOT
 from line_code import pack, pcap
+from sessions import session
 
 FC_BODY = bytes(range(28))
 FC_BODY += struct.pack("<I", zlib.crc32(FC_BODY))
@@ -46,7 +48,7 @@ def pcapng(frame):
         return struct.pack("<II", kind, len(body) + 12) + body + struct.pack("<I", len(body) + 12)
 
     return (block(0x0A0D0D0A, struct.pack("<IHHq", 0x1A2B3C4D, 1, 0, -1))
-            + block(1, struct.pack("<HHI", 1, 0, 0))
+            + block(1, struct.pack("<HHIHHII", 1, 0, 0, 13, 1, 4, 0))
             + block(6, struct.pack("<5I", 0, 0, 0, len(frame), len(frame)) + frame))
 
 
@@ -80,6 +82,17 @@ def vcd():
     yield "b", text.VCD
     yield "b", head + "".join(f"#{5 * n}\n{n % 2}!\n" for n in range(600))
     yield "c", head + "".join(f"#{n + n // 3}\n{n % 2}!\n" for n in range(200))
+    yield "d", ("$var reg 1 ! u/clk $end $var reg 40 w u/wide [39:0] $end\n"
+                f"#0 0! bx w #1.5 1! b0b{'10' * 20} w #2 0! zw\n")
+
+
+def sigrok():
+    samples, probes = bytes([1, 1, 2, 2] * 300), {1: "clk", 2: "y"}
+    yield "a", session({"logic-1-1": samples, "logic-1-2": samples}, probes, "500 MHz")
+    yield "a", session({"logic-1": samples[:90]}, probes, unit=3, method=zipfile.ZIP_STORED)
+    yield "b", session({"logic-1-1": samples}, probes, "0 Hz")
+    yield "c", (b"[device 1]\ncapturefile=logic-1\nsamplerate=24 MHz\nprobe9=clk\nanalog17=A\n"
+                b"unitsize=2\n\0" + samples[:41] + bytes(200))
 
 
 def csv():
@@ -93,11 +106,16 @@ def csv():
     yield "f", text.SCOPE_CSV
     yield "f", ("X,CH1,Start,Increment,\nSequence,Volt,-5e-7,2.5e-10,\n"
                 + "".join(f"{n},{volts},\n" for n, volts in enumerate(text.VOLTS)))
+    for radix, cell in (("hex", "F0X0000001"), ("signed dec", "-5000000000")):
+        yield "h", (f"Groups:\nwide[39..0] =, {'w, ' * 40}{radix}\n\nData:\n"
+                    f"time unit: ns, a:b|clk, wide[39..0],\n0, 0, X,\n1, 1, {cell},\n")
 
 
 def touchstone():
     yield "a", text.TOUCHSTONE
     yield "a", "# MHz Y RI R 75\n10 1 0 -1 0 -1 0 1.1 0\n9000 1 0 -1 0 -1 0 1.2 0\n5 1 .2 30 .1\n"
+    yield "a", "!Data is not renormalized\n# GHz S MA\n" + "".join(
+        f"{ghz} .1 0 .8 -9 .8 -9 .1 0\n! Port Impedance 4{ghz} -1\n! 50 0\n" for ghz in (0, 2, 9))
     rows = ["0 0 .8 -9 0 0 .1 0", ".8 -9 0 0 .1 0 0 0", "0 0 .1 0 0 0 .8 -9", ".1 0 0 0 .8 -9 0 0"]
     matrices = "".join(f"{ghz} " + "\n".join(rows) + "\n" for ghz in (0, 2, 9))
     yield "b", "# GHz S MA R 50\n" + matrices
@@ -130,6 +148,7 @@ def chip_files():
 
 def jtag():
     yield "a", text.SVF
+    yield "a", "LOOP 3; RUNTEST 2 TCK; SDR 4 TDI (0) TDO (1); ENDLOOP;"
     clock = {"0": "0R4", "1": "2R6"}
     yield "b", "Btrb" + "".join(clock[tms] for tms in "111110100" + "0" * 32 + "111100000") + "zZQ"
 
@@ -184,8 +203,8 @@ def sweep():
 
 
 TARGETS = {maker.__name__.replace("_", "-"): maker
-           for maker in (board, line_data, vcd, csv, touchstone, payloads, chip_files, jtag, sdi,
-                         sound, characters, sweep)}
+           for maker in (board, line_data, vcd, sigrok, csv, touchstone, payloads, chip_files,
+                         jtag, sdi, sound, characters, sweep)}
 
 
 def samples(target):

@@ -2,6 +2,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <zip.h>
 
 #include "api/bench.h"
 #include "files/audio_reader.h"
@@ -25,6 +26,7 @@
     {                                                                                              \
         "in", RUN, CAPTURE("", "{from: cap.clk, to: bits.in}")                                     \
     }
+#define SLICED "{from: cap.clk, to: sink.clk}, {from: cap.wide33..30, to: sink.data}"
 
 #define CHAIN(options, script)                                                   \
     BOARD("jtag: {type: jtag-port, rate: 10MHz}, tx: {type: as1160" options "}", \
@@ -94,6 +96,22 @@ static int scan_chain(const uint8_t *data, size_t size)
     return run_commands("run board.yaml");
 }
 
+/* A zip's checksums stop nearly every change, so this packs the metadata and samples itself. */
+static int zip_and_play(const uint8_t *data, size_t size)
+{
+    static const char *const names[] = {"metadata", "logic-1-1", "logic-1-2"};
+    const uint8_t *zero = memchr(data, 0, size);
+    const size_t text = zero ? (size_t)(zero - data) : size;
+    const size_t starts[] = {0, text, (text + size) / 2, size};
+    zip_t *zip = zip_open("in", ZIP_CREATE | ZIP_TRUNCATE, NULL);
+    for (size_t i = 0; zip && i < BL_COUNT(names); i++) {
+        zip_source_t *part = zip_source_buffer(zip, data + starts[i], starts[i + 1] - starts[i], 0);
+        require(part && zip_file_add(zip, names[i], part, 0) >= 0, "room for a member");
+    }
+    require(zip && zip_close(zip) == 0, "room for the zip");
+    return run_commands(RUN);
+}
+
 const struct target targets[] = {
     {"board", USES({"board.yaml", RUN},
                    {"board.yaml", RUN " --json --junit j.xml --vcd w.vcd --html r.html"},
@@ -108,11 +126,16 @@ const struct target targets[] = {
                  "repeat: true}",
                  "{from: ref.out, to: [source.clk, sink.clk]}, {from: source.data, to: sink.data}",
                  "")})},
-    {"vcd", USES(RECORDING_USES)},
+    {"vcd", USES(RECORDING_USES, {"in", RUN, CAPTURE(", rate: 100MHz", SLICED)})},
+    {"sigrok",
+     USES({"in", RUN, CAPTURE("", "{from: cap.clk, to: not.a}, {from: not.out, to: cap.y}")},
+          {"in", RUN, CAPTURE(", rate: 100MHz", "{from: cap.clk, to: bits.in}")},
+          {"in", "", CAPTURE("", "{from: cap.clk, to: not.a}"), zip_and_play})},
     {"csv", USES(RECORDING_USES, {"in.csv", "decode 8b10b in.csv"},
                  {"in.csv", "decode 8b10b in.csv --column data"},
                  {"in.csv", "decode 8b10b in.csv --rate 1Gb/s"},
-                 {"in.csv", "eye --rate 1Gb/s --trace in.csv"})},
+                 {"in.csv", "eye --rate 1Gb/s --trace in.csv"},
+                 {"in", RUN, CAPTURE(", rate: 100MHz", SLICED)})},
     {"touchstone", USES({"in.s2p", "eye --rate 1Gb/s --touchstone in.s2p"},
                         {"in.s4p", "eye --rate 3Gb/s --touchstone in.s4p --json"},
                         {"in.ts", "eye --rate 3Gb/s --fr4 5in --aggressor in.ts"})},

@@ -49,7 +49,7 @@ class DecodeCsv(Case):
                     + "".join(f"{i},0,{row:{form}},1\n" for i, row in enumerate(rows)))
             self.decodes(text)
         self.write("in.csv", text.replace("HEX,HEX", "UNSIGNED,HEX").encode())
-        self.refused("decode", "8b10b", "in.csv", saying="in.csv:3: .*hexadecimal or binary")
+        self.refused("decode", "8b10b", "in.csv", saying="in.csv:3: .*120-bit .* base 10")
 
     def test_a_saleae_analysers_table(self):
         self.decodes('name,type,start_time,duration,"data"\n' + "".join(

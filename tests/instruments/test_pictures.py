@@ -77,6 +77,14 @@ class Files(Case):
                             f"wait: 7us, play: [camera, display], wait: {2 * FRAME_NS}ns"))
         self.assertEqual(self.rgb("out.png"), pixels)
 
+    def test_a_percent_sign_in_a_name_is_no_pattern(self):
+        pixels = random.Random(3).randbytes(16 * 5 * 3)
+        self.write("at%d/in%03d.ppm", b"P6 16 5 255\n" + pixels)
+        for source, sink in [("at%d/in%03d.ppm", "at%d/my%20dog.png"),
+                             ("at%d/my%20dog.png", "out.png")]:
+            self.run_board(link(f"file: '{source}'", f"file: '{sink}'"))
+        self.assertEqual(self.rgb("out.png"), pixels)
+
     def test_no_frame_leaves_no_file_and_says_so(self):
         done = self.bitlane("run", self.write("b.yaml", link(sink="file: out.png",
                                                              script="wait: 1us")))

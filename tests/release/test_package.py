@@ -39,7 +39,7 @@ class Package(Case):
     def test_it_depends_on_the_libraries_that_it_links(self):
         depends = self.tool("dpkg-deb", "-f", self.deb, "Depends")
         for name in ("libc6", "libcairo", "libjansson", "libkissfft", "libpcap", "libpng",
-                     "libsndfile", "libuv", "libyaml"):
+                     "libsndfile", "libuv", "libyaml", "libzip"):
             self.assertIn(name, depends)
         self.assertNotIn("-dev", depends)
 

@@ -399,6 +399,7 @@ struct bl_engine_part {
     enum bl_stage stage; /* whether one of those two hooks is running */
     size_t counter_count;
     BL_ARRAY(struct bl_row) rows;
+    bl_pin_finder *finder; /* or NULL */
     BL_ARRAY(struct bl_engine_node *) nodes;
     struct bl_engine_node own; /* never runs: it holds what hooks raise */
     struct bl_port **shown;

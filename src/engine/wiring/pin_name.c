@@ -53,8 +53,7 @@ static const char *skip_name(const char *text, const struct bl_pin_def *def, uin
     return skip_text(text, mark + 1, strlen(mark + 1));
 }
 
-/* "3", "7..0", "[3]" or "[7:0]", and nothing after it. */
-static bool parse_bits(const char *text, uint32_t *high, uint32_t *low)
+bool bl_parse_pin_bits(const char *text, uint32_t *high, uint32_t *low)
 {
     const bool bracketed = *text == '[';
     text = skip_number(text + bracketed, high);
@@ -118,8 +117,8 @@ static bool refuse_name(const struct bl_engine_part *part, const char *name, str
                         part->base.type->name, name, nearest.best);
 }
 
-bool bl_part_find_pin(const struct bl_part *part, const char *name, struct bl_pin *pin,
-                      struct bl_error *error)
+static bool find_in_rows(const struct bl_part *part, const char *name, struct bl_pin *pin,
+                         struct bl_error *error)
 {
     const struct bl_engine_part *owner = bl_const_engine_part_of(part);
     const struct bl_row *best = NULL;
@@ -137,7 +136,7 @@ bool bl_part_find_pin(const struct bl_part *part, const char *name, struct bl_pi
         if (best && rest <= best_rest && strcmp(name, row->def->name) != 0)
             continue;
         const bool is_bus = row->ports[0]->width > 1 || row->def->width_option;
-        if (*rest && !(is_bus && parse_bits(rest, &high, &low)))
+        if (*rest && !(is_bus && bl_parse_pin_bits(rest, &high, &low)))
             continue;
         best = row;
         best_rest = rest;
@@ -147,6 +146,47 @@ bool bl_part_find_pin(const struct bl_part *part, const char *name, struct bl_pi
         return refuse_name(owner, name, error);
     if (!take_member(part, best, best_member, name, pin, error))
         return false;
-    return !*best_rest || (parse_bits(best_rest, &high, &low) &&
+    return !*best_rest || (bl_parse_pin_bits(best_rest, &high, &low) &&
                            take_bits(best->def, high, low, name, pin, error));
+}
+
+void bl_part_finds_pins(struct bl_part *part, bl_pin_finder *finder)
+{
+    bl_engine_part_of(part)->finder = finder;
+}
+
+struct question {
+    struct bl_engine_part *part;
+    const char *name;
+    struct bl_found_pin found;
+    bool is_refused;
+    struct bl_error *error;
+};
+
+static void ask_finder(void *context)
+{
+    struct question *question = context;
+    question->is_refused = !question->part->finder(&question->part->base, question->name,
+                                                   &question->found, question->error);
+}
+
+bool bl_part_find_pin(const struct bl_part *part, const char *name, struct bl_pin *pin,
+                      struct bl_error *error)
+{
+    struct bl_error absent;
+    if (!bl_const_engine_part_of(part)->finder)
+        return find_in_rows(part, name, pin, error);
+    if (find_in_rows(part, name, pin, &absent))
+        return true;
+    struct question question = {bl_engine_part_of(part->hooks->part), name, .error = error};
+    const enum bl_stage stage = question.part->stage;
+    question.part->stage = BL_DECLARING;
+    const bool answered = bl_trap_run(&part->sim->trap, ask_finder, &question);
+    question.part->stage = stage;
+    if (!answered || (!question.is_refused && !question.found.port)) {
+        *error = answered ? absent : part->sim->trap.error;
+        return false;
+    }
+    *pin = (struct bl_pin){question.found.port, question.found.shift, question.found.width};
+    return !question.is_refused;
 }

@@ -8,9 +8,11 @@
 struct reader {
     struct bl_bsdl file;
     const struct bl_tap_def *def;
+    const struct bl_format *format;
     struct bl_tap_map *map;
     char names[BL_TAP_MOST_OPCODES][64]; /* of each opcode's instruction */
     bool listed[BL_TAP_MOST_CELLS];
+    bool only_observes[BL_TAP_MOST_CELLS];
 };
 
 static bool require(struct bl_bsdl *file, const char *attribute)
@@ -19,11 +21,43 @@ static bool require(struct bl_bsdl *file, const char *attribute)
            bl_bsdl_refuse(file, "the file ends with no %s attribute, which BSDL needs", attribute);
 }
 
+/* Makers put a banner above it, and not always as a comment. This stops at the entity's name. */
+static bool find_entity(struct bl_bsdl *file)
+{
+    const struct bl_bsdl start = *file;
+    while (*file->word) {
+        if (!bl_bsdl_take(file, "ENTITY")) {
+            bl_bsdl_advance(file);
+            continue;
+        }
+        struct bl_bsdl ahead = *file;
+        bl_bsdl_advance(&ahead);
+        if (bl_bsdl_take(&ahead, "IS") &&
+            (bl_bsdl_take(&ahead, "GENERIC") || bl_bsdl_take(&ahead, "PORT") ||
+             bl_bsdl_take(&ahead, "USE") || bl_bsdl_take(&ahead, "ATTRIBUTE") || !*ahead.word))
+            return true;
+    }
+    *file = start;
+    return false;
+}
+
+/*
+ * Whether a list goes on before `end`. Makers' files have commas doubled, left out, and after the
+ * last item.
+ */
+static bool list_goes_on(struct bl_bsdl *file, const char *end)
+{
+    while (bl_bsdl_take(file, ","))
+        continue;
+    return *file->word && strcmp(file->word, end) != 0 && strcmp(file->word, ";") != 0 &&
+           strcmp(file->word, "ATTRIBUTE") != 0;
+}
+
 static bool read_entity(struct reader *reader)
 {
     struct bl_bsdl *file = &reader->file;
     const char *type = reader->def->type->name;
-    if (!bl_bsdl_take(file, "ENTITY"))
+    if (!find_entity(file))
         return bl_bsdl_refuse(file,
                               "this is not BSDL, which begins 'entity NAME is'; 'bitlane parts %s "
                               "--bsdl' prints an example",
@@ -79,17 +113,18 @@ static bool read_instruction(struct reader *reader)
         opcode->length = bl_tap_map_length(map, action);
         if (!bl_bsdl_pattern(file, map->ir_length, &opcode->code, &opcode->mask))
             return false;
-    } while (bl_bsdl_take(file, ","));
+    } while (list_goes_on(file, ")"));
     return bl_bsdl_expect(file, ")");
 }
 
 /* A value that is a list of items with commas between. */
 static bool read_list(struct reader *reader, bool (*read_item)(struct reader *))
 {
+    list_goes_on(&reader->file, ";");
     do {
         if (!read_item(reader))
             return false;
-    } while (bl_bsdl_take(&reader->file, ","));
+    } while (list_goes_on(&reader->file, ";"));
     return bl_bsdl_expect(&reader->file, ";");
 }
 
@@ -129,7 +164,7 @@ static bool read_register(struct reader *reader)
     uint32_t length = bl_tap_map_length(reader->map, like);
     bl_bsdl_advance(file);
     if (bl_bsdl_take(file, "[") &&
-        !(bl_bsdl_number(file, "a register's length", 1, BL_TAP_MOST_CELLS, &length) &&
+        !(bl_bsdl_number(file, "a register's length", 1, BL_TAP_LONGEST_PRIVATE, &length) &&
           bl_bsdl_expect(file, "]")))
         return false;
     if (!bl_bsdl_expect(file, "("))
@@ -140,7 +175,7 @@ static bool read_register(struct reader *reader)
         bl_bsdl_advance(file);
         if (bl_bsdl_take(file, "CAPTURES"))
             bl_bsdl_advance(file);
-    } while (bl_bsdl_take(file, ","));
+    } while (list_goes_on(file, ")"));
     return bl_bsdl_expect(file, ")");
 }
 
@@ -168,7 +203,7 @@ static bool read_function(struct bl_bsdl *file, enum bl_cell_function *function)
 }
 
 /* PORT or PORT(INDEX), FUNCTION */
-static bool read_port_and_function(struct reader *reader, struct bl_cell *cell)
+static bool read_port_and_function(struct reader *reader, uint32_t number, struct bl_cell *cell)
 {
     struct bl_bsdl *file = &reader->file;
     const struct bl_part_type *type = reader->def->type;
@@ -181,7 +216,10 @@ static bool read_port_and_function(struct reader *reader, struct bl_cell *cell)
         if (!bl_bsdl_expect(file, ")"))
             return false;
     }
-    if (!bl_bsdl_expect(file, ",") || !read_function(file, &cell->function))
+    if (!bl_bsdl_expect(file, ","))
+        return false;
+    reader->only_observes[number] = strcmp(file->word, "OBSERVE_ONLY") == 0;
+    if (!read_function(file, &cell->function))
         return false;
     if (!bl_cell_has_pin(cell))
         return true;
@@ -228,9 +266,9 @@ static bool read_cell(struct reader *reader)
         !bl_bsdl_expect(file, "("))
         return false;
     bl_bsdl_advance(file);
-    if (!bl_bsdl_expect(file, ",") || !read_port_and_function(reader, &cell) ||
+    if (!bl_bsdl_expect(file, ",") || !read_port_and_function(reader, number, &cell) ||
         !bl_bsdl_expect(file, ",") || !bl_bsdl_pattern(file, 1, &safe, &mask) ||
-        (bl_bsdl_take(file, ",") && !read_control(reader, &cell)))
+        (list_goes_on(file, ")") && !read_control(reader, &cell)))
         return false;
     cell.safe = safe;
     /* The true leg's cell drives the pair. */
@@ -246,10 +284,14 @@ static bool read_cell(struct reader *reader)
         (bl_cell_has_pin(&cell) && !bl_cell_drives(kept)))
         *kept = cell;
     reader->listed[number] = true;
+    list_goes_on(file, ")");
     return bl_bsdl_expect(file, ")");
 }
 
-/* Of two cells that name a three-level pin alike, the higher is the first bit of 00, 10 and 11. */
+/*
+ * Of two cells that name a three-level pin alike, one is the first bit of 00, 10 and 11. In
+ * Cypress's files it is the lower. Bitlane's own mark it as the one that only observes.
+ */
 static void pair_three_level_cells(const struct reader *reader, struct bl_cell *lower)
 {
     const struct bl_cell *end = reader->map->cells + reader->map->cell_count;
@@ -257,9 +299,13 @@ static void pair_three_level_cells(const struct reader *reader, struct bl_cell *
         reader->def->type->pins[lower->pin.row].kind != BL_PIN_THREE_LEVEL)
         return;
     for (struct bl_cell *cell = lower + 1; cell < end; cell++) {
-        if (cell->function == BL_CELL_INPUT && cell->pin.row == lower->pin.row &&
-            cell->pin.member == lower->pin.member)
-            cell->function = BL_CELL_ABOVE_LOW;
+        if (cell->function != BL_CELL_INPUT || cell->pin.row != lower->pin.row ||
+            cell->pin.member != lower->pin.member)
+            continue;
+        const bool higher_is_marked = reader->only_observes[cell - reader->map->cells] &&
+                                      !reader->only_observes[lower - reader->map->cells];
+        (reader->format->bsdl_lower_cell_first && !higher_is_marked ? lower : cell)->function =
+            BL_CELL_ABOVE_LOW;
     }
 }
 
@@ -286,9 +332,9 @@ static bool read_boundary(struct reader *reader)
 }
 
 bool bl_tap_map_read(struct bl_tap_map *map, const struct bl_tap_def *def, const char *path,
-                     struct bl_error *error)
+                     const struct bl_format *format, struct bl_error *error)
 {
-    struct reader reader = {.def = def, .map = map};
+    struct reader reader = {.def = def, .format = format, .map = map};
     const bool read =
         bl_bsdl_open(&reader.file, path, error) && read_entity(&reader) && read_boundary(&reader) &&
         read_instructions(&reader) && read_idcode(&reader) &&

@@ -2,9 +2,11 @@
 #ifndef BL_PARTS_CHIPS_JTAG_MAP_H
 #define BL_PARTS_CHIPS_JTAG_MAP_H
 
+#include "base/format.h"
 #include "parts/chips/jtag/tap.h"
 
 enum { BL_TAP_MOST_CELLS = 2048, BL_TAP_MOST_OPCODES = 256, BL_TAP_LONGEST_IR = 32 };
+enum { BL_TAP_LONGEST_PRIVATE = 1 << 20 };
 
 enum bl_tap_action {
     BL_TAP_BYPASS,
@@ -80,7 +82,7 @@ static inline bool bl_cell_drives(const struct bl_cell *cell)
 /* Both fill in a zeroed map. */
 void bl_tap_map_assume(struct bl_tap_map *map, const struct bl_tap_def *def);
 bool bl_tap_map_read(struct bl_tap_map *map, const struct bl_tap_def *def, const char *path,
-                     struct bl_error *error);
+                     const struct bl_format *format, struct bl_error *error);
 
 /* The length of a standard instruction's register. */
 uint32_t bl_tap_map_length(const struct bl_tap_map *map, enum bl_tap_action action);

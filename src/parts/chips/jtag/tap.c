@@ -15,6 +15,7 @@ struct bl_tap {
     const struct bl_tap_def *def;
     struct bl_tap_bist bist;
     struct bl_tap_map *map; /* NULL until the assumed one is needed */
+    struct bl_node_type registers_type;
 };
 
 struct announcer_wiring {
@@ -46,8 +47,8 @@ struct state {
     uint32_t length;
     uint32_t head;
     bool holds_instruction;
-    uint8_t ring[BL_TAP_MOST_CELLS];
     uint8_t latched[BL_TAP_MOST_CELLS];
+    uint8_t ring[]; /* with room for the longest register */
 };
 
 static void announce(struct bl_node *node, enum bl_tap_state tap_state, bl_time time)
@@ -196,8 +197,6 @@ static void power_up(struct bl_node *node)
 
 static void add_nodes(struct bl_part *part, void *context)
 {
-    static const struct bl_node_type registers_type = {run_registers, power_up,
-                                                       sizeof(struct wiring), sizeof(struct state)};
     static const struct bl_node_type announcer_type = {
         run_announcer, NULL, sizeof(struct announcer_wiring), sizeof(struct announcer_state)};
     struct bl_tap *tap = context;
@@ -206,7 +205,12 @@ static void add_nodes(struct bl_part *part, void *context)
         bl_tap_map_assume(tap->map, tap->def);
     }
 
-    struct bl_node *registers = bl_node_new(part, &registers_type);
+    size_t longest = BL_MAX(tap->map->cell_count, BL_TAP_LONGEST_IR);
+    for (size_t i = 0; i < tap->map->opcode_count; i++)
+        longest = BL_MAX(longest, tap->map->opcodes[i].length);
+    tap->registers_type = (struct bl_node_type){run_registers, power_up, sizeof(struct wiring),
+                                                sizeof(struct state) + longest};
+    struct bl_node *registers = bl_node_new(part, &tap->registers_type);
     struct wiring *wiring = registers->wiring;
     tap->registers = registers;
     wiring->def = tap->def;
@@ -235,7 +239,7 @@ bool bl_tap_build(struct bl_part *part, const struct bl_tap_def *def, struct bl_
     const struct bl_value *bsdl = bl_option(part, "bsdl");
     if (bsdl->given) {
         tap->map = bl_part_allocate(part, sizeof *tap->map);
-        if (!bl_tap_map_read(tap->map, def, bsdl->text, error))
+        if (!bl_tap_map_read(tap->map, def, bsdl->text, part->format, error))
             return false;
     }
     if (bl_port_is_wired(bl_port(part, def->clock, 0)) ||

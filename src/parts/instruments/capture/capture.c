@@ -11,29 +11,24 @@ static bool declare(struct bl_part *part, struct bl_error *error)
     struct bl_capture *capture = part->data;
     const struct bl_value *resolution = bl_option(part, "resolution"),
                           *rate = bl_option(part, "rate");
-    const struct bl_value *tolerance = bl_option(part, "tolerance");
     const char *path = bl_option(part, "file")->text;
     capture->part = part;
     capture->paused = bl_option(part, "paused")->integer;
     if (rate->given)
-        capture->sample_rate = rate->rate;
+        capture->sampling = (struct bl_sampling){rate->rate, true};
     else if (resolution->integer)
-        capture->sample_rate = bl_ratio_of(BL_SECOND, (uint64_t)resolution->integer);
+        capture->sampling.rate = bl_ratio_of(BL_SECOND, (uint64_t)resolution->integer);
 
     capture->playing = bl_part_allocate(part, sizeof *capture->playing);
     capture->checking = bl_part_allocate(part, sizeof *capture->checking);
-    struct bl_recording *recording = &capture->playing->recording;
-    if (!bl_recording_open(recording, path, capture->sample_rate, error))
+    if (!bl_recording_open(&capture->header, path, capture->sampling, error))
         return false;
-    if (!recording->names.count)
-        return bl_bad_input(error, "%s: there is no signal of 1 to 32 bits in this file", path);
-    capture->signal_count = recording->signals.count;
+    bl_recording_close_file(&capture->header);
+    if (!capture->header.names.count)
+        return bl_bad_input(error, "%s: there is no logic signal in this file", path);
     capture->resolution =
-        resolution->given ? BL_MAX(resolution->integer, 1) : recording->resolution;
-    capture->tolerance = tolerance->given ? tolerance->integer : capture->resolution;
-    const bool added = bl_capture_add_pins(capture, recording, error);
-    bl_recording_close(recording);
-    return added;
+        resolution->given ? BL_MAX(resolution->integer, 1) : capture->header.resolution;
+    return bl_capture_add_pins(capture, error);
 }
 
 static void find_traces(struct bl_capture *capture)
@@ -43,7 +38,7 @@ static void find_traces(struct bl_capture *capture)
         wired += bl_port_is_wired(capture->pins.items[i]->port);
     capture->traces = bl_part_allocate(capture->part, (wired + 1) * sizeof *capture->traces);
     capture->by_signal =
-        bl_part_allocate(capture->part, capture->signal_count * sizeof *capture->by_signal);
+        bl_part_allocate(capture->part, capture->header.signals.count * sizeof *capture->by_signal);
     for (size_t i = 0; i < capture->pins.count; i++) {
         struct bl_capture_pin *pin = capture->pins.items[i];
         if (!bl_port_is_wired(pin->port))
@@ -69,6 +64,9 @@ static void find_traces(struct bl_capture *capture)
 
 static void note_limits(const struct bl_capture *capture, bool plays)
 {
+    if (capture->header.remark)
+        bl_part_note(capture->part, 0, "%s: %s", bl_option(capture->part, "file")->text,
+                     capture->header.remark);
     if (capture->truncated_at)
         bl_part_note(capture->part, 0,
                      "%s is truncated: it breaks off in line %" PRIu64 ", and plays as far as %s",
@@ -87,6 +85,8 @@ static bool build(struct bl_part *part, struct bl_error *error)
     find_traces(capture);
     if (!bl_capture_survey(capture, error))
         return false;
+    const struct bl_value *tolerance = bl_option(part, "tolerance");
+    capture->tolerance = tolerance->given ? tolerance->integer : capture->resolution;
     uint32_t played = 0, compared = 0;
     for (size_t i = 0; i < capture->trace_count; i++) {
         played |= capture->traces[i].played;
@@ -147,13 +147,16 @@ static void destroy(struct bl_part *part)
     for (size_t i = 0; i < capture->trace_count; i++)
         free(capture->traces[i].stretches.items);
     free(capture->pins.items);
+    bl_recording_close(&capture->header);
 }
 
 static const struct bl_option options[] = {
-    {"file", BL_OPTION_INPUT_FILE, NULL, "A VCD, or a logic analyser's CSV", .required = true},
+    {"file", BL_OPTION_INPUT_FILE, NULL, "A VCD, a logic analyser's CSV, or a sigrok session",
+     .required = true},
     {"resolution", BL_OPTION_TIME, NULL,
      "How well its times are known; by default what the file shows"},
-    {"rate", BL_OPTION_RATE, NULL, "For rows with no time: the rate at which they were sampled"},
+    {"rate", BL_OPTION_RATE, NULL,
+     "For a file that counts samples or has no times: the sample rate"},
     {"tolerance", BL_OPTION_TIME, NULL,
      "How long an output may differ; by default the resolution and a host port's delay"},
     {"paused", BL_OPTION_BOOL, "false", "Holds its first moment until a `play` step"},

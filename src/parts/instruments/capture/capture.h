@@ -80,13 +80,13 @@ struct bl_capture_pin {
 
 struct bl_capture {
     struct bl_part *part;
+    struct bl_recording header; /* its names and signals, with the slices that pins play */
     BL_ARRAY(struct bl_capture_pin *) pins;
     struct bl_trace *traces;
     size_t trace_count;
     struct bl_trace **by_signal;
-    size_t signal_count;
 
-    struct bl_ratio sample_rate; /* for rows with no time */
+    struct bl_sampling sampling;
     uint64_t truncated_at;
     bl_time first_time;
     bl_time last_time;
@@ -114,8 +114,7 @@ const struct bl_recorded_change *bl_capture_pass_next(struct bl_capture_pass *pa
 bool bl_capture_survey(struct bl_capture *capture, struct bl_error *error);
 
 /* capture_pins.c */
-bool bl_capture_add_pins(struct bl_capture *capture, const struct bl_recording *recording,
-                         struct bl_error *error);
+bool bl_capture_add_pins(struct bl_capture *capture, struct bl_error *error);
 
 /* capture_play.c */
 void bl_capture_build_player(struct bl_capture *capture);

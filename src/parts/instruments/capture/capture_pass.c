@@ -12,16 +12,31 @@ static bool concerns(const struct bl_trace *trace, enum bl_pass_kind kind)
     return false;
 }
 
+static bool has_same_signals(const struct bl_recording *recording,
+                             const struct bl_recording *header)
+{
+    bool same = recording->signals.count == header->signals.count - header->slice_count;
+    for (size_t i = 0; same && i < recording->signals.count; i++)
+        same = recording->signals.items[i].width == header->signals.items[i].width;
+    return same;
+}
+
 static bool open_recording(struct bl_capture_pass *pass, struct bl_error *error)
 {
     const struct bl_capture *capture = pass->capture;
     const char *path = bl_option(capture->part, "file")->text;
     struct bl_recording *recording = &pass->recording;
     bl_recording_close(recording);
-    if (!bl_recording_open(recording, path, capture->sample_rate, error))
+    if (!bl_recording_open(recording, path, capture->sampling, error))
         return false;
-    if (recording->signals.count != capture->signal_count)
+    const struct bl_recording *header = &capture->header;
+    if (!has_same_signals(recording, header))
         return bl_bad_input(error, "%s: the file changed while it was being read", path);
+    for (size_t i = recording->signals.count; i < header->signals.count; i++) {
+        const struct bl_recorded_signal *slice = &header->signals.items[i];
+        if (!bl_recording_add_slice(recording, slice->whole, slice->shift, slice->width, error))
+            return false;
+    }
     for (size_t i = 0; i < recording->signals.count; i++)
         recording->signals.items[i].skipped = !concerns(capture->by_signal[i], pass->kind);
     return true;
@@ -97,6 +112,9 @@ const struct bl_recorded_change *bl_capture_pass_next(struct bl_capture_pass *pa
 /* The latest changes of a trace, from which a clock that is not regular gets its last rate. */
 enum { RECENT_CHANGES = 128 };
 
+/* No chip's PLL takes a slower clock. */
+#define LONGEST_REFERENCE_PERIOD (510 * BL_NS)
+
 /* For a one-bit trace that is played. */
 struct watch {
     struct bl_edge_finder *finder;
@@ -165,6 +183,24 @@ static void drop_patches(struct bl_trace *trace, const struct watch *watch, bl_t
         trace->stretches.count = 0;
 }
 
+/*
+ * An edge that moves by more than the resolution may pass a change that was seen a sample before
+ * it. That is worth the risk only for a clock that a chip's PLL may have to lock to.
+ */
+static void drop_loose_clocks(struct bl_trace *trace, bl_time resolution)
+{
+    const bool faces_chip =
+        bl_port_wiring(trace->port)->faces_supplied && !bl_port_wiring(trace->port)->faces_bus_pin;
+    size_t kept = 0;
+    for (size_t i = 0; i < trace->stretches.count; i++) {
+        const struct bl_regular_stretch *stretch = &trace->stretches.items[i];
+        if (stretch->lead <= resolution ||
+            (faces_chip && bl_clock_period(&stretch->wave.rises) <= LONGEST_REFERENCE_PERIOD))
+            trace->stretches.items[kept++] = *stretch;
+    }
+    trace->stretches.count = kept;
+}
+
 static bool survey_change(struct bl_trace *trace, struct watch *watch,
                           const struct bl_recorded_change *change)
 {
@@ -230,6 +266,8 @@ static bool survey_file(struct bl_capture *capture, struct watch *watches, struc
 {
     struct bl_capture_pass *pass = capture->playing;
     for (size_t i = 0; i < capture->trace_count; i++) {
+        if (watches[i].finder)
+            watches[i].finder->tolerance = bl_edge_tolerance(capture->resolution);
         capture->traces[i].stretches.count = watches[i].changes = 0;
         capture->traces[i].opening = (struct bl_recorded_change){.unknown = UINT32_MAX};
     }
@@ -239,6 +277,8 @@ static bool survey_file(struct bl_capture *capture, struct watch *watches, struc
     capture->first_time = pass->recording.first_time;
     capture->last_time = pass->recording.last_time;
     capture->truncated_at = pass->recording.truncated_at;
+    if (!bl_option(capture->part, "resolution")->given)
+        capture->resolution = pass->recording.resolution;
     const bool has_begun = pass->recording.has_begun;
     bl_capture_pass_close(pass);
     return has_begun ||
@@ -255,15 +295,19 @@ bool bl_capture_survey(struct bl_capture *capture, struct bl_error *error)
         if (!trace->played || bl_port_width(trace->port) != 1)
             continue;
         watches[i].finder = bl_part_allocate(capture->part, sizeof *watches[i].finder);
-        watches[i].finder->tolerance = bl_edge_tolerance(capture->resolution);
         watches[i].finder->serial = trace->serial;
     }
+    /* A VCD's times may turn out finer than its header said. */
+    const bl_time stated_resolution = capture->resolution;
     if (!survey_file(capture, watches, error) ||
+        (capture->resolution != stated_resolution && !survey_file(capture, watches, error)) ||
         (learn_bit_times(capture, watches) && !survey_file(capture, watches, error)))
         return false;
     for (size_t i = 0; i < capture->trace_count; i++) {
         if (capture->traces[i].serial)
             drop_patches(&capture->traces[i], &watches[i], capture->resolution);
+        else
+            drop_loose_clocks(&capture->traces[i], capture->resolution);
         describe_end(&capture->traces[i], &watches[i]);
     }
     return true;

@@ -155,17 +155,16 @@ bool bl_edge_finder_stretch(const struct bl_edge_finder *finder, struct bl_regul
     if (finder->edges < (finder->fewest ? finder->fewest : usual))
         return false;
     const struct bl_ratio rate = choose_rate(finder);
-    bl_time lead = 0;
     *stretch = (struct bl_regular_stretch){finder->first, finder->last, finder->edges};
     struct bl_wave *wave = &stretch->wave;
-    wave->rises = place_clock(&finder->series[0], rate, &lead);
+    wave->rises = place_clock(&finder->series[0], rate, &stretch->lead);
     /* No edge may move past another. */
     const bl_time period = bl_clock_period(&wave->rises);
     if (finder->serial)
-        return lead < period;
-    wave->falls = place_clock(&finder->series[1], rate, &lead);
+        return stretch->lead < period;
+    wave->falls = place_clock(&finder->series[1], rate, &stretch->lead);
     const bl_time high = wave->falls.origin - wave->rises.origin;
-    return lead < high && lead < period - high;
+    return stretch->lead < high && stretch->lead < period - high;
 }
 
 bool bl_edge_finder_end(struct bl_edge_finder *finder, struct bl_regular_stretch *ended)

@@ -48,6 +48,7 @@ struct bl_regular_stretch {
     bl_time last;
     int64_t edges;
     struct bl_wave wave; /* rise 0 is the first change; a serial line has its bits in `rises` */
+    bl_time lead;        /* the most by which one of its edges comes before the change seen */
 };
 
 /* The tolerance for times that were sampled at this interval, with some room for jitter. */

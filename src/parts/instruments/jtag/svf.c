@@ -168,6 +168,28 @@ static bool play(struct player *player, const struct bl_svf_step *step, const ch
         if (step->asserted)
             reset(player);
         break;
+    case BL_SVF_LOOP:
+        break;
+    }
+    return true;
+}
+
+/* A wrong TDO ends a try, and only that of the last try fails. */
+static bool play_loop(struct player *player, const struct bl_svf_step *loop, const char *path,
+                      struct bl_error *error)
+{
+    for (uint64_t tries = 1; bl_part_wait(player->port, 0); tries++) {
+        struct bl_error wrong;
+        size_t done = 0;
+        while (done < loop->body_steps && play(player, &loop->body[done], path, &wrong))
+            done++;
+        if (done == loop->body_steps)
+            break;
+        if (tries == loop->cycles) {
+            bl_error_set(error, BL_FAILED, "%s, on try %ju of the LOOP of line %ju", wrong.message,
+                         (uintmax_t)tries, (uintmax_t)loop->line);
+            return false;
+        }
     }
     return true;
 }
@@ -183,7 +205,9 @@ bool bl_svf_play(const char *path, struct bl_part *port, struct bl_error *error)
     struct bl_svf_step step;
     bool going = true;
     while (going && bl_svf_next(svf, &step, error))
-        going = !port || (play(&player, &step, path, error) && bl_part_wait(port, 0));
+        going =
+            !port || ((step.kind == BL_SVF_LOOP ? play_loop : play)(&player, &step, path, error) &&
+                      bl_part_wait(port, 0));
     /* So that the next step sees what the last Update did. */
     if (port)
         bl_part_wait(port, bl_jtag_port_period(port));
