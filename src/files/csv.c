@@ -40,6 +40,8 @@ static bool split(struct bl_csv_row *row, char *line, char separator, struct bl_
         while (end > field && (end[-1] == ' ' || end[-1] == '\t'))
             end--;
         *end = 0;
+        while (*field == ' ') /* within its quotes */
+            field++;
         if (!BL_PUSH(row->fields, field))
             return bl_out_of_memory(error);
     }
@@ -197,7 +199,7 @@ static bool find_names(struct bl_csv *csv, const char *path, struct bl_error *er
         if (!split(title, title->text, comment ? '\n' : csv->separator, error))
             return false;
         if (comment || title->fields.count < BL_MAX(BL_MIN(csv->columns, 2), 1) ||
-            strncasecmp(title->text, "Radix", 5) == 0)
+            strncasecmp(title->fields.items[0], "Radix", 5) == 0)
             continue;
         const bool follows_names = csv->names && csv->names->line + 1 == title->line;
         if (follows_names && holds_units(title)) {

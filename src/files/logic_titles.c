@@ -16,10 +16,22 @@ static int32_t radix_named(const char *name)
 static bool is_group_of(const struct bl_csv_row *row, const char *heading)
 {
     const size_t length = strlen(heading);
-    if (row->fields.count < 3 || strncmp(row->fields.items[0], heading, length) != 0)
+    if (row->fields.count < 3 || strncasecmp(row->fields.items[0], heading, length) != 0)
         return false;
     const char *rest = row->fields.items[0] + length;
     return strcmp(rest + strspn(rest, " "), "=") == 0;
+}
+
+/* The radix follows the members. It is last, unless somebody has added a column of remarks. */
+static struct bl_stated_column read_group(const struct bl_csv_row *row)
+{
+    size_t at = row->fields.count - 1;
+    for (size_t i = 2; i < row->fields.count; i++) {
+        const char *field = row->fields.items[i];
+        if (!strpbrk(field, "[|") && (radix_named(field) != 10 || strcasestr(field, "dec")))
+            at = i;
+    }
+    return (struct bl_stated_column){radix_named(row->fields.items[at]), (uint32_t)at - 1};
 }
 
 struct bl_stated_column bl_logic_titles_column(const struct bl_csv *csv, size_t field)
@@ -29,8 +41,7 @@ struct bl_stated_column bl_logic_titles_column(const struct bl_csv *csv, size_t 
         return (struct bl_stated_column){radix_named(radices->fields.items[field])};
     for (const struct bl_csv_row *row = csv->titles.items; row < csv->names; row++)
         if (is_group_of(row, csv->names->fields.items[field]))
-            return (struct bl_stated_column){radix_named(row->fields.items[row->fields.count - 1]),
-                                             (uint32_t)row->fields.count - 2};
+            return read_group(row);
     return (struct bl_stated_column){0};
 }
 

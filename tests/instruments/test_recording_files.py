@@ -85,6 +85,12 @@ class Tables(Played):
         self.refuses(signaltap("min", 8, "hex", [1]), "in:5: the unit of 'time unit: min' is not")
         self.refuses(signaltap("ns", 8, "hex", [1, 100]), "in:7: '100' is no value for d", "d", 8)
 
+    def test_signaltap_after_a_spreadsheet(self):
+        plain = signaltap("ns", 8, "hex", [10, 25])
+        for text in (re.sub(r"[^,\n]+", r'"\g<0>"', plain), plain.replace("hex", "hex, a remark"),
+                     plain.replace("d[7..0] =", "D[7..0] =")):
+            self.assertEqual(self.play(text, "d", 8), [(0, 0x10), (8 * NS, 0x25)])
+
     def test_one_digit_may_be_unknown(self):
         self.play(signaltap("ns", 8, "hex", ["1X5", "0X1", "001"], "d[11..0]", 12), "d", 12)
         self.assertEqual([bits.zfill(12) for _, bits in self.raw[0][-3:-1]],

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import text_samples as text
 from harness import BITLANE, ROOT, Case, main
+from sessions import session
 from plugins import EXPANDER, MISTAKES, REPEATER, built
 from writers import lay_out
 
@@ -15,12 +16,17 @@ CAPTURES = """
     parts:
       vcd: {type: capture, file: in.vcd}
       csv: {type: capture, file: in.csv}
+      sr: {type: capture, file: in.sr}
+      wide: {type: capture, file: wide.vcd, rate: 100MHz}
+      flop: {type: flip-flop}
       sink: {type: word-sink, width: 4, file: out.hex}
       not: {type: gate, op: not}
     wires:
       - {from: vcd.clk, to: [sink.clk, not.a]}
       - {from: csv.data, to: sink.data}
       - {from: not.out, to: vcd.y}
+      - {from: sr.a, to: flop.clk}
+      - {from: wide.rx39, to: flop.d}
     script: [wait: 1us]
 """
 CHIPS = """
@@ -80,6 +86,8 @@ class NoMemory(Case):
             (self.dir / path).unlink()
         for name, content in {"board.yaml": text.BOARD, "captures.yaml": CAPTURES,
                               "chips.yaml": CHIPS, "in.vcd": text.VCD, "in.csv": text.LOGIC_CSV,
+                              "in.sr": session({"logic-1-1": b"\0\1"}, {1: "a"}, "10 MHz"),
+                              "wide.vcd": "$var reg 40 ! u/rx $end #0 b1 ! #1\n",
                               "map.txt": text.REGISTERS}.items():
             self.write(name, content)
         self.starve("run board.yaml --json --junit timed.xml --html timed.html "
