@@ -19,6 +19,8 @@ struct column {
     bool has_radix;
     bool has_width;
     size_t name;
+    size_t binary_digits; /* while every cell has had this many, all 0 or 1; then SIZE_MAX */
+    bool has_leading_zero;
     uint64_t greatest[2]; /* read as decimal and as hexadecimal, while neither is known */
     struct bl_recorded_change last;
 };
@@ -193,6 +195,13 @@ static void survey_column(struct column *column, uint32_t width, const char *tex
         column->bits.radix = radix;
         column->has_radix = true;
     }
+    if (column->binary_digits != SIZE_MAX) {
+        const size_t digits = strspn(text, "01");
+        const bool fits = digits > 1 && digits <= BL_WIDEST_CHANGE && !text[digits] &&
+                          (!column->binary_digits || digits == column->binary_digits);
+        column->binary_digits = fits ? digits : SIZE_MAX;
+        column->has_leading_zero |= *text == '0';
+    }
     uint64_t value;
     if (bl_logic_cell_number(text, column->bits.radix, &value))
         column->greatest[0] = BL_MAX(column->greatest[0], value);
@@ -211,6 +220,13 @@ static void settle_widths(struct bl_recording *recording)
         const uint64_t greatest = column->greatest[!column->has_radix && column->bits.radix == 16];
         if (!column->has_width)
             *width = BL_MIN(64 - (uint32_t)__builtin_clzll(greatest | 1), BL_WIDEST_CHANGE);
+        /* With no width in the name, only cells such as 001, 010 and 111 show that they are bits.
+         */
+        if (!column->has_width && !column->has_radix && column->has_leading_zero &&
+            column->binary_digits != SIZE_MAX) {
+            column->bits.radix = 2;
+            *width = (uint32_t)column->binary_digits;
+        }
         column->bits.width = column->bits.column_width = *width;
     }
 }

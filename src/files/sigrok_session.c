@@ -40,10 +40,11 @@ struct reader {
     uint8_t buffer[BUFFER_BYTES + 1]; /* the metadata must fit too */
 };
 
+/* libzip has several codes for a lack of memory, so callers clear errno before they call it. */
 static bool refuse_zip(const struct reader *reader, zip_error_t *cause, struct bl_error *error)
 {
     const int code = zip_error_code_zip(cause);
-    if (code == ZIP_ER_MEMORY)
+    if (code == ZIP_ER_MEMORY || errno == ENOMEM)
         return bl_out_of_memory(error);
     if (code == ZIP_ER_READ && zip_error_code_system(cause) == EIO)
         return bl_host_error(error, "%s: %s", reader->path, zip_error_strerror(cause));
@@ -62,9 +63,9 @@ static bool open_zip(struct reader *reader, struct bl_error *error)
     if ((reader->zip = zip_fdopen(file, 0, &code)))
         return true;
     zip_error_t cause;
-    zip_error_init_with_code(&cause, errno == ENOMEM ? ZIP_ER_MEMORY : code);
-    close(file);
+    zip_error_init_with_code(&cause, code);
     refuse_zip(reader, &cause, error);
+    close(file);
     zip_error_fini(&cause);
     return false;
 }
@@ -90,6 +91,7 @@ static bool open_member(struct reader *reader, struct bl_error *error)
                             "%s: %s is encrypted, or packed in a way that sigrok does not use; "
                             "save it again",
                             reader->path, reader->member_name);
+    errno = 0;
     reader->member = zip_fopen_index(reader->zip, status.index, 0);
     return reader->member || refuse_zip(reader, zip_get_error(reader->zip), error);
 }
@@ -97,6 +99,7 @@ static bool open_member(struct reader *reader, struct bl_error *error)
 /* Adds to the buffer. At the member's end, where its checksum is checked, it is closed. */
 static bool read_member(struct reader *reader, struct bl_error *error)
 {
+    errno = 0;
     const zip_int64_t size =
         zip_fread(reader->member, reader->buffer + reader->end, BUFFER_BYTES - reader->end);
     if (size < 0)

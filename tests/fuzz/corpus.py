@@ -80,6 +80,8 @@ def vcd():
     head, _ = text.VCD.split("#0")
     yield "a", text.VCD
     yield "b", text.VCD
+    yield "b", ("".join(f"$var wire 1 {bit} data [{bit}] $end\n" for bit in range(4))
+                + "$var wire 1 ! clk $end #0 0! 10 01 x2 z3 #1 1! 02 13\n")
     yield "b", head + "".join(f"#{5 * n}\n{n % 2}!\n" for n in range(600))
     yield "c", head + "".join(f"#{n + n // 3}\n{n % 2}!\n" for n in range(200))
     yield "d", ("$var reg 1 ! u/clk $end $var reg 40 w u/wide [39:0] $end\n"

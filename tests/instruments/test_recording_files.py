@@ -112,6 +112,11 @@ class Tables(Played):
                          [(0, 0), (7 * US, 1), (45 * US, 0)])
         self.assertEqual(self.play("sample,a\n9,0\n2,1\n", rate="1MHz"), [(0, 0), (US, 1)])
 
+    def test_padded_bits_need_no_width_in_the_name(self):
+        self.assertEqual(self.play("time,v,a\n0,25.00,001\n1e-6,26.00,110\n", "a", 3),
+                         [(0, 1), (US, 6)])
+        self.assertEqual(self.play("time,a\n0,100\n1e-6,110\n", "a", 7), [(0, 100), (US, 110)])
+
     def test_a_unit_is_found_wherever_the_heading_has_it(self):
         for heading in ("Time:ns", "Time stamp ns", "TIME UNIT: NS"):
             self.assertEqual(self.play(f"{heading},a\n0,0\n7,1\n")[1], (7 * NS, 1))
@@ -186,6 +191,24 @@ class Names(Played):
         file = self.write("in", "Time,d[3:0],d[7:4]\n0,1,6\n")
         self.assertEqual(self.play_all(file, {"d3..0": 4, "d[7:4]": 4, "d5": 1}),
                          [[(0, 1)], [(0, 6)], [(0, 1)]])
+
+    def test_bits_that_were_recorded_singly_make_a_bus(self):
+        values = random.Random(5).sample(range(1 << 16), 90)
+        file = self.write("in", session(
+            {"logic-1-1": b"".join(value.to_bytes(2, "little") for value in values)},
+            {bit + 1: f"D{bit}" for bit in range(16)}, unit=2))
+        played = self.play_all(file, {"D15..0": 16, "D": 16, "D[11:2]": 10, "D[3]": 1})
+        self.assertEqual(played[:3], [[(n * US, value >> low & mask) for n, value in
+                                       enumerate(values)]
+                                      for low, mask in [(0, 0xFFFF), (0, 0xFFFF), (2, 0x3FF)]])
+        self.assertEqual(played[3], self.play(file, "D3"))
+        self.same_every_way(self.board(file, {"D": 16}), "--vcd", "out.vcd", outputs=["out.vcd"],
+                            slices=("edge", "3us"))
+        text = ("$timescale 1ns $end $var wire 1 a in0 [2] $end $var wire 1 b in0 [1] $end\n"
+                "#0 1a #1 0b #2 1b 0a\n")
+        for pin in ("in0", "in02..1"):
+            self.assertEqual(self.play(text, pin, 2), [(NS, 2), (2 * NS, 1)])
+        self.refuses(text, "no pin 'in02..0'", "in02..0", 3)
 
     def test_any_slice_of_a_wide_probe(self):
         chance = random.Random(21)
@@ -303,8 +326,8 @@ class RealFiles(Played):
                          [(0, 0xBB), (10 * NS, 0x96), (50 * NS, 0x90)])
         self.assertEqual(self.play(self.recording("migen.vcd"), "sys_clk", rate="1GHz")[:3],
                          [(0, 0), (3 * NS, 1), (6 * NS, 0)])
-        self.assertEqual(self.play(self.recording("modelsim.vcd"), "r_nxt1")[:2],
-                         [(5 * NS, 0), (30 * NS, 1)])
+        self.assertEqual(self.play(self.recording("modelsim.vcd"), "r_nxt", 3)[:3],
+                         [(5 * NS, 1), (30 * NS, 2), (50 * NS, 3)])
         self.assertGreater(len(self.play(self.recording("vcs.vcd"), "uut/addr", 8)), 2)
         self.play(self.recording("analogue.sr"), "D0")
         self.ends_at(1000 * US)

@@ -33,12 +33,13 @@ static bool declare(struct bl_part *part, struct bl_error *error)
 
 static void find_traces(struct bl_capture *capture)
 {
-    size_t wired = 0;
+    size_t wired = 0, signals = capture->header.signals.count;
+    for (size_t i = 0; i < capture->bus_count; i++)
+        capture->buses[i]->signal = (uint32_t)signals++;
     for (size_t i = 0; i < capture->pins.count; i++)
         wired += bl_port_is_wired(capture->pins.items[i]->port);
     capture->traces = bl_part_allocate(capture->part, (wired + 1) * sizeof *capture->traces);
-    capture->by_signal =
-        bl_part_allocate(capture->part, capture->header.signals.count * sizeof *capture->by_signal);
+    capture->by_signal = bl_part_allocate(capture->part, signals * sizeof *capture->by_signal);
     for (size_t i = 0; i < capture->pins.count; i++) {
         struct bl_capture_pin *pin = capture->pins.items[i];
         if (!bl_port_is_wired(pin->port))

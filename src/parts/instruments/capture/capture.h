@@ -5,6 +5,7 @@
 #include "files/recording.h"
 #include "files/tape.h"
 #include "kit/checks.h"
+#include "kit/ports.h"
 #include "parts/instruments/capture/regular_edges.h"
 
 enum { BL_CAPTURE_DONE, BL_CAPTURE_COMPARED, BL_CAPTURE_MISMATCHES, BL_CAPTURE_FIRST_MISMATCH };
@@ -58,6 +59,8 @@ struct bl_trace {
     } check;
 };
 
+enum { BL_CAPTURE_MOST_BUSES = 64 };
+
 enum bl_pass_kind { BL_PASS_ALL, BL_PASS_PLAYED, BL_PASS_COMPARED };
 
 /* One pass through the file, for the traces that it concerns. */
@@ -66,6 +69,7 @@ struct bl_capture_pass {
     enum bl_pass_kind kind;
     struct bl_recording recording;
     struct bl_recorded_change changes[256];
+    struct bl_recorded_change buses[BL_CAPTURE_MOST_BUSES]; /* as far as the file has been read */
     struct bl_tape *tape; /* of such batches; NULL if the pass concerns nothing */
     struct bl_record batch;
     size_t next; /* in the batch */
@@ -75,13 +79,16 @@ struct bl_capture_pass {
 struct bl_capture_pin {
     struct bl_pin_def def;
     struct bl_port *port;
-    uint32_t signal;
+    uint32_t signal;      /* those of buses follow the recording's, once the part is built */
+    const uint32_t *bits; /* for a bus of bits that were recorded singly: their signals */
 };
 
 struct bl_capture {
     struct bl_part *part;
     struct bl_recording header; /* its names and signals, with the slices that pins play */
     BL_ARRAY(struct bl_capture_pin *) pins;
+    struct bl_capture_pin *buses[BL_CAPTURE_MOST_BUSES];
+    size_t bus_count;
     struct bl_trace *traces;
     size_t trace_count;
     struct bl_trace **by_signal;
@@ -110,11 +117,28 @@ void bl_capture_pass_copy_state(struct bl_capture_pass *pass, struct bl_copier *
 const struct bl_recorded_change *bl_capture_pass_next(struct bl_capture_pass *pass,
                                                       struct bl_node *node, bl_time until);
 
+/* capture_survey.c */
+
 /* Reads the whole file, so that a fault in it is refused before the run. */
 bool bl_capture_survey(struct bl_capture *capture, struct bl_error *error);
 
 /* capture_pins.c */
 bool bl_capture_add_pins(struct bl_capture *capture, struct bl_error *error);
+
+/* `name` must last. NULL is out of memory. */
+struct bl_capture_pin *bl_capture_add_pin(struct bl_capture *capture, const char *name,
+                                          uint32_t width, uint32_t lowest_bit);
+bool bl_capture_same_signal(const struct bl_capture *capture, const struct bl_recorded_name *a,
+                            const struct bl_recorded_name *b);
+
+static inline uint32_t bl_capture_width(const struct bl_capture *capture,
+                                        const struct bl_recorded_name *name)
+{
+    return capture->header.signals.items[name->signal].width;
+}
+
+/* capture_names.c */
+bl_pin_finder bl_capture_find_pin;
 
 /* capture_play.c */
 void bl_capture_build_player(struct bl_capture *capture);
