@@ -214,13 +214,13 @@ static bool add_probes(struct bl_recording *recording, const struct metadata *me
         return bl_bad_input(error, "%s: metadata: unitsize must be from 1 to the limit of %d bytes",
                             reader->path, MOST_SAMPLE_BYTES);
     /* A device may name probes that its samples had no room for. */
-    for (uint16_t bit = 0; bit < 8 * reader->sample_bytes; bit++) {
+    for (size_t bit = 0; bit < 8 * reader->sample_bytes; bit++) {
         if (!metadata->probes[bit])
             continue;
         const uint32_t signal = (uint32_t)recording->signals.count;
         uint32_t lowest_bit;
         bl_cut_bit_range(metadata->probes[bit], &lowest_bit);
-        reader->bits[signal] = bit;
+        reader->bits[signal] = (uint16_t)bit;
         if (!bl_recording_add_signal(recording, 1, error) ||
             !bl_recording_add_name(recording, "", metadata->probes[bit], signal, 0, error))
             return false;

@@ -174,6 +174,13 @@ static void run(int argc, char **argv, size_t failing)
     fprintf(stderr, "\fstatus %d, files %x\n", status, digest_folder());
 }
 
+/* When an allocation of its own fails, libzip loses what it had made so far. */
+/* NOLINTNEXTLINE(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
+VISIBLE const char *__lsan_default_suppressions(void)
+{
+    return "leak:libzip.so\n";
+}
+
 /* The first trace loads a library, which stays. It must not do so from inside an allocation. */
 #pragma weak __lsan_disable
 #pragma weak __lsan_enable
