@@ -61,8 +61,9 @@ static long send_bytes(long to, uint64_t address, uint64_t size)
 }
 
 /* Gives the connection, or minus an errno. */
-static int send_request(const struct exec_request *request)
+static int send_request(struct exec_request *request)
 {
+    request->thread = syscall(SYS_gettid);
     struct sockaddr_un address = {.sun_family = AF_UNIX};
     if (!bench_folder())
         return -ENODEV;

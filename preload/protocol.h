@@ -89,6 +89,7 @@ struct exec_request {
     uint64_t argument;
     int64_t time_ns;
     int64_t interval_ns;
+    int64_t thread; /* filled in as the request is sent */
 };
 
 enum exec_reply_kind {

@@ -27,6 +27,11 @@ foreach(file ${test_files})
       add_dependencies(kernel_tests ${name})
     endif()
   else()
+    # Without that line, a module would run none of its tests and pass.
+    file(STRINGS ${file} entry_point REGEX "^if __name__ == ")
+    if(NOT entry_point)
+      message(FATAL_ERROR "tests/${file} has no entry point")
+    endif()
     add_test(NAME ${name} COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/${file})
     set_tests_properties(${name} PROPERTIES ENVIRONMENT
                          "BITLANE=$<TARGET_FILE:bitlane>;PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}/support")

@@ -56,7 +56,10 @@ static void take_call(struct server *server)
     if (recv(socket, request, sizeof *request, 0) != sizeof *request ||
         getsockopt(socket, SOL_SOCKET, SO_PEERCRED, &peer, &size) != 0) {
         close(socket);
-    } else if (request->kind == EXEC_WAIT) {
+        return;
+    }
+    note_call(&server->tasks, (pid_t)request->thread);
+    if (request->kind == EXEC_WAIT) {
         add_sleeper(&server->host, socket, request);
     } else {
         server->has_call = true;

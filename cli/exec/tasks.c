@@ -147,6 +147,14 @@ static bool is_spinning(struct thread *thread, int64_t waits)
     return ticks - thread->ticks_then >= sysconf(_SC_CLK_TCK);
 }
 
+void note_call(struct tasks *tasks, pid_t thread)
+{
+    for (size_t i = 0; i < tasks->threads.count; i++) {
+        if (tasks->threads.items[i].id == thread)
+            tasks->threads.items[i].waits = -1;
+    }
+}
+
 /* A number that changes whenever a thread has run and waited again, or -1 if one is busy. */
 static int64_t sum_up_waits(struct tasks *tasks)
 {

@@ -38,6 +38,10 @@ bool descends_from(pid_t process, pid_t ancestor);
 /* A thread that has computed for a second without a pause is taken to be waiting for a variable. */
 bool are_all_waiting(struct tasks *tasks);
 
+/* A call to the bench is a pause too, even if the answer came so soon that the thread never slept.
+ */
+void note_call(struct tasks *tasks, pid_t thread);
+
 /* All but the ancestor. */
 void signal_all(struct tasks *tasks, int number);
 

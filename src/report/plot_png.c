@@ -97,7 +97,8 @@ static cairo_status_t draw(const struct bl_plot *plot, cairo_surface_t *image)
     cairo_paint(canvas);
     cairo_scale(canvas, SCALE, SCALE);
     cairo_set_line_join(canvas, CAIRO_LINE_JOIN_ROUND);
-    cairo_select_font_face(canvas, "sans-serif", CAIRO_FONT_SLANT_NORMAL, CAIRO_FONT_WEIGHT_NORMAL);
+    LOADING_FONTS(cairo_select_font_face(canvas, "sans-serif", CAIRO_FONT_SLANT_NORMAL,
+                                         CAIRO_FONT_WEIGHT_NORMAL));
     /* A file is seen on other screens, so this one's coloured fringes would be wrong. */
     cairo_font_options_t *options = cairo_font_options_create();
     cairo_font_options_set_antialias(options, CAIRO_ANTIALIAS_GRAY);

@@ -31,7 +31,7 @@ class Clone(Case):
         self.tool("cmake", "-B", "out", "-S", "outside", "-DBITLANE_PROGRAM=ON")
         self.tool("cmake", "--build", "out", "-j", 2)
         outside_project.run_main_job(self, (self.dir / "out/program.txt").read_text(), examples)
-        self.assertEqual(list(built.glob("**/*.so")), [])
+        self.assertEqual([path.name for path in built.glob("**/*.so")], ["libbitlane_exec.so"])
 
 
 if __name__ == "__main__":
