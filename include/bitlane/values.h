@@ -20,7 +20,7 @@ extern "C" {
 #ifdef BL_BUILT_IN
 #define BL_CALL(name) name
 #else
-#define BL_CALL(name) (*name)
+#define BL_CALL(name) (*name) /* NOLINT(bugprone-macro-parentheses): it is a declarator */
 #endif
 
 #define BL_PRINTF(format_at, first_at) __attribute__((format(printf, format_at, first_at)))

@@ -37,7 +37,7 @@ struct bl_reading bl_handle_peek(struct bl_handle *handle);
 void bl_handles_restored(struct bl_port *port);
 
 /* port.c */
-void bl_part_add_ports(struct bl_engine_part *part);
+void bl_part_add_ports(struct bl_engine_part *inner);
 
 /* port_wiring.c */
 void *bl_port_own_label(const struct bl_port *port, const char *topic);
