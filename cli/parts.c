@@ -12,7 +12,8 @@ static const struct flag flags[] = {
     {"--json", NULL, "print the description as JSON"},
     {"--schema", NULL, "print a JSON Schema of board files, for editors"},
     {"--registers", NULL, "print only the part's register map, as a file to edit"},
-    {"--bsdl", NULL, "print only the BSDL file of the part's JTAG port"},
+    {"--bsdl2", NULL, "print only the BSDL file of the part's JTAG port"},
+    {"--bsdl", NULL, "the same for a format 1 board"},
     {NULL},
 };
 

@@ -16,7 +16,7 @@ const struct bl_format *bl_format(uint32_t number)
          .dense_errors_by_word = true,
          .sdi_reframes_at_switch = true,
          .sdi_drops_row_for_field_order = true,
-         .bsdl_lower_cell_first = true},
+         .jtag_as_sibling = true},
     };
     return &formats[number - BL_OLDEST_FORMAT];
 }

@@ -23,7 +23,8 @@ struct bl_format {
     bool dense_errors_by_word;     /* they are drawn a faster way, which hits other bits */
     bool sdi_reframes_at_switch;   /* a sink keeps lock if a switch moves the words a few bits */
     bool sdi_drops_row_for_field_order; /* a 625i or 1080i film that is bottom field first */
-    bool bsdl_lower_cell_first;         /* of a three-level pin's two, the lower is the high bit */
+    bool
+        jtag_as_sibling; /* a HOTLink has the CYP15G0402's opcodes, and its order of paired cells */
 };
 
 /* `number` is from BL_OLDEST_FORMAT to BL_NEWEST_FORMAT. */

@@ -60,8 +60,8 @@ class Example(Scan):
     def test_a_wrong_bit_is_named_in_every_register(self):
         for scan, named in {
             "SDR 33 TDI (0) TDO (0) MASK (100000000);": r"bit 32 \(tx's IDCODE bit 0\) is 1$",
-            "SIR 20 TDI (FFFFF) TDO (31111);": r"bit 17 \(ser's instruction bit 1\) is 0$",
-            "SIR 20 TDI (FFFFF); SDR 6 TDI (0) TDO (24);":
+            "SIR 18 TDI (3FFFF) TDO (19111);": r"bit 16 \(ser's instruction bit 1\) is 0$",
+            "SIR 18 TDI (3FFFF); SDR 6 TDI (0) TDO (24);":
                 r"bit 2 \(xpt's BYPASS bit 0\) is 0, bit 5 is 0$",
         }.items():
             self.write("script.yaml", json.dumps([self.play(scan)]))
@@ -92,6 +92,20 @@ class Hotlink(Scan):
             SIR 8 TDI (2F);
             SDR 33 TDI (0) TDO (0190200D2);  ! 0C810069, behind one bit of BYPASS
             """)])
+
+    def test_format_2_has_the_siblings_instructions_and_order_of_three_levels(self):
+        """The CYP15G0402's: it captures 001, IDCODE is 010, and mid has its lower cell high."""
+        self.chain = Chain(ser=Device(bsdl_of("cyv15g0403tb", "--bsdl2")),
+                           des=Device(bsdl_of("cyv15g0404dxb", "--bsdl2")))
+        self.assertEqual(self.chain.devices["des"].opcodes, {
+            "EXTEST": "000", "SAMPLE": "001", "PRELOAD": "001", "IDCODE": "010", "BYPASS": "111"})
+        svf = ("SIR 6 TDI (17) TDO (09); SDR 33 TDI (0) TDO (0190200D2);" +
+               self.chain.instruct(ser="SAMPLE") + self.chain.scan(expect={"ser": {
+                   "SPDSELA": 0b00, "SPDSELB": 0b01, "SPDSELC": 0b11}}))
+        board = json.loads(self.board(script=[self.play(svf)], ser={"pins": {
+            "SPDSELA": "low", "SPDSELB": "mid", "SPDSELC": "high"}}))
+        self.run_board(json.dumps(board | {"bitlane": 2}))
+        self.run_board(json.dumps(board), status=1)
 
     def test_three_levels_scan_as_two_bits(self):
         svf = self.chain.instruct(ser="SAMPLE") + self.chain.scan(expect={"ser": {
@@ -239,7 +253,7 @@ class PrintedBsdl(Scan):
     def test_each_part_takes_its_own_file_and_behaves_the_same(self):
         board = EXAMPLE.read_text()
         for kind in Example.CHAIN.values():
-            self.write(f"{kind}.bsd", bsdl_of(kind))
+            self.write(f"{kind}.bsd", bsdl_of(kind, "--bsdl2"))
             self.assertIn("assumed", bsdl_of(kind))
             board = board.replace(f"type: {kind}", f"type: {kind}, bsdl: {kind}.bsd")
         for name in "interconnect.svf", "runbist.svf":

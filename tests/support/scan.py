@@ -8,8 +8,8 @@ from harness import BITLANE
 
 
 @functools.cache
-def bsdl_of(part_type):
-    return subprocess.run([BITLANE, "parts", part_type, "--bsdl"], check=True,
+def bsdl_of(part_type, flag="--bsdl"):
+    return subprocess.run([BITLANE, "parts", part_type, flag], check=True,
                           capture_output=True, text=True).stdout
 
 

@@ -252,7 +252,7 @@ static const struct bl_tap_def tap = {
     BL_AS116X_TAP,
 };
 
-static const struct bl_part_file files[] = {BL_TAP_FILE(&tap), {NULL}};
+static const struct bl_part_file files[] = {BL_TAP_FILES(&tap), {NULL}};
 
 static bool declare(struct bl_part *part, struct bl_error *error)
 {

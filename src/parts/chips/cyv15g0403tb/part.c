@@ -52,7 +52,7 @@ static const struct bl_tap_def tap = {
     BL_HL_TAP,
 };
 
-static const struct bl_part_file files[] = {BL_TAP_FILE(&tap), {NULL}};
+static const struct bl_part_file files[] = {BL_TAP_FILES(&tap), {NULL}};
 
 static bool build(struct bl_part *part, struct bl_error *error)
 {

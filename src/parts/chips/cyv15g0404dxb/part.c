@@ -291,7 +291,7 @@ static const struct bl_tap_def tap = {
     BL_HL_TAP,
 };
 
-static const struct bl_part_file files[] = {BL_TAP_FILE(&tap), {NULL}};
+static const struct bl_part_file files[] = {BL_TAP_FILES(&tap), {NULL}};
 
 /* The model stretches RXCLK by a whole `slip` at once, where a real CDR would glide. */
 static bool declare(struct bl_part *part, struct bl_error *error)

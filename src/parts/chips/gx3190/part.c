@@ -156,7 +156,7 @@ static const struct bl_tap_def tap = {
 
 static const struct bl_part_file files[] = {
     {"registers", "its register map, as a file to edit", bl_gx_print_registers, .is_shown = true},
-    BL_TAP_FILE(&tap),
+    BL_TAP_FILES(&tap),
     {NULL},
 };
 

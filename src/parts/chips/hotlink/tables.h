@@ -68,7 +68,7 @@ extern const struct bl_option bl_hotlink_write_arguments[];
     "REFCLK#", "SPDSEL#", "TXCLK#", "TXCLKO#", "TXERR#", "RESET", "WREN", "ADDR", "DATA"
 
 #define BL_HL_TAP \
-    .clock = "TCLK", .reset = "TRST", .idcode_is_documented = true, \
+    .clock = "TCLK", .reset = "TRST", .idcode_is_documented = true, .has_sibling = true, \
     .unknown_rule = BL_HL_INPUT_FLOATING, \
     .timing_rule = BL_HL_JTAG_TIMING, .limits.period = 50 * BL_NS
 
@@ -211,7 +211,12 @@ extern const struct bl_option bl_hotlink_write_arguments[];
      "give; see `swing`. Rise times are the datasheet's longest"}, \
     {"JTAG", BL_DOCUMENTED, "The IDCODE; a chain of the LVTTL pins and REFCLK, with no serial " \
      "pins; SPDSEL scans as 00, 10 or 11"}, \
-    BL_TAP_FIDELITY, \
+    {"JTAG opcodes", BL_INFERRED, \
+     "In format 2, the 3-bit instructions and the order of a three-level pin's two cells are " \
+     "those of the CYP15G0402's BSDL file. Format 1 has Bitlane's own, of 4 bits"}, \
+    {"JTAG cells", BL_ASSUMED, \
+     "The order of the pins is Bitlane's own, until the `bsdl` option gives the maker's"}, \
+    BL_TAP_PIN_FIDELITY, \
     {"Power", BL_ASSUMED, "The typical and worst totals are documented; their split among " \
      "channels and drivers is not, and rate is ignored"}, \
     {"Logic levels", BL_INFERRED, "The DC table's, with each LVTTL input drawing the 200 uA of " \

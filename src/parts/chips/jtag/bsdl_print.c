@@ -160,11 +160,10 @@ static void print_boundary(const struct printer *printer)
     }
 }
 
-void bl_tap_print_bsdl(const void *tap_def, FILE *to)
+static void print_file(const struct bl_tap_def *def, const struct bl_format *format, FILE *to)
 {
-    const struct bl_tap_def *def = tap_def;
     struct bl_tap_map map = {0};
-    bl_tap_map_assume(&map, def);
+    bl_tap_map_assume(&map, def, format);
     struct printer printer = {to, def, &map};
     for (size_t i = 0; def->type->name[i] && i + 1 < sizeof printer.entity; i++)
         printer.entity[i] = (char)toupper((unsigned char)def->type->name[i]);
@@ -185,4 +184,14 @@ void bl_tap_print_bsdl(const void *tap_def, FILE *to)
     begin_attribute(&printer, "DESIGN_WARNING");
     fprintf(to, "\n    \"This describes a simulation model, not the silicon.\";\nend %s;\n",
             printer.entity);
+}
+
+void bl_tap_print_bsdl(const void *tap_def, FILE *to)
+{
+    print_file(tap_def, bl_format(1), to);
+}
+
+void bl_tap_print_bsdl2(const void *tap_def, FILE *to)
+{
+    print_file(tap_def, bl_format(2), to);
 }

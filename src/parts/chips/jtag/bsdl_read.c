@@ -304,7 +304,7 @@ static void pair_three_level_cells(const struct reader *reader, struct bl_cell *
             continue;
         const bool higher_is_marked = reader->only_observes[cell - reader->map->cells] &&
                                       !reader->only_observes[lower - reader->map->cells];
-        (reader->format->bsdl_lower_cell_first && !higher_is_marked ? lower : cell)->function =
+        (reader->format->jtag_as_sibling && !higher_is_marked ? lower : cell)->function =
             BL_CELL_ABOVE_LOW;
     }
 }

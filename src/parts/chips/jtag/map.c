@@ -5,7 +5,7 @@
 
 #include "base/nearest.h"
 
-enum { ASSUMED_IR_LENGTH = 4, IR_MASK = (1 << ASSUMED_IR_LENGTH) - 1 };
+enum { ASSUMED_IR_LENGTH = 4, SIBLING_IR_LENGTH = 3 };
 
 const char *const bl_tap_action_names[] = {"BYPASS",  "EXTEST",   "SAMPLE", "PRELOAD", "IDCODE",
                                            "RUNBIST", "USERCODE", "CLAMP",  "HIGHZ"};
@@ -40,25 +40,31 @@ struct bl_tap_opcode bl_tap_map_after_reset(const struct bl_tap_map *map)
 }
 
 /* A pin that can let go has its bits, then one cell that enables them all. */
-static void add_cells(struct bl_tap_map *map, const struct bl_pin_def *def, struct bl_cell_pin pin)
+static void add_cells(struct bl_tap_map *map, const struct bl_pin_def *def, struct bl_cell_pin pin,
+                      bool high_bit_is_lower)
 {
     static const enum bl_cell_function functions[] = {[BL_IN] = BL_CELL_INPUT,
                                                       [BL_OUT] = BL_CELL_OUTPUT2,
                                                       [BL_TRISTATE] = BL_CELL_OUTPUT3,
                                                       [BL_INOUT] = BL_CELL_BIDIR};
     const bool has_control = def->direction == BL_TRISTATE || def->direction == BL_INOUT;
+    const bool has_three_levels = def->kind == BL_PIN_THREE_LEVEL;
+    if (has_three_levels && high_bit_is_lower)
+        map->cells[map->cell_count++] = (struct bl_cell){BL_CELL_ABOVE_LOW, pin};
     const uint16_t control = (uint16_t)(map->cell_count + def->width);
     for (struct bl_cell_pin bit = pin; bit.bit < def->width; bit.bit++)
         map->cells[map->cell_count++] = (struct bl_cell){
             functions[def->direction], bit, .has_control = has_control, .control = control};
     if (has_control)
         map->cells[map->cell_count++] = (struct bl_cell){BL_CELL_CONTROL};
-    if (def->kind == BL_PIN_THREE_LEVEL)
+    if (has_three_levels && !high_bit_is_lower)
         map->cells[map->cell_count++] = (struct bl_cell){BL_CELL_ABOVE_LOW, pin};
 }
 
-void bl_tap_map_assume(struct bl_tap_map *map, const struct bl_tap_def *def)
+void bl_tap_map_assume(struct bl_tap_map *map, const struct bl_tap_def *def,
+                       const struct bl_format *format)
 {
+    const bool as_sibling = def->has_sibling && format->jtag_as_sibling;
     static const uint32_t codes[] = {
         [BL_TAP_BYPASS] = 0xF,  [BL_TAP_EXTEST] = 0x0, [BL_TAP_SAMPLE] = 0x1,
         [BL_TAP_PRELOAD] = 0x1, [BL_TAP_IDCODE] = 0x2, [BL_TAP_RUNBIST] = 0x3};
@@ -68,15 +74,16 @@ void bl_tap_map_assume(struct bl_tap_map *map, const struct bl_tap_def *def)
         while (pins[row].name && strcmp(pins[row].name, *name) != 0)
             row++;
         for (uint32_t member = 0; member < bl_pin_def_members(&pins[row]); member++)
-            add_cells(map, &pins[row], (struct bl_cell_pin){row, (uint16_t)member, 0});
+            add_cells(map, &pins[row], (struct bl_cell_pin){row, (uint16_t)member, 0}, as_sibling);
     }
-    map->ir_length = ASSUMED_IR_LENGTH;
+    map->ir_length = as_sibling ? SIBLING_IR_LENGTH : ASSUMED_IR_LENGTH;
+    const uint32_t mask = (1U << map->ir_length) - 1;
     map->ir_capture = 1;
     map->idcode = def->idcode;
     const enum bl_tap_action last = def->has_runbist ? BL_TAP_RUNBIST : BL_TAP_IDCODE;
     for (enum bl_tap_action action = BL_TAP_BYPASS; action <= last; action++)
-        map->opcodes[map->opcode_count++] =
-            (struct bl_tap_opcode){codes[action], IR_MASK, action, bl_tap_map_length(map, action)};
+        map->opcodes[map->opcode_count++] = (struct bl_tap_opcode){
+            codes[action] & mask, mask, action, bl_tap_map_length(map, action)};
 }
 
 struct name {

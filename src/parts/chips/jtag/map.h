@@ -80,7 +80,8 @@ static inline bool bl_cell_drives(const struct bl_cell *cell)
 }
 
 /* Both fill in a zeroed map. */
-void bl_tap_map_assume(struct bl_tap_map *map, const struct bl_tap_def *def);
+void bl_tap_map_assume(struct bl_tap_map *map, const struct bl_tap_def *def,
+                       const struct bl_format *format);
 bool bl_tap_map_read(struct bl_tap_map *map, const struct bl_tap_def *def, const char *path,
                      const struct bl_format *format, struct bl_error *error);
 

@@ -202,7 +202,7 @@ static void add_nodes(struct bl_part *part, void *context)
     struct bl_tap *tap = context;
     if (!tap->map) {
         tap->map = bl_part_allocate(part, sizeof *tap->map);
-        bl_tap_map_assume(tap->map, tap->def);
+        bl_tap_map_assume(tap->map, tap->def, part->format);
     }
 
     size_t longest = BL_MAX(tap->map->cell_count, BL_TAP_LONGEST_IR);

@@ -31,6 +31,7 @@ struct bl_tap_def {
     uint32_t idcode;
     bool idcode_is_documented;
     bool has_runbist;
+    bool has_sibling;    /* the CYP15G0402, whose BSDL file is published */
     size_t unknown_rule; /* the chip's input-floating row */
     size_t timing_rule;  /* the chip's jtag-timing row, if it has limits */
     struct bl_tap_limits limits;
@@ -58,7 +59,9 @@ size_t bl_tap_scan_length(const struct bl_tap *tap);
 /* What a bit of it stands for, counted from TDO: "ser.TXDA4", or "ser's IDCODE bit 3". */
 void bl_tap_name_bit(const struct bl_tap *tap, size_t bit, char *name, size_t size);
 
+/* For a board of format 1, and of format 2. */
 void bl_tap_print_bsdl(const void *tap_def, FILE *to);
+void bl_tap_print_bsdl2(const void *tap_def, FILE *to);
 
 /* The AS116x's tD and tZ; the other sheets give none. */
 #define BL_TAP_TDO_DELAY (10 * BL_NS)
@@ -69,12 +72,17 @@ void bl_tap_print_bsdl(const void *tap_def, FILE *to);
     {"bsdl", BL_OPTION_INPUT_FILE, NULL,                                                    \
      "A BSDL file whose JTAG opcodes, lengths and cell order replace the assumed ones"}
 
-#define BL_TAP_FILE(def) {"bsdl", "the BSDL file of its JTAG port", bl_tap_print_bsdl, def}
+#define BL_TAP_FILES(def)                                                                   \
+    {"bsdl2", "the BSDL file of its JTAG port", bl_tap_print_bsdl2, def},                   \
+    {"bsdl", "that file for a format 1 board", bl_tap_print_bsdl, def}
 
 #define BL_TAP_FIDELITY                                                                     \
     {"JTAG registers", BL_ASSUMED,                                                          \
      "The instruction length, opcodes and cell order are Bitlane's own, until the `bsdl` "  \
      "option gives the maker's"},                                                           \
+    BL_TAP_PIN_FIDELITY
+
+#define BL_TAP_PIN_FIDELITY                                                                 \
     {"JTAG pins", BL_ASSUMED,                                                               \
      "TDO and scanned outputs change 10 ns after the clock falls. An output's cell "        \
      "captures its net. The core keeps running, and sees its inputs, during EXTEST"}
