@@ -68,7 +68,8 @@ static void tell_of_plain_work(const struct bl_part *part, struct sentence to)
     for (size_t i = 0; i < BL_COUNT(costly); i++) {
         for (const struct bl_option *option = part->type->options; option && option->name;
              option++) {
-            if (strcmp(option->name, costly[i]) == 0 && bl_option(part, costly[i])->given) {
+            if (strcmp(option->name, costly[i]) == 0 && !option->required &&
+                bl_option(part, costly[i])->given) {
                 SAY(to, ". It is faster without `%s`.", costly[i]);
                 return;
             }
