@@ -65,13 +65,6 @@ int64_t bl_clock_first_from(const struct bl_clock *clock, bl_time time)
     return floor_divide(position + clock->num - 1, clock->num);
 }
 
-struct bl_edges bl_clock_between(const struct bl_clock *clock, bl_time from, bl_time until)
-{
-    const int64_t first = bl_clock_first_from(clock, from);
-    const int64_t end = until > from ? bl_clock_first_from(clock, until) : first;
-    return (struct bl_edges){*clock, first, (size_t)(end - first)};
-}
-
 struct bl_clock bl_clock_derive(const struct bl_clock *clock, int64_t n, uint32_t multiply,
                                 uint32_t divide)
 {

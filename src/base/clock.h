@@ -19,7 +19,13 @@ static inline bl_time bl_clock_edge_from(const struct bl_clock *clock, bl_time t
 }
 
 /* The edges at or after `from` and before `until`. */
-struct bl_edges bl_clock_between(const struct bl_clock *clock, bl_time from, bl_time until);
+static inline struct bl_edges bl_clock_between(const struct bl_clock *clock, bl_time from,
+                                               bl_time until)
+{
+    const int64_t first = bl_clock_first_from(clock, from);
+    const int64_t end = until > from ? bl_clock_first_from(clock, until) : first;
+    return (struct bl_edges){*clock, first, (size_t)(end - first)};
+}
 
 /* Edge n's time before rounding, in units of 1 / den picoseconds. */
 static inline bl_i128 bl_clock_position(const struct bl_clock *clock, int64_t n)

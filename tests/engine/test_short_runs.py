@@ -25,7 +25,7 @@ LINK = """
       - {{from: {clock}, to: src.clk}}
       - {{from: {gated}, to: gate.a}}
       - {{from: slow.out, to: [gate.b{also}]}}
-    script: [tx.stop: {{}}, rx.start: {{}}, tx.start: {{tclk: 66MHz}}, wait: 40us]
+    script: [tx.stop: {{}}, rx.start: {{}}, tx.start: {{tclk: 66MHz}}, wait: 60us]
 """
 
 PLAIN = {"op": "and", "swapped": "false", "top": "src.data9", "clock": "ref.out",

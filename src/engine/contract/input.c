@@ -117,8 +117,10 @@ void bl_control_begin(struct bl_input *in, bl_time from, bl_time until)
 {
     /* Most controls are straps and settings, which do nothing from one run to the next. */
     if (in->steady && in->steady->version == in->steady_version && in->steady_since < from) {
-        need(in, in->steady, until);
         in->before = in->reading;
+        if (!in->steady->driver || in->steady->driver->done >= until)
+            return;
+        need(in, in->steady, until);
         if (in->steady->version == in->steady_version)
             return;
     }
@@ -135,25 +137,24 @@ void bl_control_advance(struct bl_input *in, bl_time until)
     settle(in, in->next_cut, until);
 }
 
-static void check_is_control(const struct bl_input *in)
+__attribute__((cold, noinline)) static const struct bl_reading *
+refuse_steady_level(const struct bl_input *in)
 {
-    if (in->role == BL_DATA)
-        bl_misuse(in->node->base.part,
-                  "asks for the steady level of %s, which it reads as BL_DATA; read it as "
-                  "BL_CONTROL, or use bl_read_at()",
-                  in->port->name);
+    bl_misuse(in->node->base.part,
+              "asks for the steady level of %s, which it reads as BL_DATA; read it as "
+              "BL_CONTROL, or use bl_read_at()",
+              in->port->name);
+    return &in->reading;
 }
 
 const struct bl_reading *bl_reading(const struct bl_input *in)
 {
-    check_is_control(in);
-    return &in->reading;
+    return in->role == BL_DATA ? refuse_steady_level(in) : &in->reading;
 }
 
 const struct bl_reading *bl_reading_before(const struct bl_input *in)
 {
-    check_is_control(in);
-    return &in->before;
+    return in->role == BL_DATA ? refuse_steady_level(in) : &in->before;
 }
 
 const struct bl_wave *bl_wave(const struct bl_input *in)

@@ -31,7 +31,10 @@ static bool continues(const struct bl_span *last, const struct bl_span *next)
 /* Copies the span's items to place `at` of `to`. */
 static void copy_items(void *to, size_t at, const struct bl_span *span)
 {
-    if (span->kind == BL_SPAN_BITS)
+    if (span->kind == BL_SPAN_BITS && (at | span->offset) % 8 == 0)
+        memcpy((uint8_t *)to + at / 8, (const uint8_t *)span->data + span->offset / 8,
+               bl_bytes_for_bits(span->edges.count));
+    else if (span->kind == BL_SPAN_BITS)
         bl_bits_copy(to, at, (struct bl_bits){span->data, span->offset, span->edges.count});
     else
         memcpy((uint8_t *)to + bytes_for(span, at), bl_span_words(span, 0), bl_span_bytes(span));

@@ -79,17 +79,20 @@ bool bl_next_line(struct bl_input *in, bl_time *cursor, bl_time until, struct bl
         const bl_time change = bl_span_next_change(span, *cursor, BL_MIN(end, until));
         end = BL_MIN(end, change);
     }
-    *line = (struct bl_line){.state = BL_LINE_BITS,
-                             .from = *cursor,
-                             .until = BL_MIN(end, until),
-                             .electrical = span->electrical};
+    line->state = BL_LINE_BITS;
+    line->from = *cursor;
+    line->until = BL_MIN(end, until);
+    line->high = line->is_unknown = false;
+    line->electrical = span->electrical;
+    line->reception = NULL;
     *cursor = line->until;
 
     if (!bl_span_has_clock(span) || !span->level.driven) {
         line->state = span->level.driven ? BL_LINE_STEADY : BL_LINE_SILENT;
         line->high = bl_span_level_at(span, line->from).value & 1;
         line->is_unknown = bl_mid_bits(span->level) && is_sent_unknown(in->port, line->from);
-        line->edges.clock = bl_clock_lone(line->from);
+        line->edges = (struct bl_edges){bl_clock_lone(line->from)};
+        line->bits = (struct bl_bits){0};
     } else if (span->kind == BL_SPAN_WAVE) {
         const struct bl_clock doubled = bl_clock_derive(&span->wave.rises, 0, 2, 1);
         line->edges = bl_clock_between(&doubled, line->from, line->until);

@@ -75,6 +75,10 @@ static void add_risks(struct bl_risks *risks, struct bl_risk risk, bl_time from,
 void bl_risks_find(struct bl_risks *risks, bl_time from, bl_time until)
 {
     risks->count = 0;
+    if (bl_span_has_items(risks->data) &&
+        bl_clock_keeps_its_distance(&risks->data->edges.clock, &risks->edges, risks->setup,
+                                    risks->hold))
+        return;
     add_risks(risks,
               (struct bl_risk){risks->data, .bits = risks->data->level.driven, .is_direct = true},
               from, until);

@@ -77,7 +77,9 @@ void bl_drive_level(struct bl_signal *out, bl_time time, struct bl_level level)
     if (last->kind == BL_SPAN_LEVEL && last->start <= time && bl_levels_equal(last->level, level))
         return;
     if (out->driver || last->start >= time || out->track.spans.count == out->track.spans.room) {
-        bl_signal_write(out, &(struct bl_span){.start = time, .level = level});
+        struct bl_span span;
+        bl_span_begin(&span, time, BL_SPAN_LEVEL, level);
+        bl_signal_write(out, &span);
         return;
     }
 
@@ -105,12 +107,12 @@ void bl_drive_some_bits_of_words(struct bl_signal *out, const struct bl_edges *e
 {
     if (edges->count == 0)
         return;
-    bl_signal_write(out, &(struct bl_span){.start = bl_edges_time(edges, 0),
-                                           .kind = BL_SPAN_WORDS,
-                                           .level.driven = driven & out->mask,
-                                           .edges = *edges,
-                                           .data = words,
-                                           .wide = out->port->width > 16});
+    struct bl_span span;
+    bl_span_begin(&span, bl_edges_time(edges, 0), BL_SPAN_WORDS,
+                  (struct bl_level){.driven = driven & out->mask});
+    bl_span_set_items(&span, edges, words, 0);
+    span.wide = out->port->width > 16;
+    bl_signal_write(out, &span);
 }
 
 static void write_bits(struct bl_signal *out, const struct bl_edges *edges, struct bl_bits bits,
@@ -118,15 +120,13 @@ static void write_bits(struct bl_signal *out, const struct bl_edges *edges, stru
 {
     if (edges->count == 0)
         return;
-    bl_signal_write(
-        out, &(struct bl_span){.start = bl_edges_time(edges, 0),
-                               .kind = BL_SPAN_BITS,
-                               .level.driven = 1,
-                               .edges = *edges,
-                               .data = bits.data,
-                               .offset = bits.offset,
-                               .inverted = inverted,
-                               .electrical = electrical ? *electrical : (struct bl_electrical){0}});
+    struct bl_span span;
+    bl_span_begin(&span, bl_edges_time(edges, 0), BL_SPAN_BITS, (struct bl_level){.driven = 1});
+    bl_span_set_items(&span, edges, bits.data, bits.offset);
+    span.inverted = inverted;
+    if (electrical)
+        span.electrical = *electrical;
+    bl_signal_write(out, &span);
 }
 
 void bl_drive_bits(struct bl_signal *out, const struct bl_edges *edges, const uint8_t *data,

@@ -28,14 +28,9 @@ void bl_drive_stretched_words(struct bl_signal *out, const struct bl_edges *runs
             continue;
         }
         struct bl_span *span = added + i - 1;
-        span->kind = BL_SPAN_WORDS;
-        span->level = (struct bl_level){.driven = out->mask};
-        span->electrical = (struct bl_electrical){0};
-        span->start = runs[i].clock.origin;
-        span->edges = runs[i];
-        span->data = words;
-        span->offset = span->room = 0;
-        span->inverted = span->are_pulses = span->wide = span->joined = false;
+        bl_span_begin(span, runs[i].clock.origin, BL_SPAN_WORDS,
+                      (struct bl_level){.driven = out->mask});
+        bl_span_set_items(span, runs + i, words, 0);
     }
 }
 

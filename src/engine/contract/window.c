@@ -48,9 +48,10 @@ static bool arrive(struct bl_changes *changes, const struct bl_span *before,
                    const struct bl_span *after, bl_time time)
 {
     changes->time = time;
-    changes->bits =
-        (bl_span_level_at(before, time - 1).value ^ bl_span_level_at(after, time).value) &
-        before->level.driven & after->level.driven & changes->check->bits;
+    changes->bits = before->level.driven & after->level.driven & changes->check->bits;
+    if (changes->bits)
+        changes->bits &=
+            bl_span_level_at(before, time - 1).value ^ bl_span_level_at(after, time).value;
     return changes->bits != 0;
 }
 
@@ -61,7 +62,7 @@ bool bl_changes_next(struct bl_changes *changes, bl_time until)
         const struct bl_span *span = &track->spans.items[changes->index];
         const bl_time end = bl_track_end(track, changes->index);
         bl_time change = BL_NEVER;
-        if (bl_span_has_items(span) && span->edges.count > 1) {
+        if (bl_span_has_items(span) && span->edges.count > 1 && changes->time + 1 < end) {
             struct bl_span seen = *span;
             seen.level.driven &= changes->check->bits;
             change = bl_span_next_change(&seen, changes->time, BL_MIN(end, until));

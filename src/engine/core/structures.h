@@ -323,6 +323,7 @@ struct bl_loop {
     uint64_t attempts;
     uint64_t attempts_before_slice;
     uint64_t misses;
+    uint64_t missed_steps;           /* in a row */
     const struct bl_port *missed_by; /* the output that caused the latest */
     bl_time last_misses[2];          /* when they came, the newest first */
     struct bl_loop_start {
@@ -342,6 +343,7 @@ struct bl_loop {
     bool active;
     bl_time until;
     bl_time feed_until; /* how far its inputs' drivers may be run; 0 between steps */
+    bool is_rehearsal;  /* this attempt will be taken back even if it does not miss */
     bool missed;
     bl_time missed_at;
     BL_ARRAY(struct bl_pending) pending;

@@ -57,6 +57,26 @@ struct bl_track {
     BL_ARRAY(struct bl_span) spans;
 };
 
+/* Sets what every kind of span has. Zeroing the whole would cost more than writing it does. */
+static inline void bl_span_begin(struct bl_span *span, bl_time start, enum bl_span_kind kind,
+                                 struct bl_level level)
+{
+    span->start = start;
+    span->kind = kind;
+    span->level = level;
+    span->electrical = (struct bl_electrical){0};
+}
+
+static inline void bl_span_set_items(struct bl_span *span, const struct bl_edges *edges,
+                                     const void *data, size_t offset)
+{
+    span->edges = *edges;
+    span->data = data;
+    span->offset = offset;
+    span->inverted = span->are_pulses = span->wide = span->joined = false;
+    span->room = 0;
+}
+
 /* The bits that are driven to neither low nor high. */
 static inline uint32_t bl_mid_bits(struct bl_level level)
 {

@@ -18,6 +18,9 @@
 
 enum { MOST_FLICKERS = 1000, FEWEST_MISSES_OF_A_SLOW_LOOP = 1000, STEPS_FED_AT_ONCE = 64 };
 
+/* After so many steps in a row with a miss, the next begins with a rehearsal (kit/void_run.h). */
+enum { MISSED_STEPS_TO_REHEARSE = 8 };
+
 /* A round is so many misses, and one round in so many tries another node to begin with. */
 enum { MISSES_IN_A_ROUND = 16, ROUNDS_TO_A_TRIAL = 8 };
 
@@ -124,7 +127,7 @@ static bl_time end_after_miss(const struct bl_loop *loop)
 static void plan_after_miss(struct bl_loop *loop, bl_time time)
 {
     const bl_time before = loop->last_misses[0] - loop->last_misses[1];
-    const bl_time likely = before < LONGEST_FORESEEN_STEP ? before + before / 4 : 0;
+    const bl_time likely = before < LONGEST_FORESEEN_STEP ? before + before / 8 : 0;
     const bl_time cautious =
         BL_MIN(2 * (time - loop->done) + SHORTEST_STEP, LONGEST_STEP_AFTER_A_MISS);
     const bool took_wire = time > loop->missed_at;
@@ -141,13 +144,18 @@ void bl_loop_guess(struct bl_loop *loop, bl_time limit)
     loop->step = BL_MIN(2 * loop->step, BL_SECOND);
     loop->active = true;
     bool has_missed = false;
-    while (!attempt(loop, until)) {
+    loop->is_rehearsal = loop->missed_steps >= MISSED_STEPS_TO_REHEARSE;
+    while (!attempt(loop, until) || loop->is_rehearsal) {
         copy_nodes(loop, false);
         restore_signals(loop);
+        loop->is_rehearsal = false;
+        if (!loop->missed)
+            continue;
         until = end_after_miss(loop);
         count_miss(loop);
         has_missed = true;
     }
+    loop->missed_steps = has_missed ? loop->missed_steps + 1 : 0;
     if (has_missed)
         plan_after_miss(loop, until);
     loop->feed_until = 0;
@@ -201,6 +209,12 @@ bool bl_run_is_void(const struct bl_node *node)
 {
     const struct bl_loop *loop = bl_const_engine_node_of(node)->loop;
     return loop && loop->active && loop->missed;
+}
+
+bool bl_run_is_rehearsal(const struct bl_node *node)
+{
+    const struct bl_loop *loop = bl_const_engine_node_of(node)->loop;
+    return loop && loop->is_rehearsal;
 }
 
 bool bl_loop_admits_write(struct bl_signal *signal)

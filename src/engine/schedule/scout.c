@@ -164,7 +164,8 @@ static void restore_loop(struct bl_loop *loop, const struct bl_loop *before)
     loop->step = before->step;
     loop->misses = before->misses;
     loop->start = before->start;
-    loop->active = loop->missed = false;
+    loop->active = loop->missed = loop->is_rehearsal = false;
+    loop->feed_until = 0;
 }
 
 /* Last first, because two nodes of a part may both have saved its data. */

@@ -34,12 +34,12 @@ static uint32_t high_bits(const struct bl_source *source, const struct bl_track 
 
 /* Also lowers *until to when any driver next does something else. */
 static struct clash clash_at(const struct bl_port *port, const struct bl_track *const *tracks,
-                             uint32_t *driven, bl_time time, bl_time *until)
+                             size_t *indices, uint32_t *driven, bl_time time, bl_time *until)
 {
     struct clash clash = {0};
     for (size_t s = 0; s < port->sources.count; s++) {
         const struct bl_source *source = &port->sources.items[s];
-        const size_t index = bl_track_search(tracks[s], time);
+        const size_t index = indices[s] = bl_track_find(tracks[s], indices[s], time);
         *until = BL_MIN(*until, bl_track_end(tracks[s], index));
         driven[s] =
             bl_source_map(source, tracks[s]->spans.items[index].level.driven) & port->watches;
@@ -78,8 +78,11 @@ void bl_check_contention(const struct bl_port *port, struct bl_group *group, bl_
     const size_t count = port->sources.count;
     const struct bl_track **tracks = bl_group_take(group, count * sizeof *tracks);
     uint32_t *driven = bl_group_take(group, count * sizeof *driven);
-    for (size_t s = 0; s < count; s++)
+    size_t *indices = bl_group_take(group, count * sizeof *indices);
+    for (size_t s = 0; s < count; s++) {
         tracks[s] = bl_sent_track(port->sources.items[s].signal, group, from - 1, until);
+        indices[s] = bl_track_search(tracks[s], from - 1);
+    }
 
     for (size_t s = 0; s < count && bl_wants_coverage(port->part->hooks); s++) {
         const struct bl_engine_node *driver = port->sources.items[s].signal->driver;
@@ -90,7 +93,7 @@ void bl_check_contention(const struct bl_port *port, struct bl_group *group, bl_
     bool clashing = true;
     for (bl_time time = from - 1; time < until;) {
         bl_time end = until;
-        const struct clash clash = clash_at(port, tracks, driven, time, &end);
+        const struct clash clash = clash_at(port, tracks, indices, driven, time, &end);
         if (clash.bits && !clashing)
             raise_clash(port, &clash, time);
         clashing = clash.bits != 0;

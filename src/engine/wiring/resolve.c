@@ -260,13 +260,19 @@ static struct bl_span merge(const struct resolver *resolver, struct bl_span stea
 
 static struct bl_span resolve_piece(const struct resolver *resolver, bl_time from, bl_time *until)
 {
-    struct bl_span level = {.start = from};
+    struct bl_span level;
+    bl_span_begin(&level, from, BL_SPAN_LEVEL, (struct bl_level){0});
     const struct contributor *lead = NULL;
     size_t moving = 0;
     bool all_words = true;
     bool one_clock = true;
     for (size_t s = 0; s < resolver->count; s++)
         follow(&resolver->contributors[s], from, until);
+    /* Most often only a delay or an inversion lies between a line and its pin. */
+    if (resolver->count == 1 && resolver->port->width == 1 && resolver->contributors->moving &&
+        resolver->contributors->span->kind == BL_SPAN_BITS &&
+        !bl_source_replays(resolver->contributors->source))
+        return pass_on(resolver->contributors, from);
     settle_precedence(resolver, from, until);
     struct bl_span stacked;
     if (resolver->only_flips && stack_for_faults(resolver, from, *until, &stacked))

@@ -2,6 +2,7 @@
 #include <math.h>
 
 #include "kit/measure.h"
+#include "kit/void_run.h"
 #include "parts/chips/as1160/as1160.h"
 #include "parts/chips/as1160/core.h"
 #include "parts/chips/lvds/bist.h"
@@ -53,6 +54,8 @@ struct state {
     bool locked;
     bl_time locks_at;
     struct bl_clock tclk;
+    double tclk_jitter_s;
+    struct bl_electrical electrical; /* of DO, on that clock */
     /* The last two frames, oldest first: they may still be on their way when DEN rises. */
     struct sent_frame in_flight[2];
     bool sync;
@@ -148,25 +151,6 @@ static void stop_pll(struct bl_node *node, bl_time now)
     bl_release(wiring->out, now + enable_delay(node));
 }
 
-static void follow_tclk(struct bl_node *node, bl_time now)
-{
-    const struct wiring *wiring = node->wiring;
-    struct state *state = node->state;
-    const struct bl_wave *wave = state->awake ? bl_wave(wiring->tclk) : NULL;
-    if (state->clocked && (!wave || !bl_lvds_pll_tracks(&state->tclk, &wave->rises)))
-        stop_pll(node, now);
-    if (!wave)
-        return;
-    if (!state->clocked) {
-        /* tPLD ends when DO is driven, so it includes the output's delay. */
-        const struct bl_clock locking =
-            bl_clock_derive(&wave->rises, 0, 1, (uint32_t)bl_up_to(node->part, LOCK_CYCLES));
-        state->locks_at = now + BL_MAX(bl_clock_period(&locking) - enable_delay(node), 0);
-    }
-    state->clocked = true;
-    state->tclk = wave->rises;
-}
-
 #define RATED_SWING_V 0.72
 
 /* The output is a current source (Power Considerations), until it runs out of voltage. */
@@ -190,10 +174,27 @@ static struct bl_electrical output_at(double hertz, double tclk_jitter_s, float 
     };
 }
 
-static struct bl_electrical output_state(const struct wiring *wiring)
+static void follow_tclk(struct bl_node *node, bl_time now)
 {
-    const struct bl_wave *tclk = bl_wave(wiring->tclk);
-    return output_at(bl_clock_nominal_hertz(&tclk->rises), tclk->jitter_s, wiring->swing_v);
+    const struct wiring *wiring = node->wiring;
+    struct state *state = node->state;
+    const struct bl_wave *wave = state->awake ? bl_wave(wiring->tclk) : NULL;
+    if (state->clocked && (!wave || !bl_lvds_pll_tracks(&state->tclk, &wave->rises)))
+        stop_pll(node, now);
+    if (!wave)
+        return;
+    if (!state->clocked) {
+        /* tPLD ends when DO is driven, so it includes the output's delay. */
+        const struct bl_clock locking =
+            bl_clock_derive(&wave->rises, 0, 1, (uint32_t)bl_up_to(node->part, LOCK_CYCLES));
+        state->locks_at = now + BL_MAX(bl_clock_period(&locking) - enable_delay(node), 0);
+    }
+    if (!bl_clock_same_rate(&state->tclk, &wave->rises) || state->tclk_jitter_s != wave->jitter_s)
+        state->electrical =
+            output_at(bl_clock_nominal_hertz(&wave->rises), wave->jitter_s, wiring->swing_v);
+    state->clocked = true;
+    state->tclk_jitter_s = wave->jitter_s;
+    state->tclk = wave->rises;
 }
 
 void bl_as1160_serial_ends(double bit_rate, struct bl_serial_ends *ends)
@@ -207,7 +208,7 @@ static void enable_output(struct bl_node *node, bl_time time)
 {
     const struct wiring *wiring = node->wiring;
     const struct state *state = node->state;
-    const struct bl_electrical electrical = output_state(wiring);
+    const struct bl_electrical electrical = state->electrical;
     bl_drive_steady(wiring->out, time, false, &electrical);
     for (size_t i = 0; i < BL_COUNT(state->in_flight); i++) {
         const struct sent_frame *frame = &state->in_flight[i];
@@ -284,15 +285,15 @@ static void send(struct bl_node *node, const struct bl_word_run *run, bool sync)
     const struct bl_clock bits = bl_clock_derive(tclk, run->edges.first, FRAME, 1);
     const struct bl_edges edges = {
         bl_clock_delay(&bits, bl_clock_period(tclk) / 2 + data_delay(node)), 0, count * FRAME};
-    note_in_flight(state, &edges, line);
+    if (!bl_run_is_rehearsal(node))
+        note_in_flight(state, &edges, line);
     if (!bl_level(wiring->controls[DEN]))
         return;
     if (words && !testing)
         check_din(node, run);
     node->counts[BL_AS1160_WORDS] += (int64_t)words;
     node->counts[BL_AS1160_SYNC_PATTERNS] += (int64_t)(count - words);
-    const struct bl_electrical electrical = output_state(wiring);
-    bl_drive_bits(wiring->out, &edges, line, 0, &electrical);
+    bl_drive_bits(wiring->out, &edges, line, 0, &state->electrical);
 }
 
 static void take_words(struct bl_node *node, enum bl_edge edge, bool sync, bl_time from,
@@ -310,6 +311,13 @@ static void take_words(struct bl_node *node, enum bl_edge edge, bool sync, bl_ti
             send(node, &run, sync);
 }
 
+static bool may_latch_at(const struct wiring *wiring, enum bl_edge edge, bl_time time)
+{
+    const struct bl_wave *wave = bl_wave(wiring->tclk);
+    return wiring->tclk_pin != wiring->tclk ||
+           bl_clock_edge_from(edge == BL_RISING ? &wave->rises : &wave->falls, time) == time;
+}
+
 static void serialize(struct bl_node *node, bool sync_before, bl_time from, bl_time until)
 {
     const struct wiring *wiring = node->wiring;
@@ -322,7 +330,7 @@ static void serialize(struct bl_node *node, bool sync_before, bl_time from, bl_t
     bl_check_timing(node, &timing, &state->timing, from, until);
 
     /* An edge at the moment that SYNC changes still sees its old level. */
-    if (sync_before != state->sync) {
+    if (sync_before != state->sync && may_latch_at(wiring, edge, from)) {
         take_words(node, edge, sync_before, from, from + 1);
         from++;
     }
@@ -353,7 +361,8 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
     struct state *state = node->state;
     const bool sync_before = state->sync;
     state->awake = bl_level(wiring->controls[PWDNN]);
-    check_inputs(node, from, until);
+    if (!bl_run_is_rehearsal(node))
+        check_inputs(node, from, until);
     follow_tclk(node, from);
     follow_sync(node, from);
     watch_for_traffic(node, from, until);

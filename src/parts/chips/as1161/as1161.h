@@ -37,6 +37,6 @@ bool bl_as1161_check_line(struct bl_node *node, struct bl_as1161_line_checks *ch
 
 struct bl_line_rules bl_as1161_line_rules(const struct bl_clock *refclk);
 
-void bl_as1161_state_receiver(struct bl_input *ri, const struct bl_clock *refclk);
+struct bl_link_receiver bl_as1161_receiver(const struct bl_clock *refclk);
 
 #endif

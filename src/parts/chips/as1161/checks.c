@@ -30,9 +30,9 @@ static double own_jitter_at(double hertz)
     return window_s > 0 ? 0.75 * window_s : 0;
 }
 
-void bl_as1161_state_receiver(struct bl_input *ri, const struct bl_clock *refclk)
+struct bl_link_receiver bl_as1161_receiver(const struct bl_clock *refclk)
 {
-    bl_lvds_receives(ri, LEAST_SWING_V, own_jitter_at(bl_clock_nominal_hertz(refclk)));
+    return bl_lvds_receiver(LEAST_SWING_V, own_jitter_at(bl_clock_nominal_hertz(refclk)));
 }
 
 void bl_as1161_serial_ends(double bit_rate, struct bl_serial_ends *ends)

@@ -80,12 +80,15 @@ static size_t search_on(struct bl_as1161_core *core, struct bl_bits line, size_t
     }
     /* An edge that has lasted so long nearly always goes on, so four frames are tried at once. */
     const uint64_t in_four = candidates * UINT64_C(0x1001001001);
-    for (; at + 4 * FRAME <= line.count && watched + 4 <= core->lock_frames; at += 4 * FRAME) {
-        const uint64_t bits = bl_bits_get(line.data, line.offset + at - 1, 4 * FRAME + 1);
-        if (in_four & ~(bits >> 1 & ~bits))
-            break;
-        watched += 4;
-    }
+    const size_t most = BL_MIN((line.count - at) / (4 * FRAME),
+                               (core->lock_frames - BL_MIN(watched, core->lock_frames)) / 4);
+    const uint8_t *bytes = line.data + (line.offset + at - 1) / 8;
+    const uint64_t low = in_four << (line.offset + at - 1) % 8, high = low << 1;
+    size_t fours = 0;
+    while (fours < most && (bl_load64(bytes + fours * FRAME / 2) & (low | high)) == high)
+        fours++;
+    at += fours * 4 * FRAME;
+    watched += (uint32_t)fours * 4;
     const bool is_withheld = core->withheld && (candidates & (candidates - 1));
     for (; at + FRAME <= line.count && (watched < core->lock_frames || is_withheld) &&
            !(candidates & ~rises_at(line, at));

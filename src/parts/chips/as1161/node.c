@@ -51,6 +51,8 @@ struct state {
     bool clocked;
     struct bl_clock refclk;
     struct bl_line_rules line_rules;
+    struct bl_link_receiver receiver;
+    double timed_hertz;        /* the rate of frames that the core's `lock_frames` is for */
     struct bl_clock recovered; /* while locked: the line's bit clock, on which the PLL coasts */
     int64_t next_bit;          /* the edge of that clock at which a bit is due */
     struct bl_clock outputs;   /* while locked: when ROUT changes */
@@ -167,8 +169,10 @@ static void gain_lock(struct bl_node *node, const struct bl_clock *bits, int64_t
     state->outputs = output_clock(node, bits, next_bit - state->core.fill);
     state->locked_at = bl_clock_edge(&state->outputs, 0);
     state->newest_at = BL_NEVER;
-    drive_windows(node, state->locked_at);
     bl_drive(wiring->lockn, state->locked_at, 0);
+    if (bl_run_is_void(node))
+        return;
+    drive_windows(node, state->locked_at);
     bl_drive(wiring->locked, state->locked_at, 1);
     BL_COVER(node, true, BL_AS116X_CLOCK_GAP);
     const struct bl_wave wave = rclk_wave(node);
@@ -183,6 +187,8 @@ static void lose_lock(struct bl_node *node, bl_time cause, bl_time effect, const
 {
     const struct wiring *wiring = node->wiring;
     bl_drive(wiring->lockn, effect, 1);
+    if (bl_run_is_void(node))
+        return;
     bl_drive(wiring->locked, effect, 0);
     release_outputs(node, effect);
     node->counts[BL_AS1161_LOCK_LOSSES]++;
@@ -220,7 +226,7 @@ static void receive(struct bl_node *node, struct bl_edges edges, struct bl_bits 
         bits = bl_bits_slice(bits, got.bits, bits.count - got.bits);
         node->counts[BL_AS1161_WORDS] += (int64_t)got.words;
         node->counts[BL_AS1161_FRAME_ERRORS] += (int64_t)got.bad_frames;
-        if (got.words)
+        if (got.words && !bl_run_is_rehearsal(node))
             present(node, &(struct bl_edges){output_clock(node, &edges.clock, start), 0, got.words},
                     words);
         bl_as116x_bist_check(&state->bist, words, got.words,
@@ -284,19 +290,28 @@ static void miss_frames(struct bl_node *node, bl_time until)
     }
 }
 
+/* tDSR has no least figures, so that corner has the typical ones. */
+static uint32_t frames_to_lock(const struct bl_node *node, double hertz)
+{
+    const double frames =
+        hertz * (node->part->corner == BL_CORNER_MIN ? bl_as116x_time_at(hertz, 5.1e-6, 1.8e-6)
+                                                     : bl_as116x_time_at(hertz, 7.5e-6, 3e-6));
+    return (uint32_t)BL_MAX(frames, FEWEST_LOCK_FRAMES) - LOCK_OVERHEAD;
+}
+
 static void take_line(struct bl_node *node, const struct bl_line *line)
 {
     const struct wiring *wiring = node->wiring;
     struct state *state = node->state;
-    const bool usable = bl_as1161_check_line(node, &state->line_checks, wiring->ri, line,
-                                             &state->refclk, wiring->failsafe);
+    const bool usable = bl_run_is_rehearsal(node)
+                            ? line->state == BL_LINE_BITS && !state->line_checks.rate.active
+                            : bl_as1161_check_line(node, &state->line_checks, wiring->ri, line,
+                                                   &state->refclk, wiring->failsafe);
     const double hertz =
         usable ? bl_clock_hertz(&line->edges.clock) / FRAME : bl_clock_hertz(&state->refclk);
-    /* tDSR has no least figures, so that corner has the typical ones. */
-    const double lock_frames =
-        hertz * (node->part->corner == BL_CORNER_MIN ? bl_as116x_time_at(hertz, 5.1e-6, 1.8e-6)
-                                                     : bl_as116x_time_at(hertz, 7.5e-6, 3e-6));
-    state->core.lock_frames = (uint32_t)BL_MAX(lock_frames, FEWEST_LOCK_FRAMES) - LOCK_OVERHEAD;
+    if (hertz != state->timed_hertz || !state->core.lock_frames)
+        state->core.lock_frames = frames_to_lock(node, hertz);
+    state->timed_hertz = hertz;
     if (usable) {
         miss_frames(node, line->bits.count ? bl_edges_time(&line->edges, 0) : line->until);
         if (line->bits.count)
@@ -318,8 +333,10 @@ static void follow_power(struct bl_node *node, bl_time now)
     const struct bl_wave *wave = awake ? bl_wave(wiring->refclk) : NULL;
     if (!wave && state->core.locked)
         lose_lock(node, now, now + release_delay(node), awake ? "REFCLK stopped" : "powered down");
-    if (wave && !bl_clock_same_rate(&state->refclk, &wave->rises))
+    if (wave && !bl_clock_same_rate(&state->refclk, &wave->rises)) {
         state->line_rules = bl_as1161_line_rules(&wave->rises);
+        state->receiver = bl_as1161_receiver(&wave->rises);
+    }
     if (wave)
         state->refclk = wave->rises;
     else
@@ -394,14 +411,10 @@ static void take_lines(struct bl_node *node, bl_time from, bl_time until)
     }
 }
 
-static void run(struct bl_node *node, bl_time from, bl_time until)
+static void check_inputs(struct bl_node *node, bool was_locked, bl_time from, bl_time until)
 {
     const struct wiring *wiring = node->wiring;
     struct state *state = node->state;
-    const bool was_locked = state->core.locked;
-    follow_power(node, from);
-    follow_output_controls(node, from);
-    follow_runbist(node, from);
     for (size_t i = 0; i < CONTROL_COUNT; i++)
         bl_check_driven(node, BL_AS116X_FLOATING, &state->floating[i], wiring->controls[i],
                         i == PWDNN || state->awake, from, until);
@@ -412,9 +425,21 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
     BL_COVER(node, state->use.enabled, BL_AS116X_NOT_CONFIGURED);
     if (state->awake)
         bl_cover_value(node, "RCKRFN", bl_level(wiring->controls[RCKRFN]));
+}
+
+static void run(struct bl_node *node, bl_time from, bl_time until)
+{
+    const struct wiring *wiring = node->wiring;
+    struct state *state = node->state;
+    const bool was_locked = state->core.locked;
+    follow_power(node, from);
+    follow_output_controls(node, from);
+    follow_runbist(node, from);
+    if (!bl_run_is_rehearsal(node))
+        check_inputs(node, was_locked, from, until);
     bl_lvds_watch_line(&state->use, wiring->ri, from, until);
     if (state->clocked)
-        bl_as1161_state_receiver(wiring->ri, &state->refclk);
+        bl_input_receives(wiring->ri, &state->receiver);
     else
         state->line_checks = (struct bl_as1161_line_checks){0};
     take_lines(node, from, until);
