@@ -36,9 +36,14 @@ script:
 """
 
 
-def run_link(folder: Path, options: str, milliseconds: int = 1000, cpu: str = "") -> Run:
+def write_link(folder: Path, options: str, milliseconds: int = 1000) -> Path:
     board = folder / "link.yaml"
     board.write_text(BOARD.replace("OPTIONS", options).replace("MILLISECONDS", str(milliseconds)))
+    return board
+
+
+def run_link(folder: Path, options: str, milliseconds: int = 1000, cpu: str = "") -> Run:
+    board = write_link(folder, options, milliseconds)
     run = best_run(board, "--threads", "1", cpu=cpu, tries=5)
     parts = run.report["parts"]
     if parts["source"]["done"] or parts["sink"]["frames"] < parts["source"]["frames"] - 2:

@@ -33,10 +33,10 @@ def children_cpu_s() -> float:
     return usage.ru_utime + usage.ru_stime
 
 
-def command_cpu_s(*arguments: str | Path) -> float:
+def command_cpu_s(*arguments: str | Path, program: Path = BITLANE) -> float:
     """The time of any bitlane command, which must succeed."""
     before = children_cpu_s()
-    subprocess.run([BITLANE, *arguments], check=True, stdout=subprocess.DEVNULL)
+    subprocess.run([program, *arguments], check=True, stdout=subprocess.DEVNULL)
     return children_cpu_s() - before
 
 
@@ -46,9 +46,10 @@ def peak_so_far_mb(pid: int) -> float:
     return int(found[1]) / 1024 if found else 0.0
 
 
-def run_once(board: Path, *flags: str, cpu: str = "", may_fail: bool = False) -> Run:
+def run_once(board: Path, *flags: str, cpu: str = "", may_fail: bool = False,
+             program: Path = BITLANE) -> Run:
     """One run, which must pass unless its link is broken on purpose."""
-    command = [str(BITLANE), "run", str(board), "--json", *flags]
+    command = [str(program), "run", str(board), "--json", *flags]
     environment = dict(os.environ, BITLANE_CPU=cpu) if cpu else None
     with subprocess.Popen(command, stdout=subprocess.PIPE, env=environment) as child:
         assert child.stdout is not None

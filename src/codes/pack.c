@@ -4,7 +4,7 @@
 #include "base/cpu.h"
 #include "codes/x86/pack.h"
 
-enum { VECTOR_WORTHWHILE = 16 };
+enum { VECTOR_WORTHWHILE = 16, ALIGNING_WORTHWHILE = 512 };
 
 static void pack_scalar(uint8_t *to, size_t at, const uint16_t *words, size_t count)
 {
@@ -40,7 +40,12 @@ void bl_unpack10(uint16_t *words, const uint8_t *from, size_t at, size_t count)
 {
 #if BL_X86
     if (count >= VECTOR_WORTHWHILE && bl_cpu_level() >= BL_CPU_AVX2) {
-        BL_WIDEST(bl_unpack10)(words, from + at / 8, at % 8, count);
+        /* A store that spans two cache lines takes twice as long. */
+        const size_t head = count < ALIGNING_WORTHWHILE ? 0 : -(uintptr_t)words % 64 / sizeof *words;
+        if (head)
+            BL_WIDEST(bl_unpack10)(words, from + at / 8, at % 8, head);
+        at += head * BL_WORD_BITS;
+        BL_WIDEST(bl_unpack10)(words + head, from + at / 8, at % 8, count - head);
         return;
     }
 #endif

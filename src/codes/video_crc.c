@@ -1,5 +1,6 @@
 #include "codes/video_crc.h"
 
+#include "base/bits.h"
 #include "base/cpu.h"
 #include "codes/pack.h"
 #include "codes/x86/video_crc.h"
@@ -20,11 +21,27 @@ static uint32_t crc16_word(uint32_t crc, uint32_t word)
 }
 
 #if BL_X86
-static inline uint32_t crc_of_folded(uint32_t (*step)(uint32_t, uint32_t), bl_u128 folded)
+/* Four words at once. Two products stand for the division, as the next would reach back 52 bits. */
+static inline uint32_t crc18_four_words(uint32_t crc, uint64_t packed)
+{
+    const uint64_t mask = bl_low_mask(4 * BL_WORD_BITS);
+    uint64_t out = crc ^ packed;
+    out ^= out << 13 ^ out << 14 ^ out << 18;
+    out = (out ^ out << 26 ^ out << 28 ^ out << 36) & mask;
+    return (uint32_t)(out >> 27 ^ out >> 26 ^ out >> 22);
+}
+
+static inline uint32_t crc18_of_folded(bl_u128 folded)
+{
+    const uint32_t crc = crc18_four_words(0, (uint64_t)folded);
+    return crc18_four_words(crc, (uint64_t)(folded >> 40)) ^ (uint32_t)(folded >> 80);
+}
+
+static inline uint32_t crc16_of_folded(bl_u128 folded)
 {
     uint32_t crc = 0;
     for (int32_t i = 0; i < BL_FOLDED_WORDS; i++, folded >>= BL_WORD_BITS)
-        crc = step(crc, (uint32_t)folded);
+        crc = crc16_word(crc, (uint32_t)folded);
     return crc ^ (uint32_t)folded;
 }
 
@@ -55,13 +72,14 @@ void bl_crc18_pairs(uint32_t crc[2], const uint16_t *words, size_t pairs)
     if (2 * pairs >= BL_FOLD_BLOCK && bl_cpu_level() >= BL_CPU_AVX2) {
         bl_u128 folded[2];
         i = fold_pairs(folded, crc, words, 2 * pairs);
-        first = crc_of_folded(crc18_word, folded[0]);
-        second = crc_of_folded(crc18_word, folded[1]);
+        first = crc18_of_folded(folded[0]);
+        second = crc18_of_folded(folded[1]);
     }
 #endif
     for (; i < 2 * pairs; i += 2) {
         first = crc18_word(first, words[i]);
         second = crc18_word(second, words[i + 1]);
+        __asm__("" : "+r"(first)); /* or the compiler pairs them in a vector, which is slower */
     }
     crc[0] = first;
     crc[1] = second;
@@ -75,7 +93,7 @@ uint16_t bl_crc16_edh(uint16_t crc, const uint16_t *words, size_t count)
     if (count >= BL_FOLD_BLOCK && bl_cpu_level() >= BL_CPU_AVX2) {
         bl_u128 folded = sum;
         i = bl_crc16_fold(&folded, words, count);
-        sum = crc_of_folded(crc16_word, folded);
+        sum = crc16_of_folded(folded);
     }
 #endif
     for (; i < count; i++)

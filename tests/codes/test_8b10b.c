@@ -112,15 +112,17 @@ static void blocks_agree_with_single_characters(void **state)
     struct bl_random random = {1};
     for (int round = 0; round < 600; round++) {
         select_any_level(&random);
-        const size_t count = bl_random_below(&random, 500), skip = bl_random_below(&random, 16);
-        uint16_t characters[520], codes[520 + BL_SLACK], decoded[520 + BL_SLACK];
+        const bool is_long = round % 5 == 0;
+        const size_t count = bl_random_below(&random, is_long ? 6000 : 500);
+        const size_t skip = bl_random_below(&random, 16);
+        uint16_t characters[6020], codes[6020 + BL_SLACK], decoded[6020 + BL_SLACK];
         for (size_t i = 0; i < count; i++)
             characters[skip + i] = random_character(&random);
         enum bl_disparity block = round & 1, single = block;
         bl_8b10b_encode(characters + skip, codes, count, &block);
         for (size_t i = 0; i < count; i++) {
             assert_int_equal(codes[i], bl_8b10b_encode_one(characters[skip + i], &single));
-            if (bl_random_below(&random, round % 3 ? 150 : 2) == 0)
+            if (bl_random_below(&random, is_long ? 3000 : round % 3 ? 150 : 2) == 0)
                 codes[i] ^= 1 << bl_random_below(&random, 10);
         }
         assert_int_equal(block, single);

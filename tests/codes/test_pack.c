@@ -4,7 +4,7 @@
 #include "codes/pack.h"
 #include "support/cpu_levels.h"
 
-enum { MOST = 300 };
+enum { MOST = 700 };
 
 static void packs_low_bit_first(void **state)
 {
@@ -20,7 +20,7 @@ static void every_level_puts_each_bit_in_its_place(void **state)
 {
     struct bl_random random = {.key = 1};
     uint16_t *words = random_buffer(&random, 2 * (MOST + 16));
-    uint16_t *back = bl_buffer_new(2 * MOST);
+    uint16_t *room = bl_buffer_new(2 * (MOST + 32));
     uint8_t *before = random_buffer(&random, 2 * MOST), *bytes = bl_buffer_new(2 * MOST);
     FOR_EACH_CPU_LEVEL (level)
         for (int round = 0; round < 600; round++) {
@@ -30,6 +30,7 @@ static void every_level_puts_each_bit_in_its_place(void **state)
             bl_pack10(bytes, at, from, count);
             for (size_t i = 0; i < at; i++)
                 assert_int_equal(bl_bit_get(bytes, i), bl_bit_get(before, i));
+            uint16_t *back = room + bl_random_below(&random, 32);
             bl_unpack10(back, bytes, at, count);
             for (size_t i = 0; i < count; i++) {
                 assert_int_equal(bl_bits_get(bytes, at + 10 * i, 10), from[i] & 0x3FF);
@@ -37,7 +38,7 @@ static void every_level_puts_each_bit_in_its_place(void **state)
             }
         }
     bl_buffer_free(words);
-    bl_buffer_free(back);
+    bl_buffer_free(room);
     bl_buffer_free(before);
     bl_buffer_free(bytes);
 }

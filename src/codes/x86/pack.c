@@ -6,7 +6,13 @@ enum { HALF_BYTES = 10, PACKED_BYTES = 20 };
 
 static inline void store_packed(uint8_t *to, __m256i words)
 {
-    store_halves(to, to + HALF_BYTES, join_eights(join_fours(ten_bits(words))));
+    /* Each word is lifted to its place in two bytes, where it overlaps only its neighbours. */
+    const __m256i lifted =
+        _mm256_mullo_epi16(ten_bits(words), _mm256_set1_epi64x(0x0040001000040001));
+    const __m256i even = BOTH_HALVES(0, 1, 4, 5, -1, 8, 9, 12, 13, -1, -1, -1, -1, -1, -1, -1);
+    const __m256i odd = BOTH_HALVES(-1, 2, 3, 6, 7, -1, 10, 11, 14, 15, -1, -1, -1, -1, -1, -1);
+    store_halves(to, to + HALF_BYTES,
+                 _mm256_shuffle_epi8(lifted, even) | _mm256_shuffle_epi8(lifted, odd));
 }
 
 void bl_pack10_avx2(uint8_t *to, bool one_bit_late, const uint16_t *words, size_t count)

@@ -17,7 +17,6 @@
 
 enum {
     STRIPS = 8,
-    TURN = 4, /* chunks of one strip, before the next has its turn */
     CHUNKS = sizeof(wide) / sizeof(uint64_t),
     MOST_ROWS = BL_RINGING_RUN / sizeof(wide),
     BLOCK_WORDS = STRIPS * BL_RINGING_RUN * 8 / BL_WORD_BITS / 32 * 32
@@ -42,15 +41,16 @@ INLINE void start_row(union row *row, const wide *bits, size_t rows, from_zero_f
         row->vectors[s] = from_zero(bits[s * rows]);
 }
 
-INLINE void join_chunks(uint64_t chunks[TURN], uint64_t *state)
+/* Spelt out, since the compiler's version needs more registers than there are. */
+INLINE void join_chunk(uint64_t *chunk, uint64_t *state)
 {
-#pragma GCC unroll 8
-    for (size_t i = 0; i < TURN; i++) {
-        uint64_t wire = chunks[i] ^ bl_ringing.first_chunk[*state];
-        __asm__("" : "+r"(wire)); /* or the compiler gathers these into vectors, which is slower */
-        chunks[i] = wire;
-        *state = wire >> (64 - BL_WORD_BITS);
-    }
+    __asm__ volatile("mov (%[table], %[state], 8), %[state]\n\t"
+                     "xor %[chunk], %[state]\n\t"
+                     "mov %[state], %[chunk]\n\t"
+                     "shr %[older_bits], %[state]"
+                     : [state] "+&r"(*state), [chunk] "+m"(*chunk)
+                     : [table] "r"(bl_ringing.first_chunk), [older_bits] "i"(64 - BL_WORD_BITS)
+                     : "cc");
 }
 
 INLINE void scramble_bits(wide *bits, size_t rows, uint64_t state, from_zero_fn from_zero)
@@ -58,18 +58,17 @@ INLINE void scramble_bits(wide *bits, size_t rows, uint64_t state, from_zero_fn 
     union row turned[MOST_ROWS + 1];
     uint64_t states[STRIPS] = {0};
     start_row(turned, bits, rows, from_zero);
-    for (size_t r = 0; r < rows; r++) {
-        /* The next row's multiplies go between this row's look-ups, and cost no time there. */
-        const wide *next = bits + r + 1;
+    const wide *next = bits + 1;
+    for (union row *row = turned; row < turned + rows; row++, next -= STRIPS * rows - 1) {
+        /* The next row's multiplies go between this row's look-ups, and cost little there. */
 #pragma GCC unroll 8
-        for (size_t s = 0; s < STRIPS; s++, next += rows) {
+        for (size_t i = 0; i < STRIPS; i++, next += rows) {
             __asm__("" : "+r"(next)); /* one pointer, since the states need the registers */
-            turned[r + 1].vectors[s] = from_zero(*next);
-            join_chunks(turned[r].chunks[s], &states[s]);
-        }
+            row[1].vectors[i] = from_zero(*next);
 #pragma GCC unroll 8
-        for (size_t s = 0; s < STRIPS && CHUNKS > TURN; s++)
-            join_chunks(turned[r].chunks[s] + TURN, &states[s]);
+            for (size_t step = i * CHUNKS; step < (i + 1) * CHUNKS; step++)
+                join_chunk(&row->chunks[step % STRIPS][step / STRIPS], &states[step % STRIPS]);
+        }
     }
 #pragma GCC unroll 8
     for (size_t s = 0; s < STRIPS; s++) {

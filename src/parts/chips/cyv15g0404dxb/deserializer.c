@@ -9,6 +9,9 @@
 /* BIST Status State Machine: how long BIST_START shows after the elasticity buffer has failed. */
 enum { RECENTRING_CHARACTERS = 9 };
 
+/* So many characters go through all the passes together, while they are in the nearest cache. */
+enum { BATCH = 8192 };
+
 struct wiring {
     char letter;
     struct bl_input *settings, *refclk, *recovered;
@@ -275,7 +278,8 @@ static void deserialize(const struct bl_hotlink_run *run, const struct bl_line *
     }
     const size_t bytes = (count / BL_WORD_BITS + 1) * sizeof(uint16_t);
     uint16_t *codes = bl_scratch(run->node, bytes);
-    uint16_t *words = bl_carries_codes(settings) ? codes : bl_scratch(run->node, bytes);
+    const bool is_decoded = !bl_carries_codes(settings);
+    uint16_t *words = is_decoded && settings->rx_bist ? bl_scratch(run->node, bytes) : codes;
     struct block block; /* most of it is room for runs, which is costly to zero */
     block.run = run;
     block.sequences = block.foreign = (struct alias_tally){0};
@@ -284,13 +288,15 @@ static void deserialize(const struct bl_hotlink_run *run, const struct bl_line *
     block.framed = (struct bl_framed){0};
     for (size_t taken = 0; block.framed.end < count;) {
         const bool was_framed = framer->framed;
-        bl_framer_run(framer, mode, &line->bits, codes + taken, &block.framed);
+        const struct bl_bits batch =
+            bl_bits_slice(line->bits, 0, BL_MIN(count, block.framed.end + BATCH * BL_WORD_BITS));
+        bl_framer_run(framer, mode, &batch, codes + taken, &block.framed);
         if (block.framed.count) {
             BL_COVER(run->node, was_framed && settings->reframe && !settings->rx_bist,
                      settings->decode ? BL_HL_ALIAS : BL_HL_RAW_REFRAMED);
             if (was_framed && settings->reframe && !settings->rx_bist)
                 find_aliases(&block, codes + taken);
-            if (words != codes)
+            if (is_decoded)
                 decode(&block, codes + taken, words + taken);
             bl_ticks_add(&block.ticks, &block.framed);
             taken += block.framed.count;

@@ -41,8 +41,10 @@ static inline bool has_two_flat(const uint8_t *bytes, size_t size)
     const __m256i ones = _mm256_set1_epi32(-1);
     __m256i least = ones, most = _mm256_setzero_si256();
     for (size_t i = 0; i < size; i += VECTOR_BYTES) {
-        least = _mm256_min_epu16(least, load(bytes + i));
-        most = _mm256_max_epu16(most, load(bytes + i));
+        __m256i twos = load(bytes + i);
+        __asm__("" : "+x"(twos)); /* or the compiler loads it twice */
+        least = _mm256_min_epu16(least, twos);
+        most = _mm256_max_epu16(most, twos);
     }
     return _mm256_movemask_epi8(_mm256_cmpeq_epi16(least, _mm256_setzero_si256()) |
                                 _mm256_cmpeq_epi16(most, ones));
