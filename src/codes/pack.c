@@ -41,7 +41,8 @@ void bl_unpack10(uint16_t *words, const uint8_t *from, size_t at, size_t count)
 #if BL_X86
     if (count >= VECTOR_WORTHWHILE && bl_cpu_level() >= BL_CPU_AVX2) {
         /* A store that spans two cache lines takes twice as long. */
-        const size_t head = count < ALIGNING_WORTHWHILE ? 0 : -(uintptr_t)words % 64 / sizeof *words;
+        const size_t head =
+            count < ALIGNING_WORTHWHILE ? 0 : -(uintptr_t)words % 64 / sizeof *words;
         if (head)
             BL_WIDEST(bl_unpack10)(words, from + at / 8, at % 8, head);
         at += head * BL_WORD_BITS;

@@ -253,6 +253,9 @@ size_t bl_8b10b_skip_to_comma_avx2(struct bl_bits bits, enum bl_comma comma, uin
         const __m256i edge = window ^ _mm256_srli_epi64(window, 1);
         const __m256i next = _mm256_srli_epi64(edge, 1), either = edge | next;
         const __m256i broken = edge | _mm256_srli_epi64(either, 2) | _mm256_srli_epi64(either, 4);
+        /* Valid characters get no further than the first seven bits. */
+        if (_mm256_testc_si256(broken, next & wanted))
+            continue;
         const __m256i ending =
             (_mm256_srli_epi64(edge, 6) | any_8th) & (_mm256_srli_epi64(edge & next, 7) | any_10th);
         if (!_mm256_testc_si256(broken, next & ending & wanted))

@@ -1,6 +1,7 @@
 /*
- * The method of 8b10b.c, 64 characters at a time. Finding the disparities is a long chain, so a batch
- * of steps has three passes: which characters flip it, what it is before each, and the coding.
+ * The method of 8b10b.c, 64 characters at a time. Finding the disparities is a long chain, so a
+ * batch of steps has three passes: which characters flip it, what it is before each, and the
+ * coding.
  */
 #include <immintrin.h>
 
@@ -53,7 +54,7 @@ static inline __m512i low_plane(__m512i a, __m512i b, int32_t bits)
     return _mm512_packus_epi16(a & each_word((1 << bits) - 1), b & each_word((1 << bits) - 1));
 }
 
-static inline __m512i high_plane(__m512i a, __m512i b, int32_t bits)
+static inline __m512i high_plane(__m512i a, __m512i b, uint8_t bits)
 {
     return _mm512_packus_epi16(_mm512_srli_epi16(a, bits), _mm512_srli_epi16(b, bits));
 }
@@ -65,8 +66,8 @@ static inline void find_disparities(uint64_t *masks, size_t steps, uint32_t plus
     static const uint8_t as_packed[16] = {0, 4, 1, 5, 2, 6, 3, 7, 8, 12, 9, 13, 10, 14, 11, 15};
     for (size_t at = 0; at <= steps; at += 8) {
         const uint8_t present = (uint8_t)_bzhi_u32(0xFF, (uint32_t)(steps - at));
-        __m512i sums = _mm512_shuffle_epi8(_mm512_maskz_loadu_epi64(present, masks + at),
-                                           repeated(in_order));
+        __m512i sums =
+            _mm512_shuffle_epi8(_mm512_maskz_loadu_epi64(present, masks + at), repeated(in_order));
         for (uint32_t shift = 1; shift < 64; shift *= 2)
             sums ^= _mm512_slli_epi64(sums, shift);
         uint32_t starts = (uint32_t)_mm512_movepi64_mask(sums) << 1 | plus;
@@ -128,7 +129,8 @@ static inline void encode_batch(const uint16_t *characters, uint16_t *codes, siz
             batch.six[s], batch.masks[s], batch.six[s], _mm512_set1_epi64(INVERT_IF_MARKED), FLIPS);
         const __m512i index =
             batch.four[s] | _mm512_gf2p8affine_epi64_epi8(six, _mm512_set1_epi64(E_I_AND_FLIPS), 0);
-        const __m512i low = six & each(63), high = _mm512_permutex2var_epi8(at_minus, index, at_plus);
+        const __m512i low = six & each(63),
+                      high = _mm512_permutex2var_epi8(at_minus, index, at_plus);
         _mm512_storeu_si512(codes, _mm512_maddubs_epi16(_mm512_unpacklo_epi8(low, high), weights));
         _mm512_storeu_si512(codes + 32,
                             _mm512_maddubs_epi16(_mm512_unpackhi_epi8(low, high), weights));
@@ -150,7 +152,8 @@ static inline size_t decode_batch(const uint16_t *codes, uint16_t *characters, s
 {
     struct batch batch;
     const __m512i ei_bits = _mm512_srli_epi16(counting(), 4) & each(3);
-    const __m512i six_parities = look_up(even_parity, (counting() ^ ei_bits) & each(15)) ^ each(FLIPS);
+    const __m512i six_parities =
+        look_up(even_parity, (counting() ^ ei_bits) & each(15)) ^ each(FLIPS);
     for (size_t s = 0; s < steps; s++, codes += STEP) {
         const __m512i a = _mm512_loadu_si512(codes), b = _mm512_loadu_si512(codes + 32);
         batch.six[s] = low_plane(a, b, 6);

@@ -34,7 +34,7 @@ uint32_t bl_crc32_fold_avx512(const uint8_t *data, size_t size)
     wide a = load_after_zeros(data, zeros) ^ load_wide(ones);
     wide b = load_after_zeros(data + sizeof(wide) - in_first, zeros - in_first) ^
              load_wide(ones + sizeof(wide));
-    wide late_ones = _mm512_zextsi128_si512(_mm_loadu_si32(ones + PAIR));
+    wide late_ones = _mm512_maskz_loadu_epi32(1, ones + PAIR);
     const wide by = _mm512_broadcast_i32x4(_mm_loadu_si128((const void *)by_1024));
     for (data += PAIR - zeros; data < end; data += PAIR) {
         a = fold(a, by) ^ (load_wide(data) ^ late_ones);

@@ -17,7 +17,8 @@ INLINE wide window(const uint16_t *wire, int back)
 {
     const wide earlier = load_wide(wire - 1);
     return shifted_up(load_wide(wire), back) |
-           (back == BL_WORD_BITS ? earlier : WIDE(srli_epi16)(earlier, BL_WORD_BITS - back));
+           (back == BL_WORD_BITS ? earlier
+                                 : WIDE(srli_epi16)(earlier, (uint8_t)(BL_WORD_BITS - back)));
 }
 
 /* The same for 1 to 20 bits. Only the bits that lie in two words are there. */
@@ -48,7 +49,8 @@ INLINE void descramble(uint16_t *data, const uint16_t *wire, size_t count, int d
 {
     store_wide(data, descrambled(wire, delay));
 #pragma GCC unroll 2
-    for (size_t i = WIDE_WORDS - (uintptr_t)data / sizeof *data % WIDE_WORDS; i < count; i += WIDE_WORDS)
+    for (size_t i = WIDE_WORDS - (uintptr_t)data / sizeof *data % WIDE_WORDS; i < count;
+         i += WIDE_WORDS)
         store_wide(data + i, descrambled(wire + i, delay));
 }
 

@@ -5,7 +5,7 @@
 
 enum {
     BL_RINGING_PERIOD = 511, /* in bits, and so in bytes too */
-    BL_RINGING_RUN = 832     /* the most bytes that a kernel reads from one place */
+    BL_RINGING_RUN = 960     /* the most bytes that a kernel reads from one place */
 };
 
 /* What each state of the scrambler goes on to send when the data is zero, as packed bits. */

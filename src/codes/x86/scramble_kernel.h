@@ -5,21 +5,21 @@
  *
  * 1. A carry-less multiply scrambles each 64 bits from the zero state, and a table adds what the
  *    64 before them leave. Each look-up waits for the last, so eight strips are done side by side.
- * 2. Each strip has started from the zero state, and gets what the strip before it leaves.
+ * 2. Each strip has started from the zero state. As it is unpacked, it gets what the strip before
+ * it leaves.
  */
 #ifndef BL_CODES_X86_SCRAMBLE_KERNEL_H
 #define BL_CODES_X86_SCRAMBLE_KERNEL_H
 
 #include "base/macros.h"
-#include "codes/x86/pack.h"
+#include "codes/x86/packing.h"
 #include "codes/x86/scramble.h"
-#include "codes/x86/wide.h"
 
 enum {
     STRIPS = 8,
     CHUNKS = sizeof(wide) / sizeof(uint64_t),
-    MOST_ROWS = BL_RINGING_RUN / sizeof(wide),
-    BLOCK_WORDS = STRIPS * BL_RINGING_RUN * 8 / BL_WORD_BITS / 32 * 32
+    LONGEST_STRIP = 672, /* words */
+    STRIP_VECTORS = BL_RINGING_RUN / sizeof(wide)
 };
 
 /* What a single 1 sends from the zero state: the first 64 terms of 1 / (1 + D)(1 + D^5 + D^9). */
@@ -28,18 +28,11 @@ enum {
 /* Scrambles each 64 bits from the zero state. */
 typedef wide (*from_zero_fn)(wide bits);
 
-/* One vector of each strip. */
-union row {
-    wide vectors[STRIPS];
-    uint64_t chunks[STRIPS][CHUNKS];
+union strip {
+    wide vectors[STRIP_VECTORS];
+    uint64_t chunks[STRIP_VECTORS * CHUNKS];
+    uint8_t bytes[BL_RINGING_RUN];
 };
-
-INLINE void start_row(union row *row, const wide *bits, size_t rows, from_zero_fn from_zero)
-{
-#pragma GCC unroll 8
-    for (size_t s = 0; s < STRIPS; s++)
-        row->vectors[s] = from_zero(bits[s * rows]);
-}
 
 /* Spelt out, since the compiler's version needs more registers than there are. */
 INLINE void join_chunk(uint64_t *chunk, uint64_t *state)
@@ -53,49 +46,65 @@ INLINE void join_chunk(uint64_t *chunk, uint64_t *state)
                      : "cc");
 }
 
-INLINE void scramble_bits(wide *bits, size_t rows, uint64_t state, from_zero_fn from_zero)
+INLINE void scramble_strips(union strip *strips, size_t vectors, from_zero_fn from_zero)
 {
-    union row turned[MOST_ROWS + 1];
     uint64_t states[STRIPS] = {0};
-    start_row(turned, bits, rows, from_zero);
-    const wide *next = bits + 1;
-    for (union row *row = turned; row < turned + rows; row++, next -= STRIPS * rows - 1) {
-        /* The next row's multiplies go between this row's look-ups, and cost little there. */
 #pragma GCC unroll 8
-        for (size_t i = 0; i < STRIPS; i++, next += rows) {
-            __asm__("" : "+r"(next)); /* one pointer, since the states need the registers */
-            row[1].vectors[i] = from_zero(*next);
+    for (size_t s = 0; s < STRIPS; s++)
+        strips[s].vectors[0] = from_zero(strips[s].vectors[0]);
+    for (size_t v = 0; v < vectors; v++) {
+        /* The next multiplies go between these look-ups, and cost little there. */
 #pragma GCC unroll 8
-            for (size_t step = i * CHUNKS; step < (i + 1) * CHUNKS; step++)
-                join_chunk(&row->chunks[step % STRIPS][step / STRIPS], &states[step % STRIPS]);
+        for (size_t s = 0; s < STRIPS; s++) {
+            strips[s].vectors[v + 1] = from_zero(strips[s].vectors[v + 1]);
+#pragma GCC unroll 8
+            for (size_t i = s * CHUNKS; i < (s + 1) * CHUNKS; i++)
+                join_chunk(&strips[i % STRIPS].chunks[v * CHUNKS + i / STRIPS],
+                           &states[i % STRIPS]);
         }
     }
-#pragma GCC unroll 8
-    for (size_t s = 0; s < STRIPS; s++) {
-        const uint8_t *ringing = bl_ringing.bytes + bl_ringing.place[state];
-        state = states[s] ^ bl_load64(ringing + rows * sizeof(wide) - 8) >> (64 - BL_WORD_BITS);
+}
+
+/* Adds what the state `last` sends, and gives the state after the strip. */
+INLINE uint16_t unpack_strip(uint16_t *wire, const union strip *strip, size_t count, uint16_t last)
+{
+    const uint8_t *ringing = bl_ringing.bytes + bl_ringing.place[last];
 #pragma GCC unroll 2
-        for (size_t r = 0; r < rows; r++)
-            *bits++ = turned[r].vectors[s] ^ load_wide(ringing + r * sizeof(wide));
+    for (size_t i = 0, at = 0; i < count; i += WIDE_WORDS, at += PACKED_BYTES)
+        store_wide(wire + i, unpacked(load_packed(strip->bytes + at) ^ load_packed(ringing + at)));
+    const size_t end = (count - 1) * BL_WORD_BITS;
+    return (uint16_t)(bl_bits_get(strip->bytes, end, BL_WORD_BITS) ^
+                      bl_bits_get(ringing, end, BL_WORD_BITS));
+}
+
+INLINE uint16_t scramble_block(uint16_t last, uint16_t *wire, const uint16_t *data, size_t count,
+                               from_zero_fn from_zero)
+{
+    struct {
+        wide slack;
+        union strip strips[STRIPS];
+    } packed;
+    const size_t length =
+        (count + STRIPS * VECTOR_WORDS - 1) / (STRIPS * VECTOR_WORDS) * VECTOR_WORDS;
+    /* Whatever lies beyond a strip's words is scrambled too, but nothing depends on it. */
+    for (size_t s = 0, at = 0; at < count; s++, at += length) {
+        uint8_t *to = packed.strips[s].bytes;
+#pragma GCC unroll 2
+        for (size_t i = at; i < BL_MIN(at + length, count); i += WIDE_WORDS, to += PACKED_BYTES)
+            store_packed(to, load_wide(data + i));
     }
+    scramble_strips(packed.strips, (length * BL_WORD_BITS / 8 - 1) / sizeof(wide) + 1, from_zero);
+    for (size_t s = 0, at = 0; at < count; s++, at += length)
+        last = unpack_strip(wire + at, &packed.strips[s], BL_MIN(length, count - at), last);
+    return last;
 }
 
 INLINE uint16_t scramble(uint16_t last, uint16_t *wire, const uint16_t *data, size_t count,
                          from_zero_fn from_zero)
 {
-    wide buffer[1 + STRIPS * MOST_ROWS + STRIPS + 1], *const bits = buffer + 1;
-    for (size_t done = 0; done < count; done += BLOCK_WORDS) {
-        const size_t some = BL_MIN(count - done, BLOCK_WORDS);
-        const size_t rows = (bl_bytes_for_bits(some * BL_WORD_BITS) - 1) / sizeof(union row) + 1;
-        /* The last row is not full, and the multiplies go one vector beyond it. */
-        for (size_t i = 0; i <= STRIPS; i++)
-            bits[(rows - 1) * STRIPS + i] = (wide){0};
-        WIDE_NAME(bl_pack10)((uint8_t *)bits, false, data + done, some);
-        scramble_bits(bits, rows, last, from_zero);
-        WIDE_NAME(bl_unpack10)(wire + done, (const uint8_t *)bits, 0, some);
-        last =
-            (uint16_t)bl_bits_get((const uint8_t *)bits, (some - 1) * BL_WORD_BITS, BL_WORD_BITS);
-    }
+    for (size_t at = 0; at < count; at += STRIPS * LONGEST_STRIP)
+        last = scramble_block(last, wire + at, data + at,
+                              BL_MIN(count - at, STRIPS * LONGEST_STRIP), from_zero);
     return last;
 }
 

@@ -14,18 +14,40 @@
 enum { DEGREE = 18 };
 
 /*
- * `quotient` has the latest 18 vectors of the quotient, each at its number modulo 18. This is the
- * sum of those that reach place `at` from `nearest` to `furthest` vectors back.
+ * The quotient feeds back from 8, 10, 11, 12, 13, 17 and 18 vectors before. Sums that several of
+ * those share are made once. Each array has the latest 18, by their number modulo 18.
  */
-INLINE wide feedback(const wide quotient[DEGREE], size_t at, size_t nearest, size_t furthest)
+struct division {
+    wide last;
+    wide twos[DEGREE];   /* the quotient 0 and 1 vectors before */
+    wide sixes[DEGREE];  /* 0, 1, 2, 3, 7 and 8 before */
+    wide sevens[DEGREE]; /* 0, 2, 3, 4, 5, 9 and 10 before */
+};
+
+INLINE wide before(const wide sums[DEGREE], size_t at, size_t distance)
 {
-    static const uint8_t distances[] = {18, 17, 13, 12, 11, 10, 8};
-    wide sum = {0};
-#pragma GCC unroll 7
-    for (size_t i = 0; i < BL_COUNT(distances); i++)
-        if (distances[i] >= nearest && distances[i] <= furthest)
-            sum ^= quotient[(at + DEGREE - distances[i]) % DEGREE];
+    return sums[(at + DEGREE - distance) % DEGREE];
+}
+
+INLINE wide feedback(const struct division *division, size_t at)
+{
+    return before(division->sevens, at, 8);
+}
+
+/* Keeps the compiler from taking a sum apart again. */
+INLINE wide settled(wide sum)
+{
+    __asm__ volatile("" : "+v"(sum));
     return sum;
+}
+
+INLINE void add_to_quotient(struct division *division, size_t at, wide next)
+{
+    const wide *twos = division->twos;
+    division->twos[at] = settled(next ^ division->last);
+    division->sixes[at] = settled(twos[at] ^ before(twos, at, 2) ^ before(twos, at, 7));
+    division->sevens[at] = settled(next ^ before(division->sixes, at, 2));
+    division->last = next;
 }
 
 /* A CRC so far acts as if it were added to the next two words of its stream. */
@@ -42,25 +64,31 @@ size_t WIDE_NAME(bl_crc18_shorten)(uint16_t *shortened, const uint32_t crc[2],
     /* Zeros in front change no CRC, and make the run a whole number of rounds. */
     const size_t zeros = DEGREE - 1 - (vectors - 1) % DEGREE;
     const uint16_t *const last_round = words + (vectors - DEGREE) * WIDE_WORDS;
-    wide quotient[DEGREE], start = as_words(crc);
+    struct division division = {0};
+    wide start = as_words(crc);
 #pragma GCC unroll 18
     for (size_t i = 0; i < DEGREE; i++) {
-        quotient[i] = feedback(quotient, i, 0, i);
+        wide next = feedback(&division, i);
         if (i >= zeros) {
-            quotient[i] ^= load_wide(words) ^ start;
+            next ^= load_wide(words) ^ start;
             start = (wide){0};
             words += WIDE_WORDS;
         }
+        add_to_quotient(&division, i, next);
     }
     for (; words < last_round; words += DEGREE * WIDE_WORDS) {
 #pragma GCC unroll 18
         for (size_t i = 0; i < DEGREE; i++)
-            quotient[i] = load_wide(words + i * WIDE_WORDS) ^ feedback(quotient, i, 0, DEGREE);
+            add_to_quotient(&division, i,
+                            load_wide(words + i * WIDE_WORDS) ^ feedback(&division, i));
     }
 #pragma GCC unroll 18
-    for (size_t i = 0; i < DEGREE; i++)
+    for (size_t i = 0; i < DEGREE; i++) {
         store_wide(shortened + i * WIDE_WORDS,
-                   load_wide(words + i * WIDE_WORDS) ^ feedback(quotient, i, i + 1, DEGREE));
+                   load_wide(words + i * WIDE_WORDS) ^ feedback(&division, i));
+        if (i + 8 < DEGREE)
+            add_to_quotient(&division, i, (wide){0});
+    }
     return DEGREE * WIDE_WORDS;
 }
 
