@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-enum { STEP_BITS = 56 };
+enum { STEP_BITS = 56, NEAR_BLOCKS = 4 };
 
 void bl_sent_log_free(struct bl_sent_log *log)
 {
@@ -83,17 +83,42 @@ bool bl_sent_log_append(struct bl_sent_log *log, const struct bl_edges *edges, s
     return true;
 }
 
-const struct bl_sent_block *bl_sent_log_block(const struct bl_sent_log *log, int64_t item)
+static inline int64_t key_of(const struct bl_sent_block *block, bool by_time)
 {
-    size_t low = 0;
-    for (size_t high = log->blocks.count; high - low > 1;) {
+    return by_time ? block->begins : block->start;
+}
+
+/*
+ * The last block that begins no later than a time or an item, or else the first. A gated clock
+ * makes thousands that are evenly spread, so the bisection begins with a guess from that.
+ */
+static inline const struct bl_sent_block *find_block(const struct bl_sent_log *log, int64_t key,
+                                                     bool by_time)
+{
+    const struct bl_sent_block *blocks = log->blocks.items;
+    size_t low = 0, high = log->blocks.count;
+    if (high > 8 * NEAR_BLOCKS) {
+        const int64_t first = key_of(blocks, by_time), last = key_of(blocks + high - 1, by_time);
+        const double share = (double)(key - first) / (double)(last - first + 1);
+        const size_t guess = (size_t)(BL_MIN(BL_MAX(share, 0), 1) * (double)(high - 1));
+        if (guess > NEAR_BLOCKS && key_of(blocks + guess - NEAR_BLOCKS, by_time) <= key)
+            low = guess - NEAR_BLOCKS;
+        if (guess + NEAR_BLOCKS < high && key_of(blocks + guess + NEAR_BLOCKS, by_time) > key)
+            high = guess + NEAR_BLOCKS;
+    }
+    while (high - low > 1) {
         const size_t middle = (low + high) / 2;
-        if (log->blocks.items[middle].start <= item)
+        if (key_of(blocks + middle, by_time) <= key)
             low = middle;
         else
             high = middle;
     }
-    return &log->blocks.items[low];
+    return blocks + low;
+}
+
+const struct bl_sent_block *bl_sent_log_block(const struct bl_sent_log *log, int64_t item)
+{
+    return find_block(log, item, false);
 }
 
 bl_time bl_sent_log_time(const struct bl_sent_log *log, int64_t item)
@@ -104,23 +129,9 @@ bl_time bl_sent_log_time(const struct bl_sent_log *log, int64_t item)
 
 int64_t bl_sent_log_count_by(const struct bl_sent_log *log, bl_time time)
 {
-    /* A source that never pauses makes only one block. */
-    if (log->blocks.count == 1) {
-        const struct bl_sent_block *only = log->blocks.items;
-        const size_t count = bl_edges_before(&only->edges, time + 1);
-        return count ? only->start + (int64_t)count : log->start;
-    }
-    size_t begun = 0;
-    for (size_t high = log->blocks.count; begun < high;) {
-        const size_t middle = (begun + high) / 2;
-        if (log->blocks.items[middle].begins <= time)
-            begun = middle + 1;
-        else
-            high = middle;
-    }
-    if (!begun)
+    if (!log->blocks.count || log->blocks.items[0].begins > time)
         return log->start;
-    const struct bl_sent_block *block = &log->blocks.items[begun - 1];
+    const struct bl_sent_block *block = find_block(log, time, true);
     return block->start + (int64_t)bl_edges_before(&block->edges, time + 1);
 }
 
