@@ -12,6 +12,9 @@
 
 enum { SLOWEST_HZ = 100000, FASTEST_HZ = 7000000, SECOND_NS = 1000000000 };
 
+/* The host port is deaf for this long after power-up, which may have been just now. */
+enum { WAKING_NS = 50000 };
+
 /* spidev takes 4096 bytes in a message, and the command is two of them. */
 enum { MOST_WORDS = 2047 };
 
@@ -90,6 +93,7 @@ bool gx3190_linux_open(struct gx3190_linux *port, const struct gx3190_linux_wiri
                  SLOWEST_HZ, FASTEST_HZ);
         return false;
     }
+    delay_ns(port, WAKING_NS);
     port->spi_file = open(wiring->spi_device, O_RDWR | O_CLOEXEC);
     if (port->spi_file < 0)
         return fail(port, "open", wiring->spi_device);

@@ -1,4 +1,6 @@
 /* Puts the router card's real Cortex-M0 image through the fail-over test of ../firmware. */
+#include <stdlib.h>
+
 #include "mcu.h"
 
 #define MILLISECOND INT64_C(1000000000)
@@ -50,15 +52,27 @@ int main(int argc, char **argv)
     }
     struct bl_error error;
     struct bl_bench_options options = bl_bench_defaults();
-    options.summary = stdout;
+    char *summary = NULL;
+    size_t summary_size = 0;
+    options.summary = open_memstream(&summary, &summary_size);
+    if (!options.summary)
+        return BL_HOST_ERROR;
     options.call_ps = 1;           /* the core counts its own time */
     options.interrupt_ps = 250000; /* two cycles, through the edge detector */
     struct mcu mcu = {bl_bench_open(argv[2], &options, &error), &wiring};
-    if (mcu.bench && start_mcu(&mcu, argv[1]))
+    const bool has_started = mcu.bench && start_mcu(&mcu, argv[1]);
+    if (has_started)
         test_fail_over(&mcu);
     const enum bl_status verdict = bl_bench_close(mcu.bench, &error);
     free_mcu(&mcu);
+    fclose(options.summary);
+    /* The bench knows nothing of the processor's troubles, so its summary might say PASS. */
+    if (!*mcu.problem || (has_started && verdict == BL_FAILED))
+        fputs(summary, stdout);
+    free(summary);
     if (verdict > BL_FAILED || *mcu.problem)
         fprintf(stderr, "%s\n", verdict > BL_FAILED ? error.message : mcu.problem);
-    return (int)(verdict == BL_OK && *mcu.problem ? BL_FAILED : verdict);
+    if (verdict > BL_FAILED || !*mcu.problem)
+        return (int)verdict;
+    return has_started ? BL_FAILED : BL_BAD_INPUT;
 }

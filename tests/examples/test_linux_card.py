@@ -32,6 +32,11 @@ class LinuxCard(Case):
         self.assertEqual(printed.split("\n"), ["The GX3190 answers.", "200=5", "201=6", ""])
         self.assert_video_arrived(report)
 
+    def test_the_tool_may_probe_straight_after_power_up(self):
+        printed, report = self.on_card('"$XPTCTL" probe', status=None)
+        self.assertEqual(printed, "The GX3190 answers.\n")
+        self.assertNotIn("not-ready", [finding["id"] for finding in report["findings"]])
+
     def test_a_script_beside_the_tool_cuts_a_feed_and_sees_the_change(self):
         script = """
           - until: {cond: monitor.locked == 1, timeout: 50ms}

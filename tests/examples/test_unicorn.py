@@ -26,7 +26,12 @@ class RealImage(Case):
     def test_another_file_is_refused(self):
         cut = self.write("cut.elf", (BUILT / "card.elf").read_bytes()[:200])
         for image in (cut, BITLANE):
-            self.assertIn("is not an ARM program", self.emulate(image, False))
+            self.assertRegex(self.emulate(image, False), r"^\S+ is not an ARM program.*\n$")
+
+    def test_a_board_that_lacks_a_pin_does_not_pass(self):
+        board = self.write("bare.yaml", "bitlane: 2\nparts: {xtal: {type: clock, rate: 1MHz}}\n")
+        self.assertRegex(self.tool(BUILT / "run_elf", BUILT / "card.elf", board, succeeds=False),
+                         r"^unknown part 'des'.*\n$")
 
     def test_the_bench_itself_does_not_need_unicorn(self):
         self.assertNotIn("unicorn", self.tool("ldd", BITLANE))
