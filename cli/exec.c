@@ -39,7 +39,10 @@ static bool add_outcome(struct bl_bench *bench, const struct program *program, c
     static const struct bl_tree nowhere = {.file = "exec", .text = ""};
     struct bl_store *store = &bench->board.store;
     struct bl_outcome outcome = {true, false, bl_sim_now(bench->board.sim), NAN, NULL};
-    if (!program->has_ended) {
+    if (program->has_stalled) {
+        outcome.reason = "it is in a loop that makes no calls, so no time can pass; put a sleep in "
+                         "the loop, or raise the linux-host's stall_time";
+    } else if (!program->has_ended) {
         outcome.reason = "it was still running when time stopped";
     } else if (WIFSIGNALED(program->status)) {
         outcome.reason =

@@ -1,7 +1,7 @@
 # What `bitlane exec` preloads. It goes into other people's programs, so it has no sanitizers.
 file(GLOB preload_sources CONFIGURE_DEPENDS *.c)
 add_library(bitlane_exec MODULE ${preload_sources})
-target_compile_options(bitlane_exec PRIVATE ${BITLANE_WARNINGS} -fno-sanitize=all)
+target_compile_options(bitlane_exec PRIVATE ${BITLANE_WARNINGS} -Wno-vla -fno-sanitize=all)
 target_link_options(bitlane_exec PRIVATE -fno-sanitize=all)
 target_link_libraries(bitlane_exec PRIVATE Threads::Threads ${CMAKE_DL_LIBS})
 set_target_properties(bitlane_exec PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

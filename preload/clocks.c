@@ -1,9 +1,12 @@
 /* Clocks and timers on simulated time. */
 #include "bench.h"
 
+#include <pthread.h>
 #include <signal.h>
+#include <stdlib.h>
 #include <sys/time.h>
 #include <sys/timerfd.h>
+#include <sys/times.h>
 #include <unistd.h>
 
 /* A loop that only reads the clock lets the board catch up this often. */
@@ -78,6 +81,15 @@ EXPORT int timespec_get(struct timespec *ts, int base)
     return base == TIME_UTC && clock_gettime(CLOCK_REALTIME, ts) == 0 ? base : 0;
 }
 
+EXPORT clock_t times(struct tms *buffer)
+{
+    const clock_t real = REAL(times)(buffer);
+    struct timespec now;
+    if (real == -1 || !bench_clock() || clock_gettime(CLOCK_MONOTONIC, &now) != 0)
+        return real;
+    return to_ns(now) / (SECOND_NS / sysconf(_SC_CLK_TCK));
+}
+
 /* With no `wanted`, it only reads. Gives 0 or minus an errno, which is ENOENT for a real timer. */
 static int64_t set_timer(uint64_t id, uint64_t flags, int file, const struct itimerspec *wanted,
                          struct itimerspec *old)
@@ -125,19 +137,80 @@ EXPORT int timerfd_gettime(int ufd, struct itimerspec *otmr)
     return (int)as_libc_result(set_timer(name.id, EXEC_TIMER_IS_FILE, ufd, NULL, otmr));
 }
 
-/* The real timer only lends its id. One that starts a thread stays on real time. */
+/* A SIGEV_THREAD timer has a timer file, and a thread that reads it until the timer is deleted. */
+struct notifier {
+    int file;
+    struct sigevent event;
+};
+
+static bool start_detached(void *(*function)(void *), struct notifier notifier)
+{
+    pthread_t thread;
+    sigset_t all, before;
+    struct notifier *copy = malloc(sizeof *copy);
+    if (!copy)
+        return false;
+    *copy = notifier;
+    sigfillset(&all);
+    pthread_sigmask(SIG_BLOCK, &all, &before);
+    const bool started = pthread_create(&thread, NULL, function, copy) == 0;
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    if (started)
+        pthread_detach(thread);
+    else
+        free(copy);
+    return started;
+}
+
+static void *notify(void *context)
+{
+    const struct sigevent event = ((struct notifier *)context)->event;
+    free(context);
+    event.sigev_notify_function(event.sigev_value);
+    return NULL;
+}
+
+static void *notify_at_each_expiry(void *context)
+{
+    const struct notifier notifier = *(struct notifier *)context;
+    free(context);
+    for (uint64_t count; read(notifier.file, &count, sizeof count) > 0;)
+        start_detached(notify, notifier);
+    close(notifier.file);
+    return NULL;
+}
+
+/* Gives the id of its file, or 0. */
+static uint64_t start_notifier(const struct sigevent *event)
+{
+    struct exec_file_name name;
+    const int file = timerfd_create(CLOCK_MONOTONIC, TFD_CLOEXEC);
+    if (is_bench_file(file, &name) &&
+        start_detached(notify_at_each_expiry, (struct notifier){file, *event}))
+        return name.id;
+    close(file);
+    return 0;
+}
+
+/* The real timer only lends its id. One that signals a single thread stays on real time. */
 EXPORT int timer_create(clockid_t clock_id, struct sigevent *evp, timer_t *timerid)
 {
     const int result = REAL_TIMER(timer_create)(clock_id, evp, timerid);
     const int64_t origin = clock_origin(clock_id);
-    if (result != 0 || origin < 0 ||
-        (evp && evp->sigev_notify != SIGEV_SIGNAL && evp->sigev_notify != SIGEV_NONE))
+    if (result != 0 || origin < 0 || (evp && evp->sigev_notify == SIGEV_THREAD_ID))
         return result;
     const int number = !evp ? SIGALRM : evp->sigev_notify == SIGEV_SIGNAL ? evp->sigev_signo : 0;
-    call_bench((struct exec_request){EXEC_MAKE_TIMER, (uintptr_t)*timerid, (uint64_t)number,
-                                     (uintptr_t)(evp ? evp->sigev_value.sival_ptr : *timerid),
-                                     origin > 0 ? EXEC_TIMER_ON_CALENDAR : 0},
-               -1);
+    struct exec_request request = {EXEC_MAKE_TIMER, (uintptr_t)*timerid, (uint64_t)number,
+                                   (uintptr_t)(evp ? evp->sigev_value.sival_ptr : *timerid),
+                                   origin > 0 ? EXEC_TIMER_ON_CALENDAR : 0};
+    if (evp && evp->sigev_notify == SIGEV_THREAD) {
+        request.timer_file = start_notifier(evp);
+        if (!request.timer_file) {
+            REAL_TIMER(timer_delete)(*timerid);
+            return (int)as_libc_result(-EAGAIN);
+        }
+    }
+    call_bench(request, -1);
     return 0;
 }
 

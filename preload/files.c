@@ -4,6 +4,7 @@
 #include <stdarg.h>
 #include <stdlib.h>
 #include <sys/ioctl.h>
+#include <sys/uio.h>
 #include <unistd.h>
 
 EXPORT int ioctl(int fd, unsigned long request, ...)
@@ -53,4 +54,36 @@ EXPORT ssize_t write(int fd, const void *buf, size_t n)
         return REAL(write)(fd, buf, n);
     return as_libc_result(
         call_bench((struct exec_request){EXEC_WRITE, name.id, n, (uintptr_t)buf}, fd));
+}
+
+/* The kernel gives such a device each buffer by itself, and stops at one that falls short. */
+static ssize_t use_each_buffer(int file, const struct iovec *buffers, int count, bool writes)
+{
+    ssize_t total = 0;
+    for (const struct iovec *at = buffers; at < buffers + count; at++) {
+        if (!at->iov_len)
+            continue;
+        const ssize_t done =
+            writes ? write(file, at->iov_base, at->iov_len) : read(file, at->iov_base, at->iov_len);
+        if (done < 0)
+            return total ? total : -1;
+        total += done;
+        if ((size_t)done < at->iov_len)
+            break;
+    }
+    return total;
+}
+
+EXPORT ssize_t readv(int fd, const struct iovec *iovec, int count)
+{
+    struct exec_file_name name;
+    return count > 0 && is_bench_file(fd, &name) ? use_each_buffer(fd, iovec, count, false)
+                                                 : REAL(readv)(fd, iovec, count);
+}
+
+EXPORT ssize_t writev(int fd, const struct iovec *iovec, int count)
+{
+    struct exec_file_name name;
+    return count > 0 && is_bench_file(fd, &name) ? use_each_buffer(fd, iovec, count, true)
+                                                 : REAL(writev)(fd, iovec, count);
 }

@@ -5,6 +5,7 @@
 #include <pthread.h>
 #include <semaphore.h>
 #include <signal.h>
+#include <threads.h>
 
 /* Of real time: how often a thread that waits for a lock looks whether its time is up. */
 static const struct timespec look_period = {0, SECOND_NS / 1000};
@@ -81,6 +82,72 @@ EXPORT int pthread_mutex_clocklock(pthread_mutex_t *mutex, clockid_t clockid,
 EXPORT int pthread_mutex_timedlock(pthread_mutex_t *mutex, const struct timespec *abstime)
 {
     return pthread_mutex_clocklock(mutex, CLOCK_REALTIME, abstime);
+}
+
+static int try_reading(void *lock, int64_t real_ns)
+{
+    const struct timespec until = real_time_in(real_ns);
+    return REAL(pthread_rwlock_clockrdlock)(lock, CLOCK_MONOTONIC, &until);
+}
+
+EXPORT int pthread_rwlock_clockrdlock(pthread_rwlock_t *rwlock, clockid_t clockid,
+                                      const struct timespec *abstime)
+{
+    const int64_t origin = clock_origin(clockid);
+    if (origin < 0 || !is_valid_time(abstime))
+        return REAL(pthread_rwlock_clockrdlock)(rwlock, clockid, abstime);
+    return keep_trying(try_reading, rwlock, to_ns(*abstime) - origin);
+}
+
+EXPORT int pthread_rwlock_timedrdlock(pthread_rwlock_t *rwlock, const struct timespec *abstime)
+{
+    return pthread_rwlock_clockrdlock(rwlock, CLOCK_REALTIME, abstime);
+}
+
+static int try_writing(void *lock, int64_t real_ns)
+{
+    const struct timespec until = real_time_in(real_ns);
+    return REAL(pthread_rwlock_clockwrlock)(lock, CLOCK_MONOTONIC, &until);
+}
+
+EXPORT int pthread_rwlock_clockwrlock(pthread_rwlock_t *rwlock, clockid_t clockid,
+                                      const struct timespec *abstime)
+{
+    const int64_t origin = clock_origin(clockid);
+    if (origin < 0 || !is_valid_time(abstime))
+        return REAL(pthread_rwlock_clockwrlock)(rwlock, clockid, abstime);
+    return keep_trying(try_writing, rwlock, to_ns(*abstime) - origin);
+}
+
+EXPORT int pthread_rwlock_timedwrlock(pthread_rwlock_t *rwlock, const struct timespec *abstime)
+{
+    return pthread_rwlock_clockwrlock(rwlock, CLOCK_REALTIME, abstime);
+}
+
+struct join {
+    pthread_t thread;
+    void **result;
+};
+
+static int try_joining(void *context, int64_t real_ns)
+{
+    const struct join *join = context;
+    const struct timespec until = real_time_in(real_ns);
+    return REAL(pthread_clockjoin_np)(join->thread, join->result, CLOCK_MONOTONIC, &until);
+}
+
+EXPORT int pthread_clockjoin_np(pthread_t th, void **thread_return, clockid_t clockid,
+                                const struct timespec *abstime)
+{
+    const int64_t origin = clock_origin(clockid);
+    if (origin < 0 || !is_valid_time(abstime))
+        return REAL(pthread_clockjoin_np)(th, thread_return, clockid, abstime);
+    return keep_trying(try_joining, &(struct join){th, thread_return}, to_ns(*abstime) - origin);
+}
+
+EXPORT int pthread_timedjoin_np(pthread_t th, void **thread_return, const struct timespec *abstime)
+{
+    return pthread_clockjoin_np(th, thread_return, CLOCK_REALTIME, abstime);
 }
 
 struct signal_wait {
@@ -186,4 +253,21 @@ EXPORT int pthread_cond_timedwait(pthread_cond_t *cond, pthread_mutex_t *mutex,
     const bool is_calendar = to_ns(*abstime) > bench_clock()->epoch_ns / 2;
     return pthread_cond_clockwait(cond, mutex, is_calendar ? CLOCK_REALTIME : CLOCK_MONOTONIC,
                                   abstime);
+}
+
+/* C11's mutexes and conditions are those of POSIX, but libc calls them where we cannot step in. */
+static int as_c11_result(int result)
+{
+    return result == 0 ? thrd_success : result == ETIMEDOUT ? thrd_timedout : thrd_error;
+}
+
+EXPORT int mtx_timedlock(mtx_t *mutex, const struct timespec *time_point)
+{
+    return as_c11_result(pthread_mutex_timedlock((pthread_mutex_t *)mutex, time_point));
+}
+
+EXPORT int cnd_timedwait(cnd_t *cond, mtx_t *mutex, const struct timespec *time_point)
+{
+    return as_c11_result(pthread_cond_clockwait((pthread_cond_t *)cond, (pthread_mutex_t *)mutex,
+                                                CLOCK_REALTIME, time_point));
 }

@@ -22,6 +22,11 @@
 #define EXEC_SOCKET "/socket"
 #define EXEC_CLOCK "/clock"
 
+#define PRELOAD_LIBRARY "libbitlane_exec.so"
+
+/* Without it, a program with AddressSanitizer would refuse to start behind another library. */
+#define EXEC_ASAN_OPTION "verify_asan_link_order=0"
+
 enum { EXEC_LONGEST_FOLDER = 80 };
 
 /* The major numbers of the devices. That of GPIO is only the usual one. */
@@ -89,7 +94,8 @@ struct exec_request {
     uint64_t argument;
     int64_t time_ns;
     int64_t interval_ns;
-    int64_t thread; /* filled in as the request is sent */
+    int64_t thread;      /* filled in as the request is sent */
+    uint64_t timer_file; /* for EXEC_MAKE_TIMER: the id of a file that gets the expiries */
 };
 
 enum exec_reply_kind {

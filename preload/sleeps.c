@@ -1,6 +1,7 @@
 /* Sleeps, and waits for files, on simulated time. All of them come down to one ppoll(). */
 #include "bench.h"
 
+#include <mqueue.h>
 #include <poll.h>
 #include <pthread.h>
 #include <stdlib.h>
@@ -153,6 +154,40 @@ EXPORT int select(int nfds, fd_set *readfds, fd_set *writefds, fd_set *exceptfds
     const struct timespec left = from_ns(until_ns - now_ns());
     *timeout = (struct timeval){left.tv_sec, left.tv_nsec / 1000};
     return ready;
+}
+
+/* On Linux a message queue is a file. False, with errno set, if it is not ready in time. */
+static bool await_queue(mqd_t queue, short event, const struct timespec *until)
+{
+    const struct timespec left = from_ns(to_ns(*until) - clock_origin(CLOCK_REALTIME) - now_ns());
+    const int ready = ppoll(&(struct pollfd){queue, event, 0}, 1, &left, NULL);
+    if (ready == 0)
+        errno = ETIMEDOUT;
+    return ready > 0;
+}
+
+EXPORT ssize_t mq_timedreceive(mqd_t mqdes, char *msg_ptr, size_t msg_len, unsigned int *msg_prio,
+                               const struct timespec *abs_timeout)
+{
+    const bool is_ours = bench_clock() && is_valid_time(abs_timeout);
+    const struct timespec *until = is_ours ? &no_time : abs_timeout;
+    ssize_t result;
+    do
+        result = REAL(mq_timedreceive)(mqdes, msg_ptr, msg_len, msg_prio, until);
+    while (is_ours && result < 0 && errno == ETIMEDOUT && await_queue(mqdes, POLLIN, abs_timeout));
+    return result;
+}
+
+EXPORT int mq_timedsend(mqd_t mqdes, const char *msg_ptr, size_t msg_len, unsigned int msg_prio,
+                        const struct timespec *abs_timeout)
+{
+    const bool is_ours = bench_clock() && is_valid_time(abs_timeout);
+    const struct timespec *until = is_ours ? &no_time : abs_timeout;
+    int result;
+    do
+        result = REAL(mq_timedsend)(mqdes, msg_ptr, msg_len, msg_prio, until);
+    while (is_ours && result < 0 && errno == ETIMEDOUT && await_queue(mqdes, POLLOUT, abs_timeout));
+    return result;
 }
 
 EXPORT int clock_nanosleep(clockid_t clock_id, int flags, const struct timespec *req,

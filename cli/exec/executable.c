@@ -1,6 +1,5 @@
 #include "executable.h"
 
-#include <elf.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>
@@ -8,6 +7,8 @@
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
+
+#include "../../preload/loader.h"
 
 /* The kernel follows this many scripts whose interpreter is a script again. */
 enum { MOST_INTERPRETERS = 4 };
@@ -50,18 +51,6 @@ static int read_start(const char *path, union file_start *start)
     return file;
 }
 
-static bool names_a_loader(int file, const Elf64_Ehdr *elf)
-{
-    for (uint64_t i = 0; i < elf->e_phnum; i++) {
-        Elf64_Phdr segment;
-        if (pread(file, &segment, sizeof segment, (off_t)(elf->e_phoff + i * elf->e_phentsize)) ==
-                sizeof segment &&
-            segment.p_type == PT_INTERP)
-            return true;
-    }
-    return false;
-}
-
 static bool check_elf(const char *path, int file, const Elf64_Ehdr *elf, struct bl_error *error)
 {
     union file_start own;
@@ -74,12 +63,7 @@ static bool check_elf(const char *path, int file, const Elf64_Ehdr *elf, struct 
         return bl_bad_input(error, "%s is built for another processor; build it for this one",
                             path);
     if (!names_a_loader(file, elf))
-        return bl_bad_input(
-            error,
-            "%s is statically linked, so the library that stands in for its devices "
-            "and clocks cannot be loaded into it; link it dynamically, without "
-            "-static",
-            path);
+        return bl_bad_input(error, "%s" STATIC_REFUSAL, path);
     if (fstat(file, &status) == 0 && ((status.st_mode & S_ISUID && status.st_uid != getuid()) ||
                                       (status.st_mode & S_ISGID && status.st_gid != getgid())))
         return bl_bad_input(

@@ -5,8 +5,6 @@
 #include "../../preload/protocol.h"
 #include "base/error.h"
 
-#define PRELOAD_LIBRARY "libbitlane_exec.so"
-
 struct folder {
     char path[EXEC_LONGEST_FOLDER + 1];
     int listener;

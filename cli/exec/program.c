@@ -36,9 +36,8 @@ static int spawn(const struct program_request *request, const struct folder *fol
 {
     char library[sizeof folder->path + sizeof "/" PRELOAD_LIBRARY];
     snprintf(library, sizeof library, "%s/" PRELOAD_LIBRARY, folder->path);
-    /* A program with AddressSanitizer would refuse to start behind another library. */
     if (setenv(EXEC_FOLDER_VARIABLE, folder->path, true) != 0 || !prepend("LD_PRELOAD", library) ||
-        !prepend("ASAN_OPTIONS", "verify_asan_link_order=0") ||
+        !prepend("ASAN_OPTIONS", EXEC_ASAN_OPTION) ||
         (request->prints_to_stderr && dup2(STDERR_FILENO, STDOUT_FILENO) < 0))
         return errno;
     signal(SIGPIPE, SIG_DFL);

@@ -15,6 +15,7 @@ struct program {
     pid_t keeper;
     int link; /* to the keeper. It can be read once the program has ended. */
     bool has_ended;
+    bool has_stalled;
     int status; /* from waitpid() */
 };
 

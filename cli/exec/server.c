@@ -141,17 +141,30 @@ static void check_for_interruption(struct server *server)
     }
 }
 
+/* A program that waits may be waiting for the keyboard, but one that only computes has hung. */
+static void check_for_stall(struct server *server, double quiet_s)
+{
+    const double limit_s = bl_seconds(bl_option(server->host.part, "stall_time")->integer);
+    if (longest_spin_s(&server->tasks) >= limit_s && quiet_s >= limit_s) {
+        server->program->has_stalled = true;
+        bl_sim_stop(server->host.sim);
+    }
+}
+
 /* Returns once the program has done something, or the board may run on. */
 static void give_program_its_turn(struct server *server)
 {
     struct host *host = &server->host;
     server->resumes_at = bl_sim_now(host->sim);
     publish_time(host);
+    const double began_s = bl_wall_seconds();
     for (long pause_ns = SHORTEST_PAUSE_NS;; pause_ns = BL_MIN(2 * pause_ns, LONGEST_PAUSE_NS)) {
         const bool may_run = has_reason_to_run(server);
         check_for_interruption(server);
         if (bl_sim_stopped(host->sim) || handle_news(server, may_run ? pause_ns : IDLE_PAUSE_NS))
             return;
+        if (!may_run)
+            check_for_stall(server, bl_wall_seconds() - began_s);
         if (may_run && !is_time_held(&host->timers) && are_all_waiting(&server->tasks))
             break;
     }

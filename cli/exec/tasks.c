@@ -3,6 +3,7 @@
 #include <dirent.h>
 #include <fcntl.h>
 #include <linux/magic.h>
+#include <math.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -133,18 +134,36 @@ static bool list_tasks(struct tasks *tasks)
     return is_whole;
 }
 
-static bool is_spinning(struct thread *thread, int64_t waits)
+static double spin_s(struct thread *thread, int64_t waits)
 {
     struct text text;
     if (!read_about(thread->process, thread->id, "stat", &text))
-        return false;
+        return 0;
     const int64_t ticks =
         stat_field(&text, USER_TICKS_FIELD) + stat_field(&text, SYSTEM_TICKS_FIELD);
     if (waits != thread->waits) {
         thread->waits = waits;
         thread->ticks_then = ticks;
     }
-    return ticks - thread->ticks_then >= sysconf(_SC_CLK_TCK);
+    return (double)(ticks - thread->ticks_then) / (double)sysconf(_SC_CLK_TCK);
+}
+
+static int64_t count_waits(const struct text *status)
+{
+    return strtoll(status_field(status, "\nvoluntary_ctxt_switches:"), NULL, 10);
+}
+
+double longest_spin_s(struct tasks *tasks)
+{
+    double longest = 0;
+    list_tasks(tasks);
+    for (size_t i = 0; i < tasks->threads.count; i++) {
+        struct thread *thread = &tasks->threads.items[i];
+        struct text text;
+        if (read_about(thread->process, thread->id, "status", &text))
+            longest = fmax(longest, spin_s(thread, count_waits(&text)));
+    }
+    return longest;
 }
 
 void note_call(struct tasks *tasks, pid_t thread)
@@ -165,9 +184,9 @@ static int64_t sum_up_waits(struct tasks *tasks)
         if (!read_about(thread->process, thread->id, "status", &text))
             continue;
         const char state = *status_field(&text, "\nState:\t");
-        const int64_t waits = strtoll(status_field(&text, "\nvoluntary_ctxt_switches:"), NULL, 10);
+        const int64_t waits = count_waits(&text);
         /* D is a wait for the disk, and t a stop in a debugger. Neither takes simulated time. */
-        if (state == 'D' || state == 't' || (state == 'R' && !is_spinning(thread, waits)))
+        if (state == 'D' || state == 't' || (state == 'R' && spin_s(thread, waits) < 1))
             return -1;
         sum += 1 + waits + ((int64_t)thread->id << 24);
     }

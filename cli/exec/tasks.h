@@ -42,6 +42,9 @@ bool are_all_waiting(struct tasks *tasks);
  */
 void note_call(struct tasks *tasks, pid_t thread);
 
+/* The most CPU time that a thread has been seen to use without a pause. */
+double longest_spin_s(struct tasks *tasks);
+
 /* All but the ancestor. */
 void signal_all(struct tasks *tasks, int number);
 

@@ -78,8 +78,8 @@ static int64_t open_timer_file(struct host *host, const struct caller *caller, i
     if (!file)
         return -ENFILE;
     file->record_size = sizeof(uint64_t);
-    const int64_t result =
-        add_timer(&host->timers, (struct timer){.id = file->id, .origin_ns = origin_ns});
+    const int64_t result = add_timer(
+        &host->timers, (struct timer){.id = file->id, .origin_ns = origin_ns, .file = file->id});
     if (result)
         close_file(host, file);
     else
@@ -110,6 +110,16 @@ static int64_t set_timer(struct host *host, const struct caller *caller,
     return 0;
 }
 
+/* Closing its file ends the thread that waits on it. */
+static void delete_timer(struct host *host, pid_t process, uint64_t id)
+{
+    const struct timer *timer = find_timer(&host->timers, process, id);
+    struct file *file = timer ? find_file(host, timer->file) : NULL;
+    drop_timer(&host->timers, process, id);
+    if (file)
+        close_file(host, file);
+}
+
 int64_t use_timer(struct host *host, const struct caller *caller,
                   const struct exec_request *request)
 {
@@ -120,9 +130,10 @@ int64_t use_timer(struct host *host, const struct caller *caller,
     case EXEC_MAKE_TIMER:
         return add_timer(&host->timers,
                          (struct timer){caller->process, request->id, (int)request->number,
-                                        request->argument, request->time_ns ? epoch_ns : 0});
+                                        request->argument, request->time_ns ? epoch_ns : 0,
+                                        request->timer_file});
     case EXEC_DROP_TIMER:
-        drop_timer(&host->timers, caller->process, request->id);
+        delete_timer(host, caller->process, request->id);
         return 0;
     case EXEC_SET_TIMER:
         return set_timer(host, caller, request);
@@ -162,10 +173,11 @@ static void expire(struct host *host, struct timer *timer)
     timer->due_ns = timer->interval_ns ? timer->due_ns + count * timer->interval_ns : 0;
     union sigval value;
     memcpy(&value, &timer->value, sizeof value);
+    struct file *file = find_file(host, timer->file);
     /* A process that has ended leaves its timers here, and a stranger may have its number now. */
-    if (!timer->process)
-        count_expiries(host, find_file(host, timer->id), (uint64_t)count);
-    else if (descends_from(timer->process, host->ancestor))
+    if (file)
+        count_expiries(host, file, (uint64_t)count);
+    else if (!timer->file && descends_from(timer->process, host->ancestor))
         sigqueue(timer->process, timer->signal, value);
     else
         timer->due_ns = 0;

@@ -19,6 +19,7 @@ struct timer {
     int signal;
     uint64_t value;
     int64_t origin_ns; /* of its clock */
+    uint64_t file;     /* the id of the file that counts its expiries, or 0 if it signals */
     int64_t due_ns;    /* 0 while it is off */
     int64_t interval_ns;
 };

@@ -81,6 +81,9 @@ struct bl_shown_place bl_show_step_place(const struct bl_step *step)
     if (step->has_caller)
         return bl_show_caller((struct bl_caller){step->written->file, step->written->line});
     struct bl_shown_place shown;
-    snprintf(shown.text, sizeof shown.text, "line %" PRIu32, step->written->line);
+    if (step->written->line)
+        snprintf(shown.text, sizeof shown.text, "line %" PRIu32, step->written->line);
+    else
+        snprintf(shown.text, sizeof shown.text, "%s", step->written->file);
     return shown;
 }

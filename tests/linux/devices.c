@@ -9,6 +9,7 @@
 #include <string.h>
 #include <sys/epoll.h>
 #include <sys/ioctl.h>
+#include <sys/uio.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -194,6 +195,15 @@ static void i2c_limits(void)
     FAILS(ioctl(i2c, SPI_IOC_RD_MODE, bytes), ENOTTY);
 }
 
+/* Each buffer is a message of its own, with its own limit. */
+static void several_buffers(void)
+{
+    const int spi = open("/dev/spidev0.2", O_RDWR);
+    const struct iovec buffers[] = {{bytes, 2}, {bytes, 3}, {bytes, 4097}};
+    CHECK(readv(spi, buffers, 2) == 5 && writev(spi, buffers, 3) == 5);
+    FAILS(writev(spi, buffers + 2, 1), EMSGSIZE);
+}
+
 int main(void)
 {
     chip = open("/dev/gpiochip0", O_RDWR);
@@ -204,6 +214,7 @@ int main(void)
     line_requests();
     edges();
     i2c_limits();
+    several_buffers();
     puts("done");
     return 0;
 }

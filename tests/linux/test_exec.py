@@ -60,7 +60,47 @@ class Time(LinuxCase):
         self.assertRegex(self.result["expectations"][0]["reason"], "still running")
 
 
+class Children(LinuxCase):
+    def test_one_with_a_new_environment_stays_on_the_board(self):
+        self.write("starts.c", """
+            #include <spawn.h>
+            #include <stdlib.h>
+            #include <sys/wait.h>
+            #include <unistd.h>
+            int main(void) {
+                char *words[] = {"gpiofind", "GPIO2", NULL};
+                if (!fork())
+                    execle("/usr/bin/gpiofind", "gpiofind", "GPIO1", NULL, words + 2);
+                wait(NULL);
+                posix_spawnp(NULL, "gpiofind", NULL, NULL, words, NULL);
+                wait(NULL);
+                clearenv();
+                return execlp("gpiofind", "gpiofind", "GPIO3", NULL);
+            }""")
+        printed = self.shell(f"""
+            {self.compile("starts.c")}
+            env -i gpiofind GPIO4
+            LD_PRELOAD=libm.so.6 gpiofind GPIO5
+            env -i KEPT=yes sh -c 'echo $KEPT'""", **BARE)
+        self.assertEqual(printed, [f"gpiochip0 {line}" for line in range(1, 6)] + ["yes"])
+
+    def test_a_static_one_is_refused_unless_it_asks_for_the_real_machine(self):
+        self.compile(self.write("seven.c", "int main(void) { return 7; }"), "-static")
+        printed = self.shell("""
+            ./client || echo $?
+            PATH=.:$PATH timeout 1 client || echo $?
+            LD_PRELOAD= ./client || echo $?
+            ldd /bin/sh >/dev/null; /sbin/ldconfig -p >/dev/null""", **BARE)
+        self.assertEqual([line for line in printed if line.isdigit()], ["126", "126", "7"])
+        self.assertRegex(printed[0], "^./client is statically linked.*LD_PRELOAD=")
+
+
 class Verdicts(LinuxCase):
+    def test_a_loop_that_makes_no_calls_fails_the_run(self):
+        self.shell("while :; do :; done", status=1, wires=[],
+                   parts={"cpu": {"type": "linux-host", "stall_time": "200ms"}})
+        self.assertRegex(self.result["expectations"][0]["reason"], "loop that makes no calls")
+
     def test_the_program_or_the_bench_fails_the_run(self):
         self.shell("exit 7", flags=("--junit", "j.xml"), status=1, **BARE)
         row, = self.result["expectations"]

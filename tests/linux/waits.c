@@ -1,4 +1,6 @@
 /* Every way to wait takes just its simulated time. Together they would take hours of real time. */
+#include <fcntl.h>
+#include <mqueue.h>
 #include <poll.h>
 #include <pthread.h>
 #include <semaphore.h>
@@ -7,6 +9,8 @@
 #include <sys/select.h>
 #include <sys/time.h>
 #include <sys/timerfd.h>
+#include <sys/times.h>
+#include <threads.h>
 #include <unistd.h>
 
 #include "client.h"
@@ -92,6 +96,72 @@ static void timers(void)
     close(timer);
 }
 
+static void *hold_for_longer(void *lock)
+{
+    pthread_rwlock_wrlock(lock);
+    sleep(3 * WAIT_S + 2);
+    pthread_rwlock_unlock(lock);
+    return lock;
+}
+
+static void rarer_timeouts(void)
+{
+    const int64_t whole = WAIT_S * SECOND;
+    static pthread_rwlock_t lock = PTHREAD_RWLOCK_INITIALIZER;
+    pthread_t thread;
+    void *result;
+    CHECK(pthread_create(&thread, NULL, hold_for_longer, &lock) == 0 && sleep(1) == 0);
+    TAKES(whole, CHECK(pthread_rwlock_timedrdlock(&lock, soon(CLOCK_REALTIME)) == ETIMEDOUT));
+    TAKES(whole, CHECK(pthread_rwlock_timedwrlock(&lock, soon(CLOCK_REALTIME)) == ETIMEDOUT));
+    TAKES(whole, CHECK(pthread_timedjoin_np(thread, &result, soon(CLOCK_REALTIME)) == ETIMEDOUT));
+    CHECK(pthread_timedjoin_np(thread, &result, soon(CLOCK_REALTIME)) == 0 && result == &lock);
+
+    mtx_t c11_mutex;
+    cnd_t c11_condition;
+    CHECK(!mtx_init(&c11_mutex, mtx_timed) && !cnd_init(&c11_condition) && !mtx_lock(&c11_mutex));
+    TAKES(whole, CHECK(mtx_timedlock(&c11_mutex, soon(CLOCK_REALTIME)) == thrd_timedout));
+    TAKES(whole,
+          CHECK(cnd_timedwait(&c11_condition, &c11_mutex, soon(CLOCK_REALTIME)) == thrd_timedout));
+}
+
+static void message_queue(void)
+{
+    char name[32], byte;
+    snprintf(name, sizeof name, "/bitlane-waits-%d", getpid());
+    const mqd_t queue =
+        mq_open(name, O_CREAT | O_RDWR, 0600, &(struct mq_attr){.mq_maxmsg = 1, .mq_msgsize = 1});
+    if (queue < 0)
+        return; /* some containers have none */
+    mq_unlink(name);
+    TAKES(WAIT_S * SECOND,
+          FAILS(mq_timedreceive(queue, &byte, 1, NULL, soon(CLOCK_REALTIME)), ETIMEDOUT));
+    TAKES(0, CHECK(mq_timedsend(queue, "a", 1, 0, soon(CLOCK_REALTIME)) == 0));
+    TAKES(WAIT_S * SECOND, FAILS(mq_timedsend(queue, "b", 1, 0, soon(CLOCK_REALTIME)), ETIMEDOUT));
+    CHECK(mq_timedreceive(queue, &byte, 1, NULL, soon(CLOCK_REALTIME)) == 1 && byte == 'a');
+}
+
+static void post(union sigval value)
+{
+    sem_post(value.sival_ptr);
+}
+
+static void timer_with_a_thread(void)
+{
+    static sem_t expiries;
+    timer_t timer;
+    struct tms used;
+    sem_init(&expiries, 0, 0);
+    struct sigevent event = {.sigev_value.sival_ptr = &expiries, .sigev_notify = SIGEV_THREAD};
+    event.sigev_notify_function = post;
+    CHECK(timer_create(CLOCK_MONOTONIC, &event, &timer) == 0);
+    const clock_t began_ticks = times(&used);
+    TAKES(7 * SECOND, timer_settime(timer, 0, &(struct itimerspec){{2, 0}, {5, 0}}, NULL);
+          sem_wait(&expiries); sem_wait(&expiries));
+    CHECK((times(&used) - began_ticks) / sysconf(_SC_CLK_TCK) == 7);
+    CHECK(timer_delete(timer) == 0);
+    FAILS(sem_timedwait(&expiries, soon(CLOCK_REALTIME)), ETIMEDOUT);
+}
+
 int main(void)
 {
     sem_init(&semaphore, 0, 0);
@@ -101,6 +171,9 @@ int main(void)
     CHECK(time(NULL) - start == 9 * WAIT_S);
     threads();
     timers();
+    rarer_timeouts();
+    message_queue();
+    timer_with_a_thread();
     puts("done");
     return 0;
 }

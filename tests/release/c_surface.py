@@ -16,6 +16,7 @@ HANDED_OVER = {"bl_part", "bl_node", "bl_value", "bl_port_info", "bl_port_wiring
 # The drivers' own state and helpers, which their headers cannot hide.
 PRIVATE = re.compile(r"bl_(as116[01]|fin24a|hotlink|hotlink_latches\w*|hotlink_bank_at|divide|"
                      r"gx3190_(address|extract|insert|has_input))")
+PRIVATE_MEMBERS = {("bl_gx3190_spi", "bus"), ("bl_gx3190_spi", "has_failed")}
 COMPILER = ["gcc", "-I", ROOT / "include", *(f"-include{header}" for header in HEADERS)]
 
 
@@ -66,6 +67,8 @@ def layouts(folder):
             lines.append((f"struct {tag} is %zu bytes", f"sizeof(struct {tag})"))
         for field in (" ".join(text.split()) for text in body.split(";")[:-1]):
             name = re.search(r"(\w+)(\)|\[|$)", field)[1]
+            if (tag, name) in PRIVATE_MEMBERS:
+                continue
             lines.append((f"struct {tag}: {field}" + " at %zu" * is_binary,
                           f"offsetof(struct {tag}, {name})"))
     for tag, body in re.findall(r"enum (\w*) ?\{(\s*BL_.*?)\};", source, re.S):

@@ -3,6 +3,7 @@
 As a script, which `make surface` runs, it adds new names to surface.txt. It never removes one.
 """
 
+import ast
 import json
 import re
 import subprocess
@@ -94,6 +95,35 @@ def hdl_parameters():
     return [f"hdl parameter {name}" for name in re.findall(r"^ +parameter (\w+)", module, re.M)]
 
 
+def python_names():
+    """Read from the source, so that this needs neither the library nor pytest."""
+    modules = {path.stem: ast.parse(path.read_text()).body
+               for path in (ROOT / "python/bitlane").glob("*.py")}
+    for module, prefix in (("__init__", ""), ("parts", "parts."), ("testing", "testing.")):
+        exported, = (ast.literal_eval(node.value) for node in modules[module]
+                     if ast.unparse(node).startswith("__all__"))
+        yield from (f"python {prefix}{name}" for name in exported)
+        for body in modules.values():
+            for node in body:
+                if getattr(node, "name", None) in exported:
+                    yield from python_members(f"python {prefix}{node.name}", node)
+
+
+def python_members(place, node):
+    """A function's arguments, or a class's public methods and fields."""
+    if isinstance(node, ast.FunctionDef):
+        arguments = node.args.args + node.args.kwonlyargs
+        yield from (f"{place}({argument.arg}=)" for argument in arguments if argument.arg != "self")
+    elif isinstance(node, ast.ClassDef):
+        for member in node.body:
+            name = getattr(member, "name", None) or getattr(getattr(member, "target", 0), "id", "_")
+            if not name.startswith("_"):
+                yield f"{place}.{name}"
+                yield from python_members(f"{place}.{name}", member)
+            elif name == "__init__" and node.name == "Bench":  # a bench makes the other objects
+                yield from python_members(place, member)
+
+
 def json_paths(place, value):
     if isinstance(value, list):
         for item in value:
@@ -157,7 +187,7 @@ def decode_fields(folder, fields):
 def built():
     with tempfile.TemporaryDirectory(prefix="bitlane-surface-") as name:
         return {*c_surface.entries(Path(name)), *commands(), *part_types(), *board_keys(),
-                *hdl_parameters(), *json_fields(Path(name))}
+                *hdl_parameters(), *python_names(), *json_fields(Path(name))}
 
 
 def listed():

@@ -22,6 +22,9 @@ static const struct bl_option options[] = {
      .least = BL_NS, .most = BL_MS},
     {"interrupt_time", BL_OPTION_TIME, "1us", "From an edge until its event can be read",
      .least = 10 * BL_NS, .most = BL_MS},
+    {"stall_time", BL_OPTION_TIME, "10s",
+     "CPU time with no call or pause, after which a program has hung", .least = 100 * BL_MS,
+     .most = 600 * BL_SECOND},
     {0},
 };
 
