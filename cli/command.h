@@ -69,5 +69,6 @@ extern const struct command encode_command, decode_command;
 extern const struct command serve_command, exec_command;
 extern const struct command eye_command;
 extern const struct command hdl_command;
+extern const struct command import_command;
 
 #endif

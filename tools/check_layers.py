@@ -7,7 +7,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 LAYERS = ["drivers", "include", "src/base", "src/codes", "src/protocols", "src/files", "src/si",
           "src/kit", "src/engine", "src/parts/chips", "src/parts/neighbours",
-          "src/parts/instruments", "src/rules", "src/board", "src/report", "src/api", "hdl",
+          "src/parts/instruments", "src/rules", "src/board", "src/schematic",
+          "src/report", "src/api", "hdl",
           "preload", "cli"]
 ENGINE = "src/engine"
 SEARCH_PATH = ["include", "drivers", "src"]

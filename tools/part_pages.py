@@ -148,6 +148,11 @@ def index_page(parts: list[Row]) -> str:
                 *map(listing, ["Chips", "Neighbours", "Instruments"]), "## Basis", BASES)
 
 
+# These belong to no part's table.
+REVIEW_FINDINGS = [("pair-broken", "error", "Both legs of a pair must go the same way."),
+                   ("pair-swapped", "warning", "A pair's true leg must go to the true pin.")]
+
+
 def findings_page(parts: list[Row]) -> str:
     rules = sorted(((rule, part["type"]) for part in parts for rule in part["findings"]),
                    key=lambda pair: str(pair[0]["id"]))
@@ -159,6 +164,9 @@ def findings_page(parts: list[Row]) -> str:
         overview.append([f"[`{name}`](#{name})", severity,
                          ", ".join(dict.fromkeys(row[0].split("`")[1] for row in rows))])
         sections += [f"## {name}", table(["Part", "The rule that must hold", "Basis"], rows)]
+    for name, severity, text in REVIEW_FINDINGS:
+        overview.append([f"[`{name}`](#{name})", severity, "Any with a pair"])
+        sections += [f"## {name}", f"{text} See the [schematic review](schematics.md#the-review)."]
     return page("Findings", "A finding is a datasheet rule that a design broke. An error fails the "
                 "run unless the board\n[expects or allows](board-files.md#allowing-findings) it. A "
                 "warning is only reported. Any part can\nraise `bus-contention`, when two outputs "

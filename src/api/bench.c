@@ -12,6 +12,7 @@
 #include "report/waves/scope.h"
 #include "rules/return_loss.h"
 #include "rules/sync_feedback.h"
+#include "schematic/review.h"
 
 enum { MOST_TRANSACTIONS = 1000000 };
 
@@ -179,7 +180,9 @@ static bool set_up(struct bl_bench *bench, const struct bl_bench_origin *origin,
     if (!bl_board_load(&bench->board, &request, error) ||
         (origin->prepare && !origin->prepare(origin->context, &bench->board, error)) ||
         !(options->check_only || open_outputs(bench, origin->is_for_program, error)) ||
-        !bl_board_start(&bench->board, error) || !bl_review_start(bench, error))
+        !bl_board_start(&bench->board, error) ||
+        !bl_review_board(&bench->board, options->check_only, error) ||
+        !bl_review_start(bench, error))
         return false;
     const bl_time limit = options->duration_ps;
     bench->expected_end = limit ? limit : bl_script_least_time(&bench->board);

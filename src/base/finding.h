@@ -31,6 +31,8 @@
     X(MATRIX_NOT_INITIALISED, "matrix-not-initialised", ERROR, 1)     \
     X(NOT_CONFIGURED, "not-configured", WARNING, 1)                   \
     X(NOT_READY, "not-ready", ERROR, 1)                               \
+    X(PAIR_BROKEN, "pair-broken", ERROR, 2)                           \
+    X(PAIR_SWAPPED, "pair-swapped", WARNING, 2)                       \
     X(PHASE_ALIGN_ERROR, "phase-align-error", ERROR, 1)               \
     X(PHASE_ALIGN_NOT_RESET, "phase-align-not-reset", WARNING, 1)     \
     X(PRBS_MISLEADING, "prbs-misleading", WARNING, 1)                 \

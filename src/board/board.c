@@ -77,7 +77,7 @@ static bool read_tree(struct loader *loader, const char *path, enum role role, s
 static bool read_document(struct loader *loader, const char *path, enum role role,
                           struct document *document)
 {
-    static const char *const keys[] = {"bitlane", "include", "params", "parts",
+    static const char *const keys[] = {"bitlane", "include", "params", "parts", "nets",
                                        "wires",   "script",  "allow",  NULL};
     struct bl_reader *reader = &loader->reader;
     const struct bl_tree *root = &document->root;
@@ -150,8 +150,8 @@ static bool read_circuit(struct loader *loader, const struct bl_tree *root)
         return false;
     if (reader->board->parts.count == 0)
         return bl_refuse(reader, root, "the board has no parts; list them under 'parts:'");
-    return bl_resolve_references(reader) && read_section(loader, "wires", true, bl_read_wires) &&
-           bl_apply_straps(reader);
+    return bl_resolve_references(reader) && read_section(loader, "nets", true, bl_read_nets) &&
+           read_section(loader, "wires", true, bl_read_wires) && bl_apply_straps(reader);
 }
 
 static bool load(struct loader *loader, const struct bl_board_request *request)
@@ -256,6 +256,8 @@ void bl_board_free(struct bl_board *board)
     free(board->parts.items);
     free(board->pins.items);
     free(board->wires.items);
+    free(board->straps.items);
+    free(board->nets.items);
     free(board->steps.items);
     free(board->acts.list.items);
     free(board->results.items);

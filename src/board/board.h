@@ -30,6 +30,31 @@ struct bl_board_wire {
     struct bl_wire options;
 };
 
+/* What a schematic has wrong with a net, where wires cannot say it. */
+enum bl_net_flaw {
+    BL_FLAW_NONE,
+    BL_FLAW_ONE_LEG,
+    BL_FLAW_ONE_CAPACITOR,
+    BL_FLAW_JOINED_LEGS,
+    BL_FLAW_SECOND_OUTPUT
+};
+
+/* A row of `nets`: a schematic's name for the net of a pin. A rail has one for each tied pin. */
+struct bl_board_net {
+    const char *name;
+    struct bl_named_pin at;
+    const char *legs;    /* of a pair: the names of its two nets, for messages; or NULL */
+    const char *outside; /* the pins with no model that are on it, or NULL */
+    struct bl_wire way;  /* the inversion and coupling between the net and its pin */
+    enum bl_net_flaw flaw;
+    bool is_rail;
+};
+
+struct bl_board_strap {
+    struct bl_pin pin;
+    struct bl_level level;
+};
+
 struct bl_board {
     const char *path;
     struct bl_catalog catalog;
@@ -44,6 +69,9 @@ struct bl_board {
     BL_ARRAY(double) results; /* what steps have read or measured, for the firmware that ran them */
     BL_ARRAY(struct bl_allowance) allowances;
     BL_ARRAY(struct bl_board_wire) wires;
+    BL_ARRAY(struct bl_board_strap) straps;
+    BL_ARRAY(struct bl_board_net *) nets;
+    struct bl_names net_names;
     BL_ARRAY(struct bl_channel *) channels;
     struct bl_store store;
     struct bl_names part_names;
@@ -89,7 +117,7 @@ void bl_board_free(struct bl_board *board);
 struct bl_part *bl_board_find_part(const struct bl_board *board, const char *name,
                                    struct bl_error *error);
 
-/* Splits "PART.MEMBER". */
+/* Splits "PART.MEMBER". The name of a net gives its pin. */
 struct bl_part *bl_board_find_owner(const struct bl_board *board, const char *name,
                                     const char **member, struct bl_error *error);
 

@@ -5,6 +5,7 @@
 #include "kit/kit.h"
 
 extern const struct bl_option bl_wire_options[];
+extern const char *const bl_net_flaw_names[];
 extern const struct bl_option bl_segment_options[];
 extern const struct bl_option bl_fault_options[];
 

@@ -17,10 +17,37 @@ struct bl_part *bl_board_find_part(const struct bl_board *board, const char *nam
     return NULL;
 }
 
+static struct bl_part *find_net(const struct bl_board *board, const char *name, const char **member,
+                                struct bl_error *error)
+{
+    const struct bl_board_net *net = bl_names_find(&board->net_names, name);
+    if (!net) {
+        struct bl_nearest nearest = {.written = name};
+        for (size_t i = 0; i < board->nets.count; i++)
+            bl_nearest_offer(&nearest, board->nets.items[i]->name);
+        bl_bad_input(error, "'%s' is neither a net nor PART.PIN; did you mean '%s'?", name,
+                     nearest.best);
+    } else if (net->is_rail) {
+        bl_bad_input(error, "'%s' is a rail; name the pin that is tied to it, such as %s.%s", name,
+                     net->at.part->name, net->at.name);
+    } else if (net->way.invert && !bl_is_lane(net->at.pin.port)) {
+        bl_bad_input(error,
+                     "the net '%s' is the inverse of %s.%s, so only a wire may name it; "
+                     "name that pin",
+                     name, net->at.part->name, net->at.name);
+    } else {
+        *member = net->at.name;
+        return bl_port_part(net->at.pin.port);
+    }
+    return NULL;
+}
+
 struct bl_part *bl_board_find_owner(const struct bl_board *board, const char *name,
                                     const char **member, struct bl_error *error)
 {
     const char *dot = strchr(name, '.');
+    if (!dot && board->nets.count)
+        return find_net(board, name, member, error);
     if (!dot) {
         bl_bad_input(error, "'%s' needs a part and a name with a dot between them, as in ser.RESET",
                      name);

@@ -151,7 +151,8 @@ static bool apply_strap_list(struct bl_reader *reader, const struct bl_strap_lis
         }
         if (!bl_read_level(reader, key + 1, pins[i], &level) ||
             !bl_sim_strap(reader->board->sim, pins[i], level, reader->error) ||
-            !bl_remember_pin(reader, key->text, pins[i]))
+            !bl_remember_pin(reader, key->text, pins[i]) ||
+            !bl_reader_push(reader, reader->board->straps, (struct bl_board_strap){pins[i], level}))
             return bl_tree_blame(key, reader->error);
     }
     return pins || bl_tree_blame(list->pins, reader->error);

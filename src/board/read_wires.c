@@ -15,8 +15,7 @@ const struct bl_option bl_wire_options[] = {
     {NULL},
 };
 
-static bool read_coupling(struct bl_reader *reader, const struct bl_tree *tree,
-                          struct bl_wire *wire)
+bool bl_read_coupling(struct bl_reader *reader, const struct bl_tree *tree, struct bl_wire *wire)
 {
     if (!bl_tree_must_be(tree, BL_TREE_TEXT, "coupling", reader->error))
         return false;
@@ -61,31 +60,44 @@ static bool read_wire_options(struct bl_reader *reader, const struct bl_tree *ma
         .has_shifter = bl_value(&values, "shifter")->integer,
     };
     const struct bl_tree *coupling = bl_tree_get(map, "coupling");
-    return (!coupling || read_coupling(reader, coupling, wire)) &&
+    return (!coupling || bl_read_coupling(reader, coupling, wire)) &&
            read_wire_channel(reader, map, wire);
 }
 
-static struct bl_named_pin as_written(const struct bl_tree *tree, struct bl_pin pin)
+/* An end that is a net's name also brings what lies between that net and its pin. */
+static bool read_end(struct bl_reader *reader, const struct bl_tree *tree, struct bl_named_pin *end,
+                     struct bl_wire *wire)
 {
-    return (struct bl_named_pin){bl_port_part(pin.port), strchr(tree->text, '.') + 1, pin};
+    const struct bl_board_net *net = bl_names_find(&reader->board->net_names, tree->text);
+    if (net && !net->is_rail) {
+        *end = net->at;
+        wire->invert ^= net->way.invert;
+        if (wire->coupling == BL_COUPLING_DEFAULT) {
+            wire->coupling = net->way.coupling;
+            wire->farads = net->way.farads;
+        }
+        return true;
+    }
+    struct bl_pin pin;
+    if (!bl_read_pin(reader, tree, &pin))
+        return false;
+    *end = (struct bl_named_pin){bl_port_part(pin.port), strchr(tree->text, '.') + 1, pin};
+    return true;
 }
 
 static bool connect(struct bl_reader *reader, const struct bl_tree *first,
                     const struct bl_tree *others, size_t count, const struct bl_wire *wire)
 {
-    struct bl_pin from;
-    if (!bl_read_pin(reader, first, &from))
-        return false;
     for (size_t i = 0; i < count; i++) {
-        struct bl_pin to;
+        struct bl_board_wire kept = {.options = *wire};
         if (reader->board->wires.count == BL_MOST_WIRES)
             return bl_refuse(reader, &others[i], "the board passes the limit of %d wires",
                              BL_MOST_WIRES);
-        if (!bl_read_pin(reader, &others[i], &to) ||
-            !bl_sim_connect(reader->board->sim, from, to, wire, reader->error))
+        if (!read_end(reader, first, &kept.from, &kept.options) ||
+            !read_end(reader, &others[i], &kept.to, &kept.options) ||
+            !bl_sim_connect(reader->board->sim, kept.from.pin, kept.to.pin, &kept.options,
+                            reader->error))
             return bl_tree_blame(&others[i], reader->error);
-        const struct bl_board_wire kept = {as_written(first, from), as_written(&others[i], to),
-                                           *wire};
         if (!bl_reader_push(reader, reader->board->wires, kept))
             return false;
     }

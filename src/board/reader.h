@@ -121,10 +121,14 @@ bool bl_read_level(struct bl_reader *reader, const struct bl_tree *tree, struct 
 /* read_channel.c: from an expanded tree. The board owns it. */
 const struct bl_channel *bl_read_channel(struct bl_reader *reader, const struct bl_tree *wire);
 
+/* read_wires.c */
+bool bl_read_coupling(struct bl_reader *reader, const struct bl_tree *tree, struct bl_wire *wire);
+
 /* The sections, as written. */
 
 bool bl_read_parts(struct bl_reader *reader, const struct bl_tree *parts);
 bool bl_apply_straps(struct bl_reader *reader);
+bool bl_read_nets(struct bl_reader *reader, const struct bl_tree *nets);
 bool bl_read_wires(struct bl_reader *reader, const struct bl_tree *wires);
 bool bl_read_script(struct bl_reader *reader, const struct bl_tree *script);
 bool bl_read_allowances(struct bl_reader *reader, const struct bl_tree *allow);

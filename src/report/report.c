@@ -5,6 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "schematic/review.h"
+
 static bool matches(const struct bl_finding_match *match, const struct bl_tally *tally)
 {
     return (!match->part || match->part == tally->part) && strcmp(match->id, tally->rule->id) == 0;
@@ -45,7 +47,8 @@ static bool list_findings(struct bl_report *report, const struct bl_tally *talli
             .line = caller.file ? caller.line : 0,
             .id = rule->id,
             .part = tallies[i].part->name,
-            .message = tallies[i].message,
+            .message = report->check_only ? bl_review_name_nets(report->board, &tallies[i])
+                                          : tallies[i].message,
             .reference = rule->reference ? rule->reference : "",
             .basis = bl_basis_name(rule->basis),
             .time_ps = tallies[i].time,

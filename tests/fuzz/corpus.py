@@ -17,6 +17,7 @@ from embedded import wav
 from films import y4m
 from harness import BITLANE, ROOT
 from line_code import pack, pcap
+from netlists import link_card, router_card
 from sessions import session
 
 FC_BODY = bytes(range(28))
@@ -204,9 +205,18 @@ def sweep():
                                                "pattern: prbs7}}, wires: [], script: []}")
 
 
+def netlist():
+    examples = ROOT / "examples/schematic"
+    yield "a", (examples / "mistakes.net").read_text()
+    yield "a", link_card().kicad(5)
+    yield "a", link_card().csv()
+    yield "b", router_card(1).csv() + "\f" + (examples / "router.map").read_text()
+    yield "b", "net,ref,pin\nA,U1,1\nB,U1,2\nA,Y1,3\fparts: {U1: {shifts: [[1, 2]]}}"
+
+
 TARGETS = {maker.__name__.replace("_", "-"): maker
            for maker in (board, line_data, vcd, sigrok, csv, touchstone, payloads, chip_files,
-                         jtag, sdi, sound, characters, sweep)}
+                         jtag, sdi, sound, characters, netlist, sweep)}
 
 
 def samples(target):

@@ -35,10 +35,11 @@ int run_commands(const char *commands)
     return status;
 }
 
-/* A board may name a second file, "other", which follows it after a form feed. */
+/* A board or an import may name a second file, "other", which follows it after a form feed. */
 static void write_input(const struct use *use, const uint8_t *data, size_t size)
 {
-    const uint8_t *feed = strcmp(use->file, "board.yaml") == 0 ? memchr(data, '\f', size) : NULL;
+    const bool has_other = strcmp(use->file, "board.yaml") == 0 || strcmp(use->file, "in.net") == 0;
+    const uint8_t *feed = has_other ? memchr(data, '\f', size) : NULL;
     scratch_write(use->file, data, feed ? (size_t)(feed - data) : size);
     if (feed)
         scratch_write("other", feed + 1, size - (size_t)(feed + 1 - data));

@@ -2,6 +2,8 @@
 #include <ctype.h>
 #include <string.h>
 
+#include "base/append.h"
+#include "parts/chips/balls.h"
 #include "parts/chips/jtag/map.h"
 
 struct printer {
@@ -64,27 +66,46 @@ static void print_ports(const struct printer *printer)
     fprintf(to, "    %s, TMS, TDI : in bit;\n    TDO : out bit\n  );\n\n", printer->def->clock);
 }
 
-/* BSDL needs a package. The model has none, so its pins are numbered in order. */
+/* BSDL needs a place for every pin, so one whose ball is not known takes the next number. */
+static void print_ball(const struct printer *printer, const char *pin, uint32_t *number)
+{
+    struct bl_balls balls = bl_balls_of(printer->def->type->name);
+    if (bl_balls_find(&balls, pin))
+        fputs(balls.ball, printer->to);
+    else
+        fprintf(printer->to, "%u", ++*number);
+}
+
 static void print_pin_map(const struct printer *printer)
 {
     FILE *to = printer->to;
-    uint32_t number = 1;
+    uint32_t number = 0;
     begin_attribute(printer, "PIN_MAP");
-    fputs(" PHYSICAL_PIN_MAP;\n  constant MODEL : PIN_MAP_STRING :=\n", to);
+    fputs(" PHYSICAL_PIN_MAP;\n  -- The datasheet's balls. A plain number stands for an unknown "
+          "one.\n"
+          "  constant MODEL : PIN_MAP_STRING :=\n",
+          to);
     for (size_t i = 0; i < printer->map->cell_count; i++) {
         const struct bl_cell *cell = &printer->map->cells[i];
         if (!begins_a_port(cell))
             continue;
-        const uint32_t width = pin_def(printer, cell)->width;
-        fprintf(to, "    \"%s:%s", port_name(printer, cell).text, width > 1 ? "(" : "");
-        for (uint32_t bit = 0; bit < width; bit++)
-            fprintf(to, "%s%u", bit ? "," : "", number++);
-        fprintf(to, "%s, \" &\n", width > 1 ? ")" : "");
+        const struct bl_pin_def *def = pin_def(printer, cell);
+        fprintf(to, "    \"%s:%s", port_name(printer, cell).text, def->width > 1 ? "(" : "");
+        for (uint32_t bit = 0; bit < def->width; bit++) {
+            struct port_name name = port_name(printer, cell);
+            if (def->width > 1)
+                bl_append(name.text, sizeof name.text, "%u", def->lowest_bit + bit);
+            fputs(bit ? "," : "", to);
+            print_ball(printer, name.text, &number);
+        }
+        fprintf(to, "%s, \" &\n", def->width > 1 ? ")" : "");
     }
-    if (printer->def->reset)
-        fprintf(to, "    \"%s:%u, \" &\n", printer->def->reset, number++);
-    fprintf(to, "    \"%s:%u, TMS:%u, TDI:%u, TDO:%u\";\n\n", printer->def->clock, number,
-            number + 1, number + 2, number + 3);
+    const char *const tap_pins[] = {printer->def->reset, printer->def->clock, "TMS", "TDI", "TDO"};
+    for (size_t i = tap_pins[0] ? 0 : 1; i < BL_COUNT(tap_pins); i++) {
+        fprintf(to, "    \"%s:", tap_pins[i]);
+        print_ball(printer, tap_pins[i], &number);
+        fputs(i + 1 < BL_COUNT(tap_pins) ? ", \" &\n" : "\";\n\n", to);
+    }
 }
 
 static void print_tap_pins(const struct printer *printer)
@@ -169,8 +190,8 @@ static void print_file(const struct bl_tap_def *def, const struct bl_format *for
         printer.entity[i] = (char)toupper((unsigned char)def->type->name[i]);
 
     fprintf(to,
-            "-- Bitlane's model of the %s. The instruction length, opcodes, cell order and\n"
-            "-- pin numbers are assumed: the datasheet gives none. Do not use this on silicon.\n\n"
+            "-- Bitlane's model of the %s. The instruction length, opcodes and cell order are\n"
+            "-- assumed: the datasheet gives none. Do not use this on silicon.\n\n"
             "entity %s is\n  generic (PHYSICAL_PIN_MAP : string := \"MODEL\");\n\n",
             printer.entity, printer.entity);
     print_ports(&printer);

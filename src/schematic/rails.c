@@ -1,0 +1,91 @@
+/* Finds which nets are rails, and their voltages. */
+#include <math.h>
+#include <string.h>
+
+#include "schematic/importer.h"
+
+/* A resistor up to this filters a supply. A larger one only pulls. */
+#define MOST_FILTER_OHMS 22.0
+
+struct pins_on_net {
+    bool power, ground, lane;
+};
+
+static struct pins_on_net pins_on(const struct bl_importer *importer,
+                                  const struct bl_netlist_net *net)
+{
+    struct pins_on_net pins = {0};
+    for (const struct bl_netlist_pin *at = net->first; at; at = at->next_on_net) {
+        const struct bl_pin_use *role = &importer->roles[at->index];
+        pins.power |= role->is_power;
+        pins.ground |= role->is_ground;
+        pins.lane |= role->end && role->end->pin->is_lane;
+    }
+    return pins;
+}
+
+static void take_mapped_rails(struct bl_importer *importer)
+{
+    static const struct bl_option option = {"a rail", BL_OPTION_VOLTAGE};
+    const struct bl_tree *rails = bl_tree_get(&importer->map, "rails");
+    for (size_t i = 0; rails && i < rails->count; i += 2) {
+        const struct bl_tree *key = &rails->items[i];
+        const struct bl_names *names = &importer->netlist.net_names;
+        const struct bl_netlist_net *net = bl_names_find(names, key->text);
+        net = net ? net : bl_names_find(names, bl_import_print(importer, "/%s", key->text));
+        struct bl_value value = {.real = NAN};
+        const bool is_rail = strcmp(key[1].text, "none") != 0;
+        bl_import_must(importer,
+                       !is_rail || bl_read_value(&importer->reader, key + 1, &option, &value));
+        if (!net) {
+            bl_import_note(importer, "%s:%u: there is no net '%s'.", key->file, key->line,
+                           key->text);
+            continue;
+        }
+        importer->groups[net->index].is_rail = is_rail;
+        importer->groups[net->index].volts = value.real;
+    }
+}
+
+/* Through a bead, a fuse or a link, a net is its rail's. A coil on a pair only biases it. */
+static bool pass_on(const struct bl_bridge *bridge, const struct bl_net_group *from,
+                    struct bl_net_group *to, struct pins_on_net pins)
+{
+    const double most = pins.power ? MOST_FILTER_OHMS : 0;
+    if (bridge->device->kind == BL_CAPACITOR || bridge->is_shifter || !(bridge->value <= most) ||
+        !from->is_rail || pins.lane || (to->is_rail && (!isnan(to->volts) || isnan(from->volts))))
+        return false;
+    to->is_rail = true;
+    to->volts = from->volts;
+    return true;
+}
+
+void bl_find_rails(struct bl_importer *importer)
+{
+    enum { LONGEST_CHAIN = 8 };
+    const size_t count = importer->netlist.nets.count;
+    struct pins_on_net *pins = bl_import_take(importer, count, sizeof *pins);
+    for (size_t i = 0; i < count; i++) {
+        struct bl_net_group *group = &importer->groups[i];
+        pins[i] = pins_on(importer, group->net);
+        group->volts = group->is_labelled || strcmp(group->net->name, "0") == 0
+                           ? bl_volts_in(group->net->name, &group->is_rail)
+                           : NAN;
+        group->is_rail |= pins[i].power || pins[i].ground;
+        const bool is_open =
+            pins[i].power && group->net->terminal_count == 1 && !group->is_labelled;
+        if (isnan(group->volts) && (is_open || (pins[i].ground && !pins[i].power)))
+            group->volts = 0;
+    }
+    take_mapped_rails(importer);
+    bool has_spread = true;
+    for (int round = 0; has_spread && round < LONGEST_CHAIN; round++) {
+        has_spread = false;
+        for (size_t i = 0; i < 2 * importer->bridges.count; i++) {
+            const struct bl_bridge *bridge = &importer->bridges.items[i / 2];
+            const size_t from = bridge->ends[i % 2]->net->index,
+                         to = bridge->ends[1 - i % 2]->net->index;
+            has_spread |= pass_on(bridge, &importer->groups[from], &importer->groups[to], pins[to]);
+        }
+    }
+}
