@@ -21,6 +21,9 @@ enum { MOST_UNBOUNDED_CHANGES = 10000000 };
 /* Every signal of the board keeps this much of its past. */
 #define LONGEST_BEFORE (10 * BL_MS)
 
+/* One for the trigger, and the rest for losses of lock that may yet turn out to be it. */
+enum { RECORDINGS = 5 };
+
 struct trace {
     struct bl_named_pin named;
     struct bl_input *input;
@@ -60,7 +63,8 @@ struct dump {
     bool is_out_of_memory;
     struct bl_trigger trigger;
     struct bl_wave_window window;
-    struct bl_wave_recording *recording;
+    struct bl_wave_recording *recordings;
+    const struct bl_wave_recording *recording; /* the trigger's, once the run is over */
     struct bl_watch *watch;
 };
 
@@ -315,27 +319,64 @@ static void write_recording(struct dump *dump, const struct bl_event *event,
     }
 }
 
+static struct bl_wave_recording *recording_of(const struct dump *dump, bl_time moment)
+{
+    for (size_t i = 0; i < RECORDINGS; i++) {
+        if (bl_wave_recording_is_aimed_at(&dump->recordings[i], moment))
+            return &dump->recordings[i];
+    }
+    return NULL;
+}
+
+static void drop_other_recordings(struct dump *dump, const bl_time moments[RECORDINGS])
+{
+    for (size_t i = 0; i < RECORDINGS; i++) {
+        bool is_wanted = false;
+        for (size_t m = 0; m < RECORDINGS; m++)
+            is_wanted |= bl_wave_recording_is_aimed_at(&dump->recordings[i], moments[m]);
+        if (!is_wanted)
+            dump->recordings[i].aim = (struct bl_wave_aim){false};
+    }
+}
+
+static struct bl_wave_recording *start_recording(struct dump *dump, bl_time moment,
+                                                 const struct bl_moment *slice)
+{
+    struct bl_wave_recording *recording = dump->recordings;
+    while (recording->aim.is_set)
+        recording++;
+    bl_wave_recording_aim(recording, &dump->window, moment, slice);
+    for (size_t i = 0; i < dump->traces.count; i++)
+        dump->is_out_of_memory |=
+            !bl_wave_recording_add_pin(recording, dump->traces.items[i].named.pin, false);
+    return recording;
+}
+
 static void end_slice(void *context, struct bl_moment *slice, bl_time until)
 {
     struct dump *dump = context;
-    struct bl_wave_recording *recording = dump->recording;
     bl_trigger_update(&dump->trigger, slice, until);
-    if (dump->trigger.time == BL_NEVER) {
-        recording->aim = (struct bl_wave_aim){false};
-    } else if (!bl_wave_recording_is_aimed_at(recording, dump->trigger.time)) {
-        bl_wave_recording_aim(recording, &dump->window, dump->trigger.time, slice);
-        for (size_t i = 0; i < dump->traces.count; i++)
-            dump->is_out_of_memory |=
-                !bl_wave_recording_add_pin(recording, dump->traces.items[i].named.pin, false);
+    bl_time moments[RECORDINGS] = {dump->trigger.time};
+    bl_trigger_list_outages(&dump->trigger, moments + 1, RECORDINGS - 1);
+    drop_other_recordings(dump, moments);
+    for (size_t i = 0; i < RECORDINGS; i++) {
+        if (moments[i] == BL_NEVER)
+            continue;
+        struct bl_wave_recording *recording = recording_of(dump, moments[i]);
+        recording = recording ? recording : start_recording(dump, moments[i], slice);
+        dump->is_out_of_memory |= !bl_wave_recording_take(recording, &dump->window, slice, until);
     }
-    dump->is_out_of_memory |= !bl_wave_recording_take(recording, &dump->window, slice, until);
 }
 
 static void note_recording(struct bl_part *part, bl_time now)
 {
     const struct dump *dump = part->data;
     const struct bl_wave_aim *aim = &dump->recording->aim;
-    if (aim->is_missed)
+    if (aim->is_missed && aim->moment == 0)
+        bl_part_note(part, now,
+                     "%s holds the end of the run, since its trigger (%s) is about the whole run",
+                     dump->path, dump->trigger.cause);
+    else if (aim->is_missed)
         bl_part_note(part, now,
                      "%s holds the end of the run, since its trigger (%s) was known only long "
                      "after %s; give that time to --vcd-trigger to see it",
@@ -354,11 +395,12 @@ static void note_recording(struct bl_part *part, bl_time now)
 static bool finish_triggered(struct bl_part *part, bl_time now, struct bl_error *error)
 {
     struct dump *dump = part->data;
-    const struct bl_wave_aim *aim = &dump->recording->aim;
     bl_look_back_now(dump->watch);
     if (dump->is_out_of_memory)
         return bl_out_of_memory(error);
-    const bool has_values = aim->is_set && aim->from < aim->until;
+    dump->recording = recording_of(dump, dump->trigger.time);
+    const struct bl_wave_aim *aim = dump->recording ? &dump->recording->aim : NULL;
+    const bool has_values = aim && aim->from < aim->until;
     for (size_t i = 0; has_values && !dump->for_sigrok && i < dump->traces.count; i++) {
         if (!bl_wave_decode(&dump->recording->traces.items[i], &dump->traces.items[i].labels))
             return bl_out_of_memory(error);
@@ -389,8 +431,8 @@ static void copy_state(struct bl_node *node, struct bl_copier *copier)
 {
     struct dump *dump = node->part->data;
     if (dump->is_triggered) {
-        if (copier->for_snapshot)
-            bl_wave_recording_copy_state(dump->recording, copier);
+        for (size_t i = 0; copier->for_snapshot && i < RECORDINGS; i++)
+            bl_wave_recording_copy_state(&dump->recordings[i], copier);
         return;
     }
     bl_output_copy_state(&dump->output, copier);
@@ -406,7 +448,7 @@ static bool build(struct bl_part *part, struct bl_error *error)
     struct bl_node *node = bl_node_new(part, &node_type);
     dump->heap = bl_part_allocate(part, dump->traces.count * sizeof *dump->heap);
     if (dump->is_triggered) {
-        dump->recording = bl_part_allocate(part, sizeof *dump->recording);
+        dump->recordings = bl_part_allocate(part, RECORDINGS * sizeof *dump->recordings);
         dump->window.most_samples = MOST_UNBOUNDED_CHANGES / dump->traces.count;
         return bl_output_open(&dump->output, dump->path, error);
     }
@@ -436,8 +478,8 @@ static void destroy(struct bl_part *part)
 {
     struct dump *dump = part->data;
     bl_output_discard(&dump->output);
-    if (dump->recording)
-        bl_wave_recording_free(dump->recording);
+    for (size_t i = 0; dump->recordings && i < RECORDINGS; i++)
+        bl_wave_recording_free(&dump->recordings[i]);
     for (size_t i = 0; i < dump->traces.count; i++)
         free(dump->traces.items[i].labels.list.items);
     free(dump->traces.items);

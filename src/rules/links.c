@@ -423,16 +423,17 @@ void bl_links_finish(struct bl_links *links)
     }
 }
 
-bl_time bl_links_down_since(const struct bl_links *links, const struct bl_part *part)
+bl_time bl_links_down_since(const struct bl_links *links, const struct bl_part *part, bl_time after)
 {
     bl_time since = BL_NEVER;
     for (size_t i = 0; i < links->count; i++) {
         const struct bl_watched_link *link = &links->items[i];
-        if (bl_port_part(link->port) != part || !link->has_locked)
+        if (!link->has_locked || (part && bl_port_part(link->port) != part))
             continue;
-        if (link->has_outage)
+        const bool is_down = link->gap.until == BL_NEVER && link->gap.from >= link->locked_at;
+        if (link->has_outage && link->outage.from > after)
             since = BL_MIN(since, link->outage.from);
-        else if (link->gap.until == BL_NEVER && link->gap.from >= link->locked_at)
+        else if (is_down && link->gap.from > after)
             since = BL_MIN(since, link->gap.from);
     }
     return since;

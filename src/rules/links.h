@@ -41,8 +41,12 @@ bool bl_links_check_wire(struct bl_links *links, const struct bl_port *port);
 /* At the end of a run: raises `link-down` for each receiver that should have lock and has none. */
 void bl_links_finish(struct bl_links *links);
 
-/* When the earliest outage began that a `link-down` of the part could now tell of, or BL_NEVER. */
-bl_time bl_links_down_since(const struct bl_links *links, const struct bl_part *part);
+/*
+ * Of the outages that a `link-down` could now tell of, when the first began that is later than
+ * `after`, or BL_NEVER. A NULL part stands for all.
+ */
+bl_time bl_links_down_since(const struct bl_links *links, const struct bl_part *part,
+                            bl_time after);
 
 /* For coverage: whether any of the part's receivers has had a lock to lose. */
 bool bl_links_have_locked(const struct bl_links *links, const struct bl_part *part);

@@ -135,7 +135,7 @@ static void see_outage(struct probe *probe)
         if (probe->found.ids[i] == bl_link_down_rule.id)
             return;
     }
-    const bl_time since = bl_links_down_since(&probe->board->links, probe->part);
+    const bl_time since = bl_links_down_since(&probe->board->links, probe->part, -1);
     if (since != BL_NEVER && !bl_wave_recording_is_aimed_at(&probe->recordings[OUTAGE], since))
         aim(probe, OUTAGE, since, "");
 }

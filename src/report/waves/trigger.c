@@ -124,3 +124,15 @@ void bl_trigger_update(struct bl_trigger *trigger, struct bl_moment *slice, bl_t
             bl_part_each_finding(board->parts.items[i], see_finding, trigger);
     }
 }
+
+void bl_trigger_list_outages(const struct bl_trigger *trigger, bl_time *times, size_t room)
+{
+    const bool takes_link_down = trigger->kind == BL_AT_FINDING &&
+                                 (!trigger->id || strcmp(trigger->id, bl_link_down_rule.id) == 0);
+    bl_time time = takes_link_down ? -1 : BL_NEVER;
+    for (size_t i = 0; i < room; i++) {
+        if (time != BL_NEVER)
+            time = bl_links_down_since(&trigger->board->links, trigger->part, time);
+        times[i] = time < trigger->time ? time : BL_NEVER;
+    }
+}

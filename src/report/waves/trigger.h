@@ -26,4 +26,10 @@ bool bl_trigger_parse(struct bl_trigger *trigger, struct bl_board *board, const 
 /* After each slice, with every part in one group. */
 void bl_trigger_update(struct bl_trigger *trigger, struct bl_moment *slice, bl_time until);
 
+/*
+ * `link-down` is raised at a check or at the end, long after the loss of lock that it tells of.
+ * This lists the earliest losses that may yet become the trigger, and fills up with BL_NEVER.
+ */
+void bl_trigger_list_outages(const struct bl_trigger *trigger, bl_time *times, size_t room);
+
 #endif
