@@ -37,17 +37,25 @@ struct bl_error_text bl_show_first_error(const struct bl_part *part)
     return shown;
 }
 
+/* So that an item stands over its fellow in the other row, even if that is as long as "invalid". */
+static int column_width(const struct bl_excerpt *other, struct bl_stream stream, uint32_t column)
+{
+    const size_t least = stream.kind == BL_STREAM_CHARACTERS ? strlen("K28.5") : 0;
+    const size_t fellow =
+        column < other->count ? strlen(bl_show_item(stream, other->items[column]).text) : 0;
+    return (int)BL_MAX(least, fellow);
+}
+
 static void print_excerpt(const char *label, const struct bl_excerpt *excerpt,
-                          struct bl_stream stream, FILE *to)
+                          const struct bl_excerpt *other, struct bl_stream stream, FILE *to)
 {
     if (!excerpt->count)
         return;
-    const int width = stream.kind == BL_STREAM_CHARACTERS ? (int)strlen("K28.5") : 0;
     fprintf(to, "    %s ", label);
     for (uint32_t i = 0; i < excerpt->count; i++) {
         const bool is_wrong = i == excerpt->before;
         fprintf(to, is_wrong ? "%s[%*s]" : "%s%*s", stream.kind == BL_STREAM_BITS && i ? "" : " ",
-                width, bl_show_item(stream, excerpt->items[i]).text);
+                column_width(other, stream, i), bl_show_item(stream, excerpt->items[i]).text);
     }
     fputc('\n', to);
 }
@@ -55,8 +63,8 @@ static void print_excerpt(const char *label, const struct bl_excerpt *excerpt,
 void bl_print_excerpts(const struct bl_part *part, FILE *to)
 {
     const struct bl_first_error *error = bl_part_first_error(part);
-    print_excerpt("expected", &error->expected, bl_sink_of(part)->stream, to);
-    print_excerpt("received", &error->received, bl_sink_of(part)->stream, to);
+    print_excerpt("expected", &error->expected, &error->received, bl_sink_of(part)->stream, to);
+    print_excerpt("received", &error->received, &error->expected, bl_sink_of(part)->stream, to);
 }
 
 static json_t *items_of(const struct bl_excerpt *excerpt, struct bl_stream stream, uint32_t first,

@@ -115,6 +115,43 @@ class FirstError(Case):
         self.assertRegex(error["text"], "^frame 1, line 4: CRC error")
         self.assertEqual(error["received"]["before"][:6], ["3FF"] * 2 + ["000"] * 4)
 
+    def test_sdi_gives_the_words_that_would_have_passed_its_own_checks(self):
+        def rows(format, time, then="50us"):
+            board = link(f"type: sdi-source, format: {format}", "type: sdi-sink",
+                         flip_at(time, then=then))
+            error = self.run_board(board)["first_errors"][0]
+            self.assertNotEqual(error["expected"]["value"], error["received"]["value"])
+            self.assertEqual(error["expected"]["before"], error["received"]["before"])
+            return len(error["expected"]["before"]), row(error["expected"])
+
+        # Line 5 of 720p60 begins at 88.889 us, and its SAV 732 words of 1/148.5 us later.
+        preamble = ["3FF"] * 2 + ["000"] * 4
+        self.assertIn(rows("720p60", "80us")[0], range(12, 16))
+        wrong, due = rows("720p60", "88.905us")
+        self.assertEqual((wrong, due[:10]), (2, [*preamble, "2D8", "2D8", "214", "214"]))
+        self.assertEqual(rows("720p60", "93.835us")[1][:8], [*preamble, "2AC", "2AC"])
+        wrong, due = rows("625i", "45.03ms", then="20ms")
+        self.assertEqual(due[:6], ["000", "3FF", "3FF", "1F4", "200", "110"])
+        self.assertIn(wrong, range(6, 12))
+
+    def test_an_rxword_reports_a_bad_character_but_not_its_value(self):
+        """RXST is 110 for a disparity error, with E4h in place of the data, and 100 for no code."""
+        for word, shown, cause in ((0x6E4, "disparity!", "running disparity error"),
+                                   (0x4E0, "invalid", "code violation")):
+            error = self.same_every_way(f"""
+                bitlane: 2
+                parts:
+                  clock: {{type: clock, rate: 10MHz}}
+                  source: {{type: word-source, width: 11, words: [0x5E0, 0x5E0, 1, {word}, 2]}}
+                  sink: {{type: word-sink, width: 11, coding: k8}}
+                wires:
+                  - {{from: clock.out, to: [source.clk, sink.clk]}}
+                  - {{from: source.data, to: sink.data}}
+                script: [wait: 2us]
+                """)["first_errors"][0]
+            self.assertEqual(error["text"], cause)
+            self.assertEqual(row(error["received"])[2:5], ["D1.0", shown, "D2.0"])
+
     def test_a_cut_is_an_error(self):
         board = link("type: asi-source", "type: asi-sink",
                      "wait: 50us, fault: {at: sink.in, cut: true}, wait: 5us")

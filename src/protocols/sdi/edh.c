@@ -39,7 +39,7 @@ const struct bl_sdi_field *bl_edh_reported_field(const struct bl_sdi_raster *ras
     return NULL;
 }
 
-static size_t packet_at(const struct bl_sdi_format *format)
+size_t bl_edh_packet_at(const struct bl_sdi_format *format)
 {
     return bl_sdi_sav_at(format) - BL_SDI_PACKET_OVERHEAD - EDH_BYTES;
 }
@@ -54,7 +54,7 @@ void bl_edh_put_packet(const struct bl_edh *edh, const struct bl_sdi_format *for
             bytes[i] = (uint8_t)((edh->crc[which] >> 6 * i) << 2);
         bytes[CRC_BYTES - 1] |= edh->valid[which] ? VALID_BIT : 0;
     }
-    bl_sdi_put_packet(line + packet_at(format), 1, BL_SDI_DID_EDH, 0, data, EDH_BYTES);
+    bl_sdi_put_packet(line + bl_edh_packet_at(format), 1, BL_SDI_DID_EDH, 0, data, EDH_BYTES);
 }
 
 enum bl_sdi_packet_state bl_edh_read_packet(struct bl_edh *edh, const struct bl_sdi_format *format,
@@ -62,7 +62,7 @@ enum bl_sdi_packet_state bl_edh_read_packet(struct bl_edh *edh, const struct bl_
 {
     uint8_t data[EDH_BYTES] = {0};
     const enum bl_sdi_packet_state state =
-        bl_sdi_read_packet(line + packet_at(format), 1, BL_SDI_DID_EDH, 0, data, EDH_BYTES);
+        bl_sdi_read_packet(line + bl_edh_packet_at(format), 1, BL_SDI_DID_EDH, 0, data, EDH_BYTES);
     for (size_t which = 0; which < BL_EDH_CRCS; which++) {
         const uint8_t *bytes = data + which * CRC_BYTES;
         edh->crc[which] = (uint16_t)(bytes[0] >> 2 | (bytes[1] >> 2) << 6 | (bytes[2] >> 2) << 12);

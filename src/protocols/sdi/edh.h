@@ -20,6 +20,9 @@ void bl_edh_put_packet(const struct bl_edh *edh, const struct bl_sdi_format *for
 enum bl_sdi_packet_state bl_edh_read_packet(struct bl_edh *edh, const struct bl_sdi_format *format,
                                             const uint16_t *line);
 
+/* Where in its line the packet begins. */
+size_t bl_edh_packet_at(const struct bl_sdi_format *format);
+
 /* The field whose packet this line carries, or NULL. */
 const struct bl_sdi_field *bl_edh_reported_field(const struct bl_sdi_raster *raster,
                                                  uint32_t number);

@@ -10,6 +10,7 @@
 enum { TRIAL_CHARACTERS = 32, FEWEST_CHARACTERS = 8, CODE_BITS = 10 };
 
 static const struct bl_stream characters = {BL_STREAM_CHARACTERS, CODE_BITS};
+static const struct bl_stream rxwords = {BL_STREAM_CHARACTERS, CODE_BITS, .is_rxword = true};
 
 /* The pin's stream, a bit to a byte. The bits of a word all have its time. */
 struct line {
@@ -27,10 +28,10 @@ static uint32_t bits_at(const uint8_t *bits, size_t at, uint32_t count)
 }
 
 static bool add_character(struct bl_wave_labels *labels, bl_time from, bl_time until,
-                          uint16_t character)
+                          struct bl_stream stream, uint16_t character)
 {
     struct bl_wave_label label = {from, until, (character & BL_8B10B_ERRORS) != 0};
-    snprintf(label.text, sizeof label.text, "%.20s", bl_show_item(characters, character).text);
+    snprintf(label.text, sizeof label.text, "%.20s", bl_show_item(stream, character).text);
     return BL_PUSH(labels->list, label);
 }
 
@@ -88,7 +89,8 @@ static bool decode_characters(const struct line *line, struct bl_wave_labels *la
         const uint16_t character =
             bl_8b10b_decode_one((uint16_t)bits_at(line->bits, at, CODE_BITS), &disparity);
         if (!spans_a_gap(line, at) &&
-            !add_character(labels, line->times[at], line->times[at + CODE_BITS], character))
+            !add_character(labels, line->times[at], line->times[at + CODE_BITS], characters,
+                           character))
             return false;
         at += CODE_BITS;
         enum bl_disparity unused = disparity;
@@ -188,7 +190,7 @@ static bool decode_rxwords(const struct bl_wave_trace *trace, struct bl_wave_lab
         uint16_t word[1 + BL_SLACK] = {(uint16_t)samples[i].value};
         bl_hotlink_from_rxwords(word, word, 1);
         if (!samples[i].floating &&
-            !add_character(labels, samples[i].time, samples[i + 1].time, word[0]))
+            !add_character(labels, samples[i].time, samples[i + 1].time, rxwords, word[0]))
             return false;
     }
     return true;

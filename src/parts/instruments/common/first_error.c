@@ -46,6 +46,8 @@ struct bl_shown bl_show_item(struct bl_stream stream, uint32_t item)
         snprintf(shown.text, sizeof shown.text, "%0*X", (int)(stream.width + 3) / 4, item);
     else if (item & BL_8B10B_CODE_ERROR)
         snprintf(shown.text, sizeof shown.text, "invalid");
+    else if (stream.is_rxword && item == BL_8B10B_DISPARITY_ERROR)
+        snprintf(shown.text, sizeof shown.text, "disparity!");
     else
         snprintf(shown.text, sizeof shown.text, "%c%u.%u%s", item & BL_8B10B_K ? 'K' : 'D',
                  item & 31, item >> 5 & 7, item & BL_8B10B_DISPARITY_ERROR ? "!" : "");

@@ -577,6 +577,7 @@ bool bl_sink_build(struct bl_part *part, const struct bl_sink_type *type, struct
     struct bl_node *node = sink->node = bl_node_new(part, &sink_node);
     struct bl_port *in = bl_port(part, sink->serial ? "in" : "data", 0);
     sink->bus_width = bl_port_width(in);
+    sink->stream.is_rxword = stream.kind == BL_STREAM_CHARACTERS && !bl_is_lane(in);
     *(struct wiring *)node->wiring = (struct wiring){
         .sink = sink,
         .in = bl_node_reads(node, in, BL_DATA),

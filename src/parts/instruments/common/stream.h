@@ -17,6 +17,7 @@ struct bl_stream {
     /* A source that knows these sets them, so that a sink can lock to very little. */
     bool constant;   /* every word but fill is the same */
     uint32_t length; /* it ends after so many words, fill aside; 0 if long or endless */
+    bool is_rxword;  /* a sink's: a character of the wrong disparity has lost its value */
 };
 
 /* Whether the board wires the pin to one of another part. */

@@ -7,6 +7,7 @@
 #include "parts/instruments/common/comparer.h"
 #include "parts/instruments/common/sink.h"
 #include "parts/instruments/sdi/genlock.h"
+#include "parts/instruments/sdi/quote.h"
 #include "parts/instruments/sdi/sdi.h"
 #include "parts/instruments/sdi/sdi_still.h"
 #include "parts/instruments/sdi/video_rate.h"
@@ -110,26 +111,13 @@ static void on_lock(struct bl_sdi_receiver *receiver)
         bl_sdi_album_time_damage(self->album, time_now(self));
 }
 
-/* Shows the words that failed a check: a line's own CRCs, or its timing reference. */
-static void quote_words(const struct bl_sdi_receiver *receiver, const struct bl_sdi_fault *fault,
-                        struct bl_excerpt *excerpt)
-{
-    enum { QUOTED_WORDS = 16 }; /* an HD line's EAV, number and CRCs */
-    const uint64_t start = (fault->bit + receiver->hunter.delay) / BL_WORD_BITS;
-    const bool is_sav = start >= receiver->line_start + QUOTED_WORDS;
-    for (size_t i = is_sav ? start - receiver->line_start : 0;
-         i < receiver->held && excerpt->count < QUOTED_WORDS; i++)
-        excerpt->items[excerpt->count++] = receiver->words[i];
-    excerpt->before = excerpt->count;
-}
-
 static void on_fault(struct bl_sdi_receiver *receiver, const struct bl_sdi_fault *fault)
 {
     struct sdi_sink *self = receiver->context;
     bl_log(self->sink.node, BL_EVENT_NOTE, time_now(self), "%s", fault->text);
     struct bl_first_error *error = bl_sink_note_error(&self->sink, time_now(self), fault->text);
     if (error)
-        quote_words(receiver, fault, &error->received);
+        bl_sdi_quote_fault(receiver, fault, error);
     if (self->album)
         bl_sdi_album_add_fault(self->album, receiver, fault);
     if (self->album && fault->kind == BL_SDI_FAULT_CRC)

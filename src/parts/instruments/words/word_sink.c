@@ -24,6 +24,22 @@ static size_t keep_recorded(const struct word_sink *self, uint16_t *characters, 
     return kept;
 }
 
+/* With `compare` a bad character is a mismatch, which also says what was due. */
+static void note_first_bad_character(struct bl_sink *sink, const uint16_t *characters, size_t count)
+{
+    if (sink->comparer || !sink->locked || sink->failed_check.is_seen)
+        return;
+    for (size_t i = 0; i < count; i++) {
+        /* A receiver that has yet to lock says so in every word, and that is no error. */
+        if (!(characters[i] & BL_8B10B_ERRORS) || characters[i] & BL_HOTLINK_NO_SYNC)
+            continue;
+        const char *cause =
+            characters[i] & BL_8B10B_CODE_ERROR ? "code violation" : "running disparity error";
+        bl_sink_blame_item(sink, bl_sink_note_error(sink, bl_sink_time(sink, i), cause), i);
+        return;
+    }
+}
+
 static void take_words(struct bl_sink *sink, const void *words, size_t count)
 {
     const struct word_sink *self = (struct word_sink *)sink;
@@ -33,9 +49,12 @@ static void take_words(struct bl_sink *sink, const void *words, size_t count)
     uint16_t *characters = NULL;
     if (self->coded) {
         characters = bl_scratch(sink->node, count * sizeof *characters);
-        bl_hotlink_from_rxwords(words, characters, count);
+        if (bl_hotlink_from_rxwords(words, characters, count))
+            note_first_bad_character(sink, characters, count);
         words = characters;
     }
+    if (characters && !sink->comparer)
+        bl_sink_remember(sink, (struct bl_bits){words, 0, 8 * sizeof *characters * count});
     bl_sink_compare_and_remember(sink, words, count, 0, 1);
     if (!bl_line_sink_records(&self->line))
         return;
