@@ -27,6 +27,15 @@ struct bl_measure {
     bl_time least_margin; /* negative for a breach */
     bl_time limit;        /* that went with it */
     struct bl_timing timing;
+    const char *unit; /* NULL for a time. Else the margin and limit are in millionths of it. */
+};
+
+/* What a rate, voltage or jitter may be. An end that is 0 is open. Both texts must last. */
+struct bl_allowed_range {
+    const char *name;
+    const char *unit;
+    double least;
+    double most;
 };
 
 /* A value of a register field or mode. -1 only says that there is such a field. */
@@ -79,6 +88,9 @@ void bl_cover_minimum(struct bl_node *node, size_t rule, const char *name, bl_ti
 /* The same for a duty cycle: the shorter pulse must last `least_duty` of the period. */
 void bl_cover_duty(struct bl_node *node, size_t rule, const char *name, const struct bl_wave *wave,
                    double least_duty);
+
+/* Keeps the margins of a figure that is no time, or a jitter's, whose unit is "s". */
+void bl_cover_range(struct bl_node *node, size_t rule, struct bl_allowed_range range, double seen);
 
 /* During `build`: names a register field or mode, so that one that is never set is listed too. */
 void bl_declare_field(struct bl_part *part, const char *name);

@@ -37,16 +37,27 @@ static bool merge_rule(json_t *kept, const json_t *row)
 }
 
 /* Of equal margins the greater limit is kept, so that the order of a merge does not matter. */
+static bool keep_least_margin(json_t *kept, const json_t *row, const char *margin_key,
+                              const char *limit_key)
+{
+    json_t *margin = json_object_get(row, margin_key), *limit = json_object_get(row, limit_key);
+    const double excess =
+        json_number_value(margin) - json_number_value(json_object_get(kept, margin_key));
+    if (excess > 0 || (excess == 0 && json_number_value(limit) <=
+                                          json_number_value(json_object_get(kept, limit_key))))
+        return true;
+    return json_object_set(kept, margin_key, margin) == 0 &&
+           json_object_set(kept, limit_key, limit) == 0;
+}
+
 static bool merge_limit(json_t *kept, const json_t *row)
 {
-    json_t *margin = json_object_get(row, "margin_s"), *limit = json_object_get(row, "limit_s");
-    const double excess =
-        json_number_value(margin) - json_number_value(json_object_get(kept, "margin_s"));
-    if (excess > 0 || (excess == 0 && json_number_value(limit) <=
-                                          json_number_value(json_object_get(kept, "limit_s"))))
-        return true;
-    return json_object_set(kept, "margin_s", margin) == 0 &&
-           json_object_set(kept, "limit_s", limit) == 0;
+    return keep_least_margin(kept, row, "margin_s", "limit_s");
+}
+
+static bool merge_range(json_t *kept, const json_t *row)
+{
+    return keep_least_margin(kept, row, "margin", "limit");
 }
 
 /* The list stays sorted, and keeps the lowest if there are too many. */
@@ -79,6 +90,12 @@ static bool is_sound_limit(const json_t *row)
            json_is_number(json_object_get(row, "limit_s"));
 }
 
+static bool is_sound_range(const json_t *row)
+{
+    return json_is_number(json_object_get(row, "margin")) &&
+           json_is_number(json_object_get(row, "limit")) && *bl_coverage_text(row, "unit");
+}
+
 static bool is_sound_field(const json_t *row)
 {
     const json_t *values = json_object_get(row, "values");
@@ -100,6 +117,7 @@ static const struct list {
     bool (*is_sound)(const json_t *row);
 } rules = {"rules", {"type", "id", "text"}, merge_rule, is_sound_rule},
   limits = {"limits", {"type", "id", "name", "bound"}, merge_limit, is_sound_limit},
+  ranges = {"ranges", {"type", "id", "name", "bound"}, merge_range, is_sound_range},
   fields = {"fields", {"type", "name"}, merge_field, is_sound_field};
 
 static int compare_rows(const struct list *list, const json_t *a, const json_t *b)
@@ -132,8 +150,8 @@ static bool add_row(json_t *coverage, const struct list *list, json_t *row)
 
 static json_t *new_coverage(int runs)
 {
-    return json_pack("{si si s[] s[] s[]}", "format", COVERAGE_FORMAT, "runs", runs, rules.name,
-                     limits.name, fields.name);
+    return json_pack("{si si s[] s[] s[] s[]}", "format", COVERAGE_FORMAT, "runs", runs, rules.name,
+                     limits.name, ranges.name, fields.name);
 }
 
 json_t *bl_coverage_new(void)
@@ -166,6 +184,18 @@ static bool add_limit(json_t *coverage, const struct bl_part *part,
                              bl_json_text(name), "bound", measure->is_maximum ? "max" : "min",
                              "limit_s", bl_seconds(measure->limit), "margin_s",
                              bl_seconds(measure->least_margin)));
+}
+
+static bool add_range(json_t *coverage, const struct bl_part *part,
+                      const struct bl_measure *measure)
+{
+    return add_row(coverage, &ranges,
+                   json_pack("{so so so ss ss sf sf}", "type", bl_json_text(part->type->name), "id",
+                             bl_json_text(part->type->rules[measure->rule].id), "name",
+                             bl_json_text(measure->name), "bound",
+                             measure->is_maximum ? "max" : "min", "unit", measure->unit, "limit",
+                             (double)measure->limit / 1e6, "margin",
+                             (double)measure->least_margin / 1e6));
 }
 
 /* The reader of an output measures its window, but the rule is the driver's. */
@@ -213,7 +243,8 @@ static bool add_part(json_t *coverage, const struct bl_part *part)
                 !type->rules[measure->rule].text)
                 continue;
             sets.checked |= bl_rule_set(&measure->rule, 1);
-            ok = add_limit(coverage, part, measure);
+            ok = measure->unit ? add_range(coverage, part, measure)
+                               : add_limit(coverage, part, measure);
         }
         for (size_t i = 0; ok && i < node.use_count; i++)
             ok = add_use(coverage, part, &node.uses[i]);
@@ -320,5 +351,6 @@ bool bl_coverage_merge(json_t *total, const json_t *more, struct bl_error *error
     json_t *sum = json_object_get(total, "runs");
     json_integer_set(sum, json_integer_value(sum) + runs);
     return merge_list(total, more, &rules, error) && merge_list(total, more, &limits, error) &&
+           (!json_object_get(more, ranges.name) || merge_list(total, more, &ranges, error)) &&
            merge_list(total, more, &fields, error);
 }

@@ -17,7 +17,7 @@ bool bl_coverage_merge(json_t *total, const json_t *more, struct bl_error *error
 
 void bl_coverage_print(const json_t *coverage, FILE *to);
 
-/* For the rows of the lists "rules", "limits" and "fields". */
+/* For the rows of the lists "rules", "limits", "ranges" and "fields". */
 const char *bl_coverage_text(const json_t *row, const char *key);
 size_t bl_coverage_count(const json_t *coverage, const char *type, const char *status);
 

@@ -15,22 +15,33 @@ size_t bl_coverage_count(const json_t *coverage, const char *type, const char *s
     return count;
 }
 
+/* A row of "ranges" names its unit, and one of "limits" has it in its keys. */
+static struct bl_coverage_phrase show_figure(const json_t *row, const char *key,
+                                             const char *key_in_seconds)
+{
+    const char *unit = bl_coverage_text(row, "unit");
+    const double value = json_number_value(json_object_get(row, *unit ? key : key_in_seconds));
+    struct bl_coverage_phrase phrase;
+    if (strcmp(unit, "UI") == 0)
+        snprintf(phrase.text, sizeof phrase.text, "%.4g UI", value);
+    else
+        snprintf(phrase.text, sizeof phrase.text, "%s%s", value < 0 ? "-" : "",
+                 bl_show(fabs(value), *unit ? unit : "s").text);
+    return phrase;
+}
+
 struct bl_coverage_phrase bl_coverage_limit(const json_t *row)
 {
     struct bl_coverage_phrase phrase;
-    snprintf(phrase.text, sizeof phrase.text, "at %s %s",
+    snprintf(phrase.text, sizeof phrase.text, "at %s %.100s",
              strcmp(bl_coverage_text(row, "bound"), "max") == 0 ? "most" : "least",
-             bl_show(json_number_value(json_object_get(row, "limit_s")), "s").text);
+             show_figure(row, "limit", "limit_s").text);
     return phrase;
 }
 
 struct bl_coverage_phrase bl_coverage_margin(const json_t *row)
 {
-    struct bl_coverage_phrase phrase;
-    const double margin = json_number_value(json_object_get(row, "margin_s"));
-    snprintf(phrase.text, sizeof phrase.text, "%s%s", margin < 0 ? "-" : "",
-             bl_show(fabs(margin), "s").text);
-    return phrase;
+    return show_figure(row, "margin", "margin_s");
 }
 
 struct bl_coverage_phrase bl_coverage_values(const json_t *row)
@@ -103,6 +114,7 @@ void bl_coverage_print(const json_t *coverage, FILE *to)
                 bl_coverage_count(coverage, type, "never-reached"));
         print_rows(rules, type, print_rule, to);
         print_rows(json_object_get(coverage, "limits"), type, print_limit, to);
+        print_rows(json_object_get(coverage, "ranges"), type, print_limit, to);
         print_rows(json_object_get(coverage, "fields"), type, print_field, to);
     }
     fputs(*last ? "" : "  No part has rules.\n", to);

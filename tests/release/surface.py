@@ -148,6 +148,7 @@ def json_fields(folder):
     board = STORED / "board.yaml"
     yield from fields("run", "run", board, "--transactions", "--set", "trace=60in")
     yield from fields("run", "run", board, "--for", "1us")
+    yield from fields("run", "run", board, "--for", "12ms", "--coverage")
     yield from fields("run", "run", ROOT / "examples/long-trace.yaml", "--set", "eq=1", "--for",
                       "12ms")
     yield from fields("check", "check", board)

@@ -61,8 +61,8 @@ class InChromium(Case):
                                 r"damaged\.html\n$")
         ask = self.open("damaged.html")
         self.assertEqual(ask("[...document.querySelectorAll('h2')].map(h => h.innerText)"),
-                         "Board Findings Errors Pictures Eyes Expectations Switches Timeline "
-                         "Counters".split())
+                         ["Board", "Findings", "First errors", "Pictures", "Eyes", "Expectations",
+                          "Switches", "Timeline", "Counters"])
         self.assertEqual(ask("[...document.images].map(image => image.naturalWidth > 90)"),
                          [True] * 3)
         for wanted in ("FAIL", "--set trace=52in", "DAMAGED", "GX3190, Table 4-1", "Set it to 3",

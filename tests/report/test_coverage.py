@@ -133,6 +133,24 @@ class Coverage(Case):
         self.assertAlmostEqual(row(coverage, "limits", type="as1160", name="duty")["margin_s"],
                                (0.5 - 0.4) * period, delta=2e-12)
 
+    def test_rates_and_voltages_have_margins_which_merge(self):
+        """TCLK may be 20 to 66 MHz, and AVDD 3.0 to 3.6 V."""
+        for name, rate, volts in ("a", "50MHz", "3.1V"), ("b", "70MHz", "3.4V"):
+            chip = f"as1160, supplies: {{AVDD: {volts}}}"
+            report = self.same_every_way(HOLD.replace("50MHz", rate).replace("as1160", chip),
+                                         "--coverage")
+            self.write(f"{name}.json", json.dumps(report))
+        done = self.bitlane("coverage", "a.json", "b.json", "--json")
+        merged = json.loads(done.stdout)["coverage"]
+        for name, bound, *wanted in (("clock", "min", 20e6, 30e6, "Hz"),
+                                     ("clock", "max", 66e6, -4e6, "Hz"),
+                                     ("AVDD", "min", 3, 0.1, "V"), ("AVDD", "max", 3.6, 0.2, "V")):
+            found = row(merged, "ranges", name=name, bound=bound)
+            self.assertEqual([found["limit"], found["margin"], found["unit"]], wanted)
+        self.assertEqual(row(merged, "limits", name="jitter")["limit_s"], 150e-12)
+        self.assertIn("-4 MHz for the clock, at most 66 MHz",
+                      self.bitlane("coverage", "b.json").stdout)
+
     def test_examples_are_covered_alike_in_any_slice_and_keep_their_results(self):
         for name in "sdi-router", "lvds-camera", "userdes-display", "i2c-resets", "hotlink-bist":
             board = ROOT / "examples" / f"{name}.yaml"

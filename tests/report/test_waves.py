@@ -66,6 +66,25 @@ SHORT_WRITE = """
       - wait: 10us
     """
 
+LATE_CLOCK = """
+    bitlane: 2
+    params: {late: 0ns}
+    parts:
+      ref: {type: clock, rate: 66MHz}
+      source: {type: word-source, width: 10}
+      tx: {type: as1160, pins: {TCKRFN: high, DEN: high, SYNC2: low}}
+      rx: {type: as1161, failsafe: true, pins: {PWDNN: high, REN: high, RCKRFN: high}}
+      sink: {type: word-sink, width: 10}
+    wires:
+      - {from: ref.out, to: [tx.TCLK, rx.REFCLK, source.clk]}
+      - {from: source.data, to: tx.DIN}
+      - {from: tx.DO, to: rx.RI}
+      - {from: rx.LOCKN, to: tx.SYNC1}
+      - {from: rx.ROUT, to: sink.data}
+      - {from: rx.RCLK, to: sink.clk, delay: $(late)}
+    script: [set: {tx.PWDNN: low}, wait: 50us, set: {tx.PWDNN: high}, wait: 40us]
+    """
+
 
 def signals(text):
     """Each variable's (time, value) pairs, by SCOPE.NAME."""
@@ -82,6 +101,12 @@ def signals(text):
         elif len(words) == 1 and words[0][1:] in names:
             names[words[0][1:]].append((time, words[0][0]))
     return changes
+
+
+def span(drawing, style, text):
+    """Where the bar with this label begins and ends."""
+    found = re.search(rf"class='{style}' d='M(\d+) [^H]*H(\d+)[^>]*><text[^>]*>{text}<", drawing)
+    return tuple(map(int, found.groups()))
 
 
 class Triggers(Case):
@@ -126,6 +151,20 @@ class Triggers(Case):
         self.assertEqual(waves["ser.WREN"], [(59024000, "1"), (61020000, "0"), (61024000, "1")])
         self.assertRegex(waves["bench.host"][-1][1], "^ser: .*2")
 
+    def test_link_down_shows_the_loss_of_lock_although_it_is_raised_later(self):
+        for trigger in "link-down", "sink.finding":
+            report, waves = self.record(OUTAGE, "--vcd-trigger", trigger)
+            self.assertEqual([time for time, _ in waves["bench.trigger"]], [58000001, 60000001])
+            self.assertEqual(waves["sink.in"][-1], (60000000, "z"))
+            self.assertIn("was triggered by sink: link-down", str(report["notes"]))
+
+    def test_link_down_is_not_confused_by_an_earlier_outage_that_nothing_checks(self):
+        board = ETHERNET.replace("- wait: 30us", """- wait: 100us
+      - fault: {at: sink.in, cut: true}
+      - wait: 200us""")
+        _, waves = self.record(board, "--vcd-trigger", "link-down", slices=("3us",))
+        self.assertEqual(waves["bench.trigger"][-1], (140000001, "sink: link-down"))
+
     def test_one_that_never_comes(self):
         report, waves = self.record(SHORT_WRITE, "--vcd-trigger", "error", slices=())
         self.assertIn("never came", report["notes"][-1]["text"])
@@ -160,15 +199,18 @@ class Page(Case):
     def test_a_timing_finding_marks_its_interval_and_limit(self):
         close = next(drawing for drawing in self.drawings(SHORT_WRITE) if "measured" in drawing)
         self.assertIn(">WREN<", close)
-        spans = {}
-        for style, text in ("seen", "4 ns"), ("limit", "10 ns"):
-            left, right = re.search(
-                rf"class='{style}' d='M(\d+) [^H]*H(\d+)[^>]*><text[^>]*>{text}<", close).groups()
-            spans[style] = int(left), int(right)
+        spans = {"seen": span(close, "seen", "4 ns"), "limit": span(close, "limit", "10 ns")}
         self.assertEqual(spans["seen"][0], spans["limit"][0])
         lengths = [right - left for left, right in spans.values()]
         self.assertAlmostEqual(lengths[1] / lengths[0], 2.5, delta=0.05)
         self.assertRegex(close, rf"<path d='M{spans['seen'][0]} \d+V\d+H{spans['seen'][1]}'")
+
+    def test_a_sample_outside_a_valid_window_marks_its_interval_and_limit(self):
+        """At 66 MHz, ROUT may change within 0.12 periods of the middle between RCLK's rises."""
+        for late, gap, back in ("7ns", "57[56] ps", False), ("8ns", "42[45] ps", True):
+            close = self.drawings(LATE_CLOCK, "--set", f"late={late}")[0]
+            seen, limit = span(close, "seen", gap), span(close, "limit", "1.818 ns")
+            self.assertEqual(seen[back], limit[back])
 
     def test_a_first_error_shows_its_characters(self):
         report = self.run_board(ETHERNET, status=None)
@@ -185,7 +227,8 @@ class Page(Case):
         self.assertIn("cut fault at sink.in", drawing)
 
     def test_slices_and_threads_change_no_drawing(self):
-        for board in ETHERNET, SHORT_WRITE, OUTAGE, SDI.replace("FORMAT", "625i"):
+        for board in (ETHERNET, SHORT_WRITE, OUTAGE, SDI.replace("FORMAT", "625i"),
+                      LATE_CLOCK.replace("0ns", "7ns")):
             usual = self.drawings(board)
             self.assertTrue(usual)
             self.assertNotIn("known only much later", (self.dir / "page.html").read_text())

@@ -95,6 +95,26 @@ struct bl_part *bl_sim_add_part(struct bl_sim *sim, const struct bl_part_type *t
     return bl_sim_is_sound(sim, error) ? &sim->parts.items[sim->parts.count - 1]->base : NULL;
 }
 
+/* Against the range that the voltage is in, or else the nearest. */
+static void cover_supply(struct bl_engine_part *part, const struct bl_supply *supply, double volts)
+{
+    struct bl_allowed_range nearest = {NULL};
+    for (size_t i = 0; i < BL_COUNT(supply->ranges) && supply->ranges[i].most > 0; i++) {
+        const struct bl_allowed_range range = {supply->name, "V", supply->ranges[i].least,
+                                               supply->ranges[i].most};
+        if (!nearest.name || BL_MIN(volts - range.least, range.most - volts) >
+                                 BL_MIN(volts - nearest.least, nearest.most - volts))
+            nearest = range;
+    }
+    const struct bl_part_type *type = part->base.type;
+    for (size_t rule = 0; nearest.name && rule < type->rule_count; rule++) {
+        if (type->rules[rule].text && strcmp(type->rules[rule].id, BL_SUPPLY_OUT_OF_RANGE) == 0) {
+            bl_cover_range(part->base.hooks, rule, nearest, volts);
+            return;
+        }
+    }
+}
+
 static void check_supply(struct bl_engine_part *part, const struct bl_supply *supply, double volts)
 {
     const double rounding = 1e-9;
@@ -103,6 +123,7 @@ static void check_supply(struct bl_engine_part *part, const struct bl_supply *su
         bl_cover_id(&part->base, BL_ABSOLUTE_MAXIMUM);
     if (supply->may_be_open && volts == 0)
         return;
+    cover_supply(part, supply, volts);
     if (supply->rating > 0 && volts > supply->rating + rounding)
         bl_node_raise(&part->own, bl_rule_for(&part->base, &general_rating_rule), 0, 1,
                       "%s is %g V, but more than %g V can damage the chip. Change it under "

@@ -84,10 +84,10 @@ static struct bl_measure *measure_of(const struct bl_window_check *check, const 
         (struct bl_measure){check->window->def.rule, name, .output = check->source.signal->port});
 }
 
-static void cover(const struct bl_window_check *check, bool is_breached)
+static void cover(const struct bl_window_check *check)
 {
     if (bl_wants_coverage(&check->in->node->base))
-        measure_of(check, valid_before)->is_breached |= is_breached;
+        measure_of(check, valid_before);
 }
 
 /* The track's history does not go back far enough to see every longer time. */
@@ -156,6 +156,23 @@ static void tell(const struct bl_window_check *check, struct bl_margins margins,
         strobe && !check->window->def.strobe ? strobe->name : "");
 }
 
+/* For the page, in the reader's times: the gap between the edge and the change. */
+static void keep_breach(const struct bl_window_check *check, struct bl_margins margins,
+                        const struct breach *breach)
+{
+    const struct bl_sim_options *options = &check->in->node->base.part->sim->options;
+    if (!options->keeps_measures && !options->keeps_coverage)
+        return;
+    const bool is_late = breach->edge <= breach->change;
+    const struct bl_interval gap = {
+        breach->time + check->source.delay, llabs(breach->change - breach->edge),
+        is_late ? margins.hold + breach->spread.early : margins.setup + breach->spread.late};
+    struct bl_measure *measure = measure_of(check, is_late ? valid_after : valid_before);
+    if (!measure->is_breached || gap.end < measure->first_breach.end)
+        measure->first_breach = gap;
+    measure->is_breached = true;
+}
+
 /* Sets each change in [from, until) against the edges. */
 static void look(struct bl_window_check *check, struct bl_sampling *sampling,
                  const struct bl_edges *edges, bl_time from, bl_time until)
@@ -180,7 +197,7 @@ static void look(struct bl_window_check *check, struct bl_sampling *sampling,
     sampling->breached = first.time != BL_NEVER;
     if (!sampling->breached)
         return;
-    cover(check, true);
+    keep_breach(check, sampling->margins, &first);
     tell(check, sampling->margins, &first);
 }
 
@@ -211,7 +228,7 @@ static void check_edges(struct bl_window_check *check, struct bl_sampling *sampl
     check_hold(check, sampling, first);
     if (sampling->breached)
         return;
-    cover(check, false);
+    cover(check);
     sampling->margins = margins;
     look(check, sampling, &edges, first - range_of(check, sampling, margins.setup), last);
     sampling->last_edge = sampling->is_holding ? BL_MAX(sampling->last_edge, last) : last;
@@ -242,6 +259,8 @@ void bl_input_sampled(struct bl_input *in, const struct bl_edges *edges)
         /* The odd edges of a chip's own strobe, as on a broken line, are not the reader's fault. */
         const bool is_safe = (check->is_in_step && check->window->def.has_two_safe_edges) ||
                              (check->keeps_pace && bl_clock_is_lone(&edges->clock));
+        if (edges->count && check->is_in_step && check->window->def.has_two_safe_edges)
+            cover(check);
         if (!edges->count || is_safe)
             continue;
         check_edges(check, &check->plain, edges, (struct bl_margins){0});

@@ -76,9 +76,11 @@ const struct bl_measure *bl_part_breach(const struct bl_part *part, const char *
         const struct bl_engine_node *node = inner->nodes.items[n];
         for (size_t i = 0; i < node->measures.count; i++) {
             const struct bl_measure *measure = &node->measures.items[i];
-            if (measure->is_breached && !measure->output && measure->first_breach.end == time &&
-                measure->rule < part->type->rule_count && part->type->rules[measure->rule].id &&
-                strcmp(part->type->rules[measure->rule].id, id) == 0)
+            const struct bl_part_type *type =
+                measure->output ? measure->output->part->type : part->type;
+            if (measure->is_breached && measure->first_breach.end == time &&
+                measure->rule < type->rule_count && type->rules[measure->rule].id &&
+                strcmp(type->rules[measure->rule].id, id) == 0)
                 return measure;
         }
     }
@@ -120,6 +122,24 @@ void bl_cover_duty(struct bl_node *node, size_t rule, const char *name, const st
     const double period = 1e12 / bl_clock_hertz(&wave->rises), duty = bl_wave_duty(wave);
     bl_cover_minimum(node, rule, name, llround(fmin(duty, 1 - duty) * period),
                      llround(least_duty * period));
+}
+
+static void cover_end(struct bl_node *node, struct bl_measure key, double seen, double limit)
+{
+    const double steps = key.unit ? 1e6 : 1e12, largest = 1e18;
+    if (limit != 0)
+        bl_measure_margin(bl_measure_of(node, key),
+                          llround(fmax(fmin(seen * steps, largest), -largest)),
+                          llround(limit * steps));
+}
+
+void bl_cover_range(struct bl_node *node, size_t rule, struct bl_allowed_range range, double seen)
+{
+    if (!bl_wants_coverage(node))
+        return;
+    const char *unit = strcmp(range.unit, "s") == 0 ? NULL : range.unit;
+    cover_end(node, (struct bl_measure){rule, range.name, false, .unit = unit}, seen, range.least);
+    cover_end(node, (struct bl_measure){rule, range.name, true, .unit = unit}, seen, range.most);
 }
 
 static bool comes_before(struct bl_use a, struct bl_use b)

@@ -65,6 +65,7 @@ bool bl_page_coverage(const struct bl_page *page)
                       bl_coverage_count(coverage, type, "never-reached"));
         write_rows(page, "rules", type, write_rule);
         write_rows(page, "limits", type, write_limit);
+        write_rows(page, "ranges", type, write_limit);
         write_rows(page, "fields", type, write_field);
         bl_page_print(page, "</ul></details>\n");
     }

@@ -88,7 +88,7 @@ static const struct section {
 } sections[] = {
     {"Board", bl_page_diagram},
     {"Findings", bl_page_findings, has_findings},
-    {"Errors", bl_page_errors, bl_page_has_errors},
+    {"First errors", bl_page_errors, bl_page_has_errors},
     {"Pictures", bl_page_pictures, has_pictures},
     {"Eyes", bl_page_eyes, has_lossy_wires},
     {"Expectations", bl_page_expectations, has_expectations},
@@ -97,6 +97,15 @@ static const struct section {
     {"Coverage", bl_page_coverage, bl_page_has_coverage},
     {"Counters", bl_page_counters},
 };
+
+/* An address has no spaces, so it is the title's first word. */
+static struct bl_address address_of(const struct section *section)
+{
+    struct bl_address address;
+    snprintf(address.text, sizeof address.text, "%.*s", (int)strcspn(section->title, " "),
+             section->title);
+    return address;
+}
 
 static bool is_wanted(const struct bl_page *page, const struct section *section)
 {
@@ -160,7 +169,8 @@ static void write_head(const struct bl_page *page)
     bl_page_print(page, "<nav>");
     for (size_t i = 0; i < BL_COUNT(sections); i++) {
         if (is_wanted(page, &sections[i]))
-            bl_page_print(page, "<a href='#%s'>%s</a>", sections[i].title, sections[i].title);
+            bl_page_print(page, "<a href='#%s'>%s</a>", address_of(&sections[i]).text,
+                          sections[i].title);
     }
     bl_page_print(page, "</nav>\n<main>\n");
 }
@@ -171,7 +181,8 @@ static bool write_page(const struct bl_page *page)
     for (size_t i = 0; i < BL_COUNT(sections); i++) {
         if (!is_wanted(page, &sections[i]))
             continue;
-        bl_page_print(page, "<section id='%s'><h2>%s</h2>\n", sections[i].title, sections[i].title);
+        bl_page_print(page, "<section id='%s'><h2>%s</h2>\n", address_of(&sections[i]).text,
+                      sections[i].title);
         if (!sections[i].write(page))
             return false;
         bl_page_print(page, "</section>\n");

@@ -222,7 +222,8 @@ static void draw_breach(struct pen *pen, const struct bl_measure *breach)
     bl_page_print(pen->page, "<path class=measured d='M%d 0H%dV%dH%dZ'/>", x_of(pen, first),
                   x_of(pen, first + length), pen->top + ROW, x_of(pen, first));
     draw_interval(pen, first, length, "measured", "seen");
-    draw_interval(pen, strstr(breach->name, "setup") ? seen->end - seen->limit : start, seen->limit,
+    const bool is_setup = strstr(breach->name, "setup") || strstr(breach->name, "valid before");
+    draw_interval(pen, is_setup ? seen->end - seen->limit : start, seen->limit,
                   breach->is_maximum ? "at most" : "at least", "limit");
 }
 

@@ -109,6 +109,10 @@ static void check_inputs(struct bl_node *node, bl_time from, bl_time until)
     const struct bl_wave *wave = bl_wave(wiring->tclk);
     const double jitter_s = wave && state->awake ? wave->jitter_s : 0;
     BL_COVER(node, wave && state->awake, BL_AS116X_CLOCK_JITTER);
+    if (wave && state->awake)
+        bl_cover_range(node, BL_AS116X_CLOCK_JITTER,
+                       (struct bl_allowed_range){"TCLK's RMS jitter", "s", 0, TCLK_JITTER_S},
+                       jitter_s);
     if (bl_lasts(&state->jitter, jitter_s > TCLK_JITTER_S * (1 + 1e-9), 0, from, until))
         bl_raise(node, BL_AS116X_CLOCK_JITTER, state->jitter.since, 1,
                  "TCLK has %s RMS of jitter, but may have at most 150 ps. Use a cleaner clock.",

@@ -48,6 +48,10 @@ static void check_jitter(struct bl_node *node, struct bl_episode *episode,
     const struct bl_jitter jitter = bl_line_jitter_at_pins(line);
     const double wander_s = jitter.dj / 2 + DEVIATIONS * jitter.rj;
     const double margin_s = margin_at(hertz);
+    if (line->state == BL_LINE_BITS)
+        bl_cover_range(node, BL_AS116X_JITTER,
+                       (struct bl_allowed_range){"the jitter of an edge on RI", "s", 0, margin_s},
+                       wander_s);
     if (bl_lasts(episode, line->state == BL_LINE_BITS && wander_s > margin_s * (1 + 1e-6), 0,
                  line->from, line->until))
         bl_raise(node, BL_AS116X_JITTER, episode->since, 1,

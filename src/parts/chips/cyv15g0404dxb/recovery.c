@@ -195,6 +195,11 @@ static bool check_amplitude(const struct bl_hotlink_run *run, const struct bl_li
     const bool loud = !known || swing >= threshold;
     const bool outside = known && (swing < 200 || swing > 2400);
     BL_COVER(run->node, known, BL_HL_AMPLITUDE);
+    if (known)
+        bl_cover_range(run->node, BL_HL_AMPLITUDE,
+                       (struct bl_allowed_range){"an input's swing", "V",
+                                                 (double)BL_MAX(threshold, 200) / 1e3, 2.4},
+                       (double)swing / 1e3);
     if (!bl_lasts(&state->amplitude, outside || !loud, 0, line->from, line->until))
         return loud;
     const char *name = bl_input_name(wiring->inputs[state->input]);
@@ -243,6 +248,12 @@ static void check_signal(struct bl_node *node, const struct bl_line *line, doubl
     const double tj = bl_jitter_total(jitter) * 1e12 / bit_ps;
     const bool jittery =
         line->state == BL_LINE_BITS && (tj > MOST_JITTER_UI + 1e-6 || dj > 0.462501);
+    if (line->state == BL_LINE_BITS) {
+        bl_cover_range(node, BL_HL_JITTER,
+                       (struct bl_allowed_range){"total jitter", "UI", 0, MOST_JITTER_UI}, tj);
+        bl_cover_range(node, BL_HL_JITTER,
+                       (struct bl_allowed_range){"deterministic jitter", "UI", 0, 0.4625}, dj);
+    }
     if (bl_lasts(&state->jitter, jittery, 0, line->from, line->until))
         bl_raise(node, BL_HL_JITTER, state->jitter.since, 1,
                  "%s has %.2f UI of jitter, %.2f of it deterministic, but tolerates 0.75 and 0.46. "

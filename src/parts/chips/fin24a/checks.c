@@ -10,6 +10,11 @@ void bl_fin24a_check_rate(struct bl_node *node, struct bl_episode *episode,
                           const struct bl_clock *bits, bl_time from, bl_time until)
 {
     BL_COVER(node, bits != NULL, BL_FIN24A_RATE);
+    if (bits && bl_wants_coverage(node))
+        bl_cover_range(
+            node, BL_FIN24A_RATE,
+            (struct bl_allowed_range){"the line's rate", "b/s", 0, (double)BL_FIN24A_FASTEST_BITS},
+            bl_clock_hertz(bits));
     if (bl_lasts(episode, bits && bl_too_fast(node->part, bits, BL_FIN24A_FASTEST_BITS), 0, from,
                  until) &&
         bits)

@@ -118,6 +118,8 @@ static void check_range(struct bl_node *node, const struct bl_wave *wave, bl_tim
     const bool wrong = wave && bl_level(wiring->sending) &&
                        !bl_lvds_is_in_range(node->part, &wave->rises, ranges[mode]);
     BL_COVER(node, wave && bl_level(wiring->sending), BL_FIN24A_CKREF_RANGE, BL_FIN24A_CKREF_GAP);
+    if (wave && bl_level(wiring->sending))
+        bl_lvds_cover_rate(node, BL_FIN24A_CKREF_RANGE, "CKREF", &wave->rises, ranges[mode]);
     if (bl_lasts(&state->range, wrong, 0, from, until) && wave)
         bl_raise(node, BL_FIN24A_CKREF_RANGE, state->range.since, 1,
                  "CKREF is %s, but mode %u needs %u to %u MHz. Raise S1 alone for 2 to 5 MHz, S2 "

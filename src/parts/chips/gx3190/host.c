@@ -43,6 +43,11 @@ static void check_reference(struct bl_node *node, bl_time time)
         return;
     const double hertz = bl_clock_hertz(&wave->rises);
     BL_COVER(node, state->ready, BL_GX_REFERENCE_RANGE, BL_GX_CLOCK_GAP);
+    if (state->ready)
+        bl_cover_range(
+            node, BL_GX_REFERENCE_RANGE,
+            (struct bl_allowed_range){"REF_CLK_IN", "Hz", 0.99 * REFERENCE_HZ, 1.01 * REFERENCE_HZ},
+            hertz);
     if (bl_gx_begins(&state->faults.off_frequency, state->ready && !is_in_range(node->part, wave)))
         bl_raise(node, BL_GX_REFERENCE_RANGE, time, 1,
                  "REF_CLK_IN is %s, but must be within 1%% of 27 MHz. Use a 27 MHz clock.",

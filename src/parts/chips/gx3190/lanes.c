@@ -110,7 +110,7 @@ static void change_output(struct bl_node *node, union bl_gx_output setting, bl_t
         state->delay = path_delay(node->part, state->source ? setting.source : 0, output->number);
     state->drive =
         drive_of(output, setting, (struct bl_jitter){state->arriving_dj_s, state->arriving_rj_s});
-    BL_COVER(node, setting.on && output->unfit_load, BL_GX_OUTPUT_COUPLING);
+    BL_COVER(node, setting.on && bl_gx_supply_class(output->volts) == 12, BL_GX_OUTPUT_COUPLING);
     if (output->unfit_load &&
         bl_gx_begins(&state->overloaded, setting.on && bl_gx_swing_volts[setting.swing] > 0.4))
         bl_raise(node, BL_GX_OUTPUT_COUPLING, time, 1,
@@ -351,6 +351,10 @@ static void check_line(struct bl_node *node, const struct bl_line *line, union b
     const struct bl_electrical *drive = &line->electrical;
     const bool live = setting.on && line->state == BL_LINE_BITS;
     BL_COVER(node, live, BL_GX_RATE);
+    if (live && bl_wants_coverage(node))
+        bl_cover_range(node, BL_GX_RATE,
+                       (struct bl_allowed_range){"an input's rate", "b/s", 0, (double)HIGHEST_RATE},
+                       bl_clock_hertz(&line->edges.clock));
     if (bl_gx_begins(&state->too_fast,
                      live && bl_too_fast(node->part, &line->edges.clock, HIGHEST_RATE)))
         bl_raise(node, BL_GX_RATE, line->from, 1,
@@ -358,6 +362,10 @@ static void check_line(struct bl_node *node, const struct bl_line *line, union b
                  bl_gx_input_name(input->number).text,
                  bl_show(bl_clock_hertz(&line->edges.clock), "b/s").text);
     BL_COVER(node, live && drive->swing_v > 0, BL_GX_AMPLITUDE, BL_GX_TERMINATION);
+    if (live && drive->swing_v > 0)
+        bl_cover_range(node, BL_GX_AMPLITUDE,
+                       (struct bl_allowed_range){"an input's swing", "V", LEAST_SWING, MOST_SWING},
+                       drive->swing_v);
     if (bl_gx_begins(&state->wrong_swing,
                      live && drive->swing_v > 0 &&
                          (drive->swing_v < LEAST_SWING || drive->swing_v > MOST_SWING)))

@@ -144,8 +144,13 @@ static void check_reference(const struct bl_hotlink_run *run)
                  "TXRATE%c=1 with SPDSEL%c low is reserved. Below 400 Mb/s, use a full-rate REFCLK "
                  "and TXRATE=0.",
                  wiring->letter, wiring->letter);
-    const bool outside =
-        wave && !reserved && !in_range(node->part, &wave->rises, refclk_range[speed][half]);
+    const struct hz_range allowed = refclk_range[speed][half];
+    if (wave && !reserved && bl_wants_coverage(node))
+        bl_cover_range(
+            node, BL_HL_REFCLK_RANGE,
+            (struct bl_allowed_range){"REFCLK", "Hz", (double)allowed.least, (double)allowed.most},
+            bl_clock_hertz(&wave->rises));
+    const bool outside = wave && !reserved && !in_range(node->part, &wave->rises, allowed);
     if (bl_lasts(&state->range, outside, 0, run->from, run->until) && wave)
         raise_out_of_range(run, &wave->rises, speed, state->range.since);
 

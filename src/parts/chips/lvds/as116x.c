@@ -105,6 +105,9 @@ void bl_as116x_check_clock(struct bl_node *node, struct bl_as116x_clock_checks *
     const bool out_of_range =
         wave && !bl_lvds_is_in_range(node->part, &wave->rises, bl_as116x_clock_range);
     BL_COVER(node, wave != NULL, BL_AS116X_CLOCK_RANGE, BL_AS116X_CLOCK_DUTY);
+    if (wave)
+        bl_lvds_cover_rate(node, BL_AS116X_CLOCK_RANGE, "the clock", &wave->rises,
+                           bl_as116x_clock_range);
     if (bl_lasts(&checks->range, out_of_range, 0, from, until) && wave)
         bl_raise(node, BL_AS116X_CLOCK_RANGE, checks->range.since, 1,
                  "%s is %s, but must be 20 to 66 MHz. Choose a clock that stays in that range, "

@@ -22,6 +22,16 @@ bool bl_lvds_is_in_range(const struct bl_part *part, const struct bl_clock *cloc
            !bl_too_fast(part, clock, range.most_mhz * UINT64_C(1000000));
 }
 
+void bl_lvds_cover_rate(struct bl_node *node, size_t rule, const char *name,
+                        const struct bl_clock *clock, struct bl_lvds_range range)
+{
+    if (bl_wants_coverage(node))
+        bl_cover_range(
+            node, rule,
+            (struct bl_allowed_range){name, "Hz", range.least_mhz * 1e6, range.most_mhz * 1e6},
+            bl_clock_hertz(clock));
+}
+
 bool bl_lvds_check_rate_argument(const struct bl_call *call, const char *name,
                                  struct bl_lvds_range range, struct bl_error *error)
 {
@@ -47,6 +57,9 @@ void bl_lvds_check_swing(struct bl_node *node, size_t rule, struct bl_episode *e
     const float swing_v = line->electrical.swing_v;
     const bool weak = line->state != BL_LINE_SILENT && swing_v > 0 && swing_v < least_v;
     BL_COVER(node, line->state != BL_LINE_SILENT && swing_v > 0, rule);
+    if (line->state != BL_LINE_SILENT && swing_v > 0)
+        bl_cover_range(node, rule, (struct bl_allowed_range){"the input's swing", "V", least_v, 0},
+                       swing_v);
     if (bl_lasts(episode, weak, 0, line->from, line->until))
         bl_raise(node, rule, episode->since, 1,
                  "%s swings %s peak to peak, but needs at least %s. Shorten the line or drive it "

@@ -32,6 +32,8 @@ struct bl_lvds_range {
 /* With the margin that the board's format allows. */
 bool bl_lvds_is_in_range(const struct bl_part *part, const struct bl_clock *clock,
                          struct bl_lvds_range range);
+void bl_lvds_cover_rate(struct bl_node *node, size_t rule, const char *name,
+                        const struct bl_clock *clock, struct bl_lvds_range range);
 
 /* Refuses a verb's argument that gives a rate which is not in range. */
 bool bl_lvds_check_rate_argument(const struct bl_call *call, const char *name,

@@ -114,6 +114,10 @@ void bl_lane_check_top_rate(struct bl_node *node, size_t rule, struct bl_episode
 {
     const double hertz = bl_lane_hertz(line);
     BL_COVER(node, hertz > 0, rule);
+    if (hertz > 0)
+        bl_cover_range(node, rule,
+                       (struct bl_allowed_range){"the line's rate", "b/s", 0, BL_LANE_TOP_RATE},
+                       hertz);
     if (bl_lasts(episode, hertz > BL_LANE_TOP_RATE * (1 + 1e-9), 0, line->from, line->until))
         bl_raise(node, rule, episode->since, 1,
                  "%s gets %s, but the part works up to %s. Lower the rate.",
