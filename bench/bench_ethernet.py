@@ -70,7 +70,9 @@ def main() -> None:
              run_link(folder, "", 200, cpu="scalar").real_time_ratio, "x real time")
         write_capture(folder / "short.pcap", 3)
         write_capture(folder / "long.pcap", 130)
-        short, long = run_link(folder, "file: short.pcap", 20), run_link(folder, "file: long.pcap")
+        # Repeated, or the run would be over before its memory had been looked at.
+        short = run_link(folder, "file: short.pcap, repeat: true")
+        long = run_link(folder, "file: long.pcap")
         show("Gigabit Ethernet link, from a 130 MB capture", long.real_time_ratio, "x real time",
              at_least=3)
         show("  peak memory, beside that for a 3 MB capture", long.peak_mb / short.peak_mb, "x",

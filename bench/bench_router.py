@@ -61,7 +61,7 @@ def main() -> None:
     parts = full.report["parts"]
     gigabits = sum(part.get("pattern_bits", 0) for part in parts.values()) / 1e9
     load = loading_s(settings())
-    show("Full router, checked", gigabits / (full.cpu_s - load), "Gb/s a core", at_least=80)
+    show("Full router, checked", gigabits / (full.cpu_s - load), "Gb/s a core", at_least=214)
     show("The same, counting the board file's loading", gigabits / full.cpu_s, "Gb/s a core")
     show("GSPI writes meanwhile", parts["xpt"]["writes"] / full.report["simulated_s"] / 1e3,
          "a simulated ms")
