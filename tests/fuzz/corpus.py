@@ -3,6 +3,7 @@
 Each is the letter of a use in targets.c, and the file that it reads.
 """
 
+import json
 import re
 import struct
 import subprocess
@@ -12,6 +13,7 @@ import zipfile
 import zlib
 from pathlib import Path
 
+import outside
 import text_samples as text
 from embedded import wav
 from films import y4m
@@ -205,6 +207,12 @@ def sweep():
                                                "pattern: prbs7}}, wires: [], script: []}")
 
 
+def coverage():
+    report = printed("run", ROOT / "examples/prbs-crosspoint.yaml", "--coverage", "--json")
+    for letter in "ab":
+        yield letter, json.dumps(json.loads(report))
+
+
 def netlist():
     examples = ROOT / "examples/schematic"
     yield "a", (examples / "mistakes.net").read_text()
@@ -216,7 +224,7 @@ def netlist():
 
 TARGETS = {maker.__name__.replace("_", "-"): maker
            for maker in (board, line_data, vcd, sigrok, csv, touchstone, payloads, chip_files,
-                         jtag, sdi, sound, characters, netlist, sweep)}
+                         jtag, sdi, sound, characters, netlist, sweep, coverage)}
 
 
 def samples(target):
@@ -228,5 +236,5 @@ if __name__ == "__main__":
     if len(sys.argv) == 1:
         print(*TARGETS)
     else:
-        for number, sample in enumerate(samples(sys.argv[1])):
+        for number, sample in enumerate([*samples(sys.argv[1]), *outside.samples(sys.argv[1])]):
             Path(sys.argv[2], f"sample-{number}").write_bytes(sample)

@@ -26,6 +26,11 @@
     {                                                                                              \
         "in", RUN, CAPTURE("", "{from: cap.clk, to: bits.in}")                                     \
     }
+/* A recording whose signals have other names is still read to its end. */
+#define UNWIRED                                  \
+    {                                            \
+        "in", RUN, CAPTURE(", rate: 100MHz", "") \
+    }
 #define SLICED "{from: cap.clk, to: sink.clk}, {from: cap.wide33..30, to: sink.data}"
 
 #define CHAIN(options, script)                                                   \
@@ -126,16 +131,16 @@ const struct target targets[] = {
                  "repeat: true}",
                  "{from: ref.out, to: [source.clk, sink.clk]}, {from: source.data, to: sink.data}",
                  "")})},
-    {"vcd", USES(RECORDING_USES, {"in", RUN, CAPTURE(", rate: 100MHz", SLICED)})},
+    {"vcd", USES(RECORDING_USES, {"in", RUN, CAPTURE(", rate: 100MHz", SLICED)}, UNWIRED)},
     {"sigrok",
      USES({"in", RUN, CAPTURE("", "{from: cap.clk, to: not.a}, {from: not.out, to: cap.y}")},
           {"in", RUN, CAPTURE(", rate: 100MHz", "{from: cap.clk, to: bits.in}")},
-          {"in", "", CAPTURE("", "{from: cap.clk, to: not.a}"), zip_and_play})},
+          {"in", "", CAPTURE("", "{from: cap.clk, to: not.a}"), zip_and_play}, UNWIRED)},
     {"csv", USES(RECORDING_USES, {"in.csv", "decode 8b10b in.csv"},
                  {"in.csv", "decode 8b10b in.csv --column data"},
                  {"in.csv", "decode 8b10b in.csv --rate 1Gb/s"},
                  {"in.csv", "eye --rate 1Gb/s --trace in.csv"},
-                 {"in", RUN, CAPTURE(", rate: 100MHz", SLICED)})},
+                 {"in", RUN, CAPTURE(", rate: 100MHz", SLICED)}, UNWIRED)},
     {"touchstone", USES({"in.s2p", "eye --rate 1Gb/s --touchstone in.s2p"},
                         {"in.s4p", "eye --rate 3Gb/s --touchstone in.s4p --json"},
                         {"in.ts", "eye --rate 3Gb/s --fr4 5in --aggressor in.ts"})},
@@ -182,5 +187,6 @@ const struct target targets[] = {
                    {"in", "merge in --show sink.errors --plot out.svg"},
                    {"shard-1-of-1.jsonl", "sweep board.yaml --seed 1..2 --for 1us --out .",
                     BOARD("sink: {type: bit-sink, pattern: prbs7}", "", "")})},
+    {"coverage", USES({"in", "coverage in in --json"}, {"in", "coverage in --html out.html"})},
     {NULL},
 };
