@@ -12,7 +12,7 @@ void bl_misuse(const struct bl_part *part, const char *format, ...)
     struct bl_error error;
     bl_bad_input(&error, "%s: the code of %s (%s) is at fault: it %s", part->place, part->name,
                  part->type->name, what);
-    bl_trap_note(bl_const_engine_part_of(part)->group->trap, &error);
+    bl_trap_note(bl_trap_of(bl_const_engine_part_of(part)->group), &error);
 }
 
 void bl_misuse_name(const struct bl_part *part, const char *what, const struct bl_nearest *nearest)

@@ -26,9 +26,9 @@ struct bl_input *bl_node_reads(struct bl_node *node, struct bl_port *port, enum 
     struct bl_input *in = bl_input_new(port, inner, role == BL_DATA_LATER ? BL_DATA : role);
     if (role == BL_DATA_LATER)
         port->signal.heard = was_heard;
-    BL_MUST_PUSH(inner->group->trap, inner->inputs, in);
+    BL_MUST_PUSH(bl_trap_of(inner->group), inner->inputs, in);
     if (in->role != BL_DATA)
-        BL_MUST_PUSH(inner->group->trap, inner->controls, in);
+        BL_MUST_PUSH(bl_trap_of(inner->group), inner->controls, in);
     return in;
 }
 
@@ -42,7 +42,7 @@ struct bl_signal *bl_node_drives(struct bl_node *node, struct bl_port *port)
     else if (port->signal.driver)
         bl_misuse(node->part, "drives %s twice; only one node may", port->name);
     port->signal.driver = inner;
-    BL_MUST_PUSH(inner->group->trap, inner->outputs, &port->signal);
+    BL_MUST_PUSH(bl_trap_of(inner->group), inner->outputs, &port->signal);
     return &port->signal;
 }
 
@@ -64,5 +64,5 @@ void *bl_scratch(struct bl_node *node, size_t size)
 void bl_node_fail(struct bl_node *node, const struct bl_error *error)
 {
     node->has_failed = true;
-    bl_trap_note(bl_engine_node_of(node)->group->trap, error);
+    bl_trap_note(bl_trap_of(bl_engine_node_of(node)->group), error);
 }

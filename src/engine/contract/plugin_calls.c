@@ -10,16 +10,16 @@
 #include "si/cable_equaliser.h"
 
 /* If memory runs out within the statement, the run fails and the statement is left unfinished. */
-#define CONTAINED(part, statement)                                               \
-    do {                                                                         \
-        struct bl_trap *const trap = bl_const_engine_part_of(part)->group->trap; \
-        jmp_buf landing;                                                         \
-        jmp_buf *const outer = trap->landing;                                    \
-        trap->landing = &landing;                                                \
-        if (setjmp(landing) == 0) {                                              \
-            statement;                                                           \
-        }                                                                        \
-        trap->landing = outer;                                                   \
+#define CONTAINED(part, statement)                                                        \
+    do {                                                                                  \
+        struct bl_trap *volatile trap = bl_trap_of(bl_const_engine_part_of(part)->group); \
+        jmp_buf landing;                                                                  \
+        jmp_buf *const outer = trap->landing;                                             \
+        trap->landing = &landing;                                                         \
+        if (setjmp(landing) == 0) {                                                       \
+            statement;                                                                    \
+        }                                                                                 \
+        trap->landing = outer;                                                            \
     } while (0)
 
 /* Gives the call's result, or zero if `allowed` is false or memory runs out. */
@@ -31,7 +31,7 @@
 
 static bool has_failed(const struct bl_part *part)
 {
-    return bl_const_engine_part_of(part)->group->trap->failed;
+    return bl_trap_of(bl_const_engine_part_of(part)->group)->failed;
 }
 
 static bool must_not_be_running(const struct bl_part *part, const char *call)

@@ -49,7 +49,7 @@ void bl_signal_write(struct bl_signal *signal, const struct bl_span *span)
         signal->track.spans.count = kept;
     } else {
         signal->track.spans.count = kept;
-        BL_MUST_PUSH(signal->group->trap, signal->track.spans, *span);
+        BL_MUST_PUSH(bl_trap_of(signal->group), signal->track.spans, *span);
         /* Items that are only passed on still belong to the signal that they came from. */
         if (bl_span_has_items(span))
             signal->track.spans.items[kept].room = 0;

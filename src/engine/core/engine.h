@@ -4,6 +4,19 @@
 
 #include "engine/core/structures.h"
 
+/* share.c: the calling thread's, while it runs the nodes of a group that is shared. */
+__attribute__((pure)) struct bl_workspace *bl_shared_workspace(void);
+
+static inline struct bl_workspace *bl_workspace_of(struct bl_group *group)
+{
+    return __builtin_expect(group->is_shared, false) ? bl_shared_workspace() : &group->own;
+}
+
+static inline struct bl_trap *bl_trap_of(struct bl_group *group)
+{
+    return bl_workspace_of(group)->trap;
+}
+
 /* sim.c */
 void *bl_sim_allocate(struct bl_sim *sim, size_t size);
 const char *bl_sim_print(struct bl_sim *sim, const char *format, ...) BL_PRINTF(2, 3);

@@ -25,7 +25,7 @@ struct bl_measure *bl_measure_of(struct bl_node *node, struct bl_measure key)
             measure->output == key.output)
             return measure;
     }
-    BL_MUST_PUSH(inner->group->trap, inner->measures, key);
+    BL_MUST_PUSH(bl_trap_of(inner->group), inner->measures, key);
     return &inner->measures.items[inner->measures.count - 1];
 }
 
@@ -161,7 +161,7 @@ static void add_use(struct bl_node *node, struct bl_use use)
     }
     if (count == MOST_USES || (at < count && !comes_before(use, inner->uses.items[at])))
         return;
-    BL_MUST_PUSH(inner->group->trap, inner->uses, use);
+    BL_MUST_PUSH(bl_trap_of(inner->group), inner->uses, use);
     memmove(inner->uses.items + at + 1, inner->uses.items + at, (count - at) * sizeof use);
     inner->uses.items[at] = use;
 }

@@ -37,7 +37,7 @@ static char *copy_text(const struct bl_engine_node *node, const char *text)
 {
     char *copy = strdup(text);
     if (!copy)
-        bl_trap_out_of_memory(node->group->trap);
+        bl_trap_out_of_memory(bl_trap_of(node->group));
     return copy;
 }
 
@@ -49,7 +49,7 @@ static void record_finding(const struct bl_pending *entry)
     node->rules.broken |= row < type->rule_count ? bl_rule_set(&row, 1) : 0;
     struct bl_node_tally *kept = tally_of(node, entry->rule);
     if (!kept) {
-        BL_MUST_PUSH(node->group->trap, node->tallies,
+        BL_MUST_PUSH(bl_trap_of(node->group), node->tallies,
                      (struct bl_node_tally){{node->base.part, entry->rule, BL_NEVER, 0, ""}});
         kept = &node->tallies.items[node->tallies.count - 1];
     }
@@ -76,7 +76,7 @@ static void record_event(const struct bl_pending *entry)
         (is_late && strncmp(entry->text, "read", strlen("read")) == 0))
         return;
     if (!BL_RESERVE(node->events, node->events.count + 1))
-        bl_trap_out_of_memory(node->group->trap);
+        bl_trap_out_of_memory(bl_trap_of(node->group));
     char *text = copy_text(node, entry->text);
     node->events.items[node->events.count++] =
         (struct bl_node_event){{node->base.part, entry->kind, entry->time, text}, text};
@@ -110,7 +110,7 @@ static BL_PRINTF(2, 0) void submit(struct bl_pending entry, const char *format, 
         const size_t size = strlen(text) + 1;
         entry.text = memcpy(bl_group_take(node->group, size), text, size);
     }
-    BL_MUST_PUSH(node->group->trap, node->loop->pending, entry);
+    BL_MUST_PUSH(bl_trap_of(node->group), node->loop->pending, entry);
 }
 
 /* Makes the call with the list `arguments`, which holds those after `format`. */

@@ -26,7 +26,7 @@ struct bl_sim *bl_sim_new(const struct bl_sim_options *options, struct bl_error 
     pthread_mutex_init(&sim->eye_lock, NULL);
     sim->limit = BL_TIME_LIMIT;
     sim->disturbed_at = BL_NEVER;
-    sim->common.trap = &sim->trap;
+    sim->common.own.trap = &sim->trap;
     sim->common.slice = options->slice > 0 ? BL_MIN(options->slice, LONGEST_SLICE) : USUAL_SLICE;
     return sim;
 }

@@ -359,23 +359,29 @@ struct bl_prefetch {
     uint64_t slices;
 };
 
+/* What a thread needs to run a group's nodes. */
+struct bl_workspace {
+    struct bl_trap *trap;
+    struct bl_arena scratch;
+    size_t scratch_before_trip;     /* how much was in use when the scout set out */
+    struct bl_engine_node *metered; /* the node that is running, and since when */
+    int64_t metered_since_ns;
+};
+
 /* Parts that share nothing with any others but clocks and host pins. */
 struct bl_group {
-    struct bl_trap *trap;
+    bool is_shared;          /* several threads are running its nodes, each in its own workspace */
+    struct bl_workspace own; /* for all other times */
     BL_ARRAY(struct bl_engine_node *) nodes;
     BL_ARRAY(struct bl_loop *) loops; /* each after those that feed it */
     BL_ARRAY(struct bl_signal *) signals;
     BL_ARRAY(struct bl_port *) shared_ports;
     BL_ARRAY(struct bl_port *) held_ports;
-    struct bl_engine_node *metered; /* the node that is running, and since when */
-    int64_t metered_since_ns;
     struct bl_watch *watches; /* a list */
     BL_ARRAY(struct bl_engine_node *) overriders;
-    bl_time overridden_to; /* overrides are written up to and at this time */
-    bool moments_unknown;  /* they depend on overrides, so they cannot be asked for ahead */
-    struct bl_arena scratch;
-    size_t scratch_before_trip; /* how much was in use when the scout set out */
-    struct bl_arena kept[2];    /* data that outlives a slice, in turn */
+    bl_time overridden_to;   /* overrides are written up to and at this time */
+    bool moments_unknown;    /* they depend on overrides, so they cannot be asked for ahead */
+    struct bl_arena kept[2]; /* data that outlives a slice, in turn */
     uint32_t turn;
     bl_time done;
     bl_time look_back;  /* the share of `history` that probes have asked for */

@@ -58,7 +58,7 @@ static struct timer *first_timer(const struct bl_node *node, bl_time before)
 
 static void ring_timers(struct bl_node *node, bl_time before)
 {
-    const struct bl_trap *trap = bl_engine_node_of(node)->group->trap;
+    const struct bl_trap *trap = bl_trap_of(bl_engine_node_of(node)->group);
     for (struct timer *timer; !trap->failed && (timer = first_timer(node, before));) {
         const struct timer due = *timer;
         timer->ring = NULL;

@@ -80,7 +80,7 @@ void bl_windows_blur(const struct bl_input *in, bool is_two_state, struct bl_lev
                 next = end;
                 const struct bl_new_level level = {
                     time, blurred(sharp[i].reading, &blurs, is_two_state, time, &next)};
-                BL_MUST_PUSH(in->group->trap, trace->levels, level);
+                BL_MUST_PUSH(bl_trap_of(in->group), trace->levels, level);
             }
         }
     }

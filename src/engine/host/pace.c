@@ -131,7 +131,7 @@ void bl_input_look(struct bl_input *in, bl_time from, bl_time until, struct bl_l
     for (bl_time end; from < until; from = end) {
         const struct bl_span *span = bl_input_span(in, from, &end);
         const struct bl_reading reading = bl_pulled(in->port, span->level);
-        const struct listing listing = {in->group->trap, trace, reading,
+        const struct listing listing = {bl_trap_of(in->group), trace, reading,
                                         reading.value & ~reading.driven};
         end = BL_MIN(end, until);
         trace->has_wave = span->kind == BL_SPAN_WAVE;

@@ -94,7 +94,7 @@ static void plan_ring(struct bl_engine_node *node)
     if (!flip_flop->ring_length || flip_flop->feeds_itself)
         return;
     flip_flop->d->role = BL_REFERENCE;
-    BL_MUST_PUSH(node->group->trap, node->controls, flip_flop->d);
+    BL_MUST_PUSH(bl_trap_of(node->group), node->controls, flip_flop->d);
 }
 
 /* Whether it is only gates and flip-flops, whose clock, sets and resets come from outside. */

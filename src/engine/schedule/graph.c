@@ -149,7 +149,7 @@ static void form_groups(struct bl_sim *sim)
         struct bl_engine_part *leader = leader_of(part);
         if (leader->group == &sim->common && !is_common(leader)) {
             leader->group = bl_sim_allocate(sim, sizeof *leader->group);
-            *leader->group = (struct bl_group){.trap = &sim->trap, .slice = sim->common.slice};
+            *leader->group = (struct bl_group){.own.trap = &sim->trap, .slice = sim->common.slice};
             BL_MUST_PUSH(&sim->trap, sim->groups, leader->group);
         }
         part->own.group = part->group = leader->group;

@@ -22,12 +22,13 @@ enum { MOST_SPANS = 1 << 16, LEAST_SPANS_A_SIGNAL = 32 };
 
 void *bl_group_take(struct bl_group *group, size_t size)
 {
-    const size_t in_trip = group->scratch.used - group->scratch_before_trip + size;
-    void *block = bl_trap_allows(group->trap, in_trip)
-                      ? bl_arena_take(&group->scratch, size + BL_SLACK)
+    struct bl_workspace *workspace = bl_workspace_of(group);
+    const size_t in_trip = workspace->scratch.used - workspace->scratch_before_trip + size;
+    void *block = bl_trap_allows(workspace->trap, in_trip)
+                      ? bl_arena_take(&workspace->scratch, size + BL_SLACK)
                       : NULL;
     if (!block)
-        bl_trap_out_of_memory(group->trap);
+        bl_trap_out_of_memory(workspace->trap);
     return block;
 }
 
@@ -126,7 +127,7 @@ static void trim(struct bl_group *group, struct bl_track *track, bl_time time)
         bl_span_narrow(span, BL_MAX(span->start, time), bl_track_end(track, i));
         void *kept = bl_arena_take(&group->kept[group->turn], bl_span_bytes(span));
         if (!kept)
-            bl_trap_out_of_memory(group->trap);
+            bl_trap_out_of_memory(bl_trap_of(group));
         bl_span_move(span, kept);
     }
 }
@@ -141,13 +142,13 @@ static void trim_all(struct bl_group *group, bl_time until)
         if (track->spans.count > 1 || bl_span_has_data(&track->spans.items[0]))
             trim(group, track, until - group->history - 1);
     }
-    bl_arena_reset(&group->scratch);
+    bl_arena_reset(&group->own.scratch);
 }
 
 void bl_group_end_slice(struct bl_group *group, bl_time until)
 {
-    if (group->trap->failed)
-        bl_trap_spring(group->trap);
+    if (bl_trap_of(group)->failed)
+        bl_trap_spring(bl_trap_of(group));
     for (size_t i = 0; i < group->shared_ports.count; i++)
         bl_check_contention(group->shared_ports.items[i], group, group->done, until);
     bl_watches_scan(group, group->done, until);
@@ -157,7 +158,7 @@ void bl_group_end_slice(struct bl_group *group, bl_time until)
     for (size_t i = 0; i < group->loops.count; i++)
         group->loops.items[i]->attempts_before_slice = group->loops.items[i]->attempts;
     /* Trimming moves all the history, so where that is longer than a slice it is done seldom. */
-    if (until - group->trimmed_at >= group->history || group->scratch.used > MOST_SLICE_BYTES)
+    if (until - group->trimmed_at >= group->history || group->own.scratch.used > MOST_SLICE_BYTES)
         trim_all(group, until);
 }
 
@@ -172,12 +173,12 @@ void bl_group_advance(struct bl_group *group, bl_time until, bool adapt)
         furthest = BL_MAX(furthest, group->nodes.items[i]->done);
 
     while (group->done < until) {
-        const size_t used_before = group->scratch.used;
+        const size_t used_before = group->own.scratch.used;
         const bl_time wanted = BL_MIN(until, group->done + group->slice);
         const bl_time end = BL_MAX(BL_MIN(furthest, until), bl_group_fit_slice(group, wanted));
         bl_group_run(group, end);
         const size_t most = BL_MAX(MOST_SLICE_BYTES, LEAST_BYTES_A_NODE * group->nodes.count);
-        if (adapt && group->scratch.used - used_before > most)
+        if (adapt && group->own.scratch.used - used_before > most)
             shorten_slice(group, end - group->done);
         bl_prefetch_update(group);
         if (end - group->done >= BL_FIRST_DEEP_SLICE)
@@ -220,7 +221,7 @@ void bl_group_free(struct bl_group *group)
     free(group->overriders.items);
     free(group->prefetch.lines.items);
     free(group->prefetch.starts.items);
-    bl_arena_free(&group->scratch);
+    bl_arena_free(&group->own.scratch);
     bl_arena_free(&group->kept[0]);
     bl_arena_free(&group->kept[1]);
 }

@@ -26,7 +26,7 @@ enum { MISSES_IN_A_ROUND = 16, ROUNDS_TO_A_TRIAL = 8 };
 
 static struct bl_trap *trap_of(const struct bl_loop *loop)
 {
-    return loop->nodes.items[0]->group->trap;
+    return bl_trap_of(loop->nodes.items[0]->group);
 }
 
 static void copy_nodes(struct bl_loop *loop, bool saving)
@@ -256,7 +256,7 @@ static _Noreturn void refuse_oscillation(const struct bl_signal *signal, bl_time
 {
     char names[400];
     list_parts(signal->driver->loop, names, sizeof names);
-    struct bl_trap *trap = signal->group->trap;
+    struct bl_trap *trap = bl_trap_of(signal->group);
     bl_bad_input(
         &trap->error,
         "%s: %s oscillates with no delay from about %s, in a loop through %s; give a gate a "

@@ -12,18 +12,19 @@
 /* Notes what the node was doing in the stretch in which it was given a tick. */
 void bl_meter_examine(struct bl_engine_node *node, bl_time from, bl_time until);
 
-/* From now on the group's time is `next`'s, which may be NULL. Gives whose it was. */
+/* From now on the thread's time is `next`'s, which may be NULL. Gives whose it was. */
 static inline struct bl_engine_node *bl_meter_switch(struct bl_group *group,
                                                      struct bl_engine_node *next)
 {
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC_COARSE, &now);
     const int64_t nanoseconds = now.tv_sec * INT64_C(1000000000) + now.tv_nsec;
-    struct bl_engine_node *const before = group->metered;
+    struct bl_workspace *workspace = bl_workspace_of(group);
+    struct bl_engine_node *const before = workspace->metered;
     if (before)
-        before->meter.unexamined_ns += nanoseconds - group->metered_since_ns;
-    group->metered = next;
-    group->metered_since_ns = nanoseconds;
+        before->meter.unexamined_ns += nanoseconds - workspace->metered_since_ns;
+    workspace->metered = next;
+    workspace->metered_since_ns = nanoseconds;
     return before;
 }
 

@@ -13,7 +13,7 @@ static void add_line(struct bl_group *group, const char *address)
         if ((uintptr_t)list->lines.items[i] / LINE == (uintptr_t)address / LINE)
             return;
     }
-    BL_MUST_PUSH(group->trap, list->lines, address);
+    BL_MUST_PUSH(bl_trap_of(group), list->lines, address);
 }
 
 static void add(struct bl_group *group, const void *block, size_t size)
@@ -94,8 +94,8 @@ void bl_prefetch_update(struct bl_group *group)
         return;
     list->lines.count = list->starts.count = 0;
     for (size_t i = 0; i < group->nodes.count; i++) {
-        BL_MUST_PUSH(group->trap, list->starts, list->lines.count);
+        BL_MUST_PUSH(bl_trap_of(group), list->starts, list->lines.count);
         add_route(group, group->nodes.items[i]);
     }
-    BL_MUST_PUSH(group->trap, list->starts, list->lines.count);
+    BL_MUST_PUSH(bl_trap_of(group), list->starts, list->lines.count);
 }

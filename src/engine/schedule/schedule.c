@@ -28,7 +28,7 @@ static void run_stretches(struct bl_engine_node *node, bl_time goal)
         if (node->windows)
             bl_windows_check_holds(node, until);
         node->done = until;
-        if (until == goal || (node->loop && node->loop->missed) || node->group->trap->failed)
+        if (until == goal || (node->loop && node->loop->missed) || bl_trap_of(node->group)->failed)
             return;
         until = goal;
         for (size_t i = 0; i < count; i++) {
@@ -56,7 +56,7 @@ void bl_node_run(struct bl_engine_node *node, bl_time until)
     if (node->done >= until)
         return;
     node->running = true;
-    if (node->base.powered && !node->group->trap->failed)
+    if (node->base.powered && !bl_trap_of(node->group)->failed)
         run_metered(node, until);
     node->done = until;
     node->running = false;

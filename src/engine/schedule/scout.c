@@ -203,10 +203,10 @@ static void go_back(struct bl_sim *sim, struct bl_trip *trip)
         restore_loop(scout->loops.items[i].loop, &scout->loops.items[i].before);
     for (size_t i = 0; i < scout->groups.count; i++) {
         const struct saved_group *saved = &scout->groups.items[i];
-        trip->bytes += saved->group->scratch.used - saved->scratch.used;
-        bl_arena_rewind(&saved->group->scratch, &saved->scratch);
+        trip->bytes += saved->group->own.scratch.used - saved->scratch.used;
+        bl_arena_rewind(&saved->group->own.scratch, &saved->scratch);
         saved->group->overridden_to = saved->overridden_to;
-        saved->group->metered = NULL;
+        saved->group->own.metered = NULL;
     }
     restore_nodes(sim);
 }
@@ -214,8 +214,8 @@ static void go_back(struct bl_sim *sim, struct bl_trip *trip)
 static void save_group(struct bl_sim *sim, struct bl_group *group)
 {
     KEEP(sim, sim->scout->groups,
-         (struct saved_group){group, group->scratch, group->overridden_to});
-    group->scratch_before_trip = group->scratch.used;
+         (struct saved_group){group, group->own.scratch, group->overridden_to});
+    group->own.scratch_before_trip = group->own.scratch.used;
 }
 
 bool bl_scout(struct bl_sim *sim, bl_time until, void (*explore)(void *context), void *context,

@@ -36,14 +36,14 @@ static void run_job(void *context)
 static void advance_apart(struct bl_sim *sim, struct bl_group *group, bl_time until)
 {
     struct bl_trap trap;
-    group->trap = &trap;
+    group->own.trap = &trap;
     trap.landing = NULL;
     trap.failed = false;
     trap.most_bytes = 0;
     group->failed = !bl_trap_run(&trap, run_job, &(struct job){group, until, !sim->options.slice});
     if (group->failed)
         group->error = trap.error;
-    group->trap = &sim->trap;
+    group->own.trap = &sim->trap;
 }
 
 /* Called with the lock held. */

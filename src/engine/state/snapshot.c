@@ -266,7 +266,7 @@ static void copy_group(struct walk *walk, struct bl_group *group)
     }
     if (copier->saving)
         return;
-    bl_arena_reset(&group->scratch);
+    bl_arena_reset(&group->own.scratch);
     bl_arena_reset(&group->kept[group->turn]);
 }
 

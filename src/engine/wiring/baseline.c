@@ -205,7 +205,7 @@ static void tune(struct bl_baseline *baseline, const struct bl_reception *recept
     struct bl_wander_risk *risk = find_or_make_risk(sim, reception);
     pthread_mutex_unlock(&sim->eye_lock);
     if (!risk)
-        bl_trap_out_of_memory(baseline->in->group->trap);
+        bl_trap_out_of_memory(bl_trap_of(baseline->in->group));
     /* A cell weighs its bits alike, which is true enough over a quarter of the time constant. */
     const double bits = baseline->time_constant * reception->link.bit_rate;
     int64_t size = 1;

@@ -75,7 +75,7 @@ const struct bl_reception *bl_reception_of(struct bl_input *in, const struct bl_
     in->recent = find_or_compute(sim, link, earlier_ber);
     pthread_mutex_unlock(&sim->eye_lock);
     if (!in->recent)
-        bl_trap_out_of_memory(in->group->trap);
+        bl_trap_out_of_memory(bl_trap_of(in->group));
     return in->recent;
 }
 

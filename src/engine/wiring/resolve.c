@@ -308,7 +308,7 @@ static void append(struct bl_track *track, struct bl_group *group, const struct 
 {
     const size_t count = track->spans.count;
     if (count == 0 || !bl_span_repeats(&track->spans.items[count - 1], span))
-        BL_MUST_PUSH(group->trap, track->spans, *span);
+        BL_MUST_PUSH(bl_trap_of(group), track->spans, *span);
 }
 
 /* Gives the span's undriven bits the levels in *last, and leaves there those of its end. */
