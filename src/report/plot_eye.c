@@ -117,8 +117,9 @@ bool bl_plot_measured_eye(struct bl_plot *plot, struct bl_box box,
 void bl_plot_edges(struct bl_plot *plot, struct bl_box box, const struct bl_measured_eye *measured)
 {
     double most = 0;
+    /* Not fmax(): gcc 12 for aarch64 crashes on a loop that takes it over floats into a double. */
     for (size_t i = 0; i < BL_HISTOGRAM_BINS; i++)
-        most = fmax(most, 100 * measured->histogram[i]);
+        most = BL_MAX(most, 100 * measured->histogram[i]);
     const struct bl_chart chart = {
         box, "Edges", {"Time from the clock (UI)", -0.5, 0.5}, {"Share (%)", 0, 1.08 * most}};
     struct bl_point steps[2 * BL_HISTOGRAM_BINS];

@@ -276,7 +276,8 @@ static void draw(struct survey *survey, struct bl_measured_eye *measured)
     for (size_t row = 0; row < ROWS; row++) {
         for (size_t column = 0; column < COLUMNS; column++) {
             density->chance[row][column] /= (float)drawn;
-            density->peak = fmax(density->peak, density->chance[row][column]);
+            /* With fmax() here, gcc 12 for aarch64 crashes. */
+            density->peak = BL_MAX(density->peak, density->chance[row][column]);
         }
     }
 }
