@@ -3,7 +3,7 @@ JOBS ?= $(shell nproc)
 PREFIX ?= /usr/local
 CMAKE = cmake -G Ninja --log-level=WARNING -S .
 
-.PHONY: all install deb wheel demo docs test surface lint fuzz bench clean
+.PHONY: all install deb wheel demo docs aarch64 test surface lint fuzz bench clean
 
 all:
 	@tools/install-packages.sh build
@@ -40,17 +40,20 @@ build/threads/build.ninja:
 build/arm64-root: tools/install-packages.sh
 	@tools/arm64-root.sh $@
 
-build/aarch64/build.ninja: | build/arm64-root
-	@$(CMAKE) -B build/aarch64 -DCMAKE_TOOLCHAIN_FILE=cmake/aarch64.cmake -DCMAKE_BUILD_TYPE=Debug \
+# Optimised as a user's build is, since both the tests and bench/bench_arm.py run it.
+aarch64: build/arm64-root
+	@tools/install-packages.sh cross
+	@$(CMAKE) -B build/aarch64 --no-warn-unused-cli -DCMAKE_BUILD_TYPE=Release \
+		-DCMAKE_TOOLCHAIN_FILE=cmake/aarch64.cmake \
 		-DCMAKE_SYSROOT="$(CURDIR)/build/arm64-root" -DBITLANE_TESTS=ON -DBITLANE_WERROR=ON
+	@cmake --build build/aarch64 -j $(JOBS) --target bitlane kernel_tests
 
 test: all build/check/build.ninja build/threads/build.ninja
 	@tools/install-packages.sh test
 	@cmake --build build/check -j $(JOBS)
 	@cmake --build build/threads -j $(JOBS) --target bitlane
 ifneq ($(shell test "$$(uname -m)" = x86_64 && command -v apt-get),)
-	@$(MAKE) -s build/arm64-root build/aarch64/build.ninja
-	@cmake --build build/aarch64 -j $(JOBS) --target bitlane kernel_tests
+	@$(MAKE) -s aarch64
 endif
 	ctest --test-dir build/check -j $(JOBS) --output-on-failure
 

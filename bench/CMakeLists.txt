@@ -6,3 +6,7 @@ foreach(file ${programs})
   target_compile_options(${name} PRIVATE ${BITLANE_WARNINGS})
   target_link_libraries(${name} PRIVATE bitlane_static)
 endforeach()
+
+add_library(count_instructions MODULE qemu/count_instructions.c)
+set_target_properties(count_instructions PROPERTIES C_VISIBILITY_PRESET default)
+target_compile_options(count_instructions PRIVATE ${BITLANE_WARNINGS})

@@ -26,9 +26,15 @@ packages_of() {
         echo spi-tools python3-spidev gpiod libgpiod-dev i2c-tools libunicorn-dev
         echo gdb python3-pip python3-pytest python3-venv
         packages_of deb
+        packages_of cross
+        ;;
+    cross)
         [ "$(uname -m)" != x86_64 ] || echo qemu-user gcc-aarch64-linux-gnu libc6-dev-arm64-cross
         ;;
-    lint) echo clang-format clang-tidy shellcheck flake8 mypy python3-pytest ;;
+    lint)
+        echo clang-format clang-tidy shellcheck flake8 mypy python3-pytest
+        packages_of cross
+        ;;
     fuzz) echo clang libclang-rt-dev python3 ;;
     bench) echo g++ openocd make python3 verilator ;;
     *)

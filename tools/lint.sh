@@ -17,5 +17,11 @@ matching '(\.sh|^\.ci/run)$' | xargs -r shellcheck
 matching '\.py$' | xargs -r flake8
 matching '\.py$' | grep -v '^tests/' | MYPYPATH=bench:python xargs -r mypy --strict --cache-dir build/mypy
 python3 -B tools/check_layers.py
-matching '\.c$' | xargs -r -n 4 -P "${JOBS:-$(nproc)}" clang-tidy --quiet -p build/check \
-    --extra-arg=-fno-caret-diagnostics
+matching '\.c$' | grep -v /arm/ | xargs -r -n 4 -P "${JOBS:-$(nproc)}" clang-tidy --quiet \
+    -p build/check --extra-arg=-fno-caret-diagnostics
+
+# The NEON kernels, and the files that choose them, as aarch64 sees them. They need only libc.
+matching '^src/.*\.c$' | xargs -r grep -lE 'BL_ARM|_neon|/arm/' |
+    xargs -r -I FILE -P "${JOBS:-$(nproc)}" clang-tidy --quiet FILE -- --target=aarch64-linux-gnu \
+        -march=armv8-a+crc -std=c11 -D_GNU_SOURCE -DBL_BUILT_IN -Iinclude -Idrivers -Isrc \
+        -fno-caret-diagnostics

@@ -2,6 +2,9 @@
 
 #include <stdlib.h>
 #include <strings.h>
+#if BL_ARM
+#include <sys/auxv.h>
+#endif
 
 enum { UNKNOWN = -1 };
 
@@ -19,6 +22,8 @@ static enum bl_cpu_level hardware_level(void)
                         __builtin_cpu_supports("avx512vbmi") &&
                         __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("gfni");
     return avx512 ? BL_CPU_AVX512 : BL_CPU_VPCLMUL;
+#elif BL_ARM
+    return getauxval(AT_HWCAP) & HWCAP_CRC32 ? BL_CPU_ARM_CRC32 : BL_CPU_NEON;
 #else
     return BL_CPU_SCALAR;
 #endif

@@ -13,11 +13,25 @@
 #define BL_X86 0
 #endif
 
+#if defined(__aarch64__)
+#define BL_ARM 1
+#else
+#define BL_ARM 0
+#endif
+
+#define BL_VECTORS (BL_X86 || BL_ARM)
+
+/* Each architecture has its own ladder, and the two share their numbers. */
 enum bl_cpu_level {
     BL_CPU_SCALAR,
-    BL_CPU_AVX2,    /* with BMI2 and PCLMUL: what every file in an x86/ folder may use */
-    BL_CPU_VPCLMUL, /* also 256-bit carry-less multiply */
-    BL_CPU_AVX512 /* also AVX-512 F, BW, DQ, VL, VBMI and GFNI: for files named x86/..._avx512.c */
+    BL_CPU_VECTOR, /* AVX2 or NEON */
+
+    BL_CPU_AVX2 = BL_CPU_VECTOR, /* with BMI2 and PCLMUL: for every file in an x86/ folder */
+    BL_CPU_VPCLMUL,              /* also 256-bit carry-less multiply */
+    BL_CPU_AVX512, /* also AVX-512 F, BW, DQ, VL, VBMI and GFNI: for x86/..._avx512.c */
+
+    BL_CPU_NEON = BL_CPU_VECTOR, /* plain ARMv8.0: for every file in an arm/ folder */
+    BL_CPU_ARM_CRC32             /* also the CRC32 instructions: for arm/crc32.c */
 };
 
 /* Only for bl_cpu_level(): the level in use, which is negative until that is first detected. */
@@ -30,8 +44,14 @@ static inline enum bl_cpu_level bl_cpu_level(void)
     return level < 0 ? bl_cpu_detect() : (enum bl_cpu_level)level;
 }
 
-/* Of a kernel that has both forms, the one to call at BL_CPU_AVX2 or above. */
+/* A kernel's twin, to call at BL_CPU_VECTOR or above. BL_WIDEST if it has an AVX-512 form too. */
+#if BL_ARM
+#define BL_TWIN(name) name##_neon
+#define BL_WIDEST(name) name##_neon
+#else
+#define BL_TWIN(name) name##_avx2
 #define BL_WIDEST(name) (bl_cpu_level() >= BL_CPU_AVX512 ? name##_avx512 : name##_avx2)
+#endif
 
 /* The kernel's result where the CPU can run it, and otherwise 0. */
 #if BL_X86
@@ -40,6 +60,16 @@ static inline enum bl_cpu_level bl_cpu_level(void)
 #else
 #define BL_IF_AVX2(call) 0
 #define BL_IF_AVX512(call) 0
+#endif
+#if BL_ARM
+#define BL_IF_NEON(call) (bl_cpu_level() >= BL_CPU_NEON ? (call) : 0)
+#else
+#define BL_IF_NEON(call) 0
+#endif
+#if BL_VECTORS
+#define BL_IF_VECTOR(call) (bl_cpu_level() >= BL_CPU_VECTOR ? (call) : 0)
+#else
+#define BL_IF_VECTOR(call) 0
 #endif
 
 /* For tests and benchmarks: uses at most `level` from now on. False if the CPU lacks it. */

@@ -2,6 +2,7 @@
 
 #include "base/macros.h"
 #include "codes/8b10b_blocks.h"
+#include "codes/arm/twins.h"
 #include "codes/x86/8b10b_kernels.h"
 
 /* Each sub-block at both disparities, and whether it flips the disparity. */
@@ -94,7 +95,8 @@ uint16_t bl_8b10b_encode_one(uint16_t character, enum bl_disparity *disparity)
 void bl_8b10b_encode(const uint16_t *characters, uint16_t *codes, size_t count,
                      enum bl_disparity *disparity)
 {
-    const size_t done = BL_IF_AVX2(BL_WIDEST(bl_8b10b_encode)(characters, codes, count, disparity));
+    const size_t done =
+        BL_IF_VECTOR(BL_WIDEST(bl_8b10b_encode)(characters, codes, count, disparity));
     encode_scalar(characters + done, codes + done, count - done, disparity);
 }
 
@@ -158,6 +160,17 @@ static size_t decode_valid_scalar(const uint16_t *codes, uint16_t *characters, s
     return i;
 }
 
+static size_t decode_scalar(const uint16_t *codes, uint16_t *characters, size_t count,
+                            enum bl_disparity *disparity)
+{
+    for (size_t at = 0, errors = 0;; at++, errors++) {
+        at += decode_valid_scalar(codes + at, characters + at, count - at, disparity);
+        if (at == count)
+            return errors;
+        characters[at] = bl_8b10b_decode_one(codes[at], disparity);
+    }
+}
+
 size_t bl_8b10b_decode(const uint16_t *codes, uint16_t *characters, size_t count,
                        enum bl_disparity *disparity)
 {
@@ -173,10 +186,11 @@ size_t bl_8b10b_decode(const uint16_t *codes, uint16_t *characters, size_t count
     if (BL_X86 && count - at >= BL_FEWEST_FOR_A_STEP && bl_cpu_level() >= BL_CPU_AVX2)
         return errors + BL_IF_AVX2(bl_8b10b_decode_few_avx2(codes + at, characters + at, count - at,
                                                             disparity));
-    for (;; at++, errors++) {
-        at += decode_valid_scalar(codes + at, characters + at, count - at, disparity);
-        if (at == count)
-            return errors;
-        characters[at] = bl_8b10b_decode_one(codes[at], disparity);
+    while (BL_ARM && count - at >= BL_CHARACTER_STEP && bl_cpu_level() >= BL_CPU_NEON) {
+        at += BL_IF_NEON(bl_8b10b_decode_neon(codes + at, characters + at, count - at, disparity));
+        const size_t some = BL_MIN(count - at, AFTER_AN_ERROR);
+        errors += decode_scalar(codes + at, characters + at, some, disparity);
+        at += some;
     }
+    return errors + decode_scalar(codes + at, characters + at, count - at, disparity);
 }

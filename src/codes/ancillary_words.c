@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/cpu.h"
+#include "codes/arm/twins.h"
 #include "codes/x86/ancillary_words.h"
 
 enum { FLAG_WORDS = 3, COVERED_BYTES = 24, ECC_BYTES = 6, CODED_BYTES = 30 };
@@ -13,7 +14,7 @@ enum { FLAG_WORDS = 3, COVERED_BYTES = 24, ECC_BYTES = 6, CODED_BYTES = 30 };
 
 size_t bl_find_reserved_word(const uint16_t *words, size_t count, size_t stride)
 {
-    size_t i = BL_IF_AVX2(bl_skip_to_reserved_word_avx2(words, count, stride));
+    size_t i = BL_IF_VECTOR(BL_TWIN(bl_skip_to_reserved_word)(words, count, stride));
     while (i < count && (words[i] + 4) & 0x3F8)
         i += stride;
     return i < count ? i : count;

@@ -2,19 +2,20 @@
 
 #include "base/macros.h"
 #include "codes/8b10b_blocks.h"
+#include "codes/arm/twins.h"
 #include "codes/word_search.h"
 #include "codes/x86/8b10b_kernels.h"
 
 void bl_characters_from_bytes(const uint8_t *bytes, uint16_t *characters, size_t count)
 {
-    for (size_t i = BL_IF_AVX2(bl_characters_from_bytes_avx2(bytes, characters, count)); i < count;
-         i++)
+    for (size_t i = BL_IF_VECTOR(BL_TWIN(bl_characters_from_bytes)(bytes, characters, count));
+         i < count; i++)
         characters[i] = bytes[i];
 }
 
 size_t bl_characters_to_bytes(const uint16_t *characters, uint8_t *bytes, size_t count)
 {
-    size_t i = BL_IF_AVX2(BL_WIDEST(bl_characters_to_bytes)(characters, bytes, count));
+    size_t i = BL_IF_VECTOR(BL_WIDEST(bl_characters_to_bytes)(characters, bytes, count));
     for (; i < count && characters[i] < BL_8B10B_K; i++)
         bytes[i] = (uint8_t)characters[i];
     return i;
@@ -33,7 +34,8 @@ bool bl_bytes_flip_disparity(const uint8_t *bytes, size_t count)
 {
     const uint32_t sixes = 0 BL_EACH_SIX(SIX_FLIPS), fours = 0 BL_EACH_FOUR(FOUR_FLIPS, 0);
     uint32_t flips = 0;
-    for (size_t i = BL_IF_AVX2(bl_bytes_flip_disparity_avx2(bytes, count, &flips)); i < count; i++)
+    for (size_t i = BL_IF_VECTOR(BL_TWIN(bl_bytes_flip_disparity)(bytes, count, &flips)); i < count;
+         i++)
         flips ^= sixes >> (bytes[i] & 31) ^ fours >> (bytes[i] >> 5);
     return flips & 1;
 }

@@ -1,5 +1,6 @@
 /* Searching packed bits for commas, forty places at a time. */
 #include "codes/8b10b.h"
+#include "codes/arm/twins.h"
 #include "codes/x86/8b10b_kernels.h"
 
 enum { STEP = 40 };
@@ -19,7 +20,7 @@ static uint64_t commas_in(uint64_t bits, enum bl_comma comma)
 
 static inline size_t find(struct bl_bits bits, enum bl_comma comma, uint64_t places)
 {
-    size_t at = BL_IF_AVX2(BL_WIDEST(bl_8b10b_skip_to_comma)(bits, comma, places));
+    size_t at = BL_IF_VECTOR(BL_WIDEST(bl_8b10b_skip_to_comma)(bits, comma, places));
     for (; at + 10 <= bits.count; at += STEP) {
         const uint64_t window = bl_bits_get(bits.data, bits.offset + at, STEP + 9);
         const uint64_t found = commas_in(window, comma) & places;

@@ -2,6 +2,7 @@
 
 #include "base/bits.h"
 #include "base/cpu.h"
+#include "codes/arm/twins.h"
 #include "codes/x86/crc32_fold.h"
 
 /* A CRC is linear, so a table of 256 follows from its entries for the eight single bits. */
@@ -55,6 +56,9 @@ uint32_t bl_crc32(const uint8_t *data, size_t size)
         return bl_crc32_fold_avx512(data, size);
     if (size >= 16 && level >= BL_CPU_AVX2)
         return bl_crc32_fold(data, size, level >= BL_CPU_VPCLMUL);
+#elif BL_ARM
+    if (bl_cpu_level() >= BL_CPU_ARM_CRC32)
+        return bl_crc32_arm(data, size);
 #endif
     return ~update(UINT32_MAX, data, size);
 }

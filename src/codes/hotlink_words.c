@@ -2,6 +2,7 @@
 
 #include "base/macros.h"
 #include "codes/8b10b_blocks.h"
+#include "codes/arm/twins.h"
 #include "codes/x86/8b10b_kernels.h"
 
 /* Table 16, in the order of the Cypress codes. An alternate code is the character's own byte. */
@@ -39,7 +40,7 @@ uint16_t bl_hotlink_encode_violation(uint8_t special, enum bl_disparity *dispari
 void bl_hotlink_to_txwords(const uint16_t *characters, uint16_t *txwords, size_t count,
                            uint8_t k28_5)
 {
-    size_t i = BL_IF_AVX2(BL_WIDEST(bl_hotlink_to_txwords)(characters, txwords, count, k28_5));
+    size_t i = BL_IF_VECTOR(BL_WIDEST(bl_hotlink_to_txwords)(characters, txwords, count, k28_5));
     for (; i < count; i++)
         txwords[i] = characters[i] == BL_K28_5
                          ? BL_TXCT_SPECIAL | k28_5
@@ -48,7 +49,7 @@ void bl_hotlink_to_txwords(const uint16_t *characters, uint16_t *txwords, size_t
 
 size_t bl_hotlink_from_txwords(const uint16_t *txwords, uint16_t *characters, size_t count)
 {
-    size_t i = BL_IF_AVX2(BL_WIDEST(bl_hotlink_from_txwords)(txwords, characters, count));
+    size_t i = BL_IF_VECTOR(BL_WIDEST(bl_hotlink_from_txwords)(txwords, characters, count));
     for (; i < count; i++) {
         const uint16_t control = txwords[i] & BL_TXCT;
         uint16_t character = txwords[i] & 0xFF;
@@ -66,7 +67,7 @@ size_t bl_hotlink_from_txwords(const uint16_t *txwords, uint16_t *characters, si
 
 size_t bl_hotlink_find_overruled(const uint16_t *txwords, const uint16_t *codes, size_t count)
 {
-    size_t i = BL_IF_AVX2(BL_WIDEST(bl_hotlink_skip_to_overruled)(txwords, codes, count));
+    size_t i = BL_IF_VECTOR(BL_WIDEST(bl_hotlink_skip_to_overruled)(txwords, codes, count));
     while (i < count && !(txwords[i] == BL_TXWORD_MINUS_K28_5 && codes[i] == BL_K28_5_PLUS) &&
            !(txwords[i] == BL_TXWORD_PLUS_K28_5 && codes[i] == BL_K28_5_MINUS))
         i++;
@@ -99,6 +100,7 @@ void bl_hotlink_to_rxwords(const uint16_t *characters, uint16_t *rxwords, size_t
     if (i < count)
         i += BL_IF_AVX2(
             bl_hotlink_to_rxwords_avx2(characters + i, rxwords + i, count - i, decoding));
+    i += BL_IF_NEON(bl_hotlink_to_rxwords_neon(characters, rxwords, count, decoding));
     for (; i < count; i++)
         rxwords[i] = to_rxword(characters[i], decoding);
 }
@@ -130,6 +132,7 @@ size_t bl_hotlink_from_rxwords(const uint16_t *rxwords, uint16_t *characters, si
     if (i < count)
         i += BL_IF_AVX2(
             bl_hotlink_from_rxwords_avx2(rxwords + i, characters + i, count - i, &errors));
+    i += BL_IF_NEON(bl_hotlink_from_rxwords_neon(rxwords, characters, count));
     for (; i < count; i++) {
         characters[i] = from_rxword(rxwords[i]);
         errors += (characters[i] & BL_8B10B_ERRORS) != 0;

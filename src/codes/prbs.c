@@ -2,6 +2,7 @@
 
 #include "base/cpu.h"
 #include "base/macros.h"
+#include "codes/arm/twins.h"
 #include "codes/x86/prbs.h"
 
 enum {
@@ -87,7 +88,7 @@ static void generate_scalar(struct bl_prbs *prbs, uint8_t *to, size_t at, size_t
     *prbs = local;
 }
 
-#if BL_X86
+#if BL_VECTORS
 static uint64_t bits_before(const uint8_t *data, size_t end)
 {
     return bl_bits_get(data, end - 64, 32) | bl_bits_get(data, end - 32, 32) << 32;
@@ -96,8 +97,8 @@ static uint64_t bits_before(const uint8_t *data, size_t end)
 
 void bl_prbs_generate(struct bl_prbs *prbs, uint8_t *to, size_t at, size_t count)
 {
-#if BL_X86
-    if (count >= GENERATE_HEAD_BITS + VECTOR_WORTHWHILE_BITS && bl_cpu_level() >= BL_CPU_AVX2) {
+#if BL_VECTORS
+    if (count >= GENERATE_HEAD_BITS + VECTOR_WORTHWHILE_BITS && bl_cpu_level() >= BL_CPU_VECTOR) {
         const size_t first = bl_bytes_for_bits(at);
         generate_scalar(prbs, to, at, first * 8 - at + GENERATE_HEAD_BITS);
         BL_WIDEST(bl_prbs_extend)
@@ -182,8 +183,8 @@ static size_t match_scalar(struct bl_prbs *expected, struct bl_bits bits)
 static size_t match(struct bl_prbs *expected, struct bl_bits bits)
 {
     size_t done = 0;
-#if BL_X86
-    if (bits.count >= CHECK_HEAD_BITS + VECTOR_WORTHWHILE_BITS && bl_cpu_level() >= BL_CPU_AVX2) {
+#if BL_VECTORS
+    if (bits.count >= CHECK_HEAD_BITS + VECTOR_WORTHWHILE_BITS && bl_cpu_level() >= BL_CPU_VECTOR) {
         const size_t first = bl_bytes_for_bits(bits.offset + CHECK_HEAD_BITS);
         const size_t head = first * 8 - bits.offset;
         done = match_scalar(expected, bl_bits_slice(bits, 0, head));

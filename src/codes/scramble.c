@@ -4,6 +4,7 @@
 
 #include "base/cpu.h"
 #include "base/macros.h"
+#include "codes/arm/twins.h"
 #include "codes/pack.h"
 #include "codes/x86/scramble.h"
 
@@ -55,11 +56,22 @@ static void fill_ringing(void)
     for (size_t state = 0; state < BL_COUNT(bl_ringing.place); state++)
         bl_ringing.first_chunk[state] = bl_load64(bl_ringing.bytes + bl_ringing.place[state]);
 }
+#elif BL_ARM
+static uint16_t after_zero_data(uint16_t last)
+{
+    uint16_t next;
+    return scramble_scalar(last, &next, &(uint16_t){0}, 1);
+}
+
+static void fill_ringing(void)
+{
+    bl_scramble_neon_prepare(after_zero_data);
+}
 #endif
 
 void bl_scrambler_init(struct bl_scrambler *scrambler)
 {
-#if BL_X86
+#if BL_VECTORS
     static pthread_once_t filled = PTHREAD_ONCE_INIT;
     pthread_once(&filled, fill_ringing);
 #endif
@@ -68,8 +80,8 @@ void bl_scrambler_init(struct bl_scrambler *scrambler)
 
 void bl_scramble(struct bl_scrambler *scrambler, uint16_t *wire, const uint16_t *data, size_t count)
 {
-#if BL_X86
-    if (count >= 40 && bl_cpu_level() >= BL_CPU_AVX2) {
+#if BL_VECTORS
+    if (count >= 40 && bl_cpu_level() >= BL_CPU_VECTOR) {
         scrambler->last = BL_WIDEST(bl_scramble)(scrambler->last, wire, data, count);
         return;
     }
@@ -91,8 +103,8 @@ void bl_descramble(struct bl_descrambler *descrambler, uint16_t *data, const uin
                    size_t count, uint32_t delay)
 {
     size_t head = count;
-#if BL_X86
-    if (count >= 16 && bl_cpu_level() >= BL_CPU_AVX2) {
+#if BL_VECTORS
+    if (count >= 16 && bl_cpu_level() >= BL_CPU_VECTOR) {
         head = 2;
         BL_WIDEST(bl_descramble)(data, wire, count, delay);
     }

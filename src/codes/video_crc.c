@@ -2,6 +2,7 @@
 
 #include "base/bits.h"
 #include "base/cpu.h"
+#include "codes/arm/twins.h"
 #include "codes/pack.h"
 #include "codes/x86/video_crc.h"
 
@@ -74,6 +75,16 @@ void bl_crc18_pairs(uint32_t crc[2], const uint16_t *words, size_t pairs)
         i = fold_pairs(folded, crc, words, 2 * pairs);
         first = crc18_of_folded(folded[0]);
         second = crc18_of_folded(folded[1]);
+    }
+#elif BL_ARM
+    if (pairs >= BL_FEWEST_PAIRS_TO_SHORTEN && bl_cpu_level() >= BL_CPU_NEON) {
+        uint16_t shortened[2 * BL_SHORT_PAIRS];
+        i = 2 * bl_crc18_shorten_neon(shortened, crc, words, pairs);
+        first = second = 0;
+        for (size_t j = 0; j < 2 * BL_SHORT_PAIRS; j += 2) {
+            first = crc18_word(first, shortened[j]);
+            second = crc18_word(second, shortened[j + 1]);
+        }
     }
 #endif
     for (; i < 2 * pairs; i += 2) {

@@ -2,6 +2,7 @@
 
 #include "base/cpu.h"
 #include "base/macros.h"
+#include "codes/arm/twins.h"
 #include "codes/x86/video_words.h"
 
 static uint16_t clip(uint16_t sample, size_t *clipped)
@@ -14,7 +15,7 @@ static uint16_t clip(uint16_t sample, size_t *clipped)
 size_t bl_planes_to_words(uint16_t *words, struct bl_video_row row, size_t width)
 {
     size_t clipped = 0;
-    size_t x = BL_IF_AVX2(bl_planes_to_words_avx2(words, row, width, &clipped));
+    size_t x = BL_IF_VECTOR(BL_TWIN(bl_planes_to_words)(words, row, width, &clipped));
     for (; x < width; x += 2) {
         words[2 * x] = clip(row.cb[x / 2], &clipped);
         words[2 * x + 1] = clip(row.y[x], &clipped);
@@ -26,7 +27,7 @@ size_t bl_planes_to_words(uint16_t *words, struct bl_video_row row, size_t width
 
 void bl_words_to_planes(struct bl_video_row row, const uint16_t *words, size_t width)
 {
-    size_t x = BL_IF_AVX2(bl_words_to_planes_avx2(row, words, width));
+    size_t x = BL_IF_VECTOR(BL_TWIN(bl_words_to_planes)(row, words, width));
     for (; x < width; x += 2) {
         row.cb[x / 2] = words[2 * x];
         row.y[x] = words[2 * x + 1];
@@ -37,7 +38,7 @@ void bl_words_to_planes(struct bl_video_row row, const uint16_t *words, size_t w
 
 void bl_noise_words(uint16_t *words, size_t width, uint32_t key)
 {
-    size_t x = BL_IF_AVX2(BL_WIDEST(bl_noise_words)(words, width, key));
+    size_t x = BL_IF_VECTOR(BL_WIDEST(bl_noise_words)(words, width, key));
     for (; x < width; x++) {
         uint32_t hash = key + (uint32_t)x * BL_NOISE_STEP;
         hash = (hash ^ hash >> 15) * BL_NOISE_MIX_1;
@@ -49,7 +50,7 @@ void bl_noise_words(uint16_t *words, size_t width, uint32_t key)
 
 size_t bl_find_zero_run(const uint16_t *words, size_t count)
 {
-    size_t i = BL_IF_AVX2(bl_skip_to_zero_run_avx2(words, count));
+    size_t i = BL_IF_VECTOR(BL_TWIN(bl_skip_to_zero_run)(words, count));
     while (i < count && (words[i] != 0 || *(words + i - 1) == 0))
         i++;
     return i;

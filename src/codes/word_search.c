@@ -4,9 +4,10 @@
 
 #include "base/bits.h"
 #include "base/cpu.h"
+#include "codes/arm/twins.h"
 #include "codes/x86/word_search.h"
 
-static bool has_vectors(void)
+static bool has_avx2(void)
 {
     return BL_X86 && bl_cpu_level() >= BL_CPU_AVX2;
 }
@@ -19,7 +20,7 @@ static uint32_t word_at(const void *words, size_t size, ptrdiff_t index)
 
 uint64_t bl_words_equal_to(const void *words, size_t size, size_t count, uint32_t value)
 {
-    if (has_vectors())
+    if (has_avx2())
         return BL_IF_AVX2(bl_words_equal_to_avx2(words, size, count, value));
     uint64_t mask = 0;
     for (ptrdiff_t i = 0; i < (ptrdiff_t)count; i++)
@@ -29,7 +30,7 @@ uint64_t bl_words_equal_to(const void *words, size_t size, size_t count, uint32_
 
 uint64_t bl_words_agreeing(const void *a, const void *b, size_t size, size_t count)
 {
-    if (has_vectors())
+    if (has_avx2())
         return BL_IF_AVX2(bl_words_agreeing_avx2(a, b, size, count));
     uint64_t mask = 0;
     for (ptrdiff_t i = 0; i < (ptrdiff_t)count; i++)
@@ -40,8 +41,8 @@ uint64_t bl_words_agreeing(const void *a, const void *b, size_t size, size_t cou
 size_t bl_first_difference(const uint8_t *a, const uint8_t *b, size_t count)
 {
     enum { STEP = 32 };
-    if (has_vectors())
-        return BL_IF_AVX2(bl_first_difference_avx2(a, b, count));
+    if (bl_cpu_level() >= BL_CPU_VECTOR)
+        return BL_IF_VECTOR(BL_TWIN(bl_first_difference)(a, b, count));
     size_t i = 0;
     while (i + STEP <= count && memcmp(a + i, b + i, STEP) == 0)
         i += STEP;
@@ -53,7 +54,7 @@ size_t bl_first_difference(const uint8_t *a, const uint8_t *b, size_t count)
 size_t bl_words_to_last_pair(const void *words, size_t size, size_t count,
                              const struct bl_word_pair *pair)
 {
-    if (has_vectors())
+    if (has_avx2())
         return BL_IF_AVX2(BL_WIDEST(bl_words_to_last_pair)(words, size, count, pair));
     for (ptrdiff_t i = (ptrdiff_t)count - 1; i >= 0; i--) {
         if (word_at(words, size, i) != pair->word)
@@ -67,7 +68,7 @@ size_t bl_words_to_last_pair(const void *words, size_t size, size_t count,
 
 size_t bl_bits_to_last_match(struct bl_bits bits, uint32_t pattern, uint32_t length)
 {
-    if (has_vectors())
+    if (has_avx2())
         return BL_IF_AVX2(bl_bits_to_last_match_avx2(bits, pattern, length));
     for (size_t end = bits.count, first; end; end = first) {
         first = end > 64 ? end - 64 : 0;
@@ -83,7 +84,7 @@ size_t bl_bits_to_last_match(struct bl_bits bits, uint32_t pattern, uint32_t len
 size_t bl_words_in_range(const void *words, size_t size, size_t count,
                          const struct bl_word_range *range)
 {
-    if (has_vectors())
+    if (has_avx2())
         return BL_IF_AVX2(bl_words_in_range_avx2(words, size, count, range));
     size_t i = 0;
     while (i < count && bl_word_is_in_range(word_at(words, size, (ptrdiff_t)i), range))
@@ -94,7 +95,7 @@ size_t bl_words_in_range(const void *words, size_t size, size_t count,
 uint64_t bl_words_mark_range(const void *words, size_t size, size_t count,
                              const struct bl_word_range *range)
 {
-    if (has_vectors())
+    if (has_avx2())
         return BL_IF_AVX2(bl_words_mark_range_avx2(words, size, count, range));
     uint64_t mask = 0;
     for (ptrdiff_t i = 0; i < (ptrdiff_t)count; i++)
@@ -105,7 +106,7 @@ uint64_t bl_words_mark_range(const void *words, size_t size, size_t count,
 size_t bl_words_count_range(const void *words, size_t size, size_t count,
                             const struct bl_word_range *range)
 {
-    if (has_vectors())
+    if (has_avx2())
         return BL_IF_AVX2(bl_words_count_range_avx2(words, size, count, range));
     size_t found = 0;
     for (ptrdiff_t i = 0; i < (ptrdiff_t)count; i++)

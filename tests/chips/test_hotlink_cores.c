@@ -250,7 +250,7 @@ static void the_bypass_follows_table_8(void **state)
         for (uint16_t code = 0; code < 1023; code++) {
             assert_int_equal(bl_hotlink_pins_to_raw(pins[code]), code);
             commas += pins[code] >> 10;
-            const struct bl_word_pattern pattern = {0x3FF, {code, 1000}};
+            const struct bl_word_pattern pattern = {0x3FF, {code, code % 3 ? 1000 : code}};
             assert_int_equal(bl_hotlink_find_word(codes + code % 7, 990, pattern),
                              at_most(code - code % 7, 990));
         }

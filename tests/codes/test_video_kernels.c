@@ -109,6 +109,26 @@ static void crcs_carry_on_over_any_split(void **state)
         }
 }
 
+/* Each kernel cuts a run in its own way, and what is left over is where a slip would hide. */
+static void every_length_leaves_the_right_state(void **state)
+{
+    uint32_t line[2] = {0x2A5A5, 0x15A5A};
+    for (size_t count = 2; count < 1200; count += 2) {
+        for (size_t i = count - 2; i < count; i++)
+            line[i % 2] = crc_by_bits(0x23000, line[i % 2], data[i]);
+        FOR_EACH_CPU_LEVEL (level) {
+            uint32_t crc[2] = {0x2A5A5, 0x15A5A};
+            bl_crc18_pairs(crc, data, count / 2);
+            assert_memory_equal(crc, line, sizeof line);
+            struct bl_scrambler scrambler;
+            bl_scrambler_init(&scrambler);
+            bl_scramble(&scrambler, out, data, count / 2);
+            bl_scramble(&scrambler, out + count / 2, data + count / 2, 1);
+            assert_memory_equal(out, wire, count + 2);
+        }
+    }
+}
+
 static void planes_are_clipped_interleaved_and_split_again(void **state)
 {
     data[5] = 0xFFFF;
@@ -164,6 +184,7 @@ int main(void)
         cmocka_unit_test(scrambles_alike_in_any_split),
         cmocka_unit_test(descrambles_at_every_delay),
         cmocka_unit_test(crcs_carry_on_over_any_split),
+        cmocka_unit_test(every_length_leaves_the_right_state),
         cmocka_unit_test(planes_are_clipped_interleaved_and_split_again),
         cmocka_unit_test(noise_fills_the_nominal_range_alike_at_every_level),
         cmocka_unit_test(finds_the_start_of_each_run_of_zeros),

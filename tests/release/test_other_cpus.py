@@ -55,11 +55,17 @@ class OtherCpus(Case):
         self.needs_cross_build()
         self.same_as_native(*AARCH64, CROSS / "bitlane")
 
+    def test_aarch64_gives_them_without_neon_too(self):
+        self.needs_cross_build()
+        self.environment = {"BITLANE_CPU": "scalar"}
+        self.same_as_native(*AARCH64, CROSS / "bitlane")
+
     def test_aarch64_passes_the_kernel_tests(self):
         self.needs_cross_build()
-        for folder in ("base", "codes", "engine"):
-            for source in sorted((ROOT / "tests" / folder).glob("test_*.c")):
-                name = f"{folder}_{source.stem.removeprefix('test_')}_c"
+        for pattern in ("base/test_*.c", "codes/test_*.c", "engine/test_*.c", "protocols/test_*.c",
+                        "chips/test_*_cores.c"):
+            for source in sorted((ROOT / "tests").glob(pattern)):
+                name = f"{source.parent.name}_{source.stem.removeprefix('test_')}_c"
                 with self.subTest(name):
                     self.assertIn("PASSED", self.tool(*AARCH64, CROSS / "tests" / name))
 

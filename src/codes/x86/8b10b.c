@@ -3,8 +3,8 @@
  * before each of 32 characters is a prefix XOR, and every lookup can be made at once.
  */
 #include "base/macros.h"
+#include "codes/8b10b_tables.h"
 #include "codes/x86/8b10b_kernels.h"
-#include "codes/x86/8b10b_tables.h"
 #include "codes/x86/byte_planes.h"
 
 /* All ones in byte n for each bit n of the lowest 32 that is set. */

@@ -6,8 +6,8 @@
 #include <immintrin.h>
 
 #include "base/macros.h"
+#include "codes/8b10b_tables.h"
 #include "codes/x86/8b10b_kernels.h"
-#include "codes/x86/8b10b_tables.h"
 
 enum { STEP = 64, MOST_STEPS = 32 };
 

@@ -1,6 +1,6 @@
 #include "base/macros.h"
+#include "codes/8b10b_tables.h"
 #include "codes/x86/8b10b_kernels.h"
-#include "codes/x86/8b10b_tables.h"
 #include "codes/x86/wide.h"
 
 enum { STEP = 64 };

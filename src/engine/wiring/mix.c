@@ -9,9 +9,9 @@ static uint32_t word_at(const void *words, bool wide, size_t index)
 
 void bl_mix_words(const struct bl_mix *mix, const struct bl_source *source)
 {
-#if BL_X86
-    if (bl_cpu_level() >= BL_CPU_AVX2) {
-        bl_mix_words_avx2(mix, source);
+#if BL_VECTORS
+    if (bl_cpu_level() >= BL_CPU_VECTOR) {
+        BL_TWIN(bl_mix_words)(mix, source);
         return;
     }
 #endif

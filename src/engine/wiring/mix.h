@@ -20,6 +20,7 @@ struct bl_mix {
 
 void bl_mix_words(const struct bl_mix *mix, const struct bl_source *source);
 void bl_mix_words_avx2(const struct bl_mix *mix, const struct bl_source *source);
+void bl_mix_words_neon(const struct bl_mix *mix, const struct bl_source *source);
 
 /* The same for one field: each word is shifted to the left, and then `inverts` are inverted. */
 void bl_mix_field(const struct bl_mix *mix, int32_t shift, uint32_t inverts);

@@ -4,8 +4,8 @@
 
 size_t bl_hotlink_find_word(const uint16_t *words, size_t count, struct bl_word_pattern pattern)
 {
-    if (BL_X86 && bl_cpu_level() >= BL_CPU_AVX2)
-        return BL_IF_AVX2(BL_WIDEST(bl_hotlink_find_word)(words, count, pattern));
+    if (bl_cpu_level() >= BL_CPU_VECTOR)
+        return BL_IF_VECTOR(BL_WIDEST(bl_hotlink_find_word)(words, count, pattern));
     size_t i = 0;
     while (i < count && !bl_word_matches(words[i], pattern))
         i++;
@@ -14,7 +14,7 @@ size_t bl_hotlink_find_word(const uint16_t *words, size_t count, struct bl_word_
 
 size_t bl_hotlink_find_flat(const uint8_t *bytes, size_t size)
 {
-    for (size_t i = BL_IF_AVX2(bl_hotlink_skip_busy_bytes_avx2(bytes, size)); i + 4 <= size;
+    for (size_t i = BL_IF_VECTOR(BL_TWIN(bl_hotlink_skip_busy_bytes)(bytes, size)); i + 4 <= size;
          i += 2) {
         uint32_t four;
         memcpy(&four, bytes + i, sizeof four);

@@ -37,12 +37,15 @@ static inline uint16_t bl_hotlink_pins_to_raw(uint16_t rxword)
     return (uint16_t)((rxword & 0xFF) << 2 | (rxword >> 7 & 2) | (rxword >> 9 & 1));
 }
 
-/* The vector twins. Each gives how far it got, and the last two leave the rest. */
+/* The vector twins. Each gives how far it got, and the last three leave the rest. */
 size_t bl_hotlink_find_word_avx2(const uint16_t *words, size_t count,
                                  struct bl_word_pattern pattern);
 size_t bl_hotlink_find_word_avx512(const uint16_t *words, size_t count,
                                    struct bl_word_pattern pattern);
+size_t bl_hotlink_find_word_neon(const uint16_t *words, size_t count,
+                                 struct bl_word_pattern pattern);
 size_t bl_hotlink_skip_busy_bytes_avx2(const uint8_t *bytes, size_t size);
+size_t bl_hotlink_skip_busy_bytes_neon(const uint8_t *bytes, size_t size);
 size_t bl_hotlink_raw_to_pins_avx2(const uint16_t *codes, uint16_t *rxwords, size_t count,
                                    struct bl_word_pattern comma);
 

@@ -1,6 +1,7 @@
 #include "parts/chips/lvds/frames.h"
 
 #include "base/cpu.h"
+#include "parts/chips/lvds/arm/frames.h"
 #include "parts/chips/lvds/x86/frames.h"
 
 /* Appends to a stream that began on a byte boundary. */
@@ -22,7 +23,7 @@ static inline void append(struct writer *writer, uint32_t frame, uint32_t width)
 
 void bl_as116x_pack(const uint16_t *words, size_t count, uint8_t *line)
 {
-    size_t done = BL_IF_AVX2(bl_as116x_pack_avx2(words, count, line));
+    size_t done = BL_IF_VECTOR(BL_TWIN(bl_as116x_pack)(words, count, line));
     struct writer writer = {line + done * BL_AS116X_FRAME_BITS / 8};
     for (; done < count; done++)
         append(&writer, bl_as116x_frame(words[done]), BL_AS116X_FRAME_BITS);
@@ -31,7 +32,7 @@ void bl_as116x_pack(const uint16_t *words, size_t count, uint8_t *line)
 size_t bl_as116x_unpack(struct bl_bits line, uint16_t *words)
 {
     const size_t count = line.count / BL_AS116X_FRAME_BITS;
-    size_t done = BL_IF_AVX2(bl_as116x_unpack_avx2(line, count, words));
+    size_t done = BL_IF_VECTOR(BL_TWIN(bl_as116x_unpack)(line, count, words));
     for (; done < count; done++) {
         const size_t at = line.offset + done * BL_AS116X_FRAME_BITS;
         const uint32_t frame = (uint32_t)bl_bits_get(line.data, at, BL_AS116X_FRAME_BITS);
@@ -44,7 +45,7 @@ size_t bl_as116x_unpack(struct bl_bits line, uint16_t *words)
 
 void bl_fin24a_pack(const uint32_t *words, size_t count, uint8_t *data, uint8_t *clock)
 {
-    size_t done = BL_IF_AVX2(bl_fin24a_pack_avx2(words, count, data, clock));
+    size_t done = BL_IF_VECTOR(BL_TWIN(bl_fin24a_pack)(words, count, data, clock));
     struct writer data_writer = {data + done * BL_FIN24A_FRAME_BITS / 8};
     struct writer clock_writer = {clock + done * BL_FIN24A_FRAME_BITS / 8};
     for (; done < count; done++) {
@@ -56,7 +57,7 @@ void bl_fin24a_pack(const uint32_t *words, size_t count, uint8_t *data, uint8_t 
 size_t bl_fin24a_unpack(struct bl_bits data, struct bl_bits clock, uint32_t *words)
 {
     const size_t count = data.count ? (data.count - 1) / BL_FIN24A_FRAME_BITS : 0;
-    size_t done = BL_IF_AVX2(bl_fin24a_unpack_avx2(data, clock, count, words));
+    size_t done = BL_IF_VECTOR(BL_TWIN(bl_fin24a_unpack)(data, clock, count, words));
     while (done < count && bl_fin24a_take(data, clock, done * BL_FIN24A_FRAME_BITS, words + done))
         done++;
     return done;

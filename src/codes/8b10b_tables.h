@@ -1,6 +1,6 @@
 /* The 8B/10B code in tables small enough for byte shuffles. */
-#ifndef BL_CODES_X86_8B10B_TABLES_H
-#define BL_CODES_X86_8B10B_TABLES_H
+#ifndef BL_CODES_8B10B_TABLES_H
+#define BL_CODES_8B10B_TABLES_H
 
 #include <stdint.h>
 

@@ -1,0 +1,156 @@
+/* The translations stop before an error, or another word that the scalar twin must deal with. */
+#include "codes/arm/twins.h"
+#include "codes/arm/vector.h"
+
+enum { STEP = 2 * VECTOR_BYTES };
+
+/* The low bytes of sixteen words, and the high ones. */
+struct planes {
+    uint8x16_t low, high;
+};
+
+/* Changes the words, and gives all ones for each that it could not translate. */
+typedef uint8x16_t (*translation)(struct planes *words, const void *context);
+
+INLINE size_t translate(const uint16_t *from, uint16_t *to, size_t count, translation change,
+                        const void *context)
+{
+    size_t at = 0;
+    for (; at + STEP <= count; at += STEP) {
+        uint16x8x4_t words = vld1q_u16_x4(from + at);
+        /* Data characters are the same on both buses, and most steps hold nothing else. */
+        const uint16x8_t all = words.val[0] | words.val[1] | words.val[2] | words.val[3];
+        if (vget_lane_u64((uint64x1_t)vshrn_n_u16(all, 8), 0)) {
+            uint8x16_t refused = each(0);
+            for (size_t i = 0; i < 4; i += 2) {
+                struct planes half = {low_bytes(words.val[i], words.val[i + 1]),
+                                      high_bytes(words.val[i], words.val[i + 1])};
+                refused |= change(&half, context);
+                words.val[i] = (uint16x8_t)vzip1q_u8(half.low, half.high);
+                words.val[i + 1] = (uint16x8_t)vzip2q_u8(half.low, half.high);
+            }
+            if (any_set(refused))
+                break;
+        }
+        for (size_t i = 0; i < 4; i++)
+            vst1q_u16(to + at + i * VECTOR_WORDS, words.val[i]);
+    }
+    return at;
+}
+
+INLINE uint8x16_t equal(uint8x16_t bytes, uint8_t value)
+{
+    return vceqq_u8(bytes, each(value));
+}
+
+/* The byte of the K character for a special code of either set, or 0 if it stands for none. */
+INLINE uint8x16_t k_byte_of(uint8x16_t special)
+{
+    const uint8x16_t cypress = {0x1C, 0x3C, 0x5C, 0x7C, 0x9C, 0xBC,
+                                0xDC, 0xFC, 0xF7, 0xFB, 0xFD, 0xFE};
+    const uint8x16_t from_f0 = {0, 0, 0, 0, 0, 0, 0, 0xF7, 0, 0, 0, 0xFB, 0xFC, 0xFD, 0xFE, 0};
+    const uint8x16_t k28 = special & equal(special & 31, 28);
+    return vqtbx1q_u8(vqtbx1q_u8(k28, cypress, special), from_f0, special ^ 0xF0);
+}
+
+/* Leaves data as it is, and makes the other words the K characters `k`. */
+INLINE uint8x16_t to_characters(struct planes *words, uint8x16_t k)
+{
+    const uint8x16_t data = vceqzq_u8(words->high);
+    *words = (struct planes){vbslq_u8(data, words->low, k), ~data & 1};
+    return vceqzq_u8(k | data);
+}
+
+INLINE uint8x16_t from_txwords(struct planes *words, const void *context)
+{
+    (void)context;
+    const uint8x16_t comma = each(BL_K28_5 & 0xFF);
+    const uint8x16_t forced = vcleq_u8(words->low - each(BL_HOTLINK_MINUS_K28_5), each(1));
+    const uint8x16_t special = vbslq_u8(forced, comma, k_byte_of(words->low));
+    return to_characters(words, vbslq_u8(equal(words->high, BL_TXCT_SPECIAL >> 8), special,
+                                         equal(words->high, BL_TXCT_FILL >> 8) & comma));
+}
+
+size_t bl_hotlink_from_txwords_neon(const uint16_t *txwords, uint16_t *characters, size_t count)
+{
+    return translate(txwords, characters, count, from_txwords, NULL);
+}
+
+INLINE uint8x16_t from_rxwords(struct planes *words, const void *context)
+{
+    (void)context;
+    const uint8x16_t special_or_framing = equal(words->high | 2, BL_RXST_FRAMING >> 8);
+    return to_characters(words, k_byte_of(words->low) & special_or_framing);
+}
+
+size_t bl_hotlink_from_rxwords_neon(const uint16_t *rxwords, uint16_t *characters, size_t count)
+{
+    return translate(rxwords, characters, count, from_rxwords, NULL);
+}
+
+INLINE uint8x16_t to_txwords(struct planes *words, const void *k28_5)
+{
+    const uint8x16_t is_k28_5 = equal(words->high, 1) & equal(words->low, BL_K28_5 & 0xFF);
+    words->low = vbslq_u8(is_k28_5, each(*(const uint8_t *)k28_5), words->low);
+    words->high += words->high & 1;
+    return each(0);
+}
+
+size_t bl_hotlink_to_txwords_neon(const uint16_t *characters, uint16_t *txwords, size_t count,
+                                  uint8_t k28_5)
+{
+    return translate(characters, txwords, count, to_txwords, &k28_5);
+}
+
+struct rx_tables {
+    uint8x16_t statuses; /* by Cypress code */
+    uint8x16_t use_cypress;
+};
+
+INLINE uint8x16_t to_rxwords(struct planes *words, const void *context)
+{
+    const struct rx_tables *tables = context;
+    const uint8x16_t k_x_7 = {0, 0, 0, 0, 0, 0, 0, 8, 0, 0, 0, 9, 0, 10, 11, 0};
+    const uint8x16_t errors = vcgtq_u8(words->high, each(1)), k = equal(words->high, 1);
+    const uint8x16_t cypress =
+        vbslq_u8(equal(words->low & 31, 28), words->low >> 5, vqtbl1q_u8(k_x_7, words->low & 15));
+    *words = (struct planes){vbslq_u8(k & tables->use_cypress, cypress, words->low),
+                             k & vqtbl1q_u8(tables->statuses, cypress)};
+    return errors;
+}
+
+size_t bl_hotlink_to_rxwords_neon(const uint16_t *characters, uint16_t *rxwords, size_t count,
+                                  struct bl_hotlink_decoding decoding)
+{
+    const uint8_t comma = decoding.k28_5_only ? 1 : 3;
+    const struct rx_tables tables = {{1, comma, 1, 1, 1, 3, 1, comma, 1, 1, 1, 1},
+                                     each(decoding.cypress ? 0xFF : 0)};
+    return translate(characters, rxwords, count, to_rxwords, &tables);
+}
+
+INLINE uint16x8_t words_equal(const uint16_t *words, uint16_t value)
+{
+    return vceqq_u16(vld1q_u16(words), each_word(value));
+}
+
+size_t bl_hotlink_skip_to_overruled_neon(const uint16_t *txwords, const uint16_t *codes,
+                                         size_t count)
+{
+    size_t at = 0;
+    for (; at + STEP <= count; at += STEP) {
+        const uint16x8x4_t in = vld1q_u16_x4(txwords + at);
+        if (vmaxvq_u16(in.val[0] | in.val[1] | in.val[2] | in.val[3]) < BL_TXWORD_MINUS_K28_5)
+            continue;
+        uint16x8_t overruled = each_word(0);
+        for (size_t i = 0; i < 4; i++) {
+            const uint16_t *sent = codes + at + i * VECTOR_WORDS;
+            overruled |= (vceqq_u16(in.val[i], each_word(BL_TXWORD_MINUS_K28_5)) &
+                          words_equal(sent, BL_K28_5_PLUS)) |
+                         (vceqq_u16(in.val[i], each_word(BL_TXWORD_PLUS_K28_5)) &
+                          words_equal(sent, BL_K28_5_MINUS));
+        }
+        if (any_set((uint8x16_t)overruled))
+            break;
+    }
+    return at;
+}
