@@ -321,6 +321,19 @@ json_t *bl_coverage_of(const struct bl_board *board)
     return NULL;
 }
 
+/* Names are printed as they stand, so none may hold a terminal's control codes. */
+static bool has_plain_names(json_t *row)
+{
+    for (void *at = json_object_iter(row); at; at = json_object_iter_next(row, at)) {
+        for (const char *text = json_string_value(json_object_iter_value(at)); text && *text;
+             text++) {
+            if ((uint8_t)*text < ' ')
+                return false;
+        }
+    }
+    return true;
+}
+
 static bool merge_list(json_t *total, const json_t *more, const struct list *list,
                        struct bl_error *error)
 {
@@ -328,8 +341,8 @@ static bool merge_list(json_t *total, const json_t *more, const struct list *lis
     if (!json_is_array(rows))
         return bl_bad_input(error, "its coverage is damaged: it has no list `%s`", list->name);
     for (size_t i = 0; i < json_array_size(rows); i++) {
-        const json_t *row = json_array_get(rows, i);
-        if (!*bl_coverage_text(row, "type") || !list->is_sound(row))
+        json_t *row = json_array_get(rows, i);
+        if (!*bl_coverage_text(row, "type") || !has_plain_names(row) || !list->is_sound(row))
             return bl_bad_input(error, "its coverage is damaged, in row %zu of `%s`", i + 1,
                                 list->name);
         if (!add_row(total, list, json_deep_copy(row)))

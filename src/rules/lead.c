@@ -96,7 +96,9 @@ struct bl_lead bl_lead_of_fault(struct bl_moment *moment, const struct bl_deed *
     const uint32_t hit = (uint32_t)(bl_low_mask(deed->pin.width) << deed->pin.shift);
     const bl_time ends = bl_deed_ends(deed);
     const bool lasts = ends > bl_moment_time(moment);
-    if (!(hit & bits) || ends < locked_at)
+    /* A few wrong bits can end a lock, but cannot keep a link from ever having one. */
+    const bool is_harmless = !locked_at && ends == deed->time;
+    if (!(hit & bits) || ends < locked_at || is_harmless)
         return (struct bl_lead){BL_LEAD_NONE};
     const struct bl_shown_pin pin = bl_show_pin(deed->pin);
     const char *fault = name_fault(moment, &deed->fault);

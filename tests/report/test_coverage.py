@@ -186,7 +186,9 @@ class Coverage(Case):
 
     def test_files_that_cannot_be_merged(self):
         sound = {"format": 1, "runs": 1, "rules": [], "limits": [], "fields": []}
+        clears_screen = {"type": "x", "id": "\x1b[2J", "status": "checked"}
         for coverage, saying in ((None, "holds no coverage"), ({**sound, "format": 2}, "newer"),
+                                 ({**sound, "rules": [clears_screen]}, "row 1 of `rules`"),
                                  ({**sound, "rules": [{"type": "x"}]}, "row 1 of `rules`")):
             self.refused("coverage", self.write("x.json", json.dumps({"coverage": coverage})),
                          saying=f"x.json: .*{saying}")

@@ -48,6 +48,11 @@ class Line(Links):
         self.dies(r"^sink has had no lock since 10 us: sink.in has had a `cut` fault since 10 us",
                   fault("sink.in", cut=True), wait("1us"))
 
+    def test_a_link_that_never_locked_is_not_put_down_to_a_flipped_bit(self):
+        report = self.dies("never", fault("sink.in", flip=1), wait("100us"),
+                           src={"pattern": "prbs15"})
+        self.assertNotIn("flip", self.message(report))
+
     def test_an_outage_that_healed_fails_only_the_bounds_that_need_the_link(self):
         self.passes(self.OUTAGE)
         self.passes(self.OUTAGE, expect("sink.errors >= 0", "sink.lock_losses == 1",
