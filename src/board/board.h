@@ -47,6 +47,7 @@ struct bl_board_net {
     const char *outside; /* the pins with no model that are on it, or NULL */
     struct bl_wire way;  /* the inversion and coupling between the net and its pin */
     enum bl_net_flaw flaw;
+    double volts; /* of the rail that ties or pulls it high; 0 if it is not given */
     bool is_rail;
 };
 

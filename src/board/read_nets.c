@@ -11,6 +11,7 @@ const char *const bl_net_flaw_names[] = {"none",        "one-leg",       "one-ca
 static const struct bl_option options[] = {
     {"invert", BL_OPTION_BOOL},
     {"flaw", BL_OPTION_CHOICE, .choices = bl_net_flaw_names},
+    {"voltage", BL_OPTION_VOLTAGE},
     {NULL},
 };
 
@@ -87,6 +88,7 @@ static bool read_net(struct bl_reader *reader, const struct bl_tree *name,
         return bl_refuse(reader, body, "a net is {pin: PIN}, or for a rail {tied: [PINS]}");
     net.way.invert = bl_value(&values, "invert")->integer;
     net.flaw = (enum bl_net_flaw)bl_value(&values, "flaw")->integer;
+    net.volts = bl_value(&values, "voltage")->real;
     net.is_rail = tied != NULL;
     if ((outside && !read_names(reader, outside, &net.outside)) ||
         (legs && !read_names(reader, legs, &net.legs)) ||

@@ -76,12 +76,19 @@ static void add_mapped_bridges(struct bl_importer *importer, struct bl_card_devi
     }
 }
 
-/* KiCad names the pins of a resistor pack R1.1, R1.2, R2.1 and so on. */
+/* KiCad names the pins of a resistor pack R1.1, R1.2, R2.1 and so on, or common, R1, R2. */
 static bool add_pack(struct bl_importer *importer, struct bl_card_device *device)
 {
     enum { LARGEST_PACK = 32 };
     const size_t before = importer->bridges.count;
+    const struct bl_netlist_pin *common = bl_pin_named(device->component, "common");
+    common = common ? common : bl_pin_named(device->component, "COM");
     device->kind = BL_RESISTOR;
+    if (common && device->component->terminal_count <= LARGEST_PACK) {
+        BL_FOR_PINS (at, device->component)
+            add_bridge(importer, device, common, at->net == common->net ? NULL : at, false);
+        return true;
+    }
     for (int i = 1;
          i <= LARGEST_PACK && device->component->terminal_count <= 2 * (size_t)LARGEST_PACK; i++) {
         char one[16], other[16];
@@ -95,9 +102,18 @@ static bool add_pack(struct bl_importer *importer, struct bl_card_device *device
 
 static bool is_unfitted(const struct bl_component *component)
 {
-    return component->is_unfitted || bl_is_one_of(component->value, "NC NF NP NM DNI") ||
-           strstr(component->value, "DNP") || strstr(component->value, "DNF") ||
-           bl_is_one_of(component->value, "DNP DNF");
+    /* A switch's NC is a contact, and the like may be part of a chip's name. */
+    const bool is_passive = bl_reference_is(component->reference, "R RN RP RA C L FB");
+    return component->is_unfitted ||
+           ((is_passive || strcasestr(component->value, "DN") || strlen(component->value) <= 3 ||
+             strcasestr(component->value, "not ")) &&
+            bl_says_unfitted(component->value));
+}
+
+static bool is_bead(const struct bl_component *component)
+{
+    return strcasestr(component->symbol, "ferrite") || strcasestr(component->value, "ferrite") ||
+           strcasestr(component->value, "@100MHz");
 }
 
 static void classify(struct bl_importer *importer, struct bl_card_device *device)
@@ -114,9 +130,10 @@ static void classify(struct bl_importer *importer, struct bl_card_device *device
     } else if (type) {
         device->model = bl_model_for(importer, key, device->rule, device->rule);
     } else if (device->rule) {
-        device->kind = BL_JOINER;
+        device->kind = bl_reference_is(reference, "R RN RP RA") ? BL_RESISTOR : BL_JOINER;
         add_mapped_bridges(importer, device);
-    } else if (component->terminal_count <= 2 && bl_reference_is(reference, "R C L FB F NT")) {
+    } else if (component->terminal_count <= 2 &&
+               (bl_reference_is(reference, "R C L FB F NT BEAD FER") || is_bead(component))) {
         device->kind = bl_reference_is(reference, "R")   ? BL_RESISTOR
                        : bl_reference_is(reference, "C") ? BL_CAPACITOR
                                                          : BL_JOINER;
@@ -124,6 +141,11 @@ static void classify(struct bl_importer *importer, struct bl_card_device *device
                    component->first ? component->first->next_of_component : NULL, false);
     } else if (bl_reference_is(reference, "R RN RP RA")) {
         device->kind = add_pack(importer, device) ? BL_RESISTOR : BL_UNMODELLED;
+        if (device->kind == BL_UNMODELLED)
+            bl_import_note(importer,
+                           "%s: the names of its pins do not say where its resistors lie. A map's "
+                           "'joins' can.",
+                           reference);
     } else {
         device->model = model_by_number(importer, component);
     }
@@ -184,6 +206,21 @@ static void settle_supplies(struct bl_importer *importer, struct bl_card_device 
             device->component->reference, unknown);
 }
 
+/* A model has no ground pin, so nothing later would show a wrong one. */
+static void note_grounds(struct bl_importer *importer, const struct bl_card_device *device)
+{
+    BL_FOR_PINS (at, device->component) {
+        const struct bl_net_group *group = &importer->groups[at->net->index];
+        const bool is_open = at->net->terminal_count == 1 && !group->is_labelled;
+        if (importer->roles[at->index].is_ground && (is_open || group->volts > 0)) {
+            bl_import_note(importer, "%s: its ground pin %s is %s%s, but is taken as grounded.",
+                           device->component->reference, at->number, is_open ? "open" : "on ",
+                           is_open ? "" : at->net->name);
+            return;
+        }
+    }
+}
+
 static void name_part(struct bl_importer *importer, struct bl_card_device *device,
                       struct bl_names *taken)
 {
@@ -200,26 +237,59 @@ static void name_part(struct bl_importer *importer, struct bl_card_device *devic
         bl_import_note(importer, "%s is named %s on the board.", reference, device->name);
 }
 
+/* U1A and U1B are units of one symbol in some tools, and chips on repeated sheets in others. */
+static void note_units(struct bl_importer *importer, struct bl_card_device *device,
+                       struct bl_names *stems)
+{
+    const char *reference = device->component->reference;
+    int length = (int)strlen(reference) - 1;
+    if (length < 2 || !isupper((unsigned char)reference[length]))
+        return;
+    length -= strchr(".-_:", reference[length - 1]) != NULL;
+    if (!isdigit((unsigned char)reference[length - 1]))
+        return;
+    const char *stem = bl_import_print(importer, "%.*s", length, reference);
+    const struct bl_card_device *first = bl_names_find(stems, stem);
+    if (!first)
+        bl_import_put(importer, stems, stem, device);
+    else if (first->model == device->model &&
+             !bl_pin_named(first->component, device->component->first->number))
+        bl_import_note(importer,
+                       "%s and %s are taken as two parts. If they are units of one, call both %s.",
+                       first->component->reference, reference, stem);
+}
+
+static void note_unfitted(struct bl_importer *importer, char *list)
+{
+    if (*list)
+        bl_import_note(importer, "Marked as not fitted, and so left out: %s.", list);
+    *list = '\0';
+}
+
 void bl_settle_devices(struct bl_importer *importer)
 {
-    struct bl_names taken = {0};
-    char unfitted[600] = "";
+    struct bl_names taken = {0}, stems = {0};
+    char unfitted[2 * BL_NETLIST_MOST_NAME_BYTES] = "";
     for (size_t i = 0; i < importer->netlist.components.count; i++) {
         struct bl_card_device *device = &importer->devices[i];
         bl_settle_oscillator(importer, device);
         if (device->kind == BL_UNFITTED)
             bl_append(unfitted, sizeof unfitted, "%s%s", *unfitted ? ", " : "",
                       device->component->reference);
+        if (strlen(unfitted) > BL_NETLIST_MOST_NAME_BYTES / 2)
+            note_unfitted(importer, unfitted);
         if (device->kind == BL_MODELLED)
             bl_list_lost_pins(importer, device);
         if (device->kind != BL_MODELLED)
             continue;
         name_part(importer, device, &taken);
+        if (device->component->first)
+            note_units(importer, device, &stems);
         settle_supplies(importer, device);
+        note_grounds(importer, device);
         if (!device->ends)
             device->ends =
                 bl_import_take(importer, device->model->pin_count + 1, sizeof *device->ends);
     }
-    if (*unfitted)
-        bl_import_note(importer, "Marked as not fitted, and so left out: %s.", unfitted);
+    note_unfitted(importer, unfitted);
 }

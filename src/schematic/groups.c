@@ -84,6 +84,32 @@ static double ohms_across(const struct bl_importer *importer, const struct bl_br
     return bridge->value;
 }
 
+static bool holds_lane(const struct bl_importer *importer, const struct bl_net_group *group)
+{
+    return group->members && importer->roles[group->members->index].end->pin->is_lane;
+}
+
+/* A series resistor, with one to ground beside the input that it feeds, lowers the level. */
+static bool divides(const struct bl_importer *importer, const struct bl_bridge *bridge, size_t side)
+{
+    enum { MOST_PINS = 16, MOST_RATIO = 5 };
+    const struct bl_netlist_net *net = bridge->ends[side]->net;
+    bool has_input = false, has_shunt = false;
+    if (bridge->device->kind != BL_RESISTOR || net->terminal_count > MOST_PINS)
+        return false;
+    for (const struct bl_netlist_pin *at = net->first; at; at = at->next_on_net) {
+        const struct bl_part_bit *end = importer->roles[at->index].end;
+        const struct bl_component *part = at->component;
+        const struct bl_netlist_pin *far = at == part->first ? part->last : part->first;
+        has_input |= end && !end->pin->is_lane && end->pin->def->direction == BL_IN;
+        has_shunt |= importer->devices[part->index].kind == BL_RESISTOR &&
+                     part->terminal_count == 2 && bl_is_on_rail(importer, far) &&
+                     importer->groups[far->net->index].volts == 0 &&
+                     bl_passive_value(part->value, false) <= MOST_RATIO * bridge->value;
+    }
+    return has_input && has_shunt;
+}
+
 /* Whether the bridge has a part to play. */
 static bool join(struct bl_importer *importer, const struct bl_bridge *bridge)
 {
@@ -95,7 +121,8 @@ static bool join(struct bl_importer *importer, const struct bl_bridge *bridge)
     struct bl_net_group *larger = a->member_count >= b->member_count ? a : b,
                         *smaller = larger == a ? b : a;
     if (kind == BL_CAPACITOR
-            ? bridge->value < LEAST_COUPLING_FARADS
+            ? bridge->value < LEAST_COUPLING_FARADS &&
+                  !(holds_lane(importer, a) && holds_lane(importer, b))
             : bridge->value > MOST_SERIES_OHMS ||
                   (bridge->value >= LEAST_ISOLATING_OHMS && a->has_output && b->has_output))
         return false;
@@ -115,6 +142,11 @@ static bool join(struct bl_importer *importer, const struct bl_bridge *bridge)
             larger->across[larger->across_count++] = smaller->across[i];
     }
     larger->has_shifter |= bridge->is_shifter;
+    if (larger->has_output && (divides(importer, bridge, 0) || divides(importer, bridge, 1))) {
+        larger->has_shifter = true;
+        bl_import_note(importer, "%s is taken as part of a divider, with no check of levels.",
+                       bridge->device->component->reference);
+    }
     a = bl_group_of(importer, bridge->ends[0], BL_BY_DC);
     b = bl_group_of(importer, bridge->ends[1], BL_BY_DC);
     if (kind != BL_CAPACITOR && a != b)
@@ -138,12 +170,27 @@ static int compare_bridges(const void *left, const void *right)
     return (a->ends[0]->index > b->ends[0]->index) - (a->ends[0]->index < b->ends[0]->index);
 }
 
+static void note_unknown_value(struct bl_importer *importer, const struct bl_card_device *device,
+                               bool meets_rail)
+{
+    const bool is_capacitor = device->kind == BL_CAPACITOR;
+    if (!is_capacitor || !meets_rail)
+        bl_import_note(importer, "%s: '%s' is not a value such as %s, so it is taken as %s.",
+                       device->component->reference, device->component->value,
+                       is_capacitor ? "100nF" : "4k7",
+                       is_capacitor ? "coupling of the usual size"
+                       : meets_rail ? "a pull of 10k"
+                                    : "a wire, or across a pair as its termination");
+}
+
 static void take_effect(struct bl_importer *importer, const struct bl_bridge *bridge, size_t side)
 {
     struct bl_card_device *device = bridge->device;
     struct bl_net_group *near = bl_group_of(importer, bridge->ends[side], BL_BY_DC);
     struct bl_net_group *whole = bl_group_of(importer, bridge->ends[side], BL_BY_AC);
     const struct bl_net_group *far = &importer->groups[bridge->ends[1 - side]->net->index];
+    if (isnan(bridge->value) && near && whole->members && !device->is_used)
+        note_unknown_value(importer, device, far->is_rail);
     device->is_used |= near ? whole->members != NULL : far->is_rail;
     if (!near)
         return;
@@ -151,6 +198,8 @@ static void take_effect(struct bl_importer *importer, const struct bl_bridge *br
     if (far->is_rail && device->kind == BL_RESISTOR)
         *(far->volts <= 0 ? &near->down_siemens : &near->up_siemens) +=
             1 / (isnan(bridge->value) ? USUAL_PULL_OHMS : fmax(bridge->value, 1));
+    if (far->is_rail && device->kind == BL_RESISTOR)
+        near->up_volts = fmax(near->up_volts, far->volts);
     if (!far->is_rail && device->kind == BL_CAPACITOR && !near->has_capacitor) {
         near->has_capacitor = true;
         near->farads = bridge->value < 1 ? bridge->value : 0;
@@ -163,6 +212,7 @@ static void list_outside(struct bl_importer *importer, struct bl_net_group *grou
     group->next_net = whole->first_net;
     whole->first_net = group;
     whole->terminal_count += group->net->terminal_count;
+    size_t outputs = 0;
     for (const struct bl_netlist_pin *at = group->net->first; at; at = at->next_on_net) {
         const struct bl_pin_use *role = &importer->roles[at->index];
         if (role->end || role->is_inert)
@@ -171,9 +221,12 @@ static void list_outside(struct bl_importer *importer, struct bl_net_group *grou
         if (whole->outside_count < BL_COUNT(whole->outside))
             whole->outside[whole->outside_count++] = at;
         /* A connector's symbol may call a pin an output because it leaves the card. */
-        whole->has_outside_output |=
-            at->is_output && bl_reference_is(at->component->reference, "U IC");
+        const bool is_typed = bl_reference_is(at->component->reference, "U IC Q");
+        whole->may_be_driven |= !is_typed || at->type != BL_SYMBOL_INPUT;
+        outputs += is_typed && at->type == BL_SYMBOL_OUTPUT;
     }
+    if (outputs > whole->outside_outputs)
+        whole->outside_outputs = outputs;
 }
 
 void bl_join_nets(struct bl_importer *importer)

@@ -103,6 +103,7 @@ struct bl_net_group {
     struct bl_net_group *parent[BL_JOININGS];
     /* At a root BL_BY_DC: */
     double up_siemens, down_siemens;
+    double up_volts; /* of the highest rail that pulls it up; 0 if not known */
     bool has_capacitor;
     double farads;
     bool reaches_outside;
@@ -113,8 +114,10 @@ struct bl_net_group {
     struct bl_net_group *first_net, *next_net;
     const struct bl_netlist_pin *outside[4]; /* the first few that have no model */
     size_t outside_count;
-    bool has_output, has_outside_output, is_terminated, has_shifter;
-    size_t across_count; /* resistors to the pair's other leg */
+    bool has_output, is_terminated, has_shifter;
+    bool may_be_driven;     /* a pin with no model is not known to be an input */
+    size_t outside_outputs; /* the most that any one of its nets has */
+    size_t across_count;    /* resistors to the pair's other leg */
     double across[2];
 };
 
@@ -144,6 +147,7 @@ struct bl_drawn_net {
     bool invert;
     struct bl_coupled coupled;
     enum bl_net_flaw flaw;
+    double volts; /* of the rail that ties or pulls it high; 0 if none is known */
     struct bl_bit_list *tied, *last; /* of a rail */
     struct bl_drawn_net *next;
 };
@@ -183,6 +187,9 @@ struct bl_plain_name {
 };
 
 struct bl_plain_name bl_plain_name(const char *written);
+
+/* Takes one character of UTF-8, and gives it with no accent: 0 for a lone accent, -1 if unknown. */
+int bl_take_plain_letter(const char **text);
 
 /* Whether the letters that begin the reference are one of the words. */
 bool bl_reference_is(const char *reference, const char *words);
@@ -255,6 +262,9 @@ void bl_write_board(struct bl_importer *importer, FILE *to);
 
 void bl_name_nets(struct bl_importer *importer);
 const char *bl_unique_name(struct bl_importer *importer, const char *wanted);
+
+/* The same, with a note if the name is not the one that the schematic would lead a user to. */
+const char *bl_name_for_net(struct bl_importer *importer, const struct bl_net_group *group);
 
 /* Gives the pin the names of its nets. `is_alone` says that no other model is on them. */
 void bl_name_end(struct bl_importer *importer, struct bl_part_bit *end, bool is_alone);

@@ -26,26 +26,31 @@ static const char *tidy(struct bl_importer *importer, const char *name)
 {
     char text[LONGEST_NAME] = "";
     size_t length = 0;
-    for (name += *name == '/'; *name && length + 1 < sizeof text; name++) {
-        if (starts(name, "{slash}")) {
-            name += strlen("{slash}") - 1;
+    for (name += *name == '/'; *name && length + 1 < sizeof text;) {
+        const bool is_slash = starts(name, "{slash}");
+        const int letter = bl_take_plain_letter(&name);
+        name += is_slash ? strlen("slash}") : 0;
+        if (is_slash || letter < 0)
             text[length++] = '_';
-        } else if (!strchr("~{}[]\\!", *name)) {
-            text[length++] = isalnum((unsigned char)*name) || strchr("+-()#", *name) ? *name : '_';
-        }
+        else if (letter && !strchr("~{}[]\\!", letter))
+            text[length++] = (char)(isalnum(letter) || strchr("+-()#", letter) ? letter : '_');
     }
     return bl_import_print(importer, "%s", length ? text : "unnamed");
 }
 
-/* Gnd and GND are two nets, but seldom on purpose. */
+/* Gnd and GND are two nets, but seldom on purpose. So are two ways of writing one accent. */
 static void note_near_twin(struct bl_importer *importer, struct bl_names *spellings,
                            struct bl_net_group *group)
 {
     char key[LONGEST_NAME];
     size_t length = 0;
-    for (const char *at = group->net->name; *at && length + 1 < sizeof key; at++) {
-        if (*at != ' ' && (*at != '.' || at[1]))
-            key[length++] = (char)toupper((unsigned char)*at);
+    for (const char *at = group->net->name; *at && length + 4 < sizeof key;) {
+        const char *start = at;
+        const int letter = bl_take_plain_letter(&at);
+        while (letter < 0 && start < at)
+            key[length++] = *start++;
+        if (letter > 0 && letter != ' ' && (letter != '.' || *at))
+            key[length++] = (char)toupper(letter);
     }
     key[length] = '\0';
     const struct bl_net_group *twin = bl_names_find(spellings, key);
@@ -89,6 +94,17 @@ const char *bl_unique_name(struct bl_importer *importer, const char *wanted)
     return name;
 }
 
+const char *bl_name_for_net(struct bl_importer *importer, const struct bl_net_group *group)
+{
+    const char *name = bl_unique_name(importer, group->name);
+    bool is_ascii = true;
+    for (const char *at = group->net->name; *at; at++)
+        is_ascii &= (unsigned char)*at < 0x80;
+    if (group->is_labelled && (!is_ascii || strcmp(name, group->name) != 0))
+        bl_import_note(importer, "The net '%s' is named %s on the board.", group->net->name, name);
+    return name;
+}
+
 /* If the two name the true and the complement leg of a pair: what they share. Otherwise NULL. */
 static const char *stem_of(struct bl_importer *importer, const struct bl_net_group *plus,
                            const struct bl_net_group *minus)
@@ -107,7 +123,7 @@ static const char *stem_of(struct bl_importer *importer, const struct bl_net_gro
         strcmp(p + at + 1, n + at + 1) != 0)
         return NULL;
     const bool drops_bar = at > 0 && p[at - 1] == '_' && (!p[at + 1] || p[at + 1] == '_');
-    return at > drops_bar
+    return at > drops_bar || (*p == '+' && p[1])
                ? bl_import_print(importer, "%.*s%s", (int)(at - drops_bar), p, p + at + 1)
                : NULL;
 }
@@ -117,10 +133,13 @@ static struct bl_drawn_net *add_name(struct bl_importer *importer, struct bl_par
 {
     const struct bl_net_group *group = bl_group_of(importer, end->legs[leg], BL_BY_AC);
     struct bl_drawn_net *net = bl_import_take(importer, 1, sizeof *net);
-    *net = (struct bl_drawn_net){bl_unique_name(importer, name), .outside = group, .invert = invert,
+    *net = (struct bl_drawn_net){name, .outside = group, .invert = invert,
                                  .flaw = end->nets ? BL_FLAW_NONE : end->flaw};
     if (end->pin->is_lane && (group->outside_count || group->member_count == 1))
         net->coupled = bl_outside_coupling(importer, end->legs[leg]);
+    const struct bl_net_group *near = bl_group_of(importer, end->legs[leg], BL_BY_DC);
+    if (!end->pin->is_lane && near->down_siemens == 0 && !group->has_shifter)
+        net->volts = near->up_volts;
     /* The first stays first, since findings use it. */
     struct bl_drawn_net **place = end->nets ? &end->nets->next : &end->nets;
     net->next = *place;
@@ -142,11 +161,12 @@ static bool name_pair(struct bl_importer *importer, struct bl_part_bit *end, boo
                 continue;
             const char *stem = straight ? straight : crossed;
             struct bl_drawn_net *net =
-                add_name(importer, end, BL_TRUE_LEG, stem, crossed && is_alone && !end->is_crossed);
+                add_name(importer, end, BL_TRUE_LEG, bl_unique_name(importer, stem),
+                         crossed && is_alone && !end->is_crossed);
             for (size_t leg = 0; leg < BL_LEGS; leg++) {
-                const char *name = (leg ? n : p)->name;
+                const struct bl_net_group *own = leg ? n : p;
                 net->legs[leg] =
-                    strcmp(name, stem) == 0 ? net->name : bl_unique_name(importer, name);
+                    strcmp(own->name, stem) == 0 ? net->name : bl_name_for_net(importer, own);
             }
         }
     }
@@ -170,12 +190,13 @@ static void name_leg(struct bl_importer *importer, struct bl_part_bit *end, size
     for (const struct bl_net_group *net = group->first_net; net; net = net->next_net) {
         has_label |= net->is_labelled;
         if (net->is_labelled)
-            add_name(importer, end, leg, net->name, invert);
+            add_name(importer, end, leg, bl_name_for_net(importer, net), invert);
     }
     const bool matters =
         group->outside_count || !is_alone || end->flaw || (!is_lane && group->terminal_count > 1);
     if (!has_label && matters)
-        add_name(importer, end, leg, importer->groups[end->legs[leg]->net->index].name, invert);
+        add_name(importer, end, leg,
+                 bl_name_for_net(importer, &importer->groups[end->legs[leg]->net->index]), invert);
 }
 
 void bl_name_end(struct bl_importer *importer, struct bl_part_bit *end, bool is_alone)

@@ -24,6 +24,35 @@ bool bl_is_one_of(const char *text, const char *words)
     return false;
 }
 
+bool bl_says_unfitted(const char *text)
+{
+    static const char *const phrases[] = {"do not ", "not fit", "no fit", "not pop", "no pop"};
+    for (size_t i = 0; i < BL_COUNT(phrases); i++) {
+        if (strcasestr(text, phrases[i]))
+            return true;
+    }
+    for (const char *at = text; *at;) {
+        char word[16];
+        const int length = (int)strcspn(at, " ,;_/()[]*");
+        snprintf(word, sizeof word, "%.*s", length, at);
+        /* After a number, nF is a unit. */
+        if (bl_is_one_of(word, "DNP DNF DNI DNM NC NP NM NOPOP NOFIT NOSTUFF"))
+            return true;
+        at += length + (at[length] != '\0');
+    }
+    return bl_is_one_of(text, "NC NF NP NM") || strstr(text, "DNP") || strstr(text, "DNF");
+}
+
+bool bl_field_says_unfitted(const char *name, const char *value)
+{
+    const bool denies = bl_is_one_of(value, "NO N FALSE 0");
+    if (bl_is_one_of(name, "DNP DNF DNI DONOTPOPULATE"))
+        return !denies && *value && !bl_is_one_of(value, "FIT FITTED") && !strchr("~-", *value);
+    if (bl_is_one_of(name, "POPULATE POPULATED FIT FITTED"))
+        return denies || bl_says_unfitted(value);
+    return bl_is_one_of(name, "CONFIG ASSEMBLY") && bl_says_unfitted(value);
+}
+
 const char *bl_netlist_keep(struct bl_netlist *netlist, const char *text, struct bl_error *error)
 {
     if (strlen(text) > BL_NETLIST_MOST_NAME_BYTES) {

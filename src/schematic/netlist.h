@@ -35,6 +35,9 @@ struct bl_netlist_net {
     size_t terminal_count;
 };
 
+/* As a KiCad symbol declares it. */
+enum bl_symbol_pin_type { BL_SYMBOL_OTHER, BL_SYMBOL_INPUT, BL_SYMBOL_OUTPUT, BL_SYMBOL_POWER };
+
 /* One pin of a component, on its net. */
 struct bl_netlist_pin {
     size_t index;
@@ -42,7 +45,7 @@ struct bl_netlist_pin {
     struct bl_netlist_net *net;
     const char *number;
     const char *name; /* as the symbol has it */
-    bool is_output;   /* likewise */
+    enum bl_symbol_pin_type type;
     struct bl_netlist_pin *next_of_component, *next_on_net;
 };
 
@@ -89,5 +92,11 @@ bool bl_netlist_read_csv(struct bl_netlist *netlist, const char *path, const cha
 
 /* Whether the text is one of the list's words, ignoring case and all but letters and digits. */
 bool bl_is_one_of(const char *text, const char *words);
+
+/* Whether a value or a field says so, as "10k dnp", "0R/NC" and "Do not fit" do. */
+bool bl_says_unfitted(const char *text);
+
+/* Whether a field such as Populate, with this name, says so by this value. */
+bool bl_field_says_unfitted(const char *name, const char *value);
 
 #endif

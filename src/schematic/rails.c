@@ -8,7 +8,8 @@
 #define MOST_FILTER_OHMS 22.0
 
 struct pins_on_net {
-    bool power, ground, lane;
+    bool power, ground, lane; /* of modelled parts */
+    bool signal, capacitor, other_power, other_ground;
 };
 
 static struct pins_on_net pins_on(const struct bl_importer *importer,
@@ -19,6 +20,15 @@ static struct pins_on_net pins_on(const struct bl_importer *importer,
         const struct bl_pin_use *role = &importer->roles[at->index];
         pins.power |= role->is_power;
         pins.ground |= role->is_ground;
+        const enum bl_device_kind kind = importer->devices[at->component->index].kind;
+        if (kind == BL_UNMODELLED && at->type == BL_SYMBOL_POWER) {
+            bool is_supply;
+            const bool is_ground = bl_volts_in(bl_pin_label(at), &is_supply) == 0;
+            pins.other_ground |= is_ground;
+            pins.other_power |= is_supply && !is_ground;
+        }
+        pins.capacitor |= kind == BL_CAPACITOR;
+        pins.signal |= role->end != NULL;
         pins.lane |= role->end && role->end->pin->is_lane;
     }
     return pins;
@@ -60,6 +70,33 @@ static bool pass_on(const struct bl_bridge *bridge, const struct bl_net_group *f
     return true;
 }
 
+/* 3V3_PLL is a rail and 3V3_SYNC is not, which only their pins can show. */
+static void note_doubtful(struct bl_importer *importer, const struct bl_net_group *group,
+                          struct pins_on_net pins)
+{
+    const char *slash = strrchr(group->net->name, '/');
+    if (group->is_rail && group->volts != 0 && pins.signal && !pins.power && !pins.other_power &&
+        !pins.capacitor && strchr(slash ? slash : group->net->name, '_'))
+        bl_import_note(importer,
+                       "'%s' is taken as a rail, by its name. If it is a signal, say 'none' in a "
+                       "map's 'rails'.",
+                       group->net->name);
+}
+
+static void note_shorts(struct bl_importer *importer)
+{
+    for (size_t i = 0; i < importer->bridges.count; i++) {
+        const struct bl_bridge *bridge = &importer->bridges.items[i];
+        const struct bl_net_group *a = &importer->groups[bridge->ends[0]->net->index];
+        const struct bl_net_group *b = &importer->groups[bridge->ends[1]->net->index];
+        if (bridge->device->kind != BL_CAPACITOR && !bridge->is_shifter && bridge->value == 0 &&
+            a->is_rail && b->is_rail && fabs(a->volts - b->volts) > 0)
+            bl_import_note(importer, "%s shorts '%s', at %g V, to '%s', at %g V. It is left out.",
+                           bridge->device->component->reference, a->net->name, a->volts,
+                           b->net->name, b->volts);
+    }
+}
+
 void bl_find_rails(struct bl_importer *importer)
 {
     enum { LONGEST_CHAIN = 8 };
@@ -71,13 +108,20 @@ void bl_find_rails(struct bl_importer *importer)
         group->volts = group->is_labelled || strcmp(group->net->name, "0") == 0
                            ? bl_volts_in(group->net->name, &group->is_rail)
                            : NAN;
-        group->is_rail |= pins[i].power || pins[i].ground;
+        group->is_rail |=
+            pins[i].power || pins[i].ground || pins[i].other_power || pins[i].other_ground;
         const bool is_open =
             pins[i].power && group->net->terminal_count == 1 && !group->is_labelled;
-        if (isnan(group->volts) && (is_open || (pins[i].ground && !pins[i].power)))
+        if (isnan(group->volts) && (is_open || ((pins[i].ground || pins[i].other_ground) &&
+                                                !pins[i].power && !pins[i].other_power)))
             group->volts = 0;
     }
     take_mapped_rails(importer);
+    const struct bl_tree *mapped = bl_tree_get(&importer->map, "rails");
+    for (size_t i = 0; i < count; i++) {
+        if (!mapped || !bl_tree_get(mapped, importer->groups[i].net->name))
+            note_doubtful(importer, &importer->groups[i], pins[i]);
+    }
     bool has_spread = true;
     for (int round = 0; has_spread && round < LONGEST_CHAIN; round++) {
         has_spread = false;
@@ -88,4 +132,5 @@ void bl_find_rails(struct bl_importer *importer)
             has_spread |= pass_on(bridge, &importer->groups[from], &importer->groups[to], pins[to]);
         }
     }
+    note_shorts(importer);
 }

@@ -3,7 +3,7 @@
 
 #include "schematic/netlist.h"
 
-enum column { NET, REFERENCE, PIN, VALUE, PIN_NAME, PART_NUMBER, UNFITTED, COLUMNS };
+enum column { NET, REFERENCE, PIN, VALUE, PIN_NAME, PART_NUMBER, UNFITTED, FITTED, COLUMNS };
 enum { MOST_FIELDS = 64, MOST_TITLE_ROWS = 200 };
 
 static const char *const headings[COLUMNS] = {
@@ -13,7 +13,8 @@ static const char *const headings[COLUMNS] = {
     [VALUE] = "VALUE VAL COMMENT PARTVALUE COMPONENTVALUE",
     [PIN_NAME] = "PINNAME PINFUNCTION FUNCTION NAME",
     [PART_NUMBER] = "PARTNUMBER MPN PART DEVICE",
-    [UNFITTED] = "DNP DNF",
+    [UNFITTED] = "DNP DNF DNI DONOTPOPULATE",
+    [FITTED] = "POPULATE POPULATED FIT FITTED",
 };
 
 struct row {
@@ -167,7 +168,8 @@ static bool read_row(struct reader *reader)
     if (!component || !take_text(reader, component, VALUE, &component->value) ||
         !take_text(reader, component, PART_NUMBER, &component->part_number))
         return false;
-    component->is_unfitted |= bl_is_one_of(field(reader, UNFITTED), "DNP DNF YES Y TRUE X 1");
+    component->is_unfitted |= bl_field_says_unfitted("DNP", field(reader, UNFITTED)) ||
+                              bl_field_says_unfitted("FITTED", field(reader, FITTED));
     /* Some tools put every open pin on one net of such a name. */
     const bool is_open = bl_is_one_of(field(reader, NET), "NC NOCONNECT NONET UNCONNECTED");
     struct bl_netlist_net *net = bl_netlist_net(netlist, is_open ? "" : field(reader, NET), error);

@@ -11,7 +11,7 @@ struct word {
 
 struct symbol_pin {
     const char *name;
-    bool is_output;
+    enum bl_symbol_pin_type type;
 };
 
 struct reader {
@@ -112,11 +112,11 @@ static void keep(struct reader *reader, const struct word *word, const char **te
 static void take_property(struct reader *reader, struct bl_component *component,
                           const struct word *name, const struct word *value)
 {
-    if (bl_is_one_of(name->text, "DNP DNF"))
-        component->is_unfitted |= !bl_is_one_of(value->text, "NO N FALSE 0") &&
-                                  (is(name, "dnp") || (*value->text && !is(value, "~")));
-    else if (bl_is_one_of(name->text, "MPN PARTNUMBER MFRPN MFGPN MFRPARTNUMBER "
-                                      "MANUFACTURERPARTNUMBER"))
+    /* KiCad's own mark is a property with no value. */
+    component->is_unfitted |=
+        (is(name, "dnp") && !*value->text) || bl_field_says_unfitted(name->text, value->text);
+    if (bl_is_one_of(name->text, "MPN PARTNUMBER MFRPN MFGPN MFRPARTNUMBER "
+                                 "MANUFACTURERPARTNUMBER"))
         keep(reader, value, &component->part_number);
 }
 
@@ -181,6 +181,15 @@ static void remember(struct reader *reader, struct bl_names *names, const char *
         bl_names_put(names, store, key, item, reader->error);
 }
 
+static enum bl_symbol_pin_type pin_type(const struct word *word)
+{
+    if (is(word, "input"))
+        return BL_SYMBOL_INPUT;
+    if (is(word, "output"))
+        return BL_SYMBOL_OUTPUT;
+    return is(word, "power_in") || is(word, "power_out") ? BL_SYMBOL_POWER : BL_SYMBOL_OTHER;
+}
+
 static void read_symbol(struct reader *reader)
 {
     const size_t depth = reader->depth;
@@ -205,7 +214,7 @@ static void read_symbol(struct reader *reader)
                 struct symbol_pin *pin = bl_store_take(store, 1, sizeof *pin, reader->error);
                 if (!pin)
                     return;
-                *pin = (struct symbol_pin){"", is(&words[2], "output")};
+                *pin = (struct symbol_pin){"", pin_type(&words[2])};
                 keep(reader, &words[1], &pin->name);
                 remember(reader, &reader->symbol_pins, symbol, words[0].text, pin);
             }
@@ -232,7 +241,7 @@ static void read_node(struct reader *reader, struct bl_netlist_net *net)
     if (!terminal)
         return;
     keep(reader, &words[2], &terminal->name);
-    terminal->is_output = is(&words[3], "output");
+    terminal->type = pin_type(&words[3]);
 }
 
 static void read_net(struct reader *reader)
@@ -259,7 +268,7 @@ static void name_pins(struct reader *reader, const struct bl_component *componen
         const struct symbol_pin *pin = bl_names_find(&reader->symbol_pins, key);
         if (pin && !*at->name) {
             at->name = pin->name;
-            at->is_output |= pin->is_output;
+            at->type = at->type ? at->type : pin->type;
         }
     }
 }

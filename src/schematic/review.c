@@ -8,6 +8,7 @@
 #include "base/append.h"
 #include "engine/pace.h"
 #include "engine/survey.h"
+#include "rules/pin_limits.h"
 #include "schematic/net_facts.h"
 
 #define RULE(name, id, text) \
@@ -17,6 +18,23 @@ RULE(floating, BL_INPUT_FLOATING, "An input is driven, pulled or tied");
 RULE(contention, BL_BUS_CONTENTION, "Only one output drives a net");
 RULE(broken, BL_PAIR_BROKEN, "Both legs of a pair go the same way");
 RULE(swapped, BL_PAIR_SWAPPED, "A pair's true leg goes to the true pin");
+RULE(overdriven, BL_ABSOLUTE_MAXIMUM, "A rail that holds a pin is within its rating");
+RULE(wrong_level, BL_LOGIC_LEVEL, "A rail that holds an input high meets its thresholds");
+
+/* A pin that can float shares its net in order, unless its straps keep it on. */
+static void review_second_output(struct bl_board_review *review, const struct bl_board_net *net)
+{
+    const struct bl_pin pin = net->at.pin;
+    const char *others = net->outside ? net->outside : "the pins with no model";
+    const enum bl_direction direction = bl_port_def(pin.port)->direction;
+    if (direction == BL_IN || direction == BL_INOUT)
+        bl_review_raise(review, pin, &contention,
+                        "is driven by two outputs among %s. Only one may drive a net.", others);
+    else if (bl_review_always_drives(review, pin))
+        bl_review_raise(review, pin, &contention,
+                        "is an output, and there is another among %s. Only one may drive a net.",
+                        others);
+}
 
 static void review_flaw(struct bl_board_review *review, const struct bl_board_net *net)
 {
@@ -33,9 +51,7 @@ static void review_flaw(struct bl_board_review *review, const struct bl_board_ne
             review, pin, &contention,
             "is an output, but it is tied to a rail. Leave it open, or use a resistor.");
     else if (net->flaw == BL_FLAW_SECOND_OUTPUT)
-        bl_review_raise(review, pin, &contention,
-                        "is an output, and there is another among %s. Only one may drive a net.",
-                        net->outside ? net->outside : "the pins with no model");
+        review_second_output(review, net);
     else if (net->flaw != BL_FLAW_NONE)
         bl_review_raise(review, pin, &broken, "is a pair%s%s%s with %s.",
                         partner ? ", wired to " : "", partner ? partner : "", partner ? "," : "",
@@ -79,6 +95,40 @@ static void review_drivers(struct bl_board_review *review, struct bl_pin start)
     } while (!bl_pins_overlap(bit, start));
 }
 
+static void review_rail_at(struct bl_board_review *review, struct bl_pin pin,
+                           const struct bl_board_net *net)
+{
+    const struct bl_pin_limits limits = bl_pin_limits(pin.port);
+    const bool may_be_driven = net->outside || bl_facts_of(review, pin)->driver.port;
+    const bool is_input = bl_port_def(pin.port)->direction == BL_IN;
+    const char *verb = net->is_rail ? "tied" : "pulled";
+    if (bl_volts_exceed(net->volts, limits.rating_high))
+        bl_review_raise(review, pin, &overdriven,
+                        "is %s to %s, but can be damaged above %s. Use the rail of %s.", verb,
+                        bl_show_volts(net->volts).text, bl_show_volts(limits.rating_high).text,
+                        limits.supply_name);
+    else if (is_input && bl_volts_exceed(net->volts, limits.input_most))
+        bl_review_raise(review, pin, &wrong_level,
+                        "is %s to %s, but takes at most %s. Use the rail of %s.", verb,
+                        bl_show_volts(net->volts).text, bl_show_volts(limits.input_most).text,
+                        limits.supply_name);
+    else if (is_input && !may_be_driven && bl_volts_exceed(limits.input_high, net->volts))
+        bl_review_raise(review, pin, &wrong_level,
+                        "is %s to %s, but needs at least %s for high. Use the rail of %s.", verb,
+                        bl_show_volts(net->volts).text, bl_show_volts(limits.input_high).text,
+                        limits.supply_name);
+}
+
+/* Every pin of a net meets the rail that ties or pulls it high. */
+static void review_rail(struct bl_board_review *review, const struct bl_board_net *net)
+{
+    struct bl_pin bit = net->at.pin;
+    do {
+        review_rail_at(review, bit, net);
+        bit = bl_net_next(bit);
+    } while (!bl_pins_overlap(bit, net->at.pin));
+}
+
 static void review_net(struct bl_board_review *review, const struct bl_board_net *net)
 {
     const struct bl_pin pin = net->at.pin;
@@ -87,16 +137,19 @@ static void review_net(struct bl_board_review *review, const struct bl_board_net
     if (facts->net != net || pin.width > 1)
         return;
     review_drivers(review, pin);
-    if (bl_is_lane(pin.port) && net->way.invert)
+    if (net->volts > 0)
+        review_rail(review, net);
+    if ((bl_is_lane(pin.port) || net->legs) && net->way.invert)
         review_swap(review, pin, "the names of its nets");
-    else if (!bl_is_lane(pin.port) && def->direction == BL_IN)
+    if (!bl_is_lane(pin.port) && def->direction == BL_IN)
         bl_review_input(review, pin);
 }
 
 static void review_wire(struct bl_board_review *review, const struct bl_board_wire *wire)
 {
     const struct bl_board_net *net = bl_facts_of(review, wire->to.pin)->net;
-    if (net && !net->way.invert && wire->options.invert && bl_is_lane(wire->to.pin.port))
+    if (net && !net->way.invert && wire->options.invert &&
+        (bl_is_lane(wire->to.pin.port) || net->legs))
         review_swap(review, wire->to.pin, bl_port_name(wire->from.pin.port));
 }
 

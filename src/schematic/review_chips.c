@@ -247,6 +247,7 @@ bool bl_review_take_turns(struct bl_board_review *review, struct bl_pin a, struc
 /* The common mode that a driver has, whatever its registers say. NAN if it states none. */
 struct common_mode {
     double least, most;
+    double peak; /* that a leg reaches at least; 0 if it is too low to matter */
 };
 
 static struct common_mode common_mode_of(const struct bl_port *driver)
@@ -257,8 +258,9 @@ static struct common_mode common_mode_of(const struct bl_port *driver)
     if (is_type(part, "fin24a"))
         return (struct common_mode){0.925, 0.925};
     if (is_type(part, "cyv15g040")) {
-        const double volts = part->supplies[0] - 0.35 - bl_option(part, "swing")->real / 4;
-        return (struct common_mode){volts, volts};
+        const double peak = part->supplies[0] - 0.35;
+        const double volts = peak - bl_option(part, "swing")->real / 4;
+        return (struct common_mode){volts, volts, peak};
     }
     /* A GX3190's is a quarter of its swing, of 200 to 1600 mV, under VCC_OUT1 or VCC_OUT2. */
     struct common_mode range = {NAN, NAN};
@@ -267,6 +269,7 @@ static struct common_mode common_mode_of(const struct bl_port *driver)
             range = (struct common_mode){fmin(range.least, part->supplies[i] - 0.4),
                                          fmax(range.most, part->supplies[i] - 0.05)};
     }
+    range.peak = range.least + 0.4;
     return range;
 }
 
@@ -296,4 +299,10 @@ void bl_review_coupling(struct bl_board_review *review, struct bl_pin input)
                         bl_port_name(driver), bl_show_volts(is_high ? sent.least : sent.most).text,
                         is_high ? "most" : "least",
                         bl_show_volts(is_high ? highest : limits.input_low).text);
+    else if (bl_volts_exceed(sent.peak, limits.rating_high))
+        bl_review_raise(review, input, &wrong_coupling,
+                        "is DC-coupled to %s, whose legs reach %s, but it can be damaged above %s. "
+                        "Put a capacitor in each leg.",
+                        bl_port_name(driver), bl_show_volts(sent.peak).text,
+                        bl_show_volts(limits.rating_high).text);
 }

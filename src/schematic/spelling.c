@@ -35,6 +35,32 @@ struct bl_plain_name bl_plain_name(const char *written)
     return name;
 }
 
+int bl_take_plain_letter(const char **text)
+{
+    /* U+00C0 to U+017F. */
+    static const char latin[] = "AAAAAA?CEEEEIIIIDNOOOOO?OUUUUY?saaaaaa?ceeeeiiiidnooooo?ouuuuy?y"
+                                "AaAaAaCcCcCcCcDdDdEeEeEeEeEeGgGgGgGgHhHhIiIiIiIiIi??JjKkkLlLlLlL"
+                                "lLlNnNnNnnNnOoOoOo??RrRrRrSsSsSsSsTtTtTtUuUuUuUuUuUuWwYyYZzZzZzs";
+    const unsigned char *at = (const unsigned char *)*text;
+    const size_t size = *at >= 0xF0 ? 4 : *at >= 0xE0 ? 3 : *at >= 0xC0 ? 2 : 1;
+    uint32_t code = size == 1 ? *at : *at & 0x7FU >> size;
+    size_t taken = 1;
+    for (; taken < size && (at[taken] & 0xC0) == 0x80; taken++)
+        code = code << 6 | (at[taken] & 0x3FU);
+    *text += taken;
+    if (*at < 0x80)
+        return *at;
+    if (code >= 0xC0 && code < 0x180)
+        return latin[code - 0xC0] == '?' ? -1 : latin[code - 0xC0];
+    if ((code >= 0x300 && code < 0x370) || code == 0x200B || code == 0xFEFF)
+        return 0;
+    if ((code >= 0x2010 && code <= 0x2015) || code == 0x2212)
+        return '-';
+    if (code == 0xB5 || code == 0x3BC)
+        return 'u';
+    return code == 0xA0 ? ' ' : -1;
+}
+
 bool bl_reference_is(const char *reference, const char *words)
 {
     char letters[8] = "";
@@ -113,18 +139,21 @@ static double volts_of_word(const char *word)
 {
     double value;
     const char *rest = read_decimal(word + strcspn(word, "0123456789"), &value);
-    return rest && starts(rest, "v") && value < 100 ? value + fraction_at(rest + 1) : NAN;
+    /* In V3P3 and 1P8V, the P is the point. */
+    const bool has_p = rest && starts(rest, "p") && is_digit(rest[1]) && strpbrk(word, "Vv");
+    return rest && (has_p || starts(rest, "v")) && value < 100 ? value + fraction_at(rest + 1)
+                                                               : NAN;
 }
 
 static bool names_a_supply(const char *word)
 {
-    static const char *const supplies[] = {"+",    "VCC", "VDD",  "AVCC",  "AVDD", "DVDD", "DVCC",
-                                           "VBUS", "VTT", "VREF", "VBIAS", "VCM",  "VBAT"};
+    static const char *const supplies[] = {"+BAT", "+V",   "VCC", "VDD",  "AVCC",  "AVDD", "DVDD",
+                                           "DVCC", "VBUS", "VTT", "VREF", "VBIAS", "VCM",  "VBAT"};
     for (size_t i = 0; i < BL_COUNT(supplies); i++) {
-        if (starts(word, supplies[i]))
+        if (starts(word, supplies[i]) || (*word == '+' && starts(word + 1, supplies[i])))
             return true;
     }
-    return false;
+    return *word == '+' && is_digit(word[1]);
 }
 
 double bl_volts_in(const char *name, bool *is_rail)
@@ -140,13 +169,14 @@ double bl_volts_in(const char *name, bool *is_rail)
         snprintf(word, sizeof word, "%.*s", length, at);
         const bool is_ground = bl_is_one_of(word, "GND AGND DGND PGND SGND GNDA GNDD GNDS GNDPWR "
                                                   "GNDREF GROUND EARTH VSS VSSA AVSS DVSS 0V") ||
-                               strcmp(name, "0") == 0;
+                               strcmp(name, "0") == 0 || (starts(word, "GND") && is_digit(word[3]));
         if (isnan(volts))
             volts = is_ground ? 0 : volts_of_word(word) * (*word == '-' ? -1 : 1);
         if (at == name)
             is_supply = is_ground || names_a_supply(word) ||
                         (!isnan(volts) && strcspn(word, "0123456789") <= 1);
-        is_signal |= bl_is_one_of(word, "EN ENABLE PG PGOOD GOOD OK ON SENSE FB SEL DET FAULT");
+        is_signal |=
+            bl_is_one_of(word, "EN ENABLE PG PGOOD GOOD OK ON SENSE FB SEL DET FAULT RESET RST");
         at += length + (at[length] != '\0');
     }
     *is_rail = is_supply && !is_signal;

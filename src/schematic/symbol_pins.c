@@ -122,8 +122,11 @@ static void compare_with_ball(struct bl_importer *importer, const struct bl_card
 {
     const struct bl_pin_use *role = &importer->roles[terminal->index];
     const struct bl_pin_match match = bl_match_pin(device->model, at_ball);
-    if (role->end &&
-        (match.pin != role->end->pin || (match.pin->is_lane && match.leg != role->leg)))
+    struct bl_pin_use sheet = {0};
+    take_as_power(device, at_ball, &sheet);
+    if (role->end
+            ? match.pin != role->end->pin || (match.pin->is_lane && match.leg != role->leg)
+            : match.pin || role->is_power != sheet.is_power || role->is_ground != sheet.is_ground)
         bl_import_note(
             importer,
             "%s: the symbol has %s on ball %s, where the datasheet has %s. The name is used.",

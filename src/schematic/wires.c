@@ -50,7 +50,8 @@ static void tie(struct bl_importer *importer, struct bl_part_bit *end)
         return;
     if (!rail->rail) {
         rail->rail = bl_import_take(importer, 1, sizeof *rail->rail);
-        rail->rail->name = bl_unique_name(importer, rail->name);
+        rail->rail->name = bl_name_for_net(importer, rail);
+        rail->rail->volts = fmax(rail->volts, 0);
     }
     append(importer, &rail->rail->tied, &rail->rail->last, end);
     if (direction_of(end) == BL_IN || direction_of(end) == BL_INOUT)
@@ -98,9 +99,14 @@ static enum bl_net_flaw flaw_between(const struct bl_importer *importer,
                                      const struct bl_part_bit *other, size_t leg,
                                      enum bl_coupling coupling)
 {
-    if (!head->pin->is_lane || !other->pin->is_lane || !head->device->draws_legs ||
-        !other->device->draws_legs)
-        return BL_FLAW_NONE;
+    const bool are_lanes = head->pin->is_lane && other->pin->is_lane && head->device->draws_legs &&
+                           other->device->draws_legs;
+    /* A differential clock's small swing needs both legs too, or a bias on the idle one. */
+    const struct bl_netlist_pin *idle = other->legs[1 - leg];
+    const bool leaves_leg_open = !head->pin->is_lane && head->device->rate &&
+                                 head->legs[1 - head_leg] && idle && idle->net->terminal_count == 1;
+    if (!are_lanes)
+        return leaves_leg_open ? BL_FLAW_ONE_LEG : BL_FLAW_NONE;
     const struct bl_net_group *spare = leg_group(importer, head, 1 - head_leg);
     if (spare && spare == leg_group(importer, other, 1 - leg))
         return coupling_between(importer, head->legs[1 - head_leg], other->legs[1 - leg]).kind ==
@@ -121,7 +127,8 @@ static enum bl_net_flaw own_flaw(const struct bl_importer *importer, const struc
 {
     const struct bl_net_group *legs[] = {leg_group(importer, end, 0), leg_group(importer, end, 1)};
     const bool leaves[] = {legs[0] && legs[0]->outside_count, legs[1] && legs[1]->outside_count};
-    if (direction_of(end) == BL_OUT && legs[0] && legs[0]->has_outside_output)
+    const bool sends = direction_of(end) == BL_OUT || direction_of(end) == BL_TRISTATE;
+    if (legs[0] && legs[0]->outside_outputs + sends > 1)
         return BL_FLAW_SECOND_OUTPUT;
     if (!end->pin->is_lane)
         return BL_FLAW_NONE;

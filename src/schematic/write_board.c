@@ -271,12 +271,21 @@ static void begin_net(struct bl_importer *importer, FILE *to, const char *name)
     importer->result.names++;
 }
 
+static void print_voltage(FILE *to, const struct bl_drawn_net *net)
+{
+    if (net->volts > 0)
+        fprintf(to, ", voltage: %gV", net->volts);
+}
+
 static void print_nets(struct bl_importer *importer, FILE *to, const struct bl_part_bit *end)
 {
     for (const struct bl_drawn_net *net = end->nets; net; net = net->next) {
-        const size_t outside = net->outside->outside_count;
-        const bool is_map =
-            outside || net->legs[0] || net->invert || net->flaw || net->coupled.kind;
+        /* The review takes `outside` as what may drive an input, which other inputs cannot. */
+        const bool hears_outside =
+            net->outside->may_be_driven || end->pin->is_lane || end->pin->def->direction != BL_IN;
+        const size_t outside = hears_outside ? net->outside->outside_count : 0;
+        const bool is_map = outside || net->legs[0] || net->invert || net->flaw ||
+                            net->coupled.kind || net->volts > 0;
         begin_net(importer, to, net->name);
         fputs(is_map ? "{pin: " : "", to);
         print_pin(to, end, 1);
@@ -287,6 +296,7 @@ static void print_nets(struct bl_importer *importer, FILE *to, const struct bl_p
         }
         fputs(net->invert ? ", invert: true" : "", to);
         print_coupling(to, net->coupled);
+        print_voltage(to, net);
         if (net->flaw)
             fprintf(to, ", flaw: %s", bl_net_flaw_names[net->flaw]);
         for (size_t i = 0; i < outside; i++) {
@@ -350,7 +360,9 @@ static void print_rails(struct bl_importer *importer, FILE *to)
             fputs(count == 0 ? "{tied: [" : count % 6 ? ", " : ",\n    ", to);
             print_pin(to, at->end, 1);
         }
-        fputs("]}\n", to);
+        fputc(']', to);
+        print_voltage(to, rail);
+        fputs("}\n", to);
     }
 }
 

@@ -8,6 +8,7 @@ import itertools
 class Schematic:
     def __init__(self):
         self.components = {}
+        self.types = {}  # of KiCad's pins, by (reference, name); the others are passive
         self.counts = {letter: itertools.count(1) for letter in "RC"}
 
     def add(self, reference, value, pins):
@@ -47,7 +48,8 @@ class Schematic:
             lines.append("  (libparts")
             for reference, (_, pins) in self.components.items():
                 lines.append(f"    (libpart (lib card) (part {reference}) (pins")
-                lines += [f"      (pin (num {number}) (name {word(name or '~')}) (type passive))"
+                lines += [f"      (pin (num {number}) (name {word(name or '~')}) "
+                          f"(type {self.types.get((reference, name), 'passive')}))"
                           for number, name, _ in pins]
                 lines[-1] += "))"
             lines[-1] += ")"
@@ -55,7 +57,9 @@ class Schematic:
         for code, (net, nodes) in enumerate(self.nets().items(), 1):
             lines.append(f"    (net (code {word(str(code))}) (name {word(net)})")
             lines += [f"      (node (ref {word(reference)}) (pin {word(number)})"
-                      + (f" (pinfunction {word(name)})" if name and version > 5 else "") + ")"
+                      + (f" (pinfunction {word(name)})" if name and version > 5 else "")
+                      + (f" (pintype {word(self.types.get((reference, name), 'passive'))})"
+                         if version > 5 else "") + ")"
                       for reference, number, name in nodes]
             lines[-1] += ")"
         return "\n".join(lines) + "))\n"
