@@ -206,6 +206,15 @@ static void take_effect(struct bl_importer *importer, const struct bl_bridge *br
     }
 }
 
+/* A diode to ground only protects its net. */
+static bool is_clamp(const struct bl_importer *importer, const struct bl_netlist_pin *pin)
+{
+    const struct bl_component *part = pin->component;
+    const struct bl_netlist_pin *far = pin == part->first ? part->last : part->first;
+    return part->terminal_count == 2 && bl_reference_is(part->reference, "D DZ ZD TVS ESD") &&
+           bl_is_on_rail(importer, far) && importer->groups[far->net->index].volts == 0;
+}
+
 static void list_outside(struct bl_importer *importer, struct bl_net_group *group)
 {
     struct bl_net_group *whole = root_of(group, BL_BY_AC);
@@ -215,7 +224,7 @@ static void list_outside(struct bl_importer *importer, struct bl_net_group *grou
     size_t outputs = 0;
     for (const struct bl_netlist_pin *at = group->net->first; at; at = at->next_on_net) {
         const struct bl_pin_use *role = &importer->roles[at->index];
-        if (role->end || role->is_inert)
+        if (role->end || role->is_inert || is_clamp(importer, at))
             continue;
         root_of(group, BL_BY_DC)->reaches_outside = true;
         if (whole->outside_count < BL_COUNT(whole->outside))

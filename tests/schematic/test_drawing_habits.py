@@ -121,6 +121,22 @@ class Habits(Case):
             card.types["U8", "Y"] = "output"
             self.assertEqual(list(self.review(card)), found)
 
+    def test_a_protection_diode_drives_nothing(self):
+        card = link_card({"DEN": "/ON"})
+        card.add("D1", "PESD3V3", {"K": "/ON", "A": "GND"})
+        self.finds(card, "input-floating", "U1.DEN (net ON)")
+
+    def test_a_test_outlives_a_change_to_the_schematic(self):
+        self.write("test.yaml", "{bitlane: 2, include: [card.yaml], script: "
+                                "[set: {ENABLE: low}, wait: 1us, expect: ENABLE == low]}")
+        card = link_card()
+        self.review(card)
+        self.bitlane("run", "test.yaml")
+        card.components["U17"] = card.components.pop("U1")
+        self.review(card.kicad(5).replace("/ENABLE", "/link/ENABLE"))
+        self.assertIn("pin: U17.PWDNN", self.board)
+        self.bitlane("run", "test.yaml")
+
     def test_a_rail_is_known_by_any_supply_pin(self):
         card = link_card({"DEN": "/ON"})
         card.passive("R", "10k", "/ON", "RETURN")
