@@ -425,9 +425,9 @@ nets:
   MON_REF: X1.out
   DRV16: {pin: U316.out, coupling: 4.7uF, outside: [J216.1]}
   MON_OUT: {pin: U316.out, coupling: 4.7uF, outside: [J216.1]}
-  SCL: U4.SCL
-  SDA: U4.SDA
-  CARRIER_IRQ: U4.INT
+  SCL: {pin: U4.SCL, voltage: 3.3V}
+  SDA: {pin: U4.SDA, voltage: 3.3V}
+  CARRIER_IRQ: {pin: U4.INT, voltage: 3.3V}
   SPI_CLK: U3.SCLK
   SPI_MOSI: U3.MOSI
   XPT_CS: U3.CS0
@@ -451,8 +451,8 @@ nets:
     U106.bypass, U107.bypass, U108.bypass, U109.bypass, U110.bypass, U111.bypass,
     U112.bypass, U113.bypass, U114.bypass, U115.bypass, U1.P_CS, U2.LPENA,
     U316.sd, U4.ADDR0, U4.ADDR1, U4.ADDR2, U5.ADDR1, U5.ADDR2]}
-  +3V3: {tied: [U2.INSELA, U2.RCLKENA, U2.ULCA, U2.LDTDEN, U2.SPDSELA, U5.ADDR0]}
-  +2V5: {tied: [U1.HOST_SP]}
+  +3V3: {tied: [U2.INSELA, U2.RCLKENA, U2.ULCA, U2.LDTDEN, U2.SPDSELA, U5.ADDR0], voltage: 3.3V}
+  +2V5: {tied: [U1.HOST_SP], voltage: 2.5V}
 
 # With no model:
 #   J100  BNC
