@@ -3,7 +3,7 @@ JOBS ?= $(shell nproc)
 PREFIX ?= /usr/local
 CMAKE = cmake -G Ninja --log-level=WARNING -S .
 
-.PHONY: all install deb wheel demo docs aarch64 test surface lint fuzz bench clean
+.PHONY: all install deb wheel demo docs aarch64 quick test surface lint fuzz bench clean
 
 all:
 	@tools/install-packages.sh build
@@ -47,6 +47,14 @@ aarch64: build/arm64-root
 		-DCMAKE_TOOLCHAIN_FILE=cmake/aarch64.cmake \
 		-DCMAKE_SYSROOT="$(CURDIR)/build/arm64-root" -DBITLANE_TESTS=ON -DBITLANE_WERROR=ON
 	@cmake --build build/aarch64 -j $(JOBS) --target bitlane kernel_tests
+
+# Between commits: no sanitizers, simulators or browsers. ONLY is a pattern of tests' names.
+QUICK = _c$$|^(api|board|chips|engine|instruments|rules)_|^docs_pages
+quick:
+	@tools/install-packages.sh build test
+	@$(CMAKE) -B build -DBITLANE_TESTS=ON
+	@cmake --build build -j $(JOBS)
+	ctest --test-dir build -j $(JOBS) --output-on-failure -R '$(or $(ONLY),$(QUICK))'
 
 test: all build/check/build.ninja build/threads/build.ninja
 	@tools/install-packages.sh test
