@@ -61,11 +61,6 @@ static inline enum bl_cpu_level bl_cpu_level(void)
 #define BL_IF_AVX2(call) 0
 #define BL_IF_AVX512(call) 0
 #endif
-#if BL_ARM
-#define BL_IF_NEON(call) (bl_cpu_level() >= BL_CPU_NEON ? (call) : 0)
-#else
-#define BL_IF_NEON(call) 0
-#endif
 #if BL_VECTORS
 #define BL_IF_VECTOR(call) (bl_cpu_level() >= BL_CPU_VECTOR ? (call) : 0)
 #else

@@ -160,37 +160,25 @@ static size_t decode_valid_scalar(const uint16_t *codes, uint16_t *characters, s
     return i;
 }
 
-static size_t decode_scalar(const uint16_t *codes, uint16_t *characters, size_t count,
-                            enum bl_disparity *disparity)
-{
-    for (size_t at = 0, errors = 0;; at++, errors++) {
-        at += decode_valid_scalar(codes + at, characters + at, count - at, disparity);
-        if (at == count)
-            return errors;
-        characters[at] = bl_8b10b_decode_one(codes[at], disparity);
-    }
-}
-
 size_t bl_8b10b_decode(const uint16_t *codes, uint16_t *characters, size_t count,
                        enum bl_disparity *disparity)
 {
     /* Errors come in crowds, so the slower kernel that takes them goes on for a while. */
     enum { AFTER_AN_ERROR = 8 * BL_CHARACTER_STEP };
     size_t errors = 0, at = 0;
-    while (BL_X86 && count - at >= BL_CHARACTER_STEP && bl_cpu_level() >= BL_CPU_AVX2) {
-        at += BL_IF_AVX2(
+    while (count - at >= BL_CHARACTER_STEP && bl_cpu_level() >= BL_CPU_VECTOR) {
+        at += BL_IF_VECTOR(
             BL_WIDEST(bl_8b10b_decode)(codes + at, characters + at, count - at, disparity));
-        at += BL_IF_AVX2(bl_8b10b_decode_any_avx2(
+        at += BL_IF_VECTOR(BL_TWIN(bl_8b10b_decode_any)(
             codes + at, characters + at, BL_MIN(count - at, AFTER_AN_ERROR), disparity, &errors));
     }
     if (BL_X86 && count - at >= BL_FEWEST_FOR_A_STEP && bl_cpu_level() >= BL_CPU_AVX2)
         return errors + BL_IF_AVX2(bl_8b10b_decode_few_avx2(codes + at, characters + at, count - at,
                                                             disparity));
-    while (BL_ARM && count - at >= BL_CHARACTER_STEP && bl_cpu_level() >= BL_CPU_NEON) {
-        at += BL_IF_NEON(bl_8b10b_decode_neon(codes + at, characters + at, count - at, disparity));
-        const size_t some = BL_MIN(count - at, AFTER_AN_ERROR);
-        errors += decode_scalar(codes + at, characters + at, some, disparity);
-        at += some;
+    for (;; at++, errors++) {
+        at += decode_valid_scalar(codes + at, characters + at, count - at, disparity);
+        if (at == count)
+            return errors;
+        characters[at] = bl_8b10b_decode_one(codes[at], disparity);
     }
-    return errors + decode_scalar(codes + at, characters + at, count - at, disparity);
 }

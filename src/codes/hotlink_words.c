@@ -98,9 +98,8 @@ void bl_hotlink_to_rxwords(const uint16_t *characters, uint16_t *rxwords, size_t
 {
     size_t i = BL_IF_AVX512(bl_hotlink_to_rxwords_avx512(characters, rxwords, count, decoding));
     if (i < count)
-        i += BL_IF_AVX2(
-            bl_hotlink_to_rxwords_avx2(characters + i, rxwords + i, count - i, decoding));
-    i += BL_IF_NEON(bl_hotlink_to_rxwords_neon(characters, rxwords, count, decoding));
+        i += BL_IF_VECTOR(
+            BL_TWIN(bl_hotlink_to_rxwords)(characters + i, rxwords + i, count - i, decoding));
     for (; i < count; i++)
         rxwords[i] = to_rxword(characters[i], decoding);
 }
@@ -130,9 +129,8 @@ size_t bl_hotlink_from_rxwords(const uint16_t *rxwords, uint16_t *characters, si
     size_t errors = 0;
     size_t i = BL_IF_AVX512(bl_hotlink_from_rxwords_avx512(rxwords, characters, count));
     if (i < count)
-        i += BL_IF_AVX2(
-            bl_hotlink_from_rxwords_avx2(rxwords + i, characters + i, count - i, &errors));
-    i += BL_IF_NEON(bl_hotlink_from_rxwords_neon(rxwords, characters, count));
+        i += BL_IF_VECTOR(
+            BL_TWIN(bl_hotlink_from_rxwords)(rxwords + i, characters + i, count - i, &errors));
     for (; i < count; i++) {
         characters[i] = from_rxword(rxwords[i]);
         errors += (characters[i] & BL_8B10B_ERRORS) != 0;

@@ -20,8 +20,8 @@ static uint32_t word_at(const void *words, size_t size, ptrdiff_t index)
 
 uint64_t bl_words_equal_to(const void *words, size_t size, size_t count, uint32_t value)
 {
-    if (has_avx2())
-        return BL_IF_AVX2(bl_words_equal_to_avx2(words, size, count, value));
+    if (bl_cpu_level() >= BL_CPU_VECTOR)
+        return BL_IF_VECTOR(BL_TWIN(bl_words_equal_to)(words, size, count, value));
     uint64_t mask = 0;
     for (ptrdiff_t i = 0; i < (ptrdiff_t)count; i++)
         mask |= (uint64_t)(word_at(words, size, i) == value) << i;
@@ -30,8 +30,8 @@ uint64_t bl_words_equal_to(const void *words, size_t size, size_t count, uint32_
 
 uint64_t bl_words_agreeing(const void *a, const void *b, size_t size, size_t count)
 {
-    if (has_avx2())
-        return BL_IF_AVX2(bl_words_agreeing_avx2(a, b, size, count));
+    if (bl_cpu_level() >= BL_CPU_VECTOR)
+        return BL_IF_VECTOR(BL_TWIN(bl_words_agreeing)(a, b, size, count));
     uint64_t mask = 0;
     for (ptrdiff_t i = 0; i < (ptrdiff_t)count; i++)
         mask |= (uint64_t)(word_at(a, size, i) == word_at(b, size, i)) << i;

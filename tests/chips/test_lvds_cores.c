@@ -245,6 +245,44 @@ static void fin24a_needs_the_boundary_in_both_clock_and_data(void **state)
     }
 }
 
+static void unpacking_stops_at_the_frame_with_a_wrong_bit(void **state)
+{
+    enum { FRAMES = 70 };
+    struct buffers *b = *state;
+    memset(b->words, 0, FRAMES * sizeof(uint32_t));
+    uint8_t *line = bl_buffer_new(4 * FRAMES), *clock = bl_buffer_new(4 * FRAMES);
+    FOR_EACH_CPU_LEVEL (level)
+        for (size_t phase = 0; phase < 8; phase++) {
+            const struct bl_bits frames = {line, phase, 12 * FRAMES};
+            bl_as116x_pack(b->words, FRAMES, b->line);
+            bl_bits_copy(line, phase, (struct bl_bits){b->line, 0, frames.count});
+            for (size_t bit = 0; bit < frames.count; bit++) {
+                bl_bit_flip(line, phase + bit);
+                assert_int_equal(bl_as116x_unpack(frames, b->got),
+                                 bit % 12 == 0 || bit % 12 == 11 ? bit / 12 : FRAMES);
+                bl_bit_flip(line, phase + bit);
+            }
+
+            const struct bl_bits data = {line, phase, 26 * (FRAMES - 1) + 1};
+            const struct bl_bits edges = {clock, 7 - phase, data.count};
+            bl_fin24a_pack(b->words, FRAMES, b->line, b->clock);
+            bl_bits_copy(line, data.offset, (struct bl_bits){b->line, 0, data.count});
+            bl_bits_copy(clock, edges.offset, (struct bl_bits){b->clock, 0, data.count});
+            for (size_t bit = 1; bit < data.count; bit++) {
+                bl_bit_flip(line, data.offset + bit);
+                assert_int_equal(bl_fin24a_unpack(data, edges, b->got),
+                                 bit % 26 >= 23 ? bit / 26 : FRAMES - 1);
+                bl_bit_flip(line, data.offset + bit);
+                /* The clock's first bit of a frame closes the frame before. */
+                bl_bit_flip(clock, edges.offset + bit);
+                assert_int_equal(bl_fin24a_unpack(data, edges, b->got), (bit - 1) / 26);
+                bl_bit_flip(clock, edges.offset + bit);
+            }
+        }
+    bl_buffer_free(line);
+    bl_buffer_free(clock);
+}
+
 static void fin24a_round_trip_in_any_blocks(void **state)
 {
     struct buffers *b = *state;
@@ -331,6 +369,7 @@ int main(void)
         TEST(as1161_gives_the_same_in_any_blocks),
         TEST(fin24a_words_match_table_2),
         TEST(fin24a_needs_the_boundary_in_both_clock_and_data),
+        TEST(unpacking_stops_at_the_frame_with_a_wrong_bit),
         TEST(fin24a_round_trip_in_any_blocks),
         TEST(fin24a_packs_as_it_puts),
         TEST(fin24a_lets_one_word_wait),

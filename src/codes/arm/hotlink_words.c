@@ -1,4 +1,3 @@
-/* The translations stop before an error, or another word that the scalar twin must deal with. */
 #include "codes/arm/twins.h"
 #include "codes/arm/vector.h"
 
@@ -10,30 +9,39 @@ struct planes {
 };
 
 /* Changes the words, and gives all ones for each that it could not translate. */
-typedef uint8x16_t (*translation)(struct planes *words, const void *context);
+typedef uint8x16_t (*translation)(struct planes *words, void *context);
 
+INLINE void load_step(uint16x8_t words[4], const uint16_t *from)
+{
+    for (size_t i = 0; i < 4; i++)
+        words[i] = vld1q_u16(from + i * VECTOR_WORDS);
+}
+
+/* Stops before a step that holds such a word. */
 INLINE size_t translate(const uint16_t *from, uint16_t *to, size_t count, translation change,
-                        const void *context)
+                        void *context)
 {
     size_t at = 0;
     for (; at + STEP <= count; at += STEP) {
-        uint16x8x4_t words = vld1q_u16_x4(from + at);
+        uint16x8_t words[4];
+        load_step(words, from + at);
         /* Data characters are the same on both buses, and most steps hold nothing else. */
-        const uint16x8_t all = words.val[0] | words.val[1] | words.val[2] | words.val[3];
+        const uint16x8_t all = words[0] | words[1] | words[2] | words[3];
         if (vget_lane_u64((uint64x1_t)vshrn_n_u16(all, 8), 0)) {
             uint8x16_t refused = each(0);
+#pragma GCC unroll 2
             for (size_t i = 0; i < 4; i += 2) {
-                struct planes half = {low_bytes(words.val[i], words.val[i + 1]),
-                                      high_bytes(words.val[i], words.val[i + 1])};
+                struct planes half = {low_bytes(words[i], words[i + 1]),
+                                      high_bytes(words[i], words[i + 1])};
                 refused |= change(&half, context);
-                words.val[i] = (uint16x8_t)vzip1q_u8(half.low, half.high);
-                words.val[i + 1] = (uint16x8_t)vzip2q_u8(half.low, half.high);
+                words[i] = (uint16x8_t)vzip1q_u8(half.low, half.high);
+                words[i + 1] = (uint16x8_t)vzip2q_u8(half.low, half.high);
             }
             if (any_set(refused))
                 break;
         }
         for (size_t i = 0; i < 4; i++)
-            vst1q_u16(to + at + i * VECTOR_WORDS, words.val[i]);
+            vst1q_u16(to + at + i * VECTOR_WORDS, words[i]);
     }
     return at;
 }
@@ -61,7 +69,7 @@ INLINE uint8x16_t to_characters(struct planes *words, uint8x16_t k)
     return vceqzq_u8(k | data);
 }
 
-INLINE uint8x16_t from_txwords(struct planes *words, const void *context)
+INLINE uint8x16_t from_txwords(struct planes *words, void *context)
 {
     (void)context;
     const uint8x16_t comma = each(BL_K28_5 & 0xFF);
@@ -76,19 +84,49 @@ size_t bl_hotlink_from_txwords_neon(const uint16_t *txwords, uint16_t *character
     return translate(txwords, characters, count, from_txwords, NULL);
 }
 
-INLINE uint8x16_t from_rxwords(struct planes *words, const void *context)
+/* Puts a word in the places that are chosen. */
+INLINE void put_where(struct planes *words, uint8x16_t chosen, uint16_t word)
 {
-    (void)context;
-    const uint8x16_t special_or_framing = equal(words->high | 2, BL_RXST_FRAMING >> 8);
-    return to_characters(words, k_byte_of(words->low) & special_or_framing);
+    words->low = vbslq_u8(chosen, each((uint8_t)word), words->low);
+    words->high = vbslq_u8(chosen, each((uint8_t)(word >> 8)), words->high);
 }
 
-size_t bl_hotlink_from_rxwords_neon(const uint16_t *rxwords, uint16_t *characters, size_t count)
+/* For the RXWORDs that are `wrong`. `special` are those whose status comes with a special code. */
+INLINE void name_errors(struct planes in, uint8x16_t wrong, uint8x16_t special, struct planes *out)
 {
-    return translate(rxwords, characters, count, from_rxwords, NULL);
+    const uint8x16_t disparity = equal(in.high, BL_RXST_DISPARITY_ERROR >> 8);
+    const uint8x16_t coded = special | disparity;
+    put_where(out, wrong, BL_8B10B_CODE_ERROR);
+    put_where(out, equal(in.high, BL_RXST_LOSS_OF_SYNC >> 8),
+              BL_8B10B_CODE_ERROR | BL_HOTLINK_NO_SYNC);
+    put_where(out, disparity | (special & equal(in.low, BL_HOTLINK_WRONG_RD)),
+              BL_8B10B_DISPARITY_ERROR);
+    put_where(out, coded & equal(in.low, BL_HOTLINK_MINUS_K28_5),
+              BL_K28_5 | BL_8B10B_DISPARITY_ERROR);
+    put_where(out, coded & equal(in.low, BL_HOTLINK_PLUS_K28_5),
+              BL_K28_5 | BL_8B10B_DISPARITY_ERROR | BL_8B10B_PLUS_FORM);
 }
 
-INLINE uint8x16_t to_txwords(struct planes *words, const void *k28_5)
+INLINE uint8x16_t from_rxwords(struct planes *words, void *errors)
+{
+    words->high &= each(BL_RXST >> 8);
+    const struct planes in = *words;
+    const uint8x16_t special_or_framing = equal(in.high | 2, BL_RXST_FRAMING >> 8);
+    const uint8x16_t wrong = to_characters(words, k_byte_of(in.low) & special_or_framing);
+    if (any_set(wrong)) {
+        name_errors(in, wrong, special_or_framing, words);
+        *(size_t *)errors += vaddvq_u8(wrong & 1);
+    }
+    return each(0);
+}
+
+size_t bl_hotlink_from_rxwords_neon(const uint16_t *rxwords, uint16_t *characters, size_t count,
+                                    size_t *errors)
+{
+    return translate(rxwords, characters, count, from_rxwords, errors);
+}
+
+INLINE uint8x16_t to_txwords(struct planes *words, void *k28_5)
 {
     const uint8x16_t is_k28_5 = equal(words->high, 1) & equal(words->low, BL_K28_5 & 0xFF);
     words->low = vbslq_u8(is_k28_5, each(*(const uint8_t *)k28_5), words->low);
@@ -107,24 +145,46 @@ struct rx_tables {
     uint8x16_t use_cypress;
 };
 
-INLINE uint8x16_t to_rxwords(struct planes *words, const void *context)
+INLINE uint8x16_t has_flag(struct planes words, uint16_t flag)
+{
+    return vtstq_u8(words.high, each((uint8_t)(flag >> 8)));
+}
+
+/* `out` holds the RXWORDs that the characters would be if they were right. */
+INLINE void show_errors(struct planes in, struct planes *out)
+{
+    const uint8x16_t wrong = has_flag(in, BL_8B10B_DISPARITY_ERROR);
+    const uint8x16_t framing = equal(out->high, BL_RXST_FRAMING >> 8);
+    const uint8x16_t k28_5 = wrong & framing & equal(in.low, BL_K28_5 & 0xFF);
+    put_where(out, wrong, BL_RXST_DISPARITY_ERROR | BL_HOTLINK_WRONG_RD);
+    put_where(out, wrong & framing, BL_RXST_FRAMING | BL_HOTLINK_WRONG_RD);
+    put_where(out, k28_5, BL_RXST_FRAMING | BL_HOTLINK_MINUS_K28_5);
+    put_where(out, k28_5 & has_flag(in, BL_8B10B_PLUS_FORM),
+              BL_RXST_FRAMING | BL_HOTLINK_PLUS_K28_5);
+    put_where(out, has_flag(in, BL_8B10B_CODE_ERROR), BL_RXST_VIOLATION | BL_HOTLINK_VIOLATION);
+}
+
+INLINE uint8x16_t to_rxwords(struct planes *words, void *context)
 {
     const struct rx_tables *tables = context;
+    const struct planes in = *words;
     const uint8x16_t k_x_7 = {0, 0, 0, 0, 0, 0, 0, 8, 0, 0, 0, 9, 0, 10, 11, 0};
-    const uint8x16_t errors = vcgtq_u8(words->high, each(1)), k = equal(words->high, 1);
+    const uint8x16_t k = has_flag(in, BL_8B10B_K);
     const uint8x16_t cypress =
-        vbslq_u8(equal(words->low & 31, 28), words->low >> 5, vqtbl1q_u8(k_x_7, words->low & 15));
-    *words = (struct planes){vbslq_u8(k & tables->use_cypress, cypress, words->low),
+        vbslq_u8(equal(in.low & 31, 28), in.low >> 5, vqtbl1q_u8(k_x_7, in.low & 15));
+    *words = (struct planes){vbslq_u8(k & tables->use_cypress, cypress, in.low),
                              k & vqtbl1q_u8(tables->statuses, cypress)};
-    return errors;
+    if (any_set(has_flag(in, BL_8B10B_ERRORS)))
+        show_errors(in, words);
+    return each(0);
 }
 
 size_t bl_hotlink_to_rxwords_neon(const uint16_t *characters, uint16_t *rxwords, size_t count,
                                   struct bl_hotlink_decoding decoding)
 {
     const uint8_t comma = decoding.k28_5_only ? 1 : 3;
-    const struct rx_tables tables = {{1, comma, 1, 1, 1, 3, 1, comma, 1, 1, 1, 1},
-                                     each(decoding.cypress ? 0xFF : 0)};
+    struct rx_tables tables = {{1, comma, 1, 1, 1, 3, 1, comma, 1, 1, 1, 1},
+                               each(decoding.cypress ? 0xFF : 0)};
     return translate(characters, rxwords, count, to_rxwords, &tables);
 }
 
@@ -138,15 +198,16 @@ size_t bl_hotlink_skip_to_overruled_neon(const uint16_t *txwords, const uint16_t
 {
     size_t at = 0;
     for (; at + STEP <= count; at += STEP) {
-        const uint16x8x4_t in = vld1q_u16_x4(txwords + at);
-        if (vmaxvq_u16(in.val[0] | in.val[1] | in.val[2] | in.val[3]) < BL_TXWORD_MINUS_K28_5)
+        uint16x8_t in[4];
+        load_step(in, txwords + at);
+        if (vmaxvq_u16(in[0] | in[1] | in[2] | in[3]) < BL_TXWORD_MINUS_K28_5)
             continue;
         uint16x8_t overruled = each_word(0);
         for (size_t i = 0; i < 4; i++) {
             const uint16_t *sent = codes + at + i * VECTOR_WORDS;
-            overruled |= (vceqq_u16(in.val[i], each_word(BL_TXWORD_MINUS_K28_5)) &
+            overruled |= (vceqq_u16(in[i], each_word(BL_TXWORD_MINUS_K28_5)) &
                           words_equal(sent, BL_K28_5_PLUS)) |
-                         (vceqq_u16(in.val[i], each_word(BL_TXWORD_PLUS_K28_5)) &
+                         (vceqq_u16(in[i], each_word(BL_TXWORD_PLUS_K28_5)) &
                           words_equal(sent, BL_K28_5_MINUS));
         }
         if (any_set((uint8x16_t)overruled))

@@ -5,7 +5,6 @@
 #include "codes/hotlink_words.h"
 #include "codes/prbs.h"
 #include "codes/video_words.h"
-#include "codes/word_search.h"
 
 void bl_pack10_neon(uint8_t *to, bool one_bit_late, const uint16_t *words, size_t count);
 void bl_unpack10_neon(uint16_t *words, const uint8_t *from, uint32_t at, size_t count);
@@ -32,6 +31,8 @@ size_t bl_skip_to_zero_run_neon(const uint16_t *words, size_t count);
 void bl_prbs_extend_neon(const struct bl_prbs *prbs, uint8_t *bytes, size_t known, size_t count);
 size_t bl_prbs_match_neon(const struct bl_prbs *prbs, const uint8_t *bytes, size_t count);
 
+uint64_t bl_words_equal_to_neon(const void *words, size_t size, size_t count, uint32_t value);
+uint64_t bl_words_agreeing_neon(const void *a, const void *b, size_t size, size_t count);
 size_t bl_first_difference_neon(const uint8_t *a, const uint8_t *b, size_t count);
 size_t bl_skip_to_reserved_word_neon(const uint16_t *words, size_t count, size_t stride);
 
@@ -39,6 +40,8 @@ size_t bl_8b10b_encode_neon(const uint16_t *characters, uint16_t *codes, size_t 
                             enum bl_disparity *disparity);
 size_t bl_8b10b_decode_neon(const uint16_t *codes, uint16_t *characters, size_t count,
                             enum bl_disparity *disparity);
+size_t bl_8b10b_decode_any_neon(const uint16_t *codes, uint16_t *characters, size_t count,
+                                enum bl_disparity *disparity, size_t *errors);
 size_t bl_8b10b_skip_to_comma_neon(struct bl_bits bits, enum bl_comma comma, uint64_t places);
 size_t bl_bytes_flip_disparity_neon(const uint8_t *bytes, size_t count, uint32_t *flips);
 size_t bl_characters_from_bytes_neon(const uint8_t *bytes, uint16_t *characters, size_t count);
@@ -49,11 +52,10 @@ size_t bl_hotlink_to_txwords_neon(const uint16_t *characters, uint16_t *txwords,
 size_t bl_hotlink_from_txwords_neon(const uint16_t *txwords, uint16_t *characters, size_t count);
 size_t bl_hotlink_skip_to_overruled_neon(const uint16_t *txwords, const uint16_t *codes,
                                          size_t count);
-
-/* Unlike their AVX2 forms, these two stop before a step that holds an error. */
 size_t bl_hotlink_to_rxwords_neon(const uint16_t *characters, uint16_t *rxwords, size_t count,
                                   struct bl_hotlink_decoding decoding);
-size_t bl_hotlink_from_rxwords_neon(const uint16_t *rxwords, uint16_t *characters, size_t count);
+size_t bl_hotlink_from_rxwords_neon(const uint16_t *rxwords, uint16_t *characters, size_t count,
+                                    size_t *errors);
 
 /* All of bl_crc32(). It needs BL_CPU_ARM_CRC32. */
 uint32_t bl_crc32_arm(const uint8_t *data, size_t size);

@@ -6,14 +6,6 @@
 
 enum { VECTORS = 4, AS116X_STEP = VECTORS * 8, FIN24A_STEP = VECTORS * 4 };
 
-/* The bytes that begin `byte` bytes into the bits, moved to a byte boundary. */
-INLINE uint8x16_t load_aligned(struct bl_bits bits, size_t byte)
-{
-    const uint8_t *from = bits.data + bits.offset / 8 + byte;
-    const int8x16_t phase = vdupq_n_s8((int8_t)(bits.offset % 8));
-    return vshlq_u8(vld1q_u8(from), -phase) | vshlq_u8(vld1q_u8(from + 1), 8 - phase);
-}
-
 size_t bl_as116x_pack_neon(const uint16_t *words, size_t count, uint8_t *line)
 {
     size_t done = 0;
@@ -78,28 +70,42 @@ size_t bl_fin24a_pack_neon(const uint32_t *words, size_t count, uint8_t *data, u
     return done;
 }
 
+/* A pattern as it lies in bytes when it begins at the first of `bits`. */
+INLINE uint8x16_t in_phase(uint8x16_t pattern, struct bl_bits bits)
+{
+    const int8x16_t phase = vdupq_n_s8((int8_t)(bits.offset % 8));
+    return vshlq_u8(pattern, phase) | vshlq_u8(vextq_u8(each(0), pattern, 15), phase - 8);
+}
+
 size_t bl_fin24a_unpack_neon(struct bl_bits data, struct bl_bits clock, size_t count,
                              uint32_t *words)
 {
-    const uint8x16_t spread = {0, 1, 2, 3, 3, 4, 5, 6, 6, 7, 8, 9, 9, 10, 11, 12};
-    const uint8x16_t clocks = squeeze_26(vdupq_n_u32(BL_FIN24A_FRAME_CLOCK));
+    const uint8x16_t boundaries = in_phase(squeeze_26(vdupq_n_u32(1U << 24)), data);
+    const uint8x16_t boundary_bits = in_phase(squeeze_26(vdupq_n_u32(7U << 23)), data);
+    const uint8x16_t clocks = in_phase(squeeze_26(vdupq_n_u32(BL_FIN24A_FRAME_CLOCK)), clock);
     /* Four frames and the falling edge that closes the last. */
-    const uint8x16_t clock_bits = vextq_u8(each(0xFF), (uint8x16_t){1}, 3);
+    const uint8x16_t clock_bits = in_phase(vextq_u8(each(0xFF), (uint8x16_t){1}, 3), clock);
+    /* The 22 bits of each word lie in four bytes. */
+    const uint32x4_t starts = (uint32x4_t){0, 26, 52, 78} + (uint32_t)(data.offset % 8);
+    const uint8x16_t spread = (uint8x16_t)((starts >> 3) * 0x01010101 + 0x03020100);
+    const int32x4_t down = -(int32x4_t)(starts & 7);
+    const uint8_t *data_at = data.data + data.offset / 8, *clock_at = clock.data + clock.offset / 8;
     size_t done = 0;
-    for (size_t byte = 0; done + FIN24A_STEP <= count; done += FIN24A_STEP, byte += VECTORS * 13) {
-        uint32x4_t frames[VECTORS], wrong_data = vdupq_n_u32(0);
-        uint8x16_t wrong_clock = each(0);
+    for (; done + FIN24A_STEP <= count;
+         done += FIN24A_STEP, data_at += VECTORS * 13, clock_at += VECTORS * 13) {
+        uint8x16_t bytes[VECTORS], wrong_data = each(0), wrong_clock = each(0);
         for (size_t i = 0; i < VECTORS; i++) {
-            frames[i] = vshlq_u32((uint32x4_t)vqtbl1q_u8(load_aligned(data, byte + 13 * i), spread),
-                                  (int32x4_t){0, -2, -4, -6});
-            wrong_data |= frames[i] ^ 1U << 24;
-            wrong_clock |= load_aligned(clock, byte + 13 * i) ^ clocks;
+            bytes[i] = vld1q_u8(data_at + 13 * i);
+            wrong_data |= bytes[i] ^ boundaries;
+            wrong_clock |= vld1q_u8(clock_at + 13 * i) ^ clocks;
         }
-        if (any_set((uint8x16_t)(wrong_data & 7U << 23) | (wrong_clock & clock_bits)))
+        if (any_set((wrong_data & boundary_bits) | (wrong_clock & clock_bits)))
             break;
-        for (size_t i = 0; i < VECTORS; i++)
-            vst1q_u32(words + done + 4 * i, (frames[i] & (uint32_t)BL_FIN24A_TWO_WAY) |
-                                                (frames[i] << 2 & (uint32_t)BL_FIN24A_DEDICATED));
+        for (size_t i = 0; i < VECTORS; i++) {
+            const uint32x4_t frames = vshlq_u32((uint32x4_t)vqtbl1q_u8(bytes[i], spread), down);
+            vst1q_u32(words + done + 4 * i, (frames & (uint32_t)BL_FIN24A_TWO_WAY) |
+                                                (frames << 2 & (uint32_t)BL_FIN24A_DEDICATED));
+        }
     }
     return done;
 }
