@@ -61,9 +61,7 @@ endif()
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
   set(arm_sources ${library_sources})
   list(FILTER arm_sources INCLUDE REGEX "/arm/[^/]*$")
-  # gcc's first scheduling pass makes the unrolled kernels run out of registers.
-  set_source_files_properties(${arm_sources} PROPERTIES
-                              COMPILE_OPTIONS "-O3;$<$<C_COMPILER_ID:GNU>:-fno-schedule-insns>")
+  set_source_files_properties(${arm_sources} PROPERTIES COMPILE_OPTIONS -O3)
   set_property(SOURCE src/codes/arm/crc32.c APPEND PROPERTY COMPILE_OPTIONS -march=armv8-a+crc)
 else()
   list(FILTER library_sources EXCLUDE REGEX "/arm/[^/]*$")
