@@ -67,6 +67,12 @@ else()
   list(FILTER library_sources EXCLUDE REGEX "/arm/[^/]*$")
 endif()
 
+# Where an installed program finds the library that it preloads into Linux programs.
+file(RELATIVE_PATH library_from_program ${CMAKE_INSTALL_FULL_BINDIR}
+     ${CMAKE_INSTALL_FULL_LIBDIR}/bitlane)
+set_source_files_properties(src/exec/folder.c PROPERTIES
+                            COMPILE_DEFINITIONS LIBRARY_FROM_PROGRAM="${library_from_program}")
+
 include(cmake/embed.cmake)
 embed_files(library_sources bl_page_styles ${PROJECT_SOURCE_DIR}/src/report/html/page.css)
 embed_files(library_sources bl_schema_outline ${PROJECT_SOURCE_DIR}/src/report/schema.json)
@@ -89,8 +95,8 @@ if(BITLANE_PROGRAM OR BITLANE_INSTALL)
   pkg_check_modules(BITLANE_UV REQUIRED IMPORTED_TARGET libuv)
   file(GLOB_RECURSE cli_sources CONFIGURE_DEPENDS cli/*.c)
   file(GLOB examples CONFIGURE_DEPENDS examples/*.yaml examples/firmware/*.* examples/jtag/*.*
-       examples/part/*.*)
-  list(FILTER examples INCLUDE REGEX "\\.(yaml|c|h|ld|txt|svf|cfg)$")
+       examples/part/*.* examples/card/*.* examples/linux/gx3190_linux.*)
+  list(FILTER examples INCLUDE REGEX "\\.(yaml|c|h|ld|txt|svf|cfg|csv|map|py|ini)$")
   embed_files(cli_sources example_files ${examples})
   set(contract_headers error.h values.h part.h plugin.h)
   list(TRANSFORM contract_headers PREPEND ${PROJECT_SOURCE_DIR}/include/bitlane/)
@@ -116,6 +122,7 @@ if(BITLANE_TESTS)
   add_subdirectory(examples/firmware)
   add_subdirectory(examples/part)
   if(NOT CMAKE_CROSSCOMPILING)
+    add_subdirectory(examples/card)
     add_subdirectory(examples/linux)
     add_subdirectory(examples/unicorn)
   endif()

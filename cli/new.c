@@ -25,8 +25,9 @@ static const struct starter {
     const char *name;
     const char *board; /* under examples/; one in a folder brings the whole folder */
     const char *summary;
-    const char *next; /* what to do with it, unless that is to run the board */
-    bool is_a_part;   /* it comes with the headers that it is built against */
+    const char *next;     /* what to do with it, unless that is to run the board */
+    const char *borrowed; /* the start of the paths of other examples' files that it needs */
+    bool is_a_part;       /* it comes with the headers that it is built against */
 } templates[] = {
     {"sdi", "sdi-router.yaml", "HD video through a serializer, a crosspoint and a receiver"},
     {"asi", "asi-reclocker.yaml", "DVB-ASI through a reclocker"},
@@ -45,6 +46,10 @@ static const struct starter {
      "A card's C firmware, built against the simulated board",
      "Build it in that folder against an installed Bitlane, and run it:\n"
      "  cmake -S . -B build && cmake --build build && build/router_card"},
+    {"card", "card/rig.yaml", "A 16 x 16 3G-SDI router: its netlist, Linux daemon and pytest suite",
+     "Build it in that folder against an installed Bitlane, and test it with the Python package:\n"
+     "  cmake -S . -B build && cmake --build build && pytest",
+     .borrowed = "linux/gx3190_linux."},
     {"part", "part/board.yaml", "A part of your own, as a plug-in, and a board that tests it",
      "Build it in that folder, and run it:\n"
      "  cmake -S . -B build && cmake --build build\n"
@@ -71,7 +76,9 @@ static struct path path_in(const char *folder, const char *file)
 static bool belongs(const struct bl_embedded *file, const struct starter *starter)
 {
     const size_t folder = (size_t)(bl_file_name(starter->board) - starter->board);
-    return strncmp(file->path + strlen(EXAMPLES), starter->board, folder ? folder : PATH_MAX) == 0;
+    const char *path = file->path + strlen(EXAMPLES);
+    return strncmp(path, starter->board, folder ? folder : PATH_MAX) == 0 ||
+           (starter->borrowed && strstr(path, starter->borrowed) == path);
 }
 
 static bool make_folders(const char *folder, struct bl_error *error)

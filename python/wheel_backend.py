@@ -19,6 +19,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 TAG = "py3-none-" + re.sub(r"[-.]", "_", sysconfig.get_platform())
+PRELOAD = "libbitlane_exec.so"
 SOURCES = ("CMakeLists.txt", "LICENSE", "README.md", "pyproject.toml", "cli", "cmake", "docs",
            "drivers", "examples", "hdl", "include", "preload", "python", "src", "tools")
 
@@ -36,9 +37,19 @@ def metadata() -> bytes:
                 ROOT / "docs/python.md").read_bytes()
 
 
-def library() -> bytes:
+def libraries_at(library: Path) -> dict[str, bytes]:
+    """That for Linux programs lies beside libbitlane, or once installed in a folder there."""
+    for preload in library.with_name(PRELOAD), library.parent / "bitlane" / PRELOAD:
+        if preload.exists():
+            return {"bitlane/libbitlane.so": library.read_bytes(),
+                    f"bitlane/{PRELOAD}": preload.read_bytes()}
+    raise SystemExit(f"there is no {PRELOAD} beside {library}; name a libbitlane.so that is built "
+                     "or installed")
+
+
+def libraries() -> dict[str, bytes]:
     if os.environ.get("BITLANE_LIBRARY"):
-        return Path(os.environ["BITLANE_LIBRARY"]).read_bytes()
+        return libraries_at(Path(os.environ["BITLANE_LIBRARY"]).resolve())
     with tempfile.TemporaryDirectory(prefix="bitlane-wheel-") as folder:
         try:
             subprocess.run(["cmake", "--log-level=WARNING", "-S", ROOT, "-B", folder], check=True)
@@ -49,7 +60,7 @@ def library() -> bytes:
                 ["sh", ROOT / "tools/install-packages.sh", "--list", "build"], text=True)
             raise SystemExit(f"libbitlane could not be built: {failure}\n"
                              f"On Debian it needs: make {packages}") from None
-        return (Path(folder) / "libbitlane.so").read_bytes()
+        return libraries_at(Path(folder) / "libbitlane.so")
 
 
 def record_line(name: str, content: bytes) -> str:
@@ -62,7 +73,7 @@ def wheel_files() -> dict[str, bytes]:
     files = {f"bitlane/{path.name}": path.read_bytes()
              for path in sorted((ROOT / "python/bitlane").iterdir())
              if path.suffix in (".py", ".typed")}
-    files["bitlane/libbitlane.so"] = library()
+    files |= libraries()
     files[f"{info}/METADATA"] = metadata()
     files[f"{info}/LICENSE"] = (ROOT / "LICENSE").read_bytes()
     files[f"{info}/entry_points.txt"] = b"[pytest11]\nbitlane = bitlane.testing\n"

@@ -38,3 +38,7 @@ foreach(file ${test_files})
   endif()
   set_tests_properties(${name} PROPERTIES TIMEOUT 300)
 endforeach()
+
+# A program that links the static library looks beside itself for the one that it preloads.
+add_dependencies(api_program_c bitlane_exec)
+set_target_properties(api_program_c PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

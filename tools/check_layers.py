@@ -8,8 +8,7 @@ ROOT = Path(__file__).resolve().parent.parent
 LAYERS = ["drivers", "include", "src/base", "src/codes", "src/protocols", "src/files", "src/si",
           "src/kit", "src/engine", "src/parts/chips", "src/parts/neighbours",
           "src/parts/instruments", "src/rules", "src/board", "src/schematic",
-          "src/report", "src/api", "hdl",
-          "preload", "cli"]
+          "src/report", "preload", "src/exec", "src/api", "hdl", "cli"]
 ENGINE = "src/engine"
 SEARCH_PATH = ["include", "drivers", "src"]
 FREESTANDING = {"stdbool.h", "stddef.h", "stdint.h"}

@@ -74,6 +74,7 @@ parts:
       VDDIO_D: 2.5V},
     pins: {HOST_SP: high, P_CS: low}}  # GX3190-CBE3
   Y1: {type: clock, rate: 27MHz}
+  U6: {type: gate, op: and}  # SN74LVC1G08
   U2: {type: cyv15g0404dxb,
     supplies: {VCC: 3.3V},
     pins: {INSELA: high, LPENA: low, RCLKENA: high, ULCA: high,
@@ -203,6 +204,8 @@ wires:
   - {from: U1.SDO16, to: U2.INA1, coupling: 4.7uF}
   - {from: U1.SDOUT, to: U3.MISO}
   - {from: Y1.out, to: U1.REF_CLK_IN}
+  - {net: [U6.a], pull: down}
+  - {from: U6.out, to: [U1.UPDATE_EN0, U3.GPIO1]}
   - {from: U2.LFIA, to: U3.GPIO5}
   - {from: U2.OUTA1, to: U316.in, coupling: 4.7uF}
   - {from: X1.out, to: U2.REFCLKA}
@@ -213,9 +216,9 @@ wires:
   - {from: U3.MOSI, to: U1.SDIN}
   - {from: U3.CS0, to: U1.S_CS}
   - {from: U3.GPIO0, to: U1.RESET}
-  - {from: U3.GPIO1, to: U1.UPDATE_EN0, pull: down}
   - {from: U3.GPIO3, to: U2.RESET}
   - {from: U3.GPIO4, to: U2.WREN}
+  - {from: U3.GPIO6, to: U6.b, pull: down}
   - {from: U3.GPIO11..8, to: U2.ADDR}
   - {from: U3.GPIO23..16, to: U2.DATA}
 
@@ -419,6 +422,8 @@ nets:
   SPI_MISO: U1.SDOUT
   XOUT: U1.REF_CLK_OUT
   XIN: Y1.out
+  SWITCH_PULSE: {pin: U6.a, outside: [J1.1]}
+  TAKE: U6.out
   MON_LINK: U2.LFIA
   MO: {pin: U2.OUTA1, legs: [MO_P, MO_N]}
   MD: {pin: U2.OUTA1, legs: [MD_P, MD_N]}
@@ -432,9 +437,9 @@ nets:
   SPI_MOSI: U3.MOSI
   XPT_CS: U3.CS0
   XPT_RESET: U3.GPIO0
-  TAKE: {pin: U3.GPIO1, outside: [J1.1]}
   MON_RESET: U3.GPIO3
   MON_WREN: U3.GPIO4
+  TAKE_ENABLE: U3.GPIO6
   MON_ADDR0: U3.GPIO8
   MON_ADDR1: U3.GPIO9
   MON_ADDR2: U3.GPIO10

@@ -15,13 +15,14 @@ parts:
                 timecode: "$(n/10)$(n%10):00:00:00", phase_lines: $(n/15*late_lines)}
   monitor$(n): {each: {n: 0..15}, type: sdi-sink}
 wires:
-  - {from: house.switch, to: TAKE}   # the frame's pulse on the switching line
+  - {from: house.switch, to: SWITCH_PULSE}   # the frame's pulse on the switching line
   - {each: {n: 0..15}, from: house.sync, to: [camera$(n).ref, monitor$(n).ref]}
   - {each: {n: 0..15}, from: camera$(n).out, to: SDI_IN$(n), channel: {coax: $cable}}
   - {each: {n: 0..15}, from: SDI_OUT$(n), to: monitor$(n).in, channel: {coax: 2m}}
 script:
   - U1.start: {}
   - U1.route: {input: 0..15, output: 0..15}
+  - set: {TAKE_ENABLE: high}
   - wait: 25ms
   - U1.stage: {input: [1..15, 0], output: 0..15}
   - wait: 75ms

@@ -36,6 +36,9 @@ BL_API void bl_gpio_write(struct bl_gpio *gpio, uint32_t value);
 BL_API void bl_gpio_release(struct bl_gpio *gpio);
 BL_API uint32_t bl_gpio_read(struct bl_gpio *gpio);
 
+/* How many pins it has. A write ignores the bits above those. It takes no time. */
+BL_API uint32_t bl_gpio_width(const struct bl_gpio *gpio);
+
 #define BL_EDGE_RISING 1U
 #define BL_EDGE_FALLING 2U
 
@@ -108,6 +111,20 @@ BL_API enum bl_status bl_bench_step(struct bl_bench *bench, const char *step,
 
 /* Number `index` of those that the last step read or measured, or NAN past the last. */
 BL_API double bl_bench_result(struct bl_bench *bench, size_t index);
+
+/*
+ * Starts a Linux program on the board's linux-host, as `bitlane exec` does, and gives its process
+ * id, or 0 with an error. `words` are its name and arguments, and end with NULL. It runs whenever
+ * your calls pass time, until the run ends. A bench takes one, and then has no snapshots.
+ */
+BL_API int32_t bl_bench_start_program(struct bl_bench *bench, const char *const *words,
+                                      struct bl_error *error);
+
+/*
+ * Whether it has ended. `status` then gets its exit status, or minus the signal that ended it, and
+ * is yours to judge. If you have not asked, any end but status 0 fails the run.
+ */
+BL_API bool bl_bench_program_ended(struct bl_bench *bench, int32_t *status);
 
 /*
  * Says where this thread's next calls come from, for the findings, transactions and expectations

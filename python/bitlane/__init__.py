@@ -12,10 +12,12 @@ from ._coverage import Coverage, merge_coverage
 from ._errors import BadInput, Error, Failed, HostError, Stopped
 from ._library import version as _version
 from ._pins import I2c, Pin, Spi
+from ._program import Connection, Program
 from ._results import Expectation, Eye, Finding, Report, Transaction
 from ._studies import Point, eye, load_sweep, sweep
 
 __version__ = _version()
-__all__ = ["BadInput", "Bench", "BoardPart", "Coverage", "Error", "Expectation", "Eye", "Failed",
-           "Finding", "HostError", "I2c", "Pin", "Point", "Report", "Snapshot", "Spi", "Stopped",
-           "Timer", "Transaction", "eye", "load_sweep", "merge_coverage", "parts", "sweep"]
+__all__ = ["BadInput", "Bench", "BoardPart", "Connection", "Coverage", "Error", "Expectation",
+           "Eye", "Failed", "Finding", "HostError", "I2c", "Pin", "Point", "Program", "Report",
+           "Snapshot", "Spi", "Stopped", "Timer", "Transaction", "eye", "load_sweep",
+           "merge_coverage", "parts", "sweep"]

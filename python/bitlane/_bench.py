@@ -13,6 +13,7 @@ from ._binding import PartTypes
 from ._errors import BadInput, Error, Failed
 from ._library import FAILED, ON_FINDING, SLICE_EDGE, CError, COptions, TextStream, lib, text_of
 from ._pins import I2c, Pin, Spi, masking
+from ._program import Program
 from ._results import Eye, Finding, Report, finding_from_c
 from ._session import Session, mark_caller
 from ._values import (LONGEST_PS, PICOSECONDS, FileName, Quantity, as_setting, as_yaml, c_list,
@@ -312,6 +313,10 @@ class Bench:
     def i2c(self, scl: str, sda: str, *, rate: Quantity = "100kHz") -> I2c:
         """An I2C master, on two lines that the board pulls up."""
         return I2c(self._session, scl, sda, rate)
+
+    def start_program(self, *words: FileName) -> Program:
+        """Starts a Linux program, with its arguments, on the board's linux-host."""
+        return Program(self._session, self.wait, words)
 
     def timer(self, handler: Callable[[], object], delay: Quantity,
               period: Quantity | None = None) -> Timer:

@@ -69,12 +69,15 @@ PROTOTYPES: dict[str, tuple[type | None, ...]] = {
     "bl_gpio_write": (None, c_void_p, c_uint32),
     "bl_gpio_release": (None, c_void_p),
     "bl_gpio_read": (c_uint32, c_void_p),
+    "bl_gpio_width": (c_uint32, c_void_p),
     "bl_gpio_on_edge": (None, c_void_p, c_uint32, HANDLER, c_void_p),
     "bl_gpio_mask": (c_bool, c_void_p, c_bool),
     "bl_bench_spi": (c_void_p, c_void_p, c_char_p, c_char_p, c_char_p, c_uint32, c_uint32, ERROR),
     "bl_spi_transfer": (c_uint32, c_void_p, c_uint32, c_uint32),
     "bl_bench_i2c": (c_void_p, c_void_p, c_char_p, c_char_p, c_uint32, ERROR),
     "bl_i2c_transfer": (c_int, c_void_p, c_uint32, c_char_p, c_size_t, c_char_p, c_size_t, ERROR),
+    "bl_bench_start_program": (c_int32, c_void_p, POINTER(c_char_p), ERROR),
+    "bl_bench_program_ended": (c_bool, c_void_p, POINTER(c_int32)),
     "bl_called_from": (None, c_char_p, c_uint32),
 }
 

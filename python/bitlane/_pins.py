@@ -34,20 +34,23 @@ def masking(session: Session, function: Callable[..., bool], handle: int | None)
 class Pin:
     """A pin, bus or slice. Values are electrical levels, with a bus's lowest pin in bit 0."""
 
-    __slots__ = ("name", "_session", "_handle", "_reads")  # so that `pin.value = 1` is an error
+    # So that `pin.value = 1` is an error.
+    __slots__ = ("name", "_session", "_handle", "_width", "_reads")
 
     def __init__(self, session: Session, name: str) -> None:
         self.name = name
         self._session = session
         self._handle: int = session.pointer(lib.bl_bench_gpio, c_text(name))
+        self._width: int = session.call(lib.bl_gpio_width, self._handle)
         self._reads = 0
 
     def __repr__(self) -> str:
         return f"<bitlane.Pin {self.name}>"
 
     def write(self, value: int) -> None:
+        level = unsigned(value, f"the level for {self.name}", self._width)
         mark_caller()
-        self._session.call(lib.bl_gpio_write, self._handle, unsigned(value, "the level"))
+        self._session.call(lib.bl_gpio_write, self._handle, level)
 
     def release(self) -> None:
         mark_caller()

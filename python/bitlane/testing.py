@@ -75,8 +75,13 @@ def pytest_testnodedown(node: Any) -> None:
 def pytest_terminal_summary(terminalreporter: Any, config: pytest.Config) -> None:
     if COVERAGE in config.stash:
         terminalreporter.section("bitlane coverage")
-        terminalreporter.line(str(config.stash[COVERAGE]))
-        terminalreporter.line(f"It is kept as {reports_folder(config) / 'coverage.json'}")
+        # The whole of it is hundreds of lines for a real card, which would bury a failure.
+        is_whole = config.getoption("verbose") > 0
+        for line in str(config.stash[COVERAGE]).splitlines():
+            if is_whole or not line.startswith("    "):
+                terminalreporter.line(line)
+        terminalreporter.line(f"It is kept as {reports_folder(config) / 'coverage.json'}"
+                              + ("" if is_whole else "; -v or 'bitlane coverage' lists it all"))
 
 
 def reports_folder(config: pytest.Config) -> Path:

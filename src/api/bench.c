@@ -196,6 +196,7 @@ void bl_bench_free(struct bl_bench *bench)
 {
     bl_output_discard(&bench->junit);
     bl_output_discard(&bench->html);
+    bl_program_free(bench);
     bl_firmware_free(bench);
     free(bench->review.told.items);
     free(bench->json);
@@ -265,6 +266,8 @@ static enum bl_status end(struct bl_bench *bench, bool commit, struct bl_error *
     if (!bench->has_ended && bench->firmware.interrupts.in_handler &&
         !bl_interrupts_abandon(bench, &cause))
         bl_bench_fail(bench, &cause);
+    if (!bench->has_ended)
+        bl_program_finish(bench);
     if (bench->firmware.beside.steps) {
         if (!bl_bench_is_sound(bench, error))
             bl_sim_stop(sim);

@@ -5,6 +5,7 @@
 #include "api/callers.h"
 #include "api/firmware.h"
 #include "api/nulls.h"
+#include "api/program.h"
 #include "files/output.h"
 #include "report/report.h"
 
@@ -13,6 +14,7 @@ struct bl_bench {
     struct bl_board board;
     struct bl_report report;
     struct bl_firmware firmware;
+    struct bl_program *program; /* of bl_bench_start_program(), or NULL */
     struct bl_nulls nulls;
     struct bl_review review;
     char *json; /* that bl_bench_report() last gave */

@@ -11,8 +11,10 @@ struct bl_gpio *bl_gpio_new(struct bl_bench *bench, const char *name, struct bl_
         return NULL;
     struct bl_gpio *gpio = bl_store_take(&bench->board.store, 1, sizeof *gpio, error);
     if (gpio)
-        *gpio = (struct bl_gpio){
-            .bench = bench, .part = part, .handle = bl_sim_handle(bench->board.sim, pin)};
+        *gpio = (struct bl_gpio){.bench = bench,
+                                 .part = part,
+                                 .width = pin.width,
+                                 .handle = bl_sim_handle(bench->board.sim, pin)};
     return gpio;
 }
 
@@ -85,6 +87,11 @@ uint32_t bl_gpio_read(struct bl_gpio *gpio)
     const uint32_t value = bl_handle_read(gpio->handle).value;
     finish_call(gpio->bench);
     return value;
+}
+
+uint32_t bl_gpio_width(const struct bl_gpio *gpio)
+{
+    return bl_handle_is_null(gpio) ? 0 : gpio->width;
 }
 
 void bl_gpio_on_edge(struct bl_gpio *gpio, uint32_t edges, void (*handler)(void *context),

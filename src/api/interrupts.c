@@ -21,7 +21,7 @@ static void schedule(struct bl_bench *bench)
 {
     struct bl_interrupts *interrupts = &bench->firmware.interrupts;
     const bl_time latency = interrupts->latency;
-    bl_sim_take_disturbance(bench->board.sim);
+    bl_sim_take_disturbance(bench->board.sim, BL_FIRMWARE_WATCHER);
     interrupts->due = BL_NEVER;
     for (struct bl_gpio *gpio = interrupts->listed; gpio; gpio = gpio->next_listed) {
         bl_time due = time_to_run(gpio);
@@ -36,10 +36,10 @@ static bl_time next_look(void *context)
 {
     struct bl_bench *bench = context;
     struct bl_interrupts *interrupts = &bench->firmware.interrupts;
-    const bl_time disturbed_at = bl_sim_take_disturbance(bench->board.sim);
+    const bl_time disturbed_at = bl_sim_take_disturbance(bench->board.sim, BL_FIRMWARE_WATCHER);
     if (disturbed_at < interrupts->due - interrupts->latency)
         interrupts->due = disturbed_at + interrupts->latency;
-    return interrupts->due;
+    return BL_MIN(interrupts->due, bl_program_next_turn(bench->program));
 }
 
 /*
@@ -88,6 +88,7 @@ static void serve(void *context)
 {
     struct bl_bench *bench = context;
     struct bl_interrupts *interrupts = &bench->firmware.interrupts;
+    bl_program_take_turn(bench->program);
     for (struct bl_gpio *gpio = interrupts->listed; gpio; gpio = gpio->next_listed) {
         if (bench->has_ended || time_to_run(gpio) > bl_sim_now(bench->board.sim))
             continue;
@@ -194,12 +195,14 @@ void bl_interrupts_wait(struct bl_bench *bench, bl_time duration)
 {
     struct bl_sim *sim = bench->board.sim;
     const bl_time end = bl_sim_now(sim) + BL_MIN(duration, BL_TIME_LIMIT);
+    bl_program_prompt(bench->program);
     serve_until(bench, end);
     /* Unless its handler has outlasted the wait, no edge of a long wait is left for later. */
     const bl_time left = end - bl_sim_now(sim);
     bl_sim_wait(sim, left);
     if (duration >= bench->firmware.interrupts.latency && left >= 0)
         await_handlers(bench);
+    bl_program_show_time(bench->program);
 }
 
 static bool checks_something(const struct bl_board *board, size_t first, size_t end)
@@ -233,6 +236,7 @@ bool bl_interrupts_run_steps(struct bl_bench *bench, size_t first, size_t end, b
         bl_sim_wait(sim, until - bl_sim_now(sim));
         return true;
     }
+    bl_program_prompt(bench->program);
     interrupts->in_steps = true;
     interrupts->steps_check_something = checks_something(&bench->board, first, end);
     interrupts->interrupter = (struct bl_interrupter){next_look, serve, bench};

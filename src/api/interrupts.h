@@ -10,6 +10,7 @@ struct bl_gpio {
     struct bl_bench *bench;
     const struct bl_part *part;
     struct bl_handle *handle;
+    uint32_t width;
     uint32_t edges; /* 0 while its handler is off */
     bool is_masked;
     struct bl_edge_watch watch;
@@ -25,7 +26,7 @@ struct bl_interrupts {
     bl_time due;     /* no handler has to run before this, so it is when to look again */
     struct bl_interrupter interrupter;
     struct bl_gpio *listed; /* all that have had a handler, in that order */
-    size_t on;              /* how many have one now */
+    size_t on;              /* how many have one now, and 1 for a Linux program */
     bool in_handler;
     bool are_masked;
     size_t results_before; /* of the board's, those of the step that a handler has interrupted */

@@ -21,7 +21,8 @@ static void copy_handlers(struct bl_interrupts *interrupts, struct bl_copier *co
         next = gpio->next_listed;
         if (gpio->handle)
             bl_edge_watch_stop(&gpio->watch);
-        *gpio = (struct bl_gpio){.bench = gpio->bench, .part = gpio->part, .handle = gpio->handle};
+        *gpio = (struct bl_gpio){
+            .bench = gpio->bench, .part = gpio->part, .handle = gpio->handle, .width = gpio->width};
     }
     BL_COPY(copier, interrupts->on);
     BL_COPY(copier, interrupts->are_masked);
@@ -70,6 +71,9 @@ static bool is_between_steps(const struct bl_bench *bench, bool restores, struct
     if (bench->options.script_beside && bench->board.script_length)
         return bl_bad_input(error, "a script that runs beside firmware cannot go back, so this "
                                    "bench has no snapshots; give its steps to bl_bench_step()");
+    if (bench->program)
+        return bl_bad_input(error, "a Linux program cannot go back, so this bench has no "
+                                   "snapshots; give each test a bench of its own");
     if (bench->firmware.interrupts.in_handler)
         return bl_bad_input(error, "an edge handler cannot save or restore the bench, since it has "
                                    "interrupted another call; do so after that call returns");

@@ -9,6 +9,7 @@
 
 #include "base/nearest.h"
 #include "board/board.h"
+#include "board/bounds.h"
 #include "engine/channel.h"
 
 static const struct bl_counter_def *find_counter(const struct bl_part_type *type, const char *name)
@@ -33,11 +34,10 @@ static size_t distance_to_a_pin(const struct bl_part_type *type, const char *wri
     return nearest.distance;
 }
 
-/* For "PIN.FIGURE", where `dot` parts the two. */
-static bool find_figure(struct bl_subject *subject, const char *dot, struct bl_error *error)
+/* The figure's name follows `dot`. */
+static bool find_figure(struct bl_subject *subject, const char *pin, const char *dot,
+                        struct bl_error *error)
 {
-    char pin[BL_NEAREST_LENGTH];
-    snprintf(pin, sizeof pin, "%.*s", (int)(dot - subject->name), subject->name);
     if (!bl_part_find_pin(subject->part, pin, &subject->pin, error))
         return false;
     const char *port = bl_port_name(subject->pin.port);
@@ -70,6 +70,16 @@ bool bl_subject_find(const struct bl_board *board, const char *name, struct bl_s
                      struct bl_error *error)
 {
     *subject = (struct bl_subject){0};
+    char owner[BL_MOST_NAME_BYTES + 2];
+    const size_t length = strcspn(name, ".");
+    snprintf(owner, sizeof owner, "%.*s", (int)length, name);
+    if (name[length] && !bl_names_find(&board->part_names, owner) &&
+        bl_names_find(&board->net_names, owner)) {
+        const char *pin;
+        subject->name = name;
+        subject->part = bl_board_find_owner(board, owner, &pin, error);
+        return subject->part && find_figure(subject, pin, name + length, error);
+    }
     subject->part = bl_board_find_owner(board, name, &subject->name, error);
     if (!subject->part)
         return false;
@@ -79,8 +89,11 @@ bool bl_subject_find(const struct bl_board *board, const char *name, struct bl_s
     if (subject->counter || bl_part_find_pin(subject->part, subject->name, &subject->pin, &no_pin))
         return true;
     const char *dot = strrchr(subject->name, '.');
-    if (dot && isalpha((unsigned char)dot[1]))
-        return find_figure(subject, dot, error);
+    if (dot && isalpha((unsigned char)dot[1])) {
+        char pin[BL_NEAREST_LENGTH];
+        snprintf(pin, sizeof pin, "%.*s", (int)(dot - subject->name), subject->name);
+        return find_figure(subject, pin, dot, error);
+    }
     *error = no_pin;
     struct bl_nearest nearest = {.written = subject->name};
     for (const struct bl_counter_def *def = type->counters; def && def->name; def++)

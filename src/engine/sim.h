@@ -174,8 +174,10 @@ void bl_edge_watch_clear(struct bl_edge_watch *watch);
  */
 bl_time bl_edge_watch_earliest(struct bl_edge_watch *watch, bl_time spacing);
 
-/* When the host first did so since the last call, or BL_NEVER. */
-bl_time bl_sim_take_disturbance(struct bl_sim *sim);
+enum bl_watcher { BL_FIRMWARE_WATCHER, BL_LINUX_WATCHER, BL_WATCHERS };
+
+/* When the host first did so since this watcher's last call, or BL_NEVER. */
+bl_time bl_sim_take_disturbance(struct bl_sim *sim, enum bl_watcher watcher);
 
 /* The built-in host's way to a chip's pins; NULL if it has none. The first call runs `attach`. */
 const struct bl_bus *bl_part_bus(struct bl_part *part);

@@ -14,6 +14,7 @@ class New(Case):
         self.assertLessEqual({"sdi", "asi", "ethernet", "fc", "prbs", "as116x", "fin24a",
                               "channel", "jtag", "firmware"}, set(names))
         names.remove("part")  # it must be built first, as in plugins/test_hosts.py
+        names.remove("card")  # examples/test_card.py has it
         for name in names:
             with self.subTest(name):
                 self.bitlane("new", name, f"my boards/{name}")

@@ -13,7 +13,7 @@ class EveryBoard(Case):
     def test_each_passes_or_belongs_to_a_program_that_other_tests_run(self):
         boards = sorted(EXAMPLES.rglob("*.yaml"))
         programs = [*EXAMPLES.glob("firmware/*.c"), EXAMPLES / "hdl" / "Makefile",
-                    EXAMPLES / "linux" / "bring-up.sh"]
+                    EXAMPLES / "linux" / "bring-up.sh", EXAMPLES / "card" / "test_router.py"]
         self.assertGreater(len(boards), 10)
         for board in boards:
             text = board.read_text()

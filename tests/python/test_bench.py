@@ -58,6 +58,9 @@ class Benches(Case):
                     ("not a time", lambda: bench.wait(-1)),
                     ("in seconds", lambda: bench.wait(10**9)),
                     ("must be from 0", lambda: bench.pin("xpt.RESET").write(2**32)),
+                    ("xpt.RESET is 5, .* 0 to 1$", lambda: bench.pin("xpt.RESET").write(5)),
+                    ("is 16, .* 0 to 15$", lambda: bench.pin("des.ADDR").write(16)),
+                    ("is 4, .* 0 to 3$", lambda: bench.pin("des.DATA5..4").write(4)),
                     ("no registers", lambda: bench.peek("xtal", 0)),
                     ("0xFFF", lambda: bench.xpt.peek(0x1000)),
                     ("NUL", lambda: bench.step("wait: 1us\0"))):

@@ -1,6 +1,7 @@
 """The wheel in a fresh virtual environment, and the pytest plug-in that it brings."""
 
 import json
+import re
 import shutil
 import sys
 import tarfile
@@ -85,6 +86,10 @@ class Wheel(Case):
         self.assertEqual(len(list(self.dir.glob("venv/lib/*/*/bitlane/py.typed"))), 1)
         self.assertIn("5 passed", self.tool("venv/bin/python", "-m", "pytest", "examples/python"))
 
+        self.assertEqual(self.tool("venv/bin/python", "-c", "import bitlane; print(bitlane.Bench("
+                                   "'examples/linux/card.yaml').start_program('false').wait())"),
+                         "1\n")
+
         self.write("test_mine.py", TESTS)
         log = self.tool("venv/bin/python", "-m", "pytest", "--bitlane-reports", "pages",
                         "--bitlane-coverage", "--strict-markers", "test_mine.py", succeeds=False)
@@ -99,7 +104,12 @@ class Wheel(Case):
         for name in ("fresh", "shared"):
             self.assertIn("test_mine.py:19", pages[name])
         self.assertEqual(json.loads(pages["coverage"])["coverage"]["runs"], 106)
-        self.assertIn(self.bitlane("coverage", "pages/coverage.json").stdout.strip(), log)
+        whole = self.bitlane("coverage", "pages/coverage.json").stdout
+        self.assertIn(re.search(r"  gx3190: \d+ checked, .*", whole)[0], log)
+        self.assertNotIn("never-set", log)
+        self.assertIn("never-set", self.tool("venv/bin/python", "-m", "pytest", "-v",
+                                             "-k", "unharmed", "--bitlane-coverage",
+                                             "test_mine.py"))
 
     def test_pip_installs_from_a_git_url(self):
         """Of the source distribution's files. tests/release/test_clone.py compiles a clone."""

@@ -106,6 +106,20 @@ class Review(Case):
             self.assertEqual(list(self.findings(self.write("b.yaml", board % number), status)),
                              [("wrong-strap", "x")])
 
+    def test_a_net_has_the_figures_of_its_channel(self):
+        self.review(router_card(1))
+        board = """
+            bitlane: 2
+            include: card.yaml
+            parts: {src: {type: bit-source, rate: 2.97Gb/s}}
+            wires: [{from: src.out, to: SDI_IN0, channel: {coax: 100m}}]
+            script: [wait: 10us, expect: SDI_IN0.ber < 1e-12, expect: SDI_IN0.delay_s > 380ns]
+            """
+        self.assertEqual([row["ok"] for row in self.run_board(board, status=None)["expectations"]],
+                         [True, True])
+        self.refused("check", self.write("t.yaml", board.replace(".ber", ".bet")),
+                     saying="did you mean 'ber'")
+
     def test_wrong_names_of_nets(self):
         self.review(router_card(1))
         for more, saying in [("script: [set: {XPT_RESE: low}]", "did you mean 'XPT_RESET'"),

@@ -235,7 +235,8 @@ enum { BL_PREMISE_OF_POLLS = 0x80 };
 static inline void bl_sim_disturb(struct bl_sim *sim)
 {
     sim->disturbances++;
-    sim->disturbed_at = BL_MIN(sim->disturbed_at, sim->now);
+    for (size_t i = 0; i < BL_WATCHERS; i++)
+        sim->disturbed_at[i] = BL_MIN(sim->disturbed_at[i], sim->now);
 }
 
 /* When the host changes the board in any other way: a fault, power, a part's own state. */

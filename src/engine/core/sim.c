@@ -25,7 +25,8 @@ struct bl_sim *bl_sim_new(const struct bl_sim_options *options, struct bl_error 
     sim->format = bl_format(BL_OLDEST_FORMAT);
     pthread_mutex_init(&sim->eye_lock, NULL);
     sim->limit = BL_TIME_LIMIT;
-    sim->disturbed_at = BL_NEVER;
+    for (size_t i = 0; i < BL_WATCHERS; i++)
+        sim->disturbed_at[i] = BL_NEVER;
     sim->common.own.trap = &sim->trap;
     sim->common.slice = options->slice > 0 ? BL_MIN(options->slice, LONGEST_SLICE) : USUAL_SLICE;
     return sim;

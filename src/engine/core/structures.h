@@ -472,7 +472,8 @@ struct bl_sim {
     bool is_in_verb;
     struct bl_forecast *forecasts; /* a list */
     uint64_t disturbances;         /* how often the host has done what a forecast may depend on */
-    bl_time disturbed_at;          /* the first time since bl_sim_take_disturbance(), or BL_NEVER */
+    bl_time
+        disturbed_at[BL_WATCHERS]; /* the first time since bl_sim_take_disturbance(), or BL_NEVER */
     struct bl_idling {
         bl_time until;    /* the slice under way is idle, and may last to this time; otherwise 0 */
         bool counts_hold; /* no counter moves in it either */

@@ -527,9 +527,9 @@ bl_time bl_edge_watch_earliest(struct bl_edge_watch *watch, bl_time spacing)
     return prospect.earliest;
 }
 
-bl_time bl_sim_take_disturbance(struct bl_sim *sim)
+bl_time bl_sim_take_disturbance(struct bl_sim *sim, enum bl_watcher watcher)
 {
-    const bl_time time = sim->disturbed_at;
-    sim->disturbed_at = BL_NEVER;
+    const bl_time time = sim->disturbed_at[watcher];
+    sim->disturbed_at[watcher] = BL_NEVER;
     return time;
 }

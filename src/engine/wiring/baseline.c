@@ -461,7 +461,7 @@ void bl_baselines_finish(struct bl_sim *sim)
         if (worst)
             bl_part_note(port->part, worst->first_error,
                          "behind %s, the baseline at %s wandered by up to %.0f mV and flipped %llu "
-                         "bits; use a larger capacitor",
+                         "bits; use a larger capacitor or, after a still line, let it settle",
                          bl_show(port->farads, "F").text, port->name, 1e3 * worst->furthest_volts,
                          (unsigned long long)worst->errors);
     }
