@@ -43,7 +43,7 @@ const struct flag run_flags[] = {
     {"--vcd-sigrok", NULL, "write them as sigrok and PulseView need: single bits, in 1 ns steps"},
     {"--transactions", NULL, "list each host-port access, with the fields that it changed"},
     {"--slice", "TIME", "the engine's batch size, or 'edge' for its slow reference mode"},
-    {"--threads", "N", "run unconnected groups of parts on this many threads"},
+    {"--threads", "N", "run the board's links on up to this many threads"},
     {NULL},
 };
 

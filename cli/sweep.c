@@ -1,9 +1,8 @@
 #include "sweep/sweep.h"
 
-#include <sched.h>
 #include <stdlib.h>
-#include <unistd.h>
 
+#include "base/cores.h"
 #include "base/units.h"
 #include "base/utf8.h"
 #include "report/markup.h"
@@ -91,16 +90,6 @@ static bool read_shard(const char *text, struct shard *shard, struct bl_error *e
                         MOST_SHARDS);
 }
 
-/* Those that this process may use, which a scheduler may have narrowed. */
-static size_t count_cores(void)
-{
-    cpu_set_t cores;
-    const long count = sched_getaffinity(0, sizeof cores, &cores) == 0
-                           ? CPU_COUNT(&cores)
-                           : sysconf(_SC_NPROCESSORS_ONLN);
-    return (size_t)BL_MIN(BL_MAX(count, 1), BL_MOST_THREADS);
-}
-
 static enum bl_status run_and_show(struct sweep *sweep, const struct views *views,
                                    struct results *results, size_t threads, struct bl_error *error)
 {
@@ -109,7 +98,8 @@ static enum bl_status run_and_show(struct sweep *sweep, const struct views *view
     const size_t stored = total - count_unfinished(results, shard);
     if (stored > 0)
         fprintf(stderr, "%s already holds %zu of the %zu points.\n", sweep->folder, stored, total);
-    if (!run_points(sweep, results, threads ? threads : count_cores(), error))
+    if (!run_points(sweep, results, threads ? threads : BL_MIN(bl_count_cores(), BL_MOST_THREADS),
+                    error))
         return error->status;
     const size_t left = count_unfinished(results, shard);
     if (left > 0)

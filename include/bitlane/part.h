@@ -13,7 +13,8 @@
  * It still returns, with a harmless result, so that the hook can run to its end. Only when memory
  * runs out does a call that makes something give NULL. A hook must not throw.
  *
- * Parts of one type may run at once on several threads, so they share nothing that changes.
+ * Parts may run at once on several threads, even if they are of one type or wired together, so they
+ * share nothing that changes. The nodes of one plug-in's part never run at once.
  *
  * Zero is the default of every field. Later releases add functions, and fields at the end of the
  * structs that plugin.h lists as tables and of those that only Bitlane makes. Those that a part may

@@ -157,7 +157,7 @@ static void tell_of_parts(const struct bl_report *report, struct sentence to)
     else if (most.seconds < NOTABLE_SHARE * in_parts && !most.busiest)
         SAY(to,
             "No one of its %zu parts took the time. Leave out the links that the test does not "
-            "need, or give unconnected ones `--threads`.",
+            "need, or give it more `--threads`.",
             report->board->parts.count);
     else
         tell_of_part(report, slowest, &most, to);

@@ -101,6 +101,13 @@ class Snapshots(Case):
             board.delay_wires()
             self.check_random(board, seed, threads=1 + seed % 2, traced=False)
 
+    def test_threads_that_share_one_board(self):
+        for seed in seeds("0..2"):
+            board = RandomBoard(seed, links=3, steps=8)
+            board.join_links()
+            with mock.patch.dict(os.environ, SLICE_PS="2000000"):
+                self.check_random(board, seed, threads=3, traced=False)
+
     def test_random_glue(self):
         for seed in seeds("0..3"):
             self.check_random(GlueBoard(seed), seed, traced=False)

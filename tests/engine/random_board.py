@@ -36,6 +36,15 @@ class RandomBoard:
             else:
                 wire["delay"] = self.pick("0ps", "0ps", "1ps", "130ps")
 
+    def join_links(self):
+        """Makes one connected board, with flip-flops that read each link on one slow clock."""
+        buffer = self.add("gate", op="not")
+        self.wire(self.add("clock", rate="100kHz") + ".out", f"{buffer}.a")
+        for pin in self.lanes + [f"{bus}0" for bus in self.buses if bus.endswith(".data")]:
+            flip_flop = self.add("flip-flop")
+            self.wire(f"{buffer}.out", f"{flip_flop}.clk")
+            self.wire(pin, f"{flip_flop}.d")
+
     def has_flowed(self, report):
         """Whether data reached the end of every link, so that a comparison means something."""
         return self.awaited and all(row["ok"] for row in report["expectations"])

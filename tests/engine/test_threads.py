@@ -1,9 +1,59 @@
 """Boards of many links on several threads, under ThreadSanitizer when `make test` has built it."""
 
+import json
+
 import harness
+from feedback_board import FeedbackBoard
+from plugins import THREADS, built
 from random_board import RandomBoard
 
 SANITIZED = harness.ROOT / "build" / "threads" / "bitlane"
+
+
+# Each of the two latches is a loop. Lanes lead to the first, and from there to the second.
+CARD = """
+    bitlane: 2
+    parts:
+      xtal: {type: clock, rate: 27MHz}
+      xpt: {type: gx3190, pins: {HOST_SP: high, P_CS: low}}
+      src$(i): {each: {i: 0..3}, type: bit-source, rate: 270Mb/s, pattern: prbs23}
+      clean$(i): {each: {i: 0..7}, type: reclocker, lock_time: 5us}
+      sink$(i): {each: {i: 0..7}, type: bit-sink, pattern: prbs23}
+      all$(i): {each: {i: 0..1}, type: gate, op: and}
+      seen: {type: gate, op: or, delay: 1ns}
+      later: {type: gate, op: or, delay: 1ns}
+    wires:
+      - {from: xtal.out, to: xpt.REF_CLK_IN}
+      - {each: {i: 0..3}, from: src$(i).out, to: xpt.SDI$(i)}
+      - {each: {i: 0..7}, from: xpt.SDO$(i), to: clean$(i).in, delay: 3ns}
+      - {each: {i: 0..7}, from: clean$(i).out, to: sink$(i).in}
+      - {each: {i: 0..1}, from: clean$(2*i).locked, to: all$(i).a}
+      - {each: {i: 0..1}, from: clean$(2*i+1).locked, to: all$(i).b}
+      - {from: all0.out, to: seen.a}
+      - {from: all1.out, to: seen.c}
+      - {from: seen.out, to: [seen.b, clean6.bypass]}
+      - {from: clean6.locked, to: later.a}
+      - {from: later.out, to: [later.b, clean7.bypass]}
+    script:
+      - xpt.start: {}
+      - xpt.route: {input: 0..3, output: 0..7}
+      - wait: 100us
+      - xpt.route: {input: [3, 2, 1, 0], output: 0..7}
+      - fault: {at: xpt.SDI1, ber: 1e-4}
+      - wait: 100us
+      - power: {src2: off}
+      - wait: 100us
+      - expect: later.out == 1
+    """
+
+
+def witnesses(*options):
+    """One source, and a part of plugins/threads.c for each set of options."""
+    parts = {f"w{i}": {"type": "witness", **given} for i, given in enumerate(options)}
+    source = {"type": "bit-source", "rate": "1Gb/s"}
+    return json.dumps({"bitlane": 2, "parts": {"src": source, **parts},
+                       "wires": [{"from": "src.out", "to": [f"{name}.in" for name in parts]}],
+                       "script": [{"wait": "100us"}]})
 
 
 class Threads(harness.Case):
@@ -13,12 +63,16 @@ class Threads(harness.Case):
             self.skipTest("build/threads/bitlane is absent; `make test` builds it")
         harness.BITLANE = str(SANITIZED)
 
-    def same_on_threads(self, board, *flags):
-        reports = [self.run_board(board, *flags, "--threads", n, status=None) for n in (1, 4)]
-        for report in reports:
+    def same_on_threads(self, board, *flags, outputs=(), counts=(4,)):
+        def result(threads):
+            report = self.run_board(board, *flags, "--threads", threads, status=None)
             del report["wall_s"]
-        self.assertEqual(reports[0], reports[1])
-        return reports[0]
+            return report, [(self.dir / name).read_bytes() for name in outputs]
+
+        alone = result(1)
+        for count in counts:
+            self.assertEqual(result(count), alone, f"on {count} threads")
+        return alone[0]
 
     def test_every_kind_of_link_at_once(self):
         for seed in range(2):
@@ -54,6 +108,66 @@ class Threads(harness.Case):
             script: [wait: 10ms]
             """)
         self.refused("run", "board.yaml", "--threads", 4, saying="No space left", status=3)
+
+    def test_connected_links_of_every_kind(self):
+        for seed in harness.seeds("0..2"):
+            board = RandomBoard(seed, links=8, steps=10, longest_wait_ns=10000)
+            board.join_links()
+            if seed % 2:
+                board.delay_wires()
+            report = self.same_on_threads(board.text(), "--slice", "5us", "--coverage",
+                                          outputs=board.files, counts=(2 + seed % 2,))
+            self.assertTrue(board.has_flowed(report), report["expectations"])
+
+    def test_connected_loops(self):
+        board = FeedbackBoard(0, links=3, steps=4)
+        board.join_links()
+        report = self.same_on_threads(board.text(), "--slice", "3us", outputs=board.files)
+        self.assertTrue(any(part.get("lock_time_s") for part in report["parts"].values()))
+
+    def test_a_router_whose_lanes_pass_through_loops(self):
+        report = self.same_on_threads(CARD, "--slice", "10us", "--transactions", counts=(2, 3))
+        self.assertTrue(report["expectations"][0]["ok"])
+        self.assertIn("link-down", [finding["id"] for finding in report["findings"]])
+        self.assertGreater(report["parts"]["sink2"]["errors"], 0)
+
+    def runs_elsewhere(self, *options):
+        report = self.run_board(witnesses(*options), "--plugin", built(THREADS), "--slice", "5us",
+                                "--threads", 2)
+        return sum(part.get("runs_elsewhere", 0) for part in report["parts"].values())
+
+    def test_connected_parts_do_run_on_several_threads(self):
+        self.assertGreater(self.runs_elsewhere({}, {}, {}, {}), 0)
+
+    def test_the_nodes_of_a_plugins_part_never_run_at_once(self):
+        self.assertEqual(self.runs_elsewhere({}, {"nodes": 3}), 0)
+
+    def test_of_two_failures_the_same_one_is_reported(self):
+        """The one that a lone thread meets first here takes far longer to come about."""
+        self.write("board.yaml", witnesses({"nap_ns": 20000000, "fails_at": "7us"}, {}, {},
+                                           {"fails_at": "6us"}))
+        for threads in (1, 2, 4):
+            self.refused("run", "board.yaml", "--plugin", built(THREADS), "--slice", "5us",
+                         "--threads", threads, saying="w0 gave up")
+
+    def test_a_loop_that_fails_lets_every_thread_go(self):
+        self.write("board.yaml", """
+            bitlane: 2
+            parts:
+              start: {type: clock, rate: 50kHz}
+              ring: {type: gate, op: nand, delay: 0ps}
+              buffer: {type: gate, op: not}
+              reader$(i): {each: {i: 0..7}, type: gate, op: not}
+            wires:
+              - {from: start.out, to: buffer.a}
+              - {from: buffer.out, to: ring.a}
+              - {from: ring.out, to: ring.b}
+              - {each: {i: 0..7}, from: ring.out, to: reader$(i).a}
+            script: [wait: 100us]
+            """)
+        for threads in (1, 3):
+            self.refused("run", "board.yaml", "--slice", "5us", "--threads", threads,
+                         saying="ring.out oscillates")
 
 
 if __name__ == "__main__":

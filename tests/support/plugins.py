@@ -11,6 +11,7 @@ EXPANDER = ROOT / "examples/part/expander.c"
 REPEATER = ROOT / "examples/repeater/repeater.c"
 SAMPLES = ROOT / "tests/plugins/samples.c"
 STATEFUL = ROOT / "tests/plugins/stateful.c"
+THREADS = ROOT / "tests/plugins/threads.c"
 MISTAKES = ROOT / "tests/plugins/mistakes.cpp"
 
 

@@ -17,7 +17,7 @@ struct bl_input *bl_input_new(struct bl_port *port, struct bl_engine_node *node,
 static void need(const struct bl_input *in, struct bl_signal *signal, bl_time until)
 {
     const struct bl_engine_node *driver = signal->driver;
-    if (!driver || driver->done >= until)
+    if (!driver || (!in->group->is_shared && driver->done >= until))
         return;
     const struct bl_loop *loop = in->node && !driver->loop ? in->node->loop : NULL;
     bl_signal_need(signal, loop ? BL_MAX(until, loop->feed_until) : until);

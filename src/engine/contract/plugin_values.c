@@ -43,8 +43,9 @@ const struct bl_easy *bl_plugin_easy(struct bl_part *part, const struct bl_easy 
 
 static bool is_the_engines(struct bl_group *group, const void *data)
 {
-    return bl_arena_holds(&bl_workspace_of(group)->scratch, data) ||
-           bl_arena_holds(&group->kept[group->turn], data);
+    const struct bl_workspace *workspace = bl_workspace_of(group);
+    return bl_arena_holds(&workspace->scratch, data) ||
+           bl_arena_holds(&workspace->kept[group->turn], data);
 }
 
 /* Every bit that is set in any of the words. */

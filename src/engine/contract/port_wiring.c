@@ -103,6 +103,8 @@ const struct bl_port_wiring *bl_port_wiring(const struct bl_port *port)
 {
     const struct bl_sim *sim = port->part->sim;
     struct bl_port *own = port->signal.port;
+    if (bl_const_engine_part_of(port->part)->group->is_shared)
+        return &own->wiring;
     const uint32_t stage = (uint32_t)sim->is_wired + sim->started;
     if (!stage || own->wiring_stage != stage)
         own->wiring = survey(port);
@@ -111,6 +113,12 @@ const struct bl_port_wiring *bl_port_wiring(const struct bl_port *port)
     if (port->faults.count == 0 || !bl_part_is_running(bl_const_engine_part_of(port->part)))
         own->wiring.faulty_bits = bl_port_faulty_bits(port);
     return &own->wiring;
+}
+
+void bl_ports_settle_wiring(const struct bl_sim *sim)
+{
+    for (size_t i = 0; i < sim->ports.count; i++)
+        bl_port_wiring(sim->ports.items[i]);
 }
 
 void bl_port_label(struct bl_port *port, const char *topic, void *label)

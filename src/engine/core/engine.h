@@ -53,10 +53,14 @@ void bl_handles_restored(struct bl_port *port);
 void bl_part_add_ports(struct bl_engine_part *inner);
 
 /* port_wiring.c */
+/* Works out every port's, so that nodes on several threads only read it. */
+void bl_ports_settle_wiring(const struct bl_sim *sim);
 void *bl_port_own_label(const struct bl_port *port, const char *topic);
 
 /* watch.c: at the end of a slice, before its tracks are trimmed. */
-void bl_watches_scan(struct bl_group *group, bl_time from, bl_time until);
+void bl_watches_scan(struct bl_group *group, bl_time from, bl_time until, bool nodes_are_quiet);
+/* Whether the watches on what the node drives have nothing to tell. If all are, that saves time. */
+bool bl_watches_are_quiet(const struct bl_engine_node *node, bl_time from, bl_time until);
 
 /* signal.c */
 void bl_signal_init(struct bl_signal *signal, struct bl_port *port);
@@ -245,6 +249,7 @@ void bl_forecasts_free(struct bl_sim *sim);
 
 /* graph.c */
 void bl_graph_build(struct bl_sim *sim);
+bool bl_node_ends_a_route(const struct bl_engine_node *node);
 void bl_graph_extend(struct bl_sim *sim, size_t first_node);
 
 /* late.c */
@@ -268,6 +273,11 @@ static inline bool bl_override_is_idle(const struct bl_signal *override, bl_time
 #define BL_FIRST_DEEP_SLICE (16 * BL_NS)
 
 void *bl_group_take(struct bl_group *group, size_t size);
+/* In all its workspaces, once nothing points there. The second is for the present turn. */
+void bl_group_reset_scratch(struct bl_group *group);
+void bl_group_reset_kept(struct bl_group *group);
+/* It stops early when the loop has taken too many steps for one slice. */
+void bl_group_step_loop(struct bl_loop *loop, bl_time until);
 void bl_group_pull(struct bl_group *group, bl_time until);
 void bl_group_run(struct bl_group *group, bl_time until);
 /* `until`, or an earlier time at which the slice must end to keep memory flat. It runs the loops.
@@ -281,8 +291,11 @@ bl_time bl_group_next_edge(const struct bl_group *group, bl_time from);
 void bl_group_free(struct bl_group *group);
 
 /* workers.c */
+void bl_workers_plan(struct bl_sim *sim);
 void bl_workers_advance(struct bl_sim *sim, bl_time until);
-void bl_workers_stop(struct bl_workers *workers);
+
+/* team.c */
+void bl_team_stop(struct bl_team *team);
 
 /* time.c */
 void bl_sim_catch_up(struct bl_sim *sim);

@@ -100,6 +100,7 @@ static void start(void *context)
     bl_windows_plan(sim);
     bl_channels_start(sim);
     sim->started = true;
+    bl_workers_plan(sim);
     for (size_t i = 0; i < sim->nodes.count; i++) {
         struct bl_engine_node *node = sim->nodes.items[i];
         if (node->type->power_up)
@@ -220,7 +221,7 @@ void bl_sim_free(struct bl_sim *sim)
 {
     if (!sim)
         return;
-    bl_workers_stop(sim->workers);
+    bl_team_stop(sim->team);
     for (size_t i = 0; i < sim->parts.count; i++) {
         struct bl_part *part = &sim->parts.items[i]->base;
         if (part->type->destroy)

@@ -19,7 +19,9 @@
 struct bl_engine_node;
 struct bl_group;
 struct bl_loop;
-struct bl_workers;
+struct bl_team;
+struct bl_stages;
+struct bl_sharing;
 struct bl_scout;
 struct bl_forecast;
 struct bl_window;
@@ -250,6 +252,22 @@ struct bl_meter {
     bl_time stretch;
 };
 
+/* Which thread runs a node or a loop, while its group is shared. See share.h. */
+struct bl_claim {
+    _Atomic uint64_t flag;
+    struct bl_error *error; /* if that run failed, and there was memory left to say why */
+};
+
+/* How a node is dealt out to threads: see stages.h and bundles.h. */
+struct bl_node_plan {
+    size_t stage;
+    bool is_a_task;
+    size_t place;                  /* in its group's list */
+    struct bl_engine_node *source; /* of its data, which may be itself */
+    size_t fed_count;              /* how many have this node as their source, */
+    size_t first_fed;              /* and the place of the first */
+};
+
 /* A node with what the engine keeps for it. */
 struct bl_engine_node {
     struct bl_node base; /* first, so that either pointer gives the other */
@@ -278,12 +296,16 @@ struct bl_engine_node {
     BL_ARRAY(struct bl_use) uses; /* sorted by the name's address, and then by value */
     struct bl_rule_sets rules;
     const struct bl_signal *moments; /* at which its overrides may change */
+    struct bl_claim claim;
     struct bl_meter meter;
     uint64_t listed_in; /* the slice after which prefetch.c last met it */
 
     /* The scout's last trip that saved it, and where in the saved state. */
     uint64_t scouted_in;
     size_t saved_at;
+
+    struct bl_node_plan plan;
+    struct bl_watch *watches; /* a list of those on what it drives */
 
     /* For the search for loops. */
     size_t visit;
@@ -339,6 +361,9 @@ struct bl_loop {
         uint32_t patience; /* the rest that will follow the next try that fails */
     } machine;
 
+    size_t stage; /* see stages.h */
+    struct bl_claim claim;
+
     /* The step under way, and what is needed to take it back. */
     bool active;
     bl_time until;
@@ -364,14 +389,17 @@ struct bl_workspace {
     struct bl_trap *trap;
     struct bl_arena scratch;
     size_t scratch_before_trip;     /* how much was in use when the scout set out */
+    struct bl_arena kept[2];        /* data that outlives a slice, by the group's `turn` */
     struct bl_engine_node *metered; /* the node that is running, and since when */
     int64_t metered_since_ns;
 };
 
 /* Parts that share nothing with any others but clocks and host pins. */
 struct bl_group {
-    bool is_shared;          /* several threads are running its nodes, each in its own workspace */
-    struct bl_workspace own; /* for all other times */
+    bool is_shared;           /* several threads are running its nodes, each in its own workspace */
+    struct bl_workspace own;  /* for all other times */
+    struct bl_stages *stages; /* these two are NULL unless it may be shared */
+    struct bl_sharing *sharing;
     BL_ARRAY(struct bl_engine_node *) nodes;
     BL_ARRAY(struct bl_loop *) loops; /* each after those that feed it */
     BL_ARRAY(struct bl_signal *) signals;
@@ -379,9 +407,8 @@ struct bl_group {
     BL_ARRAY(struct bl_port *) held_ports;
     struct bl_watch *watches; /* a list */
     BL_ARRAY(struct bl_engine_node *) overriders;
-    bl_time overridden_to;   /* overrides are written up to and at this time */
-    bool moments_unknown;    /* they depend on overrides, so they cannot be asked for ahead */
-    struct bl_arena kept[2]; /* data that outlives a slice, in turn */
+    bl_time overridden_to; /* overrides are written up to and at this time */
+    bool moments_unknown;  /* they depend on overrides, so they cannot be asked for ahead */
     uint32_t turn;
     bl_time done;
     bl_time look_back;  /* the share of `history` that probes have asked for */
@@ -436,7 +463,8 @@ struct bl_sim {
     BL_ARRAY(struct bl_group *) groups;
     struct bl_group common; /* clocks and host pins, which all groups read */
     struct bl_signal undriven;
-    struct bl_workers *workers;
+    size_t threads; /* how many are used, of those that were asked for */
+    struct bl_team *team;
     struct bl_edge_watch *edge_watches; /* a list */
     BL_ARRAY(struct bl_tally) findings;
     BL_ARRAY(struct bl_event) events;

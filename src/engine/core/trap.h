@@ -21,6 +21,14 @@ struct bl_trap {
     struct bl_error error;
 };
 
+/* Makes a new one, without the cost of zeroing its error. */
+static inline void bl_trap_clear(struct bl_trap *trap)
+{
+    trap->landing = NULL;
+    trap->failed = false;
+    trap->most_bytes = 0;
+}
+
 /* False, with trap->error set, if `work` or anything before it failed. Calls may nest. */
 bool bl_trap_run(struct bl_trap *trap, void (*work)(void *), void *context);
 

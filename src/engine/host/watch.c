@@ -11,6 +11,19 @@ static struct bl_group *group_of(const struct bl_watch *watch)
     return bl_engine_part_of(watch->port->part)->group;
 }
 
+static void add_to_driver(struct bl_watch *watch)
+{
+    const struct bl_port *port = watch->port;
+    struct bl_engine_node *driver = port->signal.driver;
+    for (size_t i = 0; !driver && i < port->sources.count; i++)
+        driver = port->sources.items[i].signal->driver;
+    if (!watch->changed || !driver || driver->group != group_of(watch))
+        return;
+    watch->is_with_node = true;
+    watch->next_of_node = driver->watches;
+    driver->watches = watch;
+}
+
 static void add_watch(void *context)
 {
     struct request *request = context;
@@ -24,6 +37,7 @@ static void add_watch(void *context)
         watch->line = bl_input_new(port, NULL, BL_DATA);
         watch->line->group = group;
     }
+    add_to_driver(watch);
     watch->next = group->watches;
     request->watch = group->watches = watch;
 }
@@ -48,7 +62,29 @@ static bool is_up(const struct bl_watch *watch, const struct bl_span *span)
     return watch->line ? bl_span_has_clock(span) && span->level.driven : span->level.value != 0;
 }
 
-void bl_watches_scan(struct bl_group *group, bl_time from, bl_time until)
+/* The first span from `index` on that goes up or down before `until`, or 0. */
+static size_t next_change(const struct bl_watch *watch, const struct bl_track *track, size_t index,
+                          bl_time until)
+{
+    const struct bl_span *spans = track->spans.items;
+    for (; index < track->spans.count && spans[index].start < until; index++) {
+        if (is_up(watch, &spans[index]) != is_up(watch, &spans[index - 1]))
+            return index;
+    }
+    return 0;
+}
+
+bool bl_watches_are_quiet(const struct bl_engine_node *node, bl_time from, bl_time until)
+{
+    for (const struct bl_watch *watch = node->watches; watch; watch = watch->next_of_node) {
+        const struct bl_track *track = track_of(watch, from, until);
+        if (next_change(watch, track, bl_track_search(track, from - 1) + 1, until))
+            return false;
+    }
+    return true;
+}
+
+void bl_watches_scan(struct bl_group *group, bl_time from, bl_time until, bool nodes_are_quiet)
 {
     for (const struct bl_watch *watch = group->watches; watch; watch = watch->next) {
         if (watch->ended) {
@@ -56,15 +92,15 @@ void bl_watches_scan(struct bl_group *group, bl_time from, bl_time until)
                          until);
             continue;
         }
+        if (nodes_are_quiet && watch->is_with_node)
+            continue;
         const struct bl_track *track = track_of(watch, from, until);
         const struct bl_span *spans = track->spans.items;
-        for (size_t i = bl_track_search(track, from - 1) + 1;
-             i < track->spans.count && spans[i].start < until; i++) {
-            if (is_up(watch, &spans[i]) != is_up(watch, &spans[i - 1]))
-                watch->changed(watch->context,
-                               &(struct bl_moment){spans[i].start, false, group, watch->lens},
-                               is_up(watch, &spans[i]));
-        }
+        for (size_t i = bl_track_search(track, from - 1);
+             (i = next_change(watch, track, i + 1, until));)
+            watch->changed(watch->context,
+                           &(struct bl_moment){spans[i].start, false, group, watch->lens},
+                           is_up(watch, &spans[i]));
     }
 }
 

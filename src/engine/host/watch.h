@@ -13,6 +13,8 @@ struct bl_watch {
     struct bl_input *lens;    /* is pointed at whichever port a moment looks at */
     struct bl_watch *next;    /* in its group */
     bl_slice_callback *ended; /* in place of `changed` */
+    bool is_with_node;        /* it is also in the list of a node that drives the port */
+    struct bl_watch *next_of_node;
 };
 
 struct bl_moment {

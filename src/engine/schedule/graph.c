@@ -174,7 +174,7 @@ static void enrol(struct bl_sim *sim, struct bl_engine_node *node)
  * Whether the node is the last on a path of data, as a sink is. One with no outputs at all only
  * checks a path, and should not be the one to set it running.
  */
-static bool ends_a_route(const struct bl_engine_node *node)
+bool bl_node_ends_a_route(const struct bl_engine_node *node)
 {
     return !node->has_readers && node->outputs.count > 0;
 }
@@ -223,11 +223,11 @@ void bl_graph_extend(struct bl_sim *sim, size_t first_node)
 
     /* Nodes that nobody reads go first: each pulls its own route through while it is in cache. */
     for (size_t i = 0; i < count && !sim->deep; i++) {
-        if (ends_a_route(search.finished[i]))
+        if (bl_node_ends_a_route(search.finished[i]))
             enrol(sim, search.finished[i]);
     }
     for (size_t i = 0; i < count; i++) {
-        if (sim->deep || !ends_a_route(search.finished[i]))
+        if (sim->deep || !bl_node_ends_a_route(search.finished[i]))
             enrol(sim, search.finished[i]);
     }
     for (size_t i = 0; i < sim->ports.count; i++)

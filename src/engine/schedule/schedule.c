@@ -2,13 +2,24 @@
 #include "engine/contract/window.h"
 #include "engine/schedule/meter.h"
 #include "engine/schedule/scout.h"
+#include "engine/schedule/share.h"
+
+/* False if no other thread can be running the signal's driver. Otherwise it has now been run. */
+static bool need_if_shared(const struct bl_signal *signal)
+{
+    return signal->driver && signal->driver->group->is_shared && bl_share_need(signal->driver);
+}
 
 static void run_stretches(struct bl_engine_node *node, bl_time goal)
 {
     struct bl_input *const *controls = node->controls.items;
     const size_t count = node->controls.count;
     bl_time until = goal;
+    const bool is_shared = node->group->is_shared;
     for (size_t i = 0; i < count; i++) {
+        /* A control that has settled looks at its signal without opening it. */
+        if (is_shared && controls[i]->steady)
+            need_if_shared(controls[i]->steady);
         bl_control_begin(controls[i], node->done, goal);
         until = BL_MIN(until, controls[i]->next_cut);
     }
@@ -75,7 +86,7 @@ void bl_node_pull(struct bl_engine_node *node, bl_time until)
 void bl_signal_need(struct bl_signal *signal, bl_time until)
 {
     struct bl_engine_node *driver = signal->driver;
-    if (!driver || driver->done >= until)
+    if (!driver || need_if_shared(signal) || driver->done >= until)
         return;
     if (driver->loop && driver->loop->active)
         bl_loop_need(signal, until);

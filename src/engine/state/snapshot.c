@@ -88,7 +88,7 @@ static void copy_signal(struct walk *walk, struct bl_signal *signal)
             BL_COPY(copier, saved);
         } else {
             BL_COPY(copier, *span);
-            move_data(walk, span, &signal->group->kept[signal->group->turn]);
+            move_data(walk, span, &signal->group->own.kept[signal->group->turn]);
         }
     }
     BL_COPY(copier, signal->flickers);
@@ -266,8 +266,8 @@ static void copy_group(struct walk *walk, struct bl_group *group)
     }
     if (copier->saving)
         return;
-    bl_arena_reset(&group->own.scratch);
-    bl_arena_reset(&group->kept[group->turn]);
+    bl_group_reset_scratch(group);
+    bl_group_reset_kept(group);
 }
 
 static void copy_sim(void *context)
