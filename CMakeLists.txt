@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.18)
-project(bitlane VERSION 1.0.0 LANGUAGES C
+project(bitlane VERSION 1.1.0 LANGUAGES C
         DESCRIPTION "A virtual lab bench for serial-link hardware")
 
 string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" is_top_level)

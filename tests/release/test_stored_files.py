@@ -1,7 +1,8 @@
-"""Files that release 1.0.0 read or wrote still open, and mean the same."""
+"""Files that each release read or wrote still open, and mean the same."""
 
 import json
 import shutil
+from pathlib import Path
 
 from harness import Case, main
 from surface import STORED
@@ -10,10 +11,12 @@ from surface import STORED
 FREE = {"wall_s", "message", "reference", "reason", "text", "notes", "channel"}
 
 
-class StoredFiles(Case):
+class Stored(Case):
+    FOLDER = STORED
+
     def setUp(self):
         super().setUp()
-        shutil.copytree(STORED, self.dir, dirs_exist_ok=True)
+        shutil.copytree(self.FOLDER, self.dir, dirs_exist_ok=True)
 
     def assert_holds(self, new, old, place="report"):
         """Every stored field is there with its type. Verdicts and checked values are equal."""
@@ -31,6 +34,8 @@ class StoredFiles(Case):
         else:
             self.assertEqual(new, old, place)
 
+
+class Release10(Stored):
     def test_a_board_and_its_register_map_give_the_stored_report(self):
         report = self.run_board(self.dir / "board.yaml", "--transactions")
         self.assertTrue(report["ok"])
@@ -44,6 +49,35 @@ class StoredFiles(Case):
         resumed = self.bitlane("sweep", "board.yaml", "--param", "trace=4in,60in", "--out", "sweep",
                                "--json", status=1)
         self.assertEqual(json.loads(resumed.stdout), merged)
+
+
+class Release11(Stored):
+    FOLDER = STORED / "1.1"
+
+    def stored_report(self):
+        return json.loads((self.dir / "report.json").read_text())
+
+    def test_a_board_gives_the_stored_report_with_its_card_as_stored_and_imported_again(self):
+        stored = self.stored_report()
+        del stored["coverage"]  # later releases add rules
+        self.assertTrue(stored["ok"])
+        self.assert_holds(self.run_board(Path("board.yaml")), stored)
+        self.bitlane("import", "card.csv", "--map", "card.map", "-o", "card.yaml")
+        self.assert_holds(self.run_board(Path("board.yaml")), stored)
+
+    def test_coverage_opens_whole_and_merges_with_new(self):
+        stored = self.stored_report()["coverage"]
+        opened = json.loads(self.bitlane("coverage", "report.json", "--json").stdout)
+        self.assert_holds(opened["coverage"], stored)
+        self.write("new.json", json.dumps(self.run_board(Path("board.yaml"), "--coverage")))
+        merged = json.loads(self.bitlane("coverage", "report.json", "new.json", "--json").stdout)
+        self.assertEqual(merged["coverage"]["runs"], 2)
+
+    def test_a_sweep_folder_merges_with_its_coverage(self):
+        merged = json.loads(self.bitlane("merge", "sweep", "--json", status=1).stdout)
+        self.assertEqual([(point["params"]["cable"], point["ok"]) for point in merged["points"]],
+                         [("80m", True), ("400m", False)])
+        self.assertEqual(merged["coverage"]["runs"], 2)
 
 
 if __name__ == "__main__":
