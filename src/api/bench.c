@@ -291,6 +291,7 @@ static enum bl_status end(struct bl_bench *bench, bool commit, struct bl_error *
         bench->report.processor_s = bl_processor_seconds() - bench->opened_processor_s;
     }
     bench->has_ended = true;
+    bl_sim_end_quick_calls(bench->board.sim);
     bench->board.acts.are_kept = false;
     bl_review_findings(bench);
     if (!bl_bench_is_sound(bench, error))

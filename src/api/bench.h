@@ -6,6 +6,7 @@
 #include "api/firmware.h"
 #include "api/nulls.h"
 #include "api/program.h"
+#include "engine/quick.h"
 #include "files/output.h"
 #include "report/report.h"
 
@@ -66,14 +67,19 @@ void bl_bench_free(struct bl_bench *bench);
 /* Most of firmware's calls need no more than this. False if this one does, and nothing was done. */
 static inline bool bl_firmware_only_moves_time(struct bl_bench *bench, bl_time duration)
 {
-    return bench->firmware.in_charge && !bench->has_ended && !bench->firmware.interrupts.on &&
-           bl_sim_wait_within_slice(bench->board.sim, duration);
+    struct bl_sim *sim = bench->board.sim;
+    if (!bench->firmware.in_charge || bench->has_ended || bench->firmware.interrupts.on ||
+        !bl_sim_wait_within_slice(sim, duration))
+        return false;
+    if (!bench->review.is_wanted)
+        bl_sim_allow_quick_waits(sim);
+    return true;
 }
 
 /* Passes time, running handlers on the way. When time stops it may not return. */
 static inline void bl_firmware_wait(struct bl_bench *bench, bl_time duration)
 {
-    if (!bl_firmware_only_moves_time(bench, duration))
+    if (!bl_quick_wait(bench->board.sim, duration) && !bl_firmware_only_moves_time(bench, duration))
         bl_firmware_wait_in_full(bench, duration);
 }
 

@@ -7,27 +7,21 @@
 
 #define REVIEW_INTERVAL (100 * BL_US)
 
-static _Thread_local struct bl_caller_mark mark;
+_Thread_local struct bl_caller_mark bl_thread_mark;
 
 void bl_called_from(const char *file, uint32_t line)
 {
-    mark = (struct bl_caller_mark){{file, line}};
+    bl_thread_mark = (struct bl_caller_mark){{file, line}};
 }
 
 struct bl_caller_mark *bl_caller_mark(void)
 {
-    return &mark;
-}
-
-struct bl_caller bl_take_caller(void)
-{
-    mark.is_used = true;
-    return mark.caller;
+    return &bl_thread_mark;
 }
 
 struct bl_caller bl_driver_caller(void)
 {
-    return mark.is_used ? (struct bl_caller){NULL} : mark.caller;
+    return bl_thread_mark.is_used ? (struct bl_caller){NULL} : bl_thread_mark.caller;
 }
 
 bool bl_review_start(struct bl_bench *bench, struct bl_error *error)

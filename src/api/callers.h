@@ -12,10 +12,16 @@ struct bl_caller_mark {
     bool is_used; /* by a call that may have made it itself, so a driver's calls cannot claim it */
 };
 
+extern _Thread_local struct bl_caller_mark bl_thread_mark __attribute__((visibility("hidden")));
+
 struct bl_caller_mark *bl_caller_mark(void);
 
 /* For a call that the header's macros mark. */
-struct bl_caller bl_take_caller(void);
+static inline struct bl_caller bl_take_caller(void)
+{
+    bl_thread_mark.is_used = true;
+    return bl_thread_mark.caller;
+}
 
 /* For a shipped driver's call. */
 struct bl_caller bl_driver_caller(void);

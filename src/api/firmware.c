@@ -86,6 +86,8 @@ void bl_executing_bench_wait(bl_time duration)
 static __attribute__((noinline)) bool delay_in_full(struct bl_bench *bench, int64_t picoseconds)
 {
     struct bl_error ended;
+    if (bench && bl_firmware_only_moves_time(bench, BL_MAX(picoseconds, bench->firmware.call)))
+        return true;
     if (!bl_firmware_take_charge(bench, &ended))
         return false;
     bl_firmware_wait(bench, BL_MAX(picoseconds, bench->firmware.call));
@@ -94,8 +96,7 @@ static __attribute__((noinline)) bool delay_in_full(struct bl_bench *bench, int6
 
 bool bl_bench_delay(struct bl_bench *bench, int64_t picoseconds)
 {
-    return (bench &&
-            bl_firmware_only_moves_time(bench, BL_MAX(picoseconds, bench->firmware.call))) ||
+    return (bench && bl_quick_wait(bench->board.sim, BL_MAX(picoseconds, bench->firmware.call))) ||
            delay_in_full(bench, picoseconds);
 }
 

@@ -10,11 +10,14 @@ struct bl_gpio *bl_gpio_new(struct bl_bench *bench, const char *name, struct bl_
         !bl_firmware_take_charge(bench, error))
         return NULL;
     struct bl_gpio *gpio = bl_store_take(&bench->board.store, 1, sizeof *gpio, error);
-    if (gpio)
-        *gpio = (struct bl_gpio){.bench = bench,
-                                 .part = part,
-                                 .width = pin.width,
-                                 .handle = bl_sim_handle(bench->board.sim, pin)};
+    if (!gpio)
+        return NULL;
+    struct bl_handle *handle = bl_sim_handle(bench->board.sim, pin);
+    *gpio = (struct bl_gpio){.bench = bench,
+                             .part = part,
+                             .width = pin.width,
+                             .handle = handle,
+                             .quick = bl_handle_quick_pin(handle)};
     return gpio;
 }
 
@@ -61,13 +64,31 @@ bool bl_handle_is_null(const void *handle)
     return !handle;
 }
 
-void bl_gpio_write(struct bl_gpio *gpio, uint32_t value)
+static __attribute__((noinline)) void write_in_full(struct bl_gpio *gpio, uint32_t value)
 {
     if (bl_handle_is_null(gpio))
         return;
     note_act(gpio, 0);
     drive(gpio, value);
     finish_act(gpio->bench);
+}
+
+/* A pin has no handle only if the simulation has failed, and then no wait is quick. */
+void bl_gpio_write(struct bl_gpio *gpio, uint32_t value)
+{
+    if (gpio) {
+        struct bl_bench *bench = gpio->bench;
+        struct bl_quick_time *time = bl_quick_time_of(bench->board.sim);
+        const bl_time now = time->now, call = bench->firmware.call;
+        if (bl_quick_wait_fits(time, call) && bl_quick_write_fits(gpio->quick, now) &&
+            bl_acts_note_quickly(&bench->board.acts, gpio->part, now, now + call,
+                                 bl_take_caller())) {
+            bl_quick_write(gpio->quick, now, value);
+            time->now = now + call;
+            return;
+        }
+    }
+    write_in_full(gpio, value);
 }
 
 void bl_gpio_release(struct bl_gpio *gpio)

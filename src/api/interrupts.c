@@ -116,6 +116,7 @@ void bl_interrupts_set(struct bl_gpio *gpio, uint32_t edges)
             bl_edge_watch_start(&gpio->watch, gpio->handle, edges & BL_EDGE_RISING,
                                 edges & BL_EDGE_FALLING);
         interrupts->on++;
+        bl_sim_end_quick_calls(gpio->bench->board.sim);
         interrupts->due = BL_MIN(interrupts->due, bl_sim_now(gpio->bench->board.sim));
     }
     gpio->edges = edges;

@@ -4,6 +4,7 @@
 
 #include "bitlane/firmware.h"
 #include "board/board.h"
+#include "engine/quick.h"
 
 /* A timer is one of these too, with no handle. */
 struct bl_gpio {
@@ -11,7 +12,8 @@ struct bl_gpio {
     const struct bl_part *part;
     struct bl_handle *handle;
     uint32_t width;
-    uint32_t edges; /* 0 while its handler is off */
+    struct bl_quick_pin *quick; /* the handle's */
+    uint32_t edges;             /* 0 while its handler is off */
     bool is_masked;
     struct bl_edge_watch watch;
     bl_time rings_at;

@@ -72,14 +72,16 @@ static void drop_idle_acts(struct bl_acts *acts, struct bl_sim *sim)
     for (size_t i = 0; i < count; i++)
         keep_for(acts, blamed, events[i].part, events[i].time);
 
-    acts->list.count = 0;
-    for (size_t i = 0; i < total; i++) {
-        struct bl_act act = acts->list.items[i];
-        if (i < total - FURTHEST_BACK)
-            act.last_blamed = blamed[i];
-        if (act.last_blamed != BL_LONG_AGO)
-            acts->list.items[acts->list.count++] = act;
+    struct bl_act *list = acts->list.items;
+    size_t kept = 0;
+    for (size_t i = 0; i < total - FURTHEST_BACK; i++) {
+        if (blamed[i] == BL_LONG_AGO)
+            continue;
+        list[kept] = list[i];
+        list[kept++].last_blamed = blamed[i];
     }
+    memmove(list + kept, list + total - FURTHEST_BACK, FURTHEST_BACK * sizeof *list);
+    acts->list.count = kept + FURTHEST_BACK;
     acts->most = 4 * BL_MAX(acts->list.count, count);
     free(blamed);
 }
@@ -87,18 +89,11 @@ static void drop_idle_acts(struct bl_acts *acts, struct bl_sim *sim)
 void bl_acts_note(struct bl_acts *acts, const struct bl_part *part, bl_time duration,
                   struct bl_caller caller)
 {
-    if (!acts->are_kept || (!caller.file && !acts->list.count))
-        return;
     const bl_time now = bl_sim_now(part->sim);
-    if (acts->list.count) {
-        struct bl_act *last = &acts->list.items[acts->list.count - 1];
-        if (last->caller.line == caller.line && last->caller.file == caller.file &&
-            last->part == part && now <= last->until + BL_US) {
-            last->until = now + duration;
-            return;
-        }
-    }
-    if (acts->list.count >= BL_MAX(acts->most, FEWEST_BEFORE_DROPPING))
+    if (!acts->are_kept || bl_acts_note_quickly(acts, part, now, now + duration, caller))
+        return;
+    acts->most = BL_MAX(acts->most, FEWEST_BEFORE_DROPPING);
+    if (acts->list.count >= acts->most)
         drop_idle_acts(acts, part->sim);
     (void)BL_PUSH(acts->list, (struct bl_act){now, now + duration, part, caller, BL_NEVER});
 }

@@ -25,6 +25,29 @@ struct bl_acts {
     BL_ARRAY(struct bl_act) list;
 };
 
+/* A line that acts on a part again within this time makes no new act. */
+#define BL_SAME_ACT BL_US
+
+/* As bl_acts_note(), for acts that are kept. False, with nothing done, if the list is full. */
+static inline bool bl_acts_note_quickly(struct bl_acts *acts, const struct bl_part *part,
+                                        bl_time from, bl_time until, struct bl_caller caller)
+{
+    const size_t count = acts->list.count;
+    if (!count)
+        return !caller.file;
+    struct bl_act *last = &acts->list.items[count - 1];
+    if (last->caller.line == caller.line && last->caller.file == caller.file &&
+        last->part == part && from <= last->until + BL_SAME_ACT) {
+        last->until = until;
+        return true;
+    }
+    if (count >= acts->most || count == acts->list.room)
+        return false;
+    last[1] = (struct bl_act){from, until, part, caller, BL_NEVER};
+    acts->list.count = count + 1;
+    return true;
+}
+
 /* It begins now. When memory runs out it is not kept. */
 void bl_acts_note(struct bl_acts *acts, const struct bl_part *part, bl_time duration,
                   struct bl_caller caller);

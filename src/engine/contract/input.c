@@ -1,5 +1,6 @@
 /* Opening inputs, and reading their levels and edges. */
 #include "engine/core/engine.h"
+#include "engine/host/pin_log.h"
 #include "engine/wiring/sender.h"
 
 struct bl_input *bl_input_new(struct bl_port *port, struct bl_engine_node *node, enum bl_role role)
@@ -9,6 +10,9 @@ struct bl_input *bl_input_new(struct bl_port *port, struct bl_engine_node *node,
     *in = (struct bl_input){.port = port, .node = node, .role = role, .group = &sim->common};
     BL_MUST_PUSH(&sim->trap, sim->inputs, in);
     port->signal.heard = true;
+    port->node_readers += node != NULL;
+    if (port->host)
+        bl_spell_out(port->host);
     bl_input_join_wire(in);
     return in;
 }
@@ -29,11 +33,14 @@ void bl_input_open(struct bl_input *in, bl_time from, bl_time needed, bl_time un
     const struct bl_port *port = in->port;
     if (port->direct && bl_override_is_idle(port->direct_override, from - 1)) {
         need(in, port->direct, needed);
+        bl_spell_out(port->direct);
         in->track = &port->direct->track;
         return;
     }
-    for (size_t i = 0; i < port->sources.count; i++)
+    for (size_t i = 0; i < port->sources.count; i++) {
         need(in, port->sources.items[i].signal, needed - port->sources.items[i].delay);
+        bl_spell_out(port->sources.items[i].signal);
+    }
     bl_resolve(port->faults.count ? bl_port_as_read(in) : port, in->group, from - 1, until,
                &in->resolved);
     in->track = &in->resolved;

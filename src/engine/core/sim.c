@@ -5,6 +5,7 @@
 #include "engine/contract/file.h"
 #include "engine/contract/window.h"
 #include "engine/core/engine.h"
+#include "engine/host/pin_log.h"
 #include "engine/wiring/baseline.h"
 
 /* A slice of an HD link then about fills a second-level cache, and its fixed costs are small. */
@@ -42,10 +43,19 @@ const struct bl_format *bl_sim_format(const struct bl_sim *sim)
     return sim->format;
 }
 
+void bl_sim_end_quick_calls(struct bl_sim *sim)
+{
+    sim->quick.until = 0;
+    for (struct bl_pin_log *log = sim->pin_logs; log; log = log->next)
+        log->quick.end = log->quick.next;
+}
+
 bool bl_sim_guard(struct bl_sim *sim, void (*work)(void *), void *context)
 {
+    bl_sim_end_quick_calls(sim);
     if (!sim->failed && !bl_trap_run(&sim->trap, work, context))
         sim->failed = sim->stopped = true;
+    bl_sim_end_quick_calls(sim);
     return !sim->failed;
 }
 
@@ -238,6 +248,7 @@ void bl_sim_free(struct bl_sim *sim)
     bl_baselines_free(sim);
     bl_channels_free(sim);
     bl_forecasts_free(sim);
+    bl_pin_logs_free(sim);
     free(sim->bits.items);
     free(sim->hops.items);
     free(sim->undriven.track.spans.items);

@@ -12,6 +12,7 @@
 #include "engine/coverage.h"
 #include "engine/inspect.h"
 #include "engine/pace.h"
+#include "engine/quick.h"
 #include "engine/wiring/error_cells.h"
 #include "kit/kit.h"
 #include "kit/measure.h"
@@ -24,6 +25,7 @@ struct bl_stages;
 struct bl_sharing;
 struct bl_scout;
 struct bl_forecast;
+struct bl_pin_log;
 struct bl_window;
 struct bl_window_check;
 
@@ -31,6 +33,7 @@ struct bl_signal {
     struct bl_track track;
     struct bl_engine_node *driver; /* NULL when it is the host's, or nobody's */
     uint64_t version;              /* moves on whenever a reader must look again */
+    struct bl_pin_log *log;        /* the host's changes that are not in the track yet, or NULL */
     struct bl_port *port;
     struct bl_group *group; /* that trims it */
     uint32_t mask;
@@ -122,6 +125,8 @@ struct bl_port {
     uint32_t shifted_bits; /* whose wires have a level shifter */
     bool is_counter;       /* it stands for a BL_COUNTER_STATE counter */
     bool builds_late;
+    uint32_t node_readers;
+    bool takes_toggles;         /* kit/toggles.h */
     bool takes_grids;           /* kit/uneven.h */
     bl_time replay_ends;        /* for a pin that replays; 0 while that is unknown */
     bl_time yields_at;          /* when the host first drove it after that, or 0 */
@@ -447,6 +452,10 @@ struct bl_engine_part {
 };
 
 struct bl_sim {
+    union { /* first, for bl_quick_time_of() */
+        bl_time now;
+        struct bl_quick_time quick;
+    };
     struct bl_sim_options options;
     const struct bl_format *format;
     struct bl_trap trap;
@@ -473,8 +482,8 @@ struct bl_sim {
     struct bl_known_risk *risks; /* likewise */
     pthread_mutex_t eye_lock;
 
-    bl_time now;
     bl_time limit;
+    struct bl_pin_log *pin_logs; /* a list */
     bool (*progress)(void *context, bl_time now);
     void *progress_context;
     const struct bl_pacer *pacer;

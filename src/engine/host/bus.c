@@ -3,8 +3,8 @@
 
 struct bus_pin {
     struct bl_handle *handle;
-    uint32_t free_bits; /* that the board neither straps nor wires to an output */
-    bool is_all_free;
+    uint32_t free_bits;         /* that the board neither straps nor wires to an output */
+    struct bl_quick_pin *quick; /* NULL unless all are free */
 };
 
 struct host {
@@ -23,7 +23,10 @@ static void drive_pin(const struct host *host, uint32_t pin, struct bl_level lev
 static void write_pin(void *context, uint32_t pin, uint32_t value)
 {
     const struct host *host = context;
-    if (pin < host->pin_count && host->pins[pin].is_all_free)
+    struct bl_quick_pin *quick = pin < host->pin_count ? host->pins[pin].quick : NULL;
+    if (quick && bl_quick_write_fits(quick, host->sim->now))
+        bl_quick_write(quick, host->sim->now, value);
+    else if (quick)
         bl_handle_write(host->pins[pin].handle, value);
     else
         drive_pin(host, pin, (struct bl_level){value, UINT32_MAX, 0});
@@ -40,10 +43,20 @@ static uint32_t read_pin(void *context, uint32_t pin)
     return pin < host->pin_count ? bl_handle_read(host->pins[pin].handle).value : 0;
 }
 
+/* Firmware has conditions of its own for quick waits, so a verb's leave ends with the verb. */
+static __attribute__((noinline)) void delay_in_full(struct bl_sim *sim, bl_time duration)
+{
+    if (sim->is_in_verb && bl_sim_wait_within_slice(sim, duration))
+        bl_sim_allow_quick_waits(sim);
+    else
+        bl_sim_wait(sim, duration);
+}
+
 static void delay(void *context, uint32_t nanoseconds)
 {
     const struct host *host = context;
-    bl_sim_wait(host->sim, nanoseconds * BL_NS);
+    if (!bl_quick_wait(host->sim, nanoseconds * BL_NS))
+        delay_in_full(host->sim, nanoseconds * BL_NS);
 }
 
 static struct bl_bus *new_bus(const struct bl_part *part)
@@ -62,7 +75,8 @@ static struct bl_bus *new_bus(const struct bl_part *part)
             bl_trap_spring(&sim->trap);
         struct bl_handle *handle = bl_sim_handle(sim, pin);
         const uint32_t taken = bl_pin_mask(pin) & bl_port_wiring(pin.port)->taken_bits;
-        host->pins[i] = (struct bus_pin){handle, (bl_pin_mask(pin) ^ taken) >> pin.shift, !taken};
+        host->pins[i] = (struct bus_pin){handle, (bl_pin_mask(pin) ^ taken) >> pin.shift,
+                                         taken ? NULL : bl_handle_quick_pin(handle)};
     }
     return &host->bus;
 }

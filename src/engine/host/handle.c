@@ -1,5 +1,6 @@
 /* The host's hold on a pin. */
 #include "engine/contract/window.h"
+#include "engine/host/pin_log.h"
 #include "engine/host/poll.h"
 #include "engine/host/skip.h"
 
@@ -35,6 +36,7 @@ struct bl_handle {
     bl_time steady_until;
     uint64_t disturbances;
     struct bl_poll poll;
+    struct bl_pin_log log; /* in use if its signal points to it */
 };
 
 struct request {
@@ -168,8 +170,11 @@ static void drive(void *context)
     handle->is_plain = !handle->meets_replay && !handle->bit_runs->inverted &&
                        handle->bit_runs->width == handle->pin.width &&
                        handle->bit_runs->signal->port->width == handle->pin.width;
+    if (handle->is_plain)
+        bl_pin_log_attach(&handle->log, handle->bit_runs->signal);
     for (uint32_t i = 0; i < handle->bit_run_count; i++) {
         const struct bit_run *bit_run = &handle->bit_runs[i];
+        bl_spell_out(bit_run->signal);
         const struct bl_track *track = &bit_run->signal->track;
         const struct bl_level old = track->spans.items[track->spans.count - 1].level;
         const uint32_t from = bit_run->from_shift;
@@ -199,7 +204,8 @@ void bl_handle_drive_bits(struct bl_handle *handle, struct bl_level level, uint3
     const struct bl_track *track =
         handle->bit_run_count == 1 ? &handle->bit_runs->signal->track : NULL;
     struct request request = {handle, .level = level, .mask = mask};
-    if (track && track->spans.count < track->spans.room)
+    if (track &&
+        track->spans.count + bl_pin_log_count(handle->bit_runs->signal->log) < track->spans.room)
         drive(&request);
     else
         bl_sim_guard(handle->sim, drive, &request);
@@ -215,12 +221,43 @@ static __attribute__((noinline)) void write_any_pin(struct bl_handle *handle, ui
     bl_handle_drive(handle, (struct bl_level){value, UINT32_MAX, 0});
 }
 
+/*
+ * The quick writes that follow need not say that the pin has changed. Nothing can look at it before
+ * the engine has taken their leave back.
+ */
+static bool write_to_log(struct bl_sim *sim, struct bl_signal *signal, uint32_t value)
+{
+    struct bl_pin_log *log = signal->log;
+    if (!bl_quick_write_fits(&log->quick, sim->now)) {
+        if (bl_pin_log_count(log) && !((value ^ log->quick.level) & 1))
+            return true;
+        if (!bl_pin_log_open(log, sim))
+            return false;
+        if (!((value ^ log->quick.level) & 1)) {
+            log->quick.end = log->quick.next;
+            return true;
+        }
+        signal->version++;
+        note_change(sim, signal);
+    }
+    bl_quick_write(&log->quick, sim->now, value);
+    return true;
+}
+
+struct bl_quick_pin *bl_handle_quick_pin(struct bl_handle *handle)
+{
+    return handle ? &handle->log.quick : NULL;
+}
+
 /* A bit-banged port does this millions of times a second, so the usual case is spelt out. */
 void bl_handle_write(struct bl_handle *handle, uint32_t value)
 {
     if (handle && handle->is_plain) {
         struct bl_sim *sim = handle->sim;
         struct bl_signal *signal = handle->bit_runs->signal;
+        if (signal->log && write_to_log(sim, signal, value))
+            return;
+        bl_spell_out(signal);
         const size_t count = signal->track.spans.count;
         struct bl_span *last = &signal->track.spans.items[count - 1];
         const uint32_t mask = signal->mask;
@@ -530,6 +567,7 @@ bl_time bl_edge_watch_earliest(struct bl_edge_watch *watch, bl_time spacing)
 bl_time bl_sim_take_disturbance(struct bl_sim *sim, enum bl_watcher watcher)
 {
     const bl_time time = sim->disturbed_at[watcher];
+    bl_sim_end_quick_calls(sim);
     sim->disturbed_at[watcher] = BL_NEVER;
     return time;
 }

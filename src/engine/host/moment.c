@@ -1,6 +1,7 @@
 /* Looks at any pin at one instant of the slice that is ending. Nothing here runs a node. */
 #include <stdio.h>
 
+#include "engine/host/pin_log.h"
 #include "engine/host/watch.h"
 
 /* A clock that is toggled edge by edge counts as running for this long after an edge. */
@@ -119,6 +120,7 @@ struct bl_sight bl_moment_look(struct bl_moment *moment, const struct bl_port *p
 static const struct bl_span *source_span(const struct bl_moment *moment,
                                          const struct bl_source *source)
 {
+    bl_spell_out(source->signal);
     const struct bl_track *track = &source->signal->track;
     return &track->spans.items[bl_track_search(track, shown_time(moment) - source->delay)];
 }

@@ -1,5 +1,6 @@
 /* Moves the host's time on, and brings the parts after it. */
 #include "engine/core/engine.h"
+#include "engine/host/pin_log.h"
 
 /* The reference mode's step when no signal says when its next edge will be. */
 #define LONGEST_BLIND_STEP (100 * BL_NS)
@@ -22,6 +23,7 @@ void bl_sim_catch_up(struct bl_sim *sim)
 {
     if (sim->common.done >= sim->now)
         return;
+    bl_sim_end_quick_calls(sim);
     bl_handles_scan(sim);
     watch_missed_time(sim);
     if (sim->pacer)
@@ -30,6 +32,7 @@ void bl_sim_catch_up(struct bl_sim *sim)
         bl_idle_finish(sim);
     bl_group_run(&sim->common, sim->now);
     bl_workers_advance(sim, sim->now);
+    bl_pin_logs_end_slice(sim);
     bl_group_end_slice(&sim->common, sim->now);
 
     /* Where a group's data crowds the cache, the host's pins must not run further ahead either. */
@@ -162,15 +165,24 @@ static void pass_quietly(void *context)
     bl_sim_pass(wait->sim, wait->duration, NULL, NULL);
 }
 
+static bl_time last_in_slice(const struct bl_sim *sim)
+{
+    return BL_MIN(sim->common.done + sim->common.slice - 1, sim->limit);
+}
+
 /* Firmware makes millions of short waits, and most are of this kind. */
 bool bl_sim_wait_within_slice(struct bl_sim *sim, bl_time duration)
 {
-    const bl_time room = BL_MIN(sim->common.done + sim->common.slice - 1, sim->limit) - sim->now;
-    if (duration > room || sim->stopped || sim->options.edge_by_edge || sim->pacer ||
-        sim->interrupter)
+    if (duration > last_in_slice(sim) - sim->now || sim->stopped || sim->options.edge_by_edge ||
+        sim->pacer || sim->interrupter)
         return false;
     sim->now += duration;
     return true;
+}
+
+void bl_sim_allow_quick_waits(struct bl_sim *sim)
+{
+    sim->quick.until = last_in_slice(sim) + 1;
 }
 
 void bl_sim_wait(struct bl_sim *sim, bl_time duration)
@@ -181,11 +193,13 @@ void bl_sim_wait(struct bl_sim *sim, bl_time duration)
 
 void bl_sim_set_interrupter(struct bl_sim *sim, const struct bl_interrupter *interrupter)
 {
+    bl_sim_end_quick_calls(sim);
     sim->interrupter = interrupter;
 }
 
 void bl_sim_set_pacer(struct bl_sim *sim, const struct bl_pacer *pacer)
 {
+    bl_sim_end_quick_calls(sim);
     sim->pacer = pacer;
 }
 
@@ -239,6 +253,7 @@ bl_time bl_sim_now(const struct bl_sim *sim)
 
 void bl_sim_set_limit(struct bl_sim *sim, bl_time limit)
 {
+    bl_sim_end_quick_calls(sim);
     sim->limit = BL_MAX(BL_MIN(limit, BL_TIME_LIMIT), sim->now);
 }
 
@@ -251,6 +266,7 @@ void bl_sim_on_progress(struct bl_sim *sim, bool (*progress)(void *context, bl_t
 
 void bl_sim_stop(struct bl_sim *sim)
 {
+    bl_sim_end_quick_calls(sim);
     sim->stopped = true;
     sim->interrupted = (struct bl_interrupted_wait){0};
 }

@@ -7,6 +7,7 @@
  * The wall clock only tells whether long slices are paying off: no result depends on a slice.
  */
 #include "base/wall.h"
+#include "engine/host/pin_log.h"
 #include "engine/schedule/scout.h"
 
 /* In ordinary slices. */
@@ -69,6 +70,7 @@ static void find_first_change(void *context)
     for (size_t g = 0; g <= sim->groups.count; g++) {
         const struct bl_group *group = group_at(sim, g);
         for (size_t i = 0; i < group->signals.count; i++) {
+            bl_spell_out(group->signals.items[i]);
             const struct bl_track *track = &group->signals.items[i]->track;
             const bl_time change = bl_track_end(track, bl_track_find(track, 0, sim->now - 1));
             search->until = BL_MIN(search->until, change);

@@ -1,6 +1,7 @@
 #include "engine/schedule/meter.h"
 
 #include "engine/cost.h"
+#include "engine/host/pin_log.h"
 
 /* An input that comes in longer pieces than this is not what slows its reader down. */
 #define SMALL_PIECE (500 * BL_NS)
@@ -30,6 +31,12 @@ static uint64_t count_pieces(const struct bl_input *in, bl_time from, bl_time un
     return pieces;
 }
 
+static uint64_t count_toggles(const struct bl_input *in, bl_time from, bl_time until)
+{
+    const struct bl_pin_log *log = in->port->direct ? in->port->direct->log : NULL;
+    return log ? bl_pin_log_before(log, until) - bl_pin_log_before(log, from) : 0;
+}
+
 void bl_meter_examine(struct bl_engine_node *node, bl_time from, bl_time until)
 {
     struct bl_meter *meter = &node->meter;
@@ -44,7 +51,8 @@ void bl_meter_examine(struct bl_engine_node *node, bl_time from, bl_time until)
         const struct bl_input *in = node->inputs.items[i];
         const bool was_read =
             in->track && (in->role != BL_DATA || in->run_number == node->run_number);
-        const uint64_t pieces = was_read ? count_pieces(in, from, until) : 0;
+        const uint64_t pieces =
+            (was_read ? count_pieces(in, from, until) : 0) + count_toggles(in, from, until);
         if (pieces > most) {
             most = pieces;
             busiest = in;

@@ -12,6 +12,7 @@
 #include "engine/contract/file.h"
 #include "engine/contract/window.h"
 #include "engine/core/engine.h"
+#include "engine/host/pin_log.h"
 #include "engine/wiring/baseline.h"
 
 struct bl_sim_snapshot {
@@ -75,6 +76,7 @@ static void copy_signal(struct walk *walk, struct bl_signal *signal)
 {
     struct bl_copier *copier = &walk->copier;
     struct bl_track *track = &signal->track;
+    bl_spell_out(signal);
     const size_t count = copy_count(walk, track->spans.count);
     if (!BL_RESERVE(track->spans, count)) {
         bl_copier_out_of_memory(copier);
@@ -98,6 +100,7 @@ static void copy_signal(struct walk *walk, struct bl_signal *signal)
 
 static void silence(struct bl_signal *signal)
 {
+    bl_spell_out(signal);
     signal->track.spans.items[0] = (struct bl_span){.start = BL_LONG_AGO};
     signal->track.spans.count = 1;
     signal->version++;

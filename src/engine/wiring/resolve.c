@@ -1,4 +1,5 @@
 /* Makes one track of all that drives a port. Where two drivers disagree, low wins. */
+#include "engine/host/pin_log.h"
 #include "engine/wiring/delay.h"
 #include "engine/wiring/layers.h"
 #include "engine/wiring/mix.h"
@@ -420,6 +421,7 @@ void bl_resolve(const struct bl_port *port, struct bl_group *group, bl_time from
 const struct bl_track *bl_sent_track(const struct bl_signal *signal, struct bl_group *group,
                                      bl_time from, bl_time until)
 {
+    bl_spell_out(signal);
     if (!signal->driver)
         return &signal->track;
     const struct bl_track *track = bl_apply_override(signal->port, group, from, until);

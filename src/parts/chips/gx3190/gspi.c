@@ -1,6 +1,7 @@
 /* The serial host port: section 4.12.2. */
 #include <stdio.h>
 
+#include "base/macros.h"
 #include "bl_gx3190_map.h"
 #include "parts/chips/gx3190/port.h"
 
@@ -116,6 +117,24 @@ static void take_unclear_bit(struct bl_gx_gspi *port, const struct bl_gx_port_ca
     *taken = true;
 }
 
+inline void bl_gx_gspi_end_bit(struct bl_gx_gspi *port, const struct bl_gx_port_call *call)
+{
+    if (port->bits % WORD == WORD - 1) {
+        if (port->bits < WORD)
+            port->command = port->shifter;
+        else if (!is_expected(port))
+            call->hooks->misused(call->context, call->time,
+                                 "A second data word followed a command without auto-increment, "
+                                 "and was ignored. Set bit 12 of the command, or raise S_CS and "
+                                 "send a new one.");
+        else if (is_replying(port))
+            call->hooks->taken(call->context, call->time, word_address(port), port->reply);
+        else
+            call->hooks->write(call->context, call->time, word_address(port), port->shifter);
+    }
+    port->bits++;
+}
+
 static void clock_rises(struct bl_gx_gspi *port, const struct bl_gx_port_call *call)
 {
     if (port->bits == 0 && !call->hooks->begin(call->context, call->time)) {
@@ -131,20 +150,7 @@ static void clock_rises(struct bl_gx_gspi *port, const struct bl_gx_port_call *c
             take_unclear_bit(port, call);
     }
     port->shifter = (uint16_t)(port->shifter << 1 | port->data);
-    if (port->bits % WORD == WORD - 1) {
-        if (port->bits < WORD)
-            port->command = port->shifter;
-        else if (!is_expected(port))
-            call->hooks->misused(call->context, call->time,
-                                 "A second data word followed a command without auto-increment, "
-                                 "and was ignored. Set bit 12 of the command, or raise S_CS and "
-                                 "send a new one.");
-        else if (is_replying(port))
-            call->hooks->taken(call->context, call->time, word_address(port), port->reply);
-        else
-            call->hooks->write(call->context, call->time, word_address(port), port->shifter);
-    }
-    port->bits++;
+    bl_gx_gspi_end_bit(port, call);
 }
 
 static void clock_falls(struct bl_gx_gspi *port, const struct bl_gx_port_call *call)
@@ -218,4 +224,60 @@ void bl_gx_gspi_step(struct bl_gx_gspi *port, bool selected, bool clock, bool da
     }
     port->selected = selected;
     port->data = data;
+}
+
+/* Of the first `most` cycles, how many are just like the first. Each is a fall and a rise. */
+static size_t count_even_cycles(const bl_time *edges, size_t most, bl_time period)
+{
+    bl_time uneven = 0;
+    for (size_t i = 2; i < 2 * most; i += 2)
+        uneven |= (edges[i] - edges[i - 2] - period) | (edges[i + 1] - edges[i - 1] - period);
+    size_t count = uneven ? 1 : most;
+    while (count < most && edges[2 * count] - edges[2 * count - 2] == period &&
+           edges[2 * count + 1] - edges[2 * count - 1] == period)
+        count++;
+    return count;
+}
+
+bool bl_gx_gspi_take_cycles(struct bl_gx_gspi *port, struct bl_toggles *clock,
+                            struct bl_toggles *data, bl_time until)
+{
+    const bl_time *edges = clock->next;
+    size_t count = BL_MIN(-port->bits % WORD, (size_t)(clock->end - edges) / 2);
+    if (!count || port->ignored || is_replying(port) || port->data_unknown || port->data_floating)
+        return false;
+    const bl_time start = port->rose, period = edges[1] - start, high = edges[0] - start;
+    if (period < SHORTEST_PERIOD || period > LONGEST_PERIOD ||
+        BL_MIN(high, period - high) < period * 2 / 5)
+        return false;
+    count = count_even_cycles(edges, count, period);
+    while (count && edges[2 * count - 1] >= until)
+        count--;
+
+    /* A change of SDIN inverts the bit of its own cycle, and all that follow. */
+    uint32_t bits = port->data ? UINT16_MAX : 0;
+    const bl_time *change = data->next;
+    for (; change < data->end && *change <= start + (bl_time)count * period; change++) {
+        const uint32_t since = (uint32_t)(*change - start - 1), cycle = since / (uint32_t)period;
+        const bl_time hold = since % (uint32_t)period + 1;
+        if (hold < DATA_HOLD || period - hold < DATA_SETUP) {
+            count = cycle;
+            break;
+        }
+        bits ^= UINT32_C(0xFFFF) >> cycle;
+    }
+    if (!count)
+        return false;
+    port->fell = edges[2 * count - 2];
+    port->rose = port->sampled = edges[2 * count - 1];
+    while (change > data->next && change[-1] > port->rose)
+        change--;
+    if (change > data->next)
+        port->data_changed = change[-1];
+    port->shifter = (uint16_t)((uint32_t)port->shifter << count | bits >> (WORD - count));
+    port->data = data->is_high = port->shifter & 1;
+    port->bits += count - 1;
+    clock->next += 2 * count;
+    data->next = change;
+    return true;
 }

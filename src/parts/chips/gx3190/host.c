@@ -2,6 +2,7 @@
 #include <stdio.h>
 
 #include "kit/measure.h"
+#include "kit/toggles.h"
 #include "parts/chips/gx3190/host.h"
 
 /* Sections 4.9 to 4.11. */
@@ -275,6 +276,14 @@ static void follow_port_choice(struct bl_node *node, bl_time time, bool settling
         state->reset_owed = BL_GX_OWED_FOR_PORT;
 }
 
+static struct bl_reading pin_at(struct bl_input *pin, bl_time time)
+{
+    struct bl_toggles toggles;
+    return bl_input_toggles(pin, time, time + 1, &toggles)
+               ? (struct bl_reading){.value = toggles.is_high, .driven = 1}
+               : bl_read_at(pin, time);
+}
+
 static void run_host(struct bl_node *node, bl_time from, bl_time until)
 {
     const struct bl_gx_host_wiring *wiring = node->wiring;
@@ -294,7 +303,7 @@ static void run_host(struct bl_node *node, bl_time from, bl_time until)
     follow_port_choice(node, from, settling);
     const size_t end = state->serial ? BL_GX_P_ADS : BL_GX_HOST_PINS;
     for (size_t pin = state->serial ? BL_GX_SCLK : BL_GX_S_CS; pin < end; pin++)
-        state->pins[pin] = bl_read_at(wiring->pins[pin], from);
+        state->pins[pin] = pin_at(wiring->pins[pin], from);
     bl_gx_host_act_until(node, from);
     follow_reset(node, from, settling);
     follow_strobes(node, from);
@@ -346,6 +355,8 @@ void bl_gx_build_host(struct bl_part *part)
     }
     for (size_t pin = 0; pin < BL_GX_HOST_PINS; pin++)
         wiring->pins[pin] = bl_node_reads(node, bl_port(part, port_pins[pin], 0), BL_DATA);
+    for (size_t pin = BL_GX_SCLK; pin <= BL_GX_S_CS; pin++)
+        bl_input_takes_toggles(wiring->pins[pin]);
     wiring->reset = bl_node_reads(node, bl_port(part, "RESET", 0), BL_CONTROL);
     wiring->host_sp = bl_node_reads(node, bl_port(part, "HOST_SP", 0), BL_CONTROL);
     wiring->por_dft = bl_node_reads(node, bl_port(part, "POR_DFT", 0), BL_CONTROL);

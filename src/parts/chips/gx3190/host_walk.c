@@ -61,8 +61,11 @@ static inline void step_port(struct bl_gx_host_state *state, const struct bl_gx_
 
 enum { BATCH = 64 };
 
-/* A pin's coming changes. When there are no more, the next is at the end of the run. */
+/* A pin's coming changes, as toggles if it has them, or else a batch at a time. */
 struct feed {
+    bl_time due; /* the time of the next, or the end of the run */
+    bool has_toggles;
+    struct bl_toggles toggles;
     const struct bl_new_level *next, *end;
     bl_time cursor;
     struct bl_new_level changes[BATCH];
@@ -71,25 +74,80 @@ struct feed {
 static void refill(struct feed *feed, struct bl_input *pin, bl_time until)
 {
     const size_t count = bl_next_changes(pin, &feed->cursor, until, feed->changes, BATCH);
-    if (count == 0)
-        feed->changes[0].time = until;
+    feed->due = count ? feed->changes[0].time : until;
     feed->next = feed->changes;
     feed->end = feed->changes + count;
 }
 
-/* Most changes are of SCLK alone. Takes those before `until`, short of the last in the batch. */
-static void take_clocks(struct bl_gx_host_state *state, struct feed *clock,
+static void find_toggle(struct feed *feed, bl_time until)
+{
+    feed->due = feed->toggles.next < feed->toggles.end ? *feed->toggles.next : until;
+}
+
+static void open_feed(struct feed *feed, struct bl_input *pin, bl_time from, bl_time until)
+{
+    feed->cursor = from + 1;
+    feed->toggles = (struct bl_toggles){&feed->due, &feed->due};
+    feed->has_toggles = bl_input_toggles(pin, from, until, &feed->toggles);
+    if (feed->has_toggles)
+        find_toggle(feed, until);
+    else
+        refill(feed, pin, until);
+}
+
+static inline void take_change(struct feed *feed, struct bl_input *pin, struct bl_reading *reading,
+                               bl_time until)
+{
+    if (feed->has_toggles) {
+        reading->value = feed->toggles.is_high = !feed->toggles.is_high;
+        feed->toggles.next++;
+        find_toggle(feed, until);
+        return;
+    }
+    *reading = feed->next->reading;
+    if (++feed->next == feed->end)
+        refill(feed, pin, until);
+    else
+        feed->due = feed->next->time;
+}
+
+/* Coverage wants the margin of each interval, so then there are no blocks. */
+static void take_cycles(struct bl_gx_host_state *state, struct feed *feeds,
                         struct bl_gx_port_call *call, bl_time until)
 {
-    const struct bl_new_level *next = clock->next;
-    for (; next->time < BL_MIN(until, state->deadline) && next + 1 < clock->end; next++) {
-        state->pins[BL_GX_SCLK] = next->reading;
-        call->time = next->time;
+    struct feed *clock = &feeds[BL_GX_SCLK], *data = &feeds[BL_GX_SDIN];
+    if (!clock->has_toggles || !state->gspi.selected || !state->gspi.clock ||
+        state->gspi.rose != call->time || call->measured)
+        return;
+    const bl_time select_due = BL_MIN(feeds[BL_GX_S_CS].due, feeds[BL_GX_P_CS].due);
+    const bl_time end =
+        BL_MIN(BL_MIN(select_due, state->deadline), data->has_toggles ? until : data->due);
+    if (!bl_gx_gspi_take_cycles(&state->gspi, &clock->toggles, &data->toggles, end))
+        return;
+    find_toggle(clock, until);
+    if (data->has_toggles)
+        find_toggle(data, until);
+    state->pins[BL_GX_SDIN].value = state->gspi.data;
+    state->last_activity = call->time = state->gspi.rose;
+    bl_gx_gspi_end_bit(&state->gspi, call);
+}
+
+/* Most changes are of SCLK alone. Takes those that come before any other. */
+static void take_clocks(struct bl_gx_host_state *state, struct feed *feeds, struct bl_input *pin,
+                        struct bl_gx_port_call *call, bl_time until)
+{
+    struct feed *clock = &feeds[BL_GX_SCLK];
+    const bl_time select_due = BL_MIN(feeds[BL_GX_S_CS].due, feeds[BL_GX_P_CS].due);
+    for (;;) {
+        take_cycles(state, feeds, call, until);
+        if (clock->due >= BL_MIN(BL_MIN(select_due, feeds[BL_GX_SDIN].due), state->deadline))
+            return;
+        call->time = clock->due;
+        take_change(clock, pin, &state->pins[BL_GX_SCLK], until);
         if (state->gspi.selected)
-            state->last_activity = next->time;
-        bl_gx_gspi_clock(&state->gspi, next->reading.value, call);
+            state->last_activity = call->time;
+        bl_gx_gspi_clock(&state->gspi, state->pins[BL_GX_SCLK].value, call);
     }
-    clock->next = next;
 }
 
 /* Inlined for each port, so that the loops over its pins unroll. */
@@ -107,19 +165,16 @@ static inline __attribute__((always_inline)) void walk_port(struct bl_node *node
                                    bl_wants_coverage(node) ? bl_gx_host_measured : NULL};
     const size_t strap = first == BL_GX_SCLK ? BL_GX_P_CS : BL_GX_S_CS;
     struct feed feeds[BL_GX_HOST_PINS];
-    for (size_t pin = first; pin < end; pin++) {
-        feeds[pin].cursor = from + 1;
-        refill(&feeds[pin], wiring->pins[pin], until);
-    }
+    for (size_t pin = first; pin < end; pin++)
+        open_feed(&feeds[pin], wiring->pins[pin], from, until);
     for (;;) {
         step_port(state, &call);
+        if (first == BL_GX_SCLK)
+            take_clocks(state, feeds, wiring->pins[first], &call, until);
         bl_time time = until;
 #pragma GCC unroll 6
-        for (size_t pin = first + 1; pin < end; pin++)
-            time = BL_MIN(time, feeds[pin].next->time);
-        if (first == BL_GX_SCLK)
-            take_clocks(state, &feeds[first], &call, time);
-        time = BL_MIN(time, feeds[first].next->time);
+        for (size_t pin = first; pin < end; pin++)
+            time = BL_MIN(time, feeds[pin].due);
         if (state->deadline < time)
             bl_gx_host_act_until(node, time - 1);
         if (time == until)
@@ -127,11 +182,8 @@ static inline __attribute__((always_inline)) void walk_port(struct bl_node *node
         const uint32_t strap_before = state->pins[strap].value;
 #pragma GCC unroll 6
         for (size_t pin = first; pin < end; pin++) {
-            if (feeds[pin].next->time != time)
-                continue;
-            state->pins[pin] = feeds[pin].next->reading;
-            if (++feeds[pin].next == feeds[pin].end)
-                refill(&feeds[pin], wiring->pins[pin], until);
+            if (feeds[pin].due == time)
+                take_change(&feeds[pin], wiring->pins[pin], &state->pins[pin], until);
         }
         if (state->deadline == time)
             bl_gx_host_act_until(node, time);

@@ -3,6 +3,7 @@
 #define BL_PARTS_CHIPS_GX3190_PORT_H
 
 #include "base/units.h"
+#include "kit/toggles.h"
 
 /* What a port needs of the chip behind it. */
 struct bl_gx_port_hooks {
@@ -100,6 +101,16 @@ void bl_gx_gspi_init(struct bl_gx_gspi *port);
 void bl_gx_gspi_clock(struct bl_gx_gspi *port, bool clock, const struct bl_gx_port_call *call);
 void bl_gx_gspi_step(struct bl_gx_gspi *port, bool selected, bool clock, bool data,
                      const struct bl_gx_port_call *call);
+
+/*
+ * Just after SCLK has risen, takes its cycles up to the end of the word at once, with the changes
+ * of SDIN among them, for as long as they are even, break no limit, and end before `until`. It
+ * moves both pins past what it took. If that was anything, call bl_gx_gspi_end_bit() for the last
+ * rise.
+ */
+bool bl_gx_gspi_take_cycles(struct bl_gx_gspi *port, struct bl_toggles *clock,
+                            struct bl_toggles *data, bl_time until);
+void bl_gx_gspi_end_bit(struct bl_gx_gspi *port, const struct bl_gx_port_call *call);
 
 struct bl_gx_appi_pins {
     bool selected;

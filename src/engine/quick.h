@@ -1,0 +1,65 @@
+/*
+ * A bit-banged port is millions of writes and waits a second, so the usual ones are a few inline
+ * instructions. They check next to nothing, because an ordinary call has checked for them and given
+ * them leave. The engine takes that leave back whenever it does anything else.
+ */
+#ifndef BL_ENGINE_QUICK_H
+#define BL_ENGINE_QUICK_H
+
+#include "engine/sim.h"
+
+struct bl_quick_time {
+    bl_time now;
+    bl_time until; /* a wait that ends before this only has to move `now`; 0 without leave */
+};
+
+/* A simulation begins with it. */
+static inline struct bl_quick_time *bl_quick_time_of(struct bl_sim *sim)
+{
+    return (struct bl_quick_time *)sim;
+}
+
+/* Gives leave for the rest of the slice. Call it only after bl_sim_wait_within_slice() succeeds. */
+void bl_sim_allow_quick_waits(struct bl_sim *sim);
+void bl_sim_end_quick_calls(struct bl_sim *sim);
+
+static inline bool bl_quick_wait_fits(const struct bl_quick_time *time, bl_time duration)
+{
+    return duration < time->until - time->now;
+}
+
+/* False if the wait needs an ordinary call, and nothing was done. */
+static inline bool bl_quick_wait(struct bl_sim *sim, bl_time duration)
+{
+    struct bl_quick_time *time = bl_quick_time_of(sim);
+    if (!bl_quick_wait_fits(time, duration))
+        return false;
+    time->now += duration;
+    return true;
+}
+
+/* Where the times of a pin's changes go. bl_handle_write() gives leave, if the pin has a log. */
+struct bl_quick_pin {
+    bl_time *next; /* just after the time of the last change */
+    bl_time *end;  /* of the room; `next` itself without leave */
+    uint32_t level;
+};
+
+/* It lasts as long as the simulation. NULL for a NULL handle. */
+struct bl_quick_pin *bl_handle_quick_pin(struct bl_handle *handle);
+
+static inline bool bl_quick_write_fits(const struct bl_quick_pin *pin, bl_time now)
+{
+    return pin->next != pin->end && pin->next[-1] < now;
+}
+
+/* Data is random, so a branch on whether the level changes would often be guessed wrong. */
+static inline void bl_quick_write(struct bl_quick_pin *pin, bl_time now, uint32_t value)
+{
+    bl_time *next = pin->next;
+    *next = now;
+    pin->next = next + ((value ^ pin->level) & 1);
+    pin->level = value;
+}
+
+#endif
