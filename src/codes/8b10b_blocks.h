@@ -37,4 +37,10 @@
 #define BL_SIX_FLIPS(digits) (BL_ONES(digits) != 3)
 #define BL_FOUR_FLIPS(digits) (BL_ONES(digits) != 2)
 
+/* A bit for each x, and for each y, whose block flips the disparity. */
+#define BL_SIX_FLIP_BIT(x, digits) | (uint32_t)BL_SIX_FLIPS(digits) << (x)
+#define BL_FOUR_FLIP_BIT(x, y, digits) | (uint32_t)BL_FOUR_FLIPS(digits) << (y)
+#define BL_SIXES_THAT_FLIP (0 BL_EACH_SIX(BL_SIX_FLIP_BIT))
+#define BL_FOURS_THAT_FLIP (0 BL_EACH_FOUR(BL_FOUR_FLIP_BIT, 0))
+
 #endif

@@ -27,15 +27,14 @@ size_t bl_characters_count_data(const uint16_t *characters, size_t count)
     return bl_words_in_range(characters, sizeof *characters, count, &data);
 }
 
-#define SIX_FLIPS(x, digits) | (uint32_t)BL_SIX_FLIPS(digits) << (x)
-#define FOUR_FLIPS(x, y, digits) | (uint32_t)BL_FOUR_FLIPS(digits) << (y)
-
 bool bl_bytes_flip_disparity(const uint8_t *bytes, size_t count)
 {
-    const uint32_t sixes = 0 BL_EACH_SIX(SIX_FLIPS), fours = 0 BL_EACH_FOUR(FOUR_FLIPS, 0);
+    const uint32_t sixes = BL_SIXES_THAT_FLIP, fours = BL_FOURS_THAT_FLIP;
     uint32_t flips = 0;
-    for (size_t i = BL_IF_VECTOR(BL_TWIN(bl_bytes_flip_disparity)(bytes, count, &flips)); i < count;
-         i++)
+    size_t i = 0;
+    if (count >= BL_CHARACTER_STEP)
+        i = BL_IF_VECTOR(BL_TWIN(bl_bytes_flip_disparity)(bytes, count, &flips));
+    for (; i < count; i++)
         flips ^= sixes >> (bytes[i] & 31) ^ fours >> (bytes[i] >> 5);
     return flips & 1;
 }
@@ -44,6 +43,8 @@ bool bl_characters_from_bytes_flip(const uint8_t *bytes, uint16_t *characters, s
 {
     if (BL_X86 && bl_cpu_level() >= BL_CPU_AVX512)
         return BL_IF_AVX512(bl_characters_from_bytes_avx512(bytes, characters, count));
+    if (BL_X86 && count >= BL_CHARACTER_STEP && bl_cpu_level() >= BL_CPU_AVX2)
+        return BL_IF_AVX2(bl_characters_from_bytes_flip_avx2(bytes, characters, count));
     bl_characters_from_bytes(bytes, characters, count);
     return bl_bytes_flip_disparity(bytes, count);
 }

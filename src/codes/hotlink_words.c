@@ -137,3 +137,25 @@ size_t bl_hotlink_from_rxwords(const uint16_t *rxwords, uint16_t *characters, si
     }
     return errors;
 }
+
+#if BL_X86
+#define SHORTCUT(name, ...) (bl_hotlink_has_shortcuts() ? BL_WIDEST(name)(__VA_ARGS__) : 0)
+#else
+#define SHORTCUT(name, ...) no_shortcut(0, __VA_ARGS__)
+static size_t no_shortcut(size_t done, ...)
+{
+    return done;
+}
+#endif
+
+size_t bl_hotlink_words_to_line(const uint16_t *txwords, uint8_t *bits, size_t count,
+                                enum bl_disparity *disparity)
+{
+    return SHORTCUT(bl_hotlink_words_to_line, txwords, bits, count, disparity);
+}
+
+size_t bl_hotlink_line_to_words(const uint8_t *bits, uint16_t *rxwords, size_t count,
+                                enum bl_disparity *disparity, struct bl_hotlink_decoding decoding)
+{
+    return SHORTCUT(bl_hotlink_line_to_words, bits, rxwords, count, disparity, decoding);
+}

@@ -6,6 +6,7 @@
 #ifndef BL_CODES_HOTLINK_WORDS_H
 #define BL_CODES_HOTLINK_WORDS_H
 
+#include "base/cpu.h"
 #include "codes/8b10b.h"
 
 enum {
@@ -78,5 +79,24 @@ void bl_hotlink_to_rxwords(const uint16_t *characters, uint16_t *rxwords, size_t
  * only if that was K28.5. Every other status that carries no character is a code error.
  */
 size_t bl_hotlink_from_rxwords(const uint16_t *rxwords, uint16_t *characters, size_t count);
+
+/*
+ * Shortcuts between a bus and the line's packed bits, which start on a byte and have slack. Each
+ * does in one pass what the functions above, 8B/10B and packing do in several, and gives the number
+ * of words done, a multiple of four. That may be fewer than it could do, and is 0 on a CPU with no
+ * kernel for it, so the caller goes on the long way.
+ */
+static inline bool bl_hotlink_has_shortcuts(void)
+{
+    return BL_X86 && bl_cpu_level() >= BL_CPU_AVX2;
+}
+
+/* Stops before a word that bl_hotlink_from_txwords() refuses, or that is overruled. */
+size_t bl_hotlink_words_to_line(const uint16_t *txwords, uint8_t *bits, size_t count,
+                                enum bl_disparity *disparity);
+
+/* Stops before a wrong code or K28.7. So no comma lies across two of the characters. */
+size_t bl_hotlink_line_to_words(const uint8_t *bits, uint16_t *rxwords, size_t count,
+                                enum bl_disparity *disparity, struct bl_hotlink_decoding decoding);
 
 #endif

@@ -26,8 +26,8 @@ void bl_pack10(uint8_t *to, size_t at, const uint16_t *words, size_t count)
 {
 #if BL_VECTORS
     if (count >= VECTOR_WORTHWHILE && bl_cpu_level() >= BL_CPU_VECTOR) {
-        /* One to four words bring the position to bit 0 or 1 of a byte. */
-        const size_t head = 4 - at % 8 / 2;
+        /* Up to four words bring the position to bit 0 or 1 of a byte. */
+        const size_t head = at % 8 ? 4 - at % 8 / 2 : 0;
         pack_scalar(to, at, words, head);
         at += head * BL_WORD_BITS;
         BL_WIDEST(bl_pack10)(to + at / 8, at % 8, words + head, count - head);

@@ -9,8 +9,8 @@ void bl_random_bytes(struct bl_random *random, uint8_t *bytes, size_t size)
 {
     uint64_t state = bl_random_next(random);
 #if BL_X86
-    if (size > 64 && bl_cpu_level() >= BL_CPU_AVX512) {
-        bl_random_bytes_avx512(state, bytes, size);
+    if (size > 64 && bl_cpu_level() >= BL_CPU_AVX2) {
+        BL_WIDEST(bl_random_bytes)(state, bytes, size);
         return;
     }
 #endif

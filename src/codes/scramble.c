@@ -35,6 +35,22 @@ static uint16_t scramble_scalar(uint16_t last, uint16_t *wire, const uint16_t *d
 #if BL_X86
 struct bl_ringing bl_ringing;
 
+static void fill_jumps(void)
+{
+    for (size_t i = 0; i < 8; i++) {
+        bl_ringing.first_chunk_by_top[0][i] = bl_ringing.first_chunk[i << 4];
+        bl_ringing.first_chunk_by_top[1][i] = bl_ringing.first_chunk[i << 7];
+    }
+    for (size_t i = 0; i < 64; i++) {
+        uint64_t state = i % 32 << 5 * (i / 32);
+        for (size_t chunks = 1, level = 0; level < BL_RINGING_JUMPS; chunks++) {
+            state = bl_ringing.first_chunk[state] >> (64 - BL_WORD_BITS);
+            if (chunks >> level)
+                bl_ringing.jumps[level++][i / 32][i % 32] = (uint16_t)state;
+        }
+    }
+}
+
 /* With zero data, every state lies on the cycle of 0, 3FF, 1 or its complement. */
 static void fill_ringing(void)
 {
@@ -55,6 +71,7 @@ static void fill_ringing(void)
     }
     for (size_t state = 0; state < BL_COUNT(bl_ringing.place); state++)
         bl_ringing.first_chunk[state] = bl_load64(bl_ringing.bytes + bl_ringing.place[state]);
+    fill_jumps();
 }
 #elif BL_ARM
 static uint16_t after_zero_data(uint16_t last)

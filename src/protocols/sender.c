@@ -36,7 +36,16 @@ static uint64_t paced_position(const struct bl_sender *sender, int64_t time_ns)
            (uint64_t)(per_second * (uint64_t)(time_ns - sender->origin_ns) / 1000000000);
 }
 
-void bl_sender_load(struct bl_sender *sender, const struct bl_packet *packet)
+static void emit_idles(struct bl_sender *sender, uint16_t *characters, size_t count)
+{
+    const struct bl_protocol *protocol = sender->protocol;
+    const uint32_t turn = sender->position % 4 * 16;
+    bl_characters_fill(characters, count, protocol->idle >> turn | protocol->idle << (-turn & 63));
+    sender->position += count;
+}
+
+size_t bl_sender_load_or_emit(struct bl_sender *sender, const struct bl_packet *packet,
+                              uint16_t *characters, size_t room)
 {
     uint64_t due = BL_MAX(sender->due, sender->position);
     if (!sender->timing) {
@@ -48,7 +57,12 @@ void bl_sender_load(struct bl_sender *sender, const struct bl_packet *packet)
     due = BL_MAX(due, paced);
     sender->bytes_since_origin += packet->size;
     sender->start = round_up(due, sender->protocol->alignment);
-    sender->framed = sender->protocol->frame(packet, sender->start - due, sender->characters);
+    const uint64_t idles = sender->start - sender->position;
+    const bool fits = !sender->pacing.spread && idles + packet->size + BL_MOST_FRAMING <= room;
+    if (fits)
+        emit_idles(sender, characters, idles);
+    sender->framed = sender->protocol->frame(packet, sender->start - due,
+                                             fits ? characters + idles : sender->characters);
     sender->sent = 0;
     sender->due = due + sender->framed.pitch;
     if (sender->pacing.spread) {
@@ -57,14 +71,17 @@ void bl_sender_load(struct bl_sender *sender, const struct bl_packet *packet)
         sender->due = BL_MAX(sender->due, next);
         sender->spread_over = sender->due - BL_ASI_LEAST_FILL - sender->start;
     }
+    if (!fits)
+        return 0;
+    sender->sent = sender->framed.count;
+    sender->position += sender->sent;
+    sender->completed += sender->framed.end != 0;
+    return idles + sender->sent;
 }
 
-static void emit_idles(struct bl_sender *sender, uint16_t *characters, size_t count)
+void bl_sender_load(struct bl_sender *sender, const struct bl_packet *packet)
 {
-    const struct bl_protocol *protocol = sender->protocol;
-    const uint32_t turn = sender->position % 4 * 16;
-    bl_characters_fill(characters, count, protocol->idle >> turn | protocol->idle << (-turn & 63));
-    sender->position += count;
+    bl_sender_load_or_emit(sender, packet, sender->characters, 0);
 }
 
 static uint64_t next_place(const struct bl_sender *sender)

@@ -48,6 +48,13 @@ static inline bool bl_sender_is_busy(const struct bl_sender *sender)
 /* Copies a packet in. The sender must not be busy. */
 void bl_sender_load(struct bl_sender *sender, const struct bl_packet *packet);
 
+/*
+ * The same, but if the packet and the idles before it fit in `room` characters, it writes them all
+ * there at once, and gives their number. Otherwise it gives 0.
+ */
+size_t bl_sender_load_or_emit(struct bl_sender *sender, const struct bl_packet *packet,
+                              uint16_t *characters, size_t room);
+
 /* The next packet's time becomes the origin, as when a file starts again. */
 void bl_sender_restart_times(struct bl_sender *sender);
 

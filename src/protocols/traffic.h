@@ -7,6 +7,7 @@
 
 enum {
     BL_PACKET_LIMIT = 65535,
+    BL_MOST_FRAMING = 128,                /* the characters that a packet may gain, with padding */
     BL_PACKET_ROOM = BL_PACKET_LIMIT + 65 /* with any protocol's framing */
 };
 

@@ -46,6 +46,17 @@ size_t bl_hotlink_to_txwords_avx512(const uint16_t *characters, uint16_t *txword
 size_t bl_hotlink_skip_to_overruled_avx512(const uint16_t *txwords, const uint16_t *codes,
                                            size_t count);
 
+size_t bl_hotlink_words_to_line_avx2(const uint16_t *txwords, uint8_t *bits, size_t count,
+                                     enum bl_disparity *disparity);
+size_t bl_hotlink_words_to_line_avx512(const uint16_t *txwords, uint8_t *bits, size_t count,
+                                       enum bl_disparity *disparity);
+size_t bl_hotlink_line_to_words_avx2(const uint8_t *bits, uint16_t *rxwords, size_t count,
+                                     enum bl_disparity *disparity,
+                                     struct bl_hotlink_decoding decoding);
+size_t bl_hotlink_line_to_words_avx512(const uint8_t *bits, uint16_t *rxwords, size_t count,
+                                       enum bl_disparity *disparity,
+                                       struct bl_hotlink_decoding decoding);
+
 /* These also do a last step that is not whole. */
 size_t bl_hotlink_from_txwords_avx512(const uint16_t *txwords, uint16_t *characters, size_t count);
 size_t bl_hotlink_to_rxwords_avx512(const uint16_t *characters, uint16_t *rxwords, size_t count,
@@ -64,7 +75,8 @@ size_t bl_characters_from_bytes_avx2(const uint8_t *bytes, uint16_t *characters,
 size_t bl_characters_to_bytes_avx2(const uint16_t *characters, uint8_t *bytes, size_t count);
 size_t bl_characters_to_bytes_avx512(const uint16_t *characters, uint8_t *bytes, size_t count);
 
-/* Does them all, and gives whether they flip the disparity. */
+/* These do them all, and give whether they flip the disparity. The first needs a whole step. */
+bool bl_characters_from_bytes_flip_avx2(const uint8_t *bytes, uint16_t *characters, size_t count);
 bool bl_characters_from_bytes_avx512(const uint8_t *bytes, uint16_t *characters, size_t count);
 
 #endif

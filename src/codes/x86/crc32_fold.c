@@ -6,7 +6,6 @@
 #define BY_128 _mm_set_epi64x(0x0CCAA009E, 0x1751997D0)
 #define BY_256 _mm_set_epi64x(0x15A546366, 0x0F1DA05AA)
 #define BY_512 _mm_set_epi64x(0x1C6E41596, 0x154442BD4)
-#define BY_1024 _mm_set_epi64x(0x14A7FE880, 0x1E88EF372)
 
 #define WIDE __attribute__((target("vpclmulqdq")))
 
@@ -20,14 +19,55 @@ static inline __m128i fold(__m128i block, __m128i by)
     return _mm_clmulepi64_si128(block, by, 0x00) ^ _mm_clmulepi64_si128(block, by, 0x11);
 }
 
-WIDE static inline __m256i fold_wide(__m256i blocks, __m128i by)
+WIDE static inline __m256i fold_wide(__m256i blocks, __m256i by)
 {
-    const __m256i both = _mm256_broadcastsi128_si256(by);
-    return _mm256_clmulepi64_epi128(blocks, both, 0x00) ^
-           _mm256_clmulepi64_epi128(blocks, both, 0x11);
+    return _mm256_clmulepi64_epi128(blocks, by, 0x00) ^ _mm256_clmulepi64_epi128(blocks, by, 0x11);
 }
 
-/* Each folds `size` bytes, a multiple of 64 from 128 up, whose first block is `first`. */
+static inline __m256i twice(__m128i by)
+{
+    return _mm256_broadcastsi128_si256(by);
+}
+
+static inline __m256i load_two(const uint8_t *from)
+{
+    return _mm256_loadu_si256((const __m256i *)from);
+}
+
+/* Its only branch is the loop's, since the sizes of frames cannot be predicted. */
+WIDE uint32_t bl_crc32_fold_wide(const uint8_t *data, size_t size)
+{
+    /* Entry n is x^(8n - 32), in the form of BY_128. */
+    static const int64_t powers[64 + 8] = {
+        0x0B66B1FA6, 0x03F036DC2, 0x1AE24A6B0, 0x0CACF972A, 0x100000000, 0x001000000, 0x000010000,
+        0x000000100, 0x1DB710640, 0x077073096, 0x1C26A3700, 0x1DAB36C76, 0x163CD6124, 0x03D6029B0,
+        0x1102DD5E4, 0x0A6770BB4, 0x0CCAA009E, 0x1CC0A1202, 0x0EFC26B3E, 0x0C18EDFC0, 0x140D44A2E,
+        0x106E7DFC4, 0x09D0FE176, 0x0B9FBDBE8, 0x1751997D0, 0x15CD7CD02, 0x13423B0A0, 0x0D7E28058,
+        0x065673B46, 0x09FDA839E, 0x0172864C0, 0x09B73EAD4, 0x15A546366, 0x0A58B900E, 0x13C6CA0D6,
+        0x1B5FD1D00, 0x1DAC4FB5C, 0x06307D924, 0x03C60E308, 0x1D596EE90, 0x0F1DA05AA, 0x1ED8396B2,
+        0x024825136, 0x0CF9E17C8, 0x14E01D2D4, 0x15B81115E, 0x08D88FDE2, 0x195F80DE8, 0x174359406,
+        0x1336696E0, 0x0A13984EE, 0x19C62F0BA, 0x02A283862, 0x0A396284C, 0x1A4B89DD2, 0x1B2080D24,
+        0x03DB1ECDC, 0x154292952, 0x15F401FB0, 0x1114FF5D2, 0x1B2BDFA4C, 0x1A5A9B600, 0x001A5A9B6,
+        0x02203B310, 0x1C6E41596, 0x018AAD264, 0x191B609D2, 0x1B23D03B0, 0x111A288CE, 0x1A6BC4B7E,
+        0x0B61BE070, 0x050B36ADC};
+    static const int64_t zeros_then_ones[16] = {[8] = -1, -1, -1, -1, -1, -1, -1, -1};
+    const size_t rest = size % 64;
+    const uint8_t *const last = data + size - 64, *const kept =
+                                                      (const uint8_t *)zeros_then_ones + rest;
+    __m256i a = load_two(data) ^ _mm256_setr_epi64x(UINT32_MAX, 0, 0, 0), b = load_two(data + 32);
+    for (data += 64; data <= last; data += 64) {
+        a = fold_wide(a, twice(BY_512)) ^ load_two(data);
+        b = fold_wide(b, twice(BY_512)) ^ load_two(data + 32);
+    }
+    /* The last 64 bytes overlap those before, and only the `rest` that are new are kept. */
+    const __m256i by_rest = twice(_mm_set_epi64x(powers[rest], powers[rest + 8]));
+    a = fold_wide(a, by_rest) ^ (load_two(last) & load_two(kept));
+    b = fold_wide(b, by_rest) ^ (load_two(last + 32) & load_two(kept + 32));
+    a = fold_wide(a, twice(BY_256)) ^ b;
+    return ~remainder_of(fold(_mm256_castsi256_si128(a), BY_128) ^ _mm256_extracti128_si256(a, 1));
+}
+
+/* Folds `size` bytes, a multiple of 64 from 128 up, whose first block is `first`. */
 static __m128i fold_long(const uint8_t *data, size_t size, __m128i first)
 {
     __m128i a = first, b = load(data + 16), c = load(data + 32), d = load(data + 48);
@@ -40,33 +80,13 @@ static __m128i fold_long(const uint8_t *data, size_t size, __m128i first)
     return fold(fold(a, BY_256) ^ c, BY_128) ^ fold(b, BY_256) ^ d;
 }
 
-WIDE static __m128i fold_long_wide(const uint8_t *data, size_t size, __m128i first)
-{
-    const __m256i_u *from = (const __m256i_u *)data, *end = from + size / sizeof *from;
-    __m256i a = _mm256_set_m128i(load(data + 16), first), b = from[1], c = from[2], d = from[3];
-    for (from += 4; end - from >= 4; from += 4) {
-        a = fold_wide(a, BY_1024) ^ from[0];
-        b = fold_wide(b, BY_1024) ^ from[1];
-        c = fold_wide(c, BY_1024) ^ from[2];
-        d = fold_wide(d, BY_1024) ^ from[3];
-    }
-    a = fold_wide(a, BY_512) ^ c;
-    b = fold_wide(b, BY_512) ^ d;
-    if (from < end) {
-        a = fold_wide(a, BY_512) ^ from[0];
-        b = fold_wide(b, BY_512) ^ from[1];
-    }
-    a = fold_wide(a, BY_256) ^ b;
-    return fold(_mm256_castsi256_si128(a), BY_128) ^ _mm256_extracti128_si256(a, 1);
-}
-
-uint32_t bl_crc32_fold(const uint8_t *data, size_t size, bool wide)
+uint32_t bl_crc32_fold(const uint8_t *data, size_t size)
 {
     const uint8_t *const end = data + size;
     const size_t bulk = size >= 128 ? size / 64 * 64 : 16;
     __m128i a = load(data) ^ _mm_cvtsi32_si128(-1);
     if (size >= 128)
-        a = wide ? fold_long_wide(data, bulk, a) : fold_long(data, bulk, a);
+        a = fold_long(data, bulk, a);
     for (data += bulk; end - data >= 32; data += 32)
         a = fold(a, BY_256) ^ fold(load(data), BY_128) ^ load(data + 16);
     if (end - data >= 16) {

@@ -1,5 +1,6 @@
 #include "codes/x86/8b10b_kernels.h"
 #include "codes/x86/byte_planes.h"
+#include "codes/x86/mixed_steps.h"
 
 /* Indices of 16 and over give 0. */
 static inline __m256i look_up_small(const uint8_t table[16], __m256i index)
@@ -59,16 +60,27 @@ static inline __m256i words_equal(const uint16_t *words, int32_t value)
     return _mm256_cmpeq_epi16(*(const __m256i_u *)words, each_word(value));
 }
 
+static inline void to_txwords(const uint16_t *characters, uint16_t *txwords, uint8_t k28_5)
+{
+    const __m256i in = load(characters), change = each_word((uint8_t)BL_K28_5 ^ k28_5);
+    store(txwords, _mm256_add_epi16(in, in & each_word(BL_8B10B_K)) ^
+                       (words_equal(characters, BL_K28_5) & change));
+}
+
 size_t bl_hotlink_to_txwords_avx2(const uint16_t *characters, uint16_t *txwords, size_t count,
                                   uint8_t k28_5)
 {
-    const __m256i change = each_word((uint8_t)BL_K28_5 ^ k28_5);
     size_t at = 0;
-    for (; at + 16 <= count; at += 16) {
-        const __m256i in = *(const __m256i_u *)(characters + at);
-        *(__m256i_u *)(txwords + at) = _mm256_add_epi16(in, in & each_word(BL_8B10B_K)) ^
-                                       (words_equal(characters + at, BL_K28_5) & change);
+    for (size_t steps; (steps = steps_in(count - at)); at += steps * MIXED_STEP) {
+        uint64_t mixed = copy_and_mark_steps(characters + at, txwords + at, steps);
+        for (; mixed; mixed &= mixed - 1) {
+            const size_t first = at + _tzcnt_u64(mixed) * MIXED_STEP;
+            for (size_t i = 0; i < MIXED_STEP; i += WIDE_WORDS)
+                to_txwords(characters + first + i, txwords + first + i, k28_5);
+        }
     }
+    for (; at + WIDE_WORDS <= count; at += WIDE_WORDS)
+        to_txwords(characters + at, txwords + at, k28_5);
     return at;
 }
 
@@ -184,24 +196,41 @@ static inline void name_errors(struct planes in, __m256i wrong, __m256i special,
               BL_K28_5 | BL_8B10B_DISPARITY_ERROR | BL_8B10B_PLUS_FORM);
 }
 
+/* One step. Gives the number of errors. */
+INLINE size_t from_rxwords(const uint16_t *rxwords, uint16_t *characters)
+{
+    struct planes in = load_planes(rxwords, 8);
+    in.high = masked(in.high, BL_RXST >> 8);
+    const __m256i data = equal(in.high, 0), k = from_cypress(in.low);
+    const __m256i special_or_framing = equal(masked(in.high, 0xFD), 1);
+    const __m256i right = data | (special_or_framing & is_k(k));
+    struct planes out = {_mm256_blendv_epi8(k, in.low, data), masked(in.high, 1)};
+    if (!all(right))
+        name_errors(in, ~right, special_or_framing, &out);
+    store_planes(characters, out.low, out.high);
+    return (size_t)__builtin_popcount(~(uint32_t)_mm256_movemask_epi8(right));
+}
+
 size_t bl_hotlink_from_rxwords_avx2(const uint16_t *rxwords, uint16_t *characters, size_t count,
                                     size_t *errors)
 {
+    size_t wrong = 0;
     size_t at = 0;
-    for (; at + BL_CHARACTER_STEP <= count; at += BL_CHARACTER_STEP) {
-        if (copy_if_data(rxwords + at, characters + at))
-            continue;
-        struct planes in = load_planes(rxwords + at, 8);
-        in.high = masked(in.high, BL_RXST >> 8);
-        const __m256i data = equal(in.high, 0), k = from_cypress(in.low);
-        const __m256i special_or_framing = equal(masked(in.high, 0xFD), 1);
-        const __m256i right = data | (special_or_framing & is_k(k));
-        struct planes out = {_mm256_blendv_epi8(k, in.low, data), masked(in.high, 1)};
-        if (!all(right)) {
-            name_errors(in, ~right, special_or_framing, &out);
-            *errors += (size_t)__builtin_popcount(~(uint32_t)_mm256_movemask_epi8(right));
+    for (size_t steps; (steps = steps_in(count - at)); at += steps * MIXED_STEP) {
+        uint64_t mixed = copy_and_mark_steps(rxwords + at, characters + at, steps);
+        for (; mixed; mixed &= mixed - 1) {
+            const size_t first = at + _tzcnt_u64(mixed) * MIXED_STEP;
+            for (size_t i = 0; i < MIXED_STEP; i += BL_CHARACTER_STEP)
+                wrong += from_rxwords(rxwords + first + i, characters + first + i);
         }
-        store_planes(characters + at, out.low, out.high);
     }
-    return at;
+    for (; at + BL_CHARACTER_STEP <= count; at += BL_CHARACTER_STEP)
+        wrong += from_rxwords(rxwords + at, characters + at);
+    *errors += wrong;
+    /* The last step overlaps the one before, unless that has replaced its words. */
+    const size_t last = count - BL_CHARACTER_STEP;
+    if (!at || wrong || rxwords == characters)
+        return at;
+    *errors += from_rxwords(rxwords + last, characters + last);
+    return count;
 }

@@ -5,7 +5,7 @@
  */
 #include "codes/8b10b_blocks.h"
 #include "codes/x86/8b10b_kernels.h"
-#include "codes/x86/wide.h"
+#include "codes/x86/mixed_steps.h"
 
 /* No two of the Cypress codes, the alternate codes, C1.7 and C2.7 have the same hash. */
 #define HASH(byte) \
@@ -103,7 +103,18 @@ size_t bl_hotlink_from_rxwords_avx512(const uint16_t *rxwords, uint16_t *charact
     static const uint16_t meanings[WIDE_WORDS] = {BL_EACH_K(CHARACTERS)};
     const struct translation table = {load_wide(codes) | each(BL_RXST_FRAMING),
                                       load_wide(meanings)};
-    return translate(rxwords, characters, count, table, special_as_framing);
+    size_t at = 0;
+    for (size_t steps; (steps = steps_in(count - at)); at += steps * MIXED_STEP) {
+        uint64_t mixed = copy_and_mark_steps(rxwords + at, characters + at, steps);
+        for (; mixed; mixed &= mixed - 1) {
+            const size_t first = at + _tzcnt_u64(mixed) * MIXED_STEP;
+            for (size_t i = first; i < first + MIXED_STEP; i += WIDE_WORDS)
+                if (!translate_some(rxwords + i, characters + i, UINT32_MAX, table,
+                                    special_as_framing))
+                    return i;
+        }
+    }
+    return at + translate(rxwords + at, characters + at, count - at, table, special_as_framing);
 }
 
 INLINE wide as_they_are(wide words)
@@ -129,18 +140,27 @@ size_t bl_hotlink_to_rxwords_avx512(const uint16_t *characters, uint16_t *rxword
     return translate(characters, rxwords, count, table, as_they_are);
 }
 
+INLINE void to_txwords(const uint16_t *characters, uint16_t *txwords, uint8_t k28_5)
+{
+    const wide in = load_wide(characters);
+    store_wide(txwords, _mm512_mask_add_epi16(each(BL_TXCT_SPECIAL | k28_5),
+                                              _mm512_cmpneq_epi16_mask(in, each(BL_K28_5)), in,
+                                              in & each(BL_8B10B_K)));
+}
+
 size_t bl_hotlink_to_txwords_avx512(const uint16_t *characters, uint16_t *txwords, size_t count,
                                     uint8_t k28_5)
 {
     size_t at = 0;
-#pragma GCC unroll 2
-    for (; at + WIDE_WORDS <= count; at += WIDE_WORDS) {
-        const wide in = load_wide(characters + at);
-        store_wide(txwords + at, _mm512_mask_add_epi16(each(BL_TXCT_SPECIAL | k28_5),
-                                                       _mm512_cmpneq_epi16_mask(in, each(BL_K28_5)),
-                                                       in, in & each(BL_8B10B_K)));
+    for (size_t steps; (steps = steps_in(count - at)); at += steps * MIXED_STEP) {
+        uint64_t mixed = copy_and_mark_steps(characters + at, txwords + at, steps);
+        for (; mixed; mixed &= mixed - 1) {
+            const size_t first = at + _tzcnt_u64(mixed) * MIXED_STEP;
+            for (size_t i = 0; i < MIXED_STEP; i += WIDE_WORDS)
+                to_txwords(characters + first + i, txwords + first + i, k28_5);
+        }
     }
-    return at;
+    return at + bl_hotlink_to_txwords_avx2(characters + at, txwords + at, count - at, k28_5);
 }
 
 /* Zero in each word that is overruled. */

@@ -5,8 +5,14 @@
 void bl_pack10_avx512(uint8_t *to, bool one_bit_late, const uint16_t *words, size_t count)
 {
     if (!one_bit_late) {
-#pragma GCC unroll 2
-        for (size_t i = 0; i < count; i += WIDE_WORDS, to += PACKED_BYTES)
+        size_t i = 0;
+        for (; i + 8 * WIDE_WORDS <= count; i += 8 * WIDE_WORDS, to += 8 * PACKED_BYTES) {
+            wide eight[8];
+            for (size_t v = 0; v < 8; v++)
+                eight[v] = wide_ten_bits(load_wide(words + i + v * WIDE_WORDS));
+            store_packed_eight(to, eight);
+        }
+        for (; i < count; i += WIDE_WORDS, to += PACKED_BYTES)
             store_packed(to, wide_ten_bits(load_wide(words + i)));
         return;
     }

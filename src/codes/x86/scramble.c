@@ -4,7 +4,7 @@
 
 INLINE __m128i from_zero_half(__m128i bits)
 {
-    const __m128i response = _mm_set1_epi64x(IMPULSE_RESPONSE);
+    const __m128i response = _mm_set1_epi64x(BL_IMPULSE_RESPONSE);
     return _mm_unpacklo_epi64(_mm_clmulepi64_si128(bits, response, 0x00),
                               _mm_clmulepi64_si128(bits, response, 0x01));
 }

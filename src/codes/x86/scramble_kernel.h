@@ -22,9 +22,6 @@ enum {
     STRIP_VECTORS = BL_RINGING_RUN / sizeof(wide)
 };
 
-/* What a single 1 sends from the zero state: the first 64 terms of 1 / (1 + D)(1 + D^5 + D^9). */
-#define IMPULSE_RESPONSE ((int64_t)UINT64_C(0xC3A46B7D98B821F))
-
 /* Scrambles each 64 bits from the zero state. */
 typedef wide (*from_zero_fn)(wide bits);
 
@@ -110,7 +107,7 @@ INLINE uint16_t scramble(uint16_t last, uint16_t *wire, const uint16_t *data, si
 
 __attribute__((target("vpclmulqdq"))) INLINE wide from_zero_wide(wide bits)
 {
-    const wide response = (wide){0} + IMPULSE_RESPONSE;
+    const wide response = (wide){0} + BL_IMPULSE_RESPONSE;
     return WIDE(unpacklo_epi64)(WIDE(clmulepi64_epi128)(bits, response, 0x00),
                                 WIDE(clmulepi64_epi128)(bits, response, 0x01));
 }

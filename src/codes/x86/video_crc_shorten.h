@@ -11,7 +11,7 @@
 #include "codes/x86/video_crc.h"
 #include "codes/x86/wide.h"
 
-enum { DEGREE = 18 };
+enum { DEGREE = 18, FEW_REGISTERS = sizeof(wide) < 64 };
 
 /*
  * The quotient feeds back from 8, 10, 11, 12, 13, 17 and 18 vectors before. Sums that several of
@@ -19,9 +19,10 @@ enum { DEGREE = 18 };
  */
 struct division {
     wide last;
-    wide twos[DEGREE];   /* the quotient 0 and 1 vectors before */
-    wide sixes[DEGREE];  /* 0, 1, 2, 3, 7 and 8 before */
-    wide sevens[DEGREE]; /* 0, 2, 3, 4, 5, 9 and 10 before */
+    wide twos[DEGREE];       /* the quotient 0 and 1 vectors before */
+    volatile wide *old_twos; /* the same in memory, where there are too few registers */
+    wide sixes[DEGREE];      /* 0, 1, 2, 3, 7 and 8 before */
+    wide sevens[DEGREE];     /* 0, 2, 3, 4, 5, 9 and 10 before */
 };
 
 INLINE wide before(const wide sums[DEGREE], size_t at, size_t distance)
@@ -45,7 +46,12 @@ INLINE void add_to_quotient(struct division *division, size_t at, wide next)
 {
     const wide *twos = division->twos;
     division->twos[at] = settled(next ^ division->last);
-    division->sixes[at] = settled(twos[at] ^ before(twos, at, 2) ^ before(twos, at, 7));
+    wide oldest = before(twos, at, 7);
+    if (FEW_REGISTERS) {
+        division->old_twos[at] = twos[at];
+        oldest = division->old_twos[(at + DEGREE - 7) % DEGREE];
+    }
+    division->sixes[at] = settled(oldest ^ before(twos, at, 2) ^ twos[at]);
     division->sevens[at] = settled(next ^ before(division->sixes, at, 2));
     division->last = next;
 }
@@ -64,7 +70,10 @@ size_t WIDE_NAME(bl_crc18_shorten)(uint16_t *shortened, const uint32_t crc[2],
     /* Zeros in front change no CRC, and make the run a whole number of rounds. */
     const size_t zeros = DEGREE - 1 - (vectors - 1) % DEGREE;
     const uint16_t *const last_round = words + (vectors - DEGREE) * WIDE_WORDS;
-    struct division division = {0};
+    volatile wide old_twos[DEGREE];
+    for (size_t i = DEGREE - 7; FEW_REGISTERS && i < DEGREE; i++)
+        old_twos[i] = (wide){0};
+    struct division division = {.old_twos = old_twos};
     wide start = as_words(crc);
 #pragma GCC unroll 18
     for (size_t i = 0; i < DEGREE; i++) {

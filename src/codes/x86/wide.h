@@ -2,6 +2,8 @@
 #ifndef BL_CODES_X86_WIDE_H
 #define BL_CODES_X86_WIDE_H
 
+#include <stdbool.h>
+
 #include "codes/x86/vector.h"
 
 #ifdef __AVX512BW__
@@ -30,6 +32,15 @@ INLINE wide load_wide(const void *from)
 INLINE void store_wide(void *to, wide value)
 {
     __builtin_memcpy(to, &value, sizeof value);
+}
+
+INLINE bool share_a_bit(wide a, wide b)
+{
+#ifdef __AVX512BW__
+    return _mm512_test_epi32_mask(a, b) != 0;
+#else
+    return !_mm256_testz_si256(a, b);
+#endif
 }
 
 INLINE wide wide_ten_bits(wide words)

@@ -4,6 +4,7 @@
  * the driver's.
  */
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/append.h"
 #include "engine/contract/near_misses.h"
@@ -218,6 +219,45 @@ static void check_hold(struct bl_window_check *check, struct bl_sampling *sampli
     sampling->is_holding = until < safe;
 }
 
+/*
+ * Whether every change in [from, until) is on one clock that keeps clear of the edges'. That is so
+ * on most buses, however many spans they are cut into, and then no change need be looked at.
+ */
+static bool is_plainly_safe(struct bl_window_check *check, const struct bl_clock *edges,
+                            struct bl_margins margins, bl_time from, bl_time until)
+{
+    bl_signal_need(check->source.signal, until);
+    const struct bl_track *track = &check->source.signal->track;
+    size_t index = check->data_hint = bl_track_find(track, check->data_hint, from - 1);
+    const struct bl_span *first = &track->spans.items[index];
+    if (!bl_span_has_items(first))
+        return false;
+    const struct bl_clock *changes = &first->edges.clock;
+    for (; bl_track_end(track, index) < until; index++) {
+        const struct bl_span *next = &track->spans.items[index + 1];
+        if (!bl_span_has_items(next) || memcmp(&next->edges.clock, changes, sizeof *changes) != 0 ||
+            next->start != bl_edges_time(&next->edges, 0))
+            return false;
+    }
+    bl_time same_until = until;
+    const struct bl_spread spread = bl_window_at(check, from, &same_until);
+    return same_until == until &&
+           keeps_clear(*changes, *edges, spread.late + margins.setup, spread.early + margins.hold);
+}
+
+/* Whether these edges follow on from the last ones, and plainly breach nothing. */
+static bool goes_on_safely(struct bl_window_check *check, const struct bl_sampling *sampling,
+                           const struct bl_edges *edges, struct bl_margins margins, bl_time first,
+                           bl_time last)
+{
+    return sampling->is_holding && !sampling->is_for_coverage && edges->count > 1 &&
+           margins.hold == sampling->margins.hold &&
+           sampling->last_edge == bl_clock_edge(&edges->clock, edges->first - 1) &&
+           is_plainly_safe(
+               check, &edges->clock, margins,
+               BL_MIN(sampling->last_edge, first - range_of(check, sampling, margins.setup)), last);
+}
+
 static void check_edges(struct bl_window_check *check, struct bl_sampling *sampling,
                         const struct bl_edges *arrivals, struct bl_margins margins)
 {
@@ -225,12 +265,15 @@ static void check_edges(struct bl_window_check *check, struct bl_sampling *sampl
         return;
     const struct bl_edges edges = bl_edges_delay(arrivals, -check->source.delay);
     const bl_time first = bl_edges_time(&edges, 0), last = bl_edges_time(&edges, edges.count - 1);
-    check_hold(check, sampling, first);
+    const bool is_safe = goes_on_safely(check, sampling, &edges, margins, first, last);
+    if (!is_safe)
+        check_hold(check, sampling, first);
     if (sampling->breached)
         return;
     cover(check);
     sampling->margins = margins;
-    look(check, sampling, &edges, first - range_of(check, sampling, margins.setup), last);
+    if (!is_safe)
+        look(check, sampling, &edges, first - range_of(check, sampling, margins.setup), last);
     sampling->last_edge = sampling->is_holding ? BL_MAX(sampling->last_edge, last) : last;
     sampling->is_holding = true;
 }

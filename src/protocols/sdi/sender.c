@@ -12,15 +12,22 @@ static void start_crcs(struct bl_sdi_sender *sender)
                    sender->format->raster->width);
 }
 
+/* Spare words before the line make its picture start a cache line, where vectors are quickest. */
+static size_t spare_words(const struct bl_sdi_format *format)
+{
+    return -bl_sdi_active_at(format) % (64 / sizeof(uint16_t));
+}
+
 struct bl_sdi_sender *bl_sdi_sender_new(const struct bl_sdi_format *format)
 {
     struct bl_sdi_sender *sender = malloc(sizeof *sender);
-    uint16_t *words = bl_buffer_new(format->words * sizeof *words);
+    uint16_t *words = bl_buffer_new((spare_words(format) + format->words) * sizeof *words);
     if (!sender || !words) {
         free(sender);
         bl_buffer_free(words);
         return NULL;
     }
+    words += spare_words(format);
     *sender = (struct bl_sdi_sender){.pattern = BL_SDI_BLACK,
                                      .sends_payload_id = true,
                                      .format = format,
@@ -36,7 +43,7 @@ struct bl_sdi_sender *bl_sdi_sender_new(const struct bl_sdi_format *format)
 void bl_sdi_sender_free(struct bl_sdi_sender *sender)
 {
     if (sender)
-        bl_buffer_free(sender->words);
+        bl_buffer_free(sender->words - spare_words(sender->format));
     free(sender);
 }
 

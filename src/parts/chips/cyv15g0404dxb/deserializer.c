@@ -12,6 +12,9 @@ enum { RECENTRING_CHARACTERS = 9 };
 /* So many characters go through all the passes together, while they are in the nearest cache. */
 enum { BATCH = 8192 };
 
+/* Where a shortcut may follow, a batch is short. One that soon ends is not tried for a long one. */
+enum { SHORT_BATCH = 64, SHORTEST_SHORTCUT = 256 };
+
 struct wiring {
     char letter;
     struct bl_input *settings, *refclk, *recovered;
@@ -147,6 +150,8 @@ static void present_on_refclk(const struct bl_hotlink_run *run, struct bl_edges 
 /* One block of the line on its way through the framer. */
 struct block {
     const struct bl_hotlink_run *run;
+    struct bl_framer_mode mode;
+    struct bl_bits bits;
     struct bl_framed framed; /* the newest characters */
     struct alias_tally {
         uint64_t count;
@@ -259,6 +264,59 @@ static void note_reframing(const struct block *block, bool was_framed)
                "receiver %c %s", letter_of(run->node), was_framed ? "reframed" : "framed");
 }
 
+static bool watches_aliases(const struct bl_hotlink_settings *settings, bool is_framed)
+{
+    return is_framed && settings->reframe && !settings->rx_bist;
+}
+
+/* In the block's memory: the bit at which the next character starts. */
+static size_t next_character_at(const struct block *block, const struct bl_framer *framer)
+{
+    return block->bits.offset + block->framed.end - (size_t)bl_framer_lead(framer);
+}
+
+/*
+ * Decodes valid characters straight from the line. They cannot mislead the framer, so neither it
+ * nor the watch for aliases need search them. False if it takes none.
+ */
+static bool take_shortcut(struct block *block, uint16_t *rxwords)
+{
+    const struct bl_hotlink_settings *settings = &block->run->settings;
+    struct receiving *locked = &((struct state *)block->run->node->state)->locked;
+    const size_t start = next_character_at(block, &locked->framer);
+    const size_t most = (block->bits.count - block->framed.end) / BL_WORD_BITS;
+    const bool is_suspicious = watches_aliases(settings, locked->framer.framed) &&
+                               (locked->aliases.trial || locked->aliases.after_alias_code);
+    if (start % 8 || most < SHORTEST_SHORTCUT || !locked->decoder.in_step || is_suspicious ||
+        !bl_framer_is_steady(&locked->framer, block->mode, &block->framed))
+        return false;
+    enum bl_disparity disparity = locked->decoder.disparity;
+    const size_t count = bl_hotlink_line_to_words(block->bits.data + start / 8, rxwords, most,
+                                                  &disparity, decoding_of(settings));
+    if (count < BL_FRAMER_FEWEST_TO_PASS ||
+        !bl_framer_pass(&locked->framer, block->mode, &block->bits, count, &block->framed))
+        return false;
+    locked->decoder.disparity = disparity;
+    return true;
+}
+
+/* Takes about so many characters through the framer, and each pass that follows it. */
+static void take_batch(struct block *block, size_t characters, uint16_t *codes, uint16_t *words)
+{
+    const struct bl_hotlink_settings *settings = &block->run->settings;
+    struct bl_framer *framer = &((struct state *)block->run->node->state)->locked.framer;
+    const bool watches = watches_aliases(settings, framer->framed);
+    /* Up to three more make the next character start on a byte, as a shortcut needs. */
+    characters += -next_character_at(block, framer) / 2 % 4;
+    const struct bl_bits batch = bl_bits_slice(
+        block->bits, 0, BL_MIN(block->bits.count, block->framed.end + characters * BL_WORD_BITS));
+    bl_framer_run(framer, block->mode, &batch, codes, &block->framed);
+    if (block->framed.count && watches)
+        find_aliases(block, codes);
+    if (block->framed.count && !bl_carries_codes(settings))
+        decode(block, codes, words);
+}
+
 static void deserialize(const struct bl_hotlink_run *run, const struct bl_line *line)
 {
     static const enum bl_framer_kind kinds[] = {[BL_RFMODE_LOW_LATENCY] = BL_FRAMER_LOW_LATENCY,
@@ -282,22 +340,27 @@ static void deserialize(const struct bl_hotlink_run *run, const struct bl_line *
     uint16_t *words = is_decoded && settings->rx_bist ? bl_scratch(run->node, bytes) : codes;
     struct block block; /* most of it is room for runs, which is costly to zero */
     block.run = run;
+    block.mode = mode;
+    block.bits = line->bits;
     block.sequences = block.foreign = (struct alias_tally){0};
     block.ticks.bits = &line->edges;
     block.ticks.count = block.ticks.run_count = 0;
     block.framed = (struct bl_framed){0};
+    const bool may_cut_short = settings->decode && !settings->rx_bist && bl_hotlink_has_shortcuts();
+    /* Zero when a shortcut is to be tried. */
+    size_t batch =
+        may_cut_short && count > 2 * SHORTEST_SHORTCUT * BL_WORD_BITS ? SHORT_BATCH : BATCH;
     for (size_t taken = 0; block.framed.end < count;) {
         const bool was_framed = framer->framed;
-        const struct bl_bits batch =
-            bl_bits_slice(line->bits, 0, BL_MIN(count, block.framed.end + BATCH * BL_WORD_BITS));
-        bl_framer_run(framer, mode, &batch, codes + taken, &block.framed);
+        if (!batch && take_shortcut(&block, words + taken)) {
+            batch = block.framed.count < SHORTEST_SHORTCUT ? BATCH : SHORT_BATCH;
+        } else {
+            take_batch(&block, batch ? batch : BATCH, codes + taken, words + taken);
+            batch = may_cut_short && !block.framed.reframed ? 0 : BATCH;
+        }
         if (block.framed.count) {
-            BL_COVER(run->node, was_framed && settings->reframe && !settings->rx_bist,
+            BL_COVER(run->node, watches_aliases(settings, was_framed),
                      settings->decode ? BL_HL_ALIAS : BL_HL_RAW_REFRAMED);
-            if (was_framed && settings->reframe && !settings->rx_bist)
-                find_aliases(&block, codes + taken);
-            if (is_decoded)
-                decode(&block, codes + taken, words + taken);
             bl_ticks_add(&block.ticks, &block.framed);
             taken += block.framed.count;
         }

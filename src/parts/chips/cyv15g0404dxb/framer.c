@@ -128,6 +128,18 @@ static size_t quiet_bits(const struct bl_framer *framer, struct bl_framer_mode m
     return start < earliest ? 0 : BL_MIN(start - earliest, bits.count - at);
 }
 
+/* Takes `length` bits in which the clock is not stretched, and ticks `count` times. */
+static void take_evenly(struct bl_framer *framer, struct bl_bits bits, size_t length, size_t count,
+                        struct bl_framed *framed)
+{
+    if (count)
+        count_ticks(framer, framed, count);
+    framer->phase += (int32_t)((int64_t)length - (int64_t)count * WORD);
+    take_bits(framer, framed, length);
+    framer->history = bl_bits_get(bits.data, bits.offset + framed->end - LOOKBACK, LOOKBACK)
+                      << (64 - LOOKBACK);
+}
+
 static void take_block(struct bl_framer *framer, struct bl_bits bits, size_t length,
                        struct bl_framed *framed, uint16_t *codes)
 {
@@ -142,14 +154,37 @@ static void take_block(struct bl_framer *framer, struct bl_bits bits, size_t len
     }
     const size_t first_end = until_tick(framer);
     const size_t count = length < first_end ? 0 : (length - first_end) / WORD + 1;
-    if (count) {
+    if (count)
         bl_unpack10(codes + framed->count, bits.data, origin + framed->end + first_end, count);
-        count_ticks(framer, framed, count);
-    }
-    framer->phase += (int32_t)((int64_t)length - (int64_t)count * WORD);
-    take_bits(framer, framed, length);
-    framer->history = bl_bits_get(bits.data, bits.offset + framed->end - LOOKBACK, LOOKBACK)
-                      << (64 - LOOKBACK);
+    take_evenly(framer, bits, length, count, framed);
+}
+
+bool bl_framer_is_steady(const struct bl_framer *framer, struct bl_framer_mode mode,
+                         const struct bl_framed *framed)
+{
+    return framed->end >= LOOKBACK && !framer->stretch && framer->phase >= 0 &&
+           (mode.kind == BL_FRAMER_OFF || (framer->framed && !mode.keeps_parity));
+}
+
+static bool is_quiet(const struct bl_framer *framer, struct bl_framer_mode mode,
+                     const struct bl_bits *bits, size_t from, size_t end)
+{
+    return quiet_bits(framer, mode, bl_bits_slice(*bits, 0, end), from) == end - from;
+}
+
+bool bl_framer_pass(struct bl_framer *framer, struct bl_framer_mode mode,
+                    const struct bl_bits *bits, size_t count, struct bl_framed *framed)
+{
+    /* A tick is under twenty bits after its character, so only so many bits can reach outside. */
+    enum { EDGE = 4 * WORD };
+    const size_t from = framed->end, length = until_tick(framer) + (count - 1) * WORD;
+    if (!is_quiet(framer, mode, bits, from, from + EDGE) ||
+        !is_quiet(framer, mode, bits, from + count * WORD - EDGE, from + length))
+        return false;
+    framed->count = 0;
+    framed->reframed = false;
+    take_evenly(framer, *bits, length, count, framed);
+    return true;
 }
 
 void bl_framer_run(struct bl_framer *framer, struct bl_framer_mode mode, const struct bl_bits *bits,

@@ -74,4 +74,23 @@ static inline void bl_framer_delay_ticks(struct bl_framer *framer, uint32_t bits
 void bl_framer_run(struct bl_framer *framer, struct bl_framer_mode mode, const struct bl_bits *bits,
                    uint16_t *codes, struct bl_framed *framed);
 
+/* The bits from the start of the character that ticks next to the next bit that will be taken. */
+static inline int64_t bl_framer_lead(const struct bl_framer *framer)
+{
+    return framer->phase + (int64_t)framer->offset;
+}
+
+/* Whether characters now follow each other, the next one wholly in the bits that `framed` is of. */
+bool bl_framer_is_steady(const struct bl_framer *framer, struct bl_framer_mode mode,
+                         const struct bl_framed *framed);
+
+/*
+ * For a steady framer: takes `count` characters, at least BL_FRAMER_FEWEST_TO_PASS, that the caller
+ * has read for itself, and found to have no comma across two. Their ticks must lie in `bits`. It
+ * takes none, and is false, if a comma across either end of them needs bl_framer_run().
+ */
+enum { BL_FRAMER_FEWEST_TO_PASS = 8 };
+bool bl_framer_pass(struct bl_framer *framer, struct bl_framer_mode mode,
+                    const struct bl_bits *bits, size_t count, struct bl_framed *framed);
+
 #endif

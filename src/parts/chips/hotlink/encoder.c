@@ -3,6 +3,7 @@
 #include <pthread.h>
 
 #include "base/macros.h"
+#include "codes/pack.h"
 
 enum { SMALLEST_BLOCK = 64, LARGEST_BLOCK = 4096, MIXED_RUN = 256 };
 
@@ -151,6 +152,29 @@ size_t bl_hotlink_encode(struct bl_hotlink_encoder *encoder, const uint16_t *txw
             reserved += !encode_one(encoder, txwords[at], &codes[at]);
             at++;
         }
+    }
+    return reserved;
+}
+
+size_t bl_hotlink_encode_to_line(struct bl_hotlink_encoder *encoder, const uint16_t *txwords,
+                                 uint8_t *bits, size_t count)
+{
+    enum { SLACK_WORDS = BL_SLACK / sizeof(uint16_t), WORTHWHILE = 4 * SMALLEST_BLOCK };
+    _Alignas(64) uint16_t room[SLACK_WORDS + LARGEST_BLOCK + SLACK_WORDS];
+    uint16_t *codes = room + SLACK_WORDS;
+    size_t reserved = 0;
+    for (size_t at = 0; at < count;) {
+        size_t plain = 0;
+        if (!encoder->sync_sent && !encoder->ending_frame && count - at >= SMALLEST_BLOCK)
+            plain = bl_hotlink_words_to_line(txwords + at, bits + at * BL_WORD_BITS / 8, count - at,
+                                             &encoder->disparity);
+        at += plain;
+        /* Where the shortcut soon ends, it is not tried again for a while. */
+        const size_t some =
+            BL_MIN(count - at, plain < WORTHWHILE ? LARGEST_BLOCK : 2 * SMALLEST_BLOCK);
+        reserved += bl_hotlink_encode(encoder, txwords + at, codes, some);
+        bl_pack10(bits, at * BL_WORD_BITS, codes, some);
+        at += some;
     }
     return reserved;
 }

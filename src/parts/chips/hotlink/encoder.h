@@ -16,6 +16,10 @@ struct bl_hotlink_encoder {
 size_t bl_hotlink_encode(struct bl_hotlink_encoder *encoder, const uint16_t *txwords,
                          uint16_t *codes, size_t count);
 
+/* The same, to packed bits that have slack. */
+size_t bl_hotlink_encode_to_line(struct bl_hotlink_encoder *encoder, const uint16_t *txwords,
+                                 uint8_t *bits, size_t count);
+
 /* The index of the first such code that an encoder in this state would meet, or `count`. */
 size_t bl_hotlink_find_reserved(struct bl_hotlink_encoder encoder, const uint16_t *txwords,
                                 size_t count);

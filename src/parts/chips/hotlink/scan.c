@@ -14,7 +14,7 @@ size_t bl_hotlink_find_word(const uint16_t *words, size_t count, struct bl_word_
 
 size_t bl_hotlink_find_flat(const uint8_t *bytes, size_t size)
 {
-    for (size_t i = BL_IF_VECTOR(BL_TWIN(bl_hotlink_skip_busy_bytes)(bytes, size)); i + 4 <= size;
+    for (size_t i = BL_IF_VECTOR(BL_WIDEST(bl_hotlink_skip_busy_bytes)(bytes, size)); i + 4 <= size;
          i += 2) {
         uint32_t four;
         memcpy(&four, bytes + i, sizeof four);

@@ -46,6 +46,7 @@ size_t bl_hotlink_find_word_neon(const uint16_t *words, size_t count,
                                  struct bl_word_pattern pattern);
 size_t bl_hotlink_skip_busy_bytes_avx2(const uint8_t *bytes, size_t size);
 size_t bl_hotlink_skip_busy_bytes_neon(const uint8_t *bytes, size_t size);
+size_t bl_hotlink_skip_busy_bytes_avx512(const uint8_t *bytes, size_t size);
 size_t bl_hotlink_raw_to_pins_avx2(const uint16_t *codes, uint16_t *rxwords, size_t count,
                                    struct bl_word_pattern comma);
 

@@ -61,17 +61,27 @@ static void show_buffer_error(struct bl_node *node, bl_time time, bool error)
     show_error(node, bl_clock_edge_from(&state->slots.clock, time), error);
 }
 
-static void shift_out(struct bl_node *node, const uint16_t *codes, size_t count)
+static uint8_t *room_for_bits(struct bl_node *node, size_t characters)
+{
+    return bl_scratch(node, bl_bytes_for_bits(characters * BL_WORD_BITS));
+}
+
+static void shift_out_bits(struct bl_node *node, const uint8_t *bits, size_t count)
 {
     const struct wiring *wiring = node->wiring;
     struct state *state = node->state;
     const struct bl_edges edges = {state->bit_clock, state->slots.next * BL_WORD_BITS,
                                    count * BL_WORD_BITS};
-    uint8_t *bits = bl_scratch(node, bl_bytes_for_bits(edges.count));
-    bl_pack10(bits, 0, codes, count);
     bl_drive_bits(wiring->serial, &edges, bits, 0, &(struct bl_electrical){0});
     state->slots.next += (int64_t)count;
     bl_hotlink_count(node, BL_HL_TX_CHARACTERS, wiring->letter, count);
+}
+
+static void shift_out(struct bl_node *node, const uint16_t *codes, size_t count)
+{
+    uint8_t *bits = room_for_bits(node, count);
+    bl_pack10(bits, 0, codes, count);
+    shift_out_bits(node, bits, count);
 }
 
 /* Fills the slots before `end` with the error character, or else with K28.5. */
@@ -174,31 +184,33 @@ static void check_floating(const struct bl_hotlink_run *run, const struct bl_wor
         BL_MIN(state->opening_words + words->edges.count, (size_t)FLOATING_WORDS);
 }
 
-static const uint16_t *encode(struct bl_node *node, const struct bl_word_run *words)
+static const uint8_t *encode(struct bl_node *node, const struct bl_word_run *words)
 {
     struct state *state = node->state;
     const uint16_t *txwords = words->words;
     const size_t count = words->edges.count;
-    uint16_t *codes = bl_scratch(node, count * sizeof *codes);
+    uint8_t *bits = room_for_bits(node, count);
     const struct bl_hotlink_encoder before = state->encoder;
-    const size_t reserved = bl_hotlink_encode(&state->encoder, txwords, codes, count);
+    const size_t reserved = bl_hotlink_encode_to_line(&state->encoder, txwords, bits, count);
     BL_COVER(node, true, BL_HL_RESERVED_CHARACTER);
     if (!reserved)
-        return codes;
+        return bits;
     const size_t first = bl_hotlink_find_reserved(before, txwords, count);
     bl_raise(node, BL_HL_RESERVED_CHARACTER, bl_edges_time(&words->edges, first), reserved,
              "TXCT%c=10 came with the reserved special code 0x%02X, so C0.7 was sent. Use "
              "a code from Table 16, or TXCT=00 for data.",
              ((struct wiring *)node->wiring)->letter, txwords[first] & 0xFFU);
-    return codes;
+    return bits;
 }
 
 /* Gives the next slots to these words. */
 static void send_words(const struct bl_hotlink_run *run, const struct bl_word_run *words)
 {
     check_floating(run, words);
-    shift_out(run->node, run->settings.encode ? encode(run->node, words) : words->words,
-              words->edges.count);
+    if (run->settings.encode)
+        shift_out_bits(run->node, encode(run->node, words), words->edges.count);
+    else
+        shift_out(run->node, words->words, words->edges.count);
 }
 
 /* The same for the words at these edges. */

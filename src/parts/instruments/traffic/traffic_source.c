@@ -60,21 +60,22 @@ static bool next_from_file(struct traffic_source *self, struct bl_packet *packet
     return false;
 }
 
-/* Word `at` of the block is the next to be made. */
-static void load_next(struct traffic_source *self, const struct bl_source_block *block, size_t at)
+/* Word `at` of the block is the next to be made. Gives the number that it makes, which may be 0. */
+static size_t load_next(struct traffic_source *self, const struct bl_source_block *block,
+                        uint16_t *characters, size_t at)
 {
     struct bl_packet packet = {self->random_bytes, 0, 0};
     if (self->loaded == self->most ||
         (self->file &&
          !next_from_file(self, &packet, self->remarked ? 0 : bl_edges_time(&block->edges, at)))) {
         bl_source_end(&self->source, block, at);
-        return;
+        return 0;
     }
     if (!self->file)
         packet.size = self->sender.protocol->invent(&self->random, self->loaded, self->random_size,
                                                     self->random_bytes);
     self->loaded++;
-    bl_sender_load(&self->sender, &packet);
+    return bl_sender_load_or_emit(&self->sender, &packet, characters + at, block->edges.count - at);
 }
 
 /* Where a stretch of characters has K28.5 at RD+: no more than once a packet. */
@@ -83,23 +84,29 @@ struct plus_commas {
     size_t at[STRETCH / BL_FC_WORD + 2];
 };
 
-static void make_characters(struct traffic_source *self, const struct bl_source_block *block,
-                            uint16_t *characters, size_t at, size_t end, struct plus_commas *commas)
+/* Gives where it has ended, which is past `end` if a packet that began before it fits the block. */
+static size_t make_characters(struct traffic_source *self, const struct bl_source_block *block,
+                              uint16_t *characters, size_t at, size_t end,
+                              struct plus_commas *commas)
 {
     struct bl_source *source = &self->source;
     struct bl_sender *sender = &self->sender;
     const uint64_t before = sender->completed;
     commas->count = 0;
     while (at < end) {
+        const uint64_t position = sender->position;
+        size_t made = 0;
         if (!bl_sender_is_busy(sender) && !source->paused && !source->done)
-            load_next(self, block, at);
-        const uint64_t ahead = sender->start + sender->framed.plus_comma - sender->position;
-        const size_t made = bl_sender_emit(sender, characters + at, end - at);
+            made = load_next(self, block, characters, at);
+        if (!made)
+            made = bl_sender_emit(sender, characters + at, end - at);
+        const uint64_t ahead = sender->start + sender->framed.plus_comma - position;
         commas->at[commas->count] = at + ahead;
         commas->count += (sender->framed.plus_comma != 0) & (ahead < made);
         at += made;
     }
     source->node->counts[PACKETS] += (int64_t)(sender->completed - before);
+    return at;
 }
 
 /*
@@ -115,8 +122,8 @@ static void fill(struct bl_source *source, const struct bl_source_block *block)
     uint16_t *words = block->words, *characters = block->sent ? block->sent : words;
     for (size_t at = 0, count; at < block->edges.count; at += count) {
         struct plus_commas commas;
-        count = BL_MIN(block->edges.count - at, STRETCH);
-        make_characters(self, block, characters, at, at + count, &commas);
+        const size_t end = BL_MIN(block->edges.count, at + STRETCH);
+        count = make_characters(self, block, characters, at, end, &commas) - at;
         if (source->serial) {
             bl_8b10b_encode(characters + at, words + at, count, &self->disparity);
             continue;

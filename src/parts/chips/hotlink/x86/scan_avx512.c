@@ -25,3 +25,22 @@ size_t bl_hotlink_find_word_avx512(const uint16_t *words, size_t count,
     }
     return count;
 }
+
+/* As has_two_flat() in scan.c. Adding one leaves only all ones and all zeros below 2. */
+size_t bl_hotlink_skip_busy_bytes_avx512(const uint8_t *bytes, size_t size)
+{
+    enum { GROUP = 4 * sizeof(wide) };
+    const wide one = _mm512_set1_epi16(1);
+    size_t i = 0;
+    for (; i + GROUP + 2 <= size; i += GROUP) {
+        wide least = _mm512_add_epi16(load_wide(bytes + i), one);
+        for (size_t at = sizeof(wide); at < GROUP; at += sizeof(wide))
+            least = _mm512_min_epu16(least, _mm512_add_epi16(load_wide(bytes + i + at), one));
+        if (__builtin_expect(!_mm512_cmple_epu16_mask(least, one), 1))
+            continue;
+        const size_t busy = bl_hotlink_skip_busy_bytes_avx2(bytes + i, GROUP + 2);
+        if (busy < GROUP)
+            return i + busy;
+    }
+    return i + bl_hotlink_skip_busy_bytes_avx2(bytes + i, size - i);
+}
