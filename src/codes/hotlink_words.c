@@ -138,7 +138,7 @@ size_t bl_hotlink_from_rxwords(const uint16_t *rxwords, uint16_t *characters, si
     return errors;
 }
 
-#if BL_X86
+#if BL_VECTORS
 #define SHORTCUT(name, ...) (bl_hotlink_has_shortcuts() ? BL_WIDEST(name)(__VA_ARGS__) : 0)
 #else
 #define SHORTCUT(name, ...) no_shortcut(0, __VA_ARGS__)

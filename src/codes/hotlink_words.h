@@ -88,7 +88,7 @@ size_t bl_hotlink_from_rxwords(const uint16_t *rxwords, uint16_t *characters, si
  */
 static inline bool bl_hotlink_has_shortcuts(void)
 {
-    return BL_X86 && bl_cpu_level() >= BL_CPU_AVX2;
+    return bl_cpu_level() >= BL_CPU_VECTOR;
 }
 
 /* Stops before a word that bl_hotlink_from_txwords() refuses, or that is overruled. */

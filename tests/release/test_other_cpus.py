@@ -63,7 +63,7 @@ class OtherCpus(Case):
     def test_aarch64_passes_the_kernel_tests(self):
         self.needs_cross_build()
         for pattern in ("base/test_*.c", "codes/test_*.c", "engine/test_*.c", "protocols/test_*.c",
-                        "chips/test_*_cores.c"):
+                        "chips/test_*_cores.c", "chips/test_*_shortcuts.c"):
             for source in sorted((ROOT / "tests").glob(pattern)):
                 name = f"{source.parent.name}_{source.stem.removeprefix('test_')}_c"
                 with self.subTest(name):

@@ -1,12 +1,7 @@
+#include "codes/arm/hotlink_planes.h"
 #include "codes/arm/twins.h"
-#include "codes/arm/vector.h"
 
 enum { STEP = 2 * VECTOR_BYTES };
-
-/* The low bytes of sixteen words, and the high ones. */
-struct planes {
-    uint8x16_t low, high;
-};
 
 /* Changes the words, and gives all ones for each that it could not translate. */
 typedef uint8x16_t (*translation)(struct planes *words, void *context);
@@ -44,39 +39,6 @@ INLINE size_t translate(const uint16_t *from, uint16_t *to, size_t count, transl
             vst1q_u16(to + at + i * VECTOR_WORDS, words[i]);
     }
     return at;
-}
-
-INLINE uint8x16_t equal(uint8x16_t bytes, uint8_t value)
-{
-    return vceqq_u8(bytes, each(value));
-}
-
-/* The byte of the K character for a special code of either set, or 0 if it stands for none. */
-INLINE uint8x16_t k_byte_of(uint8x16_t special)
-{
-    const uint8x16_t cypress = {0x1C, 0x3C, 0x5C, 0x7C, 0x9C, 0xBC,
-                                0xDC, 0xFC, 0xF7, 0xFB, 0xFD, 0xFE};
-    const uint8x16_t from_f0 = {0, 0, 0, 0, 0, 0, 0, 0xF7, 0, 0, 0, 0xFB, 0xFC, 0xFD, 0xFE, 0};
-    const uint8x16_t k28 = special & equal(special & 31, 28);
-    return vqtbx1q_u8(vqtbx1q_u8(k28, cypress, special), from_f0, special ^ 0xF0);
-}
-
-/* Leaves data as it is, and makes the other words the K characters `k`. */
-INLINE uint8x16_t to_characters(struct planes *words, uint8x16_t k)
-{
-    const uint8x16_t data = vceqzq_u8(words->high);
-    *words = (struct planes){vbslq_u8(data, words->low, k), ~data & 1};
-    return vceqzq_u8(k | data);
-}
-
-INLINE uint8x16_t from_txwords(struct planes *words, void *context)
-{
-    (void)context;
-    const uint8x16_t comma = each(BL_K28_5 & 0xFF);
-    const uint8x16_t forced = vcleq_u8(words->low - each(BL_HOTLINK_MINUS_K28_5), each(1));
-    const uint8x16_t special = vbslq_u8(forced, comma, k_byte_of(words->low));
-    return to_characters(words, vbslq_u8(equal(words->high, BL_TXCT_SPECIAL >> 8), special,
-                                         equal(words->high, BL_TXCT_FILL >> 8) & comma));
 }
 
 size_t bl_hotlink_from_txwords_neon(const uint16_t *txwords, uint16_t *characters, size_t count)
@@ -140,11 +102,6 @@ size_t bl_hotlink_to_txwords_neon(const uint16_t *characters, uint16_t *txwords,
     return translate(characters, txwords, count, to_txwords, &k28_5);
 }
 
-struct rx_tables {
-    uint8x16_t statuses; /* by Cypress code */
-    uint8x16_t use_cypress;
-};
-
 INLINE uint8x16_t has_flag(struct planes words, uint16_t flag)
 {
     return vtstq_u8(words.high, each((uint8_t)(flag >> 8)));
@@ -164,16 +121,10 @@ INLINE void show_errors(struct planes in, struct planes *out)
     put_where(out, has_flag(in, BL_8B10B_CODE_ERROR), BL_RXST_VIOLATION | BL_HOTLINK_VIOLATION);
 }
 
-INLINE uint8x16_t to_rxwords(struct planes *words, void *context)
+INLINE uint8x16_t to_rxwords(struct planes *words, void *tables)
 {
-    const struct rx_tables *tables = context;
     const struct planes in = *words;
-    const uint8x16_t k_x_7 = {0, 0, 0, 0, 0, 0, 0, 8, 0, 0, 0, 9, 0, 10, 11, 0};
-    const uint8x16_t k = has_flag(in, BL_8B10B_K);
-    const uint8x16_t cypress =
-        vbslq_u8(equal(in.low & 31, 28), in.low >> 5, vqtbl1q_u8(k_x_7, in.low & 15));
-    *words = (struct planes){vbslq_u8(k & tables->use_cypress, cypress, in.low),
-                             k & vqtbl1q_u8(tables->statuses, cypress)};
+    *words = rxwords_if_right(tables, in);
     if (any_set(has_flag(in, BL_8B10B_ERRORS)))
         show_errors(in, words);
     return each(0);
@@ -182,9 +133,7 @@ INLINE uint8x16_t to_rxwords(struct planes *words, void *context)
 size_t bl_hotlink_to_rxwords_neon(const uint16_t *characters, uint16_t *rxwords, size_t count,
                                   struct bl_hotlink_decoding decoding)
 {
-    const uint8_t comma = decoding.k28_5_only ? 1 : 3;
-    struct rx_tables tables = {{1, comma, 1, 1, 1, 3, 1, comma, 1, 1, 1, 1},
-                               each(decoding.cypress ? 0xFF : 0)};
+    struct rx_tables tables = rx_tables_for(decoding);
     return translate(characters, rxwords, count, to_rxwords, &tables);
 }
 

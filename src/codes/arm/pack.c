@@ -1,32 +1,13 @@
 #include "codes/pack.h"
+#include "codes/arm/packing.h"
 #include "codes/arm/twins.h"
-#include "codes/arm/vector.h"
 
-enum { STEP_WORDS = 32, STEP_BYTES = 40 };
-
-/* Eight groups of four words make five bytes each: two from each of two planes, and one more. */
-INLINE void store_groups(uint8_t *to, uint16x8_t first, uint16x8_t second, uint16x8_t third)
-{
-#define GROUP(n) 2 * (n), 2 * (n) + 1, 2 * (n) + 16, 2 * (n) + 17, 2 * (n) + 32
-    static const uint8_t order[STEP_BYTES] = {GROUP(0), GROUP(1), GROUP(2), GROUP(3),
-                                              GROUP(4), GROUP(5), GROUP(6), GROUP(7)};
-    const uint8x16x3_t planes = {{(uint8x16_t)first, (uint8x16_t)second, (uint8x16_t)third}};
-    vst1q_u8(to, vqtbl3q_u8(planes, vld1q_u8(order)));
-    vst1q_u8(to + 16, vqtbl3q_u8(planes, vld1q_u8(order + 16)));
-    vst1_u8(to + 32, vqtbl3_u8(planes, vld1_u8(order + 32)));
-}
-
-/* Each shift-and-insert overwrites the unused top bits of the word before. */
 void bl_pack10_neon(uint8_t *to, bool one_bit_late, const uint16_t *words, size_t count)
 {
     const uint16_t *const end = words + count;
     if (!one_bit_late) {
-        for (; words < end; words += STEP_WORDS, to += STEP_BYTES) {
-            const uint16x8x4_t in = vld4q_u16(words);
-            store_groups(to, vsliq_n_u16(in.val[0], in.val[1], 10),
-                         vsliq_n_u16(vsliq_n_u16(in.val[1] >> 6, in.val[2], 4), in.val[3], 14),
-                         in.val[3] >> 2);
-        }
+        for (; words < end; words += STEP_WORDS, to += STEP_BYTES)
+            store_packed(to, vld4q_u16(words));
         return;
     }
     uint16x8_t fourths = each_word(words[-1]);

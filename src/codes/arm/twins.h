@@ -57,6 +57,12 @@ size_t bl_hotlink_to_rxwords_neon(const uint16_t *characters, uint16_t *rxwords,
 size_t bl_hotlink_from_rxwords_neon(const uint16_t *rxwords, uint16_t *characters, size_t count,
                                     size_t *errors);
 
+size_t bl_hotlink_words_to_line_neon(const uint16_t *txwords, uint8_t *bits, size_t count,
+                                     enum bl_disparity *disparity);
+size_t bl_hotlink_line_to_words_neon(const uint8_t *bits, uint16_t *rxwords, size_t count,
+                                     enum bl_disparity *disparity,
+                                     struct bl_hotlink_decoding decoding);
+
 /* All of bl_crc32(). It needs BL_CPU_ARM_CRC32. */
 uint32_t bl_crc32_arm(const uint8_t *data, size_t size);
 
