@@ -4,6 +4,7 @@
 #include "engine/schedule/prefetch.h"
 #include "engine/schedule/share.h"
 #include "engine/schedule/stages.h"
+#include "engine/schedule/trim.h"
 
 #define SHORTEST_SLICE (20 * BL_US)
 
@@ -137,65 +138,16 @@ static void shorten_slice(struct bl_group *group, bl_time too_long)
     }
 }
 
-static size_t count_spans(const struct bl_group *group, struct bl_signal *const *signals,
-                          size_t count)
+static void adapt_to_spans(struct bl_group *group, bl_time length, bool was_shared)
 {
-    size_t spans = 0;
-    for (size_t i = 0; i < count; i++) {
-        const struct bl_track *track = &signals[i]->track;
-        spans += track->spans.count - (group->history ? bl_track_search(track, group->done) : 0);
-    }
-    return spans;
-}
-
-static void adapt_to_spans(struct bl_group *group, size_t spans, bl_time length)
-{
+    const size_t spans = was_shared
+                             ? bl_sharing_spans(group->sharing)
+                             : bl_count_spans(group, group->signals.items, group->signals.count);
     const size_t most = BL_MAX(MOST_SPANS, LEAST_SPANS_A_SIGNAL * group->signals.count);
     if (spans > most)
         group->longest_slice = BL_MAX(length / 2, BL_FIRST_DEEP_SLICE);
     else if (spans < most / 4)
         group->longest_slice = BL_MIN(2 * group->longest_slice, BL_TIME_LIMIT);
-}
-
-/* Drops what ended before `time`, and moves the data that is left out of the slice's memory. */
-static void trim(struct bl_group *group, struct bl_track *track, bl_time time)
-{
-    const size_t first = bl_track_find(track, track->spans.count - 1, time);
-    struct bl_span *oldest = &track->spans.items[first];
-    if (oldest->kind == BL_SPAN_LAYERS)
-        oldest->changed_at = bl_track_began(track, time);
-    else if (oldest->kind == BL_SPAN_LEVEL && first > 0 && oldest[-1].kind == BL_SPAN_LAYERS)
-        oldest->start = bl_track_began(track, time);
-    if (first > 0) {
-        track->spans.count -= first;
-        memmove(track->spans.items, track->spans.items + first,
-                track->spans.count * sizeof(struct bl_span));
-    }
-    for (size_t i = 0; i < track->spans.count; i++) {
-        struct bl_span *span = &track->spans.items[i];
-        if (!bl_span_has_data(span))
-            continue;
-        bl_span_narrow(span, BL_MAX(span->start, time), bl_track_end(track, i));
-        void *kept = bl_arena_take(&bl_workspace_of(group)->kept[group->turn], bl_span_bytes(span));
-        if (!kept)
-            bl_trap_out_of_memory(bl_trap_of(group));
-        bl_span_move(span, kept);
-    }
-}
-
-static void trim_signals(struct bl_group *group, struct bl_signal *const *signals, size_t count)
-{
-    for (size_t i = 0; i < count; i++) {
-        struct bl_track *track = &signals[i]->track;
-        if (track->spans.count > 1 || bl_span_has_data(&track->spans.items[0]))
-            trim(group, track, group->trimmed_at - group->history - 1);
-    }
-}
-
-static void trim_outputs(const struct bl_engine_node *node, bl_time until, struct bl_census *census)
-{
-    (void)until, (void)census;
-    trim_signals(node->group, node->outputs.items, node->outputs.count);
 }
 
 static void trim_all(struct bl_group *group, bl_time until, bool was_shared)
@@ -204,20 +156,19 @@ static void trim_all(struct bl_group *group, bl_time until, bool was_shared)
     group->turn ^= 1;
     bl_group_reset_kept(group);
     if (was_shared)
-        bl_share_visit(group->sharing, trim_outputs);
+        bl_share_trim(group->sharing);
     else
-        trim_signals(group, group->signals.items, group->signals.count);
+        bl_trim_signals(group, group->signals.items, group->signals.count);
     bl_group_reset_scratch(group);
 }
 
-/* `census` is NULL unless threads have shared the slice. */
-static void end_slice(struct bl_group *group, bl_time until, const struct bl_census *census)
+static void end_slice(struct bl_group *group, bl_time until, bool was_shared)
 {
     if (bl_trap_of(group)->failed)
         bl_trap_spring(bl_trap_of(group));
     for (size_t i = 0; i < group->shared_ports.count; i++)
         bl_check_contention(group->shared_ports.items[i], group, group->done, until);
-    bl_watches_scan(group, group->done, until, census && !census->has_news);
+    bl_watches_scan(group, group->done, until, was_shared && !bl_sharing_has_news(group->sharing));
     for (size_t i = 0; i < group->held_ports.count; i++)
         bl_hold_remember(group->held_ports.items[i], group, until);
     group->done = until;
@@ -225,18 +176,12 @@ static void end_slice(struct bl_group *group, bl_time until, const struct bl_cen
         group->loops.items[i]->attempts_before_slice = group->loops.items[i]->attempts;
     /* Trimming moves all the history, so where that is longer than a slice it is done seldom. */
     if (until - group->trimmed_at >= group->history || scratch_used(group) > MOST_SLICE_BYTES)
-        trim_all(group, until, census != NULL);
+        trim_all(group, until, was_shared);
 }
 
 void bl_group_end_slice(struct bl_group *group, bl_time until)
 {
-    end_slice(group, until, NULL);
-}
-
-static void take_census(const struct bl_engine_node *node, bl_time until, struct bl_census *census)
-{
-    census->spans += count_spans(node->group, node->outputs.items, node->outputs.count);
-    census->has_news |= !bl_watches_are_quiet(node, node->group->done, until);
+    end_slice(group, until, false);
 }
 
 /* True if threads shared the work. */
@@ -267,14 +212,9 @@ void bl_group_advance(struct bl_group *group, bl_time until, bool adapt)
         if (adapt && scratch_used(group) - used_before > most)
             shorten_slice(group, end - group->done);
         bl_prefetch_update(group);
-        struct bl_census census = {0};
-        if (was_shared)
-            census = bl_share_visit(group->sharing, take_census);
-        else if (end - group->done >= BL_FIRST_DEEP_SLICE)
-            census.spans = count_spans(group, group->signals.items, group->signals.count);
         if (end - group->done >= BL_FIRST_DEEP_SLICE)
-            adapt_to_spans(group, census.spans, end - group->done);
-        end_slice(group, end, was_shared ? &census : NULL);
+            adapt_to_spans(group, end - group->done, was_shared);
+        end_slice(group, end, was_shared);
     }
 }
 
@@ -320,4 +260,6 @@ void bl_group_free(struct bl_group *group)
         bl_arena_free(&workspace->kept[0]);
         bl_arena_free(&workspace->kept[1]);
     }
+    if (group->sharing)
+        bl_sharing_free(group->sharing);
 }

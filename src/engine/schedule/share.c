@@ -5,6 +5,7 @@
 #include "base/wall.h"
 #include "engine/schedule/prefetch.h"
 #include "engine/schedule/team.h"
+#include "engine/schedule/trim.h"
 
 /* A claim's flag is the number of the round in which it was made, plus one of these. */
 enum { RUNNING = 0, FINISHED = 2, FAILED = 4, SPRUNG = 6, NEXT_ROUND = 8 };
@@ -24,9 +25,9 @@ struct thread {
     double busy_s;
     bool saw_failure;
     _Atomic struct hand hands[2];    /* of bundles with data, and of the rest */
-    struct bl_engine_node **claimed; /* in this round, with one node to stand for each loop */
+    struct bl_engine_node **claimed; /* and not yet in its census; one node stands for a loop */
     size_t claimed_count;
-    atomic_bool is_visited;
+    atomic_bool is_trimmed;
     struct bl_census census;
 };
 
@@ -34,7 +35,6 @@ struct bl_sharing {
     struct bl_sim *sim;
     struct bl_group *group;
     const struct bl_tasks *tasks;
-    bl_visit *visit;
     bl_time until;
     uint64_t round;
     size_t thread_count;
@@ -175,6 +175,29 @@ static void prefetch_bundle(const struct bl_sharing *sharing, size_t bundle)
         bl_prefetch_route(sharing->group, bundles->places[i]);
 }
 
+static void take_census(void *context)
+{
+    struct thread *self = context;
+    const bl_time until = self->sharing->until;
+    for (size_t i = 0; i < self->claimed_count; i++) {
+        const struct bl_loop *loop = self->claimed[i]->loop;
+        if (!loop)
+            bl_census_add(&self->census, self->claimed[i], until);
+        for (size_t n = 0; loop && n < loop->nodes.count; n++)
+            bl_census_add(&self->census, loop->nodes.items[n], until);
+    }
+}
+
+/* For the engine's own work, between nodes. */
+static void run_trapped(struct thread *self, void (*chore)(void *))
+{
+    struct bl_trap trap;
+    bl_trap_clear(&trap);
+    self->workspace.trap = &trap;
+    self->saw_failure |= !bl_trap_run(&trap, chore, self);
+    self->workspace.trap = NULL;
+}
+
 static void run_hand(struct thread *self, _Atomic struct hand *hand, bool backwards)
 {
     const struct bl_bundles *bundles = &self->sharing->tasks->bundles;
@@ -182,6 +205,9 @@ static void run_hand(struct thread *self, _Atomic struct hand *hand, bool backwa
         prefetch_bundle(self->sharing, backwards ? bundle - 1 : bundle + 1);
         for (size_t i = bundles->starts[bundle]; i < bundles->starts[bundle + 1]; i++)
             try_to_run(self, bundles->nodes[i]);
+        if (self->claimed_count && !self->sharing->tasks->loop_count && !self->saw_failure)
+            run_trapped(self, take_census);
+        self->claimed_count = 0;
     }
 }
 
@@ -217,15 +243,21 @@ static void deal(const struct bl_sharing *sharing, size_t list, size_t first, si
     }
 }
 
+/* If no task has left an error, it is memory that ran out. */
 static _Noreturn void fail(const struct bl_sharing *sharing)
 {
     const struct bl_group *group = sharing->group;
-    struct bl_engine_node *const *first = sharing->tasks->nodes;
-    while (bl_flag_read(&claim_on(*first)->flag) == sharing->round + FINISHED)
-        first++;
+    const struct bl_error *first = NULL;
+    for (size_t i = 0; i < sharing->tasks->count; i++) {
+        struct bl_claim *claim = claim_on(sharing->tasks->nodes[i]);
+        if (bl_flag_read(&claim->flag) != sharing->round + FINISHED) {
+            first = claim->error;
+            break;
+        }
+    }
     struct bl_error error;
-    if (claim_on(*first)->error)
-        error = *claim_on(*first)->error;
+    if (first)
+        error = *first;
     else
         bl_out_of_memory(&error);
     for (size_t i = 0; i < group->nodes.count; i++) {
@@ -243,6 +275,10 @@ static void run_on_team(struct bl_sharing *sharing, bl_job *job)
     sharing->group->is_shared = true;
     bl_team_run(team, job, sharing);
     sharing->group->is_shared = false;
+    for (size_t i = 0; i < sharing->thread_count; i++) {
+        if (sharing->threads[i]->saw_failure)
+            fail(sharing);
+    }
 }
 
 double bl_share(struct bl_sharing *sharing, const struct bl_tasks *tasks, bl_time until)
@@ -252,76 +288,70 @@ double bl_share(struct bl_sharing *sharing, const struct bl_tasks *tasks, bl_tim
     sharing->round += NEXT_ROUND;
     deal(sharing, 0, 0, tasks->bundles.with_data);
     deal(sharing, 1, tasks->bundles.with_data, tasks->bundles.count);
-    for (size_t i = 0; i < sharing->thread_count; i++)
-        sharing->threads[i]->claimed_count = 0;
+    for (size_t i = 0; i < sharing->thread_count; i++) {
+        struct thread *thread = sharing->threads[i];
+        thread->census.spans = thread->census.to_trim.count = 0;
+        thread->census.has_news = false;
+        atomic_store_explicit(&thread->is_trimmed, false, memory_order_relaxed);
+    }
     run_on_team(sharing, work);
 
     double busy_s = 0;
     for (size_t i = 0; i < sharing->thread_count; i++) {
         struct thread *thread = sharing->threads[i];
-        if (thread->saw_failure)
-            fail(sharing);
         busy_s += thread->busy_s;
         thread->busy_s = 0;
     }
     return busy_s;
 }
 
-static void visit_claimed(struct thread *self, const struct thread *owner)
+size_t bl_sharing_spans(const struct bl_sharing *sharing)
 {
-    const struct bl_sharing *sharing = self->sharing;
-    for (size_t i = 0; i < owner->claimed_count; i++) {
-        const struct bl_loop *loop = owner->claimed[i]->loop;
-        if (!loop)
-            sharing->visit(owner->claimed[i], sharing->until, &self->census);
-        for (size_t n = 0; loop && n < loop->nodes.count; n++)
-            sharing->visit(loop->nodes.items[n], sharing->until, &self->census);
-    }
+    size_t spans = 0;
+    for (size_t i = 0; i < sharing->thread_count; i++)
+        spans += sharing->threads[i]->census.spans;
+    return spans;
 }
 
-/* Its own nodes first, and then those of any thread that has not turned up. */
-static void visit_all_left(void *context)
+bool bl_sharing_has_news(const struct bl_sharing *sharing)
 {
-    struct thread *self = context;
+    bool has_news = false;
+    for (size_t i = 0; i < sharing->thread_count; i++)
+        has_news |= sharing->threads[i]->census.has_news;
+    return has_news;
+}
+
+/* Its own signals first, and then those of any thread that has not turned up. */
+static void trim_what_is_left(void *context)
+{
+    const struct thread *self = context;
     const struct bl_sharing *sharing = self->sharing;
     for (size_t i = 0; i < sharing->thread_count; i++) {
         struct thread *owner = sharing->threads[(self->number + i) % sharing->thread_count];
-        if (!atomic_load(&owner->is_visited) && !atomic_exchange(&owner->is_visited, true))
-            visit_claimed(self, owner);
+        if (!atomic_load(&owner->is_trimmed) && !atomic_exchange(&owner->is_trimmed, true))
+            bl_trim_signals(sharing->group, owner->census.to_trim.items,
+                            owner->census.to_trim.count);
     }
 }
 
-static void visit_on_thread(void *context, size_t number)
+static void trim(void *context, size_t number)
 {
     const struct bl_sharing *sharing = context;
     struct thread *const outer = current;
-    struct thread *self = current = sharing->threads[number];
-    struct bl_trap trap;
-    bl_trap_clear(&trap);
-    self->workspace.trap = &trap;
-    self->saw_failure = !bl_trap_run(&trap, visit_all_left, self);
-    self->workspace.trap = NULL;
+    current = sharing->threads[number];
+    run_trapped(current, trim_what_is_left);
     current = outer;
 }
 
-struct bl_census bl_share_visit(struct bl_sharing *sharing, bl_visit *visit)
+void bl_share_trim(struct bl_sharing *sharing)
 {
-    sharing->visit = visit;
-    for (size_t i = 0; i < sharing->thread_count; i++) {
-        sharing->threads[i]->census = (struct bl_census){0};
-        atomic_store(&sharing->threads[i]->is_visited, false);
-    }
-    run_on_team(sharing, visit_on_thread);
-    struct bl_census all = {0};
-    for (size_t i = 0; i < sharing->thread_count; i++) {
-        const struct thread *thread = sharing->threads[i];
-        /* No part's code runs in a visit, so nothing else can fail. */
-        if (thread->saw_failure)
-            bl_trap_out_of_memory(sharing->group->own.trap);
-        all.spans += thread->census.spans;
-        all.has_news |= thread->census.has_news;
-    }
-    return all;
+    run_on_team(sharing, trim);
+}
+
+void bl_sharing_free(struct bl_sharing *sharing)
+{
+    for (size_t i = 0; i < sharing->thread_count; i++)
+        free(sharing->threads[i]->census.to_trim.items);
 }
 
 struct bl_workspace *bl_sharing_workspace(struct bl_sharing *sharing, size_t thread)

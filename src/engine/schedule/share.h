@@ -32,18 +32,14 @@ double bl_share(struct bl_sharing *sharing, const struct bl_tasks *tasks, bl_tim
  */
 bool bl_share_need(struct bl_engine_node *node);
 
-/* What is learnt about a slice by looking at each node's outputs. */
-struct bl_census {
-    size_t spans;
-    bool has_news; /* for a watch */
-};
-
-typedef void bl_visit(const struct bl_engine_node *node, bl_time until, struct bl_census *census);
-
-/* After bl_share(): visits each node that it ran, on the thread whose cache holds that node. */
-struct bl_census bl_share_visit(struct bl_sharing *sharing, bl_visit *visit);
+/* After a slice's last stage, which takes a census (trim.h). Each thread trims what it has run. */
+size_t bl_sharing_spans(const struct bl_sharing *sharing);
+bool bl_sharing_has_news(const struct bl_sharing *sharing);
+void bl_share_trim(struct bl_sharing *sharing);
 
 /* NULL past the last thread. */
 struct bl_workspace *bl_sharing_workspace(struct bl_sharing *sharing, size_t thread);
+
+void bl_sharing_free(struct bl_sharing *sharing);
 
 #endif

@@ -17,6 +17,9 @@
 /* Routes are traced afresh now and then, which takes no more than this share of the time. */
 #define MOST_TRACING 0.005
 
+/* With a fixed slice, so many stages are shared whether that pays or not. */
+enum { FORCED_STAGES = 500 };
+
 struct stage {
     struct bl_tasks tasks;
     double cost; /* when it last ran, in seconds for each simulated second */
@@ -30,6 +33,7 @@ struct bl_stages {
         double busy_s;
         double wall_s;
     } trial;
+    uint64_t shared_count;
     double rest_s;
     double resumes_at_s;
     double trace_wait_s;
@@ -161,8 +165,10 @@ static bool is_worth_sharing(const struct bl_group *group, const struct stage *s
     /* What feeds a slow loop would run far past the slice's end, and be copied at each. */
     if (stage->tasks.loop_count && stages->was_cut_short)
         return false;
-    return stages->sim->options.slice ||
-           (stage->cost * bl_seconds(length) >= LEAST_WORK_S && now_s >= stages->resumes_at_s);
+    /* So that tests can rely on sharing. */
+    if (stages->sim->options.slice && stages->shared_count < FORCED_STAGES)
+        return true;
+    return stage->cost * bl_seconds(length) >= LEAST_WORK_S && now_s >= stages->resumes_at_s;
 }
 
 /* There is no gain on a board that is one long chain, or while other programs have the cores. */
@@ -216,6 +222,7 @@ static bool run_stage(struct bl_group *group, struct stage *stage, bl_time from,
     const bool shares = is_worth_sharing(group, stage, until - from, began_s);
     double busy_s;
     if (shares) {
+        group->stages->shared_count++;
         update_bundles(group, began_s);
         /* Nobody claims a clock that all groups read, so it must be there already. */
         bl_group_run(&group->stages->sim->common, until);

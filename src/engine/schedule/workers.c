@@ -23,7 +23,7 @@ static bool needs_all_threads(const struct bl_sim *sim, const struct bl_group *g
 
 void bl_workers_plan(struct bl_sim *sim)
 {
-    /* A fixed slice turns off all that adapts to the machine, so that tests can rely on it. */
+    /* Tests fix the slice, and may then ask for more threads than the machine has cores. */
     sim->threads = sim->options.threads;
     if (sim->threads > 1 && !sim->options.slice)
         sim->threads = BL_MIN(sim->threads, bl_count_cores());
