@@ -293,7 +293,9 @@ struct bl_engine_node {
     struct bl_input *lossy_inputs;   /* a list of those that have a channel or a capacitor */
     struct bl_window_check *windows; /* and of all their checks */
     BL_ARRAY(struct bl_signal *) outputs;
-    struct bl_file *files; /* a list */
+    struct bl_claim claim;
+    struct bl_watch *watches; /* a list of those on what it drives */
+    struct bl_file *files;    /* a list */
     BL_ARRAY(struct bl_node_tally) tallies;
     BL_ARRAY(struct bl_node_event) events;
     size_t logged[BL_EVENT_KINDS];
@@ -301,7 +303,6 @@ struct bl_engine_node {
     BL_ARRAY(struct bl_use) uses; /* sorted by the name's address, and then by value */
     struct bl_rule_sets rules;
     const struct bl_signal *moments; /* at which its overrides may change */
-    struct bl_claim claim;
     struct bl_meter meter;
     uint64_t listed_in; /* the slice after which prefetch.c last met it */
 
@@ -310,7 +311,6 @@ struct bl_engine_node {
     size_t saved_at;
 
     struct bl_node_plan plan;
-    struct bl_watch *watches; /* a list of those on what it drives */
 
     /* For the search for loops. */
     size_t visit;

@@ -1,5 +1,7 @@
 #include "engine/schedule/prefetch.h"
 
+#include "engine/host/watch.h"
+
 enum { LINE = 64, MOST_OF_A_BLOCK = 4 * LINE, MOST_LINES_A_ROUTE = 256 };
 enum { FIRST_UPDATE = 8, SLICES_BETWEEN_UPDATES = 256 };
 
@@ -55,6 +57,18 @@ static void add_output(struct bl_group *group, const struct bl_signal *out)
         add(group, out->track.spans.items, 2 * sizeof(struct bl_span));
 }
 
+/* Threads also claim each node, and take a census of its outputs. */
+static void add_for_sharing(struct bl_group *group, const struct bl_engine_node *node)
+{
+    add(group, &node->outputs,
+        offsetof(struct bl_engine_node, files) - offsetof(struct bl_engine_node, outputs));
+    add(group, node->outputs.items, node->outputs.count * sizeof(void *));
+    for (size_t i = 0; i < node->outputs.count; i++)
+        add(group, node->outputs.items[i]->track.spans.items, offsetof(struct bl_span, electrical));
+    if (node->watches)
+        add(group, node->watches, sizeof *node->watches);
+}
+
 static void add_route(struct bl_group *group, struct bl_engine_node *node)
 {
     if (node->listed_in == group->prefetch.slices)
@@ -63,6 +77,8 @@ static void add_route(struct bl_group *group, struct bl_engine_node *node)
     const struct bl_part *part = node->base.part;
     ADD_UP_TO(group, node, struct bl_engine_node, outputs);
     add(group, &node->meter, sizeof node->meter.total_ns + sizeof node->meter.unexamined_ns);
+    if (group->sharing)
+        add_for_sharing(group, node);
     add(group, &part->sim, sizeof(void *));
     add(group, node->base.wiring, BL_MIN(node->type->wiring_size, 2 * LINE));
     add(group, node->base.state, node->type->state_size);

@@ -1,5 +1,7 @@
 #include "engine/schedule/trim.h"
 
+enum { FETCHED_AHEAD = 4, CACHE_LINE = 64 };
+
 size_t bl_count_spans(const struct bl_group *group, struct bl_signal *const *signals, size_t count)
 {
     size_t spans = 0;
@@ -44,6 +46,13 @@ static bool needs_trimming(const struct bl_track *track)
 void bl_trim_signals(struct bl_group *group, struct bl_signal *const *signals, size_t count)
 {
     for (size_t i = 0; i < count; i++) {
+        /* The slice's data has pushed the tracks out of the cache. */
+        if (i + 2 * FETCHED_AHEAD < count) {
+            __builtin_prefetch(signals[i + 2 * FETCHED_AHEAD]);
+            const char *spans = (const char *)signals[i + FETCHED_AHEAD]->track.spans.items;
+            for (size_t at = 0; at < 2 * sizeof(struct bl_span); at += CACHE_LINE)
+                __builtin_prefetch(spans + at);
+        }
         if (needs_trimming(&signals[i]->track))
             trim(group, &signals[i]->track, group->trimmed_at - group->history - 1);
     }
