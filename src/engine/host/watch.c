@@ -11,12 +11,13 @@ static struct bl_group *group_of(const struct bl_watch *watch)
     return bl_engine_part_of(watch->port->part)->group;
 }
 
+/* Only where one node drives the port, so that a look at it needs no other. */
 static void add_to_driver(struct bl_watch *watch)
 {
     const struct bl_port *port = watch->port;
     struct bl_engine_node *driver = port->signal.driver;
-    for (size_t i = 0; !driver && i < port->sources.count; i++)
-        driver = port->sources.items[i].signal->driver;
+    if (watch->line)
+        driver = port->sources.count == 1 ? port->sources.items[0].signal->driver : NULL;
     if (!watch->changed || !driver || driver->group != group_of(watch))
         return;
     watch->is_with_node = true;

@@ -97,6 +97,7 @@ static uint64_t run_claimed(struct thread *self, struct bl_engine_node *node)
     const struct bl_loop *const outer_loop = self->loop;
     self->workspace.trap = &trap;
     self->loop = node->loop;
+    self->claimed[self->claimed_count++] = node;
     struct pull wanted = {self->sharing, node};
     const bool is_sound = bl_trap_run(&trap, pull, &wanted);
     self->workspace.trap = outer_trap;
@@ -120,10 +121,20 @@ static uint64_t try_to_run(struct thread *self, struct bl_engine_node *node)
         return seen - sharing->round;
     if (!atomic_compare_exchange_strong(flag, &seen, sharing->round + RUNNING))
         return RUNNING;
-    self->claimed[self->claimed_count++] = node;
     const uint64_t state = run_claimed(self, node);
     bl_flag_set(sharing->sim->team, flag, sharing->round + state);
     return state;
+}
+
+/* A node that nobody reads is only reached through its bundle, so it needs no costly lock. */
+static void run_task(struct thread *self, struct bl_engine_node *node)
+{
+    if (node->has_readers) {
+        try_to_run(self, node);
+        return;
+    }
+    const uint64_t state = run_claimed(self, node);
+    atomic_store_explicit(&node->claim.flag, self->sharing->round + state, memory_order_relaxed);
 }
 
 static void pass_on_failure(const struct bl_claim *claim, struct bl_trap *trap)
@@ -204,7 +215,7 @@ static void run_hand(struct thread *self, _Atomic struct hand *hand, bool backwa
     for (size_t bundle; take(hand, backwards, &bundle);) {
         prefetch_bundle(self->sharing, backwards ? bundle - 1 : bundle + 1);
         for (size_t i = bundles->starts[bundle]; i < bundles->starts[bundle + 1]; i++)
-            try_to_run(self, bundles->nodes[i]);
+            run_task(self, bundles->nodes[i]);
         if (self->claimed_count && !self->sharing->tasks->loop_count && !self->saw_failure)
             run_trapped(self, take_census);
         self->claimed_count = 0;
