@@ -3,16 +3,10 @@
 #include <stdlib.h>
 
 #include "base/wall.h"
+#include "engine/schedule/gain.h"
 #include "engine/schedule/share.h"
 
-/* Less work than this does not make up for calling the other threads. */
-#define LEAST_WORK_S 100e-6
 #define SHORTEST_SHARED_SLICE BL_US
-
-/* After each trial, sharing stops for a while unless it kept this many cores at work. */
-#define LEAST_GAIN 1.15
-#define TRIAL_S 0.01
-#define LONGEST_REST_S 0.5
 
 /* Routes are traced afresh now and then, which takes no more than this share of the time. */
 #define MOST_TRACING 0.005
@@ -22,20 +16,15 @@ enum { FORCED_STAGES = 500 };
 
 struct stage {
     struct bl_tasks tasks;
-    double cost; /* when it last ran, in seconds for each simulated second */
+    struct bl_stage_cost cost;
 };
 
 struct bl_stages {
     struct bl_sim *sim;
     BL_ARRAY(struct bl_engine_node *) loop_tasks;
     bool was_cut_short; /* the last slice, by a loop */
-    struct trial {
-        double busy_s;
-        double wall_s;
-    } trial;
+    struct bl_gain gain;
     uint64_t shared_count;
-    double rest_s;
-    double resumes_at_s;
     double trace_wait_s;
     double trace_due_s;
     size_t node_count; /* when they were planned */
@@ -148,7 +137,7 @@ void bl_stages_free(struct bl_stages *stages)
     free(stages->loop_tasks.items);
 }
 
-/* Running. The wall clock only says whether to share: no result depends on that. */
+/* Running. */
 
 bool bl_stages_are_usable(const struct bl_group *group)
 {
@@ -168,23 +157,7 @@ static bool is_worth_sharing(const struct bl_group *group, const struct stage *s
     /* So that tests can rely on sharing. */
     if (stages->sim->options.slice && stages->shared_count < FORCED_STAGES)
         return true;
-    return stage->cost * bl_seconds(length) >= LEAST_WORK_S && now_s >= stages->resumes_at_s;
-}
-
-/* There is no gain on a board that is one long chain, or while other programs have the cores. */
-static void judge_gain(struct bl_stages *stages, double busy_s, double began_s)
-{
-    const double now_s = bl_wall_seconds();
-    struct trial *trial = &stages->trial;
-    trial->busy_s += busy_s;
-    trial->wall_s += now_s - began_s;
-    if (trial->wall_s < TRIAL_S)
-        return;
-    const bool has_paid = trial->busy_s > LEAST_GAIN * trial->wall_s;
-    stages->rest_s = has_paid ? 0 : BL_MIN(2 * stages->rest_s + TRIAL_S, LONGEST_REST_S);
-    /* One bad trial may be only a hiccup. */
-    stages->resumes_at_s = now_s + stages->rest_s - TRIAL_S;
-    *trial = (struct trial){0};
+    return bl_gain_is_likely(&stages->gain, &stage->cost, length, now_s);
 }
 
 static void run_alone(struct bl_group *group, const struct bl_tasks *tasks, bl_time until)
@@ -218,22 +191,20 @@ static bool run_stage(struct bl_group *group, struct stage *stage, bl_time from,
 {
     if (until <= from)
         return false;
+    struct bl_stages *stages = group->stages;
     const double began_s = bl_wall_seconds();
-    const bool shares = is_worth_sharing(group, stage, until - from, began_s);
-    double busy_s;
-    if (shares) {
-        group->stages->shared_count++;
-        update_bundles(group, began_s);
-        /* Nobody claims a clock that all groups read, so it must be there already. */
-        bl_group_run(&group->stages->sim->common, until);
-        busy_s = bl_share(group->sharing, &stage->tasks, until);
-        judge_gain(group->stages, busy_s, began_s);
-    } else {
+    if (!is_worth_sharing(group, stage, until - from, began_s)) {
         run_alone(group, &stage->tasks, until);
-        busy_s = bl_wall_seconds() - began_s;
+        bl_gain_note_alone(&stage->cost, until - from, began_s);
+        return false;
     }
-    stage->cost = busy_s / bl_seconds(until - from);
-    return shares;
+    stages->shared_count++;
+    update_bundles(group, began_s);
+    /* Nobody claims a clock that all groups read, so it must be there already. */
+    bl_group_run(&stages->sim->common, until);
+    const double busy_s = bl_share(group->sharing, &stage->tasks, until);
+    bl_gain_note_shared(&stages->gain, &stage->cost, until - from, began_s, busy_s);
+    return true;
 }
 
 /* The time that the hindmost of the stage's loops has reached. */
