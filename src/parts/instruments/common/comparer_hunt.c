@@ -1,0 +1,374 @@
+/*
+ * Seeks the delay. An "attempt" follows each delay that fits the latest arrivals, until one has
+ * lasted long enough to give lock or none is left. A "rest" is some arrivals at which none begins.
+ */
+#include "parts/instruments/common/comparer_walk.h"
+
+enum { FAILURES_PER_REST = 16, LOOK_AHEAD = 32 };
+
+/*
+ * An attempt begins at a change of value, so that a stuck line never locks to a quiet stretch.
+ * Its first two items are then matched.
+ */
+static void begin_attempt(struct bl_comparer *comparer, uint32_t item, int64_t sent)
+{
+    const int64_t oldest = BL_MAX(sent - comparer->longest_delay, 0);
+    if (was_never_sent(comparer, comparer->constant ? item : item | comparer->previous, oldest))
+        return;
+    struct bl_word_pair pair = pair_of(comparer, comparer->previous, item);
+    pair.after_any = comparer->constant;
+    for (int64_t number = sent;
+         (number = bl_sent_log_find_last(&comparer->log, oldest, number, &pair)) >= oldest;) {
+        const int64_t before = before_fill(comparer, number, oldest);
+        if (comparer->constant ||
+            (before >= oldest && sent_item(comparer, before) == comparer->previous))
+            comparer->candidates[comparer->candidate_count++] = number + 1;
+    }
+}
+
+static void continue_attempt(struct bl_comparer *comparer, uint32_t item, int64_t sent)
+{
+    size_t kept = 0;
+    for (size_t i = 0; i < comparer->candidate_count; i++) {
+        const int64_t next = step(comparer, comparer->candidates[i], item, sent);
+        if (next)
+            comparer->candidates[kept++] = next;
+    }
+    comparer->candidate_count = kept;
+    if (kept) {
+        comparer->matched++;
+        comparer->attempt_items++;
+    } else {
+        count_wrong(comparer, comparer->attempt_items);
+    }
+}
+
+static bool fits_lapsed_delay(struct bl_comparer *comparer, uint32_t item, int64_t sent)
+{
+    const int64_t due = comparer->lapsed;
+    const bool in_reach = is_in_reach(comparer, due, sent);
+    comparer->lapsed = in_reach ? due + 1 : 0;
+    return in_reach && sent_item(comparer, due) == item;
+}
+
+/* Attempts are costly, so they thin out on a stream that is never right. */
+static inline int64_t rest_after(const struct bl_comparer *comparer, int64_t failures)
+{
+    return BL_MIN((int64_t)((uint64_t)failures / FAILURES_PER_REST), comparer->longest_delay / 8);
+}
+
+/*
+ * Whether an attempt on bits would surely fail before the rest that follows it is over. It then
+ * makes no difference how far it would have got.
+ */
+static bool is_hopeless(const struct bl_comparer *comparer, const struct bl_walk *walk,
+                        uint64_t coming, int64_t oldest, int64_t sent)
+{
+    return comparer->lock_items == LOCK_BITS && walk->at + LOCK_BITS < walk->paced_until &&
+           rest_after(comparer, comparer->failures) >= LOCK_BITS &&
+           !bl_sent_log_has_bits(&comparer->log, oldest, sent, coming);
+}
+
+/*
+ * An attempt lasts as long as its best delay, so the others need not be followed. On bits, where a
+ * quarter of all delays fit at first, this looks ahead to find the best. Each search is for the
+ * bits that would outlast the best so far. False if too few bits are known to come at a steady
+ * pace.
+ */
+static bool begin_attempt_on_bits(struct bl_comparer *comparer, const struct bl_walk *walk,
+                                  int64_t sent)
+{
+    const struct bl_sent_log *log = &comparer->log;
+    if (log->item_bits > 1 || comparer->constant || comparer->lock_items < LOOK_AHEAD ||
+        !walk->pace || walk->at + LOOK_AHEAD > walk->paced_until)
+        return false;
+    const struct bl_bits bits = next_items(comparer, walk, LOOK_AHEAD);
+    /* Bit 0 is the one before, and each delay is named by the item that it would have been. */
+    const uint64_t coming = bl_bits_get64(bits.data, bits.offset) << 1 | comparer->previous;
+    const int64_t oldest = BL_MAX(sent - comparer->longest_delay, 0);
+    if (is_hopeless(comparer, walk, coming, oldest, sent))
+        return true;
+    struct bl_bits delays = {log->data, bl_sent_log_place(log, oldest),
+                             (size_t)BL_MAX(sent - 1 - oldest, 0)};
+    /* Of delays that are seen to end together, as in a short pattern, one is enough. */
+    for (uint32_t best = 1; (delays.count = bl_bits_to_last_match(delays, (uint32_t)coming,
+                                                                  BL_MIN(best + 1, LOOK_AHEAD)));) {
+        delays.count--;
+        if (best < LOOK_AHEAD)
+            comparer->candidate_count = 0;
+        const uint64_t wrong = bl_bits_get64(log->data, delays.offset + delays.count) ^ coming;
+        best = (uint32_t)__builtin_ctzll(wrong | UINT64_C(1) << LOOK_AHEAD);
+        comparer->candidates[comparer->candidate_count++] = oldest + (int64_t)delays.count + 2;
+    }
+    return true;
+}
+
+/* Keeping the filter up to date pays while searches are long, keep failing and are frequent. */
+static bool is_worth_filtering(const struct bl_comparer *comparer)
+{
+    return comparer->longest_delay > LONGEST_WORD_DELAY && comparer->log.item_bits == 16 &&
+           comparer->failures >= 8 && comparer->failures < 256 * FAILURES_PER_REST;
+}
+
+/*
+ * As begin_attempt_on_bits(), for words, where flat stretches such as blanking fit thousands of
+ * delays. Each search is for the two words that a delay must have in order to outlast the best so
+ * far.
+ */
+static bool begin_attempt_on_words(struct bl_comparer *comparer, const struct bl_walk *walk,
+                                   int64_t sent)
+{
+    const struct bl_sent_log *log = &comparer->log;
+    const int64_t enough = BL_MAX(comparer->lock_items - 1, 1);
+    if (log->item_bits == 1 || comparer->constant || comparer->elastic ||
+        walk->at + (size_t)enough > walk->paced_until)
+        return false;
+    const int64_t oldest = BL_MAX(sent - comparer->longest_delay, 0);
+    if (is_worth_filtering(comparer) &&
+        !bl_pair_filter_passes(&comparer->filter, log, oldest + 1, sent, comparer->previous,
+                               item_at(comparer, walk, walk->at)))
+        return true;
+    for (int64_t best = 0, first = sent; best < enough;) {
+        const size_t at = walk->at + (size_t)best;
+        const struct bl_word_pair pair =
+            pair_of(comparer, best ? item_at(comparer, walk, at - 1) : comparer->previous,
+                    item_at(comparer, walk, at));
+        const int64_t end = BL_MIN(first + best, sent + best * walk->pace);
+        first = bl_sent_log_find_last(log, oldest + 1 + best, end, &pair) - best;
+        if (first <= oldest)
+            break;
+        if (sent_item(comparer, first - 1) != comparer->previous)
+            continue;
+        const int64_t most = walk->pace ? enough : BL_MIN(enough, sent - first);
+        const int64_t length =
+            (int64_t)bl_sent_log_agreement(log, first, next_items(comparer, walk, (size_t)most));
+        if (length > best) {
+            best = length;
+            comparer->candidates[0] = first + 1;
+            comparer->candidate_count = 1;
+        }
+    }
+    return true;
+}
+
+void bl_comparer_hunt(struct bl_comparer *comparer, struct bl_walk *walk, uint32_t item)
+{
+    const bool changed = comparer->has_previous && item != comparer->previous;
+    const bool may_begin = !comparer->rest && (changed || comparer->constant);
+    comparer->rest -= comparer->rest > 0;
+    if (comparer->candidate_count)
+        continue_attempt(comparer, item, sent_by_now(comparer, walk));
+    if (!comparer->candidate_count && may_begin) {
+        const int64_t sent = sent_by_now(comparer, walk);
+        if (!begin_attempt_on_bits(comparer, walk, sent) &&
+            !begin_attempt_on_words(comparer, walk, sent))
+            begin_attempt(comparer, item, sent);
+        comparer->matched = comparer->constant ? 1 : 2;
+        comparer->attempt_items = 1;
+        comparer->rest = rest_after(comparer, ++comparer->failures);
+    }
+    if (comparer->lapsed)
+        comparer->excused += fits_lapsed_delay(comparer, item, sent_by_now(comparer, walk));
+    comparer->previous = item;
+    comparer->has_previous = true;
+    if (!comparer->candidate_count) {
+        count_wrong(comparer, 1);
+    } else if (comparer->matched >= comparer->lock_items) {
+        comparer->next = comparer->candidates[0];
+        comparer->compared += comparer->has_locked ? comparer->attempt_items : comparer->matched;
+        bl_comparer_note_latency(comparer, walk);
+        bl_comparer_set_lock(comparer, true, arrival(walk, walk->at));
+    }
+}
+
+/* How many of the next `count` arrivals are right at the delay that was given up. */
+static int64_t count_excused(const struct bl_comparer *comparer, const struct bl_walk *walk,
+                             size_t count)
+{
+    return (int64_t)bl_sent_log_count_equal(&comparer->log, comparer->lapsed,
+                                            next_items(comparer, walk, count));
+}
+
+/* Does what bl_comparer_hunt() would for items that all count towards a rest. False if it takes
+ * none. */
+static bool rest_through(struct bl_comparer *comparer, struct bl_walk *walk)
+{
+    size_t count = BL_MIN(walk->count - walk->at, (size_t)comparer->rest);
+    if (comparer->lapsed) {
+        count = BL_MIN(count, bl_walk_count_in_reach(comparer, walk, comparer->lapsed));
+        if (!count)
+            return false;
+        comparer->excused += count_excused(comparer, walk, count);
+        comparer->lapsed += (int64_t)count;
+    }
+    count_wrong(comparer, (int64_t)count);
+    comparer->rest -= (int64_t)count;
+    walk->at += count;
+    comparer->previous = item_at(comparer, walk, walk->at - 1);
+    return true;
+}
+
+/*
+ * Does what bl_comparer_hunt() would for some items at which no attempt may begin, because it is
+ * resting or because they bring no change. False if the next item is not one of those.
+ */
+static bool pass_over(struct bl_comparer *comparer, struct bl_walk *walk)
+{
+    size_t count = BL_MIN(walk->count - walk->at, BL_MASK_WORDS);
+    if (comparer->rest)
+        count = BL_MIN(count, (size_t)comparer->rest);
+    else if (comparer->constant || !comparer->has_previous)
+        return false;
+    if (comparer->lapsed) {
+        const size_t in_reach = bl_walk_count_in_reach(comparer, walk, comparer->lapsed);
+        if (!in_reach)
+            return false;
+        count = BL_MIN(count, in_reach);
+    }
+    uint64_t passed = arrivals_without_fill(comparer, walk, count);
+    const uint64_t changes =
+        comparer->rest ? 0 : passed & ~arrivals_equal_to(comparer, walk, count, comparer->previous);
+    if (changes) {
+        count = (size_t)__builtin_ctzll(changes);
+        passed &= bl_low_mask((uint32_t)count);
+    }
+    if (passed) {
+        const int64_t items = comparer->elastic ? bl_count_ones(passed) : (int64_t)count;
+        if (comparer->lapsed) {
+            comparer->excused += count_excused(comparer, walk, count);
+            comparer->lapsed += items;
+        }
+        count_wrong(comparer, items);
+        comparer->rest -= BL_MIN(comparer->rest, items);
+        comparer->previous =
+            item_at(comparer, walk, walk->at + 63 - (size_t)__builtin_clzll(passed));
+    }
+    walk->at += count;
+    return !changes;
+}
+
+/*
+ * Does what bl_comparer_hunt() would for the items that fit an attempt's only delay, short of the
+ * one that gives lock. The next item must then be taken by itself.
+ */
+static void extend_attempt(struct bl_comparer *comparer, struct bl_walk *walk)
+{
+    if (comparer->candidate_count > 1 || walk->arrivals->places ||
+        comparer->matched + 2 >= comparer->lock_items)
+        return;
+    size_t count = BL_MIN((size_t)(comparer->lock_items - comparer->matched - 1),
+                          BL_MIN(walk->count - walk->at - 1, BL_MASK_WORDS - 1));
+    count = (size_t)__builtin_ctzll(~arrivals_without_fill(comparer, walk, count));
+    const size_t in_reach = bl_walk_count_in_reach(comparer, walk, comparer->candidates[0]);
+    const size_t lapsed_in_reach =
+        comparer->lapsed ? bl_walk_count_in_reach(comparer, walk, comparer->lapsed) : count;
+    count = BL_MIN(count, BL_MIN(in_reach, lapsed_in_reach));
+    if (count)
+        count = bl_sent_log_agreement(&comparer->log, comparer->candidates[0],
+                                      next_items(comparer, walk, count));
+    if (!count)
+        return;
+    const int64_t items = (int64_t)count;
+    if (comparer->lapsed) {
+        comparer->excused += count_excused(comparer, walk, count);
+        comparer->lapsed += items;
+    }
+    comparer->candidates[0] += items;
+    comparer->matched += items;
+    comparer->attempt_items += items;
+    comparer->rest -= BL_MIN(comparer->rest, items);
+    walk->at += count;
+    comparer->previous = item_at(comparer, walk, walk->at - 1);
+}
+
+/* Whether an attempt that began with these two characters might get anywhere. */
+static bool was_pair_sent(const struct bl_comparer *comparer, struct bl_walk *walk,
+                          uint32_t previous, uint32_t item)
+{
+    const int64_t sent = sent_by_now(comparer, walk);
+    const int64_t oldest = BL_MAX(sent - comparer->longest_delay, 0);
+    const struct bl_word_pair pair = pair_of(comparer, previous, item);
+    for (int64_t number = sent;
+         (number = bl_sent_log_find_last(&comparer->log, oldest, number, &pair)) >= oldest;) {
+        const int64_t before = before_fill(comparer, number, oldest);
+        if (before >= oldest && sent_item(comparer, before) == previous)
+            return true;
+    }
+    return false;
+}
+
+/*
+ * Whether one of these characters, which follow an attempt's first two, is an error that ends the
+ * attempt before it could give lock or keep the next from beginning. It then need not be made.
+ */
+static inline bool is_cut_short(const struct bl_comparer *comparer, const uint16_t *items,
+                                size_t count, int64_t rest)
+{
+    enum { AT_ONCE = 4 };
+    const int64_t early = BL_MIN(BL_MIN(rest + 1, AT_ONCE), (int64_t)count);
+    const uint64_t marks = (UINT16_MAX ^ BL_8B10B_CHARACTER) * UINT64_C(0x1000100010001);
+    return (comparer->lock_items > AT_ONCE + 2) &
+           ((bl_load64(items) & marks & bl_low_mask(16 * (uint32_t)early)) != 0);
+}
+
+/*
+ * Does what bl_comparer_hunt() would for characters up to the first that is fill, or at which an
+ * attempt might get anywhere. False if it stops at one of those.
+ */
+static bool hunt_among_errors(struct bl_comparer *comparer, struct bl_walk *walk)
+{
+    static const struct bl_word_range no_fill = {UINT16_MAX, BL_K28_5, BL_K28_5, true};
+    const struct bl_bits next = next_items(comparer, walk, 0);
+    const uint16_t *items = (const uint16_t *)(next.data + next.offset / 8);
+    const size_t most = BL_MIN(walk->count - walk->at, 2 * BL_MASK_WORDS);
+    const size_t count = bl_words_in_range(items, sizeof *items, most, &no_fill);
+    const size_t first = walk->at;
+    int64_t failures = comparer->failures;
+    size_t at = (size_t)comparer->rest; /* the next at which an attempt may begin */
+    while (at < count) {
+        const uint32_t previous = at ? items[at - 1] : comparer->previous;
+        const bool begins = items[at] != previous;
+        const int64_t rest = rest_after(comparer, failures + 1);
+        if (begins & ((items[at] | previous) <= BL_8B10B_CHARACTER) &
+            !is_cut_short(comparer, items + at + 1, count - at - 1, rest)) {
+            walk->at = first + at;
+            if (was_pair_sent(comparer, walk, previous, items[at]))
+                break;
+        }
+        failures += begins;
+        at += 1 + ((size_t)rest & (0 - (size_t)begins));
+    }
+    const size_t taken = BL_MIN(at, count);
+    if (taken) {
+        count_wrong(comparer, (int64_t)taken);
+        comparer->previous = items[taken - 1];
+    }
+    comparer->rest = (int64_t)(at - taken);
+    comparer->failures = failures;
+    walk->at = first + taken;
+    return taken == most;
+}
+
+/* A dead line gives one error over and over, which pass_over() takes faster. */
+static bool is_among_errors(struct bl_comparer *comparer, struct bl_walk *walk)
+{
+    if (!comparer->elastic || comparer->constant || !comparer->has_previous)
+        return false;
+    const uint32_t item = item_at(comparer, walk, walk->at);
+    return item != BL_K28_5 && item != comparer->previous &&
+           bl_sent_log_has_only(&comparer->log,
+                                BL_MAX(sent_by_now(comparer, walk) - comparer->longest_delay, 0),
+                                BL_8B10B_CHARACTER);
+}
+
+bool bl_comparer_hunt_several(struct bl_comparer *comparer, struct bl_walk *walk)
+{
+    if (comparer->candidate_count) {
+        extend_attempt(comparer, walk);
+        return false;
+    }
+    if (comparer->rest && !comparer->elastic)
+        return rest_through(comparer, walk);
+    return is_among_errors(comparer, walk) ? hunt_among_errors(comparer, walk)
+                                           : pass_over(comparer, walk);
+}

@@ -1,0 +1,164 @@
+/* Sets the times of arrivals against those of the items that were sent. */
+#include <math.h>
+
+#include "parts/instruments/common/comparer_walk.h"
+
+enum { PACING_RETRY = 16 };
+
+bl_time bl_walk_own_arrival(const struct bl_comparer *comparer, const struct bl_walk *walk,
+                            int64_t number)
+{
+    const struct bl_sent_log *log = &comparer->log;
+    const bl_time time = arrival(walk, walk->at);
+    const int64_t later = (int64_t)(walk->count - 1 - walk->at) + comparer->held_back;
+    const int64_t last = BL_MIN(number + later, bl_sent_log_count_by(log, time) - 1);
+    if (walk->pace || last <= number)
+        return time;
+    const bl_time taken = bl_sent_log_time(log, last) - bl_sent_log_time(log, number);
+    return time - llround((double)taken * (double)later / (double)(last - number));
+}
+
+/* For an uneven arrival, this saves three divisions. 0 unless the estimate is beyond doubt. */
+static inline int64_t estimate_sent(const struct bl_sent_log *log, struct bl_walk *walk)
+{
+    if (!log->blocks.count)
+        return 0;
+    const struct bl_sent_block *block = &log->blocks.items[log->blocks.count - 1];
+    const struct bl_edges *grid = &walk->arrivals->edges;
+    if (walk->items_a_place == 0) {
+        const double items_a_ps = bl_clock_hertz(&block->edges.clock) / 1e12;
+        const bl_time last = bl_edges_time(&block->edges, block->edges.count - 1);
+        walk->items_a_place = items_a_ps * 1e12 / bl_clock_hertz(&grid->clock);
+        walk->items_at_place_0 = items_a_ps * (double)(bl_edges_time(grid, 0) - last);
+        walk->doubt = 4 * items_a_ps + 1e-6; /* every edge is rounded to a picosecond */
+    }
+    /* Counted back from the block's last item. */
+    const double back =
+        -(walk->items_at_place_0 + walk->items_a_place * walk->arrivals->places[walk->at]);
+    if (back < walk->doubt || back >= (double)(int64_t)(block->edges.count - 1))
+        return 0;
+    const int64_t later = (int64_t)(back + walk->doubt);
+    return later == (int64_t)(back - walk->doubt) ? log->end - 1 - later : 0;
+}
+
+static int64_t count_sent(const struct bl_comparer *comparer, struct bl_walk *walk)
+{
+    if (walk->at < walk->still_until)
+        return walk->last_sent;
+    const struct bl_sent_log *log = &comparer->log;
+    const struct bl_arrivals *arrivals = walk->arrivals;
+    const int64_t estimate = arrivals->places ? estimate_sent(log, walk) : 0;
+    if (estimate)
+        return estimate;
+    const int64_t sent = bl_sent_log_count_by(log, arrival(walk, walk->at));
+    if (sent && sent == walk->last_sent && arrivals->stride == 1 && !arrivals->places)
+        walk->still_until = sent < log->end
+                                ? bl_edges_before(&arrivals->edges, bl_sent_log_time(log, sent))
+                                : walk->count;
+    return walk->last_sent = sent;
+}
+
+void bl_walk_find_pace(const struct bl_comparer *comparer, struct bl_walk *walk)
+{
+    const struct bl_arrivals *arrivals = walk->arrivals;
+    const int64_t sent = count_sent(comparer, walk);
+    walk->lead = sent - (int64_t)walk->at * walk->pace;
+    walk->paced_until = walk->pace ? walk->at + 1 : walk->count;
+    if (!walk->pace || arrivals->places || walk->at < walk->next_pacing ||
+        walk->at < walk->still_until)
+        return;
+    const struct bl_edges rest =
+        bl_edges_slice(&arrivals->edges, walk->at * arrivals->stride, walk->count - walk->at);
+    const size_t paced = bl_sent_log_keeps_pace(&comparer->log, sent, &rest, arrivals->stride);
+    walk->paced_until = walk->at + paced;
+    walk->pacing_rest = paced > 1 ? 0 : BL_MIN(2 * walk->pacing_rest + 1, PACING_RETRY);
+    walk->next_pacing = walk->at + walk->pacing_rest;
+}
+
+/*
+ * For uneven arrivals, the first of which finds item `number` in reach. Each one's distance from
+ * its item is estimated, and those that are near either limit are left to be worked out exactly.
+ */
+static size_t count_uneven_in_reach(const struct bl_comparer *comparer, const struct bl_walk *walk,
+                                    int64_t number)
+{
+    const struct bl_sent_log *log = &comparer->log;
+    const struct bl_sent_block *block = bl_sent_log_block(log, number);
+    if (block != &log->blocks.items[log->blocks.count - 1])
+        return 1;
+    const uint32_t *places = walk->arrivals->places + walk->at;
+    const double margin = 4, period = 1e12 / bl_clock_hertz(&block->edges.clock);
+    const double step = 1e12 / bl_clock_hertz(&walk->arrivals->edges.clock);
+    const double first_age = (double)(arrival(walk, walk->at) - bl_sent_log_time(log, number));
+    const double oldest = (double)comparer->longest_delay * period - margin;
+    const size_t most =
+        BL_MIN(BL_MIN(BL_MASK_WORDS, walk->count - walk->at), (size_t)(log->end - number));
+    size_t count = 1;
+    for (; count < most; count++) {
+        const double age =
+            first_age + step * (places[count] - places[0]) - period * (double)(int64_t)count;
+        if (age < margin || age > oldest)
+            break;
+    }
+    return count;
+}
+
+size_t bl_walk_count_in_reach(const struct bl_comparer *comparer, struct bl_walk *walk,
+                              int64_t number)
+{
+    if (walk->at < walk->reach_until && number - (int64_t)walk->at == walk->reach_lead)
+        return walk->reach_until - walk->at;
+    const int64_t sent = sent_by_now(comparer, walk);
+    if (!is_in_reach(comparer, number, sent))
+        return 0;
+    if (walk->arrivals->places) {
+        walk->reach_lead = number - (int64_t)walk->at;
+        walk->reach_until = walk->at + count_uneven_in_reach(comparer, walk, number);
+        return walk->reach_until - walk->at;
+    }
+    const size_t paced = walk->paced_until - walk->at;
+    if (!walk->pace)
+        return BL_MIN(paced, (size_t)(sent - number));
+    /* A source that stops and starts keeps no pace, but what it has sent already stays sent. */
+    const size_t waiting = BL_MIN((size_t)(sent - number), walk->count - walk->at);
+    if (waiting <= paced ||
+        !is_in_reach(comparer, number,
+                     bl_sent_log_count_by(&comparer->log, arrival(walk, walk->at + waiting - 1))))
+        return paced;
+    return waiting;
+}
+
+/*
+ * Whether `count` items, met in step, would each have been sent and not yet be overdue. On steady
+ * clocks the two ends decide that, with 1 ps to spare for rounding.
+ */
+static bool is_in_time(const struct bl_comparer *comparer, const struct bl_sent_block *block,
+                       const struct bl_walk *walk, size_t count)
+{
+    const struct bl_sent_log *log = &comparer->log;
+    const size_t first = (size_t)(comparer->next - block->start), last = first + count - 1;
+    const bl_time first_at = arrival(walk, walk->at), last_at = arrival(walk, walk->at + count - 1);
+    if (bl_edges_time(&block->edges, first) >= first_at ||
+        bl_edges_time(&block->edges, last) >= last_at)
+        return false;
+    const size_t longest_delay = (size_t)comparer->longest_delay;
+    if (block == &log->blocks.items[log->blocks.count - 1] &&
+        bl_edges_time(&block->edges, first + longest_delay) > first_at + 1 &&
+        bl_edges_time(&block->edges, last + longest_delay) > last_at + 1)
+        return true;
+    return bl_sent_log_count_by(log, last_at) - comparer->next <= comparer->longest_delay;
+}
+
+size_t bl_walk_count_in_time(const struct bl_comparer *comparer, struct bl_walk *walk)
+{
+    const size_t paced = bl_walk_count_in_reach(comparer, walk, comparer->next);
+    size_t count = walk->count - walk->at;
+    if (!paced || !walk->pace || walk->arrivals->places || paced >= BL_MIN(count, BL_MASK_WORDS))
+        return paced;
+    /* The two clocks differ much, or their edges coincide. */
+    const struct bl_sent_block *block = bl_sent_log_block(&comparer->log, comparer->next);
+    count = BL_MIN(count, (size_t)(block->start - comparer->next) + block->edges.count);
+    while (count > paced && !is_in_time(comparer, block, walk, count))
+        count /= 2;
+    return BL_MAX(count, paced);
+}
