@@ -8,7 +8,7 @@
 #include "base/wall.h"
 #include "report/coverage.h"
 #include "report/html/html.h"
-#include "report/vcd.h"
+#include "report/vcd/vcd.h"
 #include "report/waves/scope.h"
 #include "rules/return_loss.h"
 #include "rules/sync_feedback.h"

@@ -1,6 +1,6 @@
 /* The waveform dump: a hidden part that reads other parts' pins, and is absent unless asked for. */
-#ifndef BL_REPORT_VCD_H
-#define BL_REPORT_VCD_H
+#ifndef BL_REPORT_VCD_VCD_H
+#define BL_REPORT_VCD_VCD_H
 
 #include "board/board.h"
 
