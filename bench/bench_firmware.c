@@ -22,6 +22,7 @@ struct card {
     uint32_t level;      /* that the polled pin must have */
     int64_t half_period; /* of SCLK; 0 leaves the port idle */
     int64_t interval;    /* from one access to the next */
+    bool names_lines;
     uint32_t accesses;
     uint32_t written; /* by the latest of them */
 };
@@ -72,20 +73,24 @@ static struct card live_card(void)
                          pin(bench, "xpt.SDIN"), pin(bench, "xpt.SDOUT")};
 }
 
+/* As firmware.h does for a program that is compiled without BL_NO_CALLERS. */
+#define WRITE(card, pin, value) \
+    ((card)->names_lines ? BL_HERE() : (void)0, bl_gpio_write((card)->pin, value))
+
 /* The delays allow for the 20 ns of each call. */
 static void write_register(struct card *card)
 {
     card->written = 0x0400U | (card->accesses++ & 0x7F);
     const uint32_t bits = WRITE_COMMAND | card->written;
-    bl_gpio_write(card->select, 0);
+    WRITE(card, select, 0);
     for (uint32_t bit = 32; bit-- > 0;) {
-        bl_gpio_write(card->out, bits >> bit & 1);
+        WRITE(card, out, bits >> bit & 1);
         bl_bench_delay(card->bench, card->half_period - 40 * NS);
-        bl_gpio_write(card->clock, 1);
+        WRITE(card, clock, 1);
         bl_bench_delay(card->bench, card->half_period - 20 * NS);
-        bl_gpio_write(card->clock, 0);
+        WRITE(card, clock, 0);
     }
-    bl_gpio_write(card->select, 1);
+    WRITE(card, select, 1);
 }
 
 static void ten_milliseconds(void *context)
@@ -212,6 +217,8 @@ int main(void)
     show_slowing("1080i link, 1 MHz SPI, 1,000 accesses a second", &card, 500 * NS, 1000 * US);
     show_slowing("1080i link, 100 kHz SPI without pause", &card, 5 * US, 325 * US);
     show_slowing("1080i link, 1 MHz SPI without pause", &card, 500 * NS, 33 * US);
+    card.names_lines = true;
+    show_slowing("  keeping the source line of each write", &card, 500 * NS, 33 * US);
     require(bl_bench_step(card.bench, "expect: monitor.crc_errors == 0", &error) == BL_OK);
     require(bl_bench_close(card.bench, &error) == BL_OK);
     show_idling("1,000 idle seconds in one delay", 1000 * SECOND);

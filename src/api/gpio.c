@@ -17,7 +17,9 @@ struct bl_gpio *bl_gpio_new(struct bl_bench *bench, const char *name, struct bl_
                              .part = part,
                              .width = pin.width,
                              .handle = handle,
-                             .quick = bl_handle_quick_pin(handle)};
+                             .quick = bl_handle_quick_pin(handle),
+                             .time = bl_quick_time_of(bench->board.sim),
+                             .call = BL_MIN(bench->firmware.call, BL_TIME_LIMIT)};
     return gpio;
 }
 
@@ -74,21 +76,42 @@ static __attribute__((noinline)) void write_in_full(struct bl_gpio *gpio, uint32
 }
 
 /* A pin has no handle only if the simulation has failed, and then no wait is quick. */
+static inline bool may_write_quickly(const struct bl_gpio *gpio)
+{
+    const bl_time now = gpio->time->now;
+    return now + gpio->call < gpio->time->until && bl_quick_write_fits(gpio->quick, now);
+}
+
+static inline void write_quickly(const struct bl_gpio *gpio, uint32_t value)
+{
+    const bl_time now = gpio->time->now;
+    gpio->time->now = now + gpio->call;
+    bl_quick_write(gpio->quick, now, value);
+}
+
+/* Apart, so that a write from an unknown line need not save the registers that this one uses. */
+static __attribute__((noinline)) void write_from_line(struct bl_gpio *gpio, uint32_t value,
+                                                      struct bl_caller caller)
+{
+    const bl_time now = gpio->time->now;
+    if (may_write_quickly(gpio) &&
+        bl_acts_note_quickly(&gpio->bench->board.acts, gpio->part, now, now + gpio->call, caller))
+        write_quickly(gpio, value);
+    else
+        write_in_full(gpio, value);
+}
+
 void bl_gpio_write(struct bl_gpio *gpio, uint32_t value)
 {
-    if (gpio) {
-        struct bl_bench *bench = gpio->bench;
-        struct bl_quick_time *time = bl_quick_time_of(bench->board.sim);
-        const bl_time now = time->now, call = bench->firmware.call;
-        if (bl_quick_wait_fits(time, call) && bl_quick_write_fits(gpio->quick, now) &&
-            bl_acts_note_quickly(&bench->board.acts, gpio->part, now, now + call,
-                                 bl_take_caller())) {
-            bl_quick_write(gpio->quick, now, value);
-            time->now = now + call;
-            return;
-        }
+    if (!gpio) {
+        write_in_full(gpio, value);
+        return;
     }
-    write_in_full(gpio, value);
+    const struct bl_caller caller = bl_take_caller();
+    if (!caller.file && !gpio->bench->board.acts.list.count && may_write_quickly(gpio))
+        write_quickly(gpio, value);
+    else
+        write_from_line(gpio, value, caller);
 }
 
 void bl_gpio_release(struct bl_gpio *gpio)

@@ -12,8 +12,7 @@ struct bl_gpio {
     const struct bl_part *part;
     struct bl_handle *handle;
     uint32_t width;
-    struct bl_quick_pin *quick; /* the handle's */
-    uint32_t edges;             /* 0 while its handler is off */
+    uint32_t edges; /* 0 while its handler is off */
     bool is_masked;
     struct bl_edge_watch watch;
     bl_time rings_at;
@@ -21,6 +20,11 @@ struct bl_gpio {
     void (*handler)(void *context);
     void *context;
     struct bl_gpio *next_listed;
+
+    /* Copies of what a quick write needs, which save it following pointers. */
+    struct bl_quick_pin *quick;
+    struct bl_quick_time *time;
+    bl_time call;
 };
 
 struct bl_interrupts {

@@ -47,43 +47,67 @@ struct bl_caller bl_acts_blame_finding(const struct bl_acts *acts, const struct 
     return bl_acts_blame(acts, suspect_of(finding), finding->time);
 }
 
-static void keep_for(const struct bl_acts *acts, bl_time *blamed, const struct bl_part *part,
+/* An act that explains what happened at a time. */
+struct blame {
+    size_t act;
+    bl_time time;
+};
+
+struct blames {
+    BL_ARRAY(struct blame) list;
+    bool has_failed;
+};
+
+/* The latest acts stay in any case. */
+static void keep_for(const struct bl_acts *acts, struct blames *blames, const struct bl_part *part,
                      bl_time time)
 {
     const struct bl_act *act = find(acts, part, time);
-    if (act)
-        blamed[act - acts->list.items] = BL_MAX(blamed[act - acts->list.items], time);
+    const size_t index = act ? (size_t)(act - acts->list.items) : SIZE_MAX;
+    if (index < acts->list.count - FURTHEST_BACK)
+        blames->has_failed |= !BL_PUSH(blames->list, (struct blame){index, time});
+}
+
+static int compare_blames(const void *first, const void *second)
+{
+    const struct blame *a = first, *b = second;
+    if (a->act != b->act)
+        return a->act < b->act ? -1 : 1;
+    return (a->time > b->time) - (a->time < b->time);
+}
+
+static void keep_only(struct bl_acts *acts, struct blame *blames, size_t count)
+{
+    struct bl_act *list = acts->list.items;
+    size_t kept = 0;
+    if (count)
+        qsort(blames, count, sizeof *blames, compare_blames);
+    for (size_t i = 0; i < count; i++) {
+        if (i + 1 < count && blames[i + 1].act == blames[i].act)
+            continue;
+        list[kept] = list[blames[i].act];
+        list[kept++].last_blamed = blames[i].time;
+    }
+    memmove(list + kept, list + acts->list.count - FURTHEST_BACK, FURTHEST_BACK * sizeof *list);
+    acts->list.count = kept + FURTHEST_BACK;
 }
 
 /* Firmware may toggle pins for hours, so only recent acts and those that explain something stay. */
 static void drop_idle_acts(struct bl_acts *acts, struct bl_sim *sim)
 {
-    const size_t total = acts->list.count;
-    bl_time *blamed = malloc(total * sizeof *blamed);
-    if (!blamed)
-        return;
-    for (size_t i = 0; i < total; i++)
-        blamed[i] = BL_LONG_AGO;
+    struct blames blames = {0};
     size_t count;
     const struct bl_tally *findings = bl_sim_findings(sim, &count);
     for (size_t i = 0; i < count; i++)
-        keep_for(acts, blamed, suspect_of(&findings[i]), findings[i].time);
+        keep_for(acts, &blames, suspect_of(&findings[i]), findings[i].time);
     const struct bl_event *events = bl_sim_events(sim, &count);
     for (size_t i = 0; i < count; i++)
-        keep_for(acts, blamed, events[i].part, events[i].time);
-
-    struct bl_act *list = acts->list.items;
-    size_t kept = 0;
-    for (size_t i = 0; i < total - FURTHEST_BACK; i++) {
-        if (blamed[i] == BL_LONG_AGO)
-            continue;
-        list[kept] = list[i];
-        list[kept++].last_blamed = blamed[i];
+        keep_for(acts, &blames, events[i].part, events[i].time);
+    if (!blames.has_failed) {
+        keep_only(acts, blames.list.items, blames.list.count);
+        acts->most = 4 * BL_MAX(acts->list.count, count);
     }
-    memmove(list + kept, list + total - FURTHEST_BACK, FURTHEST_BACK * sizeof *list);
-    acts->list.count = kept + FURTHEST_BACK;
-    acts->most = 4 * BL_MAX(acts->list.count, count);
-    free(blamed);
+    free(blames.list.items);
 }
 
 void bl_acts_note(struct bl_acts *acts, const struct bl_part *part, bl_time duration,

@@ -175,7 +175,9 @@ static enum progress run_verb(const struct runner *runner)
                            .arguments = &step->call.arguments,
                            .words = words,
                            .word_room = BL_COUNT(words)};
-    struct bl_error error = {BL_OK};
+    struct bl_error error; /* zeroing it all would take as long as a short verb does */
+    error.status = BL_OK;
+    error.message[0] = '\0';
     const bool done = bl_sim_call(step->call.verb, &call, &error);
     step->is_expectation |= call.tested;
     /* Once time has stopped, whatever the driver read means nothing. */
@@ -261,9 +263,22 @@ static void note_act(struct bl_board *board, const struct bl_step *step)
             (struct bl_caller){is_known ? step->written->file : NULL, step->written->line});
 }
 
+/* A script of many thousand writes is too large to stay in the cache. */
+static void prefetch_arguments(const struct bl_step *step)
+{
+    if (step->kind != BL_STEP_VERB)
+        return;
+    const struct bl_values *arguments = &step->call.arguments;
+    for (size_t i = 0; arguments->options && arguments->options[i].name; i++) {
+        __builtin_prefetch(&arguments->values[i].given);
+        __builtin_prefetch(&arguments->values[i].count);
+    }
+}
+
 bool bl_script_run(struct bl_board *board, struct bl_step *steps, size_t count,
                    struct bl_error *error)
 {
+    enum { LOOK_AHEAD = 3 };
     struct runner runner = {board, board->sim, NULL, error};
     enum progress progress = GO_ON;
     for (size_t i = 0; i < count; i++) {
@@ -271,6 +286,11 @@ bool bl_script_run(struct bl_board *board, struct bl_step *steps, size_t count,
             bl_part_bus(steps[i].part);
     }
     for (size_t i = 0; i < count && progress == GO_ON && !bl_sim_stopped(board->sim); i++) {
+        if (i + 2 * LOOK_AHEAD < count) {
+            __builtin_prefetch(&steps[i + 2 * LOOK_AHEAD].kind);
+            __builtin_prefetch(&steps[i + 2 * LOOK_AHEAD].call.arguments);
+            prefetch_arguments(&steps[i + LOOK_AHEAD]);
+        }
         runner.step = &steps[i];
         note_act(board, runner.step);
         runner.step->outcome = (struct bl_outcome){.time = bl_sim_now(board->sim), .actual = NAN};

@@ -23,16 +23,11 @@ static inline struct bl_quick_time *bl_quick_time_of(struct bl_sim *sim)
 void bl_sim_allow_quick_waits(struct bl_sim *sim);
 void bl_sim_end_quick_calls(struct bl_sim *sim);
 
-static inline bool bl_quick_wait_fits(const struct bl_quick_time *time, bl_time duration)
-{
-    return duration < time->until - time->now;
-}
-
 /* False if the wait needs an ordinary call, and nothing was done. */
 static inline bool bl_quick_wait(struct bl_sim *sim, bl_time duration)
 {
     struct bl_quick_time *time = bl_quick_time_of(sim);
-    if (!bl_quick_wait_fits(time, duration))
+    if (duration >= time->until - time->now)
         return false;
     time->now += duration;
     return true;
@@ -40,8 +35,9 @@ static inline bool bl_quick_wait(struct bl_sim *sim, bl_time duration)
 
 /* Where the times of a pin's changes go. bl_handle_write() gives leave, if the pin has a log. */
 struct bl_quick_pin {
-    bl_time *next; /* just after the time of the last change */
-    bl_time *end;  /* of the room; `next` itself without leave */
+    bl_time *next;      /* just after the time of the last change */
+    bl_time *end;       /* of the room; `next` itself without leave */
+    bl_time written_at; /* a second write at that moment may have to undo the first */
     uint32_t level;
 };
 
@@ -50,14 +46,14 @@ struct bl_quick_pin *bl_handle_quick_pin(struct bl_handle *handle);
 
 static inline bool bl_quick_write_fits(const struct bl_quick_pin *pin, bl_time now)
 {
-    return pin->next != pin->end && pin->next[-1] < now;
+    return pin->next != pin->end && pin->written_at < now;
 }
 
 /* Data is random, so a branch on whether the level changes would often be guessed wrong. */
 static inline void bl_quick_write(struct bl_quick_pin *pin, bl_time now, uint32_t value)
 {
     bl_time *next = pin->next;
-    *next = now;
+    *next = pin->written_at = now;
     pin->next = next + ((value ^ pin->level) & 1);
     pin->level = value;
 }

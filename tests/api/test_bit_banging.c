@@ -112,6 +112,20 @@ static void each_limit_holds_in_mid_word(void **state)
     }
 }
 
+static void a_finding_keeps_its_line_through_many_later_writes(void **state)
+{
+    struct host host = open_host(bl_bench_defaults());
+    bl_gpio_write(host.select, 0);
+    const uint32_t line = __LINE__ + 1;
+    bl_gpio_write(host.clock, 1);
+    end_access(&host);
+    for (uint32_t bit = 0; bit < 20000; bit++)
+        send_bit(&host, bit & 1);
+    assert_contains(bl_bench_finding(host.bench, 0)->message, "(t0)");
+    assert_int_equal(bl_bench_finding(host.bench, 0)->line, line);
+    bl_bench_close(host.bench, &error);
+}
+
 static void choose_timing(struct host *host, struct bl_random *random)
 {
     static const int64_t times[] = {4999,  5000,  6999,  7000,  13000, 15000, 16000,
@@ -221,6 +235,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_limit_holds_in_mid_word),
+        cmocka_unit_test(a_finding_keeps_its_line_through_many_later_writes),
         cmocka_unit_test(any_slice_gives_what_the_reference_mode_does),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -12,8 +12,10 @@ void bl_prbs_extend_avx2(const struct bl_prbs *prbs, uint8_t *bytes, size_t know
     size_t at = known;
     for (size_t near = prbs->near, far = prbs->far; at < count; near *= 2, far *= 2) {
         const size_t end = near < FAR_ENOUGH ? BL_MIN(2 * far, count) : count;
-        for (; at < end; at += VECTOR_BYTES)
+        for (; at < end; at += VECTOR_BYTES) {
+            bl_prbs_fetch_ahead(bytes + at);
             store(bytes + at, load(bytes + at - near) ^ load(bytes + at - far) ^ polarity);
+        }
     }
 }
 

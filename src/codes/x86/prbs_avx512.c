@@ -22,8 +22,10 @@ void bl_prbs_extend_avx512(const struct bl_prbs *prbs, uint8_t *bytes, size_t kn
     bl_prbs_extend_avx2(prbs, bytes, known, head);
     const wide polarity = _mm512_set1_epi8(prbs->inverted ? -1 : 0);
 #pragma GCC unroll 4
-    for (size_t at = head; at < count; at += sizeof(wide))
+    for (size_t at = head; at < count; at += sizeof(wide)) {
+        bl_prbs_fetch_ahead(bytes + at);
         store_wide(bytes + at, from_taps(bytes + at, near, far, polarity));
+    }
 }
 
 /* Passes over whole groups of vectors that fit the taps. */

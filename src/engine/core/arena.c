@@ -1,11 +1,14 @@
 #include "engine/core/arena.h"
 
 #include <stdlib.h>
+#include <sys/mman.h>
 
 #include "base/bits.h"
 #include "base/macros.h"
 
 enum { ALIGNMENT = 64, SMALLEST_CHUNK = 4096 };
+
+#define HUGE_PAGE ((size_t)2 << 20)
 
 /* It stands in the slack before its own memory. */
 struct bl_chunk {
@@ -19,6 +22,17 @@ static void begin_chunk(struct bl_arena *arena)
     arena->left = arena->chunks->size;
 }
 
+/*
+ * A large board passes over more small pages in each slice than the processor can keep addresses
+ * for. This is only advice, so it does not matter if the system has no huge pages.
+ */
+static void ask_for_huge_pages(uint8_t *block, size_t size)
+{
+    const size_t head = -(uintptr_t)block % HUGE_PAGE;
+    if (size >= head + 2 * HUGE_PAGE)
+        madvise(block + head, (size - head) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
+}
+
 void *bl_arena_take(struct bl_arena *arena, size_t size)
 {
     if (size > SIZE_MAX / 8)
@@ -29,6 +43,7 @@ void *bl_arena_take(struct bl_arena *arena, size_t size)
         struct bl_chunk *chunk = aligned_alloc(ALIGNMENT, room + 2 * BL_SLACK);
         if (!chunk)
             return NULL;
+        ask_for_huge_pages((uint8_t *)chunk, room);
         *chunk = (struct bl_chunk){arena->chunks, room};
         arena->chunks = chunk;
         begin_chunk(arena);

@@ -12,7 +12,7 @@
  * Slices shrink to keep a board's data within a last-level cache, but not so far that visiting
  * its nodes costs more than their work.
  */
-enum { MOST_SLICE_BYTES = 6 << 20, LEAST_BYTES_A_NODE = 10 << 10 };
+enum { MOST_SLICE_BYTES = 6 << 20, LEAST_BYTES_A_NODE = 20 << 10 };
 
 /* Each step of a loop leaves spans and scratch behind, so a slice ends after this many. */
 enum { MOST_ATTEMPTS_IN_A_SLICE = 512 };
@@ -209,8 +209,11 @@ void bl_group_advance(struct bl_group *group, bl_time until, bool adapt)
         const bl_time end = BL_MAX(BL_MIN(furthest, until), bl_group_fit_slice(group, wanted));
         const bool was_shared = run_slice(group, end);
         const size_t most = BL_MAX(MOST_SLICE_BYTES, LEAST_BYTES_A_NODE * group->nodes.count);
-        if (adapt && scratch_used(group) - used_before > most)
+        const size_t used = scratch_used(group) - used_before;
+        if (adapt && used > most)
             shorten_slice(group, end - group->done);
+        else if (adapt && used > most / 2 && 2 * (end - group->done) <= group->slice)
+            shorten_slice(group, 4 * (end - group->done) - 1);
         bl_prefetch_update(group);
         if (end - group->done >= BL_FIRST_DEEP_SLICE)
             adapt_to_spans(group, end - group->done, was_shared);

@@ -329,12 +329,15 @@ void bl_gx_core_write(struct bl_gx_core *core, const struct bl_gx_call *call, ui
     const struct bl_gx_layout *layout = &call->config->layout;
     struct change changes[16];
     size_t count = 0;
-    for (enum bl_gx3190_field field = 0; field < BL_GX3190_FIELD_COUNT; field++) {
+    const uint8_t in = layout->decode[address].in, *const end =
+                                                       layout->home + BL_GX3190_FIELD_COUNT;
+    for (const uint8_t *home = layout->home; (home = memchr(home, in, (size_t)(end - home)));
+         home++) {
+        const enum bl_gx3190_field field = (enum bl_gx3190_field)(home - layout->home);
         const struct bl_gx3190_place *place = &layout->map.fields[field];
-        if (layout->home[field] == layout->decode[address].in)
-            changes[count++] = (struct change){field, layout->decode[address].member,
-                                               bl_gx3190_extract(place, core->words[address]),
-                                               bl_gx3190_extract(place, word)};
+        changes[count++] = (struct change){field, layout->decode[address].member,
+                                           bl_gx3190_extract(place, core->words[address]),
+                                           bl_gx3190_extract(place, word)};
     }
     if (!may_write(core, call, address, changes, count))
         return;
