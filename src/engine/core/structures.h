@@ -109,6 +109,7 @@ struct bl_port {
     const struct bl_pin_def *def;
     const char *name;
     uint32_t width;
+    uint32_t node_readers;
     size_t first_bit; /* in sim->bits */
     struct bl_signal signal;
     struct bl_signal *host; /* What the host drives on the nets whose root bits are in this port. */
@@ -125,7 +126,6 @@ struct bl_port {
     uint32_t shifted_bits; /* whose wires have a level shifter */
     bool is_counter;       /* it stands for a BL_COUNTER_STATE counter */
     bool builds_late;
-    uint32_t node_readers;
     bool takes_toggles;         /* kit/toggles.h */
     bool takes_grids;           /* kit/uneven.h */
     bl_time replay_ends;        /* for a pin that replays; 0 while that is unknown */
