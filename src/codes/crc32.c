@@ -54,7 +54,7 @@ uint32_t bl_crc32(const uint8_t *data, size_t size)
     const enum bl_cpu_level level = bl_cpu_level();
     if (size >= 128 && level >= BL_CPU_AVX512)
         return bl_crc32_fold_avx512(data, size);
-    if (size >= 64 && level >= BL_CPU_VPCLMUL)
+    if (size > 64 && level >= BL_CPU_VPCLMUL)
         return bl_crc32_fold_wide(data, size);
     if (size >= 16 && level >= BL_CPU_AVX2)
         return bl_crc32_fold(data, size);

@@ -19,9 +19,11 @@ static inline __m128i fold(__m128i block, __m128i by)
     return _mm_clmulepi64_si128(block, by, 0x00) ^ _mm_clmulepi64_si128(block, by, 0x11);
 }
 
-WIDE static inline __m256i fold_wide(__m256i blocks, __m256i by)
+WIDE static inline __m256i fold_onto(__m256i blocks, __m256i by, __m256i next)
 {
-    return _mm256_clmulepi64_epi128(blocks, by, 0x00) ^ _mm256_clmulepi64_epi128(blocks, by, 0x11);
+    next ^= _mm256_clmulepi64_epi128(blocks, by, 0x00);
+    __asm__("" : "+x"(next)); /* or the compiler adds `next` last, which makes the chain longer */
+    return next ^ _mm256_clmulepi64_epi128(blocks, by, 0x11);
 }
 
 static inline __m256i twice(__m128i by)
@@ -56,14 +58,14 @@ WIDE uint32_t bl_crc32_fold_wide(const uint8_t *data, size_t size)
                                                       (const uint8_t *)zeros_then_ones + rest;
     __m256i a = load_two(data) ^ _mm256_setr_epi64x(UINT32_MAX, 0, 0, 0), b = load_two(data + 32);
     for (data += 64; data <= last; data += 64) {
-        a = fold_wide(a, twice(BY_512)) ^ load_two(data);
-        b = fold_wide(b, twice(BY_512)) ^ load_two(data + 32);
+        a = fold_onto(a, twice(BY_512), load_two(data));
+        b = fold_onto(b, twice(BY_512), load_two(data + 32));
     }
     /* The last 64 bytes overlap those before, and only the `rest` that are new are kept. */
     const __m256i by_rest = twice(_mm_set_epi64x(powers[rest], powers[rest + 8]));
-    a = fold_wide(a, by_rest) ^ (load_two(last) & load_two(kept));
-    b = fold_wide(b, by_rest) ^ (load_two(last + 32) & load_two(kept + 32));
-    a = fold_wide(a, twice(BY_256)) ^ b;
+    a = fold_onto(a, by_rest, load_two(last) & load_two(kept));
+    b = fold_onto(b, by_rest, load_two(last + 32) & load_two(kept + 32));
+    a = fold_onto(a, twice(BY_256), b);
     return ~remainder_of(fold(_mm256_castsi256_si128(a), BY_128) ^ _mm256_extracti128_si256(a, 1));
 }
 
