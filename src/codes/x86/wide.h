@@ -53,7 +53,11 @@ INLINE wide wide_join_fours(wide words)
 {
     const wide pairs = WIDE(madd_epi16)(words, WIDE(set1_epi32)(0x04000001));
     const wide low = WIDE(srli_epi64)(WIDE(set1_epi32)(-1), 44);
-    return (pairs & low) | (WIDE(srli_epi64)(pairs, 12) & ~low);
+#ifdef __AVX512BW__
+    return _mm512_ternarylogic_epi64(pairs, _mm512_srli_epi64(pairs, 12), low, 0xE4);
+#else
+    return (pairs & low) | (_mm256_srli_epi64(pairs, 12) & ~low);
+#endif
 }
 
 #endif
