@@ -130,6 +130,19 @@ void bl_descramble(struct bl_descrambler *descrambler, uint16_t *data, const uin
     bl_descrambler_skip(descrambler, wire, count);
 }
 
+void bl_descramble_more(struct bl_descrambler *descrambler, uint16_t *data, const uint16_t *wire,
+                        size_t count, uint32_t delay)
+{
+#if BL_X86
+    if (count >= 16 && bl_cpu_level() >= BL_CPU_AVX2) {
+        descrambler->history = wire[count - 2] | (uint32_t)wire[count - 1] << BL_WORD_BITS;
+        BL_WIDEST(bl_descramble)(data, wire, count, delay);
+        return;
+    }
+#endif
+    bl_descramble(descrambler, data, wire, count, delay);
+}
+
 void bl_descrambler_skip(struct bl_descrambler *descrambler, const uint16_t *wire, size_t count)
 {
     for (size_t i = count > 2 ? count - 2 : 0; i < count; i++)

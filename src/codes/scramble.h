@@ -27,6 +27,10 @@ struct bl_descrambler {
 void bl_descramble(struct bl_descrambler *descrambler, uint16_t *data, const uint16_t *wire,
                    size_t count, uint32_t delay);
 
+/* The same, but quicker, where the last two words that it took are those just before `wire`. */
+void bl_descramble_more(struct bl_descrambler *descrambler, uint16_t *data, const uint16_t *wire,
+                        size_t count, uint32_t delay);
+
 /* Takes words into the history without descrambling them. */
 void bl_descrambler_skip(struct bl_descrambler *descrambler, const uint16_t *wire, size_t count);
 

@@ -6,11 +6,26 @@
 #include "codes/pack.h"
 #include "codes/x86/video_crc.h"
 
-/* Ten steps of a right-shifting register with the feedback mask 23000. */
-static uint32_t crc18_word(uint32_t crc, uint32_t word)
+/*
+ * Ten steps of a right-shifting register with the feedback mask 23000. Each half of `crcs` is such a
+ * register, for one word of the pair.
+ */
+static inline uint64_t crc18_pair(uint64_t crcs, const uint16_t pair[2])
 {
-    const uint32_t out = (crc ^ word) & BL_WORD_MASK;
-    return crc >> BL_WORD_BITS ^ out << 8 ^ out << 4 ^ out << 3;
+    const uint64_t each_half = UINT64_C(0x100000001);
+    const uint64_t out = (crcs ^ (pair[0] | (uint64_t)pair[1] << 32)) & BL_WORD_MASK * each_half;
+    return (crcs >> BL_WORD_BITS & 0xFF * each_half) ^ out << 8 ^ out << 4 ^ out << 3;
+}
+
+static inline void crc18_of_few(uint32_t crc[2], const uint16_t *words, size_t count)
+{
+    if (!count)
+        return;
+    uint64_t crcs = crc[0] | (uint64_t)crc[1] << 32;
+    for (size_t i = 0; i < count; i += 2)
+        crcs = crc18_pair(crcs, words + i);
+    crc[0] = (uint32_t)crcs;
+    crc[1] = (uint32_t)(crcs >> 32);
 }
 
 /* With the mask 8408, bits that are fed back come out again four steps later. */
@@ -65,35 +80,35 @@ static size_t fold_pairs(bl_u128 folded[2], const uint32_t crc[2], const uint16_
 }
 #endif
 
-void bl_crc18_pairs(uint32_t crc[2], const uint16_t *words, size_t pairs)
+/* Takes as many of the words as vectors can, and gives their number. */
+__attribute__((noinline)) static size_t crc18_of_many(uint32_t crc[2], const uint16_t *words, size_t pairs)
 {
-    uint32_t first = crc[0], second = crc[1];
-    size_t i = 0;
+    size_t done = 0;
 #if BL_X86
     if (2 * pairs >= BL_FOLD_BLOCK && bl_cpu_level() >= BL_CPU_AVX2) {
         bl_u128 folded[2];
-        i = fold_pairs(folded, crc, words, 2 * pairs);
-        first = crc18_of_folded(folded[0]);
-        second = crc18_of_folded(folded[1]);
+        done = fold_pairs(folded, crc, words, 2 * pairs);
+        crc[0] = crc18_of_folded(folded[0]);
+        crc[1] = crc18_of_folded(folded[1]);
     }
 #elif BL_ARM
     if (pairs >= BL_FEWEST_PAIRS_TO_SHORTEN && bl_cpu_level() >= BL_CPU_NEON) {
         uint16_t shortened[2 * BL_SHORT_PAIRS];
-        i = 2 * bl_crc18_shorten_neon(shortened, crc, words, pairs);
-        first = second = 0;
-        for (size_t j = 0; j < 2 * BL_SHORT_PAIRS; j += 2) {
-            first = crc18_word(first, shortened[j]);
-            second = crc18_word(second, shortened[j + 1]);
-        }
+        done = 2 * bl_crc18_shorten_neon(shortened, crc, words, pairs);
+        crc[0] = crc[1] = 0;
+        crc18_of_few(crc, shortened, 2 * BL_SHORT_PAIRS);
     }
+#else
+    (void)crc, (void)words, (void)pairs;
 #endif
-    for (; i < 2 * pairs; i += 2) {
-        first = crc18_word(first, words[i]);
-        second = crc18_word(second, words[i + 1]);
-        __asm__("" : "+r"(first)); /* or the compiler pairs them in a vector, which is slower */
-    }
-    crc[0] = first;
-    crc[1] = second;
+    return done;
+}
+
+void bl_crc18_pairs(uint32_t crc[2], const uint16_t *words, size_t pairs)
+{
+    enum { FEW_PAIRS = 16 };
+    const size_t done = pairs > FEW_PAIRS ? crc18_of_many(crc, words, pairs) : 0;
+    crc18_of_few(crc, words + done, 2 * pairs - done);
 }
 
 uint16_t bl_crc16_edh(uint16_t crc, const uint16_t *words, size_t count)

@@ -27,7 +27,7 @@ extern __attribute__((visibility("hidden"))) struct bl_ringing {
 uint16_t bl_scramble_avx2(uint16_t last, uint16_t *wire, const uint16_t *data, size_t count);
 uint16_t bl_scramble_avx512(uint16_t last, uint16_t *wire, const uint16_t *data, size_t count);
 
-/* The first two words depend on earlier ones, and are left wrong. */
+/* The first two words depend on the two before `wire`, and are wrong if those are only slack. */
 void bl_descramble_avx2(uint16_t *data, const uint16_t *wire, size_t count, uint32_t delay);
 void bl_descramble_avx512(uint16_t *data, const uint16_t *wire, size_t count, uint32_t delay);
 

@@ -177,10 +177,11 @@ static size_t hunt(struct bl_sdi_receiver *receiver, const uint16_t *wire, size_
     return count;
 }
 
-static size_t collect(struct bl_sdi_receiver *receiver, const uint16_t *wire, size_t count)
+/* `wire` comes `done` words into its block. */
+static size_t collect(struct bl_sdi_receiver *receiver, const uint16_t *wire, size_t count, size_t done)
 {
     count = BL_MIN(count, receiver->wanted - receiver->held);
-    bl_descramble(&receiver->descrambler, receiver->words + receiver->held, wire, count,
+    (done < 2 ? bl_descramble : bl_descramble_more)(&receiver->descrambler, receiver->words + receiver->held, wire, count,
                   receiver->hunter.delay);
     receiver->held += count;
     receiver->taken += count;
@@ -192,11 +193,11 @@ static size_t collect(struct bl_sdi_receiver *receiver, const uint16_t *wire, si
 void bl_sdi_receive(struct bl_sdi_receiver *receiver, const uint16_t *wire, size_t count)
 {
     for (size_t done = 0; done < count;)
-        done += (receiver->hunter.streams ? collect : hunt)(receiver, wire + done, count - done);
+        done += receiver->hunter.streams ? collect(receiver, wire + done, count - done, done) : hunt(receiver, wire + done, count - done);
 }
 
 void bl_sdi_receive_last_bits(struct bl_sdi_receiver *receiver, uint16_t bits, uint32_t count)
 {
     if (receiver->hunter.streams && count + receiver->hunter.delay >= BL_WORD_BITS)
-        collect(receiver, &bits, 1);
+        collect(receiver, &bits, 1, 0);
 }

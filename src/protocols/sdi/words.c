@@ -3,6 +3,7 @@
 #include <string.h>
 #include <wchar.h>
 
+#include "base/bits.h"
 #include "codes/ancillary_words.h"
 #include "codes/video_crc.h"
 #include "protocols/sdi/packet.h"
@@ -25,61 +26,65 @@ uint32_t bl_sdi_line_at_change(const struct bl_sdi_raster *raster, int32_t befor
     return 0;
 }
 
-static uint16_t xyz_word(uint32_t flags)
+/* F, V and H, with their four protection bits. */
+#define XYZ(f, v, h) \
+    (0x200 | (f) << 8 | (v) << 7 | (h) << 6 | ((v) ^ (h)) << 5 | ((f) ^ (h)) << 4 | ((f) ^ (v)) << 3 | ((f) ^ (v) ^ (h)) << 2)
+
+static inline uint16_t xyz_word(uint32_t flags)
 {
-    const uint32_t f = flags >> 8 & 1, v = flags >> 7 & 1, h = flags >> 6 & 1;
-    return (uint16_t)(0x200 | flags | (v ^ h) << 5 | (f ^ h) << 4 | (f ^ v) << 3 |
-                      (f ^ v ^ h) << 2);
+    static const uint16_t words[] = {XYZ(0, 0, 0), XYZ(0, 0, 1), XYZ(0, 1, 0), XYZ(0, 1, 1),
+                                     XYZ(1, 0, 0), XYZ(1, 0, 1), XYZ(1, 1, 0), XYZ(1, 1, 1)};
+    return words[flags / BL_SDI_XYZ_H % 8];
+}
+
+/* In HD each of its words comes twice. */
+static inline uint64_t doubled(uint64_t first, uint64_t second)
+{
+    return (first | second << 32) * 0x10001;
 }
 
 void bl_sdi_put_trs(uint16_t *words, size_t streams, uint16_t flags)
 {
-    for (size_t s = 0; s < streams; s++) {
-        words[s] = 0x3FF;
-        words[streams + s] = words[2 * streams + s] = 0x000;
-        words[3 * streams + s] = xyz_word(flags);
-    }
+    const uint64_t xyz = xyz_word(flags);
+    bl_store64(words, streams == 1 ? 0x3FF | xyz << 48 : doubled(0x3FF, 0));
+    if (streams == 2)
+        bl_store64(words + 4, doubled(0, xyz));
 }
 
 int32_t bl_sdi_read_trs(const uint16_t *words, size_t streams)
 {
     const uint16_t flags = words[3 * streams] & (BL_SDI_XYZ_F | BL_SDI_XYZ_V | BL_SDI_XYZ_H);
-    for (size_t s = 0; s < streams; s++) {
-        if (words[s] != 0x3FF || words[streams + s] || words[2 * streams + s] ||
-            words[3 * streams + s] != xyz_word(flags))
-            return -1;
-    }
-    return flags;
+    const uint64_t xyz = xyz_word(flags);
+    const bool is_right = streams == 1 ? bl_load64(words) == (0x3FF | xyz << 48)
+                                       : bl_load64(words) == doubled(0x3FF, 0) && bl_load64(words + 4) == doubled(0, xyz);
+    return is_right ? flags : -1;
 }
 
-static uint16_t line_number_word(uint32_t number, size_t index)
+static inline uint64_t line_number_words(uint32_t number)
 {
-    return bl_nine_bit_word((index == 0 ? number & 0x7F : number >> 7) << 2);
+    return doubled(bl_nine_bit_word((number & 0x7F) << 2), bl_nine_bit_word(number >> 7 << 2));
 }
 
 void bl_sdi_put_line_number(uint16_t *line, uint32_t number)
 {
-    for (size_t i = 0; i < 4; i++)
-        line[2 * BL_SDI_LINE_NUMBER_AT + i] = line_number_word(number, i / 2);
+    bl_store64(line + 2 * BL_SDI_LINE_NUMBER_AT, line_number_words(number));
 }
 
 uint32_t bl_sdi_read_line_number(const uint16_t *line)
 {
     const uint16_t *words = line + 2 * BL_SDI_LINE_NUMBER_AT;
     const uint32_t number = (words[0] >> 2 & 0x7FU) | (words[2] >> 2 & 0xFU) << 7;
-    for (size_t i = 0; i < 4; i++) {
-        if (words[i] != line_number_word(number, i / 2))
-            return 0;
-    }
-    return number;
+    return bl_load64(words) == line_number_words(number) ? number : 0;
 }
 
 void bl_sdi_crc_words(uint16_t words[4], const uint32_t active_crc[2], const uint16_t *line)
 {
     uint32_t crc[2] = {active_crc[0], active_crc[1]};
     bl_crc18_pairs(crc, line, BL_SDI_CRC_AT);
-    for (size_t i = 0; i < 4; i++)
-        words[i] = bl_nine_bit_word(crc[i % 2] >> (i / 2 * 9));
+    for (size_t i = 0; i < 2; i++) {
+        words[i] = bl_nine_bit_word(crc[i]);
+        words[2 + i] = bl_nine_bit_word(crc[i] >> 9);
+    }
 }
 
 static void packet_head(uint16_t head[BL_SDI_PACKET_HEAD_WORDS], uint8_t did, uint8_t sdid,
