@@ -127,11 +127,17 @@ static void present_on_refclk(const struct bl_hotlink_run *run, struct bl_edges 
     buffer->in_pairs = keeps_comdet_rising(&run->settings);
     BL_COVER(node, true, BL_HL_ELASTICITY);
     const struct elastic_words special = elastic_words(&run->settings);
+    struct bl_edges passed = {0}; /* steps that only pass words on are shown as one */
     while (writes.count) {
         const struct bl_elastic_step step =
             bl_elasticity_step(buffer, &writes, words, special.framing);
+        if (step.action != BL_ELASTIC_PASS && passed.count) {
+            present(run, &passed, words - passed.count);
+            passed.count = 0;
+        }
         if (step.action == BL_ELASTIC_PASS) {
-            present(run, &step.reads, words);
+            passed = (struct bl_edges){step.reads.clock, step.reads.first - (int64_t)passed.count,
+                                       passed.count + step.reads.count};
         } else if (step.action == BL_ELASTIC_DELETE) {
             bl_hotlink_count(node, BL_HL_DELETED, letter_of(node), 1);
         } else if (step.action == BL_ELASTIC_INSERT) {
@@ -145,6 +151,8 @@ static void present_on_refclk(const struct bl_hotlink_run *run, struct bl_edges 
         words += step.taken;
         writes = bl_edges_slice(&writes, step.taken, writes.count - step.taken);
     }
+    if (passed.count)
+        present(run, &passed, words - passed.count);
 }
 
 /* One block of the line on its way through the framer. */

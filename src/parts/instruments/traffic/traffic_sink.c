@@ -11,6 +11,9 @@
 
 enum { PACKETS = BL_SINK_COUNTER_COUNT, FCS_ERRORS, CODE_ERRORS, DISPARITY_ERRORS, OWN };
 
+/* RXWORDs are translated and parsed so many at a time, while they are in the nearest cache. */
+enum { WORD_BLOCK = 8192 };
+
 /* What a floating bus reads as. */
 enum { DEAD = BL_8B10B_CODE_ERROR | BL_HOTLINK_NO_SYNC };
 
@@ -39,7 +42,7 @@ struct traffic_sink {
     int64_t packets; /* good and damaged; a `clear` does not zero it */
     struct bl_aligner aligner;
     struct bl_receiver receiver;
-    uint16_t characters[BL_ALIGNER_BLOCK + BL_SLACK];
+    uint16_t characters[WORD_BLOCK + BL_SLACK];
 };
 
 /* When the character `earlier` before the receiver's word `at` was complete. */
@@ -147,8 +150,8 @@ static void take_words(struct bl_sink *sink, const void *words, size_t count)
     struct traffic_sink *self = (struct traffic_sink *)sink;
     const uint16_t *rxwords = words;
     self->receiver.elastic = true;
-    for (self->first = 0; self->first < count; self->first += BL_ALIGNER_BLOCK) {
-        const size_t some = BL_MIN(count - self->first, BL_ALIGNER_BLOCK);
+    for (self->first = 0; self->first < count; self->first += WORD_BLOCK) {
+        const size_t some = BL_MIN(count - self->first, WORD_BLOCK);
         if (sink->floating)
             bl_characters_fill(self->characters, some, BL_CHARACTER_SET(DEAD, DEAD, DEAD, DEAD));
         const bool clean = !sink->floating && bl_hotlink_from_rxwords(rxwords + self->first,
