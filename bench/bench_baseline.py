@@ -46,7 +46,7 @@ def main() -> None:
         compare("  with BITLANE_CPU=avx2", baseline, video, noise, "avx2", at_least=1.5)
         mixed = bench_ethernet.write_link(Path(scratch), "")
         compare("Gigabit Ethernet link, mixed frames", baseline, mixed, [], at_least=2)
-        compare("  with BITLANE_CPU=avx2", baseline, mixed, [], "avx2")
+        compare("  with BITLANE_CPU=avx2", baseline, mixed, [], "avx2", at_least=2)
         shortest = bench_ethernet.write_link(Path(scratch), "size: 60")
         compare("  shortest frames", baseline, shortest, [])
     compare("Full router", baseline, bench_router.BOARD, bench_router.settings(), at_least=1.77)

@@ -7,8 +7,8 @@
 #include "codes/x86/video_crc.h"
 
 /*
- * Ten steps of a right-shifting register with the feedback mask 23000. Each half of `crcs` is such a
- * register, for one word of the pair.
+ * Ten steps of a right-shifting register with the feedback mask 23000. Each half of `crcs` is such
+ * a register, for one word of the pair.
  */
 static inline uint64_t crc18_pair(uint64_t crcs, const uint16_t pair[2])
 {
@@ -81,7 +81,8 @@ static size_t fold_pairs(bl_u128 folded[2], const uint32_t crc[2], const uint16_
 #endif
 
 /* Takes as many of the words as vectors can, and gives their number. */
-__attribute__((noinline)) static size_t crc18_of_many(uint32_t crc[2], const uint16_t *words, size_t pairs)
+__attribute__((noinline)) static size_t crc18_of_many(uint32_t crc[2], const uint16_t *words,
+                                                      size_t pairs)
 {
     size_t done = 0;
 #if BL_X86

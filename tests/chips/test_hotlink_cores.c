@@ -235,6 +235,20 @@ static void the_density_detector_trips_on_the_61st_bit(void **state)
     }
 }
 
+static void four_flat_bytes_are_found_at_any_even_place(void **state)
+{
+    enum { SIZE = 1100 };
+    uint8_t *bytes = bl_buffer_new(SIZE + 4);
+    for (size_t at = 0; at <= SIZE; at += 2) {
+        memset(bytes, 0x55, SIZE);
+        memset(bytes + at / 4 * 2, 0, at < 16 ? 0 : 2); /* two are not enough */
+        memset(bytes + at, at % 3 ? 0xFF : 0, 4);
+        FOR_EACH_CPU_LEVEL (level)
+            assert_int_equal(bl_hotlink_find_flat(bytes, SIZE), at + 4 <= SIZE ? at : SIZE);
+    }
+    bl_buffer_free(bytes);
+}
+
 static void the_bypass_follows_table_8(void **state)
 {
     uint16_t *codes = new_words(), *pins = new_words();
@@ -435,6 +449,7 @@ int main(void)
         cmocka_unit_test(only_the_low_latency_framer_stretches_the_clock),
         cmocka_unit_test(the_framer_is_the_same_in_any_pieces),
         cmocka_unit_test(the_density_detector_trips_on_the_61st_bit),
+        cmocka_unit_test(four_flat_bytes_are_found_at_any_even_place),
         cmocka_unit_test(the_bypass_follows_table_8),
         cmocka_unit_test(the_stand_in_has_the_documented_properties),
         cmocka_unit_test(the_bist_checker_follows_table_11),

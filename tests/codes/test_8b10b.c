@@ -292,6 +292,35 @@ static void noise_means_the_same_in_a_block(void **state)
     }
 }
 
+/* Mostly data, as on a real link, which the kernels pass over. Half the rounds have errors. */
+static void long_blocks_of_bus_words_are_alike_at_every_level(void **state)
+{
+    enum { MOST = 10000 };
+    static uint16_t characters[MOST], rxwords[MOST], txwords[MOST], back[MOST], out[MOST];
+    struct bl_random random = {6};
+    for (int round = 0; round < 40; round++) {
+        const size_t count = bl_random_below(&random, MOST - BL_SLACK), size = 2 * count;
+        for (size_t i = 0; i < count; i++)
+            characters[i] = bl_random_below(&random, 20) ? i % 251 : random_character(&random);
+        bl_cpu_select(BL_CPU_SCALAR);
+        bl_hotlink_to_txwords(characters, txwords, count, 0xE1);
+        bl_hotlink_to_rxwords(characters, rxwords, count, (struct bl_hotlink_decoding){round & 2});
+        for (int i = 0; i < round % 2 * 3; i++)
+            rxwords[bl_random_below(&random, count)] = (uint16_t)bl_random_below(&random, 0x800);
+        const size_t errors = bl_hotlink_from_rxwords(rxwords, back, count);
+        FOR_EACH_CPU_LEVEL (level) {
+            const bool in_place = round & 4;
+            bl_hotlink_to_txwords(in_place ? memcpy(out, characters, size) : characters, out, count,
+                                  0xE1);
+            assert_memory_equal(out, txwords, size);
+            assert_int_equal(bl_hotlink_from_rxwords(
+                                 in_place ? memcpy(out, rxwords, size) : rxwords, out, count),
+                             errors);
+            assert_memory_equal(out, back, size);
+        }
+    }
+}
+
 static void a_run_of_data_ends_at_any_other_word(void **state)
 {
     struct bl_random random = {4};
@@ -330,6 +359,7 @@ int main(void)
         cmocka_unit_test(every_bus_word_means_the_same_in_a_block),
         cmocka_unit_test(an_overruled_comma_is_found_at_any_place),
         cmocka_unit_test(noise_means_the_same_in_a_block),
+        cmocka_unit_test(long_blocks_of_bus_words_are_alike_at_every_level),
         cmocka_unit_test(a_run_of_data_ends_at_any_other_word),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

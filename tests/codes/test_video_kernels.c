@@ -81,7 +81,8 @@ static void descrambles_at_every_delay(void **state)
             struct bl_descrambler descrambler = {0};
             for (size_t at = 0, count; at < WORDS; at += count) {
                 count = piece(WORDS - at);
-                (at >= 2 && at % 2 ? bl_descramble_more : bl_descramble)(&descrambler, out + at, wire + at, count, delay);
+                (at >= 2 && at % 2 ? bl_descramble_more : bl_descramble)(&descrambler, out + at,
+                                                                         wire + at, count, delay);
             }
             for (size_t i = 1; i < WORDS; i++)
                 assert_int_equal(out[i], (data[i] << 10 | data[i - 1]) >> (10 - delay) & 0x3FF);

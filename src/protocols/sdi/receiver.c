@@ -178,11 +178,13 @@ static size_t hunt(struct bl_sdi_receiver *receiver, const uint16_t *wire, size_
 }
 
 /* `wire` comes `done` words into its block. */
-static size_t collect(struct bl_sdi_receiver *receiver, const uint16_t *wire, size_t count, size_t done)
+static size_t collect(struct bl_sdi_receiver *receiver, const uint16_t *wire, size_t count,
+                      size_t done)
 {
     count = BL_MIN(count, receiver->wanted - receiver->held);
-    (done < 2 ? bl_descramble : bl_descramble_more)(&receiver->descrambler, receiver->words + receiver->held, wire, count,
-                  receiver->hunter.delay);
+    (done < 2 ? bl_descramble : bl_descramble_more)(&receiver->descrambler,
+                                                    receiver->words + receiver->held, wire, count,
+                                                    receiver->hunter.delay);
     receiver->held += count;
     receiver->taken += count;
     if (receiver->held == receiver->wanted)
@@ -193,7 +195,8 @@ static size_t collect(struct bl_sdi_receiver *receiver, const uint16_t *wire, si
 void bl_sdi_receive(struct bl_sdi_receiver *receiver, const uint16_t *wire, size_t count)
 {
     for (size_t done = 0; done < count;)
-        done += receiver->hunter.streams ? collect(receiver, wire + done, count - done, done) : hunt(receiver, wire + done, count - done);
+        done += receiver->hunter.streams ? collect(receiver, wire + done, count - done, done)
+                                         : hunt(receiver, wire + done, count - done);
 }
 
 void bl_sdi_receive_last_bits(struct bl_sdi_receiver *receiver, uint16_t bits, uint32_t count)

@@ -27,8 +27,9 @@ uint32_t bl_sdi_line_at_change(const struct bl_sdi_raster *raster, int32_t befor
 }
 
 /* F, V and H, with their four protection bits. */
-#define XYZ(f, v, h) \
-    (0x200 | (f) << 8 | (v) << 7 | (h) << 6 | ((v) ^ (h)) << 5 | ((f) ^ (h)) << 4 | ((f) ^ (v)) << 3 | ((f) ^ (v) ^ (h)) << 2)
+#define XYZ(f, v, h)                                                                \
+    (0x200 | (f) << 8 | (v) << 7 | (h) << 6 | ((v) ^ (h)) << 5 | ((f) ^ (h)) << 4 | \
+     ((f) ^ (v)) << 3 | ((f) ^ (v) ^ (h)) << 2)
 
 static inline uint16_t xyz_word(uint32_t flags)
 {
@@ -56,7 +57,8 @@ int32_t bl_sdi_read_trs(const uint16_t *words, size_t streams)
     const uint16_t flags = words[3 * streams] & (BL_SDI_XYZ_F | BL_SDI_XYZ_V | BL_SDI_XYZ_H);
     const uint64_t xyz = xyz_word(flags);
     const bool is_right = streams == 1 ? bl_load64(words) == (0x3FF | xyz << 48)
-                                       : bl_load64(words) == doubled(0x3FF, 0) && bl_load64(words + 4) == doubled(0, xyz);
+                                       : bl_load64(words) == doubled(0x3FF, 0) &&
+                                             bl_load64(words + 4) == doubled(0, xyz);
     return is_right ? flags : -1;
 }
 

@@ -13,7 +13,7 @@ enum { PACKETS = BL_SOURCE_COUNTER_COUNT };
 enum { CHECKED_BYTES = 1 << 24 };
 
 /* Characters are made and translated so many at a time, while they are in the cache. */
-enum { STRETCH = 4096 };
+enum { STRETCH = 8192 };
 
 struct traffic_source {
     struct bl_source source;
