@@ -14,7 +14,8 @@ for target in $targets; do
     mkdir -p "$folder"
     corpus "$target" "$folder"
     echo "Fuzzing $target"
+    export BITLANE_FUZZ_ARTIFACTS="$PWD/build/fuzz/$target-"
     BITLANE_FUZZ=$target build/fuzz/tests/fuzz/fuzz "$folder" -verbosity=0 -close_fd_mask=3 \
-        -max_total_time="${FUZZ_SECONDS:-300}" -timeout=20 -print_final_stats=1 \
-        -artifact_prefix="build/fuzz/$target-"
+        -max_total_time="${FUZZ_SECONDS:-600}" -timeout=20 -print_final_stats=1 \
+        -artifact_prefix="$BITLANE_FUZZ_ARTIFACTS"
 done

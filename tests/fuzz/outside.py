@@ -6,7 +6,7 @@ SHARED = ROOT.parent / "shared"
 MOST_BYTES = 12_000
 # For each target, the letter of a use in targets.c, and the files that it reads.
 FILES = {
-    "board": [("d", "faults/**/*.yaml")],
+    "board": [("d", "faults/datasheet/*.yaml"), ("d", "faults/must-fail/*.yaml")],
     "line-data": [("b", "data/captures/*.bits")],
     "vcd": [("e", "**/*.vcd")],
     "sigrok": [("d", "**/*.sr")],

@@ -16,9 +16,16 @@ static int home = -1;
 static bool inside, refused_child;
 static int first_free_descriptor;
 
+/* Where libFuzzer saves an input that breaks something, which it does in the middle of the run. */
+static bool is_artifact(const char *path)
+{
+    const char *prefix = getenv("BITLANE_FUZZ_ARTIFACTS");
+    return prefix && *prefix && strncmp(path, prefix, strlen(prefix)) == 0;
+}
+
 static bool is_barred(const char *path)
 {
-    const bool barred = inside && (path[0] == '/' || strstr(path, ".."));
+    const bool barred = inside && ((path[0] == '/' && !is_artifact(path)) || strstr(path, ".."));
     if (barred)
         errno = EACCES;
     return barred;
