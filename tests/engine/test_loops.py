@@ -116,6 +116,13 @@ class Loops(Case):
                 board.script.append({"wait": "300us"})
                 self.assert_small(board.text(), "--seed", seed)
 
+    def test_many_flips_take_little_memory_and_each_hits_one_bit(self):
+        board = ("{bitlane: 2, wires: [{from: src.out, to: sink.in}], parts: {src: "
+                 "{type: bit-source, rate: 3Gb/s}, sink: {type: bit-sink, pattern: prbs7}}, "
+                 "script: [wait: 1us%s]}" % (", fault: {at: sink.in, flip: 1}, wait: 99ns" * 2000))
+        self.assert_small(board)
+        self.assertEqual(self.run_board(board)["parts"]["sink"]["errors"], 2000)
+
     def test_an_oscillator_takes_flat_memory_however_it_is_watched(self):
         for script in ("wait: 400us", "wait: 400us, expect: count.q <= 1",
                        "wait: 400us, expect: sink.words == 100000",

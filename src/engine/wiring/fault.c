@@ -233,6 +233,24 @@ static void damage_throughout(const struct stage *stage, struct bl_span span, bl
     put(stage, span, from, until);
 }
 
+/* Flipping copies a span, so all that comes well after the flipped items is passed on as it is. */
+static void flip_near_start(const struct stage *stage, struct bl_span span, bl_time from,
+                            bl_time until)
+{
+    const struct bl_clock *clock = &span.edges.clock;
+    const int64_t end = bl_clock_first_from(clock, stage->injected->from) +
+                        (int64_t)stage->injected->fault.amount + 1;
+    const bl_time ends = end < span.edges.first + (int64_t)span.edges.count
+                             ? BL_MIN(bl_clock_edge(clock, end), until)
+                             : until;
+    if (from < ends) {
+        struct bl_span flipped = span;
+        bl_span_narrow(&flipped, from, ends);
+        damage_throughout(stage, flipped, from, ends);
+    }
+    put(stage, span, BL_MAX(from, ends), until);
+}
+
 static void damage(const struct stage *stage, struct bl_span span, bl_time from, bl_time until)
 {
     const enum bl_fault_kind kind = stage->injected->fault.kind;
@@ -248,6 +266,8 @@ static void damage(const struct stage *stage, struct bl_span span, bl_time from,
         carry_ppm(stage, span, from, until);
     else if (kind == BL_FAULT_FLIP && wave)
         flip_wave(stage, span, from, until);
+    else if (kind == BL_FAULT_FLIP && bits)
+        flip_near_start(stage, span, from, until);
     else
         damage_throughout(stage, span, from, until);
 }
@@ -295,6 +315,20 @@ static const struct bl_track *apply(const struct bl_injected *injected,
     return stage.out;
 }
 
+/* Faults come in order of time, so redoing only the end keeps the cost in step with their number.
+ */
+static void apply_in_place(const struct bl_injected *injected, struct bl_track *track,
+                           struct bl_group *group, bl_time from, bl_time until)
+{
+    const size_t kept = bl_track_search(track, BL_MAX(injected->from, from));
+    struct bl_track end = {0};
+    const struct stage copier = {NULL, group, &end};
+    for (size_t i = kept; i < track->spans.count; i++)
+        put(&copier, track->spans.items[i], track->spans.items[i].start, until);
+    track->spans.count = kept;
+    apply(injected, &end, group, end.spans.items[0].start, until, track);
+}
+
 /* Gives NULL if the track has a wave other than the one for which the faults were folded. */
 static const struct bl_track *apply_folded(const struct bl_folded_faults *folded,
                                            const struct bl_track *track, struct bl_group *group,
@@ -317,6 +351,7 @@ static const struct bl_track *apply_folded(const struct bl_folded_faults *folded
 const struct bl_track *bl_apply_faults(const struct bl_port *port, const struct bl_track *track,
                                        struct bl_group *group, bl_time from, bl_time until)
 {
+    struct bl_track *damaged = NULL;
     for (size_t i = 0; i < port->faults.count; i++) {
         const struct bl_injected *injected = &port->faults.items[i];
         const struct bl_track *shifted =
@@ -326,7 +361,12 @@ const struct bl_track *bl_apply_faults(const struct bl_port *port, const struct 
             track = shifted;
             i += port->folded.count - 1;
         } else if (injected->from < until && bl_injected_ends(injected) > from) {
-            track = apply(injected, track, group, from, until, new_track(group));
+            if (damaged && track == damaged && from < until) {
+                apply_in_place(injected, damaged, group, from, until);
+            } else {
+                damaged = new_track(group);
+                track = apply(injected, track, group, from, until, damaged);
+            }
         }
     }
     return track;
