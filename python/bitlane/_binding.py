@@ -113,7 +113,7 @@ def pin_row(name: str, pin: Input | Output | InOut) -> c.CPinDef:
 
 
 class PartType:
-    def __init__(self, cls: type[Part], failures: list[BaseException]) -> None:
+    def __init__(self, cls: type[Part], failures: dict[str, BaseException]) -> None:
         if not (isinstance(cls, type) and issubclass(cls, Part) and hasattr(cls, "name")):
             raise BadInput(f"{cls!r} must be a subclass of bitlane.parts.Part that has a `name`")
         self.cls = cls
@@ -150,11 +150,11 @@ class PartType:
             try:
                 return work(node, *arguments)
             except BaseException as exception:
-                self.failures[:] = [exception]
                 place = traceback.extract_tb(exception.__traceback__)[-1]
+                blame = f"{place.filename}:{place.lineno}: {node.name} ({self.cls.name}) raised "
+                self.failures[blame] = exception
                 c.CALLS["bl_node_fail"](address, bad_input(
-                    f"{place.filename}:{place.lineno}: {node.name} ({self.cls.name}) raised "
-                    f"{type(exception).__name__}: {exception}"))
+                    f"{blame}{type(exception).__name__}: {exception}"))
                 return 0
         return call
 
@@ -201,7 +201,7 @@ class PartType:
 class PartTypes:
     """A `struct bl_plugin` for one bench, which this must outlast."""
 
-    def __init__(self, classes: Iterable[type[Part]], failures: list[BaseException]) -> None:
+    def __init__(self, classes: Iterable[type[Part]], failures: dict[str, BaseException]) -> None:
         self.types = [PartType(cls, failures) for cls in classes]
         self.plugin = c.CPlugin(
             c.CONTRACT,

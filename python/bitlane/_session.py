@@ -56,7 +56,8 @@ class Session:
         self.depth = 0  # of calls into the library; handlers make it more than 1
         self.calls_back = False
         self.raised: list[BaseException] = []  # in callbacks, which cannot raise through C
-        self.part_failures: list[BaseException] = []
+        # By the start of their messages. Parts on several threads may fail at once.
+        self.part_failures: dict[str, BaseException] = {}
         self.last_error: str | None = None
         self.end_s = float("inf")
         self.on_finding: object = None  # the library holds only a pointer to it
@@ -123,7 +124,9 @@ class Session:
         if error.status != FAILED:
             self.last_error = message
         exception = EXCEPTIONS[error.status](message)
-        exception.__cause__ = self.part_failures.pop() if self.part_failures else None
+        exception.__cause__ = next(
+            (cause for blame, cause in self.part_failures.items() if blame in message), None)
+        self.part_failures.clear()
         return exception
 
     def status(self, function: Callable[..., Any], *arguments: object) -> bool:

@@ -127,6 +127,22 @@ class Parts(Case):
                 bench.wait("20us")
         self.assertIsInstance(raised.exception.__cause__, OverflowError)
 
+    def test_of_two_exceptions_on_threads_the_one_that_is_named_is_the_cause(self):
+        class Broken(Counter):
+            def end_pulse(self):
+                raise OverflowError(self.option("top"))
+
+        board = counter_board()
+        board["parts"].update(buffer={"type": "gate", "op": "and"},
+                              other={"type": "py-counter", "top": 11})
+        board["wires"] = [{"from": "clock.out", "to": "buffer.a"},
+                          {"from": "buffer.out", "to": ["count.CLK", "other.CLK"]}]
+        for threads in (1, 2):
+            with self.assertRaisesRegex(bitlane.BadInput, "count .* OverflowError: 10") as raised:
+                with bitlane.Bench(board, parts=[Broken], slice="50us", threads=threads) as bench:
+                    bench.wait("100us")
+            self.assertEqual(raised.exception.__cause__.args, (10,))
+
     def test_state_that_cannot_be_saved_is_refused_by_name(self):
         class Locked(Counter):
             def __init__(self):
