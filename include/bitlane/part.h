@@ -7,7 +7,7 @@
  *   4. Fast level  nodes, which read and drive whole blocks of words and bits
  *   5. Verbs       a part's own script steps
  *   6. Explaining  why a link through the part is down
- *   7. Special     for boundary scan, recordings and bus hold
+ *   7. Special     bus hold, and a transmitter that follows `ppm` faults
  *
  * Calls are checked. One that breaks the contract ends the run with a message that names the part.
  * It still returns, with a harmless result, so that the hook can run to its end. Only when memory
@@ -563,7 +563,7 @@ enum bl_role {
     BL_CONTROL,   /* runs are cut at each change, so its level is constant in a run */
     BL_REFERENCE, /* runs are cut where its wave starts, stops or changes, not at the wave's edges
                    */
-    BL_DATA_LATER /* data that the port's own driver need not make until bl_input_listen() */
+    BL_DATA_LATER /* Bitlane's own, for boundary scan */
 };
 
 /* These four are for `build`. Wiring and state start zeroed. */
@@ -923,60 +923,6 @@ extern void BL_CALL(bl_port_hold)(struct bl_port *port, uint32_t mask, struct bl
  * Lowers *until to when that next changes.
  */
 extern double BL_CALL(bl_signal_ppm)(const struct bl_signal *out, bl_time time, bl_time *until);
-
-/* During `build`: this output's times are only known this well, as a recording's are. */
-extern void BL_CALL(bl_signal_set_resolution)(struct bl_signal *out, bl_time resolution);
-
-/* For a pin that `replays`: once the host drives it from `time` on, the host overrides it. */
-extern void BL_CALL(bl_port_replay_ends)(struct bl_port *port, bl_time time);
-
-/*
- * For an eye monitor: the stretch's bits as a second sampler takes them, `offset` UI from the best
- * phase. With `only_errors` it gives a 1 for each bit that it got wrong.
- */
-extern struct bl_bits BL_CALL(bl_line_sample_at)(struct bl_input *in, const struct bl_line *line,
-                                                 double offset, bool only_errors);
-
-/*
- * Overrides let one node take over outputs that other nodes drive, as boundary scan does.
- *
- * An override is no edge of the node graph, so a node may read the very pins that it overrides and
- * close no loop. In return, a second node announces each moment at which overrides may change,
- * from inputs that seldom depend on them. No node runs past a moment before the writer reaches it.
- */
-
-/* The least time from a cause to the change of an override. */
-#define BL_OVERRIDE_DELAY (10 * BL_NS)
-
-/* During `build`. `announcer` changes this output wherever `writer` may change an override. */
-extern struct bl_signal *BL_CALL(bl_node_announces)(struct bl_node *announcer,
-                                                    struct bl_node *writer);
-
-/* During `build`, once the part's other nodes are made. The port need not have a driver. */
-extern struct bl_signal *BL_CALL(bl_node_overrides)(struct bl_node *writer, struct bl_port *port);
-
-/*
- * The only way to drive that signal. From `time` on the bits of `mask` show `level`, which may let
- * them go, and the others show what their own driver gives.
- */
-static inline void bl_override(struct bl_signal *out, bl_time time, uint32_t mask,
-                               struct bl_level level)
-{
-    const struct bl_level packed = {level.value, mask, ~level.driven};
-    bl_drive_level(out, time, packed);
-}
-
-/* A writer calls this on a BL_DATA_LATER input when it handles an announced moment. */
-extern void BL_CALL(bl_input_listen)(struct bl_input *in);
-
-/* More nodes for a part, which cost nothing unless they are needed. No wire may lead from them. */
-struct bl_late_build {
-    void (*build)(struct bl_part *part, void *context);
-    void *context;
-};
-
-/* During `build`: the part's one late build runs when the host first drives any such port. */
-extern void BL_CALL(bl_port_builds_late)(struct bl_port *port, struct bl_late_build late);
 
 #ifdef __cplusplus
 }

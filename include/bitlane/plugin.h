@@ -4,8 +4,7 @@
 
 #include "bitlane/part.h"
 
-/* It goes up when the contract gains anything. Bitlane loads plug-ins for its own or a lower one.
- */
+/* It goes up when the contract gains anything. Plug-ins for this or a lower one are loaded. */
 #define BL_CONTRACT 1
 
 /* clang-format off */
@@ -21,9 +20,8 @@
     X(bl_drive_level) X(bl_drive_wave) X(bl_drive_some_bits_of_words) X(bl_drive_bits) \
     X(bl_drive_steady) X(bl_forward_line) X(bl_part_now) X(bl_part_wait) X(bl_part_counter) \
     X(bl_port_read) X(bl_look) X(bl_needs) X(bl_blame) X(bl_port_hold) X(bl_signal_ppm) \
-    X(bl_signal_set_resolution) X(bl_port_replay_ends) X(bl_line_sample_at) X(bl_node_announces) \
-    X(bl_node_overrides) X(bl_input_listen) X(bl_port_builds_late) X(bl_easy_node) \
-    X(bl_node_writes) X(bl_write) X(bl_forward_logic) X(bl_forward_choice) X(bl_forward_samples)
+    X(bl_easy_node) X(bl_node_writes) X(bl_write) X(bl_forward_logic) X(bl_forward_choice) \
+    X(bl_forward_samples)
 
 /*
  * What a plug-in fills in. Bitlane reads each at the size that the plug-in was compiled with, so a

@@ -106,7 +106,8 @@ int64_t bl_bench_time(struct bl_bench *bench)
     return bench ? bl_sim_now(bench->board.sim) : 0;
 }
 
-bool bl_firmware_overran(const struct bl_bench *bench)
+/* Whether time stopped at `limit_ps`. */
+static bool has_overrun(const struct bl_bench *bench)
 {
     const struct bl_sim *sim = bench->board.sim;
     return bench->firmware.limit && bl_sim_stopped(sim) && bl_sim_now(sim) == bench->firmware.limit;
@@ -159,7 +160,7 @@ bool bl_firmware_judge_ending(struct bl_bench *bench, struct bl_error *error)
             "it is in a loop that makes no calls, so no time can pass and no handler can run; "
             "put a delay in the loop, or raise stall_ms",
             error);
-    return !bl_firmware_overran(bench) ||
+    return !has_overrun(bench) ||
            add_failure(board, last,
                        bl_store_print(store, error, "the firmware ends within %s",
                                       bl_show_time(firmware->limit).text),
@@ -188,8 +189,7 @@ enum bl_status bl_bench_execute(struct bl_bench *bench, void (*firmware)(void *c
         bl_watchdog_stop(&bench->firmware.watchdog);
     if (!bl_bench_is_sound(bench, error) || !bl_sim_is_sound(bench->board.sim, error))
         return error->status;
-    return bl_firmware_overran(bench) || bench->firmware.watchdog.has_ended_firmware ? BL_FAILED
-                                                                                     : BL_OK;
+    return has_overrun(bench) || bench->firmware.watchdog.has_ended_firmware ? BL_FAILED : BL_OK;
 }
 
 static enum bl_status judge_steps(struct bl_bench *bench, size_t first, size_t end,

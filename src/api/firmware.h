@@ -24,9 +24,6 @@ struct bl_firmware {
 /* False, with the reason, for a bench that can no longer run. */
 bool bl_firmware_take_charge(struct bl_bench *bench, struct bl_error *error);
 
-/* Whether time stopped at `limit_ps`. */
-bool bl_firmware_overran(const struct bl_bench *bench);
-
 /* For a signal handler: whether it has interrupted the firmware's own code, and not the engine. */
 bool bl_firmware_has_control(const struct bl_bench *bench);
 

@@ -35,4 +35,11 @@ static inline double bl_line_peak_volts(const struct bl_line *line)
     return common_v != 0 ? common_v + bl_line_full_swing(line) / 4 : 0;
 }
 
+/*
+ * For an eye monitor: the stretch's bits as a second sampler takes them, `offset` UI from the best
+ * phase. With `only_errors` it gives a 1 for each bit that it got wrong.
+ */
+struct bl_bits bl_line_sample_at(struct bl_input *in, const struct bl_line *line, double offset,
+                                 bool only_errors);
+
 #endif

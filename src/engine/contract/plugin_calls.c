@@ -127,18 +127,6 @@ static struct bl_signal *node_shows(struct bl_node *node, size_t counter)
     RETURN_CONTAINED(struct bl_signal *, node->part, true, bl_node_shows(node, counter));
 }
 
-static struct bl_signal *node_announces(struct bl_node *announcer, struct bl_node *writer)
-{
-    bl_must_be_building(writer->part, "bl_node_announces");
-    RETURN_CONTAINED(struct bl_signal *, writer->part, true, bl_node_announces(announcer, writer));
-}
-
-static struct bl_signal *node_overrides(struct bl_node *writer, struct bl_port *taken)
-{
-    bl_must_be_building(writer->part, "bl_node_overrides");
-    RETURN_CONTAINED(struct bl_signal *, writer->part, taken, bl_node_overrides(writer, taken));
-}
-
 static void port_hold(struct bl_port *held, uint32_t mask, struct bl_port *enable)
 {
     if (held && enable && !has_failed(held->part) &&
@@ -307,14 +295,6 @@ static bool next_line(struct bl_input *in, bl_time *cursor, bl_time until, struc
     RETURN_CONTAINED(bool, reader_of(in),
                      is_one_bit(in->port, "serial line") && may_walk(in, *cursor, until),
                      bl_next_line(in, cursor, until, line));
-}
-
-static struct bl_bits line_sample_at(struct bl_input *in, const struct bl_line *line, double offset,
-                                     bool only_errors)
-{
-    volatile struct bl_bits bits = line->bits;
-    CONTAINED(reader_of(in), bits = bl_line_sample_at(in, line, offset, only_errors));
-    return bits;
 }
 
 static bool take_receiver(const struct bl_part *part, const struct bl_link_receiver *given,
@@ -547,7 +527,6 @@ bl_any_function bl_plugin_function(const char *name)
         THROUGH(bl_part_add_pin, part_add_pin), THROUGH(bl_port_label, port_label),
         THROUGH(bl_node_new, node_new), THROUGH(bl_node_reads, node_reads),
         THROUGH(bl_node_drives, node_drives), THROUGH(bl_node_shows, node_shows),
-        THROUGH(bl_node_announces, node_announces), THROUGH(bl_node_overrides, node_overrides),
         THROUGH(bl_port_hold, port_hold), THROUGH(bl_scratch, scratch),
         THROUGH(bl_node_fail, node_fail), THROUGH(bl_raise, raise_finding),
         THROUGH(bl_log, log_event), THROUGH(bl_get_level, get_level),
@@ -555,15 +534,15 @@ bl_any_function bl_plugin_function(const char *name)
         THROUGH(bl_next_change, next_change), THROUGH(bl_next_changes, next_changes),
         THROUGH(bl_next_edges, next_edges), THROUGH(bl_sample, sample),
         THROUGH(bl_next_words, next_words), THROUGH(bl_next_line, next_line),
-        THROUGH(bl_line_sample_at, line_sample_at), THROUGH(bl_input_receives, input_receives),
-        THROUGH(bl_check_timing, check_timing), THROUGH(bl_drive_level, drive_level),
-        THROUGH(bl_drive_wave, drive_wave), THROUGH(bl_drive_some_bits_of_words, drive_words),
-        THROUGH(bl_drive_bits, drive_bits), THROUGH(bl_drive_steady, drive_steady),
-        THROUGH(bl_forward_line, forward_line), THROUGH(bl_look, look), THROUGH(bl_needs, needs),
-        THROUGH(bl_blame, blame), THROUGH(bl_part_wait, part_wait),
-        THROUGH(bl_part_counter, part_counter), THROUGH(bl_port_read, port_read),
-        THROUGH(bl_easy_node, easy_node), THROUGH(bl_node_writes, node_writes),
-        THROUGH(bl_logging, logging), THROUGH(bl_clock_at_rate, bl_plugin_clock_at_rate),
+        THROUGH(bl_input_receives, input_receives), THROUGH(bl_check_timing, check_timing),
+        THROUGH(bl_drive_level, drive_level), THROUGH(bl_drive_wave, drive_wave),
+        THROUGH(bl_drive_some_bits_of_words, drive_words), THROUGH(bl_drive_bits, drive_bits),
+        THROUGH(bl_drive_steady, drive_steady), THROUGH(bl_forward_line, forward_line),
+        THROUGH(bl_look, look), THROUGH(bl_needs, needs), THROUGH(bl_blame, blame),
+        THROUGH(bl_part_wait, part_wait), THROUGH(bl_part_counter, part_counter),
+        THROUGH(bl_port_read, port_read), THROUGH(bl_easy_node, easy_node),
+        THROUGH(bl_node_writes, node_writes), THROUGH(bl_logging, logging),
+        THROUGH(bl_clock_at_rate, bl_plugin_clock_at_rate),
         THROUGH(bl_clock_derive, bl_plugin_clock_derive),
         THROUGH(bl_clock_shift, bl_plugin_clock_shift),
         THROUGH(bl_clock_edge, bl_plugin_clock_edge),

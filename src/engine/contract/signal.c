@@ -1,4 +1,5 @@
 #include "engine/core/engine.h"
+#include "kit/replay.h"
 
 void bl_signal_init(struct bl_signal *signal, struct bl_port *port)
 {

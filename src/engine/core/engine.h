@@ -66,7 +66,8 @@ bool bl_watches_are_quiet(const struct bl_engine_node *node, bl_time from, bl_ti
 void bl_signal_init(struct bl_signal *signal, struct bl_port *port);
 void bl_signal_refuse_the_past(const struct bl_signal *signal, bl_time time);
 void bl_signal_write(struct bl_signal *signal, const struct bl_span *span);
-/* For words or bits that are about to be written. True if `last` now holds those of `next` too. */
+
+/* join.c: for words or bits about to be written. True if `last` now holds those of `next` too. */
 bool bl_signal_joins_items(struct bl_signal *signal, struct bl_span *last,
                            const struct bl_span *next);
 

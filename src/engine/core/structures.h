@@ -16,6 +16,7 @@
 #include "engine/wiring/error_cells.h"
 #include "kit/kit.h"
 #include "kit/measure.h"
+#include "kit/override.h"
 
 struct bl_engine_node;
 struct bl_group;

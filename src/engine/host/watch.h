@@ -1,4 +1,4 @@
-/* The engine's side of sim/inspect.h. */
+/* The engine's side of engine/inspect.h. */
 #ifndef BL_ENGINE_HOST_WATCH_H
 #define BL_ENGINE_HOST_WATCH_H
 

@@ -1,5 +1,6 @@
 /* Joins the bits of ports into nets, as a union-find forest that remembers inversions. */
 #include "engine/wiring/delay.h"
+#include "kit/replay.h"
 
 void bl_nets_add_port(struct bl_sim *sim, struct bl_port *port)
 {

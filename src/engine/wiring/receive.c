@@ -5,6 +5,7 @@
 #include "base/steered.h"
 #include "engine/core/engine.h"
 #include "engine/wiring/baseline.h"
+#include "kit/reception.h"
 
 /* Random jitter spans this many deviations at BL_LOWEST_BER. */
 #define DEEPEST_SPAN 21

@@ -76,16 +76,11 @@ bool bl_gx_run_read(struct bl_call *call, struct bl_error *error)
                        BL_MAX(expect->count, 1));
     else
         bl_gx3190_get(bl_gx_driver(call), field, number(call, "index"), words);
-    call->word_count = BL_MIN(BL_MAX(expect->count, 1), call->word_room);
-    for (size_t i = 0; i < call->word_count; i++)
-        call->words[i] = words[i];
-    call->tested = expect->given;
-    call->held = true;
-    /* The word reported is the first that is wrong, or else the last. */
-    for (size_t i = 0; i < expect->count && call->held; i++) {
-        call->actual = words[i];
-        call->held = words[i] == expect->integers[i];
-    }
+    uint32_t wide[BL_GX3190_ADDRESSES];
+    const size_t count = BL_MAX(expect->count, 1);
+    for (size_t i = 0; i < count; i++)
+        wide[i] = words[i];
+    bl_call_gives_words(call, wide, count);
     if (!expect->given)
         bl_part_note(call->part, bl_part_now(call->part), "read 0x%04X (%u)", words[0], words[0]);
     return true;

@@ -1,5 +1,7 @@
 #include "parts/chips/jtag/boundary.h"
 
+#include "kit/override.h"
+
 /* A port that has cells. */
 struct pad {
     struct bl_port *port;

@@ -3,6 +3,7 @@
  * pins. The announcer reads nothing else, so it can tell the engine ahead when that may happen.
  */
 #include "kit/kit.h"
+#include "kit/override.h"
 #include "parts/chips/jtag/boundary.h"
 #include "parts/chips/jtag/controller.h"
 

@@ -1,5 +1,6 @@
 /* Drives recorded signals: regular stretches as clocks or serial bits, and the rest as levels. */
 #include "kit/kit.h"
+#include "kit/replay.h"
 #include "parts/instruments/capture/capture.h"
 
 enum { STEADY_BYTES = 1024 };

@@ -30,16 +30,7 @@ bool bl_check_words_to_read(const struct bl_call *call, struct bl_error *error)
 void bl_report_words_read(struct bl_call *call, const uint32_t *words, size_t count)
 {
     const struct bl_value *expect = bl_value(call->arguments, "expect");
-    call->word_count = BL_MIN(count, call->word_room);
-    for (size_t i = 0; i < call->word_count; i++)
-        call->words[i] = words[i];
-    call->tested = expect->given;
-    call->held = true;
-    /* The word reported is the first that is wrong, or else the last. */
-    for (size_t i = 0; i < expect->count && call->held; i++) {
-        call->actual = words[i];
-        call->held = words[i] == expect->integers[i];
-    }
+    bl_call_gives_words(call, words, count);
     if (expect->given || !count)
         return;
     char text[16 * MOST_WORDS_NOTED] = "";
