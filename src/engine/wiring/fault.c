@@ -321,10 +321,9 @@ static void apply_in_place(const struct bl_injected *injected, struct bl_track *
                            struct bl_group *group, bl_time from, bl_time until)
 {
     const size_t kept = bl_track_search(track, BL_MAX(injected->from, from));
-    struct bl_track end = {0};
-    const struct stage copier = {NULL, group, &end};
-    for (size_t i = kept; i < track->spans.count; i++)
-        put(&copier, track->spans.items[i], track->spans.items[i].start, until);
+    struct bl_track end = {.spans.count = track->spans.count - kept};
+    const size_t size = end.spans.count * sizeof(struct bl_span);
+    end.spans.items = memcpy(bl_group_take(group, size), track->spans.items + kept, size);
     track->spans.count = kept;
     apply(injected, &end, group, end.spans.items[0].start, until, track);
 }
