@@ -51,7 +51,9 @@ struct bl_observation bl_condition_judge(const struct bl_condition *condition,
                                          struct bl_reading reading);
 struct bl_observation bl_condition_observe(const struct bl_condition *condition);
 
-/* Fills in and gives the values of a driven pin for which it `holds`, or not. NULL for a counter.
+/*
+ * Fills `range` with the values of a driven pin that meet the condition, or with those that break
+ * it if `holds` is false. Gives `range`, or NULL if the condition is about a counter.
  */
 const struct bl_word_range *bl_condition_range(const struct bl_condition *condition, bool holds,
                                                struct bl_word_range *range);

@@ -76,7 +76,9 @@ struct bl_look_ahead bl_sim_look_ahead(struct bl_sim *sim, bl_time until, uint8_
 void bl_port_mark_premises(const struct bl_port *port, uint8_t mark);
 uint8_t bl_signal_marks(const struct bl_signal *signal);
 
-/* In `look`, before it drives one of the simulator's signals with a guess that is taken back too.
+/*
+ * `look` calls this before it drives one of the simulator's signals with a guess. The guess is
+ * then taken back with the rest of the board.
  */
 void bl_signal_allow_guess(struct bl_signal *signal);
 

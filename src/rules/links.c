@@ -17,7 +17,9 @@ const struct bl_rule bl_link_down_rule = {
 /* A receiver may lock for a moment on its way out of a fault, and then drop again. */
 #define SHORTEST_SOUND_LOCK (20 * BL_US)
 
-/* Data has stopped once it has been blocked for this part of the time to lock: 64 words, for most.
+/*
+ * Data counts as stopped once it has been blocked for the receiver's time to lock, divided by
+ * this. For most receivers that is 64 words.
  */
 enum { BLOCKED_SHARE = 16 };
 

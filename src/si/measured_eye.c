@@ -23,7 +23,9 @@ struct survey {
     struct bl_pattern_means levels;
 };
 
-/* The last digit's worth in these times: the largest power of ten that divides them, up to `most`.
+/*
+ * How finely the file printed its times, such as 1 ps for 1.234 ns. That is the largest power of
+ * ten, up to `most`, that divides them all.
  */
 static double printed_resolution(const struct bl_scope_sample *samples, size_t count, double most)
 {

@@ -110,6 +110,24 @@ class Plugins(Case):
         self.assertEqual(finding["id"], "link-down")
         self.assertIn("middle.in", finding["message"])
 
+    def test_its_explain_hook_names_the_cause(self):
+        board = """
+            bitlane: 2
+            parts:
+              source: {type: bit-source, rate: 100Mb/s, pattern: prbs7}
+              middle: {type: line-buffer}
+              sink: {type: bit-sink, pattern: prbs7}
+            wires: [{from: source.out, to: middle.in}, {from: middle.out, to: sink.in}]
+            script: [wait: 20us, STEP, wait: 100us]
+            """
+        flags = ["--plugin", built(ROOT / "tests/plugins/explaining.c")]
+        self.assertEqual(self.run_board(board.replace("STEP", "wait: 1us"), *flags)["findings"], [])
+        for step, cause in [("set: {middle.EN: low}", "middle is disabled"),
+                            ("fault: {at: middle.in, cut: true}", "middle.in")]:
+            finding, = self.run_board(board.replace("STEP", step), *flags, status=1)["findings"]
+            self.assertEqual(finding["id"], "link-down")
+            self.assertIn(cause, finding["message"])
+
 
 if __name__ == "__main__":
     main()

@@ -80,7 +80,9 @@ bool bl_changes_next(struct bl_changes *changes, bl_time until);
 bool bl_changes_next_passed(struct bl_changes *changes, bl_time until);
 
 /* window_check.c */
-/* Whether each driver with a window is in step or has been told of, as shortcuts take for granted.
+/*
+ * Whether the input's window checks may be skipped: each driver is in step with the sampling
+ * clock, or its breach has been raised already and coverage needs no margins.
  */
 bool bl_windows_are_in_step(const struct bl_input *in);
 void bl_windows_check_rule(const struct bl_timing_rule *rule, bl_time from, bl_time until);

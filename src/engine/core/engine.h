@@ -202,7 +202,9 @@ void bl_loop_guess(struct bl_loop *loop, bl_time limit);
 void bl_loop_finish_step(struct bl_loop *loop, bl_time until);
 /* While the loop of the signal's driver takes a step. */
 void bl_loop_need(struct bl_signal *signal, bl_time until);
-/* A node may fail only because of a wrong assumption. If so, this has the step run again, shorter.
+/*
+ * A node in a loop may have failed only because the loop guessed wrong. If that is possible, this
+ * gives true, and has the step run again but shorter.
  */
 bool bl_loop_doubts_failure(const struct bl_engine_node *node);
 /* Before and after each write to an output of a loop's node. */

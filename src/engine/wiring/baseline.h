@@ -10,7 +10,9 @@ struct bl_baseline *bl_baseline_new(struct bl_input *in);
 /* For every stretch that the reader receives, with or without bits. */
 void bl_baseline_reach(struct bl_baseline *baseline, const struct bl_line *line);
 
-/* Then for one of bits, with its reception: follows those that were `sent`, and flips the line's.
+/*
+ * Next, for a stretch that has bits and a reception. It moves the baseline by the bits that were
+ * `sent`, and flips those of `line` that are received wrongly.
  */
 void bl_baseline_follow(struct bl_baseline *baseline, struct bl_bits sent, struct bl_line *line);
 

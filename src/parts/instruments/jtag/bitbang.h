@@ -18,7 +18,9 @@ struct bl_bitbang {
 /* How many of the first bytes are requests, or white space. */
 size_t bl_bitbang_valid_length(const char *requests, size_t count);
 
-/* Carries out valid requests, up to a quit. Gives the number of answers, which is at most theirs.
+/*
+ * Carries out requests, which must be valid, and stops at one to quit. Gives the number of
+ * answers, which is at most `count`.
  */
 size_t bl_bitbang_serve(struct bl_bitbang *session, const char *requests, size_t count,
                         char *answers);
