@@ -23,22 +23,6 @@
 #define bl_part_raise(part, rule, time, ...) bl_raise((part)->hooks, rule, time, 1, __VA_ARGS__)
 #define bl_part_note(part, time, ...) bl_log((part)->hooks, BL_EVENT_NOTE, time, __VA_ARGS__)
 
-/* For a verb that reads words: gives them to a program, and compares them with any `expect`. */
-static inline void bl_call_gives_words(struct bl_call *call, const uint32_t *words, size_t count)
-{
-    const struct bl_value *expect = bl_value(call->arguments, "expect");
-    call->word_count = BL_MIN(count, call->word_room);
-    for (size_t i = 0; i < call->word_count; i++)
-        call->words[i] = words[i];
-    call->tested = expect->given;
-    call->held = true;
-    /* The word reported is the first that is wrong, or else the last. */
-    for (size_t i = 0; i < expect->count && call->held; i++) {
-        call->actual = words[i];
-        call->held = words[i] == expect->integers[i];
-    }
-}
-
 static inline const char *bl_basis_name(enum bl_basis basis)
 {
     return basis == BL_DOCUMENTED ? "documented" : basis == BL_INFERRED ? "inferred" : "assumed";

@@ -1,5 +1,5 @@
 /* Verbs that write and read registers and fields. */
-#include "kit/kit.h"
+#include "kit/verbs.h"
 #include "parts/chips/gx3190/verbs.h"
 
 /* For a verb with `addr`, or `field` and `index`. `field` is left alone for an address. */

@@ -1,6 +1,7 @@
 #include "parts/neighbours/registers/verbs.h"
 
 #include "base/append.h"
+#include "kit/verbs.h"
 
 enum { MOST_WORDS_NOTED = 32 };
 
