@@ -18,9 +18,15 @@ static const struct flag *find_flag(const struct command *command, const char *w
         bl_nearest_offer(&nearest, flag->name);
     }
     bl_nearest_offer(&nearest, "--help");
-    bl_bad_input(error, "bitlane %s: unknown flag '%s'; did you mean '%s'?", command->name, name,
-                 nearest.best);
+    bl_bad_input(error, "bitlane %s: unknown flag '%s'; %s", command->name, name,
+                 bl_nearest_advice(&nearest).text);
     return NULL;
+}
+
+static bool is_flag(const struct command *command, const char *word)
+{
+    struct bl_error ignored;
+    return word[0] == '-' && find_flag(command, word, &ignored);
 }
 
 /* Takes the flag at words[*at], and its value from the same word or the next. */
@@ -33,7 +39,7 @@ static bool take_flag(const struct command *command, int count, char **words, in
     const char *joined = strchr(words[*at], '=');
     if (!flag->value && joined)
         return bl_bad_input(error, "bitlane %s: %s takes no value", command->name, flag->name);
-    if (flag->value && !joined && *at + 1 == count)
+    if (flag->value && !joined && (*at + 1 == count || is_flag(command, words[*at + 1])))
         return bl_bad_input(error, "bitlane %s: %s needs a value: %s %s", command->name, flag->name,
                             flag->name, flag->value);
     if (!flag->repeats && flag_given(arguments, flag->name))
@@ -61,8 +67,11 @@ bool parse_arguments(const struct command *command, int count, char **words,
         else if (!take_flag(command, count, words, &at, arguments, error))
             return false;
     }
-    if (arguments->operand_count < command->least_operands ||
-        arguments->operand_count > command->most_operands)
+    if (arguments->operand_count > command->most_operands)
+        return bl_bad_input(error, "bitlane %s: '%s' is one word too many; see 'bitlane %s --help'",
+                            command->name, arguments->operands[command->most_operands],
+                            command->name);
+    if (arguments->operand_count < command->least_operands)
         return bl_bad_input(error, "usage: bitlane %s %s [FLAGS]; see 'bitlane %s --help'",
                             command->name, command->operands, command->name);
     return true;

@@ -1,6 +1,7 @@
 #include "report/coverage.h"
 
 #include <errno.h>
+#include <sys/stat.h>
 
 #include "bench_flags.h"
 #include "files/output.h"
@@ -9,6 +10,12 @@
 
 static bool add_report(json_t *total, const char *path, struct bl_error *error)
 {
+    struct stat status;
+    if (stat(path, &status) == 0 && S_ISDIR(status.st_mode))
+        return bl_bad_input(error,
+                            "%s is a folder; name a JSON file, such as 'bitlane merge FOLDER "
+                            "--json' writes for a sweep",
+                            path);
     FILE *stream = fopen(path, "rb");
     if (!stream)
         return bl_bad_input(error, "cannot read '%s': %s", path, strerror(errno));

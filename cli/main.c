@@ -47,7 +47,13 @@ static enum bl_status dispatch(int count, char **words, struct bl_error *error)
         return BL_BAD_INPUT;
     }
     if (asks_for_help(words[0]) || strcmp(words[0], "help") == 0) {
-        print_help(stdout);
+        const struct command *const *command = commands;
+        while (*command && (count == 1 || strcmp((*command)->name, words[1]) != 0))
+            command++;
+        if (*command)
+            print_command_help(*command);
+        else
+            print_help(stdout);
         return BL_OK;
     }
     if (strcmp(words[0], "--version") == 0) {
@@ -60,8 +66,8 @@ static enum bl_status dispatch(int count, char **words, struct bl_error *error)
             return invoke(*command, count - 1, words + 1, error);
         bl_nearest_offer(&nearest, (*command)->name);
     }
-    bl_bad_input(error, "bitlane: unknown command '%s'; did you mean '%s'?", words[0],
-                 nearest.best);
+    bl_bad_input(error, "bitlane: unknown command '%s'; %s", words[0],
+                 bl_nearest_advice(&nearest).text);
     return error->status;
 }
 

@@ -191,8 +191,8 @@ static const struct starter *find_template(const char *name, struct bl_error *er
             return starter;
         bl_nearest_offer(&nearest, starter->name);
     }
-    bl_bad_input(error, "unknown template '%s'; did you mean '%s'? 'bitlane new' lists them", name,
-                 nearest.best);
+    bl_bad_input(error, "unknown template '%s'; %s 'bitlane new' lists them", name,
+                 bl_nearest_advice(&nearest).text);
     return NULL;
 }
 

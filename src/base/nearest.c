@@ -37,9 +37,33 @@ static size_t edit_distance(const char *a, const char *b)
 
 void bl_nearest_offer(struct bl_nearest *nearest, const char *name)
 {
+    const size_t used = strlen(nearest->all);
+    nearest->are_too_many |= used + strlen(", ") + strlen(name) >= sizeof nearest->all;
+    if (!nearest->are_too_many)
+        snprintf(nearest->all + used, sizeof nearest->all - used, "%s%s", used ? ", " : "", name);
     const size_t distance = edit_distance(nearest->written, name);
     if (nearest->best[0] && distance >= nearest->distance)
         return;
     nearest->distance = distance;
     snprintf(nearest->best, sizeof nearest->best, "%s", name);
+}
+
+/* About one letter in three may be wrong, but not all of a short name. */
+static bool is_slip(const struct bl_nearest *nearest)
+{
+    const size_t length = strlen(nearest->written);
+    return nearest->distance < length &&
+           3 * nearest->distance <= BL_MAX(length, strlen(nearest->best)) + 1;
+}
+
+struct bl_advice bl_nearest_advice(const struct bl_nearest *nearest)
+{
+    struct bl_advice advice;
+    if (is_slip(nearest) || strcmp(nearest->all, nearest->best) == 0)
+        snprintf(advice.text, sizeof advice.text, "did you mean '%s'?", nearest->best);
+    else if (nearest->are_too_many)
+        snprintf(advice.text, sizeof advice.text, "the nearest is '%s'.", nearest->best);
+    else
+        snprintf(advice.text, sizeof advice.text, "use one of %s.", nearest->all);
+    return advice;
 }

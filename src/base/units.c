@@ -202,8 +202,8 @@ static bool refuse_unit(const char *text, const char *written, const struct dime
     struct bl_nearest nearest = {.written = written};
     for (const struct unit *unit = dimension->units; unit->name; unit++)
         bl_nearest_offer(&nearest, unit->name);
-    return bl_bad_input(error, "'%s' is not a unit of %s; did you mean '%s'?", written,
-                        dimension->name, nearest.best);
+    return bl_bad_input(error, "'%s' is not a unit of %s; %s", written, dimension->name,
+                        bl_nearest_advice(&nearest).text);
 }
 
 /* Reads "[sign]NUMBER UNIT[/NUMBER]". */

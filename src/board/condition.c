@@ -53,9 +53,8 @@ static bool find_figure(struct bl_subject *subject, const char *pin, const char 
         if (strcmp(dot + 1, bl_figures[i].name) == 0)
             subject->counter = &bl_figures[i];
     }
-    return subject->counter ||
-           bl_bad_input(error, "the channel to %s has no '%s'; did you mean '%s'?", port, dot + 1,
-                        nearest.best);
+    return subject->counter || bl_bad_input(error, "the channel to %s has no '%s'; %s", port,
+                                            dot + 1, bl_nearest_advice(&nearest).text);
 }
 
 double bl_subject_count(const struct bl_subject *subject)
@@ -197,6 +196,9 @@ bool bl_condition_parse(struct bl_board *board, const char *text, struct bl_cond
     for (size_t i = 0; i < BL_COUNT(signs); i++) {
         if (strlen(signs[i]) != length || strncmp(sign, signs[i], length) != 0)
             continue;
+        if (strpbrk(sign + length, "=!<>"))
+            return bl_bad_input(
+                error, "'%s' has more than one comparison; give each a step of its own", text);
         *condition = (struct bl_condition){.comparison = (enum bl_comparison)i};
         const char *left = trimmed(board, text, (size_t)(sign - text), error);
         const char *right = trimmed(board, sign + length, strlen(sign + length), error);

@@ -63,8 +63,8 @@ static bool refuse_name(const struct bl_reader *reader, const char *name)
     if (!nearest.best[0])
         return bl_bad_input(reader->error, "unknown parameter '%s'; the board has no 'params'",
                             name);
-    return bl_bad_input(reader->error, "unknown parameter '%s'; did you mean '%s'?", name,
-                        nearest.best);
+    return bl_bad_input(reader->error, "unknown parameter '%s'; %s", name,
+                        bl_nearest_advice(&nearest).text);
 }
 
 bool bl_apply_setting(struct bl_reader *reader, const char *setting)

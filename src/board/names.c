@@ -13,7 +13,7 @@ struct bl_part *bl_board_find_part(const struct bl_board *board, const char *nam
     struct bl_nearest nearest = {.written = name};
     for (size_t i = 0; i < board->parts.count; i++)
         bl_nearest_offer(&nearest, board->parts.items[i]->name);
-    bl_bad_input(error, "unknown part '%s'; did you mean '%s'?", name, nearest.best);
+    bl_bad_input(error, "unknown part '%s'; %s", name, bl_nearest_advice(&nearest).text);
     return NULL;
 }
 
@@ -25,8 +25,8 @@ static struct bl_part *find_net(const struct bl_board *board, const char *name, 
         struct bl_nearest nearest = {.written = name};
         for (size_t i = 0; i < board->nets.count; i++)
             bl_nearest_offer(&nearest, board->nets.items[i]->name);
-        bl_bad_input(error, "'%s' is neither a net nor PART.PIN; did you mean '%s'?", name,
-                     nearest.best);
+        bl_bad_input(error, "'%s' is neither a net nor PART.PIN; %s", name,
+                     bl_nearest_advice(&nearest).text);
     } else if (net->is_rail) {
         bl_bad_input(error, "'%s' is a rail; name the pin that is tied to it, such as %s.%s", name,
                      net->at.part->name, net->at.name);

@@ -14,8 +14,8 @@ static bool read_id(struct bl_reader *reader, const struct bl_tree *tree, const 
     }
     for (size_t i = 0; i < catalog->finding_ids.count; i++)
         bl_nearest_offer(&nearest, catalog->finding_ids.items[i]);
-    return bl_refuse(reader, tree, "unknown finding '%s'; did you mean '%s'?", tree->text,
-                     nearest.best);
+    return bl_refuse(reader, tree, "unknown finding '%s'; %s", tree->text,
+                     bl_nearest_advice(&nearest).text);
 }
 
 bool bl_read_allowance(struct bl_reader *reader, const struct bl_tree *tree,

@@ -19,8 +19,8 @@ static bool read_supply(struct bl_reader *reader, const struct bl_part_type *typ
         volts[i] = value.real;
         return read;
     }
-    return bl_refuse(reader, key, "the %s has no supply '%s'; did you mean '%s'?", type->name,
-                     key->text, nearest.best);
+    return bl_refuse(reader, key, "the %s has no supply '%s'; %s", type->name, key->text,
+                     bl_nearest_advice(&nearest).text);
 }
 
 static bool read_supplies(struct bl_reader *reader, const struct bl_part_type *type,
@@ -72,6 +72,11 @@ static const struct bl_part_type *read_type(struct bl_reader *reader, const stru
         return NULL;
     }
     for (size_t i = 0; body->kind == BL_TREE_MAP && i < body->count; i += 2) {
+        if (strncmp(body->items[i].text, "type:", strlen("type:")) == 0) {
+            bl_refuse(reader, &body->items[i], "'%s' needs a space after its colon",
+                      body->items[i].text);
+            return NULL;
+        }
         struct bl_nearest nearest = {.written = body->items[i].text};
         bl_nearest_offer(&nearest, "type");
         if (nearest.distance <= 1) {
@@ -94,6 +99,40 @@ static bool count_pins(struct bl_reader *reader, const struct bl_tree *name,
            bl_refuse(reader, name, "the board passes the limit of %d pins and buses", BL_MOST_PINS);
 }
 
+static bool has_option(const struct bl_part_type *type, const char *name)
+{
+    const struct bl_option *option = type->options;
+    while (option && option->name && strcmp(option->name, name) != 0)
+        option++;
+    return option && option->name;
+}
+
+static bool has_input(const struct bl_part_type *type, const char *written)
+{
+    for (const struct bl_pin_def *def = type->pins; def && def->name; def++) {
+        for (uint32_t i = 0; def->direction == BL_IN && i < bl_pin_def_members(def); i++) {
+            char name[BL_NEAREST_LENGTH];
+            bl_pin_def_name(def, i, name, sizeof name);
+            if (def->kind != BL_PIN_INTERNAL && strcmp(name, written) == 0)
+                return true;
+        }
+    }
+    return false;
+}
+
+/* After the options were refused: a strap among them gets a better message. It gives false. */
+static bool blame_loose_strap(struct bl_reader *reader, const struct bl_part_type *type,
+                              const struct bl_tree *body)
+{
+    for (size_t i = 0; i < body->count; i += 2) {
+        const struct bl_tree *key = &body->items[i];
+        if (!has_option(type, key->text) && has_input(type, key->text))
+            return bl_refuse(reader, key, "%s is a pin, so strap it with pins: {%s: LEVEL}",
+                             key->text, key->text);
+    }
+    return false;
+}
+
 static bool read_part(struct bl_reader *reader, const struct bl_tree *entry)
 {
     struct bl_board *board = reader->board;
@@ -111,8 +150,11 @@ static bool read_part(struct bl_reader *reader, const struct bl_tree *entry)
     const char *place = bl_read_place(reader, entry);
     struct bl_values options;
     double *volts = NULL;
-    if (!place || !bl_read_values(reader, body, type->name, type->options, keys, &options) ||
-        (supplies && has_supplies && !read_supplies(reader, type, supplies, &volts)))
+    if (!place)
+        return false;
+    if (!bl_read_values(reader, body, type->name, type->options, keys, &options))
+        return blame_loose_strap(reader, type, body);
+    if (supplies && has_supplies && !read_supplies(reader, type, supplies, &volts))
         return false;
     struct bl_part *part =
         bl_sim_add_part(board->sim, type, name->text, place, options, volts, reader->error);

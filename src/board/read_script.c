@@ -67,6 +67,9 @@ static bool read_timed_check(struct bl_reader *reader, const struct bl_tree *key
         {"every", BL_OPTION_TIME, "10us", .least = 1, .most = (double)BL_TIME_LIMIT},
         {NULL},
     };
+    if (key[1].kind == BL_TREE_TEXT && !bl_tree_is_blank(key + 1))
+        return bl_refuse(reader, key, "'%s' also needs a time, as in %s: {cond: %s, %s: 5ms}",
+                         key->text, key->text, key[1].text, length);
     struct bl_values values;
     return bl_read_values(reader, key + 1, key->text, options, NULL, &values) &&
            add_check(reader, key, bl_tree_get(key + 1, "cond"),
@@ -194,8 +197,8 @@ static const struct bl_verb *find_verb(const struct bl_part *part, const char *n
     for (const struct bl_verb *verb = verbs; verb && verb->name; verb++)
         bl_nearest_offer(&nearest, verb->name);
     if (nearest.best[0])
-        bl_bad_input(error, "%s (%s) has no verb '%s'; did you mean '%s'?", part->name,
-                     part->type->name, name, nearest.best);
+        bl_bad_input(error, "%s (%s) has no verb '%s'; %s", part->name, part->type->name, name,
+                     bl_nearest_advice(&nearest).text);
     else
         bl_bad_input(error, "%s (%s) has no verbs", part->name, part->type->name);
     return NULL;
@@ -271,7 +274,8 @@ static bool read_step(struct bl_reader *reader, const struct bl_tree *written)
     struct bl_nearest nearest = {.written = key->text};
     for (size_t i = 0; i < BL_COUNT(kinds); i++)
         bl_nearest_offer(&nearest, kinds[i].name);
-    return bl_refuse(reader, key, "unknown step '%s'; did you mean '%s'?", key->text, nearest.best);
+    return bl_refuse(reader, key, "unknown step '%s'; %s", key->text,
+                     bl_nearest_advice(&nearest).text);
 }
 
 bool bl_read_script(struct bl_reader *reader, const struct bl_tree *script)

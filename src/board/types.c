@@ -14,9 +14,9 @@ const struct bl_part_type *bl_find_part_type(const struct bl_catalog *catalog, c
     for (size_t i = 0; i < catalog->types.count; i++)
         bl_nearest_offer(&nearest, catalog->types.items[i]->name);
     bl_bad_input(error,
-                 "unknown part type '%s'; did you mean '%s'? 'bitlane parts' lists them, "
+                 "unknown part type '%s'; %s 'bitlane parts' lists them, "
                  "and --plugin FILE adds your own",
-                 name, nearest.best);
+                 name, bl_nearest_advice(&nearest).text);
     return NULL;
 }
 

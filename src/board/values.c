@@ -213,10 +213,14 @@ bool bl_check_keys(struct bl_reader *reader, const struct bl_tree *map, const ch
             return bl_refuse(reader, key,
                              "'%s,%s' has a comma; write a decimal point and no separators",
                              key[-1].text, key->text);
+        if (bl_tree_is_blank(key + 1) && i > 0 && key[-1].kind == BL_TREE_TEXT &&
+            strchr(key->text, '.'))
+            return bl_refuse(reader, key, "a list needs brackets, as in %s: [%s, %s]", key[-2].text,
+                             key[-1].text, key->text);
         if (!nearest.best[0])
             return bl_refuse(reader, key, "unknown key '%s': %s takes none", key->text, owner);
-        return bl_refuse(reader, key, "unknown key '%s' for %s; did you mean '%s'?", key->text,
-                         owner, nearest.best);
+        return bl_refuse(reader, key, "unknown key '%s' for %s; %s", key->text, owner,
+                         bl_nearest_advice(&nearest).text);
     }
     return true;
 }

@@ -57,8 +57,12 @@ class Reports(harness.Case):
                               ("--vcd v --vcd-window 2us..1us", "does not end after"),
                               ("--vcd v --vcd-signals src.dta", "did you mean '?data"),
                               ("--vcd v --vcd-signals x*", "matches no pin"),
+                              ("--html --json", "--html needs a value"),
+                              ("--json out.json", "'out.json' is one word too many"),
                               ("--junit no/such.xml", "cannot write")]:
             self.refused("run", board, *flags.split(), saying=saying)
+        self.refused("coverage", ".", saying="is a folder")
+        self.assertIn("--vcd-trigger", self.bitlane("help", "run").stdout)
         self.assertEqual(len(list(self.dir.iterdir())), 1)
 
 

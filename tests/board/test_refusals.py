@@ -30,6 +30,18 @@ class Refusals(harness.Case):
                    ("sink.data", "sink.data, pull: upp", 8, "did you mean 'up'"),
                    ("true}", "true, pins: {oe: hihg}}", 4, "did you mean 'high'"))
 
+    def test_a_name_that_is_no_slip_gets_the_choices_and_not_a_guess(self):
+        self.edits(BUS,
+                   ("wires", "connections", 6, "use one of .*wires"),
+                   ("10MHz", "10rpm", 3, "use one of MHz, GHz"),
+                   ("word-sink", "oscilloscope", 5, "the nearest is"))
+
+    def test_habits_from_other_languages(self):
+        self.edits(BUS,
+                   ("type: clock", "type:clock", 3, "needs a space after its colon"),
+                   ("true}", "true, oe: high}", 4, r"strap it with pins: \{oe: LEVEL"),
+                   ("sink.data", "sink.data, src.oe", 8, r"to: \[sink.data, src.oe\]"))
+
     def test_values(self):
         self.edits(BUS,
                    ("10MHz", "10", 3, "needs a unit"),
@@ -76,6 +88,9 @@ class Refusals(harness.Case):
         for step, saying in [
                 ("wiat: 1us", "did you mean 'wait'"),
                 ("wait 1us", "a step is"),
+                ("sleep: 1us", "use one of .*wait"),
+                ("until: sink.locked == 1", "{cond: sink.locked == 1, timeout: 5ms}"),
+                ("expect: sink.errors == 0 and sink.locked == 1", "more than one comparison"),
                 ("{wait: 1us, clear: sink}", "in one step"),
                 ("expect: sink.erors == 0", "did you mean 'errors'"),
                 ("expect: sink.errors = 0", "not a condition"),
@@ -96,7 +111,7 @@ class Refusals(harness.Case):
 
     def test_parameters_and_repetition(self):
         params = "params: {n: 1, word: abc, loop: $(loop)1, list: [1]}\n"
-        for step, saying in [("wait: $m", "did you mean 'n'"),
+        for step, saying in [("wait: $m", "use one of word, list, loop, n"),
                              ("wait: $(n/0)us", "divides by zero"),
                              ("wait: $(n+)us", "arithmetic"),
                              ("wait: $(word+1)us", "not a whole number"),
