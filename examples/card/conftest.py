@@ -1,5 +1,6 @@
 """Fixtures: the netlist is imported once, and each test gets a fresh card and daemon."""
 
+import json
 import subprocess
 import tempfile
 from collections.abc import Iterator
@@ -15,8 +16,15 @@ HERE = Path(__file__).parent
 @pytest.fixture(scope="session", autouse=True)
 def imported() -> None:
     """So the tests are always of the latest schematic."""
-    subprocess.run(["bitlane", "import", "card.csv", "--map", "card.map", "-o", "card.yaml"],
-                   cwd=HERE, check=True)
+    command = ["bitlane", "import", "card.csv", "--map", "card.map", "-o", "card.yaml", "--json"]
+    done = subprocess.run(command, cwd=HERE, capture_output=True, text=True, check=False)
+    if done.returncode:
+        pytest.exit(done.stderr)
+    # No signal passes a chip that has no model, so every test would fail for no clear reason.
+    chips = [name for name in json.loads(done.stdout)["unmodelled"] if name.startswith("U")]
+    if chips:
+        pytest.exit(f"card.map has no model for {', '.join(chips)}; add one, or leave out of this "
+                    "check in conftest.py a chip that needs none")
 
 
 @pytest.fixture

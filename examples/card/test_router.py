@@ -22,7 +22,7 @@ ALL_WELL = "carriers=FFFF locks=FFFF monitor=0"
 def camera_on(bench: Bench, monitor: str) -> int:
     """The hours of the timecode that has arrived."""
     timecode = bench.counter(f"{monitor}.timecode")
-    assert timecode is not None
+    assert timecode is not None, f"no timecode has reached {monitor}"
     return int(timecode) // 1_000_000
 
 

@@ -2,16 +2,17 @@
 
 import ctypes
 import inspect
+import os
 import pickle
 import traceback
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from . import _contract as c
 from ._errors import BadInput
 from ._library import BAD_INPUT, CError, text_of
 from ._values import PICOSECONDS, as_setting, c_text, picoseconds
-from .parts import InOut, Input, Output, Part
+from .parts import InOut, Input, Option, Output, Part, Rule
 
 
 def table(row_type: Any, rows: Sequence[object]) -> Any:
@@ -27,6 +28,28 @@ def index_in(names: Iterable[str], name: str, what: str) -> int:
     if name not in names:
         raise BadInput(f"{name!r} is not in the part's `{what}`")
     return list(names).index(name)
+
+
+def place_of(exception: BaseException) -> str:
+    """The user's own line, although a wrong call of a Part's method raises inside this package."""
+    frames = traceback.extract_tb(exception.__traceback__)
+    theirs = [frame for frame in frames
+              if os.path.dirname(frame.filename) != os.path.dirname(__file__)]
+    frame = (theirs or frames)[-1]
+    return f"{frame.filename}:{frame.lineno}"
+
+
+def check_tables(cls: type[Part]) -> None:
+    tables: list[tuple[str, tuple[type, ...], str]] = [
+        ("pins", (Input, Output, InOut), '{"KICK": Input(), "RESET": Output()}'),
+        ("options", (Option,), '{"timeout": Option("time", "1ms")}'),
+        ("rules", (Rule,), '{"not-kicked": Rule("KICK rises in time")}')]
+    for name, kinds, example in tables:
+        rows = getattr(cls, name)
+        if not (isinstance(rows, Mapping) and all(isinstance(row, kinds) for row in rows.values())):
+            raise BadInput(f"{cls.__name__}.{name} must be a dict such as {example}")
+    if isinstance(cls.counters, str):
+        raise BadInput(f"{cls.__name__}.counters must be a list, such as [{cls.counters!r}]")
 
 
 class LiveNode:
@@ -116,6 +139,7 @@ class PartType:
     def __init__(self, cls: type[Part], failures: dict[str, BaseException]) -> None:
         if not (isinstance(cls, type) and issubclass(cls, Part) and hasattr(cls, "name")):
             raise BadInput(f"{cls!r} must be a subclass of bitlane.parts.Part that has a `name`")
+        check_tables(cls)
         self.cls = cls
         self.failures = failures
         self.nodes: dict[int, LiveNode] = {}
@@ -150,8 +174,7 @@ class PartType:
             try:
                 return work(node, *arguments)
             except BaseException as exception:
-                place = traceback.extract_tb(exception.__traceback__)[-1]
-                blame = f"{place.filename}:{place.lineno}: {node.name} ({self.cls.name}) raised "
+                blame = f"{place_of(exception)}: {node.name} ({self.cls.name}) raised "
                 self.failures[blame] = exception
                 c.CALLS["bl_node_fail"](address, bad_input(
                     f"{blame}{type(exception).__name__}: {exception}"))

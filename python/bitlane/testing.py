@@ -13,7 +13,7 @@ import contextlib
 import os
 import re
 import zlib
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Generator, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -147,6 +147,15 @@ class Trial:
             raise pytest.fail.Exception(message, pytrace=False) from None
         self.has_passed = True
 
+    def explain(self) -> None:
+        """A test that fails by its own assertion also shows what the bench found."""
+        # Ending the run may close the bench, which a debugger needs as it was.
+        is_debugged = self.item.config.getoption("usepdb", False)
+        ended = contextlib.nullcontext() if is_debugged else self.bench._as_if_ended()
+        with contextlib.suppress(Error), ended:
+            lines = [*map(str, self.bench.findings), f"The report is {self.kept}"]
+            self.item.add_report_section("call", "bitlane", "\n".join(lines))
+
     def count_coverage(self) -> None:
         if not self.is_counted and self.bench._keeps_coverage:
             self.is_counted = True
@@ -173,11 +182,14 @@ def pytest_runtest_call(item: pytest.Item) -> None:
         trial.judge()
 
 
-def pytest_pyfunc_call(pyfuncitem: pytest.Item) -> Iterator[None]:
+def pytest_pyfunc_call(pyfuncitem: pytest.Item) -> Generator[None, Any, None]:
     with contextlib.ExitStack() as stack:
         if TRIALS in pyfuncitem.stash:
             stack.enter_context(watched(pyfuncitem.stash[TRIALS][0].bench, pyfuncitem))
-        yield
+        outcome = yield
+    if outcome.excinfo and isinstance(outcome.excinfo[1], Exception):
+        for trial in pyfuncitem.stash.get(TRIALS, []):
+            trial.explain()
 
 
 # Not as decorators, since older releases of pytest give those no type.

@@ -143,6 +143,22 @@ class Parts(Case):
                     bench.wait("100us")
             self.assertEqual(raised.exception.__cause__.args, (10,))
 
+    def test_a_wrong_call_names_the_parts_own_line(self):
+        class Misspelt(Counter):
+            def power_up(self):
+                self.count("warps")
+
+        with self.assertRaisesRegex(bitlane.BadInput, r"test_parts.py:\d+: .*'warps'"):
+            with bitlane.Bench(counter_board(), parts=[Misspelt]) as bench:
+                bench.wait("1us")
+
+    def test_wrong_tables_are_refused_with_an_example(self):
+        for table, wrong in [("pins", {"CLK": parts.Input}), ("pins", ["CLK"]),
+                             ("options", {"top": 5}), ("rules", {"late": "text"}),
+                             ("counters", "wraps")]:
+            with self.assertRaisesRegex(bitlane.BadInput, f"Wrong.{table} must be .* such as"):
+                bitlane.Bench(counter_board(), parts=[type("Wrong", (Counter,), {table: wrong})])
+
     def test_state_that_cannot_be_saved_is_refused_by_name(self):
         class Locked(Counter):
             def __init__(self):

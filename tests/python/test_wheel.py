@@ -66,6 +66,11 @@ TESTS = """
     def test_stalled(bench):
         while True:
             pass
+
+    def test_its_own_assertion(card):
+        card.fault("monitor.clk", cut=True)
+        card.wait("1ms")
+        assert card.counter("monitor.locked")
     """
 
 
@@ -93,17 +98,18 @@ class Wheel(Case):
         self.write("test_mine.py", TESTS)
         log = self.tool("venv/bin/python", "-m", "pytest", "--bitlane-reports", "pages",
                         "--bitlane-coverage", "--strict-markers", "test_mine.py", succeeds=False)
-        self.assertRegex(log, r" 4 failed, 102 passed in ")
+        self.assertRegex(log, r" 5 failed, 102 passed in ")
         self.assertIn("test_mine.py:19: error reset-too-short in xpt", log)
         self.assertIn("test_mine.py:33: error link-down in des", log)
+        self.assertRegex(log, r"Captured bitlane call -+\n(.+\n)*.*link-down in monitor.*`cut`")
         self.assertIn("made no call to a bench", log)
         pages = {page.stem.removeprefix("test_mine.py-test_"): page.read_text()
                  for page in (self.dir / "pages").iterdir()}
-        self.assertEqual(set(pages), {"coverage", "fresh", "shared", "stalled",
+        self.assertEqual(set(pages), {"coverage", "fresh", "shared", "stalled", "its_own_assertion",
                                       "a_link_that_is_left_down", "a_teardown_still_has_its_bench"})
         for name in ("fresh", "shared"):
             self.assertIn("test_mine.py:19", pages[name])
-        self.assertEqual(json.loads(pages["coverage"])["coverage"]["runs"], 106)
+        self.assertEqual(json.loads(pages["coverage"])["coverage"]["runs"], 107)
         whole = self.bitlane("coverage", "pages/coverage.json").stdout
         self.assertIn(re.search(r"  gx3190: \d+ checked, .*", whole)[0], log)
         self.assertNotIn("never-set", log)
