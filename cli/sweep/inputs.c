@@ -88,11 +88,11 @@ static bool list_name(json_t *names, const char *owner, const char *name)
     return json_object_set_new_nocheck(names, counter_name(owner, name).text, json_true()) == 0;
 }
 
-static bool list_figures(json_t *names, const struct bl_port *port)
+static bool list_figures(json_t *names, const struct bl_port *port, const char *net)
 {
     if (!bl_port_channel(port))
         return true;
-    const char *pin = bl_port_name(port);
+    const char *pin = net ? net : bl_port_name(port);
     bool ok = list_name(names, pin, "bit_rate") && list_name(names, pin, "eq");
     for (size_t i = 0; ok && i < BL_FIGURE_COUNT; i++)
         ok = list_name(names, pin, bl_figures[i].name);
@@ -109,7 +109,13 @@ static bool list_counters(json_t *names, const struct bl_board *board, struct bl
     }
     for (size_t i = 0; i < board->wires.count; i++) {
         const struct bl_board_wire *wire = &board->wires.items[i];
-        ok &= list_figures(names, wire->from.pin.port) && list_figures(names, wire->to.pin.port);
+        ok &= list_figures(names, wire->from.pin.port, NULL) &&
+              list_figures(names, wire->to.pin.port, NULL);
+    }
+    for (size_t i = 0; i < board->net_names.room; i++) {
+        const struct bl_named *slot = &board->net_names.slots[i];
+        const struct bl_board_net *net = slot->item;
+        ok &= !net || list_figures(names, net->at.pin.port, slot->name);
     }
     return ok || bl_out_of_memory(error);
 }

@@ -11,6 +11,7 @@ enum { USUAL_COLUMNS = 3 };
 
 struct tally {
     const struct grid *grid;
+    const char *const *shown;
     size_t counts[VERDICTS];
     json_t *counters; /* by name, the value at the first point that has it */
     json_t *varied;   /* as keys, the names of those that differ between points */
@@ -35,14 +36,38 @@ struct counter_name counter_name(const char *part, const char *counter)
     return name;
 }
 
-double counter_of(const json_t *result, const char *name)
+static const json_t *channel_to_net(json_t *channels, const char *net, size_t length)
+{
+    for (void *at = json_object_iter(channels); at; at = json_object_iter_next(channels, at)) {
+        const json_t *nets = json_object_get(json_object_iter_value(at), "nets");
+        for (size_t i = 0; i < json_array_size(nets); i++) {
+            const json_t *name = json_array_get(nets, i);
+            if (length && json_string_length(name) == length &&
+                memcmp(json_string_value(name), net, length) == 0)
+                return json_object_iter_value(at);
+        }
+    }
+    return NULL;
+}
+
+/* Of PART.COUNTER, PART.PIN.FIGURE or NET.FIGURE. NULL if the result has no such name. */
+static const json_t *value_of(const json_t *result, const char *name)
 {
     const char *dot = strrchr(name, '.');
     if (!dot)
-        return NAN;
-    const json_t *owners = json_object_get(result, dot == strchr(name, '.') ? "parts" : "channels");
+        return NULL;
+    const size_t length = (size_t)(dot - name);
+    json_t *channels = json_object_get(result, "channels");
+    const json_t *owners = dot == strchr(name, '.') ? json_object_get(result, "parts") : channels;
+    const json_t *owner = json_object_getn(owners, name, length);
     const json_t *value =
-        json_object_get(json_object_getn(owners, name, (size_t)(dot - name)), dot + 1);
+        json_object_get(owner ? owner : channel_to_net(channels, name, length), dot + 1);
+    return json_is_number(value) || json_is_null(value) ? value : NULL;
+}
+
+double counter_of(const json_t *result, const char *name)
+{
+    const json_t *value = value_of(result, name);
     return json_is_number(value) ? json_number_value(value) : NAN;
 }
 
@@ -90,8 +115,8 @@ bool check_shown(const struct views *views, json_t *counters, struct bl_error *e
         struct bl_nearest nearest = {.written = *shown};
         for (void *at = json_object_iter(counters); at; at = json_object_iter_next(counters, at))
             bl_nearest_offer(&nearest, json_object_iter_key(at));
-        return bl_bad_input(error, "--show: unknown counter '%s'; did you mean '%s'?", *shown,
-                            nearest.best);
+        return bl_bad_input(error, "--show: unknown counter '%s'; %s", *shown,
+                            bl_nearest_advice(&nearest).text);
     }
     return true;
 }
@@ -120,7 +145,7 @@ static bool tally_counters(struct tally *tally, json_t *parts)
         json_object_foreach (counters, counter, value) {
             const struct counter_name name = counter_name(part, counter);
             const json_t *first = json_object_get(tally->counters, name.text);
-            if (json_is_string(value) ||
+            if (json_is_string(value) || json_is_array(value) ||
                 (first && (is_swept(tally->grid, counter) || only_echoes(counter))))
                 continue;
             if (!json_equal(first, value) &&
@@ -131,8 +156,20 @@ static bool tally_counters(struct tally *tally, json_t *parts)
     return true;
 }
 
-static bool tally_blame(struct tally *tally, const json_t *expectations)
+/* A figure under a net's name counts only if --show asks for it, or the CSV would have it twice. */
+static bool tally_shown(struct tally *tally, const json_t *result)
 {
+    for (const char *const *name = tally->shown; *name; name++) {
+        if (!json_object_get(tally->counters, *name) && value_of(result, *name) &&
+            json_object_set_new_nocheck(tally->counters, *name, json_null()))
+            return false;
+    }
+    return true;
+}
+
+static bool tally_blame(struct tally *tally, const json_t *result)
+{
+    const json_t *expectations = json_object_get(result, "expectations");
     for (size_t i = 0; i < json_array_size(expectations); i++) {
         const json_t *row = json_array_get(expectations, i);
         const char *text = json_string_value(json_object_get(row, "text"));
@@ -140,7 +177,9 @@ static bool tally_blame(struct tally *tally, const json_t *expectations)
             continue;
         for (size_t length; *(text += strspn(text, " =!<>")); text += length) {
             length = strcspn(text, " =!<>");
-            if (json_object_getn(tally->counters, text, length) &&
+            struct counter_name name;
+            snprintf(name.text, sizeof name.text, "%.*s", (int)length, text);
+            if (value_of(result, name.text) &&
                 json_object_setn_new(tally->blamed, text, length, json_true()))
                 return false;
         }
@@ -164,7 +203,7 @@ static bool tally_point(void *context, size_t point, json_t *result, struct bl_e
     }
     return (tally_counters(tally, json_object_get(result, "parts")) &&
             tally_counters(tally, json_object_get(result, "channels")) &&
-            tally_blame(tally, json_object_get(result, "expectations"))) ||
+            tally_shown(tally, result) && tally_blame(tally, result)) ||
            bl_out_of_memory(error);
 }
 
@@ -258,7 +297,8 @@ static bool write_files(const struct views *views, const struct results *results
 enum bl_status show_results(const struct views *views, const struct results *results,
                             struct bl_error *error)
 {
-    struct tally tally = {&results->grid, {0}, json_object(), json_object(), json_object()};
+    struct tally tally = {&results->grid, views->shown,  {0},
+                          json_object(),  json_object(), json_object()};
     const bool ok = ((tally.counters && tally.varied && tally.blamed) || bl_out_of_memory(error)) &&
                     visit_results(results, tally_point, &tally, error) &&
                     /* A running sweep has checked --show against more than this shard's points. */

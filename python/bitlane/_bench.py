@@ -6,7 +6,7 @@ import itertools
 import math
 import weakref
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, Literal
 
 from ._binding import PartTypes
@@ -54,6 +54,35 @@ class Timer:
         self._set(-1, 0)
 
 
+class Verb:
+    """Any name after a part's is taken for a verb, and is checked only when it is called.
+
+    So it refuses to be tested: `assert bench.monitor.locked` would otherwise always pass.
+    """
+
+    def __init__(self, bench: "Bench", name: str) -> None:
+        self._bench = bench
+        self._name = name
+
+    def __repr__(self) -> str:
+        return f"<bitlane verb {self._name}>"
+
+    def __call__(self, *unnamed: object, **arguments: object) -> Any:
+        __tracebackhide__ = True
+        if unnamed:
+            raise TypeError(f"the arguments of {self._name}() need their names, as in "
+                            "route(input=5, output=200); 'bitlane parts TYPE' lists them")
+        return self._bench.step({self._name: as_keys(arguments)})
+
+    def _refuse(self, *_: object) -> bool:
+        __tracebackhide__ = True
+        raise TypeError(f"{self._name} has no value here; call a verb, or use "
+                        f"bench.counter({self._name!r}) or bench.pin({self._name!r}).read()")
+
+    __bool__ = __eq__ = __lt__ = __le__ = __gt__ = __ge__ = _refuse
+    __hash__ = object.__hash__
+
+
 class BoardPart:
     """One part of a board. Its verbs are its methods: `bench.xpt.route(input=5, output=200)`.
 
@@ -70,14 +99,7 @@ class BoardPart:
     def __getattr__(self, verb: str) -> Callable[..., Any]:
         if verb.startswith("_"):
             raise AttributeError(verb)
-
-        def run(*unnamed: object, **arguments: object) -> Any:
-            __tracebackhide__ = True
-            if unnamed:
-                raise TypeError(f"the arguments of {self._name}.{verb}() need their names, as in "
-                                "route(input=5, output=200); 'bitlane parts TYPE' lists them")
-            return self._bench.step({f"{self._name}.{verb}": as_keys(arguments)})
-        return run
+        return Verb(self._bench, f"{self._name}.{verb}")
 
     def pin(self, name: str) -> Pin:
         return self._bench.pin(f"{self._name}.{name}")
@@ -95,8 +117,9 @@ def as_keys(arguments: Mapping[str, object]) -> dict[str, object]:
 
 
 def final_counter(report: Report, name: str) -> int | float | None:
-    figures = {f"{pin}.{figure}": value for pin, row in report.json.get("channels", {}).items()
-               for figure, value in row.items() if figure != "channel"}
+    figures = {f"{end}.{figure}": value for pin, row in report.json.get("channels", {}).items()
+               for end in (pin, *row.get("nets", ()))
+               for figure, value in row.items() if figure not in ("channel", "nets")}
     values = {key.lower(): value for key, value in {**report.counters, **figures}.items()}
     if name.lower() not in values:
         nearest = difflib.get_close_matches(name.lower(), values, 1)
@@ -148,6 +171,8 @@ class Bench:
         self.summary = ""  # as `bitlane run` prints it, once the bench has closed
         types = PartTypes(parts, session.part_failures) if parts else None
         settings = (f"{name}={as_setting(value)}" for name, value in (params or {}).items())
+        if isinstance(vcd_signals, str):
+            vcd_signals = [name.strip() for name in vcd_signals.split(",")]
         options = COptions(
             size=ctypes.sizeof(COptions), params=c_list(settings), script=c_text(script),
             script_beside=script_beside, duration_ps=picoseconds(duration),
@@ -375,8 +400,10 @@ class Bench:
         return self._final[0] if self._final else self._session.report()
 
     def eye(self, pin: str) -> Eye:
-        """At the receiving pin of a wire that has a channel."""
+        """At the receiving pin of a wire that has a channel, or at that pin's net."""
         eyes = self.report().eyes
+        with suppress(KeyError):
+            return eyes[pin]
         for name, eye in eyes.items():
             if name.lower() == pin.lower():
                 return eye

@@ -78,6 +78,18 @@ class Eye:
     delay_s: float | None
 
 
+class Eyes(dict[str, Eye]):
+    """It lists the receiving pins, and the name of a pin's net also finds its eye."""
+
+    def __init__(self, channels: Mapping[str, Any]) -> None:
+        super().__init__((pin, Eye(*(row.get(field.name) for field in fields(Eye))))
+                         for pin, row in channels.items())
+        self._pins = {net: pin for pin, row in channels.items() for net in row.get("nets", ())}
+
+    def __missing__(self, net: str) -> Eye:
+        return self[self._pins[net]]
+
+
 @dataclass(frozen=True)
 class Report:
     """The result of `bitlane run --json`, which is in `json` as it was written."""
@@ -134,6 +146,5 @@ class Report:
 
     @property
     def eyes(self) -> dict[str, Eye]:
-        """By the receiving pin of each wire that has a channel."""
-        return {pin: Eye(*(row.get(field.name) for field in fields(Eye)))
-                for pin, row in self.json.get("channels", {}).items()}
+        """By the receiving pin of each wire that has a channel, or by that pin's net."""
+        return Eyes(self.json.get("channels", {}))

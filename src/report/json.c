@@ -1,5 +1,6 @@
 /* The result of a run as JSON. Only `wall_s` may differ between two runs of one board. */
 #include <math.h>
+#include <string.h>
 
 #include "report/first_errors.h"
 #include "report/markup.h"
@@ -25,6 +26,32 @@ static json_t *parts_of(const struct bl_board *board)
     return parts;
 }
 
+/* Keeps the row's `nets` sorted, since the names come in the order of a hash table. */
+static bool add_net_name(json_t *row, const char *name)
+{
+    if (!json_object_get(row, "nets") && json_object_set_new(row, "nets", json_array()) != 0)
+        return false;
+    json_t *names = json_object_get(row, "nets");
+    size_t at = json_array_size(names);
+    while (at > 0 && strcmp(json_string_value(json_array_get(names, at - 1)), name) > 0)
+        at--;
+    return json_array_insert_new(names, at, bl_json_text(name)) == 0;
+}
+
+/* With these, whoever has only the report can find a channel by a net's name. */
+static json_t *with_net_names(json_t *channels, const struct bl_names *names)
+{
+    for (size_t i = 0; i < names->room; i++) {
+        const struct bl_board_net *net = names->slots[i].item;
+        json_t *row = net ? json_object_get(channels, bl_port_name(net->at.pin.port)) : NULL;
+        if (row && !add_net_name(row, names->slots[i].name)) {
+            json_decref(channels);
+            return NULL;
+        }
+    }
+    return channels;
+}
+
 static json_t *channels_of(const struct bl_report *report)
 {
     json_t *channels = json_object();
@@ -39,7 +66,7 @@ static json_t *channels_of(const struct bl_report *report)
                               bl_json_number(bl_port_figure(wire->port, wire->reception, figure)));
         channels = bl_json_set(channels, wire->pin, row);
     }
-    return channels;
+    return with_net_names(channels, &report->board->net_names);
 }
 
 static json_t *with_caller(json_t *row, struct bl_caller caller)

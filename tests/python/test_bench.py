@@ -48,6 +48,17 @@ class Benches(Case):
         self.assertIn("sink.errors == 0", (self.dir / "out.html").read_text())
         self.assertRaisesRegex(bitlane.BadInput, "closed", bench.wait, "1us")
 
+    def test_a_net_stands_for_its_pin(self):
+        board = self.write("nets.yaml", LINK + "nets: {LINE: sink.in}")
+        with bitlane.Bench(board, vcd=self.dir / "out.vcd", vcd_signals="src.out, LINE") as bench:
+            bench.wait("1us")
+            self.assertEqual(bench.eye("LINE"), bench.eye("sink.in"))
+        self.assertEqual(list(bench.report().eyes), ["sink.in"])
+        self.assertAlmostEqual(bench.report().eyes["LINE"].insertion_loss_db, 4 * 0.33, delta=0.1)
+        self.assertEqual(bench.counter("LINE.ber"), 0)
+        self.assertRaises(KeyError, lambda: bench.report().eyes["LANE"])
+        self.assertIn(" LINE $end", (self.dir / "out.vcd").read_text())
+
     def test_mistakes_raise_with_the_message_and_do_no_harm(self):
         self.assertRaisesRegex(bitlane.BadInput, "absent.yaml", bitlane.Bench, "absent.yaml")
         with bitlane.Bench(CROSSPOINT) as bench:
@@ -66,6 +77,9 @@ class Benches(Case):
                     ("NUL", lambda: bench.step("wait: 1us\0"))):
                 self.assertRaisesRegex(bitlane.BadInput, saying, call)
             self.assertRaisesRegex(AttributeError, "it has des, xpt", lambda: bench.xtp)
+            for use in bool, lambda value: value != 0, lambda value: value > 0:
+                self.assertRaisesRegex(TypeError, r"counter\('xpt.switches'\)", use,
+                                       bench.xpt.switches)
             bench.wait("1.5 \u00b5s")
         self.assertTrue(bench.report().ok)
 

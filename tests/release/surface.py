@@ -151,6 +151,10 @@ def json_fields(folder):
     yield from fields("run", "run", board, "--for", "12ms", "--coverage")
     yield from fields("run", "run", ROOT / "examples/long-trace.yaml", "--set", "eq=1", "--for",
                       "12ms")
+    (folder / "nets.yaml").write_text(
+        "{bitlane: 2, parts: {a: {type: bit-source, rate: 1Gb/s}, b: {type: bit-sink}}, "
+        "nets: {LINE: b.in}, wires: [{from: a.out, to: LINE, channel: {fr4: 1in}}]}")
+    yield from fields("run", "run", "nets.yaml", "--for", "1us")
     yield from fields("check", "check", board)
     yield from fields("parts", "parts")
     yield from fields("eye", "eye", "--rate", "1Gb/s", "--fr4", "9in", "--simulate", "random",

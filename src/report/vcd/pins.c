@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/nearest.h"
 #include "report/vcd/dump.h"
 
 static bool add_trace(struct bl_vcd_dump *dump, struct bl_named_pin named, struct bl_error *error)
@@ -19,6 +20,31 @@ static bool add_trace(struct bl_vcd_dump *dump, struct bl_named_pin named, struc
     return true;
 }
 
+static bool add_named_pin(struct bl_vcd_dump *dump, struct bl_named_pin named,
+                          struct bl_error *error)
+{
+    /* A part may leave an output idle while nothing reaches it. */
+    if (bl_port_def(named.pin.port)->direction != BL_IN)
+        bl_sim_observe(named.pin);
+    return add_trace(dump, named, error);
+}
+
+static bool add_nets(struct bl_vcd_dump *dump, const struct bl_board *board, const char *pattern,
+                     struct bl_error *error)
+{
+    for (size_t i = 0; i < board->nets.count; i++) {
+        const struct bl_board_net *net = board->nets.items[i];
+        struct bl_named_pin named = net->at;
+        /* The trace has the pin's level, which would be wrong under an inverted net's name. */
+        if (!net->way.invert)
+            named.name = net->name;
+        if (!net->is_rail && fnmatch(pattern, net->name, FNM_CASEFOLD) == 0 &&
+            !add_named_pin(dump, named, error))
+            return false;
+    }
+    return true;
+}
+
 static bool add_pins_in_use(struct bl_vcd_dump *dump, const struct bl_board *board,
                             const char *pattern, struct bl_error *error)
 {
@@ -31,9 +57,22 @@ static bool add_pins_in_use(struct bl_vcd_dump *dump, const struct bl_board *boa
             !add_trace(dump, *named, error))
             return false;
     }
+    if (dump->traces.count == before && !add_nets(dump, board, pattern, error))
+        return false;
     return dump->traces.count > before ||
            bl_bad_input(error, "'%s' matches no pin that the board uses; name one as PART.PIN",
                         pattern);
+}
+
+static bool refuse_bare_name(const struct bl_board *board, const char *name, struct bl_error *error)
+{
+    struct bl_nearest nearest = {.written = name};
+    for (size_t i = 0; i < board->parts.count; i++)
+        bl_nearest_offer(&nearest, board->parts.items[i]->name);
+    for (size_t i = 0; i < board->nets.count; i++)
+        bl_nearest_offer(&nearest, board->nets.items[i]->name);
+    return bl_bad_input(error, "unknown part or net '%s'; %s", name,
+                        bl_nearest_advice(&nearest).text);
 }
 
 static bool add_signal(struct bl_vcd_dump *dump, struct bl_board *board, const char *name,
@@ -41,18 +80,20 @@ static bool add_signal(struct bl_vcd_dump *dump, struct bl_board *board, const c
 {
     if (strpbrk(name, "*?"))
         return add_pins_in_use(dump, board, name, error);
-    if (!strchr(name, '.'))
-        return bl_board_find_part(board, name, error) && add_pins_in_use(dump, board, name, error);
+    const bool is_bare = !strchr(name, '.');
+    if (is_bare && bl_names_find(&board->part_names, name))
+        return add_pins_in_use(dump, board, name, error);
+    const struct bl_board_net *net = is_bare ? bl_names_find(&board->net_names, name) : NULL;
+    if (is_bare && !net)
+        return refuse_bare_name(board, name, error);
     const char *kept = bl_store_print(&board->store, error, "%s", name);
     struct bl_subject subject;
     if (!kept || !bl_subject_find(board, kept, &subject, error))
         return false;
     if (subject.counter)
         return bl_bad_input(error, "'%s' is a counter, not a pin", name);
-    /* A part may leave an output idle while nothing reaches it. */
-    if (bl_port_def(subject.pin.port)->direction != BL_IN)
-        bl_sim_observe(subject.pin);
-    return add_trace(dump, (struct bl_named_pin){subject.part, subject.name, subject.pin}, error);
+    const char *shown = net && !net->way.invert ? kept : subject.name;
+    return add_named_pin(dump, (struct bl_named_pin){subject.part, shown, subject.pin}, error);
 }
 
 static bool is_traced(const struct bl_vcd_dump *dump, const struct bl_port *port)
