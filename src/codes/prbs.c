@@ -157,8 +157,10 @@ static size_t hunt(struct bl_prbs_checker *checker, struct bl_bits bits, enum bl
     return done;
 }
 
-/* Both of these step `expected` over the bits before the first wrong one, and count those. */
-static size_t match_scalar(struct bl_prbs *expected, struct bl_bits bits)
+/* Both of these step `expected` over the bits before the first wrong one, and count those.
+ * This one is inlined, since a struct that is passed in memory has to wait for earlier stores. */
+static inline __attribute__((always_inline)) size_t match_scalar(struct bl_prbs *expected,
+                                                                 struct bl_bits bits)
 {
     struct bl_prbs local = *expected;
     size_t done = 0;

@@ -17,8 +17,8 @@ size_t bl_prbs_match_avx512(const struct bl_prbs *prbs, const uint8_t *bytes, si
  */
 static inline void bl_prbs_fetch_ahead(const uint8_t *bytes)
 {
-    __builtin_prefetch((const void *)((uintptr_t)bytes + 8192),
-                       1); /* NOLINT(performance-no-int-to-ptr) */
+    /* NOLINTNEXTLINE(performance-no-int-to-ptr): a pointer may not be moved past its block. */
+    __builtin_prefetch((const void *)((uintptr_t)bytes + 8192), 1);
 }
 
 #endif

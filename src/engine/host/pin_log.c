@@ -40,8 +40,7 @@ static struct bl_span *last_span(const struct bl_pin_log *log)
 static bool reserve_spans(const struct bl_pin_log *log, size_t count)
 {
     struct bl_track *track = &log->signal->track;
-    return track->spans.count + count <= track->spans.room ||
-           BL_RESERVE(track->spans, track->spans.count + count);
+    return BL_RESERVE(track->spans, track->spans.count + count);
 }
 
 static bool grow(struct bl_pin_log *log)
