@@ -17,8 +17,10 @@ matching '(\.sh|^\.ci/run)$' | xargs -r shellcheck
 matching '\.py$' | xargs -r flake8
 matching '\.py$' | grep -v '^tests/' | MYPYPATH=bench:python xargs -r mypy --strict --cache-dir build/mypy
 python3 -B tools/check_layers.py
+# A file that the build leaves out borrows another's flags, which may lack the public headers.
 matching '\.c$' | grep -v /arm/ | xargs -r -n 4 -P "${JOBS:-$(nproc)}" clang-tidy --quiet \
-    -p build/check --extra-arg=-fno-caret-diagnostics
+    -p build/check --extra-arg=-fno-caret-diagnostics --extra-arg="-I$PWD/include" \
+    --extra-arg="-I$PWD/drivers"
 
 # The NEON kernels, and the files that choose them, as aarch64 sees them. They need only libc.
 matching '^src/.*\.c$' | xargs -r grep -lE 'BL_ARM|_neon|/arm/' |

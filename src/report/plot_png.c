@@ -137,6 +137,9 @@ bool bl_plot_write_png(const struct bl_plot *plot, FILE *to, struct bl_error *er
     if (status == CAIRO_STATUS_SUCCESS)
         status = cairo_surface_write_to_png_stream(image, write_bytes, to);
     cairo_surface_destroy(image);
+    /* Writing never fails here, so libpng can only have run short of memory. */
+    if (status == CAIRO_STATUS_PNG_ERROR)
+        return bl_out_of_memory(error);
     return status == CAIRO_STATUS_SUCCESS ||
            bl_host_error(error, "cannot make a PNG: %s", cairo_status_to_string(status));
 }

@@ -46,11 +46,10 @@ INLINE void add_to_quotient(struct division *division, size_t at, wide next)
 {
     const wide *twos = division->twos;
     division->twos[at] = settled(next ^ division->last);
-    wide oldest = before(twos, at, 7);
-    if (FEW_REGISTERS) {
+    if (FEW_REGISTERS)
         division->old_twos[at] = twos[at];
-        oldest = division->old_twos[(at + DEGREE - 7) % DEGREE];
-    }
+    const wide oldest =
+        FEW_REGISTERS ? division->old_twos[(at + DEGREE - 7) % DEGREE] : before(twos, at, 7);
     division->sixes[at] = settled(oldest ^ before(twos, at, 2) ^ twos[at]);
     division->sevens[at] = settled(next ^ before(division->sixes, at, 2));
     division->last = next;
