@@ -70,15 +70,7 @@ static inline void to_txwords(const uint16_t *characters, uint16_t *txwords, uin
 size_t bl_hotlink_to_txwords_avx2(const uint16_t *characters, uint16_t *txwords, size_t count,
                                   uint8_t k28_5)
 {
-    size_t at = 0;
-    for (size_t steps; (steps = steps_in(count - at)); at += steps * MIXED_STEP) {
-        uint64_t mixed = copy_and_mark_steps(characters + at, txwords + at, steps);
-        for (; mixed; mixed &= mixed - 1) {
-            const size_t first = at + _tzcnt_u64(mixed) * MIXED_STEP;
-            for (size_t i = 0; i < MIXED_STEP; i += WIDE_WORDS)
-                to_txwords(characters + first + i, txwords + first + i, k28_5);
-        }
-    }
+    size_t at = steps_to_txwords(characters, txwords, count, k28_5, to_txwords);
     for (; at + WIDE_WORDS <= count; at += WIDE_WORDS)
         to_txwords(characters + at, txwords + at, k28_5);
     return at;

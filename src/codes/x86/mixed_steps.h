@@ -40,4 +40,21 @@ INLINE size_t steps_in(size_t words)
     return BL_MIN(words / MIXED_STEP, MOST_MIXED_STEPS);
 }
 
+/* Takes whole steps, and gives their number of characters. `to_txwords` does one vector. */
+INLINE size_t steps_to_txwords(const uint16_t *characters, uint16_t *txwords, size_t count,
+                               uint8_t k28_5,
+                               void (*to_txwords)(const uint16_t *, uint16_t *, uint8_t))
+{
+    size_t at = 0;
+    for (size_t steps; (steps = steps_in(count - at)); at += steps * MIXED_STEP) {
+        uint64_t mixed = copy_and_mark_steps(characters + at, txwords + at, steps);
+        for (; mixed; mixed &= mixed - 1) {
+            const size_t first = at + _tzcnt_u64(mixed) * MIXED_STEP;
+            for (size_t i = 0; i < MIXED_STEP; i += WIDE_WORDS)
+                to_txwords(characters + first + i, txwords + first + i, k28_5);
+        }
+    }
+    return at;
+}
+
 #endif
