@@ -3,6 +3,7 @@
 import json
 
 from harness import ROOT, Case, main
+from late_clock import LATE_CLOCK
 
 # The datasheet asks for 30 ns of RESET, 10 ns of WREN, and 10 ns of setup before WREN rises.
 WRITE = """
@@ -40,26 +41,6 @@ HOLD = """
       - set: {tx.PWDNN: high}
       - wait: 40us
       - expect: source.words > 0
-    """
-
-# At 66 MHz, ROUT is valid for 0.38 periods on each side of RCLK. TCLK's duty is 40 to 60%.
-WINDOW = """
-    bitlane: 2
-    params: {late: 0ns}
-    parts:
-      ref: {type: clock, rate: 66MHz}
-      source: {type: word-source, width: 10}
-      tx: {type: as1160, pins: {TCKRFN: high, DEN: high, SYNC2: low}}
-      rx: {type: as1161, failsafe: true, pins: {PWDNN: high, REN: high, RCKRFN: high}}
-      sink: {type: word-sink, width: 10}
-    wires:
-      - {from: ref.out, to: [tx.TCLK, rx.REFCLK, source.clk]}
-      - {from: source.data, to: tx.DIN}
-      - {from: tx.DO, to: rx.RI}
-      - {from: rx.LOCKN, to: tx.SYNC1}
-      - {from: rx.ROUT, to: sink.data}
-      - {from: rx.RCLK, to: sink.clk, delay: $(late)}
-    script: [set: {tx.PWDNN: low}, wait: 50us, set: {tx.PWDNN: high}, wait: 40us]
     """
 
 LINK = """
@@ -122,7 +103,7 @@ class Coverage(Case):
     def test_the_margin_of_an_output_s_window_and_of_a_duty_cycle(self):
         period = 1 / 66e6
         for late, status in (7, "broken"), (3, "checked"):
-            report = self.same_every_way(WINDOW, "--coverage", "--set", f"late={late}ns")
+            report = self.same_every_way(LATE_CLOCK, "--coverage", "--set", f"late={late}ns")
             coverage = report["coverage"]
             self.assertEqual(row(coverage, "rules", type="as1161", id="data-timing")["status"],
                              status)

@@ -4,6 +4,7 @@ import re
 import shutil
 
 from harness import ROOT, Case, main
+from late_clock import LATE_CLOCK
 
 # The clear forgives the first cut, and the finding for the second comes only with the check.
 OUTAGE = """
@@ -64,25 +65,6 @@ SHORT_WRITE = """
       - wait: 4ns
       - set: {ser.WREN: high}
       - wait: 10us
-    """
-
-LATE_CLOCK = """
-    bitlane: 2
-    params: {late: 0ns}
-    parts:
-      ref: {type: clock, rate: 66MHz}
-      source: {type: word-source, width: 10}
-      tx: {type: as1160, pins: {TCKRFN: high, DEN: high, SYNC2: low}}
-      rx: {type: as1161, failsafe: true, pins: {PWDNN: high, REN: high, RCKRFN: high}}
-      sink: {type: word-sink, width: 10}
-    wires:
-      - {from: ref.out, to: [tx.TCLK, rx.REFCLK, source.clk]}
-      - {from: source.data, to: tx.DIN}
-      - {from: tx.DO, to: rx.RI}
-      - {from: rx.LOCKN, to: tx.SYNC1}
-      - {from: rx.ROUT, to: sink.data}
-      - {from: rx.RCLK, to: sink.clk, delay: $(late)}
-    script: [set: {tx.PWDNN: low}, wait: 50us, set: {tx.PWDNN: high}, wait: 40us]
     """
 
 
