@@ -126,7 +126,8 @@ class Threads(harness.Case):
         self.assertTrue(any(part.get("lock_time_s") for part in report["parts"].values()))
 
     def test_a_router_whose_lanes_pass_through_loops(self):
-        report = self.same_on_threads(CARD, "--slice", "10us", "--transactions", counts=(2, 3))
+        """A source runs in two stages of one slice, and a sink may meanwhile read its old bits."""
+        report = self.same_on_threads(CARD, "--slice", "10us", "--transactions", counts=(2, 3) * 4)
         self.assertTrue(report["expectations"][0]["ok"])
         self.assertIn("link-down", [finding["id"] for finding in report["findings"]])
         self.assertGreater(report["parts"]["sink2"]["errors"], 0)

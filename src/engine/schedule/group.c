@@ -27,8 +27,10 @@ void *bl_group_take(struct bl_group *group, size_t size)
 {
     struct bl_workspace *workspace = bl_workspace_of(group);
     const size_t in_trip = workspace->scratch.used - workspace->scratch_before_trip + size;
+    /* One thread may write this block's margin while another reads that of the next. */
+    const size_t margins = group->is_shared ? 2 * BL_SLACK : BL_SLACK;
     void *block = bl_trap_allows(workspace->trap, in_trip)
-                      ? bl_arena_take(&workspace->scratch, size + BL_SLACK)
+                      ? bl_arena_take(&workspace->scratch, size + margins)
                       : NULL;
     if (!block)
         bl_trap_out_of_memory(workspace->trap);

@@ -74,11 +74,34 @@ struct pull {
     bool has_returned;
 };
 
+/*
+ * What a node wrote before this round may have been passed on, and other threads read that without
+ * waiting for the node. So it must not be added to in place.
+ */
+static void close_outputs(const struct bl_engine_node *node)
+{
+    for (size_t i = 0; i < node->outputs.count; i++) {
+        struct bl_track *track = &node->outputs.items[i]->track;
+        for (size_t s = track->spans.count; s-- > 0;) {
+            struct bl_span *span = &track->spans.items[s];
+            if (bl_span_has_items(span))
+                span->room = 0;
+            if (span->start < node->done)
+                break;
+        }
+    }
+}
+
 static void pull(void *context)
 {
     struct pull *wanted = context;
     const struct bl_sharing *sharing = wanted->sharing;
-    if (wanted->node->loop && sharing->tasks->loop_count)
+    const struct bl_loop *loop = wanted->node->loop;
+    if (!loop)
+        close_outputs(wanted->node);
+    for (size_t n = 0; loop && n < loop->nodes.count; n++)
+        close_outputs(loop->nodes.items[n]);
+    if (loop && sharing->tasks->loop_count)
         bl_group_step_loop(wanted->node->loop, sharing->until);
     else
         bl_node_pull(wanted->node, sharing->until);
