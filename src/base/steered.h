@@ -14,6 +14,12 @@
 #define BL_LONGEST_STEERED_PERIOD (10 * BL_US)
 
 /*
+ * The most by which a spread clock's rate changes at once. Data is a step behind its clock for a
+ * moment, so this must be less than the 1500 ppm within which a CYV15G0404DXB keeps lock.
+ */
+#define BL_GREATEST_SWEEP_STEP 1400e-6
+
+/*
  * A clock of this period in picoseconds, whose edge 0 is edge n of `old`. `doubt` is the share by
  * which the true rate may differ, and is rounded up.
  */

@@ -145,6 +145,12 @@ class RealClocks(Case):
                     self.assert_carries_data(self.run_board(board(link, options)), link,
                                              findings=["refclk-accuracy"] * (link == "gx3190"))
 
+    def test_a_receiver_on_its_senders_clock_keeps_lock_through_any_sweep(self):
+        for options in ("spread: 1%", "spread: 5%, spread_kind: centre",
+                        "spread: 0.5%, spread_rate: 120kHz"):
+            with self.subTest(options):
+                self.assert_carries_data(self.run_board(board("hotlink", options)), "hotlink")
+
     def test_slices_change_nothing(self):
         for link in ("hotlink", "as116x", "fin24a"):
             with self.subTest(link):
@@ -274,10 +280,20 @@ class Oscillator(Case):
     def test_the_sweep_is_a_triangle_below_the_rate(self):
         rises = self.rises("spread: -1%, spread_rate: 31.25kHz")
         periods = [after - before for before, after in zip(rises, rises[1:])]
-        self.assertAlmostEqual(min(periods), 100000, delta=40)
-        self.assertAlmostEqual(max(periods), 101010, delta=40)
+        self.assertAlmostEqual(min(periods), 100000, delta=1)
+        self.assertAlmostEqual(max(periods), 101010, delta=1)
         self.assertAlmostEqual(sum(periods) / len(periods), 100503, delta=10)
         self.assertAlmostEqual(rises[periods.index(max(periods[:300]))], 16e6, delta=1.1e6)
+
+    def test_the_steps_of_a_sweep_keep_near_a_smooth_one(self):
+        rises = self.rises("spread: 0.5%", "  - wait: 200us")
+        smooth, errors = rises[0], []
+        for rise in rises:
+            errors.append(rise - smooth)
+            sweeps = (smooth + 50000) * 31.5e3 / 1e12
+            smooth += 100000 / (1 - 0.01 * abs(sweeps - round(sweeps)))
+        self.assertGreater(len(errors), 1900)
+        self.assertLess(max(map(abs, errors)), 1300)
 
     def test_edge_jitter_is_rms(self):
         rises = self.rises("edge_jitter: 200ps")

@@ -8,7 +8,6 @@
 #define OUTPUT_DELAY BL_NS
 
 enum { SELECT_BITS = 4, TERM_BITS = 16 };
-#define SWEEP_STEP 0.004
 
 enum { REFERENCE_RANGE, OUTPUT_RANGE, NO_RATIO, JITTER, GLITCH, GAP, SLOW_PULSES };
 enum { LOCK_LOSSES };
@@ -192,7 +191,7 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
         const double step = bl_clock_hertz(&state->reference) / bl_clock_hertz(&before) - 1;
         /* A clock that sweeps smoothly comes in small steps, which are none for a real PLL. */
         const double doubt = bl_clock_doubt(&before) + bl_clock_doubt(&state->reference) +
-                             (bl_clock_is_steered(&state->reference) ? SWEEP_STEP : 0);
+                             (bl_clock_is_steered(&state->reference) ? BL_GREATEST_SWEEP_STEP : 0);
         if ((fabs(step) - doubt) * 1e6 > wiring->tracking_ppm + 1e-6)
             lose_lock(node, from, false);
         else if (state->is_locked)

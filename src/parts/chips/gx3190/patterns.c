@@ -177,7 +177,8 @@ static bool is_same_rate(const struct bl_clock *external, uint32_t divisor,
                          const struct bl_clock *bits)
 {
     const bool moves = bl_clock_is_steered(external) || bl_clock_is_steered(bits);
-    const double slack = moves ? 500e-6 + bl_clock_doubt(external) + bl_clock_doubt(bits) : 1e-10;
+    const double slack =
+        moves ? BL_GREATEST_SWEEP_STEP + bl_clock_doubt(external) + bl_clock_doubt(bits) : 1e-10;
     return fabs(bl_clock_hertz(external) / divisor / bl_clock_hertz(bits) - 1) <= slack;
 }
 

@@ -6,8 +6,12 @@
 
 enum { DUTY_STEPS = 1000000 };
 
-/* A spread clock changes its rate this often in each sweep up and down. */
-enum { SWEEP_STEPS = 32, FEWEST_STEP_CYCLES = 2 };
+/*
+ * A spread clock's rate moves in steps, each of which is a block for every part on that clock. So
+ * they are as long as this and BL_GREATEST_SWEEP_STEP allow.
+ */
+#define LONGEST_STEP_S 4.2e-6
+enum { FEWEST_SWEEP_STEPS = 4, FEWEST_STEP_CYCLES = 2 };
 
 enum { SPREAD_DOWN, SPREAD_CENTRE };
 
@@ -24,12 +28,14 @@ struct wiring {
     double edge_jitter;
     double highest, spread; /* as shares of the rate */
     double sweep_hertz;
-    int64_t step_cycles;
+    double sweep_steps; /* down and up again */
 };
 
 /* Rises and falls over one step of the sweep. */
 struct moving_state {
     struct bl_wave wave;
+    int64_t cycles; /* that the step has */
+    double fault_ppm;
     int64_t edge;   /* the next of the step: the even ones rise */
     uint64_t drawn; /* edges since power-up */
 };
@@ -52,21 +58,25 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
     bl_drive_wave(wiring->out, from + 1, &wave);
 }
 
-/* At the rise that begins a step, which comes at `time`. The sweep is a triangle. */
-static void begin_step(const struct bl_node *node, bl_time time)
+/*
+ * The sweep is a triangle, and a step has the rate that the triangle has at its middle. One step is
+ * centred on each corner, so that both ends of the range are reached.
+ */
+static void begin_step(const struct bl_node *node)
 {
     const struct wiring *wiring = node->wiring;
     struct moving_state *state = node->state;
-    const double hertz = bl_ratio_value(wiring->rate);
-    const double middle_s =
-        bl_seconds(time - node->powered_at) + (double)wiring->step_cycles / hertz / 2;
-    const double sweeps = middle_s * wiring->sweep_hertz;
-    const double share = wiring->highest - wiring->spread * 2 * fabs(sweeps - round(sweeps));
-    bl_time ignored = BL_NEVER;
-    const double fault = 1 + bl_signal_ppm(wiring->out, time - 1, &ignored) / 1e6;
     struct bl_wave *wave = &state->wave;
-    wave->rises = bl_clock_steer(&wave->rises, state->edge / 2, 1e12 / (hertz * share * fault), 0);
+    const double hertz = bl_ratio_value(wiring->rate);
+    const double step_hertz = wiring->sweep_hertz * wiring->sweep_steps;
+    const double now_s = bl_seconds(bl_clock_edge(&wave->rises, state->cycles) - node->powered_at);
+    const double step = round((now_s + 1 / hertz) * step_hertz);
+    const double sweeps = step / wiring->sweep_steps;
+    const double share = wiring->highest - wiring->spread * 2 * fabs(sweeps - round(sweeps));
+    const double own_hertz = hertz * share * (1 + state->fault_ppm / 1e6);
+    wave->rises = bl_clock_steer(&wave->rises, state->cycles, 1e12 / own_hertz, 0);
     wave->falls = bl_clock_shift(&wave->rises, wiring->high_steps, DUTY_STEPS);
+    state->cycles = BL_MAX(llround(((step + 0.5) / step_hertz - now_s) * own_hertz), 1);
     state->edge = 0;
 }
 
@@ -79,6 +89,30 @@ static bl_time draw_jitter(const struct bl_node *node, uint64_t index)
     return llround(deviations * ((const struct wiring *)node->wiring)->edge_jitter);
 }
 
+static void drive_until(struct bl_node *node, bl_time until)
+{
+    const struct wiring *wiring = node->wiring;
+    struct moving_state *state = node->state;
+    for (;;) {
+        const bool rises = state->edge % 2 == 0;
+        const int64_t edge = wiring->edge_jitter > 0 ? state->edge : 2 * state->cycles;
+        const bl_time time =
+            bl_clock_edge(rises ? &state->wave.rises : &state->wave.falls, edge / 2) +
+            draw_jitter(node, state->drawn);
+        if (time > until)
+            return;
+        if (edge == 2 * state->cycles)
+            begin_step(node);
+        state->drawn++;
+        if (wiring->edge_jitter > 0) {
+            bl_drive(wiring->out, time, rises);
+            state->edge++;
+        } else {
+            bl_drive_wave(wiring->out, time, &state->wave);
+        }
+    }
+}
+
 static void run_moving(struct bl_node *node, bl_time from, bl_time until)
 {
     const struct wiring *wiring = node->wiring;
@@ -87,23 +121,18 @@ static void run_moving(struct bl_node *node, bl_time from, bl_time until)
         state->wave = first_wave(wiring, from);
         bl_drive(wiring->out, from + 1, 0);
     }
-    for (;;) {
-        const bool rises = state->edge % 2 == 0;
-        const bl_time time =
-            bl_clock_edge(rises ? &state->wave.rises : &state->wave.falls, state->edge / 2) +
-            draw_jitter(node, state->drawn);
-        if (time > until)
-            return;
-        if (state->edge % (2 * wiring->step_cycles) == 0)
-            begin_step(node, time);
-        state->drawn++;
-        if (wiring->edge_jitter > 0) {
-            bl_drive(wiring->out, time, rises);
-            state->edge++;
-        } else {
-            bl_drive_wave(wiring->out, time, &state->wave);
-            state->edge = 2 * wiring->step_cycles;
+    for (bl_time end; from < until; from = end) {
+        end = until;
+        const double fault_ppm = bl_signal_ppm(wiring->out, from, &end);
+        /* A fault ends the step at the next rise. */
+        if (fault_ppm != state->fault_ppm) {
+            const int64_t next = wiring->edge_jitter > 0
+                                     ? (state->edge + 1) / 2
+                                     : bl_clock_first_from(&state->wave.rises, from + 1);
+            state->cycles = BL_MIN(state->cycles, next);
         }
+        state->fault_ppm = fault_ppm;
+        drive_until(node, end);
     }
 }
 
@@ -185,7 +214,7 @@ static bool check_movement(const struct bl_part *part, const struct wiring *wiri
                                "`edge_jitter` may be at most %s at this rate and duty, or edges "
                                "would pass each other",
                                bl_show_time((bl_time)most).text);
-    const double fastest_sweep = hertz / (4 * FEWEST_STEP_CYCLES);
+    const double fastest_sweep = hertz / (FEWEST_SWEEP_STEPS * FEWEST_STEP_CYCLES);
     if (wiring->spread > 0 && wiring->sweep_hertz > fastest_sweep)
         return bl_value_refuse(bl_option(part, "spread_rate"), error,
                                "`spread_rate` may be at most %s at this rate; it is usually 30 to "
@@ -212,9 +241,9 @@ static bool build(struct bl_part *part, struct bl_error *error)
     const bool moves = spread > 0 || wiring.edge_jitter > 0;
     if (moves && !check_movement(part, &wiring, share, error))
         return false;
-    /* A slow sweep still steps each microsecond, so that a ppm fault acts soon. */
-    const double step_s = fmin(1 / (wiring.sweep_hertz * SWEEP_STEPS), 1e-6);
-    wiring.step_cycles = (int64_t)fmax(bl_ratio_value(wiring.rate) * step_s, FEWEST_STEP_CYCLES);
+    const double slope_steps = fmax(spread / (wiring.highest - spread) / BL_GREATEST_SWEEP_STEP,
+                                    1 / (2 * wiring.sweep_hertz * LONGEST_STEP_S));
+    wiring.sweep_steps = fmax(2 * ceil(slope_steps), FEWEST_SWEEP_STEPS);
     struct bl_node *node = bl_node_new(part, moves ? &moving_node : &clock_node);
     wiring.out = bl_node_drives(node, bl_port(part, "out", 0));
     *(struct wiring *)node->wiring = wiring;
