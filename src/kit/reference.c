@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#include "base/stepper.h"
+#include "kit/jittered.h"
 #include "kit/measure.h"
 #include "kit/phase_loop.h"
 
@@ -46,6 +48,7 @@ struct state {
     /* The wave on the pin. */
     bool has_wave;
     struct bl_wave wave;
+    struct bl_draws draws;
     bl_time wave_since;
     uint32_t wave_rises;
     uint32_t joining_edges; /* still to be checked, after a change from one wave to another */
@@ -159,6 +162,15 @@ static bool begins_to_jitter(struct bl_node *node, bool too_jittery)
     return state->too_jittery && !before;
 }
 
+static void raise_rms(struct bl_node *node, bl_time time, bl_time rms)
+{
+    const struct wiring *wiring = node->wiring;
+    bl_raise(node, wiring->rules.jitter_rule, time, 1,
+             "%s has %s RMS of jitter, but may have at most %s. Use a cleaner clock.",
+             bl_input_name(wiring->pin), bl_show_time(rms).text,
+             bl_show_time(wiring->rules.rms).text);
+}
+
 static void check_rms(struct bl_node *node, bl_time time, double error, double gain)
 {
     const struct wiring *wiring = node->wiring;
@@ -174,10 +186,7 @@ static void check_rms(struct bl_node *node, bl_time time, double error, double g
         state->squares / state->measured / (1 + loop_noise) - resolution * resolution / 4;
     const double rms = sqrt(fmax(variance, 0)), chance = 1 + 4 / sqrt(2.0 * state->measured);
     if (begins_to_jitter(node, rms > (double)wiring->rules.rms * (state->too_jittery ? 1 : chance)))
-        bl_raise(node, wiring->rules.jitter_rule, time, 1,
-                 "%s has %s RMS of jitter, but may have at most %s. Use a cleaner clock.",
-                 bl_input_name(wiring->pin), bl_show_time(llround(rms)).text,
-                 bl_show_time(wiring->rules.rms).text);
+        raise_rms(node, time, llround(rms));
     state->squares = 0;
     state->measured = 0;
     state->to_measure = BL_MIN(2 * state->to_measure, (uint32_t)LONGEST_MEASURE);
@@ -299,9 +308,11 @@ static void pass_wave(struct bl_node *node, bl_time time)
     if (state->mode != PASSING) {
         state->last_edge = time;
         state->last_rise = 0;
+        state->good_rises = 0;
     }
     state->mode = PASSING;
-    state->is_ragged = state->too_jittery = false;
+    state->is_ragged = false;
+    state->too_jittery &= state->draws.rms > 0;
     if (wiring->out)
         bl_drive_wave(wiring->out, time + 1, &state->wave);
 }
@@ -337,9 +348,29 @@ static bl_time take_edges(struct bl_node *node, bl_time from, bl_time until)
     return until;
 }
 
-static bl_time edge_before(const struct bl_clock *clock, bl_time time)
+/* The jitter of a wave that is passed on. Its RMS is known, and need not be measured. */
+static void check_draws(struct bl_node *node, bl_time from, bl_time until)
 {
-    return bl_clock_edge(clock, bl_clock_first_from(clock, time) - 1);
+    const struct bl_reference_rules *rules = &((const struct wiring *)node->wiring)->rules;
+    struct state *state = node->state;
+    if (rules->rms && begins_to_jitter(node, state->draws.rms > rules->rms))
+        raise_rms(node, from, state->draws.rms);
+    /* Three rises make two cycles, and the middle one counts in both. */
+    struct bl_jittered_edges rises;
+    if (!rules->cycle_to_cycle ||
+        4 * bl_draws_bound(state->draws) + ROUNDING <= rules->cycle_to_cycle ||
+        !bl_jittered_between(&state->wave, state->draws, BL_RISING, from, until, &rises))
+        return;
+    struct bl_stepper steady = bl_stepper_at(&rises.steady.clock, rises.steady.first);
+    for (size_t i = 0; i < rises.steady.count; i++, bl_stepper_step(&steady)) {
+        const bl_time time = steady.time + bl_jittered_move(&rises, i);
+        const bl_time period = time - state->loop.last;
+        if (state->good_rises >= 2)
+            check_cycle_to_cycle(node, time, period);
+        state->good_rises += state->good_rises < 2;
+        state->loop.last = time;
+        state->last_period = period;
+    }
 }
 
 /* The pin's wave has given way to levels. Those may be the same clock with jitter, or its end. */
@@ -352,8 +383,10 @@ static void leave_wave(struct bl_node *node, bl_time time)
         stop(node, time, false);
         return;
     }
-    const bl_time last = edge_before(rises, time);
-    state->loop = (struct bl_phase_loop){last, 0, bl_clock_exact_period(rises), ROUGH_RISES};
+    const bl_time last = bl_jittered_last(&state->wave, state->draws, true, time);
+    const bl_time due = bl_clock_edge(rises, bl_clock_nearest(rises, last));
+    state->loop = (struct bl_phase_loop){last, (double)(due - last), bl_clock_exact_period(rises),
+                                         ROUGH_RISES};
     /* A wave that lasted a few cycles tells the rate no better than as many edges. */
     const bl_time cycles = (time - state->wave_since) / BL_MAX(bl_clock_period(rises), 1);
     state->loop.edges = (uint32_t)BL_MIN(cycles + RISES_TO_START, ROUGH_RISES);
@@ -421,16 +454,19 @@ static void check_join(struct bl_node *node, bl_time from, bl_time until)
     }
 }
 
-static void join_waves(struct state *state, const struct bl_wave *next)
+static void join_waves(struct state *state, const struct bl_wave *next, struct bl_draws draws)
 {
     const struct bl_wave *old = &state->wave;
     const bl_time pulses[2] = {bl_wave_shortest_pulse(old), bl_wave_shortest_pulse(next)};
-    state->shortest_pulse = BL_MIN(pulses[0], pulses[1]) / 2;
+    const bl_time moves = 2 * BL_MAX(bl_draws_bound(state->draws), bl_draws_bound(draws));
+    state->shortest_pulse = (BL_MIN(pulses[0], pulses[1]) - moves) / 2;
     const bl_time periods[2] = {bl_clock_period(&old->rises), bl_clock_period(&next->rises)};
-    state->longest_pulse = BL_MAX(periods[0] + pulses[0], periods[1] + pulses[1]) - 2 * ROUNDING;
+    state->longest_pulse =
+        BL_MAX(periods[0] + pulses[0], periods[1] + pulses[1]) - moves - 2 * ROUNDING;
     state->shortest_cycle = (bl_time)((1 - WINDOW) * (double)BL_MIN(periods[0], periods[1]));
     state->longest_cycle = (bl_time)((1 + WINDOW) * (double)BL_MAX(periods[0], periods[1]));
     state->joining_edges = 2;
+    state->good_rises = 0;
 }
 
 static void follow_wave(struct bl_node *node, const struct bl_wave *wave, bl_time time)
@@ -438,8 +474,9 @@ static void follow_wave(struct bl_node *node, const struct bl_wave *wave, bl_tim
     const struct wiring *wiring = node->wiring;
     struct state *state = node->state;
     if (state->mode == PASSING) {
-        const bl_time rise = edge_before(&state->wave.rises, time);
-        const bl_time edge = BL_MAX(rise, edge_before(&state->wave.falls, time));
+        const bl_time rise = bl_jittered_last(&state->wave, state->draws, true, time);
+        const bl_time edge =
+            BL_MAX(rise, bl_jittered_last(&state->wave, state->draws, false, time));
         if (rise > state->wave_since)
             state->last_rise = rise;
         if (edge > state->wave_since)
@@ -449,7 +486,7 @@ static void follow_wave(struct bl_node *node, const struct bl_wave *wave, bl_tim
         if (!wave)
             leave_wave(node, time);
         else if (!bl_clock_is_steered(&wave->rises))
-            join_waves(state, wave);
+            join_waves(state, wave, bl_wave_draws(wiring->pin));
         else
             state->last_rise = 0;
     }
@@ -459,9 +496,16 @@ static void follow_wave(struct bl_node *node, const struct bl_wave *wave, bl_tim
     if (!wave)
         return;
     state->wave = *wave;
+    state->draws = bl_wave_draws(wiring->pin);
     const bool is_young = state->loop.edges < SETTLED_RISES && !state->is_ragged;
     if (state->mode != TRACKING || is_young)
         pass_wave(node, time);
+}
+
+static bool is_known(const struct state *state, const struct bl_wave *wave, struct bl_draws draws)
+{
+    return state->has_wave && bl_wave_same(wave, &state->wave) &&
+           bl_draws_equal(draws, state->draws);
 }
 
 static void run(struct bl_node *node, bl_time from, bl_time until)
@@ -473,7 +517,7 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
         state->high = bl_read_at(wiring->pin, from).value;
         show_level(node, from);
     }
-    if (wave ? !state->has_wave || !bl_wave_same(wave, &state->wave) : state->has_wave)
+    if (wave ? !is_known(state, wave, bl_wave_draws(wiring->pin)) : state->has_wave)
         follow_wave(node, wave, from);
     BL_COVER(node, is_in_use(wiring) && (wave || state->good_rises > 0), wiring->rules.jitter_rule,
              wiring->rules.glitch_rule);
@@ -481,6 +525,8 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
         from = take_edges(node, from, until);
     if (state->joining_edges)
         check_join(node, from, until);
+    if (state->mode == PASSING && state->draws.rms)
+        check_draws(node, from, until);
 }
 
 struct bl_reference bl_reference_add(struct bl_part *part, struct bl_port *pin,
@@ -496,6 +542,7 @@ struct bl_reference bl_reference_add(struct bl_part *part, struct bl_port *pin,
     wiring->rules = rules;
     wiring->may_hop = !bl_port_find_label(pin, BL_NEVER_HOPS);
     wiring->pin = bl_node_reads(node, pin, BL_REFERENCE);
+    bl_input_takes_jitter(wiring->pin, 0);
     wiring->enable = rules.enable ? bl_node_reads(node, rules.enable, BL_CONTROL) : NULL;
     if (bl_port_find_label(pin, BL_WAVES_ONLY))
         return reference;

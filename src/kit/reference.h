@@ -1,9 +1,10 @@
 /*
  * A PLL's reference clock. Whatever is on the pin, the part's nodes get a wave.
  *
- * A wave on the pin is passed on as it is. Single edges, as from RTL, a recording or a part that
- * makes its clock by a timer, are tracked and measured. They give a steered wave (base/steered.h),
- * whose phase never jumps. It stops a third of a period after a rise that does not come.
+ * A wave on the pin is passed on as it is, and a jittered one without its jitter. Single edges, as
+ * from RTL, a recording or a part that makes its clock by a timer, are tracked and measured. They
+ * give a steered wave (base/steered.h), whose phase never jumps. It stops a third of a period after
+ * a rise that does not come.
  */
 #ifndef BL_KIT_REFERENCE_H
 #define BL_KIT_REFERENCE_H

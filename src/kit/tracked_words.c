@@ -1,13 +1,33 @@
 /* Gathers the words that were sampled at single edges into blocks on the tracked clock. */
 #include "base/stepper.h"
+#include "kit/jittered.h"
 #include "kit/reference.h"
 
 enum { MOST_WORDS = 256 };
+
+/* The steady edges of a jittered clock are what a PLL makes of it, so they need no gathering. */
+static bool take_jittered(const struct bl_clock *tracked, struct bl_input *pin, enum bl_edge edge,
+                          struct bl_input *data, bl_time *cursor, bl_time until,
+                          struct bl_word_run *run)
+{
+    struct bl_edges first;
+    struct bl_jittered_edges edges;
+    bl_time at = *cursor;
+    if (!bl_next_edges(pin, edge, &at, until, &first) ||
+        !bl_more_jittered_edges(pin, edge, &first, until, &edges) ||
+        !bl_clock_same(&edges.steady.clock, tracked))
+        return false;
+    bl_sample_jittered(data, &edges, run);
+    *cursor = bl_jittered_time(&edges, run->edges.count - 1) + 1;
+    return true;
+}
 
 bool bl_next_tracked_words(struct bl_node *node, const struct bl_clock *tracked,
                            struct bl_input *pin, enum bl_edge edge, struct bl_input *data,
                            bl_time *cursor, bl_time until, struct bl_word_run *run)
 {
+    if (tracked && take_jittered(tracked, pin, edge, data, cursor, until, run))
+        return true;
     if (!bl_next_words(pin, edge, data, cursor, until, run))
         return false;
     if (!tracked || bl_clock_same(&run->edges.clock, tracked))

@@ -96,6 +96,13 @@ size_t bl_next_changes(struct bl_input *in, bl_time *cursor, bl_time until,
     return count;
 }
 
+static bool takes_jittered_wave(const struct bl_input *in, const struct bl_span *span)
+{
+    return span->kind == BL_SPAN_JITTERED && in->takes_jitter &&
+           (!in->least_pulse || bl_wave_shortest_pulse(&span->wave) >
+                                    in->least_pulse + 2 * bl_draws_bound(span->draws));
+}
+
 /* Takes the input's state at `time`, and finds the next moment at which a run must be cut. */
 static void settle(struct bl_input *in, bl_time time, bl_time until)
 {
@@ -104,8 +111,10 @@ static void settle(struct bl_input *in, bl_time time, bl_time until)
     in->steady = end == BL_NEVER && !in->port->direct_override ? in->port->direct : NULL;
     in->steady_version = in->steady ? in->steady->version : 0;
     in->steady_since = span->start;
-    in->has_wave = in->role == BL_REFERENCE && span->kind == BL_SPAN_WAVE;
+    const bool jitters = takes_jittered_wave(in, span);
+    in->has_wave = in->role == BL_REFERENCE && (span->kind == BL_SPAN_WAVE || jitters);
     if (in->has_wave) {
+        in->draws = jitters ? span->draws : (struct bl_draws){0};
         in->wave = span->wave;
         in->reading = (struct bl_reading){.driven = 1};
         in->next_cut = end;

@@ -75,7 +75,7 @@ bool bl_next_line(struct bl_input *in, bl_time *cursor, bl_time until, struct bl
         return false;
     bl_time end;
     const struct bl_span *span = bl_input_span(in, *cursor, &end);
-    if (span->kind == BL_SPAN_LAYERS) {
+    if (bl_span_is_many_levels(span)) {
         const bl_time change = bl_span_next_change(span, *cursor, BL_MIN(end, until));
         end = BL_MIN(end, change);
     }
@@ -87,7 +87,7 @@ bool bl_next_line(struct bl_input *in, bl_time *cursor, bl_time until, struct bl
     line->reception = NULL;
     *cursor = line->until;
 
-    if (!bl_span_has_clock(span) || !span->level.driven) {
+    if (!bl_span_is_line(span) || !span->level.driven) {
         line->state = span->level.driven ? BL_LINE_STEADY : BL_LINE_SILENT;
         line->high = bl_span_level_at(span, line->from).value & 1;
         line->is_unknown = bl_mid_bits(span->level) && is_sent_unknown(in->port, line->from);

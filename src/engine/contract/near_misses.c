@@ -31,7 +31,7 @@ bool bl_clock_keeps_its_distance(const struct bl_clock *changes, const struct bl
 /* A multiplexer's select is in its layers twice. Such a risk stands for any change at its edges. */
 static bool is_listed(const struct bl_risks *risks, const struct bl_risk *risk)
 {
-    for (size_t i = 0; i < BL_MIN(risks->count, BL_MOST_RISKS); i++) {
+    for (size_t i = 0; risks->count <= BL_MOST_RISKS && i < risks->count; i++) {
         const struct bl_risk *listed = &risks->list[i];
         if (!listed->is_direct && listed->span->kind == BL_SPAN_WAVE &&
             bl_clock_same(&listed->clock, &risk->clock))
@@ -58,6 +58,8 @@ static void add_risks(struct bl_risks *risks, struct bl_risk risk, bl_time from,
     } else if (span->kind == BL_SPAN_WAVE && bl_span_next_edge(span, from) < until) {
         add_risk(risks, risk, &span->wave.rises);
         add_risk(risks, risk, &span->wave.falls);
+    } else if (span->kind == BL_SPAN_JITTERED) {
+        risks->count = BL_MOST_RISKS + 1; /* its edges cannot be counted by arithmetic */
     }
     for (size_t i = 0; span->kind == BL_SPAN_LAYERS && i < span->layer_count; i++) {
         const struct bl_layer *layer = &span->layers[i];

@@ -1,6 +1,7 @@
 /* Setup and hold. */
 #include "kit/checks.h"
 
+#include "engine/contract/jittered.h"
 #include "engine/contract/near_misses.h"
 #include "engine/contract/window.h"
 #include "engine/core/engine.h"
@@ -139,9 +140,22 @@ static void walk(struct checker *checker, bl_time until)
 }
 
 /*
- * Counts whole cycles of a steady clock in blocks. The walk takes what lies at the two ends, and
- * the block that holds the first breach, whose message needs its time.
+ * Takes the count for a block of whole cycles. The walk takes what lies before it, and the block
+ * that holds the first breach, whose message needs its time. False once the check is over.
  */
+static bool take_cycles(struct checker *checker, uint64_t breaches, bl_time begins, bl_time ends)
+{
+    walk(checker, begins);
+    if (is_over(checker->rule, checker->timing))
+        return false;
+    if (breaches && !checker->timing->breached)
+        return true;
+    see_edge(checker, begins);
+    checker->repeats += breaches;
+    checker->walked = ends;
+    return true;
+}
+
 static void count_cycles(struct checker *checker, const struct bl_risks *risks, bl_time from,
                          bl_time until)
 {
@@ -151,14 +165,43 @@ static void count_cycles(struct checker *checker, const struct bl_risks *risks, 
         const uint64_t breaches = bl_risks_count(risks, edges.first + (int64_t)done, cycles);
         const bl_time begins = bl_edges_time(&edges, done);
         done += cycles;
-        walk(checker, begins);
-        if (is_over(checker->rule, checker->timing))
+        if (!take_cycles(checker, breaches, begins, bl_edges_time(&edges, done)))
             return;
-        if (breaches && !checker->timing->breached)
-            continue;
-        see_edge(checker, begins);
-        checker->repeats += breaches;
-        checker->walked = bl_edges_time(&edges, done);
+    }
+}
+
+/* Within a safe piece, only what lies near its ends can meet something outside it. */
+static void skip_safe_piece(struct checker *checker, bl_time from, bl_time until, bl_time margin)
+{
+    walk(checker, from + margin);
+    checker->walked = until - margin;
+}
+
+static void check_jittered_piece(struct checker *checker, const struct bl_span *clock,
+                                 const struct bl_span *data, bl_time from, bl_time until,
+                                 bl_time margin)
+{
+    const struct bl_timing_rule *rule = checker->rule;
+    const bl_time setup = BL_MAX(rule->setup - checker->node->resolution, 0);
+    const bl_time hold = BL_MAX(rule->hold - checker->node->resolution, 0);
+    struct bl_jittered_edges edges;
+    if (!bl_jittered_between(&clock->wave, clock->draws, rule->edge, from + 1, until - margin,
+                             &edges))
+        return;
+    if (bl_keeps_clear_of_jitter(data, &edges, setup, hold, from, until)) {
+        skip_safe_piece(checker, from, until, margin);
+        return;
+    }
+    if (!bl_span_has_items(data) ||
+        bl_clock_period(&edges.steady.clock) < margin + 2 * bl_draws_bound(edges.draws))
+        return;
+    for (size_t done = 0; done + FEWEST_CYCLES < edges.steady.count;) {
+        const struct bl_jittered_edges cycles =
+            bl_jittered_slice(&edges, done, BL_MIN(edges.steady.count - 1 - done, BL_MOST_CYCLES));
+        done += cycles.steady.count;
+        if (!take_cycles(checker, bl_count_jittered_breaches(data, &cycles, setup, hold),
+                         bl_jittered_time(&cycles, 0), bl_jittered_time(&edges, done)))
+            return;
     }
 }
 
@@ -189,6 +232,10 @@ static void check_piece(struct checker *checker, const struct bl_span *clock,
     const bl_time margin = BL_MAX(rule->setup, rule->hold) + 1;
     if (until - from <= 2 * margin)
         return;
+    if (clock->kind == BL_SPAN_JITTERED && data->kind != BL_SPAN_LEVEL) {
+        check_jittered_piece(checker, clock, data, from, until, margin);
+        return;
+    }
     struct bl_risks risks; /* its list is long, and is not zeroed */
     risks.count = 0;
     if (data->kind != BL_SPAN_LEVEL && clock->kind != BL_SPAN_LEVEL) {
@@ -202,9 +249,7 @@ static void check_piece(struct checker *checker, const struct bl_span *clock,
         bl_risks_find(&risks, from, until);
     }
     if (risks.count == 0) {
-        /* Within a safe piece, only what lies near its ends can meet something outside it. */
-        walk(checker, from + margin);
-        checker->walked = until - margin;
+        skip_safe_piece(checker, from, until, margin);
     } else if (risks.count <= BL_MOST_RISKS && bl_clock_period(&risks.edges) >= margin) {
         count_cycles(checker, &risks, from + 1, until - margin);
     }

@@ -217,6 +217,8 @@ struct bl_input {
     bool is_clock;                   /* its node has asked for its edges */
     struct bl_window_check *windows; /* a list, for its drivers that have one */
     bool is_optional;                /* a gate's, which takes no part while it floats */
+    bool takes_jitter;               /* see bl_input_takes_jitter() */
+    bl_time least_pulse;
 
     /* For control and reference inputs. The scout saves all from here to `receives`. */
     struct bl_signal *steady; /* when it has settled on this signal's last span */
@@ -227,6 +229,7 @@ struct bl_input {
     struct bl_reading before;
     bool has_wave;
     struct bl_wave wave;
+    struct bl_draws draws;
 
     /* For lanes. */
     bool receives;

@@ -49,6 +49,8 @@ struct bl_level bl_span_level_at(const struct bl_span *span, bl_time time)
         level.value |= bl_span_item(span, bl_span_item_at(span, time));
     else if (span->kind == BL_SPAN_LAYERS)
         level.value = bl_layers_value_at(span, time);
+    else if (span->kind == BL_SPAN_JITTERED)
+        level.value = !bl_jittered_next(&span->wave, span->draws, time + 1).rises;
     return level;
 }
 
@@ -63,6 +65,8 @@ bl_time bl_span_next_edge(const struct bl_span *span, bl_time time)
     }
     if (span->kind == BL_SPAN_LAYERS)
         return bl_layers_next_edge(span, time);
+    if (span->kind == BL_SPAN_JITTERED)
+        return bl_jittered_next(&span->wave, span->draws, time).time;
     const size_t index = bl_edges_before(&span->edges, time);
     return index < span->edges.count ? bl_edges_time(&span->edges, index) : BL_NEVER;
 }
@@ -104,7 +108,14 @@ bl_time bl_span_period(const struct bl_span *span)
         return BL_NEVER;
     if (span->kind == BL_SPAN_LAYERS)
         return bl_layers_period(span);
-    return bl_clock_period(span->kind == BL_SPAN_WAVE ? &span->wave.rises : &span->edges.clock);
+    return bl_clock_period(bl_span_has_wave(span) ? &span->wave.rises : &span->edges.clock);
+}
+
+void bl_span_invert_wave(struct bl_span *span)
+{
+    span->wave = bl_wave_invert(&span->wave);
+    if (span->kind == BL_SPAN_JITTERED)
+        span->draws = bl_draws_from(span->draws, 1);
 }
 
 void bl_span_narrow(struct bl_span *span, bl_time from, bl_time until)
@@ -157,6 +168,9 @@ bool bl_span_repeats(const struct bl_span *span, const struct bl_span *next)
         return false;
     if (span->kind == BL_SPAN_WAVE)
         return bl_wave_same(&span->wave, &next->wave);
+    if (span->kind == BL_SPAN_JITTERED)
+        return bl_wave_is_copy(&span->wave, &next->wave) &&
+               bl_draws_equal(span->draws, next->draws);
     return bl_levels_equal(span->level, next->level) &&
            bl_electricals_equal(&span->electrical, &next->electrical);
 }

@@ -3,9 +3,17 @@
 #define BL_ENGINE_CORE_TRACK_H
 
 #include "base/array.h"
+#include "base/jittered.h"
 #include "kit/kit.h"
 
-enum bl_span_kind { BL_SPAN_LEVEL, BL_SPAN_WAVE, BL_SPAN_LAYERS, BL_SPAN_WORDS, BL_SPAN_BITS };
+enum bl_span_kind {
+    BL_SPAN_LEVEL,
+    BL_SPAN_WAVE,
+    BL_SPAN_JITTERED,
+    BL_SPAN_LAYERS,
+    BL_SPAN_WORDS,
+    BL_SPAN_BITS
+};
 
 struct bl_layer;
 
@@ -14,6 +22,9 @@ struct bl_layer;
  * and the last one stays. Items that would begin after the span's end mean nothing.
  *
  * Layers stand for a long run of levels that have no one clock (layers.h).
+ *
+ * A jittered span is a wave whose edges are moved by draws. Whatever has no case for it gets its
+ * real edges one by one. A PLL knows it from levels, so no slice may turn it into those.
  */
 struct bl_span {
     bl_time start;
@@ -25,7 +36,10 @@ struct bl_span {
     struct bl_level level;
     struct bl_electrical electrical;
     union { /* last, and left unset in a level, which then touches one cache line */
-        struct bl_wave wave;
+        struct {
+            struct bl_wave wave;
+            struct bl_draws draws; /* only if it is jittered */
+        };
         struct {
             struct bl_edges edges;
             union {
@@ -97,9 +111,27 @@ static inline bool bl_span_has_items(const struct bl_span *span)
     return span->kind >= BL_SPAN_WORDS;
 }
 
+/* Steady or jittered. */
+static inline bool bl_span_has_wave(const struct bl_span *span)
+{
+    return span->kind == BL_SPAN_WAVE || span->kind == BL_SPAN_JITTERED;
+}
+
 static inline bool bl_span_has_clock(const struct bl_span *span)
 {
+    return bl_span_has_wave(span) || bl_span_has_items(span);
+}
+
+/* Whether a serial receiver gets bits from it, and not single edges. */
+static inline bool bl_span_is_line(const struct bl_span *span)
+{
     return span->kind == BL_SPAN_WAVE || bl_span_has_items(span);
+}
+
+/* Whether it changes, but at the edges of no steady clock. */
+static inline bool bl_span_is_many_levels(const struct bl_span *span)
+{
+    return span->kind == BL_SPAN_JITTERED || span->kind == BL_SPAN_LAYERS;
 }
 
 /* Whether it points to memory, which must be moved if the span is to outlive its slice. */
@@ -178,6 +210,9 @@ bl_time bl_span_next_change(const struct bl_span *span, bl_time time, bl_time en
 
 /* The period of its fastest wave or items. That of a level is longer than any run. */
 bl_time bl_span_period(const struct bl_span *span);
+
+/* For a span that has a wave. */
+void bl_span_invert_wave(struct bl_span *span);
 
 /* Drops the items that do not show in [from, until). */
 void bl_span_narrow(struct bl_span *span, bl_time from, bl_time until);

@@ -104,8 +104,7 @@ struct bl_sight bl_moment_look(struct bl_moment *moment, const struct bl_port *p
                            moment->time - bl_moment_last_change(moment, port) < SLOWEST_HALF_CYCLE;
         return sight;
     }
-    const struct bl_clock *clock =
-        span->kind == BL_SPAN_WAVE ? &span->wave.rises : &span->edges.clock;
+    const struct bl_clock *clock = bl_span_has_wave(span) ? &span->wave.rises : &span->edges.clock;
     if (bl_clock_is_lone(clock))
         return sight;
     sight.hertz = bl_clock_hertz(clock);

@@ -140,7 +140,7 @@ void bl_input_look(struct bl_input *in, bl_time from, bl_time until, struct bl_l
             list_wave(&listing, &span->wave, from, end);
         } else if (bl_span_has_items(span)) {
             list_items(&listing, span, from, end);
-        } else if (span->kind == BL_SPAN_LAYERS) {
+        } else if (bl_span_is_many_levels(span)) {
             for (bl_time at = from; at < end; at = bl_span_next_change(span, at, end))
                 list_value(&listing, at, bl_span_level_at(span, at).value);
         } else {

@@ -60,7 +60,7 @@ static const struct bl_track *track_of(const struct bl_watch *watch, bl_time fro
 
 static bool is_up(const struct bl_watch *watch, const struct bl_span *span)
 {
-    return watch->line ? bl_span_has_clock(span) && span->level.driven : span->level.value != 0;
+    return watch->line ? bl_span_is_line(span) && span->level.driven : span->level.value != 0;
 }
 
 /* The first span from `index` on that goes up or down before `until`, or 0. */

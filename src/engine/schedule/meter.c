@@ -25,7 +25,9 @@ static uint64_t count_pieces(const struct bl_input *in, bl_time from, bl_time un
             pieces += bl_edges_before(&span->edges, end) - bl_edges_before(&span->edges, start);
         else if (stops_at_changes && span->kind == BL_SPAN_LAYERS)
             pieces += (uint64_t)((end - start) / bl_span_period(span));
-        else if (in->role == BL_CONTROL && span->kind == BL_SPAN_WAVE)
+        else if (in->role == BL_CONTROL
+                     ? bl_span_has_wave(span)
+                     : span->kind == BL_SPAN_JITTERED && !in->has_wave && in->role == BL_REFERENCE)
             pieces += 2 * bl_clock_between(&span->wave.rises, start, end).count;
     }
     return pieces;

@@ -63,7 +63,7 @@ static size_t copy_count(struct walk *walk, size_t count)
 
 static void move_data(struct walk *walk, struct bl_span *span, struct bl_arena *to)
 {
-    if (span->kind == BL_SPAN_LEVEL || span->kind == BL_SPAN_WAVE || walk->copier.failed)
+    if (!bl_span_has_data(span) || walk->copier.failed)
         return;
     void *memory = bl_arena_take(to, bl_span_bytes(span));
     if (memory)

@@ -6,7 +6,7 @@
 void bl_span_delay(struct bl_span *span, struct bl_group *group, bl_time delay)
 {
     span->start += delay;
-    if (span->kind == BL_SPAN_WAVE) {
+    if (bl_span_has_wave(span)) {
         span->wave.rises.origin += delay;
         span->wave.falls.origin += delay;
     } else if (bl_span_has_items(span)) {

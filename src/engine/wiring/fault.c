@@ -58,8 +58,8 @@ static void force(const struct stage *stage, struct bl_span *span, struct bl_lev
 void bl_span_invert(struct bl_span *span, struct bl_group *group, uint32_t mask)
 {
     mask &= span->level.driven;
-    if (span->kind == BL_SPAN_WAVE) {
-        span->wave = bl_wave_invert(&span->wave);
+    if (bl_span_has_wave(span)) {
+        bl_span_invert_wave(span);
     } else if (span->kind == BL_SPAN_BITS) {
         span->inverted = !span->inverted;
     } else if (span->kind == BL_SPAN_WORDS) {

@@ -178,6 +178,9 @@ const void *bl_gather_words(const struct bl_span *span, const struct bl_edges *e
         return gather_layers(span, edges, wide, group);
     void *words = bl_group_take(group, edges->count * bl_word_size(wide ? 32 : 16));
     fill(words, wide, edges->count, span->level.value);
+    for (size_t i = 0; span->kind == BL_SPAN_JITTERED && i < edges->count; i++)
+        bl_word_put(words, wide ? 32 : 16, i,
+                    bl_span_level_at(span, bl_edges_time(edges, i) - 1).value);
     return words;
 }
 

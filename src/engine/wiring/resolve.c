@@ -117,8 +117,8 @@ static struct bl_span pass_on(const struct contributor *contributor, bl_time fro
 {
     struct bl_span span = *contributor->span;
     span.start = from;
-    if (contributor->source->inverts && span.kind == BL_SPAN_WAVE)
-        span.wave = bl_wave_invert(&span.wave);
+    if (contributor->source->inverts && bl_span_has_wave(&span))
+        bl_span_invert_wave(&span);
     else if (contributor->source->inverts)
         span.inverted = !span.inverted;
     return span;

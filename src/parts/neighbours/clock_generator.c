@@ -2,6 +2,7 @@
 #include <math.h>
 
 #include "kit/checks.h"
+#include "kit/jittered.h"
 #include "kit/reference.h"
 #include "parts/neighbours/neighbours.h"
 
@@ -246,7 +247,9 @@ static void add_pulse_watcher(struct bl_part *part, struct bl_port *pin)
     static const struct bl_node_type type = {watch_pulses, .wiring_size = sizeof(struct bl_input *),
                                              .state_size = sizeof(struct pulses)};
     struct bl_node *node = bl_node_new(part, &type);
-    *(struct bl_input **)node->wiring = bl_node_reads(node, pin, BL_REFERENCE);
+    struct bl_input *in = bl_node_reads(node, pin, BL_REFERENCE);
+    bl_input_takes_jitter(in, 0);
+    *(struct bl_input **)node->wiring = in;
 }
 
 static bool build(struct bl_part *part, struct bl_error *error)

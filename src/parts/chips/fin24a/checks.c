@@ -1,10 +1,9 @@
 /* The FIN24A's rules about its clocks, from the AC table. */
 #include <math.h>
 
+#include "kit/jittered.h"
 #include "kit/measure.h"
 #include "parts/chips/fin24a/fin24a.h"
-
-#define STROBE_WIDTH (5 * BL_NS) /* tSPWH and tSPWL */
 
 void bl_fin24a_check_rate(struct bl_node *node, struct bl_episode *episode,
                           const struct bl_clock *bits, bl_time from, bl_time until)
@@ -56,8 +55,9 @@ static void check_pulse(struct bl_node *node, struct bl_fin24a_strobe_checks *ch
     const bl_time width = now - checks->last_change;
     const size_t rule =
         on_wave || checks->changed_on_wave ? BL_FIN24A_STROBE_CUT : BL_FIN24A_STROBE_WIDTH;
-    if (checks->last_change && bl_is_under(node, rule, "a pulse of STROBE",
-                                           (struct bl_interval){now, width, STROBE_WIDTH}))
+    if (checks->last_change &&
+        bl_is_under(node, rule, "a pulse of STROBE",
+                    (struct bl_interval){now, width, BL_FIN24A_STROBE_PULSE}))
         raise_narrow(node, rule, now, width);
     checks->last_change = now;
     checks->changed_on_wave = on_wave;
@@ -82,8 +82,7 @@ static void follow_change(struct bl_node *node, struct bl_fin24a_strobe_checks *
     const bool was_high = bl_read_at(strobe, now - 1).value;
     const bool high = bl_read_at(strobe, now).value;
     if (checks->on_wave && checks->first_edge < now) {
-        checks->last_change =
-            bl_lvds_edge_before(was_high ? &checks->wave.rises : &checks->wave.falls, now);
+        checks->last_change = bl_jittered_last(&checks->wave, checks->draws, was_high, now);
         checks->changed_on_wave = true;
     }
     if (high != was_high)
@@ -93,7 +92,8 @@ static void follow_change(struct bl_node *node, struct bl_fin24a_strobe_checks *
     checks->on_wave = wave != NULL;
     if (wave) {
         checks->wave = *wave;
-        checks->first_edge = bl_clock_edge_from(high ? &wave->falls : &wave->rises, now + 1);
+        checks->draws = bl_wave_draws(strobe);
+        checks->first_edge = bl_jittered_next(wave, checks->draws, now + 1).time;
     }
 }
 
@@ -103,14 +103,15 @@ void bl_fin24a_check_strobe(struct bl_node *node, struct bl_fin24a_strobe_checks
 {
     const struct bl_wave *wave = bl_wave(strobe);
     const double hertz = wave ? bl_clock_hertz(&wave->rises) : 0;
-    bl_time width = STROBE_WIDTH;
+    bl_time width = BL_FIN24A_STROBE_PULSE;
     bool fast = false;
-    if (!wave || !checks->on_wave || !bl_wave_same(wave, &checks->wave))
+    if (!wave || !checks->on_wave || !bl_wave_same(wave, &checks->wave) ||
+        !bl_draws_equal(bl_wave_draws(strobe), checks->draws))
         follow_change(node, checks, strobe, clocking, from);
     if (wave) {
         if (checks->first_edge >= from && checks->first_edge < until)
             check_pulse(node, checks, true, checks->first_edge);
-        width = bl_wave_shortest_pulse(wave);
+        width = bl_wave_shortest_pulse(wave) - 2 * bl_draws_bound(checks->draws);
         /* CKSI's limit has no margin, as words are lost just beyond it. */
         const double least = clocking.external ? 1 : 1.1 / bl_lvds_ratio_margin(node->part);
         fast =
@@ -119,10 +120,12 @@ void bl_fin24a_check_strobe(struct bl_node *node, struct bl_fin24a_strobe_checks
             bl_clock_hertz(clocking.words) / hertz < least - 1e-12 - bl_clock_doubt(clocking.words);
     }
     if (wave)
-        bl_cover_minimum(node, BL_FIN24A_STROBE_WIDTH, "a pulse of STROBE", width, STROBE_WIDTH);
+        bl_cover_minimum(node, BL_FIN24A_STROBE_WIDTH, "a pulse of STROBE", width,
+                         BL_FIN24A_STROBE_PULSE);
     BL_COVER(node, wave && clocking.words,
              clocking.external ? BL_FIN24A_BIT_CLOCK_SLOW : BL_FIN24A_STROBE_FAST);
-    if (bl_lasts(&checks->narrow, bl_too_short(node, width, STROBE_WIDTH), 0, from, until))
+    if (bl_lasts(&checks->narrow, bl_too_short(node, width, BL_FIN24A_STROBE_PULSE), 0, from,
+                 until))
         raise_narrow(node, BL_FIN24A_STROBE_WIDTH, checks->narrow.since, width);
     /* The PLL follows a change of a shared clock a moment after STROBE does. */
     if (bl_lasts(&checks->fast, fast, BL_SETTLING_TIME, from, until))

@@ -5,6 +5,7 @@
 #ifndef BL_PARTS_CHIPS_FIN24A_FIN24A_H
 #define BL_PARTS_CHIPS_FIN24A_FIN24A_H
 
+#include "base/jittered.h"
 #include "bl_fin24a.h"
 #include "kit/line_tracker.h"
 #include "parts/chips/fin24a/core.h"
@@ -47,6 +48,7 @@ enum {
 #define BL_FIN24A_OUTPUT_DELAY BL_NS
 
 #define BL_FIN24A_LEAST_SWING_V 0.200F
+#define BL_FIN24A_STROBE_PULSE (5 * BL_NS) /* tSPWH and tSPWL */
 
 enum { BL_FIN24A_FASTEST_BITS = 780000000 };
 
@@ -108,6 +110,7 @@ struct bl_fin24a_strobe_checks {
     bl_time last_rise;
     bool on_wave;
     struct bl_wave wave;
+    struct bl_draws draws;
     bl_time first_edge;   /* of the wave, which ends a pulse that began before it */
     bool changed_on_wave; /* last_change was a wave's edge */
 };

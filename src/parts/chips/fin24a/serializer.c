@@ -5,6 +5,7 @@
 #include <math.h>
 
 #include "base/stepper.h"
+#include "kit/jittered.h"
 #include "kit/measure.h"
 #include "parts/chips/fin24a/fin24a.h"
 
@@ -137,17 +138,19 @@ static void idle_until(struct bl_node *node, int64_t bit)
 
 /* True if strobes come once a word and clear of the bits' edges, so that no word ever waits more.
  */
-static bool send_back_to_back(struct bl_node *node, const struct bl_edges *strobes,
+static bool send_back_to_back(struct bl_node *node, const struct bl_jittered_edges *real,
                               const uint32_t *words)
 {
     struct state *state = node->state;
+    const struct bl_edges *strobes = &real->steady;
     if (!bl_clock_same_rate(&strobes->clock, &state->words))
         return false;
     const bl_time strobe = bl_edges_time(strobes, 0);
-    idle_until(node, bl_clock_first_from(&state->bits, strobe + 1));
+    idle_until(node, bl_clock_first_from(&state->bits, strobe + bl_jittered_move(real, 0) + 1));
     const int64_t first = state->sender.next;
     const bl_time wait = bl_clock_edge(&state->bits, first) - strobe;
-    if (wait < 2 || wait > bl_clock_period(&state->words) - 2)
+    const bl_time margin = 2 + bl_draws_bound(real->draws);
+    if (wait < margin || wait > bl_clock_period(&state->words) - margin)
         return false;
 
     uint8_t *data = bl_scratch(node, bl_bytes_for_bits(strobes->count * FRAME));
@@ -159,14 +162,15 @@ static bool send_back_to_back(struct bl_node *node, const struct bl_edges *strob
     return true;
 }
 
-static void send_one_by_one(struct bl_node *node, const struct bl_edges *strobes,
+static void send_one_by_one(struct bl_node *node, const struct bl_jittered_edges *real,
                             const uint32_t *words)
 {
     enum { LEAD = 4 * FRAME }; /* more than the bits that are ever decided ahead of a strobe */
     struct state *state = node->state;
+    const struct bl_edges *strobes = &real->steady;
     const int64_t first = state->sender.next;
     const int64_t last =
-        bl_clock_first_from(&state->bits, bl_edges_time(strobes, strobes->count - 1) + 1);
+        bl_clock_first_from(&state->bits, bl_jittered_time(real, strobes->count - 1) + 1);
     const size_t room = (size_t)(BL_MAX(last - first, 0) + 2 * FRAME + 2);
     uint8_t *data = bl_scratch(node, bl_bytes_for_bits(room));
     uint8_t *clock = bl_scratch(node, bl_bytes_for_bits(room));
@@ -178,11 +182,12 @@ static void send_one_by_one(struct bl_node *node, const struct bl_edges *strobes
     struct bl_fin24a_sender sender = state->sender;
     size_t sent = 0;
     for (size_t i = 0; i < strobes->count; i++, bl_stepper_step(&strobe)) {
+        const bl_time time = strobe.time + bl_jittered_move(real, i);
         /* An estimate saves the division, unless the strobe is very near the edge of a bit. */
-        const double place = ((double)(strobe.time + 1 - bits.origin) - fraction) * bits_a_ps;
+        const double place = ((double)(time + 1 - bits.origin) - fraction) * bits_a_ps;
         const int64_t after = (int64_t)(place + LEAD + 1e-4) - LEAD + 1;
         const bool is_clear = place > -LEAD && place < 1e9 && (double)after - place < 1 - 1e-4;
-        const int64_t earliest = is_clear ? after : bl_clock_first_from(&bits, strobe.time + 1);
+        const int64_t earliest = is_clear ? after : bl_clock_first_from(&bits, time + 1);
         int64_t at;
         if (!bl_fin24a_place(&sender, first + earliest, &at))
             continue;
@@ -197,16 +202,16 @@ static void send_one_by_one(struct bl_node *node, const struct bl_edges *strobes
 }
 
 /* `starved_from` is when a strobe starts to count as having no clock. */
-static void check_clocked(struct bl_node *node, const struct bl_edges *strobes,
+static void check_clocked(struct bl_node *node, const struct bl_jittered_edges *strobes,
                           bl_time starved_from)
 {
     const struct wiring *wiring = node->wiring;
     struct state *state = node->state;
-    const size_t excused = bl_edges_before(strobes, starved_from);
-    const bool starved = excused < strobes->count;
+    const size_t excused = bl_jittered_before(strobes, starved_from);
+    const bool starved = excused < strobes->steady.count;
     BL_COVER(node, true, BL_FIN24A_CLOCK_MISSING);
     if (starved && !state->unclocked_strobe)
-        bl_raise(node, BL_FIN24A_CLOCK_MISSING, bl_edges_time(strobes, excused), 1,
+        bl_raise(node, BL_FIN24A_CLOCK_MISSING, bl_jittered_time(strobes, excused), 1,
                  bl_level(wiring->pll) == BL_FIN24A_NO_CKREF
                      ? "STROBE runs, but neither CKREF nor CKSI has a clock. Give the serializer "
                        "one of them."
@@ -246,13 +251,14 @@ static void take_strobes(struct bl_node *node, bl_time starved_from, bl_time fro
     bl_fin24a_check_strobe(node, &state->strobe_checks, wiring->strobe, clocking, from, until);
 
     struct bl_word_run run;
+    struct bl_jittered_edges real;
     for (bl_time at = from;
-         bl_next_words(wiring->strobe, BL_RISING, wiring->dp, &at, until, &run);) {
-        check_clocked(node, &run.edges, starved_from);
+         bl_next_jittered_words(wiring->strobe, BL_RISING, wiring->dp, &at, until, &run, &real);) {
+        check_clocked(node, &real, starved_from);
         if (state->clocked)
             bl_check_words_known(node, BL_FIN24A_FLOATING, wiring->dp, &run, SENT_PINS);
-        if (state->clocked && !send_back_to_back(node, &run.edges, run.words))
-            send_one_by_one(node, &run.edges, run.words);
+        if (state->clocked && !send_back_to_back(node, &real, run.words))
+            send_one_by_one(node, &real, run.words);
     }
 }
 
@@ -406,6 +412,7 @@ void bl_fin24a_add_serializer(struct bl_part *part)
     wiring->pll = bl_node_reads(node, data->pll, BL_CONTROL);
     wiring->pll_clock = bl_node_reads(node, data->pll_clock, BL_REFERENCE);
     wiring->strobe = bl_lvds_reads(node, "STROBE", BL_REFERENCE);
+    bl_input_takes_jitter(wiring->strobe, BL_FIN24A_STROBE_PULSE);
     wiring->ckref = bl_lvds_reads(node, "CKREF", BL_DATA);
     bl_port_label(bl_port(part, "CKREF", 0), part->name, part);
     wiring->shares_a_net = bl_port_find_label(bl_port(part, "STROBE", 0), part->name);

@@ -2,6 +2,7 @@
 
 #include "codes/pack.h"
 #include "files/video.h"
+#include "kit/jittered.h"
 
 /*
  * What was sent is known 1 ps after its cause, and the line follows 1 ps later, so that a sink
@@ -210,6 +211,23 @@ static void send_one(struct parallel_run *run, bl_time cause)
                   &(struct bl_edges){bl_clock_lone(cause + 1), 0, 1});
 }
 
+/* Words that have no `delay` change midway between a jittered clock's steady rises. */
+static bool send_on_jittered(struct parallel_run *run, const struct bl_edges *rise, bl_time *cursor)
+{
+    const struct wiring *wiring = run->node->wiring;
+    struct bl_jittered_edges rises;
+    const bl_time until = BL_MAX(run->oe_changes, bl_edges_time(rise, 0) + 1);
+    if (!bl_more_jittered_edges(wiring->clock, BL_RISING, rise, until, &rises))
+        return false;
+    struct bl_edges edges = rises.steady;
+    edges.clock = bl_clock_shift(&edges.clock, 1, 2);
+    /* All that matters of the causes is that `oe` changes after them. */
+    const struct bl_edges earliest = bl_edges_delay(&rises.steady, -bl_draws_bound(rises.draws));
+    send_parallel(run, edges.count == 1 ? rise : &earliest, &edges);
+    *cursor = bl_jittered_time(&rises, edges.count - 1) + 1;
+    return true;
+}
+
 static void run_parallel(struct bl_node *node, bl_time from, bl_time until)
 {
     const struct wiring *wiring = node->wiring;
@@ -237,6 +255,8 @@ static void run_parallel(struct bl_node *node, bl_time from, bl_time until)
         struct bl_edges edges = rises;
         if (wiring->delay->given) {
             edges = bl_edges_delay(&rises, BL_MAX(wiring->delay->integer, 1));
+        } else if (send_on_jittered(&run, &rises, &at)) {
+            continue;
         } else if (bl_clock_is_lone(&rises.clock)) {
             state->awaits_fall = true;
             at = bl_edges_time(&rises, 0) + 1;

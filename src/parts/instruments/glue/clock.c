@@ -1,6 +1,6 @@
 #include <math.h>
 
-#include "base/random.h"
+#include "kit/jittered.h"
 #include "kit/reference.h"
 #include "parts/instruments/instruments.h"
 
@@ -13,10 +13,9 @@ enum { DUTY_STEPS = 1000000 };
 #define LONGEST_STEP_S 4.2e-6
 enum { FEWEST_SWEEP_STEPS = 4, FEWEST_STEP_CYCLES = 2 };
 
-enum { SPREAD_DOWN, SPREAD_CENTRE };
+#define ENDLESS INT64_MAX
 
-/* The sum of four even draws is nearly normal, and stays within this many deviations. */
-#define WIDEST_DRAW 3.47
+enum { SPREAD_DOWN, SPREAD_CENTRE };
 
 struct wiring {
     struct bl_signal *out;
@@ -25,7 +24,7 @@ struct wiring {
     double jitter_s;
 
     /* For a clock whose edges move. */
-    double edge_jitter;
+    bl_time edge_jitter;
     double highest, spread; /* as shares of the rate */
     double sweep_hertz;
     double sweep_steps; /* down and up again */
@@ -34,10 +33,9 @@ struct wiring {
 /* Rises and falls over one step of the sweep. */
 struct moving_state {
     struct bl_wave wave;
-    int64_t cycles; /* that the step has */
+    struct bl_draws draws;
+    int64_t cycles; /* that the step has, or ENDLESS */
     double fault_ppm;
-    int64_t edge;   /* the next of the step: the even ones rise */
-    uint64_t drawn; /* edges since power-up */
 };
 
 /* It starts low, so that the first rise finds its readers ready. */
@@ -76,41 +74,9 @@ static void begin_step(const struct bl_node *node)
     const double own_hertz = hertz * share * (1 + state->fault_ppm / 1e6);
     wave->rises = bl_clock_steer(&wave->rises, state->cycles, 1e12 / own_hertz, 0);
     wave->falls = bl_clock_shift(&wave->rises, wiring->high_steps, DUTY_STEPS);
-    state->cycles = BL_MAX(llround(((step + 0.5) / step_hertz - now_s) * own_hertz), 1);
-    state->edge = 0;
-}
-
-static bl_time draw_jitter(const struct bl_node *node, uint64_t index)
-{
-    const uint64_t random = bl_random_at(node->part->random_key, index);
-    const uint64_t sum =
-        (random & 0xFFFF) + (random >> 16 & 0xFFFF) + (random >> 32 & 0xFFFF) + (random >> 48);
-    const double deviations = ((double)sum / 0xFFFF - 2) * sqrt(3);
-    return llround(deviations * ((const struct wiring *)node->wiring)->edge_jitter);
-}
-
-static void drive_until(struct bl_node *node, bl_time until)
-{
-    const struct wiring *wiring = node->wiring;
-    struct moving_state *state = node->state;
-    for (;;) {
-        const bool rises = state->edge % 2 == 0;
-        const int64_t edge = wiring->edge_jitter > 0 ? state->edge : 2 * state->cycles;
-        const bl_time time =
-            bl_clock_edge(rises ? &state->wave.rises : &state->wave.falls, edge / 2) +
-            draw_jitter(node, state->drawn);
-        if (time > until)
-            return;
-        if (edge == 2 * state->cycles)
-            begin_step(node);
-        state->drawn++;
-        if (wiring->edge_jitter > 0) {
-            bl_drive(wiring->out, time, rises);
-            state->edge++;
-        } else {
-            bl_drive_wave(wiring->out, time, &state->wave);
-        }
-    }
+    state->draws = bl_draws_from(state->draws, 2 * state->cycles);
+    const int64_t cycles = llround(((step + 0.5) / step_hertz - now_s) * own_hertz);
+    state->cycles = wiring->spread > 0 ? BL_MAX(cycles, 1) : ENDLESS;
 }
 
 static void run_moving(struct bl_node *node, bl_time from, bl_time until)
@@ -119,20 +85,28 @@ static void run_moving(struct bl_node *node, bl_time from, bl_time until)
     struct moving_state *state = node->state;
     if (from == node->powered_at) {
         state->wave = first_wave(wiring, from);
+        state->draws = (struct bl_draws){node->part->random_key, wiring->edge_jitter};
+        state->cycles = wiring->spread > 0 ? 0 : ENDLESS;
         bl_drive(wiring->out, from + 1, 0);
     }
+    /* A step begins before its first rise can, and before a PLL passes that on. */
+    const bl_time lead = wiring->edge_jitter ? bl_draws_bound(state->draws) + 2 : 0;
+    if (from == node->powered_at && state->cycles == ENDLESS)
+        bl_drive_jittered(wiring->out, state->wave.rises.origin - lead, &state->wave, state->draws);
     for (bl_time end; from < until; from = end) {
         end = until;
         const double fault_ppm = bl_signal_ppm(wiring->out, from, &end);
-        /* A fault ends the step at the next rise. */
         if (fault_ppm != state->fault_ppm) {
-            const int64_t next = wiring->edge_jitter > 0
-                                     ? (state->edge + 1) / 2
-                                     : bl_clock_first_from(&state->wave.rises, from + 1);
-            state->cycles = BL_MIN(state->cycles, next);
+            const int64_t next = bl_clock_first_from(&state->wave.rises, from + 1 + lead);
+            state->cycles = BL_MIN(state->cycles, BL_MAX(next, 0));
         }
         state->fault_ppm = fault_ppm;
-        drive_until(node, end);
+        while (state->cycles != ENDLESS &&
+               bl_clock_edge(&state->wave.rises, state->cycles) - lead <= end) {
+            begin_step(node);
+            bl_drive_jittered(wiring->out, state->wave.rises.origin - lead, &state->wave,
+                              state->draws);
+        }
     }
 }
 
@@ -208,8 +182,8 @@ static bool check_movement(const struct bl_part *part, const struct wiring *wiri
         return bl_value_refuse(bl_option(part, "rate"), error,
                                "a clock with `spread` or `edge_jitter` must be 1 MHz to 10 GHz");
     /* With room for the spread, and for a ppm fault of 50%. */
-    const double most = floor(fmin(duty, 1 - duty) * 1e12 / hertz / 1.6 / (2 * WIDEST_DRAW));
-    if (wiring->edge_jitter > most)
+    const double most = floor(fmin(duty, 1 - duty) * 1e12 / hertz / 1.6 / (2 * BL_WIDEST_DRAW));
+    if ((double)wiring->edge_jitter > most)
         return bl_value_refuse(bl_option(part, "edge_jitter"), error,
                                "`edge_jitter` may be at most %s at this rate and duty, or edges "
                                "would pass each other",
@@ -233,7 +207,7 @@ static bool build(struct bl_part *part, struct bl_error *error)
         .rate = bl_ratio_offset(bl_option(part, "rate")->rate, bl_option(part, "ppm")->real),
         .high_steps = (uint32_t)lround(share * DUTY_STEPS),
         .jitter_s = bl_seconds(bl_option(part, "jitter")->integer),
-        .edge_jitter = (double)bl_option(part, "edge_jitter")->integer,
+        .edge_jitter = bl_option(part, "edge_jitter")->integer,
         .highest = bl_option(part, "spread_kind")->integer == SPREAD_CENTRE ? 1 + spread / 2 : 1,
         .spread = spread,
         .sweep_hertz = bl_ratio_value(bl_option(part, "spread_rate")->rate),
