@@ -5,7 +5,6 @@
 #include "engine/contract/near_misses.h"
 #include "engine/contract/window.h"
 #include "engine/core/engine.h"
-#include "kit/void_run.h"
 
 /* Fewer cycles than this cost less to walk than to work out. */
 enum { FEWEST_CYCLES = 4 };
@@ -279,8 +278,6 @@ static void measure_margins(struct bl_node *node, const struct bl_timing_rule *r
 void bl_check_timing(struct bl_node *node, const struct bl_timing_rule *rule,
                      struct bl_timing *timing, bl_time from, bl_time until)
 {
-    if (bl_run_is_rehearsal(node))
-        return;
     if (rule->data->windows)
         bl_windows_check_rule(rule, from, until);
     if (node->part->sim->options.keeps_coverage)

@@ -195,6 +195,11 @@ void bl_node_pull(struct bl_engine_node *node, bl_time until);
 void bl_signal_need(struct bl_signal *signal, bl_time until);
 
 /* loop.c */
+static inline struct bl_trap *bl_loop_trap(const struct bl_loop *loop)
+{
+    return bl_trap_of(loop->nodes.items[0]->group);
+}
+
 void bl_loop_step(struct bl_loop *loop, bl_time limit);
 /* A step that assumes that what is fed back will not change. */
 void bl_loop_guess(struct bl_loop *loop, bl_time limit);

@@ -14,6 +14,7 @@
 #include "engine/pace.h"
 #include "engine/quick.h"
 #include "engine/wiring/error_cells.h"
+#include "kit/feedback.h"
 #include "kit/kit.h"
 #include "kit/measure.h"
 #include "kit/override.h"
@@ -314,6 +315,10 @@ struct bl_engine_node {
     uint64_t scouted_in;
     size_t saved_at;
 
+    /* For taking back the steps of its loop. */
+    size_t saved_for_step_at;
+    bl_shorten_run *shorten; /* or NULL */
+
     struct bl_node_plan plan;
 
     /* For the search for loops. */
@@ -354,7 +359,6 @@ struct bl_loop {
     uint64_t attempts;
     uint64_t attempts_before_slice;
     uint64_t misses;
-    uint64_t missed_steps;           /* in a row */
     const struct bl_port *missed_by; /* the output that caused the latest */
     bl_time last_misses[2];          /* when they came, the newest first */
     struct bl_loop_start {
@@ -376,8 +380,9 @@ struct bl_loop {
     /* The step under way, and what is needed to take it back. */
     bool active;
     bl_time until;
-    bl_time feed_until; /* how far its inputs' drivers may be run; 0 between steps */
-    bool is_rehearsal;  /* this attempt will be taken back even if it does not miss */
+    bl_time feed_until;            /* how far its inputs' drivers may be run; 0 between steps */
+    struct bl_engine_node *leader; /* the running node that no other is waiting for */
+    bool offers_to_stop;           /* during a write: see kit/feedback.h */
     bool missed;
     bl_time missed_at;
     BL_ARRAY(struct bl_pending) pending;

@@ -5,12 +5,15 @@
  *
  * After a miss, the nodes that are running are left to return by themselves. Their writes are
  * ignored, and no other node of the loop is started.
+ *
+ * A node that can stop at its own change (kit/feedback.h) cuts the step short instead. It keeps its
+ * work, and only what the others did beyond that time need be taken back.
  */
 #include <stdio.h>
 
 #include "base/append.h"
-#include "engine/core/engine.h"
-#include "kit/void_run.h"
+#include "engine/schedule/take_back.h"
+#include "kit/feedback.h"
 
 #define SHORTEST_STEP BL_NS
 #define LONGEST_STEP_AFTER_A_MISS BL_US
@@ -18,61 +21,8 @@
 
 enum { MOST_FLICKERS = 1000, FEWEST_MISSES_OF_A_SLOW_LOOP = 1000, STEPS_FED_AT_ONCE = 64 };
 
-/* After so many steps in a row with a miss, the next begins with a rehearsal (kit/void_run.h). */
-enum { MISSED_STEPS_TO_REHEARSE = 8 };
-
 /* A round is so many misses, and one round in so many tries another node to begin with. */
 enum { MISSES_IN_A_ROUND = 16, ROUNDS_TO_A_TRIAL = 8 };
-
-static struct bl_trap *trap_of(const struct bl_loop *loop)
-{
-    return bl_trap_of(loop->nodes.items[0]->group);
-}
-
-static void copy_nodes(struct bl_loop *loop, bool saving)
-{
-    struct bl_trap *trap = trap_of(loop);
-    struct bl_copier copier =
-        (saving ? bl_copier_to_save : bl_copier_to_restore)(&loop->saved, false, &trap->error);
-    for (size_t i = 0; i < loop->nodes.count; i++) {
-        struct bl_engine_node *node = loop->nodes.items[i];
-        bl_node_copy_state(node, &copier);
-        node->done = loop->done;
-        if (copier.failed) {
-            bl_error_prefix(&trap->error, "%s: %s is in a feedback loop, but cannot go back: ",
-                            node->base.part->place, node->base.part->name);
-            bl_trap_spring(trap);
-        }
-    }
-}
-
-/* Most outputs do nothing in most steps, so each is saved only when it is first written. */
-static void save_signal(struct bl_loop *loop, struct bl_signal *signal)
-{
-    const struct bl_track *track = &signal->track;
-    size_t settled = track->spans.count - 1;
-    while (track->spans.items[settled].start > loop->done)
-        settled--;
-    BL_MUST_PUSH(trap_of(loop), loop->written,
-                 (struct bl_written){signal, settled, track->spans.count, signal->flickers});
-    for (size_t i = settled; i < track->spans.count; i++)
-        BL_MUST_PUSH(trap_of(loop), loop->written_spans, track->spans.items[i]);
-    signal->saved_in = loop->attempts;
-}
-
-static void restore_signals(const struct bl_loop *loop)
-{
-    size_t next = 0;
-    for (size_t i = 0; i < loop->written.count; i++) {
-        const struct bl_written *saved = &loop->written.items[i];
-        struct bl_signal *signal = saved->signal;
-        for (size_t at = saved->settled; at < saved->count; at++)
-            signal->track.spans.items[at] = loop->written_spans.items[next++];
-        signal->track.spans.count = saved->count;
-        signal->flickers = saved->flickers;
-        signal->version++;
-    }
-}
 
 static bool is_trial(uint64_t misses)
 {
@@ -99,17 +49,30 @@ static void count_miss(struct bl_loop *loop)
         start->best_progress = progress;
 }
 
-/* False after a miss, with loop->missed_at set. */
+/* Runs the node to the step's end. True if it has cut the step short. */
+static bool lead(struct bl_loop *loop, struct bl_engine_node *node)
+{
+    const bl_time until = loop->until;
+    loop->leader = node;
+    bl_node_run(node, until);
+    if (loop->until == until || loop->missed)
+        return false;
+    bl_loop_take_back_end(loop, node);
+    return true;
+}
+
+/* False after a miss, with loop->missed_at set. Otherwise it has got to loop->until. */
 static bool attempt(struct bl_loop *loop, bl_time until)
 {
     loop->attempts++;
     loop->written.count = loop->written_spans.count = loop->pending.count = 0;
     loop->until = until;
     loop->missed = false;
-    const size_t first = is_trial(loop->misses) ? loop->start.on_trial : loop->start.best;
-    bl_node_run(loop->nodes.items[first], until);
-    for (size_t i = 0; i < loop->nodes.count && !loop->missed; i++)
-        bl_node_run(loop->nodes.items[i], until);
+    lead(loop, loop->nodes.items[is_trial(loop->misses) ? loop->start.on_trial : loop->start.best]);
+    for (size_t i = 0; i < loop->nodes.count && !loop->missed;) {
+        struct bl_engine_node *node = loop->nodes.items[i];
+        i = node->done < loop->until && lead(loop, node) ? 0 : i + 1;
+    }
     return !loop->missed;
 }
 
@@ -138,31 +101,26 @@ static void plan_after_miss(struct bl_loop *loop, bl_time time)
 
 void bl_loop_guess(struct bl_loop *loop, bl_time limit)
 {
-    bl_time until = BL_MIN(limit, loop->done + loop->step);
+    const bl_time planned = BL_MIN(limit, loop->done + loop->step);
     loop->feed_until = BL_MIN(limit, loop->done + STEPS_FED_AT_ONCE * loop->step);
-    copy_nodes(loop, true);
+    bl_loop_save(loop);
     loop->step = BL_MIN(2 * loop->step, BL_SECOND);
     loop->active = true;
-    bool has_missed = false;
-    loop->is_rehearsal = loop->missed_steps >= MISSED_STEPS_TO_REHEARSE;
-    while (!attempt(loop, until) || loop->is_rehearsal) {
-        copy_nodes(loop, false);
-        restore_signals(loop);
-        loop->is_rehearsal = false;
-        if (!loop->missed)
-            continue;
+    bl_time until = planned;
+    while (!attempt(loop, until)) {
+        bl_loop_take_back_all(loop);
         until = end_after_miss(loop);
         count_miss(loop);
-        has_missed = true;
     }
-    loop->missed_steps = has_missed ? loop->missed_steps + 1 : 0;
-    if (has_missed)
-        plan_after_miss(loop, until);
+    if (loop->until < until)
+        count_miss(loop);
+    if (loop->until < planned)
+        plan_after_miss(loop, loop->until);
     loop->feed_until = 0;
     loop->active = false;
     for (size_t i = 0; i < loop->pending.count; i++)
         bl_record_entry(&loop->pending.items[i]);
-    loop->done = until;
+    loop->done = loop->until;
 }
 
 void bl_loop_finish_step(struct bl_loop *loop, bl_time until)
@@ -211,18 +169,18 @@ bool bl_run_is_void(const struct bl_node *node)
     return loop && loop->active && loop->missed;
 }
 
-bool bl_run_is_rehearsal(const struct bl_node *node)
+bl_time bl_drive_and_offer_to_stop(struct bl_signal *out, bl_time time, uint32_t value,
+                                   bl_time until)
 {
-    const struct bl_loop *loop = bl_const_engine_node_of(node)->loop;
-    return loop && loop->is_rehearsal;
-}
-
-bool bl_loop_admits_write(struct bl_signal *signal)
-{
-    struct bl_loop *loop = signal->driver->loop;
-    if (loop->active && !loop->missed && signal->saved_in != loop->attempts)
-        save_signal(loop, signal);
-    return !loop->missed;
+    struct bl_loop *loop = out->driver->loop;
+    if (!loop) {
+        bl_drive(out, time, value);
+        return until;
+    }
+    loop->offers_to_stop = true;
+    bl_drive(out, time, value);
+    loop->offers_to_stop = false;
+    return BL_MIN(until, loop->until);
 }
 
 static void list_parts(const struct bl_loop *loop, char *names, size_t size)
@@ -265,15 +223,24 @@ static _Noreturn void refuse_oscillation(const struct bl_signal *signal, bl_time
     bl_trap_spring(trap);
 }
 
+/* A node that another is waiting for cannot stop, as that one has asked for all of its run. */
+static bool can_cut_step(const struct bl_loop *loop, const struct bl_signal *signal)
+{
+    return loop->offers_to_stop && loop->leader == signal->driver &&
+           end_after_miss(loop) == loop->missed_at && bl_loop_may_shorten(signal->driver);
+}
+
 void bl_loop_notice_write(struct bl_signal *signal, bl_time changed_at, bl_time since_last)
 {
     struct bl_loop *loop = signal->driver->loop;
     if (loop->active && signal->assumed_in == loop->attempts && changed_at > loop->done &&
-        changed_at < signal->assumed_until) {
-        loop->missed = true;
+        changed_at < BL_MIN(signal->assumed_until, loop->until)) {
         loop->missed_at = changed_at;
         loop->missed_by = signal->port;
-        return;
+        loop->missed = !can_cut_step(loop, signal);
+        if (loop->missed)
+            return;
+        loop->until = changed_at;
     }
     const bool flicker = since_last <= 2 * (bl_time)loop->nodes.count;
     signal->flickers = flicker ? signal->flickers + 1 : 0;

@@ -38,8 +38,11 @@ static void run_stretches(struct bl_engine_node *node, bl_time goal)
         node->type->run(&node->base, node->done, until);
         if (node->windows)
             bl_windows_check_holds(node, until);
-        node->done = until;
-        if (until == goal || (node->loop && node->loop->missed) || bl_trap_of(node->group)->failed)
+        /* The node may have cut its loop's step short. */
+        if (node->loop && node->loop->leader == node)
+            goal = BL_MIN(goal, node->loop->until);
+        node->done = BL_MIN(until, goal);
+        if (until >= goal || (node->loop && node->loop->missed) || bl_trap_of(node->group)->failed)
             return;
         until = goal;
         for (size_t i = 0; i < count; i++) {

@@ -14,8 +14,7 @@ static void put_sync_patterns(uint8_t *line, size_t first, size_t count)
         bl_store64(line + frame * BL_AS116X_FRAME_BITS / 8, SYNC_PATTERNS);
 }
 
-size_t bl_as1160_serialize(struct bl_as1160_core *core, bool sync, const uint16_t *words,
-                           size_t count, uint8_t *line)
+size_t bl_as1160_advance(struct bl_as1160_core *core, bool sync, size_t count)
 {
     size_t data = count;
     if (sync) {
@@ -24,6 +23,13 @@ size_t bl_as1160_serialize(struct bl_as1160_core *core, bool sync, const uint16_
     } else if (count) {
         core->sync_cycles = 0;
     }
+    return data;
+}
+
+size_t bl_as1160_serialize(struct bl_as1160_core *core, bool sync, const uint16_t *words,
+                           size_t count, uint8_t *line)
+{
+    const size_t data = bl_as1160_advance(core, sync, count);
     bl_as116x_pack(words, data, line);
     put_sync_patterns(line, data, count - data);
     return data;

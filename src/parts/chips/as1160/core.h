@@ -19,4 +19,7 @@ struct bl_as1160_core {
 size_t bl_as1160_serialize(struct bl_as1160_core *core, bool sync, const uint16_t *words,
                            size_t count, uint8_t *line);
 
+/* The same, but it makes no frames. */
+size_t bl_as1160_advance(struct bl_as1160_core *core, bool sync, size_t count);
+
 #endif

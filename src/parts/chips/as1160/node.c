@@ -1,8 +1,8 @@
 /* The AS1160's pins and timing around its core. */
 #include <math.h>
 
+#include "kit/feedback.h"
 #include "kit/measure.h"
-#include "kit/void_run.h"
 #include "parts/chips/as1160/as1160.h"
 #include "parts/chips/as1160/core.h"
 #include "parts/chips/lvds/bist.h"
@@ -47,6 +47,15 @@ struct sent_frame {
     uint32_t bits;
 };
 
+/* The latest block of frames that this run has sent, whose end a loop may ask to have back. */
+struct sent_block {
+    struct bl_edges latched; /* none if there is no such block */
+    struct bl_edges edges;   /* of its bits at DO */
+    const uint8_t *line;
+    size_t words; /* the frames after these are SYNC patterns */
+    struct bl_as1160_core core_before;
+};
+
 struct state {
     struct bl_as1160_core core;
     bool awake;
@@ -58,6 +67,7 @@ struct state {
     struct bl_electrical electrical; /* of DO, on that clock */
     /* The last two frames, oldest first: they may still be on their way when DEN rises. */
     struct sent_frame in_flight[2];
+    struct sent_block latest;
     bool sync;
     bool ever_sync;
     bl_time sync_since;
@@ -279,6 +289,7 @@ static void send(struct bl_node *node, const struct bl_word_run *run, bool sync)
     const size_t count = run->edges.count;
     uint8_t *line = bl_scratch(node, bl_bytes_for_bits(count * FRAME));
     const bool testing = bl_level(wiring->runbist);
+    const struct bl_as1160_core core_before = state->core;
     const size_t words =
         bl_as1160_serialize(&state->core, sync && !testing,
                             testing ? bist_words(node, count) : run->words, count, line);
@@ -289,8 +300,7 @@ static void send(struct bl_node *node, const struct bl_word_run *run, bool sync)
     const struct bl_clock bits = bl_clock_derive(tclk, run->edges.first, FRAME, 1);
     const struct bl_edges edges = {
         bl_clock_delay(&bits, bl_clock_period(tclk) / 2 + data_delay(node)), 0, count * FRAME};
-    if (!bl_run_is_rehearsal(node))
-        note_in_flight(state, &edges, line);
+    note_in_flight(state, &edges, line);
     if (!bl_level(wiring->controls[DEN]))
         return;
     if (words && !testing)
@@ -298,6 +308,32 @@ static void send(struct bl_node *node, const struct bl_word_run *run, bool sync)
     node->counts[BL_AS1160_WORDS] += (int64_t)words;
     node->counts[BL_AS1160_SYNC_PATTERNS] += (int64_t)(count - words);
     bl_drive_bits(wiring->out, &edges, line, 0, &state->electrical);
+    if (!testing && wiring->tclk_pin == wiring->tclk)
+        state->latest = (struct sent_block){run->edges, edges, line, words, core_before};
+}
+
+/* Everything else that a run does comes before its last block, so only that need be cut. */
+static bool shorten_run(struct bl_node *node, bl_time time)
+{
+    const struct wiring *wiring = node->wiring;
+    struct state *state = node->state;
+    const struct sent_block *block = &state->latest;
+    const size_t kept = bl_edges_before(&block->latched, time);
+    if (kept < BL_COUNT(state->in_flight))
+        return false;
+    const size_t dropped = block->latched.count - kept;
+    state->core = block->core_before;
+    const size_t dropped_words = block->words - bl_as1160_advance(&state->core, state->sync, kept);
+    node->counts[BL_AS1160_WORDS] -= (int64_t)dropped_words;
+    node->counts[BL_AS1160_SYNC_PATTERNS] -= (int64_t)(dropped - dropped_words);
+    bl_take_back_items(wiring->out, dropped * FRAME);
+    const struct bl_edges edges = bl_edges_slice(&block->edges, 0, kept * FRAME);
+    note_in_flight(state, &edges, block->line);
+    /* DIN needs no setup time, so its last change does not matter. */
+    state->timing = (struct bl_timing){bl_edges_time(&block->latched, kept - 1), .seen_edge = true,
+                                       .breached = state->timing.breached};
+    state->latest.latched.count = 0;
+    return true;
 }
 
 static void take_words(struct bl_node *node, enum bl_edge edge, bool sync, bl_time from,
@@ -365,8 +401,8 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
     struct state *state = node->state;
     const bool sync_before = state->sync;
     state->awake = bl_level(wiring->controls[PWDNN]);
-    if (!bl_run_is_rehearsal(node))
-        check_inputs(node, from, until);
+    state->latest.latched.count = 0;
+    check_inputs(node, from, until);
     follow_tclk(node, from);
     follow_sync(node, from);
     watch_for_traffic(node, from, until);
@@ -402,6 +438,7 @@ bool bl_as1160_build(struct bl_part *part, struct bl_error *error)
     wiring->swing_v = swing_into_load(part);
     wiring->out = bl_lvds_drives(node, "DO");
     wiring->locked = bl_node_shows(node, BL_AS1160_LOCKED);
+    bl_node_shortens_runs(node, shorten_run);
     bl_declare_field(part, "TCKRFN");
     bl_as116x_check_conditions(part);
     return true;

@@ -2,8 +2,8 @@
 #include <math.h>
 
 #include "base/random.h"
+#include "kit/feedback.h"
 #include "kit/measure.h"
-#include "kit/void_run.h"
 #include "kit/window.h"
 #include "parts/chips/as1161/as1161.h"
 #include "parts/chips/as1161/core.h"
@@ -70,6 +70,8 @@ struct state {
     struct bl_as1161_line_checks line_checks;
     struct bl_episode floating[CONTROL_COUNT];
     struct bl_episode unknown;
+    bool can_stop;    /* while it takes bits that it could leave for the next run */
+    bl_time stops_at; /* the end of this run */
     struct bl_line_tracker tracker;
 };
 
@@ -162,6 +164,17 @@ static void release_outputs(struct bl_node *node, bl_time time)
     bl_release(wiring->rclk, time);
 }
 
+/* A loop through LOCKN ends its step where that changes, and the run may end there too. */
+static void drive_lockn(struct bl_node *node, bl_time time, uint32_t level)
+{
+    const struct wiring *wiring = node->wiring;
+    struct state *state = node->state;
+    if (state->can_stop)
+        state->stops_at = bl_drive_and_offer_to_stop(wiring->lockn, time, level, state->stops_at);
+    else
+        bl_drive(wiring->lockn, time, level);
+}
+
 static void gain_lock(struct bl_node *node, const struct bl_clock *bits, int64_t next_bit)
 {
     const struct wiring *wiring = node->wiring;
@@ -169,7 +182,7 @@ static void gain_lock(struct bl_node *node, const struct bl_clock *bits, int64_t
     state->outputs = output_clock(node, bits, next_bit - state->core.fill);
     state->locked_at = bl_clock_edge(&state->outputs, 0);
     state->newest_at = BL_NEVER;
-    bl_drive(wiring->lockn, state->locked_at, 0);
+    drive_lockn(node, state->locked_at, 0);
     if (bl_run_is_void(node))
         return;
     drive_windows(node, state->locked_at);
@@ -186,7 +199,7 @@ static void gain_lock(struct bl_node *node, const struct bl_clock *bits, int64_t
 static void lose_lock(struct bl_node *node, bl_time cause, bl_time effect, const char *why)
 {
     const struct wiring *wiring = node->wiring;
-    bl_drive(wiring->lockn, effect, 1);
+    drive_lockn(node, effect, 1);
     if (bl_run_is_void(node))
         return;
     bl_drive(wiring->locked, effect, 0);
@@ -217,16 +230,14 @@ static void receive(struct bl_node *node, struct bl_edges edges, struct bl_bits 
     struct state *state = node->state;
     BL_COVER(node, bits.count > 0, BL_AS116X_REPETITIVE);
     state->recovered = edges.clock;
-    state->next_bit = edges.first + (int64_t)bits.count;
     uint16_t *words = bl_scratch(node, (bits.count / FRAME + 1) * sizeof *words);
     while (bits.count && !bl_run_is_void(node)) {
         const int64_t start = edges.first - state->core.fill;
         const struct bl_as1161_received got = bl_as1161_deserialize(&state->core, bits, words);
-        edges.first += (int64_t)got.bits;
-        bits = bl_bits_slice(bits, got.bits, bits.count - got.bits);
+        edges = bl_edges_slice(&edges, got.bits, bits.count - got.bits);
         node->counts[BL_AS1161_WORDS] += (int64_t)got.words;
         node->counts[BL_AS1161_FRAME_ERRORS] += (int64_t)got.bad_frames;
-        if (got.words && !bl_run_is_rehearsal(node))
+        if (got.words)
             present(node, &(struct bl_edges){output_clock(node, &edges.clock, start), 0, got.words},
                     words);
         bl_as116x_bist_check(&state->bist, words, got.words,
@@ -245,7 +256,11 @@ static void receive(struct bl_node *node, struct bl_edges edges, struct bl_bits 
                      "the data and lock is withheld. Send SYNC patterns, or data that varies.",
                      __builtin_popcount(state->core.candidates));
         }
+        if (got.event)
+            edges.count = bl_edges_before(&edges, state->stops_at);
+        bits = bl_bits_slice(bits, got.bits, edges.count);
     }
+    state->next_bit = edges.first;
 }
 
 /* What the sampler makes of a line that it cannot follow, on the PLL's own clock. */
@@ -303,10 +318,8 @@ static void take_line(struct bl_node *node, const struct bl_line *line)
 {
     const struct wiring *wiring = node->wiring;
     struct state *state = node->state;
-    const bool usable = bl_run_is_rehearsal(node)
-                            ? line->state == BL_LINE_BITS && !state->line_checks.rate.active
-                            : bl_as1161_check_line(node, &state->line_checks, wiring->ri, line,
-                                                   &state->refclk, wiring->failsafe);
+    const bool usable = bl_as1161_check_line(node, &state->line_checks, wiring->ri, line,
+                                             &state->refclk, wiring->failsafe);
     const double hertz =
         usable ? bl_clock_hertz(&line->edges.clock) / FRAME : bl_clock_hertz(&state->refclk);
     if (hertz != state->timed_hertz || !state->core.lock_frames)
@@ -314,8 +327,12 @@ static void take_line(struct bl_node *node, const struct bl_line *line)
     state->timed_hertz = hertz;
     if (usable) {
         miss_frames(node, line->bits.count ? bl_edges_time(&line->edges, 0) : line->until);
+        state->can_stop = !state->tracker.is_locked;
         if (line->bits.count)
             receive(node, line->edges, line->bits);
+        state->can_stop = false;
+        if (state->stops_at < line->until)
+            bl_line_tracker_go_back(&state->tracker, state->stops_at);
         return;
     }
     for (bl_time at = line->from; at < line->until;) {
@@ -393,19 +410,21 @@ static void take_lines(struct bl_node *node, bl_time from, bl_time until)
 {
     const struct wiring *wiring = node->wiring;
     struct state *state = node->state;
-    while (from < until) {
+    state->stops_at = until;
+    while (from < state->stops_at) {
         const bl_time deadline = bl_as116x_bist_deadline(&state->bist);
-        const bl_time end = BL_MIN(deadline, until);
+        const bl_time end = BL_MIN(deadline, state->stops_at);
         struct bl_line line;
         for (bl_time at = from;
-             state->clocked && bl_next_tracked_line(node, &state->tracker, &state->line_rules,
-                                                    wiring->ri, &at, end, &line);) {
+             state->clocked &&
+             bl_next_tracked_line(node, &state->tracker, &state->line_rules, wiring->ri, &at,
+                                  BL_MIN(end, state->stops_at), &line);) {
             bl_check_line_known(node, BL_AS116X_FLOATING, &state->unknown, wiring->ri, &line);
             take_line(node, &line);
         }
         if (!state->clocked && from < end)
             bl_as116x_bist_check(&state->bist, NULL, 0, false);
-        if (deadline < until)
+        if (deadline < state->stops_at)
             bl_drive(wiring->bist_result, deadline + 1, bl_as116x_bist_advance(&state->bist));
         from = end;
     }
@@ -435,8 +454,7 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
     follow_power(node, from);
     follow_output_controls(node, from);
     follow_runbist(node, from);
-    if (!bl_run_is_rehearsal(node))
-        check_inputs(node, was_locked, from, until);
+    check_inputs(node, was_locked, from, until);
     bl_lvds_watch_line(&state->use, wiring->ri, from, until);
     if (state->clocked)
         bl_input_receives(wiring->ri, &state->receiver);

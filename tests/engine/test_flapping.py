@@ -1,0 +1,89 @@
+"""AS116x links that gain and lose lock every few microseconds, with LOCKN fed back."""
+
+import json
+import random
+
+from harness import Case, main, seeds
+
+FEEDBACK = ("wire", "gate", "flip-flop", "oe", "clock", "two receivers", "duplex", "DEN", "data")
+
+
+def flapping_board(seed, feedback):
+    """With its pair swapped, a receiver locks to SYNC patterns, and then finds no frames."""
+    pick = random.Random(seed).choice
+    rate, corner = pick(("20MHz", "40MHz", "65MHz")), pick(("min", "typ", "max"))
+    parts = {"ref": {"type": "clock", "rate": rate},
+             "far": {"type": "clock", "rate": rate, "ppm": pick((0, 80))}}
+    wires, script = [], []
+
+    def wire(start, end, **more):
+        wires.append({"from": start, "to": end, **more})
+
+    def receiver(name, tx):
+        parts[name] = {"type": "as1161", "failsafe": True, "corner": corner}
+        parts[f"{name}_sink"] = {"type": "word-sink", "width": 10, "file": f"{name}.u16"}
+        wire("far.out", f"{name}.REFCLK")
+        wire(f"{tx}.DO", f"{name}.RI", invert=True, **pick(({}, {}, {"delay": "45ns"})))
+        wire(f"{name}.ROUT", f"{name}_sink.data")
+        wire(f"{name}.RCLK", f"{name}_sink.clk")
+        script.append({f"{name}.start": {"edge": pick(("rising", "falling"))}})
+
+    def link(tx, rx):
+        parts[tx] = {"type": "as1160", "corner": corner,
+                     "pins": {"PWDNN": "high", "TCKRFN": pick(("high", "high", "low"))}}
+        if feedback != "DEN":
+            parts[tx]["pins"]["DEN"] = "high"
+        parts[f"{tx}_source"] = {"type": "word-source", "width": 10, **pick((
+            {}, {}, {"pattern": "count"}, {"words": [31, 31, 0, 682, 0, 0], "repeat": True}))}
+        wire("ref.out", f"{tx}.TCLK")
+        wire(f"{tx}_source.data8..0", f"{tx}.DIN8..0", pull="down")
+        wire(f"{rx}.LOCKN" if feedback == "data" else f"{tx}_source.data9", f"{tx}.DIN9",
+             pull="down")
+        wire("glue.out" if feedback == "clock" else "ref.out", f"{tx}_source.clk")
+        receiver(rx, tx)
+
+    link("tx", "rx")
+    sync = "rx.LOCKN"
+    if feedback == "gate":
+        parts["glue"] = {"type": "gate", "op": "or", "delay": pick(("0ps", "7ns"))}
+        wire("rx.LOCKN", "glue.a")
+        sync = "glue.out"
+    elif feedback == "flip-flop":
+        parts["glue"] = {"type": "flip-flop", "delay": "2ns"}
+        wire("rx.LOCKN", "glue.d")
+        wire("ref.out", "glue.clk")
+        sync = "glue.q"
+    elif feedback == "oe":
+        wire("rx.LOCKN", "tx_source.oe", invert=True)
+    elif feedback == "clock":
+        parts["glue"] = {"type": "gate", "op": "or", "delay": "1ns"}
+        wire("rx.LOCKN", "glue.a")
+        wire("ref.out", "glue.b")
+    elif feedback == "two receivers":
+        receiver("rx2", "tx")
+        wire("rx2.LOCKN", "tx.SYNC2", pull="down")
+    elif feedback == "duplex":
+        link("tx2", "rx2")
+        wire("rx.LOCKN", "tx2.SYNC2", pull="down")
+        wire("rx2.LOCKN", ["tx2.SYNC1", "tx.SYNC2"], pull="down")
+    elif feedback == "DEN":
+        parts["slow"] = {"type": "clock", "rate": "37kHz", "duty": 90}
+        wire("slow.out", "tx.DEN")
+    wire(sync, "tx.SYNC1", pull="down", **pick(({}, {}, {"delay": "20ns"}, {"delay": "300ns"})))
+    return {"bitlane": pick((1, 2)), "parts": parts, "wires": wires,
+            "script": [*script, {"wait": "90us"}]}
+
+
+class Flapping(Case):
+    def test_every_kind_of_feedback_gives_what_the_reference_mode_gives(self):
+        for seed in seeds("0..9"):
+            feedback = FEEDBACK[seed % len(FEEDBACK)]
+            with self.subTest(seed=seed, feedback=feedback):
+                report = self.same_every_way(json.dumps(flapping_board(seed, feedback)),
+                                             outputs=["rx.u16"], slices=("edge", "1777ns"))
+                self.assertGreater(report["parts"]["rx"]["lock_losses"], 2)
+                self.assertGreater(report["parts"]["tx"]["words"], 0)
+
+
+if __name__ == "__main__":
+    main()
