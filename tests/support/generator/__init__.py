@@ -9,6 +9,7 @@
 By hand, from the checkout, with BITLANE set unless the program is build/bitlane:
 
     PYTHONPATH=tests/support python3 -B -m generator run 0..5000 --modes 100
+    PYTHONPATH=tests/support python3 -B -m generator time twisted 0..2000
     PYTHONPATH=tests/support python3 -B -m generator write 17 --length 20ms > sound.yaml
     PYTHONPATH=tests/support python3 -B -m generator write 17 --broken > broken.yaml
 """

@@ -1,4 +1,4 @@
-"""Tries a range of seeds, or writes one seed's board. Run it with PYTHONPATH=tests/support."""
+"""Tries or times a range of seeds, or writes one's board. Run it with PYTHONPATH=tests/support."""
 
 import argparse
 import re
@@ -6,6 +6,7 @@ import sys
 
 from . import KINDS, choose_trial, generate
 from .prove import compare_modes, prove
+from .speed import SUBJECTS, time_seeds, twisted
 
 UNITS = {"s": 1, "ms": 1e-3, "us": 1e-6}
 LINKS = {kind.__name__.removesuffix("_link"): kind for kind in KINDS}
@@ -36,7 +37,16 @@ def try_seeds(arguments):
     return int(failed > 0)
 
 
+def time_boards(arguments):
+    time_seeds(arguments.seeds, SUBJECTS[arguments.boards], arguments.under)
+    return 0
+
+
 def write_board(arguments):
+    if arguments.twisted:
+        subject = twisted(arguments.seed)
+        print(f"# {subject.description}\n{subject.text(arguments.length or 1e-3)}", end="")
+        return 0
     board = generate(arguments.seed, [LINKS[kind] for kind in arguments.link],
                      by_edge=not arguments.no_edge_glue)
     for link in board.links:
@@ -57,11 +67,18 @@ def main():
     run.add_argument("seeds", type=seed_range, metavar="FIRST..END", help="END is left out")
     run.add_argument("--modes", type=int, metavar="N",
                      help="for every Nth seed, also compare slices and threads, and watch memory")
+    timed = commands.add_parser("time", help="list the boards that are slow")
+    timed.set_defaults(command=time_boards)
+    timed.add_argument("boards", choices=SUBJECTS)
+    timed.add_argument("seeds", type=seed_range, metavar="FIRST..END", help="END is left out")
+    timed.add_argument("--under", type=float, default=1, metavar="N",
+                       help="list those slower than N times real time for each link")
     write = commands.add_parser("write", help="print a board, headed by its links' word rates")
     write.set_defaults(command=write_board)
     write.add_argument("seed", type=int)
     write.add_argument("--broken", type=int, nargs="?", const=0, metavar="N",
                        help="with the fault that `run` gives it, or with its Nth other")
+    write.add_argument("--twisted", action="store_true", help="as `time twisted` has it")
     write.add_argument("--length", type=seconds, metavar="TIME",
                        help="how long it runs after it has locked, or after the fault: 20ms")
     write.add_argument("--link", choices=LINKS, action="append", default=[],

@@ -23,6 +23,7 @@ class Result:
     report: dict  # None if the run gave none
     errors: str
     peak_kb: int
+    cpu_s: float
 
     def findings(self):
         return [row for row in self.report["findings"] if row["severity"] != "note"]
@@ -50,7 +51,8 @@ def run(text, *flags):
     report = json.loads(output) if child.returncode in (0, 1) and output else None
     if report:
         del report["wall_s"]
-    return Result(child.returncode, report, complaint, usage.ru_maxrss)
+    return Result(child.returncode, report, complaint, usage.ru_maxrss,
+                  usage.ru_utime + usage.ru_stime)
 
 
 def no_verdict(result):
