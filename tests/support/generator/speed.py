@@ -87,5 +87,6 @@ def time_seeds(seeds, make, shown_under):
                   f"({kinds}): {subject.description}", flush=True)
     speeds["all"] = [speed for kind in speeds.values() for speed in kind]
     for kind, found in sorted(speeds.items(), key=lambda item: min(item[1], default=0)):
-        print(f"{kind:<16}{len(found):>6} boards, {sum(speed < 1 for speed in found):>4} under real "
-              f"time; median {statistics.median(found):.3g}, worst {min(found):.2g}")
+        slow = sum(speed < 1 for speed in found)
+        print(f"{kind:<16}{len(found):>6} boards, {slow:>4} under real time; "
+              f"median {statistics.median(found):.3g}, worst {min(found):.2g}")
