@@ -65,6 +65,11 @@ class Release11(Stored):
         self.bitlane("import", "card.csv", "--map", "card.map", "-o", "card.yaml")
         self.assert_holds(self.run_board(Path("board.yaml")), stored)
 
+    def test_a_channel_keeps_the_names_of_its_nets(self):
+        stored = json.loads((self.dir / "report-with-nets.json").read_text())
+        self.assertEqual(stored["channels"]["U101.in"]["nets"], ["SDI_IN1"])
+        self.assert_holds(self.run_board(Path("board.yaml")), stored)
+
     def test_coverage_opens_whole_and_merges_with_new(self):
         stored = self.stored_report()["coverage"]
         opened = json.loads(self.bitlane("coverage", "report.json", "--json").stdout)
