@@ -57,6 +57,7 @@ static const struct dimension length_in_m = {"length", "20in or 100m",
                                                                    {"cm", {1, 100}},
                                                                    {"mm", {1, 1000}},
                                                                    {"ft", {3048, 10000}},
+                                                                   {"mil", {254, 10000000}},
                                                                    {NULL}}};
 
 static const struct dimension voltage_in_v = {

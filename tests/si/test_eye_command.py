@@ -75,6 +75,11 @@ class Eye(harness.Case):
             self.assertEqual(report["eq"], eq)
             self.assertAlmostEqual(report["insertion_loss_db"] / inches, 0.328, delta=0.002)
 
+    def test_a_length_in_any_unit_gives_one_loss(self):
+        loss = self.eye("--fr4", "12in")["insertion_loss_db"]
+        for length in ("12000mil", "1ft", "304.8mm"):
+            self.assertAlmostEqual(self.eye("--fr4", length)["insertion_loss_db"], loss, places=6)
+
     def test_only_min_width_fails_a_closed_eye(self):
         self.assertIn("closed", self.bitlane(*EYE, "--fr4", "40in").stdout)
         self.assertEqual(self.eye("--fr4", "40in", "--min-width", "0.3", status=1)["eq"], 0)
