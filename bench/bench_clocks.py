@@ -9,7 +9,8 @@ from ordinary_boards import PLAIN
 
 CLOCKS: dict[str, dict[str, str]] = {
     "steady": {}, "spread by 0.5%": {"spread": "0.5%"},
-    "with edges that jitter": {"edge_jitter": "50ps"}}
+    "with edges that jitter": {"edge_jitter": "50ps"},
+    "with both": {"spread": "0.5%", "edge_jitter": "50ps"}}
 
 
 def main() -> None:

@@ -469,6 +469,12 @@ static void join_waves(struct state *state, const struct bl_wave *next, struct b
     state->good_rises = 0;
 }
 
+/* A new rate comes with no jump in phase. A new wave at the same rate is such a jump. */
+static bool is_only_steered(const struct bl_wave *old, const struct bl_wave *next)
+{
+    return bl_clock_is_steered(&next->rises) && !bl_clock_same_rate(&old->rises, &next->rises);
+}
+
 static void follow_wave(struct bl_node *node, const struct bl_wave *wave, bl_time time)
 {
     const struct wiring *wiring = node->wiring;
@@ -485,7 +491,7 @@ static void follow_wave(struct bl_node *node, const struct bl_wave *wave, bl_tim
         state->joining_edges = 0;
         if (!wave)
             leave_wave(node, time);
-        else if (!bl_clock_is_steered(&wave->rises))
+        else if (!is_only_steered(&state->wave, wave))
             join_waves(state, wave, bl_wave_draws(wiring->pin));
         else
             state->last_rise = 0;

@@ -107,9 +107,9 @@ static bool tell_of_moving_clock(const struct bl_sim *sim, struct sentence to)
         const bool jitters = bl_option(part, "edge_jitter")->integer > 0;
         if (!jitters && bl_strtod(bl_option(part, "spread")->text, NULL) == 0)
             continue;
-        SAY(to,
-            ". The `%s` of %s slows every part on that clock. Leave it out where the test allows.",
-            jitters ? "edge_jitter" : "spread", part->name);
+        SAY(to, ". The `%s` of %s slows %s on that clock. Leave it out where the test allows.",
+            jitters ? "edge_jitter" : "spread", part->name,
+            jitters ? "glue, sinks and sources with a `delay`" : "every part");
         return true;
     }
     return false;

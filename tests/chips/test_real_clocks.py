@@ -157,6 +157,26 @@ class RealClocks(Case):
                 self.same_every_way(board(link, "spread: 0.3%, edge_jitter: 50ps", 5),
                                     slices=("edge", "37ns") if link == "as116x" else ("7ns",))
 
+    def test_a_txclk_may_jitter_but_not_drift(self):
+        """TXCLK is 1,000 ppm fast, so it gains its 180 degrees in 4 us."""
+        own = board("hotlink", "edge_jitter: 100ps", 10).replace(
+            "ser.start: {channel: A", "ser.start: {channel: A, clock: txclk")
+        report = self.same_every_way(own.replace("source.clk]", "source.clk, ser.TXCLKA]"),
+                                     slices=["7ns"])
+        self.assert_carries_data(report, "hotlink", 10)
+        fast = own.replace(", source.clk]}",
+                           "]}\n  - {from: own.out, to: [source.clk, ser.TXCLKA]}")
+        fast = fast.replace(
+            "parts:", "parts:\n  own: {type: clock, rate: 125.125MHz, edge_jitter: 100ps}")
+        report = self.same_every_way(fast, slices=["7ns"])
+        self.assertIn("ahead of TXCLKOA", message(report, "phase-align-error"))
+
+    def test_data_crosses_with_the_clock_behind_an_inverter(self):
+        inverted = board("as116x", "edge_jitter: 100ps", 10).replace(
+            "{from: osc.out,", "{from: osc.out, to: not.a}\n  - {from: not.out,").replace(
+            "parts:", "parts:\n  not: {type: gate, op: not, delay: 2ns}")
+        self.assert_carries_data(self.same_every_way(inverted, slices=["7ns"]), "as116x", 10)
+
     def test_too_much_jitter_is_measured(self):
         for link in ("hotlink", "as116x", "gx3190"):
             with self.subTest(link):
@@ -244,6 +264,14 @@ class RealClocks(Case):
                 steps = "  - fault: {at: osc.out, flip: 6}\n  - wait: 1us\n"
                 report = self.run_board(board(link, "", 1, steps), status=1)
                 self.assertIn("after its last rise", message(report, "clock-missing"))
+
+    def test_faults_hit_a_clock_whose_edges_move_too(self):
+        for options in ("edge_jitter: 100ps", "spread: 0.5%", "spread: 0.5%, edge_jitter: 100ps"):
+            for fault in ("flip: 1", "flip: 6", "slip: 1"):
+                with self.subTest(options=options, fault=fault):
+                    steps = f"  - fault: {{at: ser.TCLK, {fault}}}\n  - wait: 1us\n"
+                    report = self.same_every_way(board("as116x", options, 1, steps), slices=["7ns"])
+                    self.assertIn("clock-missing", finding_ids(report))
 
     def test_a_switch_between_two_phases_may_move_a_rise_by_a_third_of_a_period(self):
         """At 40 MHz, `osc` rises at 12.5 ns and falls at 25 ns. It is switched while it is low."""

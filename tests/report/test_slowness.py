@@ -49,7 +49,7 @@ class Slowness(Case):
         self.write("board.yaml", BUSY.replace("2GHz", "2GHz, edge_jitter: 1ps"))
         endings = (self.ending(f"{100 * 3 ** power}us") for power in range(9))
         ending = next(text for text in endings if re.search("of the time went to", text))
-        self.assertIn("The `edge_jitter` of fast slows every part on that clock", ending)
+        self.assertIn("The `edge_jitter` of fast slows glue", ending)
 
     def test_a_loop_that_keeps_going_back_is_named_by_the_pin_that_changes(self):
         self.write("board.yaml", SWAPPED)

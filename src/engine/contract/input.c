@@ -111,10 +111,10 @@ static void settle(struct bl_input *in, bl_time time, bl_time until)
     in->steady = end == BL_NEVER && !in->port->direct_override ? in->port->direct : NULL;
     in->steady_version = in->steady ? in->steady->version : 0;
     in->steady_since = span->start;
-    const bool jitters = takes_jittered_wave(in, span);
-    in->has_wave = in->role == BL_REFERENCE && (span->kind == BL_SPAN_WAVE || jitters);
+    in->has_wave =
+        in->role == BL_REFERENCE && (span->kind == BL_SPAN_WAVE || takes_jittered_wave(in, span));
     if (in->has_wave) {
-        in->draws = jitters ? span->draws : (struct bl_draws){0};
+        in->draws = bl_span_draws(span);
         in->wave = span->wave;
         in->reading = (struct bl_reading){.driven = 1};
         in->next_cut = end;

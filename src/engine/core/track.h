@@ -111,6 +111,12 @@ static inline bool bl_span_has_items(const struct bl_span *span)
     return span->kind >= BL_SPAN_WORDS;
 }
 
+/* What moves its edges, which is nothing unless it is jittered. */
+static inline struct bl_draws bl_span_draws(const struct bl_span *span)
+{
+    return span->kind == BL_SPAN_JITTERED ? span->draws : (struct bl_draws){0};
+}
+
 /* Steady or jittered. */
 static inline bool bl_span_has_wave(const struct bl_span *span)
 {

@@ -89,10 +89,13 @@ static void flip_next(const struct stage *stage, struct bl_span *span)
 static void slip(const struct stage *stage, struct bl_span span, bl_time from, bl_time until)
 {
     static const uint8_t zeros[2 * BL_SLACK + 1];
-    const struct bl_clock clock = span.kind == BL_SPAN_WAVE ? span.wave.rises : span.edges.clock;
-    const int64_t first = bl_clock_first_from(&clock, stage->injected->from);
-    const bl_time begins = bl_clock_edge(&clock, first);
-    const bl_time ends = bl_clock_edge(&clock, first + (int64_t)stage->injected->fault.amount);
+    const struct bl_clock clock = bl_span_has_wave(&span) ? span.wave.rises : span.edges.clock;
+    /* The gap must hide a rise however early that comes. */
+    const bl_time early = bl_draws_bound(bl_span_draws(&span));
+    const int64_t first = bl_clock_first_from(&clock, stage->injected->from + early);
+    const bl_time begins = bl_clock_edge(&clock, first) - early;
+    const bl_time ends =
+        bl_clock_edge(&clock, first + (int64_t)stage->injected->fault.amount) - early;
 
     struct bl_span gap = {.level.driven = 1};
     if (span.kind == BL_SPAN_BITS) {
@@ -170,10 +173,13 @@ static void flip_wave(const struct stage *stage, struct bl_span span, bl_time fr
     const bl_time begins = bl_span_next_edge(&span, stage->injected->from);
     const int64_t halves = (int64_t)stage->injected->fault.amount;
     struct bl_span flipped = span;
-    flipped.wave = bl_wave_invert(&span.wave);
-    const struct bl_wave *rising = bl_wave_is_high(&span.wave, begins) ? &span.wave : &flipped.wave;
-    const bl_time ends = bl_clock_edge(halves % 2 ? &rising->falls : &rising->rises,
-                                       bl_clock_first_from(&rising->rises, begins) + halves / 2);
+    bl_span_invert_wave(&flipped);
+    const struct bl_span *rising = bl_span_level_at(&span, begins).value ? &span : &flipped;
+    const struct bl_draws draws = bl_span_draws(rising);
+    const int64_t first = bl_clock_first_from(&rising->wave.rises, begins - bl_draws_bound(draws));
+    const bl_time ends =
+        bl_clock_edge(halves % 2 ? &rising->wave.falls : &rising->wave.rises, first + halves / 2) +
+        bl_draw(draws, 2 * first + halves);
     put(stage, span, from, BL_MIN(until, begins));
     put(stage, flipped, BL_MAX(from, begins), BL_MIN(until, ends));
     put(stage, span, BL_MAX(from, ends), until);
@@ -254,13 +260,13 @@ static void flip_near_start(const struct stage *stage, struct bl_span span, bl_t
 static void damage(const struct stage *stage, struct bl_span span, bl_time from, bl_time until)
 {
     const enum bl_fault_kind kind = stage->injected->fault.kind;
-    const bool wave = span.kind == BL_SPAN_WAVE;
+    const bool wave = bl_span_has_wave(&span);
     const bool bits = span.kind == BL_SPAN_BITS && !bl_clock_is_lone(&span.edges.clock);
     if (bl_span_has_items(&span))
         bl_span_narrow(&span, from, until);
     if (kind == BL_FAULT_SLIP && (wave || bits))
         slip(stage, span, from, until);
-    else if (kind == BL_FAULT_PPM && wave && !stage->injected->obeyed)
+    else if (kind == BL_FAULT_PPM && span.kind == BL_SPAN_WAVE && !stage->injected->obeyed)
         detune(stage, span, from, until);
     else if (stage->injected->carried && bits)
         carry_ppm(stage, span, from, until);

@@ -42,12 +42,18 @@ static bl_time period_of(const struct piece *piece, size_t input)
     return bl_span_period(span);
 }
 
+/* A clock is a carrier whether or not it jitters. */
+static enum bl_span_kind kind_of(const struct bl_span *span)
+{
+    return bl_span_has_wave(span) ? BL_SPAN_WAVE : span->kind;
+}
+
 /* The fastest input of a kind, or `count` if there is none. */
 static size_t fastest(const struct piece *piece, enum bl_span_kind kind)
 {
     size_t best = piece->count;
     for (size_t i = 0; i < piece->count; i++) {
-        if (piece->spans[i].kind == kind &&
+        if (kind_of(&piece->spans[i]) == kind &&
             (best == piece->count || period_of(piece, i) < period_of(piece, best)))
             best = i;
     }
@@ -70,7 +76,7 @@ static uint32_t carrying_lines(const struct piece *piece)
         if (i == line || (span->kind == BL_SPAN_BITS && period_of(piece, i) != BL_NEVER &&
                           bl_clock_same(&span->edges.clock, &piece->spans[line].edges.clock)))
             carriers |= 1U << i;
-        else if (span->kind == BL_SPAN_WAVE || span->kind == BL_SPAN_BITS
+        else if (bl_span_has_wave(span) || span->kind == BL_SPAN_BITS
                      ? !is_far_slower(piece, i, line)
                      : span->kind == BL_SPAN_WORDS && is_far_slower(piece, line, i))
             return 0;
@@ -90,7 +96,7 @@ static uint32_t carrying_wave(const struct piece *piece)
         return 0;
     for (size_t i = 0; i < piece->count; i++) {
         const struct bl_span *span = &piece->spans[i];
-        if (i != wave && span->kind == BL_SPAN_WAVE && !(by_rate && is_far_slower(piece, i, wave)))
+        if (i != wave && bl_span_has_wave(span) && !(by_rate && is_far_slower(piece, i, wave)))
             return 0;
         if (by_rate && bl_span_has_items(span) && is_far_slower(piece, wave, i))
             return 0;

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "codes/pack.h"
+#include "kit/jittered.h"
 #include "kit/measure.h"
 #include "parts/chips/hotlink/chip.h"
 #include "parts/chips/hotlink/scan.h"
@@ -276,12 +277,14 @@ static bl_time find_centring_edge(const struct bl_hotlink_run *run, bl_time from
     if (state->buffer == FAILED && !run->settings.encode)
         return run->until;
     struct bl_word_run words;
-    while (bl_next_words(wiring->txclk, BL_RISING, wiring->data, &from, run->until, &words)) {
+    struct bl_jittered_edges edges;
+    while (bl_next_jittered_words(wiring->txclk, BL_RISING, wiring->data, &from, run->until, &words,
+                                  &edges)) {
         const size_t at = state->buffer == FAILED
                               ? bl_hotlink_find_word(words.words, words.edges.count, sync)
                               : 0;
         if (at < words.edges.count)
-            return bl_edges_time(&words.edges, at);
+            return bl_jittered_time(&edges, at);
     }
     return run->until;
 }
@@ -322,6 +325,27 @@ static bl_time lose_alignment(struct bl_node *node, bl_time time, bool early)
     return time;
 }
 
+/* The words of a jittered TXCLK that is sure to keep its phase. False leaves `edge` unsent. */
+static bool send_jittered(const struct bl_hotlink_run *run, const struct bl_edges *edge,
+                          bl_time drift, bl_time *cursor)
+{
+    const struct wiring *wiring = run->node->wiring;
+    const struct state *state = run->node->state;
+    struct bl_jittered_edges edges;
+    if (!bl_more_jittered_edges(wiring->txclk, BL_RISING, edge, run->until, &edges))
+        return false;
+    drift -= bl_draws_bound(edges.draws);
+    edges.steady.count =
+        bl_slots_within(&state->slots, &edges.steady, state->lead - drift, state->lead + drift);
+    if (!edges.steady.count)
+        return false;
+    struct bl_word_run words;
+    bl_sample_jittered(wiring->data, &edges, &words);
+    *cursor = bl_jittered_time(&edges, words.edges.count - 1) + 1;
+    send_words(run, &words);
+    return true;
+}
+
 /* Sends words while TXCLK keeps its phase. Gives the time that it has reached. */
 static bl_time send_aligned(const struct bl_hotlink_run *run, bl_time from)
 {
@@ -330,6 +354,8 @@ static bl_time send_aligned(const struct bl_hotlink_run *run, bl_time from)
     const bl_time drift = state->slots.period / 2 + 5; /* 180 degrees, however edges are rounded */
     struct bl_edges edges;
     while (bl_next_edges(wiring->txclk, BL_RISING, &from, run->until, &edges)) {
+        if (send_jittered(run, &edges, drift, &from))
+            continue;
         const size_t good =
             bl_slots_within(&state->slots, &edges, state->lead - drift, state->lead + drift);
         send(run, bl_edges_slice(&edges, 0, good));
@@ -363,6 +389,12 @@ static void check_txclk_runs(const struct bl_hotlink_run *run)
         if (!more)
             return;
         state->txclk_seen = bl_edges_time(&edges, edges.count - 1);
+        struct bl_jittered_edges rest;
+        if (bl_more_jittered_edges(wiring->txclk, BL_RISING, &edges, run->until, &rest)) {
+            state->txclk_seen = bl_jittered_time(&rest, rest.steady.count - 1);
+            at = state->txclk_seen + 1;
+            edges = rest.steady;
+        }
         /* A clock too slow to count as running stays one finding. */
         state->txclk_missed &=
             bl_clock_period(&edges.clock) > BL_HL_CLOCK_GRACE && !bl_clock_is_lone(&edges.clock);
@@ -471,6 +503,7 @@ void bl_hotlink_add_serializer(struct bl_part *part, struct bl_hotlink_path *pat
     wiring->refclk =
         bl_node_reads(node, path->refclk.pin, wiring->is_tracked ? BL_DATA : BL_REFERENCE);
     wiring->txclk = bl_hotlink_reads(node, path, "TXCLK#", BL_REFERENCE);
+    bl_input_takes_jitter(wiring->txclk, 0);
     wiring->data = bl_node_reads(node, bl_hotlink_transmit_bus(part, path->index), BL_DATA);
     if (bl_hotlink_is_transceiver(part)) {
         wiring->lpen = bl_hotlink_reads(node, path, "LPEN#", BL_CONTROL);
