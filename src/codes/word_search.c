@@ -38,6 +38,17 @@ uint64_t bl_words_agreeing(const void *a, const void *b, size_t size, size_t cou
     return mask;
 }
 
+size_t bl_words_count_differing(const void *a, const void *b, size_t size, size_t count,
+                                uint32_t bits)
+{
+    if (bl_cpu_level() >= BL_CPU_VECTOR)
+        return BL_IF_VECTOR(BL_WIDEST(bl_words_count_differing)(a, b, size, count, bits));
+    size_t found = 0;
+    for (ptrdiff_t i = 0; i < (ptrdiff_t)count; i++)
+        found += ((word_at(a, size, i) ^ word_at(b, size, i)) & bits) != 0;
+    return found;
+}
+
 size_t bl_first_difference(const uint8_t *a, const uint8_t *b, size_t count)
 {
     enum { STEP = 32 };

@@ -17,6 +17,10 @@ enum { BL_MASK_WORDS = 64 };
 uint64_t bl_words_equal_to(const void *words, size_t size, size_t count, uint32_t value);
 uint64_t bl_words_agreeing(const void *a, const void *b, size_t size, size_t count);
 
+/* How many of any number of words differ between the two, in some of these bits. */
+size_t bl_words_count_differing(const void *a, const void *b, size_t size, size_t count,
+                                uint32_t bits);
+
 /* The index of the first byte that differs, or `count`. */
 size_t bl_first_difference(const uint8_t *a, const uint8_t *b, size_t count);
 

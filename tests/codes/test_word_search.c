@@ -54,6 +54,25 @@ static void words_are_marked(void **state)
     }
 }
 
+static void differing_words_are_counted(void **state)
+{
+    struct bl_random random = {9};
+    for (size_t round = 0; round < ROUNDS; round++) {
+        const size_t size = round % 2 ? 2 : 4, count = round / 2;
+        const struct block a = random_block(&random, size, count, 3);
+        const struct block b = random_block(&random, size, count, 3);
+        const uint32_t bits = round % 3 ? 1U << round / 2 % 32 : UINT32_MAX;
+        size_t expected = 0;
+        for (size_t i = 1; i <= count; i++)
+            expected += ((a.values[i] ^ b.values[i]) & bits) != 0;
+        FOR_EACH_CPU_LEVEL (level)
+            assert_int_equal(bl_words_count_differing(a.words, b.words, size, count, bits),
+                             expected);
+        bl_buffer_free(a.buffer);
+        bl_buffer_free(b.buffer);
+    }
+}
+
 static void the_first_difference_is_found(void **state)
 {
     struct bl_random random = {2};
@@ -148,6 +167,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(words_are_marked),
+        cmocka_unit_test(differing_words_are_counted),
         cmocka_unit_test(the_first_difference_is_found),
         cmocka_unit_test(the_last_pair_is_found),
         cmocka_unit_test(the_last_match_of_some_bits_is_found),

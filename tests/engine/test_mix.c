@@ -29,7 +29,7 @@ static void every_instruction_set_agrees(void **state)
         struct bl_source source = {.inverts = (uint32_t)bl_random_next(&random),
                                    .step_count = 1 + round % 5};
         for (uint32_t s = 0; s < source.step_count; s++) {
-            source.steps[s].shift = (int32_t)bl_random_below(&random, 63) - 31;
+            source.steps[s].shift = round % 7 ? (int32_t)bl_random_below(&random, 63) - 31 : 0;
             source.steps[s].mask = (uint32_t)bl_random_next(&random);
         }
         uint8_t *from = random_buffer(&random, BYTES);

@@ -181,6 +181,21 @@ static void a_link_that_keeps_breaking_is_judged_alike_in_any_blocks(void **stat
     }
 }
 
+/* By then most attempts are only counted, and the one that fits must not be among them. */
+static void a_link_that_is_mended_late_is_found(void **state)
+{
+    for (uint64_t seed = 0; seed < 24; seed++) {
+        struct link link = random_link(seed % 2 ? BL_STREAM_WORDS : BL_STREAM_SDI, seed, 0);
+        delay_by(&link, seed < 12 ? seed : 1035 - seed);
+        for (size_t i = 1500; i < 5000 + seed; i++)
+            link.received[i] =
+                i / 100 % 7 ? link.received[i] ^ (i % 14 ? 0 : 0x200) ^ (i < 1600) : 0;
+        const struct outcome outcome = judge(&link);
+        assert_int_equal(outcome.locks, 2);
+        assert_in_range(outcome.last_change / PERIOD, 5000 - 14, 5100);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -190,6 +205,7 @@ int main(void)
         cmocka_unit_test(fill_may_come_and_go_but_nothing_else),
         cmocka_unit_test(a_link_that_gives_only_fill_has_lost_the_data),
         cmocka_unit_test(a_link_that_keeps_breaking_is_judged_alike_in_any_blocks),
+        cmocka_unit_test(a_link_that_is_mended_late_is_found),
         cmocka_unit_test(another_stream_never_locks),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

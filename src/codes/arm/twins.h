@@ -33,6 +33,8 @@ size_t bl_prbs_match_neon(const struct bl_prbs *prbs, const uint8_t *bytes, size
 
 uint64_t bl_words_equal_to_neon(const void *words, size_t size, size_t count, uint32_t value);
 uint64_t bl_words_agreeing_neon(const void *a, const void *b, size_t size, size_t count);
+size_t bl_words_count_differing_neon(const void *a, const void *b, size_t size, size_t count,
+                                     uint32_t bits);
 size_t bl_first_difference_neon(const uint8_t *a, const uint8_t *b, size_t count);
 size_t bl_skip_to_reserved_word_neon(const uint16_t *words, size_t count, size_t stride);
 

@@ -46,6 +46,25 @@ __attribute__((nonnull)) uint64_t bl_words_agreeing_neon(const void *a, const vo
     return size == 2 ? mark_equal(a, b, 0, 2, count) : mark_equal(a, b, 0, 4, count);
 }
 
+size_t bl_words_count_differing_neon(const void *a, const void *b, size_t size, size_t count,
+                                     uint32_t bits)
+{
+    const uint8x16_t mask =
+        size == 2 ? (uint8x16_t)each_word((uint16_t)bits) : (uint8x16_t)vdupq_n_u32(bits);
+    const size_t end = count * size;
+    size_t nibbles = 0; /* one for each byte of a word that differs */
+    for (size_t at = 0; at < end; at += VECTOR_BYTES) {
+        const uint8x16_t changes =
+            vld1q_u8((const uint8_t *)a + at) ^ vld1q_u8((const uint8_t *)b + at);
+        const uint8x16_t differ =
+            size == 2 ? (uint8x16_t)vtstq_u16((uint16x8_t)changes, (uint16x8_t)mask)
+                      : (uint8x16_t)vtstq_u32((uint32x4_t)changes, (uint32x4_t)mask);
+        const uint64_t wanted = bl_low_mask(4 * (uint32_t)BL_MIN(end - at, VECTOR_BYTES));
+        nibbles += (size_t)__builtin_popcountll(nibbles_of(differ) & wanted) / 4;
+    }
+    return nibbles / size;
+}
+
 size_t bl_first_difference_neon(const uint8_t *a, const uint8_t *b, size_t count)
 {
     enum { GROUP = 8 * VECTOR_BYTES };

@@ -73,6 +73,29 @@ uint64_t bl_words_agreeing_avx2(const void *a, const void *b, size_t size, size_
     return FOR_SIZE(agreeing, size, a, b, count);
 }
 
+INLINE size_t count_differing(size_t size, const uint8_t *a, const uint8_t *b, size_t count,
+                              uint32_t bits)
+{
+    const __m256i mask = each(size, bits), zero = _mm256_setzero_si256();
+    const size_t end = count * size;
+    size_t bytes = 0;
+    for (size_t at = 0; at < end; at += STEP) {
+        const size_t high = at + VECTOR_BYTES;
+        uint64_t differ = ~byte_flags(equal(size, (load(a + at) ^ load(b + at)) & mask, zero),
+                                      equal(size, (load(a + high) ^ load(b + high)) & mask, zero));
+        if (at + STEP > end)
+            differ &= bl_low_mask((uint32_t)(end - at));
+        bytes += (size_t)__builtin_popcountll(differ);
+    }
+    return bytes / size;
+}
+
+size_t bl_words_count_differing_avx2(const void *a, const void *b, size_t size, size_t count,
+                                     uint32_t bits)
+{
+    return FOR_SIZE(count_differing, size, a, b, count, bits);
+}
+
 size_t bl_first_difference_avx2(const uint8_t *a, const uint8_t *b, size_t count)
 {
     for (size_t at = 0; at < count; at += STEP) {

@@ -6,6 +6,10 @@
 
 uint64_t bl_words_equal_to_avx2(const void *words, size_t size, size_t count, uint32_t value);
 uint64_t bl_words_agreeing_avx2(const void *a, const void *b, size_t size, size_t count);
+size_t bl_words_count_differing_avx2(const void *a, const void *b, size_t size, size_t count,
+                                     uint32_t bits);
+size_t bl_words_count_differing_avx512(const void *a, const void *b, size_t size, size_t count,
+                                       uint32_t bits);
 size_t bl_first_difference_avx2(const uint8_t *a, const uint8_t *b, size_t count);
 size_t bl_words_to_last_pair_avx2(const void *words, size_t size, size_t count,
                                   const struct bl_word_pair *pair);

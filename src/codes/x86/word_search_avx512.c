@@ -92,3 +92,28 @@ size_t bl_words_to_last_pair_avx512(const void *words, size_t size, size_t count
     return size == sizeof(uint16_t) ? to_last_pair(2, words, count, pair)
                                     : to_last_pair(4, words, count, pair);
 }
+
+INLINE uint32_t differing(size_t size, const uint8_t *a, const uint8_t *b, __m512i bits)
+{
+    const __m512i changes = _mm512_loadu_si512(a) ^ _mm512_loadu_si512(b);
+    return size == 2 ? _mm512_test_epi16_mask(changes, bits)
+                     : _mm512_test_epi32_mask(changes, bits);
+}
+
+INLINE size_t count_differing(size_t size, const uint8_t *a, const uint8_t *b, size_t count,
+                              uint32_t bits)
+{
+    const __m512i mask = each(size, bits);
+    size_t found = 0;
+    for (; count > STEP / size; count -= STEP / size, a += STEP, b += STEP)
+        found += (size_t)__builtin_popcount(differing(size, a, b, mask));
+    return found +
+           (size_t)__builtin_popcount(_bzhi_u32(differing(size, a, b, mask), (uint32_t)count));
+}
+
+size_t bl_words_count_differing_avx512(const void *a, const void *b, size_t size, size_t count,
+                                       uint32_t bits)
+{
+    return size == sizeof(uint16_t) ? count_differing(2, a, b, count, bits)
+                                    : count_differing(4, a, b, count, bits);
+}

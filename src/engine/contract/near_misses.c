@@ -1,5 +1,7 @@
 #include "engine/contract/near_misses.h"
 
+#include "base/words.h"
+#include "codes/word_search.h"
 #include "engine/contract/phase.h"
 #include "engine/core/engine.h"
 #include "engine/wiring/layers.h"
@@ -95,12 +97,14 @@ static inline bool moves(const struct bl_risk *risk, int64_t n)
     return (bl_span_item(risk->span, index) ^ bl_span_item(risk->span, index - 1)) & risk->bits;
 }
 
-/* Whether that edge, at `time`, changes the data. */
-static inline bool changes_data(const struct bl_risks *risks, const struct bl_risk *risk, int64_t n,
-                                bl_time time)
+/* Whether that edge changes the data. */
+static inline bool changes_data(const struct bl_risks *risks, const struct bl_risk *risk, int64_t n)
 {
-    return moves(risk, n) && (risk->is_direct || bl_layers_value_at(risks->data, time) !=
-                                                     bl_layers_value_at(risks->data, time - 1));
+    const bool does_move = moves(risk, n);
+    if (risk->is_direct || !does_move)
+        return does_move;
+    const bl_time time = bl_clock_edge(&risk->clock, n);
+    return bl_layers_value_at(risks->data, time) != bl_layers_value_at(risks->data, time - 1);
 }
 
 /* The risk's edges in [from, until) that bring a new item, or that are a wave's. */
@@ -118,7 +122,7 @@ static bool is_counted(const struct bl_risks *risks, const struct bl_risk *risk,
 {
     for (const struct bl_risk *earlier = risks->list; earlier < risk; earlier++) {
         const struct bl_edges edges = edges_of(earlier, time, time + 1);
-        if (edges.count && changes_data(risks, earlier, edges.first, time))
+        if (edges.count && changes_data(risks, earlier, edges.first))
             return true;
     }
     return false;
@@ -152,55 +156,81 @@ static struct sides sample_sides(const struct bl_risks *risks, const struct bl_r
                           bl_gather_words(risks->data, &later, true, risks->group)};
 }
 
+/* Places the changes among the block's cycles: those that are early break hold, and late setup. */
+static void place_changes(const struct block *block, const struct bl_edges *edges, uint32_t *places)
+{
+    const struct bl_risks *risks = block->risks;
+    const struct bl_clock *clock = &risks->edges;
+    const struct bl_grid grid = {clock, block->first, BL_MOST_CYCLES,
+                                 (uint64_t)risks->hold * clock->den,
+                                 clock->num - (uint64_t)BL_MAX(risks->setup - 1, 0) * clock->den};
+    bl_place_edges(edges, &grid, places);
+}
+
+/* For up to BL_MOST_PLACES edges. */
 static void count_one_by_one(struct block *block, const struct bl_risk *risk,
                              const struct bl_edges *edges)
 {
     const struct bl_risks *risks = block->risks;
-    const struct bl_clock *grid = &risks->edges;
-    const uint64_t early_below = (uint64_t)risks->hold * grid->den;
-    const uint64_t late_from = grid->num - (uint64_t)BL_MAX(risks->setup - 1, 0) * grid->den;
     const bool shares_instants = may_coincide(risks, risk);
-    struct bl_phase phase = bl_phase_at(&edges->clock, edges->first, grid);
     const struct sides sides = sample_sides(risks, risk, edges);
+    uint32_t places[BL_MOST_PLACES];
+    place_changes(block, edges, places);
     uint64_t breaches = 0;
-    for (size_t i = 0; i < edges->count; i++, bl_phase_step(&phase)) {
-        const bool early = phase.since < early_below;
-        const bool late = phase.since >= late_from;
+    for (size_t i = 0; i < edges->count; i++) {
+        const bool early = places[i] & BL_PLACE_EARLY, late = places[i] & BL_PLACE_LATE;
         if (!early && !late)
             continue;
-        const bl_time time = phase.edge.time;
         const int64_t n = edges->first + (int64_t)i;
         const bool changes = sides.before ? sides.before[i] != sides.after[i] && moves(risk, n)
-                                          : changes_data(risks, risk, n, time);
-        uint8_t *mark = &block->marks[phase.index - (uint64_t)block->first];
-        const bool counted =
-            shares_instants && early && (*mark & EARLY_CHANGE) && is_counted(risks, risk, time);
+                                          : changes_data(risks, risk, n);
+        uint8_t *mark = &block->marks[places[i] >> BL_PLACE_SHIFT];
+        const bool counted = shares_instants && early && (*mark & EARLY_CHANGE) &&
+                             is_counted(risks, risk, bl_edges_time(edges, i));
         breaches += (uint64_t)(changes * ((early & !counted) + (late & !(*mark & LATE_CHANGE))));
         *mark |= (uint8_t)(changes * (early * EARLY_CHANGE + late * LATE_CHANGE));
     }
     block->breaches += breaches;
 }
 
+static inline uint32_t sum_breaches(const void *words, uint32_t width, uint32_t bits,
+                                    const uint32_t *places, size_t count)
+{
+    uint32_t sum = 0;
+    for (size_t i = 0; i < count; i++) {
+        const uint32_t changes = bl_word_at(words, width, i) ^ bl_word_at(words, width, i + 1);
+        sum += ((places[i] & BL_PLACE_EARLY) + (places[i] & BL_PLACE_LATE) / BL_PLACE_LATE) &
+               -(uint32_t)((changes & bits) != 0);
+    }
+    return sum;
+}
+
+/* The same for words that stand alone, so that no cycle needs a record of what it has seen. */
+static void count_lone_words(struct block *block, const struct bl_risk *risk,
+                             const struct bl_edges *edges)
+{
+    enum { AT_ONCE = 32 }; /* a fixed number, which the compiler makes into vectors */
+    uint32_t places[BL_MOST_PLACES];
+    place_changes(block, edges, places);
+    const struct bl_span *span = risk->span;
+    const size_t before = (size_t)(edges->first - span->edges.first) - 1;
+    const uint32_t bits = risk->bits & span->level.driven;
+    size_t at = 0;
+    for (; at + AT_ONCE <= edges->count; at += AT_ONCE) {
+        const void *words = bl_span_words(span, before + at);
+        block->breaches += span->wide ? sum_breaches(words, 32, bits, places + at, AT_ONCE)
+                                      : sum_breaches(words, 16, bits, places + at, AT_ONCE);
+    }
+    block->breaches += sum_breaches(bl_span_words(span, before + at), span->wide ? 32 : 16, bits,
+                                    places + at, edges->count - at);
+}
+
 /* How many of `count` words, from `index` on, differ from the one before in any of `bits`. */
 static uint64_t count_new_words(const struct bl_span *span, size_t index, size_t count,
                                 uint32_t bits)
 {
-    const uint32_t width = span->wide ? 32 : 16;
-    const size_t stride = 64 / width;
-    const uint64_t each = bl_in_each_word(span->wide);
-    const uint64_t below_top = each * bl_low_mask(width - 1);
-    const uint8_t *now = bl_span_words(span, index);
-    const uint8_t *before = bl_span_words(span, index - 1);
-    uint64_t sums = 0; /* one in each word's place */
-    for (size_t at = 0; at < count / stride * sizeof sums; at += sizeof sums) {
-        const uint64_t differs = (bl_load64(now + at) ^ bl_load64(before + at)) & bits * each;
-        /* The sum carries into a word's top bit if any bit below it is set. */
-        sums += (((differs & below_top) + below_top) | differs) >> (width - 1) & each;
-    }
-    uint64_t total = sums * each >> (64 - width);
-    for (size_t i = index + count / stride * stride; i < index + count; i++)
-        total += ((bl_span_item(span, i) ^ bl_span_item(span, i - 1)) & bits) != 0;
-    return total;
+    return bl_words_count_differing(bl_span_words(span, index), bl_span_words(span, index - 1),
+                                    bl_span_word_size(span), count, bits & span->level.driven);
 }
 
 /*
@@ -231,14 +261,13 @@ static size_t count_a_run(struct block *block, const struct bl_risk *risk,
 }
 
 /*
- * Words that are counted in a run do not record their cycles. So a run is only safe if no other
- * change comes within a setup time of one of its own.
+ * Whether no other change comes within a setup time of a word's own. Only then can words be counted
+ * with no record of their cycles.
  */
-static bool comes_in_runs(const struct bl_risks *risks)
+static bool has_lone_words(const struct bl_risks *risks)
 {
     const struct bl_risk *risk = &risks->list[0];
     return risks->count == 1 && risk->is_direct && risk->span->kind == BL_SPAN_WORDS &&
-           bl_clocks_are_near(&risk->clock, &risks->edges) &&
            bl_clock_period(&risk->clock) >= risks->setup;
 }
 
@@ -251,14 +280,19 @@ uint64_t bl_risks_count(const struct bl_risks *risks, int64_t first, size_t cycl
     memset(block.marks, 0, cycles);
     const bl_time from = bl_clock_edge(&risks->edges, first);
     const bl_time until = bl_clock_edge(&risks->edges, first + (int64_t)cycles);
-    const bool in_runs = comes_in_runs(risks);
+    const bool are_lone = has_lone_words(risks);
+    const bool in_runs = are_lone && bl_clocks_are_near(&risks->list->clock, &risks->edges);
     for (const struct bl_risk *risk = risks->list; risk < risks->list + risks->count; risk++) {
         for (struct bl_edges left = edges_of(risk, from, until); left.count;) {
             size_t done = in_runs ? count_a_run(&block, risk, &left) : 0;
             if (!done) {
                 const bool tries_again = in_runs && !bl_clock_same_rate(&left.clock, &risks->edges);
-                done = tries_again ? BL_MIN(left.count, SHORTEST_RUN) : left.count;
-                count_one_by_one(&block, risk, &(struct bl_edges){left.clock, left.first, done});
+                done = BL_MIN(left.count, tries_again ? SHORTEST_RUN : BL_MOST_PLACES);
+                const struct bl_edges some = bl_edges_slice(&left, 0, done);
+                if (are_lone)
+                    count_lone_words(&block, risk, &some);
+                else
+                    count_one_by_one(&block, risk, &some);
             }
             left = bl_edges_slice(&left, done, left.count - done);
         }

@@ -2,8 +2,20 @@
 
 #include <math.h>
 
+#include "base/cpu.h"
+#include "base/macros.h"
+
 /* Far more than the rounding of a double over a slice, and far less than a picosecond. */
 #define DOUBT_PS 0.01
+
+static void find_steps(struct bl_phase *phase, const struct bl_clock *grid)
+{
+    for (size_t longer = 0; longer < 2; longer++) {
+        const bl_u128 step = (bl_u128)((uint64_t)phase->edge.whole + longer) * grid->den;
+        phase->index_steps[longer] = (uint64_t)(step / grid->num);
+        phase->since_steps[longer] = (uint64_t)(step % grid->num);
+    }
+}
 
 struct bl_phase bl_phase_at(const struct bl_clock *clock, int64_t n, const struct bl_clock *grid)
 {
@@ -12,12 +24,45 @@ struct bl_phase bl_phase_at(const struct bl_clock *clock, int64_t n, const struc
     phase.index = (uint64_t)index;
     phase.since =
         (uint64_t)((bl_i128)(phase.edge.time + 1) * grid->den - 1 - bl_clock_position(grid, index));
-    for (size_t longer = 0; longer < 2; longer++) {
-        const bl_u128 step = (bl_u128)((uint64_t)phase.edge.whole + longer) * grid->den;
-        phase.index_steps[longer] = (uint64_t)(step / grid->num);
-        phase.since_steps[longer] = (uint64_t)(step % grid->num);
-    }
+    find_steps(&phase, grid);
     return phase;
+}
+
+#if BL_X86
+static void place_in_lanes(struct bl_phase phase, const struct bl_grid *grid, uint32_t *places,
+                           size_t count)
+{
+    struct bl_phase_lanes lanes;
+    lanes.steps = phase;
+    struct bl_stepper *stride = &lanes.steps.edge;
+    const bl_u128 parts = (bl_u128)stride->part * BL_PLACE_LANES;
+    stride->whole = stride->whole * BL_PLACE_LANES + (bl_time)(parts / stride->den);
+    stride->part = (uint64_t)(parts % stride->den);
+    find_steps(&lanes.steps, grid->clock);
+    for (size_t i = 0; i < BL_PLACE_LANES; i++, bl_phase_step(&phase)) {
+        lanes.rem[i] = phase.edge.rem;
+        lanes.since[i] = phase.since;
+        lanes.cycle[i] = phase.index - (uint64_t)grid->first;
+    }
+    BL_WIDEST(bl_place_lanes)(&lanes, grid, places, count);
+}
+#endif
+
+void bl_place_edges(const struct bl_edges *edges, const struct bl_grid *grid, uint32_t *places)
+{
+    struct bl_phase phase = bl_phase_at(&edges->clock, edges->first, grid->clock);
+#if BL_X86
+    if (bl_cpu_level() >= BL_CPU_AVX2 && edges->count >= 2 * BL_PLACE_LANES) {
+        place_in_lanes(phase, grid, places, edges->count);
+        return;
+    }
+#endif
+    const struct bl_grid own = *grid;
+    for (size_t i = 0, count = edges->count; i < count; i++, bl_phase_step(&phase))
+        places[i] = (uint32_t)BL_MIN(phase.index - (uint64_t)own.first, own.last)
+                        << BL_PLACE_SHIFT |
+                    (phase.since < own.early ? BL_PLACE_EARLY : 0) |
+                    (phase.since >= own.late ? BL_PLACE_LATE : 0);
 }
 
 static double period_of(const struct bl_clock *clock)

@@ -29,6 +29,40 @@ static inline void bl_phase_step(struct bl_phase *phase)
     phase->index += (longer ? phase->index_steps[1] : phase->index_steps[0]) + carry;
 }
 
+/*
+ * An edge's place on a grid is the number of the cycle that it falls in, shifted to the left, and
+ * two flags for where in that cycle.
+ */
+enum { BL_PLACE_EARLY = 1, BL_PLACE_LATE = 2, BL_PLACE_SHIFT = 2 };
+enum { BL_MOST_PLACES = 1024, BL_LAST_CYCLE = UINT32_MAX >> BL_PLACE_SHIFT };
+
+struct bl_grid {
+    const struct bl_clock *clock;
+    int64_t first;  /* the edge that begins cycle 0, which no placed edge comes before */
+    uint64_t last;  /* later cycles are given this number, which is at most BL_LAST_CYCLE */
+    uint64_t early; /* an edge is early while its phase's `since` is below this */
+    uint64_t late;  /* and late from this on */
+};
+
+/* For up to BL_MOST_PLACES edges. The array has room for so many, however few there are. */
+void bl_place_edges(const struct bl_edges *edges, const struct bl_grid *grid, uint32_t *places);
+
+/*
+ * The twins take BL_PLACE_LANES edges at a time. They are given the phase of each of the first,
+ * with the steps of a clock that is so many times slower.
+ */
+enum { BL_PLACE_LANES = 16 };
+
+struct bl_phase_lanes {
+    struct bl_phase steps;
+    uint64_t rem[BL_PLACE_LANES], since[BL_PLACE_LANES], cycle[BL_PLACE_LANES];
+};
+
+void bl_place_lanes_avx2(const struct bl_phase_lanes *lanes, const struct bl_grid *grid,
+                         uint32_t *places, size_t count);
+void bl_place_lanes_avx512(const struct bl_phase_lanes *lanes, const struct bl_grid *grid,
+                           uint32_t *places, size_t count);
+
 /* Whether the rates are so near that the clocks go edge for edge over long runs. */
 bool bl_clocks_are_near(const struct bl_clock *a, const struct bl_clock *b);
 

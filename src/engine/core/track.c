@@ -1,5 +1,6 @@
 #include "engine/core/track.h"
 
+#include "codes/word_search.h"
 #include "engine/wiring/layers.h"
 
 size_t bl_track_search(const struct bl_track *track, bl_time time)
@@ -71,7 +72,7 @@ bl_time bl_span_next_edge(const struct bl_span *span, bl_time time)
     return index < span->edges.count ? bl_edges_time(&span->edges, index) : BL_NEVER;
 }
 
-/* The first item after `index` that differs from it, or `count`. Long runs go 64 bits at a time. */
+/* The first item after `index` that differs from it, or `count`. */
 static size_t end_of_run(const struct bl_span *span, size_t index, size_t count)
 {
     const uint32_t value = bl_span_item(span, index++);
@@ -80,11 +81,12 @@ static size_t end_of_run(const struct bl_span *span, size_t index, size_t count)
         while (index + 56 <= count && bl_bits_get(span->data, span->offset + index, 56) == same)
             index += 56;
     } else {
-        const uint64_t each = bl_in_each_word(span->wide);
-        const size_t stride = span->wide ? 2 : 4;
-        while (index + stride <= count &&
-               (bl_load64(bl_span_words(span, index)) & span->level.driven * each) == value * each)
-            index += stride;
+        /* Most runs are short, and end before a call would pay. */
+        if (index + 1 < count && bl_span_item(span, index) == value) {
+            const struct bl_word_range same = {span->level.driven, value, value};
+            index += bl_words_in_range(bl_span_words(span, index), bl_span_word_size(span),
+                                       count - index, &same);
+        }
     }
     while (index < count && bl_span_item(span, index) == value)
         index++;

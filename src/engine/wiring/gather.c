@@ -6,24 +6,35 @@
 /* Finding a run costs as much as taking this many edges one by one. */
 enum { SHORTEST_RUN = 32 };
 
+/* A wave is filled in between its changes if a cycle holds more edges than this. */
+enum { FEWEST_TO_FILL = 8 };
+
+_Static_assert(BL_PLACE_EARLY == 1, "a wave's level is read from the bottom bit of a place");
+
 /* Edges that are taken in one way. */
 struct batch {
     enum {
         IN_STEP,   /* each sees the next item */
+        EVERY_NTH, /* each sees the word that is `stride` further on */
         SAME_ITEM, /* all see the one item */
         ONE_BY_ONE
     } way;
     struct bl_edges edges;
     size_t index; /* of the item that the first sees */
+    size_t stride;
 };
 
-/* It may write up to 7 bytes more. */
+/* It may write into the slack that follows. */
 static void fill(void *words, bool wide, size_t count, uint32_t value)
 {
+    enum { AT_ONCE = 8 };
     const uint64_t pattern = value * bl_in_each_word(wide);
     const size_t bytes = count * bl_word_size(wide ? 32 : 16);
-    for (size_t at = 0; at < bytes; at += sizeof pattern)
-        bl_store64((uint8_t *)words + at, pattern);
+    for (size_t at = 0; at < bytes; at += AT_ONCE * sizeof pattern) {
+#pragma GCC unroll 8
+        for (size_t i = 0; i < AT_ONCE; i++)
+            bl_store64((uint8_t *)words + at + i * sizeof pattern, pattern);
+    }
 }
 
 static bool is_slow(const struct bl_span *span, const struct bl_edges *edges)
@@ -38,6 +49,25 @@ static size_t edges_in_step(const struct bl_span *span, size_t index, const stru
     size_t count = BL_MIN(edges->count, span->edges.count - index);
     count = bl_clocks_keep_apart(items, item, &edges->clock, edges->first, 1, BL_NEVER, count);
     return bl_clocks_keep_apart(&edges->clock, edges->first, items, item + 1, 0, BL_NEVER, count);
+}
+
+/* For edges that a divider has made from the words' own clock. Otherwise it gives 0. */
+static size_t stride_of(const struct bl_span *span, size_t index, const struct bl_edges *edges)
+{
+    const struct bl_clock *words = &span->edges.clock;
+    const bl_time period = bl_clock_period(words);
+    const bl_time stride = period ? bl_clock_period(&edges->clock) / period : 0;
+    if (span->kind != BL_SPAN_WORDS || stride < 2 || stride > UINT16_MAX)
+        return 0;
+    const int64_t word = span->edges.first + (int64_t)index;
+    const struct bl_clock begins = bl_clock_derive(words, word, 1, (uint32_t)stride);
+    const struct bl_clock ends = bl_clock_derive(words, word + 1, 1, (uint32_t)stride);
+    /* Dividing a clock may round its edges down a little, hence a spare picosecond on each side. */
+    return bl_clock_same_rate(&begins, &edges->clock) &&
+                   bl_clocks_keep_apart(&begins, 0, &edges->clock, edges->first, 2, BL_NEVER, 1) &&
+                   bl_clocks_keep_apart(&edges->clock, edges->first, &ends, 0, 1, BL_NEVER, 1)
+               ? (size_t)stride
+               : 0;
 }
 
 /* The batch that begins once `done` of the edges have been taken. */
@@ -59,20 +89,85 @@ static struct batch next_batch(const struct bl_span *span, const struct bl_edges
             batch.edges.count = count;
         else if (!bl_clock_same_rate(&span->edges.clock, &edges->clock))
             batch.edges.count = BL_MIN(batch.edges.count, SHORTEST_RUN);
+    } else if (batch.edges.count >= SHORTEST_RUN &&
+               (batch.stride = stride_of(span, batch.index, &batch.edges))) {
+        batch.way = EVERY_NTH;
+        batch.edges.count =
+            BL_MIN(batch.edges.count, (span->edges.count - 1 - batch.index) / batch.stride + 1);
     }
     return batch;
 }
 
-/* An edge sees what was there 1 ps before it. */
-static struct bl_phase phase_before(const struct bl_edges *edges, const struct bl_clock *grid)
+/*
+ * Places up to BL_MOST_PLACES of the edges, once `done` have been, and gives their number. An edge
+ * sees what was there 1 ps before it.
+ */
+static size_t place_some(const struct bl_edges *edges, size_t done, const struct bl_grid *grid,
+                         uint32_t *places)
 {
-    const struct bl_clock earlier = bl_clock_delay(&edges->clock, -1);
-    return bl_phase_at(&earlier, edges->first, grid);
+    const struct bl_edges some = {bl_clock_delay(&edges->clock, -1), edges->first + (int64_t)done,
+                                  BL_MIN(edges->count - done, BL_MOST_PLACES)};
+    bl_place_edges(&some, grid, places);
+    return some.count;
 }
 
-static inline size_t item_in_phase(const struct bl_span *span, const struct bl_phase *phase)
+/* Its cycles are the items from `index` on. */
+static struct bl_grid grid_of_items(const struct bl_span *span, size_t index)
 {
-    return BL_MIN(phase->index - (uint64_t)span->edges.first, span->edges.count - 1);
+    return (struct bl_grid){&span->edges.clock, span->edges.first + (int64_t)index,
+                            BL_MIN(span->edges.count - 1 - index, BL_LAST_CYCLE)};
+}
+
+static inline void pick_words(void *to, const void *from, uint32_t width, const uint32_t *places,
+                              size_t count)
+{
+#pragma GCC unroll 4
+    for (size_t i = 0; i < count; i++)
+        bl_word_put(to, width, i, bl_word_at(from, width, places[i] >> BL_PLACE_SHIFT));
+}
+
+static void take_one_by_one(const struct bl_span *span, const struct batch *batch, void *words)
+{
+    const struct bl_grid grid = grid_of_items(span, batch->index);
+    uint32_t places[BL_MOST_PLACES];
+    for (size_t done = 0, count; done < batch->edges.count; done += count) {
+        count = place_some(&batch->edges, done, &grid, places);
+        if (span->kind == BL_SPAN_BITS) {
+            for (size_t i = 0; i < count; i++)
+                ((uint16_t *)words)[done + i] =
+                    (uint16_t)bl_span_item(span, batch->index + (places[i] >> BL_PLACE_SHIFT));
+        } else if (span->wide) {
+            pick_words((uint32_t *)words + done, bl_span_words(span, batch->index), 32, places,
+                       count);
+        } else {
+            pick_words((uint16_t *)words + done, bl_span_words(span, batch->index), 16, places,
+                       count);
+        }
+    }
+}
+
+static inline void skip_through(void *restrict to, const void *restrict from, uint32_t width,
+                                size_t stride, size_t count)
+{
+    enum { AT_ONCE = 16 }; /* a fixed number, which the compiler makes into vectors */
+    size_t at = 0;
+    for (; at + AT_ONCE < count; at += AT_ONCE) {
+        for (size_t i = 0; i < AT_ONCE; i++)
+            bl_word_put(to, width, at + i, bl_word_at(from, width, (at + i) * stride));
+    }
+    for (; at < count; at++)
+        bl_word_put(to, width, at, bl_word_at(from, width, at * stride));
+}
+
+static void take_every_nth(const struct bl_span *span, const struct batch *batch, void *words)
+{
+    const void *from = bl_span_words(span, batch->index);
+    if (span->wide)
+        skip_through(words, from, 32, batch->stride, batch->edges.count);
+    else if (batch->stride == 2)
+        skip_through(words, from, 16, 2, batch->edges.count);
+    else
+        skip_through(words, from, 16, batch->stride, batch->edges.count);
 }
 
 static void take_batch(const struct bl_span *shared, const struct batch *batch, void *words)
@@ -82,10 +177,9 @@ static void take_batch(const struct bl_span *shared, const struct batch *batch, 
     if (batch->way == SAME_ITEM) {
         fill(words, span.wide, count, bl_span_item(&span, batch->index));
     } else if (batch->way == ONE_BY_ONE) {
-        struct bl_phase phase = phase_before(&batch->edges, &span.edges.clock);
-        for (size_t i = 0; i < count; i++, bl_phase_step(&phase))
-            bl_word_put(words, span.wide ? 32 : 16, i,
-                        bl_span_item(&span, item_in_phase(&span, &phase)));
+        take_one_by_one(&span, batch, words);
+    } else if (batch->way == EVERY_NTH) {
+        take_every_nth(&span, batch, words);
     } else if (span.kind == BL_SPAN_WORDS) {
         memcpy(words, bl_span_words(&span, batch->index), count * bl_span_word_size(&span));
     } else {
@@ -115,28 +209,54 @@ static const void *gather_items(const struct bl_span *span, const struct bl_edge
     }
 }
 
+/* For a wave that is slower than the edges: its changes are placed among those. */
+static void fill_between_changes(const struct bl_wave *wave, const struct bl_edges *edges,
+                                 uint16_t *words)
+{
+    const bl_time first = bl_edges_time(edges, 0), last = bl_edges_time(edges, edges->count - 1);
+    const int64_t cycle = bl_clock_first_from(&wave->rises, first) - 1;
+    const bool is_high = first <= bl_clock_edge(&wave->falls, cycle);
+    /* The changes away from the first level, and those back to it. */
+    struct bl_edges away = {is_high ? wave->falls : wave->rises, cycle + !is_high};
+    struct bl_edges back = {is_high ? wave->rises : wave->falls, cycle + 1};
+    const struct bl_grid grid = {&edges->clock, edges->first,
+                                 BL_MIN(edges->count - 1, BL_LAST_CYCLE)};
+    size_t done = 0;
+    for (const int64_t end = bl_clock_first_from(&away.clock, last); away.first < end;) {
+        uint32_t leaves[BL_MOST_PLACES], returns[BL_MOST_PLACES];
+        away.count = back.count = (size_t)BL_MIN(end - away.first, BL_MOST_PLACES);
+        bl_place_edges(&away, &grid, leaves);
+        bl_place_edges(&back, &grid, returns);
+        for (size_t i = 0; i < away.count; i++) {
+            const size_t middle = (leaves[i] >> BL_PLACE_SHIFT) + 1;
+            fill(words + done, false, middle - done, is_high);
+            done = (returns[i] >> BL_PLACE_SHIFT) + 1;
+            fill(words + middle, false, done - middle, !is_high);
+        }
+        away.first += (int64_t)away.count;
+        back.first += (int64_t)away.count;
+    }
+    fill(words + done, false, edges->count - done, is_high);
+}
+
 static const void *gather_wave(const struct bl_span *span, const struct bl_edges *edges,
                                struct bl_group *group)
 {
     const struct bl_wave *wave = &span->wave;
     uint16_t *words = bl_group_take(group, edges->count * sizeof *words);
-    if (edges->count == 1 || is_slow(span, edges)) {
-        const bl_time first = bl_edges_time(edges, 0);
-        int64_t cycle = bl_clock_first_from(&wave->rises, first) - 1;
-        bool is_high = first <= bl_clock_edge(&wave->falls, cycle);
-        for (size_t done = 0; done < edges->count; is_high = !is_high) {
-            const bl_time change =
-                is_high ? bl_clock_edge(&wave->falls, cycle) : bl_clock_edge(&wave->rises, ++cycle);
-            const size_t end = bl_edges_before(edges, change + 1);
-            fill(words + done, false, end - done, is_high);
-            done = end;
-        }
+    if (edges->count == 1 ||
+        bl_span_period(span) / FEWEST_TO_FILL > bl_clock_period(&edges->clock)) {
+        fill_between_changes(wave, edges, words);
         return words;
     }
     const bl_i128 high = bl_clock_position(&wave->falls, 0) - bl_clock_position(&wave->rises, 0);
-    struct bl_phase phase = phase_before(edges, &wave->rises);
-    for (size_t i = 0; i < edges->count; i++, bl_phase_step(&phase))
-        words[i] = phase.since < (uint64_t)high;
+    const struct bl_grid grid = {&wave->rises, .early = (uint64_t)high};
+    uint32_t places[BL_MOST_PLACES];
+    for (size_t done = 0, count; done < edges->count; done += count) {
+        count = place_some(edges, done, &grid, places);
+        const struct bl_mix mix = {words + done, false, places, true, count, 1, true, 1};
+        bl_mix_field(&mix, 0, 0);
+    }
     return words;
 }
 
@@ -192,14 +312,20 @@ static void take_batch_of_bits(const struct bl_span *span, const struct batch *b
         bl_bits_copy(to, at, (struct bl_bits){span->data, span->offset + batch->index, count});
         return;
     }
-    struct bl_phase phase = phase_before(&batch->edges, &span->edges.clock);
-    for (size_t done = 0; done < count; done += 56) {
-        const uint32_t width = (uint32_t)BL_MIN(count - done, 56);
-        uint64_t bits = 0;
-        for (uint32_t i = 0; i < width; i++, bl_phase_step(&phase))
-            bits |= (uint64_t)bl_bit_get(span->data, span->offset + item_in_phase(span, &phase))
+    const struct bl_grid grid = grid_of_items(span, batch->index);
+    const size_t offset = span->offset + batch->index;
+    uint32_t places[BL_MOST_PLACES];
+    for (size_t done = 0, some; done < count; done += some) {
+        some = place_some(&batch->edges, done, &grid, places);
+        for (size_t first = 0; first < some; first += 56) {
+            const uint32_t width = (uint32_t)BL_MIN(some - first, 56);
+            uint64_t bits = 0;
+            for (uint32_t i = 0; i < width; i++)
+                bits |=
+                    (uint64_t)bl_bit_get(span->data, offset + (places[first + i] >> BL_PLACE_SHIFT))
                     << i;
-        bl_bits_put(to, at + done, width, bits);
+            bl_bits_put(to, at + done + first, width, bits);
+        }
     }
 }
 

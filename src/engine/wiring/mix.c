@@ -11,7 +11,7 @@ void bl_mix_words(const struct bl_mix *mix, const struct bl_source *source)
 {
 #if BL_VECTORS
     if (bl_cpu_level() >= BL_CPU_VECTOR) {
-        BL_TWIN(bl_mix_words)(mix, source);
+        BL_WIDEST(bl_mix_words)(mix, source);
         return;
     }
 #endif

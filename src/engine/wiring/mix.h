@@ -15,11 +15,12 @@ struct bl_mix {
     bool fresh;      /* `to` holds nothing yet, and each of its words begins as `start` */
     uint32_t start;
     bool exclusive; /* the words invert the `driven` bits where they are high, and pull none low */
-    bool spreads;   /* bit 0 of each word stands for all of its bits */
+    bool spreads;   /* bit 0 of each word stands for all of its bits, which are then not shifted */
 };
 
 void bl_mix_words(const struct bl_mix *mix, const struct bl_source *source);
 void bl_mix_words_avx2(const struct bl_mix *mix, const struct bl_source *source);
+void bl_mix_words_avx512(const struct bl_mix *mix, const struct bl_source *source);
 void bl_mix_words_neon(const struct bl_mix *mix, const struct bl_source *source);
 
 /* The same for one field: each word is shifted to the left, and then `inverts` are inverted. */

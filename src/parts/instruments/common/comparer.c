@@ -42,6 +42,7 @@ void bl_comparer_free(struct bl_comparer *comparer)
 {
     bl_sent_log_free(&comparer->log);
     bl_pair_filter_free(&comparer->filter);
+    bl_phrase_index_free(&comparer->phrases);
     free(comparer->candidates);
 }
 
@@ -56,6 +57,7 @@ void bl_comparer_copy_state(struct bl_comparer *comparer, struct bl_copier *copi
     BL_COPY_UP_TO(copier, comparer, log);
     bl_copy(copier, comparer->candidates, comparer->candidate_count * sizeof *comparer->candidates);
     bl_pair_filter_reset(&comparer->filter);
+    bl_phrase_index_reset(&comparer->phrases);
     bl_sent_log_copy_state(&comparer->log, bl_comparer_oldest_needed(comparer), copier);
 }
 

@@ -10,6 +10,7 @@
 #define BL_PARTS_INSTRUMENTS_COMMON_COMPARER_H
 
 #include "parts/instruments/common/pair_filter.h"
+#include "parts/instruments/common/phrase_index.h"
 #include "parts/instruments/common/stream.h"
 
 /* Item i arrived at edge i * stride, or at edge places[i] if there are places. */
@@ -68,6 +69,7 @@ struct bl_comparer {
 
     struct bl_sent_log log; /* from here on, nothing is copied byte for byte */
     struct bl_pair_filter filter;
+    struct bl_phrase_index phrases;
     int64_t *candidates; /* values of `next` that still fit, the shortest delay first */
     size_t candidate_room;
 };

@@ -189,20 +189,52 @@ static int64_t count_excused(const struct bl_comparer *comparer, const struct bl
                                             next_items(comparer, walk, count));
 }
 
-/* Does what bl_comparer_hunt() would for items that all count towards a rest. False if it takes
- * none. */
+/*
+ * Where among the next `count` words an attempt must next be made, or where the rest that covers
+ * them ends. One that cannot last for a phrase is over before its own rest is, and is only counted.
+ */
+static size_t skip_hopeless_attempts(struct bl_comparer *comparer, struct bl_walk *walk,
+                                     size_t count)
+{
+    size_t at = (size_t)comparer->rest;
+    if (comparer->log.item_bits == 1 || comparer->constant ||
+        comparer->lock_items < BL_PHRASE_WORDS ||
+        rest_after(comparer, comparer->failures) < BL_PHRASE_WORDS)
+        return at;
+    const size_t first = walk->at, size = comparer->log.item_bits / 8;
+    const struct bl_bits next = next_items(comparer, walk, 0);
+    const uint8_t *words = next.data + next.offset / 8;
+    while (at + BL_PHRASE_WORDS < count) {
+        const uint8_t *phrase = words + (at - 1) * size;
+        if (item_at(comparer, walk, first + at) == item_at(comparer, walk, first + at - 1)) {
+            at += bl_first_difference(phrase, phrase + size, (count - at) * size) / size;
+            continue;
+        }
+        const int64_t sent = sent_by(comparer, walk, first + at);
+        const int64_t end = BL_MIN(sent + BL_PHRASE_WORDS, comparer->log.end);
+        if (bl_phrase_index_may_hold(&comparer->phrases, &comparer->log,
+                                     BL_MAX(sent - comparer->longest_delay, 0), end, phrase))
+            break;
+        at += 1 + (size_t)rest_after(comparer, ++comparer->failures);
+    }
+    return at;
+}
+
+/* Does what bl_comparer_hunt() would through a rest, and any that follow. False if it takes none.
+ */
 static bool rest_through(struct bl_comparer *comparer, struct bl_walk *walk)
 {
-    size_t count = BL_MIN(walk->count - walk->at, (size_t)comparer->rest);
+    size_t count = walk->count - walk->at;
+    if (comparer->lapsed && !(count = bl_walk_count_in_reach(comparer, walk, comparer->lapsed)))
+        return false;
+    const size_t rest = skip_hopeless_attempts(comparer, walk, count);
+    count = BL_MIN(count, rest);
     if (comparer->lapsed) {
-        count = BL_MIN(count, bl_walk_count_in_reach(comparer, walk, comparer->lapsed));
-        if (!count)
-            return false;
         comparer->excused += count_excused(comparer, walk, count);
         comparer->lapsed += (int64_t)count;
     }
     count_wrong(comparer, (int64_t)count);
-    comparer->rest -= (int64_t)count;
+    comparer->rest = (int64_t)(rest - count);
     walk->at += count;
     comparer->previous = item_at(comparer, walk, walk->at - 1);
     return true;

@@ -193,4 +193,15 @@ static inline int64_t sent_by_now(const struct bl_comparer *comparer, struct bl_
     return (int64_t)walk->at * walk->pace + walk->lead;
 }
 
+/* The same for a later arrival. The walk must then go on from that one, or from beyond it. */
+static inline int64_t sent_by(const struct bl_comparer *comparer, struct bl_walk *walk,
+                              size_t index)
+{
+    const size_t at = walk->at;
+    walk->at = index;
+    const int64_t sent = sent_by_now(comparer, walk);
+    walk->at = at;
+    return sent;
+}
+
 #endif

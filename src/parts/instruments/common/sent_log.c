@@ -212,11 +212,16 @@ uint64_t bl_sent_log_equal_items(const struct bl_sent_log *log, int64_t item, st
 
 size_t bl_sent_log_count_equal(const struct bl_sent_log *log, int64_t item, struct bl_bits items)
 {
-    const size_t step = (size_t)BL_MASK_WORDS * log->item_bits;
+    if (log->item_bits > 1) {
+        const size_t count = log->item_bits == 16 ? items.count / 16 : items.count / 32;
+        return count - bl_words_count_differing(bytes_from(log, item),
+                                                items.data + items.offset / 8, log->item_bits / 8,
+                                                count, UINT32_MAX);
+    }
     size_t equal = 0;
-    for (size_t done = 0; done < items.count; done += step, item += BL_MASK_WORDS)
-        equal += bl_count_ones(
-            equal_items(log, item, bl_bits_slice(items, done, BL_MIN(step, items.count - done))));
+    for (size_t done = 0; done < items.count; done += BL_MASK_WORDS, item += BL_MASK_WORDS)
+        equal += bl_count_ones(equal_items(
+            log, item, bl_bits_slice(items, done, BL_MIN(BL_MASK_WORDS, items.count - done))));
     return equal;
 }
 

@@ -1,0 +1,1 @@
+#include "engine/contract/x86/phase_kernel.h"

@@ -1,0 +1,1 @@
+#include "engine/wiring/x86/mix_kernel.h"
