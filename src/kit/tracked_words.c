@@ -5,6 +5,18 @@
 
 enum { MOST_WORDS = 256 };
 
+/* One short run is only the end of a block of data, but two mean data that comes word by word. */
+static bool comes_word_by_word(struct bl_input *data, const struct bl_jittered_edges *edges,
+                               const struct bl_word_run *first)
+{
+    if (first->edges.count > 1 || edges->steady.count < 3)
+        return false;
+    struct bl_word_run run;
+    const struct bl_jittered_edges next = bl_jittered_slice(edges, 1, 2);
+    bl_sample_jittered(data, &next, &run);
+    return run.edges.count == 1;
+}
+
 /* The steady edges of a jittered clock are what a PLL makes of it, so they need no gathering. */
 static bool take_jittered(const struct bl_clock *tracked, struct bl_input *pin, enum bl_edge edge,
                           struct bl_input *data, bl_time *cursor, bl_time until,
@@ -18,6 +30,8 @@ static bool take_jittered(const struct bl_clock *tracked, struct bl_input *pin, 
         !bl_clock_same(&edges.steady.clock, tracked))
         return false;
     bl_sample_jittered(data, &edges, run);
+    if (comes_word_by_word(data, &edges, run))
+        return false;
     *cursor = bl_jittered_time(&edges, run->edges.count - 1) + 1;
     return true;
 }
