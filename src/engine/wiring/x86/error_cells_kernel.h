@@ -1,24 +1,28 @@
-/* The draws of error_cells.c, with a cell in each 64-bit lane. */
+/* The draws of error_cells.c, with a cell in each 64-bit lane, or for gaps in each half of one. */
 #ifndef BL_ENGINE_WIRING_X86_ERROR_CELLS_KERNEL_H
 #define BL_ENGINE_WIRING_X86_ERROR_CELLS_KERNEL_H
+
+#include <string.h>
 
 #include "codes/x86/wide.h"
 #include "engine/wiring/error_cells.h"
 
 typedef uint64_t integers __attribute__((vector_size(sizeof(wide))));
-typedef double reals __attribute__((vector_size(sizeof(wide))));
+typedef int32_t halves __attribute__((vector_size(sizeof(wide))));
+typedef float reals __attribute__((vector_size(sizeof(wide))));
 
-enum { LANES = sizeof(integers) / sizeof(uint64_t), FRACTION_BITS = 52 };
+enum { LANES = sizeof(integers) / sizeof(uint64_t), HALF_LANES = 2 * LANES };
 
-#define ONE UINT64_C(0x3FF0000000000000)
-#define ROOT_OF_A_HALF UINT64_C(0x3FE6A09E667F3BCD)
+/* Fewer cells are quicker one by one. */
+enum { FEWEST_FOR_A_GROUP = 3 };
 
-/* Adding this rounds a real to a whole number, and leaves that in its low bits. */
-#define ROUNDER 0x1.8p52
-#define ROUNDER_BITS UINT64_C(0x4338000000000000)
+#define LOW_HALF UINT64_C(0xFFFFFFFF)
 
-/* Over ten times what minus_log() can be wrong by. */
-#define LOG_ERROR 1e-8
+/* A gap is drawn from the top 31 bits of a random number. A smaller one has too few digits. */
+enum { DRAW_BITS = 31, SMALLEST_DRAW = 1 << 18 };
+
+/* Twice what minus_log() can then be wrong by, with the rounding of a gap. */
+#define LOG_ERROR 4e-5
 
 INLINE integers counting_from(uint64_t first)
 {
@@ -26,14 +30,19 @@ INLINE integers counting_from(uint64_t first)
     return (integers)load_wide(places) + first;
 }
 
-/* A bit for each lane whose top bit is set. */
-INLINE uint32_t signs(integers lanes)
+/* A bit for each half lane that is below its limit. */
+INLINE uint32_t below(halves values, halves limits)
 {
 #ifdef __AVX512BW__
-    return _mm512_cmplt_epi64_mask((wide)lanes, _mm512_setzero_si512());
+    return _mm512_cmplt_epi32_mask((wide)values, (wide)limits);
 #else
-    return (uint32_t)_mm256_movemask_pd((__m256d)lanes);
+    return (uint32_t)_mm256_movemask_ps((__m256)(values < limits));
 #endif
+}
+
+INLINE halves each_half(int32_t value)
+{
+    return (halves){0} + value;
 }
 
 INLINE integers rotate(integers words, uint32_t by)
@@ -41,11 +50,17 @@ INLINE integers rotate(integers words, uint32_t by)
     return words << by | words >> (64 - by);
 }
 
+/* Right in its top 31 bits, which the last step of scramble() does not change. */
+INLINE integers scramble_top(integers x)
+{
+    x = (x ^ x >> 30) * BL_RANDOM_MIX_1;
+    return (x ^ x >> 27) * BL_RANDOM_MIX_2;
+}
+
 /* bl_random_at(key, index), given key + (index + 1) * BL_RANDOM_STEP. */
 INLINE integers scramble(integers x)
 {
-    x = (x ^ x >> 30) * BL_RANDOM_MIX_1;
-    x = (x ^ x >> 27) * BL_RANDOM_MIX_2;
+    x = scramble_top(x);
     return x ^ x >> 31;
 }
 
@@ -62,69 +77,157 @@ INLINE integers draw_every_bit(integers place, uint32_t odds)
     return marks;
 }
 
-/* Splits off a power of two to leave m near 1, whose logarithm is 2 atanh((m - 1) / (m + 1)). */
-INLINE reals minus_log(reals unit)
+INLINE reals multiply_add(reals a, reals b, reals c)
 {
-    const integers halvings =
-        (ROOT_OF_A_HALF + (UINT64_C(1) << FRACTION_BITS) - (integers)unit) >> FRACTION_BITS;
-    const reals m = (reals)((integers)unit + (halvings << FRACTION_BITS));
-    const reals z = (m - 1) / (m + 1), square = z * z;
-    const reals series =
-        2 + square * (2.0 / 3 + square * (2.0 / 5 + square * (2.0 / 7 + square * (2.0 / 9))));
-    return ((reals)(halvings + ROUNDER_BITS) - ROUNDER) * log(2) - z * series;
+#ifdef __AVX512BW__
+    return _mm512_fmadd_ps(a, b, c);
+#else
+    return a * b + c;
+#endif
 }
 
-/* bl_error_gap() itself decides where a gap is too near a whole number to be sure of. */
-INLINE integers draw_gap(const struct bl_error_cells *cells, integers keys, uint64_t index)
+/*
+ * -scale * ln(draw / 2^31). A float is a power of two times some m from 1 to 2, and the polynomial
+ * is within 1.2e-5 of ln(m): it meets it at six Chebyshev nodes.
+ */
+INLINE reals minus_log(halves draws, float scale)
 {
-    const integers random = scramble(keys + (index + 1) * BL_RANDOM_STEP);
-    const reals unit = (reals)(random >> 12 | ONE) - (1 - 0x1p-53);
-    const reals lowered = minus_log(unit) * cells->mean_gap - 0.5;
-    const reals rounded = lowered + ROUNDER, rest = lowered - (rounded - ROUNDER);
-    integers gaps = (integers)rounded - ROUNDER_BITS;
-    if (__builtin_expect(signs((integers)(0.25 - LOG_ERROR * cells->mean_gap - rest * rest)), 0)) {
-        for (size_t lane = 0; lane < LANES; lane++)
-            gaps[lane] = bl_error_gap(cells, &(struct bl_random){keys[lane], index});
+    enum { FRACTION_BITS = 23, BIAS = 127 };
+    static const float terms[] = {0.02980877F,  -0.27900102F, 1.10173963F,
+                                  -2.41899948F, 3.49890675F,  -1.93244319F};
+    const halves bits = (halves) __builtin_convertvector(draws, reals);
+    const reals power = __builtin_convertvector((bits >> FRACTION_BITS) - (BIAS + DRAW_BITS), reals);
+    const reals m = (reals)((bits & ((1 << FRACTION_BITS) - 1)) | BIAS << FRACTION_BITS);
+    const reals factor = (reals){0} - scale;
+    reals sum = factor * terms[0];
+    for (size_t i = 1; i < BL_COUNT(terms); i++)
+        sum = multiply_add(sum, m, factor * terms[i]);
+    return multiply_add(power, factor * logf(2), sum);
+}
+
+/* Twice as many cells as a vector has lanes. Half lane i is that of cell cell_of_half(i). */
+struct group {
+    const struct bl_error_cells *cells;
+    integers keys[2];
+};
+
+INLINE size_t cell_of_half(size_t half)
+{
+    return half % 2 * LANES + half / 2;
+}
+
+__attribute__((noinline, cold)) static halves draw_exactly(const struct group *group,
+                                                           uint64_t index, uint32_t which,
+                                                           halves gaps)
+{
+    for (; which; which &= which - 1) {
+        const size_t half = _tzcnt_u32(which);
+        struct bl_random random = {group->keys[half % 2][half / 2], index};
+        gaps[half] = (int32_t)bl_error_gap(group->cells, &random);
     }
     return gaps;
 }
 
-INLINE void draw_gaps(const struct bl_error_cells *cells, integers keys, uint64_t *marks)
+INLINE halves draws_at(const struct group *group, uint64_t index)
 {
-    const integers starts = counting_from(0) * cells->size, ones = (integers){0} + 1;
-    integers bits = {0}, small_cells = {0};
-    for (uint64_t index = 0;; index++, bits += 1) {
-        bits += draw_gap(cells, keys, index);
-        if (!signs(bits - cells->size))
-            break;
-        if (cells->size == 64) {
-            small_cells |= (integers)WIDE(sllv_epi64)((wide)ones, (wide)bits);
-            continue;
-        }
-        /* A lane that has passed the end of its cell marks nothing, which saves a branch. */
-        const integers words = (starts + (bits & (cells->size - 1))) / 64;
-        const integers hits = (bits - cells->size) >> 63 << (bits % 64);
-        for (size_t lane = 0; lane < LANES; lane++)
-            marks[words[lane]] |= hits[lane];
+    const uint64_t step = (index + 1) * BL_RANDOM_STEP;
+    const integers even = scramble_top(group->keys[0] + step) >> (64 - DRAW_BITS);
+    const integers odd = scramble_top(group->keys[1] + step) >> (32 - DRAW_BITS);
+    return (halves)(even | (odd & ~LOW_HALF));
+}
+
+/* One gap is a long chain of work, so the next two are begun meanwhile. */
+struct gaps {
+    uint64_t index; /* of the next */
+    float mean;
+    reals next;
+    halves draws[2]; /* of that, and of the one after */
+};
+
+INLINE struct gaps begin_gaps(const struct group *group)
+{
+    const float mean = (float)group->cells->mean_gap;
+    const halves first = draws_at(group, 0);
+    return (struct gaps){0, mean, minus_log(first, mean), {first, draws_at(group, 1)}};
+}
+
+/* bl_error_gap() itself decides where a gap is too near a whole number to be sure of. */
+INLINE halves next_gap(const struct group *group, struct gaps *gaps)
+{
+    const float margin = (float)LOG_ERROR * gaps->mean;
+    const halves least = __builtin_convertvector(gaps->next - margin, halves);
+    const halves most = __builtin_convertvector(gaps->next + margin, halves);
+    const uint32_t unsure = below(least, most) | below(gaps->draws[0], each_half(SMALLEST_DRAW));
+    const uint64_t index = gaps->index++;
+    gaps->draws[0] = gaps->draws[1];
+    gaps->draws[1] = draws_at(group, index + 2);
+    gaps->next = minus_log(gaps->draws[0], gaps->mean);
+    return __builtin_expect(unsure, 0) ? draw_exactly(group, index, unsure, least) : least;
+}
+
+/* Cells of 64 bits are marked in two vectors: a shift that is out of range gives no bit. */
+INLINE void mark_small_cells(const struct group *group, uint64_t *marks)
+{
+    const wide ones = (wide)each_half(1);
+    integers low = {0}, high = {0};
+    struct gaps gaps = begin_gaps(group);
+    for (halves bits = next_gap(group, &gaps); below(bits, each_half(64));) {
+        low |= (integers)WIDE(sllv_epi32)(ones, (wide)bits);
+        high |= (integers)WIDE(sllv_epi32)(ones, (wide)(bits - 32));
+        bits += next_gap(group, &gaps) + 1;
     }
+    store_wide(marks, (wide)((low & LOW_HALF) | high << 32));
+    store_wide(marks + LANES, (wide)(low >> 32 | (high & ~LOW_HALF)));
+}
+
+INLINE void mark_large_cells(const struct group *group, uint64_t *marks)
+{
+    const int32_t size = (int32_t)group->cells->size;
+    halves starts;
+    for (size_t half = 0; half < HALF_LANES; half++)
+        starts[half] = (int32_t)cell_of_half(half) * size;
+    struct gaps gaps = begin_gaps(group);
+    for (halves bits = next_gap(group, &gaps); below(bits, each_half(size));) {
+        /* A cell that has ended marks nothing, which saves a branch. */
+        const halves bytes = (starts + (bits & (size - 1))) >> 3;
+        const halves hits = (bits < size) & each_half(1) << (bits & 7);
+        for (size_t half = 0; half < HALF_LANES; half++)
+            ((uint8_t *)marks)[bytes[half]] |= (uint8_t)hits[half];
+        bits += next_gap(group, &gaps) + 1;
+    }
+}
+
+static void draw_gaps(const struct bl_error_cells *cells, uint64_t first, uint64_t *marks)
+{
+    const integers place = cells->key + (counting_from(first) + 1) * BL_RANDOM_STEP;
+    const struct group group = {cells, {scramble(place), scramble(place + LANES * BL_RANDOM_STEP)}};
     if (cells->size == 64)
-        store_wide(marks, (wide)small_cells);
+        mark_small_cells(&group, marks);
+    else
+        mark_large_cells(&group, marks);
 }
 
 size_t WIDE_NAME(bl_error_cells_mark)(const struct bl_error_cells *cells, uint64_t first,
                                       size_t count, uint64_t *marks)
 {
     const struct bl_error_cells own = *cells;
-    const uint64_t draws = own.odds ? 2 : 1;
-    integers place = own.key + (counting_from(first) * draws + 1) * BL_RANDOM_STEP;
     size_t done = 0;
-    for (; done + LANES <= count; done += LANES, place += LANES * draws * BL_RANDOM_STEP) {
-        if (own.odds)
+    if (own.odds) {
+        integers place = own.key + (counting_from(first) * 2 + 1) * BL_RANDOM_STEP;
+        for (; done + LANES <= count; done += LANES, place += LANES * 2 * BL_RANDOM_STEP)
             store_wide(marks + done, (wide)draw_every_bit(place, own.odds));
-        else
-            draw_gaps(&own, scramble(place), marks + done * own.size / 64);
+        return done;
     }
-    return done;
+    const size_t words = own.size / 64;
+    for (; done + HALF_LANES <= count; done += HALF_LANES)
+        draw_gaps(&own, first + done, marks + done * words);
+    if (count - done < FEWEST_FOR_A_GROUP)
+        return done;
+    uint64_t last[HALF_LANES * BL_LARGEST_MARKED_CELL / 64];
+    memset(last, 0, HALF_LANES * words * sizeof *last);
+    draw_gaps(&own, first + done, last);
+    memcpy(marks + done * words, last, (count - done) * words * sizeof *last);
+    return count;
 }
 
 #endif
