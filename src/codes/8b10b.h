@@ -92,4 +92,13 @@ size_t bl_8b10b_find_comma(struct bl_bits bits, enum bl_comma comma);
  */
 size_t bl_8b10b_find_misaligned_comma(struct bl_bits bits, enum bl_comma comma);
 
+/*
+ * For a line that is crowded with commas: lists the places of all of them, in under 65,536 bits,
+ * and gives their number. `places` has BL_ROOM_FOR_COMMAS(bits.count).
+ */
+size_t bl_8b10b_list_commas(struct bl_bits bits, enum bl_comma comma, uint16_t *places);
+
+/* Commas overlap, but begin at least five bits apart. */
+#define BL_ROOM_FOR_COMMAS(bits) ((bits) / 5 + 16)
+
 #endif

@@ -16,21 +16,33 @@ enum { BL_MOST_RUNS = 256 };
 void bl_drive_stretched_words(struct bl_signal *out, const struct bl_edges *runs, size_t count,
                               const uint16_t *words);
 
-/* For the same runs: a clock that rises in the middle of each word, and falls at its end. */
-void bl_drive_stretched_strobe(struct bl_signal *out, const struct bl_edges *runs, size_t count);
+/*
+ * A clock that rises in the middle of each word and falls at its end. One at half rate changes in
+ * the middle of each, and rises in the even ones.
+ */
+struct bl_strobing {
+    bool half_rate;
+    bool first_odd;
+    bl_time lead; /* by which all its edges come sooner than that */
+};
+
+/* For the same runs. Gives the last one's wave. */
+struct bl_wave bl_drive_stretched_strobe(struct bl_signal *out, const struct bl_edges *runs,
+                                         size_t count, struct bl_strobing strobing);
 
 struct bl_stretched_words {
     const void *words;
     size_t count;
     size_t run_count;
-    struct bl_edges runs[BL_MOST_RUNS]; /* the rises that sampled them, each from edge 0 */
+    struct bl_edges runs[BL_MOST_RUNS]; /* the edges that sampled them, each from edge 0 */
 };
 
 /*
- * Samples at the clock's rises, if a run begins at the cursor and every bit of the bus is driven.
- * False leaves the next words to bl_next_words().
+ * Samples at the clock's rises or falls, if a run begins at the cursor and every bit of the bus is
+ * driven. The clock may come a little before or after the bus. False leaves the next words to
+ * bl_next_words().
  */
-bool bl_next_stretched_words(struct bl_input *clock, struct bl_input *data, bl_time *cursor,
-                             bl_time until, struct bl_stretched_words *taken);
+bool bl_next_stretched_words(struct bl_input *clock, enum bl_edge edge, struct bl_input *data,
+                             bl_time *cursor, bl_time until, struct bl_stretched_words *taken);
 
 #endif

@@ -129,12 +129,15 @@ static void frame(struct framing *out, struct bl_framer_mode mode, struct bl_bit
     out->count = out->reframes = 0;
     for (size_t at = 0; at < bits.count; at += piece) {
         const struct bl_bits part = bl_bits_slice(bits, at, at_most(piece, bits.count - at));
-        for (struct bl_framed framed = {0}; framed.end < part.count;) {
-            bl_framer_run(&framer, mode, &part, out->codes + out->count, &framed);
-            for (size_t i = 0; i < framed.count; i++)
-                out->ticks[out->count++] =
-                    2 * (at + bl_framed_tick(&framed, i)) + (framed.first_odd + i) % 2;
-            out->reframes += framed.reframed;
+        for (struct bl_framing batch = {0}; batch.end < part.count;) {
+            bl_framer_run(&framer, mode, &part, out->codes + out->count, &batch);
+            for (const struct bl_framed *framed = batch.pieces;
+                 framed < batch.pieces + batch.piece_count; framed++) {
+                for (size_t i = 0; i < framed->count; i++)
+                    out->ticks[out->count++] =
+                        2 * (at + bl_framed_tick(framed, i)) + (framed->first_odd + i) % 2;
+                out->reframes += framed->reframed;
+            }
         }
     }
 }
@@ -199,7 +202,7 @@ static void the_framer_is_the_same_in_any_pieces(void **state)
         frame(&singly, mode, bits, 1);
         assert_true(mode.kind == BL_FRAMER_OFF || singly.reframes > 5);
         FOR_EACH_CPU_LEVEL (level) {
-            frame(&block, mode, bits, 31 + bl_random_below(&random, 2000));
+            frame(&block, mode, bits, 31 + bl_random_below(&random, m % 3 ? 2000 : BITS));
             assert_int_equal(singly.count, block.count);
             assert_int_equal(singly.reframes, block.reframes);
             assert_memory_equal(singly.codes, block.codes, block.count * sizeof *block.codes);
@@ -373,13 +376,10 @@ static void the_decoder_is_the_same_in_any_pieces(void **state)
         struct bl_hotlink_decoder decoder = {0};
         struct bl_alias_watch watch = {0};
         for (size_t at = 0; at < WORDS; at += piece) {
+            const struct bl_framing batch = {0, piece, 1, {{.count = piece}}};
             errors[way] += bl_hotlink_decode(&decoder, (struct bl_hotlink_decoding){true, true},
-                                             codes + at, out[way] + at, piece);
-            for (size_t i = 0; i < piece; i++) {
-                enum bl_alias alias;
-                i += bl_alias_find(&watch, codes + at + i, piece - i, &alias);
-                aliases[way] += alias == BL_ALIAS_SEQUENCE;
-            }
+                                             codes + at, out[way] + at, &batch);
+            aliases[way] += bl_alias_find(&watch, codes + at, &batch, false).sequences.count;
         }
     }
     static const uint16_t word_sync[] = {0x305, 0x3E1, 0x305, 0x3E2, 0x305, 0x305};
@@ -391,6 +391,61 @@ static void the_decoder_is_the_same_in_any_pieces(void **state)
     bl_buffer_free(codes);
     bl_buffer_free(out[0]);
     bl_buffer_free(out[1]);
+}
+
+struct received {
+    size_t count, errors, moves;
+    uint64_t sequences, foreign;
+};
+
+static struct received receive(struct bl_framer_mode mode, struct bl_bits bits, size_t piece,
+                               uint16_t *rxwords)
+{
+    struct received all = {0};
+    struct bl_framer framer = {0};
+    struct bl_hotlink_decoder decoder = {0};
+    struct bl_alias_watch watch = {0};
+    const struct bl_hotlink_decoding decoding = {true, mode.comma == BL_COMMA_K28_5};
+    for (size_t at = 0; at < bits.count; at += piece) {
+        const struct bl_bits part = bl_bits_slice(bits, at, at_most(piece, bits.count - at));
+        for (struct bl_framing batch = {0}; batch.end < part.count; all.count += batch.count) {
+            uint16_t *words = rxwords + all.count;
+            bl_framer_run(&framer, mode, &part, words, &batch);
+            const struct bl_aliases aliases = bl_alias_find(&watch, words, &batch, true);
+            all.errors += bl_hotlink_decode(&decoder, decoding, words, words, &batch);
+            all.moves += bl_framing_moves(&batch);
+            all.sequences += aliases.sequences.count;
+            all.foreign += aliases.foreign.count;
+        }
+    }
+    return all;
+}
+
+static void a_batch_may_hold_many_reframings(void **state)
+{
+    struct bl_random random = {6};
+    uint8_t *data = random_buffer(&random, BITS / 8 + 16);
+    for (size_t at = 0; at < BITS - 100; at += 40 + bl_random_below(&random, 300))
+        for (size_t i = 0; i < 3; i++) /* K28.5 twice, and then K28.7 before D11.x */
+            bl_bits_put(data, at + 10 * i, i < 2 ? 10 : 16,
+                        i < 2 ? code_of(i ? PLUS : MINUS) : code_of("0011111000") | 0x0B << 10);
+    uint16_t *singly = new_words(), *block = new_words();
+    for (uint32_t m = 0; m < 8; m++) {
+        const struct bl_framer_mode mode = {m & 1 ? BL_FRAMER_CYPRESS : BL_FRAMER_LOW_LATENCY,
+                                            m & 2 ? BL_COMMA_WIDE : BL_COMMA_K28_5, m >= 4};
+        const struct bl_bits bits = {data, m, BITS - 10};
+        const struct received one = receive(mode, bits, 1, singly);
+        assert_true(one.moves > 100 && one.errors > 100 && one.foreign > 10);
+        assert_true(mode.kind != BL_FRAMER_CYPRESS || one.sequences > 10);
+        FOR_EACH_CPU_LEVEL (level) {
+            const struct received many = receive(mode, bits, m % 3 ? BITS : 777, block);
+            assert_memory_equal(&one, &many, sizeof one);
+            assert_memory_equal(singly, block, one.count * sizeof *block);
+        }
+    }
+    bl_buffer_free(data);
+    bl_buffer_free(singly);
+    bl_buffer_free(block);
 }
 
 /* Gives a digest of what comes out and when, and counts each action. */
@@ -454,6 +509,7 @@ int main(void)
         cmocka_unit_test(the_stand_in_has_the_documented_properties),
         cmocka_unit_test(the_bist_checker_follows_table_11),
         cmocka_unit_test(the_decoder_is_the_same_in_any_pieces),
+        cmocka_unit_test(a_batch_may_hold_many_reframings),
         cmocka_unit_test(the_elasticity_buffer_absorbs_the_drift_or_fails),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

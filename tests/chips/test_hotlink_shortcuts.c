@@ -140,22 +140,22 @@ static void passing_characters_leaves_the_framer_as_searching_them_does(void **s
         struct bl_framer framer = {.framed = true,
                                    .offset = (uint32_t)bl_random_below(&random, 20),
                                    .phase = (int32_t)bl_random_below(&random, 10)};
-        struct bl_framed framed = {.end = 10 * FIRST + (size_t)bl_framer_lead(&framer)};
+        struct bl_framing framed = {.end = 10 * FIRST + (size_t)bl_framer_lead(&framer)};
         framer.position = framed.end;
         framer.history = bl_bits_get(bits + BL_SLACK, framed.end - 30, 30) << 34;
         const struct bl_bits line = {bits + BL_SLACK, 0, 10 * (FIRST + COUNT) + framer.offset};
         struct bl_framer searcher = framer;
-        struct bl_framed searched = framed;
+        struct bl_framing searched = framed;
         assert_true(bl_framer_is_steady(&framer, mode, &framed));
         if (!bl_framer_pass(&framer, mode, &line, COUNT, &framed)) {
             refusals++;
             continue;
         }
         bl_framer_run(&searcher, mode, &line, out + BL_SLACK, &searched);
-        assert_false(searched.reframed || searcher.has_seen);
+        assert_false(searched.pieces->reframed || searcher.has_seen);
         assert_int_equal(searched.count, COUNT);
         assert_int_equal(searched.end, framed.end);
-        assert_int_equal(searched.first_tick, framed.first_tick);
+        assert_int_equal(searched.pieces->first_tick, framed.pieces->first_tick);
         assert_int_equal(searcher.phase, framer.phase);
         assert_int_equal(searcher.position, framer.position);
         assert_int_equal(searcher.history >> 34, framer.history >> 34);

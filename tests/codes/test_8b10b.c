@@ -166,6 +166,28 @@ static void commas_are_found_at_any_offset(void **state)
     bl_buffer_free(data);
 }
 
+static void every_comma_is_listed(void **state)
+{
+    enum { MOST = 8000 };
+    static const enum bl_comma kinds[] = {BL_COMMA, BL_COMMA_WIDE, BL_COMMA_K28_5};
+    struct bl_random random = {5};
+    uint8_t *data = random_buffer(&random, 4000);
+    for (size_t at = 20000; at < 28000; at += 10)
+        bl_bits_put(data, at, 10, wire("0000011111")); /* as crowded as commas can be */
+    for (int round = 0; round < 150; round++) {
+        const struct bl_bits bits = {data, bl_random_below(&random, 32000 - MOST),
+                                     bl_random_below(&random, round % 2 ? MOST : 300)};
+        uint16_t places[BL_ROOM_FOR_COMMAS(MOST)];
+        select_any_level(&random);
+        const size_t count = bl_8b10b_list_commas(bits, kinds[round % 3], places);
+        for (size_t i = 0, at = 0; i <= count; i++, at++) {
+            at += slow_search(bl_bits_slice(bits, at, bits.count - at), kinds[round % 3], false);
+            assert_int_equal(i < count ? places[i] : bits.count, at);
+        }
+    }
+    bl_buffer_free(data);
+}
+
 static void a_lone_comma_is_found_in_a_long_stream(void **state)
 {
     FOR_EACH_CPU_LEVEL (level) {
@@ -353,6 +375,7 @@ int main(void)
         cmocka_unit_test(table_14_shows_an_error_two_characters_late),
         cmocka_unit_test(blocks_agree_with_single_characters),
         cmocka_unit_test(commas_are_found_at_any_offset),
+        cmocka_unit_test(every_comma_is_listed),
         cmocka_unit_test(a_lone_comma_is_found_in_a_long_stream),
         cmocka_unit_test(errors_take_the_status_of_table_11),
         cmocka_unit_test(characters_survive_both_buses),

@@ -263,3 +263,51 @@ size_t bl_8b10b_skip_to_comma_avx2(struct bl_bits bits, enum bl_comma comma, uin
     }
     return at;
 }
+
+/* A bit for each of 48 places in each lane. The lanes start six bytes apart. */
+static inline __m256i commas_at(const uint8_t *from, uint32_t offset, enum bl_comma comma)
+{
+    const __m256i spread = _mm256_broadcastsi128_si256(
+        _mm_setr_epi8(0, 1, 2, 3, 4, 5, 6, 7, 6, 7, 8, 9, 10, 11, 12, 13));
+    const __m256i bytes = _mm256_loadu2_m128i((const __m128i *)(from + 12), (const __m128i *)from);
+    const __m256i window =
+        _mm256_srlv_epi64(_mm256_shuffle_epi8(bytes, spread), _mm256_set1_epi64x(offset));
+    const __m256i edge = window ^ _mm256_srli_epi64(window, 1);
+    const __m256i next = _mm256_srli_epi64(edge, 1), either = edge | next;
+    __m256i found = next & ~(edge | _mm256_srli_epi64(either, 2) | _mm256_srli_epi64(either, 4));
+    if (comma >= BL_COMMA_WIDE)
+        found &= _mm256_srli_epi64(edge, 6);
+    if (comma == BL_COMMA_K28_5)
+        found &= _mm256_srli_epi64(edge & next, 7);
+    return found & _mm256_srli_epi64(_mm256_set1_epi32(-1), 16);
+}
+
+size_t bl_8b10b_list_commas_avx2(struct bl_bits bits, enum bl_comma comma, uint16_t *places,
+                                 size_t *count)
+{
+    enum { PLACES = 48, LANES = 4, STEP = LANES * PLACES };
+    size_t at = 0, listed = *count;
+    while (at + STEP <= bits.count) {
+        const size_t lanes = BL_MIN((bits.count - at) / STEP * LANES, 64);
+        uint64_t found[64], busy = 0;
+        for (size_t lane = 0; lane < lanes; lane += LANES) {
+            const __m256i commas = commas_at(bits.data + (bits.offset + at + lane * PLACES) / 8,
+                                             bits.offset % 8, comma);
+            _mm256_storeu_si256((__m256i *)(found + lane), commas);
+            const __m256i any = _mm256_cmpgt_epi64(commas, _mm256_setzero_si256());
+            busy |= (uint64_t)_mm256_movemask_pd((__m256d)any) << lane;
+        }
+        for (; busy; busy &= busy - 1) {
+            const size_t lane = _tzcnt_u64(busy), first = at + lane * PLACES;
+            /* Whether there is a second cannot be foreseen, so its place is written in any case. */
+            for (uint64_t rest = found[lane]; rest; rest = _blsr_u64(_blsr_u64(rest))) {
+                places[listed] = (uint16_t)(first + _tzcnt_u64(rest));
+                places[listed + 1] = (uint16_t)(first + _tzcnt_u64(_blsr_u64(rest)));
+                listed += 1U + (_blsr_u64(rest) != 0);
+            }
+        }
+        at += lanes * PLACES;
+    }
+    *count = listed;
+    return at;
+}

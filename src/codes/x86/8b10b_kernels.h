@@ -35,6 +35,11 @@ size_t bl_8b10b_decode_avx512(const uint16_t *codes, uint16_t *characters, size_
 size_t bl_8b10b_skip_to_comma_avx2(struct bl_bits bits, enum bl_comma comma, uint64_t places);
 size_t bl_8b10b_skip_to_comma_avx512(struct bl_bits bits, enum bl_comma comma, uint64_t places);
 
+/* Adds to a list the commas that start in whole steps of the bits. Gives how many bits those are.
+ */
+size_t bl_8b10b_list_commas_avx2(struct bl_bits bits, enum bl_comma comma, uint16_t *places,
+                                 size_t *count);
+
 size_t bl_hotlink_to_txwords_avx2(const uint16_t *characters, uint16_t *txwords, size_t count,
                                   uint8_t k28_5);
 size_t bl_hotlink_skip_to_overruled_avx2(const uint16_t *txwords, const uint16_t *codes,

@@ -139,6 +139,7 @@ struct bl_port {
     BL_ARRAY(struct bl_source) sources;
     struct bl_signal *direct;                /* when no resolving is needed */
     const struct bl_signal *direct_override; /* which must be idle for that */
+    bool is_only_late;                       /* it would be direct, but for a delay */
     struct bl_level pull;
     struct bl_hold hold;
     uint32_t watches; /* bits with several drivers, whose contention this port reports */

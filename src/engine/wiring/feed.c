@@ -69,7 +69,8 @@ static void compile_bit(struct bl_port *port, uint32_t bit)
     port->pull.mid |= pull == BL_PULL_MID ? mask : 0;
 }
 
-static struct bl_signal *direct_signal(const struct bl_port *port)
+/* The one driver that gives the port all its bits as they are, perhaps after a delay. */
+static struct bl_signal *sole_signal(const struct bl_port *port)
 {
     if (port->sources.count == 0)
         return &port->part->sim->undriven;
@@ -78,9 +79,7 @@ static struct bl_signal *direct_signal(const struct bl_port *port)
     const bool whole = source->step_count == 1 && source->steps[0].shift == 0 &&
                        source->covers == signal->mask && signal->mask == port->signal.mask;
     const bool faulty = port->faults.count || (signal->driver && signal->port->faults.count);
-    return port->sources.count == 1 && whole && !source->inverts && !source->delay && !faulty
-               ? signal
-               : NULL;
+    return port->sources.count == 1 && whole && !source->inverts && !faulty ? signal : NULL;
 }
 
 static void compile(struct bl_port *port)
@@ -98,7 +97,9 @@ static void compile(struct bl_port *port)
         source_for(port, port->hold.enable, 0, 0);
     if (port->direct)
         port->direct->version++;
-    port->direct = direct_signal(port);
+    struct bl_signal *sole = sole_signal(port);
+    port->is_only_late = sole && port->sources.count && port->sources.items[0].delay;
+    port->direct = port->is_only_late ? NULL : sole;
     port->direct_override =
         port->direct && port->direct->driver ? port->direct->port->override : NULL;
 }

@@ -399,10 +399,30 @@ void bl_hold_remember(struct bl_port *port, struct bl_group *group, bl_time unti
         resolve_net(port, group, start_of_history(port, group, until - 1), until, NULL);
 }
 
+/* Where only a delay lies between one driver and the pin, its spans need not be taken apart. */
+static bool copy_late_spans(const struct bl_port *port, struct bl_group *group, bl_time from,
+                            bl_time until, struct bl_track *into)
+{
+    if (!port->is_only_late)
+        return false;
+    const struct bl_track *late = bl_source_track(port->sources.items, group, from, until);
+    for (size_t i = 0; i < late->spans.count; i++) {
+        if (late->spans.items[i].kind == BL_SPAN_LAYERS) {
+            into->spans.count = 0;
+            return false;
+        }
+        BL_MUST_PUSH(bl_trap_of(group), into->spans, late->spans.items[i]);
+    }
+    into->spans.items->start = from;
+    return true;
+}
+
 void bl_resolve(const struct bl_port *port, struct bl_group *group, bl_time from, bl_time until,
                 struct bl_track *into)
 {
     into->spans.count = 0;
+    if (copy_late_spans(port, group, from, until, into))
+        return;
     resolve_net(port, group, start_of_history(port, group, from), until, into);
     if (!takes_faults(port))
         return;

@@ -96,7 +96,8 @@ INLINE reals minus_log(halves draws, float scale)
     static const float terms[] = {0.02980877F,  -0.27900102F, 1.10173963F,
                                   -2.41899948F, 3.49890675F,  -1.93244319F};
     const halves bits = (halves) __builtin_convertvector(draws, reals);
-    const reals power = __builtin_convertvector((bits >> FRACTION_BITS) - (BIAS + DRAW_BITS), reals);
+    const reals power =
+        __builtin_convertvector((bits >> FRACTION_BITS) - (BIAS + DRAW_BITS), reals);
     const reals m = (reals)((bits & ((1 << FRACTION_BITS) - 1)) | BIAS << FRACTION_BITS);
     const reals factor = (reals){0} - scale;
     reals sum = factor * terms[0];
@@ -116,9 +117,8 @@ INLINE size_t cell_of_half(size_t half)
     return half % 2 * LANES + half / 2;
 }
 
-__attribute__((noinline, cold)) static halves draw_exactly(const struct group *group,
-                                                           uint64_t index, uint32_t which,
-                                                           halves gaps)
+__attribute__((noinline, cold)) static halves
+draw_exactly(const struct group *group, uint64_t index, uint32_t which, halves gaps)
 {
     for (; which; which &= which - 1) {
         const size_t half = _tzcnt_u32(which);

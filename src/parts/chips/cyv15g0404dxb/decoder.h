@@ -3,15 +3,17 @@
 #define BL_PARTS_CHIPS_CYV15G0404DXB_DECODER_H
 
 #include "codes/hotlink_words.h"
+#include "parts/chips/cyv15g0404dxb/framer.h"
 
 struct bl_hotlink_decoder {
     enum bl_disparity disparity;
-    bool in_step; /* a framing character has set the disparity; clear it when the boundary moves */
+    bool in_step; /* a framing character has set the disparity since the boundary last moved */
 };
 
-/* Codes to {RXST, RXD}. Gives the number of errors among those that came while in step. */
+/* A batch's codes to {RXST, RXD}. Gives the number of errors among those that came while in step.
+ */
 size_t bl_hotlink_decode(struct bl_hotlink_decoder *decoder, struct bl_hotlink_decoding decoding,
-                         const uint16_t *codes, uint16_t *rxwords, size_t count);
+                         const uint16_t *codes, uint16_t *rxwords, const struct bl_framing *batch);
 
 struct bl_alias_watch {
     bool after_alias_code;
@@ -20,13 +22,18 @@ struct bl_alias_watch {
     uint32_t violations; /* in this trial */
 };
 
-enum bl_alias { BL_ALIAS_NONE, BL_ALIAS_SEQUENCE, BL_ALIAS_FOREIGN };
+struct bl_aliases {
+    struct bl_alias_tally {
+        uint64_t count;
+        size_t first; /* character */
+    } sequences, foreign;
+};
 
 /* After a reframing on undecoded data: tries whether what follows is 8B/10B. */
 void bl_alias_start_trial(struct bl_alias_watch *watch);
 
-/* Takes codes up to and including the first that shows an alias. Gives its index, or `count`. */
-size_t bl_alias_find(struct bl_alias_watch *watch, const uint16_t *codes, size_t count,
-                     enum bl_alias *alias);
+/* With `tries`, each of the batch's reframings starts a trial. */
+struct bl_aliases bl_alias_find(struct bl_alias_watch *watch, const uint16_t *codes,
+                                const struct bl_framing *batch, bool tries);
 
 #endif

@@ -1,13 +1,10 @@
 /* Recovered bits to the output register: framer, decoder, BIST and elasticity buffer. */
 #include "kit/measure.h"
+#include "parts/chips/cyv15g0404dxb/buffered_output.h"
 #include "parts/chips/cyv15g0404dxb/decoder.h"
-#include "parts/chips/cyv15g0404dxb/elasticity.h"
 #include "parts/chips/cyv15g0404dxb/framer.h"
 #include "parts/chips/cyv15g0404dxb/output_register.h"
 #include "parts/chips/cyv15g0404dxb/receiver.h"
-
-/* BIST Status State Machine: how long BIST_START shows after the elasticity buffer has failed. */
-enum { RECENTRING_CHARACTERS = 9 };
 
 /* So many characters go through all the passes together, while they are in the nearest cache. */
 enum { BATCH = 8192 };
@@ -30,8 +27,7 @@ struct state {
         struct bl_hotlink_decoder decoder;
         struct bl_alias_watch aliases;
         struct bl_bist_checker bist;
-        struct bl_elasticity buffer;
-        size_t recentring; /* characters that have still to show BIST_START */
+        struct bl_buffered_output buffered;
     } locked;
 };
 
@@ -46,113 +42,9 @@ static struct bl_output output_of(const struct bl_hotlink_run *run)
                               &((struct state *)run->node->state)->output};
 }
 
-/* Output Bus: with the decoder bypassed, the framer keeps COMDET on a half-rate clock's rise. */
-static bool keeps_comdet_rising(const struct bl_hotlink_settings *settings)
-{
-    return settings->reframe && bl_carries_codes(settings) && bl_rxclk_is_half_rate(settings);
-}
-
 static struct bl_hotlink_decoding decoding_of(const struct bl_hotlink_settings *settings)
 {
     return (struct bl_hotlink_decoding){settings->cypress_codes, settings->comma == BL_COMMA_K28_5};
-}
-
-/* Shows words that are read from the elasticity buffer. */
-static void present(const struct bl_hotlink_run *run, const struct bl_edges *reads,
-                    const uint16_t *words)
-{
-    const struct bl_output output = output_of(run);
-    size_t *recentring = &((struct state *)run->node->state)->locked.recentring;
-    const size_t forced = BL_MIN(*recentring, reads->count);
-    if (forced) {
-        uint16_t *copy = bl_scratch(run->node, reads->count * sizeof *copy);
-        for (size_t i = 0; i < reads->count; i++)
-            copy[i] = i < forced ? BL_BIST_START | (words[i] & 0xFF) : words[i];
-        words = copy;
-        *recentring -= forced;
-    }
-    bl_output_present(&output, reads, words);
-}
-
-static void present_copies(const struct bl_hotlink_run *run, const struct bl_edges *clock,
-                           uint16_t word)
-{
-    uint16_t *words = bl_scratch(run->node, clock->count * sizeof *words);
-    for (size_t i = 0; i < clock->count; i++)
-        words[i] = word;
-    present(run, clock, words);
-}
-
-/* What the elasticity buffer may add and drop, and how it shows a failure. */
-struct elastic_words {
-    struct bl_word_pattern framing;
-    uint16_t fill, error;
-};
-
-static struct elastic_words elastic_words(const struct bl_hotlink_settings *settings)
-{
-    if (bl_carries_codes(settings))
-        return (struct elastic_words){bl_comma_pattern(settings->comma), BL_K28_5_MINUS, 0};
-    const uint16_t k28_5 = settings->cypress_codes ? 5 : BL_K28_5 & 0xFF;
-    if (!settings->rx_bist)
-        return (struct elastic_words){{BL_RXST, {BL_RXST_FRAMING, BL_RXST_FRAMING}},
-                                      BL_RXST_FRAMING | k28_5,
-                                      BL_RXST_BUFFER_ERROR | BL_HOTLINK_VIOLATION};
-    /* Word Sync arrives while the checker waits for the next pass. */
-    const uint16_t minus = BL_BIST_WAIT | (settings->decode ? k28_5 : BL_K28_5_MINUS >> 2);
-    const uint16_t plus = BL_BIST_WAIT | (settings->decode ? k28_5 : BL_K28_5_PLUS >> 2);
-    return (struct elastic_words){{0x7FF, {minus, plus}}, minus, BL_BIST_START};
-}
-
-static void raise_elasticity(const struct bl_hotlink_run *run, const struct bl_edges *writes,
-                             const struct bl_elastic_step *step)
-{
-    const char letter = letter_of(run->node);
-    const double ratio = bl_clock_hertz(&writes->clock) / bl_clock_hertz(&step->reads.clock);
-    bl_raise(run->node, BL_HL_ELASTICITY, bl_edges_time(writes, 0), 1,
-             "Receiver %c's 10-character elasticity buffer %s: the line is %+.0f ppm from "
-             "REFCLK%c, and no framing character came in time. Send one for each character of "
-             "drift, or use the recovered clock (RXCKSEL=0).",
-             letter, step->action == BL_ELASTIC_OVERFLOW ? "overflowed" : "ran empty",
-             (ratio - 1) * 1e6, letter);
-}
-
-static void present_on_refclk(const struct bl_hotlink_run *run, struct bl_edges writes,
-                              const uint16_t *words)
-{
-    struct bl_node *node = run->node;
-    struct receiving *locked = &((struct state *)node->state)->locked;
-    struct bl_elasticity *buffer = &locked->buffer;
-    buffer->delay = bl_output_delay(run);
-    buffer->in_pairs = keeps_comdet_rising(&run->settings);
-    BL_COVER(node, true, BL_HL_ELASTICITY);
-    const struct elastic_words special = elastic_words(&run->settings);
-    struct bl_edges passed = {0}; /* steps that only pass words on are shown as one */
-    while (writes.count) {
-        const struct bl_elastic_step step =
-            bl_elasticity_step(buffer, &writes, words, special.framing);
-        if (step.action != BL_ELASTIC_PASS && passed.count) {
-            present(run, &passed, words - passed.count);
-            passed.count = 0;
-        }
-        if (step.action == BL_ELASTIC_PASS) {
-            passed = (struct bl_edges){step.reads.clock, step.reads.first - (int64_t)passed.count,
-                                       passed.count + step.reads.count};
-        } else if (step.action == BL_ELASTIC_DELETE) {
-            bl_hotlink_count(node, BL_HL_DELETED, letter_of(node), 1);
-        } else if (step.action == BL_ELASTIC_INSERT) {
-            bl_hotlink_count(node, BL_HL_INSERTED, letter_of(node), 1);
-            present_copies(run, &step.reads, special.fill);
-        } else {
-            raise_elasticity(run, &writes, &step);
-            locked->recentring = run->settings.rx_bist ? RECENTRING_CHARACTERS : 0;
-            present_copies(run, &step.reads, special.error);
-        }
-        words += step.taken;
-        writes = bl_edges_slice(&writes, step.taken, writes.count - step.taken);
-    }
-    if (passed.count)
-        present(run, &passed, words - passed.count);
 }
 
 /* One block of the line on its way through the framer. */
@@ -160,7 +52,7 @@ struct block {
     const struct bl_hotlink_run *run;
     struct bl_framer_mode mode;
     struct bl_bits bits;
-    struct bl_framed framed; /* the newest characters */
+    struct bl_framing batch; /* the newest characters */
     struct alias_tally {
         uint64_t count;
         bl_time first;
@@ -171,19 +63,36 @@ struct block {
 /* Of one of the newest characters. */
 static bl_time time_of(const struct block *block, size_t character)
 {
-    return bl_edges_time(block->ticks.bits, bl_framed_tick(&block->framed, character));
+    const struct bl_framed *piece = block->batch.pieces;
+    while (character >= piece->first + piece->count)
+        piece++;
+    return bl_edges_time(block->ticks.bits, bl_framed_tick(piece, character - piece->first));
 }
 
-static void find_aliases(struct block *block, const uint16_t *codes)
+static void add_tally(const struct block *block, struct alias_tally *sum,
+                      struct bl_alias_tally more)
 {
+    if (more.count && !sum->count)
+        sum->first = time_of(block, more.first);
+    sum->count += more.count;
+}
+
+static bool watches_aliases(const struct bl_hotlink_settings *settings, bool is_framed)
+{
+    return is_framed && settings->reframe && !settings->rx_bist;
+}
+
+static void find_aliases(struct block *block, const uint16_t *codes, bool was_framed)
+{
+    const struct bl_hotlink_settings *settings = &block->run->settings;
     struct bl_alias_watch *watch = &((struct state *)block->run->node->state)->locked.aliases;
-    const size_t count = block->framed.count;
-    for (size_t at = 0; at < count && !watch->foreign; at++) {
-        enum bl_alias alias;
-        at += bl_alias_find(watch, codes + at, count - at, &alias);
-        struct alias_tally *tally = alias == BL_ALIAS_FOREIGN ? &block->foreign : &block->sequences;
-        if (alias != BL_ALIAS_NONE && !tally->count++)
-            tally->first = time_of(block, at);
+    if (watches_aliases(settings, was_framed)) {
+        const struct bl_aliases found =
+            bl_alias_find(watch, codes, &block->batch, !settings->decode);
+        add_tally(block, &block->sequences, found.sequences);
+        add_tally(block, &block->foreign, found.foreign);
+    } else if (block->batch.pieces->reframed && !settings->decode) {
+        bl_alias_start_trial(watch);
     }
 }
 
@@ -206,7 +115,7 @@ static void raise_aliases(const struct block *block)
 static void check_bist(const struct block *block, const uint16_t *codes, uint16_t *rxwords)
 {
     const struct bl_hotlink_run *run = block->run;
-    const size_t count = block->framed.count;
+    const size_t count = block->batch.count;
     struct bl_node *node = run->node;
     struct state *state = node->state;
     const struct bl_hotlink_part *chip = node->part->data;
@@ -234,13 +143,14 @@ static void decode(const struct block *block, const uint16_t *codes, uint16_t *r
     const struct bl_hotlink_settings *settings = &block->run->settings;
     struct bl_node *node = block->run->node;
     struct state *state = node->state;
-    const size_t count = block->framed.count;
     size_t errors = 0;
     if (settings->decode)
-        errors =
-            bl_hotlink_decode(&state->locked.decoder, decoding_of(settings), codes, rxwords, count);
+        errors = bl_hotlink_decode(&state->locked.decoder, decoding_of(settings), codes, rxwords,
+                                   &block->batch);
     else
-        bl_hotlink_raw_to_pins(codes, rxwords, count, settings->comma);
+        state->locked.decoder.in_step &= !block->batch.pieces->reframed;
+    if (!settings->decode && settings->rx_bist)
+        bl_hotlink_raw_to_pins(codes, rxwords, block->batch.count, settings->comma);
     if (settings->rx_bist)
         check_bist(block, codes, rxwords);
     else
@@ -252,35 +162,44 @@ static void deliver(const struct bl_hotlink_run *run, struct bl_ticks *ticks, co
     const struct bl_output output = output_of(run);
     bl_hotlink_count(run->node, BL_HL_RX_CHARACTERS, letter_of(run->node), ticks->count);
     if (run->settings.rx_on_refclk)
-        for (size_t i = 0; i < ticks->run_count; i++)
-            present_on_refclk(run, bl_ticks_of_run(ticks, i), words + ticks->runs[i].first);
+        bl_output_present_buffered(&output, &((struct state *)run->node->state)->locked.buffered,
+                                   letter_of(run->node), ticks, words);
     else
         bl_output_present_recovered(&output, ticks, words);
     ticks->count = ticks->run_count = 0;
 }
 
-static void note_reframing(const struct block *block, bool was_framed)
+static void note_reframings(const struct block *block, bool was_framed)
 {
-    const struct bl_hotlink_run *run = block->run;
-    struct receiving *locked = &((struct state *)run->node->state)->locked;
-    locked->decoder.in_step = false;
-    if (!run->settings.decode)
-        bl_alias_start_trial(&locked->aliases);
-    bl_hotlink_count(run->node, BL_HL_REFRAMES, letter_of(run->node), was_framed);
-    if (bl_logging(run->node, BL_EVENT_LOCK))
-        bl_log(run->node, BL_EVENT_LOCK, bl_edges_time(block->ticks.bits, block->framed.end),
-               "receiver %c %s", letter_of(run->node), was_framed ? "reframed" : "framed");
+    struct bl_node *node = block->run->node;
+    const struct bl_framing *batch = &block->batch;
+    const size_t count = bl_framing_moves(batch);
+    bl_hotlink_count(node, BL_HL_REFRAMES, letter_of(node), was_framed ? count : 0);
+    if (!bl_logging(node, BL_EVENT_LOCK))
+        return;
+    for (size_t i = 0; i < count; i++)
+        bl_log(node, BL_EVENT_LOCK, bl_edges_time(block->ticks.bits, batch->pieces[i].end),
+               "receiver %c %s", letter_of(node), was_framed ? "reframed" : "framed");
 }
 
-static bool watches_aliases(const struct bl_hotlink_settings *settings, bool is_framed)
+/* Adds the batch's ticks, and shows the words so far whenever there is no room for more. */
+static void add_ticks(struct block *block, const uint16_t *words)
 {
-    return is_framed && settings->reframe && !settings->rx_bist;
+    const struct bl_framing *batch = &block->batch;
+    for (const struct bl_framed *piece = batch->pieces; piece < batch->pieces + batch->piece_count;
+         piece++) {
+        if (piece->count)
+            bl_ticks_add(&block->ticks, piece);
+        if (!bl_ticks_have_room(&block->ticks))
+            deliver(block->run, &block->ticks,
+                    words + piece->first + piece->count - block->ticks.count);
+    }
 }
 
 /* In the block's memory: the bit at which the next character starts. */
 static size_t next_character_at(const struct block *block, const struct bl_framer *framer)
 {
-    return block->bits.offset + block->framed.end - (size_t)bl_framer_lead(framer);
+    return block->bits.offset + block->batch.end - (size_t)bl_framer_lead(framer);
 }
 
 /*
@@ -292,17 +211,17 @@ static bool take_shortcut(struct block *block, uint16_t *rxwords)
     const struct bl_hotlink_settings *settings = &block->run->settings;
     struct receiving *locked = &((struct state *)block->run->node->state)->locked;
     const size_t start = next_character_at(block, &locked->framer);
-    const size_t most = (block->bits.count - block->framed.end) / BL_WORD_BITS;
+    const size_t most = (block->bits.count - block->batch.end) / BL_WORD_BITS;
     const bool is_suspicious = watches_aliases(settings, locked->framer.framed) &&
                                (locked->aliases.trial || locked->aliases.after_alias_code);
     if (start % 8 || most < SHORTEST_SHORTCUT || !locked->decoder.in_step || is_suspicious ||
-        !bl_framer_is_steady(&locked->framer, block->mode, &block->framed))
+        !bl_framer_is_steady(&locked->framer, block->mode, &block->batch))
         return false;
     enum bl_disparity disparity = locked->decoder.disparity;
     const size_t count = bl_hotlink_line_to_words(block->bits.data + start / 8, rxwords, most,
                                                   &disparity, decoding_of(settings));
     if (count < BL_FRAMER_FEWEST_TO_PASS ||
-        !bl_framer_pass(&locked->framer, block->mode, &block->bits, count, &block->framed))
+        !bl_framer_pass(&locked->framer, block->mode, &block->bits, count, &block->batch))
         return false;
     locked->decoder.disparity = disparity;
     return true;
@@ -311,18 +230,17 @@ static bool take_shortcut(struct block *block, uint16_t *rxwords)
 /* Takes about so many characters through the framer, and each pass that follows it. */
 static void take_batch(struct block *block, size_t characters, uint16_t *codes, uint16_t *words)
 {
-    const struct bl_hotlink_settings *settings = &block->run->settings;
     struct bl_framer *framer = &((struct state *)block->run->node->state)->locked.framer;
-    const bool watches = watches_aliases(settings, framer->framed);
+    const bool was_framed = framer->framed;
     /* Up to three more make the next character start on a byte, as a shortcut needs. */
     characters += -next_character_at(block, framer) / 2 % 4;
     const struct bl_bits batch = bl_bits_slice(
-        block->bits, 0, BL_MIN(block->bits.count, block->framed.end + characters * BL_WORD_BITS));
-    bl_framer_run(framer, block->mode, &batch, codes, &block->framed);
-    if (block->framed.count && watches)
-        find_aliases(block, codes);
-    if (block->framed.count && !bl_carries_codes(settings))
-        decode(block, codes, words);
+        block->bits, 0, BL_MIN(block->bits.count, block->batch.end + characters * BL_WORD_BITS));
+    bl_framer_run(framer, block->mode, &batch, codes, &block->batch);
+    find_aliases(block, codes, was_framed);
+    decode(block, codes, words);
+    if (block->batch.pieces->reframed)
+        note_reframings(block, was_framed);
 }
 
 static void deserialize(const struct bl_hotlink_run *run, const struct bl_line *line)
@@ -332,7 +250,7 @@ static void deserialize(const struct bl_hotlink_run *run, const struct bl_line *
                                                 [BL_RFMODE_CYPRESS] = BL_FRAMER_CYPRESS,
                                                 [BL_RFMODE_TEST] = BL_FRAMER_OFF};
     const struct bl_hotlink_settings *settings = &run->settings;
-    const bool keeps_parity = keeps_comdet_rising(settings);
+    const bool keeps_parity = bl_keeps_comdet_rising(settings);
     const bool half_rate = keeps_parity || (settings->half_rate_rxclk && !settings->rx_on_refclk);
     const struct bl_framer_mode mode = {settings->reframe ? kinds[settings->rfmode] : BL_FRAMER_OFF,
                                         settings->comma, half_rate, keeps_parity};
@@ -353,37 +271,33 @@ static void deserialize(const struct bl_hotlink_run *run, const struct bl_line *
     block.sequences = block.foreign = (struct alias_tally){0};
     block.ticks.bits = &line->edges;
     block.ticks.count = block.ticks.run_count = 0;
-    block.framed = (struct bl_framed){0};
+    block.batch.end = 0;
     const bool may_cut_short = settings->decode && !settings->rx_bist && bl_hotlink_has_shortcuts();
     /* Zero when a shortcut is to be tried. */
     size_t batch =
         may_cut_short && count > 2 * SHORTEST_SHORTCUT * BL_WORD_BITS ? SHORT_BATCH : BATCH;
-    for (size_t taken = 0; block.framed.end < count;) {
+    size_t taken = 0;
+    for (; block.batch.end < count; taken += block.batch.count) {
         const bool was_framed = framer->framed;
         if (!batch && take_shortcut(&block, words + taken)) {
-            batch = block.framed.count < SHORTEST_SHORTCUT ? BATCH : SHORT_BATCH;
+            batch = block.batch.count < SHORTEST_SHORTCUT ? BATCH : SHORT_BATCH;
         } else {
             take_batch(&block, batch ? batch : BATCH, codes + taken, words + taken);
-            batch = may_cut_short && !block.framed.reframed ? 0 : BATCH;
+            batch = may_cut_short && !block.batch.pieces->reframed ? 0 : BATCH;
         }
-        if (block.framed.count) {
-            BL_COVER(run->node, watches_aliases(settings, was_framed),
-                     settings->decode ? BL_HL_ALIAS : BL_HL_RAW_REFRAMED);
-            bl_ticks_add(&block.ticks, &block.framed);
-            taken += block.framed.count;
-        }
-        if (block.framed.reframed)
-            note_reframing(&block, was_framed);
-        if (block.framed.end == count || !bl_ticks_have_room(&block.ticks))
-            deliver(run, &block.ticks, words + taken - block.ticks.count);
+        BL_COVER(run->node, block.batch.count && watches_aliases(settings, was_framed),
+                 settings->decode ? BL_HL_ALIAS : BL_HL_RAW_REFRAMED);
+        add_ticks(&block, words + taken);
     }
+    deliver(run, &block.ticks, words + taken - block.ticks.count);
     raise_aliases(&block);
 }
 
 static void lose_sync(const struct bl_output *output, bl_time time)
 {
     struct state *state = output->run->node->state;
-    state->locked = (struct receiving){.buffer.slots = state->locked.buffer.slots};
+    state->locked =
+        (struct receiving){.buffered.buffer.slots = state->locked.buffered.buffer.slots};
     bl_output_lose_sync(output, time);
 }
 
@@ -408,7 +322,7 @@ static void check_bist_setup(const struct bl_hotlink_run *run)
     state->in_bist = in_bist;
     state->wrong_sender_reported = false;
     state->locked.bist = (struct bl_bist_checker){0};
-    state->locked.recentring = 0;
+    state->locked.buffered.recentring = 0;
     if (in_bist && settings->rfmode == BL_RFMODE_ALTERNATE && !settings->rx_on_refclk &&
         !state->locked.framer.framed)
         bl_raise(run->node, BL_HL_FRAMER_NOT_READY, run->from, 1,
@@ -440,10 +354,10 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
     }
     if (this.settings.rx_on_refclk) {
         bl_output_follow_refclk(&output, &characters);
-        bl_slots_follow(&state->locked.buffer.slots, &state->output.loads);
-        bl_slots_renumber(&state->locked.buffer.slots, &state->output.loads);
+        bl_slots_follow(&state->locked.buffered.buffer.slots, &state->output.loads);
+        bl_slots_renumber(&state->locked.buffered.buffer.slots, &state->output.loads);
     } else {
-        state->locked.buffer.centred = false;
+        state->locked.buffered.buffer.centred = false;
     }
     struct bl_line line;
     for (bl_time at = from; bl_next_line(wiring->recovered, &at, until, &line);) {

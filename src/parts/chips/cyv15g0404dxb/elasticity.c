@@ -1,6 +1,9 @@
 #include "parts/chips/cyv15g0404dxb/elasticity.h"
 
+#include <math.h>
+
 #include "base/macros.h"
+#include "base/steered.h"
 
 enum { CENTRE = 5, DEPTH = 10 }; /* characters */
 
@@ -65,5 +68,34 @@ struct bl_elastic_step bl_elasticity_step(struct bl_elasticity *buffer,
     const struct bl_edges before_framing =
         bl_edges_slice(writes, 0, bl_hotlink_find_word(words, writes->count, framing));
     count = bl_slots_within(slots, &before_framing, 0, DEPTH * period);
+    return read_out(slots, BL_ELASTIC_PASS, count, count);
+}
+
+struct bl_elastic_step bl_elasticity_pass_runs(struct bl_elasticity *buffer,
+                                               const struct bl_ticks *ticks, size_t *run,
+                                               const uint16_t *words,
+                                               struct bl_word_pattern framing)
+{
+    struct bl_slots *slots = &buffer->slots;
+    const struct bl_tick_run *first = &ticks->runs[*run];
+    /* Only a framing character can bring a correction. */
+    const size_t end = first->first + bl_hotlink_find_word(words + first->first,
+                                                           ticks->count - first->first, framing);
+    const double slot = bl_clock_exact_period(&slots->clock);
+    const double bit = bl_clock_exact_period(&ticks->bits->clock);
+    const double lead =
+        (double)(bl_slots_next_time(slots) - bl_edges_time(ticks->bits, first->bit));
+    /* For the rounding of edges, and the drift within any run. */
+    const double margin = 4 + fabs(slot - BL_WORD_BITS * bit) * (double)(end - first->first);
+    const double most = (double)(DEPTH * slots->period) - margin;
+    size_t count = 0;
+    for (; *run < ticks->run_count; ++*run) {
+        const double own = lead + (double)(int64_t)count * slot -
+                           (double)(int64_t)(ticks->runs[*run].bit - first->bit) * bit;
+        const size_t run_end = bl_ticks_run_end(ticks, *run);
+        if (run_end > end || own < margin || own > most)
+            break;
+        count = run_end - first->first;
+    }
     return read_out(slots, BL_ELASTIC_PASS, count, count);
 }

@@ -2,6 +2,7 @@
 #ifndef BL_PARTS_CHIPS_CYV15G0404DXB_ELASTICITY_H
 #define BL_PARTS_CHIPS_CYV15G0404DXB_ELASTICITY_H
 
+#include "parts/chips/cyv15g0404dxb/ticks.h"
 #include "parts/chips/hotlink/scan.h"
 #include "parts/chips/hotlink/slots.h"
 
@@ -31,5 +32,14 @@ struct bl_elastic_step {
 struct bl_elastic_step bl_elasticity_step(struct bl_elasticity *buffer,
                                           const struct bl_edges *writes, const uint16_t *words,
                                           struct bl_word_pattern framing);
+
+/*
+ * After a step, and quicker for the short runs of a stretched clock: passes on whole ones from *run
+ * on, and moves that on, for as long as the buffer cannot fail. `words` are those of all the ticks.
+ */
+struct bl_elastic_step bl_elasticity_pass_runs(struct bl_elasticity *buffer,
+                                               const struct bl_ticks *ticks, size_t *run,
+                                               const uint16_t *words,
+                                               struct bl_word_pattern framing);
 
 #endif

@@ -7,16 +7,26 @@ enum {
     ALTERNATE_STREAK = 4
 };
 
+/* After a framing character, all those in so many bits are listed. More if it came soon. */
+enum { SHORT_LIST = 384, LONG_LIST = 9216, SOON = 2000 };
+
+/* Fewer are not unpacked by a kernel. */
+enum { FEWEST_UNPACKED = 16 };
+
 /* Bits from now to the next tick, counting the one that ticks. */
 static uint32_t until_tick(const struct bl_framer *framer)
 {
     return (uint32_t)(WORD - framer->phase);
 }
 
-/* How many bits come after the next one before a character ends, once stretching is over. */
-static uint32_t misalignment(const struct bl_framer *framer)
+/*
+ * How many bits come after a certain one before a character ends, once stretching is over. That is
+ * the bit `ahead` bits after the next.
+ */
+static inline uint32_t misalignment(const struct bl_framer *framer, size_t ahead)
 {
-    return (until_tick(framer) - 1 + framer->stretch + 2 * WORD - framer->offset) % WORD;
+    const uint32_t of_next = until_tick(framer) - 1 + framer->stretch + 2 * WORD - framer->offset;
+    return (of_next + WORD - (uint32_t)ahead % WORD) % WORD;
 }
 
 /* Bits after the next one before the tick that a character ending with it should come out on. */
@@ -25,34 +35,36 @@ static uint32_t to_wanted_tick(const struct bl_framer *framer, uint32_t cycle)
     return (until_tick(framer) - 1 + (framer->odd ? WORD : 0)) % cycle;
 }
 
-/* For a framing character at the top of `history`. */
-static bool is_out_of_place(const struct bl_framer *framer, struct bl_framer_mode mode,
-                            uint64_t history)
+/* For a framing character that ends `ahead` bits after the next, and the ten bits before it. */
+static inline bool is_out_of_place(const struct bl_framer *framer, struct bl_framer_mode mode,
+                                   size_t ahead, uint32_t before)
 {
-    if (!framer->framed || misalignment(framer))
+    if (!framer->framed || misalignment(framer, ahead))
         return true;
     return mode.keeps_parity &&
-           (to_wanted_tick(framer, 2 * WORD) + framer->stretch) % (2 * WORD) != framer->offset &&
-           !bl_8b10b_is_comma((uint32_t)(history >> (64 - 2 * WORD)), mode.comma);
+           (to_wanted_tick(framer, 2 * WORD) + framer->stretch) % (2 * WORD) !=
+               (framer->offset + ahead) % (2 * WORD) &&
+           !bl_8b10b_is_comma(before, mode.comma);
 }
 
-/* Notes a framing character that the next bit completes. True if it moves the boundary. */
-static bool is_convincing(struct bl_framer *framer, enum bl_framer_kind kind)
+/* Notes such a character. True if it moves the boundary. */
+static inline bool is_convincing(struct bl_framer *framer, enum bl_framer_kind kind, size_t ahead)
 {
     if (kind == BL_FRAMER_LOW_LATENCY)
         return true;
     framer->has_seen = true;
-    const size_t boundary = framer->position % WORD;
-    const uint64_t gap = framer->position - framer->seen[boundary].position;
+    const uint64_t position = framer->position + ahead;
+    const size_t boundary = position % WORD;
+    const uint64_t gap = position - framer->seen[boundary].position;
     const uint32_t before = framer->seen[boundary].streak;
-    framer->seen[boundary].position = framer->position;
+    framer->seen[boundary].position = position;
     framer->seen[boundary].streak = gap == WORD ? before + 1 : 1;
     if (kind == BL_FRAMER_CYPRESS)
-        return before && gap + WORD <= CYPRESS_SPAN;
+        return gap + WORD <= CYPRESS_SPAN && before;
     return framer->seen[boundary].streak >= ALTERNATE_STREAK;
 }
 
-static void reframe(struct bl_framer *framer, struct bl_framer_mode mode)
+static inline void reframe(struct bl_framer *framer, struct bl_framer_mode mode)
 {
     const uint32_t cycle = mode.half_rate ? 2 * WORD : WORD;
     const uint32_t to_tick =
@@ -66,30 +78,22 @@ static void reframe(struct bl_framer *framer, struct bl_framer_mode mode)
     framer->has_seen = false;
 }
 
-static inline void count_ticks(struct bl_framer *framer, struct bl_framed *framed, size_t count)
+/* Takes `length` bits, in which the clock ticks `count` times. */
+static inline void take_bits(struct bl_framer *framer, struct bl_framed *framed, size_t length,
+                             size_t count)
 {
     if (!framed->count) {
         framed->first_tick = framed->end + until_tick(framer) - 1;
         framed->stretch = framer->stretch;
         framed->first_odd = framer->odd;
     }
-    framed->count += count;
+    const uint32_t lost = (uint32_t)BL_MIN(framer->stretch, count * BL_FRAMER_LONGEST_STRETCH);
+    framer->stretch -= lost;
+    framer->phase += (int32_t)((int64_t)length - (int64_t)(count * WORD + lost));
     framer->odd ^= count & 1;
-}
-
-/* The next tick, for which the caller has still to take the bits. */
-static inline void tick(struct bl_framer *framer, struct bl_framed *framed)
-{
-    count_ticks(framer, framed, 1);
-    const uint32_t stretch = BL_MIN(framer->stretch, BL_FRAMER_LONGEST_STRETCH);
-    framer->stretch -= stretch;
-    framer->phase -= WORD + (int32_t)stretch;
-}
-
-static inline void take_bits(struct bl_framer *framer, struct bl_framed *framed, size_t count)
-{
-    framer->position += count;
-    framed->end += count;
+    framer->position += length;
+    framed->count += count;
+    framed->end += length;
 }
 
 /* Takes one bit, unless it reframes. */
@@ -99,18 +103,21 @@ static void step(struct bl_framer *framer, struct bl_framer_mode mode, bool bit,
     const uint64_t history = framer->history >> 1 | (uint64_t)bit << 63;
     if (mode.kind != BL_FRAMER_OFF && framer->position + 1 >= WORD &&
         bl_8b10b_is_comma((uint32_t)(history >> (64 - WORD)), mode.comma) &&
-        is_out_of_place(framer, mode, history) && is_convincing(framer, mode.kind)) {
+        is_out_of_place(framer, mode, 0, (uint32_t)(history >> (64 - 2 * WORD))) &&
+        is_convincing(framer, mode.kind, 0)) {
         reframe(framer, mode);
         framed->reframed = true;
         return;
     }
-    if (until_tick(framer) == 1) {
-        codes[framed->count] = history >> (64 - WORD - framer->offset) & BL_WORD_MASK;
-        tick(framer, framed);
-    }
     framer->history = history;
-    framer->phase++;
-    take_bits(framer, framed, 1);
+    if (until_tick(framer) > 1) {
+        framer->phase++;
+        framer->position++;
+        framed->end++;
+        return;
+    }
+    codes[framed->first + framed->count] = history >> (64 - WORD - framer->offset) & BL_WORD_MASK;
+    take_bits(framer, framed, 1, 1);
 }
 
 /* How many bits from `at` on complete no framing character that matters. */
@@ -121,48 +128,100 @@ static size_t quiet_bits(const struct bl_framer *framer, struct bl_framer_mode m
         return bits.count - at;
     const size_t earliest = at - (WORD - 1);
     const bool settled = framer->framed && !mode.keeps_parity;
-    const size_t from = settled ? earliest - (WORD - misalignment(framer)) % WORD : earliest;
+    const size_t from = settled ? earliest - (WORD - misalignment(framer, 0)) % WORD : earliest;
     const struct bl_bits rest = bl_bits_slice(bits, from, bits.count - from);
     const size_t start = from + (settled ? bl_8b10b_find_misaligned_comma(rest, mode.comma)
                                          : bl_8b10b_find_comma(rest, mode.comma));
     return start < earliest ? 0 : BL_MIN(start - earliest, bits.count - at);
 }
 
-/* Takes `length` bits in which the clock is not stretched, and ticks `count` times. */
-static void take_evenly(struct bl_framer *framer, struct bl_bits bits, size_t length, size_t count,
-                        struct bl_framed *framed)
+/* For step(), after bits that were taken in blocks. */
+static void remember(struct bl_framer *framer, struct bl_bits bits, size_t end)
 {
-    if (count)
-        count_ticks(framer, framed, count);
-    framer->phase += (int32_t)((int64_t)length - (int64_t)count * WORD);
-    take_bits(framer, framed, length);
-    framer->history = bl_bits_get(bits.data, bits.offset + framed->end - LOOKBACK, LOOKBACK)
+    framer->history = bl_bits_get(bits.data, bits.offset + end - LOOKBACK, LOOKBACK)
                       << (64 - LOOKBACK);
 }
 
-static void take_block(struct bl_framer *framer, struct bl_bits bits, size_t length,
-                       struct bl_framed *framed, uint16_t *codes)
+/* The lengths of a stretch and of a block cannot be foreseen, so it writes more than it needs. */
+static inline void take_block(struct bl_framer *framer, struct bl_framer_mode mode,
+                              struct bl_bits bits, size_t length, struct bl_framed *framed,
+                              uint16_t *codes)
 {
-    const size_t origin = bits.offset - WORD - framer->offset;
-    while (framer->stretch && length >= until_tick(framer)) {
-        const uint32_t some = until_tick(framer);
-        codes[framed->count] = (uint16_t)bl_bits_get(bits.data, origin + framed->end + some, WORD);
-        tick(framer, framed);
-        framer->phase += (int32_t)some;
-        take_bits(framer, framed, some);
-        length -= some;
+    enum { STRETCHED = WORD + BL_FRAMER_LONGEST_STRETCH };
+    const size_t first_end = until_tick(framer), stretch = framer->stretch;
+    if (length < first_end) {
+        take_bits(framer, framed, length, 0);
+        return;
     }
-    const size_t first_end = until_tick(framer);
-    const size_t count = length < first_end ? 0 : (length - first_end) / WORD + 1;
-    if (count)
-        bl_unpack10(codes + framed->count, bits.data, origin + framed->end + first_end, count);
-    take_evenly(framer, bits, length, count, framed);
+    const size_t rest = length - first_end;
+    const size_t count = BL_MAX(rest / STRETCHED, (BL_MAX(rest, stretch) - stretch) / WORD) + 1;
+    const size_t from = bits.offset + framed->end + first_end - WORD - framer->offset;
+    codes += framed->first + framed->count;
+    if (stretch) {
+        const size_t most = (mode.half_rate || stretch > WORD ? 2 : 1) * WORD / 2;
+        for (size_t i = 0; i < most; i++)
+            codes[i] = (uint16_t)bl_bits_get(bits.data, from + i * STRETCHED, WORD);
+    }
+    const size_t uneven = (stretch + BL_FRAMER_LONGEST_STRETCH - 1) / BL_FRAMER_LONGEST_STRETCH;
+    bl_unpack10(codes + uneven, bits.data, from + uneven * WORD + stretch,
+                BL_MAX(count, uneven + FEWEST_UNPACKED) - uneven);
+    take_bits(framer, framed, length, count);
+}
+
+static struct bl_framed *begin_batch(struct bl_framing *batch)
+{
+    batch->piece_count = 1;
+    batch->pieces[0] = (struct bl_framed){batch->end};
+    return batch->pieces;
+}
+
+static void end_batch(struct bl_framing *batch)
+{
+    const struct bl_framed *last = &batch->pieces[batch->piece_count - 1];
+    batch->end = last->end;
+    batch->count = last->first + last->count;
+}
+
+static inline struct bl_framed *add_piece(struct bl_framing *batch, struct bl_framed *last)
+{
+    batch->piece_count++;
+    last[1] = (struct bl_framed){last->end, last->first + last->count};
+    return last + 1;
+}
+
+/* Takes about so many bits, unless a reframing ends the batch. Gives the last piece. */
+static struct bl_framed *take_listed(struct bl_framer *framer, struct bl_framer_mode mode,
+                                     struct bl_bits bits, size_t length, uint16_t *codes,
+                                     struct bl_framing *batch)
+{
+    struct bl_framed *framed = &batch->pieces[batch->piece_count - 1];
+    const size_t from = framed->end;
+    const struct bl_bits searched =
+        bl_bits_slice(bits, from - (WORD - 1), BL_MIN(length, bits.count - from + WORD - 1));
+    uint16_t places[BL_ROOM_FOR_COMMAS(LONG_LIST)];
+    const size_t count = bl_8b10b_list_commas(searched, mode.comma, places);
+    for (size_t i = 0; i < count; i++) {
+        const size_t ahead = from + places[i] - framed->end;
+        const uint64_t before = bl_bits_get(bits.data, searched.offset + places[i] - WORD, WORD);
+        if (!is_out_of_place(framer, mode, ahead, (uint32_t)before) ||
+            !is_convincing(framer, mode.kind, ahead))
+            continue;
+        const bool was_framed = framer->framed;
+        take_block(framer, mode, bits, ahead, framed, codes);
+        reframe(framer, mode);
+        framed->reframed = true;
+        if (!was_framed || batch->piece_count == BL_MOST_PIECES)
+            return framed;
+        framed = add_piece(batch, framed);
+    }
+    take_block(framer, mode, bits, from - (WORD - 1) + searched.count - framed->end, framed, codes);
+    return framed;
 }
 
 bool bl_framer_is_steady(const struct bl_framer *framer, struct bl_framer_mode mode,
-                         const struct bl_framed *framed)
+                         const struct bl_framing *batch)
 {
-    return framed->end >= LOOKBACK && !framer->stretch && framer->phase >= 0 &&
+    return batch->end >= LOOKBACK && !framer->stretch && framer->phase >= 0 &&
            (mode.kind == BL_FRAMER_OFF || (framer->framed && !mode.keeps_parity));
 }
 
@@ -173,31 +232,35 @@ static bool is_quiet(const struct bl_framer *framer, struct bl_framer_mode mode,
 }
 
 bool bl_framer_pass(struct bl_framer *framer, struct bl_framer_mode mode,
-                    const struct bl_bits *bits, size_t count, struct bl_framed *framed)
+                    const struct bl_bits *bits, size_t count, struct bl_framing *batch)
 {
     /* A tick is under twenty bits after its character, so only so many bits can reach outside. */
     enum { EDGE = 4 * WORD };
-    const size_t from = framed->end, length = until_tick(framer) + (count - 1) * WORD;
+    const size_t from = batch->end, length = until_tick(framer) + (count - 1) * WORD;
     if (!is_quiet(framer, mode, bits, from, from + EDGE) ||
         !is_quiet(framer, mode, bits, from + count * WORD - EDGE, from + length))
         return false;
-    framed->count = 0;
-    framed->reframed = false;
-    take_evenly(framer, *bits, length, count, framed);
+    take_bits(framer, begin_batch(batch), length, count);
+    end_batch(batch);
+    remember(framer, *bits, batch->end);
     return true;
 }
 
 void bl_framer_run(struct bl_framer *framer, struct bl_framer_mode mode, const struct bl_bits *bits,
-                   uint16_t *codes, struct bl_framed *framed)
+                   uint16_t *codes, struct bl_framing *batch)
 {
-    framed->count = 0;
-    framed->reframed = false;
+    struct bl_framed *framed = begin_batch(batch);
     while (framed->end < bits->count && !framed->reframed) {
-        const size_t quiet =
-            framed->end >= LOOKBACK ? quiet_bits(framer, mode, *bits, framed->end) : 0;
-        if (quiet)
-            take_block(framer, *bits, quiet, framed, codes);
-        if (framed->end < bits->count)
+        if (framed->end < LOOKBACK) {
             step(framer, mode, bl_bit_get(bits->data, bits->offset + framed->end), framed, codes);
+            continue;
+        }
+        const size_t quiet = quiet_bits(framer, mode, *bits, framed->end);
+        take_block(framer, mode, *bits, quiet, framed, codes);
+        if (framed->end < bits->count)
+            framed = take_listed(framer, mode, *bits, quiet < SOON ? LONG_LIST : SHORT_LIST, codes,
+                                 batch);
+        remember(framer, *bits, framed->end);
     }
+    end_batch(batch);
 }

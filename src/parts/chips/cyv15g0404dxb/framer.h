@@ -42,13 +42,30 @@ struct bl_framer {
 
 /* Characters whose ticks are ten bits apart, once the clock has lost `stretch` bits. */
 struct bl_framed {
-    size_t end; /* the index of the first bit that is not yet taken */
+    size_t end;   /* the index of the first bit that is not yet taken */
+    size_t first; /* character, among those of the batch */
     size_t count;
     size_t first_tick; /* the index of its bit */
     uint32_t stretch;
     bool first_odd;
     bool reframed; /* by bit `end` */
 };
+
+enum { BL_MOST_PIECES = 128 };
+
+/* A batch of characters, in pieces that each end at a reframing, but for the last. */
+struct bl_framing {
+    size_t end; /* as in the last piece */
+    size_t count;
+    size_t piece_count;
+    struct bl_framed pieces[BL_MOST_PIECES];
+};
+
+/* How many times the boundary moved in it. */
+static inline size_t bl_framing_moves(const struct bl_framing *batch)
+{
+    return batch->piece_count - !batch->pieces[batch->piece_count - 1].reframed;
+}
 
 enum { BL_FRAMER_LONGEST_STRETCH = 2 }; /* bits in one cycle */
 
@@ -68,11 +85,12 @@ static inline void bl_framer_delay_ticks(struct bl_framer *framer, uint32_t bits
 }
 
 /*
- * Takes the bits from index framed->end on, and has taken those before it. Stops early at a
- * reframing. `codes` has room for a tenth of those bits, and one more.
+ * Takes the bits from index batch->end on, and has taken those before it. Stops early at its first
+ * framing, or with no room for more pieces. `codes` has room for a tenth of those bits, and one
+ * more, and slack.
  */
 void bl_framer_run(struct bl_framer *framer, struct bl_framer_mode mode, const struct bl_bits *bits,
-                   uint16_t *codes, struct bl_framed *framed);
+                   uint16_t *codes, struct bl_framing *batch);
 
 /* The bits from the start of the character that ticks next to the next bit that will be taken. */
 static inline int64_t bl_framer_lead(const struct bl_framer *framer)
@@ -80,9 +98,9 @@ static inline int64_t bl_framer_lead(const struct bl_framer *framer)
     return framer->phase + (int64_t)framer->offset;
 }
 
-/* Whether characters now follow each other, the next one wholly in the bits that `framed` is of. */
+/* Whether characters now follow each other, the next one wholly in the bits that `batch` is of. */
 bool bl_framer_is_steady(const struct bl_framer *framer, struct bl_framer_mode mode,
-                         const struct bl_framed *framed);
+                         const struct bl_framing *batch);
 
 /*
  * For a steady framer: takes `count` characters, at least BL_FRAMER_FEWEST_TO_PASS, that the caller
@@ -91,6 +109,6 @@ bool bl_framer_is_steady(const struct bl_framer *framer, struct bl_framer_mode m
  */
 enum { BL_FRAMER_FEWEST_TO_PASS = 8 };
 bool bl_framer_pass(struct bl_framer *framer, struct bl_framer_mode mode,
-                    const struct bl_bits *bits, size_t count, struct bl_framed *framed);
+                    const struct bl_bits *bits, size_t count, struct bl_framing *batch);
 
 #endif

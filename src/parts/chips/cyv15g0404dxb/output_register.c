@@ -198,8 +198,7 @@ static struct forms forms_of(const struct bl_output *output, const uint16_t *wor
     if (are_codes)
         bl_hotlink_raw_to_pins(words, other, count, settings->comma);
     else
-        for (size_t i = 0; i < count; i++)
-            other[i] = bl_hotlink_pins_to_raw(words[i]);
+        bl_hotlink_pins_to_codes(words, other, count);
     *shuffled = other;
     return forms;
 }
@@ -258,14 +257,25 @@ static void present_run(const struct bl_output *output, struct bl_edges ticks,
 }
 
 /*
- * Whether RXCLK has caught up with a run that has just been shown. A stretch then only keeps a
- * full-rate clock low for longer, and no word lags or is lost.
+ * Whether a stretch only makes one of RXCLK's pulses longer: no edge lies in the bits that a word
+ * may be late by, other than a fall just as it begins.
  */
+static bool stretches_plainly(const struct bl_output *output, const struct bl_clock *bits)
+{
+    /* A period that had to be rounded is not ten of the line's bits. */
+    if ((bl_u128)bits->num * 2 * BL_WORD_BITS >> 62)
+        return false;
+    const bl_time bit = bl_clock_period(bits), skew = recovered_skew(output);
+    const bl_time latest = BL_FRAMER_LONGEST_STRETCH * (bit + 2);
+    return bit * BL_WORD_BITS / 2 - skew > latest &&
+           (bl_rxclk_is_half_rate(&output->run->settings) || skew >= 0 || -skew > latest);
+}
+
+/* Whether RXCLK has caught up with a run that has just been shown, so no word lags or is lost. */
 static bool is_settled(const struct bl_output *output, const struct bl_edges *run)
 {
     const struct bl_output_register *state = output->state;
-    return !bl_rxclk_is_half_rate(&output->run->settings) && !state->shows_no_sync &&
-           !recovered_skew(output) && state->next_load == bl_edges_time(run, run->count) &&
+    return !state->shows_no_sync && state->next_load == bl_edges_time(run, run->count) &&
            state->rxclk.ends + 1 < state->next_load + bl_output_delay(output->run);
 }
 
@@ -297,11 +307,11 @@ static void present_stretched(const struct bl_output *output, const struct bl_ti
         bl_drive_stretched_words(output->pins->rxword, changes, count, forms.rxwords);
     if (forms.codes)
         bl_drive_stretched_words(output->pins->rxraw, changes, count, forms.codes);
-    bl_drive_stretched_strobe(output->pins->rxclk, changes, count);
-
+    const struct bl_strobing strobing = {bl_rxclk_is_half_rate(&output->run->settings),
+                                         (ticks->first_odd + runs->first) & 1,
+                                         recovered_skew(output)};
+    state->rxclk.wave = bl_drive_stretched_strobe(output->pins->rxclk, changes, count, strobing);
     const struct bl_edges *last = &changes[count - 1];
-    const struct bl_clock strobes = bl_clock_shift(&last->clock, 1, 2);
-    state->rxclk.wave = bl_wave_square(&strobes);
     state->next_load = bl_edges_time(last, last->count) - bl_output_delay(output->run);
 }
 
@@ -311,9 +321,8 @@ void bl_output_present_recovered(const struct bl_output *output, const struct bl
     for (size_t i = 0; i < ticks->run_count; i++) {
         const struct bl_edges run = bl_ticks_of_run(ticks, i);
         present_run(output, run, words + ticks->runs[i].first);
-        /* A period that had to be rounded is not ten of the line's bits. */
-        const bool is_exact = !((bl_u128)ticks->bits->clock.num * BL_WORD_BITS >> 62);
-        if (i + 2 < ticks->run_count && is_exact && is_settled(output, &run)) {
+        if (i + 2 < ticks->run_count && is_settled(output, &run) &&
+            stretches_plainly(output, &ticks->bits->clock)) {
             present_stretched(output, ticks, i + 1, words);
             i = ticks->run_count - 2;
         }

@@ -40,6 +40,12 @@ static inline bool bl_rxclk_is_half_rate(const struct bl_hotlink_settings *setti
     return settings->half_rate_rxclk || (settings->rx_on_refclk && settings->half_rate_refclk);
 }
 
+/* Output Bus: with the decoder bypassed, the framer keeps COMDET on a half-rate clock's rise. */
+static inline bool bl_keeps_comdet_rising(const struct bl_hotlink_settings *settings)
+{
+    return settings->reframe && bl_carries_codes(settings) && bl_rxclk_is_half_rate(settings);
+}
+
 /* From a load of the register to its pins. */
 bl_time bl_output_delay(const struct bl_hotlink_run *run);
 

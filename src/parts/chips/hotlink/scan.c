@@ -1,6 +1,7 @@
 #include "parts/chips/hotlink/scan.h"
 
 #include "base/cpu.h"
+#include "codes/word_search.h"
 
 size_t bl_hotlink_find_word(const uint16_t *words, size_t count, struct bl_word_pattern pattern)
 {
@@ -10,6 +11,28 @@ size_t bl_hotlink_find_word(const uint16_t *words, size_t count, struct bl_word_
     while (i < count && !bl_word_matches(words[i], pattern))
         i++;
     return i;
+}
+
+uint64_t bl_hotlink_mark_words(const uint16_t *words, size_t count, struct bl_word_pattern pattern)
+{
+    uint64_t marks = 0;
+    for (size_t i = 0; i < 2; i++) {
+        const struct bl_word_range one = {pattern.mask, pattern.either[i], pattern.either[i]};
+        marks |= bl_words_mark_range(words, sizeof *words, count, &one);
+    }
+    return marks;
+}
+
+size_t bl_hotlink_find_pair(const uint16_t *words, size_t count, struct bl_word_pattern first,
+                            struct bl_word_pattern second)
+{
+    for (size_t at = 0; at + 1 < count; at++) {
+        at += bl_hotlink_find_word(words + at, count - at - 1, first);
+        at += BL_IF_AVX2(bl_hotlink_skip_to_pair_avx2(words + at, count - at - 1, first, second));
+        if (at + 1 < count && bl_word_matches(words[at + 1], second))
+            return at;
+    }
+    return count;
 }
 
 size_t bl_hotlink_find_flat(const uint8_t *bytes, size_t size)
@@ -34,4 +57,13 @@ void bl_hotlink_raw_to_pins(const uint16_t *codes, uint16_t *rxwords, size_t cou
         rxwords[i] = (uint16_t)(code >> 2 | (code & 2) << 7 | (code & 1) << 9 |
                                 bl_word_matches(code, pattern) << 10);
     }
+}
+
+void bl_hotlink_pins_to_codes(const uint16_t *restrict rxwords, uint16_t *restrict codes,
+                              size_t count)
+{
+    enum { AT_ONCE = 32 };
+    for (size_t at = 0; at < count; at += AT_ONCE)
+        for (size_t i = 0; i < AT_ONCE; i++)
+            codes[at + i] = bl_hotlink_pins_to_raw(rxwords[at + i]);
 }

@@ -24,6 +24,13 @@ static inline struct bl_word_pattern bl_comma_pattern(enum bl_comma comma)
 /* The index of the first match, or `count`. */
 size_t bl_hotlink_find_word(const uint16_t *words, size_t count, struct bl_word_pattern pattern);
 
+/* A bit for each of up to 64 words that matches. */
+uint64_t bl_hotlink_mark_words(const uint16_t *words, size_t count, struct bl_word_pattern pattern);
+
+/* The index of the first match that has a match of `second` just after it, or `count`. */
+size_t bl_hotlink_find_pair(const uint16_t *words, size_t count, struct bl_word_pattern first,
+                            struct bl_word_pattern second);
+
 /* The first even index at which four whole bytes are all zeros or all ones, or `size`. */
 size_t bl_hotlink_find_flat(const uint8_t *bytes, size_t size);
 
@@ -37,13 +44,19 @@ static inline uint16_t bl_hotlink_pins_to_raw(uint16_t rxword)
     return (uint16_t)((rxword & 0xFF) << 2 | (rxword >> 7 & 2) | (rxword >> 9 & 1));
 }
 
-/* The vector twins. Each gives how far it got, and the last three leave the rest. */
+/* The same for a block. Both have slack, and they do not overlap. */
+void bl_hotlink_pins_to_codes(const uint16_t *restrict rxwords, uint16_t *restrict codes,
+                              size_t count);
+
+/* The vector twins. Each gives how far it got, and all but the first three leave the rest. */
 size_t bl_hotlink_find_word_avx2(const uint16_t *words, size_t count,
                                  struct bl_word_pattern pattern);
 size_t bl_hotlink_find_word_avx512(const uint16_t *words, size_t count,
                                    struct bl_word_pattern pattern);
 size_t bl_hotlink_find_word_neon(const uint16_t *words, size_t count,
                                  struct bl_word_pattern pattern);
+size_t bl_hotlink_skip_to_pair_avx2(const uint16_t *words, size_t count,
+                                    struct bl_word_pattern first, struct bl_word_pattern second);
 size_t bl_hotlink_skip_busy_bytes_avx2(const uint8_t *bytes, size_t size);
 size_t bl_hotlink_skip_busy_bytes_neon(const uint8_t *bytes, size_t size);
 size_t bl_hotlink_skip_busy_bytes_avx512(const uint8_t *bytes, size_t size);

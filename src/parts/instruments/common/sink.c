@@ -404,8 +404,7 @@ static bool take_stretched_runs(struct bl_sink *sink, bl_time *cursor, bl_time u
     const struct wiring *wiring = sink->node->wiring;
     struct bl_sink_activity *state = &sink->activity;
     struct bl_stretched_words taken;
-    if (wiring->edge != BL_RISING ||
-        !bl_next_stretched_words(wiring->clock, wiring->in, cursor, until, &taken))
+    if (!bl_next_stretched_words(wiring->clock, wiring->edge, wiring->in, cursor, until, &taken))
         return false;
     const struct bl_clock *first = &taken.runs->clock;
     if (state->stops_at < first->origin)

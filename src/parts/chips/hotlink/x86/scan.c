@@ -28,6 +28,18 @@ size_t bl_hotlink_find_word_avx2(const uint16_t *words, size_t count,
     return count;
 }
 
+size_t bl_hotlink_skip_to_pair_avx2(const uint16_t *words, size_t count,
+                                    struct bl_word_pattern first, struct bl_word_pattern second)
+{
+    for (size_t i = 0; i < count; i += 16) {
+        const uint32_t found = (uint32_t)_mm256_movemask_epi8(matches(load(words + i), first) &
+                                                              matches(load(words + i + 1), second));
+        if (found)
+            return BL_MIN(count, i + _tzcnt_u32(found) / 2);
+    }
+    return count;
+}
+
 /* Only all zeros and all ones are their own sign. */
 static inline __m256i flat(const uint8_t *bytes)
 {
