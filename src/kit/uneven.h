@@ -1,19 +1,84 @@
 /*
- * Blocks of words on a clock whose pulses come at uneven intervals. Such a clock and its bus would
- * need three spans for each word. Where only sinks that know of this read them, the driver may
- * write both on a fine, even grid instead: the clock as bits, and each word as often as it lasts.
- * The pins' levels are the same either way.
+ * Clocks whose pulses come at uneven intervals: one that a data bit gates, a data bit itself, or a
+ * FIN24A's CKP. Edge by edge, each word on such a clock costs several spans. These calls take a
+ * block of its edges as *places* on an even grid, sample at those, and write words that change at
+ * them.
+ *
+ * They only save time. A reader must do with each pulse just what it would if bl_next_edges() had
+ * given it. Under `--slice edge` no stretch is long enough for a block, so tests compare the two.
  */
 #ifndef BL_KIT_UNEVEN_H
 #define BL_KIT_UNEVEN_H
 
+#include "base/clock.h"
 #include "bitlane/part.h"
 
-/* During `build`: nothing that the reader does depends on how the input's levels are written. */
+struct bl_pulses {
+    struct bl_edges edges;  /* the grid from place 0 on; its count is that of the pulses */
+    const uint32_t *places; /* NULL if each edge of the grid is a pulse */
+    /*
+     * Pulses may fall on the edges of several clocks, as when a gate opens in the middle of a
+     * cycle. The grid then has an edge every picosecond, and pulse i is on clocks[causes[i]].
+     */
+    const uint8_t *causes; /* NULL if they are all on the grid's own clock */
+    const struct bl_clock *clocks;
+    size_t clock_count;
+    bool has_rate; /* those of the first clock are edges of a wave; all others are lone edges */
+};
+
+static inline size_t bl_pulse_place(const struct bl_pulses *pulses, size_t index)
+{
+    return pulses->places ? pulses->places[index] : index;
+}
+
+static inline bl_time bl_pulse_time(const struct bl_pulses *pulses, size_t index)
+{
+    return bl_edges_time(&pulses->edges, bl_pulse_place(pulses, index));
+}
+
+static inline bool bl_pulse_has_rate(const struct bl_pulses *pulses, size_t index)
+{
+    return pulses->has_rate && !(pulses->causes && pulses->causes[index]);
+}
+
+static inline const struct bl_clock *bl_pulses_first_clock(const struct bl_pulses *pulses)
+{
+    return pulses->causes ? pulses->clocks : &pulses->edges.clock;
+}
+
+/* The pulse as bl_next_edges() would give it. */
+struct bl_edges bl_pulse_edge(const struct bl_pulses *pulses, size_t index);
+
+struct bl_pulses bl_pulses_slice(const struct bl_pulses *pulses, size_t skip, size_t count);
+
+/* How many of the pulses come before `time`. */
+size_t bl_pulses_before(const struct bl_pulses *pulses, bl_time time);
+
+/* During `build`, for a clock: the reader uses bl_next_pulses(), and takes grids. */
+void bl_input_takes_pulses(struct bl_input *in);
+
+/* The next block of an uneven clock's edges. False leaves the next edge to bl_next_edges(). */
+bool bl_next_pulses(struct bl_input *clock, enum bl_edge edge, bl_time *cursor, bl_time until,
+                    struct bl_pulses *pulses);
+
+/* As bl_sample(). Of run->edges, only the count means anything. */
+void bl_sample_pulses(struct bl_input *data, const struct bl_pulses *pulses,
+                      struct bl_word_run *run);
+
+/* Whether the input is a serial line at `time`, which a flip-flop passes on as one. */
+bool bl_input_is_line(struct bl_input *in, bl_time time);
+
+/*
+ * Writing. Where its readers care only for levels, a driver may write on the grid: a clock as bits,
+ * and each word as often as it lasts. The pins' levels are the same either way.
+ */
+
+/* During `build`, for data: nothing that the reader does depends on how its levels are written. */
 void bl_input_takes_grids(struct bl_input *in);
 
 /* Whether all that is wired to the output has said so. */
 bool bl_readers_take_grids(const struct bl_signal *out);
+bool bl_readers_take_pulses(const struct bl_signal *out);
 
 /* Whether a fault on its nets would, from `time` on, hit the grid's items as if they were data. */
 bool bl_faults_forbid_grids(const struct bl_signal *out, bl_time time);
@@ -22,33 +87,20 @@ bool bl_faults_forbid_grids(const struct bl_signal *out, bl_time time);
 #define BL_LONGEST_PULSE (1500 * BL_NS)
 void bl_drive_pulses(struct bl_signal *out, const struct bl_edges *grid, const uint8_t *levels);
 
-/* Word i was sampled at edge places[i] of the grid. */
-struct bl_uneven_run {
-    struct bl_edges grid;
-    const uint32_t *places;
-    const void *words;
-    size_t count;
-};
-
 /*
- * The words from `from` on, if the clock has such pulses there or is a bit of some words, and every
- * bit of the bus is driven. No interval in the run is over 32 times the one before it. False leaves
- * the next word to bl_next_words().
+ * A word at each pulse but the last, which only ends the one before. The caller has asked whether
+ * it may use grids, and writes the last word in the usual way, so that none reaches into the
+ * future.
  */
-bool bl_sample_pulses(struct bl_input *clock, enum bl_edge edge, struct bl_input *data,
-                      bl_time from, bl_time until, struct bl_uneven_run *run);
+void bl_drive_grid(struct bl_signal *out, const struct bl_pulses *pulses, const void *words,
+                   uint32_t driven);
 
-/*
- * Samples another input for the first of those words, and for as many more as it can in one piece.
- * `grid` and `places` must be set, and `count` is the most that are wanted.
- */
-void bl_sample_places(struct bl_input *data, struct bl_uneven_run *run);
+/* A word `delay` after each pulse, on the grid where that is allowed. The run ends at `until`. */
+void bl_drive_words_at(struct bl_signal *out, const struct bl_pulses *pulses, const void *words,
+                       bl_time delay, bl_time until);
 
-/*
- * The next edges from `from` on, where a clock that comes as single edges is for a while a steady
- * wave, such as behind an open gate or from a counter. False leaves the next to bl_next_edges().
- */
-bool bl_even_pulses(struct bl_input *clock, enum bl_edge edge, bl_time from, bl_time until,
-                    struct bl_edges *edges);
+/* The same for one bit's plain levels, which have no clock that a reader or a fault could see. */
+void bl_drive_levels_at(struct bl_signal *out, const struct bl_pulses *pulses,
+                        const uint16_t *levels, bl_time delay, bool invert);
 
 #endif

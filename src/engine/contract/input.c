@@ -1,6 +1,7 @@
 /* Opening inputs, and reading their levels and edges. */
 #include "engine/core/engine.h"
 #include "engine/host/pin_log.h"
+#include "engine/wiring/gated.h"
 #include "engine/wiring/sender.h"
 
 struct bl_input *bl_input_new(struct bl_port *port, struct bl_engine_node *node, enum bl_role role)
@@ -35,7 +36,9 @@ void bl_input_open(struct bl_input *in, bl_time from, bl_time needed, bl_time un
         need(in, port->direct, needed);
         bl_spell_out(port->direct);
         in->track = &port->direct->track;
-        return;
+        if (!port->direct->gated_until || port->direct->gated_until < from ||
+            (in->node && port->takes_pulses))
+            return;
     }
     for (size_t i = 0; i < port->sources.count; i++) {
         need(in, port->sources.items[i].signal, needed - port->sources.items[i].delay);
@@ -108,7 +111,13 @@ static void settle(struct bl_input *in, bl_time time, bl_time until)
 {
     bl_time end;
     const struct bl_span *span = bl_input_span(in, time, &end);
-    in->steady = end == BL_NEVER && !in->port->direct_override ? in->port->direct : NULL;
+    struct bl_span burst;
+    if (bl_span_is_gated(span) && bl_layers_value_at(&span->layers[BL_GATED_OPEN].span, time)) {
+        burst = bl_gated_part(span, time, &end);
+        span = &burst;
+    }
+    const bool is_direct = in->track != &in->resolved && !in->port->direct_override;
+    in->steady = end == BL_NEVER && is_direct ? in->port->direct : NULL;
     in->steady_version = in->steady ? in->steady->version : 0;
     in->steady_since = span->start;
     in->has_wave =
@@ -123,7 +132,9 @@ static void settle(struct bl_input *in, bl_time time, bl_time until)
         in->next_cut = end;
     } else {
         in->reading = bl_pulled(in->port, bl_span_level_at(span, time));
-        const bl_time change = bl_span_next_change(span, time, BL_MIN(end, until));
+        /* A reader of pulses finds the edges itself, and needs to know only of waves. */
+        const bl_time change =
+            in->port->takes_pulses ? end : bl_span_next_change(span, time, BL_MIN(end, until));
         in->next_cut = BL_MIN(change, end);
         in->steady = NULL;
     }
@@ -218,6 +229,11 @@ bool bl_next_edges(struct bl_input *clock, enum bl_edge edge, bl_time *cursor, b
         bl_time end;
         const struct bl_span *span = bl_input_span(clock, time, &end);
         end = BL_MIN(end, until);
+        struct bl_span part;
+        if (bl_span_is_gated(span)) {
+            part = bl_gated_part(span, time, &end);
+            span = &part;
+        }
         struct bl_clock even;
         const bool in_blocks =
             span->kind == BL_SPAN_WAVE && bl_wave_edges(&span->wave, edge, &even);

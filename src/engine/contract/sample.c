@@ -1,4 +1,5 @@
 /* Sampling a bus at clock edges. */
+#include "engine/contract/pulses.h"
 #include "engine/contract/window.h"
 #include "engine/wiring/mix.h"
 
@@ -13,11 +14,12 @@ static bool is_in_step(const struct bl_span *span, size_t index, const struct bl
 }
 
 static const void *gather_with_pulls(const struct bl_input *data, struct bl_span span,
-                                     const struct bl_edges *edges, uint32_t pulled)
+                                     const struct bl_pulses *pulses, uint32_t pulled)
 {
+    const struct bl_edges *edges = &pulses->edges;
     const bool wide = data->port->width > 16;
     span.level.value = pulled;
-    const void *words = bl_gather_words(&span, edges, wide, data->group);
+    const void *words = bl_gather_at(&span, pulses, wide, data->group);
     if (span.kind != BL_SPAN_WORDS || span.level.driven == data->port->signal.mask)
         return words;
     void *filled = bl_group_take(data->group, edges->count * bl_span_word_size(&span));
@@ -45,7 +47,7 @@ static inline void take_words(struct bl_input *data, const struct bl_edges *edge
         run->words = bl_span_words(span, index);
         return;
     }
-    run->words = gather_with_pulls(data, *span, &run->edges, loose.value);
+    run->words = gather_with_pulls(data, *span, &(struct bl_pulses){run->edges}, loose.value);
 }
 
 void bl_sample(struct bl_input *data, const struct bl_edges *edges, struct bl_word_run *run)
@@ -53,6 +55,31 @@ void bl_sample(struct bl_input *data, const struct bl_edges *edges, struct bl_wo
     take_words(data, edges, run);
     if (data->windows)
         bl_input_sampled(data, &run->edges);
+}
+
+static void take_uneven_words(struct bl_input *data, struct bl_pulses pulses,
+                              struct bl_word_run *run)
+{
+    bl_time end;
+    const struct bl_span *span = bl_input_span(data, bl_pulse_time(&pulses, 0) - 1, &end);
+    if (end != BL_NEVER)
+        pulses.edges.count = bl_pulses_before(&pulses, end + 1);
+    const struct bl_reading loose = bl_pulled(data->port, span->level);
+    *run = (struct bl_word_run){pulses.edges, gather_with_pulls(data, *span, &pulses, loose.value),
+                                loose.driven, loose.floating | bl_mid_bits(span->level)};
+}
+
+void bl_sample_pulses(struct bl_input *data, const struct bl_pulses *pulses,
+                      struct bl_word_run *run)
+{
+    if (pulses->places)
+        take_uneven_words(data, *pulses, run);
+    else
+        take_words(data, &pulses->edges, run);
+    if (data->windows) {
+        const struct bl_pulses taken = bl_pulses_slice(pulses, 0, run->edges.count);
+        bl_input_sampled_pulses(data, &taken);
+    }
 }
 
 bool bl_next_words(struct bl_input *clock, enum bl_edge edge, struct bl_input *data,

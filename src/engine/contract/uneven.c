@@ -1,10 +1,16 @@
+/* Writing an uneven clock, and the words that change on it, on an even grid. */
 #include "kit/uneven.h"
 
-#include "engine/contract/window.h"
 #include "engine/core/engine.h"
 #include "engine/wiring/layers.h"
 
-enum { MOST_WORDS = 1024, WIDEST_STEP = 32, WINDOW = 56, FRACTION_BITS = 28 };
+/* For fewer pulses a grid saves nothing. */
+enum { FEWEST_PULSES = 4 };
+
+void bl_input_takes_pulses(struct bl_input *in)
+{
+    in->port->takes_pulses = in->port->takes_grids = true;
+}
 
 void bl_input_takes_grids(struct bl_input *in)
 {
@@ -29,7 +35,19 @@ static bool all_on_nets(const struct bl_port *port, bool (*fits)(const struct bl
 static bool takes_grids(const struct bl_port *port, bl_time time)
 {
     (void)time;
-    return port->takes_grids && !bl_port_delay(port);
+    const bool is_sampled_by_a_chip = port->width > 1 && port->part->type->is_chip;
+    return (port->takes_grids || is_sampled_by_a_chip) && !bl_port_delay(port);
+}
+
+static bool takes_pulses(const struct bl_port *port, bl_time time)
+{
+    (void)time;
+    return port->takes_pulses && !bl_port_delay(port);
+}
+
+bool bl_readers_take_pulses(const struct bl_signal *out)
+{
+    return all_on_nets(out->port, takes_pulses, 0);
 }
 
 bool bl_readers_take_grids(const struct bl_signal *out)
@@ -65,198 +83,137 @@ void bl_drive_pulses(struct bl_signal *out, const struct bl_edges *grid, const u
                                            .are_pulses = true});
 }
 
-/* Lists the wanted edges among the span's bits from `first`, which is not 0, up to `end`. */
-static size_t find_edges(const struct bl_span *span, enum bl_edge edge, size_t first, size_t end,
-                         uint32_t *places)
+/* Each word is written many times over, and the next overwrites what was too much. */
+static inline void repeat_words(void *to, uint32_t width, const uint32_t *places, uint32_t halves,
+                                const void *words, size_t count)
 {
-    const uint64_t inverts = span->inverted == (edge == BL_RISING) ? UINT64_MAX : 0;
-    size_t count = 0;
-    for (size_t at = first; at < end && count + WINDOW / 2 <= MOST_WORDS; at += WINDOW) {
-        const uint64_t levels =
-            bl_bits_get(span->data, span->offset + at - 1, WINDOW + 1) ^ inverts;
-        uint64_t edges = levels >> 1 & ~levels & bl_low_mask((uint32_t)BL_MIN(end - at, WINDOW));
-        for (; edges; edges &= edges - 1)
-            places[count++] = (uint32_t)(at - first) + (uint32_t)__builtin_ctzll(edges);
-    }
-    for (size_t i = 2; i < count; i++) {
-        if (places[i] - places[i - 1] > (uint64_t)WIDEST_STEP * (places[i - 1] - places[i - 2]))
-            return i;
-    }
-    return count;
-}
-
-/* An estimate of the item's index is out by less than one, which only matters beside a change. */
-static inline void take_words(const struct bl_span *span, uint32_t width,
-                              const struct bl_uneven_run *run, void *words)
-{
-    const double items_a_ps = bl_clock_hertz(&span->edges.clock) / 1e12;
-    const double step = items_a_ps * 1e12 / bl_clock_hertz(&run->grid.clock);
-    const double start =
-        items_a_ps * (double)(bl_edges_time(&run->grid, 0) - bl_edges_time(&span->edges, 0));
-    const int64_t fixed_start = (int64_t)(start * (1 << FRACTION_BITS));
-    const int64_t fixed_step = (int64_t)(step * (1 << FRACTION_BITS));
-    /* Both clocks' edges are rounded to picoseconds, and so is the step to its last bit. */
-    const uint64_t doubt =
-        (uint64_t)(4 * items_a_ps * (1 << FRACTION_BITS)) + run->places[run->count - 1] + 2;
-    const void *items = bl_span_words(span, 0);
-    const uint32_t *places = run->places, driven = span->level.driven;
-    const size_t count = run->count, inner = BL_MAX(span->edges.count, 2) - 2;
-    for (size_t i = 0; i < count; i++) {
-        const uint64_t estimate = (uint64_t)(fixed_start + fixed_step * places[i]);
-        size_t index = estimate >> FRACTION_BITS;
-        const bool is_clear =
-            (estimate - doubt) >> FRACTION_BITS == (estimate + doubt) >> FRACTION_BITS;
-        if (index - 1 >= inner ||
-            (!is_clear &&
-             (bl_word_at(items, width, index - 1) ^ bl_word_at(items, width, index)) |
-                 (bl_word_at(items, width, index + 1) ^ bl_word_at(items, width, index))))
-            index = bl_span_item_at(span, bl_edges_time(&run->grid, places[i]) - 1);
-        bl_word_put(words, width, i, bl_word_at(items, width, index) & driven);
+    enum { AT_ONCE = 16 };
+    const uint32_t first = places[0];
+    for (size_t i = 0, item = 0; i < count; i++) {
+        const size_t end = (places[i + 1] - first) >> halves;
+        const uint32_t word = bl_word_at(words, width, i);
+        do {
+            for (size_t more = 0; more < AT_ONCE; more++)
+                bl_word_put(to, width, item + more, word);
+            item += AT_ONCE;
+        } while (item < end);
+        item = end;
     }
 }
 
-static void gather(const struct bl_input *data, const struct bl_span *span,
-                   struct bl_uneven_run *run)
+/* For pulses on one clock: each word until the next pulse, and the last word once. */
+static struct bl_span hold_words(const struct bl_signal *out, const struct bl_pulses *pulses,
+                                 const void *words, uint32_t driven)
 {
-    void *words = bl_group_take(data->group, run->count * bl_span_word_size(span));
-    if (span->wide)
-        take_words(span, 32, run, words);
-    else
-        take_words(span, 16, run, words);
-    run->words = words;
-}
-
-static bool has_whole_words(const struct bl_input *data, const struct bl_span *span)
-{
-    return span->kind == BL_SPAN_WORDS && span->level.driven == data->port->signal.mask &&
-           !span->level.mid;
-}
-
-void bl_sample_places(struct bl_input *data, struct bl_uneven_run *run)
-{
-    const bl_time first = bl_edges_time(&run->grid, run->places[0]);
-    bl_time end;
-    const struct bl_span *span = bl_input_span(data, first - 1, &end);
-    if (end < bl_edges_time(&run->grid, run->places[run->count - 1])) {
-        const int64_t late = bl_clock_first_from(&run->grid.clock, end + 1) - run->grid.first;
-        for (run->count = 1; run->places[run->count] < late;)
-            run->count++;
-    }
-    if (!bl_windows_are_in_step(data)) {
-        run->count = 1;
-    } else if (has_whole_words(data, span)) {
-        gather(data, span, run);
-        return;
-    }
-    /* A level is the same at any edges, such as the grid's own. */
-    struct bl_word_run even;
-    const size_t count = span->kind == BL_SPAN_LEVEL ? run->count : 1;
-    bl_sample(data, &(struct bl_edges){run->grid.clock, run->grid.first + run->places[0], count},
-              &even);
-    run->words = even.words;
-    run->count = even.edges.count;
-}
-
-/* For a clock that is one bit of a bus: its words from `first` - 1 up to `end`, packed as bits. */
-static struct bl_span as_bits(const struct bl_span *span, size_t first, size_t end,
-                              struct bl_group *group)
-{
-    const size_t count = end - first + 1;
-    const uint16_t *words = bl_span_words(span, first - 1);
-    uint8_t *bits = bl_group_take(group, bl_bytes_for_bits(count));
-    /* The product brings the lowest bits of four words together at the top. */
-    for (size_t i = 0; i < count; i += 8) {
-        const uint64_t low = bl_load64(words + i) & bl_in_each_word(false);
-        const uint64_t high = bl_load64(words + i + 4) & bl_in_each_word(false);
-        bits[i / 8] = (uint8_t)((low | high << 4) * UINT64_C(0x100020004000800) >> 56);
-    }
-    return (struct bl_span){.kind = BL_SPAN_BITS, .data = bits};
-}
-
-/* Where the data has about as many words as the grid has edges, it is sampled at all of them. */
-static void gather_whole_grid(const struct bl_input *data, const struct bl_span *span,
-                              struct bl_uneven_run *run)
-{
-    const uint32_t width = span->wide ? 32 : 16;
-    const void *all = bl_gather_words(span, &run->grid, span->wide, data->group);
-    void *words = bl_group_take(data->group, run->count * bl_span_word_size(span));
-    for (size_t i = 0; i < run->count; i++)
-        bl_word_put(words, width, i, bl_word_at(all, width, run->places[i]));
-    run->words = words;
-}
-
-bool bl_sample_pulses(struct bl_input *clock, enum bl_edge edge, struct bl_input *data,
-                      bl_time from, bl_time until, struct bl_uneven_run *run)
-{
-    bl_time clock_end, data_end;
-    if (from >= until || !bl_windows_are_in_step(data))
-        return false;
-    const struct bl_span *pulses = bl_input_span(clock, from, &clock_end);
-    const bool is_data_bit = has_whole_words(clock, pulses);
-    if (!(is_data_bit || (pulses->kind == BL_SPAN_BITS && pulses->are_pulses)) ||
-        pulses->start == from)
-        return false;
-    const struct bl_span *span = bl_input_span(data, from - 1, &data_end);
-    if (!has_whole_words(data, span))
-        return false;
-    const size_t first = bl_edges_before(&pulses->edges, from);
-    size_t end = bl_edges_before(&pulses->edges, BL_MIN(BL_MIN(clock_end, data_end), until));
-    if (is_data_bit)
-        end = BL_MIN(end, first + MOST_WORDS);
-    if (!first || first >= end)
-        return false;
-    const size_t most = BL_MIN(MOST_WORDS, (end - first + 1) / 2);
-    uint32_t *places = bl_group_take(data->group, most * sizeof *places);
-    *run = (struct bl_uneven_run){bl_edges_slice(&pulses->edges, first, end - first), places};
-    if (is_data_bit) {
-        const struct bl_span bits = as_bits(pulses, first, end, data->group);
-        run->count = find_edges(&bits, edge, 1, end - first + 1, places);
-    } else {
-        run->count = find_edges(pulses, edge, first, end, places);
-    }
-    if (run->count)
-        (is_data_bit ? gather_whole_grid : gather)(data, span, run);
-    return run->count > 0;
-}
-
-/* The fastest wave in the span or its layers, or `wave` if that is faster. */
-static const struct bl_span *fastest_wave(const struct bl_span *span, const struct bl_span *wave)
-{
-    if (span->kind == BL_SPAN_WAVE && (!wave || bl_span_period(span) < bl_span_period(wave)))
+    const size_t last = pulses->edges.count - 1;
+    const uint32_t width = out->port->width, *places = pulses->places;
+    struct bl_span span = {.start = bl_pulse_time(pulses, 0),
+                           .kind = BL_SPAN_WORDS,
+                           .level.driven = driven & out->mask,
+                           .edges = pulses->edges,
+                           .data = words,
+                           .wide = width > 16};
+    if (!places)
         return span;
-    for (size_t i = 0; span->kind == BL_SPAN_LAYERS && i < span->layer_count; i++)
-        wave = fastest_wave(&span->layers[i].span, wave);
-    return wave;
+    /* A FIN24A closes words only at every other bit, so its grid needs only those. */
+    uint32_t changes = pulses->has_rate;
+    for (size_t i = 1; i <= last && !(changes & 1); i++)
+        changes |= places[i] ^ places[0];
+    const uint32_t halves = ~changes & 1;
+    span.edges = (struct bl_edges){
+        bl_clock_derive(&pulses->edges.clock, pulses->edges.first + places[0], 1, 1U << halves), 0,
+        ((places[last] - places[0]) >> halves) + 1};
+    void *held = span.own_data = bl_group_take(out->group, bl_span_bytes(&span));
+    if (span.wide)
+        repeat_words(held, 32, places, halves, words, last);
+    else
+        repeat_words(held, 16, places, halves, words, last);
+    bl_word_put(held, width, span.edges.count - 1, bl_word_at(words, width, last));
+    return span;
 }
 
-/* The first change after `time` in anything but the wave, or `until`. */
-static bl_time others_hold_until(const struct bl_span *span, const struct bl_span *wave,
-                                 bl_time time, bl_time until)
+/* The changes that fall on one of the pulses' clocks, as words that begin with zero. */
+static struct bl_span hold_changes(const struct bl_signal *out, const struct bl_pulses *pulses,
+                                   const void *words, size_t cause)
 {
-    if (span->kind != BL_SPAN_LAYERS) {
-        const bl_time change = span == wave ? until : bl_span_next_change(span, time, until);
-        return BL_MIN(change, until);
+    const uint32_t width = out->port->width;
+    const size_t count = pulses->edges.count;
+    const struct bl_clock *clock = &pulses->clocks[cause];
+    const int64_t before = bl_clock_first_from(clock, bl_pulse_time(pulses, 0) + 1) - 1;
+    const double rate = (double)clock->den / (double)clock->num;
+    const double start =
+        0.5 + rate * (double)(bl_edges_time(&pulses->edges, 0) - bl_clock_edge(clock, before));
+    uint32_t *places = bl_group_take(out->group, (count + 1) * sizeof *places);
+    void *sums = bl_group_take(out->group, (count + 1) * bl_word_size(width));
+    places[0] = 0;
+    bl_word_put(sums, width, 0, 0);
+    size_t own = 1;
+    for (uint32_t i = 1, sum = 0; i < count; i++) {
+        const bool is_own = pulses->causes[i] == cause;
+        sum ^= (bl_word_at(words, width, i) ^ bl_word_at(words, width, i - 1)) & -(uint32_t)is_own;
+        places[own] = (uint32_t)(start + rate * pulses->places[i]);
+        bl_word_put(sums, width, own, sum);
+        own += is_own;
     }
-    for (size_t i = 0; i < span->layer_count; i++)
-        until = others_hold_until(&span->layers[i].span, wave, time, until);
-    return until;
+    return hold_words(out, &(struct bl_pulses){{*clock, before, own}, places}, sums, UINT32_MAX);
 }
 
-bool bl_even_pulses(struct bl_input *clock, enum bl_edge edge, bl_time from, bl_time until,
-                    struct bl_edges *edges)
+/* Up to the last pulse. With several clocks, each has a layer, and those are combined by XOR. */
+static void drive_layers(struct bl_signal *out, const struct bl_pulses *pulses, const void *words,
+                         bl_time delay, uint32_t inverts)
 {
-    if (from >= until)
-        return false;
-    bl_time end;
-    const struct bl_span *span = bl_input_span(clock, from - 1, &end);
-    const struct bl_span *wave = span->kind == BL_SPAN_LAYERS ? fastest_wave(span, NULL) : NULL;
-    if (!wave)
-        return false;
-    end = others_hold_until(span, wave, from - 1, BL_MIN(end, until));
-    const bl_time rise = bl_clock_edge_from(&wave->wave.rises, from);
-    if (rise >= end || bl_layers_value_at(span, rise) == bl_layers_value_at(span, rise - 1))
-        return false;
-    const bool follows_rises = (bl_layers_value_at(span, rise) & 1) == (edge == BL_RISING);
-    *edges = bl_clock_between(follows_rises ? &wave->wave.rises : &wave->wave.falls, from, end);
-    return edges->count > 0;
+    const bl_time from = bl_pulse_time(pulses, 0);
+    const bl_time until = bl_pulse_time(pulses, pulses->edges.count - 1);
+    struct bl_stack stack =
+        bl_stack_begin(out->group, BL_MAX(pulses->clock_count, 1), true, from, until);
+    if (pulses->causes)
+        inverts ^= bl_word_at(words, out->port->width, 0);
+    else
+        bl_stack_add(&stack, (struct bl_layer){hold_words(out, pulses, words, 1), 1});
+    for (size_t i = 0; pulses->causes && i < pulses->clock_count; i++)
+        bl_stack_add(&stack, (struct bl_layer){hold_changes(out, pulses, words, i), out->mask});
+    bl_forward_span(out, bl_stack_end(&stack, inverts), from, until, delay);
+}
+
+void bl_drive_grid(struct bl_signal *out, const struct bl_pulses *pulses, const void *words,
+                   uint32_t driven)
+{
+    struct bl_span span = hold_words(out, pulses, words, driven);
+    span.edges.count--;
+    bl_signal_write(out, &span);
+}
+
+void bl_drive_words_at(struct bl_signal *out, const struct bl_pulses *pulses, const void *words,
+                       bl_time delay, bl_time until)
+{
+    /* The host may add a fault at `until`, so no grid may reach that far. */
+    struct bl_pulses early = bl_pulses_slice(pulses, 0, bl_pulses_before(pulses, until - delay));
+    size_t done = 0;
+    if (early.edges.count >= FEWEST_PULSES && bl_readers_take_grids(out) &&
+        !bl_faults_forbid_grids(out, bl_pulse_time(pulses, 0))) {
+        done = early.edges.count - 1;
+        if (pulses->causes) {
+            drive_layers(out, &early, words, delay, 0);
+        } else {
+            early.edges = bl_edges_delay(&early.edges, delay);
+            bl_drive_grid(out, &early, words, UINT32_MAX);
+        }
+    }
+    for (; done < pulses->edges.count; done++) {
+        const struct bl_edges edge = bl_pulse_edge(pulses, done);
+        const struct bl_edges later = bl_edges_delay(&edge, delay);
+        bl_drive_words(out, &later, (const uint8_t *)words + done * bl_word_size(out->port->width));
+    }
+}
+
+void bl_drive_levels_at(struct bl_signal *out, const struct bl_pulses *pulses,
+                        const uint16_t *levels, bl_time delay, bool invert)
+{
+    size_t done = 0;
+    if (pulses->edges.count >= FEWEST_PULSES) {
+        drive_layers(out, pulses, levels, delay, invert);
+        done = pulses->edges.count - 1;
+    }
+    for (; done < pulses->edges.count; done++)
+        bl_drive(out, bl_pulse_time(pulses, done) + delay, (levels[done] & 1) != invert);
 }

@@ -41,6 +41,8 @@ struct bl_signal {
     uint32_t mask;
     bool heard;
     bool is_only_sampled; /* a gate's output that leads only to buses and to flip-flops' `d` */
+    bool may_be_gated;    /* a gate's output that leads only to inputs that take pulses */
+    bl_time gated_until;  /* no gated span lasts beyond this (wiring/gated.h) */
     uint8_t
         premise_of; /* a bit for each kind of forecast that has assumed what the host does here */
     bl_time assumed_until; /* a loop has read it this far ahead of its driver, */
@@ -129,6 +131,7 @@ struct bl_port {
     bool is_counter;       /* it stands for a BL_COUNTER_STATE counter */
     bool builds_late;
     bool takes_toggles;         /* kit/toggles.h */
+    bool takes_pulses;          /* kit/uneven.h */
     bool takes_grids;           /* kit/uneven.h */
     bl_time replay_ends;        /* for a pin that replays; 0 while that is unknown */
     bl_time yields_at;          /* when the host first drove it after that, or 0 */

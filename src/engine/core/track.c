@@ -1,7 +1,7 @@
 #include "engine/core/track.h"
 
 #include "codes/word_search.h"
-#include "engine/wiring/layers.h"
+#include "engine/wiring/gated.h"
 
 size_t bl_track_search(const struct bl_track *track, bl_time time)
 {
@@ -22,14 +22,17 @@ bl_time bl_track_began(const struct bl_track *track, bl_time time)
     for (size_t index = bl_track_search(track, time);; index--) {
         const struct bl_span *span = &track->spans.items[index];
         const bool layered = span->kind == BL_SPAN_LAYERS;
-        const bl_time change = layered ? bl_layers_last_change(span, time) : span->start;
+        const bl_time change = bl_span_is_gated(span) ? bl_gated_part_began(span, time)
+                               : layered              ? bl_layers_last_change(span, time)
+                                                      : span->start;
         if (change > span->start || bl_span_has_clock(span))
             return change;
         if (index == 0)
             return layered ? span->changed_at : span->start;
         const struct bl_span *before = span - 1;
         time = span->start - 1;
-        if (bl_span_has_clock(before) || (!layered && before->kind == BL_SPAN_LEVEL) ||
+        if (bl_span_has_clock(before) || bl_span_is_gated(before) || bl_span_is_gated(span) ||
+            (!layered && before->kind == BL_SPAN_LEVEL) ||
             !bl_levels_equal(bl_span_level_at(before, time), bl_span_level_at(span, span->start)))
             return span->start;
     }

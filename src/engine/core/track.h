@@ -62,6 +62,7 @@ struct bl_span {
             const struct bl_edges *word_edges;
             uint32_t moving; /* the bits that the layers give; `level.value` inverts them */
             bool exclusive;  /* the layers are combined by XOR, not by AND */
+            bool is_gated;   /* they stand for bursts of a wave, not for levels (gated.h) */
         };
     };
 };

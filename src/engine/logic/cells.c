@@ -1,5 +1,7 @@
 #include "engine/logic/cells.h"
 
+#include "kit/uneven.h"
+
 /* No search for a ring follows more gates and flip-flops than this. */
 enum { LONGEST_RING = 128 };
 
@@ -149,6 +151,62 @@ static void find_sampled_gates(const struct bl_sim *sim)
     }
 }
 
+/* The gates that lead to this input must give it a clock's every burst and edge as a span. */
+static void refuse_pulses(struct bl_port *port)
+{
+    port->takes_pulses = false;
+    for (size_t s = 0; s < port->sources.count; s++) {
+        struct bl_signal *signal = port->sources.items[s].signal;
+        if (!signal->may_be_gated)
+            continue;
+        signal->may_be_gated = false;
+        const struct bl_gate *gate = bl_gate_of(signal->driver);
+        for (size_t i = 0; i < gate->count; i++)
+            refuse_pulses(gate->in[i]->port);
+    }
+}
+
+/* Which input is a gate's carrier depends on the rate of any words, if another may be a clock. */
+static bool ignores_word_rates(const struct bl_gate *gate)
+{
+    const struct bl_engine_node *only = NULL;
+    for (size_t i = 0; i < gate->count; i++) {
+        const struct bl_port *port = gate->in[i]->port;
+        for (size_t s = 0; s < port->sources.count; s++) {
+            const struct bl_source *source = &port->sources.items[s];
+            const struct bl_engine_node *driver = source->covers ? source->signal->driver : NULL;
+            if (driver && only && driver != only)
+                return gate->out->is_only_sampled || !port->part->format->gates_follow_fastest;
+            only = driver ? driver : only;
+        }
+    }
+    return true;
+}
+
+/* Outside loops, flip-flops take uneven clocks in blocks, and gates do if all their readers do. */
+static void plan_pulses(const struct bl_sim *sim)
+{
+    for (size_t i = 0; i < sim->nodes.count; i++) {
+        const struct bl_engine_node *node = sim->nodes.items[i];
+        const struct bl_gate *gate = node->loop ? NULL : bl_gate_of(node);
+        const struct bl_flip_flop *flip_flop = node->loop ? NULL : bl_flip_flop_of(node);
+        for (size_t k = 0; gate && k < gate->count; k++) {
+            gate->out->may_be_gated = true;
+            gate->in[k]->port->takes_pulses = gate->in[k]->role == BL_DATA;
+            gate->in[k]->port->takes_grids = ignores_word_rates(gate);
+        }
+        if (flip_flop) {
+            bl_input_takes_pulses(flip_flop->clock);
+            bl_input_takes_grids(flip_flop->d);
+        }
+    }
+    for (size_t i = 0; i < sim->inputs.count; i++) {
+        struct bl_input *in = sim->inputs.items[i];
+        if (in->node && !in->port->takes_pulses)
+            refuse_pulses(in->port);
+    }
+}
+
 void bl_cells_plan(struct bl_sim *sim)
 {
     for (size_t i = 0; i < sim->nodes.count; i++) {
@@ -158,9 +216,10 @@ void bl_cells_plan(struct bl_sim *sim)
     }
     for (size_t i = 0; i < sim->loops.count; i++)
         sim->loops.items[i]->machine.is_possible = is_machine(sim->loops.items[i]);
-    if (!sim->format->rings_divide_clocks)
-        return;
-    for (size_t i = 0; i < sim->nodes.count; i++)
-        plan_ring(sim->nodes.items[i]);
-    find_sampled_gates(sim);
+    if (sim->format->rings_divide_clocks) {
+        for (size_t i = 0; i < sim->nodes.count; i++)
+            plan_ring(sim->nodes.items[i]);
+        find_sampled_gates(sim);
+    }
+    plan_pulses(sim);
 }

@@ -10,6 +10,15 @@ enum { MOST_LAYERS = 64 };
 /* A choice that may change more often than this is made a word at a time. */
 #define FAST_SELECT (8 * BL_US)
 
+/* A span's levels, with no clock of their own that a fault or a lane's reader could see. */
+static struct bl_span as_levels(struct bl_span span, struct bl_group *group, uint32_t inverts,
+                                bl_time from, bl_time until)
+{
+    struct bl_stack stack = bl_stack_begin(group, 1, false, from, until);
+    bl_stack_add(&stack, (struct bl_layer){span, span.level.driven});
+    return bl_stack_end(&stack, inverts);
+}
+
 struct bl_span bl_input_logic(struct bl_input *in, bl_time time, bl_time *until)
 {
     bl_time end;
@@ -20,6 +29,8 @@ struct bl_span bl_input_logic(struct bl_input *in, bl_time time, bl_time *until)
     const uint32_t all = in->port->signal.mask;
     const uint32_t driven = span.level.driven;
     span.level = (struct bl_level){bl_pulled(in->port, span.level).value, all, 0};
+    if (span.kind == BL_SPAN_BITS && span.are_pulses)
+        return as_levels(span, in->group, 0, time, *until);
     if (span.kind != BL_SPAN_WORDS)
         return span;
 
@@ -84,15 +95,6 @@ void bl_forward_span(struct bl_signal *out, struct bl_span span, bl_time from, b
         bl_span_narrow(&span, bl_edges_time(&span.edges, 1), BL_NEVER);
     }
     bl_signal_write(out, &span);
-}
-
-/* The same levels, with no clock of their own that a fault or a lane's reader could see. */
-static struct bl_span as_levels(struct bl_span span, struct bl_group *group, uint32_t inverts,
-                                bl_time from, bl_time until)
-{
-    struct bl_stack stack = bl_stack_begin(group, 1, false, from, until);
-    bl_stack_add(&stack, (struct bl_layer){span, span.level.driven});
-    return bl_stack_end(&stack, inverts);
 }
 
 /* Whether joined words are words or layers depends on the slice, so what is passed on must not. */

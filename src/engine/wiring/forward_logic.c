@@ -2,7 +2,8 @@
  * What a gate makes of its inputs. If one is a clock or a serial line, the carrier, the others only
  * open, close or invert its way. Otherwise the output is levels, which layers describe.
  */
-#include "engine/wiring/layers.h"
+#include "engine/wiring/delay.h"
+#include "engine/wiring/gated.h"
 #include "engine/wiring/mix.h"
 
 /* An input this many times slower than a carrier leaves whole cycles of it between its changes. */
@@ -10,6 +11,13 @@ enum { FAR_SLOWER = 8 };
 
 /* No PLL locks to a clock with a longer period. Beside another part's output, it is an enable. */
 #define SLOWEST_CARRIER (600 * BL_NS)
+
+/*
+ * Once a clock has had this many bursts and gaps in a row, of at most so many cycles on average, a
+ * gated span (gated.h) costs less than their own spans. It lasts for a bounded number of cycles, as
+ * the enable may fall quiet again.
+ */
+enum { BUSY_CHANGES = 6, SHORT_BURST = 48, GATED_CYCLES = 1 << 14 };
 
 /* The inputs that take part, over a piece of time in which each is one span. */
 struct piece {
@@ -130,7 +138,49 @@ static struct bl_span carrier_of(const struct piece *piece, uint32_t carriers)
     return carrier;
 }
 
-static void pass_carrier(const struct piece *piece, uint32_t carriers)
+/* High while the other inputs let the carrier through an AND or an OR. */
+static struct bl_span opening(const struct piece *piece, size_t carrier, bl_time from,
+                              bl_time until)
+{
+    struct bl_stack stack = bl_stack_begin(piece->out->group, piece->count, false, from, until);
+    for (size_t i = 0; i < piece->count; i++) {
+        if (i != carrier)
+            bl_stack_add(&stack,
+                         (struct bl_layer){piece->spans[i], 1, 0, piece->test == BL_GATE_OR});
+    }
+    return bl_stack_end(&stack, 0);
+}
+
+/*
+ * Goes on from `from` with one gated span, which lasts from the gate's next opening or closing to
+ * some later one. Gives the time that it has reached.
+ */
+static bl_time pass_bursts(const struct piece *piece, size_t carrier, bl_time from)
+{
+    struct bl_signal *out = piece->out;
+    struct bl_span wave = piece->spans[carrier];
+    const bl_time period = bl_span_period(&wave);
+    bl_time until =
+        (piece->until - from) / GATED_CYCLES > period ? from + GATED_CYCLES * period : piece->until;
+    struct bl_span open = opening(piece, carrier, from - 1, until);
+    open.start = bl_span_next_change(&open, from - 1, until);
+    if (open.start >= until)
+        return until;
+    until = bl_layers_last_change(&open, until - 1);
+    if (until == open.start)
+        return until;
+    if (piece->inverts)
+        bl_span_invert(&wave, out->group, 1);
+    struct bl_span span =
+        bl_gated_span(out->group, &wave, &open, (piece->test == BL_GATE_OR) != piece->inverts);
+    bl_span_delay(&span, out->group, piece->delay);
+    bl_signal_write(out, &span);
+    out->gated_until = BL_MAX(out->gated_until, until + piece->delay);
+    return until;
+}
+
+/* Gives the time that it has reached, which is sooner than the piece's end if bursts are short. */
+static bl_time pass_carrier(const struct piece *piece, uint32_t carriers, bl_time from)
 {
     const struct bl_span carrier = carrier_of(piece, carriers);
     /* Once combined, the carriers are one input, and the rest of them must leave it alone. */
@@ -138,9 +188,20 @@ static void pass_carrier(const struct piece *piece, uint32_t carriers)
     uint32_t high = piece->test == BL_GATE_AND ? carriers & ~first : 0;
     bl_time changes[BL_MOST_GATE_INPUTS];
     for (size_t i = 0; i < piece->count; i++)
-        changes[i] = carriers >> i & 1 ? BL_NEVER : piece->from;
+        changes[i] = carriers >> i & 1 ? BL_NEVER : from;
+    const bool may_gate =
+        piece->out->may_be_gated && carrier.kind == BL_SPAN_WAVE && piece->test != BL_GATE_XOR;
 
-    for (bl_time at = piece->from, end; at < piece->until; at = end) {
+    size_t done = 0;
+    for (bl_time at = from, end; at < piece->until; at = end) {
+        if (may_gate && ++done > BUSY_CHANGES) {
+            const bl_time period = bl_span_period(&carrier);
+            if ((at - from) / (BUSY_CHANGES * SHORT_BURST) < period &&
+                (piece->until - at) / SHORT_BURST > period)
+                return pass_bursts(piece, (size_t)__builtin_ctz(carriers), at);
+            from = at;
+            done = 1;
+        }
         end = piece->until;
         for (size_t i = 0; i < piece->count; i++) {
             if (changes[i] == at) {
@@ -159,6 +220,7 @@ static void pass_carrier(const struct piece *piece, uint32_t carriers)
             bl_span_invert(&span, piece->out->group, 1);
         bl_forward_span(piece->out, span, at, end, piece->delay);
     }
+    return piece->until;
 }
 
 static void pass_levels(const struct piece *piece)
@@ -173,24 +235,83 @@ static void pass_levels(const struct piece *piece)
                     piece->until, piece->delay);
 }
 
-static void pass_piece(const struct piece *piece)
+static uint32_t find_carriers(const struct piece *piece)
 {
-    uint32_t high = 0;
+    const uint32_t lines = carrying_lines(piece);
+    return lines ? lines : carrying_wave(piece);
+}
+
+/* A bit for each input that is high, where it is a level. False if any but `except` moves. */
+static bool are_levels(const struct piece *piece, uint32_t except, uint32_t *high)
+{
     bool moves = false;
+    *high = 0;
     for (size_t i = 0; i < piece->count; i++) {
-        high |= piece->spans[i].level.value << i;
-        moves |= piece->spans[i].kind != BL_SPAN_LEVEL;
+        *high |= piece->spans[i].level.value << i & ~except;
+        moves |= piece->spans[i].kind != BL_SPAN_LEVEL && !(except >> i & 1);
     }
-    if (!moves) {
+    return !moves;
+}
+
+/*
+ * Makes a gated input two: its wave, which it gives as the carrier, and its enable. It gives 0 if
+ * this gate would not make the same of those as of each burst and gap.
+ */
+static uint32_t split_gated(struct piece *piece, size_t input)
+{
+    const struct bl_span gated = piece->spans[input];
+    const uint32_t carrier = 1U << input;
+    struct piece split = *piece;
+    split.spans[input] = bl_gated_wave(&gated);
+    if (find_carriers(&split) != carrier)
+        return 0;
+    const bool is_or = bl_gated_level(&gated);
+    uint32_t high;
+    if (are_levels(piece, carrier, &high) && result(piece, high) != result(piece, high | carrier)) {
+        /* It is only a buffer or an inverter, so it may as well be a gate of the first one's kind.
+         */
+        split.inverts = result(piece, high);
+        split.test = is_or ? BL_GATE_OR : BL_GATE_AND;
+        for (size_t i = 0; i < split.count; i++)
+            split.spans[i].level.value = i != input && !is_or;
+    }
+    if (split.test != (is_or ? BL_GATE_OR : BL_GATE_AND) || split.count == BL_MOST_GATE_INPUTS)
+        return 0;
+    struct bl_span *enable = &split.spans[split.count++];
+    *enable = gated.layers[BL_GATED_OPEN].span;
+    bl_span_invert(enable, piece->out->group, is_or);
+    *piece = split;
+    return carrier;
+}
+
+/* Leaves no input gated. Gives the carrier if that has settled it, or else 0. */
+static uint32_t undo_gating(struct piece *piece)
+{
+    uint32_t gated = 0;
+    for (size_t i = 0; i < piece->count; i++)
+        gated |= (uint32_t)bl_span_is_gated(&piece->spans[i]) << i;
+    if (gated && !(gated & (gated - 1)) && split_gated(piece, (size_t)__builtin_ctz(gated)))
+        return gated;
+    for (; gated; gated &= gated - 1) {
+        struct bl_span *span = &piece->spans[__builtin_ctz(gated)];
+        *span = bl_gated_part(span, piece->from, &piece->until);
+    }
+    return 0;
+}
+
+static void pass_piece(struct piece *piece)
+{
+    uint32_t high;
+    if (are_levels(piece, 0, &high)) {
         bl_drive(piece->out, piece->from + piece->delay, result(piece, high));
         return;
     }
-    const uint32_t lines = carrying_lines(piece);
-    const uint32_t carriers = lines ? lines : carrying_wave(piece);
-    if (carriers)
-        pass_carrier(piece, carriers);
-    else
+    uint32_t carriers = undo_gating(piece);
+    carriers = carriers ? carriers : find_carriers(piece);
+    if (!carriers)
         pass_levels(piece);
+    for (bl_time at = piece->from; carriers && at < piece->until;)
+        at = pass_carrier(piece, carriers, at);
 }
 
 /* Whether the input takes no part at the piece's start. If so, this lowers its `until` to match. */
@@ -219,11 +340,11 @@ void bl_forward_logic(struct bl_signal *out, enum bl_gate_op logic, struct bl_in
 {
     struct piece piece; /* not zeroed, as a loop may come here for every edge */
     piece.out = out;
-    piece.inverts = logic >= BL_GATE_NAND;
-    piece.test = piece.inverts ? logic - BL_GATE_NAND : logic;
     piece.delay = delay;
     const size_t written = out->track.spans.count;
     for (piece.from = from; piece.from < until; piece.from = piece.until) {
+        piece.inverts = logic >= BL_GATE_NAND;
+        piece.test = piece.inverts ? logic - BL_GATE_NAND : logic;
         piece.until = until;
         piece.count = piece.from_parts = 0;
         for (size_t i = 0; i < count; i++) {

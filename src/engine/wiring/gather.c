@@ -1,4 +1,5 @@
 /* Takes what a span shows just before each of a block of edges, whatever clock it has itself. */
+#include "engine/contract/near_misses.h"
 #include "engine/contract/phase.h"
 #include "engine/wiring/layers.h"
 #include "engine/wiring/mix.h"
@@ -239,11 +240,22 @@ static void fill_between_changes(const struct bl_wave *wave, const struct bl_edg
     fill(words + done, false, edges->count - done, is_high);
 }
 
+/* Whether the edges keep their place in the wave's cycle, however their times are rounded. */
+static bool sees_one_level(const struct bl_wave *wave, const struct bl_edges *edges)
+{
+    return bl_clock_keeps_its_distance(&wave->rises, &edges->clock, 1, 0) &&
+           bl_clock_keeps_its_distance(&wave->falls, &edges->clock, 1, 0);
+}
+
 static const void *gather_wave(const struct bl_span *span, const struct bl_edges *edges,
                                struct bl_group *group)
 {
     const struct bl_wave *wave = &span->wave;
     uint16_t *words = bl_group_take(group, edges->count * sizeof *words);
+    if (sees_one_level(wave, edges)) {
+        fill(words, false, edges->count, bl_wave_is_high(wave, bl_edges_time(edges, 0) - 1));
+        return words;
+    }
     if (edges->count == 1 ||
         bl_span_period(span) / FEWEST_TO_FILL > bl_clock_period(&edges->clock)) {
         fill_between_changes(wave, edges, words);

@@ -4,6 +4,7 @@
 
 #include "base/random.h"
 #include "engine/core/engine.h"
+#include "engine/wiring/gated.h"
 #include "engine/wiring/sender.h"
 #include "kit/reference.h"
 
@@ -68,8 +69,10 @@ static struct bl_span span_before_fault(const struct bl_port *port, size_t index
     struct bl_port earlier = *port;
     earlier.faults.count = index;
     if (port->def->direction != BL_IN) {
+        const struct bl_track *own =
+            bl_track_ungated(&port->signal.track, &sim->common, sim->now, sim->now + 1);
         const struct bl_track *track =
-            bl_apply_faults(&earlier, &port->signal.track, &sim->common, sim->now, sim->now + 1);
+            bl_apply_faults(&earlier, own, &sim->common, sim->now, sim->now + 1);
         return track->spans.items[bl_track_search(track, sim->now)];
     }
     struct bl_track resolved = {0};

@@ -1,7 +1,7 @@
 /* Makes one track of all that drives a port. Where two drivers disagree, low wins. */
 #include "engine/host/pin_log.h"
 #include "engine/wiring/delay.h"
-#include "engine/wiring/layers.h"
+#include "engine/wiring/gated.h"
 #include "engine/wiring/mix.h"
 
 /* A source's state in the piece of time being resolved. */
@@ -445,6 +445,8 @@ const struct bl_track *bl_sent_track(const struct bl_signal *signal, struct bl_g
     if (!signal->driver)
         return &signal->track;
     const struct bl_track *track = bl_apply_override(signal->port, group, from, until);
+    if (signal->gated_until && signal->gated_until > from)
+        track = bl_track_ungated(track, group, from, until);
     return bl_apply_faults(signal->port, track, group, from, until);
 }
 

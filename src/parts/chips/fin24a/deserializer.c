@@ -70,7 +70,7 @@ struct state {
 
 static bool has_grid_readers(const struct wiring *wiring)
 {
-    return bl_readers_take_grids(wiring->ckp) && bl_readers_take_grids(wiring->dp);
+    return bl_readers_take_pulses(wiring->ckp) && bl_readers_take_grids(wiring->dp);
 }
 
 static uint32_t words_before_a_wave(const struct state *state)
@@ -186,25 +186,9 @@ static void present(struct bl_node *node, const struct bl_clock *cksi, const str
 static void drive_dp_grid(struct bl_node *node, const struct bl_clock *bits, const uint32_t *words,
                           const uint32_t *closes, size_t count)
 {
-    enum { AT_ONCE = 16 };
-    const size_t first = closes[0];
-    /* On a sound CKSI, words close only at every other bit, so the grid needs only those. */
-    uint32_t changes = 0;
-    for (size_t i = 1; i <= count; i++)
-        changes |= closes[i] ^ closes[0];
-    const uint32_t halves = ~changes & 1;
-    const size_t length = (closes[count] - first) >> halves;
-    uint32_t *held = bl_scratch(node, (length + AT_ONCE) * sizeof *held);
-    for (size_t i = 0; i < count; i++) {
-        const size_t end = (closes[i + 1] - first) >> halves;
-        const uint32_t word = words[i];
-        for (size_t item = (closes[i] - first) >> halves; item < end; item += AT_ONCE) {
-            for (size_t more = 0; more < AT_ONCE; more++)
-                held[item + more] = word;
-        }
-    }
-    const struct bl_edges dp = {bl_clock_derive(bits, (int64_t)first, 1, 1U << halves), 0, length};
-    drive_dp(node->wiring, &dp, held);
+    const struct wiring *wiring = node->wiring;
+    const struct bl_pulses pulses = {{bl_clock_delay(bits, wiring->dp_skew), 0, count + 1}, closes};
+    bl_drive_grid(wiring->dp, &pulses, words, OUTPUTS);
 }
 
 /*

@@ -4,13 +4,10 @@
 #include <math.h>
 
 #include "kit/flight.h"
-#include "kit/stretched.h"
 #include "kit/uneven.h"
 #include "parts/instruments/common/comparer.h"
+#include "parts/instruments/common/sink_parallel.h"
 #include "parts/instruments/common/source.h"
-
-/* A clock has stopped when it has missed this many cycles. */
-enum { MISSED_CYCLES = 64 };
 
 const char *const bl_sink_edge_names[] = {"rising", "falling", NULL};
 
@@ -30,16 +27,6 @@ static const char *const stream_names[] = {
     [BL_STREAM_BITS] = "bits",
     [BL_STREAM_CHARACTERS] = "8B/10B characters",
     [BL_STREAM_SDI] = "SDI",
-};
-
-struct wiring {
-    struct bl_sink *sink;
-    struct bl_input *in;
-    struct bl_input *clock;
-    enum bl_edge edge;
-    struct bl_input *sent;
-    struct bl_input *sent_clock; /* NULL for bits */
-    struct bl_signal *locked;
 };
 
 static void account(struct bl_sink *sink, size_t up_to)
@@ -62,9 +49,16 @@ static const struct bl_edges *run_at(const struct bl_sink *sink, size_t *index)
 
 bl_time bl_sink_time_before(const struct bl_sink *sink, size_t index, size_t cycles)
 {
+    if (sink->pulses && cycles) {
+        const struct bl_edges edge = bl_pulse_edge(sink->pulses, index);
+        return bl_clock_edge(&edge.clock,
+                             edge.first - (bl_clock_is_lone(&edge.clock) ? 0 : (int64_t)cycles));
+    }
+    if (sink->pulses)
+        return bl_pulse_time(sink->pulses, index);
     const struct bl_edges *run = run_at(sink, &index);
-    const int64_t place = sink->places ? sink->places[index] : (int64_t)index;
-    return bl_clock_edge(&run->clock, run->first + place - (sink->has_rate ? (int64_t)cycles : 0));
+    return bl_clock_edge(&run->clock,
+                         run->first + (int64_t)index - (sink->has_rate ? (int64_t)cycles : 0));
 }
 
 bl_time bl_sink_time(const struct bl_sink *sink, size_t index)
@@ -74,18 +68,9 @@ bl_time bl_sink_time(const struct bl_sink *sink, size_t index)
 
 size_t bl_sink_count_before(const struct bl_sink *sink, bl_time time)
 {
+    if (sink->pulses)
+        return bl_pulses_before(sink->pulses, time);
     size_t count = 0;
-    if (sink->places) {
-        const int64_t place = bl_clock_first_from(&sink->edges.clock, time) - sink->edges.first;
-        for (size_t end = sink->edges.count; count < end;) {
-            const size_t middle = (count + end) / 2;
-            if (sink->places[middle] < place)
-                count = middle + 1;
-            else
-                end = middle;
-        }
-        return count;
-    }
     const struct bl_edges *run = sink->runs ? sink->runs : &sink->edges;
     for (; count + run->count < sink->edges.count && run[1].clock.origin <= time; run++)
         count += run->count;
@@ -102,18 +87,17 @@ struct bl_input *bl_sink_also_reads(struct bl_sink *sink, const char *pin)
 const void *bl_sink_sample(const struct bl_sink *sink, struct bl_input *in, size_t first,
                            size_t *count)
 {
-    if (sink->places) {
-        struct bl_uneven_run uneven = {sink->edges, sink->places + first, .count = *count};
-        bl_sample_places(in, &uneven);
-        *count = uneven.count;
-        return uneven.words;
+    struct bl_word_run taken;
+    if (sink->pulses) {
+        const struct bl_pulses some = bl_pulses_slice(sink->pulses, first, *count);
+        bl_sample_pulses(in, &some, &taken);
+    } else {
+        const struct bl_edges *run = run_at(sink, &first);
+        const struct bl_edges some = bl_edges_slice(run, first, BL_MIN(*count, run->count - first));
+        bl_sample(in, &some, &taken);
     }
-    const struct bl_edges *run = run_at(sink, &first);
-    const struct bl_edges edges = bl_edges_slice(run, first, BL_MIN(*count, run->count - first));
-    struct bl_word_run even;
-    bl_sample(in, &edges, &even);
-    *count = even.edges.count;
-    return even.words;
+    *count = taken.edges.count;
+    return taken.words;
 }
 
 void bl_sink_set_lock(struct bl_sink *sink, bool locked, bl_time time)
@@ -121,7 +105,7 @@ void bl_sink_set_lock(struct bl_sink *sink, bool locked, bl_time time)
     if (locked == sink->locked)
         return;
     struct bl_node *node = sink->node;
-    const struct wiring *wiring = node->wiring;
+    const struct bl_sink_wiring *wiring = node->wiring;
     if (sink->edges.count)
         account(sink, bl_sink_count_before(sink, time));
     sink->locked = locked;
@@ -167,11 +151,12 @@ static void compare_words(struct bl_sink *sink, const void *words, size_t count,
 {
     const size_t item_bits = sink->comparer->log.item_bits;
     struct bl_arrivals arrivals = {sink->edges, stride, {words, 0, count * item_bits}};
-    if (sink->places) {
+    if (sink->pulses && sink->pulses->places) {
+        arrivals.edges = sink->pulses->edges;
         if (stride)
-            arrivals.places = sink->places + first;
+            arrivals.places = sink->pulses->places + first;
         else
-            arrivals.edges.first += sink->places[first];
+            arrivals.edges.first += sink->pulses->places[first];
         bl_comparer_take(sink->comparer, &arrivals);
         return;
     }
@@ -270,7 +255,7 @@ const struct bl_first_error *bl_sink_first_error(const struct bl_sink *sink)
     return check->is_seen ? check : NULL;
 }
 
-static void interrupt(struct bl_sink *sink, bl_time time)
+void bl_sink_interrupt(struct bl_sink *sink, bl_time time)
 {
     struct bl_sink_activity *state = &sink->activity;
     if (!state->alive)
@@ -285,7 +270,7 @@ static void interrupt(struct bl_sink *sink, bl_time time)
         sink->type->interrupt(sink, time);
 }
 
-static void begin_block(struct bl_sink *sink, const struct bl_edges *edges)
+void bl_sink_begin_block(struct bl_sink *sink, const struct bl_edges *edges)
 {
     struct bl_sink_activity *state = &sink->activity;
     sink->edges = *edges;
@@ -299,7 +284,7 @@ static void begin_block(struct bl_sink *sink, const struct bl_edges *edges)
     state->alive = true;
 }
 
-static void end_block(struct bl_sink *sink)
+void bl_sink_end_block(struct bl_sink *sink)
 {
     /* So that a loss of lock falls into the block that it concerns. */
     if (sink->comparer)
@@ -308,150 +293,20 @@ static void end_block(struct bl_sink *sink)
     sink->edges.count = 0;
 }
 
-/* A chip that starts to drive its clock high and its bus at once has sent no word. */
-static bool is_only_waking(const struct wiring *wiring, const struct bl_word_run *run)
-{
-    return !run->driven && bl_clock_is_lone(&run->edges.clock) &&
-           bl_read_at(wiring->clock, bl_edges_time(&run->edges, 0) - 1).floating;
-}
-
-static void take_block(struct bl_sink *sink, const struct bl_edges *edges, const void *words)
-{
-    begin_block(sink, edges);
-    sink->type->take_words(sink, words, edges->count);
-    end_block(sink);
-}
-
-/* A clock with no period of its own is judged by its last cycle. */
-static void note_edge(struct bl_sink_activity *state, bl_time time)
-{
-    state->stops_at = state->seen_edge
-                          ? time + MISSED_CYCLES * BL_MIN(time - state->last_edge, BL_SECOND)
-                          : BL_NEVER;
-    state->last_edge = time;
-    state->seen_edge = true;
-}
-
-/* Whether single edges at these two times would find that the clock has not stopped. */
-static bool keeps_running(struct bl_sink_activity state, bl_time first, bl_time second)
-{
-    const bool reaches_first = first <= state.stops_at;
-    note_edge(&state, first);
-    return reaches_first && second <= state.stops_at;
-}
-
-/* Takes the same words as take_run() would one by one. False if it leaves the next to that. */
-static bool take_uneven_run(struct bl_sink *sink, bl_time *cursor, bl_time until)
-{
-    const struct wiring *wiring = sink->node->wiring;
-    struct bl_sink_activity *state = &sink->activity;
-    struct bl_uneven_run run;
-    if (!bl_sample_pulses(wiring->clock, wiring->edge, wiring->in, *cursor, until, &run) ||
-        run.count < 2)
-        return false;
-    if (!keeps_running(*state, bl_edges_time(&run.grid, run.places[0]),
-                       bl_edges_time(&run.grid, run.places[1])))
-        return false;
-    sink->floating = sink->has_rate = false;
-    sink->places = run.places;
-    run.grid.count = run.count;
-    take_block(sink, &run.grid, run.words);
-    sink->places = NULL;
-    for (size_t i = run.count - 2; i < run.count; i++)
-        note_edge(state, bl_edges_time(&run.grid, run.places[i]));
-    *cursor = state->last_edge + 1;
-    return true;
-}
-
-static void take_run(struct bl_sink *sink, const struct bl_word_run *run)
-{
-    struct bl_sink_activity *state = &sink->activity;
-    if (state->stops_at < bl_edges_time(&run->edges, 0))
-        interrupt(sink, state->stops_at);
-    sink->floating = run->floating == (uint32_t)bl_low_mask(sink->bus_width);
-    sink->has_rate = !bl_clock_is_lone(&run->edges.clock);
-    take_block(sink, &run->edges, run->words);
-    const bl_time last = bl_edges_time(&run->edges, run->edges.count - 1);
-    note_edge(state, last);
-    if (!bl_clock_is_lone(&run->edges.clock))
-        state->stops_at = last + MISSED_CYCLES * bl_clock_period(&run->edges.clock);
-}
-
-/* The same for single edges that are evenly spaced for a while. */
-static bool take_even_run(struct bl_sink *sink, bl_time *cursor, bl_time until)
-{
-    const struct wiring *wiring = sink->node->wiring;
-    struct bl_sink_activity *state = &sink->activity;
-    struct bl_edges edges;
-    if (!bl_even_pulses(wiring->clock, wiring->edge, *cursor, until, &edges) || edges.count < 2 ||
-        !keeps_running(*state, bl_edges_time(&edges, 0), bl_edges_time(&edges, 1)))
-        return false;
-    struct bl_word_run run;
-    bl_sample(wiring->in, &edges, &run);
-    const size_t count = run.edges.count;
-    sink->floating = run.floating == (uint32_t)bl_low_mask(sink->bus_width);
-    sink->has_rate = false;
-    take_block(sink, &run.edges, run.words);
-    for (size_t i = count > 1 ? count - 2 : 0; i < count; i++)
-        note_edge(state, bl_edges_time(&run.edges, i));
-    *cursor = state->last_edge + 1;
-    return true;
-}
-
-/* The same for runs of a wave that is stretched between them. */
-static bool take_stretched_runs(struct bl_sink *sink, bl_time *cursor, bl_time until)
-{
-    const struct wiring *wiring = sink->node->wiring;
-    struct bl_sink_activity *state = &sink->activity;
-    struct bl_stretched_words taken;
-    if (!bl_next_stretched_words(wiring->clock, wiring->edge, wiring->in, cursor, until, &taken))
-        return false;
-    const struct bl_clock *first = &taken.runs->clock;
-    if (state->stops_at < first->origin)
-        interrupt(sink, state->stops_at);
-    sink->floating = false;
-    sink->has_rate = true;
-    sink->runs = taken.runs;
-    take_block(sink, &(struct bl_edges){*first, 0, taken.count}, taken.words);
-    sink->runs = NULL;
-    const struct bl_edges *last = &taken.runs[taken.run_count - 1];
-    note_edge(state, bl_edges_time(last, last->count - 1));
-    state->stops_at = state->last_edge + MISSED_CYCLES * bl_clock_period(first);
-    return true;
-}
-
-static void take_parallel(struct bl_sink *sink, bl_time from, bl_time until)
-{
-    const struct wiring *wiring = sink->node->wiring;
-    struct bl_sink_activity *state = &sink->activity;
-    struct bl_word_run run;
-    for (bl_time at = from;
-         bl_next_words(wiring->clock, wiring->edge, wiring->in, &at, until, &run);) {
-        if (!is_only_waking(wiring, &run))
-            take_run(sink, &run);
-        while (bl_clock_is_lone(&run.edges.clock)
-                   ? take_uneven_run(sink, &at, until) || take_even_run(sink, &at, until)
-                   : take_stretched_runs(sink, &at, until))
-            continue;
-    }
-    if (state->stops_at < until)
-        interrupt(sink, state->stops_at);
-}
-
 static void take_serial(struct bl_sink *sink, bl_time from, bl_time until)
 {
-    const struct wiring *wiring = sink->node->wiring;
+    const struct bl_sink_wiring *wiring = sink->node->wiring;
     struct bl_line line;
     static const struct bl_line_rules rules = {BL_SINK_JITTER, BL_USUAL_LINE_JITTER_UI};
     for (bl_time at = from;
          bl_next_tracked_line(sink->node, &sink->tracker, &rules, wiring->in, &at, until, &line);) {
         if (line.state != BL_LINE_BITS) {
-            interrupt(sink, line.from);
+            bl_sink_interrupt(sink, line.from);
         } else if (line.bits.count) {
             sink->has_rate = !bl_clock_is_lone(&line.edges.clock);
-            begin_block(sink, &line.edges);
+            bl_sink_begin_block(sink, &line.edges);
             sink->type->take_bits(sink, line.bits);
-            end_block(sink);
+            bl_sink_end_block(sink);
         }
     }
 }
@@ -473,7 +328,7 @@ static void log_sent(struct bl_sink *sink, const struct bl_edges *edges, struct 
 
 static void read_sent(struct bl_sink *sink, bl_time from, bl_time until)
 {
-    const struct wiring *wiring = sink->node->wiring;
+    const struct bl_sink_wiring *wiring = sink->node->wiring;
     const int64_t keep_from = bl_comparer_oldest_needed(sink->comparer);
     bl_time at = from;
     if (wiring->sent_clock) {
@@ -492,11 +347,11 @@ static void read_sent(struct bl_sink *sink, bl_time from, bl_time until)
 
 static void run(struct bl_node *node, bl_time from, bl_time until)
 {
-    const struct wiring *wiring = node->wiring;
+    const struct bl_sink_wiring *wiring = node->wiring;
     struct bl_sink *sink = wiring->sink;
     struct bl_comparer *comparer = sink->comparer;
     if (from == node->powered_at) {
-        interrupt(sink, from);
+        bl_sink_interrupt(sink, from);
         bl_drive(wiring->locked, from + 1, 0);
     }
     if (comparer)
@@ -506,7 +361,7 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
     if (sink->serial)
         take_serial(sink, from, until);
     else
-        take_parallel(sink, from, until);
+        bl_sink_take_parallel(sink, from, until);
     if (comparer) {
         bl_comparer_wait(comparer, until - 1);
         adopt_mismatch(sink);
@@ -528,7 +383,7 @@ static void copy_state(struct bl_node *node, struct bl_copier *copier)
 
 static const struct bl_node_type sink_node = {
     .run = run,
-    .wiring_size = sizeof(struct wiring),
+    .wiring_size = sizeof(struct bl_sink_wiring),
     .copy_state = copy_state,
 };
 
@@ -556,7 +411,7 @@ static bool build_comparer(struct bl_part *part, const struct bl_value *option,
         return bl_out_of_memory(error);
     sink->comparer->on_lock = follow_comparer;
     sink->comparer->context = sink;
-    struct wiring *wiring = sink->node->wiring;
+    struct bl_sink_wiring *wiring = sink->node->wiring;
     wiring->sent = bl_node_reads(sink->node, source->sent_port, BL_DATA);
     if (stream.kind != BL_STREAM_BITS)
         wiring->sent_clock = bl_node_reads(sink->node, source->sent_clock_port, BL_DATA);
@@ -577,7 +432,7 @@ bool bl_sink_build(struct bl_part *part, const struct bl_sink_type *type, struct
     struct bl_port *in = bl_port(part, sink->serial ? "in" : "data", 0);
     sink->bus_width = bl_port_width(in);
     sink->stream.is_rxword = stream.kind == BL_STREAM_CHARACTERS && !bl_is_lane(in);
-    *(struct wiring *)node->wiring = (struct wiring){
+    *(struct bl_sink_wiring *)node->wiring = (struct bl_sink_wiring){
         .sink = sink,
         .in = bl_node_reads(node, in, BL_DATA),
         .clock = sink->serial ? NULL : bl_node_reads(node, bl_port(part, "clk", 0), BL_DATA),
@@ -585,8 +440,8 @@ bool bl_sink_build(struct bl_part *part, const struct bl_sink_type *type, struct
         .locked = bl_node_shows(node, BL_SINK_LOCKED),
     };
     if (!sink->serial) {
-        bl_input_takes_grids(((struct wiring *)node->wiring)->in);
-        bl_input_takes_grids(((struct wiring *)node->wiring)->clock);
+        bl_input_takes_grids(((struct bl_sink_wiring *)node->wiring)->in);
+        bl_input_takes_pulses(((struct bl_sink_wiring *)node->wiring)->clock);
     }
     const struct bl_value *compared = bl_option(part, "compare");
     return !compared->given || build_comparer(part, compared, stream, error);

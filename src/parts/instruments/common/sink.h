@@ -66,6 +66,7 @@ extern const struct bl_rule bl_serial_sink_rules[BL_SINK_RULE_COUNT];
 
 struct bl_sink;
 struct bl_comparer;
+struct bl_pulses;
 
 struct bl_sink_type {
     /* A side that it lacks is NULL. Blocks have any size; bl_sink_time() has their times. */
@@ -102,8 +103,8 @@ struct bl_sink {
 
     const struct bl_sink_type *type;
     uint32_t bus_width;
-    const uint32_t *places;      /* NULL, or for an uneven block which of the edges each word has */
-    const struct bl_edges *runs; /* NULL, or for a stretched block the edges, a run at a time */
+    const struct bl_pulses *pulses; /* NULL, or for an uneven block its edges */
+    const struct bl_edges *runs;    /* NULL, or for a stretched block the edges, a run at a time */
     bl_time first_lock;
     struct bl_line_tracker tracker;
     size_t accounted; /* how much of the block `checked` has dealt with */

@@ -1,4 +1,5 @@
 #include "kit/logic.h"
+#include "kit/uneven.h"
 #include "kit/window.h"
 #include "parts/instruments/glue/explain.h"
 #include "parts/instruments/instruments.h"
@@ -123,6 +124,39 @@ static void drive_samples(const struct bl_flip_flop *wiring, struct bl_signal *o
     bl_forward_samples(out, wiring->d, &needed, wiring->delay, out == wiring->qn);
 }
 
+static void drive_at_pulses(const struct bl_flip_flop *wiring, struct bl_signal *out,
+                            const struct bl_pulses *pulses, const uint16_t *levels, bl_time until)
+{
+    const size_t past = bl_is_heard(out) ? 0 : bl_pulses_before(pulses, until - wiring->delay);
+    const size_t skipped = past ? past - 1 : 0;
+    const struct bl_pulses needed = bl_pulses_slice(pulses, skipped, pulses->edges.count - skipped);
+    bl_drive_levels_at(out, &needed, levels + skipped, wiring->delay, out == wiring->qn);
+}
+
+/* False if `d` turns out to be a serial line. That needs the clock's waves, from *cursor on. */
+static bool sample_pulses(const struct bl_node *node, bl_time *cursor, bl_time until)
+{
+    const struct bl_flip_flop *wiring = node->wiring;
+    struct state *state = node->state;
+    struct bl_pulses all;
+    while (bl_next_pulses(wiring->clock, BL_RISING, cursor, until, &all)) {
+        struct bl_word_run run;
+        for (size_t done = 0; done < all.edges.count; done += run.edges.count) {
+            struct bl_pulses some = bl_pulses_slice(&all, done, all.edges.count - done);
+            if (all.has_rate && bl_input_is_line(wiring->d, bl_pulse_time(&some, 0) - 1)) {
+                *cursor = bl_pulse_time(&some, 0);
+                return false;
+            }
+            bl_sample_pulses(wiring->d, &some, &run);
+            some.edges.count = run.edges.count;
+            drive_at_pulses(wiring, wiring->q, &some, run.words, until);
+            drive_at_pulses(wiring, wiring->qn, &some, run.words, until);
+            state->q = bl_word_at(run.words, 1, run.edges.count - 1) & 1;
+        }
+    }
+    return true;
+}
+
 /* For a flip-flop that is in no ring, and so can take its edges in blocks. */
 static void sample(const struct bl_node *node, bl_time from, bl_time until)
 {
@@ -132,11 +166,18 @@ static void sample(const struct bl_node *node, bl_time from, bl_time until)
     if (!bl_wave(wiring->clock))
         drive(node, from, state->q);
     struct bl_edges edges;
+    bool takes_pulses = !bl_wave(wiring->clock);
     for (bl_time at = from; bl_next_edges(wiring->clock, BL_RISING, &at, until, &edges);) {
         bl_input_sampled(wiring->d, &edges);
         drive_samples(wiring, wiring->q, &edges, until);
         drive_samples(wiring, wiring->qn, &edges, until);
         state->q = bl_read_at(wiring->d, bl_edges_time(&edges, edges.count - 1) - 1).value;
+        if (at == until)
+            break;
+        /* A gate has closed, or the edge was a lone one. */
+        if (!bl_clock_is_lone(&edges.clock))
+            drive(node, at, state->q);
+        takes_pulses = takes_pulses && sample_pulses(node, &at, until);
     }
 }
 

@@ -2,6 +2,7 @@
 #include <inttypes.h>
 
 #include "kit/kit.h"
+#include "kit/uneven.h"
 #include "parts/instruments/instruments.h"
 
 enum reset_mode { ASYNC, SYNC };
@@ -22,26 +23,37 @@ struct state {
     uint32_t q;
 };
 
-static bool stays_at(struct bl_input *in, uint32_t value, const struct bl_edges *edges)
+static bool stays_at(struct bl_input *in, uint32_t value, const struct bl_pulses *pulses)
 {
-    const bl_time first = bl_edges_time(edges, 0), last = bl_edges_time(edges, edges->count - 1);
+    const bl_time first = bl_pulse_time(pulses, 0);
+    const bl_time last = bl_pulse_time(pulses, pulses->edges.count - 1);
     return bl_read_at(in, first - 1).value == value && bl_next_change(in, first, last) == last;
 }
 
-/* What q becomes at each edge. It may shorten the run, as bl_sample() does. */
-static void apply_controls(struct bl_node *node, struct bl_word_run *run)
+/* An even clock's edges have no places, and may come from a wave or one by one. */
+static void sample(struct bl_input *in, struct bl_pulses *pulses, bool is_even,
+                   struct bl_word_run *run)
+{
+    if (is_even)
+        bl_sample(in, &pulses->edges, run);
+    else
+        bl_sample_pulses(in, pulses, run);
+    pulses->edges.count = run->edges.count;
+}
+
+/* What q becomes at each pulse. It may take fewer of them, as bl_sample() does. */
+static const void *next_words(struct bl_node *node, struct bl_pulses *pulses, bool is_even)
 {
     const struct wiring wiring = *(const struct wiring *)node->wiring;
     const bool ignores_reset = wiring.reset_mode == ASYNC;
-    if (stays_at(wiring.enable, 1, &run->edges) &&
-        (ignores_reset || stays_at(wiring.reset, 0, &run->edges)))
-        return;
-    struct bl_word_run enable, reset;
-    bl_sample(wiring.enable, &run->edges, &enable);
-    bl_sample(wiring.reset, &enable.edges, &reset);
-    run->edges = reset.edges;
-    const size_t count = run->edges.count;
-    const void *taken = run->words;
+    struct bl_word_run d, enable, reset;
+    sample(wiring.d, pulses, is_even, &d);
+    if (stays_at(wiring.enable, 1, pulses) && (ignores_reset || stays_at(wiring.reset, 0, pulses)))
+        return d.words;
+    sample(wiring.enable, pulses, is_even, &enable);
+    sample(wiring.reset, pulses, is_even, &reset);
+    const size_t count = pulses->edges.count;
+    const void *taken = d.words;
     const uint16_t *enabled = enable.words, *is_reset = reset.words;
     void *words = bl_scratch(node, count * bl_word_size(wiring.width));
     uint32_t q = ((const struct state *)node->state)->q;
@@ -54,7 +66,25 @@ static void apply_controls(struct bl_node *node, struct bl_word_run *run)
         q = (q & ~loads) | (next & loads);
         bl_word_put(words, wiring.width, i, q);
     }
-    run->words = words;
+    return words;
+}
+
+static void take_edges(struct bl_node *node, const struct bl_pulses *all, bool is_even,
+                       bl_time until)
+{
+    const struct wiring *wiring = node->wiring;
+    struct state *state = node->state;
+    for (size_t done = 0; done < all->edges.count;) {
+        struct bl_pulses some = bl_pulses_slice(all, done, all->edges.count - done);
+        const void *words = next_words(node, &some, is_even);
+        state->q = bl_word_at(words, wiring->width, some.edges.count - 1);
+        const struct bl_edges later = bl_edges_delay(&some.edges, wiring->delay);
+        if (is_even)
+            bl_drive_words(wiring->q, &later, words);
+        else
+            bl_drive_words_at(wiring->q, &some, words, wiring->delay, until);
+        done += some.edges.count;
+    }
 }
 
 static void run(struct bl_node *node, bl_time from, bl_time until)
@@ -70,15 +100,12 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
         bl_drive(wiring->q, from + wiring->delay, state->q);
         return;
     }
-    struct bl_word_run run;
-    for (bl_time at = from; bl_next_words(wiring->clock, BL_RISING, wiring->d, &at, until, &run);) {
-        const size_t count = run.edges.count;
-        apply_controls(node, &run);
-        if (run.edges.count < count)
-            at = bl_edges_time(&run.edges, run.edges.count);
-        state->q = bl_word_at(run.words, wiring->width, run.edges.count - 1);
-        const struct bl_edges later = bl_edges_delay(&run.edges, wiring->delay);
-        bl_drive_words(wiring->q, &later, run.words);
+    for (bl_time at = from;;) {
+        struct bl_pulses pulses = {0};
+        const bool is_even = !bl_next_pulses(wiring->clock, BL_RISING, &at, until, &pulses);
+        if (is_even && !bl_next_edges(wiring->clock, BL_RISING, &at, until, &pulses.edges))
+            return;
+        take_edges(node, &pulses, is_even, until);
     }
 }
 
@@ -98,7 +125,8 @@ static bool build(struct bl_part *part, struct bl_error *error)
                                initial->integer, width);
     const enum reset_mode mode = (enum reset_mode)bl_option(part, "reset_mode")->integer;
     struct bl_node *node = bl_node_new(part, &register_node);
-    *(struct wiring *)node->wiring = (struct wiring){
+    struct wiring *wiring = node->wiring;
+    *wiring = (struct wiring){
         .d = bl_node_reads(node, bl_port(part, "d", 0), BL_DATA),
         .clock = bl_node_reads(node, bl_port(part, "clk", 0), BL_DATA),
         .enable = bl_node_reads(node, bl_port(part, "en", 0), BL_DATA),
@@ -110,6 +138,10 @@ static bool build(struct bl_part *part, struct bl_error *error)
         .reset_mode = mode,
         .delay = BL_MAX(bl_option(part, "delay")->integer, 1),
     };
+    bl_input_takes_pulses(wiring->clock);
+    bl_input_takes_grids(wiring->d);
+    bl_input_takes_grids(wiring->enable);
+    bl_input_takes_grids(wiring->reset);
     return true;
 }
 

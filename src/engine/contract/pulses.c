@@ -1,0 +1,96 @@
+/* Blocks of uneven pulses, and their checks against a driver's valid window. */
+#include "engine/contract/pulses.h"
+
+#include "engine/contract/near_misses.h"
+#include "engine/contract/window.h"
+
+struct bl_edges bl_pulse_edge(const struct bl_pulses *pulses, size_t index)
+{
+    if (!bl_pulse_has_rate(pulses, index))
+        return (struct bl_edges){bl_clock_lone(bl_pulse_time(pulses, index)), 0, 1};
+    if (!pulses->causes)
+        return bl_edges_slice(&pulses->edges, bl_pulse_place(pulses, index), 1);
+    return (struct bl_edges){*pulses->clocks,
+                             bl_clock_first_from(pulses->clocks, bl_pulse_time(pulses, index)), 1};
+}
+
+struct bl_pulses bl_pulses_slice(const struct bl_pulses *pulses, size_t skip, size_t count)
+{
+    struct bl_pulses slice = *pulses;
+    slice.edges = bl_edges_slice(&pulses->edges, pulses->places ? 0 : skip, count);
+    if (pulses->places)
+        slice.places += skip;
+    if (pulses->causes)
+        slice.causes += skip;
+    return slice;
+}
+
+size_t bl_pulses_before(const struct bl_pulses *pulses, bl_time time)
+{
+    size_t count = 0, end = pulses->edges.count;
+    if (!pulses->places || !end)
+        return bl_edges_before(&pulses->edges, time);
+    const struct bl_edges grid = bl_edges_slice(&pulses->edges, 0, pulses->places[end - 1] + 1);
+    const size_t place = bl_edges_before(&grid, time);
+    if (place == grid.count)
+        return end;
+    while (count < end) {
+        const size_t middle = (count + end) / 2;
+        if (pulses->places[middle] < place)
+            count = middle + 1;
+        else
+            end = middle;
+    }
+    return count;
+}
+
+bool bl_input_is_line(struct bl_input *in, bl_time time)
+{
+    bl_time end;
+    const struct bl_span *span = bl_input_span(in, time, &end);
+    return span->kind == BL_SPAN_BITS && !span->are_pulses;
+}
+
+/* How many of the pulses, from the first, surely have no change of the driver's near them. */
+static size_t count_safe(struct bl_window_check *check, struct bl_pulses pulses)
+{
+    const bool measures = check->in->port->part->sim->options.keeps_coverage;
+    if ((check->is_in_step && check->window->def.has_two_safe_edges) ||
+        (check->keeps_pace && !pulses.has_rate) || (check->plain.breached && !measures))
+        return pulses.edges.count;
+    if (measures)
+        return 0;
+    pulses.edges = bl_edges_delay(&pulses.edges, -check->source.delay);
+    const bl_time from = bl_pulse_time(&pulses, 0) - check->window->def.widest - 1;
+    bl_time until = bl_pulse_time(&pulses, pulses.edges.count - 1);
+    bl_signal_need(check->source.signal, until);
+    const struct bl_track *track = &check->source.signal->track;
+    const size_t index = check->data_hint = bl_track_find(track, check->data_hint, from);
+    const struct bl_span *span = &track->spans.items[index];
+    const struct bl_spread spread = bl_window_at(check, from, &until);
+    until = BL_MIN(until, bl_track_end(track, index));
+    pulses.edges.count = bl_pulses_before(&pulses, until - check->window->def.widest);
+    if (!pulses.edges.count || span->kind == BL_SPAN_LEVEL || !(spread.early | spread.late))
+        return pulses.edges.count;
+    if (span->kind != BL_SPAN_WORDS)
+        return 0;
+    if (bl_clock_keeps_its_distance(&span->edges.clock, &pulses.edges.clock, spread.late,
+                                    spread.early))
+        return pulses.edges.count;
+    return bl_count_still_pulses(span, check->bits, &pulses, spread.late, spread.early);
+}
+
+void bl_input_sampled_pulses(struct bl_input *in, const struct bl_pulses *pulses)
+{
+    const size_t count = pulses->edges.count;
+    for (size_t at = 0; at < count; at++) {
+        const struct bl_edges edge = bl_pulse_edge(pulses, at);
+        bl_input_sampled(in, &edge);
+        /* The last is always checked, as a change may yet come too soon after it. */
+        size_t safe = count - at > 2 ? count - at - 2 : 0;
+        for (struct bl_window_check *check = in->windows; check && safe;
+             check = check->next_of_input)
+            safe = count_safe(check, bl_pulses_slice(pulses, at + 1, safe));
+        at += safe;
+    }
+}

@@ -1,0 +1,27 @@
+/* The engine's side of kit/uneven.h. */
+#ifndef BL_ENGINE_CONTRACT_PULSES_H
+#define BL_ENGINE_CONTRACT_PULSES_H
+
+#include "engine/core/engine.h"
+#include "kit/uneven.h"
+
+/* A grid with more edges than this for each pulse is not worth sampling at all of them. */
+enum { BL_SPARSE_GRID = 8 };
+
+/* pulses.c: as bl_input_sampled(). */
+void bl_input_sampled_pulses(struct bl_input *in, const struct bl_pulses *pulses);
+
+/* gather_pulses.c */
+
+/* As bl_gather_words(), at the pulses. */
+const void *bl_gather_at(const struct bl_span *span, const struct bl_pulses *pulses, bool wide,
+                         struct bl_group *group);
+
+/*
+ * For how many of the pulses, from the first, those bits of the span's words surely stay the same
+ * from `before` ahead of the pulse until `after` past it.
+ */
+size_t bl_count_still_pulses(const struct bl_span *span, uint32_t bits,
+                             const struct bl_pulses *pulses, bl_time before, bl_time after);
+
+#endif

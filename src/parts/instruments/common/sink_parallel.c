@@ -1,0 +1,146 @@
+#include "parts/instruments/common/sink_parallel.h"
+
+#include "kit/stretched.h"
+#include "kit/uneven.h"
+
+/* A clock has stopped when it has missed this many cycles. */
+enum { MISSED_CYCLES = 64 };
+
+/* A chip that starts to drive its clock high and its bus at once has sent no word. */
+static bool is_only_waking(const struct bl_sink_wiring *wiring, const struct bl_word_run *run)
+{
+    return !run->driven && bl_clock_is_lone(&run->edges.clock) &&
+           bl_read_at(wiring->clock, bl_edges_time(&run->edges, 0) - 1).floating;
+}
+
+static void take_block(struct bl_sink *sink, const struct bl_edges *edges, const void *words)
+{
+    bl_sink_begin_block(sink, edges);
+    sink->type->take_words(sink, words, edges->count);
+    bl_sink_end_block(sink);
+}
+
+/* A clock with no period of its own is judged by its last cycle. */
+static void note_edge(struct bl_sink_activity *state, bl_time time)
+{
+    state->stops_at = state->seen_edge
+                          ? time + MISSED_CYCLES * BL_MIN(time - state->last_edge, BL_SECOND)
+                          : BL_NEVER;
+    state->last_edge = time;
+    state->seen_edge = true;
+}
+
+static void take_run(struct bl_sink *sink, const struct bl_word_run *run)
+{
+    struct bl_sink_activity *state = &sink->activity;
+    if (state->stops_at < bl_edges_time(&run->edges, 0))
+        bl_sink_interrupt(sink, state->stops_at);
+    sink->floating = run->floating == (uint32_t)bl_low_mask(sink->bus_width);
+    sink->has_rate = !bl_clock_is_lone(&run->edges.clock);
+    take_block(sink, &run->edges, run->words);
+    const bl_time last = bl_edges_time(&run->edges, run->edges.count - 1);
+    note_edge(state, last);
+    if (!bl_clock_is_lone(&run->edges.clock))
+        state->stops_at = last + MISSED_CYCLES * bl_clock_period(&run->edges.clock);
+}
+
+/*
+ * How many of the pulses, from the first, come before the clock could count as stopped. It allows
+ * only half of the cycles, so that the rounding of times cannot matter.
+ */
+static size_t count_running(struct bl_sink_activity state, const struct bl_pulses *pulses)
+{
+    const size_t count = pulses->edges.count;
+    if (count < 2)
+        return count;
+    note_edge(&state, bl_pulse_time(pulses, 0));
+    if (!bl_pulse_has_rate(pulses, 0) && bl_pulse_time(pulses, 1) > state.stops_at)
+        return 1;
+    const uint32_t *places = pulses->places;
+    const uint64_t cycle = pulses->causes ? (uint64_t)bl_clock_period(pulses->clocks) : 1;
+    for (size_t i = 0; places && i + 1 < count; i++) {
+        const uint64_t gap = places[i + 1] - places[i];
+        const uint64_t before = i ? places[i] - places[i - 1] : gap;
+        if (gap > MISSED_CYCLES / 2 * (bl_pulse_has_rate(pulses, i) ? cycle : before))
+            return i + 1;
+    }
+    return count;
+}
+
+/* Takes the first of the pulses, and as many more as it can in one block. Gives their number. */
+static size_t take_some_pulses(struct bl_sink *sink, struct bl_pulses pulses)
+{
+    const struct bl_sink_wiring *wiring = sink->node->wiring;
+    struct bl_sink_activity *state = &sink->activity;
+    if (state->stops_at < bl_pulse_time(&pulses, 0))
+        bl_sink_interrupt(sink, state->stops_at);
+    struct bl_word_run run;
+    bl_sample_pulses(wiring->in, &pulses, &run);
+    const size_t count = pulses.edges.count = run.edges.count;
+    const struct bl_clock *clock = bl_pulses_first_clock(&pulses);
+    sink->floating = run.floating == (uint32_t)bl_low_mask(sink->bus_width);
+    sink->has_rate = pulses.has_rate;
+    sink->pulses = &pulses;
+    take_block(sink, &(struct bl_edges){*clock, pulses.edges.first, count}, run.words);
+    sink->pulses = NULL;
+    for (size_t i = count > 1 ? count - 2 : 0; i < count; i++)
+        note_edge(state, bl_pulse_time(&pulses, i));
+    sink->has_rate = bl_pulse_has_rate(&pulses, count - 1);
+    if (sink->has_rate)
+        state->stops_at = state->last_edge + MISSED_CYCLES * bl_clock_period(clock);
+    return count;
+}
+
+/* Takes the same words as take_run() would a few at a time. False if it leaves the next to that. */
+static bool take_pulses(struct bl_sink *sink, bl_time *cursor, bl_time until)
+{
+    const struct bl_sink_wiring *wiring = sink->node->wiring;
+    struct bl_pulses all;
+    if (!bl_next_pulses(wiring->clock, wiring->edge, cursor, until, &all))
+        return false;
+    for (size_t done = 0; done < all.edges.count;) {
+        const struct bl_pulses rest = bl_pulses_slice(&all, done, all.edges.count - done);
+        for (const size_t end = done + count_running(sink->activity, &rest); done < end;)
+            done += take_some_pulses(sink, bl_pulses_slice(&all, done, end - done));
+    }
+    return true;
+}
+
+/* The same for runs of a wave that is stretched between them. */
+static bool take_stretched_runs(struct bl_sink *sink, bl_time *cursor, bl_time until)
+{
+    const struct bl_sink_wiring *wiring = sink->node->wiring;
+    struct bl_sink_activity *state = &sink->activity;
+    struct bl_stretched_words taken;
+    if (!bl_next_stretched_words(wiring->clock, wiring->edge, wiring->in, cursor, until, &taken))
+        return false;
+    const struct bl_clock *first = &taken.runs->clock;
+    if (state->stops_at < first->origin)
+        bl_sink_interrupt(sink, state->stops_at);
+    sink->floating = false;
+    sink->has_rate = true;
+    sink->runs = taken.runs;
+    take_block(sink, &(struct bl_edges){*first, 0, taken.count}, taken.words);
+    sink->runs = NULL;
+    const struct bl_edges *last = &taken.runs[taken.run_count - 1];
+    note_edge(state, bl_edges_time(last, last->count - 1));
+    state->stops_at = state->last_edge + MISSED_CYCLES * bl_clock_period(first);
+    return true;
+}
+
+void bl_sink_take_parallel(struct bl_sink *sink, bl_time from, bl_time until)
+{
+    const struct bl_sink_wiring *wiring = sink->node->wiring;
+    struct bl_sink_activity *state = &sink->activity;
+    struct bl_word_run run;
+    for (bl_time at = from;
+         bl_next_words(wiring->clock, wiring->edge, wiring->in, &at, until, &run);) {
+        if (!is_only_waking(wiring, &run))
+            take_run(sink, &run);
+        while (take_pulses(sink, &at, until) ||
+               (!bl_clock_is_lone(&run.edges.clock) && take_stretched_runs(sink, &at, until)))
+            continue;
+    }
+    if (state->stops_at < until)
+        bl_sink_interrupt(sink, state->stops_at);
+}
