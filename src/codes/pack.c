@@ -5,7 +5,7 @@
 #include "codes/arm/twins.h"
 #include "codes/x86/pack.h"
 
-enum { VECTOR_WORTHWHILE = 16, ALIGNING_WORTHWHILE = 512 };
+enum { ALIGNING_WORTHWHILE = 512 };
 
 static void pack_scalar(uint8_t *to, size_t at, const uint16_t *words, size_t count)
 {
@@ -25,7 +25,7 @@ static void pack_scalar(uint8_t *to, size_t at, const uint16_t *words, size_t co
 void bl_pack10(uint8_t *to, size_t at, const uint16_t *words, size_t count)
 {
 #if BL_VECTORS
-    if (count >= VECTOR_WORTHWHILE && bl_cpu_level() >= BL_CPU_VECTOR) {
+    if (count >= BL_FEWEST_PACKED_AT_ONCE && bl_cpu_level() >= BL_CPU_VECTOR) {
         /* Up to four words bring the position to bit 0 or 1 of a byte. */
         const size_t head = at % 8 ? 4 - at % 8 / 2 : 0;
         pack_scalar(to, at, words, head);
@@ -40,7 +40,7 @@ void bl_pack10(uint8_t *to, size_t at, const uint16_t *words, size_t count)
 void bl_unpack10(uint16_t *words, const uint8_t *from, size_t at, size_t count)
 {
 #if BL_VECTORS
-    if (count >= VECTOR_WORTHWHILE && bl_cpu_level() >= BL_CPU_VECTOR) {
+    if (count >= BL_FEWEST_PACKED_AT_ONCE && bl_cpu_level() >= BL_CPU_VECTOR) {
         /* A store that spans two cache lines takes twice as long. */
         const size_t head =
             count < ALIGNING_WORTHWHILE ? 0 : -(uintptr_t)words % 64 / sizeof *words;

@@ -7,11 +7,18 @@
 
 #include "protocols/character_sync.h"
 
-enum { BL_ALIGNER_BLOCK = 2048 };
+enum { BL_ALIGNER_BLOCK = 2048, BL_ALIGNER_MOST_PIECES = 96 };
+
+/* Characters that follow each other on the line. Both count from the start of their run. */
+struct bl_character_piece {
+    uint16_t first;
+    uint16_t place;
+};
 
 /* Starts zeroed. Places count bits from the start of the stream. */
 struct bl_aligner {
     bool trusting; /* is in sync from the first comma, without waiting for more */
+    bool joins;    /* the caller takes runs of several pieces, which is quicker out of sync */
     bool aligned;
     bool disparity_known;
     enum bl_disparity disparity;
@@ -20,6 +27,8 @@ struct bl_aligner {
     uint64_t searched; /* no comma that starts before this is still to be acted on */
     uint64_t base;     /* of bits[0] */
     uint64_t taken;
+    size_t steady; /* bits decoded since it last gained or lost sync, or was about to */
+    struct bl_character_piece pieces[BL_ALIGNER_MOST_PIECES + 1];
     uint8_t bits[BL_ALIGNER_BLOCK * 10 / 8 + BL_SLACK];
     uint16_t words[BL_ALIGNER_BLOCK + BL_SLACK];
 };
@@ -30,7 +39,13 @@ struct bl_character_run {
     bool clean;     /* none has an error */
     uint64_t place; /* of the first one's first bit */
     bool cut_short; /* the last is wrong only by zeros among the last seven bits taken */
+    /* Each piece begins at a comma, but for the first. One more marks their end. */
+    const struct bl_character_piece *pieces;
+    size_t piece_count; /* 0 if the characters all follow each other */
 };
+
+/* Of a character's first bit. */
+uint64_t bl_character_place(const struct bl_character_run *run, size_t index);
 
 /* Puts the first character at `place`, comma or not. Its disparity is taken from the stream. */
 void bl_aligner_start_at(struct bl_aligner *aligner, uint64_t place);

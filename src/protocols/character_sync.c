@@ -6,16 +6,34 @@
 static const struct bl_word_range valid = {BL_8B10B_ERRORS};
 static const struct bl_word_range wrong = {BL_8B10B_ERRORS, .outside = true};
 
+/* The three commas differ in two bits, which leaves K28.3 to be told from them. */
+#define LIKE_A_COMMA UINT16_MAX ^ BL_D(0, 6), BL_K(28, 1), BL_K(28, 1)
+
 static size_t pass_to_comma(const uint16_t *words, size_t count)
 {
-    /* The three commas differ in two bits, which leaves K28.3 to be told from them. */
-    static const struct bl_word_range others = {UINT16_MAX ^ BL_D(0, 6), BL_K(28, 1), BL_K(28, 1),
-                                                true};
+    static const struct bl_word_range others = {LIKE_A_COMMA, .outside = true};
     for (size_t at = 0;; at++) {
         at += bl_words_in_range(words + at, sizeof *words, count - at, &others);
         if (at == count || bl_is_comma_character(words[at]))
             return at;
     }
+}
+
+size_t bl_sync_pass_false_starts(const uint16_t *words, size_t count)
+{
+    static const struct bl_word_range likely = {LIKE_A_COMMA};
+    for (size_t at = 0; at < count; at += BL_MASK_WORDS) {
+        const size_t some = BL_MIN(count - at, BL_MASK_WORDS);
+        uint64_t starts = bl_words_mark_range(words + at, sizeof *words, some, &likely);
+        if (starts)
+            starts &= ~(bl_words_mark_range(words + at, sizeof *words, some, &wrong) >> 1);
+        for (; starts; starts &= starts - 1) {
+            const size_t start = at + (size_t)__builtin_ctzll(starts);
+            if (bl_is_comma_character(words[start]))
+                return start;
+        }
+    }
+    return count;
 }
 
 static inline void forgive(struct bl_character_sync *sync, size_t valid_words)

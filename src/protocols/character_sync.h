@@ -49,4 +49,7 @@ static inline void bl_sync_step(struct bl_character_sync *sync, uint16_t word)
 size_t bl_sync_pass(struct bl_character_sync *sync, const uint16_t *words, size_t count,
                     bool clean);
 
+/* For one that is hunting: as that, but also passes each comma that an error follows at once. */
+size_t bl_sync_pass_false_starts(const uint16_t *words, size_t count);
+
 #endif

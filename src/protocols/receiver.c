@@ -97,7 +97,11 @@ void bl_receiver_take(struct bl_receiver *receiver, const uint16_t *words, size_
         if (reports && next_error <= at)
             next_error = at + bl_words_in_range(words + at, sizeof *words, count - at, &valid);
         const size_t most = (reports ? next_error : count) - at;
-        const size_t passed = bl_sync_pass(&receiver->sync, words + at, most, clean || reports);
+        /* A comma alone means nothing to any parser. */
+        const size_t passed =
+            receiver->sync.state == BL_SYNC_HUNTING && !clean
+                ? bl_sync_pass_false_starts(words + at, most)
+                : bl_sync_pass(&receiver->sync, words + at, most, clean || reports);
         if (passed && receiver->sync.state != BL_SYNC_HUNTING)
             receiver->protocol->parse(receiver, words, at, at + passed);
         at += passed;

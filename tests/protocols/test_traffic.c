@@ -13,7 +13,7 @@ enum { LENGTH = 60000 };
 static const struct bl_protocol *const protocols[] = {&bl_asi, &bl_1000base_x, &bl_fibre_channel};
 
 struct tally {
-    uint64_t place;
+    const struct bl_character_run *run;
     uint64_t events;  /* a hash of each, with its place */
     uint64_t packets; /* a hash of their bytes */
     uint64_t counts[BL_TRAFFIC_EVENTS];
@@ -50,7 +50,8 @@ static void note(void *context, const struct bl_arrival *arrival)
 {
     struct tally *tally = context;
     tally->counts[arrival->event]++;
-    tally->events = bl_random_at(tally->events + arrival->event, tally->place + 10 * arrival->at);
+    tally->events =
+        bl_random_at(tally->events + arrival->event, bl_character_place(tally->run, arrival->at));
     if (arrival->event == BL_TRAFFIC_PACKET)
         tally->packets = bl_random_at(tally->packets, bl_crc32(arrival->data, arrival->size - 3));
 }
@@ -62,15 +63,16 @@ static struct tally receive(const struct bl_protocol *protocol, struct bl_bits l
     struct bl_random sizes = {3};
     struct tally tally = {0};
     bl_receiver_start(receiver, protocol, note, &tally);
+    aligner->joins = true;
     for (size_t at = 0; at < line.count;) {
         struct bl_bits bits = bl_bits_slice(line, at, piece(&sizes, most, line.count - at));
         at += bits.count;
         for (struct bl_character_run run; bl_aligner_next(aligner, &bits, &run);) {
-            tally.place = run.place;
+            tally.run = &run;
             bl_receiver_take(receiver, run.words, run.count, run.clean);
         }
     }
-    tally.place = 0;
+    tally.run = NULL;
     bl_buffer_free(receiver);
     bl_buffer_free(aligner);
     return tally;
@@ -141,11 +143,58 @@ static void errors_fall_in_the_same_places(void **state)
     }
 }
 
+struct cut {
+    uint64_t digest; /* of each character and its place */
+    size_t joined, locks;
+};
+
+static struct cut cut(struct bl_bits line, size_t most, bool joins)
+{
+    struct bl_aligner *aligner = bl_buffer_new(sizeof *aligner);
+    struct bl_character_sync sync = {0};
+    struct cut seen = {0};
+    aligner->joins = joins;
+    for (size_t at = 0; at < line.count; at += most) {
+        struct bl_bits bits = bl_bits_slice(line, at, BL_MIN(most, line.count - at));
+        for (struct bl_character_run run; bl_aligner_next(aligner, &bits, &run);) {
+            seen.joined += run.piece_count;
+            for (size_t i = 0; i < run.count; i++) {
+                const bool was_locked = sync.state == BL_SYNC_LOCKED;
+                bl_sync_step(&sync, run.words[i]);
+                seen.locks += !was_locked && sync.state == BL_SYNC_LOCKED;
+                seen.digest = bl_random_at(seen.digest + run.words[i], bl_character_place(&run, i));
+            }
+        }
+    }
+    bl_buffer_free(aligner);
+    return seen;
+}
+
+/* ASI's fill has a comma in every character, and errors make false ones. */
+static void joined_pieces_are_the_characters_that_come_singly(void **state)
+{
+    struct bl_random random = {5};
+    for (size_t round = 0; round < 6; round++) {
+        struct tally sent;
+        uint8_t *line = line_of(protocols[round % 3], (struct bl_pacing){.spread = !round}, &sent);
+        const struct bl_bits bits = {line, round, 200000};
+        for (size_t at = 0; at < bits.count;
+             at += 1 + bl_random_below(&random, 4 + at / 3000 % 8 * 40))
+            bl_bit_flip(line, at);
+        const struct cut singly = cut(bits, 7, false), joined = cut(bits, 9000 + round, true);
+        assert_int_equal(joined.digest, singly.digest);
+        assert_in_range(joined.joined, 100, bits.count);
+        assert_in_range(joined.locks, 3, bits.count);
+        bl_buffer_free(line);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(what_is_sent_arrives),
         cmocka_unit_test(errors_fall_in_the_same_places),
+        cmocka_unit_test(joined_pieces_are_the_characters_that_come_singly),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

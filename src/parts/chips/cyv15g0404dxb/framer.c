@@ -10,9 +10,6 @@ enum {
 /* After a framing character, all those in so many bits are listed. More if it came soon. */
 enum { SHORT_LIST = 384, LONG_LIST = 9216, SOON = 2000 };
 
-/* Fewer are not unpacked by a kernel. */
-enum { FEWEST_UNPACKED = 16 };
-
 /* Bits from now to the next tick, counting the one that ticks. */
 static uint32_t until_tick(const struct bl_framer *framer)
 {
@@ -164,7 +161,7 @@ static inline void take_block(struct bl_framer *framer, struct bl_framer_mode mo
     }
     const size_t uneven = (stretch + BL_FRAMER_LONGEST_STRETCH - 1) / BL_FRAMER_LONGEST_STRETCH;
     bl_unpack10(codes + uneven, bits.data, from + uneven * WORD + stretch,
-                BL_MAX(count, uneven + FEWEST_UNPACKED) - uneven);
+                BL_MAX(count, uneven + BL_FEWEST_PACKED_AT_ONCE) - uneven);
     take_bits(framer, framed, length, count);
 }
 

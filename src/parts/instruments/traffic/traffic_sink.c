@@ -36,8 +36,10 @@ static const size_t counter_of[BL_TRAFFIC_EVENTS] = {
 struct traffic_sink {
     struct bl_sink sink;
     struct bl_output output;
-    size_t first;      /* where in the block the receiver's word 0 is complete */
-    bl_time broken_at; /* the time of events that no word causes */
+    struct bl_character_run run; /* being received; from a bus, its place is in words */
+    uint64_t block_start;        /* on the line */
+    size_t received;             /* how many of the run come before the receiver's word 0 */
+    bl_time broken_at;           /* the time of events that no word causes */
     size_t packet_size;
     int64_t packets; /* good and damaged; a `clear` does not zero it */
     struct bl_aligner aligner;
@@ -45,13 +47,21 @@ struct traffic_sink {
     uint16_t characters[WORD_BLOCK + BL_SLACK];
 };
 
+/* Where in the block a character of the run is complete. */
+static size_t place_of(const struct traffic_sink *self, size_t index)
+{
+    if (!self->sink.serial)
+        return self->run.place + index;
+    return bl_character_place(&self->run, index) + BL_WORD_BITS - 1 - self->block_start;
+}
+
 /* When the character `earlier` before the receiver's word `at` was complete. */
 static bl_time time_of(const struct traffic_sink *self, size_t at, size_t earlier)
 {
     const struct bl_sink *sink = &self->sink;
     const size_t stride = sink->serial ? BL_WORD_BITS : 1;
     if (sink->edges.count)
-        return bl_sink_time_before(sink, self->first + at * stride, earlier * stride);
+        return bl_sink_time_before(sink, place_of(self, self->received + at), earlier * stride);
     const bl_time period = sink->has_rate ? bl_clock_period(&sink->edges.clock) : 0;
     return self->broken_at - (bl_time)(earlier * stride) * period;
 }
@@ -131,18 +141,37 @@ static void receive(struct traffic_sink *self, const uint16_t *characters, size_
     bl_sink_remember(&self->sink, (struct bl_bits){(const uint8_t *)characters, 0, 16 * count});
 }
 
-/* The parser stops at the first mismatch, to say which byte of which packet that is. */
-static void compare_and_receive(struct traffic_sink *self, const uint16_t *characters, size_t count,
-                                size_t stride, bool clean)
+/* Gives the index of the first mismatch if that is in the run, and otherwise its count. */
+static size_t compare(struct traffic_sink *self)
 {
-    const size_t wrong = bl_sink_compare(&self->sink, characters, count, self->first, stride);
-    receive(self, characters, wrong, clean);
-    if (wrong == count)
+    struct bl_sink *sink = &self->sink;
+    const struct bl_character_run *run = &self->run;
+    const size_t start = place_of(self, 0), stride = sink->serial ? BL_WORD_BITS : 1;
+    if (!run->piece_count || !sink->comparer)
+        return bl_sink_compare(sink, run->words, run->count, start, stride);
+    size_t wrong = run->count;
+    for (const struct bl_character_piece *piece = run->pieces;
+         piece < run->pieces + run->piece_count; piece++) {
+        const size_t count = (size_t)(piece[1].first - piece->first);
+        const size_t right =
+            bl_sink_compare(sink, run->words + piece->first, count, start + piece->place, stride);
+        wrong = right == count ? wrong : piece->first + right;
+    }
+    return wrong;
+}
+
+/* The parser stops at the first mismatch, to say which byte of which packet that is. */
+static void compare_and_receive(struct traffic_sink *self)
+{
+    const struct bl_character_run *run = &self->run;
+    const size_t wrong = compare(self);
+    receive(self, run->words, wrong, run->clean);
+    if (wrong == run->count)
         return;
     locate(self, &self->sink.mismatch);
-    self->first += wrong * stride;
-    receive(self, characters + wrong, count - wrong, clean);
-    self->first -= wrong * stride;
+    self->received = wrong;
+    receive(self, run->words + wrong, run->count - wrong, run->clean);
+    self->received = 0;
 }
 
 static void take_words(struct bl_sink *sink, const void *words, size_t count)
@@ -150,24 +179,24 @@ static void take_words(struct bl_sink *sink, const void *words, size_t count)
     struct traffic_sink *self = (struct traffic_sink *)sink;
     const uint16_t *rxwords = words;
     self->receiver.elastic = true;
-    for (self->first = 0; self->first < count; self->first += WORD_BLOCK) {
-        const size_t some = BL_MIN(count - self->first, WORD_BLOCK);
+    for (size_t first = 0; first < count; first += WORD_BLOCK) {
+        const size_t some = BL_MIN(count - first, WORD_BLOCK);
         if (sink->floating)
             bl_characters_fill(self->characters, some, BL_CHARACTER_SET(DEAD, DEAD, DEAD, DEAD));
-        const bool clean = !sink->floating && bl_hotlink_from_rxwords(rxwords + self->first,
-                                                                      self->characters, some) == 0;
-        compare_and_receive(self, self->characters, some, 1, clean);
+        const bool clean = !sink->floating &&
+                           bl_hotlink_from_rxwords(rxwords + first, self->characters, some) == 0;
+        self->run = (struct bl_character_run){self->characters, some, clean, first};
+        compare_and_receive(self);
     }
 }
 
 static void take_bits(struct bl_sink *sink, struct bl_bits bits)
 {
     struct traffic_sink *self = (struct traffic_sink *)sink;
-    const uint64_t block_start = self->aligner.taken;
-    for (struct bl_character_run run; bl_aligner_next(&self->aligner, &bits, &run);) {
-        self->first = run.place + BL_WORD_BITS - 1 - block_start;
-        compare_and_receive(self, run.words, run.count, BL_WORD_BITS, run.clean);
-    }
+    self->block_start = self->aligner.taken;
+    self->aligner.joins = true;
+    while (bl_aligner_next(&self->aligner, &bits, &self->run))
+        compare_and_receive(self);
 }
 
 static void interrupt(struct bl_sink *sink, bl_time time)
