@@ -98,6 +98,20 @@ struct bl_clock bl_clock_derive(const struct bl_clock *clock, int64_t n, uint32_
                              (uint64_t)floor_divide((bl_i128)start.rem * period.den, clock->den)};
 }
 
+struct bl_clock bl_clock_derive_again(struct bl_derived_rate *rate, const struct bl_clock *clock,
+                                      int64_t n, uint32_t multiply, uint32_t divide)
+{
+    if (rate->from_num != clock->num || rate->from_den != clock->den) {
+        const struct bl_clock derived = bl_clock_derive(clock, n, multiply, divide);
+        *rate = (struct bl_derived_rate){clock->num, clock->den, derived.num, derived.den};
+        return derived;
+    }
+    const struct bl_clock start =
+        clock_from(clock->origin, (bl_i128)n * clock->num + clock->rem, clock->num, clock->den);
+    return (struct bl_clock){start.origin, rate->num, rate->den,
+                             (uint64_t)floor_divide((bl_i128)start.rem * rate->den, clock->den)};
+}
+
 struct bl_clock bl_clock_shift(const struct bl_clock *clock, uint32_t parts, uint32_t whole)
 {
     const bl_u128 scaled = (bl_u128)clock->num * parts;

@@ -12,6 +12,16 @@
 struct bl_clock bl_clock_lone(bl_time time);
 bool bl_clock_is_lone(const struct bl_clock *clock);
 
+/* What bl_clock_derive() last made of a rate, by one pair of factors. It starts zeroed. */
+struct bl_derived_rate {
+    uint64_t from_num, from_den;
+    uint64_t num, den;
+};
+
+/* As bl_clock_derive(), but it looks for common factors only when the clock's rate changes. */
+struct bl_clock bl_clock_derive_again(struct bl_derived_rate *rate, const struct bl_clock *clock,
+                                      int64_t n, uint32_t multiply, uint32_t divide);
+
 /* The time of the first edge at or after `time`. */
 static inline bl_time bl_clock_edge_from(const struct bl_clock *clock, bl_time time)
 {

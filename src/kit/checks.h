@@ -32,6 +32,12 @@ static inline bool bl_lasts(struct bl_episode *episode, bool condition, bl_time 
     return true;
 }
 
+/*
+ * A bit for each of a node's control and reference inputs, in the order in which it asked for them.
+ * It is clear only if that input is as it was in the last run, whose checks may then stand.
+ */
+uint32_t bl_changed_controls(const struct bl_node *node);
+
 /* Raises `rule` when a BL_CONTROL input floats, while in use, for longer than settling takes. */
 void bl_check_driven(struct bl_node *node, size_t rule, struct bl_episode *episode,
                      const struct bl_input *in, bool in_use, bl_time from, bl_time until);

@@ -20,7 +20,8 @@ bl_time bl_drive_and_offer_to_stop(struct bl_signal *out, bl_time time, uint32_t
 
 /*
  * Leaves the node, its counters and its outputs as if its last run had ended at `time`. If that is
- * not easy it changes nothing, and gives false. It is not asked after a run that raised a finding.
+ * not easy it changes nothing, and gives false. The findings that the run raised all stay.
+ * None of them is dated `time` or later, or the hook is not called.
  */
 typedef bool bl_shorten_run(struct bl_node *node, bl_time time);
 

@@ -78,7 +78,7 @@ bool bl_next_tracked_line(struct bl_node *node, struct bl_line_tracker *tracker,
                           const struct bl_line_rules *rules, struct bl_input *in, bl_time *cursor,
                           bl_time until, struct bl_line *line);
 
-/* For a reader that leaves the rest of a stretch of bits for later. It must not be locked. */
+/* For a reader that leaves the rest of a stretch for later. It must not be locked. */
 static inline void bl_line_tracker_go_back(struct bl_line_tracker *tracker, bl_time time)
 {
     tracker->done = time;

@@ -184,6 +184,29 @@ static void as1161_gives_the_same_in_any_blocks(void **state)
     }
 }
 
+/* Long blocks are searched in leaps, and single bits never are. */
+static void as1161_finds_the_same_frames_amid_noise_in_any_blocks(void **state)
+{
+    struct buffers *b = *state;
+    struct bl_random random = {3};
+    size_t locks = 0;
+    for (size_t round = 0; round < 60; round++) {
+        const size_t count = make_frames(b, round % 12, -1);
+        const size_t clean = bl_random_below(&random, count / 2);
+        const size_t length = 12 * (LOCK_FRAMES - 8 + bl_random_below(&random, 32));
+        for (size_t at = 0; at < count; at++) {
+            if ((at < clean || at > clean + length) && !bl_random_below(&random, 2 + round % 3 * 6))
+                bl_bit_flip(b->line, at);
+        }
+        const struct outcome single = receive(b->line, count, 1, b->again);
+        const struct outcome got = receive(b->line, count, count, b->got);
+        assert_memory_equal(&got, &single, sizeof got);
+        assert_memory_equal(b->got, b->again, 2 * got.words);
+        locks += got.events[BL_AS1161_LOCKED];
+    }
+    assert_in_range(locks, 10, 55);
+}
+
 static void fin24a_words_match_table_2(void **state)
 {
     struct buffers *b = *state;
@@ -367,6 +390,7 @@ int main(void)
         TEST(as1161_locks_to_a_constant_only_if_it_has_no_rising_edge),
         TEST(as1161_loses_lock_at_the_fourth_bad_frame_in_a_row),
         TEST(as1161_gives_the_same_in_any_blocks),
+        TEST(as1161_finds_the_same_frames_amid_noise_in_any_blocks),
         TEST(fin24a_words_match_table_2),
         TEST(fin24a_needs_the_boundary_in_both_clock_and_data),
         TEST(unpacking_stops_at_the_frame_with_a_wrong_bit),

@@ -5,7 +5,8 @@ import random
 
 from harness import Case, main, seeds
 
-FEEDBACK = ("wire", "gate", "flip-flop", "oe", "clock", "two receivers", "duplex", "DEN", "data")
+FEEDBACK = ("wire", "gate", "flip-flop", "oe", "clock", "two receivers", "duplex", "slow DEN",
+            "data", "DEN")
 
 
 def flapping_board(seed, feedback):
@@ -20,7 +21,7 @@ def flapping_board(seed, feedback):
         wires.append({"from": start, "to": end, **more})
 
     def receiver(name, tx):
-        parts[name] = {"type": "as1161", "failsafe": True, "corner": corner}
+        parts[name] = {"type": "as1161", "failsafe": pick((True, False)), "corner": corner}
         parts[f"{name}_sink"] = {"type": "word-sink", "width": 10, "file": f"{name}.u16"}
         wire("far.out", f"{name}.REFCLK")
         wire(f"{tx}.DO", f"{name}.RI", invert=True, **pick(({}, {}, {"delay": "45ns"})))
@@ -31,7 +32,7 @@ def flapping_board(seed, feedback):
     def link(tx, rx):
         parts[tx] = {"type": "as1160", "corner": corner,
                      "pins": {"PWDNN": "high", "TCKRFN": pick(("high", "high", "low"))}}
-        if feedback != "DEN":
+        if "DEN" not in feedback:
             parts[tx]["pins"]["DEN"] = "high"
         parts[f"{tx}_source"] = {"type": "word-source", "width": 10, **pick((
             {}, {}, {"pattern": "count"}, {"words": [31, 31, 0, 682, 0, 0], "repeat": True}))}
@@ -67,6 +68,8 @@ def flapping_board(seed, feedback):
         wire("rx.LOCKN", "tx2.SYNC2", pull="down")
         wire("rx2.LOCKN", ["tx2.SYNC1", "tx.SYNC2"], pull="down")
     elif feedback == "DEN":
+        wire("rx.LOCKN", "tx.DEN")
+    elif feedback == "slow DEN":
         parts["slow"] = {"type": "clock", "rate": "37kHz", "duty": 90}
         wire("slow.out", "tx.DEN")
     wire(sync, "tx.SYNC1", pull="down", **pick(({}, {}, {"delay": "20ns"}, {"delay": "300ns"})))
@@ -76,13 +79,13 @@ def flapping_board(seed, feedback):
 
 class Flapping(Case):
     def test_every_kind_of_feedback_gives_what_the_reference_mode_gives(self):
-        for seed in seeds("0..9"):
+        for seed in seeds("0..10"):
             feedback = FEEDBACK[seed % len(FEEDBACK)]
             with self.subTest(seed=seed, feedback=feedback):
                 report = self.same_every_way(json.dumps(flapping_board(seed, feedback)),
                                              outputs=["rx.u16"], slices=("edge", "1777ns"))
                 self.assertGreater(report["parts"]["rx"]["lock_losses"], 2)
-                self.assertGreater(report["parts"]["tx"]["words"], 0)
+                self.assertGreater(report["parts"]["rx"]["words"], 8)
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 #include "engine/host/pin_log.h"
 #include "engine/wiring/gated.h"
 #include "engine/wiring/sender.h"
+#include "kit/checks.h"
 
 struct bl_input *bl_input_new(struct bl_port *port, struct bl_engine_node *node, enum bl_role role)
 {
@@ -182,6 +183,17 @@ const struct bl_reading *bl_reading(const struct bl_input *in)
 const struct bl_reading *bl_reading_before(const struct bl_input *in)
 {
     return in->role == BL_DATA ? refuse_steady_level(in) : &in->before;
+}
+
+uint32_t bl_changed_controls(const struct bl_node *node)
+{
+    const struct bl_engine_node *inner = bl_const_engine_node_of(node);
+    uint32_t changed = 0;
+    for (size_t i = inner->controls.count; i-- > 0;) {
+        const struct bl_input *in = inner->controls.items[i];
+        changed = changed << 1 | !(in->steady && in->steady_since < inner->done);
+    }
+    return changed;
 }
 
 const struct bl_wave *bl_wave(const struct bl_input *in)

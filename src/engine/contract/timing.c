@@ -31,6 +31,7 @@ struct checker {
     struct bl_timing *timing;
     bl_time walked;          /* everything before this time has been dealt with */
     uint64_t repeats;        /* breaches after the first, which are only counted */
+    bl_time repeats_end;     /* none of them came later than this */
     struct margins *margins; /* in the pass for coverage, which raises nothing */
 };
 
@@ -48,6 +49,7 @@ static bool is_first_breach(struct checker *checker, const char *name, struct bl
     const bool first = !checker->timing->breached;
     checker->timing->breached = true;
     checker->repeats += !first;
+    checker->repeats_end = interval.end;
     if (first && checker->node->part->sim->options.keeps_measures) {
         struct bl_measure *measure =
             bl_measure_of(checker->node, (struct bl_measure){checker->rule->rule, name,
@@ -151,6 +153,7 @@ static bool take_cycles(struct checker *checker, uint64_t breaches, bl_time begi
         return true;
     see_edge(checker, begins);
     checker->repeats += breaches;
+    checker->repeats_end = breaches ? ends : checker->repeats_end;
     checker->walked = ends;
     return true;
 }
@@ -174,6 +177,25 @@ static void skip_safe_piece(struct checker *checker, bl_time from, bl_time until
 {
     walk(checker, from + margin);
     checker->walked = until - margin;
+}
+
+/*
+ * With no setup time, only the last edge matters to what comes later. So a short run on a steady
+ * clock that goes on from the one before needs no walk at either end.
+ */
+static bool skip_whole_piece(struct checker *checker, const struct bl_risks *risks,
+                             const struct bl_span *clock, bl_time from, bl_time until)
+{
+    struct bl_timing *timing = checker->timing;
+    if (checker->rule->setup || checker->walked != from || clock->start >= from ||
+        risks->data->start >= from || !bl_span_has_items(risks->data))
+        return false;
+    const struct bl_edges edges = bl_clock_between(&risks->edges, from, until);
+    if (!timing->seen_edge || timing->last_edge != bl_clock_edge(&edges.clock, edges.first - 1))
+        return false;
+    timing->last_edge = bl_clock_edge(&edges.clock, edges.first + (int64_t)edges.count - 1);
+    checker->walked = until;
+    return true;
 }
 
 static void check_jittered_piece(struct checker *checker, const struct bl_span *clock,
@@ -246,6 +268,8 @@ static void check_piece(struct checker *checker, const struct bl_span *clock,
         risks.setup = BL_MAX(rule->setup - resolution, 0);
         risks.hold = BL_MAX(rule->hold - resolution, 0);
         bl_risks_find(&risks, from, until);
+        if (risks.count == 0 && skip_whole_piece(checker, &risks, clock, from, until))
+            return;
     }
     if (risks.count == 0) {
         skip_safe_piece(checker, from, until, margin);
@@ -292,8 +316,10 @@ void bl_check_timing(struct bl_node *node, const struct bl_timing_rule *rule,
         check_piece(&checker, &clock, data, from, end);
         from = end;
     }
-    if (!is_over(rule, timing))
+    if (!is_over(rule, timing) && checker.walked < until)
         walk(&checker, until);
-    bl_raise(node, rule->rule, until - 1, checker.repeats, "%s changed too near the edge of %s.",
-             bl_input_name(rule->data), bl_input_name(rule->clock));
+    if (checker.repeats)
+        bl_raise(node, rule->rule, checker.repeats_end, checker.repeats,
+                 "%s changed too near the edge of %s.", bl_input_name(rule->data),
+                 bl_input_name(rule->clock));
 }

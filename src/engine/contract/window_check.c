@@ -40,6 +40,10 @@ static void skip_safe_changes(struct bl_changes *changes, const struct bl_edges 
                               struct bl_margins margins, bl_time until)
 {
     const struct bl_track *track = &changes->check->source.signal->track;
+    /* An output that begins to drive does not change. */
+    if (!track->spans.items[changes->index].level.driven &&
+        bl_track_end(track, changes->index) < until)
+        changes->time = bl_track_end(track, changes->index++);
     const struct bl_span *span = &track->spans.items[changes->index];
     if (!bl_span_has_items(span) || bl_clock_is_lone(&edges->clock))
         return;

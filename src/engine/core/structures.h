@@ -40,6 +40,7 @@ struct bl_signal {
     struct bl_group *group; /* that trims it */
     uint32_t mask;
     bool heard;
+    bool is_fed_back;     /* a node of its driver's loop reads it */
     bool is_only_sampled; /* a gate's output that leads only to buses and to flip-flops' `d` */
     bool may_be_gated;    /* a gate's output that leads only to inputs that take pulses */
     bl_time gated_until;  /* no gated span lasts beyond this (wiring/gated.h) */
@@ -47,6 +48,7 @@ struct bl_signal {
         premise_of; /* a bit for each kind of forecast that has assumed what the host does here */
     bl_time assumed_until; /* a loop has read it this far ahead of its driver, */
     uint64_t assumed_in;   /* in this attempt at a step */
+    bl_time shortest_wire; /* to a reader in its driver's loop */
     uint64_t saved_in;     /* the last attempt that wrote it */
     uint32_t flickers;     /* changes in a row that took next to no time */
     bl_time resolution;

@@ -18,6 +18,25 @@ struct search {
     size_t visits;
 };
 
+static void find_shortest_wires(const struct bl_loop *loop)
+{
+    for (size_t n = 0; n < loop->nodes.count; n++) {
+        const struct bl_engine_node *node = loop->nodes.items[n];
+        for (size_t i = 0; i < node->inputs.count; i++) {
+            const struct bl_port *port = node->inputs.items[i]->port;
+            for (size_t s = 0; s < port->sources.count; s++) {
+                struct bl_signal *signal = port->sources.items[s].signal;
+                const bl_time delay = port->sources.items[s].delay;
+                if (!signal->driver || signal->driver->loop != loop)
+                    continue;
+                if (!signal->is_fed_back || delay < signal->shortest_wire)
+                    signal->shortest_wire = delay;
+                signal->is_fed_back = true;
+            }
+        }
+    }
+}
+
 static void finish_component(struct search *search, const struct bl_engine_node *head,
                              bool reads_itself)
 {
@@ -39,6 +58,8 @@ static void finish_component(struct search *search, const struct bl_engine_node 
         if (loop)
             BL_MUST_PUSH(&sim->trap, loop->nodes, node);
     } while (node != head);
+    if (loop)
+        find_shortest_wires(loop);
 }
 
 static void visit(struct search *search, struct bl_engine_node *node)

@@ -223,24 +223,34 @@ static _Noreturn void refuse_oscillation(const struct bl_signal *signal, bl_time
     bl_trap_spring(trap);
 }
 
-/* A node that another is waiting for cannot stop, as that one has asked for all of its run. */
+/* When a change first matters to the loop. */
+static bl_time arrival(const struct bl_signal *signal, bl_time changed_at)
+{
+    return changed_at + signal->shortest_wire;
+}
+
+/*
+ * A node that another is waiting for cannot stop, as that one has asked for all of its run.
+ * Nor can one with a finding, which may be about how long something lasted.
+ */
 static bool can_cut_step(const struct bl_loop *loop, const struct bl_signal *signal)
 {
     return loop->offers_to_stop && loop->leader == signal->driver &&
-           end_after_miss(loop) == loop->missed_at && bl_loop_may_shorten(signal->driver);
+           end_after_miss(loop) == loop->missed_at &&
+           bl_loop_may_shorten(signal->driver, BL_LONG_AGO);
 }
 
 void bl_loop_notice_write(struct bl_signal *signal, bl_time changed_at, bl_time since_last)
 {
     struct bl_loop *loop = signal->driver->loop;
     if (loop->active && signal->assumed_in == loop->attempts && changed_at > loop->done &&
-        changed_at < BL_MIN(signal->assumed_until, loop->until)) {
-        loop->missed_at = changed_at;
+        changed_at < signal->assumed_until && arrival(signal, changed_at) < loop->until) {
+        loop->missed_at = arrival(signal, changed_at);
         loop->missed_by = signal->port;
         loop->missed = !can_cut_step(loop, signal);
         if (loop->missed)
             return;
-        loop->until = changed_at;
+        loop->until = loop->missed_at;
     }
     const bool flicker = since_last <= 2 * (bl_time)loop->nodes.count;
     signal->flickers = flicker ? signal->flickers + 1 : 0;

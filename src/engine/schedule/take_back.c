@@ -92,11 +92,12 @@ void bl_loop_take_back_all(struct bl_loop *loop)
     restore_signals(loop);
 }
 
-bool bl_loop_may_shorten(const struct bl_engine_node *node)
+bool bl_loop_may_shorten(const struct bl_engine_node *node, bl_time time)
 {
     const struct bl_loop *loop = node->loop;
     for (size_t i = 0; i < loop->pending.count; i++) {
-        if (loop->pending.items[i].node == node && loop->pending.items[i].rule)
+        const struct bl_pending *entry = &loop->pending.items[i];
+        if (entry->node == node && entry->rule && entry->time >= time)
             return false;
     }
     for (const struct bl_input *in = node->lossy_inputs; in; in = in->next_lossy_input) {
@@ -110,7 +111,7 @@ bool bl_loop_may_shorten(const struct bl_engine_node *node)
 static bool shorten(struct bl_engine_node *node, bl_time time)
 {
     return node->shorten && node->base.powered && node->done > time &&
-           !node->base.part->sim->options.keeps_coverage && bl_loop_may_shorten(node) &&
+           !node->base.part->sim->options.keeps_coverage && bl_loop_may_shorten(node, time) &&
            node->shorten(&node->base, time);
 }
 

@@ -9,8 +9,9 @@ void bl_loop_save(struct bl_loop *loop);
 
 void bl_loop_take_back_all(struct bl_loop *loop);
 
-/* Whether the engine holds nothing for the node that stops its run from being shortened. */
-bool bl_loop_may_shorten(const struct bl_engine_node *node);
+/* Whether the engine can shorten the node's run, in which it must have found nothing from `time`
+ * on. */
+bool bl_loop_may_shorten(const struct bl_engine_node *node, bl_time time);
 
 /*
  * After `stopped` has ended its run early, at the step's new end. Any other node that has run is

@@ -10,8 +10,13 @@ static void put_sync_patterns(uint8_t *line, size_t first, size_t count)
     size_t frame = first;
     if (frame % 2 && count)
         bl_bits_put(line, frame++ * BL_AS116X_FRAME_BITS, BL_AS116X_FRAME_BITS, SYNC_PATTERNS);
-    for (; frame < first + count; frame += 4)
-        bl_store64(line + frame * BL_AS116X_FRAME_BITS / 8, SYNC_PATTERNS);
+    /* Sixteen patterns fill three stores, and the last may run on into the line's slack. */
+    for (uint8_t *to = line + frame * BL_AS116X_FRAME_BITS / 8; frame < first + count;
+         frame += 16, to += 24) {
+        bl_store64(to, SYNC_PATTERNS | SYNC_PATTERNS << 48);
+        bl_store64(to + 8, SYNC_PATTERNS >> 16 | SYNC_PATTERNS << 32);
+        bl_store64(to + 16, SYNC_PATTERNS >> 32 | SYNC_PATTERNS << 16);
+    }
 }
 
 size_t bl_as1160_advance(struct bl_as1160_core *core, bool sync, size_t count)

@@ -28,6 +28,7 @@ static bl_time data_delay(const struct bl_node *node)
 }
 enum { FRAME = BL_AS116X_FRAME_BITS };
 
+/* In the order in which the node asks for them. */
 enum control { PWDNN, DEN, TCKRFN, SYNC1, SYNC2, CONTROL_COUNT };
 
 struct wiring {
@@ -63,11 +64,13 @@ struct state {
     bool locked;
     bl_time locks_at;
     struct bl_clock tclk;
+    struct bl_derived_rate bit_rate, sync_rate;
     double tclk_jitter_s;
     struct bl_electrical electrical; /* of DO, on that clock */
     /* The last two frames, oldest first: they may still be on their way when DEN rises. */
     struct sent_frame in_flight[2];
     struct sent_block latest;
+    bool is_settled; /* its controls and clock need no more looks until one changes */
     bool sync;
     bool ever_sync;
     bl_time sync_since;
@@ -110,7 +113,7 @@ static void check_inputs(struct bl_node *node, bl_time from, bl_time until)
     const struct wiring *wiring = node->wiring;
     struct state *state = node->state;
     check_power_up(node, from);
-    for (size_t i = 0; i < CONTROL_COUNT; i++)
+    for (size_t i = 0; i < SYNC1; i++)
         bl_check_driven(node, BL_AS116X_FLOATING, &state->floating[i], wiring->controls[i],
                         i == PWDNN || state->awake, from, until);
     bl_as116x_check_clock(node, &state->clock_checks, wiring->tclk, state->awake, state->locked,
@@ -129,20 +132,26 @@ static void check_inputs(struct bl_node *node, bl_time from, bl_time until)
                  bl_show(jitter_s, "s").text);
 }
 
-static void follow_sync(struct bl_node *node, bl_time now)
+static void follow_sync(struct bl_node *node, bl_time now, bl_time until)
 {
     const struct wiring *wiring = node->wiring;
     struct state *state = node->state;
-    const bool sync = bl_level(wiring->controls[SYNC1]) || bl_level(wiring->controls[SYNC2]);
-    for (size_t i = SYNC1; i <= SYNC2; i++)
-        state->ever_sync |= bl_level(wiring->controls[i]) && !wiring->from_lockn[i];
+    bool sync = false;
+    for (size_t i = SYNC1; i <= SYNC2; i++) {
+        bl_check_driven(node, BL_AS116X_FLOATING, &state->floating[i], wiring->controls[i],
+                        state->awake, now, until);
+        const bool is_high = bl_level(wiring->controls[i]);
+        state->ever_sync |= is_high && !wiring->from_lockn[i];
+        sync |= is_high;
+    }
     if (sync == state->sync)
         return;
     state->sync = sync;
     if (sync) {
         state->sync_since = now;
     } else if (state->locked) {
-        const struct bl_clock pulses = bl_clock_derive(&state->tclk, 0, 1, BL_AS1160_SYNC_CYCLES);
+        const struct bl_clock pulses =
+            bl_clock_derive_again(&state->sync_rate, &state->tclk, 0, 1, BL_AS1160_SYNC_CYCLES);
         if (bl_is_under(node, BL_AS116X_SYNC_SHORT, "SYNC high",
                         bl_interval(state->sync_since, now, bl_clock_period(&pulses))))
             bl_raise(node, BL_AS116X_SYNC_SHORT, now, 1,
@@ -272,14 +281,19 @@ static const uint16_t *bist_words(struct bl_node *node, size_t count)
     return words;
 }
 
+static struct sent_frame frame_at(const struct bl_edges *edges, const uint8_t *line, size_t at)
+{
+    return (struct sent_frame){bl_edges_slice(edges, at, FRAME),
+                               (uint32_t)bl_bits_get(line, at, FRAME)};
+}
+
 static void note_in_flight(struct state *state, const struct bl_edges *edges, const uint8_t *line)
 {
-    const size_t kept = BL_MIN(edges->count, BL_COUNT(state->in_flight) * FRAME);
-    for (size_t at = edges->count - kept; at < edges->count; at += FRAME) {
+    if (edges->count == FRAME)
         state->in_flight[0] = state->in_flight[1];
-        state->in_flight[1] = (struct sent_frame){bl_edges_slice(edges, at, FRAME),
-                                                  (uint32_t)bl_bits_get(line, at, FRAME)};
-    }
+    else
+        state->in_flight[0] = frame_at(edges, line, edges->count - 2 * FRAME);
+    state->in_flight[1] = frame_at(edges, line, edges->count - FRAME);
 }
 
 static void send(struct bl_node *node, const struct bl_word_run *run, bool sync)
@@ -297,7 +311,8 @@ static void send(struct bl_node *node, const struct bl_word_run *run, bool sync)
         return;
 
     const struct bl_clock *tclk = &run->edges.clock;
-    const struct bl_clock bits = bl_clock_derive(tclk, run->edges.first, FRAME, 1);
+    const struct bl_clock bits =
+        bl_clock_derive_again(&state->bit_rate, tclk, run->edges.first, FRAME, 1);
     const struct bl_edges edges = {
         bl_clock_delay(&bits, bl_clock_period(tclk) / 2 + data_delay(node)), 0, count * FRAME};
     note_in_flight(state, &edges, line);
@@ -319,7 +334,9 @@ static bool shorten_run(struct bl_node *node, bl_time time)
     struct state *state = node->state;
     const struct sent_block *block = &state->latest;
     const size_t kept = bl_edges_before(&block->latched, time);
-    if (kept < BL_COUNT(state->in_flight))
+    const bool may_have_floated =
+        !state->is_settled || state->floating[SYNC1].active || state->floating[SYNC2].active;
+    if (kept < BL_COUNT(state->in_flight) || may_have_floated)
         return false;
     const size_t dropped = block->latched.count - kept;
     state->core = block->core_before;
@@ -363,8 +380,6 @@ static void serialize(struct bl_node *node, bool sync_before, bl_time from, bl_t
     const struct wiring *wiring = node->wiring;
     struct state *state = node->state;
     const enum bl_edge edge = bl_level(wiring->controls[TCKRFN]) ? BL_RISING : BL_FALLING;
-    bl_cover_value(node, "TCKRFN", edge == BL_RISING);
-    BL_COVER(node, bl_level(wiring->controls[DEN]), BL_AS116X_NOT_CONFIGURED);
     const struct bl_timing_rule timing = {
         BL_AS116X_DATA_TIMING, wiring->tclk_pin, edge, wiring->din, 0, HOLD_TIME};
     bl_check_timing(node, &timing, &state->timing, from, until);
@@ -395,21 +410,36 @@ static void watch_for_traffic(struct bl_node *node, bl_time from, bl_time until)
         bl_lvds_offer(&state->use, change);
 }
 
-static void run(struct bl_node *node, bl_time from, bl_time until)
+/* All but SYNC1 and SYNC2, which a link that keeps losing lock changes all the time. */
+static void follow_controls(struct bl_node *node, bl_time from, bl_time until)
 {
     const struct wiring *wiring = node->wiring;
     struct state *state = node->state;
-    const bool sync_before = state->sync;
     state->awake = bl_level(wiring->controls[PWDNN]);
-    state->latest.latched.count = 0;
     check_inputs(node, from, until);
     follow_tclk(node, from);
-    follow_sync(node, from);
     watch_for_traffic(node, from, until);
     if (bl_fell(wiring->controls[DEN]))
         bl_release(wiring->out, from + enable_delay(node));
     if (bl_rose(wiring->controls[DEN]) && state->locked)
         enable_output(node, from + enable_delay(node));
+    if (state->clocked)
+        bl_cover_value(node, "TCKRFN", bl_level(wiring->controls[TCKRFN]) != 0);
+    BL_COVER(node, state->clocked && bl_level(wiring->controls[DEN]), BL_AS116X_NOT_CONFIGURED);
+
+    state->is_settled = state->clocked && state->use.enabled;
+    for (size_t i = 0; i < SYNC1; i++)
+        state->is_settled &= !state->floating[i].active;
+}
+
+static void run(struct bl_node *node, bl_time from, bl_time until)
+{
+    struct state *state = node->state;
+    const bool sync_before = state->sync;
+    state->latest.latched.count = 0;
+    if (!state->is_settled || bl_changed_controls(node) & ~(1U << SYNC1 | 1U << SYNC2))
+        follow_controls(node, from, until);
+    follow_sync(node, from, until);
     if (state->clocked)
         serialize(node, sync_before, from, until);
 }

@@ -9,6 +9,9 @@ enum {
     BEYOND_CHANCE = 16      /* frames: random data repeats an edge this often once in 4^16 */
 };
 
+/* These only choose the quickest way. All are in frames. */
+enum { LIKELY_TO_LAST = 6, WORTH_A_LEAP = 1024, WORTH_UNPACKING = 4 };
+
 /* Gathers the next twelve bits; false if the line ends first. */
 static bool take_frame(struct bl_as1161_core *core, struct bl_bits line, size_t *at,
                        uint32_t *frame)
@@ -64,12 +67,69 @@ static enum bl_as1161_event search(struct bl_as1161_core *core, uint32_t bits)
 }
 
 /*
+ * How many of the whole frames from bit `at` cannot end the search. That takes an edge which lasts
+ * for the whole lock time, so a few frames with no edge in common rule out nearly as many.
+ */
+static size_t count_hopeless(const struct bl_as1161_core *core, struct bl_bits line, size_t at)
+{
+    const size_t frames = (line.count - at) / FRAME;
+    size_t earliest_start = 0;
+    size_t earliest_end = core->lock_frames - BL_MIN(core->watched, core->lock_frames);
+    while (earliest_end < frames) {
+        size_t first = earliest_end + 1;
+        uint32_t common = EVERY_PLACE;
+        while (common && first > earliest_start)
+            common &= rises_at(line, at + --first * FRAME);
+        if (common)
+            return earliest_end;
+        earliest_start = first + 1;
+        earliest_end = earliest_start + core->lock_frames;
+    }
+    return frames;
+}
+
+/*
+ * A frame with no rising edge leaves the search in one state, whatever came before. So this goes
+ * straight to the last such frame of the next `count`, and gives the bit after it, or else `at`.
+ */
+static size_t leap(struct bl_as1161_core *core, struct bl_bits line, size_t at, size_t count)
+{
+    for (size_t end = at + count * FRAME; end > at; end -= FRAME) {
+        if (!rises_at(line, end - FRAME)) {
+            core->candidates = core->watched = 0;
+            return end;
+        }
+    }
+    return at;
+}
+
+/* How many groups of four frames, up to `most`, rise at every one of these places. */
+static size_t count_lasting_fours(struct bl_bits line, size_t at, uint32_t places, size_t most)
+{
+    enum { BYTES = 4 * FRAME / 8 };
+    const uint8_t *bytes = line.data + (line.offset + at - 1) / 8;
+    const uint64_t low = places * UINT64_C(0x1001001001) << (line.offset + at - 1) % 8;
+    const uint64_t high = low << 1;
+    size_t fours = 0;
+    for (; fours + 4 <= most; fours += 4, bytes += 4 * BYTES) {
+        const uint64_t wrong = (bl_load64(bytes) ^ high) | (bl_load64(bytes + BYTES) ^ high) |
+                               (bl_load64(bytes + 2 * BYTES) ^ high) |
+                               (bl_load64(bytes + 3 * BYTES) ^ high);
+        if (wrong & (low | high))
+            break;
+    }
+    for (; fours < most && (bl_load64(bytes) & (low | high)) == high; bytes += BYTES)
+        fours++;
+    return fours;
+}
+
+/*
  * Does what search() would for the whole frames from bit `at` on that cannot end it, and gives the
  * bit after them. Noise gives each test a toss of a coin, so the first loop has no branch on them.
  */
 static size_t search_on(struct bl_as1161_core *core, struct bl_bits line, size_t at)
 {
-    const uint32_t young = BL_MIN(BEYOND_CHANCE, core->lock_frames);
+    const uint32_t young = BL_MIN(LIKELY_TO_LAST, core->lock_frames);
     uint32_t candidates = core->candidates, watched = core->watched;
     for (; at + FRAME <= line.count && watched < young; at += FRAME) {
         const uint32_t rises = rises_at(line, at);
@@ -79,14 +139,9 @@ static size_t search_on(struct bl_as1161_core *core, struct bl_bits line, size_t
         watched = (watched + 1) & lasts;
     }
     /* An edge that has lasted so long nearly always goes on, so four frames are tried at once. */
-    const uint64_t in_four = candidates * UINT64_C(0x1001001001);
     const size_t most = BL_MIN((line.count - at) / (4 * FRAME),
                                (core->lock_frames - BL_MIN(watched, core->lock_frames)) / 4);
-    const uint8_t *bytes = line.data + (line.offset + at - 1) / 8;
-    const uint64_t low = in_four << (line.offset + at - 1) % 8, high = low << 1;
-    size_t fours = 0;
-    while (fours < most && (bl_load64(bytes + fours * FRAME / 2) & (low | high)) == high)
-        fours++;
+    const size_t fours = count_lasting_fours(line, at, candidates, most);
     at += fours * 4 * FRAME;
     watched += (uint32_t)fours * 4;
     const bool is_withheld = core->withheld && (candidates & (candidates - 1));
@@ -123,25 +178,44 @@ static void follow(struct bl_as1161_core *core, uint32_t frame, uint16_t *words,
     words[got->words++] = bl_as116x_word(frame);
 }
 
+/* While locked, takes whole frames. A broken line has few good ones in a row to unpack at once. */
+static void follow_on(struct bl_as1161_core *core, struct bl_bits line, uint16_t *words,
+                      struct bl_as1161_received *got)
+{
+    for (size_t good = 0; core->locked && got->bits + FRAME <= line.count;) {
+        follow(core, (uint32_t)bl_bits_get(line.data, line.offset + got->bits, FRAME), words, got);
+        got->bits += FRAME;
+        good = core->locked && !core->bad_in_a_row ? good + 1 : 0;
+        if (good < WORTH_UNPACKING)
+            continue;
+        const size_t more = bl_as116x_unpack(bl_bits_slice(line, got->bits, line.count - got->bits),
+                                             words + got->words);
+        got->words += more;
+        got->bits += more * FRAME;
+    }
+}
+
 struct bl_as1161_received bl_as1161_deserialize(struct bl_as1161_core *core, struct bl_bits line,
                                                 uint16_t *words)
 {
     struct bl_as1161_received got = {0};
+    size_t next_leap = 0;
     uint32_t frame;
     while (!got.event && take_frame(core, line, &got.bits, &frame)) {
-        if (!core->locked) {
-            got.event = search(core, frame);
-            if (!got.event)
-                got.bits = search_on(core, line, got.bits);
+        if (core->locked) {
+            follow(core, frame, words, &got);
+            follow_on(core, line, words, &got);
             continue;
         }
-        follow(core, frame, words, &got);
-        if (core->locked && !core->bad_in_a_row) {
-            const size_t good = bl_as116x_unpack(
-                bl_bits_slice(line, got.bits, line.count - got.bits), words + got.words);
-            got.words += good;
-            got.bits += good * FRAME;
+        got.event = search(core, frame);
+        if (got.event)
+            break;
+        if (got.bits >= next_leap && line.count - got.bits >= WORTH_A_LEAP * FRAME) {
+            const size_t hopeless = count_hopeless(core, line, got.bits);
+            next_leap = got.bits + hopeless * FRAME;
+            got.bits = leap(core, line, got.bits, hopeless);
         }
+        got.bits = search_on(core, line, got.bits);
     }
     return got;
 }

@@ -56,7 +56,8 @@ struct state {
     struct bl_clock recovered; /* while locked: the line's bit clock, on which the PLL coasts */
     int64_t next_bit;          /* the edge of that clock at which a bit is due */
     struct bl_clock outputs;   /* while locked: when ROUT changes */
-    struct bl_clock timed;     /* the rate of frames that `timing` is for */
+    struct bl_derived_rate frame_rate;
+    struct bl_clock timed; /* the rate of frames that `timing` is for */
     struct output_timing timing;
     struct bl_as1161_rclk rclk;
     bl_time locked_at;
@@ -70,7 +71,8 @@ struct state {
     struct bl_as1161_line_checks line_checks;
     struct bl_episode floating[CONTROL_COUNT];
     struct bl_episode unknown;
-    bool can_stop;    /* while it takes bits that it could leave for the next run */
+    bool is_settled;  /* its controls and clock need no more looks until one changes */
+    bool can_stop;    /* while it takes a line that it could leave for the next run */
     bl_time stops_at; /* the end of this run */
     struct bl_line_tracker tracker;
 };
@@ -117,7 +119,8 @@ static const struct output_timing *timing_at(const struct bl_node *node,
 static struct bl_clock output_clock(const struct bl_node *node, const struct bl_clock *bits,
                                     int64_t start)
 {
-    const struct bl_clock frames = bl_clock_derive(bits, start, 1, FRAME);
+    struct state *state = node->state;
+    const struct bl_clock frames = bl_clock_derive_again(&state->frame_rate, bits, start, 1, FRAME);
     return bl_clock_delay(&frames, timing_at(node, &frames)->delay);
 }
 
@@ -269,8 +272,9 @@ static void sample_blindly(struct bl_node *node, const struct bl_line *line,
 {
     const struct wiring *wiring = node->wiring;
     struct state *state = node->state;
-    struct bl_edges edges = bl_clock_between(clock, *cursor, line->until);
-    *cursor = line->until;
+    const bl_time until = BL_MIN(line->until, state->stops_at);
+    struct bl_edges edges = bl_clock_between(clock, *cursor, until);
+    *cursor = until;
     /* The clock changes where lock ends, so go a frame at a time until it does. */
     const size_t to_frame_end = FRAME - state->core.fill;
     if (state->core.locked && edges.count >= to_frame_end) {
@@ -327,15 +331,15 @@ static void take_line(struct bl_node *node, const struct bl_line *line)
     state->timed_hertz = hertz;
     if (usable) {
         miss_frames(node, line->bits.count ? bl_edges_time(&line->edges, 0) : line->until);
-        state->can_stop = !state->tracker.is_locked;
-        if (line->bits.count)
-            receive(node, line->edges, line->bits);
-        state->can_stop = false;
-        if (state->stops_at < line->until)
-            bl_line_tracker_go_back(&state->tracker, state->stops_at);
+        const size_t count = state->stops_at < line->until
+                                 ? bl_edges_before(&line->edges, state->stops_at)
+                                 : line->bits.count;
+        if (count)
+            receive(node, bl_edges_slice(&line->edges, 0, count),
+                    bl_bits_slice(line->bits, 0, count));
         return;
     }
-    for (bl_time at = line->from; at < line->until;) {
+    for (bl_time at = line->from; at < BL_MIN(line->until, state->stops_at);) {
         const struct bl_clock clock =
             state->core.locked ? state->recovered : bl_clock_derive(&state->refclk, 0, FRAME, 1);
         sample_blindly(node, line, &clock, &at);
@@ -420,7 +424,11 @@ static void take_lines(struct bl_node *node, bl_time from, bl_time until)
              bl_next_tracked_line(node, &state->tracker, &state->line_rules, wiring->ri, &at,
                                   BL_MIN(end, state->stops_at), &line);) {
             bl_check_line_known(node, BL_AS116X_FLOATING, &state->unknown, wiring->ri, &line);
+            state->can_stop = !state->tracker.is_locked;
             take_line(node, &line);
+            state->can_stop = false;
+            if (state->stops_at < line.until)
+                bl_line_tracker_go_back(&state->tracker, state->stops_at);
         }
         if (!state->clocked && from < end)
             bl_as116x_bist_check(&state->bist, NULL, 0, false);
@@ -444,9 +452,13 @@ static void check_inputs(struct bl_node *node, bool was_locked, bl_time from, bl
     BL_COVER(node, state->use.enabled, BL_AS116X_NOT_CONFIGURED);
     if (state->awake)
         bl_cover_value(node, "RCKRFN", bl_level(wiring->controls[RCKRFN]));
+
+    state->is_settled = state->clocked && state->use.enabled;
+    for (size_t i = 0; i < CONTROL_COUNT; i++)
+        state->is_settled &= !state->floating[i].active;
 }
 
-static void run(struct bl_node *node, bl_time from, bl_time until)
+static void follow_controls(struct bl_node *node, bl_time from, bl_time until)
 {
     const struct wiring *wiring = node->wiring;
     struct state *state = node->state;
@@ -456,10 +468,18 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
     follow_runbist(node, from);
     check_inputs(node, was_locked, from, until);
     bl_lvds_watch_line(&state->use, wiring->ri, from, until);
+    if (!state->clocked)
+        state->line_checks = (struct bl_as1161_line_checks){0};
+}
+
+static void run(struct bl_node *node, bl_time from, bl_time until)
+{
+    const struct wiring *wiring = node->wiring;
+    const struct state *state = node->state;
+    if (!state->is_settled || bl_changed_controls(node))
+        follow_controls(node, from, until);
     if (state->clocked)
         bl_input_receives(wiring->ri, &state->receiver);
-    else
-        state->line_checks = (struct bl_as1161_line_checks){0};
     take_lines(node, from, until);
 }
 
