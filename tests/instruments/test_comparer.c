@@ -196,6 +196,55 @@ static void a_link_that_is_mended_late_is_found(void **state)
     }
 }
 
+/* As a video sink does, this hands each line over at one time, in pieces of the given length. */
+static struct outcome in_lines(const struct link *link, size_t piece, bl_time *latencies)
+{
+    enum { LINE = 500 };
+    struct outcome outcome = {0};
+    struct bl_comparer comparer;
+    assert_true(bl_comparer_init(&comparer, &(struct bl_stream){link->kind, 10}));
+    comparer.on_lock = note_lock;
+    comparer.context = &outcome;
+    for (size_t line = 0; line < WORDS; line += LINE) {
+        const struct bl_edges sent = {{0, PERIOD, 1}, (int64_t)line, LINE};
+        assert_true(bl_sent_log_append(
+            &comparer.log, &sent,
+            (struct bl_bits){(const uint8_t *)(link->sent + line), 0, 16 * LINE}, 0));
+        for (size_t at = line; at < line + LINE; at += piece) {
+            comparer.held_back = (int64_t)(line + LINE - at - piece);
+            bl_comparer_take(
+                &comparer,
+                &(struct bl_arrivals){bl_edges_slice(&sent, LINE - 1, 1),
+                                      0,
+                                      {(const uint8_t *)(link->received + at), 0, 16 * piece}});
+        }
+        *latencies += comparer.latency;
+    }
+    outcome.compared = comparer.compared;
+    outcome.mismatches = comparer.mismatches;
+    bl_comparer_free(&comparer);
+    return outcome;
+}
+
+static void other_pictures_with_the_same_blanking_lock_on_every_line(void **state)
+{
+    for (uint64_t seed = 0; seed < 8; seed++) {
+        struct link link = random_link(BL_STREAM_SDI, seed, 0);
+        const struct link other = random_link(BL_STREAM_SDI, 100 + seed, 0);
+        for (size_t i = 0; i < WORDS; i++) {
+            const bool is_blank = i % 500 >= 20 && i % 500 < 150 + 7 * seed;
+            link.sent[i] = is_blank ? (uint16_t)(0x200 + i % (2 + seed % 3)) : link.sent[i];
+            link.received[i] = is_blank ? link.sent[i] : other.sent[i];
+        }
+        bl_time latencies[2] = {0};
+        const struct outcome singly = in_lines(&link, 1, &latencies[0]);
+        const struct outcome whole = in_lines(&link, 500, &latencies[1]);
+        assert_memory_equal(&singly, &whole, sizeof whole);
+        assert_int_equal(latencies[0], latencies[1]);
+        assert_int_equal(whole.locks, WORDS / 500);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -206,6 +255,7 @@ int main(void)
         cmocka_unit_test(a_link_that_gives_only_fill_has_lost_the_data),
         cmocka_unit_test(a_link_that_keeps_breaking_is_judged_alike_in_any_blocks),
         cmocka_unit_test(a_link_that_is_mended_late_is_found),
+        cmocka_unit_test(other_pictures_with_the_same_blanking_lock_on_every_line),
         cmocka_unit_test(another_stream_never_locks),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -97,6 +97,14 @@ __attribute__((cold)) static void note_first_mismatch(struct bl_comparer *compar
                                            comparer->taken + (int64_t)walk->at, due};
 }
 
+/* `count` leaves out fill. */
+static inline void take_right(struct bl_comparer *comparer, int64_t count)
+{
+    comparer->matched += count;
+    comparer->doubt -= BL_MIN(comparer->doubt, count);
+    comparer->stumbled &= !count;
+}
+
 /* Whether the items before `other` are those that were matched before `next`. */
 static bool explains_as_well(const struct bl_comparer *comparer, int64_t other, int64_t oldest)
 {
@@ -137,6 +145,33 @@ static int64_t step_at_longer_delay(struct bl_comparer *comparer, uint32_t item,
     return 0;
 }
 
+/*
+ * The next arrival has shown that the delay is `period` longer. While the arrivals go on repeating,
+ * and what was sent before them did too, that happens again in each period. This takes all up to
+ * the last such time, which in the blanking of one video line saves hundreds of searches.
+ */
+static void take_repeats(struct bl_comparer *comparer, struct bl_walk *walk, int64_t period,
+                         int64_t sent)
+{
+    const int64_t again = comparer->next - period, start = again - comparer->matched;
+    if (comparer->elastic || (walk->pace && comparer->next == sent))
+        return;
+    int64_t repeats = 0;
+    for (int64_t count = 1, place = 0; walk->at + (size_t)count < walk->paced_until; count++) {
+        const int64_t overdue = sent + count * walk->pace - comparer->longest_delay;
+        place = place + 1 < period ? place + 1 : 0;
+        if (again < overdue || start - count < BL_MAX(overdue - comparer->longest_delay, 0) ||
+            item_at(comparer, walk, walk->at + (size_t)count) !=
+                sent_item(comparer, again + place) ||
+            sent_item(comparer, start - count) != sent_item(comparer, start - count + period))
+            break;
+        repeats = place ? repeats : count;
+    }
+    take_right(comparer, repeats);
+    comparer->compared += repeats;
+    walk->at += (size_t)repeats;
+}
+
 /* The error just counted may have turned fill into data, or data into fill. */
 static int64_t step_after_stumble(const struct bl_comparer *comparer, uint32_t item, int64_t sent)
 {
@@ -155,6 +190,7 @@ static inline void follow(struct bl_comparer *comparer, struct bl_walk *walk, ui
     }
     int64_t next = step(comparer, comparer->next, item, sent);
     if (!next && !comparer->settled && (next = step_at_longer_delay(comparer, item, sent))) {
+        take_repeats(comparer, walk, comparer->next - (next - 1), sent);
         comparer->next = next;
         bl_comparer_note_latency(comparer, walk);
     }
@@ -211,48 +247,77 @@ void bl_comparer_wait(struct bl_comparer *comparer, bl_time time)
         give_up_on_overdue(comparer, bl_sent_log_count_by(&comparer->log, time));
 }
 
-/* `count` leaves out fill. */
-static inline void take_right(struct bl_comparer *comparer, int64_t count)
-{
-    comparer->matched += count;
-    comparer->doubt -= BL_MIN(comparer->doubt, count);
-    comparer->stumbled &= !count;
-}
+/* Up to BL_MASK_WORDS arrivals against the items that are due, with a bit for each. */
+struct marks {
+    uint64_t data; /* it is no fill */
+    uint64_t wrong;
+    uint64_t unclear; /* it is wrong, but the coming or going of fill may explain that */
+};
 
-/* Of the next `count` arrivals, the `wrong` ones that no coming or going of fill could explain. */
-static uint64_t plainly_wrong(const struct bl_comparer *comparer, const struct bl_walk *walk,
-                              size_t count, uint64_t wrong)
+static struct marks mark(const struct bl_comparer *comparer, const struct bl_walk *walk,
+                         size_t count)
 {
-    if (!comparer->elastic)
-        return wrong;
     const struct bl_sent_log *log = &comparer->log;
     const int64_t due = comparer->next;
-    /* For a few, asking about each costs less. */
-    if (!(wrong & wrong >> 1 & wrong >> 2) || due <= log->start)
-        return 0;
-    const struct bl_bits items = next_items(comparer, walk, count - 1);
+    const uint64_t all = bl_low_mask((uint32_t)count);
+    struct marks marks = {arrivals_without_fill(comparer, walk, count),
+                          all ^
+                              bl_sent_log_equal_items(log, due, next_items(comparer, walk, count))};
+    if (!comparer->elastic || !marks.wrong)
+        return marks;
     const uint64_t sent_fill = bl_words_equal_to(log->data + bl_sent_log_place(log, due) / 8,
                                                  log->item_bits / 8, count, BL_K28_5);
-    return wrong & arrivals_without_fill(comparer, walk, count - 1) & ~sent_fill &
-           ~(sent_fill >> 1) & ~bl_sent_log_equal_items(log, due - 1, items) &
-           ~bl_sent_log_equal_items(log, due + 1, items);
+    marks.unclear = marks.wrong & (~marks.data | sent_fill);
+    /* Just after a stumble, the items on both sides of the one that is due are tried too. */
+    const uint64_t stumbled =
+        marks.wrong & ~marks.unclear & ((marks.wrong | ~marks.data) << 1 | comparer->stumbled);
+    if (stumbled && due > log->start) {
+        const struct bl_bits items = next_items(comparer, walk, count - 1);
+        marks.unclear |= stumbled & (sent_fill >> 1 | ~(all >> 1) |
+                                     bl_sent_log_equal_items(log, due - 1, items) |
+                                     bl_sent_log_equal_items(log, due + 1, items));
+    } else {
+        marks.unclear |= stumbled;
+    }
+    return marks;
+}
+
+/* Until then a wrong item may show another delay, or is the first to be reported. */
+static inline bool only_counts_errors(const struct bl_comparer *comparer)
+{
+    return comparer->settled && comparer->first.is_seen;
 }
 
 /*
- * Counts the wrong items in a row from bit 0 of `marks` on, where no other delay would be tried,
- * short of the one that loses lock. Gives their number.
+ * Does what follow() would for `count` arrivals, of which those that are `wrong` are plainly so. It
+ * stops short of the one that loses lock, and gives how many it took.
  */
-static inline size_t take_wrong(struct bl_comparer *comparer, uint64_t marks)
+static inline size_t take_marked(struct bl_comparer *comparer, uint64_t data, uint64_t wrong,
+                                 size_t count)
 {
-    if (!comparer->settled || !comparer->first.is_seen)
-        return 0;
-    const int64_t bearable = (comparer->loss_doubt - comparer->doubt - 1) / MISMATCH_DOUBT;
-    const int64_t count = BL_MIN(__builtin_ctzll(~marks | UINT64_C(1) << 63), bearable);
-    comparer->compared += count;
-    comparer->mismatches += count;
-    comparer->doubt += count * MISMATCH_DOUBT;
-    comparer->stumbled |= count > 0;
-    return (size_t)count;
+    const bool has_fill = ~data & bl_low_mask((uint32_t)count);
+    int64_t doubt = comparer->doubt, mismatches = 0;
+    size_t done = 0;
+    for (; wrong; wrong &= wrong - 1, mismatches++) {
+        const size_t end = (size_t)__builtin_ctzll(wrong);
+        const int64_t right =
+            has_fill ? bl_count_ones((data & (wrong - 1) & ~wrong) >> done) : (int64_t)(end - done);
+        const int64_t raised = BL_MAX(doubt - right, 0) + MISMATCH_DOUBT;
+        if (raised >= comparer->loss_doubt) {
+            count = end;
+            break;
+        }
+        doubt = raised;
+        done = end + 1;
+    }
+    comparer->doubt = doubt;
+    comparer->stumbled |= mismatches > 0;
+    comparer->mismatches += mismatches;
+    comparer->compared += (int64_t)count;
+    if (done < count)
+        take_right(comparer, has_fill ? bl_count_ones((data & bl_low_mask((uint32_t)count)) >> done)
+                                      : (int64_t)(count - done));
+    return count;
 }
 
 /* Does what follow() would for right items while there is no doubt. False at any other item. */
@@ -280,56 +345,57 @@ static bool follow_block(struct bl_comparer *comparer, struct bl_walk *walk)
     return count == in_time;
 }
 
-/*
- * The same where errors are many: one comparison marks all that are wrong among the next items.
- * Those marks are good for as long as follow() keeps to the delay. False if no item was taken.
- */
-static bool follow_marks(struct bl_comparer *comparer, struct bl_walk *walk)
+/* The marks are good for as long as follow() keeps to the delay. False if it does not. */
+static bool follow_marks(struct bl_comparer *comparer, struct bl_walk *walk, struct marks marks,
+                         size_t count)
 {
-    const size_t in_reach = bl_walk_count_in_reach(comparer, walk, comparer->next);
-    const size_t first = walk->at, count = BL_MIN(in_reach, BL_MASK_WORDS);
-    if (count < 2)
-        return false;
-    const int64_t first_due = comparer->next;
-    const uint64_t all = bl_low_mask((uint32_t)count);
-    const uint64_t data = arrivals_without_fill(comparer, walk, count);
-    uint64_t wrong =
-        all ^ bl_sent_log_equal_items(&comparer->log, first_due, next_items(comparer, walk, count));
-    const uint64_t plain_marks = plainly_wrong(comparer, walk, count, wrong);
-    for (size_t done = 0;; wrong &= wrong - 1) {
-        const size_t end = wrong ? (size_t)__builtin_ctzll(wrong) : count;
-        const int64_t right =
-            data == all
-                ? (int64_t)(end - done)
-                : bl_count_ones(data & bl_low_mask((uint32_t)end) & ~bl_low_mask((uint32_t)done));
-        take_right(comparer, right);
-        comparer->compared += (int64_t)(end - done);
-        comparer->next = first_due + (int64_t)end;
-        walk->at = first + end;
-        if (!wrong)
-            return true;
-        done = end + 1;
-        const size_t plain = take_wrong(comparer, plain_marks >> end);
-        if (plain) {
-            done = end + plain;
-            /* The loop clears the last of them. */
-            wrong &= ~bl_low_mask((uint32_t)done - 1);
-            continue;
-        }
+    for (size_t done = 0; done < count; done++) {
+        const uint64_t special =
+            (only_counts_errors(comparer) ? marks.unclear : marks.wrong) >> done;
+        const size_t plain = special ? (size_t)__builtin_ctzll(special) : count - done;
+        const size_t taken = take_marked(comparer, marks.data >> done,
+                                         marks.wrong >> done & bl_low_mask((uint32_t)plain), plain);
+        comparer->next += (int64_t)taken;
+        walk->at += taken;
+        if ((done += taken) == count)
+            break;
+        const int64_t in_step = comparer->next + 1;
         follow(comparer, walk, item_at(comparer, walk, walk->at));
         walk->at++;
-        if (!comparer->locked || comparer->next != first_due + (int64_t)done)
-            return true;
+        if (!comparer->locked || comparer->next != in_step)
+            return false;
     }
+    return true;
+}
+
+/*
+ * As follow_block(), where errors are many: one comparison marks all that are wrong among the next
+ * items. False if no item was taken.
+ */
+static bool follow_errors(struct bl_comparer *comparer, struct bl_walk *walk)
+{
+    enum { MOST_CLEAN = 4 };
+    size_t left = bl_walk_count_in_reach(comparer, walk, comparer->next);
+    if (left < 2)
+        return false;
+    for (size_t clean = 0, count; left >= 2 && clean < MOST_CLEAN; left -= count) {
+        count = BL_MIN(left, BL_MASK_WORDS);
+        const struct marks marks = mark(comparer, walk, count);
+        if (!follow_marks(comparer, walk, marks, count))
+            break;
+        clean = marks.wrong ? 0 : clean + 1;
+    }
+    return true;
 }
 
 /* Does what follow() would while all that a stopped source has sent has already arrived. */
 static bool take_unsent(struct bl_comparer *comparer, struct bl_walk *walk)
 {
-    if (walk->at >= walk->still_until || comparer->next != walk->last_sent || comparer->elastic)
+    if (walk->at >= walk->still_until || comparer->next != walk->last_sent || comparer->elastic ||
+        !only_counts_errors(comparer))
         return false;
-    const size_t still = BL_MIN(walk->still_until, walk->count) - walk->at;
-    const size_t count = take_wrong(comparer, bl_low_mask((uint32_t)BL_MIN(still, BL_MASK_WORDS)));
+    const size_t still = BL_MIN(BL_MIN(walk->still_until, walk->count) - walk->at, BL_MASK_WORDS);
+    const size_t count = take_marked(comparer, UINT64_MAX, bl_low_mask((uint32_t)still), still);
     walk->at += count;
     return count > 0;
 }
@@ -340,7 +406,7 @@ static bool take_several(struct bl_comparer *comparer, struct bl_walk *walk)
     if (comparer->locked && take_unsent(comparer, walk))
         return true;
     if (comparer->locked)
-        return comparer->doubt ? follow_marks(comparer, walk) : follow_block(comparer, walk);
+        return comparer->doubt ? follow_errors(comparer, walk) : follow_block(comparer, walk);
     return bl_comparer_hunt_several(comparer, walk);
 }
 

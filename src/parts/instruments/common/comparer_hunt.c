@@ -4,7 +4,36 @@
  */
 #include "parts/instruments/common/comparer_walk.h"
 
-enum { FAILURES_PER_REST = 16, LOOK_AHEAD = 32 };
+enum { FAILURES_PER_REST = 16, LONG_REST = 32, LOOK_AHEAD = 32 };
+
+/* Attempts are costly, so they thin out on a stream that is never right. */
+static inline int64_t rest_after(const struct bl_comparer *comparer, int64_t failures)
+{
+    return BL_MIN((int64_t)((uint64_t)failures / FAILURES_PER_REST), comparer->longest_delay / 8);
+}
+
+/*
+ * Makes the filter answer for what is in reach once `sent` words have been, and for a phrase more.
+ * False if that would cost more than the searches that have failed so far, or those that it saves.
+ */
+static inline bool use_filter(struct bl_comparer *comparer, int64_t sent)
+{
+    const int64_t reach = comparer->longest_delay;
+    const int64_t search = reach / 32; /* it takes in this many words in the time of one */
+    if (BL_MIN(sent - comparer->filter.end, reach) >= comparer->failures * search ||
+        comparer->failures / FAILURES_PER_REST > search || comparer->log.item_bits == 1 ||
+        comparer->constant || !bl_pair_filter_prepare(&comparer->filter, reach))
+        return false;
+    bl_pair_filter_cover(&comparer->filter, &comparer->log, BL_MAX(sent - reach, 0),
+                         sent + BL_PHRASE_WORDS, comparer->elastic);
+    return true;
+}
+
+static bool is_filtered_out(struct bl_comparer *comparer, uint32_t previous, uint32_t item,
+                            int64_t sent)
+{
+    return use_filter(comparer, sent) && !bl_pair_filter_passes(&comparer->filter, previous, item);
+}
 
 /*
  * An attempt begins at a change of value, so that a stuck line never locks to a quiet stretch.
@@ -49,12 +78,6 @@ static bool fits_lapsed_delay(struct bl_comparer *comparer, uint32_t item, int64
     const bool in_reach = is_in_reach(comparer, due, sent);
     comparer->lapsed = in_reach ? due + 1 : 0;
     return in_reach && sent_item(comparer, due) == item;
-}
-
-/* Attempts are costly, so they thin out on a stream that is never right. */
-static inline int64_t rest_after(const struct bl_comparer *comparer, int64_t failures)
-{
-    return BL_MIN((int64_t)((uint64_t)failures / FAILURES_PER_REST), comparer->longest_delay / 8);
 }
 
 /*
@@ -103,13 +126,6 @@ static bool begin_attempt_on_bits(struct bl_comparer *comparer, const struct bl_
     return true;
 }
 
-/* Keeping the filter up to date pays while searches are long, keep failing and are frequent. */
-static bool is_worth_filtering(const struct bl_comparer *comparer)
-{
-    return comparer->longest_delay > LONGEST_WORD_DELAY && comparer->log.item_bits == 16 &&
-           comparer->failures >= 8 && comparer->failures < 256 * FAILURES_PER_REST;
-}
-
 /*
  * As begin_attempt_on_bits(), for words, where flat stretches such as blanking fit thousands of
  * delays. Each search is for the two words that a delay must have in order to outlast the best so
@@ -124,10 +140,6 @@ static bool begin_attempt_on_words(struct bl_comparer *comparer, const struct bl
         walk->at + (size_t)enough > walk->paced_until)
         return false;
     const int64_t oldest = BL_MAX(sent - comparer->longest_delay, 0);
-    if (is_worth_filtering(comparer) &&
-        !bl_pair_filter_passes(&comparer->filter, log, oldest + 1, sent, comparer->previous,
-                               item_at(comparer, walk, walk->at)))
-        return true;
     for (int64_t best = 0, first = sent; best < enough;) {
         const size_t at = walk->at + (size_t)best;
         const struct bl_word_pair pair =
@@ -160,7 +172,8 @@ void bl_comparer_hunt(struct bl_comparer *comparer, struct bl_walk *walk, uint32
         continue_attempt(comparer, item, sent_by_now(comparer, walk));
     if (!comparer->candidate_count && may_begin) {
         const int64_t sent = sent_by_now(comparer, walk);
-        if (!begin_attempt_on_bits(comparer, walk, sent) &&
+        if (!is_filtered_out(comparer, comparer->previous, item, sent) &&
+            !begin_attempt_on_bits(comparer, walk, sent) &&
             !begin_attempt_on_words(comparer, walk, sent))
             begin_attempt(comparer, item, sent);
         comparer->matched = comparer->constant ? 1 : 2;
@@ -189,33 +202,64 @@ static int64_t count_excused(const struct bl_comparer *comparer, const struct bl
                                             next_items(comparer, walk, count));
 }
 
+/* How many of `count` words from arrival `index` on are the same as that one. */
+static size_t count_repeats(const struct bl_comparer *comparer, const struct bl_walk *walk,
+                            size_t index, size_t count)
+{
+    const struct bl_bits items = walk->arrivals->items;
+    const size_t size = comparer->log.item_bits / 8;
+    const uint8_t *words = items.data + items.offset / 8 + index * size;
+    return 1 + bl_first_difference(words, words + size, (count - 1) * size) / size;
+}
+
+/*
+ * Whether an attempt at arrival `index`, which follows `previous`, would surely fail before it
+ * could give lock or keep the next from beginning. A phrase of arrivals is known.
+ */
+static inline bool is_hopeless_on_words(struct bl_comparer *comparer, struct bl_walk *walk,
+                                        size_t index, uint32_t previous)
+{
+    const int64_t sent = sent_by(comparer, walk, index);
+    const int64_t rest = rest_after(comparer, comparer->failures + 1);
+    const int64_t words = BL_MIN(rest + 3, comparer->lock_items);
+    /* The index costs less to keep up than the filter does, but more to ask. */
+    if (rest >= LONG_REST && words >= BL_PHRASE_WORDS && index > 0) {
+        const struct bl_bits items = walk->arrivals->items;
+        return !bl_phrase_index_may_hold(
+            &comparer->phrases, &comparer->log, BL_MAX(sent - comparer->longest_delay, 0),
+            BL_MIN(sent + BL_PHRASE_WORDS, comparer->log.end),
+            items.data + (items.offset + (index - 1) * comparer->log.item_bits) / 8);
+    }
+    if (!use_filter(comparer, sent))
+        return false;
+    for (int64_t taken = 1; taken < BL_MIN(words, BL_PHRASE_WORDS); taken++) {
+        const uint32_t word = item_at(comparer, walk, index++);
+        if (!bl_pair_filter_passes(&comparer->filter, previous, word))
+            return true;
+        previous = word;
+    }
+    return false;
+}
+
 /*
  * Where among the next `count` words an attempt must next be made, or where the rest that covers
- * them ends. One that cannot last for a phrase is over before its own rest is, and is only counted.
+ * them ends. Those that are hopeless are only counted.
  */
 static size_t skip_hopeless_attempts(struct bl_comparer *comparer, struct bl_walk *walk,
                                      size_t count)
 {
     size_t at = (size_t)comparer->rest;
-    if (comparer->log.item_bits == 1 || comparer->constant ||
-        comparer->lock_items < BL_PHRASE_WORDS ||
-        rest_after(comparer, comparer->failures) < BL_PHRASE_WORDS)
+    if (comparer->log.item_bits == 1 || comparer->constant || !comparer->has_previous)
         return at;
-    const size_t first = walk->at, size = comparer->log.item_bits / 8;
-    const struct bl_bits next = next_items(comparer, walk, 0);
-    const uint8_t *words = next.data + next.offset / 8;
     while (at + BL_PHRASE_WORDS < count) {
-        const uint8_t *phrase = words + (at - 1) * size;
-        if (item_at(comparer, walk, first + at) == item_at(comparer, walk, first + at - 1)) {
-            at += bl_first_difference(phrase, phrase + size, (count - at) * size) / size;
-            continue;
-        }
-        const int64_t sent = sent_by(comparer, walk, first + at);
-        const int64_t end = BL_MIN(sent + BL_PHRASE_WORDS, comparer->log.end);
-        if (bl_phrase_index_may_hold(&comparer->phrases, &comparer->log,
-                                     BL_MAX(sent - comparer->longest_delay, 0), end, phrase))
+        const size_t index = walk->at + at;
+        const uint32_t previous = at ? item_at(comparer, walk, index - 1) : comparer->previous;
+        if (item_at(comparer, walk, index) == previous)
+            at += count_repeats(comparer, walk, index, count - at);
+        else if (is_hopeless_on_words(comparer, walk, index, previous))
+            at += 1 + (size_t)rest_after(comparer, ++comparer->failures);
+        else
             break;
-        at += 1 + (size_t)rest_after(comparer, ++comparer->failures);
     }
     return at;
 }
@@ -228,6 +272,8 @@ static bool rest_through(struct bl_comparer *comparer, struct bl_walk *walk)
     if (comparer->lapsed && !(count = bl_walk_count_in_reach(comparer, walk, comparer->lapsed)))
         return false;
     const size_t rest = skip_hopeless_attempts(comparer, walk, count);
+    if (!rest)
+        return false;
     count = BL_MIN(count, rest);
     if (comparer->lapsed) {
         comparer->excused += count_excused(comparer, walk, count);
@@ -314,11 +360,13 @@ static void extend_attempt(struct bl_comparer *comparer, struct bl_walk *walk)
 }
 
 /* Whether an attempt that began with these two characters might get anywhere. */
-static bool was_pair_sent(const struct bl_comparer *comparer, struct bl_walk *walk,
-                          uint32_t previous, uint32_t item)
+static bool was_pair_sent(struct bl_comparer *comparer, struct bl_walk *walk, uint32_t previous,
+                          uint32_t item)
 {
     const int64_t sent = sent_by_now(comparer, walk);
     const int64_t oldest = BL_MAX(sent - comparer->longest_delay, 0);
+    if (is_filtered_out(comparer, previous, item, sent))
+        return false;
     const struct bl_word_pair pair = pair_of(comparer, previous, item);
     for (int64_t number = sent;
          (number = bl_sent_log_find_last(&comparer->log, oldest, number, &pair)) >= oldest;) {
@@ -364,6 +412,7 @@ static bool hunt_among_errors(struct bl_comparer *comparer, struct bl_walk *walk
         if (begins & ((items[at] | previous) <= BL_8B10B_CHARACTER) &
             !is_cut_short(comparer, items + at + 1, count - at - 1, rest)) {
             walk->at = first + at;
+            comparer->failures = failures;
             if (was_pair_sent(comparer, walk, previous, items[at]))
                 break;
         }
@@ -381,7 +430,22 @@ static bool hunt_among_errors(struct bl_comparer *comparer, struct bl_walk *walk
     return taken == most;
 }
 
-/* A dead line gives one error over and over, which pass_over() takes faster. */
+/* A dead line gives fill or one error over and over. False if the next character is neither. */
+static bool pass_repeats(struct bl_comparer *comparer, struct bl_walk *walk)
+{
+    const size_t left = walk->count - walk->at;
+    const uint32_t item = item_at(comparer, walk, walk->at);
+    if (left <= BL_MASK_WORDS || comparer->rest || comparer->constant || !comparer->has_previous ||
+        (item != BL_K28_5 && item != comparer->previous) ||
+        item_at(comparer, walk, walk->at + BL_MASK_WORDS - 1) != item ||
+        item_at(comparer, walk, walk->at + BL_MASK_WORDS) != item)
+        return false;
+    const size_t count = count_repeats(comparer, walk, walk->at, left);
+    count_wrong(comparer, item == BL_K28_5 ? 0 : (int64_t)count);
+    walk->at += count;
+    return true;
+}
+
 static bool is_among_errors(struct bl_comparer *comparer, struct bl_walk *walk)
 {
     if (!comparer->elastic || comparer->constant || !comparer->has_previous)
@@ -399,8 +463,8 @@ bool bl_comparer_hunt_several(struct bl_comparer *comparer, struct bl_walk *walk
         extend_attempt(comparer, walk);
         return false;
     }
-    if (comparer->rest && !comparer->elastic)
-        return rest_through(comparer, walk);
+    if (comparer->elastic ? pass_repeats(comparer, walk) : rest_through(comparer, walk))
+        return true;
     return is_among_errors(comparer, walk) ? hunt_among_errors(comparer, walk)
                                            : pass_over(comparer, walk);
 }
