@@ -14,7 +14,7 @@ enum { BL_MOST_RUNS = 256 };
 
 /* Every run begins at edge 0 of its clock, and its words follow those of the one before. */
 void bl_drive_stretched_words(struct bl_signal *out, const struct bl_edges *runs, size_t count,
-                              const uint16_t *words);
+                              const void *words);
 
 /*
  * A clock that rises in the middle of each word and falls at its end. One at half rate changes in

@@ -53,6 +53,20 @@ class Stretching(HotlinkCase):
                 with self.subTest(latch=latch, delay=delay, gated=board is gated):
                     self.assertEqual("data-timing" in finding_ids(self.same_pins(board)), breaches)
 
+    def test_a_register_gives_each_word_a_cycle_later(self):
+        def recorded(board):
+            self.same_pins(board)
+            return (self.dir / "got.hex").read_text().split()[-200:]
+
+        for latch, delay in (RAW, "0ps"), (RAW, "1.9ns"), (RAW | RXRATE, "500ps"):
+            with self.subTest(latch=latch, delay=delay):
+                board = on_random_bits(latch).part("bank", type="register", delay=delay)
+                board.wire("bank.d", "rx.RXRAWA").wire("bank.clk", "rx.RXCLKA")
+                late = recorded(board.wire("sink.data", "bank.q"))
+                self.assertEqual(late[1:], recorded(on_random_bits(latch))[:-1])
+                board.part("slow", type="clock", rate="700kHz").wire("bank.en", "slow.out")
+                self.same_pins(board)
+
     def test_stretches_drain_the_elasticity_buffer(self):
         for latch, ppm in (RAW, 0), (RAW | RXRATE, 900), (RAW & ~FRAMCHAR, -900):
             with self.subTest(latch=latch, ppm=ppm):

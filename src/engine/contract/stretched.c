@@ -19,20 +19,23 @@ static struct bl_span *add_spans(struct bl_signal *out, size_t count)
 }
 
 void bl_drive_stretched_words(struct bl_signal *out, const struct bl_edges *runs, size_t count,
-                              const uint16_t *words)
+                              const void *words)
 {
+    const bool is_wide = out->port->width > 16;
+    const uint8_t *next = words;
     bl_drive_words(out, runs, words);
     struct bl_span *added = add_spans(out, count - 1);
     for (size_t i = 1; i < count; i++) {
-        words += runs[i - 1].count;
+        next += runs[i - 1].count * bl_word_size(out->port->width);
         if (!added) {
-            bl_drive_words(out, runs + i, words);
+            bl_drive_words(out, runs + i, next);
             continue;
         }
         struct bl_span *span = added + i - 1;
         bl_span_begin(span, runs[i].clock.origin, BL_SPAN_WORDS,
                       (struct bl_level){.driven = out->mask});
-        bl_span_set_items(span, runs + i, words, 0);
+        bl_span_set_items(span, runs + i, next, 0);
+        span->wide = is_wide;
     }
 }
 

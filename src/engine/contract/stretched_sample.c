@@ -14,8 +14,8 @@ struct pairing {
     int64_t picosecond, word, cycle;
     int64_t unit;  /* of the wave's clocks */
     size_t stride; /* words in a cycle */
-    bl_time skew;  /* from a span of the bus to that of the clock */
-    bl_time near;  /* how far from the start of its span a clock may have edge 0 */
+    bl_time near;  /* how far apart two paired spans, or a span and its edge 0, may begin */
+    bool lags;     /* an edge samples the word before the one that it is paired with */
     /* An edge may come so long after its word begins. */
     int64_t least_age, most_age;
     bl_time until;
@@ -39,12 +39,11 @@ static bool pair_up(const struct bl_span *wave, const struct bl_span *bus, bl_ti
                                 .cycle = word * (int64_t)stride,
                                 .unit = (int64_t)unit,
                                 .stride = stride,
-                                .skew = wave->start - bus->start,
                                 .near = 2 * bl_clock_period(edges),
                                 .least_age = (int64_t)words->den,
                                 .most_age = word,
                                 .until = until};
-    return llabs(pairing->skew) <= pairing->near;
+    return llabs(wave->start - bus->start) <= pairing->near;
 }
 
 /* Whether the bus's span is a driver's own, which has only come by a wire. */
@@ -74,8 +73,8 @@ static bool keep_inside_windows(struct bl_input *data, const struct bl_span *bus
             return false;
         const bl_time delay = check->source.delay;
         bl_time until = pairing->until - delay;
-        const struct bl_spread spread =
-            bl_window_at(check, bus->start - delay - check->window->def.widest, &until);
+        const struct bl_spread spread = bl_window_at(
+            check, bus->start - delay - pairing->near - check->window->def.widest, &until);
         if (spread.late + spread.early + 2 > bl_clock_period(&pairing->words))
             return false;
         pairing->until = until + delay;
@@ -85,6 +84,13 @@ static bool keep_inside_windows(struct bl_input *data, const struct bl_span *bus
     }
     return true;
 }
+
+/* Where the reading of runs has got to. */
+struct progress {
+    const uint8_t *words; /* of the next run */
+    size_t skipped;       /* of those, before one is paired with an edge */
+    bool is_armed;        /* the clock's next change is a wanted edge */
+};
 
 /* A clock's first edge after the start of a span: its number plus one, and how long after it is. */
 struct first_edge {
@@ -105,50 +111,55 @@ static inline bool find_first_edge(const struct pairing *pairing, const struct b
     return (uint64_t)after < (uint64_t)pairing->cycle;
 }
 
-/* Where the reading of runs has got to. */
-struct progress {
-    const uint8_t *words; /* of the next run */
-    size_t skipped;       /* of those, before one is sampled */
-    bool is_armed;        /* the clock's next change is a wanted edge */
-};
+/*
+ * Whether a span of the bus has the words at `words`, and then stays for less than one more.
+ * *spare is the time from the end of the last word to the next span, which may be a little
+ * negative.
+ */
+static inline bool is_run(const struct pairing *pairing, const struct bl_span *bus,
+                          uint32_t every_bit, const uint8_t *words, int64_t *spare)
+{
+    const struct bl_clock *clock = &bus->edges.clock;
+    if (bus->kind != BL_SPAN_WORDS || bus->level.driven != every_bit || bus->level.mid ||
+        bus->edges.first || bus->start != clock->origin ||
+        !bl_clock_same_rate(clock, &pairing->words) || bl_span_words(bus, 0) != words)
+        return false;
+    const bl_u128 rounded_up = (bl_u128)(uint64_t)(bus[1].start - bus->start + 1) * clock->den -
+                               (bl_u128)bus->edges.count * clock->num - clock->rem - 1;
+    *spare = (int64_t)(uint64_t)rounded_up - (int64_t)clock->den + 1;
+    return rounded_up < clock->num;
+}
 
 /*
- * Whether the wave's wanted edges sample the words of the bus's span at the stride, and there is no
- * other at its start. It then moves the progress on. Both spans have another after them.
+ * Whether the wave's wanted edges sample the words of that run at the stride, and there is no other
+ * at its start. It then moves the progress on. Both spans have another after them.
  */
 static inline bool strobes_run(const struct pairing *pairing, const struct bl_span *wave,
-                               enum bl_edge edge, const struct bl_span *bus, struct progress *at,
-                               struct first_edge *wanted)
+                               enum bl_edge edge, const struct bl_span *bus, int64_t spare,
+                               struct progress *at, struct first_edge *wanted)
 {
     const struct bl_wave *own = &wave->wave;
-    struct first_edge other;
-    if (bus->edges.first || bus->start != bus->edges.clock.origin ||
-        !bl_clock_same_rate(&bus->edges.clock, &pairing->words) ||
-        bl_span_words(bus, 0) != at->words || wave[1].start - bus[1].start != pairing->skew ||
+    const bl_time skew = wave->start - bus->start, next_skew = wave[1].start - bus[1].start;
+    if (wave->kind != BL_SPAN_WAVE || !wave->level.driven || llabs(next_skew) > pairing->near ||
         !find_first_edge(pairing, edge == BL_RISING ? &own->rises : &own->falls, wave->start,
-                         wanted) ||
-        !find_first_edge(pairing, edge == BL_RISING ? &own->falls : &own->rises, wave->start,
-                         &other))
+                         wanted))
         return false;
-    const bl_u128 stretch = (bl_u128)(uint64_t)(bus[1].start - bus->start) * pairing->words.den -
-                            (bl_u128)bus->edges.count * pairing->words.num - bus->edges.clock.rem +
-                            pairing->words.den - 1;
-    if (stretch >= pairing->words.num)
-        return false;
-    const int64_t rem = (int64_t)bus->edges.clock.rem;
-    const int64_t in_word = wanted->after - (int64_t)at->skipped * pairing->word;
-    const int64_t age = in_word + pairing->skew * pairing->picosecond - rem;
+    const int64_t high = (own->falls.origin - own->rises.origin) * pairing->picosecond +
+                         ((int64_t)own->falls.rem - (int64_t)own->rises.rem) * pairing->unit;
+    const int64_t since_other = edge == BL_RISING ? pairing->cycle - high : high;
+    const bool starts_armed = wanted->after - since_other < pairing->picosecond;
+    const int64_t in_word = wanted->after + skew * pairing->picosecond -
+                            (int64_t)bus->edges.clock.rem - (int64_t)at->skipped * pairing->word;
+    const int64_t age = in_word + pairing->lags * pairing->word;
     const size_t skipped = (at->skipped + bus->edges.count) & (pairing->stride - 1);
-    /* From the end of the span to the wanted edge that would come next, and on to the other. */
-    const int64_t beyond = in_word + (int64_t)skipped * pairing->word -
-                           ((int64_t)stretch + rem - pairing->picosecond + 1);
-    const bool starts_armed = wanted->after < other.after;
-    const int64_t to_other = other.after - wanted->after + !starts_armed * pairing->cycle;
+    /* From the end of the clock's span to the wanted edge that would come next. */
+    const int64_t beyond =
+        in_word + (int64_t)skipped * pairing->word - spare - next_skew * pairing->picosecond;
     if (age < pairing->least_age || age > pairing->most_age ||
         (uint64_t)beyond >= (uint64_t)pairing->cycle || at->is_armed > starts_armed)
         return false;
     *at = (struct progress){at->words + bus->edges.count * bl_span_word_size(bus), skipped,
-                            beyond + to_other < pairing->cycle};
+                            beyond < since_other};
     return true;
 }
 
@@ -182,10 +193,9 @@ static void take_runs(struct bl_input *clock, enum bl_edge edge, struct bl_input
                                      bl_step_of(&pairing.edges, 0, false),
                                      bl_step_of(&pairing.edges, 1, false)};
     const uint32_t every_bit = data->port->signal.mask;
-    const bl_time until = pairing.until + BL_MIN(pairing.skew, 0);
     const size_t halving = pairing.stride - 1;
     size_t runs = 0, count = 0;
-    for (; wave < end && wave[1].start <= until; wave++, bus++) {
+    for (; wave < end && BL_MAX(wave[1].start, bus[1].start) <= pairing.until; wave++, bus++) {
         /* A slice's spans are too many for the nearest caches. */
         const ptrdiff_t ahead = BL_MIN(end - wave, 8);
         __builtin_prefetch(&wave[ahead]);
@@ -194,9 +204,9 @@ static void take_runs(struct bl_input *clock, enum bl_edge edge, struct bl_input
         __builtin_prefetch(&bus[ahead].offset);
         const size_t skipped = at.skipped;
         struct first_edge wanted;
-        if (wave->kind != BL_SPAN_WAVE || !wave->level.driven || bus->kind != BL_SPAN_WORDS ||
-            bus->level.driven != every_bit || bus->level.mid ||
-            !strobes_run(&pairing, wave, edge, bus, &at, &wanted))
+        int64_t spare;
+        if (!is_run(&pairing, bus, every_bit, at.words, &spare) ||
+            !strobes_run(&pairing, wave, edge, bus, spare, &at, &wanted))
             break;
         const size_t some = (bus->edges.count - skipped + halving) >> halving;
         const struct bl_clock *own = edge == BL_RISING ? &wave->wave.rises : &wave->wave.falls;
@@ -206,10 +216,10 @@ static void take_runs(struct bl_input *clock, enum bl_edge edge, struct bl_input
     }
     taken->count = count;
     taken->run_count = runs;
-    if (runs) {
-        clock->hint += (size_t)(wave - first);
-        data->hint += (size_t)(wave - first);
-    }
+    if (!runs)
+        return;
+    clock->hint += (size_t)(wave - first);
+    data->hint += (size_t)(wave - first);
 }
 
 bool bl_next_stretched_words(struct bl_input *clock, enum bl_edge edge, struct bl_input *data,
@@ -222,7 +232,9 @@ bool bl_next_stretched_words(struct bl_input *clock, enum bl_edge edge, struct b
     if (wave->kind != BL_SPAN_WAVE || wave->start != *cursor || end > until ||
         !wave[-1].level.driven || wave[-1].level.mid)
         return false;
-    const struct bl_span *bus = bl_input_span(data, (*cursor + end) / 2, &end);
+    /* A register's words begin after the edges that load them, and so late in the clock's span. */
+    const bl_time first_cycle = BL_MIN(bl_clock_period(&wave->wave.rises), end - *cursor);
+    const struct bl_span *bus = bl_input_span(data, *cursor + first_cycle * 3 / 4, &end);
     struct pairing pairing;
     struct first_edge first;
     if (bus->kind != BL_SPAN_WORDS || !pair_up(wave, bus, until, &pairing) ||
@@ -230,20 +242,29 @@ bool bl_next_stretched_words(struct bl_input *clock, enum bl_edge edge, struct b
         !find_first_edge(&pairing, edge == BL_RISING ? &wave->wave.rises : &wave->wave.falls,
                          *cursor, &first))
         return false;
+    const int64_t in_run =
+        first.after + (*cursor - bus->start) * pairing.picosecond - (int64_t)bus->edges.clock.rem;
+    const bool skips = pairing.stride > 1 && in_run > pairing.word;
+    const uint8_t *words = bl_span_words(bus, 0);
+    const size_t word_size = bl_span_word_size(bus);
+    pairing.lags = in_run < pairing.picosecond;
+    /* Rounding may have cut a picosecond from the last word of a run. */
+    pairing.least_age += pairing.lags * pairing.picosecond;
+    if (pairing.lags && (!data->hint || bus[-1].kind != BL_SPAN_WORDS ||
+                         !is_run(&pairing, bus - 1, data->port->signal.mask,
+                                 words - bus[-1].edges.count * word_size, &(int64_t){0})))
+        return false;
     const bool was_high = bl_span_level_at(wave - 1, *cursor - 1).value;
-    const bool skips = pairing.stride > 1 && first.after + pairing.skew * pairing.picosecond >
-                                                 pairing.word + (int64_t)bus->edges.clock.rem;
     take_runs(clock, edge, data, pairing,
-              (struct progress){bl_span_words(bus, 0), skips, was_high == (edge == BL_FALLING)},
-              taken);
+              (struct progress){words, skips, was_high == (edge == BL_FALLING)}, taken);
     if (!taken->run_count)
         return false;
     *cursor = clock->track->spans.items[clock->hint].start;
-    taken->words = bl_span_words(bus, skips);
+    taken->words = words + (skips - pairing.lags) * (ptrdiff_t)word_size;
     if (pairing.stride > 1) {
-        uint16_t *words = bl_group_take(data->group, taken->count * sizeof *words);
-        copy_every_other(words, taken->words, taken->count);
-        taken->words = words;
+        uint16_t *sampled = bl_group_take(data->group, taken->count * sizeof *sampled);
+        copy_every_other(sampled, taken->words, taken->count);
+        taken->words = sampled;
     }
     return true;
 }

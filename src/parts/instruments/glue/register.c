@@ -2,6 +2,7 @@
 #include <inttypes.h>
 
 #include "kit/kit.h"
+#include "kit/stretched.h"
 #include "kit/uneven.h"
 #include "parts/instruments/instruments.h"
 
@@ -87,6 +88,26 @@ static void take_edges(struct bl_node *node, const struct bl_pulses *all, bool i
     }
 }
 
+/* For as long as every rise of a stretched clock loads a word. */
+static bool take_stretched_runs(struct bl_node *node, bl_time *cursor, bl_time until)
+{
+    const struct wiring *wiring = node->wiring;
+    const bool has_reset = wiring->reset_mode == SYNC;
+    if (*cursor >= until || !bl_read_at(wiring->enable, *cursor - 1).value ||
+        (has_reset && bl_read_at(wiring->reset, *cursor - 1).value))
+        return false;
+    until = bl_next_change(wiring->enable, *cursor, until);
+    until = has_reset ? bl_next_change(wiring->reset, *cursor, until) : until;
+    struct bl_stretched_words taken;
+    if (!bl_next_stretched_words(wiring->clock, BL_RISING, wiring->d, cursor, until, &taken))
+        return false;
+    for (size_t i = 0; i < taken.run_count; i++)
+        taken.runs[i].clock.origin += wiring->delay;
+    bl_drive_stretched_words(wiring->q, taken.runs, taken.run_count, taken.words);
+    ((struct state *)node->state)->q = bl_word_at(taken.words, wiring->width, taken.count - 1);
+    return true;
+}
+
 static void run(struct bl_node *node, bl_time from, bl_time until)
 {
     const struct wiring *wiring = node->wiring;
@@ -106,6 +127,9 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
         if (is_even && !bl_next_edges(wiring->clock, BL_RISING, &at, until, &pulses.edges))
             return;
         take_edges(node, &pulses, is_even, until);
+        while (is_even && !bl_clock_is_lone(&pulses.edges.clock) &&
+               take_stretched_runs(node, &at, until))
+            continue;
     }
 }
 
