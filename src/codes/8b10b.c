@@ -100,22 +100,11 @@ void bl_8b10b_encode(const uint16_t *characters, uint16_t *codes, size_t count,
     encode_scalar(characters + done, codes + done, count - done, disparity);
 }
 
-/*
- * A bit for each sub-block that ends positive, or negative: those with more ones than zeros, or
- * fewer, and one balanced block each. The others change nothing.
- */
-#define SIXES_TO_PLUS (UINT64_C(0xFEE8E880E8808000) | UINT64_C(1) << BL_WIRE6(000111))
-#define SIXES_TO_MINUS (UINT64_C(0x000101170117177F) | UINT64_C(1) << BL_WIRE6(111000))
-enum {
-    FOURS_TO_PLUS = 0xE880 | 1 << BL_WIRE4(0011),
-    FOURS_TO_MINUS = 0x0117 | 1 << BL_WIRE4(1100)
-};
-
 enum bl_disparity bl_8b10b_disparity_after(uint16_t code, enum bl_disparity before)
 {
     const uint32_t six = code & 63, four = code >> 6 & 15;
-    const uint64_t middle = SIXES_TO_PLUS >> six | (before & ~(SIXES_TO_MINUS >> six));
-    return ((uint32_t)FOURS_TO_PLUS >> four | (middle & ~((uint32_t)FOURS_TO_MINUS >> four))) & 1;
+    const uint64_t middle = BL_SIXES_TO_PLUS >> six | (before & ~(BL_SIXES_TO_MINUS >> six));
+    return ((uint32_t)BL_FOURS_TO_PLUS >> four | (middle & ~((uint32_t)BL_FOURS_TO_MINUS >> four))) & 1;
 }
 
 uint16_t bl_8b10b_decode_one(uint16_t code, enum bl_disparity *disparity)
@@ -164,12 +153,12 @@ size_t bl_8b10b_decode(const uint16_t *codes, uint16_t *characters, size_t count
                        enum bl_disparity *disparity)
 {
     /* Errors come in crowds, so the slower kernel that takes them goes on for a while. */
-    enum { AFTER_AN_ERROR = 8 * BL_CHARACTER_STEP };
+    enum { AFTER_AN_ERROR = 16 * BL_CHARACTER_STEP };
     size_t errors = 0, at = 0;
     while (count - at >= BL_CHARACTER_STEP && bl_cpu_level() >= BL_CPU_VECTOR) {
         at += BL_IF_VECTOR(
             BL_WIDEST(bl_8b10b_decode)(codes + at, characters + at, count - at, disparity));
-        at += BL_IF_VECTOR(BL_TWIN(bl_8b10b_decode_any)(
+        at += BL_IF_VECTOR(BL_WIDEST(bl_8b10b_decode_any)(
             codes + at, characters + at, BL_MIN(count - at, AFTER_AN_ERROR), disparity, &errors));
     }
     if (BL_X86 && count - at >= BL_FEWEST_FOR_A_STEP && bl_cpu_level() >= BL_CPU_AVX2)

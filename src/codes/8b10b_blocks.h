@@ -43,4 +43,15 @@
 #define BL_SIXES_THAT_FLIP (0 BL_EACH_SIX(BL_SIX_FLIP_BIT))
 #define BL_FOURS_THAT_FLIP (0 BL_EACH_FOUR(BL_FOUR_FLIP_BIT, 0))
 
+/*
+ * A bit for each sub-block that ends positive, or negative: those with more ones than zeros, or
+ * fewer, and one balanced block each. The others change nothing.
+ */
+#define BL_SIXES_TO_PLUS (UINT64_C(0xFEE8E880E8808000) | UINT64_C(1) << BL_WIRE6(000111))
+#define BL_SIXES_TO_MINUS (UINT64_C(0x000101170117177F) | UINT64_C(1) << BL_WIRE6(111000))
+enum {
+    BL_FOURS_TO_PLUS = 0xE880 | 1 << BL_WIRE4(0011),
+    BL_FOURS_TO_MINUS = 0x0117 | 1 << BL_WIRE4(1100)
+};
+
 #endif

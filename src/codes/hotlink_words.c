@@ -98,6 +98,9 @@ void bl_hotlink_to_rxwords(const uint16_t *characters, uint16_t *rxwords, size_t
 {
     size_t i = BL_IF_AVX512(bl_hotlink_to_rxwords_avx512(characters, rxwords, count, decoding));
     if (i < count)
+        i += BL_IF_AVX512(
+            bl_hotlink_to_any_rxwords_avx512(characters + i, rxwords + i, count - i, decoding));
+    if (i < count)
         i += BL_IF_VECTOR(
             BL_TWIN(bl_hotlink_to_rxwords)(characters + i, rxwords + i, count - i, decoding));
     for (; i < count; i++)
@@ -128,6 +131,9 @@ size_t bl_hotlink_from_rxwords(const uint16_t *rxwords, uint16_t *characters, si
 {
     size_t errors = 0;
     size_t i = BL_IF_AVX512(bl_hotlink_from_rxwords_avx512(rxwords, characters, count));
+    if (i < count)
+        i += BL_IF_AVX512(
+            bl_hotlink_from_any_rxwords_avx512(rxwords + i, characters + i, count - i, &errors));
     if (i < count)
         i += BL_IF_VECTOR(
             BL_TWIN(bl_hotlink_from_rxwords)(rxwords + i, characters + i, count - i, &errors));

@@ -223,6 +223,35 @@ static void errors_take_the_status_of_table_11(void **state)
     }
 }
 
+static void every_code_and_rxword_is_the_same_in_a_block(void **state)
+{
+    enum { COUNT = 8 * 1024 - 7 };
+    static uint16_t codes[COUNT + BL_SLACK], block[COUNT + BL_SLACK], singly[COUNT + BL_SLACK];
+    struct bl_random random = {6};
+    for (size_t i = 0; i < COUNT; i++)
+        codes[i] = (uint16_t)(i % 2 ? i / 2 % 1024 : bl_random_below(&random, 1024));
+    FOR_EACH_CPU_LEVEL (level) {
+        for (uint32_t round = 0; round < 4; round++) {
+            const struct bl_hotlink_decoding decoding = {round & 1, round & 2};
+            enum bl_disparity disparity = round & 1;
+            bl_8b10b_decode(codes, block, COUNT, &(enum bl_disparity){disparity});
+            bl_hotlink_to_rxwords(block, block, COUNT, decoding);
+            bl_cpu_select(BL_CPU_SCALAR);
+            for (size_t i = 0; i < COUNT; i++)
+                singly[i] = bl_8b10b_decode_one(codes[i], &disparity);
+            bl_hotlink_to_rxwords(singly, singly, COUNT, decoding);
+            assert_memory_equal(block, singly, sizeof block);
+
+            for (size_t i = 0; i < COUNT; i++)
+                block[i] = (uint16_t)((i + round) % 2048);
+            const size_t errors = bl_hotlink_from_rxwords(block, singly, COUNT);
+            bl_cpu_select(level);
+            assert_int_equal(bl_hotlink_from_rxwords(block, block, COUNT), errors);
+            assert_memory_equal(block, singly, sizeof block);
+        }
+    }
+}
+
 static void characters_survive_both_buses(void **state)
 {
     struct bl_random random = {3};
@@ -378,6 +407,7 @@ int main(void)
         cmocka_unit_test(every_comma_is_listed),
         cmocka_unit_test(a_lone_comma_is_found_in_a_long_stream),
         cmocka_unit_test(errors_take_the_status_of_table_11),
+        cmocka_unit_test(every_code_and_rxword_is_the_same_in_a_block),
         cmocka_unit_test(characters_survive_both_buses),
         cmocka_unit_test(every_bus_word_means_the_same_in_a_block),
         cmocka_unit_test(an_overruled_comma_is_found_at_any_place),

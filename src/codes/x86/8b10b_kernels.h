@@ -22,6 +22,8 @@ size_t bl_8b10b_decode_avx2(const uint16_t *codes, uint16_t *characters, size_t 
 /* This one takes wrong codes too, and adds their number to *errors. */
 size_t bl_8b10b_decode_any_avx2(const uint16_t *codes, uint16_t *characters, size_t count,
                                 enum bl_disparity *disparity, size_t *errors);
+size_t bl_8b10b_decode_any_avx512(const uint16_t *codes, uint16_t *characters, size_t count,
+                                  enum bl_disparity *disparity, size_t *errors);
 /* All of fewer than a step's codes. It gives the number of errors instead. */
 size_t bl_8b10b_decode_few_avx2(const uint16_t *codes, uint16_t *characters, size_t count,
                                 enum bl_disparity *disparity);
@@ -68,7 +70,11 @@ size_t bl_hotlink_to_rxwords_avx512(const uint16_t *characters, uint16_t *rxword
                                     struct bl_hotlink_decoding decoding);
 size_t bl_hotlink_from_rxwords_avx512(const uint16_t *rxwords, uint16_t *characters, size_t count);
 
-/* These two take errors in their stride. */
+/* These take errors in their stride. */
+size_t bl_hotlink_to_any_rxwords_avx512(const uint16_t *characters, uint16_t *rxwords, size_t count,
+                                        struct bl_hotlink_decoding decoding);
+size_t bl_hotlink_from_any_rxwords_avx512(const uint16_t *rxwords, uint16_t *characters,
+                                          size_t count, size_t *errors);
 size_t bl_hotlink_to_rxwords_avx2(const uint16_t *characters, uint16_t *rxwords, size_t count,
                                   struct bl_hotlink_decoding decoding);
 size_t bl_hotlink_from_rxwords_avx2(const uint16_t *rxwords, uint16_t *characters, size_t count,

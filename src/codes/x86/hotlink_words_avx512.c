@@ -1,7 +1,7 @@
 /*
  * Each word that is not plain data is looked up by a five-bit hash of its byte, with no branch: the
- * gaps between frames come at places that no CPU can predict. These stop before a vector that holds
- * anything irregular.
+ * gaps between frames come at places that no CPU can predict. Those without "any" in their names stop
+ * before a vector that holds anything irregular.
  */
 #include "codes/8b10b_blocks.h"
 #include "codes/x86/8b10b_kernels.h"
@@ -97,12 +97,16 @@ INLINE wide special_as_framing(wide rxwords)
     return rxwords | each(BL_RXST_FRAMING ^ BL_RXST_SPECIAL);
 }
 
-size_t bl_hotlink_from_rxwords_avx512(const uint16_t *rxwords, uint16_t *characters, size_t count)
+INLINE struct translation rxwords_to_characters(void)
 {
     static const uint16_t codes[WIDE_WORDS] = {BL_EACH_K(BOTH_CODES)};
     static const uint16_t meanings[WIDE_WORDS] = {BL_EACH_K(CHARACTERS)};
-    const struct translation table = {load_wide(codes) | each(BL_RXST_FRAMING),
-                                      load_wide(meanings)};
+    return (struct translation){load_wide(codes) | each(BL_RXST_FRAMING), load_wide(meanings)};
+}
+
+size_t bl_hotlink_from_rxwords_avx512(const uint16_t *rxwords, uint16_t *characters, size_t count)
+{
+    const struct translation table = rxwords_to_characters();
     size_t at = 0;
     for (size_t steps; (steps = steps_in(count - at)); at += steps * MIXED_STEP) {
         uint64_t mixed = copy_and_mark_steps(rxwords + at, characters + at, steps);
@@ -117,6 +121,46 @@ size_t bl_hotlink_from_rxwords_avx512(const uint16_t *rxwords, uint16_t *charact
     return at + translate(rxwords + at, characters + at, count - at, table, special_as_framing);
 }
 
+INLINE uint32_t equal(wide words, uint16_t word)
+{
+    return _mm512_cmpeq_epi16_mask(words, each(word));
+}
+
+INLINE wide put_where(wide words, uint32_t chosen, uint16_t word)
+{
+    return _mm512_mask_mov_epi16(words, chosen, each(word));
+}
+
+size_t bl_hotlink_from_any_rxwords_avx512(const uint16_t *rxwords, uint16_t *characters,
+                                          size_t count, size_t *errors)
+{
+    enum { WRONG_K28_5 = BL_K28_5 | BL_8B10B_DISPARITY_ERROR };
+    const struct translation table = rxwords_to_characters();
+    size_t wrong = 0;
+    for (size_t at = 0; at < count; at += WIDE_WORDS) {
+        const wide in = _mm512_maskz_loadu_epi16(present(at, count), rxwords + at);
+        const wide status = in & each(BL_RXST), byte = in & each(0xFF), hashes = hashes_of(in);
+        const uint32_t special = equal(special_as_framing(status), BL_RXST_FRAMING);
+        const uint32_t disparity = equal(status, BL_RXST_DISPARITY_ERROR);
+        const uint32_t data = equal(status, BL_RXST_DATA);
+        const uint32_t k = _mm512_cmpeq_epi16_mask(special_as_framing(status | byte),
+                                                   _mm512_permutexvar_epi16(hashes, table.from));
+        wide out = _mm512_mask_mov_epi16(each(BL_8B10B_CODE_ERROR), data, byte);
+        out = _mm512_mask_permutexvar_epi16(out, k, hashes, table.to);
+        out = put_where(out, equal(status, BL_RXST_LOSS_OF_SYNC),
+                        BL_8B10B_CODE_ERROR | BL_HOTLINK_NO_SYNC);
+        out = put_where(out, disparity, BL_8B10B_DISPARITY_ERROR);
+        const wide code = _mm512_maskz_mov_epi16(special | disparity, byte);
+        out = put_where(out, equal(code, BL_HOTLINK_WRONG_RD), BL_8B10B_DISPARITY_ERROR);
+        out = put_where(out, equal(code, BL_HOTLINK_MINUS_K28_5), WRONG_K28_5);
+        out = put_where(out, equal(code, BL_HOTLINK_PLUS_K28_5), WRONG_K28_5 | BL_8B10B_PLUS_FORM);
+        _mm512_mask_storeu_epi16(characters + at, present(at, count), out);
+        wrong += (size_t)__builtin_popcount(~(data | k));
+    }
+    *errors += wrong;
+    return count;
+}
+
 INLINE wide as_they_are(wide words)
 {
     return words;
@@ -125,8 +169,7 @@ INLINE wide as_they_are(wide words)
 #define OWN_BYTE(x, y, six, four) [HASH(BL_D(x, y))] = BL_D(x, y),
 #define CYPRESS_CODE(x, y, six, four) [HASH(BL_D(x, y))] = CYPRESS(x, y),
 
-size_t bl_hotlink_to_rxwords_avx512(const uint16_t *characters, uint16_t *rxwords, size_t count,
-                                    struct bl_hotlink_decoding decoding)
+INLINE struct translation characters_to_rxwords(struct bl_hotlink_decoding decoding)
 {
     static const uint16_t bytes[WIDE_WORDS] = {BL_EACH_K(OWN_BYTE)};
     static const uint16_t cypress_codes[WIDE_WORDS] = {BL_EACH_K(CYPRESS_CODE)};
@@ -134,10 +177,37 @@ size_t bl_hotlink_to_rxwords_avx512(const uint16_t *characters, uint16_t *rxword
     const uint32_t framing = 1U << HASH(BL_D(28, 5)) | (decoding.k28_5_only ? 0 : other_commas);
     const wide statuses =
         _mm512_mask_mov_epi16(each(BL_RXST_SPECIAL), framing, each(BL_RXST_FRAMING));
-    const struct translation table = {load_wide(bytes) | each(BL_8B10B_K),
-                                      load_wide(decoding.cypress ? cypress_codes : bytes) |
-                                          statuses};
-    return translate(characters, rxwords, count, table, as_they_are);
+    return (struct translation){load_wide(bytes) | each(BL_8B10B_K),
+                                load_wide(decoding.cypress ? cypress_codes : bytes) | statuses};
+}
+
+size_t bl_hotlink_to_rxwords_avx512(const uint16_t *characters, uint16_t *rxwords, size_t count,
+                                    struct bl_hotlink_decoding decoding)
+{
+    return translate(characters, rxwords, count, characters_to_rxwords(decoding), as_they_are);
+}
+
+size_t bl_hotlink_to_any_rxwords_avx512(const uint16_t *characters, uint16_t *rxwords, size_t count,
+                                        struct bl_hotlink_decoding decoding)
+{
+    enum { WRONG_K28_5 = BL_K28_5 | BL_8B10B_DISPARITY_ERROR };
+    const wide meanings = characters_to_rxwords(decoding).to;
+    for (size_t at = 0; at < count; at += WIDE_WORDS) {
+        const wide in = _mm512_maskz_loadu_epi16(present(at, count), characters + at);
+        const uint32_t k = _mm512_test_epi16_mask(in, each(BL_8B10B_K));
+        const uint32_t disparity = _mm512_test_epi16_mask(in, each(BL_8B10B_DISPARITY_ERROR));
+        wide out = _mm512_mask_permutexvar_epi16(in, k, hashes_of(in), meanings);
+        const uint32_t framing = equal(out & each(BL_RXST), BL_RXST_FRAMING);
+        out = put_where(out, disparity, BL_RXST_DISPARITY_ERROR | BL_HOTLINK_WRONG_RD);
+        out = put_where(out, disparity & framing, BL_RXST_FRAMING | BL_HOTLINK_WRONG_RD);
+        out = put_where(out, equal(in, WRONG_K28_5), BL_RXST_FRAMING | BL_HOTLINK_MINUS_K28_5);
+        out = put_where(out, equal(in, WRONG_K28_5 | BL_8B10B_PLUS_FORM),
+                        BL_RXST_FRAMING | BL_HOTLINK_PLUS_K28_5);
+        out = put_where(out, _mm512_test_epi16_mask(in, each(BL_8B10B_CODE_ERROR)),
+                        BL_RXST_VIOLATION | BL_HOTLINK_VIOLATION);
+        _mm512_mask_storeu_epi16(rxwords + at, present(at, count), out);
+    }
+    return count;
 }
 
 INLINE void to_txwords(const uint16_t *characters, uint16_t *txwords, uint8_t k28_5)
