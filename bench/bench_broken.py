@@ -10,7 +10,7 @@ from bench_lvds import Board, as116x, fin24a
 from measure import in_turn, run_once, show
 
 
-def video(sink: Board | None = None, channel: str = "", **receiver: str) -> Board:
+def video(sink: Board | None = None, channel: str = "", **receiver: object) -> Board:
     start = {"channel": "A", "txrate": 1}
     pins = {"SPDSELA": "high"}
     return {
@@ -97,6 +97,11 @@ def main() -> None:
     two["wires"][1]["to"].append("other.clk")
     measure("1080i, compared with another source", two, wait, 40)
     measure("1080i, low-latency framer left on", video(framer="low-latency"), wait, 150)
+    measure("  with a half-rate RXCLK", video(framer="low-latency", rxrate=1), wait, 150)
+    measure("  with the elasticity buffer", video(framer="low-latency", rxclock="refclk"),
+            wait, 150)
+    measure("1080i, multi-byte framer left on any comma", video(framer="cypress", frame_on="comma"),
+            wait, 300)
     measure("1080i, a count looked at every microsecond", video(),
             {"always": {"cond": "sink.crc_errors == 0", "for": "9s", "every": "1us"}}, 900)
     measure("Ethernet, always on RXST", frames(),

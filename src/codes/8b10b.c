@@ -104,7 +104,9 @@ enum bl_disparity bl_8b10b_disparity_after(uint16_t code, enum bl_disparity befo
 {
     const uint32_t six = code & 63, four = code >> 6 & 15;
     const uint64_t middle = BL_SIXES_TO_PLUS >> six | (before & ~(BL_SIXES_TO_MINUS >> six));
-    return ((uint32_t)BL_FOURS_TO_PLUS >> four | (middle & ~((uint32_t)BL_FOURS_TO_MINUS >> four))) & 1;
+    return ((uint32_t)BL_FOURS_TO_PLUS >> four |
+            (middle & ~((uint32_t)BL_FOURS_TO_MINUS >> four))) &
+           1;
 }
 
 uint16_t bl_8b10b_decode_one(uint16_t code, enum bl_disparity *disparity)

@@ -142,7 +142,8 @@ size_t bl_8b10b_decode_any_avx512(const uint16_t *codes, uint16_t *characters, s
         const uint64_t plus = disparities_of_any(six, four, &carried);
         const __m512i at_minus = kind_at(kinds, six, four, 0);
         const __m512i at_plus = kind_at(kinds, six, four, UINT64_MAX);
-        const __m512i kind = _mm512_mask_mov_epi8(at_minus, plus, at_plus), any = at_minus | at_plus;
+        const __m512i kind = _mm512_mask_mov_epi8(at_minus, plus, at_plus),
+                      any = at_minus | at_plus;
         const uint64_t wrong = _mm512_testn_epi8_mask(kind, kind);
         const uint64_t known = _mm512_test_epi8_mask(any, any);
         const __m512i form =
@@ -157,7 +158,8 @@ size_t bl_8b10b_decode_any_avx512(const uint16_t *codes, uint16_t *characters, s
     }
     *disparity = (enum bl_disparity)carried;
     *errors += wrong_codes;
-    return at + bl_8b10b_decode_any_avx2(codes + at, characters + at, count - at, disparity, errors);
+    return at +
+           bl_8b10b_decode_any_avx2(codes + at, characters + at, count - at, disparity, errors);
 }
 
 size_t bl_8b10b_skip_to_comma_avx512(struct bl_bits bits, enum bl_comma comma, uint64_t places)

@@ -1,7 +1,7 @@
 /*
  * Each word that is not plain data is looked up by a five-bit hash of its byte, with no branch: the
- * gaps between frames come at places that no CPU can predict. Those without "any" in their names stop
- * before a vector that holds anything irregular.
+ * gaps between frames come at places that no CPU can predict. Those without "any" in their names
+ * stop before a vector that holds anything irregular.
  */
 #include "codes/8b10b_blocks.h"
 #include "codes/x86/8b10b_kernels.h"

@@ -155,7 +155,7 @@ static inline void take_block(struct bl_framer *framer, struct bl_framer_mode mo
     const size_t from = bits.offset + framed->end + first_end - WORD - framer->offset;
     codes += framed->first + framed->count;
     if (stretch) {
-        const size_t most = (mode.half_rate || stretch > WORD ? 2 : 1) * WORD / 2;
+        const size_t most = mode.half_rate || stretch > WORD ? WORD : WORD / 2;
         for (size_t i = 0; i < most; i++)
             codes[i] = (uint16_t)bl_bits_get(bits.data, from + i * STRETCHED, WORD);
     }
