@@ -2,6 +2,7 @@
 #include <stdlib.h>
 
 #include "bitlane/firmware.h"
+#include "bl_gx3190.h"
 #include "measure.h"
 
 #define NS INT64_C(1000)
@@ -20,9 +21,10 @@ struct card {
     struct bl_gpio *in;
     struct bl_gpio *polled;
     uint32_t level;      /* that the polled pin must have */
-    int64_t half_period; /* of SCLK; 0 leaves the port idle */
+    int64_t half_period; /* of SCLK */
     int64_t interval;    /* from one access to the next */
-    bool names_lines;
+    void (*write)(struct card *card, uint32_t bits);
+    const struct bl_bus *bus;
     uint32_t accesses;
     uint32_t written; /* by the latest of them */
 };
@@ -66,42 +68,68 @@ static struct card live_card(void)
     options.params = (const char *const[]){"pattern=noise", NULL};
     options.limit_ps = 10000 * SECOND;
     struct bl_bench *bench = bl_bench_open("examples/sdi-router.yaml", &options, &error);
-    require(bench && bl_bench_bus(bench, "xpt", &error));
+    const struct bl_bus *bus = bl_bench_bus(bench, "xpt", &error);
+    require(bus != NULL);
     for (size_t i = 0; i < sizeof steps / sizeof *steps; i++)
         require(bl_bench_step(bench, steps[i], &error) == BL_OK);
-    return (struct card){bench, pin(bench, "xpt.S_CS"), pin(bench, "xpt.SCLK"),
-                         pin(bench, "xpt.SDIN"), pin(bench, "xpt.SDOUT")};
+    return (struct card){bench,
+                         pin(bench, "xpt.S_CS"),
+                         pin(bench, "xpt.SCLK"),
+                         pin(bench, "xpt.SDIN"),
+                         pin(bench, "xpt.SDOUT"),
+                         .bus = bus};
 }
 
-/* As firmware.h does for a program that is compiled without BL_NO_CALLERS. */
-#define WRITE(card, pin, value) \
-    ((card)->names_lines ? BL_HERE() : (void)0, bl_gpio_write((card)->pin, value))
+/* The delays allow for the 20 ns of each call. This is how BL_NO_CALLERS has it. */
+static void write_without_lines(struct card *card, uint32_t bits)
+{
+    bl_gpio_write(card->select, 0);
+    for (uint32_t bit = 32; bit-- > 0;) {
+        bl_gpio_write(card->out, bits >> bit & 1);
+        bl_bench_delay(card->bench, card->half_period - 40 * NS);
+        bl_gpio_write(card->clock, 1);
+        bl_bench_delay(card->bench, card->half_period - 20 * NS);
+        bl_gpio_write(card->clock, 0);
+    }
+    bl_gpio_write(card->select, 1);
+}
 
-/* The delays allow for the 20 ns of each call. */
+/* And this is what firmware.h usually makes of it. */
+static void write_with_lines(struct card *card, uint32_t bits)
+{
+    bl_gpio_write_from(card->select, 0, __FILE__, __LINE__);
+    for (uint32_t bit = 32; bit-- > 0;) {
+        bl_gpio_write_from(card->out, bits >> bit & 1, __FILE__, __LINE__);
+        bl_bench_delay(card->bench, card->half_period - 40 * NS);
+        bl_gpio_write_from(card->clock, 1, __FILE__, __LINE__);
+        bl_bench_delay(card->bench, card->half_period - 20 * NS);
+        bl_gpio_write_from(card->clock, 0, __FILE__, __LINE__);
+    }
+    bl_gpio_write_from(card->select, 1, __FILE__, __LINE__);
+}
+
+/* As a shipped driver would, whose calls take 1 ns. */
+static void write_through_bus(struct card *card, uint32_t bits)
+{
+    const struct bl_bus *bus = card->bus;
+    const uint32_t half_ns = (uint32_t)(card->half_period / NS);
+    BL_HERE();
+    bus->write(bus->context, BL_GX3190_S_CS, 0);
+    for (uint32_t bit = 32; bit-- > 0;) {
+        bus->write(bus->context, BL_GX3190_SDIN, bits >> bit & 1);
+        bus->delay_ns(bus->context, half_ns - 2);
+        bus->write(bus->context, BL_GX3190_SCLK, 1);
+        bus->delay_ns(bus->context, half_ns - 1);
+        bus->write(bus->context, BL_GX3190_SCLK, 0);
+    }
+    bus->delay_ns(bus->context, 20);
+    bus->write(bus->context, BL_GX3190_S_CS, 1);
+}
+
 static void write_register(struct card *card)
 {
     card->written = 0x0400U | (card->accesses++ & 0x7F);
-    const uint32_t bits = WRITE_COMMAND | card->written;
-    WRITE(card, select, 0);
-    for (uint32_t bit = 32; bit-- > 0;) {
-        WRITE(card, out, bits >> bit & 1);
-        bl_bench_delay(card->bench, card->half_period - 40 * NS);
-        WRITE(card, clock, 1);
-        bl_bench_delay(card->bench, card->half_period - 20 * NS);
-        WRITE(card, clock, 0);
-    }
-    WRITE(card, select, 1);
-}
-
-static void ten_milliseconds(void *context)
-{
-    struct card *card = context;
-    const int64_t start = bl_bench_time(card->bench);
-    for (int64_t due = card->interval; due <= 10000 * US; due += card->interval) {
-        if (card->half_period)
-            write_register(card);
-        bl_bench_delay(card->bench, start + due - bl_bench_time(card->bench));
-    }
+    card->write(card, WRITE_COMMAND | card->written);
 }
 
 static void thousand_writes(void *context)
@@ -137,11 +165,21 @@ static void read_register(void *context)
     require_value(value, card->written);
 }
 
-static double link_seconds(struct card *card, int64_t half_period)
+/* The link alone waits in one call, and so has none of firmware's costs. */
+static double link_seconds(struct card *card, bool has_accesses)
 {
-    card->half_period = half_period;
+    const int64_t length = 20 * card->interval * (1000 * US / card->interval);
     const double start = cpu_seconds();
-    ten_milliseconds(card);
+    const int64_t began = bl_bench_time(card->bench);
+    for (int64_t due = card->interval; has_accesses && due <= length; due += card->interval) {
+        write_register(card);
+        bl_bench_delay(card->bench, began + due - bl_bench_time(card->bench));
+    }
+    bl_bench_delay(card->bench, began + length - bl_bench_time(card->bench));
+    /* Parts lag behind the firmware. A look at the link's end leaves no work to the other side. */
+    double errors;
+    require(bl_bench_counter(card->bench, "monitor.crc_errors", &errors, &error) == BL_OK);
+    require_value((uint32_t)errors, 0);
     return cpu_seconds() - start;
 }
 
@@ -178,10 +216,11 @@ static void show_slowing(const char *name, struct card *card, int64_t half_perio
 {
     enum { PAIRS = 101 };
     double ratios[PAIRS];
+    card->half_period = half_period;
     card->interval = interval;
     for (size_t i = 0; i < PAIRS; i++) {
-        const double alone = link_seconds(card, 0);
-        ratios[i] = link_seconds(card, half_period) / alone;
+        const double alone = link_seconds(card, false);
+        ratios[i] = link_seconds(card, true) / alone;
     }
     read_register(card);
     qsort(ratios, PAIRS, sizeof *ratios, compare);
@@ -209,16 +248,20 @@ static void show_idling(const char *name, int64_t delay)
 int main(void)
 {
     struct card card = live_card();
+    card.write = write_without_lines;
     show_calls("Pin writes, beside a live 1080i link", thousand_writes, &card);
     show_reads(&card);
     show_polls("Polling a host port's output", &card, "xpt.SDOUT");
     show_polls("Polling a pin that the whole link leads to", &card, "des.LFIA");
     require_value(card.level, 1);
-    show_slowing("1080i link, 1 MHz SPI, 1,000 accesses a second", &card, 500 * NS, 1000 * US);
-    show_slowing("1080i link, 100 kHz SPI without pause", &card, 5 * US, 325 * US);
-    show_slowing("1080i link, 1 MHz SPI without pause", &card, 500 * NS, 33 * US);
-    card.names_lines = true;
+    /* First, since once a call has named its line, every write is listed. */
+    show_slowing("1080i link, 1 MHz SPI without pause, BL_NO_CALLERS", &card, 500 * NS, 33 * US);
+    card.write = write_with_lines;
     show_slowing("  keeping the source line of each write", &card, 500 * NS, 33 * US);
+    show_slowing("  1,000 accesses a second", &card, 500 * NS, 1000 * US);
+    show_slowing("  100 kHz without pause", &card, 5 * US, 325 * US);
+    card.write = write_through_bus;
+    show_slowing("  1 MHz without pause, through a driver's bus", &card, 500 * NS, 33 * US);
     require(bl_bench_step(card.bench, "expect: monitor.crc_errors == 0", &error) == BL_OK);
     require(bl_bench_close(card.bench, &error) == BL_OK);
     show_idling("1,000 idle seconds in one delay", 1000 * SECOND);

@@ -135,9 +135,13 @@ BL_API bool bl_bench_program_ended(struct bl_bench *bench, int32_t *status);
 BL_API void bl_called_from(const char *file, uint32_t line);
 #define BL_HERE() bl_called_from(__FILE__, __LINE__)
 
+/* bl_called_from() and bl_gpio_write() in one call, which is quicker. */
+BL_API void bl_gpio_write_from(struct bl_gpio *gpio, uint32_t value, const char *file,
+                               uint32_t line);
+
 #if !defined(BL_NO_CALLERS) && !defined(BL_BUILT_IN)
 /* NOLINTBEGIN(readability-identifier-naming): each stands for its function. */
-#define bl_gpio_write(gpio, ...) bl_gpio_write((BL_HERE(), (gpio)), __VA_ARGS__)
+#define bl_gpio_write(...) bl_gpio_write_from(__VA_ARGS__, __FILE__, __LINE__)
 #define bl_gpio_release(gpio) bl_gpio_release((BL_HERE(), (gpio)))
 #define bl_bench_spi(bench, ...) bl_bench_spi((BL_HERE(), (bench)), __VA_ARGS__)
 #define bl_spi_transfer(spi, ...) bl_spi_transfer((BL_HERE(), (spi)), __VA_ARGS__)

@@ -7,12 +7,14 @@ struct timed_bus {
     const struct bl_bus *pins;
     struct bl_bench *bench;
     const struct bl_part *chip;
+    uint32_t pin_count;
+    struct bl_quick_writer *writers; /* one whose `pin` is NULL is never used */
 };
 
 /* A driver counts its own nanoseconds, so a slow call would bend its waveforms. */
-static void finish_bus_call(const struct timed_bus *timed)
+static bl_time call_time(const struct bl_bench *bench)
 {
-    bl_firmware_wait(timed->bench, BL_MIN(timed->bench->firmware.call, BL_NS));
+    return BL_MIN(bench->firmware.call, BL_NS);
 }
 
 static void note_act(const struct timed_bus *timed)
@@ -22,15 +24,24 @@ static void note_act(const struct timed_bus *timed)
 
 static void finish_bus_act(const struct timed_bus *timed)
 {
-    bl_firmware_finish_act(timed->bench, BL_MIN(timed->bench->firmware.call, BL_NS));
+    bl_firmware_finish_act(timed->bench, call_time(timed->bench));
+}
+
+static __attribute__((noinline)) void write_in_full(const struct timed_bus *timed, uint32_t pin,
+                                                    uint32_t value)
+{
+    note_act(timed);
+    timed->pins->write(timed->pins->context, pin, value);
+    finish_bus_act(timed);
 }
 
 static void bus_write(void *context, uint32_t pin, uint32_t value)
 {
+    const struct bl_caller caller = bl_driver_caller();
     const struct timed_bus *timed = context;
-    note_act(timed);
-    timed->pins->write(timed->pins->context, pin, value);
-    finish_bus_act(timed);
+    if (pin >= timed->pin_count || !timed->writers[pin].pin ||
+        !bl_write_quickly(&timed->writers[pin], value, caller))
+        write_in_full(timed, pin, value);
 }
 
 static void bus_release(void *context, uint32_t pin)
@@ -45,14 +56,39 @@ static uint32_t bus_read(void *context, uint32_t pin)
 {
     const struct timed_bus *timed = context;
     const uint32_t value = timed->pins->read(timed->pins->context, pin);
-    finish_bus_call(timed);
+    bl_firmware_wait(timed->bench, call_time(timed->bench));
     return value;
+}
+
+static __attribute__((noinline)) void delay_in_full(struct bl_bench *bench, bl_time duration)
+{
+    bl_firmware_wait(bench, duration);
 }
 
 static void bus_delay(void *context, uint32_t nanoseconds)
 {
     const struct timed_bus *timed = context;
-    bl_firmware_wait(timed->bench, BL_MAX(nanoseconds, 1) * BL_NS);
+    const bl_time duration = BL_MAX(nanoseconds, 1) * BL_NS;
+    if (!bl_quick_wait(timed->bench->board.sim, duration))
+        delay_in_full(timed->bench, duration);
+}
+
+static bool make_writers(struct timed_bus *timed, struct bl_error *error)
+{
+    struct bl_board *board = &timed->bench->board;
+    uint32_t count = 0;
+    while (timed->chip->type->bus_pins[count])
+        count++;
+    timed->writers = bl_store_take(&board->store, count, sizeof *timed->writers, error);
+    if (!timed->writers)
+        return false;
+    /* A quick write's act is as long as its call, and that of a driver's write is 1 ns. */
+    timed->pin_count = call_time(timed->bench) == BL_NS ? count : 0;
+    for (uint32_t pin = 0; pin < count; pin++)
+        timed->writers[pin] = (struct bl_quick_writer){bl_bus_quick_pin(timed->pins, pin),
+                                                       bl_quick_time_of(board->sim), &board->acts,
+                                                       timed->chip, BL_NS};
+    return true;
 }
 
 static const struct bl_bus *make_bus(struct bl_bench *bench, const char *part,
@@ -71,7 +107,7 @@ static const struct bl_bus *make_bus(struct bl_bench *bench, const char *part,
         return NULL;
     *timed =
         (struct timed_bus){{timed, bus_write, bus_release, bus_read, bus_delay}, pins, bench, chip};
-    return &timed->bus;
+    return make_writers(timed, error) ? &timed->bus : NULL;
 }
 
 const struct bl_bus *bl_bench_bus(struct bl_bench *bench, const char *part, struct bl_error *error)

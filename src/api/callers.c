@@ -19,11 +19,6 @@ struct bl_caller_mark *bl_caller_mark(void)
     return &bl_thread_mark;
 }
 
-struct bl_caller bl_driver_caller(void)
-{
-    return bl_thread_mark.is_used ? (struct bl_caller){NULL} : bl_thread_mark.caller;
-}
-
 bool bl_review_start(struct bl_bench *bench, struct bl_error *error)
 {
     struct bl_review *review = &bench->review;

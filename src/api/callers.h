@@ -23,8 +23,19 @@ static inline struct bl_caller bl_take_caller(void)
     return bl_thread_mark.caller;
 }
 
+/* As bl_called_from() and then bl_take_caller(). */
+static inline void bl_mark_used_caller(struct bl_caller caller)
+{
+    bl_thread_mark.caller.file = caller.file;
+    bl_thread_mark.caller.line = caller.line;
+    bl_thread_mark.is_used = true;
+}
+
 /* For a shipped driver's call. */
-struct bl_caller bl_driver_caller(void);
+static inline struct bl_caller bl_driver_caller(void)
+{
+    return bl_thread_mark.is_used ? (struct bl_caller){NULL} : bl_thread_mark.caller;
+}
 
 struct bl_told_finding {
     const char *id;

@@ -144,9 +144,7 @@ bool bl_firmware_judge_ending(struct bl_bench *bench, struct bl_error *error)
     const struct bl_firmware *firmware = &bench->firmware;
     struct bl_board *board = &bench->board;
     struct bl_store *store = &board->store;
-    const size_t acts = board->acts.list.count;
-    const struct bl_caller last =
-        acts ? board->acts.list.items[acts - 1].caller : (struct bl_caller){NULL};
+    const struct bl_caller last = bl_acts_last_caller(&board->acts);
     if (firmware->crash.signal_number)
         return add_failure(board, last, "the firmware does not crash",
                            bl_store_print(store, error, "it was ended by a signal: %s",

@@ -17,9 +17,9 @@ struct bl_gpio *bl_gpio_new(struct bl_bench *bench, const char *name, struct bl_
                              .part = part,
                              .width = pin.width,
                              .handle = handle,
-                             .quick = bl_handle_quick_pin(handle),
-                             .time = bl_quick_time_of(bench->board.sim),
-                             .call = BL_MIN(bench->firmware.call, BL_TIME_LIMIT)};
+                             .quick = {bl_handle_quick_pin(handle),
+                                       bl_quick_time_of(bench->board.sim), &bench->board.acts, part,
+                                       BL_MIN(bench->firmware.call, BL_TIME_LIMIT)}};
     return gpio;
 }
 
@@ -75,43 +75,28 @@ static __attribute__((noinline)) void write_in_full(struct bl_gpio *gpio, uint32
     finish_act(gpio->bench);
 }
 
-/* A pin has no handle only if the simulation has failed, and then no wait is quick. */
-static inline bool may_write_quickly(const struct bl_gpio *gpio)
-{
-    const bl_time now = gpio->time->now;
-    return now + gpio->call < gpio->time->until && bl_quick_write_fits(gpio->quick, now);
-}
-
-static inline void write_quickly(const struct bl_gpio *gpio, uint32_t value)
-{
-    const bl_time now = gpio->time->now;
-    gpio->time->now = now + gpio->call;
-    bl_quick_write(gpio->quick, now, value);
-}
-
-/* Apart, so that a write from an unknown line need not save the registers that this one uses. */
-static __attribute__((noinline)) void write_from_line(struct bl_gpio *gpio, uint32_t value,
-                                                      struct bl_caller caller)
-{
-    const bl_time now = gpio->time->now;
-    if (may_write_quickly(gpio) &&
-        bl_acts_note_quickly(&gpio->bench->board.acts, gpio->part, now, now + gpio->call, caller))
-        write_quickly(gpio, value);
-    else
-        write_in_full(gpio, value);
-}
-
 void bl_gpio_write(struct bl_gpio *gpio, uint32_t value)
 {
-    if (!gpio) {
-        write_in_full(gpio, value);
-        return;
-    }
     const struct bl_caller caller = bl_take_caller();
-    if (!caller.file && !gpio->bench->board.acts.list.count && may_write_quickly(gpio))
-        write_quickly(gpio, value);
+    if (!gpio || !bl_write_quickly(&gpio->quick, value, caller))
+        write_in_full(gpio, value);
+}
+
+static __attribute__((noinline)) void write_in_full_from(struct bl_gpio *gpio, uint32_t value,
+                                                         struct bl_caller caller)
+{
+    bl_mark_used_caller(caller);
+    write_in_full(gpio, value);
+}
+
+void bl_gpio_write_from(struct bl_gpio *gpio, uint32_t value, const char *file, uint32_t line)
+{
+    const struct bl_caller caller = {file, line};
+    /* The mark comes last, since in a shared library it takes a call. */
+    if (BL_LIKELY(gpio && bl_write_quickly(&gpio->quick, value, caller)))
+        bl_mark_used_caller(caller);
     else
-        write_from_line(gpio, value, caller);
+        write_in_full_from(gpio, value, caller);
 }
 
 void bl_gpio_release(struct bl_gpio *gpio)
@@ -191,7 +176,7 @@ static struct bl_spi *make_spi(struct bl_bench *bench, const char *sclk, const c
     if (spi) {
         *spi = wanted;
         drive(spi->mosi, 0);
-        bl_gpio_write(spi->sclk, spi->idle);
+        write_in_full(spi->sclk, spi->idle);
     }
     return spi;
 }
@@ -209,6 +194,20 @@ struct bl_spi *bl_bench_spi(struct bl_bench *bench, const char *sclk, const char
     return spi;
 }
 
+static inline void drive_for_spi(const struct bl_gpio *gpio, uint32_t value)
+{
+    /* Without leave to wait, the bench may have ended or failed. */
+    if (gpio &&
+        !(gpio->quick.time->until && bl_quick_write(gpio->quick.pin, gpio->quick.time->now, value)))
+        drive(gpio, value);
+}
+
+static inline void wait_for_spi(struct bl_sim *sim, bl_time duration)
+{
+    if (!bl_quick_wait(sim, duration))
+        bl_sim_wait(sim, duration);
+}
+
 uint32_t bl_spi_transfer(struct bl_spi *spi, uint32_t word, uint32_t bits)
 {
     if (bl_handle_is_null(spi))
@@ -220,14 +219,14 @@ uint32_t bl_spi_transfer(struct bl_spi *spi, uint32_t word, uint32_t bits)
     note_act(spi->sclk, BL_MIN(bits, 32) * spi->period);
     /* A peripheral's clock runs on through an interrupt, so handlers wait for the word's end. */
     for (uint32_t bit = BL_MIN(bits, 32); bit-- > 0 && !bench->has_ended;) {
-        drive(spi->sclk, spi->idle ^ spi->samples_late);
-        drive(spi->mosi, word >> bit & 1);
-        bl_sim_wait(sim, first_half);
+        drive_for_spi(spi->sclk, spi->idle ^ spi->samples_late);
+        drive_for_spi(spi->mosi, word >> bit & 1);
+        wait_for_spi(sim, first_half);
         received = received << 1 | (spi->miso ? bl_handle_read(spi->miso->handle).value & 1 : 0);
-        drive(spi->sclk, spi->idle ^ !spi->samples_late);
-        bl_sim_wait(sim, spi->period - first_half);
+        drive_for_spi(spi->sclk, spi->idle ^ !spi->samples_late);
+        wait_for_spi(sim, spi->period - first_half);
     }
-    drive(spi->sclk, spi->idle);
+    drive_for_spi(spi->sclk, spi->idle);
     finish_act(bench);
     return received;
 }

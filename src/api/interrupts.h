@@ -2,6 +2,7 @@
 #ifndef BL_API_INTERRUPTS_H
 #define BL_API_INTERRUPTS_H
 
+#include "api/quick_write.h"
 #include "bitlane/firmware.h"
 #include "board/board.h"
 #include "engine/quick.h"
@@ -20,11 +21,7 @@ struct bl_gpio {
     void (*handler)(void *context);
     void *context;
     struct bl_gpio *next_listed;
-
-    /* Copies of what a quick write needs, which save it following pointers. */
-    struct bl_quick_pin *quick;
-    struct bl_quick_time *time;
-    bl_time call;
+    struct bl_quick_writer quick;
 };
 
 struct bl_interrupts {

@@ -21,8 +21,11 @@ static void copy_handlers(struct bl_interrupts *interrupts, struct bl_copier *co
         next = gpio->next_listed;
         if (gpio->handle)
             bl_edge_watch_stop(&gpio->watch);
-        *gpio = (struct bl_gpio){
-            .bench = gpio->bench, .part = gpio->part, .handle = gpio->handle, .width = gpio->width};
+        *gpio = (struct bl_gpio){.bench = gpio->bench,
+                                 .part = gpio->part,
+                                 .handle = gpio->handle,
+                                 .width = gpio->width,
+                                 .quick = gpio->quick};
     }
     BL_COPY(copier, interrupts->on);
     BL_COPY(copier, interrupts->are_masked);
@@ -44,9 +47,7 @@ static void copy_bench(struct bl_bench *bench, struct bl_copier *copier)
 {
     BL_COPY_ITEMS(copier, bench->board.steps);
     BL_COPY_ITEMS(copier, bench->board.pins);
-    BL_COPY(copier, bench->board.acts.are_kept);
-    BL_COPY(copier, bench->board.acts.most);
-    BL_COPY_ITEMS(copier, bench->board.acts.list);
+    bl_acts_copy_state(&bench->board.acts, copier);
     BL_COPY(copier, bench->review.due);
     BL_COPY(copier, bench->review.seen);
     BL_COPY_ITEMS(copier, bench->review.told);

@@ -259,7 +259,7 @@ void bl_board_free(struct bl_board *board)
     free(board->straps.items);
     free(board->nets.items);
     free(board->steps.items);
-    free(board->acts.list.items);
+    bl_acts_free(&board->acts);
     free(board->results.items);
     free(board->allowances.items);
     bl_store_free(&board->store);

@@ -44,18 +44,34 @@ struct bl_quick_pin {
 /* It lasts as long as the simulation. NULL for a NULL handle. */
 struct bl_quick_pin *bl_handle_quick_pin(struct bl_handle *handle);
 
-static inline bool bl_quick_write_fits(const struct bl_quick_pin *pin, bl_time now)
+static inline bool bl_quick_has_room(const struct bl_quick_pin *pin)
 {
-    return pin->next != pin->end && pin->written_at < now;
+    return pin->next != pin->end;
 }
 
-/* Data is random, so a branch on whether the level changes would often be guessed wrong. */
-static inline void bl_quick_write(struct bl_quick_pin *pin, bl_time now, uint32_t value)
+/*
+ * For a host whose every write takes time, so that no two are at one moment. Data is random, so a
+ * branch on whether the level changes would often be guessed wrong.
+ */
+static inline void bl_quick_timed_write(struct bl_quick_pin *pin, bl_time now, uint32_t value)
 {
     bl_time *next = pin->next;
-    *next = pin->written_at = now;
+    *next = now;
     pin->next = next + ((value ^ pin->level) & 1);
     pin->level = value;
 }
+
+/* For any host. False if the write needs an ordinary call, and nothing was done. */
+static inline bool bl_quick_write(struct bl_quick_pin *pin, bl_time now, uint32_t value)
+{
+    if (!bl_quick_has_room(pin) || pin->written_at >= now)
+        return false;
+    pin->written_at = now;
+    bl_quick_timed_write(pin, now, value);
+    return true;
+}
+
+/* That of a pin of bl_part_bus(). NULL if there is no such pin, or the board drives it. */
+struct bl_quick_pin *bl_bus_quick_pin(const struct bl_bus *bus, uint32_t pin);
 
 #endif

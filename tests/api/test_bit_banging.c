@@ -6,6 +6,7 @@
 
 #undef BL_BUILT_IN /* so that findings name the lines of this file */
 #include "bitlane/firmware.h"
+#include "bl_gx3190.h"
 
 enum { NS = 1000, US = 1000000 };
 
@@ -25,10 +26,10 @@ struct host {
     uint64_t seen;             /* a hash of all that was read */
 };
 
-/* Each call takes 1 ps. */
+/* Each call takes 1 ps, unless the options say otherwise. */
 static struct host open_host(struct bl_bench_options options)
 {
-    options.call_ps = 1;
+    options.call_ps = options.call_ps ? options.call_ps : 1;
     options.transactions = true;
     const char *path = scratch_file("board.yaml", board_text, strlen(board_text));
     struct bl_bench *bench = bl_bench_open(path, &options, &error);
@@ -126,6 +127,57 @@ static void a_finding_keeps_its_line_through_many_later_writes(void **state)
     bl_bench_close(host.bench, &error);
 }
 
+/* Then SCLK rises too soon after selection (t0), and this gives the line of that. */
+static uint32_t line_after_idle_writes(struct host *host, uint32_t bits)
+{
+    for (uint32_t bit = 0; bit < bits; bit++)
+        send_bit(host, bit & 1);
+    end_access(host);
+    bl_gpio_write(host->select, 0);
+    const uint32_t line = __LINE__ + 1;
+    bl_gpio_write(host->clock, 1);
+    end_access(host);
+    return line;
+}
+
+static void lines_are_those_of_the_restored_past(void **state)
+{
+    struct host host = open_host(bl_bench_defaults());
+    for (uint32_t bit = 0; bit < 7000; bit++)
+        send_bit(&host, bit & 1);
+    struct bl_snapshot *snapshot = bl_bench_save(host.bench, &error);
+    for (uint32_t bits = 0; bits < 20000; bits += 1999) {
+        const uint32_t line = line_after_idle_writes(&host, bits);
+        for (uint32_t bit = bits; bit < 20000; bit++)
+            send_bit(&host, bit & 1);
+        assert_int_equal(bl_bench_finding(host.bench, 0)->line, line);
+        assert_int_equal(bl_bench_restore(host.bench, snapshot, &error), BL_OK);
+        assert_null(bl_bench_finding(host.bench, 0));
+    }
+    bl_snapshot_free(snapshot);
+    bl_bench_close(host.bench, &error);
+}
+
+static void a_quick_write_uses_up_the_mark(void **state)
+{
+    for (uint32_t writes = 0; writes < 2; writes++) {
+        struct host host = open_host(bl_bench_defaults());
+        const struct bl_bus *bus = bl_bench_bus(host.bench, "xpt", &error);
+        for (uint32_t bit = 0; bit < 8; bit++)
+            send_bit(&host, bit & 1);
+        end_access(&host);
+        const uint32_t line = __LINE__ + 1;
+        BL_HERE();
+        if (writes)
+            bl_gpio_write(host.out, 0);
+        bus->write(bus->context, BL_GX3190_S_CS, 0);
+        bus->write(bus->context, BL_GX3190_SCLK, 1);
+        bus->delay_ns(bus->context, 100);
+        assert_int_equal(bl_bench_finding(host.bench, 0)->line, writes ? 0 : line);
+        bl_bench_close(host.bench, &error);
+    }
+}
+
 static void choose_timing(struct host *host, struct bl_random *random)
 {
     static const int64_t times[] = {4999,  5000,  6999,  7000,  13000, 15000, 16000,
@@ -141,7 +193,7 @@ static void choose_timing(struct host *host, struct bl_random *random)
 
 static void do_something_odd(struct host *host, struct bl_random *random)
 {
-    switch (bl_random_below(random, 9)) {
+    switch (bl_random_below(random, 11)) {
     case 0:
         host->seen = host->seen * 3 + bl_gpio_read(host->clock) + bl_gpio_read(host->out);
         break;
@@ -169,6 +221,22 @@ static void do_something_odd(struct host *host, struct bl_random *random)
             send_bit(host, bit & 1);
         assert_int_equal(bl_bench_restore(host->bench, snapshot, &error), BL_OK);
         bl_snapshot_free(snapshot);
+        break;
+    }
+    case 7: {
+        const struct bl_bus *bus = bl_bench_bus(host->bench, "xpt", &error);
+        BL_HERE();
+        for (uint32_t i = 0; i < 40; i++) {
+            bus->write(bus->context, i % 3 ? BL_GX3190_SCLK : BL_GX3190_SDIN,
+                       i % 3 ? i % 3 == 1 : (uint32_t)bl_random_below(random, 2));
+            bus->delay_ns(bus->context, i % 3 == 1 ? 50 : 25);
+        }
+        break;
+    }
+    case 8: {
+        struct bl_spi *spi = bl_bench_spi(host->bench, "xpt.SCLK", "xpt.SDIN", NULL, 10000000,
+                                          (uint32_t)bl_random_below(random, 4), &error);
+        bl_spi_transfer(spi, (uint32_t)bl_random_next(random), 16);
         break;
     }
     default:
@@ -200,6 +268,7 @@ static char *play(uint64_t seed, int64_t slice, uint64_t *seen)
     struct bl_bench_options options = bl_bench_defaults();
     options.slice_ps = slice;
     options.coverage = seed % 8 == 0;
+    options.call_ps = seed % 5 == 4 ? NS : 1;
     struct host host = open_host(options);
     struct bl_random random = {seed};
     choose_timing(&host, &random);
@@ -236,6 +305,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_limit_holds_in_mid_word),
         cmocka_unit_test(a_finding_keeps_its_line_through_many_later_writes),
+        cmocka_unit_test(lines_are_those_of_the_restored_past),
+        cmocka_unit_test(a_quick_write_uses_up_the_mark),
         cmocka_unit_test(any_slice_gives_what_the_reference_mode_does),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -64,6 +64,22 @@ static void handlers_are_those_of_the_save(void **state)
     bl_snapshot_free(snapshot);
 }
 
+static void a_pin_that_loses_its_handler_can_still_be_written(void **state)
+{
+    struct bl_bench *bench = open_bench();
+    struct bl_gpio *input = bl_bench_gpio(bench, "gate.a", &error);
+    struct bl_snapshot *snapshot = save(bench);
+    int edges = 0;
+    bl_gpio_on_edge(input, BL_EDGE_RISING, count, &edges);
+    restore(bench, snapshot);
+    bl_gpio_write(input, 1);
+    bl_bench_delay(bench, 10 * US);
+    assert_int_equal(bl_gpio_read(input), 1);
+    assert_int_equal(edges, 0);
+    bl_snapshot_free(snapshot);
+    assert_int_equal(bl_bench_close(bench, &error), BL_OK);
+}
+
 static void a_newer_pin_lets_go_but_stays_usable(void **state)
 {
     struct bl_bench *bench = open_bench();
@@ -166,6 +182,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_tried_end_gives_the_last_findings_and_is_undone),
         cmocka_unit_test(handlers_are_those_of_the_save),
+        cmocka_unit_test(a_pin_that_loses_its_handler_can_still_be_written),
         cmocka_unit_test(a_newer_pin_lets_go_but_stays_usable),
         cmocka_unit_test(a_failed_check_and_the_time_limit_are_taken_back),
         cmocka_unit_test(a_wrong_bench_or_moment_is_refused),

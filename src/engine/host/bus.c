@@ -20,16 +20,20 @@ static void drive_pin(const struct host *host, uint32_t pin, struct bl_level lev
         bl_handle_drive_bits(host->pins[pin].handle, level, host->pins[pin].free_bits);
 }
 
+struct bl_quick_pin *bl_bus_quick_pin(const struct bl_bus *bus, uint32_t pin)
+{
+    const struct host *host = bus->context;
+    return pin < host->pin_count ? host->pins[pin].quick : NULL;
+}
+
 static void write_pin(void *context, uint32_t pin, uint32_t value)
 {
     const struct host *host = context;
     struct bl_quick_pin *quick = pin < host->pin_count ? host->pins[pin].quick : NULL;
-    if (quick && bl_quick_write_fits(quick, host->sim->now))
-        bl_quick_write(quick, host->sim->now, value);
-    else if (quick)
-        bl_handle_write(host->pins[pin].handle, value);
-    else
+    if (!quick)
         drive_pin(host, pin, (struct bl_level){value, UINT32_MAX, 0});
+    else if (!bl_quick_write(quick, host->sim->now, value))
+        bl_handle_write(host->pins[pin].handle, value);
 }
 
 static void release_pin(void *context, uint32_t pin)

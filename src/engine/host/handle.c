@@ -228,19 +228,19 @@ static __attribute__((noinline)) void write_any_pin(struct bl_handle *handle, ui
 static bool write_to_log(struct bl_sim *sim, struct bl_signal *signal, uint32_t value)
 {
     struct bl_pin_log *log = signal->log;
-    if (!bl_quick_write_fits(&log->quick, sim->now)) {
-        if (bl_pin_log_count(log) && !((value ^ log->quick.level) & 1))
-            return true;
-        if (!bl_pin_log_open(log, sim))
-            return false;
-        if (!((value ^ log->quick.level) & 1)) {
-            log->quick.end = log->quick.next;
-            return true;
-        }
-        signal->version++;
-        note_change(sim, signal);
+    if (bl_quick_write(&log->quick, sim->now, value) ||
+        (bl_pin_log_count(log) && !((value ^ log->quick.level) & 1)))
+        return true;
+    if (!bl_pin_log_open(log, sim))
+        return false;
+    if (!((value ^ log->quick.level) & 1)) {
+        log->quick.end = log->quick.next;
+        return true;
     }
-    bl_quick_write(&log->quick, sim->now, value);
+    signal->version++;
+    note_change(sim, signal);
+    log->quick.written_at = sim->now;
+    bl_quick_timed_write(&log->quick, sim->now, value);
     return true;
 }
 

@@ -76,13 +76,18 @@ static bl_time fit_slices(const struct bl_sim *sim, bl_time until)
     return BL_MAX(until, sim->now);
 }
 
-/* How far time may go before the parts must be brought after it. */
-static bl_time next_stop(const struct bl_sim *sim, bool is_watched)
+/*
+ * How far time may go before the parts must be brought after it. That is whole slices, since a
+ * scrap of one costs a visit to every node. What is left of a wait joins the next slice.
+ */
+static bl_time next_stop(const struct bl_sim *sim, bl_time end, bool is_watched)
 {
     if (sim->options.edge_by_edge)
         return after_next_edge(sim);
-    const bl_time slices = is_watched ? 1 : SLICES_IN_A_BATCH;
-    return BL_MAX(sim->common.done + slices * sim->common.slice, sim->idling.until);
+    const bl_time done = sim->common.done, slice = sim->common.slice;
+    const bl_time slices =
+        is_watched || end - done < 2 * slice ? 1 : BL_MIN((end - done) / slice, SLICES_IN_A_BATCH);
+    return BL_MAX(done + slices * slice, sim->idling.until);
 }
 
 static void pass(struct bl_sim *sim, bl_time wanted, struct bl_passing watch)
@@ -91,7 +96,7 @@ static void pass(struct bl_sim *sim, bl_time wanted, struct bl_passing watch)
     while (sim->now < end && !sim->stopped) {
         const bl_time from = sim->now;
         const bool is_watched = watch.each || sim->edge_watches || sim->interrupted.watch.each;
-        const bl_time stop = next_stop(sim, is_watched);
+        const bl_time stop = next_stop(sim, end, is_watched);
         const bl_time next = BL_MAX(from, BL_MIN(end, stop));
         sim->now = is_watched ? fit_slices(sim, next) : next;
         if (watch.each && sim->now > from)

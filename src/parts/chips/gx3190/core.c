@@ -329,11 +329,8 @@ void bl_gx_core_write(struct bl_gx_core *core, const struct bl_gx_call *call, ui
     const struct bl_gx_layout *layout = &call->config->layout;
     struct change changes[16];
     size_t count = 0;
-    const uint8_t in = layout->decode[address].in, *const end =
-                                                       layout->home + BL_GX3190_FIELD_COUNT;
-    for (const uint8_t *home = layout->home; (home = memchr(home, in, (size_t)(end - home)));
-         home++) {
-        const enum bl_gx3190_field field = (enum bl_gx3190_field)(home - layout->home);
+    for (enum bl_gx3190_field field = layout->first_field[layout->decode[address].in];
+         field < BL_GX3190_FIELD_COUNT; field = layout->next_field[field]) {
         const struct bl_gx3190_place *place = &layout->map.fields[field];
         changes[count++] = (struct change){field, layout->decode[address].member,
                                            bl_gx3190_extract(place, core->words[address]),

@@ -1,5 +1,6 @@
 /* The serial host port: section 4.12.2. */
 #include <stdio.h>
+#include <string.h>
 
 #include "base/macros.h"
 #include "bl_gx3190_map.h"
@@ -229,10 +230,15 @@ void bl_gx_gspi_step(struct bl_gx_gspi *port, bool selected, bool clock, bool da
 /* Of the first `most` cycles, how many are just like the first. Each is a fall and a rise. */
 static size_t count_even_cycles(const bl_time *edges, size_t most, bl_time period)
 {
-    bl_time uneven = 0;
-    for (size_t i = 2; i < 2 * most; i += 2)
-        uneven |= (edges[i] - edges[i - 2] - period) | (edges[i + 1] - edges[i - 1] - period);
-    size_t count = uneven ? 1 : most;
+    typedef bl_time cycle __attribute__((vector_size(2 * sizeof(bl_time))));
+    cycle expected, seen, uneven = {0};
+    memcpy(&expected, edges, sizeof expected);
+    for (size_t i = 1; i < most; i++) {
+        expected += period;
+        memcpy(&seen, edges + 2 * i, sizeof seen);
+        uneven |= seen ^ expected;
+    }
+    size_t count = uneven[0] | uneven[1] ? 1 : most;
     while (count < most && edges[2 * count] - edges[2 * count - 2] == period &&
            edges[2 * count + 1] - edges[2 * count - 1] == period)
         count++;

@@ -30,11 +30,27 @@ static bool is_accurate(const struct bl_wave *wave)
             bl_clock_compare(&wave->rises, REFERENCE_HZ + margin) <= 0);
 }
 
-static void check_reference(struct bl_node *node, bl_time time)
+static void check_accuracy(struct bl_node *node, bl_time time)
 {
     const struct bl_gx_host_wiring *wiring = node->wiring;
     struct bl_gx_host_state *state = node->state;
     const struct bl_gx_chip *chip = node->part->data;
+    const struct bl_wave *wave = bl_wave(wiring->reference);
+    if (!wave)
+        return;
+    const bool is_needed = bl_gx_core_test_blocks(&state->core, &chip->config);
+    BL_COVER(node, is_needed, BL_GX_REFERENCE_ACCURACY);
+    if (bl_gx_begins(&state->faults.inaccurate, is_needed && !is_accurate(wave)))
+        bl_raise(node, BL_GX_REFERENCE_ACCURACY, time, 1,
+                 "REF_CLK_IN is %+.1f ppm from 27 MHz, but the generators and checkers need it "
+                 "within 100 ppm. Use a better clock.",
+                 (bl_clock_hertz(&wave->rises) / REFERENCE_HZ - 1) * 1e6);
+}
+
+static void check_reference(struct bl_node *node, bl_time time)
+{
+    const struct bl_gx_host_wiring *wiring = node->wiring;
+    struct bl_gx_host_state *state = node->state;
     const struct bl_wave *wave = bl_wave(wiring->reference);
     BL_COVER(node, state->ready, BL_GX_CLOCK_MISSING, BL_GX_FLOATING, BL_GX_WRONG_STRAP);
     if (bl_gx_begins(&state->faults.no_reference, state->ready && !wave))
@@ -53,14 +69,7 @@ static void check_reference(struct bl_node *node, bl_time time)
         bl_raise(node, BL_GX_REFERENCE_RANGE, time, 1,
                  "REF_CLK_IN is %s, but must be within 1%% of 27 MHz. Use a 27 MHz clock.",
                  bl_show(hertz, "Hz").text);
-    BL_COVER(node, bl_wants_coverage(node) && bl_gx_core_test_blocks(&state->core, &chip->config),
-             BL_GX_REFERENCE_ACCURACY);
-    if (bl_gx_begins(&state->faults.inaccurate,
-                     bl_gx_core_test_blocks(&state->core, &chip->config) && !is_accurate(wave)))
-        bl_raise(node, BL_GX_REFERENCE_ACCURACY, time, 1,
-                 "REF_CLK_IN is %+.1f ppm from 27 MHz, but the generators and checkers need it "
-                 "within 100 ppm. Use a better clock.",
-                 (hertz / REFERENCE_HZ - 1) * 1e6);
+    check_accuracy(node, time);
 }
 
 static const struct bl_reading *unused_select(const struct bl_gx_host_state *state)
@@ -80,13 +89,24 @@ void bl_gx_host_check_strap(struct bl_node *node, bl_time time)
                  state->serial ? "P_CS" : "S_CS", state->serial ? "high" : "low");
 }
 
-void bl_gx_host_review(struct bl_node *node, bl_time time)
+static void find_deadline(struct bl_gx_host_state *state)
 {
-    const struct bl_gx_host_wiring *wiring = node->wiring;
-    struct bl_gx_host_state *state = node->state;
     state->deadline = BL_MIN(bl_gx_core_deadline(&state->core), state->ready_at);
     if (state->audit_due)
         state->deadline = BL_MIN(state->deadline, state->last_activity + PAUSE);
+}
+
+void bl_gx_host_review_write(struct bl_node *node, bl_time time)
+{
+    find_deadline(node->state);
+    check_accuracy(node, time);
+}
+
+static void review(struct bl_node *node, bl_time time)
+{
+    const struct bl_gx_host_wiring *wiring = node->wiring;
+    struct bl_gx_host_state *state = node->state;
+    find_deadline(state);
     const uint32_t unknown = bl_reading(wiring->strobes)->mid;
     if (bl_gx_begins(&state->faults.strobe_unknown, state->ready && unknown))
         bl_raise_unknown(node, BL_GX_FLOATING, wiring->strobes, unknown, time, 1);
@@ -173,7 +193,7 @@ void bl_gx_host_act_until(struct bl_node *node, bl_time last)
             state->audit_due = false;
             bl_gx_core_audit(&state->core, &call);
         }
-        bl_gx_host_review(node, time);
+        review(node, time);
     }
 }
 
@@ -307,7 +327,7 @@ static void run_host(struct bl_node *node, bl_time from, bl_time until)
     bl_gx_host_act_until(node, from);
     follow_reset(node, from, settling);
     follow_strobes(node, from);
-    bl_gx_host_review(node, from);
+    review(node, from);
     bl_gx_host_walk(node, from, until);
 }
 

@@ -64,8 +64,8 @@ bl_gx_measured bl_gx_host_measured;
 /* Whatever changes the core needs one of these. */
 struct bl_gx_call bl_gx_host_call(struct bl_node *node, bl_time time);
 
-/* After anything that may have changed the core or the time at which it next acts. */
-void bl_gx_host_review(struct bl_node *node, bl_time time);
+/* After a register is written: checks what depends on the core, and when it next acts. */
+void bl_gx_host_review_write(struct bl_node *node, bl_time time);
 
 /* Does what the chip does by itself, up to and including `last`. */
 void bl_gx_host_act_until(struct bl_node *node, bl_time last);

@@ -172,7 +172,7 @@ static void write_word(void *context, bl_time time, uint32_t address, uint16_t w
     if (bl_wants_coverage(node))
         cover_write(node, address, word);
     state->audit_due = true;
-    bl_gx_host_review(node, time);
+    bl_gx_host_review_write(node, time);
     if (bl_logging(node, BL_EVENT_HOST))
         log_access(node, time, address, word, before, false);
 }

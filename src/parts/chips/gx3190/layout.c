@@ -32,7 +32,11 @@ void bl_gx_layout_index(struct bl_gx_layout *layout)
             layout->decode[address].known = true;
         }
     }
-    for (size_t field = 0; field < BL_GX3190_FIELD_COUNT; field++) {
+    _Static_assert(BL_GX3190_FIELD_COUNT <= UINT8_MAX, "a field's number is a byte");
+    memset(layout->first_field, BL_GX3190_FIELD_COUNT, sizeof layout->first_field);
+    for (uint8_t field = BL_GX3190_FIELD_COUNT; field-- > 0;) {
+        layout->next_field[field] = layout->first_field[layout->home[field]];
+        layout->first_field[layout->home[field]] = field;
         const struct bl_gx_register *home = &layout->registers[layout->home[field]];
         layout->map.fields[field].address = home->address;
         layout->map.fields[field].test_address = home->test_address;

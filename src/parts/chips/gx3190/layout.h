@@ -30,6 +30,9 @@ struct bl_gx_layout {
     struct bl_gx_register registers[BL_GX_MOST_REGISTERS];
     uint32_t register_count;
     uint8_t home[BL_GX3190_FIELD_COUNT]; /* each field's register */
+    /* Each register's fields, as a list in their order that ends with BL_GX3190_FIELD_COUNT. */
+    uint8_t first_field[BL_GX_MOST_REGISTERS];
+    uint8_t next_field[BL_GX3190_FIELD_COUNT];
     struct {
         uint16_t member;
         uint8_t in; /* the register */
