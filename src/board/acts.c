@@ -157,13 +157,14 @@ void bl_acts_note(struct bl_acts *acts, const struct bl_part *part, bl_time dura
 {
     const bl_time now = bl_sim_now(part->sim);
     const struct bl_act act = {now, now + duration, part, caller.file, caller.line};
-    if (!acts->are_kept || bl_acts_leave_out(acts, caller) ||
-        (acts->next && bl_acts_join(acts->next - 1, act)))
+    if (!acts->are_kept || bl_acts_leave_out(acts, caller))
         return;
-    if (bl_acts_have_room(acts)) {
-        *acts->next++ = act;
+    if (acts->next && bl_acts_have_room(acts)) {
+        bl_acts_add(acts, act);
         return;
     }
+    if (acts->next && bl_acts_join(acts->next - 1, act))
+        return;
     acts->latest.count = count_latest(acts);
     if (acts->next && acts->latest.count >= acts->most && !drop_idle_acts(acts, part->sim))
         return;
