@@ -207,7 +207,7 @@ static size_t count_repeats(const struct bl_comparer *comparer, const struct bl_
                             size_t index, size_t count)
 {
     const struct bl_bits items = walk->arrivals->items;
-    const size_t size = comparer->log.item_bits / 8;
+    const size_t size = bl_word_size(comparer->log.item_bits);
     const uint8_t *words = items.data + items.offset / 8 + index * size;
     return 1 + bl_first_difference(words, words + size, (count - 1) * size) / size;
 }
