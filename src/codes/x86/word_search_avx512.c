@@ -7,6 +7,7 @@ enum { STEP = 64, STRIDE = 4 * STEP };
 
 struct pair {
     __m512i word, after[2], minds_before;
+    bool has_one_before; /* a constant once it is inlined, which halves the work */
 };
 
 INLINE __m512i each(size_t size, uint32_t word)
@@ -28,6 +29,8 @@ INLINE uint32_t zeros(size_t size, __m512i words)
 /* Zero at each pair. Unlike flags, several of these can be merged before they are tested. */
 INLINE __m512i misfits(size_t size, __m512i words, __m512i before, const struct pair *pair)
 {
+    if (pair->has_one_before)
+        return (words ^ pair->word) | (before ^ pair->after[0]);
     return (words ^ pair->word) |
            (lesser(size, before ^ pair->after[0], before ^ pair->after[1]) & pair->minds_before);
 }
@@ -61,11 +64,12 @@ INLINE bool has_pair_in_stride(size_t size, const uint8_t *words, const struct p
 }
 
 INLINE size_t to_last_pair(size_t size, const uint8_t *words, size_t count,
-                           const struct bl_word_pair *wanted)
+                           const struct bl_word_pair *wanted, bool has_one_before)
 {
     const struct pair pair = {each(size, wanted->word),
                               {each(size, wanted->after[0]), each(size, wanted->after[1])},
-                              each(size, wanted->after_any ? 0 : UINT32_MAX)};
+                              each(size, wanted->after_any ? 0 : UINT32_MAX),
+                              has_one_before};
     size_t end = count * size;
     if (end > STRIDE && !pairs_at(size, words + end - STEP, &pair)) {
         end -= (uintptr_t)(words + end - 1) % STEP + 1;
@@ -89,8 +93,11 @@ INLINE size_t to_last_pair(size_t size, const uint8_t *words, size_t count,
 size_t bl_words_to_last_pair_avx512(const void *words, size_t size, size_t count,
                                     const struct bl_word_pair *pair)
 {
-    return size == sizeof(uint16_t) ? to_last_pair(2, words, count, pair)
-                                    : to_last_pair(4, words, count, pair);
+    if (!pair->after_any && pair->after[0] == pair->after[1])
+        return size == sizeof(uint16_t) ? to_last_pair(2, words, count, pair, true)
+                                        : to_last_pair(4, words, count, pair, true);
+    return size == sizeof(uint16_t) ? to_last_pair(2, words, count, pair, false)
+                                    : to_last_pair(4, words, count, pair, false);
 }
 
 INLINE uint32_t differing(size_t size, const uint8_t *a, const uint8_t *b, __m512i bits)

@@ -278,6 +278,76 @@ static void check_piece(struct checker *checker, const struct bl_span *clock,
     }
 }
 
+/* The end of the data's spans, from `from` on, whose own changes all keep clear of the edges. */
+static bl_time end_of_safe_spans(const struct checker *checker, const struct bl_clock *edges,
+                                 bl_time from, bl_time until)
+{
+    const struct bl_timing_rule *rule = checker->rule;
+    const bl_time setup = BL_MAX(rule->setup - checker->node->resolution, 0);
+    const bl_time hold = BL_MAX(rule->hold - checker->node->resolution, 0);
+    const struct bl_clock *safe = NULL;
+    for (bl_time end; from < until; from = end) {
+        const struct bl_span *span = bl_input_span(rule->data, from, &end);
+        if (span->kind == BL_SPAN_LEVEL ||
+            (safe && bl_span_has_items(span) && !memcmp(safe, &span->edges.clock, sizeof *safe)))
+            continue;
+        safe = &span->edges.clock;
+        if (!bl_span_has_items(span) || !bl_clock_keeps_its_distance(safe, edges, setup, hold))
+            return from;
+    }
+    return until;
+}
+
+/*
+ * Takes the edges from number `*next` up to `time`. A cycle is longer than the setup time, so only
+ * the first can break that, and only the last matters to the hold time.
+ */
+static void pass_edges(struct checker *checker, const struct bl_clock *edges, int64_t *next,
+                       bl_time time)
+{
+    const bl_time first = bl_clock_edge(edges, *next);
+    if (first > time)
+        return;
+    see_edge(checker, first);
+    *next = bl_clock_first_from(edges, time + 1);
+    checker->timing->last_edge = bl_clock_edge(edges, *next - 1);
+}
+
+/*
+ * A bus that is switched often has many short spans. While each is safe in itself, only the seams
+ * between them are looked at. Gives how far it has gone, which may be nowhere.
+ */
+static bl_time check_seams(struct checker *checker, const struct bl_span *clock, bl_time from,
+                           bl_time until)
+{
+    const struct bl_timing_rule *rule = checker->rule;
+    const bl_time margin = BL_MAX(rule->setup, rule->hold) + 1;
+    struct bl_clock edges;
+    if (clock->kind != BL_SPAN_WAVE || !bl_wave_edges(&clock->wave, rule->edge, &edges) ||
+        bl_clock_period(&edges) <= margin)
+        return from;
+    const size_t hint = rule->data->hint;
+    until = end_of_safe_spans(checker, &edges, from, until);
+    rule->data->hint = hint;
+    if (until - from <= 2 * margin)
+        return from;
+    walk(checker, from + margin);
+    int64_t next = bl_clock_first_from(&edges, from + margin);
+    for (bl_time seam = from + margin - 1;;) {
+        const struct bl_span *before = bl_input_span(rule->data, seam, &seam), *after = before + 1;
+        if (seam >= until - margin)
+            break;
+        if (before->level.driven == after->level.driven &&
+            bl_levels_equal(bl_span_level_at(before, seam - 1), bl_span_level_at(after, seam)))
+            continue;
+        pass_edges(checker, &edges, &next, seam);
+        see_change(checker, seam);
+    }
+    pass_edges(checker, &edges, &next, until - margin - 1);
+    checker->walked = until - margin;
+    return until;
+}
+
 static void measure_margins(struct bl_node *node, const struct bl_timing_rule *rule, bl_time from,
                             bl_time until)
 {
@@ -313,8 +383,12 @@ void bl_check_timing(struct bl_node *node, const struct bl_timing_rule *rule,
         const struct bl_span clock = *bl_input_span(rule->clock, from, &clock_end);
         const struct bl_span *data = bl_input_span(rule->data, from, &data_end);
         const bl_time end = BL_MIN(until, BL_MIN(clock_end, data_end));
-        check_piece(&checker, &clock, data, from, end);
-        from = end;
+        const bl_time steady_end = BL_MIN(until, clock_end);
+        const bl_time seams_end =
+            end < steady_end ? check_seams(&checker, &clock, from, steady_end) : from;
+        if (seams_end == from)
+            check_piece(&checker, &clock, data, from, end);
+        from = seams_end == from ? end : seams_end;
     }
     if (!is_over(rule, timing) && checker.walked < until)
         walk(&checker, until);

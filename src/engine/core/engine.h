@@ -80,7 +80,15 @@ enum bl_pull bl_net_pull(const struct bl_port *port, uint32_t bit);
 void bl_feeds_compile(struct bl_sim *sim);
 void bl_feeds_recompile(struct bl_pin pin);
 void bl_port_watch_if_shared(struct bl_port *port);
-uint32_t bl_source_map(const struct bl_source *source, uint32_t bits);
+static inline uint32_t bl_source_map(const struct bl_source *source, uint32_t bits)
+{
+    uint32_t mapped = 0;
+    for (uint32_t i = 0; i < source->step_count; i++) {
+        const int32_t shift = source->steps[i].shift;
+        mapped |= (shift >= 0 ? bits << shift : bits >> -shift) & source->steps[i].mask;
+    }
+    return mapped;
+}
 
 /* For a port of one bit. Straps and the host are no part. */
 static inline bool bl_port_is_driven_by_a_part(const struct bl_port *port)

@@ -63,9 +63,9 @@ bl_time bl_span_next_edge(const struct bl_span *span, bl_time time)
     if (span->kind == BL_SPAN_LEVEL)
         return BL_NEVER;
     if (span->kind == BL_SPAN_WAVE) {
-        const bl_time rise = bl_clock_edge_from(&span->wave.rises, time);
-        const bl_time fall = bl_clock_edge_from(&span->wave.falls, time);
-        return BL_MIN(rise, fall);
+        const int64_t cycle = bl_clock_first_from(&span->wave.rises, time);
+        const bl_time fall = bl_clock_edge(&span->wave.falls, cycle - 1);
+        return fall >= time ? fall : bl_clock_edge(&span->wave.rises, cycle);
     }
     if (span->kind == BL_SPAN_LAYERS)
         return bl_layers_next_edge(span, time);

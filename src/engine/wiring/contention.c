@@ -55,21 +55,40 @@ static struct clash clash_at(const struct bl_port *port, const struct bl_track *
     return clash;
 }
 
-static void raise_clash(const struct bl_port *port, const struct clash *clash, bl_time time)
+static void raise_clash(const struct bl_port *port, const struct clash *clash, bl_time time,
+                        uint64_t count)
 {
     const struct bl_pin pin = {port->signal.port, (uint32_t)__builtin_ctz(clash->bits), 1};
     struct bl_engine_node *node = &bl_engine_part_of(port->part)->own;
     const struct bl_rule *rule = bl_rule_for(port->part, &general_rule);
     if (clash->first->signal == clash->second->signal)
-        bl_node_raise(node, rule, time, 1,
+        bl_node_raise(node, rule, time, count,
                       "Two bits of %s drive the net of %s, where only one may. Remove the short "
                       "between them.",
                       driver_name(clash->first), bl_show_pin(pin).text);
     else
-        bl_node_raise(node, rule, time, 1,
+        bl_node_raise(node, rule, time, count,
                       "%s and %s both drive the net of %s, where only one may. Turn one off "
                       "before the other starts.",
                       driver_name(clash->first), driver_name(clash->second), bl_show_pin(pin).text);
+}
+
+/* Most shared nets have the same driver for a whole slice, and need no closer look. */
+static bool may_clash(const struct bl_port *port, const struct bl_track *const *tracks,
+                      const size_t *indices, bl_time until)
+{
+    uint32_t taken = 0;
+    for (size_t s = 0; s < port->sources.count; s++) {
+        uint32_t driven = 0;
+        for (size_t i = indices[s];
+             i < tracks[s]->spans.count && tracks[s]->spans.items[i].start < until; i++)
+            driven |= tracks[s]->spans.items[i].level.driven;
+        driven = bl_source_map(&port->sources.items[s], driven) & port->watches;
+        if (driven & taken)
+            return true;
+        taken |= driven;
+    }
+    return false;
 }
 
 void bl_check_contention(const struct bl_port *port, struct bl_group *group, bl_time from,
@@ -90,13 +109,23 @@ void bl_check_contention(const struct bl_port *port, struct bl_group *group, bl_
             bl_cover_id(driver->base.part, BL_BUS_CONTENTION);
     }
     bl_cover_id(port->part, BL_BUS_CONTENTION);
+    if (!may_clash(port, tracks, indices, until))
+        return;
+    /* A report describes only the first. */
+    struct clash first = {0};
+    bl_time first_at = 0;
+    uint64_t clashes = 0;
     bool clashing = true;
     for (bl_time time = from - 1; time < until;) {
         bl_time end = until;
         const struct clash clash = clash_at(port, tracks, indices, driven, time, &end);
-        if (clash.bits && !clashing)
-            raise_clash(port, &clash, time);
+        if (clash.bits && !clashing && !clashes++) {
+            first = clash;
+            first_at = time;
+        }
         clashing = clash.bits != 0;
         time = end;
     }
+    if (clashes)
+        raise_clash(port, &first, first_at, clashes);
 }

@@ -1,16 +1,6 @@
 /* Compiles each port's nets into shifts and masks on the signals that drive them. */
 #include "engine/wiring/delay.h"
 
-uint32_t bl_source_map(const struct bl_source *source, uint32_t bits)
-{
-    uint32_t mapped = 0;
-    for (uint32_t i = 0; i < source->step_count; i++) {
-        const int32_t shift = source->steps[i].shift;
-        mapped |= (shift >= 0 ? bits << shift : bits >> -shift) & source->steps[i].mask;
-    }
-    return mapped;
-}
-
 static struct bl_source *source_for(struct bl_port *port, struct bl_signal *signal, uint32_t mask,
                                     bl_time delay)
 {

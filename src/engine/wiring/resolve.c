@@ -21,6 +21,7 @@ struct resolver {
     size_t count;
     bool flips_words; /* the port has a fault that acts only on words and bits */
     bool only_flips;  /* and none of another kind */
+    bool has_replays;
 };
 
 static void mix_level(struct bl_level *sum, const struct contributor *contributor, bl_time time)
@@ -259,6 +260,36 @@ static struct bl_span merge(const struct resolver *resolver, struct bl_span stea
     return steady;
 }
 
+/*
+ * Most often a line or a bus has one driver at a time, and no more than a delay or an inversion
+ * lies between that and the pin. False otherwise.
+ */
+static bool pass_only_driver(const struct resolver *resolver, bl_time from, struct bl_span *passed)
+{
+    const struct contributor *only = NULL;
+    for (size_t s = 0; s < resolver->count; s++) {
+        if (resolver->contributors[s].driven && only)
+            return false;
+        only = resolver->contributors[s].driven ? &resolver->contributors[s] : only;
+    }
+    if (!only) {
+        bl_span_begin(passed, from, BL_SPAN_LEVEL, (struct bl_level){0});
+        return true;
+    }
+    if (!only->moving)
+        return false;
+    if (only->span->kind == BL_SPAN_BITS && resolver->port->width == 1) {
+        *passed = pass_on(only, from);
+        return true;
+    }
+    if (only->span->kind != BL_SPAN_WORDS || !passes_unchanged(resolver, only))
+        return false;
+    *passed = *only->span;
+    passed->start = from;
+    passed->joined = false;
+    return true;
+}
+
 static struct bl_span resolve_piece(const struct resolver *resolver, bl_time from, bl_time *until)
 {
     struct bl_span level;
@@ -269,13 +300,11 @@ static struct bl_span resolve_piece(const struct resolver *resolver, bl_time fro
     bool one_clock = true;
     for (size_t s = 0; s < resolver->count; s++)
         follow(&resolver->contributors[s], from, until);
-    /* Most often only a delay or an inversion lies between a line and its pin. */
-    if (resolver->count == 1 && resolver->port->width == 1 && resolver->contributors->moving &&
-        resolver->contributors->span->kind == BL_SPAN_BITS &&
-        !bl_source_replays(resolver->contributors->source))
-        return pass_on(resolver->contributors, from);
-    settle_precedence(resolver, from, until);
     struct bl_span stacked;
+    if (resolver->has_replays)
+        settle_precedence(resolver, from, until);
+    else if (pass_only_driver(resolver, from, &stacked))
+        return stacked;
     if (resolver->only_flips && stack_for_faults(resolver, from, *until, &stacked))
         return stacked;
     unpack_layers(resolver, from, until);
@@ -305,7 +334,8 @@ static struct bl_span resolve_piece(const struct resolver *resolver, bl_time fro
     return merge(resolver, level, from, until);
 }
 
-static void append(struct bl_track *track, struct bl_group *group, const struct bl_span *span)
+static inline void append(struct bl_track *track, struct bl_group *group,
+                          const struct bl_span *span)
 {
     const size_t count = track->spans.count;
     if (count == 0 || !bl_span_repeats(&track->spans.items[count - 1], span))
@@ -341,7 +371,7 @@ static struct bl_level resolve_net(const struct bl_port *port, struct bl_group *
     const size_t count = port->sources.count;
     const uint32_t faults = bl_port_fault_kinds(port, from, until);
     const uint32_t flips = 1U << BL_FAULT_FLIP | 1U << BL_FAULT_BER;
-    const struct resolver resolver = {
+    struct resolver resolver = {
         port,
         group,
         count <= BL_COUNT(few) ? few : bl_group_take(group, count * sizeof *few),
@@ -353,6 +383,7 @@ static struct bl_level resolve_net(const struct bl_port *port, struct bl_group *
         const struct bl_track *track = bl_source_track(source, group, from, until);
         resolver.contributors[s] =
             (struct contributor){source, track, bl_track_search(track, from)};
+        resolver.has_replays |= bl_source_replays(source);
     }
     struct bl_level last = port->hold.last;
     for (bl_time time = from; time < until;) {

@@ -298,17 +298,25 @@ static inline size_t take_marked(struct bl_comparer *comparer, uint64_t data, ui
     const bool has_fill = ~data & bl_low_mask((uint32_t)count);
     int64_t doubt = comparer->doubt, mismatches = 0;
     size_t done = 0;
-    for (; wrong; wrong &= wrong - 1, mismatches++) {
-        const size_t end = (size_t)__builtin_ctzll(wrong);
-        const int64_t right =
-            has_fill ? bl_count_ones((data & (wrong - 1) & ~wrong) >> done) : (int64_t)(end - done);
-        const int64_t raised = BL_MAX(doubt - right, 0) + MISMATCH_DOUBT;
-        if (raised >= comparer->loss_doubt) {
-            count = end;
-            break;
+    /* A run of wrong items at a time. The sum carries through the run, and so clears it. */
+    for (uint64_t later; wrong; wrong &= later) {
+        later = wrong + (wrong & -wrong);
+        const size_t start = (size_t)__builtin_ctzll(wrong);
+        const size_t end = later ? (size_t)__builtin_ctzll(later) : BL_MASK_WORDS;
+        const int64_t right = has_fill ? bl_count_ones((data & (wrong - 1) & ~wrong) >> done)
+                                       : (int64_t)(start - done);
+        const int64_t ebbed = BL_MAX(doubt - right, 0);
+        int64_t run = (int64_t)(end - start);
+        if (ebbed + run * MISMATCH_DOUBT >= comparer->loss_doubt) {
+            run = (comparer->loss_doubt - ebbed - 1) / MISMATCH_DOUBT;
+            count = start + (size_t)run;
+            later = 0;
+            if (!run)
+                break;
         }
-        doubt = raised;
-        done = end + 1;
+        doubt = ebbed + run * MISMATCH_DOUBT;
+        mismatches += run;
+        done = start + (size_t)run;
     }
     comparer->doubt = doubt;
     comparer->stumbled |= mismatches > 0;
