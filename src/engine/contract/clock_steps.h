@@ -7,12 +7,21 @@
 
 #include "base/clock.h"
 
-/* So many periods, and with `half` half of one more. */
-static inline struct bl_clock bl_step_of(const struct bl_clock *rate, int64_t periods, bool half)
+static inline struct bl_clock bl_step_of_a_period(const struct bl_clock *rate)
 {
-    const struct bl_clock whole =
-        bl_clock_derive(&(struct bl_clock){0, rate->num, rate->den, 0}, periods, 1, 1);
-    return bl_clock_shift(&whole, half, 2);
+    return (struct bl_clock){bl_clock_period(rate), rate->num, rate->den, rate->num % rate->den};
+}
+
+static inline struct bl_clock bl_step_of_a_half(const struct bl_clock *rate)
+{
+    return bl_clock_shift(&(struct bl_clock){0, rate->num, rate->den, 0}, 1, 2);
+}
+
+static inline struct bl_clock bl_step_back(const struct bl_clock *step)
+{
+    const bool borrows = step->rem > 0;
+    return (struct bl_clock){-step->origin - borrows, step->num, step->den,
+                             borrows ? step->den - step->rem : 0};
 }
 
 static inline struct bl_clock bl_later_by(struct bl_clock clock, const struct bl_clock *step)

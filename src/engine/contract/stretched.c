@@ -45,9 +45,10 @@ struct bl_wave bl_drive_stretched_strobe(struct bl_signal *out, const struct bl_
     const struct bl_clock *words = &runs->clock;
     const struct bl_clock rate = bl_clock_derive(words, 0, 1, 1 + strobing.half_rate);
     const uint32_t coarser = rate.den < words->den;
-    const struct bl_clock to_fall = bl_step_of(&rate, 0, true);
+    const struct bl_clock to_fall = bl_step_of_a_half(&rate);
     /* From the start of an even word, and of an odd one. */
-    const struct bl_clock to_rise[] = {bl_step_of(words, 0, true), bl_step_of(words, -1, true)};
+    const struct bl_clock half = bl_step_of_a_half(words), word = bl_step_of_a_period(words);
+    const struct bl_clock back = bl_step_back(&word), to_rise[] = {half, bl_later_by(half, &back)};
     size_t odd = strobing.half_rate & strobing.first_odd;
     struct bl_span own = {0}, *span = &own, *added = NULL;
     for (size_t i = 0; i < count; odd ^= runs[i++].count & strobing.half_rate) {

@@ -189,9 +189,8 @@ static void take_runs(struct bl_input *clock, enum bl_edge edge, struct bl_input
     const struct bl_span *const first = wave;
     const struct bl_span *const end =
         wave + BL_MIN(BL_MIN(spans_after(clock), spans_after(data)), BL_MOST_RUNS);
-    const struct bl_clock steps[] = {bl_step_of(&pairing.edges, -1, false),
-                                     bl_step_of(&pairing.edges, 0, false),
-                                     bl_step_of(&pairing.edges, 1, false)};
+    const struct bl_clock on = bl_step_of_a_period(&pairing.edges);
+    const struct bl_clock steps[] = {bl_step_back(&on), {0}, on};
     const uint32_t every_bit = data->port->signal.mask;
     const size_t halving = pairing.stride - 1;
     size_t runs = 0, count = 0;
