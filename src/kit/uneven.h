@@ -61,7 +61,7 @@ void bl_input_takes_pulses(struct bl_input *in);
 bool bl_next_pulses(struct bl_input *clock, enum bl_edge edge, bl_time *cursor, bl_time until,
                     struct bl_pulses *pulses);
 
-/* As bl_sample(). Of run->edges, only the count means anything. */
+/* As bl_sample(). run->edges is the grid, with the number of pulses that it took. */
 void bl_sample_pulses(struct bl_input *data, const struct bl_pulses *pulses,
                       struct bl_word_run *run);
 
@@ -76,16 +76,23 @@ bool bl_input_is_line(struct bl_input *in, bl_time time);
 /* During `build`, for data: nothing that the reader does depends on how its levels are written. */
 void bl_input_takes_grids(struct bl_input *in);
 
+/* Likewise, for a sink's inputs: it hardly matters whether their clock is a wave or lone edges. */
+void bl_input_ignores_waves(struct bl_input *in);
+
 /* Whether all that is wired to the output has said so. */
 bool bl_readers_take_grids(const struct bl_signal *out);
 bool bl_readers_take_pulses(const struct bl_signal *out);
+bool bl_readers_ignore_waves(const struct bl_signal *out);
 
 /* Whether a fault on its nets would, from `time` on, hit the grid's items as if they were data. */
 bool bl_faults_forbid_grids(const struct bl_signal *out, bl_time time);
 
-/* A clock that keeps neither level for longer than BL_LONGEST_PULSE. */
+/* A clock on a pin keeps neither level for longer than BL_LONGEST_PULSE. */
 #define BL_LONGEST_PULSE (1500 * BL_NS)
 void bl_drive_pulses(struct bl_signal *out, const struct bl_edges *grid, const uint8_t *levels);
+
+/* A clock that is high for half a step of the grid from each pulse. They all have one cause. */
+void bl_drive_strobes(struct bl_signal *out, const struct bl_pulses *pulses);
 
 /*
  * A word at each pulse but the last, which only ends the one before. The caller has asked whether

@@ -87,9 +87,21 @@ def random_board(seed):
         sink("bit", rng.choice(("f.q", "f.qn")), rng.choice((clock, steady)), width=1)
         sink("divided", bus, "f.q", width=width)
     if rng.random() < 0.4:
+        add("c0", "flip-flop", delay=rng.choice(("0ps", "1ns")))
+        add("c1", "flip-flop", delay=rng.choice(("0ps", "1ns")))
+        add("x", "gate", op="xnor", delay=rng.choice(("0ps", "2ns")))
+        wires += [f"{clock}>c0.clk", *rng.choice((
+            ["c0.qn>c0.d", "c0.q>c1.clk", "c1.qn>c1.d"],
+            [f"{clock}>c1.clk", "c0.q>c1.d", "c1.qn>c0.d"],
+            [f"{clock}>c1.clk", "c0.q>c1.d", "c0.q>x.a", "c1.q>x.b", f"{bits[7]}>x.c",
+             "x.out>c0.d"]))]
+        add("count", "word-sink", file="count.hex", width=2)
+        wires += ["c0.q>count.data0", "c1.q>count.data1", f"{steady}>count.clk"]
+    if rng.random() < 0.4:
         add("more", "word-source", width=12, **rng.choice(({}, {"delay": "2ns"})))
         wires += [f"{clock}>more.clk"]
         sink("sent", "more.data", rng.choice((clock, steady)), width=12, compare="more")
+        wires += rng.choice(([], [], ["slow.out>more.oe"]))
         targets += ["more.data"]
     script += [{"wait": f"{rng.randrange(15000, 20000)}ns"}]
     if rng.random() < 0.4:

@@ -33,7 +33,7 @@ static struct outcome in_blocks(const struct link *link, size_t block)
         const size_t count = BL_MIN(block, WORDS - at);
         const struct bl_edges sent = {{0, PERIOD, 1}, (int64_t)at, count};
         assert_true(
-            bl_sent_log_append(&comparer.log, &sent,
+            bl_sent_log_append(&comparer.log, &sent, NULL,
                                (struct bl_bits){(const uint8_t *)(link->sent + at), 0, 16 * count},
                                bl_comparer_oldest_needed(&comparer)));
         bl_comparer_take(&comparer, &(struct bl_arrivals){
@@ -208,7 +208,7 @@ static struct outcome in_lines(const struct link *link, size_t piece, bl_time *l
     for (size_t line = 0; line < WORDS; line += LINE) {
         const struct bl_edges sent = {{0, PERIOD, 1}, (int64_t)line, LINE};
         assert_true(bl_sent_log_append(
-            &comparer.log, &sent,
+            &comparer.log, &sent, NULL,
             (struct bl_bits){(const uint8_t *)(link->sent + line), 0, 16 * LINE}, 0));
         for (size_t at = line; at < line + LINE; at += piece) {
             comparer.held_back = (int64_t)(line + LINE - at - piece);

@@ -13,12 +13,13 @@ enum {
     MOST_STEPS = 1 << 14,
     CAUSE_BITS = 3,
     MOST_CAUSES = 1 << CAUSE_BITS,
+    KEYS_AT_ONCE = 8,
     /* A gate that stays open for so many cycles gives even edges, which cost less. */
     LONG_BURST = 64
 };
 
-/* So that a time and a cause fit 32 bits. */
-#define LONGEST_BLOCK (500 * BL_US)
+/* So that a time and a cause fit 31 bits. */
+#define LONGEST_BLOCK (250 * BL_US)
 
 /* One clock, and those of its edges at which the span may change, or in the end does. */
 struct cause {
@@ -26,6 +27,7 @@ struct cause {
     uint64_t *marks; /* a bit for each edge */
     uint32_t *places;
     size_t count;
+    bool is_fine; /* a grid of bits, which needs two for each pulse */
 };
 
 struct finder {
@@ -34,7 +36,7 @@ struct finder {
     bool rising;
     bl_time from;
     bl_time until;
-    size_t count; /* it may pass MOST_CAUSES, and then the list is not whole */
+    size_t count;
     struct cause causes[MOST_CAUSES];
 };
 
@@ -43,12 +45,12 @@ static size_t mark_words(const struct cause *cause)
     return (cause->edges.count + 63) / 64;
 }
 
-/* With every edge marked. NULL if there is none, or no room. */
+/* With every edge marked. NULL if there is none. */
 static struct cause *add_cause(struct finder *finder, struct bl_edges edges)
 {
-    if (!edges.count || finder->count++ >= MOST_CAUSES)
+    if (!edges.count)
         return NULL;
-    struct cause *cause = &finder->causes[finder->count - 1];
+    struct cause *cause = &finder->causes[finder->count++];
     *cause = (struct cause){edges};
     const size_t words = mark_words(cause);
     cause->marks = memset(bl_group_take(finder->group, words * 8), UINT8_MAX, words * 8);
@@ -72,6 +74,7 @@ static void add_items(struct finder *finder, const struct bl_span *span, uint32_
     struct cause *cause = add_cause(finder, bl_edges_slice(&span->edges, first, count));
     if (!cause)
         return;
+    cause->is_fine = span->kind == BL_SPAN_BITS;
     uint16_t *levels = NULL;
     if (span->kind == BL_SPAN_WORDS) {
         levels = bl_group_take(finder->group, count * sizeof *levels);
@@ -98,6 +101,19 @@ static enum bl_edge opposite(enum bl_edge edge)
     return edge == BL_RISING ? BL_FALLING : edge == BL_FALLING ? BL_RISING : edge;
 }
 
+/* The most causes that the span can have. A jittered wave has too many. */
+static size_t count_causes(const struct bl_span *span)
+{
+    if (span->kind != BL_SPAN_LAYERS)
+        return span->kind == BL_SPAN_JITTERED ? MOST_CAUSES + 1
+               : span->kind == BL_SPAN_WAVE   ? 2
+                                              : 1;
+    size_t count = 0;
+    for (size_t i = 0; i < span->layer_count; i++)
+        count += count_causes(&span->layers[i].span);
+    return count;
+}
+
 /* Lists what could give one bit of the span such an edge. */
 static void add_causes(struct finder *finder, const struct bl_span *span, uint32_t bit,
                        enum bl_edge edge)
@@ -109,8 +125,6 @@ static void add_causes(struct finder *finder, const struct bl_span *span, uint32
             add_cause(finder, bl_clock_between(&span->wave.rises, finder->from, finder->until));
         if (edge != BL_RISING)
             add_cause(finder, bl_clock_between(&span->wave.falls, finder->from, finder->until));
-    } else if (span->kind != BL_SPAN_LAYERS && span->kind != BL_SPAN_LEVEL) {
-        finder->count = MOST_CAUSES + 1;
     }
     for (size_t i = 0; span->kind == BL_SPAN_LAYERS && i < span->layer_count; i++) {
         const struct bl_layer *layer = &span->layers[i];
@@ -124,22 +138,43 @@ static void add_causes(struct finder *finder, const struct bl_span *span, uint32
     }
 }
 
-static size_t count_marks(const struct cause *cause)
+/* Whether under one edge in BL_SPARSE_GRID is marked. Some of them tell that well enough. */
+static bool is_sparse(const struct cause *cause)
 {
-    size_t count = 0;
-    for (size_t i = 0; i < mark_words(cause); i++)
+    const size_t words = mark_words(cause), stride = words / 8 + 1;
+    size_t count = 0, seen = 0;
+    for (size_t i = 0; i < words; i += stride, seen += 64)
         count += bl_count_ones(cause->marks[i]);
-    return count;
+    return count * BL_SPARSE_GRID < BL_MIN(seen, cause->edges.count);
 }
 
-static void list_places(const struct finder *finder, struct cause *cause)
+/* The marks of all the words together. */
+static uint64_t any_marks(const struct cause *cause)
 {
-    cause->count = count_marks(cause);
-    uint32_t *place = cause->places = bl_group_take(finder->group, cause->count * sizeof *place);
-    for (size_t i = 0, words = mark_words(cause); i < words; i++) {
+    uint64_t any = 0;
+    for (size_t i = 0, words = mark_words(cause); i < words; i++)
+        any |= cause->marks[i];
+    return any;
+}
+
+/* A grid that may be halved is, if its marks are all even or all odd. It then suits its words. */
+static void list_places(const struct finder *finder, struct cause *cause, bool may_halve)
+{
+    const uint64_t any = any_marks(cause), evens = UINT64_C(0x5555555555555555);
+    const uint32_t halves = may_halve && (!(any & evens) || !(any & ~evens));
+    uint32_t found[MOST_STEPS + 2];
+    size_t count = 0;
+    for (size_t i = 0, words = any ? mark_words(cause) : 0; i < words; i++) {
         for (uint64_t marks = cause->marks[i]; marks; marks &= marks - 1)
-            *place++ = (uint32_t)(64 * i) + (uint32_t)__builtin_ctzll(marks);
+            found[count++] = ((uint32_t)(64 * i) + (uint32_t)__builtin_ctzll(marks)) >> halves;
     }
+    cause->count = count;
+    cause->places =
+        memcpy(bl_group_take(finder->group, count * sizeof *found), found, count * sizeof *found);
+    if (halves)
+        cause->edges = (struct bl_edges){
+            bl_clock_derive(&cause->edges.clock, cause->edges.first + !(any & evens), 1, 2), 0,
+            (cause->edges.count + 1) / 2};
 }
 
 /* Keeps the marks at which the span has that level: just before each, or with a `delay`, after. */
@@ -169,16 +204,16 @@ static void keep_places(const struct finder *finder, struct cause *cause, bl_tim
 
 static void keep_real_edges(const struct finder *finder, struct cause *cause)
 {
-    if (count_marks(cause) * BL_SPARSE_GRID < cause->edges.count) {
-        list_places(finder, cause);
+    if (is_sparse(cause)) {
+        list_places(finder, cause, false);
         keep_places(finder, cause, 1, finder->rising);
         keep_places(finder, cause, 0, !finder->rising);
         return;
     }
     keep_marks(finder, cause, finder->span, 1, finder->rising);
-    if (count_marks(cause))
+    if (any_marks(cause))
         keep_marks(finder, cause, finder->span, 0, !finder->rising);
-    list_places(finder, cause);
+    list_places(finder, cause, false);
 }
 
 /* An edge of a gated wave passes if the gate is open then, and did not hold that level before. */
@@ -188,7 +223,14 @@ static void keep_passed_edges(const struct finder *finder, struct cause *cause)
     keep_marks(finder, cause, open, 1, true);
     if (finder->rising == bl_gated_level(finder->span))
         keep_marks(finder, cause, open, 0, true);
-    list_places(finder, cause);
+    list_places(finder, cause, false);
+}
+
+/* Ends a list with keys that are later than any other, in the slack of its memory. */
+static void end_keys(uint32_t *end)
+{
+    for (size_t i = 0; i < KEYS_AT_ONCE; i++)
+        end[i] = INT32_MAX;
 }
 
 /* Makes each place a time from the block's start, with the cause's number below it. */
@@ -210,22 +252,31 @@ static void make_keys(struct cause *cause, bl_time from, uint32_t number)
                                   : start + whole * places[i] + (fraction >> FRACTION_BITS);
         places[i] = (uint32_t)time << CAUSE_BITS | number;
     }
-    places[cause->count] = UINT32_MAX;
+    end_keys(places + cause->count);
 }
 
-/* Both lists end with a key that is later than any other, and so does the result. */
+/* Takes each key of the shorter list in turn, and with no branch those of the other before it. */
 static void merge_keys(struct bl_group *group, struct cause *into, const struct cause *other)
 {
     const size_t count = into->count + other->count;
-    uint32_t *keys = bl_group_take(group, (count + 1) * sizeof *keys);
-    const uint32_t *a = into->places, *b = other->places;
-    for (size_t i = 0; i < count; i++) {
-        const bool takes_a = *a < *b;
-        keys[i] = takes_a ? *a : *b;
-        a += takes_a;
-        b += !takes_a;
+    const struct cause *few = other->count < into->count ? other : into;
+    const uint32_t *many = few == other ? into->places : other->places;
+    uint32_t *keys = bl_group_take(group, count * sizeof *keys), *next = keys;
+    for (size_t i = 0, end = few->count; i < end;) {
+        const uint32_t key = few->places[i];
+        uint32_t earlier = 0;
+        for (size_t k = 0; k < KEYS_AT_ONCE; k++)
+            earlier += (int32_t)many[k] < (int32_t)key;
+        memcpy(next, many, KEYS_AT_ONCE * sizeof *keys);
+        many += earlier;
+        next += earlier;
+        if (earlier < KEYS_AT_ONCE) {
+            *next++ = key;
+            i++;
+        }
     }
-    keys[count] = UINT32_MAX;
+    memcpy(next, many, (size_t)(keys + count - next) * sizeof *keys);
+    end_keys(keys + count);
     into->places = keys;
     into->count = count;
 }
@@ -255,14 +306,11 @@ static void merge_causes(struct finder *finder, struct bl_pulses *pulses)
         {{finder->from, 1, 1, 0}, 0, kept}, places, causes, clocks, finder->count};
 }
 
-/* False if the span has too many causes. */
-static bool find_pulses(struct finder *finder, struct bl_pulses *pulses)
+static void find_pulses(struct finder *finder, struct bl_pulses *pulses)
 {
     const struct bl_span *span = finder->span;
     const enum bl_edge edge = finder->rising ? BL_RISING : BL_FALLING;
     add_causes(finder, span, 1, edge);
-    if (finder->count > MOST_CAUSES)
-        return false;
     const bool is_alone = finder->count == 1 &&
                           (span->kind != BL_SPAN_LAYERS ||
                            (span->layer_count == 1 && span->layers->span.kind != BL_SPAN_LAYERS));
@@ -275,7 +323,7 @@ static bool find_pulses(struct finder *finder, struct bl_pulses *pulses)
         if (is_gated_wave)
             keep_passed_edges(finder, cause);
         else if (is_alone)
-            list_places(finder, cause);
+            list_places(finder, cause, cause->is_fine);
         else
             keep_real_edges(finder, cause);
         has_rate |= is_gated_wave && cause->count;
@@ -291,7 +339,6 @@ static bool find_pulses(struct finder *finder, struct bl_pulses *pulses)
             (struct bl_pulses){bl_edges_slice(&finder->causes->edges, 0, finder->causes->count),
                                finder->causes->places};
     pulses->has_rate = has_rate;
-    return true;
 }
 
 /* The fastest wave in the span or its layers, or `wave` if that is faster. */
@@ -363,8 +410,10 @@ bool bl_next_pulses(struct bl_input *clock, enum bl_edge edge, bl_time *cursor, 
     const bl_time step = bl_span_period(span);
     const bl_time cycle =
         bl_span_is_gated(span) ? bl_span_period(&span->layers[BL_GATED_WAVE].span) : step;
+    if (cycle / (MOST_STEPS / 2) >= step || count_causes(span) > MOST_CAUSES)
+        return false;
     while (BL_MIN(end - *cursor, LONGEST_BLOCK) / FEWEST_STEPS > cycle) {
-        const bl_time longest = BL_MIN(BL_MAX(MOST_STEPS * step, 2 * cycle), LONGEST_BLOCK);
+        const bl_time longest = BL_MIN(MOST_STEPS * step, LONGEST_BLOCK);
         struct finder finder; /* its list is long, and is not zeroed */
         finder.span = span;
         finder.group = clock->group;
@@ -372,8 +421,7 @@ bool bl_next_pulses(struct bl_input *clock, enum bl_edge edge, bl_time *cursor, 
         finder.from = *cursor;
         finder.until = BL_MIN(end, *cursor + longest);
         finder.count = 0;
-        if (!find_pulses(&finder, pulses))
-            return false;
+        find_pulses(&finder, pulses);
         *cursor = finder.until;
         if (pulses->edges.count)
             return true;

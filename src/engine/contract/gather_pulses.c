@@ -1,4 +1,5 @@
 /* Takes what a span shows at each of some uneven pulses. */
+#include "engine/contract/near_misses.h"
 #include "engine/contract/pulses.h"
 #include "engine/wiring/layers.h"
 #include "engine/wiring/mix.h"
@@ -140,9 +141,17 @@ static bool take_by_ruler(const struct bl_span *span, const struct bl_pulses *pu
         take_wave(span, ruler, pulses, words);
         return true;
     }
-    if (!bl_span_has_items(span) ||
-        !make_ruler(pulses, &span->edges.clock, span->edges.first, &ruler))
+    if (!bl_span_has_items(span))
         return false;
+    const struct bl_clock *items = &span->edges.clock;
+    if (bl_clock_keeps_its_distance(items, &pulses->edges.clock, 1, 0)) {
+        /* Each place has its own item, however near to a change it is. */
+        const int64_t first = bl_clock_first_from(items, bl_edges_time(&pulses->edges, 0)) - 1;
+        ruler = (struct ruler){(first - span->edges.first) * ONE_CYCLE,
+                               ONE_CYCLE << STEP_EXTRA_BITS, 0};
+    } else if (!make_ruler(pulses, items, span->edges.first, &ruler)) {
+        return false;
+    }
     if (span->kind == BL_SPAN_BITS)
         take_items(span, 1, ruler, pulses, words);
     else if (span->wide)

@@ -112,10 +112,12 @@ static void settle(struct bl_input *in, bl_time time, bl_time until)
 {
     bl_time end;
     const struct bl_span *span = bl_input_span(in, time, &end);
-    struct bl_span burst;
-    if (bl_span_is_gated(span) && bl_layers_value_at(&span->layers[BL_GATED_OPEN].span, time)) {
-        burst = bl_gated_part(span, time, &end);
-        span = &burst;
+    /* Outside a loop, a reader of pulses finds the edges itself, and is told only of waves. */
+    const bool finds_edges = in->port->takes_pulses && !in->node->loop;
+    struct bl_span part;
+    if (bl_span_is_gated(span) && (!finds_edges || bl_gated_is_open(span, time))) {
+        part = bl_gated_part(span, time, &end);
+        span = &part;
     }
     const bool is_direct = in->track != &in->resolved && !in->port->direct_override;
     in->steady = end == BL_NEVER && is_direct ? in->port->direct : NULL;
@@ -133,9 +135,8 @@ static void settle(struct bl_input *in, bl_time time, bl_time until)
         in->next_cut = end;
     } else {
         in->reading = bl_pulled(in->port, bl_span_level_at(span, time));
-        /* A reader of pulses finds the edges itself, and needs to know only of waves. */
         const bl_time change =
-            in->port->takes_pulses ? end : bl_span_next_change(span, time, BL_MIN(end, until));
+            finds_edges ? end : bl_span_next_change(span, time, BL_MIN(end, until));
         in->next_cut = BL_MIN(change, end);
         in->steady = NULL;
     }

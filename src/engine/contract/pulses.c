@@ -34,14 +34,10 @@ size_t bl_pulses_before(const struct bl_pulses *pulses, bl_time time)
     const size_t place = bl_edges_before(&grid, time);
     if (place == grid.count)
         return end;
-    while (count < end) {
-        const size_t middle = (count + end) / 2;
-        if (pulses->places[middle] < place)
-            count = middle + 1;
-        else
-            end = middle;
-    }
-    return count;
+    /* A bisection with no branch, which would be mispredicted half of the time. */
+    for (; end > 1; end -= end / 2)
+        count += pulses->places[count + end / 2 - 1] < place ? end / 2 : 0;
+    return count + (pulses->places[count] < place);
 }
 
 bool bl_input_is_line(struct bl_input *in, bl_time time)
@@ -83,7 +79,7 @@ static size_t count_safe(struct bl_window_check *check, struct bl_pulses pulses)
 void bl_input_sampled_pulses(struct bl_input *in, const struct bl_pulses *pulses)
 {
     const size_t count = pulses->edges.count;
-    for (size_t at = 0; at < count; at++) {
+    for (size_t at = 0; in->windows && at < count; at++) {
         const struct bl_edges edge = bl_pulse_edge(pulses, at);
         bl_input_sampled(in, &edge);
         /* The last is always checked, as a change may yet come too soon after it. */

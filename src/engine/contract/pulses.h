@@ -11,6 +11,13 @@ enum { BL_SPARSE_GRID = 8 };
 /* pulses.c: as bl_input_sampled(). */
 void bl_input_sampled_pulses(struct bl_input *in, const struct bl_pulses *pulses);
 
+/*
+ * uneven.c: shows each word from its pulse on. With several clocks, each has a layer for the
+ * changes that fall on it. The words are wide if `driven` is.
+ */
+struct bl_span bl_words_at_pulses(struct bl_group *group, const struct bl_pulses *pulses,
+                                  const void *words, uint32_t driven);
+
 /* gather_pulses.c */
 
 /* As bl_gather_words(), at the pulses. */

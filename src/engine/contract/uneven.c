@@ -1,7 +1,5 @@
 /* Writing an uneven clock, and the words that change on it, on an even grid. */
-#include "kit/uneven.h"
-
-#include "engine/core/engine.h"
+#include "engine/contract/pulses.h"
 #include "engine/wiring/layers.h"
 
 /* For fewer pulses a grid saves nothing. */
@@ -15,6 +13,11 @@ void bl_input_takes_pulses(struct bl_input *in)
 void bl_input_takes_grids(struct bl_input *in)
 {
     in->port->takes_grids = true;
+}
+
+void bl_input_ignores_waves(struct bl_input *in)
+{
+    in->port->ignores_waves = in->port->takes_grids = true;
 }
 
 /* Whether `fits` holds for every other port on the nets of this one. */
@@ -43,6 +46,17 @@ static bool takes_pulses(const struct bl_port *port, bl_time time)
 {
     (void)time;
     return port->takes_pulses && !bl_port_delay(port);
+}
+
+static bool ignores_waves(const struct bl_port *port, bl_time time)
+{
+    (void)time;
+    return port->ignores_waves && !bl_port_delay(port);
+}
+
+bool bl_readers_ignore_waves(const struct bl_signal *out)
+{
+    return all_on_nets(out->port, ignores_waves, 0);
 }
 
 bool bl_readers_take_pulses(const struct bl_signal *out)
@@ -102,14 +116,14 @@ static inline void repeat_words(void *to, uint32_t width, const uint32_t *places
 }
 
 /* For pulses on one clock: each word until the next pulse, and the last word once. */
-static struct bl_span hold_words(const struct bl_signal *out, const struct bl_pulses *pulses,
+static struct bl_span hold_words(struct bl_group *group, const struct bl_pulses *pulses,
                                  const void *words, uint32_t driven)
 {
     const size_t last = pulses->edges.count - 1;
-    const uint32_t width = out->port->width, *places = pulses->places;
+    const uint32_t width = driven > UINT16_MAX ? 32 : 16, *places = pulses->places;
     struct bl_span span = {.start = bl_pulse_time(pulses, 0),
                            .kind = BL_SPAN_WORDS,
-                           .level.driven = driven & out->mask,
+                           .level.driven = driven,
                            .edges = pulses->edges,
                            .data = words,
                            .wide = width > 16};
@@ -123,7 +137,7 @@ static struct bl_span hold_words(const struct bl_signal *out, const struct bl_pu
     span.edges = (struct bl_edges){
         bl_clock_derive(&pulses->edges.clock, pulses->edges.first + places[0], 1, 1U << halves), 0,
         ((places[last] - places[0]) >> halves) + 1};
-    void *held = span.own_data = bl_group_take(out->group, bl_span_bytes(&span));
+    void *held = span.own_data = bl_group_take(group, bl_span_bytes(&span));
     if (span.wide)
         repeat_words(held, 32, places, halves, words, last);
     else
@@ -133,18 +147,18 @@ static struct bl_span hold_words(const struct bl_signal *out, const struct bl_pu
 }
 
 /* The changes that fall on one of the pulses' clocks, as words that begin with zero. */
-static struct bl_span hold_changes(const struct bl_signal *out, const struct bl_pulses *pulses,
-                                   const void *words, size_t cause)
+static struct bl_span hold_changes(struct bl_group *group, const struct bl_pulses *pulses,
+                                   const void *words, uint32_t driven, size_t cause)
 {
-    const uint32_t width = out->port->width;
+    const uint32_t width = driven > UINT16_MAX ? 32 : 16;
     const size_t count = pulses->edges.count;
     const struct bl_clock *clock = &pulses->clocks[cause];
     const int64_t before = bl_clock_first_from(clock, bl_pulse_time(pulses, 0) + 1) - 1;
     const double rate = (double)clock->den / (double)clock->num;
     const double start =
         0.5 + rate * (double)(bl_edges_time(&pulses->edges, 0) - bl_clock_edge(clock, before));
-    uint32_t *places = bl_group_take(out->group, (count + 1) * sizeof *places);
-    void *sums = bl_group_take(out->group, (count + 1) * bl_word_size(width));
+    uint32_t *places = bl_group_take(group, (count + 1) * sizeof *places);
+    void *sums = bl_group_take(group, (count + 1) * bl_word_size(width));
     places[0] = 0;
     bl_word_put(sums, width, 0, 0);
     size_t own = 1;
@@ -155,30 +169,40 @@ static struct bl_span hold_changes(const struct bl_signal *out, const struct bl_
         bl_word_put(sums, width, own, sum);
         own += is_own;
     }
-    return hold_words(out, &(struct bl_pulses){{*clock, before, own}, places}, sums, UINT32_MAX);
+    return hold_words(group, &(struct bl_pulses){{*clock, before, own}, places}, sums, driven);
 }
 
-/* Up to the last pulse. With several clocks, each has a layer, and those are combined by XOR. */
+struct bl_span bl_words_at_pulses(struct bl_group *group, const struct bl_pulses *pulses,
+                                  const void *words, uint32_t driven)
+{
+    if (!pulses->causes)
+        return hold_words(group, pulses, words, driven);
+    struct bl_stack stack =
+        bl_stack_begin(group, pulses->clock_count, true, bl_pulse_time(pulses, 0),
+                       bl_pulse_time(pulses, pulses->edges.count - 1) + 1);
+    for (size_t i = 0; i < pulses->clock_count; i++)
+        bl_stack_add(&stack,
+                     (struct bl_layer){hold_changes(group, pulses, words, driven, i), driven});
+    return bl_stack_end(&stack, bl_word_at(words, driven > UINT16_MAX ? 32 : 16, 0));
+}
+
+/* As plain levels, up to the last pulse. */
 static void drive_layers(struct bl_signal *out, const struct bl_pulses *pulses, const void *words,
                          bl_time delay, uint32_t inverts)
 {
     const bl_time from = bl_pulse_time(pulses, 0);
     const bl_time until = bl_pulse_time(pulses, pulses->edges.count - 1);
-    struct bl_stack stack =
-        bl_stack_begin(out->group, BL_MAX(pulses->clock_count, 1), true, from, until);
-    if (pulses->causes)
-        inverts ^= bl_word_at(words, out->port->width, 0);
-    else
-        bl_stack_add(&stack, (struct bl_layer){hold_words(out, pulses, words, 1), 1});
-    for (size_t i = 0; pulses->causes && i < pulses->clock_count; i++)
-        bl_stack_add(&stack, (struct bl_layer){hold_changes(out, pulses, words, i), out->mask});
+    struct bl_stack stack = bl_stack_begin(out->group, 1, false, from, until);
+    bl_stack_add(&stack, (struct bl_layer){bl_words_at_pulses(out->group, pulses, words, out->mask),
+                                           out->mask});
     bl_forward_span(out, bl_stack_end(&stack, inverts), from, until, delay);
 }
 
 void bl_drive_grid(struct bl_signal *out, const struct bl_pulses *pulses, const void *words,
                    uint32_t driven)
 {
-    struct bl_span span = hold_words(out, pulses, words, driven);
+    struct bl_span span = hold_words(out->group, pulses, words, out->mask);
+    span.level.driven &= driven;
     span.edges.count--;
     bl_signal_write(out, &span);
 }
@@ -216,4 +240,22 @@ void bl_drive_levels_at(struct bl_signal *out, const struct bl_pulses *pulses,
     }
     for (; done < pulses->edges.count; done++)
         bl_drive(out, bl_pulse_time(pulses, done) + delay, (levels[done] & 1) != invert);
+}
+
+void bl_drive_strobes(struct bl_signal *out, const struct bl_pulses *pulses)
+{
+    const size_t last = pulses->edges.count - 1, first = bl_pulse_place(pulses, 0);
+    const struct bl_edges halves = {
+        bl_clock_derive(&pulses->edges.clock, pulses->edges.first + (int64_t)first, 2, 1), 0,
+        2 * (bl_pulse_place(pulses, last) - first + 1)};
+    const size_t bytes = bl_bytes_for_bits(halves.count);
+    uint8_t *levels = memset(bl_group_take(out->group, bytes), 0, bytes);
+    uint64_t highs = 0;
+    for (size_t i = 0, word = 0; i <= last; i++) {
+        const size_t at = 2 * (bl_pulse_place(pulses, i) - first);
+        highs = (at / 64 == word ? highs : 0) | UINT64_C(1) << at % 64;
+        word = at / 64;
+        bl_store64(levels + 8 * word, highs);
+    }
+    bl_drive_pulses(out, &halves, levels);
 }

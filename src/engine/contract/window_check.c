@@ -23,6 +23,8 @@ struct breach {
 /* Whether no edge of `changes` can ever be too near one of `edges`. */
 static bool keeps_clear(struct bl_clock changes, struct bl_clock edges, bl_time setup, bl_time hold)
 {
+    if (bl_clock_is_lone(&edges))
+        return bl_clock_edge_from(&changes, edges.origin - setup) > edges.origin + hold;
     if (!bl_clock_same_rate(&changes, &edges)) {
         const bool samples_seldom = bl_clock_period(&edges) > bl_clock_period(&changes);
         struct bl_clock *slow = samples_seldom ? &edges : &changes;
@@ -45,7 +47,7 @@ static void skip_safe_changes(struct bl_changes *changes, const struct bl_edges 
         bl_track_end(track, changes->index) < until)
         changes->time = bl_track_end(track, changes->index++);
     const struct bl_span *span = &track->spans.items[changes->index];
-    if (!bl_span_has_items(span) || bl_clock_is_lone(&edges->clock))
+    if (!bl_span_has_items(span))
         return;
     until = BL_MIN(until, bl_track_end(track, changes->index));
     const struct bl_spread spread = bl_window_at(changes->check, changes->time + 1, &until);
@@ -249,14 +251,15 @@ static bool is_plainly_safe(struct bl_window_check *check, const struct bl_clock
            keeps_clear(*changes, *edges, spread.late + margins.setup, spread.early + margins.hold);
 }
 
-/* Whether these edges follow on from the last ones, and plainly breach nothing. */
+/* Whether these edges are on the clock of the last ones, and plainly breach nothing. */
 static bool goes_on_safely(struct bl_window_check *check, const struct bl_sampling *sampling,
                            const struct bl_edges *edges, struct bl_margins margins, bl_time first,
                            bl_time last)
 {
-    return sampling->is_holding && !sampling->is_for_coverage && edges->count > 1 &&
-           margins.hold == sampling->margins.hold &&
-           sampling->last_edge == bl_clock_edge(&edges->clock, edges->first - 1) &&
+    return sampling->is_holding && !sampling->is_for_coverage && !bl_clock_is_lone(&edges->clock) &&
+           margins.hold == sampling->margins.hold && sampling->last_edge < first &&
+           (sampling->last_edge == bl_clock_edge(&edges->clock, edges->first - 1) ||
+            sampling->last_edge == bl_clock_edge_from(&edges->clock, sampling->last_edge)) &&
            is_plainly_safe(
                check, &edges->clock, margins,
                BL_MIN(sampling->last_edge, first - range_of(check, sampling, margins.setup)), last);

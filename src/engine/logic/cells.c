@@ -183,22 +183,57 @@ static bool ignores_word_rates(const struct bl_gate *gate)
     return true;
 }
 
-/* Outside loops, flip-flops take uneven clocks in blocks, and gates do if all their readers do. */
+/*
+ * Whether it is all one to the readers of this output if it is levels where it could be a wave. So
+ * it is to buses, to a `d`, and to the next stages of a ripple counter.
+ */
+static bool needs_no_wave(const struct bl_signal *out, uint32_t depth)
+{
+    const struct bl_net_bit *bits = out->port->part->sim->bits.items;
+    const size_t start = out->port->first_bit;
+    for (size_t bit = bits[start].next; bit != start; bit = bits[bit].next) {
+        const struct bl_port *port = bits[bit].port;
+        const struct bl_engine_part *part = bl_const_engine_part_of(port->part);
+        const struct bl_engine_node *node = part->nodes.count ? part->nodes.items[0] : NULL;
+        const struct bl_flip_flop *next = bl_flip_flop_of(node);
+        const struct bl_gate *gate = bl_gate_of(node);
+        if (port->width > 1 || (next && port == next->d->port))
+            continue;
+        if (!depth || !(gate ? passed_input(gate) && needs_no_wave(gate->out, depth - 1)
+                             : next && next->feeds_itself && needs_no_wave(next->q, depth - 1) &&
+                                   needs_no_wave(next->qn, depth - 1)))
+            return false;
+    }
+    return true;
+}
+
+/* A divider passes a gated clock's bursts on as waves, which a machine would not. */
+static bool takes_pulses(const struct bl_engine_node *node, const struct bl_flip_flop *flip_flop)
+{
+    if (!node->loop)
+        return true;
+    return node->loop->machine.is_possible &&
+           ((!flip_flop->feeds_itself && !flip_flop->ring_length) ||
+            (needs_no_wave(flip_flop->q, BL_MOST_FLIP_FLOPS) &&
+             needs_no_wave(flip_flop->qn, BL_MOST_FLIP_FLOPS)));
+}
+
+/* Most flip-flops take uneven clocks in blocks. So does a gate, if all its readers do. */
 static void plan_pulses(const struct bl_sim *sim)
 {
     for (size_t i = 0; i < sim->nodes.count; i++) {
         const struct bl_engine_node *node = sim->nodes.items[i];
-        const struct bl_gate *gate = node->loop ? NULL : bl_gate_of(node);
-        const struct bl_flip_flop *flip_flop = node->loop ? NULL : bl_flip_flop_of(node);
+        const struct bl_gate *gate = bl_gate_of(node);
+        const struct bl_flip_flop *flip_flop = bl_flip_flop_of(node);
         for (size_t k = 0; gate && k < gate->count; k++) {
-            gate->out->may_be_gated = true;
-            gate->in[k]->port->takes_pulses = gate->in[k]->role == BL_DATA;
+            gate->out->may_be_gated = !node->loop;
+            gate->in[k]->port->takes_pulses = !node->loop && gate->in[k]->role == BL_DATA;
             gate->in[k]->port->takes_grids = ignores_word_rates(gate);
         }
-        if (flip_flop) {
+        if (flip_flop && takes_pulses(node, flip_flop))
             bl_input_takes_pulses(flip_flop->clock);
+        if (flip_flop)
             bl_input_takes_grids(flip_flop->d);
-        }
     }
     for (size_t i = 0; i < sim->inputs.count; i++) {
         struct bl_input *in = sim->inputs.items[i];

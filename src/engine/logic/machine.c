@@ -6,15 +6,19 @@
  * This only saves time. Wherever it does not apply, loop.c takes its usual steps, and `--slice
  * edge` never has enough cycles for it.
  */
+#include "engine/contract/pulses.h"
 #include "engine/contract/window.h"
 #include "engine/logic/next_state.h"
 #include "engine/schedule/meter.h"
-#include "engine/wiring/layers.h"
+#include "engine/wiring/gated.h"
 #include "engine/wiring/mix.h"
 
 #define FIRST_REACH (8 * BL_US)
 
-enum { FEWEST_CYCLES = 8, MOST_CYCLES = 1 << 15, LONGEST_REST = 1024 };
+enum { FEWEST_CYCLES = 8, MOST_CYCLES = 1 << 15, LONGEST_REST = 1024, MOST_CYCLES_LEFT = 128 };
+
+/* Between two spans of an uneven clock lie a few of a burst or a level. */
+enum { MOST_SPANS_IN_A_SEAM = 24 };
 
 /* Up to this many bits of state and inputs, the logic is worked out once for each value of them. */
 enum { MOST_TABLE_BITS = 12, MOST_ROW_WIDTH = 3, MOST_ROW_INPUTS = 4 };
@@ -27,45 +31,45 @@ struct machine {
     struct bl_group *group;
     struct bl_next_state logic;
     struct bl_span clock;
-    bl_time ends;   /* where that span does, or a set or reset changes */
-    bool is_steady; /* the clock rises at each of the cycles */
-    struct bl_edges cycles;
+    bl_time ends; /* where that span does, or a set or reset changes */
+    struct bl_pulses cycles;
     uint32_t *states; /* after each cycle; only the first period's, if there is one */
     size_t period;    /* after which they repeat, or 0 */
 };
 
-/* The one clock of the span's items, or of those in all its layers. */
-static bool find_item_clock(const struct bl_span *span, const struct bl_clock **clock)
+/* The moments at which the flip-flops' clock rises. */
+static bool find_cycles(struct machine *machine, struct bl_input *clock, bl_time from,
+                        bl_time until)
 {
-    if (bl_span_has_items(span)) {
-        *clock = *clock ? *clock : &span->edges.clock;
-        return bl_clock_same(*clock, &span->edges.clock);
-    }
-    bool found = span->kind == BL_SPAN_LAYERS;
-    for (size_t i = 0; found && i < span->layer_count; i++)
-        found = find_item_clock(&span->layers[i].span, clock);
-    return found;
+    struct bl_pulses *cycles = &machine->cycles;
+    if (machine->clock.kind == BL_SPAN_WAVE)
+        *cycles = (struct bl_pulses){bl_clock_between(&machine->clock.wave.rises, from, until),
+                                     .has_rate = true};
+    else if (!bl_next_pulses(clock, BL_RISING, &from, until, cycles))
+        cycles->edges.count = 0;
+    cycles->edges.count = BL_MIN(cycles->edges.count, MOST_CYCLES);
+    return cycles->edges.count >= FEWEST_CYCLES;
 }
 
-/* The moments at which the flip-flops' clock may rise. */
-static bool find_cycles(struct machine *machine, bl_time from, bl_time until)
+/* Leaves out the cycles from the first that may come before the logic has settled. */
+static void keep_settled_cycles(struct machine *machine)
 {
-    const struct bl_span *span = &machine->clock, *inner = span;
-    while (inner->kind == BL_SPAN_LAYERS && inner->layer_count == 1)
-        inner = &inner->layers[0].span;
-    const struct bl_clock *clock = NULL;
-    machine->is_steady = inner->kind == BL_SPAN_WAVE;
-    if (machine->is_steady) {
-        const bl_time rise = bl_clock_edge_from(&inner->wave.rises, from);
-        clock = bl_span_level_at(span, rise).value ? &inner->wave.rises : &inner->wave.falls;
-        if (bl_span_level_at(span, rise).value == bl_span_level_at(span, rise - 1).value)
-            return false;
-    } else if (!find_item_clock(span, &clock) || !clock) {
-        return false;
-    }
-    machine->cycles = bl_clock_between(clock, from, until);
-    machine->cycles.count = BL_MIN(machine->cycles.count, MOST_CYCLES);
-    return machine->cycles.count >= FEWEST_CYCLES;
+    struct bl_edges *grid = &machine->cycles.edges;
+    const uint32_t *places = machine->cycles.places;
+    const bl_time step = bl_clock_period(&grid->clock);
+    const bl_time least = (machine->logic.settling + 2 + step - 1) / step;
+    if (least <= 1)
+        return;
+    size_t count = 1;
+    while (places && count < grid->count && places[count] - places[count - 1] >= least)
+        count++;
+    grid->count = count;
+}
+
+/* Such a one divides a wave by itself, and its outputs are then clocks. */
+static bool divides(const struct bl_flip_flop *flip_flop)
+{
+    return flip_flop->feeds_itself || flip_flop->ring_length;
 }
 
 /* Whether nothing but the one clock acts on the flip-flop. It may lower *until to keep that so. */
@@ -78,8 +82,7 @@ static bool is_only_clocked(const struct machine *machine, const struct bl_flip_
                                       bl_port_has_fault_from(flip_flop->clock->port, now) ||
                                       bl_port_has_fault_from(clock->port, now)))
         return false;
-    /* Those divide a steady clock by themselves, and their outputs are clocks. */
-    if ((flip_flop->feeds_itself || flip_flop->ring_length) && machine->clock.kind == BL_SPAN_WAVE)
+    if (divides(flip_flop) && machine->clock.kind == BL_SPAN_WAVE)
         return false;
     struct bl_input *const controls[] = {flip_flop->set, flip_flop->reset};
     for (size_t i = 0; i < BL_COUNT(controls); i++) {
@@ -110,83 +113,71 @@ static bool prepare(struct machine *machine, bl_time until)
     struct bl_input *clock = logic->flip_flops[0]->clock;
     bl_input_open_ahead(clock, until);
     machine->clock = bl_input_logic(clock, loop->done - 1, &until);
+    /* A divider's state is not known during a burst of a gated clock, so that must pass first. */
+    bool has_divider = false;
+    for (uint32_t i = 0; i < logic->width; i++)
+        has_divider |= divides(logic->flip_flops[i]);
+    if (has_divider && bl_span_is_gated(&machine->clock) &&
+        bl_gated_is_open(&machine->clock, loop->done - 1))
+        machine->clock = bl_gated_part(&machine->clock, loop->done - 1, &until);
+    machine->ends = until;
+    machine->cycles.edges.count = 0;
     for (uint32_t i = 0; i < logic->width; i++) {
         if (!is_only_clocked(machine, logic->flip_flops[i], &until))
             return false;
     }
     machine->ends = until;
-    if (!find_cycles(machine, loop->done, until))
+    if (!find_cycles(machine, clock, loop->done, until))
         return false;
-    /* A valid window is set against every cycle, so none may be idle. */
-    for (uint32_t i = 0; !machine->is_steady && i < logic->width; i++) {
-        if (logic->flip_flops[i]->d->windows)
-            return false;
-    }
-    logic->until = bl_edges_time(&machine->cycles, machine->cycles.count - 1) + 1;
-    return bl_next_state_compile(logic) &&
-           logic->settling + 2 <= bl_clock_period(&machine->cycles.clock);
+    const struct bl_pulses *cycles = &machine->cycles;
+    logic->until = bl_pulse_time(cycles, cycles->edges.count - 1) + 1;
+    if (!bl_next_state_compile(logic))
+        return false;
+    const size_t found = cycles->edges.count;
+    keep_settled_cycles(machine);
+    logic->until = bl_pulse_time(cycles, cycles->edges.count - 1) + 1;
+    /* Otherwise finding them costs more than running them saves. */
+    return cycles->edges.count >= BL_MAX(FEWEST_CYCLES, found / MOST_CYCLES_LEFT);
+}
+
+static void sample(struct bl_input *in, const struct bl_pulses *pulses, struct bl_word_run *run)
+{
+    if (pulses->places)
+        bl_sample_pulses(in, pulses, run);
+    else
+        bl_sample(in, &pulses->edges, run);
 }
 
 static const void *sample_tap(const struct machine *machine, const struct bl_tap *tap)
 {
-    const size_t count = machine->cycles.count;
-    const struct bl_edges edges = bl_edges_delay(&machine->cycles, -tap->delay);
+    const size_t count = machine->cycles.edges.count;
+    struct bl_pulses early = machine->cycles;
+    early.edges = bl_edges_delay(&early.edges, -tap->delay);
     struct bl_word_run run;
-    bl_sample(tap->in, &edges, &run);
+    sample(tap->in, &early, &run);
     if (run.edges.count == count)
         return run.words;
     uint16_t *words = bl_group_take(machine->group, count * sizeof *words);
-    for (size_t done = 0; done < count; done += run.edges.count) {
-        const struct bl_edges left = bl_edges_slice(&edges, done, count - done);
-        bl_sample(tap->in, &left, &run);
+    for (size_t done = 0;;) {
         memcpy(words + done, run.words, run.edges.count * sizeof *words);
+        if ((done += run.edges.count) == count)
+            return words;
+        const struct bl_pulses left = bl_pulses_slice(&early, done, count - done);
+        sample(tap->in, &left, &run);
     }
-    return words;
 }
 
-/* A word for each cycle, whose bit 0 says that the clock does not rise in it. */
-static const void *find_idle_cycles(const struct machine *machine)
-{
-    const struct bl_edges *cycles = &machine->cycles;
-    const struct bl_edges after = bl_edges_delay(cycles, 1);
-    const uint16_t *levels = bl_gather_words(&machine->clock, &after, false, machine->group);
-    uint16_t *idle = bl_group_take(machine->group, cycles->count * sizeof *idle);
-    struct bl_mix mix = {idle + 1, false, levels + 1, false, cycles->count - 1, 1, true, 1};
-    bl_mix_field(&mix, 0, 0);
-    mix.from = levels;
-    mix.fresh = false;
-    bl_mix_field(&mix, 0, 1);
-    idle[0] =
-        (levels[0] & 1U) > bl_span_level_at(&machine->clock, bl_edges_time(cycles, 0) - 1).value;
-    bl_mask_words(idle, idle, false, cycles->count, 1, 1);
-    return idle;
-}
-
-static uint32_t count_inputs(const struct machine *machine)
-{
-    return machine->logic.tap_count + !machine->is_steady;
-}
-
-/* A word for each cycle: a bit for each tap, and above them one for an idle cycle. */
+/* A word for each cycle, with a bit for each tap. */
 static const uint16_t *sample_inputs(const struct machine *machine)
 {
-    const size_t count = machine->cycles.count;
+    const size_t count = machine->cycles.edges.count;
     uint16_t *inputs = bl_group_take(machine->group, count * sizeof *inputs);
     memset(inputs, 0, count * sizeof *inputs);
-    for (uint32_t i = 0; i < count_inputs(machine); i++) {
-        const void *words = i < machine->logic.tap_count
-                                ? sample_tap(machine, &machine->logic.taps[i])
-                                : find_idle_cycles(machine);
-        bl_mix_field(&(struct bl_mix){inputs, false, words, false, count, UINT32_C(1) << i,
-                                      .exclusive = true},
+    for (uint32_t i = 0; i < machine->logic.tap_count; i++)
+        bl_mix_field(&(struct bl_mix){inputs, false, sample_tap(machine, &machine->logic.taps[i]),
+                                      false, count, UINT32_C(1) << i, .exclusive = true},
                      (int32_t)i, 0);
-    }
     return inputs;
-}
-
-static uint32_t next_state(const struct bl_next_state *logic, uint32_t state, uint32_t inputs)
-{
-    return inputs >> logic->tap_count ? state : bl_next_state(logic, state, inputs);
 }
 
 /*
@@ -196,13 +187,13 @@ static uint32_t next_state(const struct bl_next_state *logic, uint32_t state, ui
 static void step_by_rows(const struct machine *machine, const uint16_t *inputs, uint32_t state)
 {
     uint64_t rows[1 << MOST_ROW_INPUTS] = {0};
-    for (uint32_t row = 0; row < UINT32_C(1) << count_inputs(machine); row++) {
+    for (uint32_t row = 0; row < UINT32_C(1) << machine->logic.tap_count; row++) {
         for (uint32_t from = 0; from < UINT32_C(1) << machine->logic.width; from++)
-            rows[row] |= (uint64_t)(8 * next_state(&machine->logic, from, row)) << 8 * from;
+            rows[row] |= (uint64_t)(8 * bl_next_state(&machine->logic, from, row)) << 8 * from;
     }
     uint32_t *states = machine->states;
     uint64_t place = 8 * (uint64_t)state;
-    for (size_t i = 0, count = machine->cycles.count; i < count; i++) {
+    for (size_t i = 0, count = machine->cycles.edges.count; i < count; i++) {
         place = rows[inputs[i]] >> place % 64;
         states[i] = (uint32_t)place % 64 / 8;
     }
@@ -211,18 +202,18 @@ static void step_by_rows(const struct machine *machine, const uint16_t *inputs, 
 static void step_by_table(struct machine *machine, const uint16_t *inputs, uint32_t state)
 {
     const struct bl_next_state *logic = &machine->logic;
-    const uint32_t width = logic->width, bits = width + count_inputs(machine);
+    const uint32_t width = logic->width, bits = width + machine->logic.tap_count;
     const bool has_table = bits <= MOST_TABLE_BITS;
     uint16_t table[1 << MOST_TABLE_BITS]; /* UINT16_MAX where it is not yet known */
     if (has_table)
         memset(table, UINT8_MAX, sizeof *table << bits);
     const uint64_t repeats_at = bits == width ? state : UINT64_MAX;
     uint32_t *states = machine->states;
-    for (size_t i = 0, count = machine->cycles.count; i < count; i++) {
+    for (size_t i = 0, count = machine->cycles.edges.count; i < count; i++) {
         uint16_t *known = has_table ? &table[(uint32_t)inputs[i] << width | state] : NULL;
         if (known && *known == UINT16_MAX)
-            *known = (uint16_t)next_state(logic, state, inputs[i]);
-        states[i] = state = known ? *known : next_state(logic, state, inputs[i]);
+            *known = (uint16_t)bl_next_state(logic, state, inputs[i]);
+        states[i] = state = known ? *known : bl_next_state(logic, state, inputs[i]);
         if (state == repeats_at) {
             machine->period = i + 1;
             return;
@@ -236,9 +227,9 @@ static void find_states(struct machine *machine)
     uint32_t state = 0;
     for (uint32_t i = 0; i < logic->width; i++)
         state |= (uint32_t)*logic->flip_flops[i]->state << i;
-    machine->states = bl_group_take(machine->group, machine->cycles.count * sizeof state);
+    machine->states = bl_group_take(machine->group, machine->cycles.edges.count * sizeof state);
     machine->period = 0;
-    const uint32_t inputs = count_inputs(machine);
+    const uint32_t inputs = machine->logic.tap_count;
     if (inputs && inputs <= MOST_ROW_INPUTS && logic->width <= MOST_ROW_WIDTH)
         step_by_rows(machine, sample_inputs(machine), state);
     else
@@ -249,8 +240,8 @@ static void find_states(struct machine *machine)
 static bool find_pulse(const struct machine *machine, uint32_t bit, struct bl_span *span)
 {
     const size_t period = machine->period;
-    const struct bl_edges *cycles = &machine->cycles;
-    if (!period || cycles->clock.num >= (UINT64_C(1) << 62) / period)
+    const struct bl_edges *cycles = &machine->cycles.edges;
+    if (!period || machine->cycles.places || cycles->clock.num >= (UINT64_C(1) << 62) / period)
         return false;
     size_t rise = 0, fall = 0, changes = 0;
     for (size_t i = 0, before = period - 1; i < period && changes <= 2; before = i++) {
@@ -274,20 +265,16 @@ static bool find_pulse(const struct machine *machine, uint32_t bit, struct bl_sp
 
 static struct bl_span states_as_words(const struct machine *machine)
 {
-    const size_t count = machine->cycles.count;
+    const size_t count = machine->cycles.edges.count;
     uint32_t *states = machine->states;
     for (size_t known = machine->period; known && known < count; known *= 2)
         memcpy(states + known, states, BL_MIN(known, count - known) * sizeof *states);
-    struct bl_span span = {
-        .kind = BL_SPAN_WORDS, .edges = machine->cycles, .data = states, .wide = true};
     if (machine->logic.width > 16)
-        return span;
+        return bl_words_at_pulses(machine->group, &machine->cycles, states, UINT32_MAX);
     void *narrow = bl_group_take(machine->group, count * sizeof(uint16_t));
     bl_mix_field(&(struct bl_mix){narrow, false, states, true, count, UINT16_MAX, true, UINT16_MAX},
                  0, 0);
-    span.data = narrow;
-    span.wide = false;
-    return span;
+    return bl_words_at_pulses(machine->group, &machine->cycles, narrow, UINT16_MAX);
 }
 
 static bool seldom_changes(const struct bl_span *span, bl_time from, bl_time until, size_t most)
@@ -304,11 +291,10 @@ static bool seldom_changes(const struct bl_span *span, bl_time from, bl_time unt
 static void write_outputs(const struct machine *machine, const struct bl_flip_flop *flip_flop,
                           struct bl_layer layer)
 {
-    const struct bl_edges *cycles = &machine->cycles;
-    const bl_time first = bl_edges_time(cycles, 0), last = bl_edges_time(cycles, cycles->count - 1);
+    const bl_time first = bl_pulse_time(&machine->cycles, 0), last = machine->logic.until - 1;
     const bool as_levels =
         layer.span.kind == BL_SPAN_WORDS &&
-        seldom_changes(&layer.span, first, last + 1, cycles->count / CYCLES_FOR_A_LEVEL);
+        seldom_changes(&layer.span, first, last + 1, layer.span.edges.count / CYCLES_FOR_A_LEVEL);
     struct bl_stack stack = bl_stack_begin(machine->group, 1, false, first, last + 1);
     bl_stack_add(&stack, layer);
     for (uint32_t inverts = 0; inverts < 2; inverts++) {
@@ -334,19 +320,27 @@ static void run_cycles(struct machine *machine)
     }
     find_states(machine);
     struct bl_span words = {0};
+    bool has_words = false;
     for (uint32_t i = 0; i < machine->logic.width; i++) {
         struct bl_layer layer = {.bits = 1};
         if (!find_pulse(machine, UINT32_C(1) << i, &layer.span)) {
-            words = words.data ? words : states_as_words(machine);
-            words.level.driven = UINT32_C(1) << i;
+            words = has_words ? words : states_as_words(machine);
+            has_words = true;
+            if (words.kind == BL_SPAN_WORDS)
+                words.level.driven = UINT32_C(1) << i;
             layer = (struct bl_layer){words, 1, -(int32_t)i};
         }
         write_outputs(machine, machine->logic.flip_flops[i], layer);
         machine->logic.flip_flops[i]->d->node->done = machine->logic.until;
     }
     bl_loop_finish_step(loop, machine->logic.until);
-    for (uint32_t i = 0; i < machine->logic.width; i++)
-        bl_input_sampled(machine->logic.flip_flops[i]->d, &machine->cycles);
+    for (uint32_t i = 0; i < machine->logic.width; i++) {
+        struct bl_input *d = machine->logic.flip_flops[i]->d;
+        if (machine->cycles.places)
+            bl_input_sampled_pulses(d, &machine->cycles);
+        else
+            bl_input_sampled(d, &machine->cycles.edges);
+    }
 }
 
 static void guess_past(struct bl_loop *loop, bl_time time)
@@ -355,12 +349,33 @@ static void guess_past(struct bl_loop *loop, bl_time time)
         bl_loop_guess(loop, time + 1);
 }
 
+/* Where the clock is uneven again, if that is soon after the end of this try. Otherwise 0. */
+static bl_time end_of_seam(const struct machine *machine, bl_time until)
+{
+    if (machine->ends >= until || machine->cycles.edges.count >= FEWEST_CYCLES)
+        return 0;
+    const struct bl_input *clock = machine->logic.flip_flops[0]->clock;
+    const size_t first = bl_track_find(clock->track, clock->hint, machine->ends);
+    for (size_t i = first; i < BL_MIN(first + MOST_SPANS_IN_A_SEAM, clock->track->spans.count);
+         i++) {
+        const struct bl_span *span = &clock->track->spans.items[i];
+        if (bl_span_has_data(span) && span->start < until)
+            return BL_MAX(span->start, machine->ends);
+    }
+    return 0;
+}
+
 /* Tries come less and less often, except at the end of a span of the clock that served well. */
 static bool give_up(const struct machine *machine, bl_time until)
 {
+    const bl_time uneven_from = end_of_seam(machine, until);
+    if (uneven_from) {
+        guess_past(machine->loop, uneven_from);
+        return true;
+    }
     struct bl_machine_tries *tries = &machine->loop->machine;
     const bool is_at_seam =
-        !tries->patience && machine->ends < until && machine->cycles.count < FEWEST_CYCLES;
+        !tries->patience && machine->ends < until && machine->cycles.edges.count < FEWEST_CYCLES;
     tries->rest = tries->patience;
     tries->patience = BL_MIN(2 * tries->patience + 1, LONGEST_REST);
     if (is_at_seam)
@@ -381,7 +396,7 @@ bool bl_machine_step(struct bl_loop *loop, bl_time limit)
     machine.loop = loop;
     machine.group = loop->nodes.items[0]->group;
     machine.ends = BL_NEVER;
-    machine.cycles.count = FEWEST_CYCLES;
+    machine.cycles.edges.count = FEWEST_CYCLES;
     const bl_time began = loop->done;
     const bl_time until = BL_MIN(limit, began + BL_MAX(tries->reach, FIRST_REACH));
     if (!prepare(&machine, until))
@@ -389,7 +404,7 @@ bool bl_machine_step(struct bl_loop *loop, bl_time limit)
     tries->patience = 0;
 
     /* What came before may still be on its way through the gates when the first cycle comes. */
-    const bl_time first = bl_edges_time(&machine.cycles, 0);
+    const bl_time first = bl_pulse_time(&machine.cycles, 0);
     if (first - 1 - machine.logic.settling < began) {
         guess_past(loop, first);
         return true;

@@ -17,7 +17,10 @@ enum { FAR_SLOWER = 8 };
  * gated span (gated.h) costs less than their own spans. It lasts for a bounded number of cycles, as
  * the enable may fall quiet again.
  */
-enum { BUSY_CHANGES = 6, SHORT_BURST = 48, GATED_CYCLES = 1 << 14 };
+enum { BUSY_CHANGES = 6, SHORT_BURST = 16, GATED_CYCLES = 1 << 14 };
+
+/* Bursts of a slower clock are too few to matter. */
+#define SLOWEST_GATED BL_US
 
 /* The inputs that take part, over a piece of time in which each is one span. */
 struct piece {
@@ -151,32 +154,39 @@ static struct bl_span opening(const struct piece *piece, size_t carrier, bl_time
     return bl_stack_end(&stack, 0);
 }
 
-/*
- * Goes on from `from` with one gated span, which lasts from the gate's next opening or closing to
- * some later one. Gives the time that it has reached.
- */
-static bl_time pass_bursts(const struct piece *piece, size_t carrier, bl_time from)
+static void write_gated(const struct piece *piece, struct bl_span wave, const struct bl_span *open,
+                        bl_time until)
 {
     struct bl_signal *out = piece->out;
-    struct bl_span wave = piece->spans[carrier];
-    const bl_time period = bl_span_period(&wave);
-    bl_time until =
-        (piece->until - from) / GATED_CYCLES > period ? from + GATED_CYCLES * period : piece->until;
-    struct bl_span open = opening(piece, carrier, from - 1, until);
-    open.start = bl_span_next_change(&open, from - 1, until);
-    if (open.start >= until)
-        return until;
-    until = bl_layers_last_change(&open, until - 1);
-    if (until == open.start)
-        return until;
     if (piece->inverts)
         bl_span_invert(&wave, out->group, 1);
     struct bl_span span =
-        bl_gated_span(out->group, &wave, &open, (piece->test == BL_GATE_OR) != piece->inverts);
+        bl_gated_span(out->group, &wave, open, (piece->test == BL_GATE_OR) != piece->inverts);
     bl_span_delay(&span, out->group, piece->delay);
     bl_signal_write(out, &span);
     out->gated_until = BL_MAX(out->gated_until, until + piece->delay);
-    return until;
+}
+
+/*
+ * Goes on from `from` with gated spans, for as long as the bursts stay short. Each lasts from an
+ * opening or closing of the gate to a later one. Gives the time that it has reached.
+ */
+static bl_time pass_bursts(const struct piece *piece, size_t carrier, bl_time from)
+{
+    const bl_time period = bl_span_period(&piece->spans[carrier]);
+    for (;;) {
+        const bool is_last = (piece->until - from) / GATED_CYCLES <= period;
+        const bl_time limit = is_last ? piece->until : from + GATED_CYCLES * period;
+        struct bl_span open = opening(piece, carrier, from - 1, limit);
+        open.start = bl_span_next_change(&open, from - 1, limit);
+        if (open.start >= limit)
+            return limit;
+        from = bl_layers_last_change(&open, limit - 1);
+        if (from > open.start)
+            write_gated(piece, piece->spans[carrier], &open, from);
+        if (is_last || from == open.start || (limit - from) / SHORT_BURST > period)
+            return from;
+    }
 }
 
 /* Gives the time that it has reached, which is sooner than the piece's end if bursts are short. */
@@ -189,19 +199,20 @@ static bl_time pass_carrier(const struct piece *piece, uint32_t carriers, bl_tim
     bl_time changes[BL_MOST_GATE_INPUTS];
     for (size_t i = 0; i < piece->count; i++)
         changes[i] = carriers >> i & 1 ? BL_NEVER : from;
-    const bool may_gate =
-        piece->out->may_be_gated && carrier.kind == BL_SPAN_WAVE && piece->test != BL_GATE_XOR;
+    const bl_time period = bl_span_period(&carrier);
+    const bool may_gate = piece->out->may_be_gated && carrier.kind == BL_SPAN_WAVE &&
+                          piece->test != BL_GATE_XOR && period < SLOWEST_GATED;
+    const bl_time busy_time = may_gate ? BUSY_CHANGES * SHORT_BURST * period : 0;
+    bl_time recent[BUSY_CHANGES]; /* a ring of the last changes */
 
     size_t done = 0;
     for (bl_time at = from, end; at < piece->until; at = end) {
-        if (may_gate && ++done > BUSY_CHANGES) {
-            const bl_time period = bl_span_period(&carrier);
-            if ((at - from) / (BUSY_CHANGES * SHORT_BURST) < period &&
-                (piece->until - at) / SHORT_BURST > period)
-                return pass_bursts(piece, (size_t)__builtin_ctz(carriers), at);
-            from = at;
-            done = 1;
-        }
+        const bl_time busy_since = done >= BUSY_CHANGES ? recent[done % BUSY_CHANGES]
+                                   : done               ? piece->out->gated_until - piece->delay
+                                                        : BL_LONG_AGO;
+        recent[done++ % BUSY_CHANGES] = at;
+        if (may_gate && busy_since > at - busy_time && piece->until - at > busy_time)
+            return pass_bursts(piece, (size_t)__builtin_ctz(carriers), at);
         end = piece->until;
         for (size_t i = 0; i < piece->count; i++) {
             if (changes[i] == at) {

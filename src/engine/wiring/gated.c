@@ -32,8 +32,8 @@ struct bl_span bl_gated_part(const struct bl_span *span, bl_time time, bl_time *
     const struct bl_span *open = &span->layers[BL_GATED_OPEN].span;
     const bl_time change = bl_layers_next_change(open, time, *until);
     *until = BL_MIN(*until, change);
-    struct bl_span part = bl_layers_value_at(open, time) ? bl_gated_wave(span)
-                                                         : (struct bl_span){.level = span->level};
+    struct bl_span part =
+        bl_gated_is_open(span, time) ? bl_gated_wave(span) : (struct bl_span){.level = span->level};
     part.start = time;
     return part;
 }

@@ -30,6 +30,11 @@ static inline bool bl_gated_level(const struct bl_span *span)
     return span->level.value & 1;
 }
 
+static inline bool bl_gated_is_open(const struct bl_span *span, bl_time time)
+{
+    return bl_layers_value_at(&span->layers[BL_GATED_OPEN].span, time);
+}
+
 /* The wave or the level that it shows from `time`. This lowers *until to the end of that. */
 struct bl_span bl_gated_part(const struct bl_span *span, bl_time time, bl_time *until);
 

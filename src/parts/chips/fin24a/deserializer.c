@@ -68,11 +68,6 @@ struct state {
     struct bl_episode cksi_swing;
 };
 
-static bool has_grid_readers(const struct wiring *wiring)
-{
-    return bl_readers_take_pulses(wiring->ckp) && bl_readers_take_grids(wiring->dp);
-}
-
 static uint32_t words_before_a_wave(const struct state *state)
 {
     return state->is_unsteady ? WORDS_TO_BE_WORTH_A_WAVE : STEADY_WORDS;
@@ -130,16 +125,18 @@ struct batch {
 
 /*
  * At the first word after a wave. One that ended with no real pause is the mark of an unrelated
- * STROBE, or of errors.
+ * STROBE, or of errors. Only sinks cannot tell if the next wave is then put off.
  */
 static void judge_wave(struct bl_node *node, const struct bl_clock *bits, bl_time now,
                        uint64_t spacing)
 {
+    const struct wiring *wiring = node->wiring;
     struct state *state = node->state;
     const bl_time word_time = (bl_time)state->spacing * bl_clock_period(bits);
     state->is_unsteady = spacing != state->spacing && spacing <= 3 * state->spacing &&
                          (now - state->wave_since) / WORDS_TO_BE_WORTH_A_WAVE < word_time &&
-                         has_grid_readers(node->wiring);
+                         bl_readers_ignore_waves(wiring->ckp) &&
+                         bl_readers_ignore_waves(wiring->dp);
     state->wave_since = 0;
 }
 
@@ -270,9 +267,9 @@ static size_t take_uneven(struct bl_node *node, const struct bl_edges *edges, st
 static bool may_use_grids(const struct wiring *wiring, const struct bl_edges *edges)
 {
     const bl_time time = bl_edges_time(edges, 0);
-    return edges->count > 4 * BL_FIN24A_FRAME_BITS && has_grid_readers(wiring) &&
-           spacing_for_a_pulse(&edges->clock) && !bl_faults_forbid_grids(wiring->ckp, time) &&
-           !bl_faults_forbid_grids(wiring->dp, time);
+    return edges->count > 4 * BL_FIN24A_FRAME_BITS && bl_readers_take_pulses(wiring->ckp) &&
+           bl_readers_take_grids(wiring->dp) && spacing_for_a_pulse(&edges->clock) &&
+           !bl_faults_forbid_grids(wiring->ckp, time) && !bl_faults_forbid_grids(wiring->dp, time);
 }
 
 /* `data` is DS as each of CKSI's bits finds it. */

@@ -21,7 +21,7 @@ bl_time bl_walk_own_arrival(const struct bl_comparer *comparer, const struct bl_
 /* For an uneven arrival, this saves three divisions. 0 unless the estimate is beyond doubt. */
 static inline int64_t estimate_sent(const struct bl_sent_log *log, struct bl_walk *walk)
 {
-    if (!log->blocks.count)
+    if (!log->blocks.count || log->blocks.items[log->blocks.count - 1].is_uneven)
         return 0;
     const struct bl_sent_block *block = &log->blocks.items[log->blocks.count - 1];
     const struct bl_edges *grid = &walk->arrivals->edges;
@@ -76,31 +76,42 @@ void bl_walk_find_pace(const struct bl_comparer *comparer, struct bl_walk *walk)
 }
 
 /*
- * For uneven arrivals, the first of which finds item `number` in reach. Each one's distance from
- * its item is estimated, and those that are near either limit are left to be worked out exactly.
+ * Where arrivals or sent items are uneven, and the first arrival finds item `number` in reach. Each
+ * one's distance from its item is estimated, and one that is near is left to be worked out exactly.
  */
 static size_t count_uneven_in_reach(const struct bl_comparer *comparer, const struct bl_walk *walk,
                                     int64_t number)
 {
     const struct bl_sent_log *log = &comparer->log;
     const struct bl_sent_block *block = bl_sent_log_block(log, number);
-    if (block != &log->blocks.items[log->blocks.count - 1])
-        return 1;
-    const uint32_t *places = walk->arrivals->places + walk->at;
+    const size_t done = (size_t)(number - block->start);
+    const struct bl_arrivals *arrivals = walk->arrivals;
+    const uint32_t *places = arrivals->places ? arrivals->places + walk->at : NULL;
+    const uint32_t *sent = block->is_uneven ? bl_sent_log_places(log, block) + done : NULL;
     const double margin = 4, period = 1e12 / bl_clock_hertz(&block->edges.clock);
-    const double step = 1e12 / bl_clock_hertz(&walk->arrivals->edges.clock);
+    const double step = 1e12 / bl_clock_hertz(&arrivals->edges.clock);
     const double first_age = (double)(arrival(walk, walk->at) - bl_sent_log_time(log, number));
-    const double oldest = (double)comparer->longest_delay * period - margin;
-    const size_t most =
-        BL_MIN(BL_MIN(BL_MASK_WORDS, walk->count - walk->at), (size_t)(log->end - number));
-    size_t count = 1;
-    for (; count < most; count++) {
-        const double age =
-            first_age + step * (places[count] - places[0]) - period * (double)(int64_t)count;
-        if (age < margin || age > oldest)
-            break;
-    }
+    const size_t most = BL_MIN(BL_MIN((size_t)comparer->longest_delay / 4, walk->count - walk->at),
+                               block->edges.count - done);
+    uint32_t count = 1;
+    while (count < most &&
+           first_age +
+                   step * (places ? places[count] - *places : count * (uint32_t)arrivals->stride) -
+                   period * (sent ? sent[count] - *sent : count) >=
+               margin)
+        count++;
+    while (count > 1 &&
+           !is_in_reach(comparer, number,
+                        bl_sent_log_count_by(log, arrival(walk, walk->at + count - 1))))
+        count /= 2;
     return count;
+}
+
+static bool is_uneven(const struct bl_comparer *comparer, const struct bl_walk *walk,
+                      int64_t number)
+{
+    return walk->arrivals->places || (comparer->log.places.count && walk->pace &&
+                                      bl_sent_log_block(&comparer->log, number)->is_uneven);
 }
 
 size_t bl_walk_count_in_reach(const struct bl_comparer *comparer, struct bl_walk *walk,
@@ -111,7 +122,7 @@ size_t bl_walk_count_in_reach(const struct bl_comparer *comparer, struct bl_walk
     const int64_t sent = sent_by_now(comparer, walk);
     if (!is_in_reach(comparer, number, sent))
         return 0;
-    if (walk->arrivals->places) {
+    if (is_uneven(comparer, walk, number)) {
         walk->reach_lead = number - (int64_t)walk->at;
         walk->reach_until = walk->at + count_uneven_in_reach(comparer, walk, number);
         return walk->reach_until - walk->at;
@@ -153,7 +164,8 @@ size_t bl_walk_count_in_time(const struct bl_comparer *comparer, struct bl_walk 
 {
     const size_t paced = bl_walk_count_in_reach(comparer, walk, comparer->next);
     size_t count = walk->count - walk->at;
-    if (!paced || !walk->pace || walk->arrivals->places || paced >= BL_MIN(count, BL_MASK_WORDS))
+    if (!paced || !walk->pace || paced >= BL_MIN(count, BL_MASK_WORDS) ||
+        is_uneven(comparer, walk, comparer->next))
         return paced;
     /* The two clocks differ much, or their edges coincide. */
     const struct bl_sent_block *block = bl_sent_log_block(&comparer->log, comparer->next);

@@ -2,12 +2,15 @@
 
 #include <stdlib.h>
 
+#include "kit/uneven.h"
+
 enum { STEP_BITS = 56, NEAR_BLOCKS = 4 };
 
 void bl_sent_log_free(struct bl_sent_log *log)
 {
     bl_buffer_free(log->data);
     free(log->blocks.items);
+    free(log->places.items);
 }
 
 static void forget(struct bl_sent_log *log, int64_t keep_from)
@@ -22,6 +25,13 @@ static void forget(struct bl_sent_log *log, int64_t keep_from)
     const struct bl_sent_block *first = bl_sent_log_block(log, keep_from);
     log->blocks.count -= (size_t)(first - log->blocks.items);
     memmove(log->blocks.items, first, log->blocks.count * sizeof *first);
+    const size_t unused = log->blocks.items->first_place;
+    if (!unused)
+        return;
+    log->places.count -= unused;
+    memmove(log->places.items, log->places.items + unused, log->places.count * sizeof(uint32_t));
+    for (size_t i = 0; i < log->blocks.count; i++)
+        log->blocks.items[i].first_place -= unused;
 }
 
 static bool make_room(struct bl_sent_log *log, size_t bits, int64_t keep_from)
@@ -54,6 +64,7 @@ void bl_sent_log_copy_state(struct bl_sent_log *log, int64_t keep_from, struct b
     /* What was saved fits, since the room never shrinks. */
     bl_copy(copier, log->data, bl_bytes_for_bits(bl_sent_log_place(log, log->end)));
     BL_COPY_ITEMS(copier, log->blocks);
+    BL_COPY_ITEMS(copier, log->places);
 }
 
 static bool continues(const struct bl_edges *earlier, const struct bl_edges *later)
@@ -63,16 +74,30 @@ static bool continues(const struct bl_edges *earlier, const struct bl_edges *lat
            (later->count == 1 || bl_clock_same(&earlier->clock, &later->clock));
 }
 
-bool bl_sent_log_append(struct bl_sent_log *log, const struct bl_edges *edges, struct bl_bits items,
-                        int64_t keep_from)
+static bool add_times(struct bl_sent_log *log, const struct bl_edges *edges, const uint32_t *places)
 {
-    if (!make_room(log, items.count, keep_from))
-        return false;
     const size_t blocks = log->blocks.count;
-    if (blocks && continues(&log->blocks.items[blocks - 1].edges, edges))
+    if (blocks && !places && !log->blocks.items[blocks - 1].is_uneven &&
+        continues(&log->blocks.items[blocks - 1].edges, edges)) {
         log->blocks.items[blocks - 1].edges.count += edges->count;
-    else if (!BL_PUSH(log->blocks,
-                      (struct bl_sent_block){log->end, *edges, bl_edges_time(edges, 0)}))
+        return true;
+    }
+    const struct bl_sent_block block = {log->end, *edges,
+                                        bl_edges_time(edges, places ? *places : 0), places != NULL,
+                                        log->places.count};
+    if (places) {
+        if (!BL_RESERVE(log->places, log->places.count + edges->count))
+            return false;
+        memcpy(log->places.items + log->places.count, places, edges->count * sizeof *places);
+        log->places.count += edges->count;
+    }
+    return BL_PUSH(log->blocks, block);
+}
+
+bool bl_sent_log_append(struct bl_sent_log *log, const struct bl_edges *edges,
+                        const uint32_t *places, struct bl_bits items, int64_t keep_from)
+{
+    if (!make_room(log, items.count, keep_from) || !add_times(log, edges, places))
         return false;
     const size_t place = bl_sent_log_place(log, log->end);
     if (log->item_bits == 1)
@@ -124,7 +149,9 @@ const struct bl_sent_block *bl_sent_log_block(const struct bl_sent_log *log, int
 bl_time bl_sent_log_time(const struct bl_sent_log *log, int64_t item)
 {
     const struct bl_sent_block *block = bl_sent_log_block(log, item);
-    return bl_edges_time(&block->edges, (size_t)(item - block->start));
+    const size_t index = (size_t)(item - block->start);
+    return bl_edges_time(&block->edges,
+                         block->is_uneven ? bl_sent_log_places(log, block)[index] : index);
 }
 
 int64_t bl_sent_log_count_by(const struct bl_sent_log *log, bl_time time)
@@ -132,7 +159,10 @@ int64_t bl_sent_log_count_by(const struct bl_sent_log *log, bl_time time)
     if (!log->blocks.count || log->blocks.items[0].begins > time)
         return log->start;
     const struct bl_sent_block *block = find_block(log, time, true);
-    return block->start + (int64_t)bl_edges_before(&block->edges, time + 1);
+    if (!block->is_uneven)
+        return block->start + (int64_t)bl_edges_before(&block->edges, time + 1);
+    const struct bl_pulses pulses = {block->edges, bl_sent_log_places(log, block)};
+    return block->start + (int64_t)bl_pulses_before(&pulses, time + 1);
 }
 
 static double exact_period(const struct bl_clock *clock)
@@ -149,7 +179,7 @@ size_t bl_sent_log_keeps_pace(const struct bl_sent_log *log, int64_t sent,
     const struct bl_clock *clock = &block->edges.clock;
     const size_t done = (size_t)(sent - block->start);
     const size_t most = BL_MIN(edges->count, block->edges.count - done);
-    if (most < 2)
+    if (most < 2 || block->is_uneven)
         return 1;
     const int64_t last = block->edges.first + (int64_t)done - 1;
     if (stride == 1 && bl_clock_same_rate(clock, &edges->clock)) {

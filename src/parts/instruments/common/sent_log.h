@@ -13,6 +13,9 @@ struct bl_sent_block {
     int64_t start;
     struct bl_edges edges;
     bl_time begins; /* the first of those */
+    /* On an uneven clock, the log's `places` say from `first_place` on which edge each item has. */
+    bool is_uneven;
+    size_t first_place;
 };
 
 /* Zero it and set `item_bits`. */
@@ -23,20 +26,31 @@ struct bl_sent_log {
     int64_t start; /* the number of the oldest item kept */
     int64_t end;
     BL_ARRAY(struct bl_sent_block) blocks;
+    BL_ARRAY(uint32_t) places;
     int64_t vetted_from, vetted_until; /* what bl_sent_log_has_only() has already passed */
 };
 
 void bl_sent_log_free(struct bl_sent_log *log);
 
-/* False when memory runs out. Items before number `keep_from` may be forgotten. */
-bool bl_sent_log_append(struct bl_sent_log *log, const struct bl_edges *edges, struct bl_bits items,
-                        int64_t keep_from);
+/*
+ * `places` is NULL unless the clock is uneven. False when memory runs out. Items before number
+ * `keep_from` may be forgotten.
+ */
+bool bl_sent_log_append(struct bl_sent_log *log, const struct bl_edges *edges,
+                        const uint32_t *places, struct bl_bits items, int64_t keep_from);
 
 /* Items before number `keep_from` are forgotten rather than saved. */
 void bl_sent_log_copy_state(struct bl_sent_log *log, int64_t keep_from, struct bl_copier *copier);
 
 /* The block that holds an item. */
 const struct bl_sent_block *bl_sent_log_block(const struct bl_sent_log *log, int64_t item);
+
+/* Which of the block's edges each of its items has, or NULL if that is each in turn. */
+static inline const uint32_t *bl_sent_log_places(const struct bl_sent_log *log,
+                                                 const struct bl_sent_block *block)
+{
+    return block->is_uneven ? log->places.items + block->first_place : NULL;
+}
 
 bl_time bl_sent_log_time(const struct bl_sent_log *log, int64_t item);
 

@@ -80,7 +80,7 @@ size_t bl_sink_count_before(const struct bl_sink *sink, bl_time time)
 struct bl_input *bl_sink_also_reads(struct bl_sink *sink, const char *pin)
 {
     struct bl_input *in = bl_node_reads(sink->node, bl_port(sink->node->part, pin, 0), BL_DATA);
-    bl_input_takes_grids(in);
+    bl_input_ignores_waves(in);
     return in;
 }
 
@@ -311,8 +311,8 @@ static void take_serial(struct bl_sink *sink, bl_time from, bl_time until)
     }
 }
 
-static void log_sent(struct bl_sink *sink, const struct bl_edges *edges, struct bl_bits items,
-                     int64_t keep_from)
+static void log_sent(struct bl_sink *sink, const struct bl_edges *edges, const uint32_t *places,
+                     struct bl_bits items, int64_t keep_from)
 {
     struct bl_error error;
     struct bl_comparer *comparer = sink->comparer;
@@ -320,9 +320,28 @@ static void log_sent(struct bl_sink *sink, const struct bl_edges *edges, struct 
         return;
     if ((!comparer->log.end &&
          !bl_comparer_allow_flight(comparer, edges, bl_node_flight(sink->node))) ||
-        !bl_sent_log_append(&comparer->log, edges, items, keep_from)) {
+        !bl_sent_log_append(&comparer->log, edges, places, items, keep_from)) {
         bl_out_of_memory(&error);
         bl_node_fail(sink->node, &error);
+    }
+}
+
+static void read_sent_words(struct bl_sink *sink, bl_time at, bl_time until, int64_t keep_from)
+{
+    const struct bl_sink_wiring *wiring = sink->node->wiring;
+    const size_t item_bits = sink->comparer->log.item_bits;
+    struct bl_word_run run;
+    while (bl_next_words(wiring->sent_clock, BL_RISING, wiring->sent, &at, until, &run)) {
+        log_sent(sink, &run.edges, NULL,
+                 (struct bl_bits){run.words, 0, run.edges.count * item_bits}, keep_from);
+        for (struct bl_pulses pulses;
+             bl_next_pulses(wiring->sent_clock, BL_RISING, &at, until, &pulses);) {
+            bl_sample_pulses(wiring->sent, &pulses, &run);
+            if (run.edges.count < pulses.edges.count)
+                at = bl_pulse_time(&pulses, run.edges.count);
+            log_sent(sink, &run.edges, pulses.places,
+                     (struct bl_bits){run.words, 0, run.edges.count * item_bits}, keep_from);
+        }
     }
 }
 
@@ -332,17 +351,13 @@ static void read_sent(struct bl_sink *sink, bl_time from, bl_time until)
     const int64_t keep_from = bl_comparer_oldest_needed(sink->comparer);
     bl_time at = from;
     if (wiring->sent_clock) {
-        const size_t item_bits = sink->comparer->log.item_bits;
-        struct bl_word_run run;
-        while (bl_next_words(wiring->sent_clock, BL_RISING, wiring->sent, &at, until, &run))
-            log_sent(sink, &run.edges, (struct bl_bits){run.words, 0, run.edges.count * item_bits},
-                     keep_from);
+        read_sent_words(sink, from, until, keep_from);
         return;
     }
     struct bl_line line;
     while (bl_next_line(wiring->sent, &at, until, &line))
         if (line.state == BL_LINE_BITS && line.bits.count)
-            log_sent(sink, &line.edges, line.bits, keep_from);
+            log_sent(sink, &line.edges, NULL, line.bits, keep_from);
 }
 
 static void run(struct bl_node *node, bl_time from, bl_time until)
@@ -440,8 +455,10 @@ bool bl_sink_build(struct bl_part *part, const struct bl_sink_type *type, struct
         .locked = bl_node_shows(node, BL_SINK_LOCKED),
     };
     if (!sink->serial) {
-        bl_input_takes_grids(((struct bl_sink_wiring *)node->wiring)->in);
-        bl_input_takes_pulses(((struct bl_sink_wiring *)node->wiring)->clock);
+        const struct bl_sink_wiring *wiring = node->wiring;
+        bl_input_ignores_waves(wiring->in);
+        bl_input_ignores_waves(wiring->clock);
+        bl_input_takes_pulses(wiring->clock);
     }
     const struct bl_value *compared = bl_option(part, "compare");
     return !compared->given || build_comparer(part, compared, stream, error);

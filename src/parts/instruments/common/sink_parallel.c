@@ -45,24 +45,38 @@ static void take_run(struct bl_sink *sink, const struct bl_word_run *run)
 }
 
 /*
- * How many of the pulses, from the first, come before the clock could count as stopped. It allows
- * only half of the cycles, so that the rounding of times cannot matter.
+ * A clock may have stopped after a pulse if the gap is many times the one before, or many `cycles`
+ * of its wave. This leaves one cycle for the rounding of times.
  */
+static inline bool is_long(int32_t gap, int32_t before, int32_t cycles)
+{
+    return (gap / (MISSED_CYCLES / 2) >= before) | (gap > cycles);
+}
+
+/* How many of the pulses, from the first, surely come before the clock counts as stopped. */
 static size_t count_running(struct bl_sink_activity state, const struct bl_pulses *pulses)
 {
+    enum { AT_ONCE = 16 };
     const size_t count = pulses->edges.count;
     if (count < 2)
         return count;
     note_edge(&state, bl_pulse_time(pulses, 0));
     if (!bl_pulse_has_rate(pulses, 0) && bl_pulse_time(pulses, 1) > state.stops_at)
         return 1;
-    const uint32_t *places = pulses->places;
-    const uint64_t cycle = pulses->causes ? (uint64_t)bl_clock_period(pulses->clocks) : 1;
+    const int32_t *places = (const int32_t *)pulses->places;
+    const bl_time cycle = pulses->causes ? bl_clock_period(pulses->clocks) : 1;
+    const int32_t cycles =
+        pulses->has_rate ? (int32_t)BL_MIN((MISSED_CYCLES - 1) * cycle, INT32_MAX) : INT32_MAX;
     for (size_t i = 0; places && i + 1 < count; i++) {
-        const uint64_t gap = places[i + 1] - places[i];
-        const uint64_t before = i ? places[i] - places[i - 1] : gap;
-        if (gap > MISSED_CYCLES / 2 * (bl_pulse_has_rate(pulses, i) ? cycle : before))
+        const int32_t gap = places[i + 1] - places[i];
+        if (bl_pulse_has_rate(pulses, i) ? gap > cycles
+                                         : i && is_long(gap, places[i] - places[i - 1], INT32_MAX))
             return i + 1;
+        for (int32_t any = 0; !any && i + 1 + AT_ONCE < count; i += any ? 0 : AT_ONCE) {
+            const int32_t *next = places + i + 1;
+            for (size_t k = 0; k < AT_ONCE; k++)
+                any |= is_long(next[k + 1] - next[k], next[k] - places[i + k], cycles);
+        }
     }
     return count;
 }

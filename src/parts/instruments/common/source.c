@@ -3,6 +3,7 @@
 #include "codes/pack.h"
 #include "files/video.h"
 #include "kit/jittered.h"
+#include "kit/uneven.h"
 
 /*
  * What was sent is known 1 ps after its cause, and the line follows 1 ps later, so that a sink
@@ -76,7 +77,7 @@ void bl_source_end(struct bl_source *source, const struct bl_source_block *block
         return;
     const struct wiring *wiring = source->node->wiring;
     source->done = true;
-    source->done_at = bl_edges_time(&block->edges, index);
+    source->done_at = bl_source_time(block, index);
     bl_drive(wiring->done, source->done_at, 1);
 }
 
@@ -95,6 +96,21 @@ static void record_words(const struct wiring *wiring, const struct bl_edges *edg
     bl_drive(wiring->sent_clock, bl_edges_time(&rises, rises.count - 1) + 1, 0);
 }
 
+/* The same on an uneven clock. The last word has a short pulse, as the next may come at once. */
+static void record_uneven_words(const struct wiring *wiring, const struct bl_pulses *pulses,
+                                const uint8_t *words)
+{
+    const size_t last = pulses->edges.count - 1;
+    if (last) {
+        struct bl_pulses rises = bl_pulses_slice(pulses, 0, last);
+        rises.edges = bl_edges_delay(&rises.edges, 1);
+        bl_drive_grid(wiring->sent, pulses, words, UINT32_MAX);
+        bl_drive_strobes(wiring->sent_clock, &rises);
+    }
+    const struct bl_edges edge = bl_pulse_edge(pulses, last);
+    record_words(wiring, &edge, words + last * bl_word_size(wiring->source->stream.width));
+}
+
 /* The run is lost, but the node that asked for these words will still read them. */
 static void blank(const struct wiring *wiring, const struct bl_source_block *block)
 {
@@ -106,13 +122,14 @@ static void blank(const struct wiring *wiring, const struct bl_source_block *blo
         memset(block->flags[i], 0, block->edges.count * sizeof *block->flags[i]);
 }
 
-static struct bl_source_block make_words(struct bl_node *node, const struct bl_edges *edges)
+static struct bl_source_block make_words(struct bl_node *node, const struct bl_edges *edges,
+                                         const uint32_t *places)
 {
     const struct wiring *wiring = node->wiring;
     struct bl_source *source = wiring->source;
     const size_t size = edges->count * bl_word_size(source->stream.width);
     const bool heard = bl_is_heard(wiring->sent);
-    struct bl_source_block block = {*edges, bl_scratch(node, size)};
+    struct bl_source_block block = {*edges, bl_scratch(node, size), .places = places};
     if (heard && source->stream.kind != BL_STREAM_WORDS)
         block.sent = bl_scratch(node, size);
     for (size_t i = 0; i < wiring->flag_count; i++)
@@ -121,8 +138,11 @@ static struct bl_source_block make_words(struct bl_node *node, const struct bl_e
         source->type->fill(source, &block);
     if (node->has_failed)
         blank(wiring, &block);
-    if (heard)
-        record_words(wiring, edges, block.sent ? block.sent : block.words);
+    const void *sent = block.sent ? block.sent : block.words;
+    if (heard && places)
+        record_uneven_words(wiring, &(struct bl_pulses){*edges, places}, sent);
+    else if (heard)
+        record_words(wiring, edges, sent);
     return block;
 }
 
@@ -175,6 +195,7 @@ struct parallel_run {
     struct bl_node *node;
     bl_time oe_changes; /* next, or `until` */
     bl_time until;
+    bl_time singly_until; /* before this, an uneven clock is known not to go in blocks */
 };
 
 static void follow_enable(struct parallel_run *run)
@@ -196,7 +217,7 @@ static void follow_enable(struct parallel_run *run)
 static void send_parallel(struct parallel_run *run, const struct bl_edges *causes,
                           const struct bl_edges *edges)
 {
-    const struct bl_source_block block = make_words(run->node, edges);
+    const struct bl_source_block block = make_words(run->node, edges, NULL);
     for (size_t done = 0;; follow_enable(run)) {
         const size_t end = bl_edges_before(causes, run->oe_changes);
         show_words(run->node->wiring, run->node->state, &block, done, end);
@@ -228,6 +249,61 @@ static bool send_on_jittered(struct parallel_run *run, const struct bl_edges *ri
     return true;
 }
 
+/* A word at each pulse, while `oe` stays as it is. */
+static void send_at_pulses(const struct parallel_run *run, const struct bl_pulses *pulses)
+{
+    const struct wiring *wiring = run->node->wiring;
+    struct parallel_state *state = run->node->state;
+    const size_t count = pulses->edges.count;
+    const struct bl_source_block block = make_words(run->node, &pulses->edges, pulses->places);
+    if (state->enabled)
+        bl_drive_words_at(wiring->out, pulses, block.words, 0, run->until);
+    remember(&state->data, block.words, wiring->source->stream.width, count);
+    for (size_t i = 0; i < wiring->flag_count; i++) {
+        if (state->enabled)
+            bl_drive_words_at(wiring->flags[i], pulses, block.flags[i], 0, run->until);
+        remember(&state->flags[i], block.flags[i], 1, count);
+    }
+    state->newest_at = bl_pulse_time(pulses, count - 1);
+}
+
+/* For a block of an uneven clock's pulses, if they are all of one kind. False if it took none. */
+static bool send_on_uneven(struct parallel_run *run, bl_time *cursor)
+{
+    const struct wiring *wiring = run->node->wiring;
+    struct parallel_state *state = run->node->state;
+    struct bl_pulses pulses;
+    bl_time end = *cursor;
+    if (*cursor < run->singly_until)
+        return false;
+    const bool has_pulses =
+        bl_next_pulses(wiring->clock, BL_RISING, &end, run->oe_changes, &pulses);
+    const bool is_at_falls = has_pulses && !wiring->delay->given && !pulses.has_rate;
+    /* After a word at a fall the clock is low, so each later fall follows a rise of this block. */
+    bl_time falls_end = *cursor + 1;
+    if (is_at_falls && bl_read_at(wiring->clock, *cursor).value)
+        return false;
+    if (!has_pulses ||
+        (is_at_falls && !bl_next_pulses(wiring->clock, BL_FALLING, &falls_end, end, &pulses)) ||
+        pulses.causes) {
+        run->singly_until = end;
+        return false;
+    }
+    if (is_at_falls) {
+        pulses.edges = bl_edges_delay(&pulses.edges, 1);
+        pulses.has_rate = false;
+        end = falls_end;
+        state->awaits_fall = bl_read_at(wiring->clock, end - 1).value;
+    } else if (wiring->delay->given) {
+        pulses.edges = bl_edges_delay(&pulses.edges, BL_MAX(wiring->delay->integer, 1));
+    } else {
+        pulses.edges.clock = bl_clock_shift(&pulses.edges.clock, 1, 2);
+    }
+    send_at_pulses(run, &pulses);
+    *cursor = end;
+    return true;
+}
+
 static void run_parallel(struct bl_node *node, bl_time from, bl_time until)
 {
     const struct wiring *wiring = node->wiring;
@@ -249,6 +325,8 @@ static void run_parallel(struct bl_node *node, bl_time from, bl_time until)
             state->awaits_fall = false;
             send_one(&run, at);
         }
+        if (send_on_uneven(&run, &at))
+            continue;
         struct bl_edges rises;
         if (!bl_next_edges(wiring->clock, BL_RISING, &at, until, &rises))
             break;
@@ -309,7 +387,7 @@ static void send_line_words(struct bl_node *node, bl_time until)
                                    state->next_bit / BL_WORD_BITS, count};
     state->next_bit += (int64_t)bits.count;
     uint8_t *packed = bl_scratch(node, bl_bytes_for_bits(bits.count));
-    bl_pack10(packed, 0, make_words(node, &words).words, count);
+    bl_pack10(packed, 0, make_words(node, &words, NULL).words, count);
     bl_drive_bits(wiring->out, &bits, packed, 0, &wiring->electrical);
 }
 
@@ -414,6 +492,7 @@ bool bl_source_build(struct bl_part *part, struct bl_error *error)
         wiring->flags[wiring->flag_count++] =
             bl_node_drives(node, bl_port(part, source->type->flag_pins[i], 0));
     wiring->clock = bl_node_reads(node, bl_port(part, "clk", 0), BL_DATA);
+    bl_input_takes_pulses(wiring->clock);
     wiring->enable = bl_node_reads(node, bl_port(part, "oe", 0), BL_DATA);
     return true;
 }

@@ -43,8 +43,8 @@ enum { BL_SOURCE_MOST_FLAGS = 3 };
 struct bl_source;
 
 /*
- * The next words to make. Word i appears at edge i, so an instrument with pins of its own drives
- * them at those times. Buffers have slack.
+ * The next words to make. Word i appears at bl_source_time(), so an instrument with pins of its own
+ * drives them at those times. Buffers have slack.
  */
 struct bl_source_block {
     struct bl_edges edges;
@@ -56,7 +56,13 @@ struct bl_source_block {
      */
     void *sent;
     uint16_t *flags[BL_SOURCE_MOST_FLAGS]; /* a level for each word, for the type's flag pins */
+    const uint32_t *places; /* NULL, or on an uneven clock which of the edges each word has */
 };
+
+static inline bl_time bl_source_time(const struct bl_source_block *block, size_t index)
+{
+    return bl_edges_time(&block->edges, block->places ? block->places[index] : index);
+}
 
 struct bl_source_type {
     bool parallel; /* which sides it has */

@@ -72,7 +72,7 @@ static void begin_frame(struct picture_source *self, const struct bl_source_bloc
     if (ended)
         bl_source_end(source, block, at);
     if (self->scan.playing && self->reader)
-        bl_source_mark_frame(source, self->reader, bl_edges_time(&block->edges, at));
+        bl_source_mark_frame(source, self->reader, bl_source_time(block, at));
 }
 
 static void set_flags(uint16_t *flags, size_t count, bool level)

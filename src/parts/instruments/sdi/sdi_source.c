@@ -63,7 +63,7 @@ static void begin_frame(struct sdi_source *self, const struct bl_source_block *b
         bl_source_end(&self->source, block, index);
     }
     if (self->playing && self->film)
-        bl_source_mark_frame(&self->source, self->film, bl_edges_time(&block->edges, index));
+        bl_source_mark_frame(&self->source, self->film, bl_source_time(block, index));
     if (bl_source_has_packets(self->packets))
         begin_packets(self);
     self->has_played |= self->playing;
@@ -73,14 +73,16 @@ static void begin_frame(struct sdi_source *self, const struct bl_source_block *b
 }
 
 /* Either edge, delayed by a crosspoint's 1.8 us, falls in the window of SMPTE RP 168. */
-static void pulse_switch(struct sdi_source *self, const struct bl_edges *edges, size_t first_word)
+static void pulse_switch(struct sdi_source *self, const struct bl_source_block *block, size_t done,
+                         size_t count, size_t first_word)
 {
     const struct bl_sdi_format *format = self->sender->format;
     const size_t fall = bl_sdi_active_at(format) + format->raster->width;
     const size_t changes[] = {fall - format->raster->width / 4, fall};
     for (size_t i = 0; i < BL_COUNT(changes); i++) {
-        if (changes[i] >= first_word && changes[i] < first_word + edges->count)
-            bl_drive(self->switch_pin, bl_edges_time(edges, changes[i] - first_word), i == 0);
+        if (changes[i] >= first_word && changes[i] < first_word + count)
+            bl_drive(self->switch_pin, bl_source_time(block, done + changes[i] - first_word),
+                     i == 0);
     }
 }
 
@@ -88,12 +90,11 @@ static void pulse_switch(struct sdi_source *self, const struct bl_edges *edges, 
  * After a line's last word. `sync` rises during the last word of a frame, so that a source which it
  * reaches begins its own frame with its next word.
  */
-static void pulse_sync(struct sdi_source *self, const struct bl_edges *edges)
+static void pulse_sync(struct sdi_source *self, bl_time last_word)
 {
     const bl_time quarter_word =
         (bl_time)(BL_SECOND * BL_WORD_BITS / 4.0 / bl_ratio_value(self->source.rate));
-    bl_drive(self->sync_pin, bl_edges_time(edges, edges->count - 1) + quarter_word,
-             self->sender->line == 1);
+    bl_drive(self->sync_pin, last_word + quarter_word, self->sender->line == 1);
 }
 
 static void end_pulses(struct sdi_source *self, bl_time time)
@@ -134,13 +135,12 @@ static size_t fill_line(struct sdi_source *self, const struct bl_source_block *b
     const size_t count =
         bl_sdi_send(sender, (uint16_t *)block->words + done,
                     block->sent ? (uint16_t *)block->sent + done : NULL, block->edges.count - done);
-    const struct bl_edges edges = bl_edges_slice(&block->edges, done, count);
     if (switching)
-        pulse_switch(self, &edges, first_word);
+        pulse_switch(self, block, done, count, first_word);
     if (sender->at == 0 && sender->line <= 2)
-        pulse_sync(self, &edges);
+        pulse_sync(self, bl_source_time(block, done + count - 1));
     if (sender->clipped)
-        count_clipped(self, line, bl_edges_time(&edges, 0));
+        count_clipped(self, line, bl_source_time(block, done));
     if (self->playing && sender->at == 0) {
         self->source.node->counts[LINES]++;
         self->source.node->counts[FRAMES] += sender->line == 1;
@@ -153,7 +153,7 @@ static void skip_words(struct sdi_source *self, const struct bl_source_block *bl
 {
     struct bl_sdi_sender *sender = self->sender;
     int64_t *left = &self->genlock.to_skip;
-    end_pulses(self, bl_edges_time(&block->edges, 0));
+    end_pulses(self, bl_source_time(block, 0));
     while (*left) {
         if (bl_sdi_sender_between_frames(sender) && (sender->frame || self->genlock.phase <= 0))
             begin_frame(self, block, 0);
@@ -189,7 +189,7 @@ static void fill(struct bl_source *source, const struct bl_source_block *block)
     }
     if (self->pulses_low_since != source->node->powered_at) {
         self->pulses_low_since = source->node->powered_at;
-        end_pulses(self, bl_edges_time(&block->edges, 0));
+        end_pulses(self, bl_source_time(block, 0));
     }
     if (self->genlock.to_skip)
         skip_words(self, block);

@@ -67,7 +67,7 @@ static size_t load_next(struct traffic_source *self, const struct bl_source_bloc
     struct bl_packet packet = {self->random_bytes, 0, 0};
     if (self->loaded == self->most ||
         (self->file &&
-         !next_from_file(self, &packet, self->remarked ? 0 : bl_edges_time(&block->edges, at)))) {
+         !next_from_file(self, &packet, self->remarked ? 0 : bl_source_time(block, at)))) {
         bl_source_end(&self->source, block, at);
         return 0;
     }
