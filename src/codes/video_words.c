@@ -48,10 +48,16 @@ void bl_noise_words(uint16_t *words, size_t width, uint32_t key)
     }
 }
 
+/* Bits come lowest first, so the word before must have no ones above the next word's low zeros. */
+static bool begins_zero_run(const uint16_t *word)
+{
+    return word[0] == 0 && word[-1] != 0 && word[-1] <= (uint16_t)((word[1] - 1) & ~word[1]);
+}
+
 size_t bl_find_zero_run(const uint16_t *words, size_t count)
 {
     size_t i = BL_IF_VECTOR(BL_TWIN(bl_skip_to_zero_run)(words, count));
-    while (i < count && (words[i] != 0 || *(words + i - 1) == 0))
+    while (i < count && !begins_zero_run(words + i))
         i++;
     return i;
 }

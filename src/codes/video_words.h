@@ -22,8 +22,9 @@ void bl_words_to_planes(struct bl_video_row row, const uint16_t *words, size_t w
 void bl_noise_words(uint16_t *words, size_t width, uint32_t key);
 
 /*
- * The timing-reference search: the first zero word that follows a word that is not zero, or
- * `count`. However the bits are framed, each timing reference has one. Reads words[-1].
+ * The timing-reference search: the first zero word that follows a word that is not zero, within a
+ * run of at least twenty zero bits, or `count`. However the bits are framed, each timing reference
+ * has one. Reads words[-1] and words[count].
  */
 size_t bl_find_zero_run(const uint16_t *words, size_t count);
 

@@ -171,10 +171,26 @@ static void finds_the_start_of_each_run_of_zeros(void **state)
 {
     FOR_EACH_CPU_LEVEL (level)
         for (size_t at = 41; at < 100; at++) {
-            for (size_t i = 0; i < 100; i++)
+            for (size_t i = 0; i < 101; i++)
                 out[i] = i < 40 || i >= at ? 0 : 1 << i % 10;
             assert_int_equal(bl_find_zero_run(out + 1, 99), at - 1);
             assert_int_equal(bl_find_zero_run(out + 1, at - 2), at - 2);
+        }
+}
+
+/* Black with its top bit stuck low has a zero in every other word. */
+static void passes_over_runs_of_fewer_than_twenty_zero_bits(void **state)
+{
+    FOR_EACH_CPU_LEVEL (level)
+        for (size_t at = 2; at < 98; at += 2) {
+            for (size_t i = 0; i < 101; i++)
+                out[i] = i % 2 ? 0x040 : 0;
+            out[at - 1] = (uint16_t)(0x3FF >> at / 2 % 10);
+            out[at + 1] = (uint16_t)(0x200 >> at / 2 % 10);
+            out[at - 2] = out[at + 2] = 1;
+            assert_int_equal(bl_find_zero_run(out + 1, 99), 99);
+            out[at + 1] = (uint16_t)(0x400 >> at / 2 % 10 & 0x3FF);
+            assert_int_equal(bl_find_zero_run(out + 1, 99), at - 1);
         }
 }
 
@@ -189,6 +205,7 @@ int main(void)
         cmocka_unit_test(planes_are_clipped_interleaved_and_split_again),
         cmocka_unit_test(noise_fills_the_nominal_range_alike_at_every_level),
         cmocka_unit_test(finds_the_start_of_each_run_of_zeros),
+        cmocka_unit_test(passes_over_runs_of_fewer_than_twenty_zero_bits),
     };
     return cmocka_run_group_tests(tests, make_buffers, free_buffers);
 }

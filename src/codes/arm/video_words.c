@@ -71,7 +71,9 @@ size_t bl_skip_to_zero_run_neon(const uint16_t *words, size_t count)
         uint16x8_t starts[2];
         for (size_t half = 0; half < 2; half++) {
             const uint16_t *at = words + i + half * VECTOR_WORDS;
-            starts[half] = vceqzq_u16(vld1q_u16(at)) & ~vceqzq_u16(vld1q_u16(at - 1));
+            const uint16x8_t before = vld1q_u16(at - 1), after = vld1q_u16(at + 1);
+            const uint16x8_t low_zeros = (after - 1) & ~after;
+            starts[half] = vceqzq_u16(vld1q_u16(at) | (before & ~low_zeros)) & ~vceqzq_u16(before);
         }
         const uint64_t found = nibbles_of(low_bytes(starts[0], starts[1]));
         if (found)

@@ -63,16 +63,27 @@ size_t bl_words_to_planes_avx2(struct bl_video_row row, const uint16_t *words, s
     return x;
 }
 
+/* Two bits for each word that begins a run. */
+static inline uint32_t zero_run_starts(const uint16_t *words)
+{
+    const __m256i zero = _mm256_setzero_si256(), before = load(words - 1), after = load(words + 1);
+    const __m256i low_zeros = _mm256_sub_epi16(after, _mm256_set1_epi16(1)) & ~after;
+    return (uint32_t)_mm256_movemask_epi8(
+        _mm256_cmpeq_epi16(load(words) | (before & ~low_zeros), zero) &
+        ~_mm256_cmpeq_epi16(before, zero));
+}
+
 size_t bl_skip_to_zero_run_avx2(const uint16_t *words, size_t count)
 {
-    const __m256i zero = _mm256_setzero_si256();
     size_t i = 0;
-    for (; i + VECTOR_WORDS <= count; i += VECTOR_WORDS) {
-        const __m256i starts = _mm256_andnot_si256(_mm256_cmpeq_epi16(load(words + i - 1), zero),
-                                                   _mm256_cmpeq_epi16(load(words + i), zero));
-        const uint32_t found = (uint32_t)_mm256_movemask_epi8(starts);
+    for (; i + 2 * VECTOR_WORDS <= count; i += 2 * VECTOR_WORDS) {
+        const __m256i least = _mm256_min_epu16(load(words + i), load(words + i + VECTOR_WORDS));
+        if (!_mm256_movemask_epi8(_mm256_cmpeq_epi16(least, _mm256_setzero_si256())))
+            continue;
+        const uint64_t found =
+            zero_run_starts(words + i) | (uint64_t)zero_run_starts(words + i + VECTOR_WORDS) << 32;
         if (found)
-            return i + _tzcnt_u32(found) / 2;
+            return i + _tzcnt_u64(found) / 2;
     }
     return i;
 }

@@ -1,6 +1,6 @@
 /* Flips bits of a span's items, in a copy that is made only when one is hit. */
 #include "codes/pack.h"
-#include "engine/core/engine.h"
+#include "engine/wiring/mix.h"
 
 enum { MARKED_BITS = 32 * BL_LARGEST_MARKED_CELL };
 
@@ -106,9 +106,9 @@ static void flip_words(struct target *target, uint64_t first, struct bl_bits mar
 /* The same for a bus of ten bits, whose marks a kernel can unpack. */
 static void flip_ten_bit_words(struct target *target, uint64_t first, struct bl_bits marks)
 {
-    enum { WORD = BL_WORD_BITS, AT_ONCE = 16 };
+    enum { WORD = BL_WORD_BITS };
     const size_t head = BL_MIN((WORD - (first - target->base) % WORD) % WORD, marks.count);
-    const size_t count = (marks.count - head) / (WORD * AT_ONCE) * AT_ONCE;
+    const size_t count = (marks.count - head) / WORD;
     const size_t tail = head + count * WORD;
     flip_words(target, first, bl_bits_slice(marks, 0, head), true);
     flip_words(target, first + tail, bl_bits_slice(marks, tail, marks.count - tail), true);
@@ -116,11 +116,10 @@ static void flip_ten_bit_words(struct target *target, uint64_t first, struct bl_
     uint16_t hits[MARKED_BITS / WORD + BL_SLACK];
     bl_unpack10(hits, marks.data, marks.offset + head, count);
     uint16_t *words = (uint16_t *)copy_of(&target->editor) + (first + head - target->base) / WORD;
-    const uint16_t lowest = (uint16_t)target->lowest;
-    for (size_t at = 0; at < count; at += AT_ONCE) {
-        for (size_t i = 0; i < AT_ONCE; i++)
-            words[at + i] ^= (uint16_t)(hits[at + i] * lowest);
-    }
+    /* The kernel runs on past the end, where it must change nothing. */
+    memset(hits + count, 0, BL_SLACK);
+    bl_mix_field(&(struct bl_mix){words, false, hits, false, count, UINT16_MAX, .exclusive = true},
+                 __builtin_ctz(target->lowest), 0);
 }
 
 static void flip_marked(struct target *target, const struct bl_error_cells *cells, uint64_t first,

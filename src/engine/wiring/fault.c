@@ -272,7 +272,8 @@ static void damage(const struct stage *stage, struct bl_span span, bl_time from,
         carry_ppm(stage, span, from, until);
     else if (kind == BL_FAULT_FLIP && wave)
         flip_wave(stage, span, from, until);
-    else if (kind == BL_FAULT_FLIP && bits)
+    else if (kind == BL_FAULT_FLIP && bl_span_has_items(&span) &&
+             !bl_clock_is_lone(&span.edges.clock))
         flip_near_start(stage, span, from, until);
     else
         damage_throughout(stage, span, from, until);
@@ -353,10 +354,53 @@ static const struct bl_track *apply_folded(const struct bl_folded_faults *folded
     return stage.out;
 }
 
+/* Over some time, a track shows no item older than `oldest`, and no cycle longer than `period`. */
+struct pace {
+    bl_time oldest;
+    bl_time period;
+};
+
+static struct pace pace_of(const struct bl_track *track, bl_time from, bl_time until)
+{
+    struct pace pace = {from, 1};
+    for (size_t i = bl_track_search(track, from);
+         i < track->spans.count && track->spans.items[i].start < until; i++) {
+        const struct bl_span *span = &track->spans.items[i];
+        const struct bl_edges *items = bl_span_has_items(span)        ? &span->edges
+                                       : span->kind == BL_SPAN_LAYERS ? span->word_edges
+                                                                      : NULL;
+        if (items) {
+            const bl_time began =
+                bl_edges_time(items, BL_MAX(bl_edges_before(items, from + 1), 1) - 1);
+            pace.oldest = BL_MIN(pace.oldest, began);
+            pace.period = BL_MAX(pace.period, bl_clock_period(&items->clock) + 1);
+        } else if (bl_span_has_wave(span)) {
+            pace.period = BL_MAX(pace.period, bl_span_period(span) + 1);
+        }
+    }
+    return pace;
+}
+
+/*
+ * A `flip` is kept for far longer than its few bits usually last, so thousands may be listed that
+ * have nothing left to do. `*pace` is worked out when its period is 0.
+ */
+static bool is_spent(const struct bl_injected *injected, const struct bl_track *track,
+                     struct pace *pace, bl_time from, bl_time until)
+{
+    if (injected->fault.kind != BL_FAULT_FLIP || injected->from >= from)
+        return false;
+    if (!pace->period)
+        *pace = pace_of(track, from, until);
+    return (double)(pace->oldest - injected->from) >
+           (injected->fault.amount + 3) * (double)pace->period;
+}
+
 const struct bl_track *bl_apply_faults(const struct bl_port *port, const struct bl_track *track,
                                        struct bl_group *group, bl_time from, bl_time until)
 {
     struct bl_track *damaged = NULL;
+    struct pace pace = {0};
     for (size_t i = 0; i < port->faults.count; i++) {
         const struct bl_injected *injected = &port->faults.items[i];
         const struct bl_track *shifted =
@@ -365,7 +409,10 @@ const struct bl_track *bl_apply_faults(const struct bl_port *port, const struct 
         if (shifted) {
             track = shifted;
             i += port->folded.count - 1;
-        } else if (injected->from < until && bl_injected_ends(injected) > from) {
+            pace.period = 0;
+        } else if (injected->from < until && bl_injected_ends(injected) > from &&
+                   !is_spent(injected, track, &pace, from, until)) {
+            pace.period = 0;
             if (damaged && track == damaged && from < until) {
                 apply_in_place(injected, damaged, group, from, until);
             } else {

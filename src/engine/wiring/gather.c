@@ -280,7 +280,7 @@ static const void *gather_layers(const struct bl_span *span, const struct bl_edg
                          .to_wide = wide,
                          .count = edges->count,
                          .fresh = true,
-                         .start = span->exclusive ? span->level.value : span->moving,
+                         .start = span->level.value | (span->exclusive ? 0 : span->moving),
                          .exclusive = span->exclusive};
     for (size_t i = 0; i < span->layer_count; i++) {
         const struct bl_layer *layer = &span->layers[i];
@@ -294,8 +294,9 @@ static const void *gather_layers(const struct bl_span *span, const struct bl_edg
         bl_mix_field(&mix, layer->shift, layer->inverts);
         mix.fresh = false;
     }
-    if (!span->exclusive && span->level.value)
-        bl_mask_words(words, words, wide, edges->count, UINT32_MAX, span->level.value);
+    if (!span->exclusive && span->level.value & span->moving)
+        bl_mask_words(words, words, wide, edges->count, UINT32_MAX,
+                      span->level.value & span->moving);
     return words;
 }
 

@@ -44,9 +44,6 @@ static size_t search(struct bl_sdi_hunter *hunter, const uint16_t *words, size_t
         zero += bl_find_zero_run(words + zero, count - zero);
         if (zero == count)
             return count;
-        /* The run is over twenty bits long, so it goes on into the next word. */
-        if (zero + 1 < count && words[zero + 1] & 1)
-            continue;
         for (size_t end = BL_MAX(zero + 1, MEMORY); end <= zero + REACH && end < count; end++) {
             if (ends_eav(hunter, words + end))
                 return end + 1;
@@ -62,6 +59,7 @@ size_t bl_sdi_hunt(struct bl_sdi_hunter *hunter, struct bl_descrambler *descramb
     count = BL_MIN(count, CHUNK);
     memcpy(words, hunter->recent, sizeof hunter->recent);
     bl_descramble(&ahead, words + MEMORY, wire, count, 0);
+    words[MEMORY + count] = 0; /* the search looks at it */
     const size_t taken = search(hunter, words, MEMORY + count) - MEMORY;
     memcpy(hunter->recent, words + taken, sizeof hunter->recent);
     bl_descrambler_skip(descrambler, wire, taken);
