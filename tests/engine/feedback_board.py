@@ -112,3 +112,36 @@ class FeedbackBoard(RandomBoard):
         self.receive(self.pick(*outputs), clock, 1)
         self.receive(f"{source}.data", clock, 10)
         self.switches.append(f"{flip_flops[0]}.reset")
+
+
+class RingBoard(FeedbackBoard):
+    """Words or bits go round and round."""
+
+    KINDS = ["lvds_ring", "echo", "ring"]
+
+    def lvds_ring_link(self):
+        clock = self.clock(self.pick("66MHz", "30MHz"))
+        tx = self.add("as1160", pins={"TCKRFN": "high", "PWDNN": "high", "DEN": "high"})
+        rx = self.add("as1161", pins={"PWDNN": "high", "REN": "high", "RCKRFN": "high"})
+        self.wire(clock, f"{tx}.TCLK", f"{rx}.REFCLK")
+        self.wire(f"{tx}.DO", f"{rx}.RI")
+        self.wire(f"{rx}.LOCKN", f"{tx}.SYNC1")
+        self.wire(f"{rx}.ROUT8..0", f"{tx}.DIN9..1", pull="down")
+        self.wire(self.through_glue(f"{rx}.ROUT9", clock), f"{tx}.DIN0", invert=True, pull="up")
+        self.receive(f"{rx}.ROUT", f"{rx}.RCLK", 10)
+        self.lanes.append(f"{rx}.RI")
+        self.switches += [f"{rx}.REN", f"{tx}.DEN"]
+        self.setup.append({"wait": "14us"})
+
+    def echo_link(self):
+        """Each of two transceivers encodes the bits that it receives, and sends them back."""
+        clock = self.clock("27MHz")
+        ends = [self.hotlink("cyv15g0404dxb", clock, "low", latches=[0xB1, 0xAD, 0x77])
+                for _ in range(2)]
+        for end, other in zip(ends, reversed(ends)):
+            self.wire(f"{end}.RXRAWA6..0", f"{end}.TXWORDA7..1", pull="down")
+            self.wire(f"{end}.RXRAWA9", f"{end}.TXWORDA0", invert=True, pull="up")
+            self.parts[end]["pins"] |= {"TXCTA0": "low", "TXCTA1": "low"}
+            self.lane(f"{end}.OUTA1", f"{other}.INA1")
+        self.receive(f"{ends[0]}.RXRAWA", f"{ends[0]}.RXCLKA", 10)
+        self.setup.append({"wait": "14us"})

@@ -5,7 +5,7 @@ import os
 import struct
 import subprocess
 
-from feedback_board import FeedbackBoard
+from feedback_board import FeedbackBoard, RingBoard
 from harness import BITLANE, ROOT, Case, main
 from plugins import SAMPLES, built
 from test_one_result import seeds
@@ -108,6 +108,26 @@ class Loops(Case):
                 report = self.same_every_way(board.text(), "--seed", seed, outputs=board.files,
                                              slices=("edge", "333ns"))
                 self.assertTrue(any(part.get("lock_time_s") for part in report["parts"].values()))
+
+    def test_data_that_goes_round_against_the_reference_mode(self):
+        for seed in seeds("0..6"):
+            with self.subTest(seed=seed):
+                board = RingBoard(seed, links=1, steps=4, longest_wait_ns=2500)
+                if seed % 2:
+                    board.delay_wires()
+                self.same_every_way(board.text(), "--seed", seed, outputs=board.files,
+                                    slices=("edge", "333ns"))
+                self.assertGreater(len(set((self.dir / board.files[0]).read_text().split())), 3)
+
+    def test_a_receiver_whose_line_only_seems_to_stop_drives_nothing_in_the_past(self):
+        board = FeedbackBoard(380, links=1, steps=5, longest_wait_ns=30000)
+        board.delay_wires()
+        self.same_every_way(board.text(), "--seed", 380, outputs=board.files, slices=["edge"])
+
+    def test_data_that_goes_round_takes_flat_memory(self):
+        board = RingBoard(0, links=1, steps=0)
+        board.script.append({"wait": "3ms"})
+        self.assert_small(board.text())
 
     def test_random_loops_take_flat_memory(self):
         for seed in seeds("10..15"):

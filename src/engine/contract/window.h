@@ -48,6 +48,7 @@ struct bl_window_check {
     bool is_in_step; /* the strobe comes straight to the reader, and takes as long as the data */
     bool keeps_pace; /* likewise, but either may come through glue */
     bool is_through_glue;
+    bool is_timed_first;             /* its node checks setup and hold before it samples */
     size_t data_hint, spread_hint;   /* where the last searches of the two tracks ended */
     struct bl_sampling plain, timed; /* by bl_sample(), and by bl_check_timing() */
     struct bl_sampling plain_measured, timed_measured; /* the same, for coverage */

@@ -327,6 +327,7 @@ void bl_windows_check_rule(const struct bl_timing_rule *rule, bl_time from, bl_t
         for (struct bl_window_check *check = rule->data->windows; check;
              check = check->next_of_input) {
             check_edges(check, &check->timed, &edges, margins);
+            check->is_timed_first |= check->timed.last_edge > check->plain.last_edge;
             measure_edges(check, &check->timed_measured, &edges, margins);
         }
     }
@@ -335,8 +336,12 @@ void bl_windows_check_rule(const struct bl_timing_rule *rule, bl_time from, bl_t
 void bl_windows_check_holds(struct bl_engine_node *node, bl_time until)
 {
     for (struct bl_window_check *check = node->windows; check; check = check->next_of_node) {
+        /* Both may find one breach, and the first to do so words the finding. */
+        if (check->is_timed_first)
+            check_hold(check, &check->timed, until - check->source.delay);
         check_hold(check, &check->plain, until - check->source.delay);
-        check_hold(check, &check->timed, until - check->source.delay);
+        if (!check->is_timed_first)
+            check_hold(check, &check->timed, until - check->source.delay);
         check_hold(check, &check->plain_measured, until - check->source.delay);
         check_hold(check, &check->timed_measured, until - check->source.delay);
     }

@@ -374,6 +374,14 @@ struct bl_loop {
         bl_time best_progress; /* over its last round of misses */
         bl_time round_began;
     } start;
+    struct bl_relay { /* see relay.h */
+        bool is_chosen;
+        bool is_running;
+        uint64_t laps;      /* in the latest attempt */
+        uint64_t good_laps; /* since it was chosen */
+        uint32_t rest;      /* misses to wait for before it is chosen again */
+        uint32_t patience;  /* the last such rest */
+    } relay;
     struct bl_machine_tries {
         bool is_possible;  /* it is only gates and flip-flops: see logic/machine.c */
         bl_time reach;     /* how far the next try looks */

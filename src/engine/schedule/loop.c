@@ -12,6 +12,7 @@
 #include <stdio.h>
 
 #include "base/append.h"
+#include "engine/schedule/relay.h"
 #include "engine/schedule/take_back.h"
 #include "kit/feedback.h"
 
@@ -20,6 +21,8 @@
 #define LONGEST_FORESEEN_STEP (16 * BL_US)
 
 enum { MOST_FLICKERS = 1000, FEWEST_MISSES_OF_A_SLOW_LOOP = 1000, STEPS_FED_AT_ONCE = 64 };
+
+enum { MOST_LAPS = 64 }; /* in one step of a relay */
 
 /* A round is so many misses, and one round in so many tries another node to begin with. */
 enum { MISSES_IN_A_ROUND = 16, ROUNDS_TO_A_TRIAL = 8 };
@@ -68,7 +71,10 @@ static bool attempt(struct bl_loop *loop, bl_time until)
     loop->written.count = loop->written_spans.count = loop->pending.count = 0;
     loop->until = until;
     loop->missed = false;
-    lead(loop, loop->nodes.items[is_trial(loop->misses) ? loop->start.on_trial : loop->start.best]);
+    loop->relay.laps = loop->relay.is_chosen ? bl_relay_run(loop) : 0;
+    const size_t first = is_trial(loop->misses) ? loop->start.on_trial : loop->start.best;
+    if (!loop->missed)
+        lead(loop, loop->nodes.items[first]);
     for (size_t i = 0; i < loop->nodes.count && !loop->missed;) {
         struct bl_engine_node *node = loop->nodes.items[i];
         i = node->done < loop->until && lead(loop, node) ? 0 : i + 1;
@@ -99,6 +105,15 @@ static void plan_after_miss(struct bl_loop *loop, bl_time time)
     loop->last_misses[0] = time;
 }
 
+/* A lap costs what a missed step does, in time and in memory. */
+static void count_laps(struct bl_loop *loop)
+{
+    loop->attempts += loop->relay.laps;
+    loop->misses += loop->relay.laps - 1;
+    if (loop->relay.laps > MOST_LAPS / 2)
+        loop->step = loop->until - loop->done;
+}
+
 void bl_loop_guess(struct bl_loop *loop, bl_time limit)
 {
     const bl_time planned = BL_MIN(limit, loop->done + loop->step);
@@ -108,6 +123,7 @@ void bl_loop_guess(struct bl_loop *loop, bl_time limit)
     loop->active = true;
     bl_time until = planned;
     while (!attempt(loop, until)) {
+        bl_relay_consider(loop);
         bl_loop_take_back_all(loop);
         until = end_after_miss(loop);
         count_miss(loop);
@@ -116,6 +132,8 @@ void bl_loop_guess(struct bl_loop *loop, bl_time limit)
         count_miss(loop);
     if (loop->until < planned)
         plan_after_miss(loop, loop->until);
+    else if (loop->relay.laps > 1)
+        count_laps(loop);
     loop->feed_until = 0;
     loop->active = false;
     for (size_t i = 0; i < loop->pending.count; i++)
@@ -143,7 +161,7 @@ void bl_loop_need(struct bl_signal *signal, bl_time until)
     const struct bl_loop *loop = driver->loop;
     if (loop->missed)
         return;
-    if (!driver->running && !signal->port->def->status) {
+    if (!driver->running && !signal->port->def->status && !loop->relay.is_running) {
         bl_node_run(driver, until);
     } else if (signal->assumed_in != loop->attempts || signal->assumed_until < until) {
         signal->assumed_in = loop->attempts;

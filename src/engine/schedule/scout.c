@@ -164,7 +164,7 @@ static void restore_loop(struct bl_loop *loop, const struct bl_loop *before)
     loop->step = before->step;
     loop->misses = before->misses;
     loop->start = before->start;
-    loop->active = loop->missed = loop->offers_to_stop = false;
+    loop->active = loop->missed = loop->offers_to_stop = loop->relay.is_running = false;
     loop->feed_until = 0;
 }
 

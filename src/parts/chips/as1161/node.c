@@ -330,13 +330,15 @@ static void take_line(struct bl_node *node, const struct bl_line *line)
         state->core.lock_frames = frames_to_lock(node, hertz);
     state->timed_hertz = hertz;
     if (usable) {
-        miss_frames(node, line->bits.count ? bl_edges_time(&line->edges, 0) : line->until);
+        if (line->bits.count)
+            miss_frames(node, bl_edges_time(&line->edges, 0));
         const size_t count = state->stops_at < line->until
                                  ? bl_edges_before(&line->edges, state->stops_at)
                                  : line->bits.count;
         if (count)
             receive(node, bl_edges_slice(&line->edges, 0, count),
                     bl_bits_slice(line->bits, 0, count));
+        miss_frames(node, BL_MIN(line->until, state->stops_at));
         return;
     }
     for (bl_time at = line->from; at < BL_MIN(line->until, state->stops_at);) {
