@@ -84,6 +84,8 @@ def main() -> None:
             "--set", "pattern=noise", "--set", "length=2s", "--threads", "1")
     compare("Full router", ROOT / "bench" / "router.yaml",
             {"xpt.SDI$(i)": "{fr4: 5in}", "sink$(i).in": "{fr4: 10in}"}, "--set", "rounds=200")
+    compare("  with 144 lengths of input trace", ROOT / "bench" / "router.yaml",
+            {"xpt.SDI$(i)": "{fr4: $(8+i)mm}", "sink$(i).in": "{fr4: 10in}"}, "--set", "rounds=200")
     compare_couplings()
     compare_delays()
 

@@ -16,6 +16,11 @@ size_t bl_count_ones_in(struct bl_bits bits)
 void bl_count_ones_in_groups(struct bl_bits bits, size_t size, uint16_t *counts)
 {
 #if BL_X86
+    if (size % 64 == 0 && bl_cpu_level() >= BL_CPU_AVX512 &&
+        __builtin_cpu_supports("avx512vpopcntdq")) {
+        bl_count_ones_in_groups_avx512(bits, size, counts);
+        return;
+    }
     if (size % 64 == 0 && bl_cpu_level() >= BL_CPU_AVX2) {
         bl_count_ones_in_groups_avx2(bits, size, counts);
         return;

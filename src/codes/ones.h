@@ -12,5 +12,6 @@ void bl_count_ones_in_groups(struct bl_bits bits, size_t size, uint16_t *counts)
 
 /* For a size that is a multiple of 64. */
 void bl_count_ones_in_groups_avx2(struct bl_bits bits, size_t size, uint16_t *counts);
+void bl_count_ones_in_groups_avx512(struct bl_bits bits, size_t size, uint16_t *counts);
 
 #endif

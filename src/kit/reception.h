@@ -10,17 +10,15 @@ struct bl_reception {
     struct bl_link link;
     double earlier_ber; /* from wires before this one, and so the least that the eye's can be */
     struct bl_eye eye;
-    struct bl_jitter at_pins; /* as a perfect receiver would measure it; zero behind an equaliser */
+    /* The same wire into a perfect receiver. Few parts need it, so it is NULL until one asks. */
+    const struct bl_reception *_Atomic *at_pins;
 };
 
-/* What a datasheet's jitter tolerance is set against: the receiver's own faults are left out. */
-static inline struct bl_jitter bl_line_jitter_at_pins(const struct bl_line *line)
-{
-    const struct bl_reception *reception = line->reception;
-    if (!reception)
-        return (struct bl_jitter){line->electrical.dj_s, line->electrical.rj_s};
-    return reception->link.channel ? reception->at_pins : reception->link.driver.jitter;
-}
+/*
+ * What a datasheet's jitter tolerance is set against: the receiver's own faults are left out. It is
+ * zero for a channel that an equaliser follows.
+ */
+struct bl_jitter bl_line_jitter_at_pins(struct bl_node *node, const struct bl_line *line);
 
 /* A long run reaches the driver's full swing, whatever the channel takes from short ones. */
 static inline double bl_line_full_swing(const struct bl_line *line)

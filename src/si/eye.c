@@ -1,12 +1,14 @@
 #include "si/eye.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "si/spread.h"
 
 enum {
     PER_UI = 1024,
-    PHASES = 2 * PER_UI + 1, /* one UI on each side of the lock point */
+    PHASES = 2 * PER_UI + 1,  /* one UI on each side of the lock point */
+    EVEN_PHASES = PHASES + 1, /* lets the compiler take them in pairs */
     COARSE = 64
 };
 
@@ -18,7 +20,7 @@ struct analysis {
     struct bl_jitter jitter; /* in steps of phase */
     size_t best;
     double steady[PHASES]; /* the ratio at each phase without jitter */
-    double ber[PHASES];
+    double ber[EVEN_PHASES];
     struct bl_spread spreads[BL_JITTER_POINTS];
 };
 
@@ -72,6 +74,27 @@ static void refine(struct analysis *analysis, size_t low, size_t high)
         steady[i] = steady[i - 1] * factor;
 }
 
+static void add_jitter(struct analysis *analysis)
+{
+    /* Past the phases traced, the sample is of another bit and as often wrong as right. */
+    double padded[PER_UI + EVEN_PHASES + PER_UI], *const steady = padded + PER_UI;
+    for (size_t i = 0; i < BL_COUNT(padded); i++)
+        padded[i] = 0.5;
+    memcpy(steady, analysis->steady, sizeof analysis->steady);
+    const double outside = bl_jitter_between(analysis->jitter, PER_UI + 0.5, 1e9);
+    for (size_t i = 0; i < EVEN_PHASES; i++)
+        analysis->ber[i] = outside;
+    for (size_t shift = 0; shift <= PER_UI; shift++) {
+        const double weight = bl_jitter_between(analysis->jitter, shift ? (double)shift - 0.5 : 0,
+                                                (double)shift + 0.5);
+        if (!(weight > 0))
+            continue;
+        const double *early = steady - shift, *late = steady + shift;
+        for (size_t i = 0; i < EVEN_PHASES; i++)
+            analysis->ber[i] += weight * (early[i] + late[i]);
+    }
+}
+
 static void trace_bathtub(struct analysis *analysis)
 {
     evaluate(analysis, 0);
@@ -79,17 +102,7 @@ static void trace_bathtub(struct analysis *analysis)
         evaluate(analysis, i);
         refine(analysis, i - COARSE, i);
     }
-    /* Past the phases traced, the sample is of another bit and as often wrong as right. */
-    const double outside = bl_jitter_between(analysis->jitter, PER_UI + 0.5, 1e9);
-    for (size_t i = 0; i < PHASES; i++)
-        analysis->ber[i] = outside;
-    for (size_t shift = 0; shift <= PER_UI; shift++) {
-        const double weight = bl_jitter_between(analysis->jitter, shift ? (double)shift - 0.5 : 0,
-                                                (double)shift + 0.5);
-        for (size_t i = 0; weight > 0 && i < PHASES; i++)
-            analysis->ber[i] += weight * ((i >= shift ? analysis->steady[i - shift] : 0.5) +
-                                          (i + shift < PHASES ? analysis->steady[i + shift] : 0.5));
-    }
+    add_jitter(analysis);
 }
 
 /* Where the bathtub rises through `ber`, going from the best phase in direction 1 or -1. */

@@ -1,7 +1,10 @@
 #include "si/pulse.h"
 
 #include <kiss_fftr.h>
+#include <stdatomic.h>
 #include <stdlib.h>
+
+#include "base/macros.h"
 
 enum { PER_BIT = BL_SAMPLES_PER_BIT, IDEAL_WIRE_BITS = 64 };
 
@@ -14,9 +17,17 @@ struct workspace {
     float *response; /* periodic, with the channel's delay still in it */
 };
 
+/*
+ * A plan for the FFT takes longer to make than to use, and a board may need hundreds of pulses. So
+ * that of the usual size is handed on. It has scratch memory, so only one thread may hold it.
+ */
+enum { USUAL_SAMPLES = BL_PULSE_BIT_LIMIT * PER_BIT };
+static _Atomic(kiss_fftr_cfg) spare_plan;
+
 static bool open_workspace(struct workspace *work, size_t samples)
 {
-    *work = (struct workspace){samples, kiss_fftr_alloc((int)samples, 1, NULL, NULL),
+    kiss_fftr_cfg plan = samples == USUAL_SAMPLES ? atomic_exchange(&spare_plan, NULL) : NULL;
+    *work = (struct workspace){samples, plan ? plan : kiss_fftr_alloc((int)samples, 1, NULL, NULL),
                                calloc(samples / 2 + 1, sizeof *work->spectrum),
                                calloc(samples, sizeof *work->response)};
     return work->inverse && work->spectrum && work->response;
@@ -24,6 +35,8 @@ static bool open_workspace(struct workspace *work, size_t samples)
 
 static void close_workspace(struct workspace *work)
 {
+    if (work->samples == USUAL_SAMPLES)
+        work->inverse = atomic_exchange(&spare_plan, work->inverse);
     kiss_fftr_free(work->inverse);
     free(work->spectrum);
     free(work->response);
@@ -60,7 +73,7 @@ static void align(struct bl_pulse *pulse, const struct workspace *work)
     for (size_t i = 0; i < PER_BIT; i++)
         area += work->response[i];
     for (size_t i = 0; i < work->samples; i++) {
-        if (fabs(area) > fabs(best)) {
+        if (BL_UNLIKELY(fabs(area) > fabs(best))) {
             best = area;
             start = i;
         }
@@ -147,6 +160,7 @@ void bl_pulse_cursors(const struct bl_pulse *pulse, double phase, double *cursor
     bl_cubic_weights(place - floor(place), weights);
     for (size_t bit = 0, at = (size_t)place - 1; bit < pulse->bits; bit++, at += PER_BIT) {
         double sum = 0;
+#pragma GCC unroll 4
         for (size_t i = 0; i < 4; i++)
             sum += weights[i] * pulse->volts[(at + i) & (samples - 1)];
         cursors[bit] = sum;

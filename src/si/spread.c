@@ -28,10 +28,14 @@ static void add_cursor(struct bl_spread *spread, double steps)
     blurred[count] = inner * spread->chance[count - 1];
     /* That is the negative sign's half; the positive one's is its mirror image. */
     spread->reach += whole + 1;
-    const size_t last = 2 * spread->reach;
-    for (size_t i = 0; i <= spread->reach; i++)
-        spread->chance[i] = spread->chance[last - i] =
-            (i <= count ? blurred[i] : 0) + (last - i <= count ? blurred[last - i] : 0);
+    const size_t last = 2 * spread->reach, overlap = last - count;
+    size_t i = 0;
+    for (; i < BL_MIN(overlap, count + 1); i++)
+        spread->chance[i] = spread->chance[last - i] = blurred[i];
+    for (; i < overlap && i <= spread->reach; i++)
+        spread->chance[i] = spread->chance[last - i] = 0;
+    for (; i <= spread->reach; i++)
+        spread->chance[i] = spread->chance[last - i] = blurred[i] + blurred[last - i];
 }
 
 /* Starts the spread as the main cursor alone, and lists the others. Gives their number. */

@@ -153,6 +153,27 @@ class Snapshots(Case):
         report = self.check(board, [{"wait": "7us"}] * 8, astray, ["out.bits"], traced=False)
         self.assertIn("the baseline at x.in wandered", json.dumps(report))
 
+    def test_lossy_inputs_of_a_crosspoint_are_first_used_after_the_save(self):
+        board = """
+            bitlane: 2
+            parts:
+              xtal: {type: clock, rate: 27MHz}
+              xpt: {type: gx3190, pins: {HOST_SP: high, P_CS: low}}
+              source$(i): {each: {i: 0..3}, type: bit-source, rate: 2.97Gb/s}
+              sink: {type: bit-sink}
+            wires:
+              - {from: xtal.out, to: xpt.REF_CLK_IN}
+              - {each: {i: 0..3}, from: source$(i).out, to: xpt.SDI$(i), channel: {fr4: $(i+2)in}}
+              - {from: xpt.SDO0, to: sink.in, channel: {fr4: 9in}}
+            """
+        routes = [{"xpt.route": {"input": number, "output": 0}} for number in range(4)]
+        wait = {"wait": "20us"}
+        steps = [{"xpt.start": {}}, routes[0], wait, routes[1], wait, routes[0], wait]
+        for seed in range(3):
+            report = self.check(board, steps, [*routes, wait], seed=seed, traced=False)
+            used = {pin for pin, row in report["channels"].items() if row["ber"] is not None}
+            self.assertEqual(used, {"xpt.SDI0", "xpt.SDI1", "sink.in"})
+
     def test_sources_go_back_in_their_files_and_sinks_in_theirs(self):
         noise = random.Random(1)
         self.write("long.u16", struct.pack("<70000H", *(noise.randrange(1024)

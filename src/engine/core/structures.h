@@ -302,7 +302,7 @@ struct bl_engine_node {
     bool is_outside; /* an HDL simulator writes its outputs, as the host writes its own */
     BL_ARRAY(struct bl_input *) inputs;
     BL_ARRAY(struct bl_input *) controls;
-    struct bl_input *lossy_inputs;   /* a list of those that have a channel or a capacitor */
+    struct bl_input *lossy_inputs;   /* a list of those with a capacitor, or with `seen` set */
     struct bl_window_check *windows; /* and of all their checks */
     BL_ARRAY(struct bl_signal *) outputs;
     struct bl_claim claim;
@@ -502,8 +502,8 @@ struct bl_sim {
     BL_ARRAY(struct bl_tally) findings;
     BL_ARRAY(struct bl_event) events;
     BL_ARRAY(struct bl_port *) lossy_ports;
-    struct bl_known_eye *eyes;   /* a list that all threads share */
-    struct bl_known_risk *risks; /* likewise */
+    struct bl_known_eye *eyes[256]; /* lists, by a hash, that all threads share */
+    struct bl_known_risk *risks;    /* likewise */
     pthread_mutex_t eye_lock;
 
     bl_time limit;

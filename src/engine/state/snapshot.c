@@ -26,6 +26,21 @@ struct walk {
     struct bl_copier copier;
 };
 
+/* The list itself is copied too, since inputs join it as they are first used. */
+static void copy_lossy_inputs(struct bl_engine_node *node, struct bl_copier *copier)
+{
+    for (struct bl_input *in = node->lossy_inputs; in && !copier->saving; in = in->next_lossy_input)
+        in->seen = (struct bl_last_reception){0};
+    BL_COPY(copier, node->lossy_inputs);
+    for (struct bl_input *in = node->lossy_inputs; in && !copier->failed;
+         in = in->next_lossy_input) {
+        BL_COPY(copier, in->seen);
+        BL_COPY(copier, in->next_lossy_input);
+        if (in->baseline)
+            bl_baseline_copy_state(in->baseline, copier);
+    }
+}
+
 void bl_node_copy_state(struct bl_engine_node *inner, struct bl_copier *copier)
 {
     struct bl_node *node = &inner->base;
@@ -35,11 +50,7 @@ void bl_node_copy_state(struct bl_engine_node *inner, struct bl_copier *copier)
         bl_copy(copier, node->state, inner->type->state_size);
     bl_copy(copier, node->counts,
             bl_engine_part_of(node->part)->counter_count * sizeof *node->counts);
-    for (struct bl_input *in = inner->lossy_inputs; in; in = in->next_lossy_input) {
-        BL_COPY(copier, in->seen);
-        if (in->baseline)
-            bl_baseline_copy_state(in->baseline, copier);
-    }
+    copy_lossy_inputs(inner, copier);
     for (struct bl_window_check *check = inner->windows; check; check = check->next_of_node) {
         BL_COPY(copier, check->plain);
         BL_COPY(copier, check->timed);

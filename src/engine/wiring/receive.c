@@ -10,6 +10,16 @@
 /* Random jitter spans this many deviations at BL_LOWEST_BER. */
 #define DEEPEST_SPAN 21
 
+/*
+ * Each of these is saved with its node. A crosspoint's nodes have hundreds of inputs and use few,
+ * so one without a capacitor is listed only once it has something to save.
+ */
+static void list_with_node(struct bl_input *in)
+{
+    in->next_lossy_input = in->node->lossy_inputs;
+    in->node->lossy_inputs = in;
+}
+
 void bl_input_join_wire(struct bl_input *in)
 {
     struct bl_port *port = in->port;
@@ -22,8 +32,8 @@ void bl_input_join_wire(struct bl_input *in)
         return;
     in->next_lossy_reader = port->lossy_readers;
     port->lossy_readers = in;
-    in->next_lossy_input = in->node->lossy_inputs;
-    in->node->lossy_inputs = in;
+    if (in->baseline)
+        list_with_node(in);
 }
 
 void bl_input_receives(struct bl_input *in, const struct bl_link_receiver *receiver)
@@ -101,6 +111,8 @@ bool bl_line_receive(struct bl_input *in, struct bl_line *line)
         return false;
     const struct bl_reception *reception = line->reception =
         bl_reception_of(in, &link, earlier_ber(line));
+    if (link.channel && !in->seen.reception && !in->baseline && in->node)
+        list_with_node(in);
     if (link.channel)
         in->seen = (struct bl_last_reception){reception, line->until};
     const struct bl_bits sent = line->bits;

@@ -2,11 +2,13 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "base/random.h"
 #include "engine/core/engine.h"
 
 struct bl_known_eye {
     struct bl_reception reception;
     struct bl_known_eye *next;
+    const struct bl_reception *_Atomic at_pins; /* where `reception` keeps that */
 };
 
 static bool same_jitter(struct bl_jitter a, struct bl_jitter b)
@@ -31,52 +33,76 @@ static bool is_for(const struct bl_reception *known, const struct bl_link *b, do
 
 static bool compute(struct bl_reception *reception)
 {
-    const struct bl_link *link = &reception->link;
     struct bl_error error;
-    if (link->channel && !bl_receiver_equalises(&link->receiver)) {
-        const struct bl_link probed = {link->channel, link->bit_rate, link->driver};
-        if (!bl_eye_compute(&probed, BL_USUAL_BER, &reception->eye, &error))
-            return false;
-        reception->at_pins = reception->eye.jitter;
-    }
-    if (!bl_eye_compute(link, BL_USUAL_BER, &reception->eye, &error))
+    if (!bl_eye_compute(&reception->link, BL_USUAL_BER, &reception->eye, &error))
         return false;
     reception->eye.ber = fmax(reception->eye.ber, reception->earlier_ber);
     return true;
+}
+
+/* The wires of a large board mostly differ in their channels, or in the jitter that they get. */
+static struct bl_known_eye **list_for(struct bl_sim *sim, const struct bl_link *link)
+{
+    uint64_t jitter;
+    memcpy(&jitter, &link->driver.jitter.dj, sizeof jitter);
+    return &sim->eyes[bl_random_at(jitter, (uintptr_t)link->channel) % BL_COUNT(sim->eyes)];
 }
 
 /* NULL when memory runs out. */
 static const struct bl_reception *find_or_compute(struct bl_sim *sim, const struct bl_link *link,
                                                   double earlier_ber)
 {
-    struct bl_known_eye *known = sim->eyes;
+    struct bl_known_eye **list = list_for(sim, link), *known = *list;
     while (known && !is_for(&known->reception, link, earlier_ber))
         known = known->next;
     if (known)
         return &known->reception;
     if (!(known = malloc(sizeof *known)))
         return NULL;
-    *known = (struct bl_known_eye){{*link, earlier_ber}, sim->eyes};
+    *known = (struct bl_known_eye){{*link, earlier_ber}, *list};
+    known->reception.at_pins = &known->at_pins;
     if (!compute(&known->reception)) {
         free(known);
         return NULL;
     }
-    sim->eyes = known;
+    *list = known;
     return &known->reception;
+}
+
+static const struct bl_reception *shared_reception(struct bl_sim *sim, struct bl_group *group,
+                                                   const struct bl_link *link, double earlier_ber)
+{
+    pthread_mutex_lock(&sim->eye_lock);
+    const struct bl_reception *reception = find_or_compute(sim, link, earlier_ber);
+    pthread_mutex_unlock(&sim->eye_lock);
+    if (!reception)
+        bl_trap_out_of_memory(bl_trap_of(group));
+    return reception;
 }
 
 const struct bl_reception *bl_reception_of(struct bl_input *in, const struct bl_link *link,
                                            double earlier_ber)
 {
-    if (in->recent && is_for(in->recent, link, earlier_ber))
-        return in->recent;
-    struct bl_sim *sim = in->port->part->sim;
-    pthread_mutex_lock(&sim->eye_lock);
-    in->recent = find_or_compute(sim, link, earlier_ber);
-    pthread_mutex_unlock(&sim->eye_lock);
-    if (!in->recent)
-        bl_trap_out_of_memory(bl_trap_of(in->group));
+    if (!in->recent || !is_for(in->recent, link, earlier_ber))
+        in->recent = shared_reception(in->port->part->sim, in->group, link, earlier_ber);
     return in->recent;
+}
+
+struct bl_jitter bl_line_jitter_at_pins(struct bl_node *node, const struct bl_line *line)
+{
+    if (!line->reception)
+        return (struct bl_jitter){line->electrical.dj_s, line->electrical.rj_s};
+    const struct bl_link *link = &line->reception->link;
+    if (!link->channel)
+        return link->driver.jitter;
+    if (bl_receiver_equalises(&link->receiver))
+        return (struct bl_jitter){0};
+    const struct bl_reception *_Atomic *at_pins = line->reception->at_pins;
+    if (!*at_pins) {
+        const struct bl_link probed = {link->channel, link->bit_rate, link->driver};
+        *at_pins = shared_reception(node->part->sim, bl_engine_node_of(node)->group, &probed, 0);
+    }
+    return (*at_pins)->eye.jitter;
 }
 
 static bool is_first_with_its_channel(const struct bl_sim *sim, size_t index)
@@ -133,10 +159,11 @@ void bl_channels_finish(struct bl_sim *sim)
 
 void bl_channels_free(struct bl_sim *sim)
 {
-    while (sim->eyes) {
-        struct bl_known_eye *next = sim->eyes->next;
-        free(sim->eyes);
-        sim->eyes = next;
+    for (size_t i = 0; i < BL_COUNT(sim->eyes); i++) {
+        for (struct bl_known_eye *known = sim->eyes[i], *next; known; known = next) {
+            next = known->next;
+            free(known);
+        }
     }
     free(sim->lossy_ports.items);
     pthread_mutex_destroy(&sim->eye_lock);

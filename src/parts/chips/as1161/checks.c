@@ -45,7 +45,7 @@ void bl_as1161_serial_ends(double bit_rate, struct bl_serial_ends *ends)
 static void check_jitter(struct bl_node *node, struct bl_episode *episode,
                          const struct bl_line *line, double hertz)
 {
-    const struct bl_jitter jitter = bl_line_jitter_at_pins(line);
+    const struct bl_jitter jitter = bl_line_jitter_at_pins(node, line);
     const double wander_s = jitter.dj / 2 + DEVIATIONS * jitter.rj;
     const double margin_s = margin_at(hertz);
     if (line->state == BL_LINE_BITS)

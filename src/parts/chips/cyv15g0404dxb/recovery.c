@@ -243,7 +243,7 @@ static void check_signal(struct bl_node *node, const struct bl_line *line, doubl
                  bl_input_name(input), peak_v, vcc);
 
     /* 600 and 370 ps at 1.25 GBd; total jitter is at a bit error ratio of 1e-12. */
-    const struct bl_jitter jitter = bl_line_jitter_at_pins(line);
+    const struct bl_jitter jitter = bl_line_jitter_at_pins(node, line);
     const double dj = jitter.dj * 1e12 / bit_ps;
     const double tj = bl_jitter_total(jitter) * 1e12 / bit_ps;
     const bool jittery =
