@@ -21,7 +21,7 @@ static uint32_t word_at(const void *words, size_t size, ptrdiff_t index)
 uint64_t bl_words_equal_to(const void *words, size_t size, size_t count, uint32_t value)
 {
     if (bl_cpu_level() >= BL_CPU_VECTOR)
-        return BL_IF_VECTOR(BL_TWIN(bl_words_equal_to)(words, size, count, value));
+        return BL_IF_VECTOR(BL_WIDEST(bl_words_equal_to)(words, size, count, value));
     uint64_t mask = 0;
     for (ptrdiff_t i = 0; i < (ptrdiff_t)count; i++)
         mask |= (uint64_t)(word_at(words, size, i) == value) << i;
@@ -31,7 +31,7 @@ uint64_t bl_words_equal_to(const void *words, size_t size, size_t count, uint32_
 uint64_t bl_words_agreeing(const void *a, const void *b, size_t size, size_t count)
 {
     if (bl_cpu_level() >= BL_CPU_VECTOR)
-        return BL_IF_VECTOR(BL_TWIN(bl_words_agreeing)(a, b, size, count));
+        return BL_IF_VECTOR(BL_WIDEST(bl_words_agreeing)(a, b, size, count));
     uint64_t mask = 0;
     for (ptrdiff_t i = 0; i < (ptrdiff_t)count; i++)
         mask |= (uint64_t)(word_at(a, size, i) == word_at(b, size, i)) << i;

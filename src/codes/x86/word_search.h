@@ -6,6 +6,8 @@
 
 uint64_t bl_words_equal_to_avx2(const void *words, size_t size, size_t count, uint32_t value);
 uint64_t bl_words_agreeing_avx2(const void *a, const void *b, size_t size, size_t count);
+uint64_t bl_words_equal_to_avx512(const void *words, size_t size, size_t count, uint32_t value);
+uint64_t bl_words_agreeing_avx512(const void *a, const void *b, size_t size, size_t count);
 size_t bl_words_count_differing_avx2(const void *a, const void *b, size_t size, size_t count,
                                      uint32_t bits);
 size_t bl_words_count_differing_avx512(const void *a, const void *b, size_t size, size_t count,

@@ -26,6 +26,32 @@ INLINE uint32_t zeros(size_t size, __m512i words)
                      : _mm512_testn_epi32_mask(words, words);
 }
 
+/* A bit for each of up to 64 words that is the same in `b`, or if that is NULL is `value`. */
+INLINE uint64_t mark_equal(size_t size, const uint8_t *a, const uint8_t *b, uint32_t value,
+                           size_t count)
+{
+    _Static_assert(2 * STEP <= BL_SLACK, "two steps may begin at a block's last word");
+    uint64_t marks = 0;
+    for (size_t at = 0; at < BL_MASK_WORDS * size && (at < 2 * STEP || at < count * size);
+         at += STEP) {
+        const __m512i other = b ? _mm512_loadu_si512(b + at) : each(size, value);
+        marks |= (uint64_t)zeros(size, _mm512_loadu_si512(a + at) ^ other) << at / size;
+    }
+    return _bzhi_u64(marks, (uint32_t)count);
+}
+
+uint64_t bl_words_equal_to_avx512(const void *words, size_t size, size_t count, uint32_t value)
+{
+    return size == sizeof(uint16_t) ? mark_equal(2, words, NULL, value, count)
+                                    : mark_equal(4, words, NULL, value, count);
+}
+
+__attribute__((nonnull)) uint64_t bl_words_agreeing_avx512(const void *a, const void *b,
+                                                           size_t size, size_t count)
+{
+    return size == sizeof(uint16_t) ? mark_equal(2, a, b, 0, count) : mark_equal(4, a, b, 0, count);
+}
+
 /* Zero at each pair. Unlike flags, several of these can be merged before they are tested. */
 INLINE __m512i misfits(size_t size, __m512i words, __m512i before, const struct pair *pair)
 {

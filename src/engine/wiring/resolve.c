@@ -276,8 +276,12 @@ static bool pass_only_driver(const struct resolver *resolver, bl_time from, stru
         bl_span_begin(passed, from, BL_SPAN_LEVEL, (struct bl_level){0});
         return true;
     }
-    if (!only->moving)
-        return false;
+    if (!only->moving) {
+        bl_span_begin(passed, from, BL_SPAN_LEVEL, (struct bl_level){0});
+        mix_level(&passed->level, only, from);
+        passed->electrical = only->span->electrical;
+        return true;
+    }
     if (only->span->kind == BL_SPAN_BITS && resolver->port->width == 1) {
         *passed = pass_on(only, from);
         return true;
@@ -298,13 +302,9 @@ static struct bl_span resolve_piece(const struct resolver *resolver, bl_time fro
     size_t moving = 0;
     bool all_words = true;
     bool one_clock = true;
-    for (size_t s = 0; s < resolver->count; s++)
-        follow(&resolver->contributors[s], from, until);
-    struct bl_span stacked;
     if (resolver->has_replays)
         settle_precedence(resolver, from, until);
-    else if (pass_only_driver(resolver, from, &stacked))
-        return stacked;
+    struct bl_span stacked;
     if (resolver->only_flips && stack_for_faults(resolver, from, *until, &stacked))
         return stacked;
     unpack_layers(resolver, from, until);
@@ -334,12 +334,18 @@ static struct bl_span resolve_piece(const struct resolver *resolver, bl_time fro
     return merge(resolver, level, from, until);
 }
 
-static inline void append(struct bl_track *track, struct bl_group *group,
-                          const struct bl_span *span)
+static inline struct bl_span *next_place(struct bl_track *track, struct bl_group *group)
 {
-    const size_t count = track->spans.count;
-    if (count == 0 || !bl_span_repeats(&track->spans.items[count - 1], span))
-        BL_MUST_PUSH(bl_trap_of(group), track->spans, *span);
+    if (!BL_RESERVE(track->spans, track->spans.count + 1))
+        bl_trap_out_of_memory(bl_trap_of(group));
+    return &track->spans.items[track->spans.count];
+}
+
+/* For the span that has been written at next_place(). */
+static inline void keep_if_new(struct bl_track *track)
+{
+    const struct bl_span *span = &track->spans.items[track->spans.count];
+    track->spans.count += track->spans.count == 0 || !bl_span_repeats(span - 1, span);
 }
 
 /* Gives the span's undriven bits the levels in *last, and leaves there those of its end. */
@@ -388,11 +394,16 @@ static struct bl_level resolve_net(const struct bl_port *port, struct bl_group *
     struct bl_level last = port->hold.last;
     for (bl_time time = from; time < until;) {
         bl_time end = until;
-        struct bl_span span = resolve_piece(&resolver, time, &end);
+        for (size_t s = 0; s < count; s++)
+            follow(&resolver.contributors[s], time, &end);
+        /* The span is made where it will stay, as copying it would cost more than making it. */
+        struct bl_span unkept, *span = into ? next_place(into, group) : &unkept;
+        if (resolver.has_replays || !pass_only_driver(&resolver, time, span))
+            *span = resolve_piece(&resolver, time, &end);
         if (count && port->hold.bits)
-            hold(&resolver, &span, end, &last);
+            hold(&resolver, span, end, &last);
         if (into)
-            append(into, group, &span);
+            keep_if_new(into);
         time = end;
     }
     return last;
@@ -465,7 +476,8 @@ void bl_resolve(const struct bl_port *port, struct bl_group *group, bl_time from
         struct bl_span *span = &faulty->spans.items[i];
         if (span->kind == BL_SPAN_LAYERS)
             span->word_edges = NULL;
-        append(into, group, span);
+        *next_place(into, group) = *span;
+        keep_if_new(into);
     }
 }
 

@@ -265,20 +265,20 @@ static struct marks mark(const struct bl_comparer *comparer, const struct bl_wal
                               bl_sent_log_equal_items(log, due, next_items(comparer, walk, count))};
     if (!comparer->elastic || !marks.wrong)
         return marks;
-    const uint64_t sent_fill = bl_words_equal_to(log->data + bl_sent_log_place(log, due) / 8,
-                                                 log->item_bits / 8, count, BL_K28_5);
+    const struct bl_bits items = next_items(comparer, walk, 0);
+    const uint8_t *arrived = items.data + items.offset / 8;
+    const uint16_t *sent = (const uint16_t *)log->data + (due - log->start);
+    const uint64_t sent_fill = bl_words_equal_to(sent, sizeof *sent, count, BL_K28_5);
     marks.unclear = marks.wrong & (~marks.data | sent_fill);
     /* Just after a stumble, the items on both sides of the one that is due are tried too. */
     const uint64_t stumbled =
         marks.wrong & ~marks.unclear & ((marks.wrong | ~marks.data) << 1 | comparer->stumbled);
-    if (stumbled && due > log->start) {
-        const struct bl_bits items = next_items(comparer, walk, count - 1);
+    if (stumbled && due > log->start)
         marks.unclear |= stumbled & (sent_fill >> 1 | ~(all >> 1) |
-                                     bl_sent_log_equal_items(log, due - 1, items) |
-                                     bl_sent_log_equal_items(log, due + 1, items));
-    } else {
+                                     bl_words_agreeing(sent - 1, arrived, sizeof *sent, count - 1) |
+                                     bl_words_agreeing(sent + 1, arrived, sizeof *sent, count - 1));
+    else
         marks.unclear |= stumbled;
-    }
     return marks;
 }
 

@@ -36,10 +36,25 @@ static bool is_filtered_out(struct bl_comparer *comparer, uint32_t previous, uin
 }
 
 /*
+ * Whether the next arrivals are known to be the items from `number` on, until they give
+ * lock. No longer delay need then be followed.
+ */
+static bool will_lock(const struct bl_comparer *comparer, const struct bl_walk *walk,
+                      int64_t number)
+{
+    const size_t count = (size_t)comparer->lock_items;
+    return walk->pace && walk->at + count <= walk->paced_until &&
+           bl_sent_log_agreement(&comparer->log, number, next_items(comparer, walk, count)) ==
+               count &&
+           arrivals_without_fill(comparer, walk, count) == bl_low_mask((uint32_t)count);
+}
+
+/*
  * An attempt begins at a change of value, so that a stuck line never locks to a quiet stretch.
  * Its first two items are then matched.
  */
-static void begin_attempt(struct bl_comparer *comparer, uint32_t item, int64_t sent)
+static void begin_attempt(struct bl_comparer *comparer, const struct bl_walk *walk, uint32_t item,
+                          int64_t sent)
 {
     const int64_t oldest = BL_MAX(sent - comparer->longest_delay, 0);
     if (was_never_sent(comparer, comparer->constant ? item : item | comparer->previous, oldest))
@@ -49,9 +64,12 @@ static void begin_attempt(struct bl_comparer *comparer, uint32_t item, int64_t s
     for (int64_t number = sent;
          (number = bl_sent_log_find_last(&comparer->log, oldest, number, &pair)) >= oldest;) {
         const int64_t before = before_fill(comparer, number, oldest);
-        if (comparer->constant ||
-            (before >= oldest && sent_item(comparer, before) == comparer->previous))
-            comparer->candidates[comparer->candidate_count++] = number + 1;
+        if (!comparer->constant &&
+            (before < oldest || sent_item(comparer, before) != comparer->previous))
+            continue;
+        comparer->candidates[comparer->candidate_count++] = number + 1;
+        if (comparer->candidate_count == 1 && will_lock(comparer, walk, number))
+            return;
     }
 }
 
@@ -175,7 +193,7 @@ void bl_comparer_hunt(struct bl_comparer *comparer, struct bl_walk *walk, uint32
         if (!is_filtered_out(comparer, comparer->previous, item, sent) &&
             !begin_attempt_on_bits(comparer, walk, sent) &&
             !begin_attempt_on_words(comparer, walk, sent))
-            begin_attempt(comparer, item, sent);
+            begin_attempt(comparer, walk, item, sent);
         comparer->matched = comparer->constant ? 1 : 2;
         comparer->attempt_items = 1;
         comparer->rest = rest_after(comparer, ++comparer->failures);
@@ -360,10 +378,9 @@ static void extend_attempt(struct bl_comparer *comparer, struct bl_walk *walk)
 }
 
 /* Whether an attempt that began with these two characters might get anywhere. */
-static bool was_pair_sent(struct bl_comparer *comparer, struct bl_walk *walk, uint32_t previous,
-                          uint32_t item)
+static bool was_pair_sent(struct bl_comparer *comparer, uint32_t previous, uint32_t item,
+                          int64_t sent)
 {
-    const int64_t sent = sent_by_now(comparer, walk);
     const int64_t oldest = BL_MAX(sent - comparer->longest_delay, 0);
     if (is_filtered_out(comparer, previous, item, sent))
         return false;
@@ -378,17 +395,33 @@ static bool was_pair_sent(struct bl_comparer *comparer, struct bl_walk *walk, ui
 }
 
 /*
- * Whether one of these characters, which follow an attempt's first two, is an error that ends the
- * attempt before it could give lock or keep the next from beginning. It then need not be made.
+ * As skip_hopeless_attempts(), for fewer than BL_MASK_WORDS characters. None is fill, and the first
+ * is a change.
  */
-static inline bool is_cut_short(const struct bl_comparer *comparer, const uint16_t *items,
-                                size_t count, int64_t rest)
+static size_t skip_attempts_among_errors(struct bl_comparer *comparer, struct bl_walk *walk,
+                                         const uint16_t *items, size_t count)
 {
-    enum { AT_ONCE = 4 };
-    const int64_t early = BL_MIN(BL_MIN(rest + 1, AT_ONCE), (int64_t)count);
-    const uint64_t marks = (UINT16_MAX ^ BL_8B10B_CHARACTER) * UINT64_C(0x1000100010001);
-    return (comparer->lock_items > AT_ONCE + 2) &
-           ((bl_load64(items) & marks & bl_low_mask(16 * (uint32_t)early)) != 0);
+    static const struct bl_word_range character = {UINT16_MAX, 0, BL_8B10B_CHARACTER};
+    size_t at = (size_t)comparer->rest;
+    if (at >= count)
+        return at;
+    /* A bit for each item, and in `changes` one more that ends the loop. */
+    const uint64_t errors =
+        bl_low_mask((uint32_t)count) ^ bl_words_mark_range(items, sizeof *items, count, &character);
+    const uint64_t bad_pairs = errors | errors << 1 | (comparer->previous > BL_8B10B_CHARACTER);
+    const uint64_t changes = ~(bl_words_agreeing(items + 1, items, sizeof *items, count - 1) << 1);
+    while (at < count && (at += (size_t)__builtin_ctzll(changes >> at)) < count) {
+        const int64_t rest = rest_after(comparer, comparer->failures + 1);
+        /* An error may end it before it could give lock, or keep the next from beginning. */
+        const int64_t decisive = BL_MIN(rest + 1, BL_MAX(comparer->lock_items - 2, 0));
+        if (!((bad_pairs >> at & 1) | (errors >> at >> 1 & bl_low_mask((uint32_t)decisive))) &&
+            was_pair_sent(comparer, at ? items[at - 1] : comparer->previous, items[at],
+                          sent_by(comparer, walk, walk->at + at)))
+            break;
+        comparer->failures++;
+        at += 1 + (size_t)rest;
+    }
+    return at;
 }
 
 /*
@@ -397,36 +430,18 @@ static inline bool is_cut_short(const struct bl_comparer *comparer, const uint16
  */
 static bool hunt_among_errors(struct bl_comparer *comparer, struct bl_walk *walk)
 {
-    static const struct bl_word_range no_fill = {UINT16_MAX, BL_K28_5, BL_K28_5, true};
     const struct bl_bits next = next_items(comparer, walk, 0);
     const uint16_t *items = (const uint16_t *)(next.data + next.offset / 8);
-    const size_t most = BL_MIN(walk->count - walk->at, 2 * BL_MASK_WORDS);
-    const size_t count = bl_words_in_range(items, sizeof *items, most, &no_fill);
-    const size_t first = walk->at;
-    int64_t failures = comparer->failures;
-    size_t at = (size_t)comparer->rest; /* the next at which an attempt may begin */
-    while (at < count) {
-        const uint32_t previous = at ? items[at - 1] : comparer->previous;
-        const bool begins = items[at] != previous;
-        const int64_t rest = rest_after(comparer, failures + 1);
-        if (begins & ((items[at] | previous) <= BL_8B10B_CHARACTER) &
-            !is_cut_short(comparer, items + at + 1, count - at - 1, rest)) {
-            walk->at = first + at;
-            comparer->failures = failures;
-            if (was_pair_sent(comparer, walk, previous, items[at]))
-                break;
-        }
-        failures += begins;
-        at += 1 + ((size_t)rest & (0 - (size_t)begins));
-    }
-    const size_t taken = BL_MIN(at, count);
+    const size_t most = BL_MIN(walk->count - walk->at, BL_MASK_WORDS - 1);
+    const size_t count = (size_t)__builtin_ctzll(~arrivals_without_fill(comparer, walk, most));
+    const size_t rest = skip_attempts_among_errors(comparer, walk, items, count);
+    const size_t taken = BL_MIN(rest, count);
     if (taken) {
         count_wrong(comparer, (int64_t)taken);
         comparer->previous = items[taken - 1];
     }
-    comparer->rest = (int64_t)(at - taken);
-    comparer->failures = failures;
-    walk->at = first + taken;
+    comparer->rest = (int64_t)(rest - taken);
+    walk->at += taken;
     return taken == most;
 }
 
