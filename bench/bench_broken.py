@@ -44,6 +44,13 @@ def words() -> Board:
     return board
 
 
+def silenced_by_lock() -> Board:
+    board = words()
+    del board["parts"]["tx$(i)"]["pins"]["DEN"]
+    board["wires"].append({"from": "rx1.LOCKN", "to": "tx1.DEN"})
+    return board
+
+
 def serialized() -> Board:
     return {**fin24a("30MHz"), "script": []}
 
@@ -120,7 +127,8 @@ def main() -> None:
     measure("FIN24A, noise on CKSI", serialized(), fault("slave.CKSI", ber=0.5), 100)
     measure("FIN24A, ber 1e-2 on DS", serialized(), fault("slave.DS", ber=1e-2), 100)
     measure("AS116x, ber 0.1", words(), fault("rx1.RI", ber=0.1), 400)
-    measure("AS116x, swapped pair, LOCKN to SYNC", words(), fault("rx1.RI", invert=True), 30)
+    measure("AS116x, swapped pair, LOCKN to SYNC", words(), fault("rx1.RI", invert=True), 100)
+    measure("AS116x, LOCKN to SYNC and DEN", silenced_by_lock(), wait, 100)
 
 
 if __name__ == "__main__":

@@ -3,7 +3,7 @@
 import tempfile
 
 from bench_lvds import Board, as116x, save
-from measure import ratio, show, timer
+from measure import ratio, run_once, show, timer
 
 
 def ethernet() -> Board:
@@ -30,11 +30,24 @@ def compare(name: str, plain: Board, feedback: Board, time: str) -> None:
     show(name, cost, "x the CPU", at_most=2)
 
 
+def ring() -> None:
+    """Each lap of the loop carries three words, which is all that the two chips hold."""
+    board = as116x(1)
+    board["wires"] = [wire for wire in board["wires"] if wire["to"] != "tx$(i).DIN"]
+    board["wires"].append({"from": "rx1.ROUT", "to": "tx1.DIN", "invert": True, "pull": "down"})
+    del board["parts"]["sink$(i)"]["compare"], board["script"][3]
+    with tempfile.TemporaryDirectory() as folder:
+        # At 66 MHz, TCLK cannot meet ROUT's window and DIN's hold time, so this has a finding.
+        run = run_once(save(folder, board, "20ms"), "--threads", "1", may_fail=True)
+    show("AS116x, ROUT wired back to DIN", run.real_time_ratio, "x real time")
+
+
 def main() -> None:
     compare("Ethernet, LFI wired to the source's oe", ethernet(),
             {"from": "des.LFIA", "to": "source.oe"}, "1s")
     compare("AS116x, LOCKN wired to the source's oe", as116x(1),
             {"from": "rx1.LOCKN", "to": "source1.oe", "invert": True}, "4s")
+    ring()
 
 
 if __name__ == "__main__":

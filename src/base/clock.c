@@ -56,6 +56,9 @@ bool bl_clock_is_lone(const struct bl_clock *clock)
 
 bl_time bl_clock_edge(const struct bl_clock *clock, int64_t n)
 {
+    /* Most blocks begin at edge 0, which needs no division. */
+    if (n == 0 && clock->rem < clock->den)
+        return clock->origin;
     return clock->origin + floor_divide((bl_i128)n * clock->num + clock->rem, clock->den);
 }
 

@@ -7,6 +7,9 @@ size_t bl_track_search(const struct bl_track *track, bl_time time)
 {
     size_t low = 0;
     size_t high = track->spans.count;
+    /* A loop's nodes always look near the end. */
+    if (high > 2 && track->spans.items[high - 2].start <= time)
+        low = high - 2;
     while (high - low > 1) {
         const size_t middle = low + (high - low) / 2;
         if (track->spans.items[middle].start <= time)

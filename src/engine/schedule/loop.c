@@ -7,7 +7,8 @@
  * ignored, and no other node of the loop is started.
  *
  * A node that can stop at its own change (kit/feedback.h) cuts the step short instead. It keeps its
- * work, and only what the others did beyond that time need be taken back.
+ * work, and only what the others did beyond that time need be taken back. A loop that carries data
+ * round avoids its misses by a relay (relay.h).
  */
 #include <stdio.h>
 
@@ -21,8 +22,6 @@
 #define LONGEST_FORESEEN_STEP (16 * BL_US)
 
 enum { MOST_FLICKERS = 1000, FEWEST_MISSES_OF_A_SLOW_LOOP = 1000, STEPS_FED_AT_ONCE = 64 };
-
-enum { MOST_LAPS = 64 }; /* in one step of a relay */
 
 /* A round is so many misses, and one round in so many tries another node to begin with. */
 enum { MISSES_IN_A_ROUND = 16, ROUNDS_TO_A_TRIAL = 8 };
@@ -110,8 +109,7 @@ static void count_laps(struct bl_loop *loop)
 {
     loop->attempts += loop->relay.laps;
     loop->misses += loop->relay.laps - 1;
-    if (loop->relay.laps > MOST_LAPS / 2)
-        loop->step = loop->until - loop->done;
+    loop->step = (loop->until - loop->done) * (loop->relay.laps < BL_USUAL_LAPS ? 2 : 1);
 }
 
 void bl_loop_guess(struct bl_loop *loop, bl_time limit)
@@ -144,6 +142,7 @@ void bl_loop_guess(struct bl_loop *loop, bl_time limit)
 void bl_loop_finish_step(struct bl_loop *loop, bl_time until)
 {
     loop->active = true;
+    loop->relay.is_chosen = false; /* it could miss, and this step cannot be taken back */
     attempt(loop, until);
     loop->active = false;
     loop->done = until;

@@ -3,6 +3,8 @@
 /* A relay that misses sooner than this was not worth it, and the next waits for more misses. */
 enum { FEWEST_GOOD_LAPS = 16, LONGEST_REST = 1024 };
 
+enum { MOST_LAPS = 8 * BL_USUAL_LAPS };
+
 /* The signal's last span, if that is words or bits on a steady clock. */
 static const struct bl_span *stream_of(const struct bl_signal *signal)
 {
@@ -50,13 +52,22 @@ static bool run_lap(const struct bl_loop *loop)
     return has_moved;
 }
 
+/* Each lap takes memory until its slice ends, so a step that is far too long counts as a miss. */
+static void give_up(struct bl_loop *loop)
+{
+    loop->missed = true;
+    loop->missed_at = loop->done + 1;
+}
+
 uint64_t bl_relay_run(struct bl_loop *loop)
 {
     uint64_t laps = 0;
     loop->leader = NULL;
     loop->relay.is_running = true;
-    while (run_lap(loop))
-        laps++;
+    while (run_lap(loop)) {
+        if (++laps == MOST_LAPS && !loop->missed)
+            give_up(loop);
+    }
     loop->relay.is_running = false;
     loop->relay.good_laps += loop->missed ? 0 : laps;
     return laps;

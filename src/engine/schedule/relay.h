@@ -10,6 +10,9 @@
 
 #include "engine/core/engine.h"
 
+/* Steps grow until they hold so many. */
+enum { BL_USUAL_LAPS = 32 };
+
 /* Runs laps until the step ends, or misses, or the streams stop. Gives how many it ran. */
 uint64_t bl_relay_run(struct bl_loop *loop);
 

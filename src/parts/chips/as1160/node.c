@@ -48,7 +48,7 @@ struct sent_frame {
     uint32_t bits;
 };
 
-/* The latest block of frames that this run has sent, whose end a loop may ask to have back. */
+/* The latest block of frames that this run has made, whose end a loop may ask to have back. */
 struct sent_block {
     struct bl_edges latched; /* none if there is no such block */
     struct bl_edges edges;   /* of its bits at DO */
@@ -316,6 +316,8 @@ static void send(struct bl_node *node, const struct bl_word_run *run, bool sync)
     const struct bl_edges edges = {
         bl_clock_delay(&bits, bl_clock_period(tclk) / 2 + data_delay(node)), 0, count * FRAME};
     note_in_flight(state, &edges, line);
+    if (!testing && wiring->tclk_pin == wiring->tclk)
+        state->latest = (struct sent_block){run->edges, edges, line, words, core_before};
     if (!bl_level(wiring->controls[DEN]))
         return;
     if (words && !testing)
@@ -323,8 +325,6 @@ static void send(struct bl_node *node, const struct bl_word_run *run, bool sync)
     node->counts[BL_AS1160_WORDS] += (int64_t)words;
     node->counts[BL_AS1160_SYNC_PATTERNS] += (int64_t)(count - words);
     bl_drive_bits(wiring->out, &edges, line, 0, &state->electrical);
-    if (!testing && wiring->tclk_pin == wiring->tclk)
-        state->latest = (struct sent_block){run->edges, edges, line, words, core_before};
 }
 
 /* Everything else that a run does comes before its last block, so only that need be cut. */
@@ -341,9 +341,11 @@ static bool shorten_run(struct bl_node *node, bl_time time)
     const size_t dropped = block->latched.count - kept;
     state->core = block->core_before;
     const size_t dropped_words = block->words - bl_as1160_advance(&state->core, state->sync, kept);
-    node->counts[BL_AS1160_WORDS] -= (int64_t)dropped_words;
-    node->counts[BL_AS1160_SYNC_PATTERNS] -= (int64_t)(dropped - dropped_words);
-    bl_take_back_items(wiring->out, dropped * FRAME);
+    if (bl_level(wiring->controls[DEN])) {
+        node->counts[BL_AS1160_WORDS] -= (int64_t)dropped_words;
+        node->counts[BL_AS1160_SYNC_PATTERNS] -= (int64_t)(dropped - dropped_words);
+        bl_take_back_items(wiring->out, dropped * FRAME);
+    }
     const struct bl_edges edges = bl_edges_slice(&block->edges, 0, kept * FRAME);
     note_in_flight(state, &edges, block->line);
     /* DIN needs no setup time, so its last change does not matter. */

@@ -28,6 +28,13 @@ struct bl_as1161_line_checks {
     struct bl_episode rate;
     struct bl_episode swing;
     struct bl_episode jitter;
+    /* Bits like the last need no check. Clear `has_bits` when REFCLK may have changed. */
+    struct bl_as1161_checked_line {
+        bool has_bits;
+        struct bl_clock clock;
+        struct bl_electrical electrical;
+        const struct bl_reception *reception;
+    } last;
 };
 
 /* Raises what is wrong with a stretch of RI. True if it holds bits that the PLL can follow. */

@@ -61,10 +61,22 @@ static void check_jitter(struct bl_node *node, struct bl_episode *episode,
                  bl_show(margin_s, "s").text);
 }
 
+static bool is_alike(const struct bl_as1161_checked_line *last, const struct bl_line *line)
+{
+    const struct bl_electrical *was = &last->electrical, *is = &line->electrical;
+    return last->has_bits && line->state == BL_LINE_BITS && last->reception == line->reception &&
+           bl_clock_same_rate(&last->clock, &line->edges.clock) && was->swing_v == is->swing_v &&
+           was->dj_s == is->dj_s && was->rj_s == is->rj_s && was->ppm == is->ppm;
+}
+
 bool bl_as1161_check_line(struct bl_node *node, struct bl_as1161_line_checks *checks,
                           const struct bl_input *ri, const struct bl_line *line,
                           const struct bl_clock *refclk, bool failsafe)
 {
+    if (is_alike(&checks->last, line))
+        return !checks->rate.active;
+    checks->last = (struct bl_as1161_checked_line){line->state == BL_LINE_BITS, line->edges.clock,
+                                                   line->electrical, line->reception};
     BL_COVER(node, line->state == BL_LINE_SILENT, BL_AS116X_FAILSAFE);
     if (bl_lasts(&checks->undriven, line->state == BL_LINE_SILENT && !failsafe, BL_SETTLING_TIME,
                  line->from, line->until))

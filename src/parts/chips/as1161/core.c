@@ -155,27 +155,37 @@ static size_t search_on(struct bl_as1161_core *core, struct bl_bits line, size_t
     return at;
 }
 
+static void start_search(struct bl_as1161_core *core)
+{
+    *core = (struct bl_as1161_core){.lock_frames = core->lock_frames};
+}
+
+size_t bl_as1161_bits_to_lose_lock(const struct bl_as1161_core *core)
+{
+    return (BAD_FRAMES_TO_LOSE - core->bad_in_a_row) * FRAME - core->fill;
+}
+
 bool bl_as1161_miss_frame(struct bl_as1161_core *core)
 {
     if (++core->bad_in_a_row < BAD_FRAMES_TO_LOSE)
         return false;
-    *core = (struct bl_as1161_core){.lock_frames = core->lock_frames};
+    start_search(core);
     return true;
 }
 
-static void follow(struct bl_as1161_core *core, uint32_t frame, uint16_t *words,
-                   struct bl_as1161_received *got)
+/* On a broken line each frame is a toss of a coin, so nothing but a loss of lock branches. */
+static inline void follow(struct bl_as1161_core *core, uint32_t frame, uint16_t *words,
+                          struct bl_as1161_received *got)
 {
-    if (bl_as116x_is_framed(frame)) {
-        core->bad_in_a_row = 0;
-    } else {
-        got->bad_frames++;
-        if (bl_as1161_miss_frame(core)) {
-            got->event = BL_AS1161_LOST;
-            return;
-        }
+    const uint32_t is_bad = !bl_as116x_is_framed(frame);
+    got->bad_frames += is_bad;
+    core->bad_in_a_row = (core->bad_in_a_row + 1) * is_bad;
+    if (core->bad_in_a_row < BAD_FRAMES_TO_LOSE) {
+        words[got->words++] = bl_as116x_word(frame);
+        return;
     }
-    words[got->words++] = bl_as116x_word(frame);
+    start_search(core);
+    got->event = BL_AS1161_LOST;
 }
 
 /* While locked, takes whole frames. A broken line has few good ones in a row to unpack at once. */
@@ -185,7 +195,7 @@ static void follow_on(struct bl_as1161_core *core, struct bl_bits line, uint16_t
     for (size_t good = 0; core->locked && got->bits + FRAME <= line.count;) {
         follow(core, (uint32_t)bl_bits_get(line.data, line.offset + got->bits, FRAME), words, got);
         got->bits += FRAME;
-        good = core->locked && !core->bad_in_a_row ? good + 1 : 0;
+        good = (good + 1) * (core->locked & !core->bad_in_a_row);
         if (good < WORTH_UNPACKING)
             continue;
         const size_t more = bl_as116x_unpack(bl_bits_slice(line, got->bits, line.count - got->bits),

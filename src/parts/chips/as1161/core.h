@@ -36,6 +36,9 @@ struct bl_as1161_received {
 struct bl_as1161_received bl_as1161_deserialize(struct bl_as1161_core *core, struct bl_bits line,
                                                 uint16_t *words);
 
+/* While locked: the fewest bits that could end lock. */
+size_t bl_as1161_bits_to_lose_lock(const struct bl_as1161_core *core);
+
 /* While locked: a frame had a wrong start or stop bit, or never came. True if that ends lock. */
 bool bl_as1161_miss_frame(struct bl_as1161_core *core);
 

@@ -275,11 +275,11 @@ static void sample_blindly(struct bl_node *node, const struct bl_line *line,
     const bl_time until = BL_MIN(line->until, state->stops_at);
     struct bl_edges edges = bl_clock_between(clock, *cursor, until);
     *cursor = until;
-    /* The clock changes where lock ends, so go a frame at a time until it does. */
-    const size_t to_frame_end = FRAME - state->core.fill;
-    if (state->core.locked && edges.count >= to_frame_end) {
-        edges.count = to_frame_end;
-        *cursor = bl_edges_time(&edges, to_frame_end - 1) + 1;
+    /* The clock changes where lock ends, so go no further than where it first could. */
+    const size_t while_locked = bl_as1161_bits_to_lose_lock(&state->core);
+    if (state->core.locked && edges.count >= while_locked) {
+        edges.count = while_locked;
+        *cursor = bl_edges_time(&edges, while_locked - 1) + 1;
     }
 
     const uint64_t ordinal = (uint64_t)bl_clock_ordinal(clock, edges.first);
@@ -472,6 +472,7 @@ static void follow_controls(struct bl_node *node, bl_time from, bl_time until)
     bl_lvds_watch_line(&state->use, wiring->ri, from, until);
     if (!state->clocked)
         state->line_checks = (struct bl_as1161_line_checks){0};
+    state->line_checks.last.has_bits = false;
 }
 
 static void run(struct bl_node *node, bl_time from, bl_time until)
