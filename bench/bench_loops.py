@@ -35,7 +35,7 @@ def ring() -> None:
     board = as116x(1)
     board["wires"] = [wire for wire in board["wires"] if wire["to"] != "tx$(i).DIN"]
     board["wires"].append({"from": "rx1.ROUT", "to": "tx1.DIN", "invert": True, "pull": "down"})
-    del board["parts"]["sink$(i)"]["compare"], board["script"][3]
+    del board["parts"]["sink$(i)"]["compare"], board["script"][4]
     with tempfile.TemporaryDirectory() as folder:
         # At 66 MHz, TCLK cannot meet ROUT's window and DIN's hold time, so this has a finding.
         run = run_once(save(folder, board, "20ms"), "--threads", "1", may_fail=True)
