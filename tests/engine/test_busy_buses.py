@@ -57,6 +57,34 @@ DAMAGED = """
     script: [wait: 1us, {steps}, wait: 2us]
 """
 
+HELD = """
+    bitlane: 2
+    parts:
+      ref: {{type: clock, rate: 27MHz}}
+      low_oe: {{type: clock, rate: {rates[0]}kHz}}
+      high_oe: {{type: clock, rate: {rates[1]}kHz}}
+      low: {{type: word-source, width: 10}}
+      high: {{type: word-source, width: 10}}
+      tx: {{type: fin24a}}
+      rx: {{type: fin24a, pins: {{CKREF: low}}}}
+      sink: {{type: word-sink, width: 20, file: out.hex}}
+    wires:
+      - {{from: ref.out, to: [low.clk, high.clk, tx.STROBE, tx.CKREF]}}
+      - {{from: low_oe.out, to: low.oe}}
+      - {{from: high_oe.out, to: high.oe}}
+      - {{from: low.data, to: tx.DP10..1}}
+      - {{from: high.data, to: tx.DP20..11}}
+      - {{from: tx.DS, to: rx.DS}}
+      - {{from: tx.CKSO, to: rx.CKSI}}
+      - {{from: rx.DP20..1, to: sink.data}}
+      - {{from: rx.CKP, to: sink.clk}}
+    script:
+      - tx.stop: {{}}
+      - rx.start: {{as: deserializer}}
+      - tx.start: {{as: serializer, ckref: 27MHz}}
+      - wait: 40us
+"""
+
 
 class BusyBuses(Case):
     def test_each_turn_is_checked_for_timing_and_contention(self):
@@ -72,6 +100,18 @@ class BusyBuses(Case):
                 self.assertGreater(report["parts"]["sink"]["words"], 1000)
                 found |= {finding["id"] for finding in report["findings"] if finding["count"] > 20}
         self.assertLessEqual({"data-timing", "bus-contention"}, found)
+
+    def test_a_bus_hold_keeps_each_half_from_when_it_was_last_driven(self):
+        for rates in ((1370, 90), (50, 2100)):
+            with self.subTest(rates):
+                self.same_every_way(HELD.format(rates=rates), outputs=["out.hex"],
+                                    slices=("170ns", "3100ns"))
+                words = [int(word, 16) for word in (self.dir / "out.hex").read_text().split()]
+                self.assertGreater(len(words), 500)
+                for shift in (0, 10):
+                    half = [word >> shift & 0x3FF for word in words]
+                    held = sum(a == b != 0 for a, b in zip(half, half[1:]))
+                    self.assertAlmostEqual(held / len(words), 0.5, delta=0.2)
 
     def test_a_divided_clock_takes_every_nth_word(self):
         for width, divider, step, delay in ((12, "half", 2, 300), (12, "quarter", 4, 500),

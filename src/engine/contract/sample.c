@@ -1,7 +1,10 @@
 /* Sampling a bus at clock edges. */
+#include "base/words.h"
 #include "engine/contract/pulses.h"
 #include "engine/contract/window.h"
 #include "engine/wiring/mix.h"
+
+enum { SHORT_RUN = 256, MOST_JOINED = 2048 };
 
 /* Whether edge i sees item `index` + i, however the two clocks' times are rounded. */
 static bool is_in_step(const struct bl_span *span, size_t index, const struct bl_edges *edges)
@@ -50,9 +53,43 @@ static inline void take_words(struct bl_input *data, const struct bl_edges *edge
     run->words = gather_with_pulls(data, *span, &(struct bl_pulses){run->edges}, loose.value);
 }
 
+/*
+ * Where drivers take turns, a bus has many short spans, and each would cost its reader a block.
+ * This adds those that follow to a short run, for as long as the same bits are driven.
+ */
+static void join_short_runs(struct bl_input *data, const struct bl_edges *edges,
+                            struct bl_word_run *run)
+{
+    const size_t size = bl_word_size(data->port->width);
+    uint8_t joined[MOST_JOINED * sizeof(uint32_t)];
+    size_t count = run->edges.count;
+    while (count < edges->count && count + SHORT_RUN <= MOST_JOINED) {
+        const struct bl_edges rest =
+            bl_edges_slice(edges, count, BL_MIN(edges->count - count, SHORT_RUN));
+        bl_time end;
+        const struct bl_level level = bl_input_span(data, bl_edges_time(&rest, 0) - 1, &end)->level;
+        if (level.driven != run->driven ||
+            (bl_pulled(data->port, level).floating | bl_mid_bits(level)) != run->floating)
+            break;
+        struct bl_word_run next;
+        take_words(data, &rest, &next);
+        if (next.edges.count == SHORT_RUN)
+            break;
+        memcpy(joined + count * size, next.words, next.edges.count * size);
+        count += next.edges.count;
+    }
+    if (count == run->edges.count)
+        return;
+    memcpy(joined, run->words, run->edges.count * size);
+    run->words = memcpy(bl_group_take(data->group, count * size), joined, count * size);
+    run->edges.count = count;
+}
+
 void bl_sample(struct bl_input *data, const struct bl_edges *edges, struct bl_word_run *run)
 {
     take_words(data, edges, run);
+    if (run->edges.count < BL_MIN(edges->count, SHORT_RUN))
+        join_short_runs(data, edges, run);
     if (data->windows)
         bl_input_sampled(data, &run->edges);
 }

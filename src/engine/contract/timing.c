@@ -41,9 +41,10 @@ static bool is_over(const struct bl_timing_rule *rule, const struct bl_timing *t
 }
 
 /* A report gives the first breach and the number of them, so later ones need no message. */
-static bool is_first_breach(struct checker *checker, const char *name, struct bl_interval interval)
+static inline bool is_first_breach(struct checker *checker, const char *name,
+                                   struct bl_interval interval)
 {
-    if (is_over(checker->rule, checker->timing) ||
+    if (interval.length >= interval.limit || is_over(checker->rule, checker->timing) ||
         !bl_too_short(checker->node, interval.length, interval.limit))
         return false;
     const bool first = !checker->timing->breached;

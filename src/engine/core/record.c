@@ -19,6 +19,11 @@ static bool share_a_tally(const struct bl_part *part, const struct bl_rule *a,
 
 static struct bl_node_tally *tally_of(const struct bl_engine_node *node, const struct bl_rule *rule)
 {
+    /* Most often it is that very rule's, and no ids need be compared. */
+    for (size_t i = 0; i < node->tallies.count; i++) {
+        if (node->tallies.items[i].tally.rule == rule)
+            return &node->tallies.items[i];
+    }
     for (size_t i = 0; i < node->tallies.count; i++) {
         if (share_a_tally(node->base.part, node->tallies.items[i].tally.rule, rule))
             return &node->tallies.items[i];

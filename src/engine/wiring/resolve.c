@@ -415,24 +415,33 @@ static bl_time start_of_history(const struct bl_port *port, struct bl_group *gro
     const bl_time oldest = bl_engine_part_of(port->part)->group->done - 1;
     if (!port->hold.bits || time <= oldest)
         return time;
-    uint32_t ever = port->hold.last.driven;
     uint32_t now = 0;
     for (size_t s = 0; s < port->sources.count; s++) {
         const struct bl_source *source = &port->sources.items[s];
         const struct bl_track *track = bl_source_track(source, group, time, time + 1);
         now |= bl_source_map(source, track->spans.items[bl_track_search(track, time)].level.driven);
     }
-    for (size_t s = 0; s < port->sources.count && (port->hold.bits & ~now); s++) {
+    /* It is enough to go back to when each of the other bits was last driven. */
+    const uint32_t loose = port->hold.bits & ~now;
+    uint32_t found = 0;
+    bl_time start = time;
+    for (size_t s = 0; s < port->sources.count; s++) {
         const struct bl_source *source = &port->sources.items[s];
-        if (!(source->covers & port->hold.bits & ~now))
+        uint32_t sought = source->covers & loose;
+        if (!sought)
             continue;
-        const struct bl_track *track = bl_source_track(source, group, oldest, time);
-        uint32_t driven = 0;
-        for (size_t i = 0; i < track->spans.count; i++)
-            driven |= track->spans.items[i].level.driven;
-        ever |= bl_source_map(source, driven);
+        const struct bl_track *track = bl_source_track(source, group, oldest, time + 1);
+        for (size_t i = bl_track_search(track, time) + 1; sought && i-- > 0;) {
+            const struct bl_span *span = &track->spans.items[i];
+            const uint32_t driven = bl_source_map(source, span->level.driven) & sought;
+            if (driven && bl_track_end(track, i) > oldest) {
+                start = BL_MIN(start, BL_MAX(span->start, oldest));
+                found |= driven;
+                sought &= ~driven;
+            }
+        }
     }
-    return port->hold.bits & ever & ~now ? oldest : time;
+    return port->hold.last.driven & loose & ~found ? oldest : start;
 }
 
 void bl_hold_remember(struct bl_port *port, struct bl_group *group, bl_time until)

@@ -13,7 +13,7 @@ static inline int64_t rest_after(const struct bl_comparer *comparer, int64_t fai
 }
 
 /*
- * Makes the filter answer for what is in reach once `sent` words have been, and for a phrase more.
+ * Makes the filter answer for what is in reach once `sent` words have been, and for 64 more.
  * False if that would cost more than the searches that have failed so far, or those that it saves.
  */
 static inline bool use_filter(struct bl_comparer *comparer, int64_t sent)
@@ -25,7 +25,7 @@ static inline bool use_filter(struct bl_comparer *comparer, int64_t sent)
         comparer->constant || !bl_pair_filter_prepare(&comparer->filter, reach))
         return false;
     bl_pair_filter_cover(&comparer->filter, &comparer->log, BL_MAX(sent - reach, 0),
-                         sent + BL_PHRASE_WORDS, comparer->elastic);
+                         sent + BL_MASK_WORDS, comparer->elastic);
     return true;
 }
 
@@ -410,14 +410,20 @@ static size_t skip_attempts_among_errors(struct bl_comparer *comparer, struct bl
         bl_low_mask((uint32_t)count) ^ bl_words_mark_range(items, sizeof *items, count, &character);
     const uint64_t bad_pairs = errors | errors << 1 | (comparer->previous > BL_8B10B_CHARACTER);
     const uint64_t changes = ~(bl_words_agreeing(items + 1, items, sizeof *items, count - 1) << 1);
+    const bool is_paced = walk->at + count <= walk->paced_until;
+    bool is_covered = false; /* the filter answers for all of these attempts */
     while (at < count && (at += (size_t)__builtin_ctzll(changes >> at)) < count) {
         const int64_t rest = rest_after(comparer, comparer->failures + 1);
         /* An error may end it before it could give lock, or keep the next from beginning. */
         const int64_t decisive = BL_MIN(rest + 1, BL_MAX(comparer->lock_items - 2, 0));
+        const uint32_t previous = at ? items[at - 1] : comparer->previous;
         if (!((bad_pairs >> at & 1) | (errors >> at >> 1 & bl_low_mask((uint32_t)decisive))) &&
-            was_pair_sent(comparer, at ? items[at - 1] : comparer->previous, items[at],
-                          sent_by(comparer, walk, walk->at + at)))
-            break;
+            (!is_covered || bl_pair_filter_passes(&comparer->filter, previous, items[at]))) {
+            const int64_t sent = sent_by(comparer, walk, walk->at + at);
+            if (was_pair_sent(comparer, previous, items[at], sent))
+                break;
+            is_covered = is_paced && use_filter(comparer, sent);
+        }
         comparer->failures++;
         at += 1 + (size_t)rest;
     }
