@@ -6,6 +6,7 @@
 #include "kit/jittered.h"
 #include "kit/measure.h"
 #include "kit/phase_loop.h"
+#include "kit/uneven.h"
 
 #define BANDWIDTH_HZ 1e6
 #define MOST_GAIN 0.5
@@ -27,7 +28,8 @@ enum {
     MOST_FALSE_STARTS = 8,
     FIRST_MEASURE = 128,
     LONGEST_MEASURE = 1024,
-    DUTY_STEPS = 200
+    DUTY_STEPS = 200,
+    CHANGES_AT_ONCE = 255
 };
 
 struct wiring {
@@ -317,34 +319,45 @@ static void pass_wave(struct bl_node *node, bl_time time)
         bl_drive_wave(wiring->out, time + 1, &state->wave);
 }
 
+/* For a pin that has not changed in [from, until). */
+static inline void stop_if_overdue(struct bl_node *node, bl_time from, bl_time until)
+{
+    const struct state *state = node->state;
+    if (state->mode == TRACKING && overdue_at(&state->loop) < until)
+        stop(node, BL_MAX(overdue_at(&state->loop), from), state->good_rises >= SETTLED_RISES);
+}
+
 /* Gives the time that it has reached, which is short of `until` if the pin's wave has won trust. */
 static bl_time take_edges(struct bl_node *node, bl_time from, bl_time until)
 {
     const struct wiring *wiring = node->wiring;
     struct state *state = node->state;
-    while (from < until) {
-        const bl_time time = bl_next_change(wiring->pin, from, until);
-        if (state->mode == TRACKING && overdue_at(&state->loop) < BL_MIN(time + 1, until))
-            stop(node, BL_MAX(overdue_at(&state->loop), from), state->good_rises >= SETTLED_RISES);
-        if (time == until)
-            break;
-        from = time + 1;
-        const bool high = bl_read_at(wiring->pin, time).value;
-        if (high == state->high)
-            continue;
-        state->high = high;
-        if (state->mode == SEARCHING)
-            show_level(node, time);
-        if (high && state->mode == SEARCHING)
-            search(node, time);
-        else if (high)
-            track(node, time);
-        state->last_edge = time;
-        if (high && state->has_wave && ++state->wave_rises == RISES_TO_TRUST) {
-            pass_wave(node, time);
-            return from;
+    struct bl_new_level changes[CHANGES_AT_ONCE];
+    for (bl_time at = from; at < until;) {
+        const size_t count = bl_next_changes(wiring->pin, &at, until, changes, CHANGES_AT_ONCE);
+        for (size_t i = 0; i < count; i++) {
+            const bl_time time = changes[i].time;
+            stop_if_overdue(node, from, time + 1);
+            from = time + 1;
+            const bool high = changes[i].reading.value;
+            if (high == state->high)
+                continue;
+            state->high = high;
+            if (state->mode == SEARCHING)
+                show_level(node, time);
+            if (high && state->mode == SEARCHING)
+                search(node, time);
+            else if (high)
+                track(node, time);
+            state->last_edge = time;
+            if (high && state->has_wave && ++state->wave_rises == RISES_TO_TRUST) {
+                pass_wave(node, time);
+                return from;
+            }
         }
     }
+    if (from < until)
+        stop_if_overdue(node, from, until);
     return until;
 }
 
@@ -525,10 +538,10 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
     }
     if (wave ? !is_known(state, wave, bl_wave_draws(wiring->pin)) : state->has_wave)
         follow_wave(node, wave, from);
-    BL_COVER(node, is_in_use(wiring) && (wave || state->good_rises > 0), wiring->rules.jitter_rule,
-             wiring->rules.glitch_rule);
     if (state->mode != PASSING && wiring->out)
         from = take_edges(node, from, until);
+    BL_COVER(node, is_in_use(wiring) && (wave || state->good_rises > 0), wiring->rules.jitter_rule,
+             wiring->rules.glitch_rule);
     if (state->joining_edges)
         check_join(node, from, until);
     if (state->mode == PASSING && state->draws.rms)
@@ -549,6 +562,7 @@ struct bl_reference bl_reference_add(struct bl_part *part, struct bl_port *pin,
     wiring->may_hop = !bl_port_find_label(pin, BL_NEVER_HOPS);
     wiring->pin = bl_node_reads(node, pin, BL_REFERENCE);
     bl_input_takes_jitter(wiring->pin, 0);
+    bl_input_finds_edges(wiring->pin);
     wiring->enable = rules.enable ? bl_node_reads(node, rules.enable, BL_CONTROL) : NULL;
     if (bl_port_find_label(pin, BL_WAVES_ONLY))
         return reference;

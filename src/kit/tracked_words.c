@@ -2,8 +2,9 @@
 #include "base/stepper.h"
 #include "kit/jittered.h"
 #include "kit/reference.h"
+#include "kit/uneven.h"
 
-enum { MOST_WORDS = 256 };
+enum { MOST_WORDS = 1024 };
 
 /* One short run is only the end of a block of data, but two mean data that comes word by word. */
 static bool comes_word_by_word(struct bl_input *data, const struct bl_jittered_edges *edges,
@@ -36,15 +37,32 @@ static bool take_jittered(const struct bl_clock *tracked, struct bl_input *pin, 
     return true;
 }
 
+/* As bl_next_words(), with evenly spaced lone edges in blocks. */
+static bool next_real_words(struct bl_input *pin, enum bl_edge edge, struct bl_input *data,
+                            bl_time *cursor, bl_time until, struct bl_word_run *run)
+{
+    struct bl_pulses pulses;
+    if (!bl_next_even_pulses(pin, edge, cursor, until, &pulses))
+        return bl_next_words(pin, edge, data, cursor, until, run);
+    const size_t count = pulses.edges.count;
+    pulses.edges.count = BL_MIN(count, MOST_WORDS);
+    bl_sample_pulses(data, &pulses, run);
+    if (run->edges.count < count)
+        *cursor = bl_pulse_time(&pulses, run->edges.count);
+    return true;
+}
+
 bool bl_next_tracked_words(struct bl_node *node, const struct bl_clock *tracked,
                            struct bl_input *pin, enum bl_edge edge, struct bl_input *data,
                            bl_time *cursor, bl_time until, struct bl_word_run *run)
 {
-    if (tracked && take_jittered(tracked, pin, edge, data, cursor, until, run))
+    if (!tracked)
+        return bl_next_words(pin, edge, data, cursor, until, run);
+    if (take_jittered(tracked, pin, edge, data, cursor, until, run))
         return true;
-    if (!bl_next_words(pin, edge, data, cursor, until, run))
+    if (!next_real_words(pin, edge, data, cursor, until, run))
         return false;
-    if (!tracked || bl_clock_same(&run->edges.clock, tracked))
+    if (bl_clock_same(&run->edges.clock, tracked))
         return true;
 
     const uint32_t width = bl_port_width(bl_input_port(data));
@@ -56,8 +74,9 @@ bool bl_next_tracked_words(struct bl_node *node, const struct bl_clock *tracked,
     run->words = words;
     struct bl_stepper before = bl_stepper_at(tracked, run->edges.first - 1);
     do {
-        for (size_t i = 0; i < real.edges.count; i++) {
-            const bl_time time = bl_edges_time(&real.edges, i), earlier = before.time;
+        struct bl_stepper real_edge = bl_stepper_at(&real.edges.clock, real.edges.first);
+        for (size_t i = 0; i < real.edges.count; i++, bl_stepper_step(&real_edge)) {
+            const bl_time time = real_edge.time, earlier = before.time;
             bl_stepper_step(&before);
             const bool is_next = earlier < time - period / 2 && time - period / 2 <= before.time;
             if (!is_next || run->edges.count == room || real.driven != run->driven ||
@@ -67,6 +86,6 @@ bool bl_next_tracked_words(struct bl_node *node, const struct bl_clock *tracked,
             }
             bl_word_put(words, width, run->edges.count++, bl_word_at(real.words, width, i));
         }
-    } while (bl_next_words(pin, edge, data, cursor, until, &real));
+    } while (next_real_words(pin, edge, data, cursor, until, &real));
     return true;
 }

@@ -51,15 +51,35 @@ struct bl_edges bl_pulse_edge(const struct bl_pulses *pulses, size_t index);
 
 struct bl_pulses bl_pulses_slice(const struct bl_pulses *pulses, size_t skip, size_t count);
 
+/* Those from number `first` on that have its cause, on the grid of that clock. */
+struct bl_pulses bl_pulses_of_one_cause(struct bl_node *node, const struct bl_pulses *pulses,
+                                        size_t first);
+
 /* How many of the pulses come before `time`. */
 size_t bl_pulses_before(const struct bl_pulses *pulses, bl_time time);
 
 /* During `build`, for a clock: the reader uses bl_next_pulses(), and takes grids. */
 void bl_input_takes_pulses(struct bl_input *in);
 
+/*
+ * During `build`, for a BL_REFERENCE input: runs need not stop at each edge while there is no wave,
+ * as the reader finds those itself. bl_input_takes_pulses() says this too.
+ */
+void bl_input_finds_edges(struct bl_input *in);
+
+/*
+ * For a reader that has said so, in a run for which bl_wave() is NULL. It lowers *until to where
+ * the run would have stopped, and gives false unless there is a gated clock's `wave` until then.
+ */
+bool bl_next_burst(struct bl_input *clock, bl_time from, bl_time *until, struct bl_wave *wave);
+
 /* The next block of an uneven clock's edges. False leaves the next edge to bl_next_edges(). */
 bool bl_next_pulses(struct bl_input *clock, enum bl_edge edge, bl_time *cursor, bl_time until,
                     struct bl_pulses *pulses);
+
+/* The same, but only for lone edges that are evenly spaced, as those of a counter are. */
+bool bl_next_even_pulses(struct bl_input *clock, enum bl_edge edge, bl_time *cursor, bl_time until,
+                         struct bl_pulses *pulses);
 
 /* As bl_sample(). run->edges is the grid, with the number of pulses that it took. */
 void bl_sample_pulses(struct bl_input *data, const struct bl_pulses *pulses,
@@ -86,6 +106,9 @@ bool bl_readers_ignore_waves(const struct bl_signal *out);
 
 /* Whether a fault on its nets would, from `time` on, hit the grid's items as if they were data. */
 bool bl_faults_forbid_grids(const struct bl_signal *out, bl_time time);
+
+/* A fault may yet begin while a grid is on its way, so grids must end this long before the run. */
+bl_time bl_longest_wire(const struct bl_signal *out);
 
 /* A clock on a pin keeps neither level for longer than BL_LONGEST_PULSE. */
 #define BL_LONGEST_PULSE (1500 * BL_NS)

@@ -19,7 +19,8 @@ def plain_bus(rng):
     width = rng.choice((10, 20))
     source = {"type": "word-source", "width": width}
     source |= rng.choice(({}, {}, {"delay": "1ns"}, {"delay": "1ps"}))
-    parts = {"ref": {"type": "clock", "rate": rng.choice(("100MHz", "74.25MHz", "66.6667MHz"))},
+    rates = ("100MHz", "74.25MHz", "66.6667MHz", "27MHz", "27MHz", "24.576MHz", "20MHz")
+    parts = {"ref": {"type": "clock", "rate": rng.choice(rates)},
              "src": source}
     return parts, ["ref.out>src.clk"], [], "ref.out", "src.data", [
         f"src.data{n}" for n in range(width)]
@@ -74,7 +75,7 @@ def random_board(seed):
                   for pin, letter in zip([clock, *enables], "abc", strict=False)]
         clock = f"{name}.out"
     sink("gated", bus, clock, width=width, compare="src")
-    targets = [clock, "gated.clk"]
+    targets = [clock, "gated.clk", "gated.data", steady]
     if rng.random() < 0.6:
         add("r", "register", width=width, delay=delay(), reset_mode="sync")
         wires += [f"{bus}>r.d", f"{clock}>r.clk"]
@@ -103,9 +104,24 @@ def random_board(seed):
         sink("sent", "more.data", rng.choice((clock, steady)), width=12, compare="more")
         wires += rng.choice(([], [], ["slow.out>more.oe"]))
         targets += ["more.data"]
+    if rng.random() < 0.3:
+        add("out", "fin24a")
+        add("far", "fin24a", pins={"CKREF": "low"})
+        add("bits", "clock", rate="27MHz")
+        wires += [f"{clock}>out.STROBE", "out.DS>far.DS", "out.CKSO>far.CKSI",
+                  "bits.out>out.CKREF",
+                  *(f"{bit}>out.DP{n + 1}" for n, bit in enumerate(bits[:8]))]
+        sink("again", "far.DP8..1", "far.CKP", width=8)
+        script += [{"far.start": {"as": "deserializer"}},
+                   {"out.start": {"as": "serializer", "ckref": "27MHz"}}]
+    for at in rng.sample(range(len(wires) - 4, len(wires)), rng.choice((0, 0, 1, 2))):
+        source, to = wires[at].split(">")
+        wires[at] = {"from": source, "to": to,
+                     **rng.choice(({"delay": "500ps"}, {"delay": "90ns"}, {"invert": True}))}
     script += [{"wait": f"{rng.randrange(15000, 20000)}ns"}]
     if rng.random() < 0.4:
-        kind = rng.choice(({"ber": 0.01}, {"flip": 3}, {"invert": True}, {"stop": True}))
+        kind = rng.choice(({"ber": 0.01}, {"flip": 3}, {"invert": True}, {"stop": True},
+                           {"cut": True}))
         script += [{"fault": {"at": rng.choice(targets), "for": "3us", **kind}}]
     script += [{"wait": "10us"}]
     files = [part["file"] for part in parts.values() if "file" in part]

@@ -392,21 +392,42 @@ static bool find_even_pulses(const struct bl_span *span, const struct bl_span *w
     return pulses->edges.count > 0;
 }
 
+/* The clock's span, if that can give pulses from `from` on. It lowers *until to the span's end. */
+static const struct bl_span *uneven_span(struct bl_input *clock, bl_time from, bl_time *until)
+{
+    if (from >= *until)
+        return NULL;
+    bl_time end;
+    const struct bl_span *span = bl_input_span(clock, from, &end);
+    *until = BL_MIN(*until, end);
+    /* Where a span begins, an edge depends on the one before, as it does on power-up. */
+    const bool is_inside = span->start < from && from != clock->node->base.powered_at;
+    return bl_span_has_data(span) && is_inside && span->level.driven && !span->level.mid ? span
+                                                                                         : NULL;
+}
+
+static const struct bl_span *followed_wave(const struct bl_span *span)
+{
+    const struct bl_span *wave = !span || bl_span_is_gated(span) ? NULL : fastest_wave(span, NULL);
+    return wave && others_are_slow(span, wave) ? wave : NULL;
+}
+
+bool bl_next_even_pulses(struct bl_input *clock, enum bl_edge edge, bl_time *cursor, bl_time until,
+                         struct bl_pulses *pulses)
+{
+    const struct bl_span *span = uneven_span(clock, *cursor, &until), *wave = followed_wave(span);
+    return wave && find_even_pulses(span, wave, edge, cursor, until, pulses);
+}
+
 bool bl_next_pulses(struct bl_input *clock, enum bl_edge edge, bl_time *cursor, bl_time until,
                     struct bl_pulses *pulses)
 {
-    if (*cursor >= until)
+    bl_time end = until;
+    const struct bl_span *span = uneven_span(clock, *cursor, &end);
+    if (!span)
         return false;
-    bl_time end;
-    const struct bl_span *span = bl_input_span(clock, *cursor, &end);
-    /* Where a span begins, an edge depends on the one before, as it does on power-up. */
-    if (!bl_span_has_data(span) || span->start == *cursor || !span->level.driven ||
-        span->level.mid || *cursor == clock->node->base.powered_at)
-        return false;
-    end = BL_MIN(end, until);
-    const struct bl_span *wave = bl_span_is_gated(span) ? NULL : fastest_wave(span, NULL);
-    if (wave && others_are_slow(span, wave))
-        return find_even_pulses(span, wave, edge, cursor, end, pulses);
+    if (followed_wave(span))
+        return bl_next_even_pulses(clock, edge, cursor, until, pulses);
     const bl_time step = bl_span_period(span);
     const bl_time cycle =
         bl_span_is_gated(span) ? bl_span_period(&span->layers[BL_GATED_WAVE].span) : step;

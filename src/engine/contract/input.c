@@ -1,4 +1,5 @@
 /* Opening inputs, and reading their levels and edges. */
+#include "base/stepper.h"
 #include "engine/core/engine.h"
 #include "engine/host/pin_log.h"
 #include "engine/wiring/gated.h"
@@ -45,8 +46,10 @@ void bl_input_open(struct bl_input *in, bl_time from, bl_time needed, bl_time un
         need(in, port->sources.items[i].signal, needed - port->sources.items[i].delay);
         bl_spell_out(port->sources.items[i].signal);
     }
-    bl_resolve(port->faults.count ? bl_port_as_read(in) : port, in->group, from - 1, until,
-               &in->resolved);
+    const struct bl_port *as_read = port->faults.count ? bl_port_as_read(in) : port;
+    if (!in->node || !port->takes_pulses ||
+        !bl_resolve_gated(as_read, in->group, from - 1, until, &in->resolved))
+        bl_resolve(as_read, in->group, from - 1, until, &in->resolved);
     in->track = &in->resolved;
     in->hint = 0;
 }
@@ -79,12 +82,38 @@ bl_time bl_next_change(struct bl_input *in, bl_time from, bl_time until)
     return until;
 }
 
+/* Lists the changes that follow the one in changes[-1], if the clock's span is an even run of them.
+ */
+static size_t list_even_changes(const struct bl_input *in, bl_time until,
+                                struct bl_new_level *changes, size_t room)
+{
+    const struct bl_span *span = &in->track->spans.items[in->hint];
+    struct bl_wave wave;
+    if (!room || !bl_layers_make_a_wave(span, &wave))
+        return 0;
+    until = BL_MIN(until, bl_track_end(in->track, in->hint));
+    const struct bl_new_level last = changes[-1];
+    const bool is_high = last.reading.value;
+    const struct bl_reading other = bl_pulled(in->port, (struct bl_level){!is_high, 1, 0});
+    struct bl_stepper next = bl_stepper_after(is_high ? &wave.falls : &wave.rises, last.time);
+    struct bl_stepper back = bl_stepper_after(is_high ? &wave.rises : &wave.falls, last.time);
+    size_t count = 0;
+    for (; count + 2 <= room && back.time < until; count += 2) {
+        changes[count] = (struct bl_new_level){next.time, other};
+        changes[count + 1] = (struct bl_new_level){back.time, last.reading};
+        bl_stepper_step(&next);
+        bl_stepper_step(&back);
+    }
+    return count;
+}
+
 size_t bl_next_changes(struct bl_input *in, bl_time *cursor, bl_time until,
                        struct bl_new_level *changes, size_t room)
 {
     size_t count = 0;
     while (count < room && (*cursor = bl_next_change(in, *cursor, until)) < until) {
         changes[count++] = (struct bl_new_level){*cursor, bl_read_at(in, *cursor)};
+        count += list_even_changes(in, until, changes + count, room - count);
         /* A pin that is toggled by hand is one level after another. */
         const struct bl_span *span = &in->track->spans.items[in->hint];
         const struct bl_span *last = &in->track->spans.items[in->track->spans.count - 1];
@@ -112,10 +141,8 @@ static void settle(struct bl_input *in, bl_time time, bl_time until)
 {
     bl_time end;
     const struct bl_span *span = bl_input_span(in, time, &end);
-    /* Outside a loop, a reader of pulses finds the edges itself, and is told only of waves. */
-    const bool finds_edges = in->port->takes_pulses && !in->node->loop;
     struct bl_span part;
-    if (bl_span_is_gated(span) && (!finds_edges || bl_gated_is_open(span, time))) {
+    if (bl_span_is_gated(span) && (!in->finds_edges || bl_gated_is_open(span, time))) {
         part = bl_gated_part(span, time, &end);
         span = &part;
     }
@@ -136,7 +163,7 @@ static void settle(struct bl_input *in, bl_time time, bl_time until)
     } else {
         in->reading = bl_pulled(in->port, bl_span_level_at(span, time));
         const bl_time change =
-            finds_edges ? end : bl_span_next_change(span, time, BL_MIN(end, until));
+            in->finds_edges ? end : bl_span_next_change(span, time, BL_MIN(end, until));
         in->next_cut = BL_MIN(change, end);
         in->steady = NULL;
     }

@@ -3,6 +3,7 @@
 
 #include "engine/contract/near_misses.h"
 #include "engine/contract/window.h"
+#include "engine/wiring/gated.h"
 
 struct bl_edges bl_pulse_edge(const struct bl_pulses *pulses, size_t index)
 {
@@ -25,6 +26,25 @@ struct bl_pulses bl_pulses_slice(const struct bl_pulses *pulses, size_t skip, si
     return slice;
 }
 
+struct bl_pulses bl_pulses_of_one_cause(struct bl_node *node, const struct bl_pulses *pulses,
+                                        size_t first)
+{
+    const struct bl_pulses rest = bl_pulses_slice(pulses, first, pulses->edges.count - first);
+    if (!rest.causes)
+        return rest;
+    size_t count = 1;
+    while (count < rest.edges.count && rest.causes[count] == rest.causes[0])
+        count++;
+    const struct bl_clock *clock = &rest.clocks[rest.causes[0]];
+    const double rate = (double)clock->den / (double)clock->num;
+    uint32_t *places = bl_scratch(node, count * sizeof *places);
+    for (size_t i = 0; i < count; i++)
+        places[i] = (uint32_t)(0.5 + rate * (rest.places[i] - rest.places[0]));
+    return (struct bl_pulses){{*clock, bl_clock_first_from(clock, bl_pulse_time(&rest, 0)), count},
+                              places,
+                              .has_rate = bl_pulse_has_rate(&rest, 0)};
+}
+
 size_t bl_pulses_before(const struct bl_pulses *pulses, bl_time time)
 {
     size_t count = 0, end = pulses->edges.count;
@@ -38,6 +58,22 @@ size_t bl_pulses_before(const struct bl_pulses *pulses, bl_time time)
     for (; end > 1; end -= end / 2)
         count += pulses->places[count + end / 2 - 1] < place ? end / 2 : 0;
     return count + (pulses->places[count] < place);
+}
+
+bool bl_next_burst(struct bl_input *clock, bl_time from, bl_time *until, struct bl_wave *wave)
+{
+    bl_time end;
+    const struct bl_span *span = bl_input_span(clock, from, &end);
+    *until = BL_MIN(*until, end);
+    if (!bl_span_is_gated(span)) {
+        const bl_time change = bl_span_next_change(span, from, *until);
+        *until = BL_MIN(*until, change);
+        return false;
+    }
+    const struct bl_span part = bl_gated_part(span, from, until);
+    if (part.kind == BL_SPAN_WAVE)
+        *wave = part.wave;
+    return part.kind == BL_SPAN_WAVE;
 }
 
 bool bl_input_is_line(struct bl_input *in, bl_time time)

@@ -5,6 +5,8 @@
 #include "engine/contract/near_misses.h"
 #include "engine/contract/window.h"
 #include "engine/core/engine.h"
+#include "engine/wiring/layers.h"
+#include "kit/uneven.h"
 
 /* Fewer cycles than this cost less to walk than to work out. */
 enum { FEWEST_CYCLES = 4 };
@@ -244,6 +246,39 @@ static void tighten(struct margins *margins, const struct bl_span *clock)
     margins->least.hold = least_so_far(margins->hold, margins->stated->hold, most);
 }
 
+/* Passes over the blocks of an uneven clock's pulses whose grids keep clear of the data. */
+static void check_uneven_piece(struct checker *checker, const struct bl_span *data, bl_time from,
+                               bl_time until, bl_time margin)
+{
+    const struct bl_timing_rule *rule = checker->rule;
+    struct bl_risks risks; /* its list is long, and is not zeroed */
+    risks.data = data;
+    risks.setup = BL_MAX(rule->setup - checker->node->resolution, 0);
+    risks.hold = BL_MAX(rule->hold - checker->node->resolution, 0);
+    struct bl_pulses pulses;
+    for (bl_time end = ++from; rule->edge != BL_BOTH_EDGES &&
+                               bl_next_pulses(rule->clock, rule->edge, &end, until, &pulses);
+         from = end) {
+        risks.count = 0;
+        for (size_t i = 0; i < BL_MAX(pulses.clock_count, 1) && !risks.count; i++) {
+            risks.edges = bl_pulses_first_clock(&pulses)[i];
+            bl_risks_find(&risks, from, end);
+        }
+        if (!risks.count && end - from > 2 * margin)
+            skip_safe_piece(checker, from, end, margin);
+    }
+}
+
+/* Only its levels matter here, so layers that make a wave are taken as that. */
+static struct bl_span clock_at(struct bl_input *clock, bl_time time, bl_time *end)
+{
+    const struct bl_span *span = bl_input_span(clock, time, end);
+    struct bl_wave wave;
+    if (!bl_layers_make_a_wave(span, &wave))
+        return *span;
+    return (struct bl_span){span->start, BL_SPAN_WAVE, .level.driven = 1, .wave = wave};
+}
+
 /* For a piece of time in which the clock and the data are each one span. */
 static void check_piece(struct checker *checker, const struct bl_span *clock,
                         const struct bl_span *data, bl_time from, bl_time until)
@@ -256,6 +291,10 @@ static void check_piece(struct checker *checker, const struct bl_span *clock,
         return;
     if (clock->kind == BL_SPAN_JITTERED && data->kind != BL_SPAN_LEVEL) {
         check_jittered_piece(checker, clock, data, from, until, margin);
+        return;
+    }
+    if (bl_span_has_data(clock) && data->kind != BL_SPAN_LEVEL && !bl_is_lane(rule->clock->port)) {
+        check_uneven_piece(checker, data, from, until, margin);
         return;
     }
     struct bl_risks risks; /* its list is long, and is not zeroed */
@@ -363,7 +402,7 @@ static void measure_margins(struct bl_node *node, const struct bl_timing_rule *r
     struct checker checker = {node, &margins.least, &margins.setup->timing, from,
                               .margins = &margins};
     for (bl_time clock_end, data_end; from < until; from = BL_MIN(clock_end, data_end)) {
-        const struct bl_span clock = *bl_input_span(rule->clock, from, &clock_end);
+        const struct bl_span clock = clock_at(rule->clock, from, &clock_end);
         const struct bl_span *data = bl_input_span(rule->data, from, &data_end);
         check_piece(&checker, &clock, data, from, BL_MIN(until, BL_MIN(clock_end, data_end)));
     }
@@ -381,7 +420,7 @@ void bl_check_timing(struct bl_node *node, const struct bl_timing_rule *rule,
     while (from < until && !is_over(rule, timing)) {
         bl_time clock_end;
         bl_time data_end;
-        const struct bl_span clock = *bl_input_span(rule->clock, from, &clock_end);
+        const struct bl_span clock = clock_at(rule->clock, from, &clock_end);
         const struct bl_span *data = bl_input_span(rule->data, from, &data_end);
         const bl_time end = BL_MIN(until, BL_MIN(clock_end, data_end));
         const bl_time steady_end = BL_MIN(until, clock_end);

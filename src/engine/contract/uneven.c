@@ -7,7 +7,12 @@ enum { FEWEST_PULSES = 4 };
 
 void bl_input_takes_pulses(struct bl_input *in)
 {
-    in->port->takes_pulses = in->port->takes_grids = true;
+    in->finds_edges = in->port->takes_pulses = in->port->takes_grids = true;
+}
+
+void bl_input_finds_edges(struct bl_input *in)
+{
+    in->finds_edges = true;
 }
 
 void bl_input_takes_grids(struct bl_input *in)
@@ -34,18 +39,17 @@ static bool all_on_nets(const struct bl_port *port, bool (*fits)(const struct bl
     return true;
 }
 
-/* Beyond a delay, a fault could begin while a grid is still on its way. */
 static bool takes_grids(const struct bl_port *port, bl_time time)
 {
     (void)time;
     const bool is_sampled_by_a_chip = port->width > 1 && port->part->type->is_chip;
-    return (port->takes_grids || is_sampled_by_a_chip) && !bl_port_delay(port);
+    return port->takes_grids || is_sampled_by_a_chip;
 }
 
 static bool takes_pulses(const struct bl_port *port, bl_time time)
 {
     (void)time;
-    return port->takes_pulses && !bl_port_delay(port);
+    return port->takes_pulses;
 }
 
 static bool ignores_waves(const struct bl_port *port, bl_time time)
@@ -69,22 +73,24 @@ bool bl_readers_take_grids(const struct bl_signal *out)
     return all_on_nets(out->port, takes_grids, 0);
 }
 
-static bool has_only_level_faults(const struct bl_port *port, bl_time time)
-{
-    for (size_t i = 0; i < port->faults.count; i++) {
-        const struct bl_injected *injected = &port->faults.items[i];
-        const enum bl_fault_kind kind = injected->fault.kind;
-        if (injected->until > time && kind != BL_FAULT_CUT && kind != BL_FAULT_STOP &&
-            kind != BL_FAULT_INVERT)
-            return false;
-    }
-    return true;
-}
-
 bool bl_faults_forbid_grids(const struct bl_signal *out, bl_time time)
 {
-    return !has_only_level_faults(out->port, time) ||
-           !all_on_nets(out->port, has_only_level_faults, time);
+    return !bl_port_has_only_level_faults(out->port, time) ||
+           !all_on_nets(out->port, bl_port_has_only_level_faults, time);
+}
+
+bl_time bl_longest_wire(const struct bl_signal *out)
+{
+    const struct bl_port *port = out->port;
+    const struct bl_sim *sim = port->part->sim;
+    const struct bl_net_bit *bits = sim->bits.items;
+    bl_time longest = 0;
+    for (size_t start = port->first_bit; sim->hops.count && start < port->first_bit + port->width;
+         start++) {
+        for (size_t bit = bits[start].next; bit != start; bit = bits[bit].next)
+            longest = BL_MAX(longest, bl_port_delay(bits[bit].port));
+    }
+    return longest;
 }
 
 void bl_drive_pulses(struct bl_signal *out, const struct bl_edges *grid, const uint8_t *levels)
@@ -207,13 +213,27 @@ void bl_drive_grid(struct bl_signal *out, const struct bl_pulses *pulses, const 
     bl_signal_write(out, &span);
 }
 
+/* The pulse, and those that follow it in the same burst of a wave. */
+static struct bl_edges burst_at(const struct bl_pulses *pulses, size_t first)
+{
+    struct bl_edges burst = bl_pulse_edge(pulses, first);
+    while (pulses->has_rate && !pulses->causes && first + burst.count < pulses->edges.count &&
+           bl_pulse_place(pulses, first + burst.count) ==
+               bl_pulse_place(pulses, first) + burst.count)
+        burst.count++;
+    return burst;
+}
+
 void bl_drive_words_at(struct bl_signal *out, const struct bl_pulses *pulses, const void *words,
                        bl_time delay, bl_time until)
 {
-    /* The host may add a fault at `until`, so no grid may reach that far. */
-    struct bl_pulses early = bl_pulses_slice(pulses, 0, bl_pulses_before(pulses, until - delay));
+    /* The host may add a fault at `until`, so no grid may reach a reader after that. */
+    struct bl_pulses early =
+        bl_pulses_slice(pulses, 0, bl_pulses_before(pulses, until - delay - bl_longest_wire(out)));
     size_t done = 0;
-    if (early.edges.count >= FEWEST_PULSES && bl_readers_take_grids(out) &&
+    /* A page's waveforms label the characters on a bus, and would take each repeat for one. */
+    const bool is_decoded = out->group->look_back;
+    if (early.edges.count >= FEWEST_PULSES && !is_decoded && bl_readers_take_grids(out) &&
         !bl_faults_forbid_grids(out, bl_pulse_time(pulses, 0))) {
         done = early.edges.count - 1;
         if (pulses->causes) {
@@ -223,10 +243,11 @@ void bl_drive_words_at(struct bl_signal *out, const struct bl_pulses *pulses, co
             bl_drive_grid(out, &early, words, UINT32_MAX);
         }
     }
-    for (; done < pulses->edges.count; done++) {
-        const struct bl_edges edge = bl_pulse_edge(pulses, done);
-        const struct bl_edges later = bl_edges_delay(&edge, delay);
+    while (done < pulses->edges.count) {
+        const struct bl_edges burst = burst_at(pulses, done);
+        const struct bl_edges later = bl_edges_delay(&burst, delay);
         bl_drive_words(out, &later, (const uint8_t *)words + done * bl_word_size(out->port->width));
+        done += burst.count;
     }
 }
 

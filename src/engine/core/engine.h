@@ -114,6 +114,8 @@ const struct bl_track *bl_apply_override(const struct bl_port *port, struct bl_g
                                          bl_time from, bl_time until);
 /* A bit for each kind of fault that touches [from, until). */
 uint32_t bl_port_fault_kinds(const struct bl_port *port, bl_time from, bl_time until);
+/* Whether those that act from `time` on only cut, stop or invert. */
+bool bl_port_has_only_level_faults(const struct bl_port *port, bl_time time);
 void bl_span_invert(struct bl_span *span, struct bl_group *group, uint32_t mask);
 /* The wave that a finished ppm fault leaves behind. It begins at its first rise. */
 struct bl_wave bl_wave_after_ppm(const struct bl_wave *wave, const struct bl_injected *injected);

@@ -225,6 +225,7 @@ struct bl_input {
     bool is_clock;                   /* its node has asked for its edges */
     struct bl_window_check *windows; /* a list, for its drivers that have one */
     bool is_optional;                /* a gate's, which takes no part while it floats */
+    bool finds_edges;                /* see bl_input_finds_edges() */
     bool takes_jitter;               /* see bl_input_takes_jitter() */
     bl_time least_pulse;
 

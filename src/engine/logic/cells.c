@@ -226,14 +226,17 @@ static void plan_pulses(const struct bl_sim *sim)
         const struct bl_gate *gate = bl_gate_of(node);
         const struct bl_flip_flop *flip_flop = bl_flip_flop_of(node);
         for (size_t k = 0; gate && k < gate->count; k++) {
-            gate->out->may_be_gated = !node->loop;
-            gate->in[k]->port->takes_pulses = !node->loop && gate->in[k]->role == BL_DATA;
+            gate->out->may_be_gated = true;
+            gate->in[k]->port->takes_pulses = gate->in[k]->role == BL_DATA;
             gate->in[k]->port->takes_grids = ignores_word_rates(gate);
         }
         if (flip_flop && takes_pulses(node, flip_flop))
             bl_input_takes_pulses(flip_flop->clock);
-        if (flip_flop)
+        if (flip_flop) {
+            /* In a loop it is the machine that finds them. */
+            flip_flop->clock->finds_edges &= !node->loop;
             bl_input_takes_grids(flip_flop->d);
+        }
     }
     for (size_t i = 0; i < sim->inputs.count; i++) {
         struct bl_input *in = sim->inputs.items[i];

@@ -20,7 +20,8 @@ static uint64_t count_pieces(const struct bl_input *in, bl_time from, bl_time un
         const bl_time start = BL_MAX(span->start, from),
                       end = BL_MIN(bl_track_end(track, i), until);
         pieces += span->start >= from;
-        const bool stops_at_changes = in->role != BL_DATA || in->is_clock;
+        const bool stops_at_changes =
+            (in->role != BL_DATA || in->is_clock) && !(in->port->takes_pulses && in->finds_edges);
         if (stops_at_changes && bl_span_has_items(span))
             pieces += bl_edges_before(&span->edges, end) - bl_edges_before(&span->edges, start);
         else if (stops_at_changes && span->kind == BL_SPAN_LAYERS)

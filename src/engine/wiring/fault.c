@@ -284,6 +284,18 @@ bl_time bl_injected_ends(const struct bl_injected *injected)
     return injected->fault.kind == BL_FAULT_PPM && !injected->obeyed ? BL_NEVER : injected->until;
 }
 
+bool bl_port_has_only_level_faults(const struct bl_port *port, bl_time time)
+{
+    for (size_t i = 0; i < port->faults.count; i++) {
+        const struct bl_injected *injected = &port->faults.items[i];
+        const enum bl_fault_kind kind = injected->fault.kind;
+        if (bl_injected_ends(injected) > time && kind != BL_FAULT_CUT && kind != BL_FAULT_STOP &&
+            kind != BL_FAULT_INVERT)
+            return false;
+    }
+    return true;
+}
+
 uint32_t bl_port_fault_kinds(const struct bl_port *port, bl_time from, bl_time until)
 {
     uint32_t kinds = 0;

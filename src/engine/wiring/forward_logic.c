@@ -200,8 +200,9 @@ static bl_time pass_carrier(const struct piece *piece, uint32_t carriers, bl_tim
     for (size_t i = 0; i < piece->count; i++)
         changes[i] = carriers >> i & 1 ? BL_NEVER : from;
     const bl_time period = bl_span_period(&carrier);
-    const bool may_gate = piece->out->may_be_gated && carrier.kind == BL_SPAN_WAVE &&
-                          piece->test != BL_GATE_XOR && period < SLOWEST_GATED;
+    const bool may_gate = piece->out->may_be_gated && piece->out->assumed_until <= from &&
+                          carrier.kind == BL_SPAN_WAVE && piece->test != BL_GATE_XOR &&
+                          period < SLOWEST_GATED;
     const bl_time busy_time = may_gate ? BUSY_CHANGES * SHORT_BURST * period : 0;
     bl_time recent[BUSY_CHANGES]; /* a ring of the last changes */
 

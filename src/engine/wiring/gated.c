@@ -1,6 +1,7 @@
 #include "engine/wiring/gated.h"
 
 #include "engine/core/engine.h"
+#include "engine/wiring/delay.h"
 
 struct bl_span bl_gated_span(struct bl_group *group, const struct bl_span *wave,
                              const struct bl_span *open, bool when_closed)
@@ -76,4 +77,31 @@ const struct bl_track *bl_track_ungated(const struct bl_track *track, struct bl_
         from = end;
     }
     return copy;
+}
+
+bool bl_resolve_gated(const struct bl_port *port, struct bl_group *group, bl_time from,
+                      bl_time until, struct bl_track *into)
+{
+    const struct bl_source *source = port->sources.items;
+    if (port->sources.count != 1 || !source->signal->gated_until)
+        return false;
+    const struct bl_port *output = source->signal->port;
+    const bl_time delay = source->delay;
+    if (!bl_port_has_only_level_faults(output, from - delay) ||
+        !bl_port_has_only_level_faults(port, from))
+        return false;
+    const struct bl_track *track =
+        bl_apply_faults(output, &output->signal.track, group, from - delay, until - delay);
+    track = bl_track_delay(track, group, from - delay, until - delay, delay);
+    track->spans.items->start = from;
+    for (size_t i = 0; source->inverts && i < track->spans.count; i++)
+        bl_span_invert(&track->spans.items[i], group, 1);
+    track = bl_apply_faults(port, track, group, from, until);
+    into->spans.count = 0;
+    for (size_t i = 0; i < track->spans.count; i++) {
+        if (!i ||
+            !bl_span_repeats(&into->spans.items[into->spans.count - 1], &track->spans.items[i]))
+            BL_MUST_PUSH(bl_trap_of(group), into->spans, track->spans.items[i]);
+    }
+    return true;
 }

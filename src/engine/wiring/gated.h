@@ -4,12 +4,14 @@
  * the gate is open. It begins and ends where the gate opens or closes.
  *
  * Unlike other layers it means waves, not levels. So only an input that takes pulses (kit/uneven.h)
- * ever sees one. For any other, and for faults, it is spelled out first.
+ * ever sees one. For any other, and for faults on waves, it is spelled out first.
  */
 #ifndef BL_ENGINE_WIRING_GATED_H
 #define BL_ENGINE_WIRING_GATED_H
 
 #include "engine/wiring/layers.h"
+
+struct bl_port;
 
 enum { BL_GATED_WAVE, BL_GATED_OPEN, BL_GATED_LAYERS };
 
@@ -44,5 +46,12 @@ bl_time bl_gated_part_began(const struct bl_span *span, bl_time time);
 /* A copy that is right for [from, until), with its gated spans spelled out. */
 const struct bl_track *bl_track_ungated(const struct bl_track *track, struct bl_group *group,
                                         bl_time from, bl_time until);
+
+/*
+ * As bl_resolve(), but it keeps gated spans. False unless one gate drives the port, through no more
+ * than a delay, an inversion and faults on levels.
+ */
+bool bl_resolve_gated(const struct bl_port *port, struct bl_group *group, bl_time from,
+                      bl_time until, struct bl_track *into);
 
 #endif

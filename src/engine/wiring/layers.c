@@ -82,6 +82,17 @@ bl_time bl_layers_last_change(const struct bl_span *span, bl_time time)
     return last;
 }
 
+bool bl_layers_make_a_wave(const struct bl_span *span, struct bl_wave *wave)
+{
+    if (span->kind != BL_SPAN_LAYERS || span->layer_count > 1 || span->level.driven != 1 ||
+        span->level.mid || span->layers->span.kind != BL_SPAN_WAVE || span->layers->shift ||
+        !(span->moving & span->layers->bits))
+        return false;
+    const struct bl_wave *own = &span->layers->span.wave;
+    *wave = (span->level.value ^ span->layers->inverts) & 1 ? bl_wave_invert(own) : *own;
+    return true;
+}
+
 bl_time bl_layers_period(const struct bl_span *span)
 {
     bl_time shortest = BL_NEVER;

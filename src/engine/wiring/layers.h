@@ -46,6 +46,8 @@ bl_time bl_layers_next_edge(const struct bl_span *span, bl_time time);
 bl_time bl_layers_next_change(const struct bl_span *span, bl_time time, bl_time end);
 /* The last change up to `time`, or the span's start if it has none. */
 bl_time bl_layers_last_change(const struct bl_span *span, bl_time time);
+/* Whether the span is layers whose levels are just those of one wave. */
+bool bl_layers_make_a_wave(const struct bl_span *span, struct bl_wave *wave);
 bl_time bl_layers_period(const struct bl_span *span);
 size_t bl_layers_bytes(const struct bl_span *span);
 void bl_layers_move(struct bl_span *span, void *to);

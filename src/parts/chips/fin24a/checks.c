@@ -3,6 +3,7 @@
 
 #include "kit/jittered.h"
 #include "kit/measure.h"
+#include "kit/uneven.h"
 #include "parts/chips/fin24a/fin24a.h"
 
 void bl_fin24a_check_rate(struct bl_node *node, struct bl_episode *episode,
@@ -74,11 +75,17 @@ static void check_lone_rise(struct bl_node *node, struct bl_fin24a_strobe_checks
     checks->last_rise = now;
 }
 
+/* A gated clock's bursts have no jitter. */
+static struct bl_draws draws_of(const struct bl_input *strobe)
+{
+    return bl_wave(strobe) ? bl_wave_draws(strobe) : (struct bl_draws){0};
+}
+
 /* STROBE may leave one wave, level or both at `now`, as when a gate opens or shuts in mid-pulse. */
 static void follow_change(struct bl_node *node, struct bl_fin24a_strobe_checks *checks,
-                          struct bl_input *strobe, struct bl_fin24a_clocking clocking, bl_time now)
+                          struct bl_input *strobe, const struct bl_wave *wave,
+                          struct bl_fin24a_clocking clocking, bl_time now)
 {
-    const struct bl_wave *wave = bl_wave(strobe);
     const bool was_high = bl_read_at(strobe, now - 1).value;
     const bool high = bl_read_at(strobe, now).value;
     if (checks->on_wave && checks->first_edge < now) {
@@ -92,32 +99,36 @@ static void follow_change(struct bl_node *node, struct bl_fin24a_strobe_checks *
     checks->on_wave = wave != NULL;
     if (wave) {
         checks->wave = *wave;
-        checks->draws = bl_wave_draws(strobe);
+        checks->draws = draws_of(strobe);
         checks->first_edge = bl_jittered_next(wave, checks->draws, now + 1).time;
     }
 }
 
-void bl_fin24a_check_strobe(struct bl_node *node, struct bl_fin24a_strobe_checks *checks,
-                            struct bl_input *strobe, struct bl_fin24a_clocking clocking,
-                            bl_time from, bl_time until)
+static bool is_too_fast(const struct bl_node *node, const struct bl_clock *rises,
+                        struct bl_fin24a_clocking clocking)
 {
-    const struct bl_wave *wave = bl_wave(strobe);
+    /* CKSI's limit has no margin, as words are lost just beyond it. */
+    const double least = clocking.external ? 1 : 1.1 / bl_lvds_ratio_margin(node->part);
+    return clocking.words && !clocking.is_shared && !bl_clock_same_rate(clocking.words, rises) &&
+           bl_clock_hertz(clocking.words) / bl_clock_hertz(rises) <
+               least - 1e-12 - bl_clock_doubt(clocking.words);
+}
+
+void bl_fin24a_check_strobe(struct bl_node *node, struct bl_fin24a_strobe_checks *checks,
+                            struct bl_input *strobe, const struct bl_wave *wave,
+                            struct bl_fin24a_clocking clocking, bl_time from, bl_time until)
+{
     const double hertz = wave ? bl_clock_hertz(&wave->rises) : 0;
     bl_time width = BL_FIN24A_STROBE_PULSE;
     bool fast = false;
     if (!wave || !checks->on_wave || !bl_wave_same(wave, &checks->wave) ||
-        !bl_draws_equal(bl_wave_draws(strobe), checks->draws))
-        follow_change(node, checks, strobe, clocking, from);
+        !bl_draws_equal(draws_of(strobe), checks->draws))
+        follow_change(node, checks, strobe, wave, clocking, from);
     if (wave) {
         if (checks->first_edge >= from && checks->first_edge < until)
             check_pulse(node, checks, true, checks->first_edge);
         width = bl_wave_shortest_pulse(wave) - 2 * bl_draws_bound(checks->draws);
-        /* CKSI's limit has no margin, as words are lost just beyond it. */
-        const double least = clocking.external ? 1 : 1.1 / bl_lvds_ratio_margin(node->part);
-        fast =
-            clocking.words && !clocking.is_shared &&
-            !bl_clock_same_rate(clocking.words, &wave->rises) &&
-            bl_clock_hertz(clocking.words) / hertz < least - 1e-12 - bl_clock_doubt(clocking.words);
+        fast = is_too_fast(node, &wave->rises, clocking);
     }
     if (wave)
         bl_cover_minimum(node, BL_FIN24A_STROBE_WIDTH, "a pulse of STROBE", width,
@@ -130,4 +141,55 @@ void bl_fin24a_check_strobe(struct bl_node *node, struct bl_fin24a_strobe_checks
     /* The PLL follows a change of a shared clock a moment after STROBE does. */
     if (bl_lasts(&checks->fast, fast, BL_SETTLING_TIME, from, until))
         raise_fast(node, checks->fast.since, hertz, clocking);
+}
+
+static bool are_on_one_clock(const struct bl_pulses *pulses)
+{
+    for (size_t i = 1; i < pulses->clock_count; i++) {
+        if (!bl_clock_same(&pulses->clocks[i], pulses->clocks))
+            return false;
+    }
+    return true;
+}
+
+/* The least time from an edge of one clock to the next of another at that rate, less rounding. */
+static bl_time least_wait(const struct bl_clock *from, const struct bl_clock *to)
+{
+    const bl_time time = bl_clock_edge(from, 0);
+    if (bl_clock_same(from, to))
+        return bl_clock_period(from);
+    return bl_clock_edge_from(to, time - 2) - time - 2;
+}
+
+static bl_time shortest_cycle(const struct bl_pulses *rises)
+{
+    uint32_t least = rises->places ? UINT32_MAX : 1;
+    for (size_t i = 1; rises->places && i < rises->edges.count; i++)
+        least = BL_MIN(least, rises->places[i] - rises->places[i - 1]);
+    return least * bl_clock_period(&rises->edges.clock);
+}
+
+bl_time bl_fin24a_vet_strobes(struct bl_node *node, struct bl_input *strobe,
+                              struct bl_fin24a_clocking clocking, bl_time from, bl_time until,
+                              bl_time *skip_from, bl_time *skip_until)
+{
+    enum { KEPT = 3 }; /* at each end, so that the checks go on as if none had been left out */
+    struct bl_pulses rises, falls;
+    bl_time end = from, falls_end = from;
+    if (bl_wants_coverage(node) || !bl_next_pulses(strobe, BL_RISING, &end, until, &rises) ||
+        !bl_next_pulses(strobe, BL_FALLING, &falls_end, end, &falls) || falls_end < end ||
+        rises.edges.count <= 2 * KEPT || rises.causes || !are_on_one_clock(&falls))
+        return end;
+    const struct bl_clock *up = &rises.edges.clock, *down = bl_pulses_first_clock(&falls);
+    const bool is_fast =
+        rises.has_rate
+            ? is_too_fast(node, up, clocking)
+            : falls.has_rate ||
+                  (clocking.words && shortest_cycle(&rises) < bl_clock_period(clocking.words));
+    if (!is_fast && bl_clock_same_rate(up, down) &&
+        BL_MIN(least_wait(up, down), least_wait(down, up)) >= BL_FIN24A_STROBE_PULSE) {
+        *skip_from = bl_pulse_time(&rises, KEPT);
+        *skip_until = bl_pulse_time(&rises, rises.edges.count - KEPT);
+    }
+    return end;
 }

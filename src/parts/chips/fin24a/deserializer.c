@@ -272,16 +272,28 @@ static bool may_use_grids(const struct wiring *wiring, const struct bl_edges *ed
            !bl_faults_forbid_grids(wiring->ckp, time) && !bl_faults_forbid_grids(wiring->dp, time);
 }
 
+/* How many of the bits may close a word on a grid, which must have arrived by the last of them. */
+static size_t count_grid_bits(const struct wiring *wiring, const struct bl_edges *edges,
+                              size_t count)
+{
+    if (!may_use_grids(wiring, edges))
+        return 0;
+    const bl_time way = BL_MAX(bl_longest_wire(wiring->ckp), bl_longest_wire(wiring->dp)) +
+                        wiring->ckp_delay + CKP_TOLERANCE_PS;
+    const size_t late = (size_t)(way / bl_clock_period(&edges->clock)) + 1 + CKP_RISES_AT;
+    return count > late ? count - late : 0;
+}
+
 /* `data` is DS as each of CKSI's bits finds it. */
 static void deserialize(struct bl_node *node, const struct bl_edges *edges, struct bl_bits data,
                         struct bl_bits clock)
 {
     struct state *state = node->state;
     uint32_t *words = bl_scratch(node, (clock.count / SHORTEST_WORD + 1) * sizeof *words);
-    const bool uses_grids = may_use_grids(node->wiring, edges);
+    const size_t grids_end = count_grid_bits(node->wiring, edges, clock.count);
     for (size_t at = 0; at < clock.count;) {
         /* While no wave is in sight, only one word is wanted here, to go on from. */
-        const bool wants_one = uses_grids && state->is_unsteady && !state->ckp_runs;
+        const bool wants_one = at < grids_end && state->is_unsteady && !state->ckp_runs;
         const size_t left =
             BL_MIN(clock.count - at, wants_one ? 2 * BL_FIN24A_FRAME_BITS : SIZE_MAX);
         const struct bl_fin24a_received got = bl_fin24a_deserialize(
@@ -293,9 +305,9 @@ static void deserialize(struct bl_node *node, const struct bl_edges *edges, stru
         present(node, &edges->clock,
                 &(struct batch){words, got.words, edges->first + (int64_t)closed_by, got.spacing});
         words += got.words;
-        if (!uses_grids || state->ckp_runs)
+        if (at >= grids_end || state->ckp_runs)
             continue;
-        const struct bl_edges rest = bl_edges_slice(edges, at - 1, clock.count - at + 1);
+        const struct bl_edges rest = bl_edges_slice(edges, at - 1, grids_end - at + 1);
         at += take_uneven(node, &rest, bl_bits_slice(data, at - 1, rest.count),
                           bl_bits_slice(clock, at - 1, rest.count), &words);
     }

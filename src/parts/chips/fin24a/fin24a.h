@@ -115,9 +115,21 @@ struct bl_fin24a_strobe_checks {
     bool changed_on_wave; /* last_change was a wave's edge */
 };
 
-/* STROBE's pulse widths and rate, while sending. `strobe` is a BL_REFERENCE input. */
+/*
+ * STROBE's pulse widths and rate, while sending. `strobe` is a BL_REFERENCE input, which has the
+ * `wave` or, if that is NULL, one level throughout.
+ */
 void bl_fin24a_check_strobe(struct bl_node *node, struct bl_fin24a_strobe_checks *checks,
-                            struct bl_input *strobe, struct bl_fin24a_clocking clocking,
-                            bl_time from, bl_time until);
+                            struct bl_input *strobe, const struct bl_wave *wave,
+                            struct bl_fin24a_clocking clocking, bl_time from, bl_time until);
+
+/*
+ * Looks at a block of an uneven STROBE from `from` on, and gives its end. If its pulses plainly
+ * break no rule, those in [*skip_from, *skip_until) need no check, and otherwise the two are left
+ * alone.
+ */
+bl_time bl_fin24a_vet_strobes(struct bl_node *node, struct bl_input *strobe,
+                              struct bl_fin24a_clocking clocking, bl_time from, bl_time until,
+                              bl_time *skip_from, bl_time *skip_until);
 
 #endif

@@ -7,6 +7,7 @@
 #include "base/stepper.h"
 #include "kit/jittered.h"
 #include "kit/measure.h"
+#include "kit/uneven.h"
 #include "parts/chips/fin24a/fin24a.h"
 
 #define DELAY BL_FIN24A_OUTPUT_DELAY
@@ -162,15 +163,16 @@ static bool send_back_to_back(struct bl_node *node, const struct bl_jittered_edg
     return true;
 }
 
+/* `places` is NULL, or for an uneven STROBE which of the edges each word has. */
 static void send_one_by_one(struct bl_node *node, const struct bl_jittered_edges *real,
-                            const uint32_t *words)
+                            const uint32_t *places, const uint32_t *words)
 {
     enum { LEAD = 4 * FRAME }; /* more than the bits that are ever decided ahead of a strobe */
     struct state *state = node->state;
     const struct bl_edges *strobes = &real->steady;
     const int64_t first = state->sender.next;
-    const int64_t last =
-        bl_clock_first_from(&state->bits, bl_jittered_time(real, strobes->count - 1) + 1);
+    const size_t latest = places ? places[strobes->count - 1] : strobes->count - 1;
+    const int64_t last = bl_clock_first_from(&state->bits, bl_jittered_time(real, latest) + 1);
     const size_t room = (size_t)(BL_MAX(last - first, 0) + 2 * FRAME + 2);
     uint8_t *data = bl_scratch(node, bl_bytes_for_bits(room));
     uint8_t *clock = bl_scratch(node, bl_bytes_for_bits(room));
@@ -182,7 +184,8 @@ static void send_one_by_one(struct bl_node *node, const struct bl_jittered_edges
     struct bl_fin24a_sender sender = state->sender;
     size_t sent = 0;
     for (size_t i = 0; i < strobes->count; i++, bl_stepper_step(&strobe)) {
-        const bl_time time = strobe.time + bl_jittered_move(real, i);
+        const bl_time time =
+            places ? bl_edges_time(strobes, places[i]) : strobe.time + bl_jittered_move(real, i);
         /* An estimate saves the division, unless the strobe is very near the edge of a bit. */
         const double place = ((double)(time + 1 - bits.origin) - fraction) * bits_a_ps;
         const int64_t after = (int64_t)(place + LEAD + 1e-4) - LEAD + 1;
@@ -224,11 +227,10 @@ static void check_clocked(struct bl_node *node, const struct bl_jittered_edges *
  * Whether STROBE is CKREF, as far as can be seen from a clock that is not steady. A STROBE that is
  * made edge by edge must rise with CKREF, and a wave must have the same rate.
  */
-static bool keeps_step(const struct bl_node *node, bl_time now)
+static bool keeps_step(const struct bl_node *node, const struct bl_wave *wave, bl_time now)
 {
     const struct wiring *wiring = node->wiring;
     const struct state *state = node->state;
-    const struct bl_wave *wave = bl_wave(wiring->strobe);
     if (!state->clocked)
         return false;
     if (!wave)
@@ -241,24 +243,71 @@ static bool keeps_step(const struct bl_node *node, bl_time now)
            fabs(bl_clock_hertz(&wave->rises) / bl_clock_hertz(&state->words) - 1) < doubt + 100e-6;
 }
 
-static void take_strobes(struct bl_node *node, bl_time starved_from, bl_time from, bl_time until)
+static void check_strobes(struct bl_node *node, bl_time from, bl_time until)
 {
     const struct wiring *wiring = node->wiring;
     struct state *state = node->state;
     const bool external = bl_level(wiring->pll) == BL_FIN24A_NO_CKREF;
-    const struct bl_fin24a_clocking clocking = {state->clocked ? &state->words : NULL, external,
-                                                !external && keeps_step(node, from)};
-    bl_fin24a_check_strobe(node, &state->strobe_checks, wiring->strobe, clocking, from, until);
+    const struct bl_fin24a_clocking alone = {state->clocked ? &state->words : NULL, external};
+    bl_time vetted = from, skip_from = BL_NEVER, skip_until = 0;
+    for (bl_time end; from < until; from = end) {
+        const struct bl_wave *wave = bl_wave(wiring->strobe);
+        struct bl_wave burst;
+        end = until;
+        if (!wave && bl_next_burst(wiring->strobe, from, &end, &burst))
+            wave = &burst;
+        struct bl_fin24a_clocking clocking = alone;
+        clocking.is_shared = !external && keeps_step(node, wave, from);
+        bl_fin24a_check_strobe(node, &state->strobe_checks, wiring->strobe, wave, clocking, from,
+                               end);
+        if (end >= skip_from) {
+            end = BL_MAX(end, skip_until);
+            skip_from = BL_NEVER;
+        } else if (end < until && end >= vetted) {
+            vetted = bl_fin24a_vet_strobes(node, wiring->strobe, alone, end, until, &skip_from,
+                                           &skip_until);
+        }
+    }
+}
+
+/* For an uneven STROBE, while there is a bit clock. */
+static void send_on_pulses(struct bl_node *node, bl_time *cursor, bl_time until)
+{
+    const struct wiring *wiring = node->wiring;
+    struct bl_pulses all;
+    while (bl_next_pulses(wiring->strobe, BL_RISING, cursor, until, &all)) {
+        struct bl_word_run run;
+        for (size_t done = 0; done < all.edges.count; done += run.edges.count) {
+            const struct bl_pulses some = bl_pulses_slice(&all, done, all.edges.count - done);
+            bl_sample_pulses(wiring->dp, &some, &run);
+            if (bl_unknown_bits(&run) & SENT_PINS)
+                bl_raise_unknown(node, BL_FIN24A_FLOATING, wiring->dp,
+                                 bl_unknown_bits(&run) & SENT_PINS, bl_pulse_time(&some, 0),
+                                 run.edges.count);
+            const struct bl_jittered_edges strobes = {run.edges};
+            if (some.places || !send_back_to_back(node, &strobes, run.words))
+                send_one_by_one(node, &strobes, some.places, run.words);
+        }
+    }
+}
+
+static void take_strobes(struct bl_node *node, bl_time starved_from, bl_time from, bl_time until)
+{
+    const struct wiring *wiring = node->wiring;
+    struct state *state = node->state;
+    check_strobes(node, from, until);
 
     struct bl_word_run run;
     struct bl_jittered_edges real;
     for (bl_time at = from;
          bl_next_jittered_words(wiring->strobe, BL_RISING, wiring->dp, &at, until, &run, &real);) {
         check_clocked(node, &real, starved_from);
-        if (state->clocked)
-            bl_check_words_known(node, BL_FIN24A_FLOATING, wiring->dp, &run, SENT_PINS);
-        if (state->clocked && !send_back_to_back(node, &real, run.words))
-            send_one_by_one(node, &real, run.words);
+        if (!state->clocked)
+            continue;
+        bl_check_words_known(node, BL_FIN24A_FLOATING, wiring->dp, &run, SENT_PINS);
+        if (!send_back_to_back(node, &real, run.words))
+            send_one_by_one(node, &real, NULL, run.words);
+        send_on_pulses(node, &at, BL_MIN(until, starved_from));
     }
 }
 
@@ -413,6 +462,7 @@ void bl_fin24a_add_serializer(struct bl_part *part)
     wiring->pll_clock = bl_node_reads(node, data->pll_clock, BL_REFERENCE);
     wiring->strobe = bl_lvds_reads(node, "STROBE", BL_REFERENCE);
     bl_input_takes_jitter(wiring->strobe, BL_FIN24A_STROBE_PULSE);
+    bl_input_takes_pulses(wiring->strobe);
     wiring->ckref = bl_lvds_reads(node, "CKREF", BL_DATA);
     bl_port_label(bl_port(part, "CKREF", 0), part->name, part);
     wiring->shares_a_net = bl_port_find_label(bl_port(part, "STROBE", 0), part->name);

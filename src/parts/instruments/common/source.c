@@ -195,7 +195,6 @@ struct parallel_run {
     struct bl_node *node;
     bl_time oe_changes; /* next, or `until` */
     bl_time until;
-    bl_time singly_until; /* before this, an uneven clock is known not to go in blocks */
 };
 
 static void follow_enable(struct parallel_run *run)
@@ -267,39 +266,64 @@ static void send_at_pulses(const struct parallel_run *run, const struct bl_pulse
     state->newest_at = bl_pulse_time(pulses, count - 1);
 }
 
-/* For a block of an uneven clock's pulses, if they are all of one kind. False if it took none. */
+/* The edges at which words appear, for rises of a wave or with a `delay`. */
+static struct bl_edges after_rises(const struct wiring *wiring, struct bl_edges rises)
+{
+    if (wiring->delay->given)
+        return bl_edges_delay(&rises, BL_MAX(wiring->delay->integer, 1));
+    rises.clock = bl_clock_shift(&rises.clock, 1, 2);
+    return rises;
+}
+
+/* For lone rises from *cursor to `end`, which give a word as the clock falls. */
+static bool send_at_falls(struct parallel_run *run, bl_time *cursor, bl_time end)
+{
+    const struct wiring *wiring = run->node->wiring;
+    struct parallel_state *state = run->node->state;
+    struct bl_pulses falls;
+    bl_time at = *cursor + 1;
+    if (!bl_next_pulses(wiring->clock, BL_FALLING, &at, end, &falls))
+        return false;
+    for (size_t done = 0; done < falls.edges.count;) {
+        struct bl_pulses some = bl_pulses_of_one_cause(run->node, &falls, done);
+        some.edges = bl_edges_delay(&some.edges, 1);
+        some.has_rate = false;
+        send_at_pulses(run, &some);
+        done += some.edges.count;
+    }
+    state->awaits_fall = bl_read_at(wiring->clock, at - 1).value;
+    *cursor = at;
+    return true;
+}
+
+/* For a block of an uneven clock's pulses. False if it took none. */
 static bool send_on_uneven(struct parallel_run *run, bl_time *cursor)
 {
     const struct wiring *wiring = run->node->wiring;
     struct parallel_state *state = run->node->state;
-    struct bl_pulses pulses;
+    struct bl_pulses rises;
     bl_time end = *cursor;
-    if (*cursor < run->singly_until)
-        return false;
-    const bool has_pulses =
-        bl_next_pulses(wiring->clock, BL_RISING, &end, run->oe_changes, &pulses);
-    const bool is_at_falls = has_pulses && !wiring->delay->given && !pulses.has_rate;
-    /* After a word at a fall the clock is low, so each later fall follows a rise of this block. */
-    bl_time falls_end = *cursor + 1;
-    if (is_at_falls && bl_read_at(wiring->clock, *cursor).value)
-        return false;
-    if (!has_pulses ||
-        (is_at_falls && !bl_next_pulses(wiring->clock, BL_FALLING, &falls_end, end, &pulses)) ||
-        pulses.causes) {
-        run->singly_until = end;
+    if (!bl_next_pulses(wiring->clock, BL_RISING, &end, run->oe_changes, &rises)) {
+        *cursor = end;
         return false;
     }
-    if (is_at_falls) {
-        pulses.edges = bl_edges_delay(&pulses.edges, 1);
-        pulses.has_rate = false;
-        end = falls_end;
-        state->awaits_fall = bl_read_at(wiring->clock, end - 1).value;
-    } else if (wiring->delay->given) {
-        pulses.edges = bl_edges_delay(&pulses.edges, BL_MAX(wiring->delay->integer, 1));
-    } else {
-        pulses.edges.clock = bl_clock_shift(&pulses.edges.clock, 1, 2);
+    /* If the clock is low now, each later fall follows a rise of this block. */
+    if (!wiring->delay->given && !rises.has_rate && !bl_read_at(wiring->clock, *cursor).value &&
+        send_at_falls(run, cursor, end))
+        return true;
+    for (size_t done = 0; done < rises.edges.count;) {
+        if (wiring->delay->given || bl_pulse_has_rate(&rises, done)) {
+            struct bl_pulses some = bl_pulses_of_one_cause(run->node, &rises, done);
+            some.edges = after_rises(wiring, some.edges);
+            send_at_pulses(run, &some);
+            done += some.edges.count;
+            continue;
+        }
+        const bl_time fall = bl_next_change(wiring->clock, bl_pulse_time(&rises, done++) + 1, end);
+        state->awaits_fall = fall == end;
+        if (fall < end)
+            send_one(run, fall);
     }
-    send_at_pulses(run, &pulses);
     *cursor = end;
     return true;
 }
@@ -330,18 +354,14 @@ static void run_parallel(struct bl_node *node, bl_time from, bl_time until)
         struct bl_edges rises;
         if (!bl_next_edges(wiring->clock, BL_RISING, &at, until, &rises))
             break;
-        struct bl_edges edges = rises;
-        if (wiring->delay->given) {
-            edges = bl_edges_delay(&rises, BL_MAX(wiring->delay->integer, 1));
-        } else if (send_on_jittered(&run, &rises, &at)) {
+        if (!wiring->delay->given && send_on_jittered(&run, &rises, &at))
             continue;
-        } else if (bl_clock_is_lone(&rises.clock)) {
+        if (!wiring->delay->given && bl_clock_is_lone(&rises.clock)) {
             state->awaits_fall = true;
             at = bl_edges_time(&rises, 0) + 1;
             continue;
-        } else {
-            edges.clock = bl_clock_shift(&rises.clock, 1, 2);
         }
+        const struct bl_edges edges = after_rises(wiring, rises);
         send_parallel(&run, &rises, &edges);
     }
     while (run.oe_changes < until)
