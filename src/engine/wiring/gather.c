@@ -147,28 +147,39 @@ static void take_one_by_one(const struct bl_span *span, const struct batch *batc
     }
 }
 
-static inline void skip_through(void *restrict to, const void *restrict from, uint32_t width,
-                                size_t stride, size_t count)
+static inline void skip_through(void *to, const void *from, uint32_t width, size_t stride,
+                                size_t count)
+{
+#pragma GCC unroll 8
+    for (size_t i = 0; i < count; i++)
+        bl_word_put(to, width, i, bl_word_at(from, width, i * stride));
+}
+
+/* Each narrow word is the low half of a pair. Gives how many it has taken, which is not all. */
+static size_t halve(uint16_t *to, const uint16_t *from, size_t count)
 {
     enum { AT_ONCE = 16 }; /* a fixed number, which the compiler makes into vectors */
     size_t at = 0;
     for (; at + AT_ONCE < count; at += AT_ONCE) {
+        uint32_t pairs[AT_ONCE];
+        memcpy(pairs, from + 2 * at, sizeof pairs);
         for (size_t i = 0; i < AT_ONCE; i++)
-            bl_word_put(to, width, at + i, bl_word_at(from, width, (at + i) * stride));
+            to[at + i] = (uint16_t)pairs[i];
     }
-    for (; at < count; at++)
-        bl_word_put(to, width, at, bl_word_at(from, width, at * stride));
+    return at;
 }
 
 static void take_every_nth(const struct bl_span *span, const struct batch *batch, void *words)
 {
     const void *from = bl_span_words(span, batch->index);
-    if (span->wide)
-        skip_through(words, from, 32, batch->stride, batch->edges.count);
-    else if (batch->stride == 2)
-        skip_through(words, from, 16, 2, batch->edges.count);
-    else
-        skip_through(words, from, 16, batch->stride, batch->edges.count);
+    const size_t count = batch->edges.count, stride = batch->stride;
+    if (span->wide) {
+        skip_through(words, from, 32, stride, count);
+        return;
+    }
+    const size_t done = stride == 2 ? halve(words, from, count) : 0;
+    skip_through((uint16_t *)words + done, (const uint16_t *)from + done * stride, 16, stride,
+                 count - done);
 }
 
 static void take_batch(const struct bl_span *shared, const struct batch *batch, void *words)

@@ -467,9 +467,11 @@ static bool pass_repeats(struct bl_comparer *comparer, struct bl_walk *walk)
     return true;
 }
 
+/* A long rest is left to pass_over(), which is not stopped by fill. */
 static bool is_among_errors(struct bl_comparer *comparer, struct bl_walk *walk)
 {
-    if (!comparer->elastic || comparer->constant || !comparer->has_previous)
+    if (!comparer->elastic || comparer->constant || !comparer->has_previous ||
+        comparer->rest >= LONG_REST)
         return false;
     const uint32_t item = item_at(comparer, walk, walk->at);
     return item != BL_K28_5 && item != comparer->previous &&

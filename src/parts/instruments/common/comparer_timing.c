@@ -3,7 +3,7 @@
 
 #include "parts/instruments/common/comparer_walk.h"
 
-enum { PACING_RETRY = 16 };
+enum { PACING_RETRY = 1024 };
 
 bl_time bl_walk_own_arrival(const struct bl_comparer *comparer, const struct bl_walk *walk,
                             int64_t number)

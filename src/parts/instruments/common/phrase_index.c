@@ -27,7 +27,7 @@ static bool make_room(struct bl_phrase_index *index, size_t samples)
     size_t room = 256;
     while (room <= samples)
         room *= 2;
-    uint32_t *tables = calloc((1 << HASH_BITS) + room, sizeof *tables);
+    uint16_t *tables = calloc((1 << HASH_BITS) + room, sizeof *tables);
     if (!tables)
         return false;
     free(index->newest);
@@ -42,15 +42,42 @@ static inline size_t hash(const uint8_t *sample)
 
 static void take_in(struct bl_phrase_index *index, const struct bl_sent_log *log, int64_t end)
 {
-    uint32_t *newest = index->newest, *older = index->older;
+    uint16_t *newest = index->newest, *older = index->older;
     const size_t mask = index->room - 1, step = SPACING * log->item_bits / 8;
     const uint8_t *sample = log->data + bl_sent_log_place(log, index->end * SPACING) / 8;
+#pragma GCC unroll 4
     for (int64_t number = index->end; number < end; number++, sample += step) {
-        uint32_t *head = &newest[hash(sample)];
+        uint16_t *head = &newest[hash(sample)];
         older[(size_t)number & mask] = *head;
-        *head = (uint32_t)number;
+        *head = (uint16_t)number;
     }
     index->end = end;
+}
+
+/* For a phrase within [from, end), by the sample that follows its first `skipped` words. */
+struct search {
+    int64_t from, end;
+    const uint8_t *phrase;
+    size_t skipped;
+};
+
+/* Tries the sample whose number has these low bits, and older ones. True too if they are many. */
+__attribute__((noinline)) static bool is_in_chain(const struct bl_phrase_index *index,
+                                                  const struct bl_sent_log *log,
+                                                  const struct search *search, uint16_t low_bits,
+                                                  size_t *tries)
+{
+    for (;; low_bits = index->older[low_bits & (index->room - 1)]) {
+        const int64_t number = index->from + (uint16_t)(low_bits - index->from);
+        if (number >= index->end)
+            return false;
+        const int64_t begins = number * SPACING - (int64_t)search->skipped;
+        if (++*tries > MOST_TRIES ||
+            (begins >= search->from && begins + BL_PHRASE_WORDS <= search->end &&
+             !memcmp(log->data + bl_sent_log_place(log, begins) / 8, search->phrase,
+                     BL_PHRASE_WORDS * log->item_bits / 8)))
+            return true;
+    }
 }
 
 bool bl_phrase_index_may_hold(struct bl_phrase_index *index, const struct bl_sent_log *log,
@@ -61,7 +88,7 @@ bool bl_phrase_index_may_hold(struct bl_phrase_index *index, const struct bl_sen
     const int64_t first = (from + SPACING - 1) / SPACING,
                   last = (end - MOST_SAMPLE_WORDS) / SPACING;
     const uint32_t samples = (uint32_t)(last - first + 1);
-    if (!make_room(index, samples))
+    if (samples > UINT16_MAX || !make_room(index, samples))
         return true;
     if (first < index->from || first > index->end || last + 1 < index->end)
         index->end = first;
@@ -69,17 +96,13 @@ bool bl_phrase_index_may_hold(struct bl_phrase_index *index, const struct bl_sen
     take_in(index, log, last + 1);
 
     const size_t size = log->item_bits / 8;
-    for (size_t skipped = 0, tries = 0; skipped < SPACING; skipped++) {
-        uint32_t number = index->newest[hash(phrase + skipped * size)];
-        for (; number - (uint32_t)first < samples;
-             number = index->older[number & (index->room - 1)]) {
-            const int64_t begins =
-                (first + (number - (uint32_t)first)) * SPACING - (int64_t)skipped;
-            if (++tries > MOST_TRIES || (begins >= from && begins + BL_PHRASE_WORDS <= end &&
-                                         !memcmp(log->data + bl_sent_log_place(log, begins) / 8,
-                                                 phrase, BL_PHRASE_WORDS * size)))
-                return true;
-        }
+    size_t tries = 0;
+#pragma GCC unroll 12
+    for (size_t skipped = 0; skipped < SPACING; skipped++) {
+        const uint16_t number = index->newest[hash(phrase + skipped * size)];
+        if (__builtin_expect((uint16_t)(number - first) < samples, false) &&
+            is_in_chain(index, log, &(struct search){from, end, phrase, skipped}, number, &tries))
+            return true;
     }
     return false;
 }
