@@ -124,3 +124,17 @@ size_t bl_words_count_range(const void *words, size_t size, size_t count,
         found += bl_word_is_in_range(word_at(words, size, i), range);
     return found;
 }
+
+size_t bl_list_ones(const uint64_t *masks, size_t count, uint32_t shift, uint32_t *places)
+{
+#if BL_X86
+    if (bl_cpu_level() >= BL_CPU_AVX2)
+        return bl_list_ones_avx2(masks, count, shift, places);
+#endif
+    size_t found = 0;
+    for (size_t i = 0; i < count; i++) {
+        for (uint64_t mask = masks[i]; mask; mask &= mask - 1)
+            places[found++] = ((uint32_t)(64 * i) + (uint32_t)__builtin_ctzll(mask)) >> shift;
+    }
+    return found;
+}

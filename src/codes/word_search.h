@@ -21,6 +21,9 @@ uint64_t bl_words_agreeing(const void *a, const void *b, size_t size, size_t cou
 size_t bl_words_count_differing(const void *a, const void *b, size_t size, size_t count,
                                 uint32_t bits);
 
+/* Lists the numbers of the bits that are set, shifted to the right. `places` needs slack. */
+size_t bl_list_ones(const uint64_t *masks, size_t count, uint32_t shift, uint32_t *places);
+
 /* The index of the first byte that differs, or `count`. */
 size_t bl_first_difference(const uint8_t *a, const uint8_t *b, size_t count);
 

@@ -54,6 +54,28 @@ static void words_are_marked(void **state)
     }
 }
 
+static void ones_are_listed(void **state)
+{
+    enum { MASKS = 9 };
+    struct bl_random random = {4};
+    for (size_t round = 0; round < ROUNDS; round++) {
+        const uint32_t shift = round % 2;
+        uint64_t masks[MASKS] = {0};
+        uint32_t wanted[64 * MASKS], found[64 * MASKS + BL_SLACK];
+        size_t count = 0;
+        for (uint32_t bit = 0; bit < 64 * MASKS; bit++) {
+            if (bl_random_below(&random, 1 + round % 40))
+                continue;
+            masks[bit / 64] |= UINT64_C(1) << bit % 64;
+            wanted[count++] = bit >> shift;
+        }
+        FOR_EACH_CPU_LEVEL (level) {
+            assert_int_equal(bl_list_ones(masks, MASKS, shift, found), count);
+            assert_memory_equal(found, wanted, count * sizeof *found);
+        }
+    }
+}
+
 static void differing_words_are_counted(void **state)
 {
     struct bl_random random = {9};
@@ -167,6 +189,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(words_are_marked),
+        cmocka_unit_test(ones_are_listed),
         cmocka_unit_test(differing_words_are_counted),
         cmocka_unit_test(the_first_difference_is_found),
         cmocka_unit_test(the_last_pair_is_found),

@@ -254,3 +254,36 @@ size_t bl_words_count_range_avx2(const void *words, size_t size, size_t count,
 {
     return FOR_SIZE(count_range, size, words, count, range);
 }
+
+/* It writes more than it finds, which saves a branch that would often be mispredicted. */
+size_t bl_list_ones_avx2(const uint64_t *masks, size_t count, uint32_t shift, uint32_t *places)
+{
+    enum { FEW = 3, EIGHT = 8 };
+    uint32_t *next = places;
+    for (size_t i = 0; i < count; i++) {
+        uint64_t mask = masks[i];
+        const uint32_t first = (uint32_t)(64 * i);
+        const size_t found = (size_t)_mm_popcnt_u64(mask);
+        if (found <= FEW) {
+#pragma GCC unroll 3
+            for (size_t k = 0; k < FEW; k++, mask = _blsr_u64(mask))
+                next[k] = (first + (uint32_t)_tzcnt_u64(mask)) >> shift;
+            next += found;
+            continue;
+        }
+#pragma GCC unroll 8
+        for (uint32_t at = 0; at < 64; at += EIGHT) {
+            /* Each bit of the byte becomes a byte, and picks its own number. */
+            const uint64_t eight = mask >> at & UINT8_MAX;
+            const uint64_t chosen = _pdep_u64(eight, UINT64_C(0x0101010101010101)) * UINT8_MAX;
+            const uint64_t numbers = _pext_u64(UINT64_C(0x0706050403020100), chosen);
+            const __m256i found_at =
+                _mm256_add_epi32(_mm256_cvtepu8_epi32(_mm_cvtsi64_si128((int64_t)numbers)),
+                                 _mm256_set1_epi32((int32_t)(first + at)));
+            _mm256_storeu_si256((__m256i *)next,
+                                _mm256_srlv_epi32(found_at, _mm256_set1_epi32((int32_t)shift)));
+            next += _mm_popcnt_u64(eight);
+        }
+    }
+    return (size_t)(next - places);
+}

@@ -24,5 +24,6 @@ uint64_t bl_words_mark_range_avx2(const void *words, size_t size, size_t count,
                                   const struct bl_word_range *range);
 size_t bl_words_count_range_avx2(const void *words, size_t size, size_t count,
                                  const struct bl_word_range *range);
+size_t bl_list_ones_avx2(const uint64_t *masks, size_t count, uint32_t shift, uint32_t *places);
 
 #endif

@@ -162,12 +162,8 @@ static void list_places(const struct finder *finder, struct cause *cause, bool m
 {
     const uint64_t any = any_marks(cause), evens = UINT64_C(0x5555555555555555);
     const uint32_t halves = may_halve && (!(any & evens) || !(any & ~evens));
-    uint32_t found[MOST_STEPS + 2];
-    size_t count = 0;
-    for (size_t i = 0, words = any ? mark_words(cause) : 0; i < words; i++) {
-        for (uint64_t marks = cause->marks[i]; marks; marks &= marks - 1)
-            found[count++] = ((uint32_t)(64 * i) + (uint32_t)__builtin_ctzll(marks)) >> halves;
-    }
+    uint32_t found[MOST_STEPS + BL_SLACK];
+    const size_t count = any ? bl_list_ones(cause->marks, mark_words(cause), halves, found) : 0;
     cause->count = count;
     cause->places =
         memcpy(bl_group_take(finder->group, count * sizeof *found), found, count * sizeof *found);

@@ -169,7 +169,10 @@ const void *bl_gather_at(const struct bl_span *span, const struct bl_pulses *pul
         return bl_gather_words(span, &pulses->edges, wide, group);
     void *words = bl_group_take(group, count * bl_word_size(wide ? 32 : 16));
     const size_t first = pulses->places[0], length = pulses->places[count - 1] - first + 1;
-    if (length <= BL_SPARSE_GRID * count) {
+    const bool is_in_step =
+        span->kind == BL_SPAN_WORDS &&
+        bl_clock_keeps_its_distance(&span->edges.clock, &pulses->edges.clock, 1, 0);
+    if (length <= BL_SPARSE_GRID * count || is_in_step) {
         const struct bl_edges grid = bl_edges_slice(&pulses->edges, first, length);
         const void *all = bl_gather_words(span, &grid, wide, group);
         if (wide)

@@ -163,10 +163,13 @@ static bool send_back_to_back(struct bl_node *node, const struct bl_jittered_edg
     return true;
 }
 
+#define ONE_BIT 4294967296.0
+
 /* `places` is NULL, or for an uneven STROBE which of the edges each word has. */
 static void send_one_by_one(struct bl_node *node, const struct bl_jittered_edges *real,
                             const uint32_t *places, const uint32_t *words)
 {
+    enum { MOST_ESTIMATED = 1 << 28 };
     enum { LEAD = 4 * FRAME }; /* more than the bits that are ever decided ahead of a strobe */
     struct state *state = node->state;
     const struct bl_edges *strobes = &real->steady;
@@ -178,19 +181,29 @@ static void send_one_by_one(struct bl_node *node, const struct bl_jittered_edges
     uint8_t *clock = bl_scratch(node, bl_bytes_for_bits(room));
     bl_fin24a_fill(data, clock, room);
     const struct bl_clock bits = bl_clock_derive(&state->bits, first, 1, 1);
-    const double bits_a_ps = bl_clock_hertz(&bits) / 1e12;
-    const double fraction = (double)bits.rem / (double)bits.den;
-    struct bl_stepper strobe = bl_stepper_at(&strobes->clock, strobes->first);
+    /* A strobe's place among the bits, in fixed point, from LEAD bits before the first. */
+    const struct bl_clock grid = bl_clock_derive(&strobes->clock, strobes->first, 1, 1);
+    const double a_ps = bl_clock_hertz(&bits) / 1e12 * ONE_BIT;
+    const double apart = (double)(grid.origin - bits.origin) + (double)grid.rem / (double)grid.den -
+                         (double)bits.rem / (double)bits.den;
+    /* Its time is rounded down, and a bit must begin after it. */
+    const double rounding = grid.den == 1 ? 0 : 0.5;
+    const double start = (apart + 1 - rounding) * a_ps + LEAD * ONE_BIT;
+    const double step = latest ? a_ps * (double)grid.num / (double)grid.den : 0;
+    const bool fits =
+        last - first < MOST_ESTIMATED && start > (double)bl_draws_bound(real->draws) * a_ps;
+    const uint64_t doubt = fits ? (uint64_t)(rounding * a_ps + 1e-6 * ONE_BIT) : UINT32_MAX;
     struct bl_fin24a_sender sender = state->sender;
     size_t sent = 0;
-    for (size_t i = 0; i < strobes->count; i++, bl_stepper_step(&strobe)) {
-        const bl_time time =
-            places ? bl_edges_time(strobes, places[i]) : strobe.time + bl_jittered_move(real, i);
-        /* An estimate saves the division, unless the strobe is very near the edge of a bit. */
-        const double place = ((double)(time + 1 - bits.origin) - fraction) * bits_a_ps;
-        const int64_t after = (int64_t)(place + LEAD + 1e-4) - LEAD + 1;
-        const bool is_clear = place > -LEAD && place < 1e9 && (double)after - place < 1 - 1e-4;
-        const int64_t earliest = is_clear ? after : bl_clock_first_from(&bits, time + 1);
+    for (size_t i = 0; i < strobes->count; i++) {
+        const int64_t index = places ? places[i] : (int64_t)i;
+        const double move = real->draws.rms ? (double)bl_jittered_move(real, i) * a_ps : 0;
+        const uint64_t place = fits ? (uint64_t)(int64_t)(start + step * (double)index + move) : 0;
+        /* The estimate saves a division, unless the strobe is very near the edge of a bit. */
+        const int64_t earliest =
+            (place - doubt) >> 32 == (place + doubt) >> 32
+                ? (int64_t)(place >> 32) - LEAD + 1
+                : bl_clock_first_from(&bits, bl_jittered_time(real, (size_t)index) + 1);
         int64_t at;
         if (!bl_fin24a_place(&sender, first + earliest, &at))
             continue;

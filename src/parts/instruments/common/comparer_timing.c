@@ -41,16 +41,36 @@ static inline int64_t estimate_sent(const struct bl_sent_log *log, struct bl_wal
     return later == (int64_t)(back - walk->doubt) ? log->end - 1 - later : 0;
 }
 
+/* On an uneven source, going on from the last answer saves a search. 0 if that is not enough. */
+static int64_t step_through_sent(const struct bl_sent_log *log, struct bl_walk *walk)
+{
+    const struct bl_sent_block *block = walk->sent_block;
+    const uint32_t *places = bl_sent_log_places(log, block);
+    const int64_t place =
+        bl_clock_first_from(&block->edges.clock, arrival(walk, walk->at) + 1) - block->edges.first;
+    size_t count = (size_t)(walk->last_sent - block->start);
+    if (place > places[block->edges.count - 1] || place <= places[count - 1])
+        return 0;
+    while (places[count] < place)
+        count++;
+    return walk->last_sent = block->start + (int64_t)count;
+}
+
 static int64_t count_sent(const struct bl_comparer *comparer, struct bl_walk *walk)
 {
     if (walk->at < walk->still_until)
         return walk->last_sent;
     const struct bl_sent_log *log = &comparer->log;
     const struct bl_arrivals *arrivals = walk->arrivals;
-    const int64_t estimate = arrivals->places ? estimate_sent(log, walk) : 0;
+    const int64_t estimate = walk->sent_block   ? step_through_sent(log, walk)
+                             : arrivals->places ? estimate_sent(log, walk)
+                                                : 0;
     if (estimate)
         return estimate;
     const int64_t sent = bl_sent_log_count_by(log, arrival(walk, walk->at));
+    const struct bl_sent_block *block =
+        log->places.count && sent > log->start ? bl_sent_log_block(log, sent - 1) : NULL;
+    walk->sent_block = block && block->is_uneven ? block : NULL;
     if (sent && sent == walk->last_sent && arrivals->stride == 1 && !arrivals->places)
         walk->still_until = sent < log->end
                                 ? bl_edges_before(&arrivals->edges, bl_sent_log_time(log, sent))
@@ -64,7 +84,7 @@ void bl_walk_find_pace(const struct bl_comparer *comparer, struct bl_walk *walk)
     const int64_t sent = count_sent(comparer, walk);
     walk->lead = sent - (int64_t)walk->at * walk->pace;
     walk->paced_until = walk->pace ? walk->at + 1 : walk->count;
-    if (!walk->pace || arrivals->places || walk->at < walk->next_pacing ||
+    if (!walk->pace || arrivals->places || walk->sent_block || walk->at < walk->next_pacing ||
         walk->at < walk->still_until)
         return;
     const struct bl_edges rest =

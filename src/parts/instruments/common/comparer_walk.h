@@ -35,6 +35,7 @@ struct bl_walk {
     /* While the source has stopped: nothing more than this is sent before arrival `still_until`. */
     int64_t last_sent;
     size_t still_until;
+    const struct bl_sent_block *sent_block; /* that holds the last of those, if it is uneven */
     /* Of uneven arrivals up to this one, each has item `at` + `reach_lead` in reach. */
     size_t reach_until;
     int64_t reach_lead;

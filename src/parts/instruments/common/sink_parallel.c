@@ -45,38 +45,44 @@ static void take_run(struct bl_sink *sink, const struct bl_word_run *run)
 }
 
 /*
- * A clock may have stopped after a pulse if the gap is many times the one before, or many `cycles`
- * of its wave. This leaves one cycle for the rounding of times.
+ * Whether the clock may have stopped in the gap after the pulse at places[0]: if that is many times
+ * the one before, or over `longest`.
  */
-static inline bool is_long(int32_t gap, int32_t before, int32_t cycles)
+static inline uint32_t is_long_gap(const uint32_t *places, uint32_t longest)
 {
-    return (gap / (MISSED_CYCLES / 2) >= before) | (gap > cycles);
+    const uint32_t gap = places[1] - places[0], before = places[0] - places[-1];
+    /* The sign bits of differences, which a compiler turns into vector code. */
+    return ((before - 1 - gap / (MISSED_CYCLES / 2)) | (longest - gap)) >> 31;
 }
 
 /* How many of the pulses, from the first, surely come before the clock counts as stopped. */
 static size_t count_running(struct bl_sink_activity state, const struct bl_pulses *pulses)
 {
-    enum { AT_ONCE = 16 };
+    enum { AT_ONCE = 32 };
     const size_t count = pulses->edges.count;
     if (count < 2)
         return count;
     note_edge(&state, bl_pulse_time(pulses, 0));
     if (!bl_pulse_has_rate(pulses, 0) && bl_pulse_time(pulses, 1) > state.stops_at)
         return 1;
-    const int32_t *places = (const int32_t *)pulses->places;
+    const uint32_t *places = pulses->places;
+    /* After a wave's edge. One cycle is left for the rounding of times. */
     const bl_time cycle = pulses->causes ? bl_clock_period(pulses->clocks) : 1;
-    const int32_t cycles =
-        pulses->has_rate ? (int32_t)BL_MIN((MISSED_CYCLES - 1) * cycle, INT32_MAX) : INT32_MAX;
-    for (size_t i = 0; places && i + 1 < count; i++) {
-        const int32_t gap = places[i + 1] - places[i];
-        if (bl_pulse_has_rate(pulses, i) ? gap > cycles
-                                         : i && is_long(gap, places[i] - places[i - 1], INT32_MAX))
-            return i + 1;
-        for (int32_t any = 0; !any && i + 1 + AT_ONCE < count; i += any ? 0 : AT_ONCE) {
-            const int32_t *next = places + i + 1;
+    const uint32_t longest =
+        pulses->has_rate ? (uint32_t)BL_MIN((MISSED_CYCLES - 1) * cycle, INT32_MAX) : INT32_MAX;
+    for (size_t i = 0; places && i + 1 < count;) {
+        uint32_t any = !i || i + AT_ONCE >= count;
+        if (!any) {
             for (size_t k = 0; k < AT_ONCE; k++)
-                any |= is_long(next[k + 1] - next[k], next[k] - places[i + k], cycles);
+                any |= is_long_gap(places + i + k, longest);
         }
+        const size_t end = BL_MIN(i + (i ? AT_ONCE : 1), count - 1);
+        for (; any && i < end; i++) {
+            if (bl_pulse_has_rate(pulses, i) ? places[i + 1] - places[i] > longest
+                                             : i && is_long_gap(places + i, INT32_MAX))
+                return i + 1;
+        }
+        i = end;
     }
     return count;
 }
