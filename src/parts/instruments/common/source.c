@@ -2,44 +2,14 @@
 
 #include "codes/pack.h"
 #include "files/video.h"
-#include "kit/jittered.h"
 #include "kit/uneven.h"
+#include "parts/instruments/common/source_parallel.h"
 
 /*
  * What was sent is known 1 ps after its cause, and the line follows 1 ps later, so that a sink
  * never meets a bit before the record of it.
  */
 enum { RECORD_DELAY = 1, LINE_DELAY = 2 };
-
-#define ENABLE_DELAY BL_NS
-
-struct wiring {
-    struct bl_source *source;
-    struct bl_input *clock;
-    struct bl_input *enable;
-    struct bl_signal *out;
-    struct bl_signal *flags[BL_SOURCE_MOST_FLAGS];
-    size_t flag_count;
-    struct bl_signal *sent;
-    struct bl_signal *sent_clock;
-    struct bl_signal *done;
-    const struct bl_value *delay;
-    double ppm;
-    struct bl_electrical electrical;
-};
-
-struct last_words {
-    uint32_t newest; /* it may still be on its way to the pins */
-    uint32_t previous;
-};
-
-struct parallel_state {
-    struct last_words data;
-    struct last_words flags[BL_SOURCE_MOST_FLAGS];
-    bl_time newest_at;
-    bool awaits_fall; /* of a clock that has no period */
-    bool enabled;
-};
 
 struct serial_state {
     struct bl_clock bits;
@@ -75,14 +45,14 @@ void bl_source_end(struct bl_source *source, const struct bl_source_block *block
 {
     if (source->done)
         return;
-    const struct wiring *wiring = source->node->wiring;
+    const struct bl_source_wiring *wiring = source->node->wiring;
     source->done = true;
     source->done_at = bl_source_time(block, index);
     bl_drive(wiring->done, source->done_at, 1);
 }
 
 /* The words, and a clock that rises just after each of them. */
-static void record_words(const struct wiring *wiring, const struct bl_edges *edges,
+static void record_words(const struct bl_source_wiring *wiring, const struct bl_edges *edges,
                          const void *words)
 {
     bl_drive_words(wiring->sent, edges, words);
@@ -97,8 +67,8 @@ static void record_words(const struct wiring *wiring, const struct bl_edges *edg
 }
 
 /* The same on an uneven clock. The last word has a short pulse, as the next may come at once. */
-static void record_uneven_words(const struct wiring *wiring, const struct bl_pulses *pulses,
-                                const uint8_t *words)
+static void record_uneven_words(const struct bl_source_wiring *wiring,
+                                const struct bl_pulses *pulses, const uint8_t *words)
 {
     const size_t last = pulses->edges.count - 1;
     if (last) {
@@ -112,7 +82,7 @@ static void record_uneven_words(const struct wiring *wiring, const struct bl_pul
 }
 
 /* The run is lost, but the node that asked for these words will still read them. */
-static void blank(const struct wiring *wiring, const struct bl_source_block *block)
+static void blank(const struct bl_source_wiring *wiring, const struct bl_source_block *block)
 {
     const size_t size = block->edges.count * bl_word_size(wiring->source->stream.width);
     memset(block->words, 0, size);
@@ -122,10 +92,10 @@ static void blank(const struct wiring *wiring, const struct bl_source_block *blo
         memset(block->flags[i], 0, block->edges.count * sizeof *block->flags[i]);
 }
 
-static struct bl_source_block make_words(struct bl_node *node, const struct bl_edges *edges,
-                                         const uint32_t *places)
+struct bl_source_block bl_source_make_words(struct bl_node *node, const struct bl_edges *edges,
+                                            const uint32_t *places)
 {
-    const struct wiring *wiring = node->wiring;
+    const struct bl_source_wiring *wiring = node->wiring;
     struct bl_source *source = wiring->source;
     const size_t size = edges->count * bl_word_size(source->stream.width);
     const bool heard = bl_is_heard(wiring->sent);
@@ -146,231 +116,16 @@ static struct bl_source_block make_words(struct bl_node *node, const struct bl_e
     return block;
 }
 
-static void show_done_at_power_up(const struct bl_node *node, bl_time now)
+void bl_source_show_done_at_power_up(const struct bl_node *node, bl_time now)
 {
-    const struct wiring *wiring = node->wiring;
+    const struct bl_source_wiring *wiring = node->wiring;
     bl_drive(wiring->done, now + 1, wiring->source->done);
     bl_drive(wiring->sent_clock, now + 1, 0);
 }
 
-static void remember(struct last_words *last, const void *words, uint32_t width, size_t count)
-{
-    last->previous = count > 1 ? bl_word_at(words, width, count - 2) : last->newest;
-    last->newest = bl_word_at(words, width, count - 1);
-}
-
-static void show_words(const struct wiring *wiring, struct parallel_state *state,
-                       const struct bl_source_block *block, size_t first, size_t end)
-{
-    if (first == end)
-        return;
-    const uint32_t width = wiring->source->stream.width;
-    const struct bl_edges edges = bl_edges_slice(&block->edges, first, end - first);
-    const uint8_t *words = (const uint8_t *)block->words + first * bl_word_size(width);
-    if (state->enabled)
-        bl_drive_words(wiring->out, &edges, words);
-    remember(&state->data, words, width, edges.count);
-    for (size_t i = 0; i < wiring->flag_count; i++) {
-        if (state->enabled)
-            bl_drive_words(wiring->flags[i], &edges, block->flags[i] + first);
-        remember(&state->flags[i], block->flags[i] + first, 1, edges.count);
-    }
-    state->newest_at = bl_edges_time(&edges, edges.count - 1);
-}
-
-static void switch_pins(const struct parallel_state *state, struct bl_signal *out,
-                        const struct last_words *last, bl_time time)
-{
-    if (!state->enabled) {
-        bl_release(out, time);
-        return;
-    }
-    if (time < state->newest_at)
-        bl_drive(out, time, last->previous);
-    bl_drive(out, BL_MAX(time, state->newest_at), last->newest);
-}
-
-/* One run on the parallel side. `oe` only hides words, so they are made whatever it does. */
-struct parallel_run {
-    struct bl_node *node;
-    bl_time oe_changes; /* next, or `until` */
-    bl_time until;
-};
-
-static void follow_enable(struct parallel_run *run)
-{
-    const struct wiring *wiring = run->node->wiring;
-    struct parallel_state *state = run->node->state;
-    const bl_time now = run->oe_changes;
-    const bool enabled = bl_read_at(wiring->enable, now).value;
-    run->oe_changes = bl_next_change(wiring->enable, now + 1, run->until);
-    if (enabled == state->enabled)
-        return;
-    state->enabled = enabled;
-    switch_pins(state, wiring->out, &state->data, now + ENABLE_DELAY);
-    for (size_t i = 0; i < wiring->flag_count; i++)
-        switch_pins(state, wiring->flags[i], &state->flags[i], now + ENABLE_DELAY);
-}
-
-/* A word for each of the `causes`, which appears at the matching one of `edges`. */
-static void send_parallel(struct parallel_run *run, const struct bl_edges *causes,
-                          const struct bl_edges *edges)
-{
-    const struct bl_source_block block = make_words(run->node, edges, NULL);
-    for (size_t done = 0;; follow_enable(run)) {
-        const size_t end = bl_edges_before(causes, run->oe_changes);
-        show_words(run->node->wiring, run->node->state, &block, done, end);
-        if ((done = end) == edges->count)
-            return;
-    }
-}
-
-static void send_one(struct parallel_run *run, bl_time cause)
-{
-    send_parallel(run, &(struct bl_edges){bl_clock_lone(cause), 0, 1},
-                  &(struct bl_edges){bl_clock_lone(cause + 1), 0, 1});
-}
-
-/* Words that have no `delay` change midway between a jittered clock's steady rises. */
-static bool send_on_jittered(struct parallel_run *run, const struct bl_edges *rise, bl_time *cursor)
-{
-    const struct wiring *wiring = run->node->wiring;
-    struct bl_jittered_edges rises;
-    const bl_time until = BL_MAX(run->oe_changes, bl_edges_time(rise, 0) + 1);
-    if (!bl_more_jittered_edges(wiring->clock, BL_RISING, rise, until, &rises))
-        return false;
-    struct bl_edges edges = rises.steady;
-    edges.clock = bl_clock_shift(&edges.clock, 1, 2);
-    /* All that matters of the causes is that `oe` changes after them. */
-    const struct bl_edges earliest = bl_edges_delay(&rises.steady, -bl_draws_bound(rises.draws));
-    send_parallel(run, edges.count == 1 ? rise : &earliest, &edges);
-    *cursor = bl_jittered_time(&rises, edges.count - 1) + 1;
-    return true;
-}
-
-/* A word at each pulse, while `oe` stays as it is. */
-static void send_at_pulses(const struct parallel_run *run, const struct bl_pulses *pulses)
-{
-    const struct wiring *wiring = run->node->wiring;
-    struct parallel_state *state = run->node->state;
-    const size_t count = pulses->edges.count;
-    const struct bl_source_block block = make_words(run->node, &pulses->edges, pulses->places);
-    if (state->enabled)
-        bl_drive_words_at(wiring->out, pulses, block.words, 0, run->until);
-    remember(&state->data, block.words, wiring->source->stream.width, count);
-    for (size_t i = 0; i < wiring->flag_count; i++) {
-        if (state->enabled)
-            bl_drive_words_at(wiring->flags[i], pulses, block.flags[i], 0, run->until);
-        remember(&state->flags[i], block.flags[i], 1, count);
-    }
-    state->newest_at = bl_pulse_time(pulses, count - 1);
-}
-
-/* The edges at which words appear, for rises of a wave or with a `delay`. */
-static struct bl_edges after_rises(const struct wiring *wiring, struct bl_edges rises)
-{
-    if (wiring->delay->given)
-        return bl_edges_delay(&rises, BL_MAX(wiring->delay->integer, 1));
-    rises.clock = bl_clock_shift(&rises.clock, 1, 2);
-    return rises;
-}
-
-/* For lone rises from *cursor to `end`, which give a word as the clock falls. */
-static bool send_at_falls(struct parallel_run *run, bl_time *cursor, bl_time end)
-{
-    const struct wiring *wiring = run->node->wiring;
-    struct parallel_state *state = run->node->state;
-    struct bl_pulses falls;
-    bl_time at = *cursor + 1;
-    if (!bl_next_pulses(wiring->clock, BL_FALLING, &at, end, &falls))
-        return false;
-    for (size_t done = 0; done < falls.edges.count;) {
-        struct bl_pulses some = bl_pulses_of_one_cause(run->node, &falls, done);
-        some.edges = bl_edges_delay(&some.edges, 1);
-        some.has_rate = false;
-        send_at_pulses(run, &some);
-        done += some.edges.count;
-    }
-    state->awaits_fall = bl_read_at(wiring->clock, at - 1).value;
-    *cursor = at;
-    return true;
-}
-
-/* For a block of an uneven clock's pulses. False if it took none. */
-static bool send_on_uneven(struct parallel_run *run, bl_time *cursor)
-{
-    const struct wiring *wiring = run->node->wiring;
-    struct parallel_state *state = run->node->state;
-    struct bl_pulses rises;
-    bl_time end = *cursor;
-    if (!bl_next_pulses(wiring->clock, BL_RISING, &end, run->oe_changes, &rises)) {
-        *cursor = end;
-        return false;
-    }
-    /* If the clock is low now, each later fall follows a rise of this block. */
-    if (!wiring->delay->given && !rises.has_rate && !bl_read_at(wiring->clock, *cursor).value &&
-        send_at_falls(run, cursor, end))
-        return true;
-    for (size_t done = 0; done < rises.edges.count;) {
-        if (wiring->delay->given || bl_pulse_has_rate(&rises, done)) {
-            struct bl_pulses some = bl_pulses_of_one_cause(run->node, &rises, done);
-            some.edges = after_rises(wiring, some.edges);
-            send_at_pulses(run, &some);
-            done += some.edges.count;
-            continue;
-        }
-        const bl_time fall = bl_next_change(wiring->clock, bl_pulse_time(&rises, done++) + 1, end);
-        state->awaits_fall = fall == end;
-        if (fall < end)
-            send_one(run, fall);
-    }
-    *cursor = end;
-    return true;
-}
-
-static void run_parallel(struct bl_node *node, bl_time from, bl_time until)
-{
-    const struct wiring *wiring = node->wiring;
-    struct parallel_state *state = node->state;
-    if (wiring->source->type->begin_run)
-        wiring->source->type->begin_run(wiring->source);
-    const bool is_first = from == node->powered_at;
-    struct parallel_run run = {node, bl_next_change(wiring->enable, from + is_first, until), until};
-    if (is_first) {
-        state->enabled = bl_read_at(wiring->enable, from).value;
-        show_done_at_power_up(node, from);
-        send_one(&run, from);
-    }
-    for (bl_time at = from; at < until;) {
-        if (state->awaits_fall) {
-            at = bl_next_change(wiring->clock, at, until);
-            if (at == until)
-                break;
-            state->awaits_fall = false;
-            send_one(&run, at);
-        }
-        if (send_on_uneven(&run, &at))
-            continue;
-        struct bl_edges rises;
-        if (!bl_next_edges(wiring->clock, BL_RISING, &at, until, &rises))
-            break;
-        if (!wiring->delay->given && send_on_jittered(&run, &rises, &at))
-            continue;
-        if (!wiring->delay->given && bl_clock_is_lone(&rises.clock)) {
-            state->awaits_fall = true;
-            at = bl_edges_time(&rises, 0) + 1;
-            continue;
-        }
-        const struct bl_edges edges = after_rises(wiring, rises);
-        send_parallel(&run, &rises, &edges);
-    }
-    while (run.oe_changes < until)
-        follow_enable(&run);
-}
-
 static void send_bits(struct bl_node *node, bl_time until)
 {
-    const struct wiring *wiring = node->wiring;
+    const struct bl_source_wiring *wiring = node->wiring;
     struct serial_state *state = node->state;
     struct bl_source *source = wiring->source;
     const int64_t end = bl_clock_first_from(&state->bits, until);
@@ -395,7 +150,7 @@ static void send_bits(struct bl_node *node, bl_time until)
 /* Every word that begins before `until`, whole. */
 static void send_line_words(struct bl_node *node, bl_time until)
 {
-    const struct wiring *wiring = node->wiring;
+    const struct bl_source_wiring *wiring = node->wiring;
     struct serial_state *state = node->state;
     const int64_t due = bl_clock_first_from(&state->bits, until) - state->next_bit;
     if (due <= 0)
@@ -407,13 +162,13 @@ static void send_line_words(struct bl_node *node, bl_time until)
                                    state->next_bit / BL_WORD_BITS, count};
     state->next_bit += (int64_t)bits.count;
     uint8_t *packed = bl_scratch(node, bl_bytes_for_bits(bits.count));
-    bl_pack10(packed, 0, make_words(node, &words, NULL).words, count);
+    bl_pack10(packed, 0, bl_source_make_words(node, &words, NULL).words, count);
     bl_drive_bits(wiring->out, &bits, packed, 0, &wiring->electrical);
 }
 
 static void restart_line(const struct bl_node *node, bl_time time, double fault_ppm)
 {
-    const struct wiring *wiring = node->wiring;
+    const struct bl_source_wiring *wiring = node->wiring;
     const struct bl_ratio rate = bl_ratio_offset(wiring->source->rate, wiring->ppm + fault_ppm);
     *(struct serial_state *)node->state =
         (struct serial_state){bl_clock_at_rate(time, rate), 0, fault_ppm};
@@ -421,12 +176,12 @@ static void restart_line(const struct bl_node *node, bl_time time, double fault_
 
 static void run_serial(struct bl_node *node, bl_time from, bl_time until)
 {
-    const struct wiring *wiring = node->wiring;
+    const struct bl_source_wiring *wiring = node->wiring;
     const struct serial_state *state = node->state;
     if (wiring->source->type->begin_run)
         wiring->source->type->begin_run(wiring->source);
     if (from == node->powered_at) {
-        show_done_at_power_up(node, from);
+        bl_source_show_done_at_power_up(node, from);
         restart_line(node, from, 0);
     }
     for (bl_time at = from; at < until;) {
@@ -446,22 +201,22 @@ static void copy_state(struct bl_node *node, struct bl_copier *copier)
 {
     struct bl_source *source = node->part->data;
     bl_copy(copier, node->state,
-            source->serial ? sizeof(struct serial_state) : sizeof(struct parallel_state));
+            source->serial ? sizeof(struct serial_state) : sizeof(struct bl_source_bus));
     BL_COPY(copier, source->done);
     BL_COPY(copier, source->done_at);
     source->type->copy_state(source, copier);
 }
 
 static const struct bl_node_type parallel_node = {
-    .run = run_parallel,
-    .wiring_size = sizeof(struct wiring),
-    .state_size = sizeof(struct parallel_state),
+    .run = bl_source_run_parallel,
+    .wiring_size = sizeof(struct bl_source_wiring),
+    .state_size = sizeof(struct bl_source_bus),
     .copy_state = copy_state,
 };
 
 static const struct bl_node_type serial_node = {
     .run = run_serial,
-    .wiring_size = sizeof(struct wiring),
+    .wiring_size = sizeof(struct bl_source_wiring),
     .state_size = sizeof(struct serial_state),
     .copy_state = copy_state,
 };
@@ -491,10 +246,10 @@ bool bl_source_build(struct bl_part *part, struct bl_error *error)
     source->serial |= source->type->serial && is_only_a_reference(part);
     struct bl_node *node = bl_node_new(part, source->serial ? &serial_node : &parallel_node);
     source->node = node;
-    struct wiring *wiring = node->wiring;
+    struct bl_source_wiring *wiring = node->wiring;
     const double swing = bl_option_if_any(part, "swing")->real;
     const double supply = bl_option_if_any(part, "supply")->real;
-    *wiring = (struct wiring){
+    *wiring = (struct bl_source_wiring){
         .source = source,
         .out = bl_node_drives(node, bl_port(part, source->serial ? "out" : "data", 0)),
         .sent = bl_node_drives(node, source->sent_port),
