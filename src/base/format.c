@@ -9,8 +9,6 @@ const struct bl_format *bl_format(uint32_t number)
          .clock_margin_ppm = 100,
          .most_sender_ppm = 10000,
          .refused_step_fails_run = true,
-         .gates_follow_fastest = true,
-         .rings_divide_clocks = true,
          .channels_take_time = true,
          .crosspoint_delay_by_path = true,
          .dense_errors_by_word = true,

@@ -115,26 +115,12 @@ static bool tell_of_moving_clock(const struct bl_sim *sim, struct sentence to)
     return false;
 }
 
-/* In format 1 such a clock is single edges, which a PLL must track one by one. */
-static bool tell_of_divider(const struct bl_cost *cost, struct sentence to)
-{
-    const struct bl_part *glue = cost->driver ? bl_port_part(cost->driver) : NULL;
-    if (!glue || glue->format->rings_divide_clocks || strcmp(glue->type->name, "flip-flop") != 0 ||
-        !cost->is_setting)
-        return false;
-    SAY(to,
-        ": %s comes from %s edge by edge. If that is a divider, wire its `qn` straight to its `d`, "
-        "or use `bitlane: 2`, and it gives a steady clock.",
-        bl_port_name(cost->busiest), bl_port_name(cost->driver));
-    return true;
-}
-
 static void tell_of_part(const struct bl_report *report, const struct bl_part *part,
                          const struct bl_cost *cost, struct sentence to)
 {
     SAY(to, "%.0f%% of the time went to %s", fmin(100 * cost->seconds / report->wall_s, 100),
         part->name);
-    if (tell_of_moving_clock(report->board->sim, to) || tell_of_divider(cost, to))
+    if (tell_of_moving_clock(report->board->sim, to))
         return;
     if (cost->fed_back && bl_port_def(cost->fed_back)->kind != BL_PIN_INTERNAL)
         SAY(to,

@@ -76,8 +76,9 @@ class Dividers(Case):
             self.assertGreater(sink["checked"], 500)
             self.assertEqual(sink["mismatches"], 0)
 
-    def test_it_also_locks_to_the_single_edges_that_they_give_in_format_1(self):
-        self.assertGreater(self.sink(format=1, last="f0", rate="80MHz")["checked"], 500)
+    def test_format_1_has_the_same_clock(self):
+        self.assertEqual(self.sink(format=1, last="f0", rate="80MHz"),
+                         self.sink(format=2, last="f0", rate="80MHz"))
 
 
 class Latches(Case):

@@ -123,7 +123,7 @@ class Lines(Case):
             script: [wait: 1ms, expect: monitor.locked == 1, expect: monitor.crc_errors == 0]
             """)
 
-    def test_format_2_keeps_a_clock_that_a_far_slower_one_gates(self):
+    def test_a_clock_that_a_far_slower_one_gates_stays_a_clock(self):
         """A PLL locks to single edges too, but only a clock carries the figure `jitter`."""
         board = """
             bitlane: %d
@@ -141,7 +141,7 @@ class Lines(Case):
         reports = [self.run_board(board % version, status=None) for version in (1, 2)]
         self.assertEqual([report["parts"]["tx"]["locked"] for report in reports], [1, 1])
         self.assertEqual(["input-jitter" in finding_ids(report) for report in reports],
-                         [False, True])
+                         [True, True])
 
 
 if __name__ == "__main__":

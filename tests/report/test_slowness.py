@@ -17,19 +17,6 @@ BUSY = """
       - {from: fast.out, to: busy.reset}
     """
 
-DIVIDED = """
-    bitlane: 1
-    parts:
-      fast: {type: clock, rate: 200MHz}
-      half: {type: flip-flop}
-      back: {type: gate, op: not}
-      busy: {type: flip-flop, pins: {d: 1}}
-    wires:
-      - {from: fast.out, to: half.clk}
-      - {from: half.q, to: [back.a, busy.reset]}
-      - {from: back.out, to: half.d}
-    """
-
 # Each swapped pair locks falsely to SYNC patterns, and loses that lock at the first data.
 SWAPPED = """
     bitlane: 2
@@ -63,12 +50,6 @@ class Slowness(Case):
         endings = (self.ending(f"{100 * 3 ** power}us") for power in range(9))
         ending = next(text for text in endings if re.search("of the time went to", text))
         self.assertIn("The `edge_jitter` of fast slows glue", ending)
-
-    def test_a_divider_that_gives_single_edges_in_format_1_is_named(self):
-        self.write("board.yaml", DIVIDED)
-        endings = (self.ending(f"{3 ** power}ms") for power in range(9))
-        ending = next(text for text in endings if re.search("of the time went to", text))
-        self.assertIn("busy.reset comes from half.q edge by edge", ending)
 
     def test_a_loop_that_keeps_going_back_is_named_by_the_pin_that_changes(self):
         self.write("board.yaml", SWAPPED)

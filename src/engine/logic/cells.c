@@ -176,7 +176,7 @@ static bool ignores_word_rates(const struct bl_gate *gate)
             const struct bl_source *source = &port->sources.items[s];
             const struct bl_engine_node *driver = source->covers ? source->signal->driver : NULL;
             if (driver && only && driver != only)
-                return gate->out->is_only_sampled || !port->part->format->gates_follow_fastest;
+                return gate->out->is_only_sampled;
             only = driver ? driver : only;
         }
     }
@@ -254,10 +254,8 @@ void bl_cells_plan(struct bl_sim *sim)
     }
     for (size_t i = 0; i < sim->loops.count; i++)
         sim->loops.items[i]->machine.is_possible = is_machine(sim->loops.items[i]);
-    if (sim->format->rings_divide_clocks) {
-        for (size_t i = 0; i < sim->nodes.count; i++)
-            plan_ring(sim->nodes.items[i]);
-        find_sampled_gates(sim);
-    }
+    for (size_t i = 0; i < sim->nodes.count; i++)
+        plan_ring(sim->nodes.items[i]);
+    find_sampled_gates(sim);
     plan_pulses(sim);
 }

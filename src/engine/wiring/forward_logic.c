@@ -102,14 +102,13 @@ static uint32_t carrying_wave(const struct piece *piece)
     /* In a counter or a data bit, the other inputs would cut such a clock every few cycles. */
     if (wave == piece->count || (piece->out->is_only_sampled && piece->from_parts > 1))
         return 0;
-    const bool by_rate = piece->out->port->part->format->gates_follow_fastest;
-    if (by_rate && piece->from_parts > 1 && period_of(piece, wave) > SLOWEST_CARRIER)
+    if (piece->from_parts > 1 && period_of(piece, wave) > SLOWEST_CARRIER)
         return 0;
     for (size_t i = 0; i < piece->count; i++) {
         const struct bl_span *span = &piece->spans[i];
-        if (i != wave && bl_span_has_wave(span) && !(by_rate && is_far_slower(piece, i, wave)))
+        if (i != wave && bl_span_has_wave(span) && !is_far_slower(piece, i, wave))
             return 0;
-        if (by_rate && bl_span_has_items(span) && is_far_slower(piece, wave, i))
+        if (bl_span_has_items(span) && is_far_slower(piece, wave, i))
             return 0;
     }
     return 1U << wave;
