@@ -112,8 +112,22 @@ static size_t count_safe(struct bl_window_check *check, struct bl_pulses pulses)
     return bl_count_still_pulses(span, check->bits, &pulses, spread.late, spread.early);
 }
 
+/* A check that keeps pace with its strobe lets lone edges pass. To any other, an edge is an edge.
+ */
+static bool minds_lone_edges(const struct bl_input *in)
+{
+    const struct bl_window_check *check = in->windows;
+    while (check && !check->keeps_pace)
+        check = check->next_of_input;
+    return check != NULL;
+}
+
 void bl_input_sampled_pulses(struct bl_input *in, const struct bl_pulses *pulses)
 {
+    if (!pulses->places && !minds_lone_edges(in)) {
+        bl_input_sampled(in, &pulses->edges);
+        return;
+    }
     const size_t count = pulses->edges.count;
     for (size_t at = 0; in->windows && at < count; at++) {
         const struct bl_edges edge = bl_pulse_edge(pulses, at);

@@ -111,8 +111,8 @@ static size_t count_uneven_in_reach(const struct bl_comparer *comparer, const st
     const double margin = 4, period = 1e12 / bl_clock_hertz(&block->edges.clock);
     const double step = 1e12 / bl_clock_hertz(&arrivals->edges.clock);
     const double first_age = (double)(arrival(walk, walk->at) - bl_sent_log_time(log, number));
-    const size_t most = BL_MIN(BL_MIN((size_t)comparer->longest_delay / 4, walk->count - walk->at),
-                               block->edges.count - done);
+    const size_t most =
+        BL_MIN(BL_MIN(BL_MASK_WORDS, walk->count - walk->at), block->edges.count - done);
     uint32_t count = 1;
     while (count < most &&
            first_age +
