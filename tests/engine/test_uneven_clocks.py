@@ -142,7 +142,7 @@ class UnevenClocks(Case):
         return [int(word, 16) for word in (self.dir / name).read_text().split()]
 
     def test_a_valid_bit_picks_the_words_that_have_it(self):
-        for op, edge, valid in (("and", "rising", 1), ("nand", "falling", 1)):
+        for op, edge in (("and", "rising"), ("nand", "falling")):
             parts = {"ref": {"type": "clock", "rate": "100MHz"},
                      "src": {"type": "word-source", "width": 10},
                      "g": {"type": "gate", "op": op, "delay": "1ns"},
@@ -151,10 +151,38 @@ class UnevenClocks(Case):
             wires = ["ref.out>src.clk", "ref.out>all.clk", "ref.out>g.a", "src.data9>g.b",
                      "g.out>some.clk", "src.data>all.data", "src.data>some.data"]
             self.run_board(board_of(parts, wires, [{"wait": "400008ns"}]))
-
-            wanted = [word for word in self.words("all.hex") if word >> 9 == valid]
+            wanted = [word for word in self.words("all.hex") if word >> 9]
             self.assertGreater(len(wanted), 15000)
             self.assertEqual(self.words("some.hex"), wanted)
+
+    def test_a_fin24a_sends_the_words_whose_valid_bit_gates_its_strobe(self):
+        parts = {"ref": {"type": "clock", "rate": "27MHz"},
+                 "src": {"type": "word-source", "width": 20, "paused": True, "pattern": "count"},
+                 "g": {"type": "gate", "op": "and", "delay": "1ns"}, "tx": {"type": "fin24a"},
+                 "rx": {"type": "fin24a", "pins": {"CKREF": "low"}},
+                 "sink": {"type": "word-sink", "width": 20, "file": "out.hex"}}
+        wires = ["ref.out>src.clk", "ref.out>tx.CKREF", "ref.out>g.a", "src.data1>g.b",
+                 "g.out>tx.STROBE", "src.data>tx.DP20..1", "tx.DS>rx.DS", "tx.CKSO>rx.CKSI",
+                 "rx.DP20..1>sink.data", "rx.CKP>sink.clk"]
+        script = [{"tx.stop": {}}, {"rx.start": {"as": "deserializer"}},
+                  {"tx.start": {"as": "serializer", "ckref": "27MHz"}}, {"wait": "50us"},
+                  {"play": "src"}, {"wait": "40us"}]
+        self.same_every_way(board_of(parts, wires, script), outputs=["out.hex"],
+                            slices=("edge", "7777ns"))
+        self.assertEqual(self.words("out.hex")[:500], [n for n in range(1000) if n & 2])
+
+    def test_a_chip_locks_to_the_single_edges_of_a_divider_by_three(self):
+        parts, wires, script, *_ = as116x(None)
+        parts |= {"fast": {"type": "clock", "rate": "195MHz"}, "nor": {"type": "gate", "op": "nor"},
+                  "f0": {"type": "flip-flop"}, "f1": {"type": "flip-flop"},
+                  "sink": {"type": "word-sink", "width": 10, "compare": "src"}}
+        wires[:2] = ["fast.out>f0.clk", "fast.out>f1.clk", "f0.q>f1.d", "f0.q>nor.a", "f1.q>nor.b",
+                     "nor.out>f0.d", "f1.q>src.clk", "f1.q>tx.TCLK", "rx.ROUT>sink.data",
+                     "rx.RCLK>sink.clk"]
+        report = self.same_every_way(board_of(parts, wires, [*script, {"wait": "20us"}]),
+                                     slices=("edge", "7777ns"))
+        self.assertGreater(report["parts"]["sink"]["compared"], 1000)
+        self.assertEqual(report["parts"]["sink"]["mismatches"], 0)
 
 
 if __name__ == "__main__":
