@@ -85,6 +85,9 @@ bool bl_next_even_pulses(struct bl_input *clock, enum bl_edge edge, bl_time *cur
 void bl_sample_pulses(struct bl_input *data, const struct bl_pulses *pulses,
                       struct bl_word_run *run);
 
+/* As bl_input_sampled() in kit/window.h. */
+void bl_input_sampled_pulses(struct bl_input *in, const struct bl_pulses *pulses);
+
 /* Whether the input is a serial line at `time`, which a flip-flop passes on as one. */
 bool bl_input_is_line(struct bl_input *in, bl_time time);
 

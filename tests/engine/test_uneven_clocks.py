@@ -171,6 +171,13 @@ class UnevenClocks(Case):
                             slices=("edge", "7777ns"))
         self.assertEqual(self.words("out.hex")[:500], [n for n in range(1000) if n & 2])
 
+    def test_an_enable_that_changes_too_near_a_gated_edge_is_found_at_any_slice(self):
+        parts, wires, script, *_ = as116x(None)
+        parts |= {"g": {"type": "gate", "op": "and", "delay": "7ns"}, "r": {"type": "register"}}
+        wires += ["rx.RCLK>g.a", "rx.ROUT0>g.b", "g.out>r.clk", "rx.ROUT4>r.en"]
+        report = self.same_every_way(board_of(parts, wires, [*script, {"wait": "10us"}]))
+        self.assertIn("r.en is sampled", report["findings"][0]["message"])
+
     def test_a_chip_locks_to_the_single_edges_of_a_divider_by_three(self):
         parts, wires, script, *_ = as116x(None)
         parts |= {"fast": {"type": "clock", "rate": "195MHz"}, "nor": {"type": "gate", "op": "nor"},

@@ -8,9 +8,6 @@
 /* A grid with more edges than this for each pulse is not worth sampling at all of them. */
 enum { BL_SPARSE_GRID = 8 };
 
-/* pulses.c: as bl_input_sampled(). */
-void bl_input_sampled_pulses(struct bl_input *in, const struct bl_pulses *pulses);
-
 /*
  * uneven.c: shows each word from its pulse on. With several clocks, each has a layer for the
  * changes that fall on it. The words are wide if `driven` is.

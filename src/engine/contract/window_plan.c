@@ -118,8 +118,12 @@ static void add_check(struct bl_input *in, const struct bl_source *source, const
     check->source.delay = delay;
     in->windows = check;
     if (in->node) {
-        check->next_of_node = in->node->windows;
-        in->node->windows = check;
+        /* In the order in which a part samples them, so that a tie has one winner at any slice. */
+        struct bl_window_check **place = &in->node->windows;
+        while (*place && (*place)->in != in)
+            place = &(*place)->next_of_node;
+        check->next_of_node = *place;
+        *place = check;
     }
     const bl_time history = delay + window->def.widest + BL_LONGEST_MARGIN + 2;
     keep_history(source->signal->group, history);

@@ -4,9 +4,12 @@
 #include "kit/kit.h"
 #include "kit/stretched.h"
 #include "kit/uneven.h"
+#include "kit/window.h"
 #include "parts/instruments/instruments.h"
 
 enum reset_mode { ASYNC, SYNC };
+
+enum { FEWEST_WORDS = 64 };
 
 struct wiring {
     struct bl_input *d;
@@ -42,6 +45,15 @@ static void sample(struct bl_input *in, struct bl_pulses *pulses, bool is_even,
     pulses->edges.count = run->edges.count;
 }
 
+/* A control that does not change at these edges may still do so too near to one of them. */
+static void check_window(struct bl_input *in, const struct bl_pulses *pulses, bool is_even)
+{
+    if (is_even)
+        bl_input_sampled(in, &pulses->edges);
+    else
+        bl_input_sampled_pulses(in, pulses);
+}
+
 /* What q becomes at each pulse. It may take fewer of them, as bl_sample() does. */
 static const void *next_words(struct bl_node *node, struct bl_pulses *pulses, bool is_even)
 {
@@ -49,10 +61,17 @@ static const void *next_words(struct bl_node *node, struct bl_pulses *pulses, bo
     const bool ignores_reset = wiring.reset_mode == ASYNC;
     struct bl_word_run d, enable, reset;
     sample(wiring.d, pulses, is_even, &d);
-    if (stays_at(wiring.enable, 1, pulses) && (ignores_reset || stays_at(wiring.reset, 0, pulses)))
+    if (stays_at(wiring.enable, 1, pulses) &&
+        (ignores_reset || stays_at(wiring.reset, 0, pulses))) {
+        check_window(wiring.enable, pulses, is_even);
+        if (!ignores_reset)
+            check_window(wiring.reset, pulses, is_even);
         return d.words;
+    }
     sample(wiring.enable, pulses, is_even, &enable);
-    sample(wiring.reset, pulses, is_even, &reset);
+    reset = enable; /* any words will do, if they are ignored */
+    if (!ignores_reset)
+        sample(wiring.reset, pulses, is_even, &reset);
     const size_t count = pulses->edges.count;
     const void *taken = d.words;
     const uint16_t *enabled = enable.words, *is_reset = reset.words;
@@ -75,8 +94,8 @@ static void take_edges(struct bl_node *node, const struct bl_pulses *all, bool i
 {
     const struct wiring *wiring = node->wiring;
     struct state *state = node->state;
-    for (size_t done = 0; done < all->edges.count;) {
-        struct bl_pulses some = bl_pulses_slice(all, done, all->edges.count - done);
+    for (size_t done = 0, most = SIZE_MAX; done < all->edges.count;) {
+        struct bl_pulses some = bl_pulses_slice(all, done, BL_MIN(all->edges.count - done, most));
         const void *words = next_words(node, &some, is_even);
         state->q = bl_word_at(words, wiring->width, some.edges.count - 1);
         const struct bl_edges later = bl_edges_delay(&some.edges, wiring->delay);
@@ -85,6 +104,8 @@ static void take_edges(struct bl_node *node, const struct bl_pulses *all, bool i
         else
             bl_drive_words_at(wiring->q, &some, words, wiring->delay, until);
         done += some.edges.count;
+        /* If a control keeps cutting the block short, `d` is not sampled to its end each time. */
+        most = is_even ? SIZE_MAX : 4 * some.edges.count + FEWEST_WORDS;
     }
 }
 
