@@ -1,6 +1,7 @@
 #include "codes/ones.h"
 
 #include "base/cpu.h"
+#include "base/macros.h"
 
 size_t bl_count_ones_in(struct bl_bits bits)
 {
@@ -28,4 +29,20 @@ void bl_count_ones_in_groups(struct bl_bits bits, size_t size, uint16_t *counts)
 #endif
     for (size_t i = 0; i < bits.count / size; i++)
         counts[i] = (uint16_t)bl_count_ones_in(bl_bits_slice(bits, i * size, size));
+}
+
+size_t bl_count_differing_bits(struct bl_bits a, struct bl_bits b)
+{
+    size_t done = 0, differing = 0;
+#if BL_X86
+    if (bl_cpu_level() >= BL_CPU_AVX2) {
+        done = a.count / 256 * 256;
+        differing = bl_count_differing_bits_avx2(bl_bits_slice(a, 0, done), b);
+    }
+#endif
+    for (; done < a.count; done += 64)
+        differing += bl_count_ones(
+            (bl_bits_get64(a.data, a.offset + done) ^ bl_bits_get64(b.data, b.offset + done)) &
+            bl_low_mask((uint32_t)BL_MIN(a.count - done, 64)));
+    return differing;
 }

@@ -10,6 +10,12 @@ size_t bl_count_ones_in(struct bl_bits bits);
 /* The same for each whole group of `size` bits, which is at most 32,768. */
 void bl_count_ones_in_groups(struct bl_bits bits, size_t size, uint16_t *counts);
 
+/* In how many places two runs of bits differ, which are of one length. */
+size_t bl_count_differing_bits(struct bl_bits a, struct bl_bits b);
+
+/* For a length that is a multiple of 256. */
+size_t bl_count_differing_bits_avx2(struct bl_bits a, struct bl_bits b);
+
 /* For a size that is a multiple of 64. */
 void bl_count_ones_in_groups_avx2(struct bl_bits bits, size_t size, uint16_t *counts);
 void bl_count_ones_in_groups_avx512(struct bl_bits bits, size_t size, uint16_t *counts);

@@ -3,6 +3,7 @@
 #include "base/cpu.h"
 #include "base/macros.h"
 #include "codes/arm/twins.h"
+#include "codes/ones.h"
 #include "codes/x86/prbs.h"
 
 enum {
@@ -125,11 +126,15 @@ void bl_prbs_checker_unlock(struct bl_prbs_checker *checker)
 }
 
 /* Each bit XORed with its two taps gives 0 in a plain sequence and 1 in an inverted one. */
+static uint32_t tap_sums(const struct bl_prbs *prbs, uint64_t window)
+{
+    return (uint32_t)((window ^ window << prbs->tap ^ window << prbs->order) >> 32);
+}
+
 static void extend_run(struct bl_prbs_checker *checker, uint64_t bits, uint32_t width)
 {
     struct bl_prbs *seen = &checker->expected;
-    const uint64_t window = bits << 32 | seen->history >> 32;
-    const uint64_t sums = (window ^ window << seen->tap ^ window << seen->order) >> 32;
+    const uint64_t sums = tap_sums(seen, bits << 32 | seen->history >> 32);
     const bool was_inverted = seen->inverted;
     seen->inverted = sums >> (width - 1) & 1;
     const uint64_t misfits = (sums ^ polarity(seen)) << (64 - width);
@@ -140,11 +145,33 @@ static void extend_run(struct bl_prbs_checker *checker, uint64_t bits, uint32_t 
     push(seen, bits, width);
 }
 
+/*
+ * Passes over whole steps that fit neither polarity, since no run that gives lock can hold one. The
+ * bits begin a byte, and the step before them may be read. It leaves the last such step to be taken.
+ */
+static size_t skip_misfits(struct bl_prbs_checker *checker, struct bl_bits bits)
+{
+    const struct bl_prbs taps = checker->expected;
+    const uint8_t *first = bits.data + bits.offset / 8 - STEP_BITS / 8;
+    size_t steps = 0;
+    while (steps < bits.count / STEP_BITS &&
+           (uint32_t)(tap_sums(&taps, bl_load64(first + steps * (STEP_BITS / 8))) + 1) > 1)
+        steps++;
+    if (steps < 2)
+        return 0;
+    checker->expected.history = bl_load64(first + (steps - 2) * (STEP_BITS / 8));
+    checker->run = 0;
+    return (steps - 1) * STEP_BITS;
+}
+
 static size_t hunt(struct bl_prbs_checker *checker, struct bl_bits bits, enum bl_prbs_event *event)
 {
     size_t done = 0;
     while (done < bits.count && !checker->locked) {
-        const uint32_t wanted = BL_MIN(BL_PRBS_LOCK_BITS - checker->run, STEP_BITS);
+        const uint32_t odd_bits = (bits.offset + done) % 8;
+        if (!odd_bits && done >= STEP_BITS && checker->run <= BL_PRBS_LOCK_BITS - STEP_BITS)
+            done += skip_misfits(checker, bl_bits_slice(bits, done, bits.count - done));
+        const uint32_t wanted = BL_MIN(BL_PRBS_LOCK_BITS - checker->run, STEP_BITS - odd_bits);
         const uint32_t width = (uint32_t)BL_MIN(bits.count - done, wanted);
         extend_run(checker, bl_bits_get(bits.data, bits.offset + done, width), width);
         done += width;
@@ -228,6 +255,34 @@ size_t bl_prbs_check_until(struct bl_prbs_checker *checker, struct bl_bits bits,
     return right + 1;
 }
 
+/* From the start of a window: counts errors in whole ones, while they keep coming and keep lock. */
+static size_t count_in_windows(struct bl_prbs_checker *checker, struct bl_bits bits)
+{
+    enum { WINDOW = BL_PRBS_LOSS_WINDOW, MOST_WINDOWS = 32, FEWEST_ERRORS = 4 };
+    uint8_t expected[MOST_WINDOWS * WINDOW / 8 + BL_SLACK] = {0};
+    size_t done = 0;
+    for (size_t count; (count = BL_MIN((bits.count - done) / WINDOW, MOST_WINDOWS) * WINDOW);) {
+        struct bl_prbs ahead = checker->expected;
+        bl_prbs_generate(&ahead, expected, 0, count);
+        size_t taken = 0, errors = 0;
+        for (; taken < count; taken += WINDOW) {
+            const size_t wrong = bl_count_differing_bits((struct bl_bits){expected, taken, WINDOW},
+                                                         bl_bits_slice(bits, done + taken, WINDOW));
+            if (wrong >= BL_PRBS_LOSS_ERRORS)
+                break;
+            errors += wrong;
+        }
+        if (taken)
+            checker->expected.history = bl_load64(expected + (taken - 64) / 8);
+        checker->bits += taken;
+        checker->errors += errors;
+        done += taken;
+        if (taken < count || errors < FEWEST_ERRORS)
+            break;
+    }
+    return done;
+}
+
 /* Counts errors a step at a time, while they keep coming and cannot lose lock. */
 static size_t count_errors(struct bl_prbs_checker *checker, struct bl_bits bits)
 {
@@ -248,6 +303,10 @@ static size_t count_errors(struct bl_prbs_checker *checker, struct bl_bits bits)
         advance_window(&local, width);
         clean_steps = errors ? 0 : clean_steps + 1;
         done += width;
+        if (!local.run && local.errors > checker->errors) {
+            *checker = local;
+            return done + count_in_windows(checker, bl_bits_slice(bits, done, bits.count - done));
+        }
     }
     *checker = local;
     return done;

@@ -19,20 +19,21 @@ static inline void count_by_words(struct bl_bits bits, size_t words, uint16_t *c
     }
 }
 
-/* Four partial counts. With up to 31 vectors, a byte's own sum cannot overflow. */
-static inline __m256i count_vectors(const uint8_t *data, size_t vectors)
+static inline __m256i count_in_bytes(__m256i bytes)
 {
     const __m256i in_nibble =
         _mm256_broadcastsi128_si256(_mm_setr_epi8(0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4));
     const __m256i low = _mm256_set1_epi8(15);
+    return _mm256_add_epi8(_mm256_shuffle_epi8(in_nibble, bytes & low),
+                           _mm256_shuffle_epi8(in_nibble, _mm256_srli_epi16(bytes, 4) & low));
+}
+
+/* Four partial counts. With up to 31 vectors, a byte's own sum cannot overflow. */
+static inline __m256i count_vectors(const uint8_t *data, size_t vectors)
+{
     __m256i sums = _mm256_setzero_si256();
-    for (size_t i = 0; i < vectors; i++) {
-        const __m256i bytes = _mm256_loadu_si256((const __m256i *)data + i);
-        sums = _mm256_add_epi8(
-            sums,
-            _mm256_add_epi8(_mm256_shuffle_epi8(in_nibble, bytes & low),
-                            _mm256_shuffle_epi8(in_nibble, _mm256_srli_epi16(bytes, 4) & low)));
-    }
+    for (size_t i = 0; i < vectors; i++)
+        sums = _mm256_add_epi8(sums, count_in_bytes(_mm256_loadu_si256((const __m256i *)data + i)));
     return _mm256_sad_epu8(sums, _mm256_setzero_si256());
 }
 
@@ -76,4 +77,23 @@ void bl_count_ones_in_groups_avx2(struct bl_bits bits, size_t size, uint16_t *co
         count_by_vectors(bits, size / 256, counts);
     else
         count_by_words(bits, size / 64, counts);
+}
+
+/* The 256 bits that begin so many bytes after the first. */
+static inline __m256i bits_at(struct bl_bits bits, size_t bytes)
+{
+    const uint8_t *data = bits.data + bits.offset / 8 + bytes;
+    const int64_t shift = (int64_t)(bits.offset % 8);
+    return _mm256_srlv_epi64(_mm256_loadu_si256((const __m256i *)data), _mm256_set1_epi64x(shift)) |
+           _mm256_sllv_epi64(_mm256_loadu_si256((const __m256i *)(data + 8)),
+                             _mm256_set1_epi64x(64 - shift));
+}
+
+size_t bl_count_differing_bits_avx2(struct bl_bits a, struct bl_bits b)
+{
+    __m256i sums = _mm256_setzero_si256();
+    for (size_t at = 0; at < a.count / 8; at += sizeof sums)
+        sums += _mm256_sad_epu8(count_in_bytes(bits_at(a, at) ^ bits_at(b, at)),
+                                _mm256_setzero_si256());
+    return (size_t)(sums[0] + sums[1] + sums[2] + sums[3]);
 }

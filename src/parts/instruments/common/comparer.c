@@ -105,46 +105,6 @@ static inline void take_right(struct bl_comparer *comparer, int64_t count)
     comparer->stumbled &= !count;
 }
 
-/* Whether the items before `other` are those that were matched before `next`. */
-static bool explains_as_well(const struct bl_comparer *comparer, int64_t other, int64_t oldest)
-{
-    const struct bl_sent_log *log = &comparer->log;
-    if (!comparer->elastic) {
-        const int64_t count = BL_MIN(comparer->matched, other - oldest);
-        const struct bl_bits matched = {log->data, bl_sent_log_place(log, comparer->next - count),
-                                        (size_t)count * log->item_bits};
-        return (count == comparer->matched || oldest > 0) &&
-               bl_sent_log_agreement(log, other - count, matched) == (size_t)count;
-    }
-    int64_t ours = comparer->next;
-    for (int64_t left = comparer->matched; left > 0; left--) {
-        ours = before_fill(comparer, ours, oldest);
-        other = before_fill(comparer, other, oldest);
-        if (other < oldest)
-            return oldest > 0;
-        if (sent_item(comparer, ours) != sent_item(comparer, other))
-            return false;
-    }
-    return true;
-}
-
-/* A repeating pattern fits many delays, and lock took the shortest. Its end shows the true one. */
-static int64_t step_at_longer_delay(struct bl_comparer *comparer, uint32_t item, int64_t sent)
-{
-    const int64_t oldest = BL_MAX(sent - 2 * comparer->longest_delay, 0);
-    const int64_t from = BL_MAX(sent - comparer->longest_delay, 0);
-    if (was_never_sent(comparer, item, from))
-        return 0;
-    const int64_t last = before_fill(comparer, comparer->next, oldest);
-    struct bl_word_pair pair = pair_of(comparer, sent_item(comparer, BL_MAX(last, oldest)), item);
-    pair.after_any = last < oldest;
-    for (int64_t other = comparer->next;
-         (other = bl_sent_log_find_last(&comparer->log, from, other, &pair)) >= from;)
-        if (explains_as_well(comparer, other, oldest))
-            return other + 1;
-    return 0;
-}
-
 /*
  * The next arrival has shown that the delay is `period` longer. While the arrivals go on repeating,
  * and what was sent before them did too, that happens again in each period. This takes all up to
@@ -189,7 +149,7 @@ static inline void follow(struct bl_comparer *comparer, struct bl_walk *walk, ui
         return;
     }
     int64_t next = step(comparer, comparer->next, item, sent);
-    if (!next && !comparer->settled && (next = step_at_longer_delay(comparer, item, sent))) {
+    if (!next && !comparer->settled && (next = bl_comparer_step_at_longer_delay(comparer, item, sent))) {
         take_repeats(comparer, walk, comparer->next - (next - 1), sent);
         comparer->next = next;
         bl_comparer_note_latency(comparer, walk);

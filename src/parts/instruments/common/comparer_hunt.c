@@ -98,47 +98,40 @@ static bool fits_lapsed_delay(struct bl_comparer *comparer, uint32_t item, int64
     return in_reach && sent_item(comparer, due) == item;
 }
 
-/*
- * Whether an attempt on bits would surely fail before the rest that follows it is over. It then
- * makes no difference how far it would have got.
- */
-static bool is_hopeless(const struct bl_comparer *comparer, const struct bl_walk *walk,
-                        uint64_t coming, int64_t oldest, int64_t sent)
+/* The bit `previous`, and above it the 63 from arrival `index` on. */
+static inline uint64_t phrase_of_bits(const struct bl_walk *walk, size_t index, uint32_t previous)
 {
-    return comparer->lock_items == LOCK_BITS && walk->at + LOCK_BITS < walk->paced_until &&
-           rest_after(comparer, comparer->failures) >= LOCK_BITS &&
-           !bl_sent_log_has_bits(&comparer->log, oldest, sent, coming);
+    const struct bl_bits items = walk->arrivals->items;
+    return bl_bits_get64(items.data, items.offset + index) << 1 | previous;
 }
 
 /*
  * An attempt lasts as long as its best delay, so the others need not be followed. On bits, where a
  * quarter of all delays fit at first, this looks ahead to find the best. Each search is for the
- * bits that would outlast the best so far. False if too few bits are known to come at a steady
- * pace.
+ * bits that would outlast the best so far. It looks no further than bits are known to come at a
+ * steady pace, and keeps every delay that gets so far.
  */
 static bool begin_attempt_on_bits(struct bl_comparer *comparer, const struct bl_walk *walk,
                                   int64_t sent)
 {
     const struct bl_sent_log *log = &comparer->log;
     if (log->item_bits > 1 || comparer->constant || comparer->lock_items < LOOK_AHEAD ||
-        !walk->pace || walk->at + LOOK_AHEAD > walk->paced_until)
+        !walk->pace || walk->at + 2 > walk->paced_until)
         return false;
-    const struct bl_bits bits = next_items(comparer, walk, LOOK_AHEAD);
-    /* Bit 0 is the one before, and each delay is named by the item that it would have been. */
-    const uint64_t coming = bl_bits_get64(bits.data, bits.offset) << 1 | comparer->previous;
+    const uint32_t known = (uint32_t)BL_MIN(walk->paced_until - walk->at + 1, LOOK_AHEAD);
+    /* Each delay is named by the item that the bit before would have been. */
+    const uint64_t coming = phrase_of_bits(walk, walk->at, comparer->previous);
     const int64_t oldest = BL_MAX(sent - comparer->longest_delay, 0);
-    if (is_hopeless(comparer, walk, coming, oldest, sent))
-        return true;
     struct bl_bits delays = {log->data, bl_sent_log_place(log, oldest),
                              (size_t)BL_MAX(sent - 1 - oldest, 0)};
     /* Of delays that are seen to end together, as in a short pattern, one is enough. */
     for (uint32_t best = 1; (delays.count = bl_bits_to_last_match(delays, (uint32_t)coming,
-                                                                  BL_MIN(best + 1, LOOK_AHEAD)));) {
+                                                                  BL_MIN(best + 1, known)));) {
         delays.count--;
-        if (best < LOOK_AHEAD)
+        if (best < known)
             comparer->candidate_count = 0;
         const uint64_t wrong = bl_bits_get64(log->data, delays.offset + delays.count) ^ coming;
-        best = (uint32_t)__builtin_ctzll(wrong | UINT64_C(1) << LOOK_AHEAD);
+        best = (uint32_t)__builtin_ctzll(wrong | UINT64_C(1) << known);
         comparer->candidates[comparer->candidate_count++] = oldest + (int64_t)delays.count + 2;
     }
     return true;
@@ -259,6 +252,40 @@ static inline bool is_hopeless_on_words(struct bl_comparer *comparer, struct bl_
     return false;
 }
 
+/* The same for bits, once the rests are as long as a phrase. A phrase of arrivals is known. */
+static inline bool is_hopeless_on_bits(struct bl_comparer *comparer, struct bl_walk *walk,
+                                       size_t index, uint32_t previous)
+{
+    if (comparer->lock_items < BL_PHRASE_BITS ||
+        rest_after(comparer, comparer->failures) < BL_PHRASE_BITS)
+        return false;
+    const int64_t sent = sent_by(comparer, walk, index);
+    return !bl_phrase_index_may_hold_bits(
+        &comparer->phrases, &comparer->log, BL_MAX(sent - comparer->longest_delay, 0),
+        BL_MIN(sent + BL_PHRASE_BITS, comparer->log.end), phrase_of_bits(walk, index, previous));
+}
+
+/* As skip_hopeless_attempts(), for bits. */
+static size_t skip_hopeless_on_bits(struct bl_comparer *comparer, struct bl_walk *walk,
+                                    size_t count)
+{
+    size_t at = (size_t)comparer->rest;
+    while (at + BL_PHRASE_BITS < count) {
+        const size_t index = walk->at + at;
+        const uint32_t previous = at ? item_at(comparer, walk, index - 1) : comparer->previous;
+        const uint64_t phrase = phrase_of_bits(walk, index, previous);
+        const size_t repeats = (size_t)__builtin_ctzll((phrase ^ phrase >> 1) | UINT64_C(1) << 63);
+        at += repeats;
+        if (repeats == 63)
+            continue;
+        if (at + BL_PHRASE_BITS >= count ||
+            !is_hopeless_on_bits(comparer, walk, index + repeats, previous))
+            break;
+        at += 1 + (size_t)rest_after(comparer, ++comparer->failures);
+    }
+    return at;
+}
+
 /*
  * Where among the next `count` words an attempt must next be made, or where the rest that covers
  * them ends. Those that are hopeless are only counted.
@@ -267,8 +294,10 @@ static size_t skip_hopeless_attempts(struct bl_comparer *comparer, struct bl_wal
                                      size_t count)
 {
     size_t at = (size_t)comparer->rest;
-    if (comparer->log.item_bits == 1 || comparer->constant || !comparer->has_previous)
+    if (comparer->constant || !comparer->has_previous)
         return at;
+    if (comparer->log.item_bits == 1)
+        return skip_hopeless_on_bits(comparer, walk, count);
     while (at + BL_PHRASE_WORDS < count) {
         const size_t index = walk->at + at;
         const uint32_t previous = at ? item_at(comparer, walk, index - 1) : comparer->previous;

@@ -1,7 +1,7 @@
 /*
- * What the comparer's three files share as they walk through a block of arrivals. comparer.c
- * follows the stream while it is locked, and comparer_hunt.c seeks the delay while it is not.
- * comparer_timing.c tells both how much had been sent when an item arrived.
+ * What the comparer's files share as they walk through a block of arrivals. comparer.c follows the
+ * stream while it is locked, with comparer_longer.c to correct its delay, and comparer_hunt.c seeks
+ * the delay while it is not. comparer_timing.c tells how much had been sent when an item arrived.
  *
  * A sent item is "in reach" of an arrival if it had been sent by then, and was not yet overdue.
  */
@@ -58,6 +58,14 @@ void bl_comparer_hunt(struct bl_comparer *comparer, struct bl_walk *walk, uint32
 
 /* Takes some arrivals at once. False if the next must be taken by itself. */
 bool bl_comparer_hunt_several(struct bl_comparer *comparer, struct bl_walk *walk);
+
+/* comparer_longer.c */
+
+/*
+ * Where `next` would be after `item` at the shortest longer delay that fits it and all that has
+ * been matched, or 0.
+ */
+int64_t bl_comparer_step_at_longer_delay(struct bl_comparer *comparer, uint32_t item, int64_t sent);
 
 /* comparer_timing.c */
 

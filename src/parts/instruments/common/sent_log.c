@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "codes/ones.h"
 #include "kit/uneven.h"
 
 enum { STEP_BITS = 56, NEAR_BLOCKS = 4 };
@@ -223,8 +224,7 @@ size_t bl_sent_log_agreement(const struct bl_sent_log *log, int64_t item, struct
     return done;
 }
 
-static inline uint64_t equal_items(const struct bl_sent_log *log, int64_t item,
-                                   struct bl_bits items)
+uint64_t bl_sent_log_equal_items(const struct bl_sent_log *log, int64_t item, struct bl_bits items)
 {
     if (log->item_bits > 1)
         return bl_words_agreeing(bytes_from(log, item), items.data + items.offset / 8,
@@ -235,11 +235,6 @@ static inline uint64_t equal_items(const struct bl_sent_log *log, int64_t item,
            bl_low_mask((uint32_t)items.count);
 }
 
-uint64_t bl_sent_log_equal_items(const struct bl_sent_log *log, int64_t item, struct bl_bits items)
-{
-    return equal_items(log, item, items);
-}
-
 size_t bl_sent_log_count_equal(const struct bl_sent_log *log, int64_t item, struct bl_bits items)
 {
     if (log->item_bits > 1) {
@@ -248,11 +243,8 @@ size_t bl_sent_log_count_equal(const struct bl_sent_log *log, int64_t item, stru
                                                 items.data + items.offset / 8, log->item_bits / 8,
                                                 count, UINT32_MAX);
     }
-    size_t equal = 0;
-    for (size_t done = 0; done < items.count; done += BL_MASK_WORDS, item += BL_MASK_WORDS)
-        equal += bl_count_ones(equal_items(
-            log, item, bl_bits_slice(items, done, BL_MIN(BL_MASK_WORDS, items.count - done))));
-    return equal;
+    const struct bl_bits sent = {log->data, bl_sent_log_place(log, item), items.count};
+    return items.count - bl_count_differing_bits(sent, items);
 }
 
 int64_t bl_sent_log_find_last(const struct bl_sent_log *log, int64_t from, int64_t end,
@@ -285,28 +277,4 @@ bool bl_sent_log_has_only(struct bl_sent_log *log, int64_t from, uint32_t bits)
                                        (size_t)(log->end - log->vetted_until), &plain);
     }
     return log->vetted_until >= log->end;
-}
-
-/* Any 64 bits hold the whole of one of the 16-bit samples that begin every 48. */
-bool bl_sent_log_has_bits(const struct bl_sent_log *log, int64_t from, int64_t end, uint64_t bits)
-{
-    enum { SPACING = 48 };
-    uint64_t wanted[(UINT16_MAX + 1) / 64] = {0};
-    for (uint32_t shift = 0; shift < SPACING; shift++) {
-        const uint16_t sample = (uint16_t)(bits >> shift);
-        wanted[sample / 64] |= UINT64_C(1) << sample % 64;
-    }
-    const size_t first = bl_sent_log_place(log, from), stop = bl_sent_log_place(log, end);
-    for (size_t at = (first + 7) / 8; 8 * at + 1 < stop + SPACING; at += SPACING / 8) {
-        const uint16_t sample = (uint16_t)bl_load64(log->data + at);
-        if (!(wanted[sample / 64] >> sample % 64 & 1))
-            continue;
-        for (size_t shift = 0; shift < SPACING && first + shift <= 8 * at; shift++) {
-            const size_t place = 8 * at - shift;
-            if ((uint16_t)(bits >> shift) == sample && place < stop &&
-                bl_bits_get64(log->data, place) == bits)
-                return true;
-        }
-    }
-    return false;
 }

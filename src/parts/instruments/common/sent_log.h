@@ -92,9 +92,6 @@ size_t bl_sent_log_count_equal(const struct bl_sent_log *log, int64_t item, stru
 int64_t bl_sent_log_find_last(const struct bl_sent_log *log, int64_t from, int64_t end,
                               const struct bl_word_pair *pair);
 
-/* For a log of bits: whether these 64 begin at any item in [from, end). */
-bool bl_sent_log_has_bits(const struct bl_sent_log *log, int64_t from, int64_t end, uint64_t bits);
-
 /* Whether no word from number `from` on has any but these bits, which are the same in each call. */
 bool bl_sent_log_has_only(struct bl_sent_log *log, int64_t from, uint32_t bits);
 
