@@ -337,12 +337,69 @@ static bool follow_marks(struct bl_comparer *comparer, struct bl_walk *walk, str
 }
 
 /*
+ * Does what follow() would for characters that are mostly wrong. Each fill that was sent then moves
+ * the delay, which spoils the marks. It stops at a right one that follows another, short of the one
+ * that loses lock, and at anything unusual.
+ */
+static void follow_wrong_characters(struct bl_comparer *comparer, struct bl_walk *walk)
+{
+    const uint16_t *items = (const uint16_t *)walk->arrivals->items.data +
+                            walk->arrivals->items.offset / 16;
+    const uint16_t *log = (const uint16_t *)comparer->log.data;
+    const int64_t start = comparer->log.start;
+    const size_t first = walk->at, end = BL_MIN(walk->count, first + 4 * BL_MASK_WORDS);
+    int64_t next = comparer->next, doubt = comparer->doubt, mismatches = 0, matched = 0;
+    int64_t sent = sent_by_now(comparer, walk);
+    bool stumbled = comparer->stumbled;
+    if (next <= start || next < bl_walk_sent_later(comparer, walk, end - 1) - comparer->longest_delay)
+        return;
+    size_t at = first;
+    for (; at < end && doubt + MISMATCH_DOUBT < comparer->loss_doubt; at++) {
+        const uint16_t item = items[at];
+        int64_t due = next;
+        /* `sent` is only brought up to date when it may matter. */
+        if (next + 2 >= sent || log[next - start] == BL_K28_5 || log[next + 1 - start] == BL_K28_5) {
+            sent = sent_by(comparer, walk, at);
+            due = skip_fill(comparer, next, sent);
+        }
+        if (item == BL_K28_5) {
+            next += due > next;
+            continue;
+        }
+        int64_t after = due < sent && log[due - start] == item ? due + 1 : 0;
+        if (after && !stumbled)
+            break;
+        if (!after && stumbled)
+            after = log[next - 1 - start] == item ? next : step(comparer, due + 1, item, sent);
+        stumbled = !after;
+        next = after ? after : BL_MIN(due + 1, sent);
+        matched += !stumbled;
+        mismatches += stumbled;
+        doubt += stumbled ? MISMATCH_DOUBT : -(doubt > 0);
+    }
+    comparer->next = next;
+    comparer->doubt = doubt;
+    comparer->stumbled = stumbled;
+    comparer->matched += matched;
+    comparer->mismatches += mismatches;
+    comparer->compared += (int64_t)(at - first);
+    walk->at = at;
+}
+
+/*
  * As follow_block(), where errors are many: one comparison marks all that are wrong among the next
  * items. False if no item was taken.
  */
 static bool follow_errors(struct bl_comparer *comparer, struct bl_walk *walk)
 {
     enum { MOST_CLEAN = 4 };
+    const size_t first = walk->at;
+    if (comparer->elastic && comparer->stumbled && comparer->doubt > 2 * MISMATCH_DOUBT &&
+        only_counts_errors(comparer)) {
+        follow_wrong_characters(comparer, walk);
+        if (walk->at > first)
+            return true;
+    }
     size_t left = bl_walk_count_in_reach(comparer, walk, comparer->next);
     if (left < 2)
         return false;

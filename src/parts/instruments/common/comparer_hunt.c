@@ -4,7 +4,7 @@
  */
 #include "parts/instruments/common/comparer_walk.h"
 
-enum { FAILURES_PER_REST = 16, LONG_REST = 32, LOOK_AHEAD = 32 };
+enum { FAILURES_PER_REST = 16, LONG_REST = 32 };
 
 /* Attempts are costly, so they thin out on a stream that is never right. */
 static inline int64_t rest_after(const struct bl_comparer *comparer, int64_t failures)
@@ -35,44 +35,6 @@ static bool is_filtered_out(struct bl_comparer *comparer, uint32_t previous, uin
     return use_filter(comparer, sent) && !bl_pair_filter_passes(&comparer->filter, previous, item);
 }
 
-/*
- * Whether the next arrivals are known to be the items from `number` on, until they give
- * lock. No longer delay need then be followed.
- */
-static bool will_lock(const struct bl_comparer *comparer, const struct bl_walk *walk,
-                      int64_t number)
-{
-    const size_t count = (size_t)comparer->lock_items;
-    return walk->pace && walk->at + count <= walk->paced_until &&
-           bl_sent_log_agreement(&comparer->log, number, next_items(comparer, walk, count)) ==
-               count &&
-           arrivals_without_fill(comparer, walk, count) == bl_low_mask((uint32_t)count);
-}
-
-/*
- * An attempt begins at a change of value, so that a stuck line never locks to a quiet stretch.
- * Its first two items are then matched.
- */
-static void begin_attempt(struct bl_comparer *comparer, const struct bl_walk *walk, uint32_t item,
-                          int64_t sent)
-{
-    const int64_t oldest = BL_MAX(sent - comparer->longest_delay, 0);
-    if (was_never_sent(comparer, comparer->constant ? item : item | comparer->previous, oldest))
-        return;
-    struct bl_word_pair pair = pair_of(comparer, comparer->previous, item);
-    pair.after_any = comparer->constant;
-    for (int64_t number = sent;
-         (number = bl_sent_log_find_last(&comparer->log, oldest, number, &pair)) >= oldest;) {
-        const int64_t before = before_fill(comparer, number, oldest);
-        if (!comparer->constant &&
-            (before < oldest || sent_item(comparer, before) != comparer->previous))
-            continue;
-        comparer->candidates[comparer->candidate_count++] = number + 1;
-        if (comparer->candidate_count == 1 && will_lock(comparer, walk, number))
-            return;
-    }
-}
-
 static void continue_attempt(struct bl_comparer *comparer, uint32_t item, int64_t sent)
 {
     size_t kept = 0;
@@ -98,82 +60,6 @@ static bool fits_lapsed_delay(struct bl_comparer *comparer, uint32_t item, int64
     return in_reach && sent_item(comparer, due) == item;
 }
 
-/* The bit `previous`, and above it the 63 from arrival `index` on. */
-static inline uint64_t phrase_of_bits(const struct bl_walk *walk, size_t index, uint32_t previous)
-{
-    const struct bl_bits items = walk->arrivals->items;
-    return bl_bits_get64(items.data, items.offset + index) << 1 | previous;
-}
-
-/*
- * An attempt lasts as long as its best delay, so the others need not be followed. On bits, where a
- * quarter of all delays fit at first, this looks ahead to find the best. Each search is for the
- * bits that would outlast the best so far. It looks no further than bits are known to come at a
- * steady pace, and keeps every delay that gets so far.
- */
-static bool begin_attempt_on_bits(struct bl_comparer *comparer, const struct bl_walk *walk,
-                                  int64_t sent)
-{
-    const struct bl_sent_log *log = &comparer->log;
-    if (log->item_bits > 1 || comparer->constant || comparer->lock_items < LOOK_AHEAD ||
-        !walk->pace || walk->at + 2 > walk->paced_until)
-        return false;
-    const uint32_t known = (uint32_t)BL_MIN(walk->paced_until - walk->at + 1, LOOK_AHEAD);
-    /* Each delay is named by the item that the bit before would have been. */
-    const uint64_t coming = phrase_of_bits(walk, walk->at, comparer->previous);
-    const int64_t oldest = BL_MAX(sent - comparer->longest_delay, 0);
-    struct bl_bits delays = {log->data, bl_sent_log_place(log, oldest),
-                             (size_t)BL_MAX(sent - 1 - oldest, 0)};
-    /* Of delays that are seen to end together, as in a short pattern, one is enough. */
-    for (uint32_t best = 1; (delays.count = bl_bits_to_last_match(delays, (uint32_t)coming,
-                                                                  BL_MIN(best + 1, known)));) {
-        delays.count--;
-        if (best < known)
-            comparer->candidate_count = 0;
-        const uint64_t wrong = bl_bits_get64(log->data, delays.offset + delays.count) ^ coming;
-        best = (uint32_t)__builtin_ctzll(wrong | UINT64_C(1) << known);
-        comparer->candidates[comparer->candidate_count++] = oldest + (int64_t)delays.count + 2;
-    }
-    return true;
-}
-
-/*
- * As begin_attempt_on_bits(), for words, where flat stretches such as blanking fit thousands of
- * delays. Each search is for the two words that a delay must have in order to outlast the best so
- * far.
- */
-static bool begin_attempt_on_words(struct bl_comparer *comparer, const struct bl_walk *walk,
-                                   int64_t sent)
-{
-    const struct bl_sent_log *log = &comparer->log;
-    const int64_t enough = BL_MAX(comparer->lock_items - 1, 1);
-    if (log->item_bits == 1 || comparer->constant || comparer->elastic ||
-        walk->at + (size_t)enough > walk->paced_until)
-        return false;
-    const int64_t oldest = BL_MAX(sent - comparer->longest_delay, 0);
-    for (int64_t best = 0, first = sent; best < enough;) {
-        const size_t at = walk->at + (size_t)best;
-        const struct bl_word_pair pair =
-            pair_of(comparer, best ? item_at(comparer, walk, at - 1) : comparer->previous,
-                    item_at(comparer, walk, at));
-        const int64_t end = BL_MIN(first + best, sent + best * walk->pace);
-        first = bl_sent_log_find_last(log, oldest + 1 + best, end, &pair) - best;
-        if (first <= oldest)
-            break;
-        if (sent_item(comparer, first - 1) != comparer->previous)
-            continue;
-        const int64_t most = walk->pace ? enough : BL_MIN(enough, sent - first);
-        const int64_t length =
-            (int64_t)bl_sent_log_agreement(log, first, next_items(comparer, walk, (size_t)most));
-        if (length > best) {
-            best = length;
-            comparer->candidates[0] = first + 1;
-            comparer->candidate_count = 1;
-        }
-    }
-    return true;
-}
-
 void bl_comparer_hunt(struct bl_comparer *comparer, struct bl_walk *walk, uint32_t item)
 {
     const bool changed = comparer->has_previous && item != comparer->previous;
@@ -183,13 +69,14 @@ void bl_comparer_hunt(struct bl_comparer *comparer, struct bl_walk *walk, uint32
         continue_attempt(comparer, item, sent_by_now(comparer, walk));
     if (!comparer->candidate_count && may_begin) {
         const int64_t sent = sent_by_now(comparer, walk);
-        if (!is_filtered_out(comparer, comparer->previous, item, sent) &&
-            !begin_attempt_on_bits(comparer, walk, sent) &&
-            !begin_attempt_on_words(comparer, walk, sent))
-            begin_attempt(comparer, walk, item, sent);
+        const int64_t doomed =
+            is_filtered_out(comparer, comparer->previous, item, sent)
+                ? 0
+                : bl_comparer_begin_attempt(comparer, walk, walk->at, comparer->previous, sent);
         comparer->matched = comparer->constant ? 1 : 2;
         comparer->attempt_items = 1;
-        comparer->rest = rest_after(comparer, ++comparer->failures);
+        comparer->failures++;
+        comparer->rest = BL_MAX(rest_after(comparer, comparer->failures), doomed);
     }
     if (comparer->lapsed)
         comparer->excused += fits_lapsed_delay(comparer, item, sent_by_now(comparer, walk));
@@ -406,23 +293,6 @@ static void extend_attempt(struct bl_comparer *comparer, struct bl_walk *walk)
     comparer->previous = item_at(comparer, walk, walk->at - 1);
 }
 
-/* Whether an attempt that began with these two characters might get anywhere. */
-static bool was_pair_sent(struct bl_comparer *comparer, uint32_t previous, uint32_t item,
-                          int64_t sent)
-{
-    const int64_t oldest = BL_MAX(sent - comparer->longest_delay, 0);
-    if (is_filtered_out(comparer, previous, item, sent))
-        return false;
-    const struct bl_word_pair pair = pair_of(comparer, previous, item);
-    for (int64_t number = sent;
-         (number = bl_sent_log_find_last(&comparer->log, oldest, number, &pair)) >= oldest;) {
-        const int64_t before = before_fill(comparer, number, oldest);
-        if (before >= oldest && sent_item(comparer, before) == previous)
-            return true;
-    }
-    return false;
-}
-
 /*
  * As skip_hopeless_attempts(), for fewer than BL_MASK_WORDS characters. None is fill, and the first
  * is a change.
@@ -442,15 +312,22 @@ static size_t skip_attempts_among_errors(struct bl_comparer *comparer, struct bl
     const bool is_paced = walk->at + count <= walk->paced_until;
     bool is_covered = false; /* the filter answers for all of these attempts */
     while (at < count && (at += (size_t)__builtin_ctzll(changes >> at)) < count) {
-        const int64_t rest = rest_after(comparer, comparer->failures + 1);
+        int64_t rest = rest_after(comparer, comparer->failures + 1);
         /* An error may end it before it could give lock, or keep the next from beginning. */
         const int64_t decisive = BL_MIN(rest + 1, BL_MAX(comparer->lock_items - 2, 0));
         const uint32_t previous = at ? items[at - 1] : comparer->previous;
         if (!((bad_pairs >> at & 1) | (errors >> at >> 1 & bl_low_mask((uint32_t)decisive))) &&
             (!is_covered || bl_pair_filter_passes(&comparer->filter, previous, items[at]))) {
             const int64_t sent = sent_by(comparer, walk, walk->at + at);
-            if (was_pair_sent(comparer, previous, items[at], sent))
+            const int64_t doomed =
+                is_filtered_out(comparer, previous, items[at], sent)
+                    ? 0
+                    : bl_comparer_begin_attempt(comparer, walk, walk->at + at, previous, sent);
+            if (comparer->candidate_count) {
+                comparer->candidate_count = 0;
                 break;
+            }
+            rest = BL_MAX(rest, doomed);
             is_covered = is_paced && use_filter(comparer, sent);
         }
         comparer->failures++;

@@ -3,7 +3,7 @@
 
 #include "parts/instruments/common/comparer_walk.h"
 
-enum { PACING_RETRY = 1024 };
+enum { PACING_RETRY = 1024, SHORTEST_PACE = 32 };
 
 bl_time bl_walk_own_arrival(const struct bl_comparer *comparer, const struct bl_walk *walk,
                             int64_t number)
@@ -18,11 +18,12 @@ bl_time bl_walk_own_arrival(const struct bl_comparer *comparer, const struct bl_
     return time - llround((double)taken * (double)later / (double)(last - number));
 }
 
-/* For an uneven arrival, this saves three divisions. 0 unless the estimate is beyond doubt. */
-static inline int64_t estimate_sent(const struct bl_sent_log *log, struct bl_walk *walk)
+/* Sets arrivals against the newest block of the log, which it gives. NULL if that is uneven. */
+static inline const struct bl_sent_block *prepare_estimates(const struct bl_sent_log *log,
+                                                            struct bl_walk *walk)
 {
     if (!log->blocks.count || log->blocks.items[log->blocks.count - 1].is_uneven)
-        return 0;
+        return NULL;
     const struct bl_sent_block *block = &log->blocks.items[log->blocks.count - 1];
     const struct bl_edges *grid = &walk->arrivals->edges;
     if (walk->items_a_place == 0) {
@@ -32,9 +33,30 @@ static inline int64_t estimate_sent(const struct bl_sent_log *log, struct bl_wal
         walk->items_at_place_0 = items_a_ps * (double)(bl_edges_time(grid, 0) - last);
         walk->doubt = 4 * items_a_ps + 1e-6; /* every edge is rounded to a picosecond */
     }
+    return block;
+}
+
+static inline double items_an_arrival(const struct bl_walk *walk)
+{
+    return walk->items_a_place * (double)walk->arrivals->stride;
+}
+
+/* Whether the two clocks have been seen to keep no pace for long, so that estimates pay. */
+static inline bool is_drifting(const struct bl_walk *walk)
+{
+    return walk->pacing_rest > 1;
+}
+
+/* This saves three divisions. 0 unless the estimate is beyond doubt. */
+static inline int64_t estimate_sent(const struct bl_sent_log *log, struct bl_walk *walk,
+                                    size_t index)
+{
+    const struct bl_sent_block *block = prepare_estimates(log, walk);
+    if (!block)
+        return 0;
     /* Counted back from the block's last item. */
     const double back =
-        -(walk->items_at_place_0 + walk->items_a_place * walk->arrivals->places[walk->at]);
+        -(walk->items_at_place_0 + walk->items_a_place * (double)(int64_t)edge_of_arrival(walk, index));
     if (back < walk->doubt || back >= (double)(int64_t)(block->edges.count - 1))
         return 0;
     const int64_t later = (int64_t)(back + walk->doubt);
@@ -62,9 +84,13 @@ static int64_t count_sent(const struct bl_comparer *comparer, struct bl_walk *wa
         return walk->last_sent;
     const struct bl_sent_log *log = &comparer->log;
     const struct bl_arrivals *arrivals = walk->arrivals;
-    const int64_t estimate = walk->sent_block   ? step_through_sent(log, walk)
-                             : arrivals->places ? estimate_sent(log, walk)
-                                                : 0;
+    /* Arrivals that far outrun the source are better taken by `still_until`. */
+    const bool estimates =
+        arrivals->places || (is_drifting(walk) && prepare_estimates(log, walk) &&
+                             items_an_arrival(walk) > 1.0 / 8);
+    const int64_t estimate = walk->sent_block ? step_through_sent(log, walk)
+                             : estimates      ? estimate_sent(log, walk, walk->at)
+                                              : 0;
     if (estimate)
         return estimate;
     const int64_t sent = bl_sent_log_count_by(log, arrival(walk, walk->at));
@@ -91,8 +117,40 @@ void bl_walk_find_pace(const struct bl_comparer *comparer, struct bl_walk *walk)
         bl_edges_slice(&arrivals->edges, walk->at * arrivals->stride, walk->count - walk->at);
     const size_t paced = bl_sent_log_keeps_pace(&comparer->log, sent, &rest, arrivals->stride);
     walk->paced_until = walk->at + paced;
-    walk->pacing_rest = paced > 1 ? 0 : BL_MIN(2 * walk->pacing_rest + 1, PACING_RETRY);
+    const bool lasts = paced >= BL_MIN(SHORTEST_PACE, rest.count) ||
+                       (paced > 1 && !(prepare_estimates(&comparer->log, walk) &&
+                                       fabs(items_an_arrival(walk) - 1) > 1.0 / SHORTEST_PACE));
+    walk->pacing_rest = lasts ? 0 : BL_MIN(2 * walk->pacing_rest + 1, PACING_RETRY);
     walk->next_pacing = walk->at + walk->pacing_rest;
+}
+
+int64_t bl_walk_sent_later(const struct bl_comparer *comparer, struct bl_walk *walk, size_t index)
+{
+    if (index < walk->paced_until)
+        return (int64_t)index * walk->pace + walk->lead;
+    const int64_t estimate = walk->arrivals->places || is_drifting(walk)
+                                 ? estimate_sent(&comparer->log, walk, index)
+                                 : 0;
+    return estimate ? estimate : bl_sent_log_count_by(&comparer->log, arrival(walk, index));
+}
+
+/*
+ * On two steady clocks, the item that is due moves evenly towards one end of what is in reach. This
+ * gives how many arrivals it surely takes to get there, which may be none.
+ */
+static size_t count_drifting_in_reach(const struct bl_comparer *comparer, struct bl_walk *walk,
+                                      int64_t number, int64_t sent)
+{
+    enum { MARGIN = 3 };
+    const struct bl_sent_block *block = prepare_estimates(&comparer->log, walk);
+    const int64_t to_newest = sent - number - MARGIN;
+    const int64_t to_oldest = number - (sent - comparer->longest_delay) - MARGIN;
+    if (!block || block->edges.count < 2 || sent <= block->start || to_newest < 0 || to_oldest < 0)
+        return 0;
+    const double drift = items_an_arrival(walk) - 1;
+    const double room = (double)(drift > 0 ? to_oldest : to_newest);
+    const size_t most = BL_MIN(walk->count - walk->at, (size_t)(comparer->log.end - number));
+    return fabs(drift) * (double)most <= room ? most : (size_t)(room / fabs(drift));
 }
 
 /*
@@ -150,6 +208,10 @@ size_t bl_walk_count_in_reach(const struct bl_comparer *comparer, struct bl_walk
     const size_t paced = walk->paced_until - walk->at;
     if (!walk->pace)
         return BL_MIN(paced, (size_t)(sent - number));
+    const size_t drifting =
+        is_drifting(walk) ? count_drifting_in_reach(comparer, walk, number, sent) : 0;
+    if (drifting > paced)
+        return drifting;
     /* A source that stops and starts keeps no pace, but what it has sent already stays sent. */
     const size_t waiting = BL_MIN((size_t)(sent - number), walk->count - walk->at);
     if (waiting <= paced ||

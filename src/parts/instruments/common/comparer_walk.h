@@ -1,7 +1,8 @@
 /*
  * What the comparer's files share as they walk through a block of arrivals. comparer.c follows the
- * stream while it is locked, with comparer_longer.c to correct its delay, and comparer_hunt.c seeks
- * the delay while it is not. comparer_timing.c tells how much had been sent when an item arrived.
+ * stream while it is locked, and comparer_longer.c corrects its delay. While it is not,
+ * comparer_hunt.c seeks the delay, and comparer_attempt.c begins each attempt. comparer_timing.c
+ * tells them all how much had been sent when an item arrived.
  *
  * A sent item is "in reach" of an arrival if it had been sent by then, and was not yet overdue.
  */
@@ -39,7 +40,7 @@ struct bl_walk {
     /* Of uneven arrivals up to this one, each has item `at` + `reach_lead` in reach. */
     size_t reach_until;
     int64_t reach_lead;
-    /* For uneven arrivals, once the first is set: where places fall among the newest items. */
+    /* Where no pace lasts, once the first is set: where edges fall among the newest items. */
     double items_a_place, items_at_place_0, doubt;
 };
 
@@ -58,6 +59,16 @@ void bl_comparer_hunt(struct bl_comparer *comparer, struct bl_walk *walk, uint32
 
 /* Takes some arrivals at once. False if the next must be taken by itself. */
 bool bl_comparer_hunt_several(struct bl_comparer *comparer, struct bl_walk *walk);
+
+/* comparer_attempt.c */
+
+/*
+ * Lists the candidates for an attempt at arrival `index`, which follows `previous`. If it is sure
+ * to fail there may be none: the result is then how many more items it would have lasted. Only on
+ * changing words may that arrival be a later one than the next.
+ */
+int64_t bl_comparer_begin_attempt(struct bl_comparer *comparer, struct bl_walk *walk, size_t index,
+                                  uint32_t previous, int64_t sent);
 
 /* comparer_longer.c */
 
@@ -78,6 +89,9 @@ bl_time bl_walk_own_arrival(const struct bl_comparer *comparer, const struct bl_
 
 /* Sets `lead` and `paced_until` for the next arrival. */
 void bl_walk_find_pace(const struct bl_comparer *comparer, struct bl_walk *walk);
+
+/* How many items had been sent by an arrival, from that of the last sent_by() on. */
+int64_t bl_walk_sent_later(const struct bl_comparer *comparer, struct bl_walk *walk, size_t index);
 
 /* For how many arrivals in a row the items from `number` on are known to be in reach. */
 size_t bl_walk_count_in_reach(const struct bl_comparer *comparer, struct bl_walk *walk,
@@ -147,11 +161,15 @@ static inline bool was_never_sent(struct bl_comparer *comparer, uint32_t item, i
            bl_sent_log_has_only(&comparer->log, oldest, BL_8B10B_CHARACTER);
 }
 
-static inline bl_time arrival(const struct bl_walk *walk, size_t index)
+static inline size_t edge_of_arrival(const struct bl_walk *walk, size_t index)
 {
     const struct bl_arrivals *arrivals = walk->arrivals;
-    return bl_edges_time(&arrivals->edges,
-                         arrivals->places ? arrivals->places[index] : index * arrivals->stride);
+    return arrivals->places ? arrivals->places[index] : index * arrivals->stride;
+}
+
+static inline bl_time arrival(const struct bl_walk *walk, size_t index)
+{
+    return bl_edges_time(&walk->arrivals->edges, edge_of_arrival(walk, index));
 }
 
 static inline struct bl_bits next_items(const struct bl_comparer *comparer,
@@ -168,6 +186,13 @@ static inline uint32_t item_at(const struct bl_comparer *comparer, const struct 
     const uint32_t item_bits = comparer->log.item_bits;
     return item_bits == 1 ? bl_bit_get(items.data, items.offset + index)
                           : bl_word_at(items.data + items.offset / 8, item_bits, index);
+}
+
+/* The bit `previous`, and above it the 63 from arrival `index` on. */
+static inline uint64_t phrase_of_bits(const struct bl_walk *walk, size_t index, uint32_t previous)
+{
+    const struct bl_bits items = walk->arrivals->items;
+    return bl_bits_get64(items.data, items.offset + index) << 1 | previous;
 }
 
 static inline bool is_in_reach(const struct bl_comparer *comparer, int64_t number, int64_t sent)

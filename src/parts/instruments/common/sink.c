@@ -171,6 +171,16 @@ static void compare_words(struct bl_sink *sink, const void *words, size_t count,
     }
 }
 
+size_t bl_sink_compare_placed(struct bl_sink *sink, const uint16_t *words, size_t count,
+                              size_t first, const uint32_t *places)
+{
+    const int64_t taken = sink->comparer->taken;
+    const struct bl_arrivals arrivals = {bl_edges_slice(&sink->edges, first, places[count - 1] + 1),
+                                         1, {(const uint8_t *)words, 0, 16 * count}, places};
+    bl_comparer_take(sink->comparer, &arrivals);
+    return adopt_mismatch(sink) ? (size_t)(sink->comparer->first.arrival - taken) : count;
+}
+
 size_t bl_sink_compare(struct bl_sink *sink, const void *words, size_t count, size_t first,
                        size_t stride)
 {

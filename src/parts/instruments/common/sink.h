@@ -179,7 +179,11 @@ static inline void bl_sink_count_errors(struct bl_sink *sink, size_t counter, ui
 size_t bl_sink_compare(struct bl_sink *sink, const void *words, size_t count, size_t first,
                        size_t stride);
 
-/* Both of those, for a sink with no checks of its own that blame a word. */
+/* The same for characters from a line, of which each was complete at place first + places[i]. */
+size_t bl_sink_compare_placed(struct bl_sink *sink, const uint16_t *words, size_t count,
+                              size_t first, const uint32_t *places);
+
+/* Remembers and compares, for a sink with no checks of its own that blame a word. */
 size_t bl_sink_compare_and_remember(struct bl_sink *sink, const void *words, size_t count,
                                     size_t first, size_t stride);
 

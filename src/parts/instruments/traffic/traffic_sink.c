@@ -149,15 +149,12 @@ static size_t compare(struct traffic_sink *self)
     const size_t start = place_of(self, 0), stride = sink->serial ? BL_WORD_BITS : 1;
     if (!run->piece_count || !sink->comparer)
         return bl_sink_compare(sink, run->words, run->count, start, stride);
-    size_t wrong = run->count;
+    uint32_t places[BL_ALIGNER_BLOCK];
     for (const struct bl_character_piece *piece = run->pieces;
-         piece < run->pieces + run->piece_count; piece++) {
-        const size_t count = (size_t)(piece[1].first - piece->first);
-        const size_t right =
-            bl_sink_compare(sink, run->words + piece->first, count, start + piece->place, stride);
-        wrong = right == count ? wrong : piece->first + right;
-    }
-    return wrong;
+         piece < run->pieces + run->piece_count; piece++)
+        for (uint32_t i = piece->first, place = piece->place; i < piece[1].first; i++, place += BL_WORD_BITS)
+            places[i] = place;
+    return bl_sink_compare_placed(sink, run->words, run->count, start, places);
 }
 
 /* The parser stops at the first mismatch, to say which byte of which packet that is. */
