@@ -147,7 +147,8 @@ static void extend_run(struct bl_prbs_checker *checker, uint64_t bits, uint32_t 
 
 /*
  * Passes over whole steps that fit neither polarity, since no run that gives lock can hold one. The
- * bits begin a byte, and the step before them may be read. It leaves the last such step to be taken.
+ * bits begin a byte, and the step before them may be read. It leaves the last such step to be
+ * taken.
  */
 static size_t skip_misfits(struct bl_prbs_checker *checker, struct bl_bits bits)
 {

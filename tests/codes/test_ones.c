@@ -45,8 +45,27 @@ static void groups_of_any_size_start_at_any_bit(void **state)
     bl_buffer_free(data);
 }
 
+static void two_runs_are_compared_from_any_bits(void **state)
+{
+    struct bl_random random = {2};
+    uint8_t *data = bl_buffer_new(400);
+    for (size_t i = 0; i < 400; i++)
+        data[i] = (uint8_t)bl_random_next(&random);
+    for (size_t count = 0; count < 1500; count += 1 + count % 7) {
+        const struct bl_bits a = {data, bl_random_below(&random, 70), count};
+        const struct bl_bits b = {data, 3200 - count - bl_random_below(&random, 9), count};
+        size_t differing = 0;
+        for (size_t i = 0; i < count; i++)
+            differing += bl_bit_get(data, a.offset + i) != bl_bit_get(data, b.offset + i);
+        FOR_EACH_CPU_LEVEL (level)
+            assert_int_equal(bl_count_differing_bits(a, b), differing);
+    }
+    bl_buffer_free(data);
+}
+
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(groups_of_any_size_start_at_any_bit)};
+    const struct CMUnitTest tests[] = {cmocka_unit_test(groups_of_any_size_start_at_any_bit),
+                                       cmocka_unit_test(two_runs_are_compared_from_any_bits)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

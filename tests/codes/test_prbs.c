@@ -129,17 +129,18 @@ static void never_locks_to_a_stuck_line_noise_or_another_pattern(void **state)
     }
 }
 
-static void dense_errors_count_alike_one_by_one_and_in_bulk(void **state)
+/* The errors come in spells of so many bits: none, and then more and more. */
+static void check_dense_errors(uint32_t order, size_t spell)
 {
-    struct bl_random random = {9};
+    struct bl_random random = {order};
     uint8_t *bits = bl_buffer_new(BITS / 8 + 8);
     struct bl_prbs_checker bulk, single;
-    bl_prbs_checker_init(&bulk, 23);
+    bl_prbs_checker_init(&bulk, order);
     single = bulk;
     struct bl_prbs sent = bulk.expected;
     bl_prbs_generate(&sent, bits, 0, BITS);
     for (size_t at = 0; at < BITS; at++) {
-        if (bl_random_below(&random, 100) < at / 700 % 4 * 11)
+        if (bl_random_below(&random, 100) < at / spell % 4 * 11)
             bl_bit_flip(bits, at);
     }
     bl_prbs_check(&bulk, (struct bl_bits){bits, 0, BITS});
@@ -150,6 +151,15 @@ static void dense_errors_count_alike_one_by_one_and_in_bulk(void **state)
     assert_int_equal(bulk.lock_losses, single.lock_losses);
     assert_true(single.lock_losses > 0);
     bl_buffer_free(bits);
+}
+
+static void dense_errors_count_alike_one_by_one_and_in_bulk(void **state)
+{
+    FOR_EACH_CPU_LEVEL (level)
+        for (size_t p = 0; p < BL_COUNT(patterns); p++) {
+            check_dense_errors(patterns[p].n, 700);
+            check_dense_errors(patterns[p].n, BITS / 7);
+        }
 }
 
 static void an_outage_loses_lock_alike_in_any_split(void **state)

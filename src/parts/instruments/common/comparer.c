@@ -149,7 +149,8 @@ static inline void follow(struct bl_comparer *comparer, struct bl_walk *walk, ui
         return;
     }
     int64_t next = step(comparer, comparer->next, item, sent);
-    if (!next && !comparer->settled && (next = bl_comparer_step_at_longer_delay(comparer, item, sent))) {
+    if (!next && !comparer->settled &&
+        (next = bl_comparer_step_at_longer_delay(comparer, item, sent))) {
         take_repeats(comparer, walk, comparer->next - (next - 1), sent);
         comparer->next = next;
         bl_comparer_note_latency(comparer, walk);
@@ -343,22 +344,24 @@ static bool follow_marks(struct bl_comparer *comparer, struct bl_walk *walk, str
  */
 static void follow_wrong_characters(struct bl_comparer *comparer, struct bl_walk *walk)
 {
-    const uint16_t *items = (const uint16_t *)walk->arrivals->items.data +
-                            walk->arrivals->items.offset / 16;
+    const uint16_t *items =
+        (const uint16_t *)walk->arrivals->items.data + walk->arrivals->items.offset / 16;
     const uint16_t *log = (const uint16_t *)comparer->log.data;
     const int64_t start = comparer->log.start;
     const size_t first = walk->at, end = BL_MIN(walk->count, first + 4 * BL_MASK_WORDS);
     int64_t next = comparer->next, doubt = comparer->doubt, mismatches = 0, matched = 0;
     int64_t sent = sent_by_now(comparer, walk);
     bool stumbled = comparer->stumbled;
-    if (next <= start || next < bl_walk_sent_later(comparer, walk, end - 1) - comparer->longest_delay)
+    if (next <= start ||
+        next < bl_walk_sent_later(comparer, walk, end - 1) - comparer->longest_delay)
         return;
     size_t at = first;
     for (; at < end && doubt + MISMATCH_DOUBT < comparer->loss_doubt; at++) {
         const uint16_t item = items[at];
         int64_t due = next;
         /* `sent` is only brought up to date when it may matter. */
-        if (next + 2 >= sent || log[next - start] == BL_K28_5 || log[next + 1 - start] == BL_K28_5) {
+        if (next + 2 >= sent || log[next - start] == BL_K28_5 ||
+            log[next + 1 - start] == BL_K28_5) {
             sent = sent_by(comparer, walk, at);
             due = skip_fill(comparer, next, sent);
         }

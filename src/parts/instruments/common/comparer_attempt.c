@@ -23,7 +23,7 @@ static bool will_lock(const struct bl_comparer *comparer, const struct bl_walk *
 
 /* Lists every delay that fits. */
 static void begin_with_all(struct bl_comparer *comparer, const struct bl_walk *walk, uint32_t item,
-                          int64_t sent)
+                           int64_t sent)
 {
     const int64_t oldest = BL_MAX(sent - comparer->longest_delay, 0);
     if (was_never_sent(comparer, item, oldest))
@@ -43,15 +43,15 @@ static void begin_with_all(struct bl_comparer *comparer, const struct bl_walk *w
 }
 
 /*
- * On bits a quarter of all delays fit at first. Each search is for the bits that would outlast the best so far. It looks no further than bits are known to come at a
- * steady pace, and keeps every delay that gets so far.
+ * On bits a quarter of all delays fit at first. Each search is for the bits that would outlast the
+ * best so far. It looks no further than bits are known to come at a steady pace, and keeps every
+ * delay that gets so far.
  */
-static bool begin_on_bits(struct bl_comparer *comparer, const struct bl_walk *walk,
-                                  int64_t sent)
+static bool begin_on_bits(struct bl_comparer *comparer, const struct bl_walk *walk, int64_t sent)
 {
     const struct bl_sent_log *log = &comparer->log;
-    if (comparer->constant || comparer->lock_items < LOOK_AHEAD ||
-        !walk->pace || walk->at + 2 > walk->paced_until)
+    if (comparer->constant || comparer->lock_items < LOOK_AHEAD || !walk->pace ||
+        walk->at + 2 > walk->paced_until)
         return false;
     const uint32_t known = (uint32_t)BL_MIN(walk->paced_until - walk->at + 1, LOOK_AHEAD);
     /* Each delay is named by the item that the bit before would have been. */

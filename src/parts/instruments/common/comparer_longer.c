@@ -45,7 +45,8 @@ static int64_t count_same_before(const struct bl_comparer *comparer, int64_t oth
     const struct bl_sent_log *log = &comparer->log;
     for (int64_t same = 0; same < count; same += BL_MASK_WORDS) {
         const int64_t some = BL_MIN(count - same, BL_MASK_WORDS);
-        const struct bl_bits ours = {log->data, bl_sent_log_place(log, comparer->next - same - some),
+        const struct bl_bits ours = {log->data,
+                                     bl_sent_log_place(log, comparer->next - same - some),
                                      (size_t)some * log->item_bits};
         const uint64_t wrong = ~bl_sent_log_equal_items(log, other - same - some, ours)
                                << (BL_MASK_WORDS - some);
@@ -82,7 +83,8 @@ static struct bl_word_pair sought_pair(const struct bl_comparer *comparer, uint3
                    back ? sent_item(comparer, number) : item);
 }
 
-/* Whether the word `number` and the one before it are among the last `count` + 1 that are sought. */
+/* Whether the word `number` and the one before it are among the last `count` + 1 that are sought.
+ */
 static bool is_sought(const struct bl_comparer *comparer, uint32_t item, int64_t count,
                       int64_t number)
 {
@@ -127,7 +129,8 @@ int64_t bl_comparer_step_at_longer_delay(struct bl_comparer *comparer, uint32_t 
     struct search search = {item, BL_MAX(sent - comparer->longest_delay, 0),
                             BL_MAX(sent - 2 * comparer->longest_delay, 0)};
     if (comparer->elastic)
-        return was_never_sent(comparer, item, search.from) ? 0 : search_characters(comparer, search);
+        return was_never_sent(comparer, item, search.from) ? 0
+                                                           : search_characters(comparer, search);
     /* Nothing was sent before the first item. */
     if (!search.oldest)
         search.from = BL_MAX(search.from, comparer->matched);

@@ -55,8 +55,8 @@ static inline int64_t estimate_sent(const struct bl_sent_log *log, struct bl_wal
     if (!block)
         return 0;
     /* Counted back from the block's last item. */
-    const double back =
-        -(walk->items_at_place_0 + walk->items_a_place * (double)(int64_t)edge_of_arrival(walk, index));
+    const double back = -(walk->items_at_place_0 +
+                          walk->items_a_place * (double)(int64_t)edge_of_arrival(walk, index));
     if (back < walk->doubt || back >= (double)(int64_t)(block->edges.count - 1))
         return 0;
     const int64_t later = (int64_t)(back + walk->doubt);
@@ -85,9 +85,8 @@ static int64_t count_sent(const struct bl_comparer *comparer, struct bl_walk *wa
     const struct bl_sent_log *log = &comparer->log;
     const struct bl_arrivals *arrivals = walk->arrivals;
     /* Arrivals that far outrun the source are better taken by `still_until`. */
-    const bool estimates =
-        arrivals->places || (is_drifting(walk) && prepare_estimates(log, walk) &&
-                             items_an_arrival(walk) > 1.0 / 8);
+    const bool estimates = arrivals->places || (is_drifting(walk) && prepare_estimates(log, walk) &&
+                                                items_an_arrival(walk) > 1.0 / 8);
     const int64_t estimate = walk->sent_block ? step_through_sent(log, walk)
                              : estimates      ? estimate_sent(log, walk, walk->at)
                                               : 0;

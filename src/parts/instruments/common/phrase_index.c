@@ -126,8 +126,9 @@ FOR_EACH_SHAPE bool may_hold(struct bl_phrase_index *index, const struct bl_sent
     const int64_t size = log->item_bits / 8;
 #pragma GCC unroll 32
     for (int64_t skipped = 0; skipped < shape.spacing; skipped++) {
-        const uint32_t number = newest[hash(
-            shape.is_bits ? (uint32_t)(bits >> skipped) : bl_load64(phrase + skipped * size), shift)];
+        const uint32_t number = newest[hash(shape.is_bits ? (uint32_t)(bits >> skipped)
+                                                          : bl_load64(phrase + skipped * size),
+                                            shift)];
         if (__builtin_expect((uint32_t)(number - first) < samples, false) &&
             is_in_chain(index, log, &search, skipped, number))
             return true;

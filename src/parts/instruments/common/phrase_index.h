@@ -11,9 +11,9 @@ enum { BL_PHRASE_WORDS = 15, BL_PHRASE_BITS = 64 };
 
 /* It starts zeroed, and only saves time, so it is reset rather than restored. */
 struct bl_phrase_index {
-    uint32_t *newest;  /* by a hash of the sample: the low bits of its number */
-    uint32_t *older;   /* by those: the sample before it that had the same hash */
-    size_t room;       /* of `older`, which is a power of two */
+    uint32_t *newest; /* by a hash of the sample: the low bits of its number */
+    uint32_t *older;  /* by those: the sample before it that had the same hash */
+    size_t room;      /* of `older`, which is a power of two */
     uint32_t hash_shift;
     int64_t from, end; /* the samples that it has taken in */
 };

@@ -176,7 +176,9 @@ size_t bl_sink_compare_placed(struct bl_sink *sink, const uint16_t *words, size_
 {
     const int64_t taken = sink->comparer->taken;
     const struct bl_arrivals arrivals = {bl_edges_slice(&sink->edges, first, places[count - 1] + 1),
-                                         1, {(const uint8_t *)words, 0, 16 * count}, places};
+                                         1,
+                                         {(const uint8_t *)words, 0, 16 * count},
+                                         places};
     bl_comparer_take(sink->comparer, &arrivals);
     return adopt_mismatch(sink) ? (size_t)(sink->comparer->first.arrival - taken) : count;
 }

@@ -152,7 +152,8 @@ static size_t compare(struct traffic_sink *self)
     uint32_t places[BL_ALIGNER_BLOCK];
     for (const struct bl_character_piece *piece = run->pieces;
          piece < run->pieces + run->piece_count; piece++)
-        for (uint32_t i = piece->first, place = piece->place; i < piece[1].first; i++, place += BL_WORD_BITS)
+        for (uint32_t i = piece->first, place = piece->place; i < piece[1].first;
+             i++, place += BL_WORD_BITS)
             places[i] = place;
     return bl_sink_compare_placed(sink, run->words, run->count, start, places);
 }
