@@ -4,8 +4,21 @@
 static int64_t first_from(const struct bl_clock *clock, struct bl_draws draws, int64_t stride,
                           bl_time time)
 {
+    if (!draws.rms)
+        return bl_clock_first_from(clock, time);
     const int64_t n = bl_clock_first_from(clock, time - bl_draws_bound(draws));
     return n + (bl_clock_edge(clock, n) + bl_draw(draws, n * stride) < time);
+}
+
+bool bl_jittered_is_high(const struct bl_jittered_wave *wave, bl_time time)
+{
+    const int64_t n = bl_jittered_rise_from(wave, time + 1) - 1;
+    return time < bl_clock_edge(&wave->steady.falls, n) + bl_draw(wave->draws, 2 * n + 1);
+}
+
+int64_t bl_jittered_rise_from(const struct bl_jittered_wave *wave, bl_time time)
+{
+    return first_from(&wave->steady.rises, wave->draws, 2, time);
 }
 
 size_t bl_jittered_before(const struct bl_jittered_edges *edges, bl_time time)

@@ -15,13 +15,16 @@
 /* A wave's rise n takes draw 2n, and its fall n the next. No edge may reach another. */
 struct bl_draws {
     uint64_t key;
-    bl_time rms; /* 0 if nothing moves */
+    int32_t rms; /* in picoseconds; 0 if nothing moves */
+    uint32_t
+        skipped; /* the draws between two of these, which went to edges that a divider left out */
 };
 
 static inline bl_time bl_draw(struct bl_draws draws, int64_t index)
 {
     const int64_t deviation = 113513; /* sqrt(3) / 0xFFFF, times 2^32 */
-    const uint64_t random = bl_random_at(draws.key, (uint64_t)index), halves = 0x0000FFFF0000FFFF;
+    const uint64_t random = bl_random_at(draws.key, (uint64_t)index * (draws.skipped + 1)),
+                   halves = 0x0000FFFF0000FFFF;
     const uint64_t pairs = (random & halves) + (random >> 16 & halves);
     const int64_t sum = (int64_t)((pairs >> 32) + (uint32_t)pairs) - 2 * 0xFFFF;
     return (sum * (draws.rms * deviation) + (INT64_C(1) << 31)) >> 32;
@@ -36,13 +39,45 @@ static inline bl_time bl_draws_bound(struct bl_draws draws)
 /* The same draws, numbered from `index`. */
 static inline struct bl_draws bl_draws_from(struct bl_draws draws, int64_t index)
 {
-    return (struct bl_draws){draws.key + (uint64_t)index * BL_RANDOM_STEP, draws.rms};
+    draws.key += (uint64_t)index * (draws.skipped + 1) * BL_RANDOM_STEP;
+    return draws;
+}
+
+static inline bool bl_draws_can_thin(struct bl_draws draws, uint32_t every)
+{
+    return ((uint64_t)draws.skipped + 1) * every <= UINT32_MAX;
+}
+
+/* Draw 0 and one in `every` after it. */
+static inline struct bl_draws bl_draws_thin(struct bl_draws draws, uint32_t every)
+{
+    return draws.rms ? (struct bl_draws){draws.key, draws.rms, (draws.skipped + 1) * every - 1}
+                     : (struct bl_draws){0};
 }
 
 static inline bool bl_draws_equal(struct bl_draws a, struct bl_draws b)
 {
-    return a.key == b.key && a.rms == b.rms;
+    return a.key == b.key && a.rms == b.rms && a.skipped == b.skipped;
 }
+
+/* A wave, and what moves its edges if anything does. */
+struct bl_jittered_wave {
+    struct bl_wave steady;
+    struct bl_draws draws;
+};
+
+static inline bool bl_jittered_same(const struct bl_jittered_wave *a,
+                                    const struct bl_jittered_wave *b)
+{
+    if (!a->draws.rms && !b->draws.rms)
+        return bl_wave_same(&a->steady, &b->steady);
+    return bl_wave_is_copy(&a->steady, &b->steady) && bl_draws_equal(a->draws, b->draws);
+}
+
+bool bl_jittered_is_high(const struct bl_jittered_wave *wave, bl_time time);
+
+/* The number of its first rise that really comes at or after `time`. */
+int64_t bl_jittered_rise_from(const struct bl_jittered_wave *wave, bl_time time);
 
 /* Edge number n of the steady clock is moved by draw n * stride. */
 struct bl_jittered_edges {

@@ -5,6 +5,7 @@
 #ifndef BL_KIT_LOGIC_H
 #define BL_KIT_LOGIC_H
 
+#include "base/jittered.h"
 #include "kit/kit.h"
 
 #define BL_GATE_TOPIC "bitlane gate"
@@ -39,6 +40,18 @@ struct bl_flip_flop {
      * counter does. `d` is then read as BL_REFERENCE.
      */
     uint32_t ring_length;
+    /*
+     * Does what a run would if `d` were the inverse of q at every edge, without reading it. The
+     * clock is open, and is one wave throughout, or one level if that is NULL.
+     */
+    void (*toggle)(const struct bl_node *node, const struct bl_jittered_wave *clock, bl_time from,
+                   bl_time until);
 };
+
+/* Such a one divides a wave by itself, and its outputs are then clocks. */
+static inline bool bl_flip_flop_divides(const struct bl_flip_flop *flip_flop)
+{
+    return flip_flop->feeds_itself || flip_flop->ring_length;
+}
 
 #endif

@@ -213,9 +213,8 @@ static bool takes_pulses(const struct bl_engine_node *node, const struct bl_flip
     if (!node->loop)
         return true;
     return node->loop->machine.is_possible &&
-           ((!flip_flop->feeds_itself && !flip_flop->ring_length) ||
-            (needs_no_wave(flip_flop->q, BL_MOST_FLIP_FLOPS) &&
-             needs_no_wave(flip_flop->qn, BL_MOST_FLIP_FLOPS)));
+           (!bl_flip_flop_divides(flip_flop) || (needs_no_wave(flip_flop->q, BL_MOST_FLIP_FLOPS) &&
+                                                 needs_no_wave(flip_flop->qn, BL_MOST_FLIP_FLOPS)));
 }
 
 /* Most flip-flops take uneven clocks in blocks. So does a gate, if all its readers do. */
@@ -236,6 +235,8 @@ static void plan_pulses(const struct bl_sim *sim)
             /* In a loop it is the machine that finds them. */
             flip_flop->clock->finds_edges &= !node->loop;
             bl_input_takes_grids(flip_flop->d);
+            flip_flop->clock->takes_jitter = flip_flop->d->takes_jitter =
+                bl_flip_flop_divides(flip_flop);
         }
     }
     for (size_t i = 0; i < sim->inputs.count; i++) {

@@ -8,6 +8,7 @@
  */
 #include "engine/contract/pulses.h"
 #include "engine/contract/window.h"
+#include "engine/logic/lone_divider.h"
 #include "engine/logic/next_state.h"
 #include "engine/schedule/meter.h"
 #include "engine/wiring/gated.h"
@@ -66,12 +67,6 @@ static void keep_settled_cycles(struct machine *machine)
     grid->count = count;
 }
 
-/* Such a one divides a wave by itself, and its outputs are then clocks. */
-static bool divides(const struct bl_flip_flop *flip_flop)
-{
-    return flip_flop->feeds_itself || flip_flop->ring_length;
-}
-
 /* Whether nothing but the one clock acts on the flip-flop. It may lower *until to keep that so. */
 static bool is_only_clocked(const struct machine *machine, const struct bl_flip_flop *flip_flop,
                             bl_time *until)
@@ -82,16 +77,9 @@ static bool is_only_clocked(const struct machine *machine, const struct bl_flip_
                                       bl_port_has_fault_from(flip_flop->clock->port, now) ||
                                       bl_port_has_fault_from(clock->port, now)))
         return false;
-    if (divides(flip_flop) && machine->clock.kind == BL_SPAN_WAVE)
+    if (bl_flip_flop_divides(flip_flop) && bl_span_has_wave(&machine->clock))
         return false;
-    struct bl_input *const controls[] = {flip_flop->set, flip_flop->reset};
-    for (size_t i = 0; i < BL_COUNT(controls); i++) {
-        bl_input_open_ahead(controls[i], *until);
-        if (bl_read_at(controls[i], now).value)
-            return false;
-        *until = bl_next_change(controls[i], now, *until);
-    }
-    return *until > now;
+    return bl_is_left_alone(flip_flop, until);
 }
 
 static bool prepare(struct machine *machine, bl_time until)
@@ -116,7 +104,7 @@ static bool prepare(struct machine *machine, bl_time until)
     /* A divider's state is not known during a burst of a gated clock, so that must pass first. */
     bool has_divider = false;
     for (uint32_t i = 0; i < logic->width; i++)
-        has_divider |= divides(logic->flip_flops[i]);
+        has_divider |= bl_flip_flop_divides(logic->flip_flops[i]);
     if (has_divider && bl_span_is_gated(&machine->clock) &&
         bl_gated_is_open(&machine->clock, loop->done - 1))
         machine->clock = bl_gated_part(&machine->clock, loop->done - 1, &until);
@@ -313,11 +301,7 @@ static void write_outputs(const struct machine *machine, const struct bl_flip_fl
 static void run_cycles(struct machine *machine)
 {
     struct bl_loop *loop = machine->loop;
-    for (size_t i = 0; i < loop->nodes.count; i++) {
-        const struct bl_engine_node *node = loop->nodes.items[i];
-        for (size_t k = 0; k < node->outputs.count; k++)
-            node->outputs.items[k]->assumed_until = 0;
-    }
+    bl_loop_assume_nothing(loop);
     find_states(machine);
     struct bl_span words = {0};
     bool has_words = false;
@@ -399,6 +383,11 @@ bool bl_machine_step(struct bl_loop *loop, bl_time limit)
     machine.cycles.edges.count = FEWEST_CYCLES;
     const bl_time began = loop->done;
     const bl_time until = BL_MIN(limit, began + BL_MAX(tries->reach, FIRST_REACH));
+    if (bl_lone_divider_step(loop, until)) {
+        tries->patience = 0;
+        tries->reach = 2 * (loop->done - began);
+        return true;
+    }
     if (!prepare(&machine, until))
         return give_up(&machine, until);
     tries->patience = 0;

@@ -26,6 +26,28 @@ void bl_input_open_ahead(struct bl_input *in, bl_time until)
     bl_input_open(in, in->node->done, until, until);
 }
 
+bool bl_is_left_alone(const struct bl_flip_flop *flip_flop, bl_time *until)
+{
+    const bl_time now = flip_flop->clock->node->loop->done;
+    struct bl_input *const controls[] = {flip_flop->set, flip_flop->reset};
+    for (size_t i = 0; i < BL_COUNT(controls); i++) {
+        bl_input_open_ahead(controls[i], *until);
+        if (bl_read_at(controls[i], now).value)
+            return false;
+        *until = bl_next_change(controls[i], now, *until);
+    }
+    return *until > now;
+}
+
+void bl_loop_assume_nothing(const struct bl_loop *loop)
+{
+    for (size_t i = 0; i < loop->nodes.count; i++) {
+        const struct bl_engine_node *node = loop->nodes.items[i];
+        for (size_t k = 0; k < node->outputs.count; k++)
+            node->outputs.items[k]->assumed_until = 0;
+    }
+}
+
 static bool add_tap(struct bl_next_state *logic, struct bl_tap tap, struct bl_operand *operand)
 {
     bl_input_open_ahead(tap.in, logic->until);

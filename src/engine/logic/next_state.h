@@ -55,4 +55,11 @@ bool bl_port_has_fault_from(const struct bl_port *port, bl_time time);
 /* Makes an input from outside the loop readable from the loop's time to `until`. */
 void bl_input_open_ahead(struct bl_input *in, bl_time until);
 
+/* Whether neither `set` nor `reset` acts at the loop's time. It may lower *until to keep that so.
+ */
+bool bl_is_left_alone(const struct bl_flip_flop *flip_flop, bl_time *until);
+
+/* Before outputs are written with no guess: no reader has taken any of them on trust. */
+void bl_loop_assume_nothing(const struct bl_loop *loop);
+
 #endif

@@ -85,7 +85,7 @@ static void run_moving(struct bl_node *node, bl_time from, bl_time until)
     struct moving_state *state = node->state;
     if (from == node->powered_at) {
         state->wave = first_wave(wiring, from);
-        state->draws = (struct bl_draws){node->part->random_key, wiring->edge_jitter};
+        state->draws = (struct bl_draws){node->part->random_key, (int32_t)wiring->edge_jitter};
         state->cycles = wiring->spread > 0 ? 0 : ENDLESS;
         bl_drive(wiring->out, from + 1, 0);
     }

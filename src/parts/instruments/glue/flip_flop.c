@@ -1,117 +1,8 @@
-#include "kit/logic.h"
 #include "kit/uneven.h"
 #include "kit/window.h"
+#include "parts/instruments/glue/divider.h"
 #include "parts/instruments/glue/explain.h"
 #include "parts/instruments/instruments.h"
-
-/*
- * A flip-flop that feeds itself drives a wave of half its clock's rate, so that a PLL can lock to
- * it. One in a ring of n drives a wave of 2n cycles. Each keeps that up only while what comes back
- * to `d` really leads to that wave.
- */
-struct state {
-    bool q;
-    bool dividing;
-    bl_time returns_at;
-    struct bl_wave clock;
-    struct bl_wave divided;
-};
-
-static void drive(const struct bl_node *node, bl_time cause, bool q)
-{
-    const struct bl_flip_flop *wiring = node->wiring;
-    struct state *state = node->state;
-    state->q = q;
-    state->dividing = false;
-    bl_drive(wiring->q, cause + wiring->delay, q);
-    bl_drive(wiring->qn, cause + wiring->delay, !q);
-}
-
-static void start_dividing(const struct bl_node *node, const struct bl_wave *clock, bl_time edge)
-{
-    const struct bl_flip_flop *wiring = node->wiring;
-    struct state *state = node->state;
-    const int64_t n = bl_clock_first_from(&clock->rises, edge);
-    const struct bl_clock late = bl_clock_delay(&clock->rises, wiring->delay);
-    const uint32_t half = BL_MAX(wiring->ring_length, 1);
-    const struct bl_wave rising = {bl_clock_derive(&late, n, 1, 2 * half),
-                                   bl_clock_derive(&late, n + half, 1, 2 * half), clock->jitter_s};
-    const struct bl_wave falling = bl_wave_invert(&rising);
-    state->dividing = true;
-    state->returns_at = edge + wiring->delay;
-    state->clock = *clock;
-    state->divided = state->q ? falling : rising;
-    bl_drive_wave(wiring->q, state->returns_at, &state->divided);
-    bl_drive_wave(wiring->qn, state->returns_at, state->q ? &rising : &falling);
-}
-
-/* Whether `d` shows this around the edge, so that the rounding of times cannot matter. */
-static bool is_clear_at(const struct bl_wave *d, bl_time edge, bool high)
-{
-    return bl_wave_is_high(d, edge - 2) == high && bl_wave_is_high(d, edge) == high;
-}
-
-/* The first edge in [from, until) that does not sample what the wave says, or `until`. */
-static bl_time ring_breaks(const struct bl_node *node, bl_time from, bl_time until)
-{
-    const struct bl_flip_flop *wiring = node->wiring;
-    const struct state *state = node->state;
-    const struct bl_wave *d = bl_wave(wiring->d);
-    bool repeats = d && bl_clock_same_rate(&d->rises, &state->divided.rises);
-    const struct bl_edges edges = bl_clock_between(&state->clock.rises, from, until);
-    /* The first edge may look back before the run, so a whole period comes after it. */
-    for (size_t i = 0; i < edges.count && !(repeats && i > 2 * (size_t)wiring->ring_length); i++) {
-        const bl_time edge = bl_edges_time(&edges, i);
-        const bool high = bl_wave_is_high(&state->divided, edge + wiring->delay);
-        if (bl_read_at(wiring->d, edge - 1).value != high)
-            return edge;
-        repeats = repeats && (i == 0 || is_clear_at(d, edge, high));
-    }
-    return until;
-}
-
-/* The moment in [from, until) at which dividing must stop, or `until`. */
-static bl_time dividing_ends(const struct bl_node *node, bl_time from, bl_time until)
-{
-    const struct bl_flip_flop *wiring = node->wiring;
-    const struct state *state = node->state;
-    const struct bl_wave *clock = bl_wave(wiring->clock), *d = bl_wave(wiring->d);
-    if (!clock || !bl_wave_same(clock, &state->clock))
-        return from;
-    if (wiring->ring_length)
-        return ring_breaks(node, from, until);
-    const struct bl_wave wanted = bl_wave_invert(&state->divided);
-    if (d && bl_wave_same(d, &wanted))
-        return until;
-    return BL_MIN(BL_MAX(from, state->returns_at), until);
-}
-
-/* Gives the time up to which it has dealt with the clock: `until`, unless dividing has begun. */
-static bl_time follow_clock(const struct bl_node *node, bl_time from, bl_time until)
-{
-    const struct bl_flip_flop *wiring = node->wiring;
-    const struct state *state = node->state;
-    struct bl_edges edges;
-    for (bl_time at = from; bl_next_edges(wiring->clock, BL_RISING, &at, until, &edges);) {
-        bl_input_sampled(wiring->d, &edges);
-        /* A level on `d` is the same for all edges but the first, which looks back before it. */
-        const size_t telling = bl_wave(wiring->d) ? edges.count : BL_MIN(edges.count, 2);
-        for (size_t i = 0; i < telling; i++) {
-            const bl_time edge = bl_edges_time(&edges, i);
-            const bool d = bl_read_at(wiring->d, edge - 1).value;
-            if (d == state->q)
-                continue;
-            const struct bl_wave *clock = bl_wave(wiring->clock);
-            if (clock && !bl_clock_is_lone(&edges.clock) &&
-                wiring->delay < bl_clock_period(&clock->rises)) {
-                start_dividing(node, clock, edge);
-                return edge + 1;
-            }
-            drive(node, edge, d);
-        }
-    }
-    return until;
-}
 
 /* An output that nothing reads needs only the edges that a later reader could still see. */
 static void drive_samples(const struct bl_flip_flop *wiring, struct bl_signal *out,
@@ -137,7 +28,7 @@ static void drive_at_pulses(const struct bl_flip_flop *wiring, struct bl_signal 
 static bool sample_pulses(const struct bl_node *node, bl_time *cursor, bl_time until)
 {
     const struct bl_flip_flop *wiring = node->wiring;
-    struct state *state = node->state;
+    struct bl_flip_flop_state *state = node->state;
     struct bl_pulses all;
     while (bl_next_pulses(wiring->clock, BL_RISING, cursor, until, &all)) {
         struct bl_word_run run;
@@ -161,10 +52,10 @@ static bool sample_pulses(const struct bl_node *node, bl_time *cursor, bl_time u
 static void sample(const struct bl_node *node, bl_time from, bl_time until)
 {
     const struct bl_flip_flop *wiring = node->wiring;
-    struct state *state = node->state;
+    struct bl_flip_flop_state *state = node->state;
     /* If the outputs are a serial line, that ends when the clock stops. */
     if (!bl_wave(wiring->clock))
-        drive(node, from, state->q);
+        bl_flip_flop_drive(node, from, state->q);
     struct bl_edges edges;
     bool takes_pulses = !bl_wave(wiring->clock);
     for (bl_time at = from; bl_next_edges(wiring->clock, BL_RISING, &at, until, &edges);) {
@@ -176,7 +67,7 @@ static void sample(const struct bl_node *node, bl_time from, bl_time until)
             break;
         /* A gate has closed, or the edge was a lone one. */
         if (!bl_clock_is_lone(&edges.clock))
-            drive(node, at, state->q);
+            bl_flip_flop_drive(node, at, state->q);
         takes_pulses = takes_pulses && sample_pulses(node, &at, until);
     }
 }
@@ -185,27 +76,17 @@ static void sample(const struct bl_node *node, bl_time from, bl_time until)
 static void run_clocked(const struct bl_node *node, bl_time from, bl_time until)
 {
     const struct bl_flip_flop *wiring = node->wiring;
-    const struct state *state = node->state;
-    if (!wiring->feeds_itself && !wiring->ring_length) {
+    if (bl_flip_flop_divides(wiring))
+        bl_divider_run(node, from, until);
+    else
         sample(node, from, until);
-        return;
-    }
-    for (bl_time at = from; at < until;) {
-        if (state->dividing) {
-            at = dividing_ends(node, at, until);
-            if (at == until)
-                break;
-            drive(node, at, bl_wave_is_high(&state->divided, at + wiring->delay - 1));
-        }
-        at = follow_clock(node, at, until);
-    }
 }
 
 /* Once it is set, a latch with no clock ignores `set`, which may be a busy data bit. */
 static bool is_latched(const struct bl_node *node, bl_time from, bl_time until)
 {
     const struct bl_flip_flop *wiring = node->wiring;
-    const struct state *state = node->state;
+    const struct bl_flip_flop_state *state = node->state;
     struct bl_edges edges;
     return state->q && !state->dividing && !bl_wave(wiring->clock) &&
            !bl_next_edges(wiring->clock, BL_RISING, &from, until, &edges);
@@ -215,14 +96,14 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
 {
     const struct bl_flip_flop *wiring = node->wiring;
     if (from == node->powered_at)
-        drive(node, from + 1 - wiring->delay, wiring->initial);
+        bl_flip_flop_drive(node, from + 1 - wiring->delay, wiring->initial);
     if (bl_level(wiring->reset)) {
-        drive(node, from, false);
+        bl_flip_flop_drive(node, from, false);
         return;
     }
     if (!wiring->has_wired_set) {
         if (bl_level(wiring->set))
-            drive(node, from, true);
+            bl_flip_flop_drive(node, from, true);
         else
             run_clocked(node, from, until);
         return;
@@ -230,7 +111,7 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
     for (bl_time at = from, end; at < until; at = end) {
         end = is_latched(node, at, until) ? until : bl_next_change(wiring->set, at + 1, until);
         if (bl_read_at(wiring->set, at).value)
-            drive(node, at, true);
+            bl_flip_flop_drive(node, at, true);
         else
             run_clocked(node, at, end);
     }
@@ -239,7 +120,7 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
 static const struct bl_node_type flip_flop_node = {
     .run = run,
     .wiring_size = sizeof(struct bl_flip_flop),
-    .state_size = sizeof(struct state),
+    .state_size = sizeof(struct bl_flip_flop_state),
 };
 
 static bool build(struct bl_part *part, struct bl_error *error)
@@ -261,11 +142,12 @@ static bool build(struct bl_part *part, struct bl_error *error)
         .reset = bl_node_reads(node, bl_port(part, "reset", 0), BL_CONTROL),
         .q = bl_node_drives(node, q),
         .qn = bl_node_drives(node, qn),
-        .state = &((struct state *)node->state)->q,
+        .state = &((struct bl_flip_flop_state *)node->state)->q,
         .delay = BL_MAX(bl_option(part, "delay")->integer, 1),
         .initial = bl_option(part, "initial")->integer,
         .feeds_itself = feeds_itself,
         .has_wired_set = has_wired_set,
+        .toggle = bl_divider_toggle,
     };
     bl_port_label(q, BL_FLIP_FLOP_TOPIC, node->wiring);
     return true;
