@@ -59,12 +59,12 @@ bl_time bl_clock_edge(const struct bl_clock *clock, int64_t n)
     /* Most blocks begin at edge 0, which needs no division. */
     if (n == 0 && clock->rem < clock->den)
         return clock->origin;
-    return clock->origin + floor_divide((bl_i128)n * clock->num + clock->rem, clock->den);
+    return clock->origin + floor_divide(bl_times(n, clock->num) + clock->rem, clock->den);
 }
 
 int64_t bl_clock_first_from(const struct bl_clock *clock, bl_time time)
 {
-    const bl_i128 position = (bl_i128)(time - clock->origin) * clock->den - clock->rem;
+    const bl_i128 position = bl_times(time - clock->origin, clock->den) - clock->rem;
     return floor_divide(position + clock->num - 1, clock->num);
 }
 
@@ -72,7 +72,7 @@ struct bl_clock bl_clock_derive(const struct bl_clock *clock, int64_t n, uint32_
                                 uint32_t divide)
 {
     const struct bl_clock start =
-        clock_from(clock->origin, (bl_i128)n * clock->num + clock->rem, clock->num, clock->den);
+        clock_from(clock->origin, bl_times(n, clock->num) + clock->rem, clock->num, clock->den);
     if (bl_clock_is_lone(clock) || multiply == divide)
         return start;
     /* Most clocks are only divided or only multiplied, which takes few divisions. */
@@ -110,7 +110,7 @@ struct bl_clock bl_clock_derive_again(struct bl_derived_rate *rate, const struct
         return derived;
     }
     const struct bl_clock start =
-        clock_from(clock->origin, (bl_i128)n * clock->num + clock->rem, clock->num, clock->den);
+        clock_from(clock->origin, bl_times(n, clock->num) + clock->rem, clock->num, clock->den);
     return (struct bl_clock){start.origin, rate->num, rate->den,
                              (uint64_t)floor_divide((bl_i128)start.rem * rate->den, clock->den)};
 }
@@ -146,8 +146,8 @@ size_t bl_edges_before(const struct bl_edges *edges, bl_time time)
 {
     /* Most times that are asked about lie at one end of the edges, and need no division. */
     const struct bl_clock *clock = &edges->clock;
-    const bl_i128 past_first = (bl_i128)(time - clock->origin) * clock->den - clock->rem -
-                               (bl_i128)edges->first * clock->num;
+    const bl_i128 past_first = bl_times(time - clock->origin, clock->den) - clock->rem -
+                               bl_times(edges->first, clock->num);
     if (past_first <= 0)
         return 0;
     if ((bl_u128)past_first + clock->num > (bl_u128)edges->count * clock->num)

@@ -37,10 +37,16 @@ static inline struct bl_edges bl_clock_between(const struct bl_clock *clock, bl_
     return (struct bl_edges){*clock, first, (size_t)(end - first)};
 }
 
+/* A clock's terms have at most 62 bits. Taken as signed, a product with one is one instruction. */
+static inline bl_i128 bl_times(int64_t factor, uint64_t term)
+{
+    return (bl_i128)factor * (int64_t)term;
+}
+
 /* Edge n's time before rounding, in units of 1 / den picoseconds. */
 static inline bl_i128 bl_clock_position(const struct bl_clock *clock, int64_t n)
 {
-    return (bl_i128)clock->origin * clock->den + clock->rem + (bl_i128)n * clock->num;
+    return bl_times(clock->origin, clock->den) + clock->rem + bl_times(n, clock->num);
 }
 
 /* Edge n's number counted from time zero, which is the same wherever the clock was restarted. */

@@ -38,6 +38,12 @@ static inline bool bl_lasts(struct bl_episode *episode, bool condition, bl_time 
  */
 uint32_t bl_changed_controls(const struct bl_node *node);
 
+/* Whether a one-bit input plainly has one level in [from, until), and no window to be checked. */
+bool bl_is_one_level(struct bl_input *in, bl_time from, bl_time until, bool *is_high);
+
+/* Whether an input plainly has this wave from before `from` up to `until`. */
+bool bl_is_one_wave(struct bl_input *in, bl_time from, bl_time until, const struct bl_wave *wave);
+
 /* Raises `rule` when a BL_CONTROL input floats, while in use, for longer than settling takes. */
 void bl_check_driven(struct bl_node *node, size_t rule, struct bl_episode *episode,
                      const struct bl_input *in, bool in_use, bl_time from, bl_time until);

@@ -31,4 +31,10 @@ void bl_node_shortens_runs(struct bl_node *node, bl_shorten_run *hook);
 /* For that hook: drops the last words or bits of the latest write, which must have had more. */
 void bl_take_back_items(struct bl_signal *out, size_t count);
 
+/* Likewise: drops all that the output was to do from `time` on. False if it cannot. */
+bool bl_take_back_from(struct bl_signal *out, bl_time time);
+
+/* Whether the output has had one level since before `time`, with no change to come. */
+bool bl_rests_by(const struct bl_signal *out, bl_time time);
+
 #endif

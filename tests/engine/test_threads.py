@@ -3,9 +3,10 @@
 import json
 
 import harness
-from feedback_board import FeedbackBoard
+from feedback_board import FeedbackBoard, RingBoard
 from plugins import THREADS, built
 from random_board import RandomBoard
+from test_flapping import glued_board
 
 SANITIZED = harness.ROOT / "build" / "threads" / "bitlane"
 
@@ -124,6 +125,22 @@ class Threads(harness.Case):
         board.join_links()
         report = self.same_on_threads(board.text(), "--slice", "3us", outputs=board.files)
         self.assertTrue(any(part.get("lock_time_s") for part in report["parts"].values()))
+
+    def test_connected_rings(self):
+        board = RingBoard(0, links=3, steps=2, longest_wait_ns=2500)
+        board.join_links()
+        self.same_on_threads(board.text(), "--slice", "2us", outputs=board.files)
+        self.assertGreater(len(set((self.dir / board.files[0]).read_text().split())), 3)
+
+    def test_flapping_links_whose_sources_have_other_readers(self):
+        for seed in harness.seeds("0..3"):
+            board = glued_board(seed)
+            for name in ("near0", "near1", "near2"):
+                board["parts"][name] = {"type": "word-sink", "width": 10, "compare": "tx_source"}
+                board["wires"] += [{"from": "tx_source.data", "to": f"{name}.data"},
+                                   {"from": "ref.out", "to": f"{name}.clk"}]
+            report = self.same_on_threads(json.dumps(board), "--slice", "11us", outputs=["rx.u16"])
+            self.assertGreater(report["parts"]["rx"]["lock_losses"], 2)
 
     def test_a_router_whose_lanes_pass_through_loops(self):
         """A source runs in two stages of one slice, and a sink may meanwhile read its old bits."""

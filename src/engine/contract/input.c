@@ -2,8 +2,8 @@
 #include "base/stepper.h"
 #include "engine/core/engine.h"
 #include "engine/host/pin_log.h"
+#include "engine/wiring/ahead.h"
 #include "engine/wiring/gated.h"
-#include "engine/wiring/sender.h"
 #include "kit/checks.h"
 
 struct bl_input *bl_input_new(struct bl_port *port, struct bl_engine_node *node, enum bl_role role)
@@ -20,38 +20,20 @@ struct bl_input *bl_input_new(struct bl_port *port, struct bl_engine_node *node,
     return in;
 }
 
-/* What feeds a loop from outside is run for many steps at once, so that it keeps its blocks. */
-static void need(const struct bl_input *in, struct bl_signal *signal, bl_time until)
-{
-    const struct bl_engine_node *driver = signal->driver;
-    if (!driver || (!in->group->is_shared && driver->done >= until))
-        return;
-    const struct bl_loop *loop = in->node && !driver->loop ? in->node->loop : NULL;
-    bl_signal_need(signal, loop ? BL_MAX(until, loop->feed_until) : until);
-}
-
 /* Runs the drivers to `needed`, and makes [from - 1, until) readable. */
 void bl_input_open(struct bl_input *in, bl_time from, bl_time needed, bl_time until)
 {
     const struct bl_port *port = in->port;
     if (port->direct && bl_override_is_idle(port->direct_override, from - 1)) {
-        need(in, port->direct, needed);
+        bl_input_need(in, port->direct, needed);
         bl_spell_out(port->direct);
         in->track = &port->direct->track;
         if (!port->direct->gated_until || port->direct->gated_until < from ||
             (in->node && port->takes_pulses))
             return;
     }
-    for (size_t i = 0; i < port->sources.count; i++) {
-        need(in, port->sources.items[i].signal, needed - port->sources.items[i].delay);
-        bl_spell_out(port->sources.items[i].signal);
-    }
-    const struct bl_port *as_read = port->faults.count ? bl_port_as_read(in) : port;
-    if (!in->node || !port->takes_pulses ||
-        !bl_resolve_gated(as_read, in->group, from - 1, until, &in->resolved))
-        bl_resolve(as_read, in->group, from - 1, until, &in->resolved);
+    bl_input_resolve(in, from, needed, until);
     in->track = &in->resolved;
-    in->hint = 0;
 }
 
 static inline struct bl_reading read_span(const struct bl_input *in, const struct bl_span *span,
@@ -65,6 +47,21 @@ struct bl_reading bl_read_at(struct bl_input *in, bl_time time)
 {
     bl_time end;
     return read_span(in, bl_input_span(in, time, &end), time);
+}
+
+bool bl_is_one_level(struct bl_input *in, bl_time from, bl_time until, bool *is_high)
+{
+    bl_time end;
+    const struct bl_span *span = bl_input_span(in, from, &end);
+    *is_high = bl_pulled(in->port, span->level).value;
+    return span->kind == BL_SPAN_LEVEL && end >= until && !in->windows;
+}
+
+bool bl_is_one_wave(struct bl_input *in, bl_time from, bl_time until, const struct bl_wave *wave)
+{
+    bl_time end;
+    const struct bl_span *span = bl_input_span(in, from - 1, &end);
+    return span->kind == BL_SPAN_WAVE && end >= until && bl_wave_is_copy(&span->wave, wave);
 }
 
 bl_time bl_next_change(struct bl_input *in, bl_time from, bl_time until)
@@ -166,6 +163,7 @@ static void settle(struct bl_input *in, bl_time time, bl_time until)
             in->finds_edges ? end : bl_span_next_change(span, time, BL_MIN(end, until));
         in->next_cut = BL_MIN(change, end);
         in->steady = NULL;
+        in->steady_since = time;
     }
 }
 
@@ -176,7 +174,7 @@ void bl_control_begin(struct bl_input *in, bl_time from, bl_time until)
         in->before = in->reading;
         if (!in->steady->driver || in->steady->driver->done >= until)
             return;
-        need(in, in->steady, until);
+        bl_input_need(in, in->steady, until);
         if (in->steady->version == in->steady_version)
             return;
     }
@@ -219,7 +217,7 @@ uint32_t bl_changed_controls(const struct bl_node *node)
     uint32_t changed = 0;
     for (size_t i = inner->controls.count; i-- > 0;) {
         const struct bl_input *in = inner->controls.items[i];
-        changed = changed << 1 | !(in->steady && in->steady_since < inner->done);
+        changed = changed << 1 | (in->steady_since >= inner->done);
     }
     return changed;
 }

@@ -67,6 +67,14 @@ bool bl_is_heard(const struct bl_signal *out)
     return out->heard || out->port->wired;
 }
 
+/* The host toggles pins millions of times a second, and like most parts it only ever appends. */
+static bool can_append_level(const struct bl_signal *out, bl_time time)
+{
+    const struct bl_track *track = &out->track;
+    return track->spans.items[track->spans.count - 1].start < time &&
+           track->spans.count < track->spans.room && (!out->driver || time >= out->driver->done);
+}
+
 void bl_drive_level(struct bl_signal *out, bl_time time, struct bl_level level)
 {
     level.driven &= out->mask;
@@ -77,23 +85,21 @@ void bl_drive_level(struct bl_signal *out, bl_time time, struct bl_level level)
     struct bl_span *last = &out->track.spans.items[out->track.spans.count - 1];
     if (last->kind == BL_SPAN_LEVEL && last->start <= time && bl_levels_equal(last->level, level))
         return;
-    if (out->driver || last->start >= time || out->track.spans.count == out->track.spans.room) {
+    if (!can_append_level(out, time)) {
         struct bl_span span;
         bl_span_begin(&span, time, BL_SPAN_LEVEL, level);
         bl_signal_write(out, &span);
         return;
     }
-
-    /* The host toggles pins millions of times a second, and only ever appends. */
-    struct bl_span *next = last + 1;
-    next->start = time;
-    next->kind = BL_SPAN_LEVEL;
-    next->level.value = level.value;
-    next->level.driven = level.driven;
-    next->level.mid = level.mid;
-    next->electrical = (struct bl_electrical){0};
+    const bool is_in_loop = out->driver && out->driver->loop;
+    if (is_in_loop && !bl_loop_admits_write(out))
+        return;
+    bl_span_begin(last + 1, time, BL_SPAN_LEVEL, level);
     out->track.spans.count++;
     out->version++;
+    if (is_in_loop)
+        bl_loop_notice_write(out, time,
+                             time - (bl_span_has_data(last) ? BL_LONG_AGO : last->start));
 }
 
 void bl_drive_wave(struct bl_signal *out, bl_time time, const struct bl_wave *wave)

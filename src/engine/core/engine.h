@@ -222,8 +222,17 @@ void bl_loop_need(struct bl_signal *signal, bl_time until);
  * gives true, and has the step run again but shorter.
  */
 bool bl_loop_doubts_failure(const struct bl_engine_node *node);
+void bl_loop_save_signal(struct bl_loop *loop, struct bl_signal *signal);
+
 /* Before and after each write to an output of a loop's node. */
-bool bl_loop_admits_write(struct bl_signal *signal);
+static inline bool bl_loop_admits_write(struct bl_signal *signal)
+{
+    struct bl_loop *loop = signal->driver->loop;
+    if (signal->saved_in != loop->attempts && loop->active && !loop->missed)
+        bl_loop_save_signal(loop, signal);
+    return !loop->missed;
+}
+
 void bl_loop_notice_write(struct bl_signal *signal, bl_time changed_at, bl_time since_last);
 
 /* machine.c: takes a step, unless it gives false. */

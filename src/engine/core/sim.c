@@ -209,6 +209,7 @@ static void free_port(const struct bl_port *port)
 static void free_input(const struct bl_input *in)
 {
     free(in->resolved.spans.items);
+    free(in->ahead.merged.spans.items);
 }
 
 static void free_loop(struct bl_loop *loop)

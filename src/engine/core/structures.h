@@ -222,6 +222,12 @@ struct bl_input {
     const struct bl_track *track;
     size_t hint;
     struct bl_track resolved;
+    struct bl_resolved_ahead { /* see wiring/ahead.h */
+        uint64_t in_pull;      /* the loop's `pulls` when it was done, or 0 */
+        bl_time until;
+        const struct bl_port *stand_in; /* what each step must still resolve, or NULL */
+        struct bl_track merged;
+    } ahead;
     bool is_clock;                   /* its node has asked for its edges */
     struct bl_window_check *windows; /* a list, for its drivers that have one */
     bool is_optional;                /* a gate's, which takes no part while it floats */
@@ -349,8 +355,8 @@ struct bl_pending {
 };
 
 /*
- * How a signal stood before a loop's step wrote it. Its first `settled` spans ended before the step
- * began, so the step cannot change them and they need no copy.
+ * How a signal stood before a loop's step wrote it. Its first `settled` spans are beyond the step's
+ * reach, and need no copy.
  */
 struct bl_written {
     struct bl_signal *signal;
@@ -364,11 +370,14 @@ struct bl_loop {
     bl_time done;
     bl_time step;         /* how far the next one will try to go */
     bl_time longest_wire; /* the greatest delay between two of its nodes */
+    uint64_t pulls;       /* runs of steps, within each of which the host does nothing */
     uint64_t attempts;
     uint64_t attempts_before_slice;
     uint64_t misses;
     const struct bl_port *missed_by; /* the output that caused the latest */
-    bl_time last_misses[2];          /* when they came, the newest first */
+    bl_time last_miss;
+    bl_time gaps[8];                /* between the latest misses, the newest first */
+    struct bl_engine_node *stopper; /* that cut a step short, if none has missed since; it leads */
     struct bl_loop_start {
         size_t best;           /* the node that steps begin with */
         size_t on_trial;       /* the one that is tried in its place now and then */

@@ -95,6 +95,7 @@ static bool has_attempts_left(const struct bl_loop *loop)
 
 void bl_group_step_loop(struct bl_loop *loop, bl_time until)
 {
+    loop->pulls++;
     while (loop->done < until && has_attempts_left(loop))
         bl_loop_step(loop, until);
 }

@@ -7,10 +7,11 @@
  * ignored, and no other node of the loop is started.
  *
  * A node that can stop at its own change (kit/feedback.h) cuts the step short instead. It keeps its
- * work, and only what the others did beyond that time need be taken back. A loop that carries data
- * round avoids its misses by a relay (relay.h).
+ * work, and only what the others did beyond that time need be taken back. It then leads the steps
+ * that follow. A loop that carries data round avoids its misses by a relay (relay.h).
  */
 #include <stdio.h>
+#include <stdlib.h>
 
 #include "base/append.h"
 #include "engine/schedule/relay.h"
@@ -19,7 +20,7 @@
 
 #define SHORTEST_STEP BL_NS
 #define LONGEST_STEP_AFTER_A_MISS BL_US
-#define LONGEST_FORESEEN_STEP (16 * BL_US)
+#define LONGEST_FORESEEN_STEP (64 * BL_US)
 
 enum { MOST_FLICKERS = 1000, FEWEST_MISSES_OF_A_SLOW_LOOP = 1000, STEPS_FED_AT_ONCE = 64 };
 
@@ -59,6 +60,7 @@ static bool lead(struct bl_loop *loop, struct bl_engine_node *node)
     bl_node_run(node, until);
     if (loop->until == until || loop->missed)
         return false;
+    loop->stopper = node;
     bl_loop_take_back_end(loop, node);
     return true;
 }
@@ -73,7 +75,7 @@ static bool attempt(struct bl_loop *loop, bl_time until)
     loop->relay.laps = loop->relay.is_chosen ? bl_relay_run(loop) : 0;
     const size_t first = is_trial(loop->misses) ? loop->start.on_trial : loop->start.best;
     if (!loop->missed)
-        lead(loop, loop->nodes.items[first]);
+        lead(loop, loop->stopper ? loop->stopper : loop->nodes.items[first]);
     for (size_t i = 0; i < loop->nodes.count && !loop->missed;) {
         struct bl_engine_node *node = loop->nodes.items[i];
         i = node->done < loop->until && lead(loop, node) ? 0 : i + 1;
@@ -88,20 +90,33 @@ static bl_time end_after_miss(const struct bl_loop *loop)
     return by_wire < loop->until ? BL_MAX(by_wire, loop->missed_at) : loop->missed_at;
 }
 
+/* Notes the time since the last miss, and gives what followed when that was last most like it. */
+static bl_time foresee_gap(struct bl_loop *loop, bl_time time)
+{
+    bl_time *gaps = loop->gaps;
+    memmove(gaps + 1, gaps, sizeof loop->gaps - sizeof *gaps);
+    gaps[0] = time - loop->last_miss;
+    loop->last_miss = time;
+    size_t best = 1;
+    for (size_t i = 2; i < BL_COUNT(loop->gaps); i++)
+        best = llabs(gaps[i] - gaps[0]) < llabs(gaps[best] - gaps[0]) ? i : best;
+    return gaps[best - 1];
+}
+
 /*
- * A pin that keeps changing, as on a link that keeps losing lock, tends to stay at each level for
- * as long as it did before. One step that just passes that time costs less than many that double.
+ * A pin that keeps changing, as on a link that keeps losing lock, tends to repeat its rhythm. One
+ * step that just passes the next change costs less than many that double.
  */
 static void plan_after_miss(struct bl_loop *loop, bl_time time)
 {
-    const bl_time before = loop->last_misses[0] - loop->last_misses[1];
-    const bl_time likely = before < LONGEST_FORESEEN_STEP ? before + before / 8 : 0;
+    const bl_time gap = foresee_gap(loop, time);
+    const bl_time likely = gap < LONGEST_FORESEEN_STEP ? gap + gap / 8 : 0;
     const bl_time cautious =
         BL_MIN(2 * (time - loop->done) + SHORTEST_STEP, LONGEST_STEP_AFTER_A_MISS);
-    const bool took_wire = time > loop->missed_at;
-    loop->step = took_wire ? loop->longest_wire : BL_MAX(likely, cautious);
-    loop->last_misses[1] = loop->last_misses[0];
-    loop->last_misses[0] = time;
+    if (loop->stopper) /* a step that is only cut short wastes little */
+        loop->step = BL_MAX(likely + LONGEST_STEP_AFTER_A_MISS / 4, LONGEST_STEP_AFTER_A_MISS);
+    else
+        loop->step = time > loop->missed_at ? loop->longest_wire : BL_MAX(likely, cautious);
 }
 
 /* A lap costs what a missed step does, in time and in memory. */
@@ -121,6 +136,7 @@ void bl_loop_guess(struct bl_loop *loop, bl_time limit)
     loop->active = true;
     bl_time until = planned;
     while (!attempt(loop, until)) {
+        loop->stopper = NULL;
         bl_relay_consider(loop);
         bl_loop_take_back_all(loop);
         until = end_after_miss(loop);
@@ -154,6 +170,15 @@ void bl_loop_step(struct bl_loop *loop, bl_time limit)
         bl_loop_guess(loop, limit);
 }
 
+/*
+ * A reader behind a wire, or one whose run is cut by a control pin, asks for less than the step.
+ * While steps end by stopping, one run of the driver for the whole step costs less than several.
+ */
+static bl_time worth_running_to(const struct bl_loop *loop, bl_time needed)
+{
+    return loop->stopper ? BL_MAX(needed, loop->until) : needed;
+}
+
 void bl_loop_need(struct bl_signal *signal, bl_time until)
 {
     struct bl_engine_node *driver = signal->driver;
@@ -161,7 +186,7 @@ void bl_loop_need(struct bl_signal *signal, bl_time until)
     if (loop->missed)
         return;
     if (!driver->running && !signal->port->def->status && !loop->relay.is_running) {
-        bl_node_run(driver, until);
+        bl_node_run(driver, worth_running_to(loop, until));
     } else if (signal->assumed_in != loop->attempts || signal->assumed_until < until) {
         signal->assumed_in = loop->attempts;
         signal->assumed_until = until;
@@ -253,7 +278,6 @@ static bl_time arrival(const struct bl_signal *signal, bl_time changed_at)
 static bool can_cut_step(const struct bl_loop *loop, const struct bl_signal *signal)
 {
     return loop->offers_to_stop && loop->leader == signal->driver &&
-           end_after_miss(loop) == loop->missed_at &&
            bl_loop_may_shorten(signal->driver, BL_LONG_AGO);
 }
 

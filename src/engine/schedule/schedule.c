@@ -80,9 +80,12 @@ void bl_node_pull(struct bl_engine_node *node, bl_time until)
 {
     if (node->base.part->sim->is_scouting)
         bl_scout_save(node);
-    if (!node->loop)
+    if (!node->loop) {
         bl_node_run(node, until);
-    while (node->loop && node->loop->done < until)
+        return;
+    }
+    node->loop->pulls++;
+    while (node->loop->done < until)
         bl_loop_step(node->loop, until);
 }
 

@@ -23,25 +23,20 @@ void bl_loop_save(struct bl_loop *loop)
 }
 
 /* Most outputs do nothing in most steps, so each is saved only when it is first written. */
-static void save_signal(struct bl_loop *loop, struct bl_signal *signal)
+void bl_loop_save_signal(struct bl_loop *loop, struct bl_signal *signal)
 {
-    const struct bl_track *track = &signal->track;
-    size_t settled = track->spans.count - 1;
-    while (track->spans.items[settled].start > loop->done)
+    const struct bl_span *spans = signal->track.spans.items;
+    const size_t count = signal->track.spans.count;
+    size_t settled = count;
+    while (spans[settled - 1].start >= loop->done)
         settled--;
+    /* More items may be joined to the span that was under way. */
+    settled -= bl_span_has_items(&spans[settled - 1]);
     BL_MUST_PUSH(bl_loop_trap(loop), loop->written,
-                 (struct bl_written){signal, settled, track->spans.count, signal->flickers});
-    for (size_t i = settled; i < track->spans.count; i++)
-        BL_MUST_PUSH(bl_loop_trap(loop), loop->written_spans, track->spans.items[i]);
+                 (struct bl_written){signal, settled, count, signal->flickers});
+    for (size_t i = settled; i < count; i++)
+        BL_MUST_PUSH(bl_loop_trap(loop), loop->written_spans, spans[i]);
     signal->saved_in = loop->attempts;
-}
-
-bool bl_loop_admits_write(struct bl_signal *signal)
-{
-    struct bl_loop *loop = signal->driver->loop;
-    if (loop->active && !loop->missed && signal->saved_in != loop->attempts)
-        save_signal(loop, signal);
-    return !loop->missed;
 }
 
 /* A node that is left at the start of the step loses its outputs, findings and events too. */
@@ -122,6 +117,20 @@ static void end_run_at(struct bl_engine_node *node, bl_time time)
         in->seen.until = BL_MIN(in->seen.until, time);
 }
 
+/* A node that keeps its work may have passed on items that a restored one had joined in place. */
+static void seal_restored_items(const struct bl_loop *loop)
+{
+    for (size_t i = 0; i < loop->written.count; i++) {
+        const struct bl_written *saved = &loop->written.items[i];
+        struct bl_span *spans = saved->signal->track.spans.items;
+        for (size_t s = saved->settled; s < saved->count && is_at_start(saved->signal->driver);
+             s++) {
+            if (bl_span_has_items(&spans[s]))
+                spans[s].room = 0;
+        }
+    }
+}
+
 void bl_loop_take_back_end(struct bl_loop *loop, struct bl_engine_node *stopped)
 {
     bool has_restored = false;
@@ -136,6 +145,7 @@ void bl_loop_take_back_end(struct bl_loop *loop, struct bl_engine_node *stopped)
     }
     if (has_restored) {
         restore_signals(loop);
+        seal_restored_items(loop);
         drop_pending(loop);
     }
 }
@@ -149,4 +159,24 @@ void bl_take_back_items(struct bl_signal *out, size_t count)
 {
     out->track.spans.items[out->track.spans.count - 1].edges.count -= count;
     out->version++;
+}
+
+bool bl_take_back_from(struct bl_signal *out, bl_time time)
+{
+    if (out->gated_until > time)
+        return false;
+    if (bl_rests_by(out, time))
+        return true;
+    out->track.spans.count = bl_track_search(&out->track, time - 1) + 1;
+    struct bl_span *last = &out->track.spans.items[out->track.spans.count - 1];
+    if (bl_span_has_items(last))
+        last->edges.count = BL_MAX(bl_edges_before(&last->edges, time), 1);
+    out->version++;
+    return true;
+}
+
+bool bl_rests_by(const struct bl_signal *out, bl_time time)
+{
+    const struct bl_span *last = &out->track.spans.items[out->track.spans.count - 1];
+    return last->kind == BL_SPAN_LEVEL && last->start < time;
 }

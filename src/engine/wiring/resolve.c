@@ -10,7 +10,9 @@ struct contributor {
     const struct bl_track *track;
     size_t index;
     const struct bl_span *span;
-    uint32_t driven; /* in the port's bits */
+    bl_time until;       /* what follows holds up to this time */
+    uint32_t driven;     /* in the port's bits */
+    uint32_t value, mid; /* likewise, unless it is moving */
     bool moving;
 };
 
@@ -22,18 +24,35 @@ struct resolver {
     bool flips_words; /* the port has a fault that acts only on words and bits */
     bool only_flips;  /* and none of another kind */
     bool has_replays;
+    bool has_layers; /* in the present piece */
 };
 
-static void mix_level(struct bl_level *sum, const struct contributor *contributor, bl_time time)
+static inline void take_level(struct contributor *contributor, bl_time time)
 {
-    const struct bl_level own = bl_span_level_at(contributor->span, time);
-    const uint32_t mid = bl_source_map(contributor->source, own.mid);
+    const struct bl_span *span = contributor->span;
+    const struct bl_source *source = contributor->source;
     const uint32_t value =
-        (bl_source_map(contributor->source, own.value) ^ contributor->source->inverts);
+        span->kind == BL_SPAN_LEVEL ? span->level.value : bl_span_level_at(span, time).value;
+    contributor->mid = span->level.mid ? bl_source_map(source, span->level.mid) : 0;
+    contributor->value = (bl_source_map(source, value) ^ source->inverts) & ~contributor->mid;
+}
+
+static inline void mix_level(struct bl_level *sum, const struct contributor *contributor)
+{
     const uint32_t driven = sum->driven | contributor->driven;
-    sum->value = (sum->value | ~sum->driven) & ((value & ~mid) | ~contributor->driven) & driven;
-    sum->mid |= mid & contributor->driven;
+    sum->value = (sum->value | ~sum->driven) & (contributor->value | ~contributor->driven) & driven;
+    sum->mid |= contributor->mid & contributor->driven;
     sum->driven = driven;
+}
+
+/* Treats a moving contributor as the level that it has at `from`, which lasts to its next edge. */
+static void hold_still(struct contributor *contributor, bl_time from, bl_time *until)
+{
+    take_level(contributor, from);
+    contributor->moving = false;
+    contributor->until = from;
+    const bl_time edge = bl_span_next_edge(contributor->span, from + 1);
+    *until = BL_MIN(*until, edge);
 }
 
 static bool passes_unchanged(const struct resolver *resolver, const struct contributor *contributor)
@@ -54,7 +73,7 @@ static struct bl_span join_words(const struct resolver *resolver, const struct c
     for (size_t s = 0; s < resolver->count; s++)
         parts +=
             resolver->contributors[s].driven && resolver->contributors[s].source->signal->driver;
-    joined.joined = parts > 1;
+    joined.joined |= parts > 1;
     if (moving == 1 && !steady.driven && passes_unchanged(resolver, lead))
         return joined;
 
@@ -125,21 +144,23 @@ static struct bl_span pass_on(const struct contributor *contributor, bl_time fro
     return span;
 }
 
-/* Finds the contributor's span at `time`, and lowers *until to the end of what that says. */
-static void follow(struct contributor *contributor, bl_time time, bl_time *until)
+/* Finds what the contributor does from `time` on. */
+static void follow(struct contributor *contributor, bl_time time)
 {
     contributor->index = bl_track_find(contributor->track, contributor->index, time);
     const struct bl_span *span = contributor->span =
         &contributor->track->spans.items[contributor->index];
-    *until = BL_MIN(*until, bl_track_end(contributor->track, contributor->index));
+    contributor->until = bl_track_end(contributor->track, contributor->index);
     contributor->driven = bl_source_map(contributor->source, span->level.driven);
     contributor->moving = contributor->driven && span->kind != BL_SPAN_LEVEL;
     if (contributor->moving && span->kind == BL_SPAN_WORDS) {
         const bl_time spent = bl_span_runs_out(span);
         contributor->moving = time < spent;
         if (contributor->moving)
-            *until = BL_MIN(*until, spent);
+            contributor->until = BL_MIN(contributor->until, spent);
     }
+    if (contributor->driven && !contributor->moving)
+        take_level(contributor, time);
 }
 
 static void settle_precedence(const struct resolver *resolver, bl_time from, bl_time *until)
@@ -200,9 +221,7 @@ static void unpack_layers(const struct resolver *resolver, bl_time from, bl_time
         if (!contributor->moving || contributor->span->kind != BL_SPAN_LAYERS ||
             (!always && bl_span_is_busy(contributor->span, from, *until)))
             continue;
-        const bl_time edge = bl_span_next_edge(contributor->span, from + 1);
-        *until = BL_MIN(*until, edge);
-        contributor->moving = false;
+        hold_still(contributor, from, until);
     }
 }
 
@@ -220,7 +239,7 @@ static bool stack_for_faults(const struct resolver *resolver, bl_time from, bl_t
         const struct contributor *contributor = &resolver->contributors[s];
         const struct bl_span *span = contributor->span;
         if (!contributor->moving) {
-            mix_level(&steady, contributor, from);
+            mix_level(&steady, contributor);
         } else if (span->kind == BL_SPAN_LAYERS && !span->level.mid) {
             has_layers = true;
         } else {
@@ -250,12 +269,11 @@ static struct bl_span merge(const struct resolver *resolver, struct bl_span stea
             return stack_layers(resolver, steady.level, from, *until);
     }
     for (size_t s = 0; s < resolver->count; s++) {
-        const struct contributor *contributor = &resolver->contributors[s];
+        struct contributor *contributor = &resolver->contributors[s];
         if (!contributor->moving)
             continue;
-        mix_level(&steady.level, contributor, from);
-        const bl_time edge = bl_span_next_edge(contributor->span, from + 1);
-        *until = BL_MIN(*until, edge);
+        hold_still(contributor, from, until);
+        mix_level(&steady.level, contributor);
     }
     return steady;
 }
@@ -278,7 +296,7 @@ static bool pass_only_driver(const struct resolver *resolver, bl_time from, stru
     }
     if (!only->moving) {
         bl_span_begin(passed, from, BL_SPAN_LEVEL, (struct bl_level){0});
-        mix_level(&passed->level, only, from);
+        mix_level(&passed->level, only);
         passed->electrical = only->span->electrical;
         return true;
     }
@@ -290,7 +308,6 @@ static bool pass_only_driver(const struct resolver *resolver, bl_time from, stru
         return false;
     *passed = *only->span;
     passed->start = from;
-    passed->joined = false;
     return true;
 }
 
@@ -307,7 +324,8 @@ static struct bl_span resolve_piece(const struct resolver *resolver, bl_time fro
     struct bl_span stacked;
     if (resolver->only_flips && stack_for_faults(resolver, from, *until, &stacked))
         return stacked;
-    unpack_layers(resolver, from, until);
+    if (resolver->has_layers)
+        unpack_layers(resolver, from, until);
     for (size_t s = 0; s < resolver->count; s++) {
         const struct contributor *contributor = &resolver->contributors[s];
         if (contributor->moving) {
@@ -318,7 +336,7 @@ static struct bl_span resolve_piece(const struct resolver *resolver, bl_time fro
                          (lead == contributor ||
                           bl_clock_same(&lead->span->edges.clock, &contributor->span->edges.clock));
         } else if (contributor->driven) {
-            mix_level(&level.level, contributor, from);
+            mix_level(&level.level, contributor);
             level.electrical = contributor->span->electrical;
         }
     }
@@ -373,9 +391,9 @@ static bool takes_faults(const struct bl_port *port)
 static struct bl_level resolve_net(const struct bl_port *port, struct bl_group *group, bl_time from,
                                    bl_time until, struct bl_track *into)
 {
-    struct contributor few[4];
+    struct contributor few[12];
     const size_t count = port->sources.count;
-    const uint32_t faults = bl_port_fault_kinds(port, from, until);
+    const uint32_t faults = port->faults.count ? bl_port_fault_kinds(port, from, until) : 0;
     const uint32_t flips = 1U << BL_FAULT_FLIP | 1U << BL_FAULT_BER;
     struct resolver resolver = {
         port,
@@ -388,14 +406,21 @@ static struct bl_level resolve_net(const struct bl_port *port, struct bl_group *
         const struct bl_source *source = &port->sources.items[s];
         const struct bl_track *track = bl_source_track(source, group, from, until);
         resolver.contributors[s] =
-            (struct contributor){source, track, bl_track_search(track, from)};
+            (struct contributor){source, track, bl_track_search(track, from), .until = from};
         resolver.has_replays |= bl_source_replays(source);
     }
     struct bl_level last = port->hold.last;
     for (bl_time time = from; time < until;) {
         bl_time end = until;
-        for (size_t s = 0; s < count; s++)
-            follow(&resolver.contributors[s], time, &end);
+        bool has_layers = false;
+        for (size_t s = 0; s < count; s++) {
+            struct contributor *contributor = &resolver.contributors[s];
+            if (contributor->until <= time || resolver.has_replays)
+                follow(contributor, time);
+            end = BL_MIN(end, contributor->until);
+            has_layers |= contributor->span->kind == BL_SPAN_LAYERS;
+        }
+        resolver.has_layers = has_layers;
         /* The span is made where it will stay, as copying it would cost more than making it. */
         struct bl_span unkept, *span = into ? next_place(into, group) : &unkept;
         if (resolver.has_replays || !pass_only_driver(&resolver, time, span))
@@ -475,7 +500,7 @@ void bl_resolve(const struct bl_port *port, struct bl_group *group, bl_time from
     if (copy_late_spans(port, group, from, until, into))
         return;
     resolve_net(port, group, start_of_history(port, group, from), until, into);
-    if (!takes_faults(port))
+    if (!takes_faults(port) || !port->faults.count)
         return;
     const struct bl_track *faulty = bl_apply_faults(port, into, group, from, until);
     if (faulty == into)
@@ -502,10 +527,19 @@ const struct bl_track *bl_sent_track(const struct bl_signal *signal, struct bl_g
     return bl_apply_faults(signal->port, track, group, from, until);
 }
 
+static bool is_sent_as_written(const struct bl_signal *signal, bl_time from)
+{
+    return signal->driver && !signal->port->faults.count && !signal->gated_until &&
+           bl_override_is_idle(signal->port->override, from);
+}
+
 const struct bl_track *bl_source_track(const struct bl_source *source, struct bl_group *group,
                                        bl_time from, bl_time until)
 {
     const bl_time delay = source->delay;
-    const struct bl_track *sent = bl_sent_track(source->signal, group, from - delay, until - delay);
+    const struct bl_track *sent =
+        is_sent_as_written(source->signal, from - delay)
+            ? &source->signal->track
+            : bl_sent_track(source->signal, group, from - delay, until - delay);
     return delay ? bl_track_delay(sent, group, from - delay, until - delay, delay) : sent;
 }

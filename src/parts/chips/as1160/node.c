@@ -71,6 +71,7 @@ struct state {
     struct sent_frame in_flight[2];
     struct sent_block latest;
     bool is_settled; /* its controls and clock need no more looks until one changes */
+    bool is_on_time; /* in this run, TCLK's real edges are just those of the PLL */
     bool sync;
     bool ever_sync;
     bl_time sync_since;
@@ -316,7 +317,7 @@ static void send(struct bl_node *node, const struct bl_word_run *run, bool sync)
     const struct bl_edges edges = {
         bl_clock_delay(&bits, bl_clock_period(tclk) / 2 + data_delay(node)), 0, count * FRAME};
     note_in_flight(state, &edges, line);
-    if (!testing && wiring->tclk_pin == wiring->tclk)
+    if (!testing && state->is_on_time)
         state->latest = (struct sent_block){run->edges, edges, line, words, core_before};
     if (!bl_level(wiring->controls[DEN]))
         return;
@@ -361,20 +362,19 @@ static void take_words(struct bl_node *node, enum bl_edge edge, bool sync, bl_ti
     const struct wiring *wiring = node->wiring;
     struct bl_word_run run;
     const struct bl_wave *wave = bl_wave(wiring->tclk);
-    const struct bl_clock *tracked = wiring->tclk_pin == wiring->tclk ? NULL
-                                     : edge == BL_RISING              ? &wave->rises
-                                                                      : &wave->falls;
+    const struct state *state = node->state;
+    const struct bl_clock *tracked = state->is_on_time   ? NULL
+                                     : edge == BL_RISING ? &wave->rises
+                                                         : &wave->falls;
     while (bl_next_tracked_words(node, tracked, wiring->tclk_pin, edge, wiring->din, &from, until,
                                  &run))
         if (!bl_clock_is_lone(&run.edges.clock))
             send(node, &run, sync);
 }
 
-static bool may_latch_at(const struct wiring *wiring, enum bl_edge edge, bl_time time)
+static bool latches_at(const struct bl_wave *wave, enum bl_edge edge, bl_time time)
 {
-    const struct bl_wave *wave = bl_wave(wiring->tclk);
-    return wiring->tclk_pin != wiring->tclk ||
-           bl_clock_edge_from(edge == BL_RISING ? &wave->rises : &wave->falls, time) == time;
+    return bl_clock_edge_from(edge == BL_RISING ? &wave->rises : &wave->falls, time) == time;
 }
 
 static void serialize(struct bl_node *node, bool sync_before, bl_time from, bl_time until)
@@ -386,8 +386,12 @@ static void serialize(struct bl_node *node, bool sync_before, bl_time from, bl_t
         BL_AS116X_DATA_TIMING, wiring->tclk_pin, edge, wiring->din, 0, HOLD_TIME};
     bl_check_timing(node, &timing, &state->timing, from, until);
 
+    const struct bl_wave *wave = bl_wave(wiring->tclk);
+    state->is_on_time =
+        wiring->tclk_pin == wiring->tclk || bl_is_one_wave(wiring->tclk_pin, from, until, wave);
+
     /* An edge at the moment that SYNC changes still sees its old level. */
-    if (sync_before != state->sync && may_latch_at(wiring, edge, from)) {
+    if (sync_before != state->sync && (!state->is_on_time || latches_at(wave, edge, from))) {
         take_words(node, edge, sync_before, from, from + 1);
         from++;
     }

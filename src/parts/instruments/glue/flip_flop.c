@@ -1,3 +1,5 @@
+#include "kit/checks.h"
+#include "kit/feedback.h"
 #include "kit/uneven.h"
 #include "kit/window.h"
 #include "parts/instruments/glue/divider.h"
@@ -48,6 +50,36 @@ static bool sample_pulses(const struct bl_node *node, bl_time *cursor, bl_time u
     return true;
 }
 
+/* Whether both outputs have settled from all that happened before `time`, and do nothing more. */
+static bool rests_by(const struct bl_flip_flop *wiring, bl_time time)
+{
+    return bl_rests_by(wiring->q, time + wiring->delay) &&
+           bl_rests_by(wiring->qn, time + wiring->delay);
+}
+
+/*
+ * While `d` has one level, as a status pin mostly has, only the first edge can change anything.
+ * False if this run is not so simple.
+ */
+static bool sample_level(const struct bl_node *node, bl_time from, bl_time until)
+{
+    const struct bl_flip_flop *wiring = node->wiring;
+    const struct bl_flip_flop_state *state = node->state;
+    bool d;
+    if (!rests_by(wiring, from) || !bl_is_one_level(wiring->d, from, until, &d))
+        return false;
+    struct bl_edges edges;
+    bl_time at = from;
+    if ((d == state->q && bl_read_at(wiring->d, from - 1).value == d) ||
+        !bl_next_edges(wiring->clock, BL_RISING, &at, until, &edges))
+        return true;
+    const bl_time edge = bl_edges_time(&edges, 0);
+    if (edge == from) /* it sees the level before this one */
+        return false;
+    bl_flip_flop_drive(node, edge, d);
+    return true;
+}
+
 /* For a flip-flop that is in no ring, and so can take its edges in blocks. */
 static void sample(const struct bl_node *node, bl_time from, bl_time until)
 {
@@ -78,7 +110,7 @@ static void run_clocked(const struct bl_node *node, bl_time from, bl_time until)
     const struct bl_flip_flop *wiring = node->wiring;
     if (bl_flip_flop_divides(wiring))
         bl_divider_run(node, from, until);
-    else
+    else if (!sample_level(node, from, until))
         sample(node, from, until);
 }
 
@@ -117,6 +149,11 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
     }
 }
 
+static bool shorten_run(struct bl_node *node, bl_time time)
+{
+    return !bl_flip_flop_divides(node->wiring) && rests_by(node->wiring, time);
+}
+
 static const struct bl_node_type flip_flop_node = {
     .run = run,
     .wiring_size = sizeof(struct bl_flip_flop),
@@ -149,6 +186,7 @@ static bool build(struct bl_part *part, struct bl_error *error)
         .has_wired_set = has_wired_set,
         .toggle = bl_divider_toggle,
     };
+    bl_node_shortens_runs(node, shorten_run);
     bl_port_label(q, BL_FLIP_FLOP_TOPIC, node->wiring);
     return true;
 }

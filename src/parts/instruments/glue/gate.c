@@ -1,3 +1,4 @@
+#include "kit/feedback.h"
 #include "kit/logic.h"
 #include "kit/window.h"
 #include "parts/instruments/glue/explain.h"
@@ -22,6 +23,12 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
             used[count++] = wiring->in[i];
     }
     bl_forward_logic(wiring->out, wiring->logic, used, count, from, until, wiring->delay);
+}
+
+static bool shorten_run(struct bl_node *node, bl_time time)
+{
+    const struct bl_gate *wiring = node->wiring;
+    return bl_take_back_from(wiring->out, time + wiring->delay);
 }
 
 static const struct bl_node_type gate_node = {
@@ -73,6 +80,7 @@ static bool build(struct bl_part *part, struct bl_error *error)
             return bl_bad_input(error, "%s is wired, but a `not` gate has only the input `a`",
                                 bl_port_name(port));
     }
+    bl_node_shortens_runs(node, shorten_run);
     label_passages(part, wiring, deciding_level(op));
     return true;
 }
