@@ -56,6 +56,23 @@ class Bits(Case):
         self.assertEqual(report["parts"]["sink"]["locked"], 1)
         self.assertGreater(report["parts"]["sink"]["mismatches"], 15000)
 
+    def test_the_end_of_a_preamble_shows_the_true_delay(self):
+        """Lock comes at a delay that is shorter by whole periods of the preamble."""
+        for preamble, delay_ns in ((b"\x55", 100), (b"\x0f\x33\x71", 240), (b"\xf0", 9000)):
+            self.write("in.bits", preamble * 1500 + random.Random(delay_ns).randbytes(200))
+            report = self.same_every_way(f"""
+                bitlane: 2
+                parts:
+                  source: {{type: bit-source, rate: 1Gb/s, file: in.bits}}
+                  sink: {{type: bit-sink, compare: source}}
+                wires: [{{from: source.out, to: sink.in, delay: {delay_ns}ns}}]
+                script: [wait: 50us]
+                """, slices=("50ns",))
+            sink = report["parts"]["sink"]
+            self.assertEqual(sink["mismatches"], 0)
+            self.assertAlmostEqual(sink["compared"], 8 * (1500 * len(preamble) + 200), delta=8)
+            self.assertAlmostEqual(sink["latency_s"], delay_ns * 1e-9, delta=1e-9)
+
     def test_a_check_of_nothing_fails(self):
         check = "wait: 1us, expect: sink.errors == 0"
         self.run_board(link(script=check))
