@@ -175,6 +175,11 @@ def more_on_any_link(plain: Board) -> Named:
         f0=flip_flop(), f1=flip_flop(), own=clock("48MHz"))
     yield "a latch set by a received bit", vary(plain, f"{bits[0]}>f.set slow.out>f.reset",
                                                 f=flip_flop(), slow=clock("1kHz"))
+    yield "a register on a clock that a received bit gates", vary(
+        plain, f"{received}>g.a {bits[0]}>g.b g.out>r.clk {outputs}>r.d", g=gate("and"),
+        r={"type": "register", "width": len(bits), "delay": "1ns"})
+    yield "a spread reference", vary(plain, ref={"spread": "0.5%"})
+    yield "a reference with edge jitter", vary(plain, ref={"edge_jitter": "50ps"})
     yield "`always` on a counter", vary(plain, steps=[
         {"always": {"cond": "sink.lock_losses < 100", "for": LENGTH}}])
     yield "`always` on a bus", vary(plain, steps=[
@@ -187,6 +192,8 @@ def on_fin24a() -> Named:
     uneven = vary(FIN24A, "own.out>source.clk own.out>tx.STROBE", own=clock("24.576MHz"))
     yield "an unrelated STROBE", uneven
     yield "an unrelated STROBE that is too fast", vary(uneven, own=clock("29MHz"))
+    yield "an unrelated STROBE and a buffer in CKP", vary(uneven, "rx.CKP>g.a g.out>sink.clk",
+                                                          g=gate("or"))
     yield "a buffer in CKSI", vary(FIN24A, "tx.CKSO>g.a g.out>rx.CKSI", g=gate("or", "50ps"))
     yield "errors on CKSI", vary(FIN24A, steps=fault("rx.CKSI", ber=1e-4))
 
