@@ -10,6 +10,9 @@ enum { ALIGNMENT = 64, SMALLEST_CHUNK = 4096 };
 
 #define HUGE_PAGE ((size_t)2 << 20)
 
+/* A new chunk could hold all that is in use, and as much again up to this. */
+#define MOST_SPARE ((size_t)32 << 20)
+
 /* It stands in the slack before its own memory. */
 struct bl_chunk {
     struct bl_chunk *older;
@@ -39,7 +42,8 @@ void *bl_arena_take(struct bl_arena *arena, size_t size)
         return NULL;
     size = (size + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
     if (size > arena->left || !arena->chunks) {
-        const size_t room = BL_MAX(2 * (arena->used + size), SMALLEST_CHUNK);
+        const size_t needed = arena->used + size;
+        const size_t room = BL_MAX(needed + BL_MIN(needed, MOST_SPARE), SMALLEST_CHUNK);
         struct bl_chunk *chunk = aligned_alloc(ALIGNMENT, room + 2 * BL_SLACK);
         if (!chunk)
             return NULL;
