@@ -14,7 +14,8 @@ void bl_drive_jittered(struct bl_signal *out, bl_time time, const struct bl_wave
 /*
  * During `build`, for a BL_REFERENCE input: bl_wave() is to give the steady wave of a jittered
  * clock, so that runs are not cut at its edges. A clock that may have a pulse shorter than
- * `least_pulse` stays single edges, so that the part can judge each.
+ * `least_pulse` stays single edges, so that the part can judge each. For a lane,
+ * bl_next_line() is to give the steady wave's bits.
  */
 void bl_input_takes_jitter(struct bl_input *in, bl_time least_pulse);
 

@@ -10,7 +10,7 @@
 #ifndef BL_KIT_UNEVEN_H
 #define BL_KIT_UNEVEN_H
 
-#include "base/clock.h"
+#include "base/jittered.h"
 #include "bitlane/part.h"
 
 struct bl_pulses {
@@ -24,6 +24,9 @@ struct bl_pulses {
     const struct bl_clock *clocks;
     size_t clock_count;
     bool has_rate; /* those of the first clock are edges of a wave; all others are lone edges */
+    /* NULL, or the jittered clock whose real edges they are, once `skipped` of those are left out. */
+    const struct bl_jittered_edges *jittered;
+    size_t skipped;
 };
 
 static inline size_t bl_pulse_place(const struct bl_pulses *pulses, size_t index)
@@ -77,7 +80,14 @@ bool bl_next_burst(struct bl_input *clock, bl_time from, bl_time *until, struct 
 bool bl_next_pulses(struct bl_input *clock, enum bl_edge edge, bl_time *cursor, bl_time until,
                     struct bl_pulses *pulses);
 
-/* The same, but only for lone edges that are evenly spaced, as those of a counter are. */
+/* The same, or a block of a jittered clock's real edges. Their grid has an edge each picosecond. */
+bool bl_next_any_pulses(struct bl_input *clock, enum bl_edge edge, bl_time *cursor, bl_time until,
+                        struct bl_pulses *pulses);
+
+/* For pulses that are `jittered`, however they have been sliced and delayed since. */
+struct bl_jittered_edges bl_pulses_as_jittered(const struct bl_pulses *pulses);
+
+/* As bl_next_pulses(), but only for lone edges that are evenly spaced, as those of a counter are. */
 bool bl_next_even_pulses(struct bl_input *clock, enum bl_edge edge, bl_time *cursor, bl_time until,
                          struct bl_pulses *pulses);
 

@@ -1,4 +1,5 @@
 /* Takes what a span shows at each of some uneven pulses. */
+#include "engine/contract/jittered.h"
 #include "engine/contract/near_misses.h"
 #include "engine/contract/pulses.h"
 #include "engine/wiring/layers.h"
@@ -134,10 +135,12 @@ static inline void pick(const void *all, uint32_t width, const struct bl_pulses 
 static bool take_by_ruler(const struct bl_span *span, const struct bl_pulses *pulses, void *words)
 {
     struct ruler ruler;
-    if (span->kind == BL_SPAN_WAVE) {
+    if (bl_span_has_wave(span)) {
         const int64_t near = bl_clock_first_from(&span->wave.rises, bl_pulse_time(pulses, 0));
         if (!make_ruler(pulses, &span->wave.rises, near, &ruler))
             return false;
+        const double moves = (double)bl_draws_bound(bl_span_draws(span));
+        ruler.doubt += (int64_t)(moves * cycles_a_ps(&span->wave.rises) * ONE_CYCLE);
         take_wave(span, ruler, pulses, words);
         return true;
     }
@@ -167,6 +170,12 @@ const void *bl_gather_at(const struct bl_span *span, const struct bl_pulses *pul
     const size_t count = pulses->edges.count;
     if (!pulses->places || span->kind == BL_SPAN_LEVEL)
         return bl_gather_words(span, &pulses->edges, wide, group);
+    if (pulses->jittered) {
+        const struct bl_jittered_edges edges = bl_pulses_as_jittered(pulses);
+        if (bl_keeps_clear_of_jitter(span, &edges, 1, 1, bl_pulse_time(pulses, 0),
+                                     bl_pulse_time(pulses, count - 1) + 1))
+            return bl_gather_words(span, &edges.steady, wide, group);
+    }
     void *words = bl_group_take(group, count * bl_word_size(wide ? 32 : 16));
     const size_t first = pulses->places[0], length = pulses->places[count - 1] - first + 1;
     const bool is_in_step =

@@ -86,7 +86,9 @@ static size_t list_even_changes(const struct bl_input *in, bl_time until,
 {
     const struct bl_span *span = &in->track->spans.items[in->hint];
     struct bl_wave wave;
-    if (!room || !bl_layers_make_a_wave(span, &wave))
+    if (span->kind == BL_SPAN_WAVE)
+        wave = span->wave;
+    if (!room || (span->kind != BL_SPAN_WAVE && !bl_layers_make_a_wave(span, &wave)))
         return 0;
     until = BL_MIN(until, bl_track_end(in->track, in->hint));
     const struct bl_new_level last = changes[-1];

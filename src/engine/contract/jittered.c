@@ -4,6 +4,7 @@
 #include "base/stepper.h"
 #include "engine/contract/jittered.h"
 #include "engine/contract/near_misses.h"
+#include "engine/contract/pulses.h"
 #include "engine/contract/window.h"
 
 void bl_drive_jittered(struct bl_signal *out, bl_time time, const struct bl_wave *wave,
@@ -81,6 +82,15 @@ static const void *sample_each(struct bl_input *data, const struct bl_span *span
     return words;
 }
 
+/* It may take fewer of the edges. */
+static void sample_layers(struct bl_input *data, const struct bl_span *span,
+                          const struct bl_jittered_edges *edges, struct bl_word_run *run)
+{
+    const struct bl_pulses pulses = bl_pulses_of_jittered(data->group, edges);
+    run->edges.count = pulses.edges.count;
+    run->words = bl_gather_at(span, &pulses, data->port->width > 16, data->group);
+}
+
 void bl_sample_jittered(struct bl_input *data, const struct bl_jittered_edges *edges,
                         struct bl_word_run *run)
 {
@@ -96,10 +106,16 @@ void bl_sample_jittered(struct bl_input *data, const struct bl_jittered_edges *e
                                 .floating = loose.floating | bl_mid_bits(level)};
     if (bl_keeps_clear_of_jitter(&span, &some, 1, 1, first, end + 1))
         run->words = bl_gather_words(&span, &some.steady, data->port->width > 16, data->group);
+    else if (span.kind == BL_SPAN_LAYERS)
+        sample_layers(data, &span, &some, run);
     else
         run->words = sample_each(data, &span, &some);
-    for (size_t i = 0; data->windows && i < some.steady.count; i++)
-        bl_input_sampled(data, &(struct bl_edges){bl_clock_lone(bl_jittered_time(&some, i)), 0, 1});
+    for (size_t done = 0; data->windows && done < run->edges.count;) {
+        const struct bl_jittered_edges rest = bl_jittered_slice(&some, done, run->edges.count - done);
+        const struct bl_pulses pulses = bl_pulses_of_jittered(data->group, &rest);
+        bl_input_sampled_pulses(data, &pulses);
+        done += pulses.edges.count;
+    }
 }
 
 bool bl_next_jittered_words(struct bl_input *clock, enum bl_edge edge, struct bl_input *data,

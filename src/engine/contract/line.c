@@ -75,7 +75,8 @@ bool bl_next_line(struct bl_input *in, bl_time *cursor, bl_time until, struct bl
         return false;
     bl_time end;
     const struct bl_span *span = bl_input_span(in, *cursor, &end);
-    if (bl_span_is_many_levels(span)) {
+    const bool is_wave = span->kind == BL_SPAN_WAVE || (bl_span_has_wave(span) && in->takes_jitter);
+    if (!is_wave && bl_span_is_many_levels(span)) {
         const bl_time change = bl_span_next_change(span, *cursor, BL_MIN(end, until));
         end = BL_MIN(end, change);
     }
@@ -87,13 +88,13 @@ bool bl_next_line(struct bl_input *in, bl_time *cursor, bl_time until, struct bl
     line->reception = NULL;
     *cursor = line->until;
 
-    if (!bl_span_is_line(span) || !span->level.driven) {
+    if (!(is_wave || bl_span_is_line(span)) || !span->level.driven) {
         line->state = span->level.driven ? BL_LINE_STEADY : BL_LINE_SILENT;
         line->high = bl_span_level_at(span, line->from).value & 1;
         line->is_unknown = bl_mid_bits(span->level) && is_sent_unknown(in->port, line->from);
         line->edges = (struct bl_edges){bl_clock_lone(line->from)};
         line->bits = (struct bl_bits){0};
-    } else if (span->kind == BL_SPAN_WAVE) {
+    } else if (is_wave) {
         const struct bl_clock doubled = bl_clock_derive(&span->wave.rises, 0, 2, 1);
         line->edges = bl_clock_between(&doubled, line->from, line->until);
         line->bits = bits_of_wave(in->group, &line->edges);

@@ -254,7 +254,9 @@ static enum ending take_changes(const struct tracking *tracking, uint8_t *data, 
         bl_time end;
         const struct bl_span *span = bl_input_span(tracking->in, time, &end);
         const int64_t began = lock->changed_at;
-        if (time == deadline || !is_clean(span->level) || (bl_span_is_line(span) && !takes_bits) ||
+        const bool is_line =
+            bl_span_is_line(span) || (bl_span_has_wave(span) && tracking->in->takes_jitter);
+        if (time == deadline || !is_clean(span->level) || (is_line && !takes_bits) ||
             !take_change(tracking, time)) {
             *until = time;
             return LOST;

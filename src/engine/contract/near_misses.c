@@ -52,6 +52,21 @@ static void add_risk(struct bl_risks *risks, struct bl_risk risk, const struct b
         risks->list[risks->count - 1] = risk;
 }
 
+/* For a wave at the rate of the edges, or at half of that. */
+static bool jitter_keeps_its_distance(const struct bl_risks *risks, const struct bl_span *span)
+{
+    const bl_time margin = bl_draws_bound(span->draws) + 1;
+    const uint32_t times = bl_clock_same_rate(&span->wave.rises, &risks->edges) ? 1 : 2;
+    const struct bl_clock changes[] = {bl_clock_derive(&span->wave.rises, 0, times, 1),
+                                       bl_clock_derive(&span->wave.falls, 0, times, 1)};
+    for (size_t i = 0; i < BL_COUNT(changes); i++) {
+        if (!bl_clock_keeps_its_distance(&changes[i], &risks->edges, risks->setup + margin + 1,
+                                         risks->hold + margin))
+            return false;
+    }
+    return true;
+}
+
 static void add_risks(struct bl_risks *risks, struct bl_risk risk, bl_time from, bl_time until)
 {
     const struct bl_span *span = risk.span;
@@ -60,7 +75,7 @@ static void add_risks(struct bl_risks *risks, struct bl_risk risk, bl_time from,
     } else if (span->kind == BL_SPAN_WAVE && bl_span_next_edge(span, from) < until) {
         add_risk(risks, risk, &span->wave.rises);
         add_risk(risks, risk, &span->wave.falls);
-    } else if (span->kind == BL_SPAN_JITTERED) {
+    } else if (span->kind == BL_SPAN_JITTERED && !jitter_keeps_its_distance(risks, span)) {
         risks->count = BL_MOST_RISKS + 1; /* its edges cannot be counted by arithmetic */
     }
     for (size_t i = 0; span->kind == BL_SPAN_LAYERS && i < span->layer_count; i++) {

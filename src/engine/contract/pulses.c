@@ -23,6 +23,7 @@ struct bl_pulses bl_pulses_slice(const struct bl_pulses *pulses, size_t skip, si
         slice.places += skip;
     if (pulses->causes)
         slice.causes += skip;
+    slice.skipped += skip;
     return slice;
 }
 

@@ -15,6 +15,16 @@ enum { BL_SPARSE_GRID = 8 };
 struct bl_span bl_words_at_pulses(struct bl_group *group, const struct bl_pulses *pulses,
                                   const void *words, uint32_t driven);
 
+/* jittered_pulses.c */
+
+/* The first of the edges, and as many more as suit one block. */
+struct bl_pulses bl_pulses_of_jittered(struct bl_group *group,
+                                       const struct bl_jittered_edges *edges);
+
+/* As bl_words_at_pulses(). It is right from the first edge to the last. */
+struct bl_span bl_words_at_jittered(struct bl_group *group, const struct bl_jittered_edges *edges,
+                                    const void *words, uint32_t driven);
+
 /* gather_pulses.c */
 
 /* As bl_gather_words(), at the pulses. */

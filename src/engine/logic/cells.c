@@ -235,8 +235,6 @@ static void plan_pulses(const struct bl_sim *sim)
             /* In a loop it is the machine that finds them. */
             flip_flop->clock->finds_edges &= !node->loop;
             bl_input_takes_grids(flip_flop->d);
-            flip_flop->clock->takes_jitter = flip_flop->d->takes_jitter =
-                bl_flip_flop_divides(flip_flop);
         }
     }
     for (size_t i = 0; i < sim->inputs.count; i++) {

@@ -46,7 +46,7 @@ static bool find_cycles(struct machine *machine, struct bl_input *clock, bl_time
     if (machine->clock.kind == BL_SPAN_WAVE)
         *cycles = (struct bl_pulses){bl_clock_between(&machine->clock.wave.rises, from, until),
                                      .has_rate = true};
-    else if (!bl_next_pulses(clock, BL_RISING, &from, until, cycles))
+    else if (!bl_next_any_pulses(clock, BL_RISING, &from, until, cycles))
         cycles->edges.count = 0;
     cycles->edges.count = BL_MIN(cycles->edges.count, MOST_CYCLES);
     return cycles->edges.count >= FEWEST_CYCLES;

@@ -283,6 +283,24 @@ static const void *gather_wave(const struct bl_span *span, const struct bl_edges
     return words;
 }
 
+/* A draw matters only where the steady wave changes within its bound of an edge. */
+static const void *gather_jittered(const struct bl_span *span, const struct bl_edges *edges,
+                                   struct bl_group *group)
+{
+    const bl_time bound = bl_draws_bound(span->draws);
+    const struct bl_edges early = bl_edges_delay(edges, -bound), late = bl_edges_delay(edges, bound);
+    const uint16_t *before = gather_wave(span, &early, group);
+    const uint16_t *after = gather_wave(span, &late, group);
+    if (!memcmp(before, after, edges->count * sizeof *before))
+        return before;
+    uint16_t *words = bl_group_take(group, edges->count * sizeof *words);
+    for (size_t i = 0; i < edges->count; i++)
+        words[i] = before[i] == after[i]
+                       ? before[i]
+                       : (uint16_t)bl_span_level_at(span, bl_edges_time(edges, i) - 1).value;
+    return words;
+}
+
 static const void *gather_layers(const struct bl_span *span, const struct bl_edges *edges,
                                  bool wide, struct bl_group *group)
 {
@@ -318,13 +336,12 @@ const void *bl_gather_words(const struct bl_span *span, const struct bl_edges *e
         return gather_items(span, edges, group);
     if (span->kind == BL_SPAN_WAVE)
         return gather_wave(span, edges, group);
+    if (span->kind == BL_SPAN_JITTERED)
+        return gather_jittered(span, edges, group);
     if (span->kind == BL_SPAN_LAYERS)
         return gather_layers(span, edges, wide, group);
     void *words = bl_group_take(group, edges->count * bl_word_size(wide ? 32 : 16));
     fill(words, wide, edges->count, span->level.value);
-    for (size_t i = 0; span->kind == BL_SPAN_JITTERED && i < edges->count; i++)
-        bl_word_put(words, wide ? 32 : 16, i,
-                    bl_span_level_at(span, bl_edges_time(edges, i) - 1).value);
     return words;
 }
 

@@ -481,6 +481,7 @@ void bl_fin24a_add_serializer(struct bl_part *part)
     wiring->shares_a_net = bl_port_find_label(bl_port(part, "STROBE", 0), part->name);
     wiring->dp = bl_lvds_reads(node, "DP", BL_DATA);
     wiring->cksi = bl_lvds_reads(node, "CKSI", BL_DATA);
+    bl_input_takes_jitter(wiring->cksi, 0);
     wiring->ds = bl_lvds_drives(node, "DS");
     wiring->ckso = bl_lvds_drives(node, "CKSO");
 }

@@ -347,7 +347,7 @@ static void read_sent_words(struct bl_sink *sink, bl_time at, bl_time until, int
         log_sent(sink, &run.edges, NULL,
                  (struct bl_bits){run.words, 0, run.edges.count * item_bits}, keep_from);
         for (struct bl_pulses pulses;
-             bl_next_pulses(wiring->sent_clock, BL_RISING, &at, until, &pulses);) {
+             bl_next_any_pulses(wiring->sent_clock, BL_RISING, &at, until, &pulses);) {
             bl_sample_pulses(wiring->sent, &pulses, &run);
             if (run.edges.count < pulses.edges.count)
                 at = bl_pulse_time(&pulses, run.edges.count);

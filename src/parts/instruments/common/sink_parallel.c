@@ -116,7 +116,7 @@ static bool take_pulses(struct bl_sink *sink, bl_time *cursor, bl_time until)
 {
     const struct bl_sink_wiring *wiring = sink->node->wiring;
     struct bl_pulses all;
-    if (!bl_next_pulses(wiring->clock, wiring->edge, cursor, until, &all))
+    if (!bl_next_any_pulses(wiring->clock, wiring->edge, cursor, until, &all))
         return false;
     for (size_t done = 0; done < all.edges.count;) {
         const struct bl_pulses rest = bl_pulses_slice(&all, done, all.edges.count - done);

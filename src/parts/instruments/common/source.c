@@ -2,6 +2,7 @@
 
 #include "codes/pack.h"
 #include "files/video.h"
+#include "kit/jittered.h"
 #include "kit/uneven.h"
 #include "parts/instruments/common/source_parallel.h"
 
@@ -81,6 +82,23 @@ static void record_uneven_words(const struct bl_source_wiring *wiring,
     record_words(wiring, &edge, words + last * bl_word_size(wiring->source->stream.width));
 }
 
+/* The same on a jittered clock. Only its rises tell the times, so the words may come early. */
+static void record_jittered_words(const struct bl_source_wiring *wiring,
+                                  const struct bl_pulses *pulses, const uint8_t *words)
+{
+    const struct bl_jittered_edges real = bl_pulses_as_jittered(pulses);
+    const size_t last = real.steady.count - 1;
+    const struct bl_edges first = bl_pulse_edge(pulses, 0);
+    const struct bl_edges rest = bl_edges_slice(&real.steady, 1, last);
+    const struct bl_edges early = bl_edges_delay(&rest, -bl_draws_bound(real.draws));
+    bl_drive_words(wiring->sent, &first, words);
+    bl_drive_words(wiring->sent, &early, words + bl_word_size(wiring->source->stream.width));
+    const struct bl_clock rises = bl_clock_delay(&real.steady.clock, 1);
+    const struct bl_wave wave = bl_wave_square(&rises);
+    bl_drive_jittered(wiring->sent_clock, bl_pulse_time(pulses, 0) + 1, &wave, real.draws);
+    bl_drive(wiring->sent_clock, bl_pulse_time(pulses, last) + 2, 0);
+}
+
 /* The run is lost, but the node that asked for these words will still read them. */
 static void blank(const struct bl_source_wiring *wiring, const struct bl_source_block *block)
 {
@@ -92,14 +110,14 @@ static void blank(const struct bl_source_wiring *wiring, const struct bl_source_
         memset(block->flags[i], 0, block->edges.count * sizeof *block->flags[i]);
 }
 
-struct bl_source_block bl_source_make_words(struct bl_node *node, const struct bl_edges *edges,
-                                            const uint32_t *places)
+struct bl_source_block bl_source_make_words(struct bl_node *node, const struct bl_pulses *pulses)
 {
+    const struct bl_edges *edges = &pulses->edges;
     const struct bl_source_wiring *wiring = node->wiring;
     struct bl_source *source = wiring->source;
     const size_t size = edges->count * bl_word_size(source->stream.width);
     const bool heard = bl_is_heard(wiring->sent);
-    struct bl_source_block block = {*edges, bl_scratch(node, size), .places = places};
+    struct bl_source_block block = {*edges, bl_scratch(node, size), .places = pulses->places};
     if (heard && source->stream.kind != BL_STREAM_WORDS)
         block.sent = bl_scratch(node, size);
     for (size_t i = 0; i < wiring->flag_count; i++)
@@ -109,8 +127,10 @@ struct bl_source_block bl_source_make_words(struct bl_node *node, const struct b
     if (node->has_failed)
         blank(wiring, &block);
     const void *sent = block.sent ? block.sent : block.words;
-    if (heard && places)
-        record_uneven_words(wiring, &(struct bl_pulses){*edges, places}, sent);
+    if (heard && pulses->jittered)
+        record_jittered_words(wiring, pulses, sent);
+    else if (heard && pulses->places)
+        record_uneven_words(wiring, &(struct bl_pulses){*edges, pulses->places}, sent);
     else if (heard)
         record_words(wiring, edges, sent);
     return block;
@@ -162,7 +182,7 @@ static void send_line_words(struct bl_node *node, bl_time until)
                                    state->next_bit / BL_WORD_BITS, count};
     state->next_bit += (int64_t)bits.count;
     uint8_t *packed = bl_scratch(node, bl_bytes_for_bits(bits.count));
-    bl_pack10(packed, 0, bl_source_make_words(node, &words, NULL).words, count);
+    bl_pack10(packed, 0, bl_source_make_words(node, &(struct bl_pulses){words}).words, count);
     bl_drive_bits(wiring->out, &bits, packed, 0, &wiring->electrical);
 }
 

@@ -2,6 +2,7 @@
 #ifndef BL_PARTS_INSTRUMENTS_COMMON_SOURCE_PARALLEL_H
 #define BL_PARTS_INSTRUMENTS_COMMON_SOURCE_PARALLEL_H
 
+#include "kit/uneven.h"
 #include "parts/instruments/common/source.h"
 
 struct bl_source_wiring {
@@ -36,8 +37,7 @@ struct bl_source_bus {
 /* source.c */
 
 /* Has the instrument make a word for each edge or place, and keeps the record for `compare`. */
-struct bl_source_block bl_source_make_words(struct bl_node *node, const struct bl_edges *edges,
-                                            const uint32_t *places);
+struct bl_source_block bl_source_make_words(struct bl_node *node, const struct bl_pulses *pulses);
 void bl_source_show_done_at_power_up(const struct bl_node *node, bl_time now);
 
 /* source_parallel.c */

@@ -1,5 +1,6 @@
 #include "kit/checks.h"
 #include "kit/feedback.h"
+#include "kit/jittered.h"
 #include "kit/uneven.h"
 #include "kit/window.h"
 #include "parts/instruments/glue/divider.h"
@@ -32,7 +33,7 @@ static bool sample_pulses(const struct bl_node *node, bl_time *cursor, bl_time u
     const struct bl_flip_flop *wiring = node->wiring;
     struct bl_flip_flop_state *state = node->state;
     struct bl_pulses all;
-    while (bl_next_pulses(wiring->clock, BL_RISING, cursor, until, &all)) {
+    while (bl_next_any_pulses(wiring->clock, BL_RISING, cursor, until, &all)) {
         struct bl_word_run run;
         for (size_t done = 0; done < all.edges.count; done += run.edges.count) {
             struct bl_pulses some = bl_pulses_slice(&all, done, all.edges.count - done);
@@ -86,10 +87,11 @@ static void sample(const struct bl_node *node, bl_time from, bl_time until)
     const struct bl_flip_flop *wiring = node->wiring;
     struct bl_flip_flop_state *state = node->state;
     /* If the outputs are a serial line, that ends when the clock stops. */
-    if (!bl_wave(wiring->clock))
+    const bool is_steady = bl_wave(wiring->clock) && !bl_wave_draws(wiring->clock).rms;
+    if (!is_steady)
         bl_flip_flop_drive(node, from, state->q);
     struct bl_edges edges;
-    bool takes_pulses = !bl_wave(wiring->clock);
+    bool takes_pulses = !is_steady;
     for (bl_time at = from; bl_next_edges(wiring->clock, BL_RISING, &at, until, &edges);) {
         bl_input_sampled(wiring->d, &edges);
         drive_samples(wiring, wiring->q, &edges, until);
@@ -187,6 +189,9 @@ static bool build(struct bl_part *part, struct bl_error *error)
         .toggle = bl_divider_toggle,
     };
     bl_node_shortens_runs(node, shorten_run);
+    const struct bl_flip_flop *wiring = node->wiring;
+    bl_input_takes_jitter(wiring->clock, 0);
+    bl_input_takes_jitter(wiring->d, 0);
     bl_port_label(q, BL_FLIP_FLOP_TOPIC, node->wiring);
     return true;
 }

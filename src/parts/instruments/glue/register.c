@@ -144,7 +144,7 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
     }
     for (bl_time at = from;;) {
         struct bl_pulses pulses = {0};
-        const bool is_even = !bl_next_pulses(wiring->clock, BL_RISING, &at, until, &pulses);
+        const bool is_even = !bl_next_any_pulses(wiring->clock, BL_RISING, &at, until, &pulses);
         if (is_even && !bl_next_edges(wiring->clock, BL_RISING, &at, until, &pulses.edges))
             return;
         take_edges(node, &pulses, is_even, until);
