@@ -4,18 +4,22 @@
 #include "kit/reference.h"
 #include "kit/uneven.h"
 
-enum { MOST_WORDS = 1024 };
+enum { MOST_WORDS = 1024, LONGEST_SEAM = 4 };
 
-/* One short run is only the end of a block of data, but two mean data that comes word by word. */
+/* A few short runs are only a seam between blocks of data, but more mean that it comes so. */
 static bool comes_word_by_word(struct bl_input *data, const struct bl_jittered_edges *edges,
                                const struct bl_word_run *first)
 {
-    if (first->edges.count > 1 || edges->steady.count < 3)
+    if (first->edges.count > 1 || edges->steady.count < LONGEST_SEAM + 2)
         return false;
-    struct bl_word_run run;
-    const struct bl_jittered_edges next = bl_jittered_slice(edges, 1, 2);
-    bl_sample_jittered(data, &next, &run);
-    return run.edges.count == 1;
+    for (size_t i = 1; i <= LONGEST_SEAM; i++) {
+        struct bl_word_run run;
+        const struct bl_jittered_edges next = bl_jittered_slice(edges, i, 2);
+        bl_sample_jittered(data, &next, &run);
+        if (run.edges.count > 1)
+            return false;
+    }
+    return true;
 }
 
 /* The steady edges of a jittered clock are what a PLL makes of it, so they need no gathering. */

@@ -24,10 +24,20 @@ struct bl_pulses {
     const struct bl_clock *clocks;
     size_t clock_count;
     bool has_rate; /* those of the first clock are edges of a wave; all others are lone edges */
-    /* NULL, or the jittered clock whose real edges they are, once `skipped` of those are left out. */
-    const struct bl_jittered_edges *jittered;
-    size_t skipped;
+    /* For a jittered clock, whose pulses have no places: edge n of the grid is moved by draw 2n. */
+    struct bl_draws draws;
 };
+
+static inline struct bl_jittered_edges bl_pulses_as_jittered(const struct bl_pulses *pulses)
+{
+    return (struct bl_jittered_edges){pulses->edges, pulses->draws, 2};
+}
+
+/* Whether they are just the edges of their grid. */
+static inline bool bl_pulses_are_even(const struct bl_pulses *pulses)
+{
+    return !pulses->places && !pulses->draws.rms;
+}
 
 static inline size_t bl_pulse_place(const struct bl_pulses *pulses, size_t index)
 {
@@ -36,7 +46,10 @@ static inline size_t bl_pulse_place(const struct bl_pulses *pulses, size_t index
 
 static inline bl_time bl_pulse_time(const struct bl_pulses *pulses, size_t index)
 {
-    return bl_edges_time(&pulses->edges, bl_pulse_place(pulses, index));
+    const bl_time time = bl_edges_time(&pulses->edges, bl_pulse_place(pulses, index));
+    if (!pulses->draws.rms)
+        return time;
+    return time + bl_draw(pulses->draws, 2 * (pulses->edges.first + (int64_t)index));
 }
 
 static inline bool bl_pulse_has_rate(const struct bl_pulses *pulses, size_t index)
@@ -80,12 +93,12 @@ bool bl_next_burst(struct bl_input *clock, bl_time from, bl_time *until, struct 
 bool bl_next_pulses(struct bl_input *clock, enum bl_edge edge, bl_time *cursor, bl_time until,
                     struct bl_pulses *pulses);
 
-/* The same, or a block of a jittered clock's real edges. Their grid has an edge each picosecond. */
+/* The same, or a block of a jittered clock's edges. */
 bool bl_next_any_pulses(struct bl_input *clock, enum bl_edge edge, bl_time *cursor, bl_time until,
                         struct bl_pulses *pulses);
 
-/* For pulses that are `jittered`, however they have been sliced and delayed since. */
-struct bl_jittered_edges bl_pulses_as_jittered(const struct bl_pulses *pulses);
+/* The same times with no draws: jittered pulses become places on a grid of picoseconds. */
+struct bl_pulses bl_pulses_placed(struct bl_node *node, const struct bl_pulses *pulses);
 
 /* As bl_next_pulses(), but only for lone edges that are evenly spaced, as those of a counter are. */
 bool bl_next_even_pulses(struct bl_input *clock, enum bl_edge edge, bl_time *cursor, bl_time until,

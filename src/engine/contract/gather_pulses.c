@@ -168,13 +168,15 @@ const void *bl_gather_at(const struct bl_span *span, const struct bl_pulses *pul
                          struct bl_group *group)
 {
     const size_t count = pulses->edges.count;
-    if (!pulses->places || span->kind == BL_SPAN_LEVEL)
+    if (bl_pulses_are_even(pulses) || span->kind == BL_SPAN_LEVEL)
         return bl_gather_words(span, &pulses->edges, wide, group);
-    if (pulses->jittered) {
+    if (pulses->draws.rms) {
         const struct bl_jittered_edges edges = bl_pulses_as_jittered(pulses);
         if (bl_keeps_clear_of_jitter(span, &edges, 1, 1, bl_pulse_time(pulses, 0),
                                      bl_pulse_time(pulses, count - 1) + 1))
             return bl_gather_words(span, &edges.steady, wide, group);
+        const struct bl_pulses placed = bl_pulses_of_jittered(group, &edges);
+        return bl_gather_at(span, &placed, wide, group);
     }
     void *words = bl_group_take(group, count * bl_word_size(wide ? 32 : 16));
     const size_t first = pulses->places[0], length = pulses->places[count - 1] - first + 1;

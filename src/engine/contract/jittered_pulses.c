@@ -8,28 +8,32 @@ enum { FEWEST_CYCLES = 16, MOST_CYCLES = 1 << 12 };
 /* So that a place, which is a time in picoseconds, fits 31 bits. */
 #define LONGEST_BLOCK BL_MS
 
+static size_t count_for_a_block(const struct bl_edges *steady)
+{
+    const size_t most = (size_t)(LONGEST_BLOCK / bl_clock_period(&steady->clock)) + 1;
+    return BL_MIN(steady->count, BL_MIN(most, MOST_CYCLES));
+}
+
 struct bl_pulses bl_pulses_of_jittered(struct bl_group *group,
                                        const struct bl_jittered_edges *edges)
 {
-    struct bl_jittered_edges *kept = bl_group_take(group, sizeof *kept);
-    const bl_time first = bl_jittered_time(edges, 0);
-    const size_t count = BL_MIN(bl_jittered_before(edges, first + LONGEST_BLOCK), MOST_CYCLES);
-    const struct bl_jittered_edges own = *kept = bl_jittered_slice(edges, 0, count);
+    const struct bl_jittered_edges own = *edges; /* a copy, which can stay in registers */
+    const bl_time first = bl_jittered_time(&own, 0);
+    const size_t count = count_for_a_block(&own.steady);
     uint32_t *places = bl_group_take(group, count * sizeof *places);
     struct bl_stepper steady = bl_stepper_at(&own.steady.clock, own.steady.first);
     for (size_t i = 0; i < count; i++, bl_stepper_step(&steady))
         places[i] = (uint32_t)(steady.time - first +
                                bl_draw(own.draws, (own.steady.first + (int64_t)i) * own.stride));
-    return (struct bl_pulses){{{first, 1, 1, 0}, 0, count}, places, .jittered = kept};
+    return (struct bl_pulses){{{first, 1, 1, 0}, 0, count}, places};
 }
 
-struct bl_jittered_edges bl_pulses_as_jittered(const struct bl_pulses *pulses)
+struct bl_pulses bl_pulses_placed(struct bl_node *node, const struct bl_pulses *pulses)
 {
-    struct bl_jittered_edges edges =
-        bl_jittered_slice(pulses->jittered, pulses->skipped, pulses->edges.count);
-    edges.steady =
-        bl_edges_delay(&edges.steady, bl_pulse_time(pulses, 0) - bl_jittered_time(&edges, 0));
-    return edges;
+    if (!pulses->draws.rms)
+        return *pulses;
+    const struct bl_jittered_edges edges = bl_pulses_as_jittered(pulses);
+    return bl_pulses_of_jittered(bl_engine_node_of(node)->group, &edges);
 }
 
 bool bl_next_any_pulses(struct bl_input *clock, enum bl_edge edge, bl_time *cursor, bl_time until,
@@ -50,7 +54,8 @@ bool bl_next_any_pulses(struct bl_input *clock, enum bl_edge edge, bl_time *curs
         !bl_draws_can_thin(span->draws, 2) ||
         !bl_jittered_between(&span->wave, span->draws, edge, *cursor, end, &edges))
         return false;
-    *pulses = bl_pulses_of_jittered(clock->group, &edges);
+    edges.steady.count = count_for_a_block(&edges.steady);
+    *pulses = (struct bl_pulses){edges.steady, .draws = edges.draws};
     *cursor = bl_pulse_time(pulses, pulses->edges.count - 1) + 1;
     return true;
 }

@@ -23,7 +23,6 @@ struct bl_pulses bl_pulses_slice(const struct bl_pulses *pulses, size_t skip, si
         slice.places += skip;
     if (pulses->causes)
         slice.causes += skip;
-    slice.skipped += skip;
     return slice;
 }
 
@@ -49,6 +48,10 @@ struct bl_pulses bl_pulses_of_one_cause(struct bl_node *node, const struct bl_pu
 size_t bl_pulses_before(const struct bl_pulses *pulses, bl_time time)
 {
     size_t count = 0, end = pulses->edges.count;
+    if (pulses->draws.rms) {
+        const struct bl_jittered_edges edges = bl_pulses_as_jittered(pulses);
+        return bl_jittered_before(&edges, time);
+    }
     if (!pulses->places || !end)
         return bl_edges_before(&pulses->edges, time);
     const struct bl_edges grid = bl_edges_slice(&pulses->edges, 0, pulses->places[end - 1] + 1);
@@ -107,10 +110,11 @@ static size_t count_safe(struct bl_window_check *check, struct bl_pulses pulses)
         return pulses.edges.count;
     if (span->kind != BL_SPAN_WORDS)
         return 0;
-    if (bl_clock_keeps_its_distance(&span->edges.clock, &pulses.edges.clock, spread.late,
-                                    spread.early))
+    const bl_time bound = bl_draws_bound(pulses.draws);
+    const bl_time before = spread.late + bound, after = spread.early + bound;
+    if (bl_clock_keeps_its_distance(&span->edges.clock, &pulses.edges.clock, before, after))
         return pulses.edges.count;
-    return bl_count_still_pulses(span, check->bits, &pulses, spread.late, spread.early);
+    return bl_count_still_pulses(span, check->bits, &pulses, before, after);
 }
 
 /* A check that keeps pace with its strobe lets lone edges pass. To any other, an edge is an edge.
@@ -125,7 +129,7 @@ static bool minds_lone_edges(const struct bl_input *in)
 
 void bl_input_sampled_pulses(struct bl_input *in, const struct bl_pulses *pulses)
 {
-    if (!pulses->places && !minds_lone_edges(in)) {
+    if (bl_pulses_are_even(pulses) && !minds_lone_edges(in)) {
         bl_input_sampled(in, &pulses->edges);
         return;
     }

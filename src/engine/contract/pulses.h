@@ -17,7 +17,7 @@ struct bl_span bl_words_at_pulses(struct bl_group *group, const struct bl_pulses
 
 /* jittered_pulses.c */
 
-/* The first of the edges, and as many more as suit one block. */
+/* The first of the edges and as many more as suit one block, on a grid of picoseconds. */
 struct bl_pulses bl_pulses_of_jittered(struct bl_group *group,
                                        const struct bl_jittered_edges *edges);
 

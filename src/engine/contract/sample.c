@@ -109,7 +109,7 @@ static void take_uneven_words(struct bl_input *data, struct bl_pulses pulses,
 void bl_sample_pulses(struct bl_input *data, const struct bl_pulses *pulses,
                       struct bl_word_run *run)
 {
-    if (pulses->places)
+    if (!bl_pulses_are_even(pulses))
         take_uneven_words(data, *pulses, run);
     else
         take_words(data, &pulses->edges, run);

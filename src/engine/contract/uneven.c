@@ -181,7 +181,7 @@ static struct bl_span hold_changes(struct bl_group *group, const struct bl_pulse
 struct bl_span bl_words_at_pulses(struct bl_group *group, const struct bl_pulses *pulses,
                                   const void *words, uint32_t driven)
 {
-    if (pulses->jittered) {
+    if (pulses->draws.rms) {
         const struct bl_jittered_edges edges = bl_pulses_as_jittered(pulses);
         return bl_words_at_jittered(group, &edges, words, driven);
     }
@@ -240,7 +240,7 @@ void bl_drive_words_at(struct bl_signal *out, const struct bl_pulses *pulses, co
     if (early.edges.count >= FEWEST_PULSES && !is_decoded && bl_readers_take_grids(out) &&
         !bl_faults_forbid_grids(out, bl_pulse_time(pulses, 0))) {
         done = early.edges.count - 1;
-        if (pulses->causes || pulses->jittered) {
+        if (pulses->causes || pulses->draws.rms) {
             drive_layers(out, &early, words, delay, 0);
         } else {
             early.edges = bl_edges_delay(&early.edges, delay);

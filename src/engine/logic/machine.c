@@ -57,7 +57,8 @@ static void keep_settled_cycles(struct machine *machine)
 {
     struct bl_edges *grid = &machine->cycles.edges;
     const uint32_t *places = machine->cycles.places;
-    const bl_time step = bl_clock_period(&grid->clock);
+    const bl_time step =
+        bl_clock_period(&grid->clock) - 2 * bl_draws_bound(machine->cycles.draws);
     const bl_time least = (machine->logic.settling + 2 + step - 1) / step;
     if (least <= 1)
         return;
@@ -130,10 +131,10 @@ static bool prepare(struct machine *machine, bl_time until)
 
 static void sample(struct bl_input *in, const struct bl_pulses *pulses, struct bl_word_run *run)
 {
-    if (pulses->places)
-        bl_sample_pulses(in, pulses, run);
-    else
+    if (bl_pulses_are_even(pulses))
         bl_sample(in, &pulses->edges, run);
+    else
+        bl_sample_pulses(in, pulses, run);
 }
 
 static const void *sample_tap(const struct machine *machine, const struct bl_tap *tap)
@@ -229,7 +230,7 @@ static bool find_pulse(const struct machine *machine, uint32_t bit, struct bl_sp
 {
     const size_t period = machine->period;
     const struct bl_edges *cycles = &machine->cycles.edges;
-    if (!period || machine->cycles.places || cycles->clock.num >= (UINT64_C(1) << 62) / period)
+    if (!period || !bl_pulses_are_even(&machine->cycles) || cycles->clock.num >= (UINT64_C(1) << 62) / period)
         return false;
     size_t rise = 0, fall = 0, changes = 0;
     for (size_t i = 0, before = period - 1; i < period && changes <= 2; before = i++) {
@@ -320,7 +321,7 @@ static void run_cycles(struct machine *machine)
     bl_loop_finish_step(loop, machine->logic.until);
     for (uint32_t i = 0; i < machine->logic.width; i++) {
         struct bl_input *d = machine->logic.flip_flops[i]->d;
-        if (machine->cycles.places)
+        if (!bl_pulses_are_even(&machine->cycles))
             bl_input_sampled_pulses(d, &machine->cycles);
         else
             bl_input_sampled(d, &machine->cycles.edges);

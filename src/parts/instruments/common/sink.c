@@ -351,7 +351,9 @@ static void read_sent_words(struct bl_sink *sink, bl_time at, bl_time until, int
             bl_sample_pulses(wiring->sent, &pulses, &run);
             if (run.edges.count < pulses.edges.count)
                 at = bl_pulse_time(&pulses, run.edges.count);
-            log_sent(sink, &run.edges, pulses.places,
+            pulses.edges.count = run.edges.count;
+            pulses = bl_pulses_placed(sink->node, &pulses);
+            log_sent(sink, &pulses.edges, pulses.places,
                      (struct bl_bits){run.words, 0, run.edges.count * item_bits}, keep_from);
         }
     }

@@ -97,6 +97,7 @@ static size_t take_some_pulses(struct bl_sink *sink, struct bl_pulses pulses)
     struct bl_word_run run;
     bl_sample_pulses(wiring->in, &pulses, &run);
     const size_t count = pulses.edges.count = run.edges.count;
+    pulses = bl_pulses_placed(sink->node, &pulses);
     const struct bl_clock *clock = bl_pulses_first_clock(&pulses);
     sink->floating = run.floating == (uint32_t)bl_low_mask(sink->bus_width);
     sink->has_rate = pulses.has_rate;
