@@ -79,7 +79,7 @@ static bool is_in_use(const struct wiring *wiring)
 
 static double gain_at(double period)
 {
-    return BL_MIN(2 * M_PI * BANDWIDTH_HZ * period / 1e12, MOST_GAIN);
+    return BL_MIN(2 * M_PI * BANDWIDTH_HZ / 1e12 * period, MOST_GAIN);
 }
 
 static bl_time overdue_at(const struct bl_phase_loop *loop)

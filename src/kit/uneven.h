@@ -100,7 +100,8 @@ bool bl_next_any_pulses(struct bl_input *clock, enum bl_edge edge, bl_time *curs
 /* The same times with no draws: jittered pulses become places on a grid of picoseconds. */
 struct bl_pulses bl_pulses_placed(struct bl_node *node, const struct bl_pulses *pulses);
 
-/* As bl_next_pulses(), but only for lone edges that are evenly spaced, as those of a counter are. */
+/* As bl_next_pulses(), but only for lone edges that are evenly spaced, as those of a counter are.
+ */
 bool bl_next_even_pulses(struct bl_input *clock, enum bl_edge edge, bl_time *cursor, bl_time until,
                          struct bl_pulses *pulses);
 
@@ -124,6 +125,9 @@ void bl_input_takes_grids(struct bl_input *in);
 
 /* Likewise, for a sink's inputs: it hardly matters whether their clock is a wave or lone edges. */
 void bl_input_ignores_waves(struct bl_input *in);
+
+/* Likewise, for glue: that holds for this input if it does for all that the node drives. */
+void bl_input_passes_waves(struct bl_input *in);
 
 /* Whether all that is wired to the output has said so. */
 bool bl_readers_take_grids(const struct bl_signal *out);

@@ -166,6 +166,65 @@ class BehindADivider(Case):
             self.assertGreater(report["parts"]["sink"]["compared"], 2500)
             self.assertEqual(report["parts"]["sink"]["mismatches"], 0)
 
+    def test_breaches_of_hold_by_a_register_are_those_of_the_edges_in_the_waveform(self):
+        """The AS1160's tDIH is 4 ns. Rise and change share a draw, unless the register is late."""
+        for late, delay in (("0ps", "3ns"), ("25ns", "4ns")):
+            board = self.BOARD.format(moving="edge_jitter: 100ps").replace(
+                "- {from: source.data, to: ser.DIN}", f"""- {{from: source.data, to: r.d}}
+          - {{from: f1.q, to: r.clk, delay: {late}}}
+          - {{from: r.q, to: ser.DIN}}""").replace(
+                "parts:", f"parts:\n          r: {{type: register, delay: {delay}}}")
+            report = self.same_every_way(board, "--vcd", "out.vcd", "--vcd-signals",
+                                         "ser.TCLK,ser.DIN", slices=("edge",))
+            waves = read_vcd(self.dir / "out.vcd")
+            timing = next(row for row in report["findings"] if row["id"] == "data-timing")
+            rises = rises_of(waves["ser.TCLK"])
+            early = [time for time, _ in waves["ser.DIN"] if time >= timing["time_s"] * 1e12 - 1
+                     and time - rises[bisect.bisect_right(rises, time) - 1] < 4000]
+            self.assertEqual(timing["count"], len(early))
+            self.assertGreater(len(early), 1000)
+            self.assertEqual(self.run_board(board, status=None)["findings"], report["findings"])
+
+
+class Fin24a(Case):
+    BOARD = """
+        bitlane: 2
+        parts:
+          bits: {{type: clock, rate: {bits}}}
+          strobe: {{type: clock, rate: {strobe}}}
+          source: {{type: word-source, width: 20}}
+          ser: {{type: fin24a, pins: {{{pins}}}}}
+          des: {{type: fin24a, pins: {{CKREF: low}}}}
+          buffer: {{type: gate, op: or, delay: 1ns}}
+          sink: {{type: word-sink, width: 20, compare: source}}
+        wires:
+          - {{from: bits.out, to: ser.{pin}}}
+          - {{from: strobe.out, to: [ser.STROBE, source.clk]}}
+          - {{from: source.data, to: ser.DP20..1}}
+          - {{net: [ser.DS, des.DS]}}
+          - {{from: ser.CKSO, to: des.CKSI}}
+          - {{from: des.DP20..1, to: sink.data}}
+          - {{from: des.CKP, to: buffer.a}}
+          - {{from: buffer.out, to: sink.clk}}
+        script:
+          - des.start: {{as: deserializer}}
+          - ser.start: {{as: serializer{ckref}}}
+          - wait: 50us
+        """
+
+    def carries_words(self, **choices):
+        report = self.same_every_way(self.BOARD.format(**choices), slices=("edge", "1700ns"))
+        self.assertGreater(report["parts"]["sink"]["compared"], 600)
+        self.assertEqual(report["parts"]["sink"]["mismatches"], 0)
+
+    def test_a_bit_clock_that_jitters(self):
+        self.carries_words(bits="240MHz, edge_jitter: 20ps", strobe="15MHz", pin="CKSI",
+                           pins="CKREF: low", ckref="")
+
+    def test_a_strobe_just_below_the_reference_and_glue_on_ckp(self):
+        self.carries_words(bits="27MHz", strobe="26.9MHz", pin="CKREF", pins="",
+                           ckref=", ckref: 27MHz")
+
 
 if __name__ == "__main__":
     main()

@@ -111,7 +111,8 @@ void bl_sample_jittered(struct bl_input *data, const struct bl_jittered_edges *e
     else
         run->words = sample_each(data, &span, &some);
     for (size_t done = 0; data->windows && done < run->edges.count;) {
-        const struct bl_jittered_edges rest = bl_jittered_slice(&some, done, run->edges.count - done);
+        const struct bl_jittered_edges rest =
+            bl_jittered_slice(&some, done, run->edges.count - done);
         const struct bl_pulses pulses = bl_pulses_of_jittered(data->group, &rest);
         bl_input_sampled_pulses(data, &pulses);
         done += pulses.edges.count;
@@ -138,27 +139,33 @@ bool bl_next_jittered_words(struct bl_input *clock, enum bl_edge edge, struct bl
     return true;
 }
 
-uint64_t bl_count_jittered_breaches(const struct bl_span *data,
+uint64_t bl_count_jittered_breaches(const struct bl_jittered_changes *data,
                                     const struct bl_jittered_edges *edges, bl_time setup,
                                     bl_time hold)
 {
-    const struct bl_span items = *data; /* copies, which can stay in registers */
-    const struct bl_jittered_edges cycles = *edges;
+    const struct bl_span items = *data->words; /* copies, which can stay in registers */
+    const struct bl_jittered_edges cycles = *edges, moments = data->edges;
+    const uint32_t bits = data->bits;
     struct bl_stepper steady = bl_stepper_at(&cycles.steady.clock, cycles.steady.first);
     bl_time begins = steady.time + bl_jittered_move(&cycles, 0);
-    size_t index = bl_edges_before(&items.edges, begins);
-    struct bl_stepper item = bl_stepper_at(&items.edges.clock, items.edges.first + (int64_t)index);
-    uint32_t value = bl_span_item(&items, index - 1);
+    size_t index = bl_jittered_before(&moments, begins);
+    struct bl_stepper item =
+        bl_stepper_at(&moments.steady.clock, moments.steady.first + (int64_t)index);
+    bl_time time = item.time + bl_jittered_move(&moments, index);
+    uint32_t value = bits ? 0 : bl_span_item(&items, index - 1);
     uint64_t breaches = 0;
     for (size_t i = 1; i <= cycles.steady.count; i++) {
         bl_stepper_step(&steady);
         const bl_time ends = steady.time + bl_jittered_move(&cycles, i);
         bool is_late = false;
-        for (; item.time < ends && index < items.edges.count; bl_stepper_step(&item)) {
+        while (time < ends && index < items.edges.count) {
             const uint32_t before = value;
             value = bl_span_item(&items, index++);
-            breaches += (value != before) & (item.time - begins < hold);
-            is_late |= (value != before) & (ends - item.time < setup);
+            const bool changes = bits ? value & bits : value != before;
+            breaches += changes & (time - begins < hold);
+            is_late |= changes & (ends - time < setup);
+            bl_stepper_step(&item);
+            time = item.time + bl_jittered_move(&moments, index);
         }
         breaches += is_late;
         begins = ends;

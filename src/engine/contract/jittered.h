@@ -8,8 +8,18 @@
 bool bl_keeps_clear_of_jitter(const struct bl_span *data, const struct bl_jittered_edges *edges,
                               bl_time setup, bl_time hold, bl_time from, bl_time until);
 
-/* As bl_risks_count(), for words or bits, over the cycles that begin at the edges. */
-uint64_t bl_count_jittered_breaches(const struct bl_span *data,
+/* Data that may change at some edges. */
+struct bl_jittered_changes {
+    struct bl_jittered_edges edges;
+    const struct bl_span *words; /* an item for each edge */
+    uint32_t bits; /* if 0, the items are the data; otherwise it changes where they have these */
+};
+
+/* jittered_pulses.c: false unless the span is just what bl_words_at_jittered() made. */
+bool bl_as_jittered_changes(const struct bl_span *span, struct bl_jittered_changes *changes);
+
+/* As bl_risks_count(), over the cycles that begin at the edges. */
+uint64_t bl_count_jittered_breaches(const struct bl_jittered_changes *data,
                                     const struct bl_jittered_edges *edges, bl_time setup,
                                     bl_time hold);
 

@@ -1,5 +1,6 @@
 /* A jittered clock's edges as a block of pulses, and the words that change at them. */
 #include "base/stepper.h"
+#include "engine/contract/jittered.h"
 #include "engine/contract/pulses.h"
 #include "engine/wiring/layers.h"
 
@@ -60,16 +61,21 @@ bool bl_next_any_pulses(struct bl_input *clock, enum bl_edge edge, bl_time *curs
     return true;
 }
 
-/* A change is nothing at the first edge, as no word comes before that. */
-static inline void split_words(const void *words, uint32_t width, size_t count, void *while_low,
-                               void *changes)
+/*
+ * Takes 64 bits at a time, in the slack of the buffers. Nothing changes at the first edge, as no
+ * word comes before that.
+ */
+static void split_words(const uint8_t *words, bool wide, size_t count, uint8_t *while_low,
+                        uint8_t *changes)
 {
-    bl_word_put(while_low, width, 0, bl_word_at(words, width, 0));
-    bl_word_put(changes, width, 0, 0);
-    for (size_t i = 1; i < count; i++) {
-        const uint32_t before = bl_word_at(words, width, i - 1), word = bl_word_at(words, width, i);
-        bl_word_put(while_low, width, i, i % 2 ? word : before);
-        bl_word_put(changes, width, i, word ^ before);
+    const size_t size = bl_word_size(wide ? 32 : 16);
+    const uint64_t rises = wide ? UINT64_C(0xFFFFFFFF00000000) : UINT64_C(0xFFFF0000FFFF0000);
+    memcpy(while_low, words, size);
+    memset(changes, 0, size);
+    for (size_t at = size; at < count * size; at += sizeof rises) {
+        const uint64_t now = bl_load64(words + at), change = now ^ bl_load64(words + at - size);
+        bl_store64(while_low + at, now ^ (change & rises));
+        bl_store64(changes + at, change);
     }
 }
 
@@ -91,10 +97,7 @@ struct bl_span bl_words_at_jittered(struct bl_group *group, const struct bl_jitt
 
     void *while_low = bl_group_take(group, count * size);
     void *changes = bl_group_take(group, count * size);
-    if (wide)
-        split_words(words, 32, count, while_low, changes);
-    else
-        split_words(words, 16, count, while_low, changes);
+    split_words(words, wide, count, while_low, changes);
     struct bl_span part = {from, BL_SPAN_WORDS, .level.driven = driven, .wide = wide};
     part.edges = bl_edges_delay(steady, bl_draws_bound(edges->draws) + 1);
     part.edges.first--;
@@ -113,5 +116,35 @@ struct bl_span bl_words_at_jittered(struct bl_group *group, const struct bl_jitt
     part.data = while_low;
     bl_stack_add(&sum, (struct bl_layer){part, driven});
     bl_stack_add(&sum, (struct bl_layer){bl_stack_end(&changed, 0), driven});
-    return bl_stack_end(&sum, 0);
+    struct bl_span span = bl_stack_end(&sum, 0);
+    span.is_jittered_words = true;
+    return span;
+}
+
+bool bl_as_jittered_changes(const struct bl_span *span, struct bl_jittered_changes *changes)
+{
+    uint32_t bits = UINT32_MAX;
+    for (; span->kind == BL_SPAN_LAYERS && span->layer_count == 1; span = &span->layers->span) {
+        if (span->layers->spreads)
+            return false;
+        bits = bl_shift_left(bits & span->moving & span->layers->bits, -span->layers->shift);
+    }
+    if (span->kind != BL_SPAN_LAYERS || !span->is_jittered_words)
+        return false;
+    const struct bl_span *changed = &span->layers[1].span;
+    if (changed->kind != BL_SPAN_LAYERS || changed->layer_count != 2)
+        return false;
+    const struct bl_span *turns = &changed->layers[1].span;
+    changes->words = &changed->layers[0].span;
+    changes->bits = bits & span->moving;
+
+    struct bl_edges steady =
+        bl_edges_delay(&changes->words->edges, -bl_draws_bound(turns->draws) - 1);
+    steady.first++;
+    const bl_time first = bl_edges_time(&steady, 0);
+    const int64_t rise = bl_clock_first_from(&turns->wave.rises, first);
+    const int64_t draw = 2 * rise - (bl_clock_edge(&turns->wave.rises, rise) != first);
+    changes->edges =
+        (struct bl_jittered_edges){steady, bl_draws_from(turns->draws, draw - steady.first), 1};
+    return changes->bits != 0;
 }

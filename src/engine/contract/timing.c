@@ -209,21 +209,25 @@ static void check_jittered_piece(struct checker *checker, const struct bl_span *
     const bl_time setup = BL_MAX(rule->setup - checker->node->resolution, 0);
     const bl_time hold = BL_MAX(rule->hold - checker->node->resolution, 0);
     struct bl_jittered_edges edges;
-    if (!bl_jittered_between(&clock->wave, clock->draws, rule->edge, from + 1, until - margin,
-                             &edges))
+    if (!bl_jittered_between(&clock->wave, bl_span_draws(clock), rule->edge, from + 1,
+                             until - margin, &edges))
         return;
     if (bl_keeps_clear_of_jitter(data, &edges, setup, hold, from, until)) {
         skip_safe_piece(checker, from, until, margin);
         return;
     }
-    if (!bl_span_has_items(data) ||
-        bl_clock_period(&edges.steady.clock) < margin + 2 * bl_draws_bound(edges.draws))
+    struct bl_jittered_changes changes = {.words = data};
+    if (bl_span_has_items(data))
+        changes.edges.steady = data->edges;
+    else if (!bl_as_jittered_changes(data, &changes))
+        return;
+    if (bl_clock_period(&edges.steady.clock) < margin + 2 * bl_draws_bound(edges.draws))
         return;
     for (size_t done = 0; done + FEWEST_CYCLES < edges.steady.count;) {
         const struct bl_jittered_edges cycles =
             bl_jittered_slice(&edges, done, BL_MIN(edges.steady.count - 1 - done, BL_MOST_CYCLES));
         done += cycles.steady.count;
-        if (!take_cycles(checker, bl_count_jittered_breaches(data, &cycles, setup, hold),
+        if (!take_cycles(checker, bl_count_jittered_breaches(&changes, &cycles, setup, hold),
                          bl_jittered_time(&cycles, 0), bl_jittered_time(&edges, done)))
             return;
     }
@@ -315,6 +319,8 @@ static void check_piece(struct checker *checker, const struct bl_span *clock,
         skip_safe_piece(checker, from, until, margin);
     } else if (risks.count <= BL_MOST_RISKS && bl_clock_period(&risks.edges) >= margin) {
         count_cycles(checker, &risks, from + 1, until - margin);
+    } else if (risks.count > BL_MOST_RISKS) {
+        check_jittered_piece(checker, clock, data, from, until, margin);
     }
 }
 

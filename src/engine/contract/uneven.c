@@ -25,6 +25,11 @@ void bl_input_ignores_waves(struct bl_input *in)
     in->port->ignores_waves = in->port->takes_grids = true;
 }
 
+void bl_input_passes_waves(struct bl_input *in)
+{
+    in->port->passes_waves = true;
+}
+
 /* Whether `fits` holds for every other port on the nets of this one. */
 static bool all_on_nets(const struct bl_port *port, bool (*fits)(const struct bl_port *, bl_time),
                         bl_time time)
@@ -55,7 +60,7 @@ static bool takes_pulses(const struct bl_port *port, bl_time time)
 static bool ignores_waves(const struct bl_port *port, bl_time time)
 {
     (void)time;
-    return port->ignores_waves && !bl_port_delay(port);
+    return port->ignores_waves;
 }
 
 bool bl_readers_ignore_waves(const struct bl_signal *out)

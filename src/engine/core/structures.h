@@ -134,6 +134,7 @@ struct bl_port {
     bool builds_late;
     bool takes_toggles;         /* kit/toggles.h */
     bool ignores_waves;         /* kit/uneven.h */
+    bool passes_waves;          /* kit/uneven.h */
     bool takes_pulses;          /* kit/uneven.h */
     bool takes_grids;           /* kit/uneven.h */
     bl_time replay_ends;        /* for a pin that replays; 0 while that is unknown */

@@ -60,9 +60,10 @@ struct bl_span {
             bl_time changed_at;   /* the last change up to `start`, for the first span of a track */
             /* Only on its way from the resolver to a port's faults: where `ber` and `flip` act. */
             const struct bl_edges *word_edges;
-            uint32_t moving; /* the bits that the layers give; `level.value` inverts them */
-            bool exclusive;  /* the layers are combined by XOR, not by AND */
-            bool is_gated;   /* they stand for bursts of a wave, not for levels (gated.h) */
+            uint32_t moving;        /* the bits that the layers give; `level.value` inverts them */
+            bool exclusive;         /* the layers are combined by XOR, not by AND */
+            bool is_gated;          /* they stand for bursts of a wave, not for levels (gated.h) */
+            bool is_jittered_words; /* it was made by bl_words_at_jittered() */
         };
     };
 };

@@ -244,6 +244,35 @@ static void plan_pulses(const struct bl_sim *sim)
     }
 }
 
+static bool outputs_ignore_waves(const struct bl_engine_node *node)
+{
+    for (size_t i = 0; i < node->outputs.count; i++) {
+        if (!bl_readers_ignore_waves(node->outputs.items[i]))
+            return false;
+    }
+    return true;
+}
+
+/* Glue ignores waves unless it leads to something that minds them, which works back from there. */
+static void plan_waves(const struct bl_sim *sim)
+{
+    for (size_t i = 0; i < sim->inputs.count; i++) {
+        struct bl_port *port = sim->inputs.items[i]->port;
+        port->ignores_waves |= port->passes_waves;
+    }
+    for (bool has_changed = true; has_changed;) {
+        has_changed = false;
+        for (size_t i = 0; i < sim->inputs.count; i++) {
+            const struct bl_input *in = sim->inputs.items[i];
+            if (in->node && in->port->passes_waves && in->port->ignores_waves &&
+                !outputs_ignore_waves(in->node)) {
+                in->port->ignores_waves = false;
+                has_changed = true;
+            }
+        }
+    }
+}
+
 void bl_cells_plan(struct bl_sim *sim)
 {
     for (size_t i = 0; i < sim->nodes.count; i++) {
@@ -257,4 +286,5 @@ void bl_cells_plan(struct bl_sim *sim)
         plan_ring(sim->nodes.items[i]);
     find_sampled_gates(sim);
     plan_pulses(sim);
+    plan_waves(sim);
 }

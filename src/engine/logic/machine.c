@@ -57,8 +57,7 @@ static void keep_settled_cycles(struct machine *machine)
 {
     struct bl_edges *grid = &machine->cycles.edges;
     const uint32_t *places = machine->cycles.places;
-    const bl_time step =
-        bl_clock_period(&grid->clock) - 2 * bl_draws_bound(machine->cycles.draws);
+    const bl_time step = bl_clock_period(&grid->clock) - 2 * bl_draws_bound(machine->cycles.draws);
     const bl_time least = (machine->logic.settling + 2 + step - 1) / step;
     if (least <= 1)
         return;
@@ -230,7 +229,8 @@ static bool find_pulse(const struct machine *machine, uint32_t bit, struct bl_sp
 {
     const size_t period = machine->period;
     const struct bl_edges *cycles = &machine->cycles.edges;
-    if (!period || !bl_pulses_are_even(&machine->cycles) || cycles->clock.num >= (UINT64_C(1) << 62) / period)
+    if (!period || !bl_pulses_are_even(&machine->cycles) ||
+        cycles->clock.num >= (UINT64_C(1) << 62) / period)
         return false;
     size_t rise = 0, fall = 0, changes = 0;
     for (size_t i = 0, before = period - 1; i < period && changes <= 2; before = i++) {

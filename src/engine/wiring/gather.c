@@ -258,6 +258,19 @@ static bool sees_one_level(const struct bl_wave *wave, const struct bl_edges *ed
            bl_clock_keeps_its_distance(&wave->falls, &edges->clock, 1, 0);
 }
 
+/* The same for a square wave of half their rate, as from a divider. Each edge sees a new level. */
+static bool sees_it_turn(const struct bl_wave *wave, const struct bl_edges *edges)
+{
+    if ((bl_u128)wave->rises.num * edges->clock.den !=
+        2 * (bl_u128)edges->clock.num * wave->rises.den)
+        return false;
+    const struct bl_edges evens = {bl_clock_derive(&edges->clock, edges->first, 1, 2)};
+    const struct bl_edges odds = {bl_clock_derive(&edges->clock, edges->first + 1, 1, 2)};
+    return sees_one_level(wave, &evens) && sees_one_level(wave, &odds) &&
+           bl_wave_is_high(wave, evens.clock.origin - 1) !=
+               bl_wave_is_high(wave, odds.clock.origin - 1);
+}
+
 static const void *gather_wave(const struct bl_span *span, const struct bl_edges *edges,
                                struct bl_group *group)
 {
@@ -265,6 +278,12 @@ static const void *gather_wave(const struct bl_span *span, const struct bl_edges
     uint16_t *words = bl_group_take(group, edges->count * sizeof *words);
     if (sees_one_level(wave, edges)) {
         fill(words, false, edges->count, bl_wave_is_high(wave, bl_edges_time(edges, 0) - 1));
+        return words;
+    }
+    if (edges->count > 2 && sees_it_turn(wave, edges)) {
+        const bool is_high = bl_wave_is_high(wave, bl_edges_time(edges, 0) - 1);
+        for (size_t i = 0; i < edges->count; i += 4)
+            bl_store64((uint8_t *)(words + i), UINT64_C(0x100000001) << (is_high ? 0 : 16));
         return words;
     }
     if (edges->count == 1 ||
@@ -288,7 +307,8 @@ static const void *gather_jittered(const struct bl_span *span, const struct bl_e
                                    struct bl_group *group)
 {
     const bl_time bound = bl_draws_bound(span->draws);
-    const struct bl_edges early = bl_edges_delay(edges, -bound), late = bl_edges_delay(edges, bound);
+    const struct bl_edges early = bl_edges_delay(edges, -bound),
+                          late = bl_edges_delay(edges, bound);
     const uint16_t *before = gather_wave(span, &early, group);
     const uint16_t *after = gather_wave(span, &late, group);
     if (!memcmp(before, after, edges->count * sizeof *before))

@@ -125,7 +125,8 @@ struct batch {
 
 /*
  * At the first word after a wave. One that ended with no real pause is the mark of an unrelated
- * STROBE, or of errors. Only sinks cannot tell if the next wave is then put off.
+ * STROBE, or of errors. Only sinks, and glue that leads to no more than those, cannot tell if the
+ * next wave is then put off.
  */
 static void judge_wave(struct bl_node *node, const struct bl_clock *bits, bl_time now,
                        uint64_t spacing)

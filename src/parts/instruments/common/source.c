@@ -117,8 +117,7 @@ struct bl_source_block bl_source_make_words(struct bl_node *node, const struct b
     struct bl_source *source = wiring->source;
     const size_t size = edges->count * bl_word_size(source->stream.width);
     const bool heard = bl_is_heard(wiring->sent);
-    const struct bl_pulses placed = bl_pulses_placed(node, pulses);
-    struct bl_source_block block = {placed.edges, bl_scratch(node, size), .places = placed.places};
+    struct bl_source_block block = {*edges, bl_scratch(node, size), .pulses = pulses};
     if (heard && source->stream.kind != BL_STREAM_WORDS)
         block.sent = bl_scratch(node, size);
     for (size_t i = 0; i < wiring->flag_count; i++)

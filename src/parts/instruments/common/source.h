@@ -10,6 +10,7 @@
 
 #include "kit/kit.h"
 #include "kit/levels.h"
+#include "kit/uneven.h"
 #include "parts/instruments/common/explain.h"
 #include "parts/instruments/common/stream.h"
 
@@ -56,12 +57,13 @@ struct bl_source_block {
      */
     void *sent;
     uint16_t *flags[BL_SOURCE_MOST_FLAGS]; /* a level for each word, for the type's flag pins */
-    const uint32_t *places; /* NULL, or on an uneven clock which of the edges each word has */
+    const struct bl_pulses *pulses; /* NULL, or for words the same edges, which may be uneven */
 };
 
 static inline bl_time bl_source_time(const struct bl_source_block *block, size_t index)
 {
-    return bl_edges_time(&block->edges, block->places ? block->places[index] : index);
+    return block->pulses ? bl_pulse_time(block->pulses, index)
+                         : bl_edges_time(&block->edges, index);
 }
 
 struct bl_source_type {

@@ -68,7 +68,8 @@ static void follow_enable(struct parallel_run *run)
 static void send_parallel(struct parallel_run *run, const struct bl_edges *causes,
                           const struct bl_edges *edges)
 {
-    const struct bl_source_block block = bl_source_make_words(run->node, &(struct bl_pulses){*edges});
+    const struct bl_source_block block =
+        bl_source_make_words(run->node, &(struct bl_pulses){*edges});
     for (size_t done = 0;; follow_enable(run)) {
         const size_t end = bl_edges_before(causes, run->oe_changes);
         show_words(run->node->wiring, run->node->state, &block, done, end);
@@ -106,8 +107,7 @@ static void send_at_pulses(const struct parallel_run *run, const struct bl_pulse
     const struct bl_source_wiring *wiring = run->node->wiring;
     struct bl_source_bus *state = run->node->state;
     const size_t count = pulses->edges.count;
-    const struct bl_source_block block =
-        bl_source_make_words(run->node, pulses);
+    const struct bl_source_block block = bl_source_make_words(run->node, pulses);
     if (state->enabled)
         bl_drive_words_at(wiring->out, pulses, block.words, 0, run->until);
     remember(&state->data, block.words, wiring->source->stream.width, count);
@@ -156,7 +156,8 @@ static bool send_on_uneven(struct parallel_run *run, bl_time *cursor)
     struct bl_source_bus *state = run->node->state;
     struct bl_pulses rises;
     bl_time end = *cursor;
-    if (!(wiring->delay->given ? bl_next_any_pulses : bl_next_pulses)(wiring->clock, BL_RISING, &end, run->oe_changes, &rises)) {
+    if (!(wiring->delay->given ? bl_next_any_pulses : bl_next_pulses)(
+            wiring->clock, BL_RISING, &end, run->oe_changes, &rises)) {
         *cursor = end;
         return false;
     }

@@ -2,7 +2,6 @@
 #ifndef BL_PARTS_INSTRUMENTS_COMMON_SOURCE_PARALLEL_H
 #define BL_PARTS_INSTRUMENTS_COMMON_SOURCE_PARALLEL_H
 
-#include "kit/uneven.h"
 #include "parts/instruments/common/source.h"
 
 struct bl_source_wiring {

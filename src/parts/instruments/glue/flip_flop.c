@@ -192,6 +192,8 @@ static bool build(struct bl_part *part, struct bl_error *error)
     const struct bl_flip_flop *wiring = node->wiring;
     bl_input_takes_jitter(wiring->clock, 0);
     bl_input_takes_jitter(wiring->d, 0);
+    bl_input_passes_waves(wiring->clock);
+    bl_input_passes_waves(wiring->d);
     bl_port_label(q, BL_FLIP_FLOP_TOPIC, node->wiring);
     return true;
 }

@@ -1,5 +1,6 @@
 #include "kit/feedback.h"
 #include "kit/logic.h"
+#include "kit/uneven.h"
 #include "kit/window.h"
 #include "parts/instruments/glue/explain.h"
 #include "parts/instruments/instruments.h"
@@ -81,6 +82,8 @@ static bool build(struct bl_part *part, struct bl_error *error)
                                 bl_port_name(port));
     }
     bl_node_shortens_runs(node, shorten_run);
+    for (size_t i = 0; i < wiring->count; i++)
+        bl_input_passes_waves(wiring->in[i]);
     label_passages(part, wiring, deciding_level(op));
     return true;
 }

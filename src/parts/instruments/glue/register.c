@@ -187,6 +187,8 @@ static bool build(struct bl_part *part, struct bl_error *error)
     bl_input_takes_grids(wiring->d);
     bl_input_takes_grids(wiring->enable);
     bl_input_takes_grids(wiring->reset);
+    bl_input_passes_waves(wiring->clock);
+    bl_input_passes_waves(wiring->d);
     return true;
 }
 
