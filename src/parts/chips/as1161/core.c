@@ -123,6 +123,17 @@ static size_t count_lasting_fours(struct bl_bits line, size_t at, uint32_t place
     return fours;
 }
 
+/* Gives the bit after the groups of four frames, from `at` on, in which the line never rises. */
+static size_t skip_flat_fours(struct bl_bits line, size_t at)
+{
+    for (; at + 4 * FRAME <= line.count; at += 4 * FRAME) {
+        const uint64_t bits = bl_bits_get(line.data, line.offset + at - 1, 4 * FRAME + 1);
+        if (bits >> 1 & ~bits)
+            break;
+    }
+    return at;
+}
+
 /*
  * Does what search() would for the whole frames from bit `at` on that cannot end it, and gives the
  * bit after them. Noise gives each test a toss of a coin, so the first loop has no branch on them.
@@ -131,6 +142,8 @@ static size_t search_on(struct bl_as1161_core *core, struct bl_bits line, size_t
 {
     const uint32_t young = BL_MIN(LIKELY_TO_LAST, core->lock_frames);
     uint32_t candidates = core->candidates, watched = core->watched;
+    if (!candidates)
+        at = skip_flat_fours(line, at);
     for (; at + FRAME <= line.count && watched < young; at += FRAME) {
         const uint32_t rises = rises_at(line, at);
         const uint32_t left = candidates & rises;

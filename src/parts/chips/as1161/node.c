@@ -475,12 +475,26 @@ static void follow_controls(struct bl_node *node, bl_time from, bl_time until)
     state->line_checks.last.has_bits = false;
 }
 
+/* REN by itself, which many boards make from LOCKN. */
+static void follow_ren(struct bl_node *node, bl_time from, bl_time until)
+{
+    const struct wiring *wiring = node->wiring;
+    struct state *state = node->state;
+    follow_output_controls(node, from);
+    bl_check_driven(node, BL_AS116X_FLOATING, &state->floating[REN], wiring->controls[REN], true,
+                    from, until);
+    state->is_settled = !state->floating[REN].active;
+}
+
 static void run(struct bl_node *node, bl_time from, bl_time until)
 {
     const struct wiring *wiring = node->wiring;
     const struct state *state = node->state;
-    if (!state->is_settled || bl_changed_controls(node))
+    const uint32_t changed = bl_changed_controls(node);
+    if (!state->is_settled || changed & ~(1U << REN))
         follow_controls(node, from, until);
+    else if (changed)
+        follow_ren(node, from, until);
     if (state->clocked)
         bl_input_receives(wiring->ri, &state->receiver);
     take_lines(node, from, until);
