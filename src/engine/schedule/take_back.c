@@ -47,18 +47,19 @@ static bool is_at_start(const struct bl_engine_node *node)
 
 static void restore_signals(const struct bl_loop *loop)
 {
-    const struct bl_span *spans = loop->written_spans.items;
+    size_t next = 0;
     for (size_t i = 0; i < loop->written.count; i++) {
         const struct bl_written *saved = &loop->written.items[i];
         struct bl_signal *signal = saved->signal;
         const size_t count = saved->count - saved->settled;
         if (is_at_start(signal->driver)) {
-            memcpy(signal->track.spans.items + saved->settled, spans, count * sizeof *spans);
+            for (size_t s = 0; s < count; s++)
+                signal->track.spans.items[saved->settled + s] = loop->written_spans.items[next + s];
             signal->track.spans.count = saved->count;
             signal->flickers = saved->flickers;
             signal->version++;
         }
-        spans += count;
+        next += count;
     }
 }
 
