@@ -46,3 +46,17 @@ size_t bl_count_differing_bits(struct bl_bits a, struct bl_bits b)
             bl_low_mask((uint32_t)BL_MIN(a.count - done, 64)));
     return differing;
 }
+
+void bl_mark_differing_bits(struct bl_bits a, struct bl_bits b, uint64_t *marks)
+{
+    size_t done = 0;
+#if BL_X86
+    if (bl_cpu_level() >= BL_CPU_AVX2) {
+        done = a.count / 256 * 256;
+        bl_mark_differing_bits_avx2(bl_bits_slice(a, 0, done), b, marks);
+    }
+#endif
+    for (; done < a.count; done += 64)
+        marks[done / 64] =
+            bl_bits_get64(a.data, a.offset + done) ^ bl_bits_get64(b.data, b.offset + done);
+}

@@ -57,8 +57,14 @@ static void two_runs_are_compared_from_any_bits(void **state)
         size_t differing = 0;
         for (size_t i = 0; i < count; i++)
             differing += bl_bit_get(data, a.offset + i) != bl_bit_get(data, b.offset + i);
-        FOR_EACH_CPU_LEVEL (level)
+        FOR_EACH_CPU_LEVEL (level) {
             assert_int_equal(bl_count_differing_bits(a, b), differing);
+            uint64_t marks[1500 / 64];
+            bl_mark_differing_bits(bl_bits_slice(a, 0, count / 64 * 64), b, marks);
+            for (size_t i = 0; i < count / 64 * 64; i++)
+                assert_int_equal(marks[i / 64] >> i % 64 & 1,
+                                 bl_bit_get(data, a.offset + i) != bl_bit_get(data, b.offset + i));
+        }
     }
     bl_buffer_free(data);
 }

@@ -161,6 +161,30 @@ static void a_line_that_was_inverted_for_long_is_found_again(void **state)
     }
 }
 
+/* One wrong bit in five just keeps the doubt from ebbing, so lock comes and goes about there. */
+static void dense_wrong_bits_are_each_counted_until_they_lose_lock(void **state)
+{
+    static struct link link = {{BL_STREAM_BITS, 1}, 40000, PERIOD};
+    static const uint64_t percent_wrong[] = {1, 10, 16, 20, 21, 23};
+    for (uint64_t seed = 0; seed < BL_COUNT(percent_wrong); seed++) {
+        struct bl_random random = {seed};
+        for (size_t i = 0; i < link.count; i++)
+            link.sent[i] = (uint32_t)bl_random_below(&random, 2);
+        sample(&link, 3 * seed);
+        int64_t flipped = 0;
+        for (size_t i = 500; i < link.count; i++)
+            if (i % 9000 > 300 && bl_random_below(&random, 100) < percent_wrong[seed]) {
+                link.received[i] ^= 1;
+                flipped++;
+            }
+        const struct outcome outcome = judge(&link);
+        if (percent_wrong[seed] <= 16)
+            assert_int_equal(outcome.mismatches, flipped);
+        if (percent_wrong[seed] != 20)
+            assert_int_equal(outcome.losses > 0, percent_wrong[seed] > 20);
+    }
+}
+
 /* The first change fits at each of the short gaps, and only the long one then goes on fitting. */
 static void flat_data_shows_its_true_delay_with_no_mismatch(void **state)
 {
@@ -184,6 +208,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(words_that_are_dropped_doubled_and_spoilt_are_judged_alike_in_any_blocks),
         cmocka_unit_test(a_line_that_was_inverted_for_long_is_found_again),
+        cmocka_unit_test(dense_wrong_bits_are_each_counted_until_they_lose_lock),
         cmocka_unit_test(flat_data_shows_its_true_delay_with_no_mismatch),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

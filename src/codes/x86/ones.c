@@ -97,3 +97,9 @@ size_t bl_count_differing_bits_avx2(struct bl_bits a, struct bl_bits b)
                                 _mm256_setzero_si256());
     return (size_t)(sums[0] + sums[1] + sums[2] + sums[3]);
 }
+
+void bl_mark_differing_bits_avx2(struct bl_bits a, struct bl_bits b, uint64_t *marks)
+{
+    for (size_t at = 0; at < a.count / 8; at += sizeof(__m256i))
+        _mm256_storeu_si256((__m256i *)(marks + at / 8), bits_at(a, at) ^ bits_at(b, at));
+}

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "codes/ones.h"
 #include "parts/instruments/common/comparer_walk.h"
 
 enum { MISMATCH_DOUBT = 4 };
@@ -389,6 +390,57 @@ static void follow_wrong_characters(struct bl_comparer *comparer, struct bl_walk
     walk->at = at;
 }
 
+/* What 64 bits add to the doubt if so many are wrong, and if it does not ebb away among them. */
+static inline int64_t net_doubt(int64_t wrong)
+{
+    return (MISMATCH_DOUBT + 1) * wrong - 64;
+}
+
+/* The doubt that they leave, from none. It is the most that any last few of them add. */
+static int64_t doubt_left_by(uint64_t wrong)
+{
+    int64_t most = 0;
+    for (int64_t count = bl_count_ones(wrong); wrong; wrong &= wrong - 1, count--)
+        most = BL_MAX(most, net_doubt(count) + __builtin_ctzll(wrong));
+    return most;
+}
+
+/*
+ * Does what follow() would for whole groups of 64 among `count` bits, as far as their errors are
+ * too few to lose lock. The doubt at the end mostly comes from the last group or two, so only those
+ * are looked into. Gives how many bits it took.
+ */
+static size_t count_wrong_bits(struct bl_comparer *comparer, struct bl_walk *walk, size_t count)
+{
+    enum { MOST_GROUPS = 128 };
+    uint64_t wrong[MOST_GROUPS + BL_SLACK / sizeof(uint64_t)];
+    uint16_t errors[MOST_GROUPS];
+    const size_t groups = BL_MIN(count / 64, MOST_GROUPS);
+    const struct bl_bits sent = {comparer->log.data,
+                                 bl_sent_log_place(&comparer->log, comparer->next), 64 * groups};
+    bl_mark_differing_bits(sent, next_items(comparer, walk, sent.count), wrong);
+    wrong[groups] = 0;
+    bl_count_ones_in_groups((struct bl_bits){(const uint8_t *)wrong, 0, sent.count}, 64, errors);
+    size_t taken = 0;
+    int64_t mismatches = 0;
+    for (int64_t most = comparer->doubt; taken < groups; mismatches += errors[taken++]) {
+        const int64_t rise = MISMATCH_DOUBT * errors[taken];
+        if (most + rise >= comparer->loss_doubt)
+            break;
+        most = BL_MAX(most + net_doubt(errors[taken]), rise);
+    }
+    int64_t doubt = 0, later = 0;
+    for (size_t group = taken; group--; later += net_doubt(errors[group]))
+        if (later + MISMATCH_DOUBT * errors[group] > doubt)
+            doubt = BL_MAX(doubt, later + doubt_left_by(wrong[group]));
+    comparer->doubt = BL_MAX(doubt, later + comparer->doubt);
+    comparer->mismatches += mismatches;
+    comparer->compared += (int64_t)(64 * taken);
+    comparer->next += (int64_t)(64 * taken);
+    walk->at += 64 * taken;
+    return 64 * taken;
+}
+
 /*
  * As follow_block(), where errors are many: one comparison marks all that are wrong among the next
  * items. False if no item was taken.
@@ -411,6 +463,10 @@ static bool follow_errors(struct bl_comparer *comparer, struct bl_walk *walk)
         const struct marks marks = mark(comparer, walk, count);
         if (!follow_marks(comparer, walk, marks, count))
             break;
+        if (comparer->log.item_bits == 1 && marks.wrong && only_counts_errors(comparer) &&
+            comparer->doubt < comparer->loss_doubt / 2 && left >= count + 4 * BL_MASK_WORDS &&
+            walk->at > first + count)
+            left -= count_wrong_bits(comparer, walk, left - count);
         clean = marks.wrong ? 0 : clean + 1;
     }
     return true;
