@@ -77,6 +77,21 @@ size_t bl_words_to_last_pair(const void *words, size_t size, size_t count,
     return 0;
 }
 
+size_t bl_words_to_last_phrase(const void *words, size_t size, size_t count, const uint32_t *phrase,
+                               size_t length)
+{
+    if (has_avx2())
+        return BL_IF_AVX2(BL_WIDEST(bl_words_to_last_phrase)(words, size, count, phrase, length));
+    for (; count; count--) {
+        size_t left = length;
+        while (left && word_at(words, size, (ptrdiff_t)(count + left - 2)) == phrase[left - 1])
+            left--;
+        if (!left)
+            break;
+    }
+    return count;
+}
+
 size_t bl_bits_to_last_match(struct bl_bits bits, uint32_t pattern, uint32_t length)
 {
     if (has_avx2())

@@ -38,6 +38,10 @@ struct bl_word_pair {
 size_t bl_words_to_last_pair(const void *words, size_t size, size_t count,
                              const struct bl_word_pair *pair);
 
+/* The same for the last word at which a phrase begins. That may end beyond the others. */
+size_t bl_words_to_last_phrase(const void *words, size_t size, size_t count, const uint32_t *phrase,
+                               size_t length);
+
 /*
  * The same for the last of the bits at which a pattern begins. That has 1 to 32 bits, the first of
  * them lowest, and may end beyond the others.

@@ -134,6 +134,26 @@ static void the_last_pair_is_found(void **state)
     }
 }
 
+static void the_last_phrase_is_found(void **state)
+{
+    struct bl_random random = {8};
+    for (size_t round = 0; round < ROUNDS; round++) {
+        const size_t size = round % 2 ? 2 : 4, length = 1 + round % 17;
+        const size_t count = bl_random_below(&random, MOST - length);
+        const struct block block = random_block(&random, size, count + length, 2 + round % 3);
+        const uint32_t *words = block.values + 1;
+        const uint32_t *phrase = words + bl_random_below(&random, count + 1) * (round % 5 > 0);
+        const size_t searched = count - bl_random_below(&random, count / 4 + 1);
+        size_t expected = 0;
+        for (size_t i = 0; i < searched; i++)
+            expected = memcmp(words + i, phrase, length * sizeof *words) ? expected : i + 1;
+        FOR_EACH_CPU_LEVEL (level)
+            assert_int_equal(bl_words_to_last_phrase(block.words, size, searched, phrase, length),
+                             expected);
+        bl_buffer_free(block.buffer);
+    }
+}
+
 static void the_last_match_of_some_bits_is_found(void **state)
 {
     enum { BYTES = 300 };
@@ -193,6 +213,7 @@ int main(void)
         cmocka_unit_test(differing_words_are_counted),
         cmocka_unit_test(the_first_difference_is_found),
         cmocka_unit_test(the_last_pair_is_found),
+        cmocka_unit_test(the_last_phrase_is_found),
         cmocka_unit_test(the_last_match_of_some_bits_is_found),
         cmocka_unit_test(ranges_are_measured_marked_and_counted),
     };

@@ -144,6 +144,49 @@ size_t bl_words_to_last_pair_avx2(const void *words, size_t size, size_t count,
     return FOR_SIZE(to_last_pair, size, words, count, pair);
 }
 
+/* Zero at each of a vector's words that has word `index` of the phrase so far after it. */
+INLINE __m256i unlike(size_t size, const uint8_t *words, const uint32_t *phrase, size_t index)
+{
+    return load(words + index * size) ^ each(size, phrase[index]);
+}
+
+INLINE uint64_t zero_bytes(size_t size, __m256i low, __m256i high)
+{
+    const __m256i zero = _mm256_setzero_si256();
+    return byte_flags(equal(size, low, zero), equal(size, high, zero));
+}
+
+/* The phrase's first word and its last two rule out most steps. */
+INLINE size_t to_last_phrase(size_t size, const uint8_t *words, size_t count,
+                             const uint32_t *phrase, size_t length)
+{
+    const size_t last = length - 1, other = last ? last - 1 : 0;
+    for (size_t end = count * size, first; end; end = first) {
+        first = end > STEP ? end - STEP : 0;
+        const uint8_t *lower = words + first, *upper = lower + VECTOR_BYTES;
+        __m256i low = unlike(size, lower, phrase, 0) | unlike(size, lower, phrase, last) |
+                      unlike(size, lower, phrase, other);
+        __m256i high = unlike(size, upper, phrase, 0) | unlike(size, upper, phrase, last) |
+                       unlike(size, upper, phrase, other);
+        if (!zero_bytes(size, low, high))
+            continue;
+        for (size_t i = 1; i < other; i++) {
+            low |= unlike(size, lower, phrase, i);
+            high |= unlike(size, upper, phrase, i);
+        }
+        const uint64_t found = _bzhi_u64(zero_bytes(size, low, high), (uint32_t)(end - first));
+        if (found)
+            return (first + STEP - _lzcnt_u64(found)) / size;
+    }
+    return 0;
+}
+
+size_t bl_words_to_last_phrase_avx2(const void *words, size_t size, size_t count,
+                                    const uint32_t *phrase, size_t length)
+{
+    return FOR_SIZE(to_last_phrase, size, words, count, phrase, length);
+}
+
 /* A bit for each of the 512 places from `bytes` on at which the pattern begins. */
 INLINE void match_bits(const uint8_t *bytes, uint32_t pattern, uint32_t length, __m256i fits[2])
 {
@@ -169,10 +212,33 @@ INLINE void match_bits(const uint8_t *bytes, uint32_t pattern, uint32_t length, 
         fits[v] = ~_mm256_blend_epi32(wrong[v][0], _mm256_slli_epi64(wrong[v][1], 32), 0xAA);
 }
 
+/* So long a pattern holds two whole bytes, wherever it begins. */
+enum { LONG_PATTERN = 16 + 7 };
+
+/* False if it begins at none of those places. `parts` is the pattern from each of its first bits.
+ */
+INLINE bool has_part(const uint8_t *bytes, const __m256i parts[8])
+{
+    __m256i found = _mm256_setzero_si256();
+    for (size_t at = 0; at < STEP; at += VECTOR_BYTES) {
+        const __m256i odd = load(bytes + at + 1), later = load(bytes + at + 2);
+        found |= equal(2, load(bytes + at), parts[0]) | equal(2, odd, parts[0]);
+#pragma GCC unroll 7
+        for (size_t skipped = 1; skipped < 8; skipped++)
+            found |= equal(2, odd, parts[skipped]) | equal(2, later, parts[skipped]);
+    }
+    return _mm256_movemask_epi8(found);
+}
+
 size_t bl_bits_to_last_match_avx2(struct bl_bits bits, uint32_t pattern, uint32_t length)
 {
+    __m256i parts[8];
+    for (size_t skipped = 0; skipped < 8; skipped++)
+        parts[skipped] = each(2, pattern >> skipped);
     for (size_t end = bits.offset + bits.count, first; end > bits.offset; end = first) {
         first = BL_MAX((end + 7) / 8, bits.offset / 8 + STEP) * 8 - 8 * STEP;
+        if (length >= LONG_PATTERN && !has_part(bits.data + first / 8, parts))
+            continue;
         __m256i fits[2];
         match_bits(bits.data + first / 8, pattern, length, fits);
         if (_mm256_testz_si256(fits[0] | fits[1], fits[0] | fits[1]))

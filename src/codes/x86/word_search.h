@@ -17,6 +17,10 @@ size_t bl_words_to_last_pair_avx2(const void *words, size_t size, size_t count,
                                   const struct bl_word_pair *pair);
 size_t bl_words_to_last_pair_avx512(const void *words, size_t size, size_t count,
                                     const struct bl_word_pair *pair);
+size_t bl_words_to_last_phrase_avx2(const void *words, size_t size, size_t count,
+                                    const uint32_t *phrase, size_t length);
+size_t bl_words_to_last_phrase_avx512(const void *words, size_t size, size_t count,
+                                      const uint32_t *phrase, size_t length);
 size_t bl_bits_to_last_match_avx2(struct bl_bits bits, uint32_t pattern, uint32_t length);
 size_t bl_words_in_range_avx2(const void *words, size_t size, size_t count,
                               const struct bl_word_range *range);

@@ -126,6 +126,44 @@ size_t bl_words_to_last_pair_avx512(const void *words, size_t size, size_t count
                                     : to_last_pair(4, words, count, pair, false);
 }
 
+/* As in word_search.c, with steps of two vectors. */
+INLINE __m512i unlike(size_t size, const uint8_t *words, const uint32_t *phrase, size_t index)
+{
+    return _mm512_loadu_si512(words + index * size) ^ each(size, phrase[index]);
+}
+
+INLINE size_t to_last_phrase(size_t size, const uint8_t *words, size_t count,
+                             const uint32_t *phrase, size_t length)
+{
+    const size_t last = length - 1, other = last ? last - 1 : 0, lanes = STEP / size;
+    for (size_t end = count, first; end; end = first) {
+        first = end > 2 * lanes ? end - 2 * lanes : 0;
+        const uint8_t *lower = words + first * size, *upper = lower + STEP;
+        __m512i low = unlike(size, lower, phrase, 0) | unlike(size, lower, phrase, last) |
+                      unlike(size, lower, phrase, other);
+        __m512i high = unlike(size, upper, phrase, 0) | unlike(size, upper, phrase, last) |
+                       unlike(size, upper, phrase, other);
+        if (!zeros(size, lesser(size, low, high)))
+            continue;
+        for (size_t i = 1; i < other; i++) {
+            low |= unlike(size, lower, phrase, i);
+            high |= unlike(size, upper, phrase, i);
+        }
+        const uint64_t found = _bzhi_u64(zeros(size, low) | (uint64_t)zeros(size, high) << lanes,
+                                         (uint32_t)(end - first));
+        if (found)
+            return first + 64 - _lzcnt_u64(found);
+    }
+    return 0;
+}
+
+size_t bl_words_to_last_phrase_avx512(const void *words, size_t size, size_t count,
+                                      const uint32_t *phrase, size_t length)
+{
+    return size == sizeof(uint16_t) ? to_last_phrase(2, words, count, phrase, length)
+                                    : to_last_phrase(4, words, count, phrase, length);
+}
+
 INLINE uint32_t differing(size_t size, const uint8_t *a, const uint8_t *b, __m512i bits)
 {
     const __m512i changes = _mm512_loadu_si512(a) ^ _mm512_loadu_si512(b);

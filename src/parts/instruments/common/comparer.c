@@ -44,6 +44,7 @@ void bl_comparer_free(struct bl_comparer *comparer)
     bl_sent_log_free(&comparer->log);
     bl_pair_filter_free(&comparer->filter);
     bl_phrase_index_free(&comparer->phrases);
+    bl_bare_log_free(&comparer->bare);
     free(comparer->candidates);
 }
 
@@ -59,6 +60,7 @@ void bl_comparer_copy_state(struct bl_comparer *comparer, struct bl_copier *copi
     bl_copy(copier, comparer->candidates, comparer->candidate_count * sizeof *comparer->candidates);
     bl_pair_filter_reset(&comparer->filter);
     bl_phrase_index_reset(&comparer->phrases);
+    bl_bare_log_reset(&comparer->bare);
     bl_sent_log_copy_state(&comparer->log, bl_comparer_oldest_needed(comparer), copier);
 }
 

@@ -9,6 +9,7 @@
 #ifndef BL_PARTS_INSTRUMENTS_COMMON_COMPARER_H
 #define BL_PARTS_INSTRUMENTS_COMMON_COMPARER_H
 
+#include "parts/instruments/common/bare_log.h"
 #include "parts/instruments/common/pair_filter.h"
 #include "parts/instruments/common/phrase_index.h"
 #include "parts/instruments/common/stream.h"
@@ -70,6 +71,7 @@ struct bl_comparer {
     struct bl_sent_log log; /* from here on, nothing is copied byte for byte */
     struct bl_pair_filter filter;
     struct bl_phrase_index phrases;
+    struct bl_bare_log bare;
     int64_t *candidates; /* values of `next` that still fit, the shortest delay first */
     size_t candidate_room;
 };

@@ -5,7 +5,7 @@
  */
 #include "parts/instruments/common/comparer_walk.h"
 
-enum { LOOK_AHEAD = 32, MOST_FILL_AHEAD = 256 };
+enum { MOST_FILL_AHEAD = 256 };
 
 /*
  * Whether the next arrivals are known to be the items from `number` on, until they give
@@ -47,29 +47,33 @@ static void begin_with_all(struct bl_comparer *comparer, const struct bl_walk *w
  * best so far. It looks no further than bits are known to come at a steady pace, and keeps every
  * delay that gets so far.
  */
-static bool begin_on_bits(struct bl_comparer *comparer, const struct bl_walk *walk, int64_t sent)
+static int64_t begin_on_bits(struct bl_comparer *comparer, const struct bl_walk *walk, int64_t sent)
 {
+    enum { LONGEST_SEARCH = 32 };
     const struct bl_sent_log *log = &comparer->log;
-    if (comparer->constant || comparer->lock_items < LOOK_AHEAD || !walk->pace ||
-        walk->at + 2 > walk->paced_until)
-        return false;
-    const uint32_t known = (uint32_t)BL_MIN(walk->paced_until - walk->at + 1, LOOK_AHEAD);
+    const uint32_t enough = (uint32_t)BL_MAX(comparer->lock_items, 2);
+    const uint32_t known = (uint32_t)BL_MIN(walk->paced_until - walk->at + 1, enough);
     /* Each delay is named by the item that the bit before would have been. */
     const uint64_t coming = phrase_of_bits(walk, walk->at, comparer->previous);
     const int64_t oldest = BL_MAX(sent - comparer->longest_delay, 0);
     struct bl_bits delays = {log->data, bl_sent_log_place(log, oldest),
                              (size_t)BL_MAX(sent - 1 - oldest, 0)};
-    /* Of delays that are seen to end together, as in a short pattern, one is enough. */
-    for (uint32_t best = 1; (delays.count = bl_bits_to_last_match(delays, (uint32_t)coming,
-                                                                  BL_MIN(best + 1, known)));) {
+    /* A delay that fails within the rest that follows is as good as none. */
+    uint32_t best = (uint32_t)BL_MIN(rest_after(comparer, comparer->failures + 1) + 2, known - 1);
+    const uint32_t least = best;
+    while ((delays.count = bl_bits_to_last_match(delays, (uint32_t)coming,
+                                                 BL_MIN(best + 1, LONGEST_SEARCH)))) {
         delays.count--;
-        if (best < known)
-            comparer->candidate_count = 0;
-        const uint64_t wrong = bl_bits_get64(log->data, delays.offset + delays.count) ^ coming;
-        best = (uint32_t)__builtin_ctzll(wrong | UINT64_C(1) << known);
+        const uint64_t wrong =
+            (bl_bits_get64(log->data, delays.offset + delays.count) ^ coming) & bl_low_mask(known);
+        best = BL_MAX(best, wrong ? (uint32_t)__builtin_ctzll(wrong) : known - 1);
+        if (wrong)
+            continue;
         comparer->candidates[comparer->candidate_count++] = oldest + (int64_t)delays.count + 2;
+        if (known == enough)
+            break;
     }
-    return true;
+    return comparer->candidate_count || best == least ? 0 : best - 2;
 }
 
 /* The word before an attempt and then its own, without fill. They are read as they are needed. */
@@ -96,89 +100,118 @@ static inline bool read_another(const struct bl_comparer *comparer, const struct
     return false;
 }
 
-/* A delay, named by the item that was sent in the place of one of the coming words. */
-struct delay {
-    size_t word;
-    int64_t number;
-};
-
-/* Goes back while the words before this one fit. It comes to word 0 if they all do. */
-static inline struct delay fit_backwards(const struct bl_comparer *comparer,
-                                         const struct coming *coming, struct delay delay,
-                                         int64_t oldest)
+/*
+ * With word 1 as item `number`: the first word that does not fit, is not known, or would come after
+ * lock.
+ */
+static inline size_t count_fitting(const struct bl_comparer *comparer, struct bl_walk *walk,
+                                   struct coming *coming, int64_t number)
 {
-    for (; delay.word; delay.word--) {
-        const int64_t before = before_fill(comparer, delay.number, oldest);
-        if (before < oldest || sent_item(comparer, before) != coming->words[delay.word - 1])
-            break;
-        delay.number = before;
-    }
-    return delay;
-}
-
-/* Goes on from word 1 to the first that does not fit, is not known, or would come after lock. */
-static inline struct delay fit_forwards(const struct bl_comparer *comparer, struct bl_walk *walk,
-                                        struct coming *coming, int64_t number)
-{
-    const int64_t end = comparer->log.end;
+    const int64_t end = coming->most_sent;
+    int64_t sent = coming->least_sent;
     for (size_t word = 2;; word++) {
         number = skip_fill(comparer, number + 1, end);
         if ((int64_t)word >= comparer->lock_items ||
             (word == coming->count && !read_another(comparer, walk, coming)) || number == end ||
             sent_item(comparer, number) != coming->words[word])
-            return (struct delay){word, number};
-        if ((number >= coming->least_sent ||
-             number < coming->most_sent - comparer->longest_delay) &&
-            !is_in_reach(comparer, number,
-                         bl_walk_sent_later(comparer, walk, coming->arrivals[word])))
-            return (struct delay){word, number};
+            return word;
+        /* `sent` is only brought up to date when it may matter. */
+        if (number < sent && number >= end - comparer->longest_delay)
+            continue;
+        sent = bl_walk_sent_later(comparer, walk, coming->arrivals[word]);
+        if (!is_in_reach(comparer, number, sent))
+            return word;
     }
 }
 
 /*
- * On words, flat stretches such as blanking and idles fit thousands of delays. So each search is
- * for the two words at which the last delay failed: one that lacks them is no better than that.
+ * The last item before `end` that may be word 1, if the first `length` words must fit. It is no
+ * more than `oldest` if there is none. Without memory for the bare log, each item is offered.
+ */
+static int64_t find_phrase(struct bl_comparer *comparer, const struct coming *coming, size_t length,
+                           int64_t oldest, int64_t end)
+{
+    const struct bl_sent_log *log = &comparer->log;
+    if (!comparer->elastic) {
+        const int64_t starts = BL_MIN(end - 1, coming->most_sent + 1 - (int64_t)length) - oldest;
+        return oldest + (int64_t)bl_words_to_last_phrase(
+                            log->data + bl_sent_log_place(log, oldest) / 8, log->item_bits / 8,
+                            (size_t)BL_MAX(starts, 0), coming->words, length);
+    }
+    if (!bl_bare_log_cover(&comparer->bare, log, oldest, coming->most_sent))
+        return end - 1;
+    const int64_t start = bl_bare_log_find_last(&comparer->bare, oldest,
+                                                BL_MAX(before_fill(comparer, end, oldest), oldest),
+                                                coming->words, length);
+    return start < oldest ? oldest : skip_fill(comparer, start + 1, end);
+}
+
+static inline bool begins_at(const struct bl_comparer *comparer, const struct coming *coming,
+                             int64_t number, int64_t oldest)
+{
+    const int64_t before = before_fill(comparer, number, oldest);
+    return before >= oldest && sent_item(comparer, before) == coming->words[0] &&
+           sent_item(comparer, number) == coming->words[1];
+}
+
+/* Whether the pair filter is up to date, and shows that no delay can fit this word. */
+static inline bool ends_all(const struct bl_comparer *comparer, const struct coming *coming,
+                            size_t word, int64_t oldest)
+{
+    const struct bl_pair_filter *filter = &comparer->filter;
+    return filter->from <= oldest && filter->end >= coming->most_sent &&
+           !bl_pair_filter_passes(filter, coming->words[word - 1], coming->words[word]);
+}
+
+/*
+ * On words, flat stretches such as blanking and idles fit thousands of delays. So after the first,
+ * each search is for all the words that a delay must have in order to matter: it must outlast the
+ * best so far, and either give lock or outlast the rest that follows.
  */
 static int64_t begin_on_words(struct bl_comparer *comparer, struct bl_walk *walk, size_t index,
                               uint32_t previous, int64_t sent)
 {
     const int64_t oldest = BL_MAX(sent - comparer->longest_delay, 0);
+    const uint32_t item = item_at(comparer, walk, index);
+    if (was_never_sent(comparer, previous | item, oldest))
+        return 0;
+    const struct bl_word_pair pair = pair_of(comparer, previous, item);
+    int64_t number = bl_sent_log_find_last(&comparer->log, oldest + 1, sent, &pair);
+    if (number <= oldest)
+        return 0;
     struct coming coming;
-    coming.count = 1;
-    coming.next = index;
+    coming.count = 2;
+    coming.next = index + 1;
     coming.end = BL_MIN(walk->count, index + (size_t)comparer->lock_items +
                                          (comparer->elastic ? MOST_FILL_AHEAD : 0));
     coming.words[0] = previous;
+    coming.words[1] = item;
     coming.least_sent = sent;
-    coming.most_sent = 0;
-    if (!read_another(comparer, walk, &coming) ||
-        was_never_sent(comparer, previous | coming.words[1], oldest))
-        return 0;
-    size_t best = 2;
-    for (struct delay delay = {1, sent};;) {
-        const struct bl_word_pair pair =
-            pair_of(comparer, coming.words[delay.word - 1], coming.words[delay.word]);
-        delay.number = bl_sent_log_find_last(&comparer->log, oldest + 1, delay.number, &pair);
-        if (delay.number <= oldest)
-            return comparer->candidate_count ? 0 : (int64_t)best - 2;
-        const struct delay start = fit_backwards(comparer, &coming, delay, oldest);
-        if (start.word) {
-            delay = start;
-            continue;
+    coming.most_sent = bl_walk_sent_later(comparer, walk, coming.end - 1);
+    const size_t telling =
+        (size_t)BL_MIN(rest_after(comparer, comparer->failures + 1) + 3, comparer->lock_items);
+    size_t best = 0;
+    while (number > oldest) {
+        const size_t fitting = begins_at(comparer, &coming, number, oldest)
+                                   ? count_fitting(comparer, walk, &coming, number)
+                                   : 1;
+        if (fitting == coming.count) {
+            comparer->candidates[comparer->candidate_count++] = number + 1;
+            if ((int64_t)fitting >= comparer->lock_items)
+                break;
+        } else if (fitting > best) {
+            best = fitting;
+            if (ends_all(comparer, &coming, best, oldest))
+                break;
         }
-        if (!coming.most_sent)
-            coming.most_sent = bl_walk_sent_later(comparer, walk, coming.end - 1);
-        const int64_t first = skip_fill(comparer, start.number + 1, sent);
-        const struct delay end = fit_forwards(comparer, walk, &coming, first);
-        if (end.word < coming.count) {
-            best = BL_MAX(best, end.word);
-            delay = end;
+        while (coming.count < telling && read_another(comparer, walk, &coming))
             continue;
-        }
-        comparer->candidates[comparer->candidate_count++] = first + 1;
-        if ((int64_t)end.word >= comparer->lock_items)
-            return 0;
+        const size_t length = comparer->candidate_count
+                                  ? coming.count
+                                  : BL_MAX(BL_MAX(best + 1, 2), BL_MIN(telling, coming.count));
+        number = find_phrase(comparer, &coming, length, oldest, number);
     }
+    return comparer->candidate_count ? 0 : BL_MAX((int64_t)best - 2, 0);
 }
 
 int64_t bl_comparer_begin_attempt(struct bl_comparer *comparer, struct bl_walk *walk, size_t index,
@@ -186,7 +219,8 @@ int64_t bl_comparer_begin_attempt(struct bl_comparer *comparer, struct bl_walk *
 {
     if (comparer->log.item_bits > 1 && !comparer->constant)
         return begin_on_words(comparer, walk, index, previous, sent);
-    if (!begin_on_bits(comparer, walk, sent))
-        begin_with_all(comparer, walk, item_at(comparer, walk, index), sent);
+    if (!comparer->constant && walk->pace)
+        return begin_on_bits(comparer, walk, sent);
+    begin_with_all(comparer, walk, item_at(comparer, walk, index), sent);
     return 0;
 }

@@ -4,26 +4,25 @@
  */
 #include "parts/instruments/common/comparer_walk.h"
 
-enum { FAILURES_PER_REST = 16, LONG_REST = 32 };
-
-/* Attempts are costly, so they thin out on a stream that is never right. */
-static inline int64_t rest_after(const struct bl_comparer *comparer, int64_t failures)
-{
-    return BL_MIN((int64_t)((uint64_t)failures / FAILURES_PER_REST), comparer->longest_delay / 8);
-}
+enum { LONG_REST = 32 };
 
 /*
  * Makes the filter answer for what is in reach once `sent` words have been, and for 64 more.
- * False if that would cost more than the searches that have failed so far, or those that it saves.
+ * False if that would cost more than the searches that it has been asked to save.
  */
 static inline bool use_filter(struct bl_comparer *comparer, int64_t sent)
 {
     const int64_t reach = comparer->longest_delay;
     const int64_t search = reach / 32; /* it takes in this many words in the time of one */
-    if (BL_MIN(sent - comparer->filter.end, reach) >= comparer->failures * search ||
-        comparer->failures / FAILURES_PER_REST > search || comparer->log.item_bits == 1 ||
-        comparer->constant || !bl_pair_filter_prepare(&comparer->filter, reach))
+    if (comparer->failures / FAILURES_PER_REST > search || comparer->log.item_bits == 1 ||
+        comparer->constant)
         return false;
+    struct bl_pair_filter *filter = &comparer->filter;
+    const int64_t cost = BL_MAX(BL_MIN(sent - filter->end, reach), 0);
+    filter->credit = BL_MIN(filter->credit + 2 * search, 2 * reach);
+    if (cost > filter->credit || !bl_pair_filter_prepare(filter, reach))
+        return false;
+    filter->credit -= cost;
     bl_pair_filter_cover(&comparer->filter, &comparer->log, BL_MAX(sent - reach, 0),
                          sent + BL_MASK_WORDS, comparer->elastic);
     return true;

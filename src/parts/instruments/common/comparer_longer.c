@@ -5,6 +5,8 @@
  */
 #include "parts/instruments/common/comparer_walk.h"
 
+enum { LONGEST_PART = 12 };
+
 /* That place is `from` or later. What was sent before `oldest` may pass for anything. */
 struct search {
     uint32_t item;
@@ -74,13 +76,22 @@ static int64_t search_bits(const struct bl_comparer *comparer, struct search sea
     return 0;
 }
 
-/* Of the words that are sought, the two that end `back` before the last. */
-static struct bl_word_pair sought_pair(const struct bl_comparer *comparer, uint32_t item,
-                                       int64_t back)
+/*
+ * The last place before `end` that has some of the words that are sought: those from `back` before
+ * the last one on.
+ */
+static int64_t find_part(const struct bl_comparer *comparer, struct search search, int64_t back,
+                         int64_t end)
 {
-    const int64_t number = comparer->next - back;
-    return pair_of(comparer, sent_item(comparer, number - 1),
-                   back ? sent_item(comparer, number) : item);
+    const struct bl_sent_log *log = &comparer->log;
+    uint32_t part[LONGEST_PART];
+    const int64_t length = BL_MIN(back + 1, LONGEST_PART);
+    for (int64_t i = 0; i < length; i++)
+        part[i] = i < back ? sent_item(comparer, comparer->next - back + i) : search.item;
+    return search.from - 1 +
+           (int64_t)bl_words_to_last_phrase(
+               log->data + bl_sent_log_place(log, search.from - back) / 8, log->item_bits / 8,
+               (size_t)BL_MAX(end - search.from, 0), part, (size_t)length);
 }
 
 /* Whether the word `number` and the one before it are among the last `count` + 1 that are sought.
@@ -96,21 +107,20 @@ static bool is_sought(const struct bl_comparer *comparer, uint32_t item, int64_t
 }
 
 /*
- * In flat data nearly every place has the last two words, so each failure teaches two things. The
- * pair that was missing is the one to search for next. And the pair that stood in its place, if it
+ * In flat data nearly every place has the last few words, so each failure teaches two things. The
+ * part that was missing is the one to search for next. And the pair that stood in its place, if it
  * is foreign, rules out all the places that would have it among the words that did fit.
  */
 static int64_t search_words(const struct bl_comparer *comparer, struct search search)
 {
-    for (int64_t end = comparer->next, back = 0;;) {
-        const struct bl_word_pair pair = sought_pair(comparer, search.item, back);
-        const int64_t other =
-            bl_sent_log_find_last(&comparer->log, search.from - back, end - back, &pair) + back;
+    const int64_t nearest = BL_MIN(comparer->matched, LONGEST_PART - 1);
+    for (int64_t end = comparer->next, back = nearest;;) {
+        const int64_t other = find_part(comparer, search, back, end);
         if (other < search.from)
             return 0;
         end = other;
         if (sent_item(comparer, other) != search.item) {
-            back = 0;
+            back = nearest;
             continue;
         }
         const int64_t count = BL_MIN(comparer->matched, other - search.oldest);
@@ -118,7 +128,7 @@ static int64_t search_words(const struct bl_comparer *comparer, struct search se
         if (same == count)
             return other + 1;
         if (same < search.from - search.oldest)
-            back = same;
+            back = BL_MAX(same + 1, nearest);
         if (!is_sought(comparer, search.item, same, other - same))
             end -= same;
     }

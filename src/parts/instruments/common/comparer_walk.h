@@ -16,7 +16,8 @@ enum {
     LONGEST_WORD_DELAY = 1024,
     LONGEST_BIT_DELAY = 16384, /* bits are short, and a video sink may hold back a line */
     LOCK_WORDS = 16,
-    LOCK_BITS = 64
+    LOCK_BITS = 64,
+    FAILURES_PER_REST = 16
 };
 
 /* The way through one block of arrivals. */
@@ -133,6 +134,12 @@ static inline int64_t step(const struct bl_comparer *comparer, int64_t next, uin
 {
     next = skip_fill(comparer, next, sent);
     return next < sent && sent_item(comparer, next) == item ? next + 1 : 0;
+}
+
+/* Attempts are costly, so they thin out on a stream that is never right. */
+static inline int64_t rest_after(const struct bl_comparer *comparer, int64_t failures)
+{
+    return BL_MIN((int64_t)((uint64_t)failures / FAILURES_PER_REST), comparer->longest_delay / 8);
 }
 
 static inline void count_wrong(struct bl_comparer *comparer, int64_t count)
