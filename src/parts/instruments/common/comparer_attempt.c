@@ -154,13 +154,21 @@ static inline bool begins_at(const struct bl_comparer *comparer, const struct co
            sent_item(comparer, number) == coming->words[1];
 }
 
-/* Whether the pair filter is up to date, and shows that no delay can fit this word. */
-static inline bool ends_all(const struct bl_comparer *comparer, const struct coming *coming,
-                            size_t word, int64_t oldest)
+/*
+ * Whether it is quickly seen that no delay can fit this word. Most often it is just a wrong one,
+ * and the bare log need not be brought up to date.
+ */
+static inline bool ends_all(struct bl_comparer *comparer, const struct coming *coming, size_t word,
+                            int64_t oldest)
 {
     const struct bl_pair_filter *filter = &comparer->filter;
-    return filter->from <= oldest && filter->end >= coming->most_sent &&
-           !bl_pair_filter_passes(filter, coming->words[word - 1], coming->words[word]);
+    const uint32_t previous = coming->words[word - 1], item = coming->words[word];
+    if (filter->from <= oldest && filter->end >= coming->most_sent)
+        return !bl_pair_filter_passes(filter, previous, item);
+    const struct bl_word_pair pair = pair_of(comparer, previous, item);
+    return comparer->elastic && comparer->bare.end < coming->most_sent &&
+           (was_never_sent(comparer, item, oldest) ||
+            bl_sent_log_find_last(&comparer->log, oldest + 1, coming->most_sent, &pair) <= oldest);
 }
 
 /*

@@ -8,7 +8,7 @@ enum { LONG_REST = 32 };
 
 /*
  * Makes the filter answer for what is in reach once `sent` words have been, and for 64 more.
- * False if that would cost more than the searches that it has been asked to save.
+ * False unless attempts have lately been so many that their searches would have paid for that.
  */
 static inline bool use_filter(struct bl_comparer *comparer, int64_t sent)
 {
@@ -18,11 +18,17 @@ static inline bool use_filter(struct bl_comparer *comparer, int64_t sent)
         comparer->constant)
         return false;
     struct bl_pair_filter *filter = &comparer->filter;
-    const int64_t cost = BL_MAX(BL_MIN(sent - filter->end, reach), 0);
-    filter->credit = BL_MIN(filter->credit + 2 * search, 2 * reach);
-    if (cost > filter->credit || !bl_pair_filter_prepare(filter, reach))
+    /* The count of failures begins again at each lock. */
+    const int64_t attempts = comparer->failures < filter->failures
+                                 ? comparer->failures + 1
+                                 : comparer->failures - filter->failures;
+    const int64_t gain = attempts * search - BL_MAX(sent - filter->sent, 0);
+    filter->credit = BL_MIN(BL_MAX(filter->credit + gain, 0), 2 * reach);
+    filter->failures = comparer->failures;
+    filter->sent = sent;
+    if (BL_MIN(sent - filter->end, reach) > filter->credit ||
+        !bl_pair_filter_prepare(filter, reach))
         return false;
-    filter->credit -= cost;
     bl_pair_filter_cover(&comparer->filter, &comparer->log, BL_MAX(sent - reach, 0),
                          sent + BL_MASK_WORDS, comparer->elastic);
     return true;

@@ -13,9 +13,10 @@ struct bl_pair_filter {
     uint32_t hash_shift;
     uint32_t age_shift; /* an age is a word's number shifted so far to the right, and wraps round */
     int64_t from, end;  /* the words that it covers */
-    int64_t credit;     /* for its user: how many words it would now pay to take in */
     uint32_t last;      /* the first word of the next pair */
     uint8_t oldest_age, later_ages;
+    /* For its user: what it would lately have saved, in words taken in, and as of when. */
+    int64_t credit, failures, sent;
 };
 
 void bl_pair_filter_free(struct bl_pair_filter *filter);
