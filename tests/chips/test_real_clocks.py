@@ -296,6 +296,27 @@ script:
 """, status=None)
             self.assertEqual(finding_ids(report), found, lag)
 
+    def test_a_reference_that_data_scrambles_is_a_finding(self):
+        """The PLL locks for moments, to one multiple of the period after another."""
+        report = self.same_every_way("""
+bitlane: 2
+parts:
+  osc: {type: clock, rate: 20MHz}
+  source: {type: word-source, words: [0, 1, 1, 0, 1, 1, 1, 0, 0, 0, 1], repeat: true}
+  gate: {type: gate, op: xor, delay: 100ps}
+  ser: {type: cyv15g0403tb, lock_scale: 0.01, pins: {SPDSELA: low}}
+wires:
+  - {from: osc.out, to: [gate.a, source.clk]}
+  - {from: source.data0, to: gate.b}
+  - {from: gate.out, to: ser.REFCLKA}
+  - {from: source.data, to: ser.TXDA}
+script:
+  - ser.reset: {}
+  - ser.start: {channel: A}
+  - wait: 20us
+""")
+        self.assertIn("clock-missing", finding_ids(report))
+
 
 class Oscillator(Case):
     def rises(self, options, steps="  - wait: 64us"):

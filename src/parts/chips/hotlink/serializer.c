@@ -455,8 +455,12 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
                                         until};
     const enum source source = choose_source(&this);
     if (source != STOPPED &&
-        bl_slots_follow(&state->slots, &bl_wave(wiring->character_clock)->rises))
+        bl_slots_follow(&state->slots, &bl_wave(wiring->character_clock)->rises)) {
         state->bit_clock = bl_clock_derive(&state->slots.clock, 0, BL_WORD_BITS, 1);
+        /* On a much slower clock, the nearest slot may have begun already. */
+        state->slots.next =
+            BL_MAX(state->slots.next, bl_clock_first_from(&state->slots.clock, from));
+    }
     if (source != state->source)
         change_source(&this, source);
 
