@@ -11,7 +11,7 @@ enum { MOST_PADDING = 7 };
  * steady. These are in bits. Commas may be five bits apart, and each makes a character.
  */
 enum { SHORTEST_IN_SYNC = 2560 };
-enum { SHORTEST_JOIN = 400, LONGEST_JOIN = 5 * BL_ALIGNER_BLOCK };
+enum { STEADY_TO_JOIN = 100, SHORTEST_JOIN = 800, LONGEST_JOIN = 5 * BL_ALIGNER_BLOCK };
 
 void bl_aligner_start_at(struct bl_aligner *aligner, uint64_t place)
 {
@@ -142,8 +142,8 @@ static void decode(struct bl_aligner *aligner, size_t count, struct bl_character
 static size_t cut_pieces(struct bl_aligner *aligner)
 {
     const size_t from = aligner->next - aligner->base;
-    const size_t length =
-        BL_MIN(BL_MIN(aligner->steady, LONGEST_JOIN), aligner->taken - aligner->next);
+    const size_t wanted = BL_MIN(BL_MAX(aligner->steady, SHORTEST_JOIN), LONGEST_JOIN);
+    const size_t length = BL_MIN(wanted, aligner->taken - aligner->next);
     uint16_t commas[BL_ROOM_FOR_COMMAS(LONGEST_JOIN)];
     const size_t found = bl_8b10b_list_commas((struct bl_bits){aligner->bits, from + 1, length - 1},
                                               BL_COMMA_WIDE, commas);
@@ -158,6 +158,9 @@ static size_t cut_pieces(struct bl_aligner *aligner)
         place = commas[i] + 1U;
         aligner->pieces[i + 1] = (struct bl_character_piece){(uint16_t)first, (uint16_t)place};
     }
+    /* Commas beyond the last piece were listed in vain, so the next join looks less far. */
+    if (found > count)
+        aligner->steady = place / 4;
     return count;
 }
 
@@ -251,7 +254,7 @@ bool bl_aligner_next(struct bl_aligner *aligner, struct bl_bits *bits, struct bl
             hunt(aligner);
         if (aligner->aligned && aligner->next + BL_WORD_BITS <= aligner->taken) {
             if (aligner->joins && !locked && aligner->disparity_known &&
-                aligner->steady >= SHORTEST_JOIN && decode_pieces(aligner, run))
+                aligner->steady >= STEADY_TO_JOIN && decode_pieces(aligner, run))
                 return true;
             const size_t ready = (aligner->taken - aligner->next) / BL_WORD_BITS;
             const size_t in_sync = BL_MAX(aligner->steady, SHORTEST_IN_SYNC) / BL_WORD_BITS;
