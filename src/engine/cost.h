@@ -21,4 +21,9 @@ struct bl_cost {
 
 struct bl_cost bl_part_cost(const struct bl_part *part);
 
+struct bl_sim;
+
+/* Whether the run was told to go edge by edge, or in slices shorter than this. */
+bool bl_sim_has_slices_under(const struct bl_sim *sim, bl_time length);
+
 #endif

@@ -25,9 +25,14 @@ struct sentence {
 
 #define SAY(to, ...) bl_append((to).text, (to).size, __VA_ARGS__)
 
+static bool is_visible(const struct bl_port *port)
+{
+    return port && bl_port_def(port)->kind != BL_PIN_INTERNAL;
+}
+
 static void tell_of_input(const struct bl_cost *cost, struct sentence to)
 {
-    const bool is_hidden = bl_port_def(cost->busiest)->kind == BL_PIN_INTERNAL;
+    const bool is_hidden = !is_visible(cost->busiest);
     const char *name = is_hidden ? "its setting" : bl_port_name(cost->busiest);
     const struct bl_shown piece = bl_show_time(cost->piece);
     if (cost->driver_count > 1)
@@ -97,22 +102,36 @@ static bool tell_of_findings(const struct bl_report *report, const struct bl_par
     return false;
 }
 
-/* Such a clock cuts the work of every part behind it into pieces, whatever those then look like. */
-static bool tell_of_moving_clock(const struct bl_sim *sim, struct sentence to)
+static const struct bl_part *find_moving_clock(const struct bl_sim *sim)
 {
     for (size_t i = 0; i < bl_sim_part_count(sim); i++) {
         const struct bl_part *part = bl_sim_part_at(sim, i);
-        if (strcmp(part->type->name, "clock") != 0)
-            continue;
-        const bool jitters = bl_option(part, "edge_jitter")->integer > 0;
-        if (!jitters && bl_strtod(bl_option(part, "spread")->text, NULL) == 0)
-            continue;
-        SAY(to, ". The `%s` of %s slows %s on that clock. Leave it out where the test allows.",
-            jitters ? "edge_jitter" : "spread", part->name,
-            jitters ? "glue, sinks and sources with a `delay`" : "every part");
-        return true;
+        if (strcmp(part->type->name, "clock") == 0 &&
+            (bl_option(part, "edge_jitter")->integer > 0 ||
+             bl_strtod(bl_option(part, "spread")->text, NULL) != 0))
+            return part;
     }
-    return false;
+    return NULL;
+}
+
+static void tell_of_moving_clock(const struct bl_part *clock, struct sentence to)
+{
+    const bool jitters = bl_option(clock, "edge_jitter")->integer > 0;
+    SAY(to, " The `%s` of %s slows %s on that clock. Leave it out where the test allows.",
+        jitters ? "edge_jitter" : "spread", clock->name,
+        jitters ? "glue, sinks and sources with a `delay`" : "every part");
+}
+
+/* The parts that record a run are named after the flags that ask for them. */
+static bool tell_of_recorder(const struct bl_part *part, struct sentence to)
+{
+    if (strcmp(part->name, "--vcd") == 0)
+        SAY(to, ". Record less, with `--vcd-signals`, `--vcd-window` or `--vcd-trigger`.");
+    else if (strcmp(part->name, "--html") == 0)
+        SAY(to, ". Ask for the page only on the runs that you will look at.");
+    else
+        return false;
+    return true;
 }
 
 static void tell_of_part(const struct bl_report *report, const struct bl_part *part,
@@ -120,21 +139,29 @@ static void tell_of_part(const struct bl_report *report, const struct bl_part *p
 {
     SAY(to, "%.0f%% of the time went to %s", fmin(100 * cost->seconds / report->wall_s, 100),
         part->name);
-    if (tell_of_moving_clock(report->board->sim, to))
+    if (tell_of_recorder(part, to))
         return;
-    if (cost->fed_back && bl_port_def(cost->fed_back)->kind != BL_PIN_INTERNAL)
+    /* Such a clock cuts up the work of every part behind it, which explains any vague symptom. */
+    const struct bl_part *moving_clock = find_moving_clock(report->board->sim);
+    if (is_visible(cost->fed_back))
         SAY(to,
             ", which is in a loop that goes back for each change of %s, every %s. Mend what makes "
             "that change, or open the loop there.",
             bl_port_name(cost->fed_back), bl_show_time(cost->between_misses).text);
-    else if (cost->busiest)
+    else if (moving_clock ? is_visible(cost->busiest) : cost->busiest != NULL)
         tell_of_input(cost, to);
-    else if (cost->stretch < SHORT_STRETCH)
+    else if (!moving_clock && cost->stretch < SHORT_STRETCH)
         SAY(to,
             ", which was run %s at a time. Poll or check it less often, or take it out of a loop.",
             bl_show_time(cost->stretch).text);
-    else if (!tell_of_errors(report, to) && !tell_of_findings(report, part, to))
-        tell_of_plain_work(part, to);
+    else if (!tell_of_errors(report, to) && !tell_of_findings(report, part, to)) {
+        if (moving_clock)
+            SAY(to, ".");
+        else
+            tell_of_plain_work(part, to);
+    }
+    if (moving_clock)
+        tell_of_moving_clock(moving_clock, to);
 }
 
 static void tell_of_parts(const struct bl_report *report, struct sentence to)
@@ -151,9 +178,11 @@ static void tell_of_parts(const struct bl_report *report, struct sentence to)
             slowest = bl_sim_part_at(sim, i);
         }
     }
-    if (!slowest || in_parts < report->wall_s / 3)
+    if (bl_sim_has_slices_under(sim, SHORT_STRETCH))
+        SAY(to, "`--slice` stops every part very often. Leave it out, and the result is the same.");
+    else if (!slowest || in_parts < report->wall_s / 3)
         SAY(to, "Most of the time went outside the parts: to loading, files, firmware, or a script "
-                "or `--slice` that stops the board very often.");
+                "that stops the board very often.");
     else if (most.seconds < NOTABLE_SHARE * in_parts && !most.busiest)
         SAY(to,
             "No one of its %zu parts took the time. Leave out the links that the test does not "
@@ -179,7 +208,7 @@ void bl_explain_slowness(const struct bl_report *report, char *text, size_t size
         SAY(to,
             "The loop through %s ran in steps of about %s: exact, but slow. A longer delay in it "
             "gives longer steps. A counter is fast if it has one clock, settles in a cycle and "
-            "does not reset itself.",
+            "does not reset itself. To hold a word, use a `register`'s `en`.",
             parts, bl_show_time(step).text);
     else if (report->simulated > 0 &&
              own_time(report) > fmax(SHORTEST_RUN_S, bl_seconds(report->simulated)))

@@ -35,9 +35,13 @@ SWAPPED = """
 
 
 class Slowness(Case):
-    def ending(self, duration):
-        text = self.bitlane("run", "board.yaml", "--for", duration).stdout
+    def ending(self, duration, *flags):
+        text = self.bitlane("run", "board.yaml", "--for", duration, *flags).stdout
         return " ".join(text[text.index("simulated in"):].split())
+
+    def first_advice(self, *flags, least_us=100):
+        endings = (self.ending(f"{least_us * 3 ** power}us", *flags) for power in range(12))
+        return next(text for text in endings if not text.endswith("real time"))
 
     def test_the_part_and_its_pin_are_named_once_the_run_is_long_enough_to_sample(self):
         self.write("board.yaml", BUSY)
@@ -50,6 +54,18 @@ class Slowness(Case):
         endings = (self.ending(f"{100 * 3 ** power}us") for power in range(9))
         ending = next(text for text in endings if re.search("of the time went to", text))
         self.assertIn("The `edge_jitter` of fast slows glue", ending)
+
+    def test_such_a_clock_does_not_hide_another_cause(self):
+        spare = "      spare: {type: clock, rate: 1MHz, edge_jitter: 1ps}\n    wires:"
+        self.write("board.yaml", BUSY.replace("    wires:", spare))
+        endings = (self.ending(f"{100 * 3 ** power}us") for power in range(9))
+        ending = next(text for text in endings if re.search("of the time went to", text))
+        self.assertIn("each change of busy.reset", ending)
+
+    def test_a_short_slice_is_named(self):
+        self.write("board.yaml", BUSY)
+        for size in ("edge", "1ns"):
+            self.assertIn("`--slice` stops", self.first_advice("--slice", size, least_us=10))
 
     def test_a_loop_that_keeps_going_back_is_named_by_the_pin_that_changes(self):
         self.write("board.yaml", SWAPPED)

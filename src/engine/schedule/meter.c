@@ -107,3 +107,8 @@ struct bl_cost bl_part_cost(const struct bl_part *part)
     }
     return cost;
 }
+
+bool bl_sim_has_slices_under(const struct bl_sim *sim, bl_time length)
+{
+    return sim->options.edge_by_edge || (sim->options.slice && sim->options.slice < length);
+}
