@@ -1,6 +1,7 @@
 #include "kit/reference.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 #include "base/stepper.h"
 #include "kit/jittered.h"
@@ -327,6 +328,41 @@ static inline void stop_if_overdue(struct bl_node *node, bl_time from, bl_time u
         stop(node, BL_MAX(overdue_at(&state->loop), from), state->good_rises >= SETTLED_RISES);
 }
 
+/*
+ * An exact clock that comes edge by edge, as from a counter, is only ever off by its rounding. The
+ * loop has nothing to learn from such a rise, and runs on freely until it is next time to steer.
+ * This takes those changes, from the first, and gives their number.
+ */
+static size_t run_freely(struct state *state, const struct bl_new_level *changes, size_t count)
+{
+    if (state->mode != TRACKING || state->is_ragged || state->has_wave ||
+        state->good_rises < ROUGH_RISES)
+        return 0;
+    struct bl_phase_loop loop = state->loop; /* a copy, which can stay in registers */
+    const bl_time high_time = (bl_time)(state->duty * loop.period + 0.5);
+    bool high = state->high;
+    size_t taken = 0;
+    for (; taken < count && changes[taken].reading.value == !high; taken++, high = !high) {
+        const bl_time time = changes[taken].time, since = time - loop.last;
+        if (high) {
+            if (llabs(since - high_time) > 1)
+                break;
+            continue;
+        }
+        const double error = (double)since - loop.period - loop.offset;
+        const bl_time fall = taken ? changes[taken - 1].time : state->last_edge;
+        if (fabs(error) >= 1 || time >= state->steer_at || llabs(fall - loop.last - high_time) > 1)
+            break;
+        state->last_period = since;
+        loop.offset = -error;
+        loop.last = time;
+    }
+    state->loop = loop;
+    state->high = high;
+    state->last_edge = taken ? changes[taken - 1].time : state->last_edge;
+    return taken;
+}
+
 /* Gives the time that it has reached, which is short of `until` if the pin's wave has won trust. */
 static bl_time take_edges(struct bl_node *node, bl_time from, bl_time until)
 {
@@ -336,6 +372,11 @@ static bl_time take_edges(struct bl_node *node, bl_time from, bl_time until)
     for (bl_time at = from; at < until;) {
         const size_t count = bl_next_changes(wiring->pin, &at, until, changes, CHANGES_AT_ONCE);
         for (size_t i = 0; i < count; i++) {
+            const size_t taken = run_freely(state, changes + i, count - i);
+            i += taken;
+            from = taken ? state->last_edge + 1 : from;
+            if (i == count)
+                break;
             const bl_time time = changes[i].time;
             stop_if_overdue(node, from, time + 1);
             from = time + 1;

@@ -1,4 +1,6 @@
 /* Gathers the words that were sampled at single edges into blocks on the tracked clock. */
+#include <stdlib.h>
+
 #include "base/stepper.h"
 #include "kit/jittered.h"
 #include "kit/reference.h"
@@ -56,6 +58,15 @@ static bool next_real_words(struct bl_input *pin, enum bl_edge edge, struct bl_i
     return true;
 }
 
+/* Two even clocks that are well within half a cycle of each other at both ends are so between. */
+static bool keeps_in_step(const struct bl_clock *tracked, const struct bl_edges *real)
+{
+    const bl_time first = bl_edges_time(real, 0), near = bl_clock_period(tracked) / 4;
+    const int64_t n = bl_clock_nearest(tracked, first), more = (int64_t)real->count - 1;
+    return llabs(first - bl_clock_edge(tracked, n)) < near &&
+           llabs(bl_edges_time(real, real->count - 1) - bl_clock_edge(tracked, n + more)) < near;
+}
+
 bool bl_next_tracked_words(struct bl_node *node, const struct bl_clock *tracked,
                            struct bl_input *pin, enum bl_edge edge, struct bl_input *data,
                            bl_time *cursor, bl_time until, struct bl_word_run *run)
@@ -71,6 +82,10 @@ bool bl_next_tracked_words(struct bl_node *node, const struct bl_clock *tracked,
 
     const uint32_t width = bl_port_width(bl_input_port(data));
     const bl_time period = bl_clock_period(tracked), first = bl_edges_time(&run->edges, 0);
+    if (run->edges.count > 1 && keeps_in_step(tracked, &run->edges)) {
+        run->edges = (struct bl_edges){*tracked, bl_clock_nearest(tracked, first), run->edges.count};
+        return true;
+    }
     const size_t room = (size_t)BL_MIN((until - first) / period + 2, MOST_WORDS);
     void *words = bl_scratch(node, room * bl_word_size(width));
     struct bl_word_run real = *run;

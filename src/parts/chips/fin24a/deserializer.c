@@ -25,7 +25,7 @@ enum { OUTPUTS = BL_FIN24A_TWO_WAY | BL_FIN24A_DEDICATED };
 enum { STEADY_WORDS = 8, WIDEST_STEADY_SPACING = 1 << 20 };
 
 /* Where uneven words can go in blocks, a wave that soon breaks off costs more than it saves. */
-enum { WORDS_TO_BE_WORTH_A_WAVE = 256, MOST_UNEVEN_WORDS = 1024 };
+enum { WORDS_TO_BE_WORTH_A_WAVE = 1024, MOST_UNEVEN_WORDS = 1024 };
 
 /* A rise, two toggles and a fall: a broken line may make a word of no more. */
 enum { SHORTEST_WORD = 4 };
