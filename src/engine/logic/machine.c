@@ -18,6 +18,8 @@
 
 enum { FEWEST_CYCLES = 8, MOST_CYCLES = 1 << 15, LONGEST_REST = 1024, MOST_CYCLES_LEFT = 128 };
 
+enum { TRIES_FED_AT_ONCE = 8 };
+
 /* Between two spans of an uneven clock lie a few of a burst or a level. */
 enum { MOST_SPANS_IN_A_SEAM = 24 };
 
@@ -389,7 +391,11 @@ bool bl_machine_step(struct bl_loop *loop, bl_time limit)
         tries->reach = 2 * (loop->done - began);
         return true;
     }
-    if (!prepare(&machine, until))
+    /* Otherwise each try would run the clock's gate a little further, and leave a seam there. */
+    loop->feed_until = BL_MIN(limit, until + TRIES_FED_AT_ONCE * (until - began));
+    const bool is_prepared = prepare(&machine, until);
+    loop->feed_until = 0;
+    if (!is_prepared)
         return give_up(&machine, until);
     tries->patience = 0;
 
