@@ -386,15 +386,16 @@ bool bl_machine_step(struct bl_loop *loop, bl_time limit)
     machine.cycles.edges.count = FEWEST_CYCLES;
     const bl_time began = loop->done;
     const bl_time until = BL_MIN(limit, began + BL_MAX(tries->reach, FIRST_REACH));
-    if (bl_lone_divider_step(loop, until)) {
+    /* Otherwise each try would run the clock's gate a little further, and leave a seam there. */
+    loop->feed_until = BL_MIN(limit, until + TRIES_FED_AT_ONCE * (until - began));
+    const bool has_toggled = bl_lone_divider_step(loop, until);
+    const bool is_prepared = !has_toggled && prepare(&machine, until);
+    loop->feed_until = 0;
+    if (has_toggled) {
         tries->patience = 0;
         tries->reach = 2 * (loop->done - began);
         return true;
     }
-    /* Otherwise each try would run the clock's gate a little further, and leave a seam there. */
-    loop->feed_until = BL_MIN(limit, until + TRIES_FED_AT_ONCE * (until - began));
-    const bool is_prepared = prepare(&machine, until);
-    loop->feed_until = 0;
     if (!is_prepared)
         return give_up(&machine, until);
     tries->patience = 0;
