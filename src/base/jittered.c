@@ -12,8 +12,7 @@ static int64_t first_from(const struct bl_clock *clock, struct bl_draws draws, i
 
 bool bl_jittered_is_high(const struct bl_jittered_wave *wave, bl_time time)
 {
-    const int64_t n = bl_jittered_rise_from(wave, time + 1) - 1;
-    return time < bl_clock_edge(&wave->steady.falls, n) + bl_draw(wave->draws, 2 * n + 1);
+    return time < bl_jittered_fall(wave, bl_jittered_rise_from(wave, time + 1) - 1);
 }
 
 int64_t bl_jittered_rise_from(const struct bl_jittered_wave *wave, bl_time time)

@@ -74,6 +74,18 @@ static inline bool bl_jittered_same(const struct bl_jittered_wave *a,
     return bl_wave_is_copy(&a->steady, &b->steady) && bl_draws_equal(a->draws, b->draws);
 }
 
+static inline bl_time bl_jittered_rise(const struct bl_jittered_wave *wave, int64_t n)
+{
+    const bl_time due = bl_clock_edge(&wave->steady.rises, n);
+    return wave->draws.rms ? due + bl_draw(wave->draws, 2 * n) : due;
+}
+
+static inline bl_time bl_jittered_fall(const struct bl_jittered_wave *wave, int64_t n)
+{
+    const bl_time due = bl_clock_edge(&wave->steady.falls, n);
+    return wave->draws.rms ? due + bl_draw(wave->draws, 2 * n + 1) : due;
+}
+
 bool bl_jittered_is_high(const struct bl_jittered_wave *wave, bl_time time);
 
 /* The number of its first rise that really comes at or after `time`. */

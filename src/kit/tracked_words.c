@@ -83,7 +83,8 @@ bool bl_next_tracked_words(struct bl_node *node, const struct bl_clock *tracked,
     const uint32_t width = bl_port_width(bl_input_port(data));
     const bl_time period = bl_clock_period(tracked), first = bl_edges_time(&run->edges, 0);
     if (run->edges.count > 1 && keeps_in_step(tracked, &run->edges)) {
-        run->edges = (struct bl_edges){*tracked, bl_clock_nearest(tracked, first), run->edges.count};
+        run->edges =
+            (struct bl_edges){*tracked, bl_clock_nearest(tracked, first), run->edges.count};
         return true;
     }
     const size_t room = (size_t)BL_MIN((until - first) / period + 2, MOST_WORDS);

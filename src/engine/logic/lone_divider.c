@@ -54,16 +54,17 @@ static bl_time keeps_pace(struct pace *pace, const struct bl_input *in, const st
     }
     if (bl_span_period(span) <= pace->settling + 2 + 2 * bl_draws_bound(wave->draws))
         return from;
-    const struct bl_next_edge next = bl_jittered_next(&wave->steady, wave->draws, from + 1);
-    if (!next.rises && !pace->is_high && !takes_rise(pace, from))
+    const int64_t first = bl_jittered_rise_from(wave, from + 1);
+    if (!pace->is_high && from < bl_jittered_fall(wave, first - 1) && !takes_rise(pace, from))
         return from;
-    const bl_time rise =
-        next.rises ? next.time : bl_jittered_next(&wave->steady, wave->draws, next.time + 1).time;
-    if (rise < until && !takes_rise(pace, rise))
-        return rise;
-    if (rise < until)
-        pace->last_rise = bl_jittered_last(&wave->steady, wave->draws, true, until);
-    pace->is_high = bl_jittered_is_high(wave, until - 1);
+    const int64_t last = bl_jittered_rise_from(wave, until) - 1;
+    if (last >= first) {
+        const bl_time rise = bl_jittered_rise(wave, first);
+        if (!takes_rise(pace, rise))
+            return rise;
+        pace->last_rise = bl_jittered_rise(wave, last);
+    }
+    pace->is_high = until <= bl_jittered_fall(wave, last);
     return until;
 }
 

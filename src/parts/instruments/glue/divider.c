@@ -143,7 +143,7 @@ static bool starts_dividing(const struct run *run, bl_time edge)
         return false;
     const struct bl_jittered_wave *clock = run->clock;
     const int64_t n = bl_jittered_rise_from(clock, edge);
-    if (bl_clock_edge(&clock->steady.rises, n) + bl_draw(clock->draws, 2 * n) != edge)
+    if (bl_jittered_rise(clock, n) != edge)
         return false;
     divide(run, edge, n);
     return true;
