@@ -166,6 +166,18 @@ class BehindADivider(Case):
             self.assertGreater(report["parts"]["sink"]["compared"], 2500)
             self.assertEqual(report["parts"]["sink"]["mismatches"], 0)
 
+    def test_a_pll_follows_a_counter_that_divides_by_three(self):
+        board = self.BOARD.format(moving="ppm: 37").replace("160MHz", "120MHz").replace(
+            "- {from: f0.q, to: f1.clk}", "- {from: osc.out, to: f1.clk}").replace(
+            "- {each: {i: 0..1}, from: f$(i).qn, to: f$(i).d}", """- {from: f0.q, to: [f1.d, g.a]}
+          - {from: f1.q, to: g.b}
+          - {from: g.out, to: f0.d}""").replace(
+            "parts:", "parts:\n          g: {type: gate, op: nor}")
+        report = self.same_every_way(board, slices=("edge", "411ns"))
+        self.assertEqual({row["id"] for row in report["findings"]}, {"clock-duty"})
+        self.assertGreater(report["parts"]["sink"]["compared"], 2500)
+        self.assertEqual(report["parts"]["sink"]["mismatches"], 0)
+
     def test_breaches_of_hold_by_a_register_are_those_of_the_edges_in_the_waveform(self):
         """The AS1160's tDIH is 4 ns. Rise and change share a draw, unless the register is late."""
         for late, delay in (("0ps", "3ns"), ("25ns", "4ns")):
