@@ -23,6 +23,7 @@ sys.path.insert(0, str(ROOT / "tests" / "engine"))
 from feedback_board import FeedbackBoard  # noqa: E402
 from glue_board import GlueBoard  # noqa: E402
 from random_board import RandomBoard  # noqa: E402
+from tangled_board import tangled_board  # noqa: E402
 from test_one_result import seeds  # noqa: E402
 
 PLAYER = Path(BITLANE).parent / "tests" / "play_steps"
@@ -115,6 +116,15 @@ class Snapshots(Case):
     def test_random_loops(self):
         for seed in seeds("0..5"):
             self.check_random(FeedbackBoard(seed, links=1, steps=6), seed, traced=False)
+
+    def test_links_with_several_twists(self):
+        for seed in seeds("0..4"):
+            board, text = tangled_board(seed)
+            astray = [{"wait": "777ns"}, {"wait": "31us"},
+                      *[{"power": {part: "off"}} for part in list(board.parts)[:2]]]
+            with self.subTest(seed=seed):
+                self.check(text[:text.index("script:")], board.script, astray, board.files, seed,
+                           traced=False)
 
     def test_plls_go_back_on_a_clock_that_jitters_and_sweeps(self):
         board = """
