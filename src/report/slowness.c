@@ -50,8 +50,8 @@ static void tell_of_input(const struct bl_cost *cost, struct sentence to)
             piece.text);
     else
         SAY(to,
-            ": %s comes from %s in pieces of %s, where a steady clock gives whole blocks. Give it "
-            "one where the test allows.",
+            ": %s comes from %s in pieces of %s, where a steady clock gives whole blocks. Steady "
+            "that part's clock, and any pin that switches it, where the test allows.",
             name, bl_port_name(cost->driver), piece.text);
 }
 
@@ -207,8 +207,9 @@ void bl_explain_slowness(const struct bl_report *report, char *text, size_t size
     if (step)
         SAY(to,
             "The loop through %s ran in steps of about %s: exact, but slow. A longer delay in it "
-            "gives longer steps. A counter is fast if it has one clock, settles in a cycle and "
-            "does not reset itself. To hold a word, use a `register`'s `en`.",
+            "gives longer steps. A counter is fast if it is only gates and flip-flops on one "
+            "clock, settles in a cycle and does not reset itself. To hold a word, use a "
+            "`register`'s `en`.",
             parts, bl_show_time(step).text);
     else if (report->simulated > 0 &&
              own_time(report) > fmax(SHORTEST_RUN_S, bl_seconds(report->simulated)))
