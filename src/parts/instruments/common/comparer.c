@@ -295,7 +295,7 @@ static inline size_t take_marked(struct bl_comparer *comparer, uint64_t data, ui
 /* Does what follow() would for right items while there is no doubt. False at any other item. */
 static bool follow_block(struct bl_comparer *comparer, struct bl_walk *walk)
 {
-    const size_t in_time = bl_walk_count_in_time(comparer, walk);
+    const size_t in_time = bl_walk_count_in_time(comparer, walk, comparer->next);
     if (!in_time)
         return false;
     const size_t count =

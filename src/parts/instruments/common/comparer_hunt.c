@@ -208,7 +208,7 @@ static size_t skip_hopeless_attempts(struct bl_comparer *comparer, struct bl_wal
 static bool rest_through(struct bl_comparer *comparer, struct bl_walk *walk)
 {
     size_t count = walk->count - walk->at;
-    if (comparer->lapsed && !(count = bl_walk_count_in_reach(comparer, walk, comparer->lapsed)))
+    if (comparer->lapsed && !(count = bl_walk_count_in_time(comparer, walk, comparer->lapsed)))
         return false;
     const size_t rest = skip_hopeless_attempts(comparer, walk, count);
     if (!rest)

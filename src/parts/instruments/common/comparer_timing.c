@@ -225,10 +225,10 @@ size_t bl_walk_count_in_reach(const struct bl_comparer *comparer, struct bl_walk
  * clocks the two ends decide that, with 1 ps to spare for rounding.
  */
 static bool is_in_time(const struct bl_comparer *comparer, const struct bl_sent_block *block,
-                       const struct bl_walk *walk, size_t count)
+                       const struct bl_walk *walk, int64_t number, size_t count)
 {
     const struct bl_sent_log *log = &comparer->log;
-    const size_t first = (size_t)(comparer->next - block->start), last = first + count - 1;
+    const size_t first = (size_t)(number - block->start), last = first + count - 1;
     const bl_time first_at = arrival(walk, walk->at), last_at = arrival(walk, walk->at + count - 1);
     if (bl_edges_time(&block->edges, first) >= first_at ||
         bl_edges_time(&block->edges, last) >= last_at)
@@ -238,20 +238,21 @@ static bool is_in_time(const struct bl_comparer *comparer, const struct bl_sent_
         bl_edges_time(&block->edges, first + longest_delay) > first_at + 1 &&
         bl_edges_time(&block->edges, last + longest_delay) > last_at + 1)
         return true;
-    return bl_sent_log_count_by(log, last_at) - comparer->next <= comparer->longest_delay;
+    return bl_sent_log_count_by(log, last_at) - number <= comparer->longest_delay;
 }
 
-size_t bl_walk_count_in_time(const struct bl_comparer *comparer, struct bl_walk *walk)
+size_t bl_walk_count_in_time(const struct bl_comparer *comparer, struct bl_walk *walk,
+                             int64_t number)
 {
-    const size_t paced = bl_walk_count_in_reach(comparer, walk, comparer->next);
+    const size_t paced = bl_walk_count_in_reach(comparer, walk, number);
     size_t count = walk->count - walk->at;
     if (!paced || !walk->pace || paced >= BL_MIN(count, BL_MASK_WORDS) ||
-        is_uneven(comparer, walk, comparer->next))
+        is_uneven(comparer, walk, number))
         return paced;
     /* The two clocks differ much, or their edges coincide. */
-    const struct bl_sent_block *block = bl_sent_log_block(&comparer->log, comparer->next);
-    count = BL_MIN(count, (size_t)(block->start - comparer->next) + block->edges.count);
-    while (count > paced && !is_in_time(comparer, block, walk, count))
+    const struct bl_sent_block *block = bl_sent_log_block(&comparer->log, number);
+    count = BL_MIN(count, (size_t)(block->start - number) + block->edges.count);
+    while (count > paced && !is_in_time(comparer, block, walk, number, count))
         count /= 2;
     return BL_MAX(count, paced);
 }

@@ -99,7 +99,8 @@ size_t bl_walk_count_in_reach(const struct bl_comparer *comparer, struct bl_walk
                               int64_t number);
 
 /* How many of the next arrivals, met in step, would each have been sent and not yet be overdue. */
-size_t bl_walk_count_in_time(const struct bl_comparer *comparer, struct bl_walk *walk);
+size_t bl_walk_count_in_time(const struct bl_comparer *comparer, struct bl_walk *walk,
+                             int64_t number);
 
 static inline bool is_fill(const struct bl_comparer *comparer, uint32_t item)
 {
