@@ -70,6 +70,15 @@ bl_time bl_reference_start_time(const struct bl_input *in, bl_time period);
 bl_time bl_reference_lag(const struct bl_input *in, const struct bl_wave *wave);
 
 /*
+ * As bl_next_words() on both edges. Those of a wave whose duty is not 50% are sampled where they
+ * are, but given the times of a clock of twice its rate, so that they come in blocks. Unless
+ * `tracked` is NULL, that is only done if it is that very clock.
+ */
+bool bl_next_double_rate_words(const struct bl_clock *tracked, struct bl_input *clock,
+                               struct bl_input *data, bl_time *cursor, bl_time until,
+                               struct bl_word_run *run);
+
+/*
  * As bl_next_words(), for a bus that is sampled at the real edges of a reference. Each word is
  * given the nearest edge of `tracked`, so that they come in blocks. That may be NULL.
  */

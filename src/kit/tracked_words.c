@@ -71,13 +71,13 @@ bool bl_next_tracked_words(struct bl_node *node, const struct bl_clock *tracked,
                            struct bl_input *pin, enum bl_edge edge, struct bl_input *data,
                            bl_time *cursor, bl_time until, struct bl_word_run *run)
 {
-    if (!tracked)
-        return bl_next_words(pin, edge, data, cursor, until, run);
-    if (take_jittered(tracked, pin, edge, data, cursor, until, run))
+    if (tracked && take_jittered(tracked, pin, edge, data, cursor, until, run))
         return true;
-    if (!next_real_words(pin, edge, data, cursor, until, run))
+    if (!(edge == BL_BOTH_EDGES ? bl_next_double_rate_words(tracked, pin, data, cursor, until, run)
+          : tracked             ? next_real_words(pin, edge, data, cursor, until, run)
+                                : bl_next_words(pin, edge, data, cursor, until, run)))
         return false;
-    if (bl_clock_same(&run->edges.clock, tracked))
+    if (!tracked || bl_clock_same(&run->edges.clock, tracked))
         return true;
 
     const uint32_t width = bl_port_width(bl_input_port(data));

@@ -1,8 +1,11 @@
 /* Sampling a bus at clock edges. */
+#include <stdlib.h>
+
 #include "base/words.h"
 #include "engine/contract/pulses.h"
 #include "engine/contract/window.h"
 #include "engine/wiring/mix.h"
+#include "kit/reference.h"
 
 enum { SHORT_RUN = 256, MOST_JOINED = 2048 };
 
@@ -128,5 +131,69 @@ bool bl_next_words(struct bl_input *clock, enum bl_edge edge, struct bl_input *d
     bl_sample(data, &edges, run);
     if (run->edges.count < edges.count)
         *cursor = bl_edges_time(&edges, run->edges.count);
+    return true;
+}
+
+/* Of both a wave's edges in turn, numbers `n`, n + 2 and so on, as far as `until`. */
+static struct bl_edges every_other_edge(const struct bl_wave *wave, int64_t n, bl_time until)
+{
+    const struct bl_clock *clock = n & 1 ? &wave->falls : &wave->rises;
+    const int64_t first = (n - (n & 1)) / 2;
+    return (struct bl_edges){*clock, first,
+                             (size_t)BL_MAX(bl_clock_first_from(clock, until) - first, 0)};
+}
+
+/* Adds whole cycles to a run of one word. Gives the real time of its last edge. */
+static bl_time add_cycles(struct bl_input *data, const struct bl_wave *wave, bl_time until,
+                          struct bl_word_run *run)
+{
+    const struct bl_edges own = every_other_edge(wave, run->edges.first, until);
+    const struct bl_edges others = every_other_edge(wave, run->edges.first + 1, until);
+    if (own.count < 2 || data->windows)
+        return bl_edges_time(&own, 0);
+    const struct bl_edges later = bl_edges_slice(&own, 1, own.count - 1);
+    struct bl_word_run odd, even;
+    take_words(data, &others, &odd);
+    take_words(data, &later, &even);
+    if (odd.driven != run->driven || even.driven != run->driven || odd.floating != run->floating ||
+        even.floating != run->floating)
+        return bl_edges_time(&own, 0);
+
+    const uint32_t width = data->port->width;
+    const size_t cycles = BL_MIN(odd.edges.count, even.edges.count);
+    void *words = bl_group_take(data->group, (1 + 2 * cycles) * bl_word_size(width));
+    bl_word_put(words, width, 0, bl_word_at(run->words, width, 0));
+    for (size_t i = 0; i < cycles; i++) {
+        bl_word_put(words, width, 2 * i + 1, bl_word_at(odd.words, width, i));
+        bl_word_put(words, width, 2 * i + 2, bl_word_at(even.words, width, i));
+    }
+    run->words = words;
+    run->edges.count += 2 * cycles;
+    return bl_edges_time(&own, cycles);
+}
+
+bool bl_next_double_rate_words(const struct bl_clock *tracked, struct bl_input *clock,
+                               struct bl_input *data, bl_time *cursor, bl_time until,
+                               struct bl_word_run *run)
+{
+    if (!bl_next_words(clock, BL_BOTH_EDGES, data, cursor, until, run))
+        return false;
+    bl_time end;
+    const bl_time time = bl_edges_time(&run->edges, 0);
+    const struct bl_span *span = bl_input_span(clock, time, &end);
+    if (!bl_clock_is_lone(&run->edges.clock) || span->kind != BL_SPAN_WAVE)
+        return true;
+    /* With a duty of 30 to 70%, each real edge is nearest to its own even one. */
+    const struct bl_wave *wave = &span->wave;
+    const bl_time period = bl_clock_period(&wave->rises);
+    const bl_time high = bl_clock_edge(&wave->falls, 0) - bl_clock_edge(&wave->rises, 0);
+    const struct bl_clock doubled = bl_clock_derive(&wave->rises, 0, 2, 1);
+    const int64_t n = bl_clock_nearest(&doubled, time);
+    const struct bl_edges real = every_other_edge(wave, n, until);
+    if (llabs(2 * high - period) > period * 2 / 5 + 2 || bl_edges_time(&real, 0) != time ||
+        (tracked && !bl_clock_same(&doubled, tracked)))
+        return true;
+    run->edges = (struct bl_edges){doubled, n, 1};
+    *cursor = add_cycles(data, wave, BL_MIN(end, until), run) + 1;
     return true;
 }

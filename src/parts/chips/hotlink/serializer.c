@@ -41,7 +41,7 @@ struct state {
     uint64_t floating_words; /* sent since the bus was last wholly driven */
     size_t opening_words;    /* how many of those that a source may take to start are over */
     bool floating_reported, unknown_reported;
-    struct bl_timing timing;
+    struct bl_timing timing, timing_of_falls;
     bl_time txclk_seen;
     bool txclk_missed;
     struct bl_episode txclk_pulses;
@@ -424,7 +424,7 @@ static void change_source(const struct bl_hotlink_run *run, enum source source)
     if (state->buffer == ALIGNED)
         state->buffer = AWAITING_EDGE;
     forget_floating(state, 0);
-    state->timing = (struct bl_timing){0};
+    state->timing = state->timing_of_falls = (struct bl_timing){0};
     state->txclk_seen = run->from;
     state->txclk_missed = false;
     if (source != RECLOCKER)
@@ -476,16 +476,19 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
     } else if (source == ON_REFCLK) {
         const bool half = this.settings.half_rate_refclk;
         timing.clock = wiring->refclk;
-        timing.edge = half ? BL_BOTH_EDGES : BL_RISING;
         timing.setup = half ? 2300 : 2400;
         timing.hold = half ? 1600 : 1000;
-        send_on_refclk(&this, timing.edge);
+        send_on_refclk(&this, half ? BL_BOTH_EDGES : BL_RISING);
     }
     BL_COVER(node, source == ON_TXCLK || source == ON_REFCLK, BL_HL_INPUT_FLOATING,
              BL_HL_WORD_FLOATING);
     BL_COVER(node, source == ON_TXCLK, BL_HL_PHASE_ERROR);
     if (source >= ON_REFCLK)
         bl_check_timing(node, &timing, &state->timing, from, until);
+    /* Rises and falls are each evenly spaced whatever the duty, so apart they go in blocks. */
+    timing.edge = BL_FALLING;
+    if (source == ON_REFCLK && this.settings.half_rate_refclk)
+        bl_check_timing(node, &timing, &state->timing_of_falls, from, until);
     bl_hotlink_check_pulses(&this, &state->txclk_pulses, wiring->txclk, source == ON_TXCLK, 2200);
 }
 
