@@ -14,6 +14,23 @@ LINE = re.compile(r"\.(in|SDI\d+|IN[A-D]\d|RI|DS)$")
 BUS = re.compile(r"\.(data|TXD[A-D]|TXWORD[A-D]|(DIN|DP)\d+\.\.\d+)$")
 ANY = re.compile("|".join(kind.pattern for kind in (CLOCK, LINE, BUS)))
 
+SETTINGS = {"rxrate": [1], "rxclock": ["refclk", "recovered"], "clock": ["refclk", "txclk"],
+            "framer": ["cypress", "alternate", "low-latency", "off"], "frame_on": ["comma"],
+            "encoder": [True, False], "decoder": [True, False], "bist": [True], "txrate": [0, 1]}
+PAUSED, FALLING = ("paused", [True]), ("edge", ["falling"])
+DELAYED = ("delay", ["100ps", "2ns", "6ns"])
+OPTIONS = {
+    "clock": [("duty", ["25%", "41%", "62%"]), ("jitter", ["20ps", "300ps"])],
+    "word-source": [PAUSED, DELAYED, ("pattern", ["count"]), ("words", [[0], [21, 42, 63]])],
+    "sdi-source": [PAUSED, DELAYED, ("pattern", ["pathological"]), ("tone", ["1kHz"])],
+    "ethernet-source": [PAUSED, DELAYED, ("count", [20]), ("size", [60, 1500])],
+    "fc-source": [PAUSED, DELAYED], "asi-source": [PAUSED, DELAYED], "picture-source": [DELAYED],
+    "bit-source": [("swing", ["30mV", "100mV"])], "bit-sink": [PAUSED],
+    "word-sink": [FALLING], "sdi-sink": [FALLING, ("format", ["1080i60", "525i"])],
+    "ethernet-sink": [FALLING], "gate": [("delay", ["3ns", "20ns"])],
+    "flip-flop": [("delay", ["3ns", "20ns"])],
+}
+
 # Stands for the time that is measured. A script that does not hold it ends by waiting so long.
 LENGTH = "$length"
 
@@ -194,6 +211,42 @@ def late(board):
     return f"{wire['delay']} before {wire['to']}", []
 
 
+def other_setting(board):
+    """A HOTLink's channel is started in another mode."""
+    starts = [(verb, settings) for step in board.setup() for verb, settings in step.items()
+              if verb.endswith(".start") and "channel" in settings
+              and board.parts[verb.split(".")[0]]["type"] == "cyv15g0404dxb"]
+    if not starts:
+        return None
+    verb, settings = board.pick(*starts)
+    key = board.pick(*SETTINGS)
+    settings[key] = board.pick(*SETTINGS[key])
+    return f"{verb} with {key}: {settings[key]}", []
+
+
+def other_option(board):
+    part, key, values = board.pick(*[(part, *option) for part, options in board.parts.items()
+                                     for option in OPTIONS.get(options["type"], ())] or
+                                   [(None, None, None)])
+    if not part or (key in ("words", "pattern") and "words" in board.parts[part]):
+        return None
+    value = board.parts[part][key] = board.pick(*values)
+    return f"{part} with {key}: {value}", []
+
+
+def other_level(board):
+    """The host sets a control pin that the board leaves to its pull, or sets itself."""
+    pins = [f"{verb.split('.')[0]}.{row}{settings['channel']}" for step in board.setup()
+            for verb, settings in step.items() if verb.endswith(".start") and "channel" in settings
+            and board.parts[verb.split(".")[0]]["type"] == "cyv15g0404dxb"
+            for row in ("LPEN", "ULC", "RCLKEN")]
+    pins += [pin for step in board.setup() for pin in step.get("set", ())]
+    if not pins:
+        return None
+    pin, level = board.pick(*pins), board.pick("low", "high", "z")
+    return f"{pin} set {level}", [{"set": {pin: level}}]
+
+
 def watched_always(board):
     link, bus = board.links[0], some_wire(board, BUS)
     conditions = [f"{link.flowed} >= 0", f"{link.errors[0]} == 0", link.up]
@@ -203,7 +256,8 @@ def watched_always(board):
 
 TWISTS = [line_errors, line_errors, bus_errors, inverted, off_rate, own_oscillator, own_oscillator,
           spread, buffered, gated_slowly, clock_enable, watched_bit, toggled_strap, miswired,
-          registered, multiplexed, faulty_bit, late, watched_always]
+          registered, multiplexed, faulty_bit, late, watched_always,
+          other_setting, other_setting, other_option, other_option, other_level]
 
 
 def twist(board):
