@@ -40,6 +40,7 @@ struct bl_flip_flop {
      * counter does. `d` is then read as BL_REFERENCE.
      */
     uint32_t ring_length;
+    bl_time ring_delay; /* once round that ring */
     /*
      * Does what a run would if `d` were the inverse of q at every edge, without reading it. The
      * clock is open, and is one wave throughout, or one level if that is NULL.

@@ -57,7 +57,7 @@ class Board:
         return gate + ".out"
 
     def flip_flop(self, clock):
-        delay = self.pick(1, 700, 2100, 3900)
+        delay = self.pick(1, 700, 2100, 3900, 3900, 14100)  # the last misses the next edge
         name = self.add("flip-flop", delay=f"{delay}ps")
         self.delays[name] = delay
         self.wire(clock, name + ".clk")
@@ -121,7 +121,7 @@ class RealEdges(Case):
             for part, delay in delays.items():
                 with self.subTest(seed=seed, part=part):
                     clock, d, q = (waves[f"{part}.{pin}"] for pin in ("clk", "d", "q"))
-                    rises = rises_of(clock)[2:-2]
+                    rises = rises_of(clock)[2:-4]
                     wanted = [(rises[0] + delay, value_before(q, rises[0] + delay + 1))]
                     for rise in rises[1:]:
                         if value_before(d, rise) != wanted[-1][1]:
@@ -129,6 +129,21 @@ class RealEdges(Case):
                     seen = [row for row in q if wanted[0][0] < row[0] <= rises[-1] + delay]
                     self.assertEqual(seen, wanted[1:])
                     self.assertGreater(len(seen), 4)
+
+
+class SlowDivider(Case):
+    def test_one_that_misses_two_edges_divides_by_six(self):
+        """Its change is back after 24 ns, so the third edge of 100 MHz is the first to see it."""
+        for parts, wires in [("f: {type: flip-flop, delay: 24ns}", "{from: f.qn, to: f.d}"),
+                             ("f: {type: flip-flop, delay: 4ns}, g: {type: gate, op: not}",
+                              "{from: f.q, to: g.a}, {from: g.out, to: f.d, delay: 20ns}")]:
+            report = self.same_every_way("""
+                bitlane: 2
+                parts: {ref: {type: clock, rate: 100MHz}, sink: {type: word-sink, width: 1}, %s}
+                wires: [{from: ref.out, to: f.clk}, {from: f.q, to: [sink.clk, sink.data]}, %s]
+                script: [wait: 6us]
+                """ % (parts, wires))
+            self.assertAlmostEqual(report["parts"]["sink"]["words"], 100, delta=1)
 
 
 class BehindADivider(Case):

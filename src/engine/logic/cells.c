@@ -60,7 +60,8 @@ static const struct bl_input *passed_input(const struct bl_gate *gate)
     return may_invert && bl_count_ones(gate->wired) > 1 ? NULL : passed;
 }
 
-static uint32_t ring_length(const struct bl_flip_flop *start)
+/* It adds the delays on the way round to *delay. */
+static uint32_t ring_length(const struct bl_flip_flop *start, bl_time *delay)
 {
     bool inverts = false;
     uint32_t length = 0;
@@ -70,7 +71,9 @@ static uint32_t ring_length(const struct bl_flip_flop *start)
         const struct bl_gate *gate = bl_gate_of(source->signal->driver);
         const struct bl_flip_flop *flip_flop = bl_flip_flop_of(source->signal->driver);
         inverts ^= source->inverts != 0;
+        *delay += source->delay;
         if (gate) {
+            *delay += gate->delay;
             inverts ^= gate->logic >= BL_GATE_NAND;
             in = passed_input(gate);
             continue;
@@ -78,6 +81,7 @@ static uint32_t ring_length(const struct bl_flip_flop *start)
         if (!flip_flop || !bl_inputs_are_alike(flip_flop->clock, start->clock))
             return 0;
         inverts ^= source->signal == flip_flop->qn;
+        *delay += flip_flop->delay;
         length++;
         if (flip_flop == start)
             return inverts ? length : 0;
@@ -92,7 +96,9 @@ static void plan_ring(struct bl_engine_node *node)
     if (!flip_flop || !node->loop ||
         (flip_flop->feeds_itself && !bl_port_delay(flip_flop->d->port)))
         return;
-    flip_flop->ring_length = ring_length(flip_flop);
+    bl_time delay = 0;
+    flip_flop->ring_length = ring_length(flip_flop, &delay);
+    flip_flop->ring_delay = flip_flop->ring_length ? delay : 0;
     if (!flip_flop->ring_length || flip_flop->feeds_itself)
         return;
     flip_flop->d->role = BL_REFERENCE;

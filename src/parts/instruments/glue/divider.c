@@ -5,6 +5,8 @@
 #include "kit/jittered.h"
 #include "kit/window.h"
 
+enum { MOST_CYCLES_LATE = 63 };
+
 /* One run, over which the clock is one wave or none. */
 struct run {
     const struct bl_node *node;
@@ -24,17 +26,29 @@ void bl_flip_flop_drive(const struct bl_node *node, bl_time cause, bool q)
     bl_drive(wiring->qn, cause + wiring->delay, !q);
 }
 
-static uint32_t cycles_a_turn(const struct bl_flip_flop *wiring)
+/* A lone flip-flop whose change comes back too late for the next edge is like a longer ring. */
+static uint32_t cycles_a_turn(const struct bl_flip_flop *wiring,
+                              const struct bl_jittered_wave *clock)
 {
-    return BL_MAX(wiring->ring_length, 1);
+    if (wiring->ring_length > 1)
+        return wiring->ring_length;
+    const bl_time lag = BL_MAX(wiring->ring_delay, wiring->delay);
+    const double cycles_late = bl_seconds(lag) * bl_clock_hertz(&clock->steady.rises);
+    return 1 + (uint32_t)BL_MIN(cycles_late + 1e-9, MOST_CYCLES_LATE);
 }
 
 static bool may_divide(const struct run *run)
 {
     const struct bl_jittered_wave *clock = run->clock;
-    return clock && bl_draws_can_thin(clock->draws, 2 * cycles_a_turn(run->wiring)) &&
-           run->wiring->delay + 2 * bl_draws_bound(clock->draws) <
-               bl_clock_period(&clock->steady.rises);
+    if (!clock)
+        return false;
+    const uint32_t cycles = cycles_a_turn(run->wiring, clock);
+    if (!bl_draws_can_thin(clock->draws, 2 * cycles))
+        return false;
+    if (cycles > 1 && run->wiring->ring_length <= 1)
+        return cycles <= MOST_CYCLES_LATE;
+    return run->wiring->delay + 2 * bl_draws_bound(clock->draws) <
+           bl_clock_period(&clock->steady.rises);
 }
 
 /* From `time` on, q is a wave that first changes at the clock's rise number n. */
@@ -44,7 +58,7 @@ static void divide(const struct run *run, bl_time time, int64_t n)
     struct bl_flip_flop_state *state = run->state;
     const struct bl_jittered_wave *clock = run->clock;
     const struct bl_clock late = bl_clock_delay(&clock->steady.rises, wiring->delay);
-    const uint32_t half = cycles_a_turn(wiring);
+    const uint32_t half = cycles_a_turn(wiring, clock);
     const struct bl_jittered_wave rising = {
         {bl_clock_derive(&late, n, 1, 2 * half), bl_clock_derive(&late, n + half, 1, 2 * half),
          clock->steady.jitter_s},
@@ -83,7 +97,7 @@ static void change_clock(const struct run *run, bl_time time)
         stop_dividing(run, time);
         return;
     }
-    const int64_t half = cycles_a_turn(run->wiring);
+    const int64_t half = cycles_a_turn(run->wiring, next);
     const int64_t since = bl_jittered_rise_from(old, time) - state->turning_rise;
     state->q = divided_before(run, time);
     divide(run, time, bl_jittered_rise_from(next, time) + (half - since % half) % half);
@@ -108,7 +122,7 @@ static bl_time ring_breaks(const struct run *run, bl_time from, bl_time until)
     struct bl_jittered_edges edges;
     bl_jittered_between(&state->clock.steady, state->clock.draws, BL_RISING, from, until, &edges);
     /* The first edge may look back before the run, so a whole period comes after it. */
-    const size_t period = 2 * (size_t)cycles_a_turn(wiring);
+    const size_t period = 2 * (size_t)cycles_a_turn(wiring, &state->clock);
     for (size_t i = 0; i < edges.steady.count && !(repeats && i > period); i++) {
         const bl_time edge = bl_jittered_time(&edges, i);
         const bool high = divided_before(run, edge + 1);
@@ -126,8 +140,8 @@ static bl_time dividing_ends(const struct run *run, bl_time from, bl_time until)
     const struct bl_flip_flop_state *state = run->state;
     if (run->toggles)
         return until;
-    if (run->wiring->ring_length || state->clock.draws.rms ||
-        bl_clock_is_steered(&state->clock.steady.rises))
+    if (run->wiring->ring_length || cycles_a_turn(run->wiring, &state->clock) > 1 ||
+        state->clock.draws.rms || bl_clock_is_steered(&state->clock.steady.rises))
         return ring_breaks(run, from, until);
     const struct bl_wave *d = bl_wave(run->wiring->d);
     const struct bl_wave wanted = bl_wave_invert(&state->divided.steady);
