@@ -104,6 +104,41 @@ class HotLink(WindowCase):
         self.assertEqual(self.finds(make(0)), LATE)
         self.assertEqual(self.finds(make(0, rate="100MHz")), [])
 
+    def test_a_loss_of_lock_is_judged_alike_wherever_a_slice_ends(self):
+        """Each lock stops the sender, so it is lost while RXCLK still makes up a step of phase."""
+        report = self.same_every_way("""
+            bitlane: 2
+            parts:
+              ref: {type: clock, rate: 40MHz, ppm: 23}
+              far: {type: clock, rate: 20MHz}
+              stop: {type: gate, op: or, delay: 100ps}
+              half: {type: flip-flop, delay: 2ns}
+              src: {type: word-source, words: [0x17C, 0x283, 0x155, 0x2AA], repeat: true}
+              tx: {type: cyv15g0403tb, lock_scale: 0.01, pins: {SPDSELA: low}}
+              rx: {type: cyv15g0404dxb, lock_scale: 0.01, pins: {SPDSELA: low, INSELA: high}}
+              g: {type: gate, op: not}
+              sink: {type: word-sink}
+            wires:
+              - {from: ref.out, to: stop.a}
+              - {from: rx.LFIA, to: stop.b}
+              - {from: stop.out, to: half.clk}
+              - {from: half.qn, to: half.d}
+              - {from: half.q, to: [tx.REFCLKA, src.clk]}
+              - {from: src.data, to: tx.TXDA}
+              - {from: far.out, to: rx.REFCLKA}
+              - {from: tx.OUTA1, to: rx.INA1}
+              - {from: rx.RXCLKA, to: g.a}
+              - {from: g.out, to: sink.clk}
+              - {from: rx.RXRAWA, to: sink.data}
+            script:
+              - tx.reset: {}
+              - rx.reset: {}
+              - tx.start: {channel: A}
+              - rx.start: {channel: A, raw: true, framer: cypress}
+              - wait: 500us
+            """, slices=("370ns", "53ns"))
+        self.assertIn("data-timing", finding_ids(report))
+
     def test_the_finding_is_the_samplers_and_says_by_how_much(self):
         report = self.same_every_way(self.on_rxclk()(3900))
         finding, = report["findings"]

@@ -139,10 +139,11 @@ void bl_output_run_free(const struct bl_output *output, const struct bl_clock *c
     }
     if (!bl_clock_same_rate(loads, characters)) {
         const int64_t next = bl_clock_first_from(loads, time);
-        time = bl_clock_edge(loads, next);
+        time = output->state->free_from = bl_clock_edge(loads, next);
         *loads = bl_clock_derive(&(struct bl_clock){time, characters->num, characters->den, 0},
                                  -(next & 1), 1, 1);
     }
+    time = BL_MAX(time, output->state->free_from);
     drive_clock(output, time);
     open_windows(output, time);
 }

@@ -17,6 +17,7 @@ struct bl_output_register {
     struct bl_clock loads; /* when the bus may change; a half-rate RXCLK rises in the even words */
     struct bl_clock_pin rxclk;
     bl_time next_load; /* on the recovered clock: when the next word is due */
+    bl_time free_from; /* when `loads` last took up REFCLK's rate, which may lie ahead */
     bool shows_no_sync;
     uint16_t no_sync_word;
 };
