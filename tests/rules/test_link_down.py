@@ -299,6 +299,31 @@ class Feedback(Links):
                   wires={"rx.RCLK": "gate.a", "gate.out": "sink.clk"})
 
 
+class UnevenClock(Case):
+    def test_a_sink_is_allowed_1024_words_at_the_rate_that_it_really_gets(self):
+        """The gate's output rises 17 million times a second, so they take 60 us."""
+        board = """
+            bitlane: 2
+            parts:
+              ref: {type: clock, rate: 50MHz}
+              src: {type: word-source}
+              other: {type: word-source}
+              sink: {type: word-sink, compare: other}
+              ten: {type: clock, rate: 10MHz}
+              seven: {type: clock, rate: 7MHz}
+              g: {type: gate, op: xor}
+            wires:
+              - {from: ref.out, to: [src.clk, other.clk]}
+              - {from: src.data, to: sink.data}
+              - {from: ten.out, to: g.a}
+              - {from: seven.out, to: g.b}
+              - {from: g.out, to: sink.clk}
+            script: [wait: %dus]
+            """
+        self.assertEqual(finding_ids(self.same_every_way(board % 50)), [])
+        self.assertEqual(finding_ids(self.same_every_way(board % 200)), ["link-down"])
+
+
 class VideoRate(Case):
     def rate_findings(self, clock_rate, source, sink=None, ppm=0, version=2):
         report = self.run_board(json.dumps({

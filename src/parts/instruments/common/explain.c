@@ -8,22 +8,34 @@
 #include "parts/instruments/common/sink.h"
 #include "parts/instruments/common/source.h"
 
-/* For a clock that is toggled edge by edge, and so has no rate. */
+/* For a clock that is toggled edge by edge, and so has no rate, unless a sink has seen more. */
 #define USUAL_HERTZ 1e6
 
 /* Enough for a framer, a PRBS checker or a comparer that has begun to rest between its tries. */
 enum { LOCK_WORDS = 1024 };
 
-void bl_needs_words(const struct bl_part *part, bool is_serial, double words, struct bl_why *why)
+static void needs_words(const struct bl_part *part, const struct bl_sink *sink, double words,
+                        struct bl_why *why)
 {
+    const bool is_serial = sink && sink->serial;
     const struct bl_sight clock = bl_look(why, bl_port(part, is_serial ? "in" : "clk", 0));
     if (!clock.is_moving && !clock.is_toggled)
         return;
-    const double hertz = clock.hertz;
-    const double seconds =
-        words * (is_serial ? BL_WORD_BITS : 1) / (hertz > 0 ? hertz : USUAL_HERTZ);
+    const double seen = sink && clock.is_present ? bl_sink_seen_hertz(sink) : 0;
+    const double hertz = clock.hertz > 0 ? clock.hertz : BL_MAX(seen, USUAL_HERTZ);
+    const double seconds = words * (is_serial ? BL_WORD_BITS : 1) / hertz;
     bl_needs(why,
              (struct bl_need){BL_NEED_TIME, NULL, (bl_time)fmin(seconds * 1e12, BL_TIME_LIMIT)});
+}
+
+void bl_source_needs_words(const struct bl_part *part, double words, struct bl_why *why)
+{
+    needs_words(part, NULL, words, why);
+}
+
+void bl_sink_needs_words(const struct bl_part *part, double words, struct bl_why *why)
+{
+    needs_words(part, part->data, words, why);
 }
 
 void bl_source_explain(const struct bl_part *part, const struct bl_port *output, struct bl_why *why)
@@ -89,7 +101,7 @@ void bl_sink_explain(const struct bl_part *part, const struct bl_port *output, s
     bl_needs(why, (struct bl_need){BL_NEED_DATA, input});
     if (!is_serial)
         bl_needs(why, (struct bl_need){BL_NEED_CLOCK, bl_port(part, "clk", 0)});
-    bl_needs_words(part, sink->serial, LOCK_WORDS, why);
+    bl_sink_needs_words(part, LOCK_WORDS, why);
     if (sink->comparer && sink->type->locks_by_comparing)
         explain_comparing(part, input, why);
 }

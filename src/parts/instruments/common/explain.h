@@ -9,6 +9,7 @@ void bl_source_explain(const struct bl_part *part, const struct bl_port *output,
 void bl_sink_explain(const struct bl_part *part, const struct bl_port *output, struct bl_why *why);
 
 /* Adds the time of so many words on the side that a source or sink uses. */
-void bl_needs_words(const struct bl_part *part, bool is_serial, double words, struct bl_why *why);
+void bl_source_needs_words(const struct bl_part *part, double words, struct bl_why *why);
+void bl_sink_needs_words(const struct bl_part *part, double words, struct bl_why *why);
 
 #endif

@@ -112,6 +112,7 @@ struct bl_sink {
     struct bl_sink_activity {
         bool alive;
         bool seen_edge;
+        uint64_t words; /* on the parallel side, since time zero */
         bl_time last_edge;
         bl_time stops_at; /* unless another edge comes */
     } activity;
@@ -125,6 +126,9 @@ void bl_sink_destroy(struct bl_part *part);
 double bl_sink_gauge(const struct bl_part *part, size_t counter, bl_time now);
 void bl_sink_clear(struct bl_part *part, bl_time now);
 void bl_sink_play(struct bl_part *part, bl_time now);
+
+/* The rate at which words have really come, on average or lately. 0 if that is not known. */
+double bl_sink_seen_hertz(const struct bl_sink *sink);
 
 /* The time of a word or bit of the block being taken. */
 bl_time bl_sink_time(const struct bl_sink *sink, size_t index);

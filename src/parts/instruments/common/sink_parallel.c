@@ -15,9 +15,22 @@ static bool is_only_waking(const struct bl_sink_wiring *wiring, const struct bl_
 
 static void take_block(struct bl_sink *sink, const struct bl_edges *edges, const void *words)
 {
+    sink->activity.words += edges->count;
     bl_sink_begin_block(sink, edges);
     sink->type->take_words(sink, words, edges->count);
     bl_sink_end_block(sink);
+}
+
+/* The lower of the two, so that neither a burst nor a clock that has since slowed can flatter it.
+ */
+double bl_sink_seen_hertz(const struct bl_sink *sink)
+{
+    const struct bl_sink_activity *state = &sink->activity;
+    if (state->words < 2 || state->stops_at == BL_NEVER)
+        return 0;
+    const double on_average = (double)state->words / bl_seconds(state->last_edge);
+    const double lately = MISSED_CYCLES / bl_seconds(state->stops_at - state->last_edge);
+    return BL_MIN(on_average, lately);
 }
 
 /* A clock with no period of its own is judged by its last cycle. */

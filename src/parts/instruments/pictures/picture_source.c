@@ -211,7 +211,7 @@ static void explain(const struct bl_part *part, const struct bl_port *output, st
     const double frame = (double)(LEFT_CLOCKS + shape->width + RIGHT_CLOCKS) *
                          (TOP_LINES + shape->height + BOTTOM_LINES);
     bl_source_explain(part, output, why);
-    bl_needs_words(part, false, 3 * frame, why);
+    bl_source_needs_words(part, 3 * frame, why);
 }
 
 static void destroy(struct bl_part *part)

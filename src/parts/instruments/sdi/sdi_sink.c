@@ -361,7 +361,7 @@ static void explain(const struct bl_part *part, const struct bl_port *output, st
         bl_blame(why, BL_CAUSE_HINT, NULL, "%s takes only %s. Check its `format`.", part->name,
                  self->receiver->only->name);
     bl_sink_explain(part, output, why);
-    bl_needs_words(part, self->sink.serial, 3 * BL_SDI_LONGEST_LINE, why);
+    bl_sink_needs_words(part, 3 * BL_SDI_LONGEST_LINE, why);
 }
 
 static void destroy(struct bl_part *part)
