@@ -1,15 +1,18 @@
 /*
- * The wiring of a gate and of a flip-flop. Each leaves it as a label on its first output, so that
- * the engine can work out a loop of them for many clock cycles at once.
+ * The wiring of a gate, a flip-flop, a multiplexer and a register. Each leaves it as a label on its
+ * first output, so that the engine can work out a loop of them for many clock cycles at once.
  */
 #ifndef BL_KIT_LOGIC_H
 #define BL_KIT_LOGIC_H
 
 #include "base/jittered.h"
 #include "kit/kit.h"
+#include "kit/uneven.h"
 
 #define BL_GATE_TOPIC "bitlane gate"
 #define BL_FLIP_FLOP_TOPIC "bitlane flip-flop"
+#define BL_MULTIPLEXER_TOPIC "bitlane multiplexer"
+#define BL_REGISTER_TOPIC "bitlane register"
 
 enum { BL_GATE_PINS = 4 };
 
@@ -21,6 +24,27 @@ struct bl_gate {
     struct bl_signal *out;
     enum bl_gate_op logic;
     bl_time delay;
+};
+
+struct bl_multiplexer {
+    struct bl_input *select;
+    struct bl_input *low;
+    struct bl_input *high;
+    bl_time delay;
+};
+
+struct bl_register {
+    struct bl_input *d;
+    struct bl_input *clock;
+    struct bl_input *enable;
+    struct bl_input *reset;
+    bool resets_at_edge;
+    uint32_t initial;
+    bl_time delay;
+    const uint32_t *state; /* what q shows once its delay has passed */
+    /* Does what a run would if q took these words. `is_even` says that they come from a wave. */
+    void (*load)(struct bl_node *node, const struct bl_pulses *pulses, bool is_even,
+                 const void *words, bl_time until);
 };
 
 struct bl_flip_flop {

@@ -207,9 +207,9 @@ void bl_explain_slowness(const struct bl_report *report, char *text, size_t size
     if (step)
         SAY(to,
             "The loop through %s ran in steps of about %s: exact, but slow. A longer delay in it "
-            "gives longer steps. A counter is fast if it is only gates and flip-flops on one "
-            "clock, settles in a cycle and does not reset itself. To hold a word, use a "
-            "`register`'s `en`.",
+            "gives longer steps. A loop is fast if it is only gates, multiplexers and up to 32 "
+            "bits of flip-flops and registers on one clock, settles in a cycle and resets itself "
+            "only at a clock edge. To make a latch, use a `flip-flop`'s `set`.",
             parts, bl_show_time(step).text);
     else if (report->simulated > 0 &&
              own_time(report) > fmax(SHORTEST_RUN_S, bl_seconds(report->simulated)))

@@ -162,3 +162,71 @@ class CounterBoard(GlueBoard):
         self.wire(self.output(stages[-1]), f"{gate}.a")
         self.wire(f"{gate}.out", f"{stages[0]}.d")
         self.bits += [f"{gate}.out", self.output(stages[0])]
+
+
+class RegisterLoopBoard(CounterBoard):
+    """Loops through registers and multiplexers, some of whose bits come from outside."""
+
+    def kinds(self):
+        return [self.held_bit, self.shift_register, self.held_word] * 2 + [self.gate, self.line]
+
+    def held_bit(self):
+        stages = self.stages(self.pick(1, 1, 2, 3))
+        for before, stage in zip(stages[-1:] + stages, stages):
+            switch = self.quick("multiplexer", width=1)
+            pins = self.random.sample(["a", "b", "sel"], 3)
+            self.wire(self.output(before), f"{switch}.{pins[0]}")
+            self.wire(self.pick(self.output(stage), self.any_bit()), f"{switch}.{pins[1]}")
+            self.feed(f"{switch}.{pins[2]}")
+            self.wire(f"{switch}.out", f"{stage}.d")
+        self.bits += [f"{switch}.out", self.output(stages[0])]
+
+    def looped_register(self, width):
+        """Gives its name and its clock."""
+        mode = self.pick("async", "sync")
+        register = self.quick("register", width=width, reset_mode=mode, initial=5)
+        clock = self.pick(self.any_clock(), self.main, self.main, self.any_bit())
+        self.wire(clock, f"{register}.clk")
+        if self.pick(False, True):
+            self.feed(f"{register}.en")
+        if mode == "sync" and self.pick(False, True):
+            self.wire(self.pick(f"{register}.q3", self.any_bit()), f"{register}.reset")
+        else:
+            self.switches.append(f"{register}.reset")
+        return register, clock
+
+    def shift_register(self):
+        width = self.pick(10, 10, 20, 31)
+        register, clock = self.looped_register(width)
+        last = width - self.pick(1, 1, 3)
+        self.wire(f"{register}.q{last - 1}..0", f"{register}.d{last}..1",
+                  **self.pick({}, {}, {"delay": "900ps"}, {"invert": True}))
+        pin = self.any_bit()
+        if self.pick(False, True):
+            gate = self.quick("gate", op=self.pick(*OPS, "xor", "xnor"))
+            self.wire(pin, f"{gate}.a")
+            self.wire(f"{register}.q{last}", f"{gate}.b")
+            pin = f"{gate}.out"
+        if self.pick(False, False, True):
+            stage = self.quick("flip-flop")
+            self.wire(clock, f"{stage}.clk")
+            self.wire(pin, f"{stage}.d")
+            pin = self.output(stage)
+        self.wire(pin, f"{register}.d0")
+        self.buses.append(f"{register}.q")
+        self.bits += [f"{register}.q1", f"{register}.q{last}"]
+
+    def held_word(self):
+        register, _ = self.looped_register(10)
+        switch = self.quick("multiplexer", width=10)
+        held, fresh = self.pick("ab", "ba")
+        self.feed_bus(f"{switch}.{fresh}")
+        if self.pick(False, True):
+            self.wire(f"{register}.q", f"{switch}.{held}")
+        else:
+            self.wire(f"{register}.q9..4", f"{switch}.{held}5..0")
+            self.wire(f"{self.pick(*self.buses)}3..1", f"{switch}.{held}9..7")
+        self.wire(self.pick(self.any_bit(), self.any_bit(), f"{register}.q2"), f"{switch}.sel")
+        self.wire(f"{switch}.out", f"{register}.d")
+        self.buses += [f"{register}.q", f"{switch}.out"]
+        self.bits += [f"{register}.q1", f"{switch}.out0"]

@@ -1,9 +1,9 @@
-"""Loops of flip-flops run many cycles at a time, and give what each edge would.
+"""Loops of glue logic run many cycles at a time, and give what each edge would.
 
 SEEDS=100..200 tries other boards.
 """
 
-from glue_board import CounterBoard
+from glue_board import CounterBoard, RegisterLoopBoard
 from harness import Case, main, seeds
 
 # Four stages on a 100 MHz clock. The sink records them, with the first as its lowest bit.
@@ -38,6 +38,26 @@ class Sequences(Case):
 
     def test_a_feedback_shift_register(self):
         self.assertEqual(self.states(format=2, op="xnor", more="- {from: f2.q, to: g.b}"),
+                         [0, 1, 3, 7, 14, 13, 11, 6, 12, 9, 2, 5, 10, 4, 8] * 200)
+
+    def test_a_register_that_is_wired_as_one(self):
+        self.run_board("""
+            bitlane: 2
+            parts:
+              ref: {type: clock, rate: 100MHz}
+              r: {type: register, width: 4, delay: 1ns}
+              g: {type: gate, op: xnor, delay: 2ns}
+              sink: {type: word-sink, width: 4, file: states.hex}
+            wires:
+              - {from: ref.out, to: [r.clk, sink.clk]}
+              - {from: r.q, to: sink.data}
+              - {from: r.q2..0, to: r.d3..1}
+              - {from: r.q3, to: g.a}
+              - {from: r.q2, to: g.b}
+              - {from: g.out, to: r.d0}
+            script: [wait: 30us]
+            """)
+        self.assertEqual([int(word, 16) for word in (self.dir / "states.hex").read_text().split()],
                          [0, 1, 3, 7, 14, 13, 11, 6, 12, 9, 2, 5, 10, 4, 8] * 200)
 
 
@@ -108,6 +128,12 @@ class RandomLoops(Case):
         for seed in seeds("0..6"):
             with self.subTest(seed=seed):
                 board = CounterBoard(seed, parts=4)
+                self.same_every_way(board.text(), outputs=board.files, slices=("edge", "917ns"))
+
+    def test_registers_and_multiplexers_against_the_reference_mode(self):
+        for seed in seeds("0..6"):
+            with self.subTest(seed=seed):
+                board = RegisterLoopBoard(seed, parts=3)
                 self.same_every_way(board.text(), outputs=board.files, slices=("edge", "917ns"))
 
 

@@ -229,7 +229,8 @@ struct bl_input {
         const struct bl_port *stand_in; /* what each step must still resolve, or NULL */
         struct bl_track merged;
     } ahead;
-    bool is_clock;                   /* its node has asked for its edges */
+    struct bl_input *outside; /* reads the bits that its loop does not drive: logic/cells.c */
+    bool is_clock;            /* its node has asked for its edges */
     struct bl_window_check *windows; /* a list, for its drivers that have one */
     bool is_optional;                /* a gate's, which takes no part while it floats */
     bool finds_edges;                /* see bl_input_finds_edges() */
@@ -394,7 +395,7 @@ struct bl_loop {
         uint32_t patience;  /* the last such rest */
     } relay;
     struct bl_machine_tries {
-        bool is_possible;  /* it is only gates and flip-flops: see logic/machine.c */
+        bool is_possible;  /* it is only glue logic: see logic/machine.c */
         bl_time reach;     /* how far the next try looks */
         uint32_t rest;     /* ordinary steps to take before that */
         uint32_t patience; /* the rest that will follow the next try that fails */
@@ -502,7 +503,7 @@ struct bl_sim {
     bool has_mapped_places;
     BL_ARRAY(struct bl_engine_node *) nodes;
     BL_ARRAY(struct bl_input *) inputs;
-    BL_ARRAY(struct bl_input *) lenses; /* of look_back.h, which have no port of their own */
+    BL_ARRAY(struct bl_input *) lenses; /* inputs that have no port of the board's own */
     BL_ARRAY(struct bl_loop *) loops;
     BL_ARRAY(struct bl_group *) groups;
     struct bl_group common; /* clocks and host pins, which all groups read */

@@ -22,14 +22,53 @@ struct bl_flip_flop *bl_flip_flop_of(const struct bl_engine_node *node)
     return cell_of(node, BL_FLIP_FLOP_TOPIC);
 }
 
+struct bl_multiplexer *bl_multiplexer_of(const struct bl_engine_node *node)
+{
+    return cell_of(node, BL_MULTIPLEXER_TOPIC);
+}
+
+struct bl_register *bl_register_of(const struct bl_engine_node *node)
+{
+    return cell_of(node, BL_REGISTER_TOPIC);
+}
+
 bool bl_input_is_fed_by(const struct bl_input *in, const struct bl_loop *loop)
 {
     for (size_t s = 0; s < in->port->sources.count; s++) {
-        const struct bl_engine_node *driver = in->port->sources.items[s].signal->driver;
-        if (driver && driver->loop == loop)
+        if (bl_source_is_in(&in->port->sources.items[s], loop))
             return true;
     }
     return false;
+}
+
+static void plan_outside(struct bl_sim *sim, struct bl_input *in)
+{
+    in->outside = bl_sim_allocate(sim, sizeof *in->outside);
+    *in->outside = (struct bl_input){.node = in->node, .role = BL_DATA};
+    BL_MUST_PUSH(&sim->trap, sim->lenses, in->outside);
+}
+
+struct bl_input *bl_input_from_outside(const struct bl_input *in)
+{
+    const struct bl_port *port = in->port;
+    if (!in->outside || port->hold.bits || port->faults.count)
+        return NULL;
+    struct bl_port *copy = bl_group_take(in->group, sizeof *copy);
+    *copy = (struct bl_port){port->part,
+                             port->def,
+                             port->name,
+                             port->width,
+                             .pull = port->pull,
+                             .signal.mask = port->signal.mask,
+                             .takes_grids = port->takes_grids};
+    copy->sources.items = bl_group_take(in->group, port->sources.count * sizeof(struct bl_source));
+    for (size_t s = 0; s < port->sources.count; s++) {
+        if (!bl_source_is_in(&port->sources.items[s], in->node->loop))
+            copy->sources.items[copy->sources.count++] = port->sources.items[s];
+    }
+    in->outside->port = copy;
+    in->outside->group = in->group;
+    return in->outside;
 }
 
 bool bl_inputs_are_alike(const struct bl_input *a, const struct bl_input *b)
@@ -105,20 +144,42 @@ static void plan_ring(struct bl_engine_node *node)
     BL_MUST_PUSH(bl_trap_of(node->group), node->controls, flip_flop->d);
 }
 
-/* Whether it is only gates and flip-flops, whose clock, sets and resets come from outside. */
+/* Whether it is only glue logic, whose clock, and whatever acts without that, come from outside. */
 static bool is_machine(const struct bl_loop *loop)
 {
     size_t count = 0;
     for (size_t i = 0; i < loop->nodes.count; i++) {
-        if (bl_gate_of(loop->nodes.items[i]))
+        const struct bl_engine_node *node = loop->nodes.items[i];
+        if (bl_gate_of(node) || bl_multiplexer_of(node))
             continue;
-        const struct bl_flip_flop *flip_flop = bl_flip_flop_of(loop->nodes.items[i]);
+        const struct bl_register *reg = bl_register_of(node);
+        if (reg) {
+            if (bl_input_is_fed_by(reg->clock, loop) ||
+                (!reg->resets_at_edge && bl_input_is_fed_by(reg->reset, loop)))
+                return false;
+            count += reg->d->port->width;
+            continue;
+        }
+        const struct bl_flip_flop *flip_flop = bl_flip_flop_of(node);
         if (!flip_flop || bl_input_is_fed_by(flip_flop->clock, loop) ||
             bl_input_is_fed_by(flip_flop->set, loop) || bl_input_is_fed_by(flip_flop->reset, loop))
             return false;
         count++;
     }
     return count > 0 && count <= BL_MOST_FLIP_FLOPS;
+}
+
+static void plan_machine(struct bl_sim *sim, struct bl_loop *loop)
+{
+    loop->machine.is_possible = is_machine(loop);
+    for (size_t i = 0; loop->machine.is_possible && i < loop->nodes.count; i++) {
+        const struct bl_engine_node *node = loop->nodes.items[i];
+        for (size_t k = 0; k < node->inputs.count; k++) {
+            struct bl_input *in = node->inputs.items[k];
+            if (in->port->width > 1 && bl_input_is_fed_by(in, loop))
+                plan_outside(sim, in);
+        }
+    }
 }
 
 /* The gates that lead to this input may be carrying a clock to it. */
@@ -287,7 +348,7 @@ void bl_cells_plan(struct bl_sim *sim)
             gate->in[k]->is_optional = gate->two_way >> k & 1;
     }
     for (size_t i = 0; i < sim->loops.count; i++)
-        sim->loops.items[i]->machine.is_possible = is_machine(sim->loops.items[i]);
+        plan_machine(sim, sim->loops.items[i]);
     for (size_t i = 0; i < sim->nodes.count; i++)
         plan_ring(sim->nodes.items[i]);
     find_sampled_gates(sim);

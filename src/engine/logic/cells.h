@@ -1,19 +1,33 @@
-/* What the engine knows of gates and flip-flops, which it learns from their labels. */
+/* What the engine knows of glue logic, which it learns from their labels. */
 #ifndef BL_ENGINE_LOGIC_CELLS_H
 #define BL_ENGINE_LOGIC_CELLS_H
 
 #include "engine/core/engine.h"
 #include "kit/logic.h"
 
-/* A machine's state is one word, with a bit for each flip-flop. */
+/* A machine's state is one word, with a bit for each flip-flop, and those of each register. */
 enum { BL_MOST_FLIP_FLOPS = 32 };
 
 /* NULL for any other kind of node, and for NULL. */
 struct bl_gate *bl_gate_of(const struct bl_engine_node *node);
 struct bl_flip_flop *bl_flip_flop_of(const struct bl_engine_node *node);
+struct bl_multiplexer *bl_multiplexer_of(const struct bl_engine_node *node);
+struct bl_register *bl_register_of(const struct bl_engine_node *node);
+
+static inline bool bl_source_is_in(const struct bl_source *source, const struct bl_loop *loop)
+{
+    return source->signal->driver && source->signal->driver->loop == loop;
+}
 
 /* Whether a node of this loop drives the input. */
 bool bl_input_is_fed_by(const struct bl_input *in, const struct bl_loop *loop);
+
+/*
+ * For a bus that a machine drives a part of: an input that reads the rest, and so can be opened
+ * before the machine has run. It lasts for this step. NULL if the bus has a hold or has had a
+ * fault.
+ */
+struct bl_input *bl_input_from_outside(const struct bl_input *in);
 
 /* Whether two one-bit inputs have the same drivers, by the same route. */
 bool bl_inputs_are_alike(const struct bl_input *a, const struct bl_input *b);

@@ -21,7 +21,8 @@ static const struct bl_flip_flop *lone_divider(const struct bl_loop *loop)
     for (size_t i = 0; i < loop->nodes.count; i++) {
         const struct bl_engine_node *node = loop->nodes.items[i];
         const struct bl_flip_flop *flip_flop = bl_flip_flop_of(node);
-        if (!node->base.powered || node->base.powered_at >= loop->done || (only && flip_flop))
+        if (!node->base.powered || node->base.powered_at >= loop->done || (only && flip_flop) ||
+            bl_register_of(node))
             return NULL;
         only = flip_flop ? flip_flop : only;
     }
@@ -100,18 +101,20 @@ bool bl_lone_divider_step(struct bl_loop *loop, bl_time until)
     const bl_time began = loop->done;
     const struct bl_flip_flop *flip_flop =
         until - began < SHORTEST_STEP ? NULL : lone_divider(loop);
-    if (!flip_flop || !bl_is_left_alone(flip_flop, &until))
+    if (!flip_flop)
         return false;
+    struct bl_engine_node *node = flip_flop->clock->node;
     struct bl_next_state logic; /* large, and filled in as it is needed */
     logic.loop = loop;
+    logic.store_count = logic.width = 0;
+    bl_next_state_add_store(&logic, node);
+    if (!bl_is_left_alone(&logic.stores[0], &until))
+        return false;
     logic.until = until;
-    logic.flip_flops[0] = flip_flop;
-    logic.width = 1;
     if (!bl_next_state_compile(&logic) || logic.tap_count || !bl_next_state(&logic, 0, 0) ||
         bl_next_state(&logic, 1, 0))
         return false;
 
-    struct bl_engine_node *node = flip_flop->clock->node;
     bl_input_open_ahead(flip_flop->clock, until);
     struct bl_engine_node *const reader = bl_meter_switch(node->group, node);
     bl_loop_assume_nothing(loop);

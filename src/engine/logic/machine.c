@@ -1,7 +1,8 @@
 /*
- * Runs a loop of gates and flip-flops on one clock, such as a counter, for many cycles in one step.
+ * Runs a loop of glue logic on one clock, such as a counter, for many cycles in one step.
  * If the logic settles within a cycle, each state follows from the last and from the inputs, so the
- * flip-flops' outputs can be written first. The gates then run as they do outside a loop.
+ * outputs of its flip-flops and registers can be written first. The gates and multiplexers then run
+ * as they do outside a loop.
  *
  * This only saves time. Wherever it does not apply, loop.c takes its usual steps, and `--slice
  * edge` never has enough cycles for it.
@@ -69,19 +70,24 @@ static void keep_settled_cycles(struct machine *machine)
     grid->count = count;
 }
 
-/* Whether nothing but the one clock acts on the flip-flop. It may lower *until to keep that so. */
-static bool is_only_clocked(const struct machine *machine, const struct bl_flip_flop *flip_flop,
+static bool divides(const struct bl_store *store)
+{
+    return store->flip_flop && bl_flip_flop_divides(store->flip_flop);
+}
+
+/* Whether nothing but the one clock acts on the store. It may lower *until to keep that so. */
+static bool is_only_clocked(const struct machine *machine, const struct bl_store *store,
                             bl_time *until)
 {
     const bl_time now = machine->loop->done;
-    const struct bl_input *clock = machine->logic.flip_flops[0]->clock;
-    if (flip_flop->clock != clock && (!bl_inputs_are_alike(flip_flop->clock, clock) ||
-                                      bl_port_has_fault_from(flip_flop->clock->port, now) ||
-                                      bl_port_has_fault_from(clock->port, now)))
+    const struct bl_input *clock = machine->logic.stores[0].clock;
+    if (store->clock != clock && (!bl_inputs_are_alike(store->clock, clock) ||
+                                  bl_port_has_fault_from(store->clock->port, now) ||
+                                  bl_port_has_fault_from(clock->port, now)))
         return false;
-    if (bl_flip_flop_divides(flip_flop) && bl_span_has_wave(&machine->clock))
+    if (divides(store) && bl_span_has_wave(&machine->clock))
         return false;
-    return bl_is_left_alone(flip_flop, until);
+    return bl_is_left_alone(store, until);
 }
 
 static bool prepare(struct machine *machine, bl_time until)
@@ -89,31 +95,29 @@ static bool prepare(struct machine *machine, bl_time until)
     const struct bl_loop *loop = machine->loop;
     struct bl_next_state *logic = &machine->logic;
     logic->loop = loop;
-    logic->width = 0;
+    logic->store_count = logic->width = 0;
     for (size_t i = 0; i < loop->nodes.count; i++) {
-        const struct bl_engine_node *node = loop->nodes.items[i];
+        struct bl_engine_node *node = loop->nodes.items[i];
         if (!node->base.powered || node->base.powered_at >= loop->done)
             return false;
-        const struct bl_flip_flop *flip_flop = bl_flip_flop_of(node);
-        if (flip_flop)
-            logic->flip_flops[logic->width++] = flip_flop;
+        bl_next_state_add_store(logic, node);
     }
     if (!logic->width)
         return false;
-    struct bl_input *clock = logic->flip_flops[0]->clock;
+    struct bl_input *clock = logic->stores[0].clock;
     bl_input_open_ahead(clock, until);
     machine->clock = bl_input_logic(clock, loop->done - 1, &until);
     /* A divider's state is not known during a burst of a gated clock, so that must pass first. */
     bool has_divider = false;
-    for (uint32_t i = 0; i < logic->width; i++)
-        has_divider |= bl_flip_flop_divides(logic->flip_flops[i]);
+    for (uint32_t i = 0; i < logic->store_count; i++)
+        has_divider |= divides(&logic->stores[i]);
     if (has_divider && bl_span_is_gated(&machine->clock) &&
         bl_gated_is_open(&machine->clock, loop->done - 1))
         machine->clock = bl_gated_part(&machine->clock, loop->done - 1, &until);
     machine->ends = until;
     machine->cycles.edges.count = 0;
-    for (uint32_t i = 0; i < logic->width; i++) {
-        if (!is_only_clocked(machine, logic->flip_flops[i], &until))
+    for (uint32_t i = 0; i < logic->store_count; i++) {
+        if (!is_only_clocked(machine, &logic->stores[i], &until))
             return false;
     }
     machine->ends = until;
@@ -143,30 +147,36 @@ static const void *sample_tap(const struct machine *machine, const struct bl_tap
     const size_t count = machine->cycles.edges.count;
     struct bl_pulses early = machine->cycles;
     early.edges = bl_edges_delay(&early.edges, -tap->delay);
+    struct bl_input in = *tap->in;
+    in.windows = NULL; /* check_windows() sees to them */
     struct bl_word_run run;
-    sample(tap->in, &early, &run);
+    sample(&in, &early, &run);
     if (run.edges.count == count)
         return run.words;
-    uint16_t *words = bl_group_take(machine->group, count * sizeof *words);
+    const size_t size = bl_word_size(in.port->width);
+    uint8_t *words = bl_group_take(machine->group, count * size);
     for (size_t done = 0;;) {
-        memcpy(words + done, run.words, run.edges.count * sizeof *words);
+        memcpy(words + done * size, run.words, run.edges.count * size);
         if ((done += run.edges.count) == count)
             return words;
         const struct bl_pulses left = bl_pulses_slice(&early, done, count - done);
-        sample(tap->in, &left, &run);
+        sample(&in, &left, &run);
     }
 }
 
-/* A word for each cycle, with a bit for each tap. */
-static const uint16_t *sample_inputs(const struct machine *machine)
+/* A word for each cycle, with the bits of each tap. */
+static const uint32_t *sample_inputs(const struct machine *machine)
 {
     const size_t count = machine->cycles.edges.count;
-    uint16_t *inputs = bl_group_take(machine->group, count * sizeof *inputs);
+    uint32_t *inputs = bl_group_take(machine->group, count * sizeof *inputs);
     memset(inputs, 0, count * sizeof *inputs);
-    for (uint32_t i = 0; i < machine->logic.tap_count; i++)
-        bl_mix_field(&(struct bl_mix){inputs, false, sample_tap(machine, &machine->logic.taps[i]),
-                                      false, count, UINT32_C(1) << i, .exclusive = true},
-                     (int32_t)i, 0);
+    for (uint32_t i = 0; i < machine->logic.tap_count; i++) {
+        const struct bl_tap *tap = &machine->logic.taps[i];
+        bl_mix_field(&(struct bl_mix){inputs, true, sample_tap(machine, tap),
+                                      tap->in->port->width > 16, count, tap->bits,
+                                      .exclusive = true},
+                     tap->shift, 0);
+    }
     return inputs;
 }
 
@@ -174,10 +184,10 @@ static const uint16_t *sample_inputs(const struct machine *machine)
  * For up to eight states. Each value of the inputs has a row, with a byte for each state, so the
  * next state is a shift away from the last and does not wait for memory.
  */
-static void step_by_rows(const struct machine *machine, const uint16_t *inputs, uint32_t state)
+static void step_by_rows(const struct machine *machine, const uint32_t *inputs, uint32_t state)
 {
     uint64_t rows[1 << MOST_ROW_INPUTS] = {0};
-    for (uint32_t row = 0; row < UINT32_C(1) << machine->logic.tap_count; row++) {
+    for (uint32_t row = 0; row < UINT32_C(1) << machine->logic.input_width; row++) {
         for (uint32_t from = 0; from < UINT32_C(1) << machine->logic.width; from++)
             rows[row] |= (uint64_t)(8 * bl_next_state(&machine->logic, from, row)) << 8 * from;
     }
@@ -189,10 +199,10 @@ static void step_by_rows(const struct machine *machine, const uint16_t *inputs, 
     }
 }
 
-static void step_by_table(struct machine *machine, const uint16_t *inputs, uint32_t state)
+static void step_by_table(struct machine *machine, const uint32_t *inputs, uint32_t state)
 {
     const struct bl_next_state *logic = &machine->logic;
-    const uint32_t width = logic->width, bits = width + machine->logic.tap_count;
+    const uint32_t width = logic->width, bits = width + logic->input_width;
     const bool has_table = bits <= MOST_TABLE_BITS;
     uint16_t table[1 << MOST_TABLE_BITS]; /* UINT16_MAX where it is not yet known */
     if (has_table)
@@ -200,7 +210,7 @@ static void step_by_table(struct machine *machine, const uint16_t *inputs, uint3
     const uint64_t repeats_at = bits == width ? state : UINT64_MAX;
     uint32_t *states = machine->states;
     for (size_t i = 0, count = machine->cycles.edges.count; i < count; i++) {
-        uint16_t *known = has_table ? &table[(uint32_t)inputs[i] << width | state] : NULL;
+        uint16_t *known = has_table ? &table[inputs[i] << width | state] : NULL;
         if (known && *known == UINT16_MAX)
             *known = (uint16_t)bl_next_state(logic, state, inputs[i]);
         states[i] = state = known ? *known : bl_next_state(logic, state, inputs[i]);
@@ -215,11 +225,13 @@ static void find_states(struct machine *machine)
 {
     const struct bl_next_state *logic = &machine->logic;
     uint32_t state = 0;
-    for (uint32_t i = 0; i < logic->width; i++)
-        state |= (uint32_t)*logic->flip_flops[i]->state << i;
+    for (uint32_t i = 0; i < logic->store_count; i++) {
+        const struct bl_store *store = &logic->stores[i];
+        state |= (store->reg ? *store->reg->state : *store->flip_flop->state) << store->place;
+    }
     machine->states = bl_group_take(machine->group, machine->cycles.edges.count * sizeof state);
     machine->period = 0;
-    const uint32_t inputs = machine->logic.tap_count;
+    const uint32_t inputs = logic->input_width;
     if (inputs && inputs <= MOST_ROW_INPUTS && logic->width <= MOST_ROW_WIDTH)
         step_by_rows(machine, sample_inputs(machine), state);
     else
@@ -254,18 +266,27 @@ static bool find_pulse(const struct machine *machine, uint32_t bit, struct bl_sp
     return true;
 }
 
-static struct bl_span states_as_words(const struct machine *machine)
+/* Some bits of the state, after each cycle. */
+static const void *field_of_states(const struct machine *machine, uint32_t place, uint32_t width)
 {
     const size_t count = machine->cycles.edges.count;
     uint32_t *states = machine->states;
     for (size_t known = machine->period; known && known < count; known *= 2)
         memcpy(states + known, states, BL_MIN(known, count - known) * sizeof *states);
-    if (machine->logic.width > 16)
-        return bl_words_at_pulses(machine->group, &machine->cycles, states, UINT32_MAX);
-    void *narrow = bl_group_take(machine->group, count * sizeof(uint16_t));
-    bl_mix_field(&(struct bl_mix){narrow, false, states, true, count, UINT16_MAX, true, UINT16_MAX},
-                 0, 0);
-    return bl_words_at_pulses(machine->group, &machine->cycles, narrow, UINT16_MAX);
+    if (width > 16 && width == machine->logic.width)
+        return states;
+    void *words = bl_group_take(machine->group, count * bl_word_size(width));
+    const uint32_t mask = (uint32_t)bl_low_mask(width);
+    bl_mix_field(&(struct bl_mix){words, width > 16, states, true, count, mask, true, mask},
+                 -(int32_t)place, 0);
+    return words;
+}
+
+static struct bl_span states_as_words(const struct machine *machine)
+{
+    const uint32_t width = machine->logic.width;
+    return bl_words_at_pulses(machine->group, &machine->cycles, field_of_states(machine, 0, width),
+                              width > 16 ? UINT32_MAX : UINT16_MAX);
 }
 
 static bool seldom_changes(const struct bl_span *span, bl_time from, bl_time until, size_t most)
@@ -301,33 +322,55 @@ static void write_outputs(const struct machine *machine, const struct bl_flip_fl
     *flip_flop->state = bl_span_level_at(&q, last).value;
 }
 
+static void check_window(const struct machine *machine, struct bl_input *in)
+{
+    if (bl_pulses_are_even(&machine->cycles))
+        bl_input_sampled(in, &machine->cycles.edges);
+    else
+        bl_input_sampled_pulses(in, &machine->cycles);
+}
+
+static void check_windows(const struct machine *machine, const struct bl_store *store)
+{
+    const struct bl_register *reg = store->reg;
+    check_window(machine, reg ? reg->d : store->flip_flop->d);
+    if (reg)
+        check_window(machine, reg->enable);
+    if (reg && reg->resets_at_edge)
+        check_window(machine, reg->reset);
+}
+
 static void run_cycles(struct machine *machine)
 {
     struct bl_loop *loop = machine->loop;
+    const struct bl_next_state *logic = &machine->logic;
     bl_loop_assume_nothing(loop);
     find_states(machine);
     struct bl_span words = {0};
     bool has_words = false;
-    for (uint32_t i = 0; i < machine->logic.width; i++) {
-        struct bl_layer layer = {.bits = 1};
-        if (!find_pulse(machine, UINT32_C(1) << i, &layer.span)) {
-            words = has_words ? words : states_as_words(machine);
-            has_words = true;
-            if (words.kind == BL_SPAN_WORDS)
-                words.level.driven = UINT32_C(1) << i;
-            layer = (struct bl_layer){words, 1, -(int32_t)i};
+    for (uint32_t i = 0; i < logic->store_count; i++) {
+        const struct bl_store *store = &logic->stores[i];
+        if (store->reg) {
+            store->reg->load(&store->node->base, &machine->cycles,
+                             machine->clock.kind == BL_SPAN_WAVE,
+                             field_of_states(machine, store->place, store->width), logic->until);
+        } else {
+            const uint32_t bit = UINT32_C(1) << store->place;
+            struct bl_layer layer = {.bits = 1};
+            if (!find_pulse(machine, bit, &layer.span)) {
+                words = has_words ? words : states_as_words(machine);
+                has_words = true;
+                if (words.kind == BL_SPAN_WORDS)
+                    words.level.driven = bit;
+                layer = (struct bl_layer){words, 1, -(int32_t)store->place};
+            }
+            write_outputs(machine, store->flip_flop, layer);
         }
-        write_outputs(machine, machine->logic.flip_flops[i], layer);
-        machine->logic.flip_flops[i]->d->node->done = machine->logic.until;
+        store->node->done = logic->until;
     }
-    bl_loop_finish_step(loop, machine->logic.until);
-    for (uint32_t i = 0; i < machine->logic.width; i++) {
-        struct bl_input *d = machine->logic.flip_flops[i]->d;
-        if (!bl_pulses_are_even(&machine->cycles))
-            bl_input_sampled_pulses(d, &machine->cycles);
-        else
-            bl_input_sampled(d, &machine->cycles.edges);
-    }
+    bl_loop_finish_step(loop, logic->until);
+    for (uint32_t i = 0; i < logic->store_count; i++)
+        check_windows(machine, &logic->stores[i]);
 }
 
 static void guess_past(struct bl_loop *loop, bl_time time)
@@ -341,7 +384,7 @@ static bl_time end_of_seam(const struct machine *machine, bl_time until)
 {
     if (machine->ends >= until || machine->cycles.edges.count >= FEWEST_CYCLES)
         return 0;
-    const struct bl_input *clock = machine->logic.flip_flops[0]->clock;
+    const struct bl_input *clock = machine->logic.stores[0].clock;
     const size_t first = bl_track_find(clock->track, clock->hint, machine->ends);
     for (size_t i = first; i < BL_MIN(first + MOST_SPANS_IN_A_SEAM, clock->track->spans.count);
          i++) {

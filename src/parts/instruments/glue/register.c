@@ -2,6 +2,7 @@
 #include <inttypes.h>
 
 #include "kit/kit.h"
+#include "kit/logic.h"
 #include "kit/stretched.h"
 #include "kit/uneven.h"
 #include "kit/window.h"
@@ -89,20 +90,25 @@ static const void *next_words(struct bl_node *node, struct bl_pulses *pulses, bo
     return words;
 }
 
+static void load(struct bl_node *node, const struct bl_pulses *pulses, bool is_even,
+                 const void *words, bl_time until)
+{
+    const struct wiring *wiring = node->wiring;
+    ((struct state *)node->state)->q = bl_word_at(words, wiring->width, pulses->edges.count - 1);
+    const struct bl_edges later = bl_edges_delay(&pulses->edges, wiring->delay);
+    if (is_even)
+        bl_drive_words(wiring->q, &later, words);
+    else
+        bl_drive_words_at(wiring->q, pulses, words, wiring->delay, until);
+}
+
 static void take_edges(struct bl_node *node, const struct bl_pulses *all, bool is_even,
                        bl_time until)
 {
-    const struct wiring *wiring = node->wiring;
-    struct state *state = node->state;
     for (size_t done = 0, most = SIZE_MAX; done < all->edges.count;) {
         struct bl_pulses some = bl_pulses_slice(all, done, BL_MIN(all->edges.count - done, most));
         const void *words = next_words(node, &some, is_even);
-        state->q = bl_word_at(words, wiring->width, some.edges.count - 1);
-        const struct bl_edges later = bl_edges_delay(&some.edges, wiring->delay);
-        if (is_even)
-            bl_drive_words(wiring->q, &later, words);
-        else
-            bl_drive_words_at(wiring->q, &some, words, wiring->delay, until);
+        load(node, &some, is_even, words, until);
         done += some.edges.count;
         /* If a control keeps cutting the block short, `d` is not sampled to its end each time. */
         most = is_even ? SIZE_MAX : 4 * some.edges.count + FEWEST_WORDS;
@@ -160,6 +166,24 @@ static const struct bl_node_type register_node = {
     .state_size = sizeof(struct state),
 };
 
+static void describe_to_engine(struct bl_part *part, const struct bl_node *node)
+{
+    const struct wiring *wiring = node->wiring;
+    struct bl_register *cell = bl_part_allocate(part, sizeof *cell);
+    *cell = (struct bl_register){
+        .d = wiring->d,
+        .clock = wiring->clock,
+        .enable = wiring->enable,
+        .reset = wiring->reset,
+        .resets_at_edge = wiring->reset_mode == SYNC,
+        .initial = wiring->initial,
+        .delay = wiring->delay,
+        .state = &((const struct state *)node->state)->q,
+        .load = load,
+    };
+    bl_port_label(bl_port(part, "q", 0), BL_REGISTER_TOPIC, cell);
+}
+
 static bool build(struct bl_part *part, struct bl_error *error)
 {
     const uint32_t width = (uint32_t)bl_option(part, "width")->integer;
@@ -189,6 +213,7 @@ static bool build(struct bl_part *part, struct bl_error *error)
     bl_input_takes_grids(wiring->reset);
     bl_input_passes_waves(wiring->clock);
     bl_input_passes_waves(wiring->d);
+    describe_to_engine(part, node);
     return true;
 }
 

@@ -1,5 +1,6 @@
 /* The multiplexer, and the tri-state buffer, which is a multiplexer with nothing on one side. */
 #include "kit/kit.h"
+#include "kit/logic.h"
 #include "kit/window.h"
 #include "parts/instruments/instruments.h"
 
@@ -36,6 +37,12 @@ static bool build_switch(struct bl_part *part, const char *select, const char *l
         .out = bl_node_drives(node, bl_port(part, "out", 0)),
         .delay = delay,
     };
+    if (low) {
+        const struct wiring *wiring = node->wiring;
+        struct bl_multiplexer *cell = bl_part_allocate(part, sizeof *cell);
+        *cell = (struct bl_multiplexer){wiring->select, wiring->low, wiring->high, delay};
+        bl_port_label(bl_port(part, "out", 0), BL_MULTIPLEXER_TOPIC, cell);
+    }
     struct bl_passages *passages = bl_part_allocate(part, sizeof *passages);
     *passages = (struct bl_passages){
         delay,
