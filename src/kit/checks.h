@@ -48,6 +48,12 @@ bool bl_is_one_wave(struct bl_input *in, bl_time from, bl_time until, const stru
 void bl_check_driven(struct bl_node *node, size_t rule, struct bl_episode *episode,
                      const struct bl_input *in, bool in_use, bl_time from, bl_time until);
 
+/*
+ * Only a rule's first message is kept, and showing its figures is slow. So this counts a later
+ * breach with no message. False if this one may be the first, and needs bl_raise().
+ */
+bool bl_raise_again(struct bl_node *node, size_t rule, bl_time time);
+
 /* Raises `rule` for `count` words, the first at `time`, in which these bits of the input were X. */
 void bl_raise_unknown(struct bl_node *node, size_t rule, const struct bl_input *in, uint32_t bits,
                       bl_time time, uint64_t count);

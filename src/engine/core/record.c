@@ -4,6 +4,7 @@
 
 #include "engine/core/engine.h"
 #include "engine/events.h"
+#include "kit/checks.h"
 
 enum { LONGEST_TEXT = 640 };
 
@@ -151,6 +152,15 @@ void bl_raise(struct bl_node *node, size_t rule, bl_time time, uint64_t count, c
               ...)
 {
     WITH_ARGUMENTS(bl_raise_from_list(node, rule, time, count, format, arguments));
+}
+
+bool bl_raise_again(struct bl_node *node, size_t rule, bl_time time)
+{
+    const struct bl_rule *row = &node->part->type->rules[rule];
+    if (comes_first(tally_of(bl_engine_node_of(node), row), row, time))
+        return false;
+    bl_raise(node, rule, time, 1, "%s", "");
+    return true;
 }
 
 void bl_part_raise_rule(struct bl_part *part, const struct bl_rule *rule, bl_time time,

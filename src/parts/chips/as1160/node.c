@@ -154,7 +154,8 @@ static void follow_sync(struct bl_node *node, bl_time now, bl_time until)
         const struct bl_clock pulses =
             bl_clock_derive_again(&state->sync_rate, &state->tclk, 0, 1, BL_AS1160_SYNC_CYCLES);
         if (bl_is_under(node, BL_AS116X_SYNC_SHORT, "SYNC high",
-                        bl_interval(state->sync_since, now, bl_clock_period(&pulses))))
+                        bl_interval(state->sync_since, now, bl_clock_period(&pulses))) &&
+            !bl_raise_again(node, BL_AS116X_SYNC_SHORT, now))
             bl_raise(node, BL_AS116X_SYNC_SHORT, now, 1,
                      "SYNC was high for %s, but needs five TCLK cycles, %s. Lengthen the pulse.",
                      bl_show_time(now - state->sync_since).text,

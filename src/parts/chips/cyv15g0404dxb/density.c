@@ -20,6 +20,15 @@ static size_t run_length(struct bl_bits bits, size_t from, bool level)
     return bits.count - from;
 }
 
+/* For a run that begins at `at`. No run that ends within one window of that can be too long. */
+static size_t last_run_in_window(struct bl_bits bits, size_t at)
+{
+    const uint32_t count = (uint32_t)BL_MIN(bits.count - at, WINDOW);
+    const bool last = bl_bit_get(bits.data, bits.offset + at + count - 1);
+    const uint64_t others = differing(bits, at, last) & bl_low_mask(count);
+    return others ? at + 64 - (size_t)__builtin_clzll(others) : at;
+}
+
 /* A run that is too long holds four flat bytes within 16 bits of its start: where are the next? */
 static size_t next_suspect(struct bl_bits bits, size_t at)
 {
@@ -47,8 +56,11 @@ size_t bl_density_scan(struct bl_density *density, struct bl_bits bits)
         *density = (struct bl_density){.run = starved, .level = !density->level};
         if (starved)
             return at;
-        if (at < suspect || at + 2 * WINDOW > bits.count)
+        if (at < suspect || at + 2 * WINDOW > bits.count) {
+            at = last_run_in_window(bits, at);
+            density->level = bl_bit_get(bits.data, bits.offset + at);
             continue;
+        }
 
         suspect = next_suspect(bits, at);
         if (suspect == bits.count) {
