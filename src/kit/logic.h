@@ -57,8 +57,9 @@ struct bl_flip_flop {
     bool *state; /* what q shows once its delay has passed, unless it is dividing */
     bl_time delay;
     bool initial;
-    bool has_wired_set; /* another part drives `set`, which is then read as BL_DATA */
-    bool feeds_itself;  /* by a plain wire */
+    bool has_wired_set;  /* another part drives `set`, which is then read as BL_DATA */
+    bool has_busy_reset; /* a bus drives `reset`, likewise */
+    bool feeds_itself;   /* by a plain wire */
     /*
      * Set by the engine, or 0: the number of flip-flops in a ring that inverts, as a Johnson
      * counter does. `d` is then read as BL_REFERENCE.

@@ -48,6 +48,43 @@ class Buses(Case):
             self.assertEqual(self.seen(f"type: register, initial: 9, reset_mode: {mode}",
                                        REGISTERED, pulse % length), words)
 
+    def test_a_data_bit_on_an_asynchronous_reset(self):
+        # Each odd word comes with a reset, which also wipes out the even word before it, 2 ns after
+        # that was loaded. A delay of 4 ns moves those 2 ns under the sink's edge.
+        wires = REGISTERED + ", {from: src.data0, to: glue.reset}"
+        for width in (4, 32):
+            for delay, cycle in (("0ns", [9, 9, 9, 9, 9, 9, 9, 9, 8]),
+                                 ("4ns", [0, 9, 2, 9, 4, 9, 6, 9, 8])):
+                words = self.seen(f"type: register, initial: 9, delay: {delay}", wires,
+                                  "wait: 3605ns", width)
+                self.assertEqual(words[9:], cycle * 39)
+
+    def test_a_data_bit_resets_a_flip_flop_from_any_clock(self):
+        for rate, delay in (("100MHz", "0ps"), ("100MHz", "7ns"), ("99MHz", "1ns"),
+                            ("13MHz", "1ns"), ("170MHz", "1ns")):
+            self.same_every_way(f"""
+                bitlane: 1
+                parts:
+                  ref: {{type: clock, rate: 100MHz}}
+                  other: {{type: clock, rate: {rate}}}
+                  fast: {{type: clock, rate: 370MHz}}
+                  src: {{type: word-source, width: 1}}
+                  resets: {{type: word-source, width: 3, delay: {delay}}}
+                  flop: {{type: flip-flop, delay: 1ns}}
+                  sink: {{type: word-sink, width: 2, file: seen.hex}}
+                wires:
+                  - {{from: ref.out, to: [src.clk, flop.clk]}}
+                  - {{from: other.out, to: resets.clk}}
+                  - {{from: fast.out, to: sink.clk}}
+                  - {{from: src.data, to: flop.d}}
+                  - {{from: resets.data1, to: flop.reset}}
+                  - {{from: flop.q, to: sink.data0}}
+                  - {{from: flop.qn, to: sink.data1}}
+                script: [wait: 10us]
+            """, outputs=["seen.hex"], slices=["edge", "371ns"])
+            words = {int(word, 16) for word in (self.dir / "seen.hex").read_text().split()}
+            self.assertEqual(words, {1, 2})
+
     def test_a_reset_needs_no_enable(self):
         self.assertEqual(self.seen("type: register, reset_mode: sync", REGISTERED,
                                    "wait: 28ns, set: {glue.en: 0}, wait: 10ns, "

@@ -1,6 +1,7 @@
 #include "kit/checks.h"
 #include "kit/feedback.h"
 #include "kit/jittered.h"
+#include "kit/reset.h"
 #include "kit/uneven.h"
 #include "kit/window.h"
 #include "parts/instruments/glue/divider.h"
@@ -126,15 +127,10 @@ static bool is_latched(const struct bl_node *node, bl_time from, bl_time until)
            !bl_next_edges(wiring->clock, BL_RISING, &from, until, &edges);
 }
 
-static void run(struct bl_node *node, bl_time from, bl_time until)
+/* While `reset` does not act. */
+static void follow_set(const struct bl_node *node, bl_time from, bl_time until)
 {
     const struct bl_flip_flop *wiring = node->wiring;
-    if (from == node->powered_at)
-        bl_flip_flop_drive(node, from + 1 - wiring->delay, wiring->initial);
-    if (bl_level(wiring->reset)) {
-        bl_flip_flop_drive(node, from, false);
-        return;
-    }
     if (!wiring->has_wired_set) {
         if (bl_level(wiring->set))
             bl_flip_flop_drive(node, from, true);
@@ -149,6 +145,48 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
         else
             run_clocked(node, at, end);
     }
+}
+
+/* Gives the time that it has reached, as bl_forward_resets() does. */
+static bl_time take_resets(const struct bl_node *node, bl_time from, bl_time until)
+{
+    const struct bl_flip_flop *wiring = node->wiring;
+    if (wiring->has_wired_set || bl_level(wiring->set) || bl_flip_flop_divides(wiring))
+        return from;
+    const struct bl_resettable flops = {wiring->d, wiring->clock, wiring->reset,
+                                        wiring->q, wiring->qn,    .delay = wiring->delay};
+    uint32_t q = 0;
+    const bl_time reached = bl_forward_resets(&flops, from, until, &q);
+    ((struct bl_flip_flop_state *)node->state)->q = q;
+    return reached;
+}
+
+static void follow_busy_reset(const struct bl_node *node, bl_time from, bl_time until)
+{
+    const struct bl_flip_flop *wiring = node->wiring;
+    for (bl_time at = from, end; at < until; at = end) {
+        end = bl_next_change(wiring->reset, at + 1, until);
+        if (!bl_read_at(wiring->reset, at).value) {
+            follow_set(node, at, end);
+            continue;
+        }
+        bl_flip_flop_drive(node, at, false);
+        const bl_time reached = take_resets(node, at, until);
+        end = reached > at ? reached : end;
+    }
+}
+
+static void run(struct bl_node *node, bl_time from, bl_time until)
+{
+    const struct bl_flip_flop *wiring = node->wiring;
+    if (from == node->powered_at)
+        bl_flip_flop_drive(node, from + 1 - wiring->delay, wiring->initial);
+    if (wiring->has_busy_reset)
+        follow_busy_reset(node, from, until);
+    else if (bl_level(wiring->reset))
+        bl_flip_flop_drive(node, from, false);
+    else
+        follow_set(node, from, until);
 }
 
 static bool shorten_run(struct bl_node *node, bl_time time)
@@ -174,11 +212,13 @@ static bool build(struct bl_part *part, struct bl_error *error)
                                bl_port_bits_facing(set, BL_TRISTATE) ||
                                bl_port_bits_facing(set, BL_INOUT);
     const bool feeds_itself = bl_port_wiring(d)->faces_own_output;
+    struct bl_port *reset = bl_port(part, "reset", 0);
+    const bool has_busy_reset = !feeds_itself && bl_port_is_on_a_bus(reset);
     *(struct bl_flip_flop *)node->wiring = (struct bl_flip_flop){
         .d = bl_node_reads(node, d, feeds_itself ? BL_REFERENCE : BL_DATA),
         .clock = bl_node_reads(node, bl_port(part, "clk", 0), BL_REFERENCE),
         .set = bl_node_reads(node, set, has_wired_set ? BL_DATA : BL_CONTROL),
-        .reset = bl_node_reads(node, bl_port(part, "reset", 0), BL_CONTROL),
+        .reset = bl_node_reads(node, reset, has_busy_reset ? BL_DATA : BL_CONTROL),
         .q = bl_node_drives(node, q),
         .qn = bl_node_drives(node, qn),
         .state = &((struct bl_flip_flop_state *)node->state)->q,
@@ -186,6 +226,7 @@ static bool build(struct bl_part *part, struct bl_error *error)
         .initial = bl_option(part, "initial")->integer,
         .feeds_itself = feeds_itself,
         .has_wired_set = has_wired_set,
+        .has_busy_reset = has_busy_reset,
         .toggle = bl_divider_toggle,
     };
     bl_node_shortens_runs(node, shorten_run);

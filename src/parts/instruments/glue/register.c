@@ -1,8 +1,9 @@
 /* A flip-flop for each bit of a bus. It takes and gives whole blocks of words. */
 #include <inttypes.h>
 
-#include "kit/kit.h"
+#include "kit/checks.h"
 #include "kit/logic.h"
+#include "kit/reset.h"
 #include "kit/stretched.h"
 #include "kit/uneven.h"
 #include "kit/window.h"
@@ -21,6 +22,7 @@ struct wiring {
     uint32_t width;
     uint32_t initial;
     enum reset_mode reset_mode;
+    bool has_busy_reset; /* a bus drives an asynchronous reset, which is then read as BL_DATA */
     bl_time delay;
 };
 
@@ -135,19 +137,9 @@ static bool take_stretched_runs(struct bl_node *node, bl_time *cursor, bl_time u
     return true;
 }
 
-static void run(struct bl_node *node, bl_time from, bl_time until)
+static void run_clocked(struct bl_node *node, bl_time from, bl_time until)
 {
     const struct wiring *wiring = node->wiring;
-    struct state *state = node->state;
-    if (from == node->powered_at) {
-        state->q = wiring->initial;
-        bl_drive(wiring->q, from + 1, state->q);
-    }
-    if (wiring->reset_mode == ASYNC && bl_level(wiring->reset)) {
-        state->q = wiring->initial;
-        bl_drive(wiring->q, from + wiring->delay, state->q);
-        return;
-    }
     for (bl_time at = from;;) {
         struct bl_pulses pulses = {0};
         const bool is_even = !bl_next_any_pulses(wiring->clock, BL_RISING, &at, until, &pulses);
@@ -158,6 +150,56 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
                take_stretched_runs(node, &at, until))
             continue;
     }
+}
+
+static void clear(struct bl_node *node, bl_time time)
+{
+    const struct wiring *wiring = node->wiring;
+    ((struct state *)node->state)->q = wiring->initial;
+    bl_drive(wiring->q, time + wiring->delay, wiring->initial);
+}
+
+/* Gives the time that it has reached, as bl_forward_resets() does. */
+static bl_time take_resets(struct bl_node *node, bl_time from, bl_time until)
+{
+    const struct wiring *wiring = node->wiring;
+    bool is_enabled;
+    if (!bl_is_one_level(wiring->enable, from - 1, until, &is_enabled) || !is_enabled)
+        return from;
+    const struct bl_resettable flops = {wiring->d, wiring->clock,   wiring->reset, wiring->q,
+                                        NULL,      wiring->initial, wiring->delay, true};
+    return bl_forward_resets(&flops, from, until, &((struct state *)node->state)->q);
+}
+
+static void follow_busy_reset(struct bl_node *node, bl_time from, bl_time until)
+{
+    const struct wiring *wiring = node->wiring;
+    for (bl_time at = from, end; at < until; at = end) {
+        end = bl_next_change(wiring->reset, at + 1, until);
+        if (!bl_read_at(wiring->reset, at).value) {
+            run_clocked(node, at, end);
+            continue;
+        }
+        clear(node, at);
+        const bl_time reached = take_resets(node, at, until);
+        end = reached > at ? reached : end;
+    }
+}
+
+static void run(struct bl_node *node, bl_time from, bl_time until)
+{
+    const struct wiring *wiring = node->wiring;
+    struct state *state = node->state;
+    if (from == node->powered_at) {
+        state->q = wiring->initial;
+        bl_drive(wiring->q, from + 1, state->q);
+    }
+    if (wiring->has_busy_reset)
+        follow_busy_reset(node, from, until);
+    else if (wiring->reset_mode == ASYNC && bl_level(wiring->reset))
+        clear(node, from);
+    else
+        run_clocked(node, from, until);
 }
 
 static const struct bl_node_type register_node = {
@@ -193,18 +235,20 @@ static bool build(struct bl_part *part, struct bl_error *error)
                                "`initial` is %" PRId64 ", which does not fit a `width` of %u bits",
                                initial->integer, width);
     const enum reset_mode mode = (enum reset_mode)bl_option(part, "reset_mode")->integer;
+    struct bl_port *reset = bl_port(part, "reset", 0);
+    const bool has_busy_reset = mode == ASYNC && bl_port_is_on_a_bus(reset);
     struct bl_node *node = bl_node_new(part, &register_node);
     struct wiring *wiring = node->wiring;
     *wiring = (struct wiring){
         .d = bl_node_reads(node, bl_port(part, "d", 0), BL_DATA),
         .clock = bl_node_reads(node, bl_port(part, "clk", 0), BL_DATA),
         .enable = bl_node_reads(node, bl_port(part, "en", 0), BL_DATA),
-        .reset =
-            bl_node_reads(node, bl_port(part, "reset", 0), mode == SYNC ? BL_DATA : BL_CONTROL),
+        .reset = bl_node_reads(node, reset, mode == SYNC || has_busy_reset ? BL_DATA : BL_CONTROL),
         .q = bl_node_drives(node, bl_port(part, "q", 0)),
         .width = width,
         .initial = (uint32_t)initial->integer,
         .reset_mode = mode,
+        .has_busy_reset = has_busy_reset,
         .delay = BL_MAX(bl_option(part, "delay")->integer, 1),
     };
     bl_input_takes_pulses(wiring->clock);
