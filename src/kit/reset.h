@@ -10,7 +10,7 @@
 
 #include "bitlane/part.h"
 
-/* Flip-flops that load `d` at every rise of `clock` at which `reset` is low. */
+/* Flip-flops that load `d` as `clock` rises. A `set` is a reset whose `initial` is 1. */
 struct bl_resettable {
     struct bl_input *d;
     struct bl_input *clock;
@@ -19,7 +19,8 @@ struct bl_resettable {
     struct bl_signal *qn; /* it may be NULL */
     uint32_t initial;     /* what a reset gives */
     bl_time delay;
-    bool gives_words; /* q is otherwise words, whose clock a reader or a fault could see */
+    struct bl_input *enable; /* NULL if it stays high */
+    bool gives_words;        /* q is otherwise words, whose clock a reader or a fault could see */
 };
 
 /* During `build`: whether a bus drives the port, so that it may change with every word. */

@@ -59,9 +59,16 @@ class Buses(Case):
                                   "wait: 3605ns", width)
                 self.assertEqual(words[9:], cycle * 39)
 
-    def test_a_data_bit_resets_a_flip_flop_from_any_clock(self):
-        for rate, delay in (("100MHz", "0ps"), ("100MHz", "7ns"), ("99MHz", "1ns"),
-                            ("13MHz", "1ns"), ("170MHz", "1ns")):
+    def test_a_word_that_was_reset_is_held_while_the_register_is_not_enabled(self):
+        # Words 4 to 7 reset it, and only 2 and 3 are loaded.
+        wires = REGISTERED + ", {from: src.data2, to: glue.reset}, {from: src.data1, to: glue.en}"
+        words = self.seen("type: register, initial: 9, delay: 4ns", wires, "wait: 3605ns")
+        self.assertEqual(words[9:], [9, 9, 2, 3, 9, 9, 9, 9, 9] * 39)
+
+    def test_a_data_bit_sets_or_resets_a_flip_flop_from_any_clock(self):
+        for pin, rate, delay in (("reset", "100MHz", "0ps"), ("set", "100MHz", "7ns"),
+                                 ("reset", "99MHz", "1ns"), ("set", "13MHz", "1ns"),
+                                 ("reset", "170MHz", "1ns")):
             self.same_every_way(f"""
                 bitlane: 1
                 parts:
@@ -77,7 +84,7 @@ class Buses(Case):
                   - {{from: other.out, to: resets.clk}}
                   - {{from: fast.out, to: sink.clk}}
                   - {{from: src.data, to: flop.d}}
-                  - {{from: resets.data1, to: flop.reset}}
+                  - {{from: resets.data1, to: flop.{pin}}}
                   - {{from: flop.q, to: sink.data0}}
                   - {{from: flop.qn, to: sink.data1}}
                 script: [wait: 10us]

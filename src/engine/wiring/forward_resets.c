@@ -38,6 +38,37 @@ static bool has_plain_levels(struct bl_input *in, bl_time time, bl_time *until)
     return !is_line;
 }
 
+/* Puts the word for each pulse at that pulse's place in `words`. */
+static void sample_in_place(struct bl_input *in, const struct bl_pulses *pulses, void *words)
+{
+    const uint32_t width = in->port->width;
+    for (size_t done = 0; done < pulses->edges.count;) {
+        const struct bl_pulses some = bl_pulses_slice(pulses, done, pulses->edges.count - done);
+        struct bl_word_run run;
+        bl_sample_pulses(in, &some, &run);
+        const void *taken = run.words;
+        const uint32_t *places = pulses->places + done;
+        for (size_t i = 0, end = run.edges.count; i < end; i++)
+            bl_word_put(words, width, places[i], bl_word_at(taken, width, i));
+        done += run.edges.count;
+    }
+}
+
+static void hold_while_disabled(const struct bl_resettable *flops, const struct bl_pulses *loads,
+                                size_t count, void *words)
+{
+    const uint32_t width = flops->q->port->width;
+    const size_t bytes = count * sizeof(uint16_t);
+    /* A reset needs no enable. */
+    uint16_t *enabled = memset(bl_group_take(flops->q->group, bytes), 1, bytes);
+    sample_in_place(flops->enable, loads, enabled);
+    uint32_t q = flops->initial;
+    for (size_t i = 0; i < count; i++) {
+        q ^= (q ^ bl_word_at(words, width, i)) & -(uint32_t)(enabled[i] & 1);
+        bl_word_put(words, width, i, q);
+    }
+}
+
 /* What each edge leaves in the flip-flops. One that meets the reset does not sample `d`. */
 static struct bl_span loaded_words(const struct bl_resettable *flops, const struct bl_span *reset,
                                    const struct bl_edges *edges)
@@ -57,15 +88,9 @@ static struct bl_span loaded_words(const struct bl_resettable *flops, const stru
         bl_word_put(words, width, i, initial);
 
     const struct bl_pulses loads = {{edges->clock, edges->first, count}, places, .has_rate = true};
-    for (size_t done = 0; done < count;) {
-        const struct bl_pulses some = bl_pulses_slice(&loads, done, count - done);
-        struct bl_word_run run;
-        bl_sample_pulses(flops->d, &some, &run);
-        const void *taken = run.words;
-        for (size_t i = 0, end = run.edges.count; i < end; i++)
-            bl_word_put(words, width, places[done + i], bl_word_at(taken, width, i));
-        done += run.edges.count;
-    }
+    sample_in_place(flops->d, &loads, words);
+    if (flops->enable)
+        hold_while_disabled(flops, &loads, edges->count, words);
     return (struct bl_span){.start = bl_edges_time(edges, 0),
                             .kind = BL_SPAN_WORDS,
                             .level.driven = flops->q->mask,

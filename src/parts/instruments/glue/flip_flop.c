@@ -127,6 +127,24 @@ static bool is_latched(const struct bl_node *node, bl_time from, bl_time until)
            !bl_next_edges(wiring->clock, BL_RISING, &from, until, &edges);
 }
 
+/*
+ * For `set` or `reset`, which has just acted, while the other stays low. Gives the time that a
+ * block of edges has reached, or `end` if there was none.
+ */
+static bl_time take_block(const struct bl_node *node, struct bl_input *control, bl_time from,
+                          bl_time end, bl_time until)
+{
+    const struct bl_flip_flop *wiring = node->wiring;
+    if (bl_flip_flop_divides(wiring))
+        return end;
+    uint32_t q = control == wiring->set;
+    const struct bl_resettable flops = {wiring->d, wiring->clock, control, wiring->q, wiring->qn,
+                                        q,         wiring->delay};
+    const bl_time reached = bl_forward_resets(&flops, from, until, &q);
+    ((struct bl_flip_flop_state *)node->state)->q = q;
+    return reached > from ? reached : end;
+}
+
 /* While `reset` does not act. */
 static void follow_set(const struct bl_node *node, bl_time from, bl_time until)
 {
@@ -140,25 +158,13 @@ static void follow_set(const struct bl_node *node, bl_time from, bl_time until)
     }
     for (bl_time at = from, end; at < until; at = end) {
         end = is_latched(node, at, until) ? until : bl_next_change(wiring->set, at + 1, until);
-        if (bl_read_at(wiring->set, at).value)
-            bl_flip_flop_drive(node, at, true);
-        else
+        if (!bl_read_at(wiring->set, at).value) {
             run_clocked(node, at, end);
+            continue;
+        }
+        bl_flip_flop_drive(node, at, true);
+        end = end < until ? take_block(node, wiring->set, at, end, until) : end;
     }
-}
-
-/* Gives the time that it has reached, as bl_forward_resets() does. */
-static bl_time take_resets(const struct bl_node *node, bl_time from, bl_time until)
-{
-    const struct bl_flip_flop *wiring = node->wiring;
-    if (wiring->has_wired_set || bl_level(wiring->set) || bl_flip_flop_divides(wiring))
-        return from;
-    const struct bl_resettable flops = {wiring->d, wiring->clock, wiring->reset,
-                                        wiring->q, wiring->qn,    .delay = wiring->delay};
-    uint32_t q = 0;
-    const bl_time reached = bl_forward_resets(&flops, from, until, &q);
-    ((struct bl_flip_flop_state *)node->state)->q = q;
-    return reached;
 }
 
 static void follow_busy_reset(const struct bl_node *node, bl_time from, bl_time until)
@@ -171,8 +177,8 @@ static void follow_busy_reset(const struct bl_node *node, bl_time from, bl_time 
             continue;
         }
         bl_flip_flop_drive(node, at, false);
-        const bl_time reached = take_resets(node, at, until);
-        end = reached > at ? reached : end;
+        if (!wiring->has_wired_set && !bl_level(wiring->set))
+            end = take_block(node, wiring->reset, at, end, until);
     }
 }
 

@@ -163,11 +163,18 @@ static void clear(struct bl_node *node, bl_time time)
 static bl_time take_resets(struct bl_node *node, bl_time from, bl_time until)
 {
     const struct wiring *wiring = node->wiring;
-    bool is_enabled;
-    if (!bl_is_one_level(wiring->enable, from - 1, until, &is_enabled) || !is_enabled)
-        return from;
-    const struct bl_resettable flops = {wiring->d, wiring->clock,   wiring->reset, wiring->q,
-                                        NULL,      wiring->initial, wiring->delay, true};
+    bool is_high;
+    const bool is_enabled = bl_is_one_level(wiring->enable, from - 1, until, &is_high) && is_high;
+    const struct bl_resettable flops = {
+        .d = wiring->d,
+        .clock = wiring->clock,
+        .reset = wiring->reset,
+        .q = wiring->q,
+        .initial = wiring->initial,
+        .delay = wiring->delay,
+        .enable = is_enabled ? NULL : wiring->enable,
+        .gives_words = true,
+    };
     return bl_forward_resets(&flops, from, until, &((struct state *)node->state)->q);
 }
 
