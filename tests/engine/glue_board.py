@@ -230,3 +230,25 @@ class RegisterLoopBoard(CounterBoard):
         self.wire(f"{switch}.out", f"{register}.d")
         self.buses += [f"{register}.q", f"{switch}.out"]
         self.bits += [f"{register}.q1", f"{switch}.out0"]
+
+
+class LatchBoard(CounterBoard):
+    """Loops of gates alone, most of which data bits set and clear."""
+
+    def kinds(self):
+        return [self.latch] * 4 + [self.gate, self.flip_flop]
+
+    def latch(self):
+        op, bus = self.pick("nor", "nand"), self.pick(*self.buses)
+        # An even number of inversions, since a ring that oscillates is slow.
+        ops = self.pick([op, op], [op, op], ["or"], ["and", "or"], [op, "or", op], [op] * 4)
+        gates = [self.add("gate", op=each, delay=self.pick("1ns", "1ns", "1200ps", "3ns", "9ns"))
+                 for each in ops]
+        bits = [f"{bus}{self.random.randrange(10)}" for _ in range(self.pick(1, 1, 2, 3))]
+        for index, gate in enumerate(gates):
+            self.wire(f"{gates[index - 1]}.out", f"{gate}.a")
+            self.wire(self.pick(*bits * 5, self.any_bit()), f"{gate}.b", invert=index % 2 == 1)
+            if self.pick(False, False, True):
+                self.wire(self.pick(*bits, self.clocks[-1]), f"{gate}.c")
+            self.switches.append(f"{gate}.d")
+        self.bits += [f"{gate}.out" for gate in gates]

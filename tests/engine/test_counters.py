@@ -3,7 +3,7 @@
 SEEDS=100..200 tries other boards.
 """
 
-from glue_board import CounterBoard, RegisterLoopBoard
+from glue_board import CounterBoard, LatchBoard, RegisterLoopBoard
 from harness import Case, main, seeds
 
 # Four stages on a 100 MHz clock. The sink records them, with the first as its lowest bit.
@@ -122,6 +122,26 @@ class Latches(Case):
         self.assertEqual("".join((self.dir / "seen.hex").read_text().split()),
                          "0" * 3 + "1" * 47 + "0" * 57 + "1" * 43)
 
+    def test_two_gates_that_data_bits_set_and_clear(self):
+        """The sink takes q a cycle after each word. Bit 0 sets it, and bit 1 clears it."""
+        self.same_every_way("""
+            bitlane: 2
+            parts:
+              ref: {type: clock, rate: 100MHz}
+              src: {type: word-source, words: [2, 0, 1, 0, 0, 2, 1, 1], repeat: true}
+              q: {type: gate, op: nor, delay: 1ns}
+              qn: {type: gate, op: nor, delay: 1200ps}
+              sink: {type: word-sink, width: 1, file: q.hex}
+            wires:
+              - {from: ref.out, to: [src.clk, sink.clk]}
+              - {from: src.data0, to: qn.a}
+              - {from: src.data1, to: q.a}
+              - {from: qn.out, to: q.b}
+              - {from: q.out, to: [qn.b, sink.data]}
+            script: [wait: 20us]
+            """, outputs=["q.hex"])
+        self.assertIn("00111011" * 248, "".join((self.dir / "q.hex").read_text().split()))
+
 
 class RandomLoops(Case):
     def test_against_the_reference_mode(self):
@@ -134,6 +154,12 @@ class RandomLoops(Case):
         for seed in seeds("0..6"):
             with self.subTest(seed=seed):
                 board = RegisterLoopBoard(seed, parts=3)
+                self.same_every_way(board.text(), outputs=board.files, slices=("edge", "917ns"))
+
+    def test_latches_against_the_reference_mode(self):
+        for seed in seeds("0..6"):
+            with self.subTest(seed=seed):
+                board = LatchBoard(seed, parts=2)
                 self.same_every_way(board.text(), outputs=board.files, slices=("edge", "917ns"))
 
 

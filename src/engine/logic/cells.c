@@ -166,7 +166,7 @@ static bool is_machine(const struct bl_loop *loop)
             return false;
         count++;
     }
-    return count > 0 && count <= BL_MOST_FLIP_FLOPS;
+    return count <= BL_MOST_FLIP_FLOPS;
 }
 
 static void plan_machine(struct bl_sim *sim, struct bl_loop *loop)

@@ -9,6 +9,7 @@
  */
 #include "engine/contract/pulses.h"
 #include "engine/contract/window.h"
+#include "engine/logic/latch.h"
 #include "engine/logic/lone_divider.h"
 #include "engine/logic/next_state.h"
 #include "engine/schedule/meter.h"
@@ -431,10 +432,10 @@ bool bl_machine_step(struct bl_loop *loop, bl_time limit)
     const bl_time until = BL_MIN(limit, began + BL_MAX(tries->reach, FIRST_REACH));
     /* Otherwise each try would run the clock's gate a little further, and leave a seam there. */
     loop->feed_until = BL_MIN(limit, until + TRIES_FED_AT_ONCE * (until - began));
-    const bool has_toggled = bl_lone_divider_step(loop, until);
-    const bool is_prepared = !has_toggled && prepare(&machine, until);
+    const bool has_stepped = bl_lone_divider_step(loop, until) || bl_latch_step(loop, until);
+    const bool is_prepared = !has_stepped && prepare(&machine, until);
     loop->feed_until = 0;
-    if (has_toggled) {
+    if (has_stepped) {
         tries->patience = 0;
         tries->reach = 2 * (loop->done - began);
         return true;
