@@ -247,7 +247,8 @@ class LatchBoard(CounterBoard):
         bits = [f"{bus}{self.random.randrange(10)}" for _ in range(self.pick(1, 1, 2, 3))]
         for index, gate in enumerate(gates):
             self.wire(f"{gates[index - 1]}.out", f"{gate}.a")
-            self.wire(self.pick(*bits * 5, self.any_bit()), f"{gate}.b", invert=index % 2 == 1)
+            self.wire(self.pick(*bits * 5, self.any_bit()), f"{gate}.b", invert=index % 2 == 1,
+                      **self.pick({}, {}, {"delay": "900ps"}, {"delay": "3ns"}))
             if self.pick(False, False, True):
                 self.wire(self.pick(*bits, self.clocks[-1]), f"{gate}.c")
             self.switches.append(f"{gate}.d")

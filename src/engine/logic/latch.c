@@ -17,11 +17,7 @@ enum { MOST_GATES = 4, MOST_INPUTS = 4, MOST_MOMENTS = 16, MOST_EVENTS = 32 };
 enum { FEWEST_WORDS = 16, MOST_WORDS = 1 << 15 };
 
 /* The state has a bit for each gate's output, and above those one for each input that moves. */
-enum {
-    STATE_BITS = MOST_GATES + MOST_INPUTS,
-    STEADY = STATE_BITS,
-    GATE_BITS = (1 << MOST_GATES) - 1
-};
+enum { STATE_BITS = MOST_GATES + MOST_INPUTS, STEADY = STATE_BITS };
 
 /* A gate's input is a bit of the state, or bit STEADY, which is 0. */
 struct pin {
@@ -47,9 +43,11 @@ struct latch {
     struct cell cells[MOST_GATES];
     uint32_t count;
     struct bl_input *inputs[MOST_INPUTS];
+    bl_time skews[MOST_INPUTS]; /* how long after a word begins it reaches each */
     uint32_t input_count;
     struct bl_edges words; /* when each begins; the step ends as the last one does */
     bl_time until;
+    bl_time cut_at; /* where a slow input changes, or 0 */
     uint32_t state;
     struct moment moments[MOST_MOMENTS];
     uint32_t moment_count;
@@ -80,6 +78,33 @@ static bool add_inner_pin(const struct latch *latch, struct cell *cell, const st
     return true;
 }
 
+/* The clock of a span of words, which may have come through a gate. Otherwise NULL. */
+static const struct bl_clock *word_clock(const struct bl_span *span)
+{
+    if (span->kind == BL_SPAN_LAYERS && span->layer_count == 1)
+        span = &span->layers[0].span;
+    return span->kind == BL_SPAN_WORDS ? &span->edges.clock : NULL;
+}
+
+/* True if the clock is that of the inputs so far, but for a delay. Words begin at the earliest. */
+static bool add_skew(struct latch *latch, const struct bl_clock *clock)
+{
+    if (!latch->input_count)
+        latch->words.clock = *clock;
+    const bl_time skew = clock->origin - latch->words.clock.origin;
+    struct bl_clock moved = *clock;
+    moved.origin -= skew;
+    if (latch->input_count == MOST_INPUTS || !bl_clock_same(&moved, &latch->words.clock) ||
+        BL_MAX(skew, -skew) >= bl_clock_period(clock))
+        return false;
+    if (skew < 0)
+        latch->words.clock = *clock;
+    for (uint32_t i = 0; skew < 0 && i < latch->input_count; i++)
+        latch->skews[i] -= skew;
+    latch->skews[latch->input_count] = BL_MAX(skew, 0);
+    return true;
+}
+
 /* An input that is not words on the one clock ends the step where it next changes. */
 static bool add_outer_pin(struct latch *latch, struct cell *cell, struct bl_input *in,
                           bool is_wired)
@@ -93,17 +118,18 @@ static bool add_outer_pin(struct latch *latch, struct cell *cell, struct bl_inpu
     }
     bl_time end = latch->until;
     const struct bl_span span = bl_input_logic(in, now, &end);
-    if (is_wired && span.kind == BL_SPAN_WORDS && latch->input_count < MOST_INPUTS &&
-        (!latch->input_count || bl_clock_same(&span.edges.clock, &latch->words.clock))) {
+    const struct bl_clock *clock = word_clock(&span);
+    if (is_wired && clock && add_skew(latch, clock)) {
         const uint32_t bit = MOST_GATES + latch->input_count;
         latch->inputs[latch->input_count++] = in;
-        latch->words.clock = span.edges.clock;
         latch->until = end;
         latch->state |= before.value << bit;
         cell->pins[cell->count++] = (struct pin){bit, false};
         return true;
     }
-    latch->until = bl_next_change(in, now, latch->until);
+    const bl_time change = bl_next_change(in, now, latch->until);
+    if (change < latch->until)
+        latch->cut_at = latch->until = change;
     if (is_wired || !before.floating)
         cell->pins[cell->count++] = (struct pin){STEADY, before.value};
     return latch->until > now;
@@ -131,14 +157,23 @@ static bool describe(struct latch *latch, struct bl_loop *loop, bl_time until)
     if (!latch->input_count)
         return false;
     latch->words = bl_clock_between(&latch->words.clock, loop->done, latch->until);
-    latch->words.count = BL_MIN(latch->words.count, MOST_WORDS);
-    return latch->words.count >= FEWEST_WORDS;
+    if (latch->words.count <= FEWEST_WORDS)
+        return false;
+    /* The last may reach a late input only after `until`. */
+    latch->words.count = BL_MIN(latch->words.count - 1, MOST_WORDS);
+    return true;
 }
 
 /* Puts the outputs in the state. False if a change is on its way. */
 static bool is_at_rest(struct latch *latch)
 {
     const bl_time now = latch->loop->done;
+    for (uint32_t i = 0; i < latch->input_count; i++) {
+        const bl_time arrives = now + latch->skews[i];
+        if (latch->skews[i] + 2 >= bl_clock_period(&latch->words.clock) ||
+            bl_next_change(latch->inputs[i], now, arrives) < arrives)
+            return false;
+    }
     for (uint32_t i = 0; i < latch->count; i++) {
         const struct bl_gate *gate = latch->cells[i].gate;
         const struct bl_track *track = &gate->out->track;
@@ -181,13 +216,20 @@ struct outcome {
     bool is_known;
 };
 
-/* Follows each change, from a state whose inputs are new. False if it does not rest in time. */
-static bool settle(struct latch *latch, uint32_t state, struct outcome *outcome)
+/* Follows each change, from rest, as new inputs arrive. False if it does not rest in time. */
+static bool settle(struct latch *latch, uint32_t state, uint32_t inputs, struct outcome *outcome)
 {
     struct moment events[MOST_EVENTS];
     size_t count = 0;
     uint32_t coming = state; /* the outputs, once the changes on their way have arrived */
     for (bl_time now = 0;;) {
+        bl_time next = BL_NEVER;
+        for (uint32_t i = 0; i < latch->input_count; i++) {
+            if (latch->skews[i] == now)
+                state ^= (state ^ inputs << MOST_GATES) & UINT32_C(1) << (MOST_GATES + i);
+            else if (latch->skews[i] > now)
+                next = BL_MIN(next, latch->skews[i]);
+        }
         for (uint32_t i = 0; i < latch->count; i++) {
             if (output_of(&latch->cells[i], state) == (coming >> i & 1))
                 continue;
@@ -196,7 +238,6 @@ static bool settle(struct latch *latch, uint32_t state, struct outcome *outcome)
             coming ^= UINT32_C(1) << i;
             events[count++] = (struct moment){i, now + latch->cells[i].gate->delay};
         }
-        bl_time next = BL_NEVER;
         for (size_t i = 0; i < count; i++)
             next = events[i].after > now ? BL_MIN(next, events[i].after) : next;
         if (next == BL_NEVER)
@@ -213,19 +254,19 @@ static bool settle(struct latch *latch, uint32_t state, struct outcome *outcome)
     return !(changes >> MOST_MOMENTS);
 }
 
-/* Each word's inputs, at their place in the state. It may leave fewer words. */
+/* A bit of each word for each input. It may leave fewer words. */
 static uint16_t *sample_inputs(struct latch *latch)
 {
     uint16_t *inputs = bl_group_take(latch->group, latch->words.count * sizeof *inputs);
     memset(inputs, 0, latch->words.count * sizeof *inputs);
     for (uint32_t i = 0; i < latch->input_count; i++) {
-        const struct bl_edges just_after = bl_edges_delay(&latch->words, 1);
+        const struct bl_edges just_after = bl_edges_delay(&latch->words, latch->skews[i] + 1);
         struct bl_word_run run;
         bl_sample(latch->inputs[i], &just_after, &run);
         latch->words.count = run.edges.count;
         bl_mix_field(&(struct bl_mix){inputs, false, run.words, false, run.edges.count,
-                                      UINT32_C(1) << (MOST_GATES + i), .exclusive = true},
-                     (int32_t)(MOST_GATES + i), 0);
+                                      UINT32_C(1) << i, .exclusive = true},
+                     (int32_t)i, 0);
     }
     return inputs;
 }
@@ -237,15 +278,13 @@ static uint16_t *sample_inputs(struct latch *latch)
 static const uint16_t *find_changes(struct latch *latch, uint32_t *last_state)
 {
     uint16_t *words = sample_inputs(latch);
-    /* At rest every gate agrees with its inputs, so the old inputs do not matter. */
-    struct outcome outcomes[1 << STATE_BITS] = {0};
+    struct outcome outcomes[1 << (STATE_BITS + MOST_INPUTS)] = {0};
     uint32_t state = latch->state;
     uint16_t inverted = 0;
     size_t done = 0;
     for (; done + 1 < latch->words.count; done++) {
-        const uint32_t start = (state & GATE_BITS) | words[done];
-        struct outcome *outcome = &outcomes[start];
-        if (!outcome->is_known && !settle(latch, start, outcome))
+        struct outcome *outcome = &outcomes[(uint32_t)words[done] << STATE_BITS | state];
+        if (!outcome->is_known && !settle(latch, state, words[done], outcome))
             break;
         state = outcome->state;
         words[done] = inverted;
@@ -257,12 +296,20 @@ static const uint16_t *find_changes(struct latch *latch, uint32_t *last_state)
     return words;
 }
 
+/* A latch that is set may stay so, and a level then says that at less cost than layers. */
+static bl_time last_change_ends(const struct latch *latch, const uint16_t *words)
+{
+    size_t last = latch->words.count - 1;
+    while (last && words[last - 1] == words[last])
+        last--;
+    return bl_edges_time(&latch->words, last);
+}
+
 static void write_output(const struct latch *latch, uint32_t index, const uint16_t *words,
-                         uint32_t last_state)
+                         uint32_t last_state, bl_time until)
 {
     const struct bl_gate *gate = latch->cells[index].gate;
     const bl_time from = latch->loop->done + gate->delay;
-    const bl_time until = bl_edges_time(&latch->words, latch->words.count - 1);
     struct bl_stack stack = bl_stack_begin(latch->group, MOST_MOMENTS, true, from, until);
     for (uint32_t i = 0; i < latch->moment_count; i++) {
         if (latch->moments[i].gate != index)
@@ -274,7 +321,7 @@ static void write_output(const struct latch *latch, uint32_t index, const uint16
             .kind = BL_SPAN_WORDS, .level.driven = UINT32_C(1) << i, .edges = edges, .data = words};
         bl_stack_add(&stack, (struct bl_layer){span, 1, -(int32_t)i});
     }
-    if (stack.count)
+    if (stack.driven)
         bl_forward_span(gate->out, bl_stack_end(&stack, latch->state >> index & 1), from, until, 0);
     bl_drive(gate->out, BL_MAX(from, until), last_state >> index & 1);
 }
@@ -296,13 +343,20 @@ static bool run_words(struct latch *latch)
     if (latch->words.count < FEWEST_WORDS)
         return false;
     const bl_time until = bl_edges_time(&latch->words, latch->words.count - 1);
+    const bl_time rests_from = last_change_ends(latch, words);
     bl_loop_assume_nothing(loop);
     for (uint32_t i = 0; i < latch->count; i++) {
-        write_output(latch, i, words, last_state);
+        write_output(latch, i, words, last_state, rests_from);
         loop->nodes.items[i]->done = until;
     }
     bl_loop_finish_step(loop, until);
     return true;
+}
+
+static void guess_to(struct bl_loop *loop, bl_time time)
+{
+    while (loop->done < time)
+        bl_loop_guess(loop, time);
 }
 
 bool bl_latch_step(struct bl_loop *loop, bl_time until)
@@ -312,8 +366,7 @@ bool bl_latch_step(struct bl_loop *loop, bl_time until)
         return false;
     const bl_time first = bl_edges_time(&latch.words, 0);
     if (first > loop->done) {
-        while (loop->done < first)
-            bl_loop_guess(loop, first);
+        guess_to(loop, first);
         if (!describe(&latch, loop, until) || bl_edges_time(&latch.words, 0) != first)
             return false;
     }
@@ -322,5 +375,9 @@ bool bl_latch_step(struct bl_loop *loop, bl_time until)
     struct bl_engine_node *const reader = bl_meter_switch(latch.group, loop->nodes.items[0]);
     const bool has_run = run_words(&latch);
     bl_meter_switch(latch.group, reader);
+    /* Short steps get past a slow input's change. A long one would write much, and then miss. */
+    const bl_time period = bl_clock_period(&latch.words.clock);
+    if (has_run && latch.cut_at && latch.cut_at - loop->done < FEWEST_WORDS * period)
+        guess_to(loop, BL_MIN(until, latch.cut_at + 2 * period));
     return has_run;
 }
