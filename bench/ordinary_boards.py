@@ -246,6 +246,26 @@ def on_as116x() -> Named:
     yield "a line retimed by a flip-flop", vary(
         AS116X, "tx.DO>f.d bits.out>f.clk f.q>rx.RI", f=flip_flop("100ps"), bits=clock("780MHz"))
     yield "a data bit as the sink's clock", vary(AS116X, "rx.ROUT0>sink.clk")
+    yield "a register that a data bit resets", vary(
+        AS116X, "rx.ROUT>r.d rx.RCLK>r.clk rx.ROUT0>r.reset r.q>sink.data",
+        r={"type": "register", "delay": "1ns"})
+    yield "a buffer that a data bit enables", vary(
+        AS116X, "rx.ROUT>t.in rx.ROUT0>t.oe t.out>sink.data", t={"type": "tri-state"})
+    yield "a swapped pair, with LOCKN on the source's oe", vary(
+        AS116X, "rx.LOCKN>g.a g.out>source.oe", fault("rx.RI", invert=True), g=gate("not"))
+
+
+def on_hotlink() -> Named:
+    """The chips' other modes."""
+    def started(plain: Board, verb: str, **settings: Any) -> Board:
+        return plain | {"script": [{verb: step[verb] | settings} if verb in step else step
+                                   for step in plain["script"]]}
+
+    yield "the low-latency framer", started(VIDEO, "rx.start", framer="low-latency")
+    yield "that framer and a half-rate RXCLK", started(VIDEO, "rx.start", framer="low-latency",
+                                                       rxrate=1)
+    yield "words on both edges of a 46% REFCLK", started(
+        vary(VIDEO, ">tx.TXCLKA", ref={"duty": "46%"}), "tx.start", clock="refclk")
 
 
 def ordinary_boards() -> Named:
@@ -256,6 +276,7 @@ def ordinary_boards() -> Named:
         kinds += [with_counters(plain)] if plain is AS116X or plain is VIDEO else []
         kinds += [on_as116x()] if plain is AS116X else []
         kinds += [on_fin24a()] if plain is FIN24A else []
+        kinds += [on_hotlink()] if plain is VIDEO else []
         for kind in kinds:
             for name, board in kind:
                 yield f"{family}, {name}", board
