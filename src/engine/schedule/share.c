@@ -80,6 +80,9 @@ struct pull {
  */
 static void close_outputs(const struct bl_engine_node *node)
 {
+    /* Trimming leaves no room to add to. */
+    if (node->done <= node->group->trimmed_at)
+        return;
     for (size_t i = 0; i < node->outputs.count; i++) {
         struct bl_track *track = &node->outputs.items[i]->track;
         for (size_t s = track->spans.count; s-- > 0;) {
