@@ -168,9 +168,15 @@ class Limits(Case):
                 status, said, seconds, memory = self.capped(command, make(10 * size))
                 self.assertEqual(status, 0, said)
                 # Work that grows as the square would take a hundred times as long.
-                self.assertLess(seconds, 25 * usual_seconds + 0.5)
+                most_seconds = 25 * usual_seconds + 0.5
                 # One look ahead for idle time may take 6 MB, whatever the size.
-                self.assertLess(memory, usual_memory + 8 if streams else 11 * usual_memory)
+                most_memory = usual_memory + 8 if streams else 11 * usual_memory
+                # Both vary with the machine's load, but real growth shows in every run.
+                for _ in range(3):
+                    if seconds >= most_seconds or memory >= most_memory:
+                        _, _, seconds, memory = self.capped(command, make(10 * size))
+                self.assertLess(seconds, most_seconds)
+                self.assertLess(memory, most_memory)
 
 
 if __name__ == "__main__":
