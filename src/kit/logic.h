@@ -26,6 +26,17 @@ struct bl_gate {
     bl_time delay;
 };
 
+static inline bool bl_gate_inverts(enum bl_gate_op logic)
+{
+    return logic >= BL_GATE_NAND;
+}
+
+/* The AND, OR or XOR that a gate works out before any inversion. */
+static inline enum bl_gate_op bl_gate_test(enum bl_gate_op logic)
+{
+    return bl_gate_inverts(logic) ? logic - BL_GATE_NAND : logic;
+}
+
 struct bl_multiplexer {
     struct bl_input *select;
     struct bl_input *low;

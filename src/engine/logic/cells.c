@@ -113,7 +113,7 @@ static uint32_t ring_length(const struct bl_flip_flop *start, bl_time *delay)
         *delay += source->delay;
         if (gate) {
             *delay += gate->delay;
-            inverts ^= gate->logic >= BL_GATE_NAND;
+            inverts ^= bl_gate_inverts(gate->logic);
             in = passed_input(gate);
             continue;
         }

@@ -58,8 +58,8 @@ static bool output_of(const struct cell *cell, uint32_t state)
     uint32_t highs = 0;
     for (uint32_t i = 0; i < cell->count; i++)
         highs += (state >> cell->pins[i].bit & 1) != cell->pins[i].inverts;
-    const bool inverts = cell->gate->logic >= BL_GATE_NAND;
-    const enum bl_gate_op test = inverts ? cell->gate->logic - BL_GATE_NAND : cell->gate->logic;
+    const bool inverts = bl_gate_inverts(cell->gate->logic);
+    const enum bl_gate_op test = bl_gate_test(cell->gate->logic);
     const bool result = test == BL_GATE_XOR  ? highs % 2
                         : test == BL_GATE_OR ? highs > 0
                                              : highs == cell->count;

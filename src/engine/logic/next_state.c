@@ -154,8 +154,8 @@ static bool trace(struct bl_next_state *logic, struct bl_tap tap, uint32_t depth
 static bool trace_gate(struct bl_next_state *logic, const struct bl_gate *gate, bl_time delay,
                        uint32_t depth, struct bl_operand *operand)
 {
-    const bool inverts = gate->logic >= BL_GATE_NAND;
-    const enum bl_gate_op test = inverts ? gate->logic - BL_GATE_NAND : gate->logic;
+    const bool inverts = bl_gate_inverts(gate->logic);
+    const enum bl_gate_op test = bl_gate_test(gate->logic);
     struct bl_operand sum = constant(test == BL_GATE_AND);
     for (size_t i = 0; i < gate->count; i++) {
         struct bl_input *in = gate->in[i];

@@ -5,6 +5,7 @@
 #include "engine/wiring/delay.h"
 #include "engine/wiring/gated.h"
 #include "engine/wiring/mix.h"
+#include "kit/logic.h"
 
 /* An input this many times slower than a carrier leaves whole cycles of it between its changes. */
 enum { FAR_SLOWER = 8 };
@@ -354,8 +355,8 @@ void bl_forward_logic(struct bl_signal *out, enum bl_gate_op logic, struct bl_in
     piece.delay = delay;
     const size_t written = out->track.spans.count;
     for (piece.from = from; piece.from < until; piece.from = piece.until) {
-        piece.inverts = logic >= BL_GATE_NAND;
-        piece.test = piece.inverts ? logic - BL_GATE_NAND : logic;
+        piece.inverts = bl_gate_inverts(logic);
+        piece.test = bl_gate_test(logic);
         piece.until = until;
         piece.count = piece.from_parts = 0;
         for (size_t i = 0; i < count; i++) {
