@@ -58,6 +58,17 @@ static bool next_real_words(struct bl_input *pin, enum bl_edge edge, struct bl_i
     return true;
 }
 
+static bool first_words(const struct bl_clock *tracked, struct bl_input *pin, enum bl_edge edge,
+                        struct bl_input *data, bl_time *cursor, bl_time until,
+                        struct bl_word_run *run)
+{
+    if (edge == BL_BOTH_EDGES)
+        return bl_next_double_rate_words(tracked, pin, data, cursor, until, run);
+    if (tracked)
+        return next_real_words(pin, edge, data, cursor, until, run);
+    return bl_next_words(pin, edge, data, cursor, until, run);
+}
+
 /* Two even clocks that are well within half a cycle of each other at both ends are so between. */
 static bool keeps_in_step(const struct bl_clock *tracked, const struct bl_edges *real)
 {
@@ -73,9 +84,7 @@ bool bl_next_tracked_words(struct bl_node *node, const struct bl_clock *tracked,
 {
     if (tracked && take_jittered(tracked, pin, edge, data, cursor, until, run))
         return true;
-    if (!(edge == BL_BOTH_EDGES ? bl_next_double_rate_words(tracked, pin, data, cursor, until, run)
-          : tracked             ? next_real_words(pin, edge, data, cursor, until, run)
-                                : bl_next_words(pin, edge, data, cursor, until, run)))
+    if (!first_words(tracked, pin, edge, data, cursor, until, run))
         return false;
     if (!tracked || bl_clock_same(&run->edges.clock, tracked))
         return true;
