@@ -3,6 +3,7 @@
 import bisect
 
 from harness import Case, main
+from real_edges import AS116X_STARTED
 from waveforms import read_vcd
 
 # The source has a steady clock of its own, so its words drift through the edges of `osc`.
@@ -29,27 +30,8 @@ script:
   - wait: 150us
 """
 
-SHARED = """
-bitlane: 2
-parts:
-  osc: {type: clock, rate: 40MHz, edge_jitter: 100ps}
-  ser: {type: as1160}
-  des: {type: as1161, failsafe: true}
-  source: {type: word-source, width: 10, pattern: random}
-  sink: {type: word-sink, width: 10, compare: source}
-wires:
-  - {from: osc.out, to: [ser.TCLK, des.REFCLK, source.clk]}
-  - {from: source.data, to: ser.DIN}
-  - {from: ser.DO, to: des.RI}
-  - {from: des.LOCKN, to: ser.SYNC1, pull: down}
-  - {from: des.ROUT, to: sink.data}
-  - {from: des.RCLK, to: sink.clk}
-script:
-  - ser.stop: {}
-  - des.start: {}
-  - ser.start: {tclk: 40MHz}
-  - wait: 30us
-"""
+SHARED = (AS116X_STARTED.replace("CLOCK", "{type: clock, rate: 40MHz, edge_jitter: 100ps}")
+          + "  - wait: 30us\n")
 
 
 def drifting(jitter="300ps", rate="25.03MHz", wire=""):

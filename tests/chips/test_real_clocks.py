@@ -3,7 +3,7 @@
 import re
 
 from harness import Case, finding_ids, main
-from real_edges import clock_edges, vcd
+from real_edges import AS116X_STARTED, clock_edges, vcd
 
 HOTLINK = """
 bitlane: 2
@@ -31,25 +31,7 @@ script:
   - wait: LENGTH
 """
 
-AS116X = """
-bitlane: 2
-parts:
-  osc: CLOCK
-  ser: {type: as1160}
-  des: {type: as1161, failsafe: true}
-  source: {type: word-source, width: 10, pattern: random}
-  sink: {type: word-sink, width: 10, compare: source}
-wires:
-  - {from: osc.out, to: [ser.TCLK, des.REFCLK, source.clk]}
-  - {from: source.data, to: ser.DIN}
-  - {from: ser.DO, to: des.RI}
-  - {from: des.LOCKN, to: ser.SYNC1, pull: down}
-  - {from: des.ROUT, to: sink.data}
-  - {from: des.RCLK, to: sink.clk}
-script:
-  - ser.stop: {}
-  - des.start: {}
-  - ser.start: {tclk: 40MHz}
+AS116X = AS116X_STARTED + """\
   - wait: 15us
   - clear: sink
   - wait: LENGTH

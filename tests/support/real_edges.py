@@ -3,6 +3,28 @@
 import math
 import random
 
+# A link at 40 MHz with both ends on one CLOCK, as far as its start. More steps may follow.
+AS116X_STARTED = """
+bitlane: 2
+parts:
+  osc: CLOCK
+  ser: {type: as1160}
+  des: {type: as1161, failsafe: true}
+  source: {type: word-source, width: 10, pattern: random}
+  sink: {type: word-sink, width: 10, compare: source}
+wires:
+  - {from: osc.out, to: [ser.TCLK, des.REFCLK, source.clk]}
+  - {from: source.data, to: ser.DIN}
+  - {from: ser.DO, to: des.RI}
+  - {from: des.LOCKN, to: ser.SYNC1, pull: down}
+  - {from: des.ROUT, to: sink.data}
+  - {from: des.RCLK, to: sink.clk}
+script:
+  - ser.stop: {}
+  - des.start: {}
+  - ser.start: {tclk: 40MHz}
+"""
+
 
 def vcd(**signals):
     """Each signal starts low, and changes at its list of times in picoseconds."""
