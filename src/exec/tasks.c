@@ -14,6 +14,9 @@
 /* Fields of /proc/PID/stat, counted from the state. */
 enum { PARENT_FIELD = 1, USER_TICKS_FIELD = 11, SYSTEM_TICKS_FIELD = 12 };
 
+/* What a look at a thread gives in place of a count. One that is new to the list counts as busy. */
+enum { BUSY = -1, GONE = -2 };
+
 struct text {
     char bytes[8192];
 };
@@ -57,12 +60,22 @@ static const char *status_field(const struct text *text, const char *label)
     return at ? at + strlen(label) : "";
 }
 
-bool bl_exec_descends_from(pid_t process, pid_t ancestor)
+/* Goes from parent to parent, and gives the ancestor or where the way ended. */
+static pid_t climb(pid_t process, pid_t ancestor)
 {
     struct text text;
     while (process > 1 && process != ancestor && read_about(process, process, "stat", &text))
         process = (pid_t)stat_field(&text, PARENT_FIELD);
-    return process == ancestor;
+    return process;
+}
+
+/* A parent that ends just then cuts the way short, but by the next try its child has a new one. */
+bool bl_exec_descends_from(pid_t process, pid_t ancestor)
+{
+    pid_t top = climb(process, ancestor);
+    for (pid_t before = -1; top != ancestor && top != before; top = climb(process, ancestor))
+        before = top;
+    return top == ancestor;
 }
 
 /* The id of the machine's newest thread, or 0 in a container that makes this file up. */
@@ -87,7 +100,7 @@ static struct thread known_thread(const struct tasks *old, pid_t process, pid_t 
         if (old->threads.items[i].id == id)
             return old->threads.items[i];
     }
-    return (struct thread){process, id, -1, 0};
+    return (struct thread){process, id, -1, 0, BUSY};
 }
 
 static bool list_threads(struct tasks *tasks, const struct tasks *old, pid_t process)
@@ -174,46 +187,72 @@ void bl_exec_note_call(struct tasks *tasks, pid_t thread)
     }
 }
 
-/* A number that changes whenever a thread has run and waited again, or -1 if one is busy. */
-static int64_t sum_up_waits(struct tasks *tasks)
+/*
+ * Linux marks a thread as asleep before it checks whether the thread need sleep at all: a shell is
+ * so marked while it collects a child that has ended. It may lose the processor there, and keep
+ * the mark for long. This file is slower to read, but says "running" unless the thread has really
+ * left the scheduler's queue. It is closed to those who may not debug the thread.
+ */
+static bool is_only_marked_asleep(const struct thread *thread)
 {
-    int64_t sum = 0;
-    for (size_t i = 0; i < tasks->threads.count; i++) {
-        struct thread *thread = &tasks->threads.items[i];
-        struct text text;
-        if (!read_about(thread->process, thread->id, "status", &text))
-            continue;
-        const char state = *status_field(&text, "\nState:\t");
-        const int64_t waits = count_waits(&text);
-        /* D is a wait for the disk, and t a stop in a debugger. Neither takes simulated time. */
-        if (state == 'D' || state == 't' || (state == 'R' && spin_s(thread, waits) < 1))
-            return -1;
-        sum += 1 + waits + ((int64_t)thread->id << 24);
-    }
-    return sum;
+    struct text text;
+    return read_about(thread->process, thread->id, "syscall", &text) && text.bytes[0] == 'r';
 }
 
-static bool refresh(struct tasks *tasks, int64_t *newest)
+/* How often a thread that waits has begun to wait, or else BUSY or GONE. */
+static int64_t look_at(struct thread *thread, bool is_known_awake)
 {
-    const int64_t known = *newest;
-    *newest = newest_id();
-    return (*newest && *newest == known) || list_tasks(tasks);
+    struct text text;
+    if (!read_about(thread->process, thread->id, "status", &text))
+        return GONE;
+    const char state = *status_field(&text, "\nState:\t");
+    const int64_t waits = count_waits(&text);
+    const bool computes = (is_known_awake || state == 'R') && spin_s(thread, waits) < 1;
+    /* D is a wait for the disk, and t a stop in a debugger. Neither takes simulated time. */
+    return computes || state == 'D' || state == 't' ? BUSY : waits;
+}
+
+static bool seem_to_wait(struct tasks *tasks)
+{
+    for (size_t i = 0; i < tasks->threads.count; i++) {
+        struct thread *thread = &tasks->threads.items[i];
+        if ((thread->last_look = look_at(thread, false)) == BUSY)
+            return false;
+    }
+    return true;
+}
+
+static bool have_not_stirred(struct tasks *tasks)
+{
+    for (size_t i = 0; i < tasks->threads.count; i++) {
+        struct thread *thread = &tasks->threads.items[i];
+        if (thread->last_look == BUSY ||
+            look_at(thread, is_only_marked_asleep(thread)) != thread->last_look)
+            return false;
+    }
+    return true;
 }
 
 /*
  * The threads cannot all be read at one instant: one that was seen waiting may be woken by another,
- * which then waits before it is read. So they are read twice, and must not have stirred between.
+ * which then waits or ends before it is read. So they are read twice, and none may have stirred,
+ * come or gone between.
  */
 bool bl_exec_are_all_waiting(struct tasks *tasks)
 {
-    int64_t newest = tasks->newest_id;
-    if (sum_up_waits(tasks) < 0 || !refresh(tasks, &newest))
+    if (!seem_to_wait(tasks))
         return false;
-    const int64_t first = sum_up_waits(tasks);
-    /* A thread has its id a moment before /proc lists it, so a new id calls for a second look. */
-    if (newest != tasks->newest_id)
-        newest = 0;
-    if (first < 0 || !refresh(tasks, &newest) || sum_up_waits(tasks) != first)
+    const int64_t newest = newest_id();
+    /* A thread has its id a moment before /proc lists it, so a new id calls for two lists. */
+    if (!newest || newest != tasks->newest_id) {
+        tasks->newest_id = 0;
+        if (!list_tasks(tasks) || !seem_to_wait(tasks))
+            return false;
+        const size_t count = tasks->threads.count;
+        if (!list_tasks(tasks) || tasks->threads.count != count)
+            return false;
+    }
+    if (!have_not_stirred(tasks))
         return false;
     tasks->newest_id = newest;
     return true;

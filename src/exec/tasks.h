@@ -21,6 +21,7 @@ struct thread {
     pid_t id;
     int64_t waits;      /* how often it had begun to wait, when it was last seen running */
     int64_t ticks_then; /* its CPU time when that number was first seen */
+    int64_t last_look;  /* to tell whether it has stirred since */
 };
 
 /* Starts zeroed, but for the ancestor, which counts as one of them. */

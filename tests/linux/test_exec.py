@@ -48,6 +48,10 @@ class Time(LinuxCase):
             print(round(done.get(timeout=1)), round(done.get(timeout=1000)))""", **BARE)
         self.assertEqual(printed, ["0 500"])
 
+    def test_time_stands_while_work_is_handed_on(self):
+        """The one microsecond is that of reading the clock."""
+        self.assertEqual(self.execute(self.compile(HERE / "relay.c"), **BARE), ["1"] * 3)
+
     def test_for_ends_a_daemon_and_that_is_no_failure(self):
         printed = self.shell("echo $$; while sleep 0.3; do echo tick; done",
                              flags=("--for", "1s"), **BARE)
