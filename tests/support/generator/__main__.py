@@ -14,6 +14,8 @@ LINKS = {kind.__name__.removesuffix("_link"): kind for kind in KINDS}
 
 def seed_range(text):
     first, end = text.split("..")
+    if int(end) <= int(first):
+        raise argparse.ArgumentTypeError(f"{text} holds no seed, as END is left out")
     return range(int(first), int(end))
 
 
