@@ -169,9 +169,9 @@ class Limits(Case):
                 self.assertEqual(status, 0, said)
                 # Work that grows as the square would take a hundred times as long.
                 most_seconds = 25 * usual_seconds + 0.5
-                # One look ahead for idle time may take 6 MB, whatever the size.
                 most_memory = usual_memory + 8 if streams else 11 * usual_memory
-                # Both vary with the machine's load, but real growth shows in every run.
+                # Real growth shows in every run. But time varies with the load, and so does whether
+                # the engine looks ahead for idle time, which takes up to 12 MB whatever the size.
                 for _ in range(3):
                     if seconds >= most_seconds or memory >= most_memory:
                         _, _, seconds, memory = self.capped(command, make(10 * size))
