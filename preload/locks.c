@@ -10,6 +10,10 @@
 /* Of real time: how often a thread that waits for a lock looks whether its time is up. */
 static const struct timespec look_period = {0, SECOND_NS / 1000};
 
+/* A crowd of such threads looks less often, or it would do nothing else. */
+enum { THREADS_TO_A_PERIOD = 16 };
+static atomic_int waiting_threads;
+
 static bool has_hung_up(int wait, const struct timespec *patience)
 {
     return REAL(ppoll)(&(struct pollfd){wait, POLLIN, 0}, 1, patience, NULL) > 0;
@@ -17,6 +21,7 @@ static bool has_hung_up(int wait, const struct timespec *patience)
 
 static void end_wait_at(void *wait)
 {
+    waiting_threads--;
     end_wait(*(int *)wait);
 }
 
@@ -31,9 +36,10 @@ static int keep_trying(attempt *try, void *subject, int64_t until_ns)
     int wait = start_wait(until_ns, true);
     if (wait < 0)
         return try(subject, until_ns - bench_clock()->now_ns);
+    waiting_threads++;
     pthread_cleanup_push(end_wait_at, &wait);
     while (result == ETIMEDOUT && !has_hung_up(wait, &(struct timespec){0}))
-        result = try(subject, to_ns(look_period));
+        result = try(subject, to_ns(look_period) * (1 + waiting_threads / THREADS_TO_A_PERIOD));
     pthread_cleanup_pop(true);
     return result;
 }

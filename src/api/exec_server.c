@@ -150,7 +150,7 @@ static void give_program_its_turn(struct server *server)
         if (!may_run)
             check_for_stall(server, bl_wall_seconds() - began_s);
         if (may_run && !bl_exec_is_time_held(&host->timers) &&
-            bl_exec_are_all_waiting(&server->tasks))
+            bl_exec_are_all_waiting(&server->tasks, &host->timers))
             break;
     }
     /* A thread may be waiting for no more than the answer to a call that it has just made. */

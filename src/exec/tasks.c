@@ -4,6 +4,7 @@
 #include <fcntl.h>
 #include <linux/magic.h>
 #include <math.h>
+#include <sched.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -11,11 +12,15 @@
 #include <sys/vfs.h>
 #include <unistd.h>
 
+#include "exec/timers.h"
+
 /* Fields of /proc/PID/stat, counted from the state. */
 enum { PARENT_FIELD = 1, USER_TICKS_FIELD = 11, SYSTEM_TICKS_FIELD = 12 };
 
 /* What a look at a thread gives in place of a count. One that is new to the list counts as busy. */
 enum { BUSY = -1, GONE = -2 };
+
+enum { MOST_LOOKS_AT_A_POLLER = 8 };
 
 struct text {
     char bytes[8192];
@@ -200,8 +205,9 @@ static bool is_only_marked_asleep(const struct thread *thread)
 }
 
 /* How often a thread that waits has begun to wait, or else BUSY or GONE. */
-static int64_t look_at(struct thread *thread, bool is_known_awake)
+static int64_t look_at(struct thread *thread, bool closely)
 {
+    const bool is_known_awake = closely && is_only_marked_asleep(thread);
     struct text text;
     if (!read_about(thread->process, thread->id, "status", &text))
         return GONE;
@@ -212,22 +218,39 @@ static int64_t look_at(struct thread *thread, bool is_known_awake)
     return computes || state == 'D' || state == 't' ? BUSY : waits;
 }
 
-static bool seem_to_wait(struct tasks *tasks)
+/*
+ * A thread in a timed wait for a lock stirs every millisecond, so a crowd of them is never still.
+ * But one that gets its lock tells the bench at once, so it is enough to find each asleep in turn.
+ */
+static int64_t look_past_polling(struct thread *thread, const struct timers *timers, bool closely)
+{
+    if (!bl_exec_is_polling(timers, thread->id))
+        return look_at(thread, closely);
+    for (int i = 0; i < MOST_LOOKS_AT_A_POLLER; i++) {
+        const int64_t look = look_at(thread, closely);
+        if (look != BUSY)
+            return look == GONE ? GONE : 0;
+        sched_yield();
+    }
+    return BUSY;
+}
+
+static bool seem_to_wait(struct tasks *tasks, const struct timers *timers)
 {
     for (size_t i = 0; i < tasks->threads.count; i++) {
         struct thread *thread = &tasks->threads.items[i];
-        if ((thread->last_look = look_at(thread, false)) == BUSY)
+        if ((thread->last_look = look_past_polling(thread, timers, false)) == BUSY)
             return false;
     }
     return true;
 }
 
-static bool have_not_stirred(struct tasks *tasks)
+static bool have_not_stirred(struct tasks *tasks, const struct timers *timers)
 {
     for (size_t i = 0; i < tasks->threads.count; i++) {
         struct thread *thread = &tasks->threads.items[i];
         if (thread->last_look == BUSY ||
-            look_at(thread, is_only_marked_asleep(thread)) != thread->last_look)
+            look_past_polling(thread, timers, true) != thread->last_look)
             return false;
     }
     return true;
@@ -238,21 +261,21 @@ static bool have_not_stirred(struct tasks *tasks)
  * which then waits or ends before it is read. So they are read twice, and none may have stirred,
  * come or gone between.
  */
-bool bl_exec_are_all_waiting(struct tasks *tasks)
+bool bl_exec_are_all_waiting(struct tasks *tasks, const struct timers *timers)
 {
-    if (!seem_to_wait(tasks))
+    if (!seem_to_wait(tasks, timers))
         return false;
     const int64_t newest = newest_id();
     /* A thread has its id a moment before /proc lists it, so a new id calls for two lists. */
     if (!newest || newest != tasks->newest_id) {
         tasks->newest_id = 0;
-        if (!list_tasks(tasks) || !seem_to_wait(tasks))
+        if (!list_tasks(tasks) || !seem_to_wait(tasks, timers))
             return false;
         const size_t count = tasks->threads.count;
         if (!list_tasks(tasks) || tasks->threads.count != count)
             return false;
     }
-    if (!have_not_stirred(tasks))
+    if (!have_not_stirred(tasks, timers))
         return false;
     tasks->newest_id = newest;
     return true;

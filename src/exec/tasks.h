@@ -10,6 +10,8 @@
 
 #include "base/array.h"
 
+struct timers;
+
 struct process {
     pid_t id;
     ino_t inode; /* of its folder, which tells it from an earlier one of the same number */
@@ -37,7 +39,7 @@ void bl_exec_free_tasks(struct tasks *tasks);
 bool bl_exec_descends_from(pid_t process, pid_t ancestor);
 
 /* A thread that has computed for a second without a pause is taken to be waiting for a variable. */
-bool bl_exec_are_all_waiting(struct tasks *tasks);
+bool bl_exec_are_all_waiting(struct tasks *tasks, const struct timers *timers);
 
 /* A call to the bench is a pause too, even if the answer came so soon that the thread never slept.
  */

@@ -23,7 +23,8 @@ void bl_exec_free_timers(struct timers *timers)
 
 void bl_exec_add_sleeper(struct host *host, int socket, const struct exec_request *request)
 {
-    const struct sleeper sleeper = {socket, from_ns(request->time_ns), request->number != 0};
+    const struct sleeper sleeper = {socket, (pid_t)request->thread, from_ns(request->time_ns),
+                                    request->number != 0};
     if (!BL_PUSH(host->timers.sleepers, sleeper))
         close(socket);
 }
@@ -38,6 +39,15 @@ bool bl_exec_is_time_held(const struct timers *timers)
 {
     for (size_t i = 0; i < timers->sleepers.count; i++) {
         if (timers->sleepers.items[i].has_expired)
+            return true;
+    }
+    return false;
+}
+
+bool bl_exec_is_polling(const struct timers *timers, pid_t thread)
+{
+    for (size_t i = 0; i < timers->sleepers.count; i++) {
+        if (timers->sleepers.items[i].thread == thread && timers->sleepers.items[i].holds_time)
             return true;
     }
     return false;

@@ -8,6 +8,7 @@
 /* See EXEC_WAIT. */
 struct sleeper {
     int socket;
+    pid_t thread;
     bl_time until;
     bool holds_time;
     bool has_expired;
@@ -37,6 +38,9 @@ void bl_exec_remove_sleeper(struct timers *timers, size_t index);
 
 /* Whether a thread's time is up, but it has not yet noticed. */
 bool bl_exec_is_time_held(const struct timers *timers);
+
+/* Whether the thread is in a wait that it breaks off now and then, to look if its time is up. */
+bool bl_exec_is_polling(const struct timers *timers, pid_t thread);
 
 int64_t bl_exec_use_timer(struct host *host, const struct caller *caller,
                           const struct exec_request *request);

@@ -3,6 +3,7 @@
  * work. So no time passes, though an alarm lies ahead. It prints the microseconds of each relay.
  */
 #include <pthread.h>
+#include <semaphore.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -48,6 +49,33 @@ static void to_nobody(clock_t length)
         waitpid(-1, NULL, WNOHANG);
 }
 
+static sem_t is_wanted, is_done;
+
+/* Such a thread wakes now and then by itself, which must not hide that it has been woken. */
+static void take_in_time(sem_t *semaphore)
+{
+    CHECK(sem_clockwait(semaphore, CLOCK_MONOTONIC, &(struct timespec){70000, 0}) == 0);
+}
+
+static void *work_on_demand(void *length)
+{
+    for (;;) {
+        take_in_time(&is_wanted);
+        work(length);
+        sem_post(&is_done);
+    }
+    return NULL;
+}
+
+static clock_t wanted_length;
+
+static void to_a_timed_wait(clock_t length)
+{
+    wanted_length = length;
+    sem_post(&is_wanted);
+    take_in_time(&is_done);
+}
+
 static void relay(void (*hand_over)(clock_t))
 {
     const int64_t began = now_us();
@@ -69,6 +97,12 @@ static void *run_relays(void *context)
     relay(to_a_thread);
     relay(to_a_child);
     relay(to_nobody);
+    pthread_t thread;
+    sem_init(&is_wanted, 0, 0);
+    sem_init(&is_done, 0, 0);
+    for (int i = 0; i < 4; i++)
+        pthread_create(&thread, NULL, work_on_demand, &wanted_length);
+    relay(to_a_timed_wait);
     return context;
 }
 

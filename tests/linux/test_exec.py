@@ -50,7 +50,18 @@ class Time(LinuxCase):
 
     def test_time_stands_while_work_is_handed_on(self):
         """The one microsecond is that of reading the clock."""
-        self.assertEqual(self.execute(self.compile(HERE / "relay.c"), **BARE), ["1"] * 3)
+        self.assertEqual(self.execute(self.compile(HERE / "relay.c"), **BARE), ["1"] * 4)
+
+    def test_time_passes_for_a_crowd_of_threads_in_timed_waits(self):
+        printed = self.python("""
+            import threading, time
+            stop = threading.Event()
+            for _ in range(200):
+                threading.Thread(target=stop.wait, args=[1000]).start()
+            stop.wait(500)
+            print(round(time.monotonic(), -2))
+            stop.set()""", **BARE)
+        self.assertEqual(printed, ["500.0"])
 
     def test_for_ends_a_daemon_and_that_is_no_failure(self):
         printed = self.shell("echo $$; while sleep 0.3; do echo tick; done",
