@@ -35,7 +35,7 @@ def is_in_the_library() -> bool:
 def watch(thread: int, patience_s: float, dismissed: threading.Event) -> None:
     """A thread that never wakes is waiting for input or in a debugger, which is no endless loop."""
     work_clock = time.pthread_getcpuclockid(thread)
-    last_calls, last_work = Session.calls[0], 0
+    last_calls, last_work = -1, 0  # so the first tick only takes the readings to compare with
     ticks = busy_ticks = 0
     while not dismissed.wait(patience_s / TICKS):
         calls, work = Session.calls[0], time.clock_gettime_ns(work_clock)
