@@ -124,7 +124,7 @@ class Wires(BoardCase):
             """)
         self.assertRegex(self.bitlane("run", "board.yaml", "--for", "100us").stdout,
                          r"The loop through ring ran in steps of about \d")
-        self.assertNotIn("loop", self.bitlane("run", "board.yaml", "--for", "1us").stdout)
+        self.assertNotIn("The loop", self.bitlane("run", "board.yaml", "--for", "1us").stdout)
 
     def test_a_long_chain_does_not_exhaust_the_stack(self):
         self.run_board("""

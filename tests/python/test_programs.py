@@ -2,7 +2,6 @@
 
 import os
 import signal
-import socket
 import subprocess
 from pathlib import Path
 
@@ -17,8 +16,12 @@ BOARD = {"bitlane": 2,
 DAEMON = """
     import os, socket, sys, time
     where = sys.argv[1]
-    server = (socket.create_server(("127.0.0.1", int(where))) if where.isdigit()
-              else socket.create_server(where, family=socket.AF_UNIX))
+    if where.endswith(".port"):
+        server = socket.create_server(("127.0.0.1", 0))
+        with open(where, "w") as file:
+            print(server.getsockname()[1], file=file)
+    else:
+        server = socket.create_server(where, family=socket.AF_UNIX)
     client = server.accept()[0]
     for line in client.makefile():
         client.sendall(f"{eval(line)}\\r\\n".encode())
@@ -26,10 +29,12 @@ DAEMON = """
 
 
 class Programs(Case):
-    def start(self, bench, address=None):
-        address = address or self.dir / f"{len(list(self.dir.iterdir()))}.sock"
-        program = bench.start_program(DEBIAN_PYTHON, "-IS", self.write("daemon.py", DAEMON),
-                                      str(address))
+    def launch(self, bench, where):
+        return bench.start_program(DEBIAN_PYTHON, "-IS", self.write("daemon.py", DAEMON), where)
+
+    def start(self, bench):
+        address = self.dir / f"{len(list(self.dir.iterdir()))}.sock"
+        program = self.launch(bench, address)
         return program, program.connect(address)
 
     def test_a_talk_takes_the_same_simulated_time_in_each_run(self):
@@ -52,10 +57,11 @@ class Programs(Case):
             self.assertEqual(client.ask(repr("x" * 1_000_000)), "x" * 1_000_000)
 
     def test_a_port_on_loopback(self):
-        with socket.create_server(("127.0.0.1", 0)) as free:
-            port = free.getsockname()[1]
+        note = self.dir / "daemon.port"
         with bitlane.Bench(BOARD) as bench:
-            self.assertEqual(self.start(bench, port)[1].ask("6 * 7"), "42")
+            program = self.launch(bench, note)
+            bench.wait("1ms")
+            self.assertEqual(program.connect(int(note.read_text())).ask("6 * 7"), "42")
 
     def test_the_program_and_a_handler_both_see_what_the_test_does(self):
         edges = []

@@ -60,7 +60,10 @@ class Faults(Case):
         return process
 
     def is_writing(self):
-        return any(path.stat().st_size for path in self.temporaries())
+        try:
+            return any(path.stat().st_size for path in self.temporaries())
+        except FileNotFoundError:  # a run first makes and removes one, to see that it may write
+            return False
 
     def test_a_full_disk(self):
         for command, output, _ in WRITERS:

@@ -37,6 +37,7 @@ class Browser:
         target = self.call("Target.createTarget", url="about:blank")
         self.session = self.call("Target.attachToTarget", flatten=True, **target)
         self.call("Page.enable")
+        self.call("Page.setLifecycleEventsEnabled", enabled=True)
         self.call("Network.enable")
         self.call("Emulation.setFocusEmulationEnabled", enabled=True)
 
@@ -64,13 +65,18 @@ class Browser:
         assert "result" in reply, reply
         return reply["result"]
 
+    def has_loaded(self, loader):
+        """Word of an earlier page, such as the one that the browser starts with, may come late."""
+        return any(event["params"]["name"] == "load" and event["params"]["loaderId"] == loader
+                   for event in self.events if event.get("method") == "Page.lifecycleEvent")
+
     def open(self, path, fragment=""):
         """Gives the addresses that the page asked for, other than its own embedded data."""
         # By way of a blank page, since a move within one page loads nothing.
         for url in "about:blank", path.as_uri() + fragment:
             self.events = []
-            self.call("Page.navigate", url=url)
-            while not any(event.get("method") == "Page.loadEventFired" for event in self.events):
+            loader = self.call("Page.navigate", url=url)["loaderId"]
+            while not self.has_loaded(loader):
                 self.receive()
         asked = [event["params"]["request"]["url"] for event in self.events
                  if event.get("method") == "Network.requestWillBeSent"]
