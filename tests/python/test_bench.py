@@ -145,12 +145,21 @@ class Benches(Case):
             self.assertRaises(bitlane.Stopped, bench.wait, "1us")
 
     def test_another_thread_runs_during_a_long_wait_and_can_interrupt_it(self):
+        work_clock = time.pthread_getcpuclockid(threading.get_ident())
+
+        def interrupt_once_under_way():
+            """By work done, since a busy machine may take any time to start the wait."""
+            due = time.clock_gettime(work_clock) + 0.1
+            while time.clock_gettime(work_clock) < due:
+                time.sleep(0.01)
+            os.kill(os.getpid(), signal.SIGINT)
+
         signal.signal(signal.SIGINT, signal.default_int_handler)
         for has_handler in (False, True):
             with self.link() as bench:
                 if has_handler:
                     bench.timer(time.time, "1us", "1us")
-                threading.Timer(0.1, os.kill, (os.getpid(), signal.SIGINT)).start()
+                threading.Thread(target=interrupt_once_under_way, daemon=True).start()
                 self.assertRaises(KeyboardInterrupt, bench.step, "wait: 80000s")
             self.assertRaisesRegex(bitlane.Failed, "interrupted", bench.check)
 
