@@ -412,7 +412,8 @@ bool bl_next_even_pulses(struct bl_input *clock, enum bl_edge edge, bl_time *cur
                          struct bl_pulses *pulses)
 {
     const struct bl_span *span = uneven_span(clock, *cursor, &until), *wave = followed_wave(span);
-    return wave && find_even_pulses(span, wave, edge, cursor, until, pulses);
+    return wave && edge != BL_BOTH_EDGES &&
+           find_even_pulses(span, wave, edge, cursor, until, pulses);
 }
 
 bool bl_next_pulses(struct bl_input *clock, enum bl_edge edge, bl_time *cursor, bl_time until,
