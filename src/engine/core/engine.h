@@ -99,6 +99,9 @@ static inline bool bl_port_is_driven_by_a_part(const struct bl_port *port)
 /* resolve.c: tracks for [from, until), whose memory is the group's scratch unless it is `into`. */
 void bl_resolve(const struct bl_port *port, struct bl_group *group, bl_time from, bl_time until,
                 struct bl_track *into);
+/* The same, but for the port's own faults. */
+void bl_resolve_without_faults(const struct bl_port *port, struct bl_group *group, bl_time from,
+                               bl_time until, struct bl_track *into);
 /* At the end of a slice, before its tracks are trimmed. */
 void bl_hold_remember(struct bl_port *port, struct bl_group *group, bl_time until);
 /* A signal as it leaves its pin, and as it reaches a port. */
@@ -108,8 +111,9 @@ const struct bl_track *bl_source_track(const struct bl_source *source, struct bl
                                        bl_time from, bl_time until);
 
 /* fault.c: `track` itself when no fault of the port's touches [from, until). */
-const struct bl_track *bl_apply_faults(const struct bl_port *port, const struct bl_track *track,
-                                       struct bl_group *group, bl_time from, bl_time until);
+const struct bl_track *bl_apply_faults(const struct bl_port *port, enum bl_side side,
+                                       const struct bl_track *track, struct bl_group *group,
+                                       bl_time from, bl_time until);
 const struct bl_track *bl_apply_override(const struct bl_port *port, struct bl_group *group,
                                          bl_time from, bl_time until);
 /* A bit for each kind of fault that touches [from, until). */
@@ -120,6 +124,16 @@ void bl_span_invert(struct bl_span *span, struct bl_group *group, uint32_t mask)
 /* The wave that a finished ppm fault leaves behind. It begins at its first rise. */
 struct bl_wave bl_wave_after_ppm(const struct bl_wave *wave, const struct bl_injected *injected);
 bl_time bl_injected_ends(const struct bl_injected *injected);
+
+/* flip_count.c */
+/* When its words begin, or NULL if a `flip` would find none in it. */
+const struct bl_edges *bl_span_word_edges(const struct bl_span *span);
+void bl_flip_begin_count(struct bl_port *port, struct bl_injected *flip);
+/* Just after its last word begins, if that is before `until`. Otherwise no less than `until`. */
+bl_time bl_flip_ends(const struct bl_injected *flip, const struct bl_port *port, enum bl_side side,
+                     struct bl_group *group, bl_time until);
+/* At the end of a slice, before its tracks are trimmed. */
+void bl_flips_remember(struct bl_port *port, struct bl_group *group, bl_time until);
 
 /* bit_errors.c */
 void bl_span_add_errors(struct bl_span *span, struct bl_group *group, uint32_t mask,

@@ -71,12 +71,24 @@ struct bl_source {
     } steps[32];
 };
 
+/* A two-way pin's faults act both on what it drives and on what it reads. */
+enum bl_side { BL_AS_SENT, BL_AS_READ };
+
+/* See wiring/flip_count.c. */
+struct bl_flip_count {
+    bl_time counted_to;
+    size_t left;  /* words still to come then */
+    bl_time ends; /* just after the last of them begins, or BL_NEVER until that is known */
+};
+
 struct bl_injected {
     struct bl_fault fault;
     bl_time from;
     bl_time until;
     uint32_t mask;
-    struct bl_error_cells errors; /* for a ber fault */
+    struct bl_error_cells errors;   /* for a ber fault */
+    struct bl_flip_count counts[2]; /* for a flip, by side */
+    bl_time lone_words_end; /* it flips none from then on; only a copy that is applied knows when */
     struct bl_level held;
     /* Kinds of ppm fault: */
     bool carried;                 /* on bits that cannot be moved */
@@ -132,6 +144,7 @@ struct bl_port {
     uint32_t shifted_bits; /* whose wires have a level shifter */
     bool is_counter;       /* it stands for a BL_COUNTER_STATE counter */
     bool builds_late;
+    bool counts_flips;          /* it is among its group's `flipped_ports` */
     bool takes_toggles;         /* kit/toggles.h */
     bool ignores_waves;         /* kit/uneven.h */
     bool passes_waves;          /* kit/uneven.h */
@@ -446,6 +459,7 @@ struct bl_group {
     BL_ARRAY(struct bl_signal *) signals;
     BL_ARRAY(struct bl_port *) shared_ports;
     BL_ARRAY(struct bl_port *) held_ports;
+    BL_ARRAY(struct bl_port *) flipped_ports;
     struct bl_watch *watches; /* a list */
     BL_ARRAY(struct bl_engine_node *) overriders;
     bl_time overridden_to; /* overrides are written up to and at this time */

@@ -174,6 +174,8 @@ static void end_slice(struct bl_group *group, bl_time until, bool was_shared)
     bl_watches_scan(group, group->done, until, was_shared && !bl_sharing_has_news(group->sharing));
     for (size_t i = 0; i < group->held_ports.count; i++)
         bl_hold_remember(group->held_ports.items[i], group, until);
+    for (size_t i = 0; i < group->flipped_ports.count; i++)
+        bl_flips_remember(group->flipped_ports.items[i], group, until);
     group->done = until;
     for (size_t i = 0; i < group->loops.count; i++)
         group->loops.items[i]->attempts_before_slice = group->loops.items[i]->attempts;
@@ -257,6 +259,7 @@ void bl_group_free(struct bl_group *group)
     free(group->signals.items);
     free(group->shared_ports.items);
     free(group->held_ports.items);
+    free(group->flipped_ports.items);
     free(group->overriders.items);
     free(group->prefetch.lines.items);
     free(group->prefetch.starts.items);

@@ -147,6 +147,14 @@ static void flip_marked(struct target *target, const struct bl_error_cells *cell
     }
 }
 
+/* Lone items have no rate to number them by. Each takes its time, and so has errors of its own. */
+static uint64_t first_number(const struct bl_edges *items)
+{
+    return (uint64_t)(bl_clock_is_lone(&items->clock)
+                          ? bl_edges_time(items, 0)
+                          : bl_clock_ordinal(&items->clock, items->first));
+}
+
 void bl_span_add_errors(struct bl_span *span, struct bl_group *group, uint32_t mask,
                         const struct bl_error_cells *cells, bl_time from)
 {
@@ -154,11 +162,8 @@ void bl_span_add_errors(struct bl_span *span, struct bl_group *group, uint32_t m
     if (skipped == span->edges.count)
         return;
     const uint64_t width = bl_count_ones(mask);
-    struct target target = {{span, group, NULL},
-                            width,
-                            mask & -mask,
-                            (uint64_t)bl_clock_ordinal(&span->edges.clock, span->edges.first) *
-                                width};
+    struct target target = {
+        {span, group, NULL}, width, mask & -mask, first_number(&span->edges) * width};
     const uint64_t first = target.base + skipped * width;
     const uint64_t end = target.base + span->edges.count * width;
     if (cells->size > BL_LARGEST_MARKED_CELL)

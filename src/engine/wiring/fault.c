@@ -1,4 +1,7 @@
-/* What each kind of fault does to a track. None has memory: all follow from the spans and time. */
+/*
+ * What each kind of fault does to a track. All follow from the spans and time, but for a `flip` on
+ * words with no rate, which flip_count.c counts.
+ */
 #include <math.h>
 
 #include "base/steered.h"
@@ -76,6 +79,9 @@ void bl_span_invert(struct bl_span *span, struct bl_group *group, uint32_t mask)
 static void flip_next(const struct stage *stage, struct bl_span *span)
 {
     const struct bl_injected *injected = stage->injected;
+    if (bl_clock_is_lone(&span->edges.clock) &&
+        bl_edges_time(&span->edges, 0) >= injected->lone_words_end)
+        return;
     const int64_t count = (int64_t)span->edges.count;
     const int64_t first =
         bl_clock_first_from(&span->edges.clock, injected->from) - span->edges.first;
@@ -408,8 +414,20 @@ static bool is_spent(const struct bl_injected *injected, const struct bl_track *
            (injected->fault.amount + 3) * (double)pace->period;
 }
 
-const struct bl_track *bl_apply_faults(const struct bl_port *port, const struct bl_track *track,
-                                       struct bl_group *group, bl_time from, bl_time until)
+static bool has_lone_words(const struct bl_track *track, bl_time from, bl_time until)
+{
+    for (size_t i = bl_track_search(track, from);
+         i < track->spans.count && track->spans.items[i].start < until; i++) {
+        const struct bl_edges *words = bl_span_word_edges(&track->spans.items[i]);
+        if (words && bl_clock_is_lone(&words->clock))
+            return true;
+    }
+    return false;
+}
+
+const struct bl_track *bl_apply_faults(const struct bl_port *port, enum bl_side side,
+                                       const struct bl_track *track, struct bl_group *group,
+                                       bl_time from, bl_time until)
 {
     struct bl_track *damaged = NULL;
     struct pace pace = {0};
@@ -425,6 +443,12 @@ const struct bl_track *bl_apply_faults(const struct bl_port *port, const struct 
         } else if (injected->from < until && bl_injected_ends(injected) > from &&
                    !is_spent(injected, track, &pace, from, until)) {
             pace.period = 0;
+            struct bl_injected counted;
+            if (injected->fault.kind == BL_FAULT_FLIP && has_lone_words(track, from, until)) {
+                counted = *injected;
+                counted.lone_words_end = bl_flip_ends(injected, port, side, group, until);
+                injected = &counted;
+            }
             if (damaged && track == damaged && from < until) {
                 apply_in_place(injected, damaged, group, from, until);
             } else {

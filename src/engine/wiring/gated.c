@@ -90,13 +90,13 @@ bool bl_resolve_gated(const struct bl_port *port, struct bl_group *group, bl_tim
     if (!bl_port_has_only_level_faults(output, from - delay) ||
         !bl_port_has_only_level_faults(port, from))
         return false;
-    const struct bl_track *track =
-        bl_apply_faults(output, &output->signal.track, group, from - delay, until - delay);
+    const struct bl_track *track = bl_apply_faults(output, BL_AS_SENT, &output->signal.track, group,
+                                                   from - delay, until - delay);
     track = bl_track_delay(track, group, from - delay, until - delay, delay);
     track->spans.items->start = from;
     for (size_t i = 0; source->inverts && i < track->spans.count; i++)
         bl_span_invert(&track->spans.items[i], group, 1);
-    track = bl_apply_faults(port, track, group, from, until);
+    track = bl_apply_faults(port, BL_AS_READ, track, group, from, until);
     into->spans.count = 0;
     for (size_t i = 0; i < track->spans.count; i++) {
         if (!i ||

@@ -72,7 +72,7 @@ static struct bl_span span_before_fault(const struct bl_port *port, size_t index
         const struct bl_track *own =
             bl_track_ungated(&port->signal.track, &sim->common, sim->now, sim->now + 1);
         const struct bl_track *track =
-            bl_apply_faults(&earlier, own, &sim->common, sim->now, sim->now + 1);
+            bl_apply_faults(&earlier, BL_AS_SENT, own, &sim->common, sim->now, sim->now + 1);
         return track->spans.items[bl_track_search(track, sim->now)];
     }
     struct bl_track resolved = {0};
@@ -139,6 +139,8 @@ static void put_on(struct bl_pin pin, const struct bl_injected *injected)
     forget_old_faults(port, oldest);
     fold_finished_faults(port, oldest);
     BL_MUST_PUSH(&sim->trap, port->faults, *injected);
+    if (injected->fault.kind == BL_FAULT_FLIP)
+        bl_flip_begin_count(port, &port->faults.items[port->faults.count - 1]);
     bl_feeds_recompile((struct bl_pin){port, 0, port->width});
 }
 

@@ -493,16 +493,23 @@ static bool copy_late_spans(const struct bl_port *port, struct bl_group *group, 
     return true;
 }
 
+void bl_resolve_without_faults(const struct bl_port *port, struct bl_group *group, bl_time from,
+                               bl_time until, struct bl_track *into)
+{
+    into->spans.count = 0;
+    resolve_net(port, group, start_of_history(port, group, from), until, into);
+}
+
 void bl_resolve(const struct bl_port *port, struct bl_group *group, bl_time from, bl_time until,
                 struct bl_track *into)
 {
     into->spans.count = 0;
     if (copy_late_spans(port, group, from, until, into))
         return;
-    resolve_net(port, group, start_of_history(port, group, from), until, into);
+    bl_resolve_without_faults(port, group, from, until, into);
     if (!takes_faults(port) || !port->faults.count)
         return;
-    const struct bl_track *faulty = bl_apply_faults(port, into, group, from, until);
+    const struct bl_track *faulty = bl_apply_faults(port, BL_AS_READ, into, group, from, until);
     if (faulty == into)
         return;
     into->spans.count = 0;
@@ -524,7 +531,7 @@ const struct bl_track *bl_sent_track(const struct bl_signal *signal, struct bl_g
     const struct bl_track *track = bl_apply_override(signal->port, group, from, until);
     if (signal->gated_until && signal->gated_until > from)
         track = bl_track_ungated(track, group, from, until);
-    return bl_apply_faults(signal->port, track, group, from, until);
+    return bl_apply_faults(signal->port, BL_AS_SENT, track, group, from, until);
 }
 
 static bool is_sent_as_written(const struct bl_signal *signal, bl_time from)
