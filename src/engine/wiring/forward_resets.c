@@ -29,6 +29,15 @@ static bool spans_an_edge(const struct bl_clock *resets, const struct bl_clock *
     return bl_clock_keeps_its_distance(resets, rises, 1, 1);
 }
 
+/* This is asked at each reset, so it must not search far along a clock that is shut off. */
+static bool rises_within_an_item(struct bl_input *clock, const struct bl_clock *resets,
+                                 bl_time from, bl_time until)
+{
+    struct bl_edges edges;
+    const bl_time soon = from + BL_MIN(until - from, bl_clock_period(resets) + 2);
+    return bl_next_edges(clock, BL_RISING, &from, soon, &edges);
+}
+
 /* A serial line is passed on as one, which words cannot do. */
 static bool has_plain_levels(struct bl_input *in, bl_time time, bl_time *until)
 {
@@ -124,6 +133,7 @@ bl_time bl_forward_resets(const struct bl_resettable *flops, bl_time from, bl_ti
     struct bl_edges edges;
     bl_time cursor = from;
     if (reset.kind != BL_SPAN_WORDS || !has_plain_levels(flops->d, from - 1, &until) ||
+        !rises_within_an_item(flops->clock, &reset.edges.clock, from, until) ||
         !bl_next_edges(flops->clock, BL_RISING, &cursor, until, &edges) ||
         edges.count < FEWEST_EDGES || !spans_an_edge(&reset.edges.clock, &edges.clock))
         return from;
