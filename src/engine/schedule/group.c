@@ -165,6 +165,19 @@ static void trim_all(struct bl_group *group, bl_time until, bool was_shared)
     bl_group_reset_scratch(group);
 }
 
+/*
+ * Trimming moves all the history, so where that is longer than a slice it is done seldom. It also
+ * moves what a quick loop wrote beyond the time at which a slow one then ended the slice.
+ */
+static bool is_time_to_trim(struct bl_group *group, bl_time until)
+{
+    enum { TRIMS_FOR_A_LEAD = 8 };
+    bl_time wait = group->history;
+    for (size_t i = 0; i < group->loops.count; i++)
+        wait = BL_MAX(wait, (group->loops.items[i]->done - until) / TRIMS_FOR_A_LEAD);
+    return until - group->trimmed_at >= wait || scratch_used(group) > MOST_SLICE_BYTES;
+}
+
 static void end_slice(struct bl_group *group, bl_time until, bool was_shared)
 {
     if (bl_trap_of(group)->failed)
@@ -179,8 +192,7 @@ static void end_slice(struct bl_group *group, bl_time until, bool was_shared)
     group->done = until;
     for (size_t i = 0; i < group->loops.count; i++)
         group->loops.items[i]->attempts_before_slice = group->loops.items[i]->attempts;
-    /* Trimming moves all the history, so where that is longer than a slice it is done seldom. */
-    if (until - group->trimmed_at >= group->history || scratch_used(group) > MOST_SLICE_BYTES)
+    if (is_time_to_trim(group, until))
         trim_all(group, until, was_shared);
 }
 
