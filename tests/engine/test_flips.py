@@ -1,4 +1,4 @@
-"""`flip` and `ber` faults on a bus whose clock has no steady rate."""
+"""`flip` and `ber` faults behind glue, where the words may have no steady rate."""
 
 from harness import Case, main
 
@@ -53,6 +53,25 @@ class Flips(Case):
             hits = [sum(word >> bit & 1 for word in words) for bit in range(10)]
             self.assertAlmostEqual(sum(hits), 20000 * ratio, delta=4 * (20000 * ratio) ** 0.5)
             self.assertLess(max(hits), sum(hits) / 4)
+
+    def test_a_vcd_does_not_change_what_is_flipped(self):
+        board = """
+            bitlane: 2
+            parts: {osc: {type: clock, rate: 40MHz}, gate: {type: gate, op: nor},
+                    source: {type: word-source, words: [7, 7, 5, 6, 7, 7, 7], repeat: true},
+                    sink: {type: word-sink, file: got.hex, edge: falling}}
+            wires: [{from: osc.out, to: [source.clk, gate.a]}, {from: source.data1, to: gate.b},
+                    {from: source.data2, to: sink.data1}, {from: gate.out, to: sink.data3},
+                    {from: source.data0, to: sink.clk}]
+            script: [fault: {at: sink.data3, flip: %d}, wait: 2us]
+            """
+
+        def taken(flips, *flags):
+            self.run_board(board % flips, *flags, status=None)
+            return (self.dir / "got.hex").read_text()
+
+        self.assertNotEqual(taken(20), taken(0))
+        self.assertEqual(taken(20, "--vcd", "all.vcd"), taken(20))
 
 
 if __name__ == "__main__":

@@ -196,18 +196,35 @@ static void keep_clocks_for(const struct bl_input *in)
     }
 }
 
+/* A recorder has no pins of its own. It must not change what a fault finds on a gate's output. */
+static bool only_records(const struct bl_engine_node *node)
+{
+    return !bl_const_engine_part_of(node->base.part)->rows.count;
+}
+
+static void take_gates_as_sampled(const struct bl_engine_node *reader)
+{
+    for (size_t k = 0; k < reader->inputs.count; k++) {
+        const struct bl_port *port = reader->inputs.items[k]->port;
+        for (size_t s = 0; s < port->sources.count; s++) {
+            struct bl_signal *signal = port->sources.items[s].signal;
+            signal->is_only_sampled = bl_gate_of(signal->driver) != NULL;
+        }
+    }
+}
+
 static void find_sampled_gates(const struct bl_sim *sim)
 {
     for (size_t i = 0; i < sim->nodes.count; i++) {
-        const struct bl_gate *gate = bl_gate_of(sim->nodes.items[i]);
-        if (gate)
-            gate->out->is_only_sampled = sim->nodes.items[i]->has_readers;
+        if (!only_records(sim->nodes.items[i]))
+            take_gates_as_sampled(sim->nodes.items[i]);
     }
     for (size_t i = 0; i < sim->nodes.count; i++) {
         const struct bl_engine_node *node = sim->nodes.items[i];
         const struct bl_flip_flop *flip_flop = bl_flip_flop_of(node);
+        const struct bl_gate *gate = bl_gate_of(node);
         /* The host may be watching the clock that comes out of a gate with no readers. */
-        if (bl_gate_of(node) && node->has_readers)
+        if (only_records(node) || (gate && gate->out->is_only_sampled))
             continue;
         for (size_t k = 0; k < node->inputs.count; k++) {
             const struct bl_input *in = node->inputs.items[k];
