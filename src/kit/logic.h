@@ -39,8 +39,9 @@ static inline enum bl_gate_op bl_gate_test(enum bl_gate_op logic)
 
 struct bl_multiplexer {
     struct bl_input *select;
-    struct bl_input *low;
+    struct bl_input *low; /* NULL in a tri-state buffer, which leaves no label */
     struct bl_input *high;
+    struct bl_signal *out;
     bl_time delay;
 };
 
@@ -49,7 +50,10 @@ struct bl_register {
     struct bl_input *clock;
     struct bl_input *enable;
     struct bl_input *reset;
+    struct bl_signal *q;
     bool resets_at_edge;
+    bool has_busy_reset; /* a bus drives an asynchronous reset, which is then read as BL_DATA */
+    uint32_t width;
     uint32_t initial;
     bl_time delay;
     const uint32_t *state; /* what q shows once its delay has passed */

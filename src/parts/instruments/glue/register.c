@@ -13,19 +13,6 @@ enum reset_mode { ASYNC, SYNC };
 
 enum { FEWEST_WORDS = 64 };
 
-struct wiring {
-    struct bl_input *d;
-    struct bl_input *clock;
-    struct bl_input *enable;
-    struct bl_input *reset;
-    struct bl_signal *q;
-    uint32_t width;
-    uint32_t initial;
-    enum reset_mode reset_mode;
-    bool has_busy_reset; /* a bus drives an asynchronous reset, which is then read as BL_DATA */
-    bl_time delay;
-};
-
 struct state {
     uint32_t q;
 };
@@ -60,8 +47,8 @@ static void check_window(struct bl_input *in, const struct bl_pulses *pulses, bo
 /* What q becomes at each pulse. It may take fewer of them, as bl_sample() does. */
 static const void *next_words(struct bl_node *node, struct bl_pulses *pulses, bool is_even)
 {
-    const struct wiring wiring = *(const struct wiring *)node->wiring;
-    const bool ignores_reset = wiring.reset_mode == ASYNC;
+    const struct bl_register wiring = *(const struct bl_register *)node->wiring;
+    const bool ignores_reset = !wiring.resets_at_edge;
     struct bl_word_run d, enable, reset;
     sample(wiring.d, pulses, is_even, &d);
     if (stays_at(wiring.enable, 1, pulses) &&
@@ -95,7 +82,7 @@ static const void *next_words(struct bl_node *node, struct bl_pulses *pulses, bo
 static void load(struct bl_node *node, const struct bl_pulses *pulses, bool is_even,
                  const void *words, bl_time until)
 {
-    const struct wiring *wiring = node->wiring;
+    const struct bl_register *wiring = node->wiring;
     ((struct state *)node->state)->q = bl_word_at(words, wiring->width, pulses->edges.count - 1);
     const struct bl_edges later = bl_edges_delay(&pulses->edges, wiring->delay);
     if (is_even)
@@ -120,8 +107,8 @@ static void take_edges(struct bl_node *node, const struct bl_pulses *all, bool i
 /* For as long as every rise of a stretched clock loads a word. */
 static bool take_stretched_runs(struct bl_node *node, bl_time *cursor, bl_time until)
 {
-    const struct wiring *wiring = node->wiring;
-    const bool has_reset = wiring->reset_mode == SYNC;
+    const struct bl_register *wiring = node->wiring;
+    const bool has_reset = wiring->resets_at_edge;
     if (*cursor >= until || !bl_read_at(wiring->enable, *cursor - 1).value ||
         (has_reset && bl_read_at(wiring->reset, *cursor - 1).value))
         return false;
@@ -139,7 +126,7 @@ static bool take_stretched_runs(struct bl_node *node, bl_time *cursor, bl_time u
 
 static void run_clocked(struct bl_node *node, bl_time from, bl_time until)
 {
-    const struct wiring *wiring = node->wiring;
+    const struct bl_register *wiring = node->wiring;
     for (bl_time at = from;;) {
         struct bl_pulses pulses = {0};
         const bool is_even = !bl_next_any_pulses(wiring->clock, BL_RISING, &at, until, &pulses);
@@ -154,7 +141,7 @@ static void run_clocked(struct bl_node *node, bl_time from, bl_time until)
 
 static void clear(struct bl_node *node, bl_time time)
 {
-    const struct wiring *wiring = node->wiring;
+    const struct bl_register *wiring = node->wiring;
     ((struct state *)node->state)->q = wiring->initial;
     bl_drive(wiring->q, time + wiring->delay, wiring->initial);
 }
@@ -162,7 +149,7 @@ static void clear(struct bl_node *node, bl_time time)
 /* Gives the time that it has reached, as bl_forward_resets() does. */
 static bl_time take_resets(struct bl_node *node, bl_time from, bl_time until)
 {
-    const struct wiring *wiring = node->wiring;
+    const struct bl_register *wiring = node->wiring;
     bool is_high;
     const bool is_enabled = bl_is_one_level(wiring->enable, from - 1, until, &is_high) && is_high;
     const struct bl_resettable flops = {
@@ -180,7 +167,7 @@ static bl_time take_resets(struct bl_node *node, bl_time from, bl_time until)
 
 static void follow_busy_reset(struct bl_node *node, bl_time from, bl_time until)
 {
-    const struct wiring *wiring = node->wiring;
+    const struct bl_register *wiring = node->wiring;
     for (bl_time at = from, end; at < until; at = end) {
         end = bl_next_change(wiring->reset, at + 1, until);
         if (!bl_read_at(wiring->reset, at).value) {
@@ -195,7 +182,7 @@ static void follow_busy_reset(struct bl_node *node, bl_time from, bl_time until)
 
 static void run(struct bl_node *node, bl_time from, bl_time until)
 {
-    const struct wiring *wiring = node->wiring;
+    const struct bl_register *wiring = node->wiring;
     struct state *state = node->state;
     if (from == node->powered_at) {
         state->q = wiring->initial;
@@ -203,7 +190,7 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
     }
     if (wiring->has_busy_reset)
         follow_busy_reset(node, from, until);
-    else if (wiring->reset_mode == ASYNC && bl_level(wiring->reset))
+    else if (!wiring->resets_at_edge && bl_level(wiring->reset))
         clear(node, from);
     else
         run_clocked(node, from, until);
@@ -211,27 +198,9 @@ static void run(struct bl_node *node, bl_time from, bl_time until)
 
 static const struct bl_node_type register_node = {
     .run = run,
-    .wiring_size = sizeof(struct wiring),
+    .wiring_size = sizeof(struct bl_register),
     .state_size = sizeof(struct state),
 };
-
-static void describe_to_engine(struct bl_part *part, const struct bl_node *node)
-{
-    const struct wiring *wiring = node->wiring;
-    struct bl_register *cell = bl_part_allocate(part, sizeof *cell);
-    *cell = (struct bl_register){
-        .d = wiring->d,
-        .clock = wiring->clock,
-        .enable = wiring->enable,
-        .reset = wiring->reset,
-        .resets_at_edge = wiring->reset_mode == SYNC,
-        .initial = wiring->initial,
-        .delay = wiring->delay,
-        .state = &((const struct state *)node->state)->q,
-        .load = load,
-    };
-    bl_port_label(bl_port(part, "q", 0), BL_REGISTER_TOPIC, cell);
-}
 
 static bool build(struct bl_part *part, struct bl_error *error)
 {
@@ -245,8 +214,8 @@ static bool build(struct bl_part *part, struct bl_error *error)
     struct bl_port *reset = bl_port(part, "reset", 0);
     const bool has_busy_reset = mode == ASYNC && bl_port_is_on_a_bus(reset);
     struct bl_node *node = bl_node_new(part, &register_node);
-    struct wiring *wiring = node->wiring;
-    *wiring = (struct wiring){
+    struct bl_register *wiring = node->wiring;
+    *wiring = (struct bl_register){
         .d = bl_node_reads(node, bl_port(part, "d", 0), BL_DATA),
         .clock = bl_node_reads(node, bl_port(part, "clk", 0), BL_DATA),
         .enable = bl_node_reads(node, bl_port(part, "en", 0), BL_DATA),
@@ -254,9 +223,11 @@ static bool build(struct bl_part *part, struct bl_error *error)
         .q = bl_node_drives(node, bl_port(part, "q", 0)),
         .width = width,
         .initial = (uint32_t)initial->integer,
-        .reset_mode = mode,
+        .resets_at_edge = mode == SYNC,
         .has_busy_reset = has_busy_reset,
         .delay = BL_MAX(bl_option(part, "delay")->integer, 1),
+        .state = &((const struct state *)node->state)->q,
+        .load = load,
     };
     bl_input_takes_pulses(wiring->clock);
     bl_input_takes_grids(wiring->d);
@@ -264,7 +235,7 @@ static bool build(struct bl_part *part, struct bl_error *error)
     bl_input_takes_grids(wiring->reset);
     bl_input_passes_waves(wiring->clock);
     bl_input_passes_waves(wiring->d);
-    describe_to_engine(part, node);
+    bl_port_label(bl_port(part, "q", 0), BL_REGISTER_TOPIC, wiring);
     return true;
 }
 

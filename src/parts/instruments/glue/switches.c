@@ -4,24 +4,16 @@
 #include "kit/window.h"
 #include "parts/instruments/instruments.h"
 
-struct wiring {
-    struct bl_input *select;
-    struct bl_input *low;
-    struct bl_input *high;
-    struct bl_signal *out;
-    bl_time delay;
-};
-
 static void run(struct bl_node *node, bl_time from, bl_time until)
 {
-    const struct wiring *wiring = node->wiring;
+    const struct bl_multiplexer *wiring = node->wiring;
     bl_forward_choice(wiring->out, wiring->select, wiring->low, wiring->high, from, until,
                       wiring->delay);
 }
 
 static const struct bl_node_type switch_node = {
     .run = run,
-    .wiring_size = sizeof(struct wiring),
+    .wiring_size = sizeof(struct bl_multiplexer),
 };
 
 /* The arguments are the names of pins. `low` may be NULL. */
@@ -30,19 +22,15 @@ static bool build_switch(struct bl_part *part, const char *select, const char *l
 {
     const bl_time delay = BL_MAX(bl_option(part, "delay")->integer, 1);
     struct bl_node *node = bl_node_new(part, &switch_node);
-    *(struct wiring *)node->wiring = (struct wiring){
+    *(struct bl_multiplexer *)node->wiring = (struct bl_multiplexer){
         .select = bl_node_reads(node, bl_port(part, select, 0), BL_DATA),
         .low = low ? bl_node_reads(node, bl_port(part, low, 0), BL_DATA) : NULL,
         .high = bl_node_reads(node, bl_port(part, high, 0), BL_DATA),
         .out = bl_node_drives(node, bl_port(part, "out", 0)),
         .delay = delay,
     };
-    if (low) {
-        const struct wiring *wiring = node->wiring;
-        struct bl_multiplexer *cell = bl_part_allocate(part, sizeof *cell);
-        *cell = (struct bl_multiplexer){wiring->select, wiring->low, wiring->high, delay};
-        bl_port_label(bl_port(part, "out", 0), BL_MULTIPLEXER_TOPIC, cell);
-    }
+    if (low)
+        bl_port_label(bl_port(part, "out", 0), BL_MULTIPLEXER_TOPIC, node->wiring);
     struct bl_passages *passages = bl_part_allocate(part, sizeof *passages);
     *passages = (struct bl_passages){
         delay,
