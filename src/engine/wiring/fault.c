@@ -384,9 +384,8 @@ static struct pace pace_of(const struct bl_track *track, bl_time from, bl_time u
     for (size_t i = bl_track_search(track, from);
          i < track->spans.count && track->spans.items[i].start < until; i++) {
         const struct bl_span *span = &track->spans.items[i];
-        const struct bl_edges *items = bl_span_has_items(span)        ? &span->edges
-                                       : span->kind == BL_SPAN_LAYERS ? span->word_edges
-                                                                      : NULL;
+        const struct bl_edges *items =
+            bl_span_has_items(span) ? &span->edges : bl_span_word_edges(span);
         if (items) {
             const bl_time began =
                 bl_edges_time(items, BL_MAX(bl_edges_before(items, from + 1), 1) - 1);
