@@ -96,6 +96,21 @@ static inline bool bl_port_is_driven_by_a_part(const struct bl_port *port)
     return port->sources.count && port->sources.items[port->sources.count - 1].signal->driver;
 }
 
+static inline bool bl_source_is_in(const struct bl_source *source, const struct bl_loop *loop)
+{
+    return source->signal->driver && source->signal->driver->loop == loop;
+}
+
+/* Whether a node of this loop drives the input. */
+static inline bool bl_input_is_fed_by(const struct bl_input *in, const struct bl_loop *loop)
+{
+    for (size_t s = 0; s < in->port->sources.count; s++) {
+        if (bl_source_is_in(&in->port->sources.items[s], loop))
+            return true;
+    }
+    return false;
+}
+
 /* resolve.c: tracks for [from, until), whose memory is the group's scratch unless it is `into`. */
 void bl_resolve(const struct bl_port *port, struct bl_group *group, bl_time from, bl_time until,
                 struct bl_track *into);

@@ -32,15 +32,6 @@ struct bl_register *bl_register_of(const struct bl_engine_node *node)
     return cell_of(node, BL_REGISTER_TOPIC);
 }
 
-bool bl_input_is_fed_by(const struct bl_input *in, const struct bl_loop *loop)
-{
-    for (size_t s = 0; s < in->port->sources.count; s++) {
-        if (bl_source_is_in(&in->port->sources.items[s], loop))
-            return true;
-    }
-    return false;
-}
-
 static void plan_outside(struct bl_sim *sim, struct bl_input *in)
 {
     in->outside = bl_sim_allocate(sim, sizeof *in->outside);

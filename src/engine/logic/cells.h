@@ -14,14 +14,6 @@ struct bl_flip_flop *bl_flip_flop_of(const struct bl_engine_node *node);
 struct bl_multiplexer *bl_multiplexer_of(const struct bl_engine_node *node);
 struct bl_register *bl_register_of(const struct bl_engine_node *node);
 
-static inline bool bl_source_is_in(const struct bl_source *source, const struct bl_loop *loop)
-{
-    return source->signal->driver && source->signal->driver->loop == loop;
-}
-
-/* Whether a node of this loop drives the input. */
-bool bl_input_is_fed_by(const struct bl_input *in, const struct bl_loop *loop);
-
 /*
  * For a bus that a machine drives a part of: an input that reads the rest, and so can be opened
  * before the machine has run. It lasts for this step. NULL if the bus has a hold or has had a

@@ -30,8 +30,7 @@ static bl_time supplied_until(const struct bl_engine_node *node)
             continue;
         for (size_t s = 0; s < in->port->sources.count; s++) {
             const struct bl_source *source = &in->port->sources.items[s];
-            const struct bl_engine_node *driver = source->signal->driver;
-            if (driver && driver->loop == node->loop)
+            if (bl_source_is_in(source, node->loop))
                 until =
                     BL_MIN(until - source->delay, written_until(source->signal)) + source->delay;
         }

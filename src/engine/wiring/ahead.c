@@ -24,23 +24,9 @@ static void resolve(struct bl_input *in, const struct bl_port *port, bl_time fro
     in->hint = 0;
 }
 
-static bool is_in_loop(const struct bl_source *source, const struct bl_loop *loop)
-{
-    return source->signal->driver && source->signal->driver->loop == loop;
-}
-
 static bool is_outside_part(const struct bl_source *source, const struct bl_loop *loop)
 {
-    return source->signal->driver && !is_in_loop(source, loop);
-}
-
-static bool is_all_outside(const struct bl_port *port, const struct bl_loop *loop)
-{
-    for (size_t i = 0; i < port->sources.count; i++) {
-        if (is_in_loop(&port->sources.items[i], loop))
-            return false;
-    }
-    return true;
+    return source->signal->driver && !bl_source_is_in(source, loop);
 }
 
 /* Faults, holds, replays and the rules for one bit all need to see each driver by itself. */
@@ -87,7 +73,7 @@ static const struct bl_port *merge_outside_parts(struct bl_input *in, const stru
 static void look_ahead(struct bl_input *in, const struct bl_loop *loop)
 {
     const struct bl_port *stand_in = in->port;
-    if (is_all_outside(in->port, loop)) {
+    if (!bl_input_is_fed_by(in, loop)) {
         resolve(in, in->port, loop->done, loop->feed_until, loop->feed_until);
         stand_in = NULL;
     } else if (is_worth_merging(in->port, loop)) {

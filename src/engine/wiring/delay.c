@@ -66,7 +66,7 @@ static bl_time longest_wire_from_own_loop(const struct bl_engine_node *node)
         const struct bl_port *port = node->inputs.items[i]->port;
         for (size_t s = 0; s < port->sources.count; s++) {
             const struct bl_source *source = &port->sources.items[s];
-            if (source->signal->driver && source->signal->driver->loop == node->loop)
+            if (bl_source_is_in(source, node->loop))
                 longest = BL_MAX(longest, source->delay);
         }
     }
